@@ -1,0 +1,17 @@
+#!/usr/bin/env bash
+# Installs the Debian packages that the whole test suite and the benchmarks use.
+set -euo pipefail
+
+packages=(
+  build-essential git procps python3 python3-numpy
+  libportaudio2 libasound2-plugins pulseaudio pulseaudio-utils jackd2
+  libltc-dev ffmpeg sox sndfile-programs mediainfo tmux
+)
+
+if [[ $(dpkg-query -W -f '${db:Status-Abbrev}\n' "${packages[@]}" 2>/dev/null | grep -c '^ii') -ge ${#packages[@]} ]]; then
+  exit 0
+fi
+as_root=(env DEBIAN_FRONTEND=noninteractive)
+[[ $EUID -eq 0 ]] || as_root=(sudo "${as_root[@]}")
+"${as_root[@]}" apt-get update -qq
+"${as_root[@]}" apt-get install -y -qq --no-install-recommends "${packages[@]}"

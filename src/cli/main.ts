@@ -1,0 +1,44 @@
+#!/usr/bin/env node
+import { createRequire } from 'node:module';
+import { Command, CommanderError } from 'commander';
+import { codeOf, messageOf, SiempreError, UsageError } from '../support/errors.js';
+import { COMMANDS } from './commands.js';
+import { tell } from './output.js';
+
+// React reads this as it loads, and its development build leaks on every frame.
+process.env.NODE_ENV = 'production';
+
+// A reader such as `head` may leave early.
+process.stdout.on('error', (error) => {
+  if (codeOf(error) !== 'EPIPE' && codeOf(error) !== 'EIO') throw error;
+});
+process.stderr.on('error', () => undefined);
+
+async function run(words: string[]): Promise<void> {
+  const { version } = createRequire(import.meta.url)('../../package.json') as { version: string };
+  const program = new Command('siempre')
+    .description('Synchronised lab recording on one SMPTE timecode.')
+    .version(version)
+    .exitOverride()
+    .showHelpAfterError('Add --help to see how it is used.');
+  // Loading only the command that was named keeps the start quick.
+  const named = COMMANDS.get(words[0] ?? '');
+  for (const module of await Promise.all((named ? [named] : [...COMMANDS.values()]).map((load) => load()))) {
+    module.register(program);
+  }
+  await program.parseAsync(words, { from: 'user' });
+}
+
+try {
+  await run(process.argv.slice(2));
+} catch (error) {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode === 0 ? 0 : 2;
+  } else {
+    if (process.env.SIEMPRE_DEBUG) console.error(error);
+    const known = error instanceof SiempreError;
+    tell(`siempre: ${known ? error.problem : messageOf(error)}`);
+    tell(known ? error.remedy : 'This is a fault in siempre. Run again with SIEMPRE_DEBUG=1 and report it.');
+    process.exitCode = error instanceof UsageError ? 2 : 1;
+  }
+}

@@ -1,0 +1,37 @@
+/** Parsers for the values of options. A value that they refuse is a wrong call. */
+import { InvalidArgumentError } from 'commander';
+import { SiempreError, UsageError } from '../support/errors.js';
+import { parseFrameRate, type FrameRate } from '../timecode/rate.js';
+
+/** Runs a check of what was typed, and makes its failure a wrong call. */
+export function asUsage<T>(check: () => T): T {
+  try {
+    return check();
+  } catch (error) {
+    throw error instanceof SiempreError ? new UsageError(error.problem, error.remedy) : error;
+  }
+}
+
+export function numberFrom(least: number, most: number): (text: string) => number {
+  return (text) => {
+    const value = text.trim() === '' ? NaN : Number(text);
+    if (!(value >= least && value <= most))
+      throw new InvalidArgumentError(`Give a number from ${least} to ${most}.`);
+    return value;
+  };
+}
+
+export function integerFrom(least: number, most: number): (text: string) => number {
+  return (text) => {
+    const value = numberFrom(least, most)(text);
+    if (!Number.isInteger(value)) throw new InvalidArgumentError('Give a whole number.');
+    return value;
+  };
+}
+
+export function frameRate(text: string): FrameRate {
+  return asUsage(() => parseFrameRate(text));
+}
+
+/** Seconds, up to a week. */
+export const duration = numberFrom(0.001, 604_800);

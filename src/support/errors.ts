@@ -1,0 +1,26 @@
+/** A fault that the user can mend. The message gives the cause, then the remedy. */
+export class SiempreError extends Error {
+  override readonly name: string = 'SiempreError';
+
+  constructor(
+    readonly problem: string,
+    readonly remedy: string,
+    options?: ErrorOptions,
+  ) {
+    super(`${problem} ${remedy}`, options);
+  }
+}
+
+/** A wrong call: the command line exits with 2 for these and with 1 for other faults. */
+export class UsageError extends SiempreError {
+  override readonly name = 'UsageError';
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** The code of a system error, such as `ENOENT`. */
+export function codeOf(error: unknown): string | undefined {
+  return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined;
+}

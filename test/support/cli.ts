@@ -1,0 +1,37 @@
+import { spawn } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
+import { expect, onTestFinished } from 'vitest';
+
+export const MAIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
+
+/** Starts a program that ends with the test at the latest. `output` grows as it prints. */
+export function launch(program, args, { env = {}, cwd = undefined } = {}) {
+  const child = spawn(program, args.map(String), {
+    cwd,
+    env: { ...process.env, ...env },
+    stdio: ['ignore', 'pipe', 'pipe'],
+  });
+  const output = { stdout: '', stderr: '' };
+  child.stdout.setEncoding('utf8').on('data', (text) => (output.stdout += text));
+  child.stderr.setEncoding('utf8').on('data', (text) => (output.stderr += text));
+  const ended = new Promise((resolve, reject) => {
+    child.on('error', reject).on('close', (code, signal) => resolve({ code, signal, ...output }));
+  });
+  onTestFinished(async () => {
+    child.kill('SIGKILL');
+    await ended;
+  });
+  return { child, output, ended };
+}
+
+export const startSiempre = (args, options = {}) => launch(process.execPath, [MAIN, ...args], options);
+
+/** Runs the built command to its end: `{ code, stdout, stderr }`. */
+export const siempre = (args, options = {}) => startSiempre(args, options).ended;
+
+/** Runs a command that must succeed, with `--json`. */
+export async function siempreJson(args, options = {}) {
+  const { code, stdout, stderr } = await siempre([...args, '--json'], options);
+  expect(code, stderr).toBe(0);
+  return JSON.parse(stdout);
+}

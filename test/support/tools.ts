@@ -1,0 +1,26 @@
+import { spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { test } from 'vitest';
+
+const succeeds = (command, ...args) => spawnSync(command, args, { stdio: 'ignore' }).status === 0;
+const onPath = (program) => succeeds('sh', '-c', 'command -v "$1"', 'sh', program);
+const hasLibrary = (name) => spawnSync('/sbin/ldconfig', ['-p'], { encoding: 'utf8' }).stdout?.includes(name);
+
+/** Whatever is not listed here is a program on the PATH. */
+const PROBES = {
+  libltc: () => onPath('cc') && existsSync('/usr/include/ltc.h'),
+  portaudio: () => hasLibrary('libportaudio.so.2'),
+  naudiodon: () => existsSync('node_modules/naudiodon/build/Release/naudiodon.node'),
+};
+
+/** `needs('sox')('reads it', …)`: a test that is skipped by name without its tools, and fails instead under CI. */
+export function needs(...tools) {
+  const absent = tools.filter((tool) => !(PROBES[tool]?.() ?? onPath(tool))).join(', ');
+  return (name, body, timeout = undefined) => {
+    if (!absent) return test(name, body, timeout);
+    if (!process.env.CI) return test.skip(`${name} (needs ${absent})`, body);
+    return test(name, () => {
+      throw new Error(`Not installed: ${absent}. Run scripts/install-packages.sh.`);
+    });
+  };
+}
