@@ -1,0 +1,121 @@
+import { clamp } from '../support/numbers.js';
+
+export interface ArrivalOptions {
+  /** The stream's nominal counts a second. */
+  readonly countRate: number;
+  /** How far from nominal its true rate is likely to be, as a share. The fit stays within five times this. */
+  readonly rateError?: number;
+  /** By how many seconds the promptest arrival of any half second is still likely to be late. */
+  readonly jitter?: number;
+}
+
+/** `x` is nominal seconds of the stream; `delay` is the arrival time less `x`. */
+interface Arrival {
+  x: number;
+  delay: number;
+}
+
+const BUCKET_SECONDS = 0.5;
+const MOST_BUCKETS = 120;
+const BUCKETS_FOR_LATENESS = 4;
+
+/**
+ * Relates a stream's counter to the computer's monotonic clock. Data is often late and never early,
+ * so the line runs under the promptest arrivals and not through their mean.
+ */
+export class ArrivalClock {
+  private readonly countRate: number;
+  private readonly rateError: number;
+  private readonly jitter: number;
+  private promptest: Arrival[] = [];
+  private bucketEnd = -Infinity;
+  private line = { x: 0, delay: 0, slope: 0 };
+
+  constructor({ countRate, rateError = 200e-6, jitter = 1e-3 }: ArrivalOptions) {
+    this.countRate = countRate;
+    this.rateError = rateError;
+    this.jitter = jitter;
+  }
+
+  /** Takes in that the stream had reached `counter` by `time` at the latest. */
+  observe(counter: number, time: number): void {
+    const x = counter / this.countRate;
+    const arrival = { x, delay: time - x };
+    const last = this.promptest.at(-1);
+    if (!last || x >= this.bucketEnd) {
+      if (this.promptest.push(arrival) > MOST_BUCKETS) this.promptest.shift();
+      this.bucketEnd = x + BUCKET_SECONDS;
+    } else if (this.above(arrival) < this.above(last)) {
+      Object.assign(last, arrival);
+    } else {
+      return;
+    }
+    this.fit();
+  }
+
+  /** Forgets the arrivals after a break in the stream. The old line answers until the next one. */
+  restart(): void {
+    this.promptest = [];
+  }
+
+  /** A guess to answer with until the first arrival. */
+  assume(counter: number, time: number): void {
+    this.observe(counter, time);
+    this.restart();
+  }
+
+  /** Nominal seconds of the stream that the fit rests on. */
+  get span(): number {
+    return (this.promptest.at(-1)?.x ?? 0) - (this.promptest[0]?.x ?? 0);
+  }
+
+  /** By how many seconds everything in the last two has been late: the mark of a loss that nobody reported. */
+  get lateness(): number {
+    if (this.promptest.length <= BUCKETS_FOR_LATENESS) return 0;
+    return Math.min(...this.promptest.slice(-BUCKETS_FOR_LATENESS).map((arrival) => this.above(arrival)));
+  }
+
+  /** Counts per second of the monotonic clock. */
+  get measuredRate(): number {
+    return this.countRate / (1 + this.line.slope);
+  }
+
+  timeAt(counter: number): number {
+    const x = counter / this.countRate;
+    return x + this.line.delay + (x - this.line.x) * this.line.slope;
+  }
+
+  counterAt(time: number): number {
+    const { x, delay, slope } = this.line;
+    return (x + (time - delay - x) / (1 + slope)) * this.countRate;
+  }
+
+  private above({ x, delay }: Arrival): number {
+    return delay - this.line.delay - (x - this.line.x) * this.line.slope;
+  }
+
+  private fit(): void {
+    const { promptest, span } = this;
+    const { x } = promptest.at(-1)!;
+    // Over a short span a slope is mostly jitter, so it is trusted only as the span grows.
+    const trust = span ** 2 / (span ** 2 + (this.jitter / this.rateError) ** 2);
+    const slope = clamp(trust * hullSlope(promptest, x - span / 2), -5 * this.rateError, 5 * this.rateError);
+    this.line = {
+      x,
+      slope,
+      delay: Math.min(...promptest.map((arrival) => arrival.delay + (x - arrival.x) * slope)),
+    };
+  }
+}
+
+/** The slope at `x` of the lower convex hull: the line under all arrivals that is nearest to them. */
+function hullSlope(arrivals: readonly Arrival[], x: number): number {
+  const slope = (a: Arrival, b: Arrival): number => (b.delay - a.delay) / (b.x - a.x);
+  const hull: Arrival[] = [];
+  for (const arrival of arrivals) {
+    while (hull.length > 1 && slope(hull.at(-2)!, hull.at(-1)!) >= slope(hull.at(-1)!, arrival)) hull.pop();
+    hull.push(arrival);
+  }
+  const after = hull.findIndex((corner) => corner.x > x);
+  return after > 0 ? slope(hull[after - 1]!, hull[after]!) : 0;
+}

@@ -1,0 +1,128 @@
+import { shortest } from '../support/numbers.js';
+import { ClockSegment, USUAL_DRIFT, type Precision } from './clock-segment.js';
+import type { FrameRate } from './rate.js';
+import { secondsPerDay } from './timecode.js';
+
+export type { Precision };
+
+/** LTC frames heard on the stream itself. */
+export const LTC_PRECISION: Precision = { noise: 10e-6, tolerance: 0.5e-3, knotSpan: 1 };
+
+export interface ClockMapOptions {
+  /** The stream's nominal counts a second, such as its sample rate. */
+  readonly countRate: number;
+  readonly rate: FrameRate;
+  /** For how many seconds after the last observation the map still answers. Default: for ever. */
+  readonly freewheel?: number;
+}
+
+/** A corner of the map. Within one segment, straight lines join them. */
+export interface ClockPoint {
+  readonly counter: number;
+  /** Real seconds since 00:00:00:00. Within a segment they count on past midnight. */
+  readonly seconds: number;
+  readonly segment: number;
+}
+
+/** The map forgets what is older, so that its memory is bounded. Takes write their points as they go. */
+const MOST_KNOTS = 4000;
+const MOST_SEGMENTS = 500;
+
+/** A piecewise-linear fit from a stream's counter to timecode. A jump in timecode starts a new segment. */
+export class ClockMap {
+  readonly rate: FrameRate;
+  private readonly countRate: number;
+  private readonly day: number;
+  /** In counts. */
+  private readonly reach: number;
+  private readonly segments: ClockSegment[] = [];
+
+  constructor({ countRate, rate, freewheel = Infinity }: ClockMapOptions) {
+    this.rate = rate;
+    this.countRate = countRate;
+    this.day = secondsPerDay(rate);
+    this.reach = freewheel * countRate;
+  }
+
+  /**
+   * Takes in that the stream was at `seconds` of timecode at `counter`; counters must rise. Returns the
+   * size of the jump in seconds if there was one. `speed` is the caller's guess for a source off its speed.
+   */
+  observe(counter: number, seconds: number, precision = LTC_PRECISION, speed = 1): number | undefined {
+    const last = this.segments.at(-1);
+    let jump: number | undefined;
+    if (last) {
+      if (counter <= last.to) return undefined;
+      const expected = last.secondsAt(counter);
+      const error = shortest(seconds - expected, this.day);
+      const drifted = (USUAL_DRIFT * (counter - last.to)) / this.countRate;
+      if (Math.abs(error) > Math.max(precision.tolerance, last.precision.tolerance) + drifted) jump = error;
+      else if (precision === last.precision) {
+        last.add(counter, expected + error, MOST_KNOTS);
+        return undefined;
+      }
+    }
+    const segment = new ClockSegment((last?.id ?? 0) + 1, counter, precision, this.countRate, speed);
+    segment.add(counter, seconds, MOST_KNOTS);
+    if (this.segments.push(segment) > MOST_SEGMENTS) this.segments.shift();
+    return jump;
+  }
+
+  /** Real seconds since 00:00:00:00, not wrapped at midnight. Undefined where the map has nothing to go by. */
+  secondsAt(counter: number): number | undefined {
+    return this.segmentAt(counter)?.secondsAt(counter);
+  }
+
+  /** The counter at a timecode, on the segment that holds `near`: by default the latest. */
+  counterAt(seconds: number, near = this.segments.at(-1)?.to ?? 0): number | undefined {
+    const segment = this.segmentAt(near);
+    if (!segment) return undefined;
+    let counter = near;
+    // The slope is right to some ppm, so each round gains five digits.
+    for (let round = 0; round < 4; round++) {
+      counter += shortest(seconds - segment.secondsAt(counter), this.day) / segment.slope;
+    }
+    return counter;
+  }
+
+  /** Timecode seconds per nominal second of the stream, lately: 1 but for drift, negative in reverse. */
+  get speed(): number {
+    return (this.segments.at(-1)?.slope ?? 1 / this.countRate) * this.countRate;
+  }
+
+  /** How much faster than timecode the stream's clock runs. */
+  get driftPpm(): number | undefined {
+    const last = this.segments.at(-1);
+    return last && (1 / (last.steadySlope * this.countRate) - 1) * 1e6;
+  }
+
+  /** The first counter of the latest segment. */
+  get runningSince(): number | undefined {
+    return this.segments.at(-1)?.from;
+  }
+
+  /** The map from `from` to `to` as points, with both ends of each segment's part among them. */
+  points(from: number, to: number): ClockPoint[] {
+    return this.segments.flatMap((segment, index) => {
+      const start = Math.max(from, index === 0 ? -Infinity : this.endOf(index - 1));
+      const end = Math.min(to, this.endOf(index));
+      if (start >= end) return [];
+      return [start, ...segment.knotsBetween(start, end), end].map((counter) => ({
+        counter,
+        seconds: segment.secondsAt(counter),
+        segment: segment.id,
+      }));
+    });
+  }
+
+  /** A gap belongs to the earlier segment for as long as that freewheels, and then to the later one. */
+  private endOf(index: number): number {
+    return Math.min(this.segments[index]!.to + this.reach, this.segments[index + 1]?.from ?? Infinity);
+  }
+
+  private segmentAt(counter: number): ClockSegment | undefined {
+    let index = this.segments.length;
+    while (index > 0 && counter < this.endOf(index - 1)) index--;
+    return this.segments[index];
+  }
+}

@@ -1,0 +1,104 @@
+import { LineFit } from './line-fit.js';
+
+/** How good a kind of observation is. All in seconds. */
+export interface Precision {
+  /** The usual error of one observation. */
+  readonly noise: number;
+  /** An observation further than this from the map is a jump. */
+  readonly tolerance: number;
+  /** Observations are averaged into one knot over this long. */
+  readonly knotSpan: number;
+}
+
+/** How far a crystal is expected to be from its nominal rate. */
+export const USUAL_DRIFT = 100e-6;
+/** Few enough knots to follow a clock that wanders with temperature. */
+const KNOTS_FOR_SLOPE = 8;
+const KNOTS_FOR_DRIFT = 60;
+
+/** An unbroken run of timecode: straight lines between knots, each the mean of nearby observations. */
+export class ClockSegment {
+  /** The counter of the latest observation. */
+  to: number;
+  private readonly knots: LineFit[] = [];
+  private open = new LineFit();
+  private openedAt: number;
+  private tail: { x: number; y: number; slope: number } | undefined;
+
+  constructor(
+    readonly id: number,
+    /** The counter of the first observation. */
+    readonly from: number,
+    readonly precision: Precision,
+    private readonly countRate: number,
+    private readonly speed: number,
+  ) {
+    this.to = this.openedAt = from;
+  }
+
+  add(counter: number, seconds: number, mostKnots: number): void {
+    if (counter - this.openedAt >= this.precision.knotSpan * this.countRate) {
+      if (this.knots.push(this.open) > mostKnots) this.knots.shift();
+      this.open = new LineFit();
+      this.openedAt = counter;
+    }
+    this.open.add(counter, seconds);
+    this.to = counter;
+    this.tail = undefined;
+  }
+
+  secondsAt(counter: number): number {
+    const { knots } = this;
+    const after = this.firstKnotAfter(counter);
+    const [left, right] = [knots[after - 1], knots[after]];
+    if (left && right) return left.y + ((right.y - left.y) * (counter - left.x)) / (right.x - left.x);
+    if (right)
+      return (
+        right.y + (counter - right.x) * this.slopeOf([...knots.slice(0, KNOTS_FOR_SLOPE), ...this.young()])
+      );
+    this.tail ??= this.fitTail();
+    return this.tail.y + (counter - this.tail.x) * this.tail.slope;
+  }
+
+  /** Timecode seconds per count, lately. */
+  get slope(): number {
+    return (this.tail ??= this.fitTail()).slope;
+  }
+
+  /** The same over a longer time, which steadies it for display. */
+  get steadySlope(): number {
+    return this.slopeOf([...this.knots.slice(-KNOTS_FOR_DRIFT), this.open]);
+  }
+
+  /** The counters of the finished knots in (from, to). */
+  knotsBetween(from: number, to: number): number[] {
+    return this.knots
+      .slice(this.firstKnotAfter(from), this.firstKnotAfter(to))
+      .map((knot) => knot.x)
+      .filter((counter) => counter < to);
+  }
+
+  private young(): LineFit[] {
+    return this.knots.length < KNOTS_FOR_SLOPE ? [this.open] : [];
+  }
+
+  private fitTail(): { x: number; y: number; slope: number } {
+    const { x, y } = LineFit.of([...this.knots.slice(-1), this.open]);
+    return { x, y, slope: this.slopeOf([...this.knots.slice(-KNOTS_FOR_SLOPE), this.open]) };
+  }
+
+  private slopeOf(parts: LineFit[]): number {
+    const stiffness = ((this.precision.noise / USUAL_DRIFT) * this.countRate) ** 2;
+    return LineFit.of(parts).slope(this.speed / this.countRate, stiffness);
+  }
+
+  private firstKnotAfter(counter: number): number {
+    let [low, high] = [0, this.knots.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (this.knots[middle]!.x <= counter) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+}
