@@ -1,0 +1,80 @@
+import type { ByteSink } from '../bytes.js';
+
+const FLUSH_BYTES = 1 << 16;
+/** The longest number, `-1.7976931348623157e+308`, and some. */
+const NUMBER_BYTES = 32;
+const [MINUS, POINT, ZERO] = [45, 46, 48];
+const encoder = new TextEncoder();
+
+/** Appends rows of UTF-8 text and numbers to a sink. The sink only ever gets whole rows. */
+export class TextBuffer {
+  private bytes = new Uint8Array(2 * FLUSH_BYTES);
+  private length = 0;
+  private flushed = 0;
+
+  constructor(private readonly sink: ByteSink) {}
+
+  /** Bytes so far, flushed or not. */
+  get size(): number {
+    return this.flushed + this.length;
+  }
+
+  text(text: string): void {
+    this.makeRoom(3 * text.length);
+    for (let at = 0; at < text.length; at++) {
+      const code = text.charCodeAt(at);
+      if (code > 127) {
+        this.length += encoder.encodeInto(text.slice(at), this.bytes.subarray(this.length)).written;
+        return;
+      }
+      this.bytes[this.length++] = code;
+    }
+  }
+
+  /** A finite number with a fixed count of decimals, up to 9. */
+  fixed(value: number, decimals: number): void {
+    const scale = SCALES[decimals]!;
+    const scaled = Math.round(Math.abs(value) * scale);
+    const whole = Math.floor(scaled / scale);
+    if (!(whole < 2 ** 31 && scaled <= Number.MAX_SAFE_INTEGER)) return this.text(value.toFixed(decimals));
+    this.makeRoom(NUMBER_BYTES);
+    if (value < 0 && scaled > 0) this.bytes[this.length++] = MINUS;
+    let count = 1;
+    while (count < SCALES.length && whole >= SCALES[count]!) count++;
+    this.digits(whole | 0, count);
+    if (decimals === 0) return;
+    this.bytes[this.length++] = POINT;
+    this.digits((scaled - whole * scale) | 0, decimals);
+  }
+
+  endRow(): void {
+    this.text('\r\n');
+    if (this.length >= FLUSH_BYTES) this.flush();
+  }
+
+  flush(): void {
+    if (this.length === 0) return;
+    this.sink.write(this.flushed, this.bytes.subarray(0, this.length));
+    this.flushed += this.length;
+    this.length = 0;
+  }
+
+  private digits(value: number, count: number): void {
+    const { bytes, length } = this;
+    for (let at = length + count - 1; at >= length; at--) {
+      const rest = (value / 10) | 0;
+      bytes[at] = ZERO + value - 10 * rest;
+      value = rest;
+    }
+    this.length += count;
+  }
+
+  private makeRoom(count: number): void {
+    if (this.length + count <= this.bytes.length) return;
+    const larger = new Uint8Array(2 * (this.length + count));
+    larger.set(this.bytes);
+    this.bytes = larger;
+  }
+}
+
+const SCALES = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9];
