@@ -1,0 +1,112 @@
+/**
+ * Finds what might be the bit rate. Every bit opens with an edge, so the energy of the edges has a
+ * spectral line there, at any speed and far below the noise. Tones and music have lines too: only a
+ * sync word proves a guess.
+ */
+import { sumAt, type RunningSum } from './running-sum.js';
+import { SPECTRUM_POINTS, toPowerSpectrum } from './spectrum.js';
+
+export interface BitGuess {
+  /** Samples in a bit. */
+  readonly period: number;
+  /** The line's power over the mean of its band. */
+  readonly prominence: number;
+}
+
+/** A bit clock as it stands at one boundary. */
+export interface BitPhase {
+  readonly position: number;
+  readonly period: number;
+  readonly amplitude: number;
+  /** The mean step at a boundary over its scatter. */
+  readonly clarity: number;
+}
+
+const POINTS_A_BIT = 4;
+/** A band looks at this many bits of its central period. */
+export const SEARCH_BITS = SPECTRUM_POINTS / POINTS_A_BIT;
+/** A band is a little over an octave wide. */
+const LOWEST_BIN = Math.floor(SEARCH_BITS * 0.69);
+const HIGHEST_BIN = Math.ceil(SEARCH_BITS * 1.45);
+/** Noise passes this in about one band of five. */
+const LEAST_PROMINENCE = 6;
+const MOST_GUESSES = 4;
+const PHASES = 8;
+const PHASE_BITS = 48;
+
+const energy = new Float64Array(SPECTRUM_POINTS);
+const grid = new Float64Array(SPECTRUM_POINTS + POINTS_A_BIT);
+
+/**
+ * The likeliest bit periods just before `end`, best first. `bands` holds each band's central period.
+ * A `narrow` look finds edges that are only spikes; a wide one reaches deeper into noise.
+ */
+export function guessPeriods(
+  signal: RunningSum,
+  end: number,
+  bands: readonly number[],
+  narrow: boolean,
+): BitGuess[] {
+  const guesses: BitGuess[] = [];
+  for (const band of bands) {
+    if (!measureEdges(signal, end, band / POINTS_A_BIT, narrow ? 1 : 2)) continue;
+    toPowerSpectrum(energy);
+    collectLines(band, guesses);
+  }
+  return guesses.sort((a, b) => b.prominence - a.prominence).slice(0, MOST_GUESSES);
+}
+
+/** Fills `energy`; false in silence. */
+function measureEdges({ sums, mask }: RunningSum, end: number, step: number, reach: number): boolean {
+  const start = end - grid.length * step;
+  for (let i = 0; i < grid.length; i++) grid[i] = sumAt(sums, mask, start + i * step);
+  let total = 0;
+  for (let i = 0; i < SPECTRUM_POINTS; i++) {
+    // Not squared, or one click would outweigh all the edges.
+    total += energy[i] = Math.abs(grid[i + 2 * reach]! - 2 * grid[i + reach]! + grid[i]!);
+  }
+  return total > 0;
+}
+
+function collectLines(band: number, guesses: BitGuess[]): void {
+  let total = 0;
+  for (let bin = LOWEST_BIN; bin <= HIGHEST_BIN; bin++) total += energy[bin]!;
+  const mean = total / (HIGHEST_BIN - LOWEST_BIN + 1);
+  for (let bin = LOWEST_BIN; bin <= HIGHEST_BIN; bin++) {
+    const power = energy[bin]!;
+    const below = energy[bin - 1]!;
+    const above = energy[bin + 1]!;
+    if (power <= LEAST_PROMINENCE * mean || power < below || power < above) continue;
+    // A line between two bins divides its amplitude between them by its nearness to each.
+    const neighbour = Math.sqrt(Math.max(below, above));
+    const offset = (Math.sign(above - below) * neighbour) / (neighbour + Math.sqrt(power));
+    guesses.push({ period: (band * SEARCH_BITS) / (bin + offset), prominence: power / mean });
+  }
+}
+
+/** The boundary, some way before `end`, from which steps of `period` meet the strongest edges. */
+export function findPhase({ sums, mask }: RunningSum, end: number, period: number): BitPhase {
+  const step = period / PHASES;
+  const start = end - (PHASE_BITS + 1) * period;
+  for (let i = 0; i < (PHASE_BITS + 1) * PHASES; i++) grid[i] = sumAt(sums, mask, start + i * step);
+  let best = { position: start, period, amplitude: 0, clarity: 0 };
+  for (let phase = 0; phase < PHASES; phase++) {
+    let total = 0;
+    let squares = 0;
+    for (let i = phase; i < PHASE_BITS * PHASES; i += PHASES) {
+      const edge = (grid[i + PHASES]! - 2 * grid[i + PHASES / 2]! + grid[i]!) / period;
+      total += Math.abs(edge);
+      squares += edge * edge;
+    }
+    const amplitude = total / PHASE_BITS;
+    if (amplitude <= best.amplitude) continue;
+    const position = start + (phase + PHASES / 2) * step + (PHASE_BITS / 4) * period;
+    best = { position, period, amplitude, clarity: clarityOf(amplitude, squares / PHASE_BITS) };
+  }
+  return best;
+}
+
+/** Mean over standard deviation, at most 100. */
+export function clarityOf(mean: number, meanSquare: number): number {
+  return mean / Math.sqrt(Math.max(meanSquare - mean * mean, 1e-4 * meanSquare, Number.MIN_VALUE));
+}

@@ -1,0 +1,116 @@
+import { shortest } from '../../support/numbers.js';
+import type { FrameRate } from '../rate.js';
+import { framesPerDay, timecodeToFrames, type Timecode } from '../timecode.js';
+import type { Certainty } from './word-finder.js';
+import type { Reading } from './word-reader.js';
+import { LABEL_MASK, placeOf } from './word.js';
+
+const LONGEST_GAP_FRAMES = 40;
+/** In frames: how far from a whole number of frames two words of one run may lie apart. */
+const GAP_TOLERANCE = 0.2;
+const MOST_WAITING = 24;
+/** The log odds that each bit of the label must gather over the words of a new run. */
+const LEAST_EVIDENCE = 25;
+/** Clarity at which a misread edge is out of the question. */
+const SPOTLESS = 12;
+/** A user bit read with smaller log odds does not overrule a steady value. */
+const DOUBTFUL = 14;
+const LABEL_PLACES = Array.from({ length: 32 }, (_, index) => index)
+  .filter((index) => (LABEL_MASK >> index) & 1)
+  .map(placeOf);
+const LAST_FRAMES = [23, 24, 29];
+
+/** The whole frames from one word to a later one, or 0 where they are not on one grid. */
+export function framesApart(earlier: Reading, later: Reading): number {
+  const gap = (2 * (later.sample - earlier.sample)) / (earlier.length + later.length);
+  const frames = Math.round(gap);
+  const onGrid = frames <= LONGEST_GAP_FRAMES && Math.abs(gap - frames) < GAP_TOLERANCE;
+  return onGrid && earlier.reverse === later.reverse ? frames : 0;
+}
+
+/** Whole seconds from one label to another, across midnight. */
+export function secondsApart(from: Timecode, to: Timecode): number {
+  const seconds =
+    (to.hours - from.hours) * 3600 + (to.minutes - from.minutes) * 60 + to.seconds - from.seconds;
+  return seconds === -86_399 ? 1 : seconds;
+}
+
+function continues(earlier: Reading, later: Reading, counting: FrameRate | undefined): boolean {
+  const frames = framesApart(earlier, later);
+  const from = (later.reverse ? later : earlier).timecode;
+  const to = (later.reverse ? earlier : later).timecode;
+  if (frames < 1 || from.dropFrame !== to.dropFrame) return false;
+  const seconds = secondsApart(from, to);
+  if (seconds === 0) return to.frames - from.frames === frames;
+  if (seconds === 1 && frames === 1 && to.frames === 0 && LAST_FRAMES.includes(from.frames)) return true;
+  if (!counting || from.frames >= counting.base || to.frames >= counting.base) return false;
+  const counted = timecodeToFrames(to, counting) - timecodeToFrames(from, counting);
+  return shortest(counted, framesPerDay(counting)) === frames;
+}
+
+/**
+ * Lets through only words that their neighbours bear out. A word that continues the run passes at
+ * once. Any other waits until enough words agree with it, and then they all pass. None is made up.
+ */
+export class Confirmer {
+  private last: Reading | undefined;
+  private waiting: { reading: Reading; evidence: number[] }[] = [];
+  private heardUserBits: number | undefined;
+  private steadyUserBits: number | undefined;
+
+  constructor(private readonly onConfirmed: (reading: Reading) => void) {}
+
+  /** `counting` is how labels are thought to count from one second into the next. */
+  offer(reading: Reading, certainty: Certainty, counting: FrameRate | undefined): void {
+    this.steadyUserBitsOf(reading, certainty);
+    if (this.last && continues(this.last, reading, counting)) {
+      this.pass(reading);
+      return;
+    }
+    if (this.waiting.push({ reading, evidence: LABEL_PLACES.map(certainty) }) > MOST_WAITING) {
+      this.waiting.shift();
+    }
+    const run = this.waiting.slice(-1);
+    for (const earlier of this.waiting.slice(0, -1).reverse()) {
+      if (continues(earlier.reading, run[0]!.reading, counting)) run.unshift(earlier);
+    }
+    const readings = run.map((word) => word.reading);
+    const proven = (_: number, bit: number): boolean =>
+      run.reduce((sum, word) => sum + word.evidence[bit]!, 0) >= LEAST_EVIDENCE;
+    if (run.length < this.wordsNeeded(readings) || !LABEL_PLACES.every(proven)) return;
+    for (const word of readings) this.pass(word);
+  }
+
+  /** Clicks can spoil the same bit of successive words, and that looks like a jump which keeps the old timing. */
+  private wordsNeeded(run: Reading[]): number {
+    const { last } = this;
+    const first = run[0]!;
+    if (last && framesApart(last, first) > 0) {
+      const offGrid = shortest((first.sample - last.sample) / first.length, 1);
+      if (Math.abs(offGrid) < 0.02) return 5;
+    }
+    return run.every((word) => word.clarity > SPOTLESS) ? 2 : 3;
+  }
+
+  private pass(reading: Reading): void {
+    this.last = reading;
+    if (this.waiting.length > 0) this.waiting = [];
+    this.onConfirmed(reading);
+  }
+
+  /** User bits follow no rule, but mostly stand still. Then a change that rests on doubtful bits alone is noise. */
+  private steadyUserBitsOf(reading: Reading, certainty: Certainty): void {
+    const heard = reading.userBits;
+    if (heard === this.heardUserBits) this.steadyUserBits = heard;
+    this.heardUserBits = heard;
+    const steady = this.steadyUserBits;
+    if (steady === undefined || steady === heard) return;
+    for (let index = 0; index < 32; index++) {
+      if (((steady ^ heard) >> index) & 1 && certainty(placeOf(index) + 4) > DOUBTFUL) {
+        this.steadyUserBits = undefined;
+        return;
+      }
+    }
+    reading.userBits = steady;
+  }
+}

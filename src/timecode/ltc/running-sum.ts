@@ -1,0 +1,80 @@
+/** Larger samples are damage, not sound: 120 dB over full scale. */
+const LARGEST_SAMPLE = 1e6;
+/** Positions and sums start afresh this often, so that both stay small and exact. */
+const RENEWAL = 1 << 22;
+
+/** The sum of the signal before `position`, where sample n covers n to n + 1. */
+export function sumAt(sums: Float64Array, mask: number, position: number): number {
+  const whole = position | 0;
+  const before = sums[whole & mask]!;
+  return before + (sums[(whole + 1) & mask]! - before) * (position - whole);
+}
+
+/** The recent past of a signal as running sums, which give its integral over any span in two look-ups. */
+export class RunningSum {
+  readonly sums: Float64Array;
+  readonly mask: number;
+  /** The position after the newest sample. It begins one ring in, after a past of silence. */
+  end: number;
+  /** Add this to a position to get the stream's sample number. */
+  origin: number;
+
+  constructor(leastSamples: number) {
+    const size = 2 ** Math.ceil(Math.log2(leastSamples));
+    this.sums = new Float64Array(size);
+    this.mask = size - 1;
+    this.end = size;
+    this.origin = -size;
+  }
+
+  /** Takes up to `most` samples from `from` on, and returns how many. */
+  append(samples: Float32Array, from: number, most: number): number {
+    const first = (this.end + 1) & this.mask;
+    const count = Math.min(most, samples.length - from, this.sums.length - first);
+    const before = this.sums[this.end & this.mask]!;
+    const after = accumulate(samples, from, count, this.sums, first, before);
+    if (!(Math.abs(after - before) <= LARGEST_SAMPLE)) {
+      const sound = samples.slice(from, from + count).map((x) => (Math.abs(x) <= LARGEST_SAMPLE ? x : 0));
+      accumulate(sound, 0, count, this.sums, first, before);
+    }
+    this.end += count;
+    return count;
+  }
+
+  /** When it is due, moves all positions back. Returns by how much. */
+  renew(): number {
+    const { sums } = this;
+    if (this.end < RENEWAL + 2 * sums.length) return 0;
+    const shift = this.end - (this.end & this.mask) - sums.length;
+    const newest = sums[this.end & this.mask]!;
+    for (let i = 0; i < sums.length; i++) sums[i]! -= newest;
+    this.end -= shift;
+    this.origin += shift;
+    return shift;
+  }
+}
+
+function accumulate(
+  samples: Float32Array,
+  from: number,
+  count: number,
+  sums: Float64Array,
+  first: number,
+  start: number,
+): number {
+  let sum = start;
+  let i = 0;
+  // In fours, each round waits for only one addition of the round before.
+  for (; i + 4 <= count; i += 4) {
+    const one = samples[from + i]!;
+    const two = one + samples[from + i + 1]!;
+    const three = two + samples[from + i + 2]!;
+    const four = three + samples[from + i + 3]!;
+    sums[first + i] = sum + one;
+    sums[first + i + 1] = sum + two;
+    sums[first + i + 2] = sum + three;
+    sums[first + i + 3] = sum += four;
+  }
+  for (; i < count; i++) sums[first + i] = sum += samples[from + i]!;
+  return sum;
+}

@@ -1,0 +1,171 @@
+import { BitClock, HISTORY_MASK, LOOK_BACK_BITS } from './bit-clock.js';
+import { findPhase, guessPeriods, SEARCH_BITS } from './bit-search.js';
+import { RunningSum } from './running-sum.js';
+import { certaintyOf, readWord, type Reading } from './word-reader.js';
+import { DATA_BITS, SYNC_BITS, SYNC_FORWARD, SYNC_REVERSE, WORD_BITS } from './word.js';
+
+/** The centres of the octaves searched, in bits a second: from 0.4 × 24 to 2.5 × 30 fps. */
+const BANDS = [1075, 2150, 4300];
+/** In samples. A shorter bit cannot be told from its neighbours. */
+const SHORTEST_BIT = 2.5;
+const SEARCH_SECONDS = 0.05;
+const CHUNK = 4096;
+/** How much of a sync word must be there where one is due, from -1 to 1. */
+const LEAST_SYNC_MATCH = 0.6;
+/** In a signal this clear, a missing sync word is a break. In a poorer one it may be only noise. */
+const CLEAR = 6;
+const MOST_MISSES = 3;
+
+/** The certainty of the bit at a place in the word that is being handed over. */
+export type Certainty = (place: number) => number;
+
+/** Turns samples into words: searches for a bit clock, follows it while sync words come, and searches again. */
+export class WordFinder {
+  private readonly signal: RunningSum;
+  private readonly clock: BitClock;
+  private readonly bands: number[];
+  private readonly searchStep: number;
+  private locked = false;
+  /** Where the next search ends. */
+  private searchAt: number;
+  private narrowSearch = false;
+  /** The end of the last word read. No later lock reads back past it. */
+  private readUpTo: number;
+  /** The boundary that opens the next word. */
+  private start = 0;
+  private reverse = false;
+  private joined = false;
+  private misses = 0;
+  private clarity = 0;
+
+  constructor(
+    sampleRate: number,
+    expectedBitRate: number | undefined,
+    private readonly onWord: (reading: Reading, certainty: Certainty) => void,
+  ) {
+    const rates = [...BANDS];
+    while (expectedBitRate && rates[0]! > 0.7 * expectedBitRate) rates.unshift(rates[0]! / 2);
+    this.bands = rates.map((rate) => sampleRate / rate).filter((period) => period > SHORTEST_BIT);
+    const longestBit = (1.5 * sampleRate) / rates[0]!;
+    this.signal = new RunningSum((LOOK_BACK_BITS + SEARCH_BITS) * longestBit + CHUNK);
+    this.clock = new BitClock(this.signal);
+    this.searchStep = Math.ceil(SEARCH_SECONDS * sampleRate);
+    this.searchAt = this.signal.end + this.searchStep;
+    this.readUpTo = this.signal.end;
+  }
+
+  write(samples: Float32Array): void {
+    for (let from = 0; from < samples.length;) {
+      from += this.signal.append(samples, from, CHUNK);
+      this.work(this.signal.end);
+      const shift = this.signal.renew();
+      if (shift === 0) continue;
+      this.start -= this.clock.renew(shift);
+      this.searchAt -= shift;
+      this.readUpTo -= shift;
+    }
+  }
+
+  /** Reads a word that ends with the signal, whose closing edge will never come. */
+  flush(): void {
+    const { signal, clock } = this;
+    if (!this.locked) this.search(signal.end);
+    this.work(signal.end);
+    if (!this.locked) return;
+    const missing = this.start + WORD_BITS + 1 - clock.next;
+    if (clock.position + (missing - 1.25) * clock.period > signal.end) return;
+    // What lies past the end is overwritten by later samples, so the stream keeps its count.
+    const newest = signal.sums[signal.end & signal.mask]!;
+    for (let i = 1; i < 2 * clock.period + 4; i++) signal.sums[(signal.end + i) & signal.mask] = newest;
+    this.work(signal.end + clock.period + 2);
+  }
+
+  private work(end: number): void {
+    for (;;) {
+      if (this.locked) {
+        const closing = this.start + WORD_BITS;
+        this.clock.advance(end, closing + 1 - this.clock.next);
+        if (this.clock.next <= closing) return;
+        this.takeWord();
+      } else {
+        if (this.searchAt > this.signal.end) return;
+        this.search(this.searchAt);
+        this.searchAt += this.searchStep;
+      }
+    }
+  }
+
+  private search(end: number): void {
+    const { signal, clock } = this;
+    const oldest = end + CHUNK - signal.mask;
+    this.narrowSearch = !this.narrowSearch;
+    for (const { period } of guessPeriods(signal, end, this.bands, this.narrowSearch)) {
+      if (period < SHORTEST_BIT) continue;
+      clock.lock(findPhase(signal, end, period), Math.max(oldest, this.readUpTo - 2 * period - 1), end);
+      if (this.findSync()) return;
+    }
+  }
+
+  /** Locks on the latest whole word that the clock has measured, and steps back through those before it. */
+  private findSync(): boolean {
+    const { steps, first, next } = this.clock;
+    let recent = 0;
+    for (let boundary = next - 2; boundary >= first; boundary--) {
+      const one = steps[boundary & HISTORY_MASK]! * steps[(boundary + 1) & HISTORY_MASK]! > 0;
+      recent = (recent >> 1) | (Number(one) << (SYNC_BITS - 1));
+      if (recent !== SYNC_FORWARD && recent !== SYNC_REVERSE) continue;
+      this.reverse = recent === SYNC_REVERSE;
+      let start = this.reverse ? boundary : boundary - DATA_BITS;
+      if (start < first || start + WORD_BITS >= next) continue;
+      if (!readWord(this.clock, start, this.reverse, false, 0)) continue;
+      for (let earlier = start - WORD_BITS; earlier >= first; earlier -= WORD_BITS) {
+        if (this.hasSync(earlier)) start = earlier;
+      }
+      this.start = start;
+      this.locked = true;
+      this.joined = false;
+      this.misses = 0;
+      return true;
+    }
+    return false;
+  }
+
+  /** Weighs the sync word's edges together, so that one or two lost in noise do not cost the frame. */
+  private hasSync(start: number): boolean {
+    const { steps } = this.clock;
+    const direction = this.reverse ? -1 : 1;
+    let boundary = start + (this.reverse ? SYNC_BITS : DATA_BITS);
+    let sign = 1;
+    let match = 0;
+    let total = 0;
+    for (let bit = SYNC_BITS - 1; bit >= -1; bit--, boundary += direction) {
+      const step = steps[boundary & HISTORY_MASK]!;
+      match += sign * step;
+      total += Math.abs(step);
+      sign *= 2 * ((SYNC_FORWARD >> bit) & 1) - 1;
+    }
+    return Math.abs(match) > LEAST_SYNC_MATCH * total;
+  }
+
+  private takeWord(): void {
+    const { clock, start } = this;
+    const synced = this.hasSync(start);
+    const reading = synced
+      ? readWord(clock, start, this.reverse, this.joined, this.signal.origin)
+      : undefined;
+    this.start += WORD_BITS;
+    this.joined = synced;
+    if (reading) {
+      this.misses = 0;
+      this.clarity = reading.clarity;
+      this.readUpTo = clock.edges[this.start & HISTORY_MASK]!;
+      clock.adapt(reading.clarity);
+      this.onWord(reading, (place) => certaintyOf(clock, start, reading, place));
+    } else if (++this.misses > MOST_MISSES || (!synced && this.clarity > CLEAR)) {
+      // Words already measured are worth a look even past a bad one.
+      if (this.start + WORD_BITS < clock.next) return;
+      this.locked = false;
+      this.searchAt = Math.ceil(clock.position) + this.searchStep;
+    }
+  }
+}

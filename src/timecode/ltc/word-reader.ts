@@ -1,0 +1,103 @@
+import type { Timecode } from '../timecode.js';
+import { HISTORY_MASK, type BitClock } from './bit-clock.js';
+import { clarityOf } from './bit-search.js';
+import { placeOf, unpackTime, WORD_BITS } from './word.js';
+
+/** One word as it was heard. LTC has no checksum, so it may be wrong until its neighbours agree. */
+export interface Reading {
+  readonly timecode: Timecode;
+  readonly time: number;
+  userBits: number;
+  /** The stream position of the earliest edge. */
+  sample: number;
+  readonly length: number;
+  readonly reverse: boolean;
+  readonly amplitude: number;
+  readonly clarity: number;
+}
+
+/** Weights that fit a parabola by least squares to the values at `from` to `to`, and read it at 0. */
+function parabolaWeights(from: number, to: number): Float64Array {
+  const count = to - from + 1;
+  const middle = (from + to) / 2;
+  const variance = (count ** 2 - 1) / 12;
+  const squareVariance = (variance * (count ** 2 - 4)) / 15;
+  return Float64Array.from({ length: count }, (_, i) => {
+    const x = from + i - middle;
+    const curve = ((x * x - variance) * (middle * middle - variance)) / squareVariance;
+    return (1 - (x * middle) / variance + curve) / count;
+  });
+}
+
+/** A frame's start is fitted through this many edges on each side, which averages noise and follows wow. */
+const FIT_REACH = 60;
+const AROUND_START = parabolaWeights(-FIT_REACH, FIT_REACH);
+/** For a frame with nothing sound before it. Its outermost edges may border on silence. */
+const AFTER_START = parabolaWeights(1, WORD_BITS - 1);
+const SLOPE_DIVISOR = ((WORD_BITS - 1) * ((WORD_BITS - 1) ** 2 - 1)) / 12;
+
+/**
+ * Reads the word between boundary `start` and the one 80 later, unless its digits are impossible.
+ * `joined` says that an intact word came just before it; `origin` turns positions into the stream's.
+ */
+export function readWord(
+  { steps, edges }: BitClock,
+  start: number,
+  reverse: boolean,
+  joined: boolean,
+  origin: number,
+): Reading | undefined {
+  const direction = reverse ? -1 : 1;
+  const opening = reverse ? start + WORD_BITS : start;
+  const time = gather(steps, opening, direction);
+  const timecode = unpackTime(time);
+  if (!timecode) return undefined;
+
+  let total = 0;
+  let squares = 0;
+  let slope = 0;
+  for (let i = 1; i < WORD_BITS; i++) {
+    const step = steps[(start + i) & HISTORY_MASK]!;
+    total += Math.abs(step);
+    squares += step * step;
+    slope += (i - WORD_BITS / 2) * edges[(start + i) & HISTORY_MASK]!;
+  }
+  const weights = joined ? AROUND_START : AFTER_START;
+  const from = joined ? start - FIT_REACH : start + 1;
+  let position = 0;
+  for (let i = 0; i < weights.length; i++) position += weights[i]! * edges[(from + i) & HISTORY_MASK]!;
+
+  const amplitude = total / (WORD_BITS - 1);
+  return {
+    timecode,
+    time,
+    userBits: gather(steps, opening + 4 * direction, direction) >>> 0,
+    // A sample's own instant is the middle of the span that it covers.
+    sample: origin + position - 0.5,
+    length: (WORD_BITS * slope) / SLOPE_DIVISOR,
+    reverse,
+    amplitude,
+    clarity: clarityOf(amplitude, squares / (WORD_BITS - 1)),
+  };
+}
+
+/** Every other group of four bits from boundary `opening` on. */
+function gather(steps: Float64Array, opening: number, direction: number): number {
+  let bits = 0;
+  for (let index = 0; index < 32; index++) {
+    const boundary = opening + direction * placeOf(index);
+    const product = steps[boundary & HISTORY_MASK]! * steps[(boundary + direction) & HISTORY_MASK]!;
+    bits |= Number(product > 0) << index;
+  }
+  return bits;
+}
+
+/** The log of the odds that the bit at `place` in the word was read right, were the noise Gaussian. */
+export function certaintyOf({ steps }: BitClock, start: number, reading: Reading, place: number): number {
+  const boundary = start + (reading.reverse ? WORD_BITS - 1 - place : place);
+  const weaker = Math.min(
+    Math.abs(steps[boundary & HISTORY_MASK]!),
+    Math.abs(steps[(boundary + 1) & HISTORY_MASK]!),
+  );
+  return (2 * reading.clarity ** 2 * weaker) / reading.amplitude;
+}

@@ -1,0 +1,1 @@
+export { libltcDecode, libltcEncode } from './libltc-peer.js';
