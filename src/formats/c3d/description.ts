@@ -1,0 +1,126 @@
+/** What the frames mean: their rate, units, labels and events. */
+import type { MotionEvent, MotionLayout } from '../../motion/model.js';
+import type { ByteSource } from '../bytes.js';
+import { scaleClaims } from './claims.js';
+import type { Extent } from './extent.js';
+import { type Header, refusal } from './header.js';
+import { intendedRate } from './numbers.js';
+import type { Parameters } from './parameters.js';
+
+/** Writers cut the word to the four characters that they allow. */
+const UNIT_NAMES: [RegExp, string][] = [
+  [/^(mm|milli?(m\w*)?)$/i, 'mm'],
+  [/^(cm|cent\w*)$/i, 'cm'],
+  [/^(m|met[er]\w*)$/i, 'm'],
+];
+
+export function isRate(rate: number | undefined): rate is number {
+  return rate !== undefined && rate >= 1e-3 && rate <= 1e7;
+}
+
+function differ(a: number, b: number): boolean {
+  return Math.abs(a - b) > 1e-4 * Math.abs(a);
+}
+
+export interface FileFacts {
+  readonly header: Header;
+  readonly parameters: Parameters;
+  readonly extent: Extent;
+}
+
+function rateOf(source: ByteSource, { header, parameters, extent }: FileFacts, warnings: string[]): number {
+  const stated = parameters.number('POINT:RATE');
+  const analog = extent.channels > 0 ? parameters.number('ANALOG:RATE') : undefined;
+  const byAnalog = analog === undefined ? undefined : analog / extent.analogSamples;
+  const outvoted =
+    isRate(stated) && isRate(byAnalog) && !differ(stated, byAnalog) && differ(stated, header.rate);
+  const stored = (outvoted ? [stated] : [header.rate, stated, byAnalog]).find(isRate);
+  if (!stored) throw refusal(source, 'neither byte 20 nor POINT:RATE gives a frame rate');
+  const rate = intendedRate(stored);
+  if (isRate(stated) && differ(stated, header.rate)) {
+    warnings.push(
+      `The frame rate is ${intendedRate(header.rate)} in the header but ${intendedRate(stated)} in POINT:RATE; ${rate} is used.`,
+    );
+  }
+  if (isRate(analog) && differ(analog, rate * extent.analogSamples)) {
+    warnings.push(
+      `ANALOG:RATE is ${intendedRate(analog)} Hz, but the frames hold ${rate * extent.analogSamples} samples a second, which is used.`,
+    );
+  }
+  return rate;
+}
+
+export function readLayout(
+  source: ByteSource,
+  facts: FileFacts,
+  bodyCount: number,
+  warnings: string[],
+): MotionLayout {
+  const { parameters, extent } = facts;
+  const list = (name: string, length: number): string[] => {
+    const stored = parameters.texts(name);
+    return Array.from({ length }, (_, index) => stored[index] ?? '');
+  };
+  const rate = rateOf(source, facts, warnings);
+  const units = parameters.text('POINT:UNITS');
+  const channelUnits = list('ANALOG:UNITS', extent.channels);
+  return {
+    rate,
+    units: UNIT_NAMES.find(([pattern]) => pattern.test(units))?.[1] ?? (units || null),
+    markers: list('POINT:LABELS', extent.points),
+    bodies: list('ROTATION:LABELS', bodyCount),
+    channels: list('ANALOG:LABELS', extent.channels).map((name, index) => ({
+      name,
+      unit: channelUnits[index] ?? '',
+      rate: rate * extent.analogSamples,
+    })),
+  };
+}
+
+/** The size of one step of an integer coordinate, and of a residual. */
+export function readScale({ header, parameters, extent }: FileFacts, warnings: string[]): number {
+  const claims = scaleClaims(header, parameters);
+  const scale = claims.find((claim) => claim < 0 === extent.float) ?? 1;
+  const other = claims.find((claim) => differ(claim, scale));
+  if (extent.points > 0 && other !== undefined) {
+    warnings.push(
+      `The header and POINT:SCALE disagree: ${scale.toPrecision(4)} is used, not ${other.toPrecision(4)}.`,
+    );
+  }
+  if (extent.points > 0 && claims.length === 0) warnings.push('The file gives no scale, and 1 is used.');
+  return Math.abs(scale);
+}
+
+function groupEvents(parameters: Parameters, group: string): MotionEvent[] {
+  const times = parameters.numbers(`${group}:TIMES`);
+  const labels = parameters.texts(`${group}:LABELS`);
+  const contexts = parameters.texts(`${group}:CONTEXTS`);
+  const used = parameters.count(`${group}:USED`);
+  // Pairs of minutes and seconds, unless there is plainly one number for each event.
+  const paired =
+    parameters.dimensions(`${group}:TIMES`).length > 1
+      ? parameters.dimensions(`${group}:TIMES`)[0] !== 1
+      : times.length !== used;
+  const count = Math.min(used ?? Infinity, paired ? times.length >> 1 : times.length);
+  return Array.from({ length: count }, (_, index) => {
+    const label = labels[index] ?? '';
+    const context = contexts[index] ?? '';
+    return {
+      // "Foot Strike" means little without its side.
+      label: label && /^general$/i.test(context) ? label : `${context} ${label}`.trim(),
+      seconds: paired ? 60 * times[2 * index]! + times[2 * index + 1]! : times[index]!,
+    };
+  });
+}
+
+/** In order of time. An event that the header repeats from the group is given once. */
+export function readEvents({ header, parameters }: FileFacts): MotionEvent[] {
+  const grouped = ['EVENT', 'EVENTS'].flatMap((group) => groupEvents(parameters, group));
+  const others = header.events.filter(
+    (event) =>
+      !grouped.some(({ label, seconds }) => seconds === event.seconds && label.includes(event.label)),
+  );
+  return [...grouped, ...others]
+    .filter(({ seconds }) => Number.isFinite(seconds))
+    .sort((a, b) => a.seconds - b.seconds);
+}

@@ -1,0 +1,152 @@
+/** The first block of a C3D file. */
+import { SiempreError } from '../../support/errors.js';
+import type { MotionEvent } from '../../motion/model.js';
+import { type ByteSource, readBytes, viewOf } from '../bytes.js';
+import { decodeText } from '../text/decode.js';
+import { NumberView, type Processor } from './numbers.js';
+
+export const BLOCK = 512;
+/** The most that a 16-bit field holds. */
+export const WORD_MAX = 0xffff;
+export const KEY = 0x50;
+export const INTEL = 84;
+
+const PROCESSORS: readonly Processor[] = ['intel', 'dec', 'sgi'];
+const FOUR_CHARACTER_LABELS = 12345;
+const MOST_HEADER_EVENTS = 18;
+const MOST_LEADING_ZEROS = 8 * BLOCK;
+
+const AT = {
+  points: 2,
+  analogValues: 4,
+  firstFrame: 6,
+  lastFrame: 8,
+  scale: 12,
+  dataBlock: 16,
+  analogSamples: 18,
+  rate: 20,
+  eventKey: 298,
+  eventCount: 300,
+  eventTimes: 304,
+  eventLabels: 396,
+};
+
+export interface HeaderFields {
+  readonly points: number;
+  /** In a frame, for all channels together. */
+  readonly analogValues: number;
+  /** In a frame, for each channel. */
+  readonly analogSamples: number;
+  readonly firstFrame: number;
+  readonly lastFrame: number;
+  /** Negative where frames hold floats. */
+  readonly scale: number;
+  readonly dataBlock: number;
+  readonly rate: number;
+}
+
+export interface Header extends HeaderFields {
+  readonly processor: Processor;
+  readonly parameterBlock: number;
+  readonly events: readonly MotionEvent[];
+}
+
+/** Blocks count from 1. */
+export function blockStart(block: number): number {
+  return (block - 1) * BLOCK;
+}
+
+export function refusal(source: ByteSource, cause: string, remedy = 'Export it again.'): SiempreError {
+  return new SiempreError(`Cannot read ${source.name} as C3D: ${cause}.`, remedy);
+}
+
+/** Text is padded with blanks or NULs, and may have leftovers after a NUL. */
+export function storedText(bytes: Uint8Array): string {
+  const end = bytes.indexOf(0);
+  return decodeText(end < 0 ? bytes : bytes.subarray(0, end)).trim();
+}
+
+/** Some files have zeros before the header, and count their blocks from after them. */
+export function withoutLeadingZeros(source: ByteSource): ByteSource {
+  const skipped = readBytes(source, 0, MOST_LEADING_ZEROS).findIndex((byte) => byte !== 0);
+  if (skipped <= 0) return source;
+  return {
+    name: source.name,
+    size: source.size - skipped,
+    read: (position, into) => source.read(position + skipped, into),
+  };
+}
+
+export function isC3d(source: ByteSource): boolean {
+  const bytes = readBytes(withoutLeadingZeros(source), 0, BLOCK);
+  // Text may have a P in second place, but has no NUL.
+  return bytes[1] === KEY && bytes.includes(0);
+}
+
+function processorOf(source: ByteSource, bytes: Uint8Array, offset: number, warnings: string[]): Processor {
+  const [code] = readBytes(source, offset, 1);
+  if (code === undefined) throw refusal(source, `it ends at byte ${source.size}, before its parameters`);
+  const named = PROCESSORS[code - INTEL];
+  if (named) return named;
+  const likely = PROCESSORS.find((processor) => {
+    const rate = new NumberView(bytes, processor).float(AT.rate);
+    return rate >= 1 && rate <= 100_000;
+  });
+  const fault = `byte ${offset} is ${code}, where 84, 85 or 86 should name the number format`;
+  if (!likely) throw refusal(source, fault);
+  warnings.push(`The frame rate reads as ${likely.toUpperCase()}, which is used: ${fault}.`);
+  return likely;
+}
+
+function readEvents(view: NumberView): MotionEvent[] {
+  const count = view.uint16(AT.eventCount);
+  const width = view.uint16(AT.eventKey) === FOUR_CHARACTER_LABELS ? 4 : 2;
+  return Array.from({ length: count <= MOST_HEADER_EVENTS ? count : 0 }, (_, index) => ({
+    label: storedText(view.bytes.subarray(AT.eventLabels + index * width).subarray(0, width)),
+    seconds: view.float(AT.eventTimes + 4 * index),
+  }));
+}
+
+export function readHeader(source: ByteSource, warnings: string[]): Header {
+  const bytes = readBytes(source, 0, BLOCK);
+  const [parameterBlock = 0, key] = bytes;
+  if (key === undefined) throw refusal(source, 'it is empty');
+  if (key !== KEY) throw refusal(source, `byte 1 is ${key}, not ${KEY}`, 'Check that it is a C3D file.');
+  if (parameterBlock < 2) throw refusal(source, 'it is a parameter template, with no header or frames');
+  const processor = processorOf(source, bytes, blockStart(parameterBlock) + 3, warnings);
+  const view = new NumberView(bytes, processor);
+  return {
+    processor,
+    parameterBlock,
+    points: view.uint16(AT.points),
+    analogValues: view.uint16(AT.analogValues),
+    analogSamples: view.uint16(AT.analogSamples),
+    firstFrame: view.uint16(AT.firstFrame),
+    lastFrame: view.uint16(AT.lastFrame),
+    scale: view.float(AT.scale),
+    dataBlock: view.uint16(AT.dataBlock),
+    rate: view.float(AT.rate),
+    events: readEvents(view),
+  };
+}
+
+/** An Intel header, with the parameters in the next block. */
+export function headerBlock(fields: HeaderFields): Uint8Array {
+  const bytes = new Uint8Array(BLOCK);
+  const view = viewOf(bytes);
+  bytes.set([2, KEY]);
+  for (const name of [
+    'points',
+    'analogValues',
+    'analogSamples',
+    'firstFrame',
+    'lastFrame',
+    'dataBlock',
+  ] as const) {
+    view.setUint16(AT[name], fields[name], true);
+  }
+  view.setFloat32(AT.scale, fields.scale, true);
+  view.setFloat32(AT.rate, fields.rate, true);
+  view.setUint16(AT.eventKey, FOUR_CHARACTER_LABELS, true);
+  return bytes;
+}

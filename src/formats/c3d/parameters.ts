@@ -1,0 +1,156 @@
+/** Reads the parameter section. Parameters go by names such as `POINT:USED`, in capitals. */
+import { type ByteSource, readBytes } from '../bytes.js';
+import { BLOCK, blockStart, type Header, storedText, WORD_MAX } from './header.js';
+import { NumberView } from './numbers.js';
+
+/** A type's code is its size in bytes, but for the sign. */
+export const TYPES = { text: -1, byte: 1, int16: 2, float: 4 } as const;
+/** The format allows 255 blocks, and some writers overrun that. */
+const MOST_BYTES = 4_000_000;
+
+interface Parameter {
+  readonly type: number;
+  readonly dimensions: readonly number[];
+  readonly start: number;
+  readonly count: number;
+}
+
+interface StoredRecord {
+  readonly name: string;
+  /** Negative for a group. */
+  readonly id: number;
+  readonly linkAt: number;
+  /** Where the record ends by its own lengths. */
+  readonly end: number;
+  readonly parameter?: Parameter;
+}
+
+function recordAt(view: NumberView, at: number): StoredRecord | undefined {
+  const { bytes } = view;
+  if (at + 2 > bytes.length) return undefined;
+  const id = view.int8(at + 1);
+  const linkAt = at + 2 + Math.abs(view.int8(at));
+  if (id === 0 || linkAt === at + 2 || linkAt + 2 > bytes.length || bytes[at + 2]! < 0x20) return undefined;
+  const name = storedText(bytes.subarray(at + 2, linkAt)).toUpperCase();
+  const afterDescription = (start: number): number => start + 1 + (bytes[start] ?? 0);
+  if (id < 0) return { name, id, linkAt, end: afterDescription(linkAt + 2) };
+
+  if (linkAt + 4 > bytes.length) return undefined;
+  const type = view.int8(linkAt + 2);
+  const start = linkAt + 4 + bytes[linkAt + 3]!;
+  const dimensions = [...bytes.subarray(linkAt + 4, start)];
+  const size = Math.abs(type);
+  let count = dimensions.reduce((product, length) => product * length, 1);
+  // A single number may be given the dimension 0. The link shows that it is there.
+  const linked = linkAt + view.uint16(linkAt);
+  const hidesOne = afterDescription(start) !== linked && afterDescription(start + size) === linked;
+  if (type > 0 && dimensions.length === 1 && count === 0 && hidesOne) count = 1;
+  const end = afterDescription(start + count * size);
+  const isSound = [1, 2, 4].includes(size) && type >= -1 && start + count * size <= bytes.length;
+  return { name, id, linkAt, end, parameter: isSound ? { type, dimensions, start, count } : undefined };
+}
+
+/** The link is trusted over the lengths, unless its bytes are reversed or it leads nowhere. */
+function nextOffset(view: NumberView, { linkAt, end }: StoredRecord): number | undefined {
+  const link = view.uint16(linkAt);
+  if (link === 0) return undefined;
+  if (linkAt + (((link & 0xff) << 8) | (link >> 8)) === end) return end;
+  const linked = linkAt + link;
+  return recordAt(view, linked) || view.bytes[linked] === 0 || !recordAt(view, end) ? linked : end;
+}
+
+export class Parameters {
+  private readonly byName = new Map<string, Parameter>();
+  private readonly view: NumberView;
+
+  constructor(source: ByteSource, header: Header, warnings: string[]) {
+    // The section's own count of blocks is too often wrong to use.
+    const start = blockStart(header.parameterBlock);
+    const blocks = header.dataBlock > header.parameterBlock ? header.dataBlock - header.parameterBlock : 255;
+    this.view = new NumberView(
+      readBytes(source, start, Math.min(blocks * BLOCK, MOST_BYTES)),
+      header.processor,
+    );
+
+    const records: StoredRecord[] = [];
+    let at: number | undefined = 4;
+    while (at !== undefined && (this.view.bytes[at] ?? 0) !== 0) {
+      const record = recordAt(this.view, at);
+      if (!record)
+        warnings.push(`The parameters are damaged at byte ${start + at}; any later ones were not read.`);
+      else records.push(record);
+      at = record && nextOffset(this.view, record);
+    }
+    const groups = new Map(records.toReversed().map(({ id, name }) => [-id, name]));
+    for (const { id, name, parameter } of records) {
+      const fullName = `${groups.get(id) ?? ''}:${name}`;
+      // Of repeated names, the first that has a value counts.
+      if (parameter && !this.byName.get(fullName)?.count) this.byName.set(fullName, parameter);
+    }
+  }
+
+  has(name: string): boolean {
+    return this.byName.has(name);
+  }
+
+  dimensions(name: string): readonly number[] {
+    return this.byName.get(name)?.dimensions ?? [];
+  }
+
+  /** Every number of a list, which goes on in `NAME2`, `NAME3` and so on. */
+  numbers(name: string, sign: 'signed' | 'unsigned' = 'signed'): number[] {
+    return this.continued(name).flatMap((parameter) => this.numbersOf(parameter, sign === 'signed'));
+  }
+
+  number(name: string, sign: 'signed' | 'unsigned' = 'signed'): number | undefined {
+    const parameter = this.byName.get(name);
+    const value = parameter && this.numbersOf(parameter, sign === 'signed')[0];
+    return Number.isFinite(value) ? value : undefined;
+  }
+
+  /** A whole number from 0 up, whatever type it is stored in. */
+  count(name: string): number | undefined {
+    const value = this.number(name, 'unsigned');
+    return value !== undefined && value >= 0 && value < 2 ** 32 ? Math.round(value) : undefined;
+  }
+
+  texts(name: string): string[] {
+    return this.continued(name).flatMap(({ type, dimensions, start, count }) => {
+      if (type !== TYPES.text) return [];
+      const [width = count, ...rest] = dimensions;
+      // Rows of no width take no room, so the section's size does not bound their number.
+      const rows = Math.min(
+        width > 0 ? WORD_MAX : 255,
+        rest.reduce((product, length) => product * length, 1),
+      );
+      return Array.from({ length: rows }, (_, row) =>
+        storedText(this.view.bytes.subarray(start + row * width, start + (row + 1) * width)),
+      );
+    });
+  }
+
+  text(name: string): string {
+    return this.texts(name)[0] ?? '';
+  }
+
+  private continued(name: string): Parameter[] {
+    const parts: Parameter[] = [];
+    let values = 0;
+    for (let part = this.byName.get(name); part; part = this.byName.get(`${name}${parts.length + 1}`)) {
+      // Damaged records can overlap, and so claim more than the section holds.
+      if ((values += part.count) > this.view.bytes.length) break;
+      parts.push(part);
+    }
+    return parts;
+  }
+
+  private numbersOf({ type, start, count }: Parameter, signed: boolean): number[] {
+    const { view } = this;
+    return Array.from({ length: type === TYPES.text ? 0 : count }, (_, index) => {
+      const at = start + index * type;
+      if (type === TYPES.float) return view.float(at);
+      if (type === TYPES.int16) return signed ? view.int16(at) : view.uint16(at);
+      return signed ? view.int8(at) : view.bytes[at]!;
+    });
+  }
+}

@@ -1,0 +1,126 @@
+/** The header and parameters of a file that we write. Their length does not depend on the counts of frames. */
+import type { MotionEvent, MotionLayout, MotionTimecode } from '../../motion/model.js';
+import { BLOCK, headerBlock, WORD_MAX } from './header.js';
+import { continued, floats, type Groups, int16s, parameterSection, text, texts } from './section.js';
+import { timecodeGroups } from './timecode.js';
+
+export interface Contents {
+  readonly layout: MotionLayout;
+  readonly events: readonly MotionEvent[];
+  readonly timecode: MotionTimecode | undefined;
+  /** The size of one step of a residual. */
+  readonly scale: number;
+  readonly analogSamples: number;
+  readonly firstFrame: number;
+  readonly frameCount: number;
+  /** 0 where the bodies are not stored. */
+  readonly rotationBlock: number;
+}
+
+function labelled(labels: readonly string[]): Groups[string] {
+  return {
+    USED: int16s(labels.length),
+    ...continued('LABELS', labels, texts),
+    ...continued(
+      'DESCRIPTIONS',
+      labels.map(() => ''),
+      texts,
+    ),
+  };
+}
+
+function eventGroup(events: readonly MotionEvent[]): Groups[string] {
+  const times = events.map(({ seconds }) => [Math.trunc(seconds / 60), seconds % 60]);
+  return {
+    ...labelled(events.map(({ label }) => label)),
+    ...continued(
+      'CONTEXTS',
+      events.map(({ label }) => (label ? 'General' : '')),
+      texts,
+    ),
+    ...continued(
+      'SUBJECTS',
+      events.map(() => ''),
+      texts,
+    ),
+    ...continued('TIMES', times, (part) => floats(part.flat(), [2, part.length])),
+  };
+}
+
+function groupsOf(contents: Contents, dataBlock: number): Groups {
+  const { layout, events, timecode, firstFrame, frameCount, rotationBlock } = contents;
+  const { rate, channels, bodies } = layout;
+  const words = (frame: number): number[] => [frame % 0x10000, Math.floor(frame / 0x10000)];
+  return {
+    POINT: {
+      ...labelled(layout.markers),
+      SCALE: floats(-contents.scale),
+      RATE: floats(rate),
+      DATA_START: int16s(dataBlock),
+      FRAMES: int16s(Math.min(frameCount, WORD_MAX)),
+      LONG_FRAMES: floats(frameCount),
+      UNITS: text(layout.units ?? ''),
+    },
+    ANALOG: {
+      ...labelled(channels.map(({ name }) => name)),
+      ...continued(
+        'UNITS',
+        channels.map(({ unit }) => unit),
+        texts,
+      ),
+      ...continued(
+        'SCALE',
+        channels.map(() => 1),
+        floats,
+      ),
+      ...continued(
+        'OFFSET',
+        channels.map(() => 0),
+        int16s,
+      ),
+      GEN_SCALE: floats(1),
+      RATE: floats(rate * contents.analogSamples),
+      FORMAT: text('SIGNED'),
+      BITS: int16s(16),
+    },
+    FORCE_PLATFORM: { USED: int16s(0) },
+    TRIAL: {
+      ACTUAL_START_FIELD: int16s(words(firstFrame)),
+      ACTUAL_END_FIELD: int16s(words(Math.max(0, firstFrame + frameCount - 1))),
+      CAMERA_RATE: floats(rate),
+    },
+    MANUFACTURER: { SOFTWARE: text('siempre') },
+    ...(events.length > 0 && { EVENT: eventGroup(events) }),
+    ...(timecode && timecodeGroups(timecode, { rate, firstFrame })),
+    ...(bodies.length > 0 && {
+      ROTATION: {
+        ...labelled(bodies),
+        USED: int16s(rotationBlock > 0 ? bodies.length : 0),
+        RATE: floats(rate),
+        RATIO: int16s(1),
+        DATA_START: int16s(rotationBlock),
+      },
+    }),
+  };
+}
+
+export function preamble(contents: Contents): Uint8Array {
+  const { layout, analogSamples, firstFrame, frameCount } = contents;
+  const dataBlock = 2 + parameterSection(groupsOf(contents, 0)).length / BLOCK;
+  // Where the numbers outgrow 16 bits the header counts from 1, and TRIAL has the true ones.
+  const first = firstFrame + frameCount - 1 > WORD_MAX ? 1 : firstFrame;
+  const header = headerBlock({
+    points: layout.markers.length,
+    analogValues: layout.channels.length * analogSamples,
+    analogSamples,
+    firstFrame: first,
+    lastFrame: Math.max(0, Math.min(first + frameCount - 1, WORD_MAX)),
+    scale: -contents.scale,
+    dataBlock,
+    rate: layout.rate,
+  });
+  const bytes = new Uint8Array((dataBlock - 1) * BLOCK);
+  bytes.set(header);
+  bytes.set(parameterSection(groupsOf(contents, dataBlock)), BLOCK);
+  return bytes;
+}
