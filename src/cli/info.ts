@@ -1,5 +1,104 @@
 import type { Command } from 'commander';
+import { readingFile } from '../devices/files.js';
+import { describeAudio, type AudioInfo } from '../engine/audio-info.js';
+import { readingMotionFile } from '../engine/motion-file.js';
+import { describeMotion, type MotionInfo } from '../engine/motion-info.js';
+import { isWav } from '../formats/wav/reader.js';
+import { rounded } from '../support/numbers.js';
+import { motionOptions, withMotionFlags, type MotionFlags } from './motion-options.js';
+import { printJson, printTable, Progress } from './output.js';
+
+type Row = [heading: string, text: string];
+
+const LINE_CHARACTERS = 66;
+
+/** A heading with lines of text under one another; nothing where there are none. */
+function rows(heading: string, lines: readonly string[]): Row[] {
+  return lines.map((line, at) => [at === 0 ? heading : '', line]);
+}
+
+function nameRows(heading: string, names: readonly string[]): Row[] {
+  const lines: string[] = [];
+  names.forEach((name, at) => {
+    const word = `${name || '(no name)'}${at < names.length - 1 ? ',' : ''}`;
+    const last = lines.at(-1);
+    if (last !== undefined && last.length + word.length < LINE_CHARACTERS)
+      lines[lines.length - 1] = `${last} ${word}`;
+    else lines.push(word);
+  });
+  return rows(`${heading} (${names.length})`, lines);
+}
+
+function timecodeRow({ startTimecode, fps }: MotionInfo | AudioInfo, otherwise = 'none'): Row {
+  return ['Timecode', startTimecode ? `${startTimecode} at ${fps ?? '?'} fps` : otherwise];
+}
+
+function motionRows(info: MotionInfo): Row[] {
+  const { frames, rate, firstFrame, missing } = info;
+  const samples = frames * (info.markers.length + info.bodies.length);
+  const from = firstFrame === null ? '' : `, from frame ${firstFrame}`;
+  return [
+    ['Motion', `${frames} frames at ${rounded(rate, 6)} Hz (${rounded(frames / rate, 3)} s)${from}`],
+    timecodeRow(info),
+    ...rows('Units', samples > 0 ? [info.units ?? 'not stated'] : []),
+    ...nameRows('Markers', info.markers),
+    ...nameRows('Bodies', info.bodies),
+    ...nameRows('Channels', info.channels),
+    ...rows(
+      'Gaps',
+      samples > 0 ? [`${missing} of ${samples} samples (${rounded((100 * missing) / samples, 2)}%)`] : [],
+    ),
+    ...rows(
+      'Events',
+      info.events.map(({ label, seconds }) => `${seconds.toFixed(3)} s  ${label}`),
+    ),
+  ];
+}
+
+function audioRows(info: AudioInfo): Row[] {
+  const { samples, sampleRate, channelCount, timeReference } = info;
+  const stamp =
+    timeReference === null
+      ? 'none'
+      : `${rounded(timeReference / sampleRate, 6)} s after midnight; no rate is stated`;
+  return [
+    ['Audio', `${samples} samples at ${sampleRate} Hz (${rounded(samples / sampleRate, 3)} s)`],
+    ['Channels', `${channelCount}, ${info.format}`],
+    timecodeRow(info, stamp),
+    ...nameRows('Tracks', info.tracks ?? []),
+    ...rows('Take', info.take ? [info.take] : []),
+    ...rows('Note', info.note?.split(/\r?\n/).filter(Boolean) ?? []),
+    ...rows(
+      'Cues',
+      info.cues.map(({ sample, label }) => `${(sample / sampleRate).toFixed(3)} s  ${label}`),
+    ),
+  ];
+}
+
+function describeFile(path: string, flags: MotionFlags): MotionInfo | AudioInfo {
+  const audio = readingFile(path, (source) => (isWav(source) ? describeAudio(source) : undefined));
+  if (audio) return audio;
+  const progress = new Progress(path);
+  try {
+    return readingMotionFile(path, motionOptions(flags), (file) =>
+      describeMotion(file, (share) => progress.show(share)),
+    );
+  } finally {
+    progress.clear();
+  }
+}
 
 export function register(program: Command): void {
-  program.command('info');
+  withMotionFlags(program.command('info'))
+    .description('say what is in a TSV, C3D, CSV or WAV file, or in a take')
+    .argument('<file>', "a file, or a take's folder")
+    .option('--json', 'print one JSON value')
+    .action((path: string, flags: MotionFlags & { json?: boolean }) => {
+      const info = describeFile(path, flags);
+      if (flags.json) return printJson(info);
+      printTable([
+        ...(info.kind === 'audio' ? audioRows(info) : motionRows(info)),
+        ...rows('Warnings', info.warnings),
+      ]);
+    });
 }

@@ -12,8 +12,9 @@ const PROBES = 64;
 const PLAUSIBLE = 0.03;
 const REMEMBERED_ROWS = 256;
 const BISECT_DOWN_TO_BYTES = 1 << 15;
-/** Enough for the frame, time and timecode cells. */
-const LEADING_BYTES = 160;
+/** More than any cell of a row takes. */
+const CELL_BYTES = 64;
+const ASCII = new TextDecoder();
 
 export interface TableShape extends RowShape {
   readonly start: number;
@@ -76,9 +77,9 @@ export class Table {
     return parser.values;
   }
 
-  /** The first few cells of a row, as text. */
-  leadingCells(row: number): string[] {
-    return this.cellsAt(this.positionOf(row));
+  /** One cell as ASCII text. */
+  cell(row: number, column: number): string {
+    return this.cellAt(this.positionOf(row), column);
   }
 
   private positionOf(row: number): number {
@@ -149,14 +150,14 @@ export class Table {
     return rises && agrees && Number.isInteger(span) ? span : undefined;
   }
 
-  private cellsAt(position: number): string[] {
-    const end = Math.min(this.lines.endOf(position), position + LEADING_BYTES);
+  private cellAt(position: number, column: number): string {
+    const end = Math.min(this.lines.endOf(position), position + CELL_BYTES * (column + 1));
     const from = this.lines.seek(position);
-    const text = String.fromCharCode(...this.lines.bytes.subarray(from, from + end - position));
-    return splitCells(text, this.shape.delimiter);
+    const text = ASCII.decode(this.lines.bytes.subarray(from, from + end - position));
+    return splitCells(text, this.shape.delimiter)[column] ?? '';
   }
 
   private numberAt(position: number): number {
-    return numberIn(this.cellsAt(position)[0]);
+    return numberIn(this.cellAt(position, 0));
   }
 }

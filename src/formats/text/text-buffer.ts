@@ -4,6 +4,7 @@ const FLUSH_BYTES = 1 << 16;
 /** The longest number, `-1.7976931348623157e+308`, and some. */
 const NUMBER_BYTES = 32;
 const [MINUS, POINT, ZERO] = [45, 46, 48];
+const SCALES = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9];
 const encoder = new TextEncoder();
 
 /** Appends rows of UTF-8 text and numbers to a sink. The sink only ever gets whole rows. */
@@ -47,6 +48,16 @@ export class TextBuffer {
     this.digits((scaled - whole * scale) | 0, decimals);
   }
 
+  /** A finite number with six decimals and seven significant digits at least, less its trailing zeros. */
+  precise(value: number): void {
+    const size = Math.abs(value);
+    if (size >= 1e9 || (size < 1e-3 && size > 0))
+      return this.text(String(size < 1 ? Number(value.toPrecision(7)) : value));
+    this.fixed(value, size < 100 ? 9 : 6);
+    while (this.bytes[this.length - 1] === ZERO) this.length--;
+    if (this.bytes[this.length - 1] === POINT) this.length--;
+  }
+
   endRow(): void {
     this.text('\r\n');
     if (this.length >= FLUSH_BYTES) this.flush();
@@ -76,5 +87,3 @@ export class TextBuffer {
     this.bytes = larger;
   }
 }
-
-const SCALES = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9];

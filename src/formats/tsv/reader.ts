@@ -1,0 +1,138 @@
+import {
+  emptyFrame,
+  type MotionEvent,
+  type MotionFrame,
+  type MotionLayout,
+  type MotionReader,
+  type MotionTimecode,
+} from '../../motion/model.js';
+import type { FrameRate } from '../../timecode/rate.js';
+import type { ByteSource } from '../bytes.js';
+import { TextFile } from '../text/text-file.js';
+import { ChannelReader, channelRates } from './channel-rates.js';
+import { numberColumns } from './columns.js';
+import { parseNote } from './note.js';
+import { readStructure, type Structure } from './structure.js';
+import { Timing } from './timing.js';
+import { fillBodies, fillMarkers } from './values.js';
+
+export interface TsvReadOptions {
+  /** Frames a second, for a file that does not say. */
+  readonly rate?: number;
+  /** The timecode rate, where the SMPTE column should not decide it. */
+  readonly fps?: FrameRate;
+  /** Whether 0, 0, 0 is a gap. By default it is, for positions that QTM may have written. */
+  readonly zeroIsGap?: boolean;
+}
+
+/** Reads QTM's TSV exports, however they were saved again, and our CSV. */
+export class TsvReader implements MotionReader {
+  readonly layout: MotionLayout;
+  readonly events: readonly MotionEvent[];
+  readonly timecode: MotionTimecode | undefined;
+  private readonly file: TextFile;
+  private readonly structure: Structure;
+  private readonly timing: Timing;
+  private readonly channels: ChannelReader;
+  private readonly markerColumns: Int32Array;
+  /** The lengths at which a row may end early: before a whole marker or body. */
+  private readonly shortWidths: Set<number>;
+  private readonly neededWidth: number;
+  private readonly zeroIsGap: boolean;
+  private readonly warned = new Set<string>();
+
+  constructor(source: ByteSource, options: TsvReadOptions = {}) {
+    this.file = new TextFile(source);
+    this.structure = readStructure(this.file);
+    const { header, columns } = this.structure;
+    const note = parseNote(header.fields.get('DESCRIPTION')?.join(' ') ?? '');
+    const rates = channelRates(this.structure);
+    this.timing = new Timing(this.file, this.structure, rates && Math.max(...rates), options.rate);
+    const { rate } = this.timing;
+    const channels = columns.channels.map(({ name, unit }, at) => ({
+      name,
+      unit,
+      rate: rates?.[at] ?? rate,
+    }));
+    const points = [...columns.markers, ...columns.bodies];
+    const arePositions = !/acc|vel|force/i.test(header.text('DATA_INCLUDED') ?? '');
+    const isQtm = header.hasKeys && arePositions && points.length > 0;
+    this.layout = {
+      rate,
+      units: note.units === undefined ? (columns.units ?? (isQtm ? 'mm' : null)) : note.units,
+      markers: columns.markers.map(({ label }) => label),
+      bodies: columns.bodies.map(({ label }) => label),
+      channels,
+    };
+    const isOurCsv = columns.units !== undefined || columns.clock.rate !== undefined;
+    this.zeroIsGap = options.zeroIsGap ?? (arePositions && !isOurCsv && !note.zeroIsReal);
+    this.markerColumns = Int32Array.from(columns.markers.flatMap(({ position }) => position));
+    this.neededWidth = numberColumns(columns).reduce((most, column) => Math.max(most, column + 1), 0);
+    this.shortWidths = new Set(points.map(({ position }) => position[0]!));
+    for (const { rotation } of columns.bodies) this.shortWidths.add(rotation.at(-1)! + 1);
+    channels.forEach((channel, at) => {
+      if (channel.rate < rate) this.shortWidths.add(columns.channels[at]!.column);
+    });
+    this.channels = new ChannelReader(
+      this.file,
+      this.structure,
+      channels.map((channel) => channel.rate),
+      rate,
+    );
+    this.events = this.timing.events();
+    this.timecode = this.timing.timecode(note, options.fps);
+  }
+
+  /** For a large file this is what its own figures agree on, until `countFrames` or a row shows otherwise. */
+  get frameCount(): number {
+    return this.structure.table.count;
+  }
+
+  /** Reading rows can add to these. */
+  get warnings(): readonly string[] {
+    const { table, warnings } = this.structure;
+    const { declaredRows = table.count } = table.shape;
+    if (declaredRows === table.count) return warnings;
+    return [...warnings, `The header declares ${declaredRows} frames, but the file holds ${table.count}.`];
+  }
+
+  /** The header's lines by upper-case key, unknown ones too. */
+  get fields(): ReadonlyMap<string, readonly string[]> {
+    return this.structure.header.fields;
+  }
+
+  /** Makes `frameCount` certain, by scanning the file if need be. */
+  countFrames(): number {
+    this.structure.table.countRows();
+    return this.frameCount;
+  }
+
+  read(index: number, into = emptyFrame(this.layout)): MotionFrame {
+    const { table, columns } = this.structure;
+    const row = table.read(index);
+    if (table.parser.cellCount < this.neededWidth) this.allowShortRow(row, table.parser.cellCount);
+    this.timing.fill(row, index, into);
+    if (fillMarkers(row, this.markerColumns, this.zeroIsGap, into.markers)) {
+      this.warnOnce('has only part of a position; such a marker is read as a gap.');
+    }
+    into.residuals.fill(NaN);
+    fillBodies(row, columns.bodies, this.zeroIsGap, into);
+    this.channels.fill(row, index, into);
+    return into;
+  }
+
+  /** Editors trim the empty cells at the end of a line. */
+  private allowShortRow(row: Float64Array, cells: number): void {
+    if (this.shortWidths.has(cells) || row.every(Number.isNaN)) {
+      return this.warnOnce('ends early; what such a row lacks is read as gaps.');
+    }
+    const problem = `the row has ${cells} cells, where ${this.neededWidth} are expected.`;
+    throw this.file.faultAt(this.structure.table.position, problem, 'Mend or remove that line.');
+  }
+
+  private warnOnce(what: string): void {
+    if (this.warned.has(what)) return;
+    this.warned.add(what);
+    this.structure.warnings.push(`Line ${this.file.lineNumberAt(this.structure.table.position)} ${what}`);
+  }
+}

@@ -1,0 +1,61 @@
+/** What a few rows show of a file's columns, where no heading says. */
+import { filledWidth, numberIn } from '../text/cells.js';
+import type { ClockColumns } from './columns.js';
+import { isStamp } from './stamp.js';
+
+const TYPE = /^\s*(measured|gap[- ]?filled|virtual|mixed|edited)\s*$/i;
+
+export class Sample {
+  /** Cells in the widest row, up to its last filled one. */
+  readonly filled: number;
+  /** The same with its empty cells. */
+  readonly width: number;
+
+  constructor(readonly rows: readonly (readonly string[])[]) {
+    this.filled = Math.max(0, ...rows.map(filledWidth));
+    this.width = Math.max(0, ...rows.map((row) => row.length));
+  }
+
+  get hasTypes(): boolean {
+    return this.rows.some((row) => row.some((cell) => TYPE.test(cell)));
+  }
+
+  get smpte(): number | undefined {
+    return [0, 1, 2].find((column) => this.rows.some((row) => isStamp(row[column] ?? '')));
+  }
+
+  numbers(column: number): number[] {
+    return this.rows.filter((row) => filledWidth(row) > 0).map((row) => numberIn(row[column]));
+  }
+
+  isEmpty(column: number): boolean {
+    return this.rows.every((row) => !row[column]?.trim());
+  }
+
+  /** The mean step from row to row, where the column has only numbers and grows; 0 for a single row. */
+  step(column: number): number | undefined {
+    const numbers = this.numbers(column);
+    const growth = numbers.at(-1)! - numbers[0]!;
+    if (numbers.some(Number.isNaN) || (numbers.length > 1 && !(growth > 0))) return undefined;
+    return growth / Math.max(1, numbers.length - 1);
+  }
+
+  /** Whole numbers, written without decimals or else one apart. */
+  countsFrames(column: number): boolean {
+    const step = this.step(column);
+    const isPlain = this.rows.every((row) => !/[.,]/.test(row[column] ?? ''));
+    return step !== undefined && this.numbers(column).every(Number.isInteger) && (isPlain || step === 1);
+  }
+
+  /** What `count` columns before the values are, or undefined where they cannot be a clock. */
+  clock(count: number): ClockColumns | undefined {
+    const { smpte } = this;
+    // A third column that is not SMPTE holds IRIG or camera time, and is skipped.
+    const numeric = Math.min(smpte ?? count, count, 2);
+    if (count > 3 || (smpte !== undefined && smpte !== count - 1)) return undefined;
+    if (numeric === 0) return { smpte };
+    if (this.step(numeric - 1) === undefined) return undefined;
+    if (numeric === 1) return this.countsFrames(0) ? { frame: 0, smpte } : { time: 0, smpte };
+    return this.countsFrames(0) ? { frame: 0, time: 1, smpte } : undefined;
+  }
+}

@@ -1,0 +1,177 @@
+/** Turns a jittery SMPTE column into a rate, a start and a speed. */
+import type { MotionTimecode } from '../../motion/model.js';
+import { clamp, shortest, wrap } from '../../support/numbers.js';
+import { frameRateOf, type FrameRate } from '../../timecode/rate.js';
+import { framesToSeconds, labelFault, secondsPerDay, timecodeToSeconds } from '../../timecode/timecode.js';
+import type { Stamp } from './stamp.js';
+
+export interface StampedRow {
+  readonly index: number;
+  /** The recording's own seconds since its first row. */
+  readonly elapsed: number;
+  readonly stamp: Stamp;
+}
+
+/** Where one row puts the recording's start. */
+interface Vote {
+  readonly row: StampedRow;
+  readonly start: number;
+}
+
+const BASES = [24, 25, 30, 48, 50, 60, 100, 120];
+const BURSTS = 48;
+const BURST_ROWS = 24;
+const MOST_OPENING_ROWS = 1200;
+/** Clocks differ by less than this; the rest allows for a pull-down that was too short to tell. */
+const MOST_DRIFT = 0.0012;
+
+/** The first two seconds, which show where the frames wrap, then short runs of rows up to the last. */
+export function rowsToSample(count: number, rate: number): number[] {
+  const opening = Math.min(count, MOST_OPENING_ROWS, Math.ceil(2.2 * rate) + BURST_ROWS);
+  const rows = new Set(Array.from({ length: opening }, (_, row) => row));
+  for (let burst = 1; burst <= BURSTS; burst++) {
+    const end = Math.floor((count * burst) / BURSTS);
+    for (let row = Math.max(0, end - BURST_ROWS); row < end; row++) rows.add(row);
+  }
+  return [...rows];
+}
+
+const mean = (values: number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
+
+export class SmpteFit {
+  readonly warnings: string[] = [];
+
+  /** `rows` is in order and not empty; `rate` is the camera's. */
+  constructor(
+    private readonly rows: readonly StampedRow[],
+    private readonly rate: number,
+  ) {}
+
+  /** Whether no row contradicts a timecode that is known from elsewhere. */
+  agreesWith({ rate: fps, start, speed }: MotionTimecode): boolean {
+    const slack = framesToSeconds(1, fps) + 1 / this.rate;
+    const votes = this.votes(fps);
+    const error = ({ row, start: voted }: Vote): number =>
+      shortest(voted - start - (speed - 1) * row.elapsed, secondsPerDay(fps));
+    return votes.length === this.rows.length && votes.every((vote) => Math.abs(error(vote)) <= slack);
+  }
+
+  /** Undefined when no cell is a timecode at that rate. */
+  fit(fps = this.inferRate()): MotionTimecode | undefined {
+    const votes = this.votes(fps);
+    if (votes.length < this.rows.length) {
+      this.warnings.push(`The SMPTE column has cells that are no timecode at ${fps.name} fps. Check --fps.`);
+    }
+    const run = this.longestRun(votes, fps);
+    const [first, last] = [run[0], run.at(-1)];
+    if (!first || !last) return undefined;
+    const middle = mean(run.map(({ row }) => row.elapsed));
+    const level = mean(run.map(({ start }) => start));
+    const slope =
+      mean(run.map(({ row, start }) => (row.elapsed - middle) * (start - level))) /
+      mean(run.map(({ row }) => (row.elapsed - middle) ** 2));
+    // One slipped subframe looks like a drift of one and a half over the whole run.
+    const drifts = Math.abs(slope) * (last.row.elapsed - first.row.elapsed) > 2 * this.resolution(fps);
+    if (drifts && Math.abs(slope) > 2 * MOST_DRIFT) {
+      this.warnings.push(
+        `The SMPTE column does not keep pace with the frames at ${fps.name} fps. Check --fps.`,
+      );
+    }
+    const drift = drifts && Math.abs(slope) <= 2 * MOST_DRIFT ? slope : 0;
+    const start = this.withinFirstLabel(level - drift * middle, first.row, fps);
+    return { rate: fps, start: wrap(start, secondsPerDay(fps)), speed: 1 + drift };
+  }
+
+  /** The step of the column, in seconds. */
+  private resolution(fps: FrameRate): number {
+    return Math.max(1 / this.rate, this.rows[0]?.stamp.subframe === undefined ? framesToSeconds(1, fps) : 0);
+  }
+
+  /** Jitter should not move the start out of the frame that the first row names. */
+  private withinFirstLabel(start: number, { elapsed, stamp }: StampedRow, fps: FrameRate): number {
+    const label = timecodeToSeconds(stamp, fps);
+    const held = clamp(start, label, label + framesToSeconds(0.999, fps));
+    return elapsed === 0 && Math.abs(held - start) <= 1 / this.rate ? held : start;
+  }
+
+  private votes(fps: FrameRate): Vote[] {
+    // Without a subframe, a row lies on average this far into its timecode frame.
+    const usual = Math.max(0, framesToSeconds(1, fps) - 1 / this.rate) / 2;
+    const votes: Vote[] = [];
+    for (const row of this.rows) {
+      const { stamp, elapsed } = row;
+      if (labelFault(stamp, fps)) continue;
+      const within = stamp.subframe === undefined ? usual : stamp.subframe / this.rate;
+      const start = timecodeToSeconds(stamp, fps) + within - elapsed;
+      const before = votes.at(-1)?.start ?? start;
+      const days = Math.round((start - before) / secondsPerDay(fps));
+      votes.push({ row, start: start - days * secondsPerDay(fps) });
+    }
+    return votes;
+  }
+
+  private longestRun(votes: Vote[], fps: FrameRate): Vote[] {
+    const slack = framesToSeconds(1.25, fps) + 1 / this.rate;
+    const runs: Vote[][] = [];
+    for (const vote of votes) {
+      const follows = ({ row, start }: Vote): boolean =>
+        Math.abs(vote.start - start) <= slack + MOST_DRIFT * Math.abs(vote.row.elapsed - row.elapsed);
+      // Looking back past the latest run lets the timecode carry on after a few bad cells.
+      const run = runs.slice(-8).find((earlier) => follows(earlier.at(-1)!));
+      if (run) run.push(vote);
+      else runs.push([vote]);
+    }
+    const span = (run: Vote[]): number => run.at(-1)!.row.index - run[0]!.row.index;
+    const longest = runs.toSorted((a, b) => span(b) - span(a))[0] ?? [];
+    if (runs.length > 1) {
+      const [from, to] = [longest[0]!.row.index, longest.at(-1)!.row.index];
+      this.warnings.push(
+        `The SMPTE column jumps or stalls. All timecodes follow its longest steady part, about index ${from} to ${to}.`,
+      );
+    }
+    return longest;
+  }
+
+  private inferRate(): FrameRate {
+    const base = this.inferBase();
+    if (base === 30 && this.rows.some(({ stamp }) => stamp.dropFrame)) return frameRateOf(29.97, true);
+    let best = frameRateOf(base);
+    const pulled = frameRateOf(base / 1.001);
+    const others =
+      base === 30 ? [pulled, frameRateOf(29.97, true)] : pulled.denominator === 1001 ? [pulled] : [];
+    for (const other of others) {
+      const scatter = this.scatter(best);
+      if (scatter > 0.6 * this.resolution(best) && this.scatter(other) < 0.7 * scatter) best = other;
+    }
+    return best;
+  }
+
+  /** How far, on average, the rows' votes lie from their median. */
+  private scatter(fps: FrameRate): number {
+    const starts = this.votes(fps).map(({ start }) => start);
+    if (starts.length < this.rows.length) return Infinity;
+    const median = starts.toSorted((a, b) => a - b)[starts.length >> 1]!;
+    return mean(starts.map((start) => Math.abs(start - median)));
+  }
+
+  private inferBase(): number {
+    const { rows, rate } = this;
+    const least = Math.max(...rows.map(({ stamp }) => stamp.frames)) + 1;
+    const possible = BASES.filter((base) => base >= least);
+    const wraps = rows.some(({ index, stamp }, at) => {
+      const next = rows[at + 1];
+      return next?.index === index + 1 && next.stamp.seconds === (stamp.seconds + 1) % 60;
+    });
+    const seesEveryFrame = rate >= least + 1 && rows.length > rate;
+    if (wraps && seesEveryFrame) return least;
+    const byScatter = (a: number, b: number): number =>
+      this.scatter(frameRateOf(a)) - this.scatter(frameRateOf(b)) || Math.abs(a - 25) - Math.abs(b - 25);
+    const base = possible.toSorted(byScatter)[0] ?? least;
+    if (!wraps) {
+      this.warnings.push(
+        `The SMPTE column is too short to show its rate; ${base} fps fits. Give --fps to be sure.`,
+      );
+    }
+    return base;
+  }
+}

@@ -1,0 +1,103 @@
+/** Opens a text file as far as its table: header, columns, and where its whole rows lie. */
+import { SiempreError } from '../../support/errors.js';
+import { filledWidth, numberIn, splitCells } from '../text/cells.js';
+import { Lines } from '../text/lines.js';
+import { Table, type TableShape } from '../text/table.js';
+import { isBreak, type TextFile } from '../text/text-file.js';
+import { numberColumns, run, type Columns } from './columns.js';
+import { linesFrom, MOST_NAMES, MOST_ROWS, TsvHeader } from './header.js';
+import { clockWidth } from './headings.js';
+import { Planner } from './plan.js';
+import { Sample } from './sample.js';
+
+const SAMPLE_ROWS = 32;
+const SAMPLE_BYTES = 1 << 20;
+
+export interface Structure {
+  readonly header: TsvHeader;
+  readonly columns: Columns;
+  readonly table: Table;
+  readonly warnings: string[];
+}
+
+function firstRows(lines: Lines, { end, delimiter }: TsvHeader): string[][] {
+  const rows: string[][] = [];
+  for (const position of linesFrom(lines, end)) {
+    if (rows.length === SAMPLE_ROWS || (rows.length > 1 && position > end + SAMPLE_BYTES)) break;
+    // A last line without its end may be cut.
+    if (rows.length > 0 && lines.endOf(position) === lines.file.size) break;
+    rows.push(splitCells(lines.textOf(position), delimiter));
+  }
+  return rows;
+}
+
+function declaredRows(header: TsvHeader): number | undefined {
+  const perChannel = header.fields.get('CHANNEL_SAMPLE_COUNTS')?.map(numberIn).filter(Number.isInteger) ?? [];
+  const longest = perChannel.length > 0 ? perChannel.reduce((a, b) => Math.max(a, b)) : undefined;
+  return header.count('NO_OF_FRAMES', MOST_ROWS) ?? header.count('NO_OF_SAMPLES', MOST_ROWS) ?? longest;
+}
+
+/** Whether a last line has all its cells, and as many decimals in the last as that column had before. */
+function looksWhole(cells: string[], width: number, sample: Sample): boolean {
+  const decimals = (cell = ''): number => /[.,](\d*)/.exec(cell)?.[1]?.length ?? 0;
+  const last = cells[width - 1];
+  if (last === undefined || cells.length > width) return last !== undefined;
+  const before = sample.rows.map((row) => row[width - 1] ?? '');
+  if (before.includes(last)) return true;
+  const numbers = before.filter((cell) => numberIn(cell));
+  const usual = decimals(numbers[0]);
+  return decimals(last) >= usual || numbers.some((cell) => decimals(cell) !== usual);
+}
+
+function checkLimits(name: string, { markers, bodies, channels }: Columns): void {
+  const most = Math.max(markers.length, bodies.length, channels.length);
+  if (most <= MOST_NAMES) return;
+  const problem = `${name} has ${most} markers, bodies or channels, over the limit of ${MOST_NAMES}.`;
+  throw new SiempreError(problem, 'Export fewer.');
+}
+
+export function readStructure(file: TextFile): Structure {
+  const lines = new Lines(file);
+  const header = new TsvHeader(lines);
+  const sample = new Sample(firstRows(lines, header));
+  if (Math.max(sample.width, header.lastLine?.length ?? 0) > 20 * MOST_NAMES) {
+    throw new SiempreError(
+      `${file.name} has over ${20 * MOST_NAMES} columns, which is the limit.`,
+      'Export fewer.',
+    );
+  }
+  const planner = new Planner(file.name, header, sample);
+  const columns = planner.plan();
+  checkLimits(file.name, columns);
+  const { warnings } = planner;
+  const numbers = new Set(numberColumns(columns));
+  const needed = [...numbers].reduce((most, column) => Math.max(most, column + 1), clockWidth(columns.clock));
+  const width = Math.max(1, needed + Number(columns.markers.length > 0 && sample.hasTypes));
+  const shape: TableShape = {
+    delimiter: header.delimiter,
+    width,
+    textColumns: run(0, width).filter((column) => !numbers.has(column)),
+    start: header.end,
+    end: file.size,
+    keepsEmptyRows: clockWidth(columns.clock) === 0,
+    numbered: columns.clock.frame === 0,
+    declaredRows: declaredRows(header),
+  };
+  const lastLine = Math.max(header.end, file.afterLast(file.size, isBreak));
+  const loose = splitCells(lines.textOf(lastLine), header.delimiter);
+  const isOpenEnded = filledWidth(loose) > 0;
+  let table = isOpenEnded && !looksWhole(loose, width, sample) ? undefined : new Table(file, shape);
+  if (!table || (isOpenEnded && table.count < (shape.declaredRows ?? 0))) {
+    warnings.push('The file is cut off in its last line, which is left out.');
+    table = new Table(file, { ...shape, end: lastLine });
+  }
+  return { header, columns, table: withoutBlankRows(file, table), warnings };
+}
+
+/** Without a clock column, only the declared count tells a spreadsheet's blank line from a row of gaps. */
+function withoutBlankRows(file: TextFile, table: Table): Table {
+  const { shape } = table;
+  if (!shape.keepsEmptyRows || table.count <= (shape.declaredRows ?? Infinity)) return table;
+  const filled = new Table(file, { ...shape, keepsEmptyRows: false });
+  return filled.count === shape.declaredRows ? filled : table;
+}

@@ -1,0 +1,91 @@
+import { BODY_VALUES, type MotionFrame } from '../../motion/model.js';
+import { clamp } from '../../support/numbers.js';
+import type { TextBuffer } from '../text/text-buffer.js';
+import { BODY_CELLS } from './columns.js';
+
+export type GapText = 'zero' | 'nan' | 'empty';
+
+const DEGREES = 180 / Math.PI;
+const BODY_DECIMALS = 5;
+
+/** The cells of one row. */
+export class RowWriter {
+  /** Positions that came out as 0, 0, 0, and so will be read as gaps. */
+  zeroPositions = 0;
+  private isFirstCell = true;
+  private readonly gap: string;
+
+  constructor(
+    private readonly out: TextBuffer,
+    private readonly decimals: number,
+    private readonly gaps: GapText,
+  ) {
+    this.gap = { zero: (0).toFixed(decimals), nan: 'NaN', empty: '' }[gaps];
+  }
+
+  text(text: string): void {
+    this.nextCell();
+    this.out.text(text);
+  }
+
+  fixed(value: number, decimals = this.decimals): void {
+    if (!Number.isFinite(value)) return this.text(this.gaps === 'empty' ? '' : 'NaN');
+    this.nextCell();
+    this.out.fixed(value, decimals);
+  }
+
+  precise(value: number): void {
+    if (!Number.isFinite(value)) return this.fixed(value);
+    this.nextCell();
+    this.out.precise(value);
+  }
+
+  markers(positions: Float64Array): void {
+    const least = this.gaps === 'zero' ? 0.5 / 10 ** this.decimals : 0;
+    for (let at = 0; at < positions.length; at += 3) {
+      const [x, y, z] = [positions[at]!, positions[at + 1]!, positions[at + 2]!];
+      if (!Number.isFinite(x + y + z)) {
+        this.gapCells(3);
+        continue;
+      }
+      if (Math.abs(x) < least && Math.abs(y) < least && Math.abs(z) < least) this.zeroPositions++;
+      this.fixed(x);
+      this.fixed(y);
+      this.fixed(z);
+    }
+  }
+
+  /** The angles are QTM's default, for which the matrix is Rx(roll)·Ry(pitch)·Rz(yaw). */
+  bodies({ bodies, bodyResiduals }: MotionFrame): void {
+    bodyResiduals.forEach((residual, body) => {
+      const [x = NaN, y = NaN, z = NaN, ...matrix] = bodies.subarray(
+        body * BODY_VALUES,
+        (body + 1) * BODY_VALUES,
+      );
+      if (Number.isFinite(x + y + z)) {
+        const roll = Math.atan2(-matrix[7]!, matrix[8]!);
+        const pitch = Math.asin(clamp(matrix[6]!, -1, 1));
+        const yaw = Math.atan2(-matrix[3]!, matrix[0]!);
+        for (const value of [x, y, z]) this.fixed(value);
+        for (const value of [roll * DEGREES, pitch * DEGREES, yaw * DEGREES, residual, ...matrix]) {
+          this.fixed(value, Math.max(BODY_DECIMALS, this.decimals));
+        }
+      } else this.gapCells(BODY_CELLS);
+      this.text('');
+    });
+  }
+
+  end(): void {
+    this.out.endRow();
+    this.isFirstCell = true;
+  }
+
+  private gapCells(count: number): void {
+    for (let cell = 0; cell < count; cell++) this.text(this.gap);
+  }
+
+  private nextCell(): void {
+    if (!this.isFirstCell) this.out.text('\t');
+    this.isFirstCell = false;
+  }
+}

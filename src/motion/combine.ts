@@ -1,0 +1,114 @@
+/** Several recordings of one capture as one: QTM exports markers, bodies and analog data to separate files. */
+import { BODY_VALUES, emptyFrame, type MotionFrame, type MotionLayout, type MotionReader } from './model.js';
+import { indexAtTime, secondsAt } from './position.js';
+import { inUnits, millimetresPer } from './units.js';
+
+/** In rows. A row that begins this little before a frame belongs to it. */
+const ROUNDING = 0.01;
+
+const durationOf = ({ frameCount, layout }: MotionReader): number => frameCount / layout.rate;
+
+/** A recording that plays along, and where its values go in the whole frame. */
+class Follower {
+  private readonly frame: MotionFrame;
+  private readonly first: number;
+  /** Its own time, less the leader's, at one instant. */
+  private readonly shift: number;
+
+  constructor(
+    private readonly reader: MotionReader,
+    private readonly leader: MotionReader,
+    private readonly before: MotionLayout,
+  ) {
+    this.frame = emptyFrame(reader.layout);
+    this.first = reader.frameCount > 0 ? secondsAt(reader, 0) : 0;
+    // An export without a time column counts from zero, wherever it was trimmed.
+    const isSameSpan = Math.abs(durationOf(reader) - durationOf(leader)) < 1.5 / leader.layout.rate;
+    this.shift = isSameSpan && leader.frameCount > 0 ? this.first - secondsAt(leader, 0) : 0;
+  }
+
+  fill(into: MotionFrame): void {
+    const seconds = into.seconds + this.shift;
+    const { markers, bodies, channels } = this.reader.layout;
+    if (markers.length + bodies.length > 0) this.fillPoints(seconds, into);
+    if (channels.length > 0) this.fillChannels(seconds, into);
+  }
+
+  private fillPoints(seconds: number, into: MotionFrame): void {
+    const { reader, before } = this;
+    const index = indexAtTime(reader, seconds + ROUNDING / reader.layout.rate);
+    const frame = index === undefined ? emptyFrame(reader.layout) : reader.read(index, this.frame);
+    into.markers.set(frame.markers, 3 * before.markers.length);
+    into.residuals.set(frame.residuals, before.markers.length);
+    into.bodies.set(frame.bodies, BODY_VALUES * before.bodies.length);
+    into.bodyResiduals.set(frame.bodyResiduals, before.bodies.length);
+  }
+
+  /** Samples are evenly spaced. Where the recording has none, they are gaps. */
+  private fillChannels(seconds: number, into: MotionFrame): void {
+    const { reader } = this;
+    const { rate, channels } = reader.layout;
+    const rowAt = (instant: number): number => Math.ceil((instant - this.first) * rate - ROUNDING);
+    const samples = channels.map((): number[] => []);
+    for (let row = rowAt(seconds), end = rowAt(seconds + 1 / this.leader.layout.rate); row < end; row++) {
+      const frame = row >= 0 && row < reader.frameCount ? reader.read(row, this.frame) : undefined;
+      channels.forEach((channel, at) => {
+        const share = channel.rate / rate;
+        const values =
+          frame?.analog[at] ??
+          new Float64Array(Math.ceil((row + 1) * share) - Math.ceil(row * share)).fill(NaN);
+        for (const value of values) samples[at]!.push(value);
+      });
+    }
+    samples.forEach((values, at) => {
+      const place = this.before.channels.length + at;
+      if (into.analog[place]!.length === values.length) into.analog[place]!.set(values);
+      else into.analog[place] = Float64Array.from(values);
+    });
+  }
+}
+
+function joined(first: MotionLayout, second: MotionLayout): MotionLayout {
+  return {
+    ...first,
+    units: first.units ?? (first.markers.length + first.bodies.length === 0 ? second.units : null),
+    markers: [...first.markers, ...second.markers],
+    bodies: [...first.bodies, ...second.bodies],
+    channels: [...first.channels, ...second.channels],
+  };
+}
+
+/** The frames, times and units are the leader's; the others' values are found by time. */
+export function combine(leader: MotionReader, others: readonly MotionReader[]): MotionReader {
+  let layout = leader.layout;
+  const followers = others.map((other) => {
+    const { units } = layout;
+    const converts = units !== null && millimetresPer(units) && millimetresPer(other.layout.units);
+    const follower = new Follower(converts ? inUnits(other, units) : other, leader, layout);
+    layout = joined(layout, other.layout);
+    return follower;
+  });
+  const own = emptyFrame(leader.layout);
+  return {
+    layout,
+    get frameCount() {
+      return leader.frameCount;
+    },
+    events: [leader, ...others].find(({ events }) => events.length > 0)?.events ?? [],
+    timecode: leader.timecode,
+    get warnings() {
+      return [leader, ...others].flatMap(({ warnings }) => warnings);
+    },
+    read(index, into = emptyFrame(layout)) {
+      leader.read(index, own);
+      into.number = own.number;
+      into.seconds = own.seconds;
+      into.unidentified = own.unidentified;
+      for (const part of ['markers', 'residuals', 'bodies', 'bodyResiduals'] as const)
+        into[part].set(own[part]);
+      own.analog.forEach((samples, channel) => (into.analog[channel] = samples.slice()));
+      for (const follower of followers) follower.fill(into);
+      return into;
+    },
+  };
+}

@@ -1,0 +1,62 @@
+import { SiempreError } from '../support/errors.js';
+import { quoted } from '../support/text.js';
+import { BODY_VALUES, emptyFrame, type MotionReader } from './model.js';
+
+const MILLIMETRES = new Map([
+  ['mm', 1],
+  ['cm', 10],
+  ['m', 1000],
+  ['in', 25.4],
+  ['ft', 304.8],
+]);
+
+export const LENGTH_UNITS = [...MILLIMETRES.keys()];
+
+export function isLengthUnit(units: string): boolean {
+  return MILLIMETRES.has(units);
+}
+
+/** Reads `mm`, `M`, `Meters`, `millimetres` and the like; undefined for anything else. */
+export function millimetresPer(units: string | null): number | undefined {
+  const short = (units ?? '')
+    .trim()
+    .toLowerCase()
+    .replace(/^(?:(m)illi|(c)enti)?met(?:er|re)s?$/, '$1$2m')
+    .replace(/^inch(es)?$/, 'in')
+    .replace(/^f(oo|ee)t$/, 'ft');
+  return MILLIMETRES.get(short);
+}
+
+/** The same recording with its positions and residuals in other units. */
+export function inUnits(reader: MotionReader, units: string): MotionReader {
+  const { layout } = reader;
+  if (layout.units === units) return reader;
+  const [from, to] = [millimetresPer(layout.units), millimetresPer(units)];
+  if (from === undefined || to === undefined) {
+    const stated = layout.units === null ? 'units that the file does not state' : quoted(layout.units);
+    throw new SiempreError(
+      `Cannot convert from ${stated} to ${quoted(units)}.`,
+      'Leave the units as they are.',
+    );
+  }
+  const scale = (values: Float64Array, start = 0, end = values.length): void => {
+    for (let at = start; at < end; at++) values[at] = (values[at]! * from) / to;
+  };
+  return {
+    layout: { ...layout, units },
+    get frameCount() {
+      return reader.frameCount;
+    },
+    events: reader.events,
+    timecode: reader.timecode,
+    get warnings() {
+      return reader.warnings;
+    },
+    read(index, into = emptyFrame(layout)) {
+      const frame = reader.read(index, into);
+      for (const values of [frame.markers, frame.residuals, frame.bodyResiduals]) scale(values);
+      for (let at = 0; at < frame.bodies.length; at += BODY_VALUES) scale(frame.bodies, at, at + 3);
+      return frame;
+    },
+  };
+}
