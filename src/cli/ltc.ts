@@ -1,5 +1,9 @@
 import type { Command } from 'commander';
+import { registerDecode } from './ltc-decode.js';
+import { registerEncode } from './ltc-encode.js';
 
 export function register(program: Command): void {
-  program.command('ltc');
+  const ltc = program.command('ltc').description('read or make linear timecode in a file');
+  registerDecode(ltc);
+  registerEncode(ltc);
 }

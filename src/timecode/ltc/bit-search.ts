@@ -5,6 +5,7 @@
  */
 import { sumAt, type RunningSum } from './running-sum.js';
 import { SPECTRUM_POINTS, toPowerSpectrum } from './spectrum.js';
+import { strengthOf, type Strength } from './strength.js';
 
 export interface BitGuess {
   /** Samples in a bit. */
@@ -14,12 +15,9 @@ export interface BitGuess {
 }
 
 /** A bit clock as it stands at one boundary. */
-export interface BitPhase {
+export interface BitPhase extends Strength {
   readonly position: number;
   readonly period: number;
-  readonly amplitude: number;
-  /** The mean step at a boundary over its scatter. */
-  readonly clarity: number;
 }
 
 const POINTS_A_BIT = 4;
@@ -36,6 +34,7 @@ const PHASE_BITS = 48;
 
 const energy = new Float64Array(SPECTRUM_POINTS);
 const grid = new Float64Array(SPECTRUM_POINTS + POINTS_A_BIT);
+const steps = new Float64Array(SPECTRUM_POINTS);
 
 /**
  * The likeliest bit periods just before `end`, best first. `bands` holds each band's central period.
@@ -91,22 +90,13 @@ export function findPhase({ sums, mask }: RunningSum, end: number, period: numbe
   for (let i = 0; i < (PHASE_BITS + 1) * PHASES; i++) grid[i] = sumAt(sums, mask, start + i * step);
   let best = { position: start, period, amplitude: 0, clarity: 0 };
   for (let phase = 0; phase < PHASES; phase++) {
-    let total = 0;
-    let squares = 0;
-    for (let i = phase; i < PHASE_BITS * PHASES; i += PHASES) {
-      const edge = (grid[i + PHASES]! - 2 * grid[i + PHASES / 2]! + grid[i]!) / period;
-      total += Math.abs(edge);
-      squares += edge * edge;
+    for (let bit = 0, i = phase; bit < PHASE_BITS; bit++, i += PHASES) {
+      steps[bit] = (grid[i + PHASES]! - 2 * grid[i + PHASES / 2]! + grid[i]!) / period;
     }
-    const amplitude = total / PHASE_BITS;
-    if (amplitude <= best.amplitude) continue;
+    const strength = strengthOf(steps, 0, PHASE_BITS);
+    if (strength.amplitude <= best.amplitude) continue;
     const position = start + (phase + PHASES / 2) * step + (PHASE_BITS / 4) * period;
-    best = { position, period, amplitude, clarity: clarityOf(amplitude, squares / PHASE_BITS) };
+    best = { position, period, ...strength };
   }
   return best;
-}
-
-/** Mean over standard deviation, at most 100. */
-export function clarityOf(mean: number, meanSquare: number): number {
-  return mean / Math.sqrt(Math.max(meanSquare - mean * mean, 1e-4 * meanSquare, Number.MIN_VALUE));
 }

@@ -1,5 +1,6 @@
 import { BitClock, HISTORY_MASK, LOOK_BACK_BITS } from './bit-clock.js';
 import { findPhase, guessPeriods, SEARCH_BITS } from './bit-search.js';
+import { EdgeProfile } from './edge-profile.js';
 import { RunningSum } from './running-sum.js';
 import { certaintyOf, readWord, type Reading } from './word-reader.js';
 import { DATA_BITS, SYNC_BITS, SYNC_FORWARD, SYNC_REVERSE, WORD_BITS } from './word.js';
@@ -23,6 +24,7 @@ export type Certainty = (place: number) => number;
 export class WordFinder {
   private readonly signal: RunningSum;
   private readonly clock: BitClock;
+  private readonly profile: EdgeProfile;
   private readonly bands: number[];
   private readonly searchStep: number;
   private locked = false;
@@ -49,6 +51,7 @@ export class WordFinder {
     const longestBit = (1.5 * sampleRate) / rates[0]!;
     this.signal = new RunningSum((LOOK_BACK_BITS + SEARCH_BITS) * longestBit + CHUNK);
     this.clock = new BitClock(this.signal);
+    this.profile = new EdgeProfile(this.signal, this.clock);
     this.searchStep = Math.ceil(SEARCH_SECONDS * sampleRate);
     this.searchAt = this.signal.end + this.searchStep;
     this.readUpTo = this.signal.end;
@@ -124,6 +127,7 @@ export class WordFinder {
       this.start = start;
       this.locked = true;
       this.joined = false;
+      this.profile.restart();
       this.misses = 0;
       return true;
     }
@@ -150,9 +154,8 @@ export class WordFinder {
   private takeWord(): void {
     const { clock, start } = this;
     const synced = this.hasSync(start);
-    const reading = synced
-      ? readWord(clock, start, this.reverse, this.joined, this.signal.origin)
-      : undefined;
+    const origin = this.signal.origin + (synced ? this.profile.correct(start) : 0);
+    const reading = synced && readWord(clock, start, this.reverse, this.joined, origin);
     this.start += WORD_BITS;
     this.joined = synced;
     if (reading) {

@@ -1,19 +1,17 @@
 import type { Timecode } from '../timecode.js';
 import { HISTORY_MASK, type BitClock } from './bit-clock.js';
-import { clarityOf } from './bit-search.js';
-import { placeOf, unpackTime, WORD_BITS } from './word.js';
+import { strengthOf, type Strength } from './strength.js';
+import { placeOf, SYNC_BITS, unpackTime, WORD_BITS } from './word.js';
 
 /** One word as it was heard. LTC has no checksum, so it may be wrong until its neighbours agree. */
-export interface Reading {
+export interface Reading extends Strength {
   readonly timecode: Timecode;
   readonly time: number;
   userBits: number;
   /** The stream position of the earliest edge. */
-  sample: number;
+  readonly sample: number;
   readonly length: number;
   readonly reverse: boolean;
-  readonly amplitude: number;
-  readonly clarity: number;
 }
 
 /** Weights that fit a parabola by least squares to the values at `from` to `to`, and read it at 0. */
@@ -53,32 +51,38 @@ export function readWord(
   const timecode = unpackTime(time);
   if (!timecode) return undefined;
 
-  let total = 0;
-  let squares = 0;
-  let slope = 0;
-  for (let i = 1; i < WORD_BITS; i++) {
-    const step = steps[(start + i) & HISTORY_MASK]!;
-    total += Math.abs(step);
-    squares += step * step;
-    slope += (i - WORD_BITS / 2) * edges[(start + i) & HISTORY_MASK]!;
-  }
   const weights = joined ? AROUND_START : AFTER_START;
   const from = joined ? start - FIT_REACH : start + 1;
   let position = 0;
   for (let i = 0; i < weights.length; i++) position += weights[i]! * edges[(from + i) & HISTORY_MASK]!;
 
-  const amplitude = total / (WORD_BITS - 1);
+  const { amplitude, clarity } = strengthOf(steps, start + 1, WORD_BITS - 1);
   return {
     timecode,
     time,
     userBits: gather(steps, opening + 4 * direction, direction) >>> 0,
     // A sample's own instant is the middle of the span that it covers.
     sample: origin + position - 0.5,
-    length: (WORD_BITS * slope) / SLOPE_DIVISOR,
+    length: joined ? lengthFromLastWord(edges, start) : lengthFromSlope(edges, start),
     reverse,
     amplitude,
-    clarity: clarityOf(amplitude, squares / (WORD_BITS - 1)),
+    clarity,
   };
+}
+
+/** Compares like edges of two words, because a distorted signal shifts the edges of ones against those of zeros. */
+function lengthFromLastWord(edges: Float64Array, start: number): number {
+  let total = 0;
+  for (let boundary = start - SYNC_BITS; boundary < start; boundary++) {
+    total += edges[(boundary + WORD_BITS) & HISTORY_MASK]! - edges[boundary & HISTORY_MASK]!;
+  }
+  return total / SYNC_BITS;
+}
+
+function lengthFromSlope(edges: Float64Array, start: number): number {
+  let moment = 0;
+  for (let i = 1; i < WORD_BITS; i++) moment += (i - WORD_BITS / 2) * edges[(start + i) & HISTORY_MASK]!;
+  return (WORD_BITS * moment) / SLOPE_DIVISOR;
 }
 
 /** Every other group of four bits from boundary `opening` on. */
