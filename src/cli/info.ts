@@ -95,7 +95,10 @@ export function register(program: Command): void {
     .option('--json', 'print one JSON value')
     .action((path: string, flags: MotionFlags & { json?: boolean }) => {
       const info = describeFile(path, flags);
-      if (flags.json) return printJson(info);
+      if (flags.json) {
+        printJson(info);
+        return;
+      }
       printTable([
         ...(info.kind === 'audio' ? audioRows(info) : motionRows(info)),
         ...rows('Warnings', info.warnings),

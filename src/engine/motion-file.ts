@@ -4,7 +4,7 @@ import { FileSource } from '../devices/files.js';
 import { C3dReader, isC3d } from '../formats/c3d/reader.js';
 import { TsvReader, type TsvReadOptions } from '../formats/tsv/reader.js';
 import { isWav } from '../formats/wav/reader.js';
-import { combine } from '../motion/combine.js';
+import { combine, haveSameSpan } from '../motion/combine.js';
 import type { MotionReader } from '../motion/model.js';
 import { codeOf, SiempreError } from '../support/errors.js';
 
@@ -45,12 +45,11 @@ function openPart(path: string, options: TsvReadOptions): Part {
 /** `take_6D.tsv`, `take_a.tsv`, `take_a_1.tsv` and so on, for `take.tsv`. */
 export function siblingsOf(path: string): string[] {
   const { dir, name, ext } = parse(path);
-  const isSibling = (file: string): boolean =>
-    file.startsWith(name) &&
-    file
-      .slice(name.length)
-      .replace(/^_(6d|a(_\d+)?)(?=\.|$)/i, '/')
-      .toLowerCase() === `/${ext.toLowerCase()}`;
+  const isSibling = (file: string): boolean => {
+    const other = parse(file);
+    const hasSuffix = other.name.startsWith(name) && /^_(6d|a(_\d+)?)$/i.test(other.name.slice(name.length));
+    return hasSuffix && other.ext.toLowerCase() === ext.toLowerCase();
+  };
   try {
     const files = readdirSync(dir || '.').filter(isSibling);
     return files.sort((a, b) => a.localeCompare(b, 'en', { numeric: true })).map((file) => join(dir, file));
@@ -98,9 +97,11 @@ export function openMotionFile(path: string, options: MotionFileOptions = {}): M
       return reader.frameCount;
     },
     get warnings() {
-      const theirs = others.flatMap(({ source, reader: { warnings } }) =>
-        warnings.map((warning) => `${basename(source.name)}: ${warning}`),
-      );
+      const theirs = others.flatMap(({ source, reader: other }) => {
+        const unequal = 'It is not as long as the main file, so the two are matched by their own times.';
+        const warnings = haveSameSpan(main.reader, other) ? other.warnings : [...other.warnings, unequal];
+        return warnings.map((warning) => `${basename(source.name)}: ${warning}`);
+      });
       return [...main.reader.warnings, ...theirs, ...skipped];
     },
     read: (index, into) => reader.read(index, into),

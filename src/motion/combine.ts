@@ -1,4 +1,5 @@
 /** Several recordings of one capture as one: QTM exports markers, bodies and analog data to separate files. */
+import { copyAllButMarkers, derivedReader } from './derived.js';
 import { BODY_VALUES, emptyFrame, type MotionFrame, type MotionLayout, type MotionReader } from './model.js';
 import { indexAtTime, secondsAt } from './position.js';
 import { inUnits, millimetresPer } from './units.js';
@@ -6,7 +7,10 @@ import { inUnits, millimetresPer } from './units.js';
 /** In rows. A row that begins this little before a frame belongs to it. */
 const ROUNDING = 0.01;
 
-const durationOf = ({ frameCount, layout }: MotionReader): number => frameCount / layout.rate;
+/** Whether two recordings last equally long, to within a frame of the first. */
+export function haveSameSpan(leader: MotionReader, other: MotionReader): boolean {
+  return Math.abs((other.frameCount * leader.layout.rate) / other.layout.rate - leader.frameCount) < 1.5;
+}
 
 /** A recording that plays along, and where its values go in the whole frame. */
 class Follower {
@@ -23,8 +27,8 @@ class Follower {
     this.frame = emptyFrame(reader.layout);
     this.first = reader.frameCount > 0 ? secondsAt(reader, 0) : 0;
     // An export without a time column counts from zero, wherever it was trimmed.
-    const isSameSpan = Math.abs(durationOf(reader) - durationOf(leader)) < 1.5 / leader.layout.rate;
-    this.shift = isSameSpan && leader.frameCount > 0 ? this.first - secondsAt(leader, 0) : 0;
+    this.shift =
+      haveSameSpan(leader, reader) && leader.frameCount > 0 ? this.first - secondsAt(leader, 0) : 0;
   }
 
   fill(into: MotionFrame): void {
@@ -78,7 +82,7 @@ function joined(first: MotionLayout, second: MotionLayout): MotionLayout {
   };
 }
 
-/** The frames, times and units are the leader's; the others' values are found by time. */
+/** The frames, times, units and warnings are the leader's; the others' values are found by time. */
 export function combine(leader: MotionReader, others: readonly MotionReader[]): MotionReader {
   let layout = leader.layout;
   const followers = others.map((other) => {
@@ -89,26 +93,12 @@ export function combine(leader: MotionReader, others: readonly MotionReader[]): 
     return follower;
   });
   const own = emptyFrame(leader.layout);
-  return {
-    layout,
-    get frameCount() {
-      return leader.frameCount;
-    },
-    events: [leader, ...others].find(({ events }) => events.length > 0)?.events ?? [],
-    timecode: leader.timecode,
-    get warnings() {
-      return [leader, ...others].flatMap(({ warnings }) => warnings);
-    },
-    read(index, into = emptyFrame(layout)) {
-      leader.read(index, own);
-      into.number = own.number;
-      into.seconds = own.seconds;
-      into.unidentified = own.unidentified;
-      for (const part of ['markers', 'residuals', 'bodies', 'bodyResiduals'] as const)
-        into[part].set(own[part]);
-      own.analog.forEach((samples, channel) => (into.analog[channel] = samples.slice()));
-      for (const follower of followers) follower.fill(into);
-      return into;
-    },
+  const events = [leader, ...others].find((reader) => reader.events.length > 0)?.events ?? [];
+  const fill = (index: number, into: MotionFrame): void => {
+    copyAllButMarkers(leader.read(index, own), into);
+    into.markers.set(own.markers);
+    into.residuals.set(own.residuals);
+    for (const follower of followers) follower.fill(into);
   };
+  return derivedReader(leader, layout, fill, { events });
 }

@@ -1,6 +1,7 @@
 import { SiempreError } from '../support/errors.js';
 import { quoted } from '../support/text.js';
-import { BODY_VALUES, emptyFrame, type MotionReader } from './model.js';
+import { derivedReader } from './derived.js';
+import { BODY_VALUES, type MotionReader } from './model.js';
 
 const MILLIMETRES = new Map([
   ['mm', 1],
@@ -42,21 +43,9 @@ export function inUnits(reader: MotionReader, units: string): MotionReader {
   const scale = (values: Float64Array, start = 0, end = values.length): void => {
     for (let at = start; at < end; at++) values[at] = (values[at]! * from) / to;
   };
-  return {
-    layout: { ...layout, units },
-    get frameCount() {
-      return reader.frameCount;
-    },
-    events: reader.events,
-    timecode: reader.timecode,
-    get warnings() {
-      return reader.warnings;
-    },
-    read(index, into = emptyFrame(layout)) {
-      const frame = reader.read(index, into);
-      for (const values of [frame.markers, frame.residuals, frame.bodyResiduals]) scale(values);
-      for (let at = 0; at < frame.bodies.length; at += BODY_VALUES) scale(frame.bodies, at, at + 3);
-      return frame;
-    },
-  };
+  return derivedReader(reader, { ...layout, units }, (index, into) => {
+    const { markers, residuals, bodies, bodyResiduals } = reader.read(index, into);
+    for (const values of [markers, residuals, bodyResiduals]) scale(values);
+    for (let at = 0; at < bodies.length; at += BODY_VALUES) scale(bodies, at, at + 3);
+  });
 }

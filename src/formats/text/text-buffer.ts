@@ -37,7 +37,10 @@ export class TextBuffer {
     const scale = SCALES[decimals]!;
     const scaled = Math.round(Math.abs(value) * scale);
     const whole = Math.floor(scaled / scale);
-    if (!(whole < 2 ** 31 && scaled <= Number.MAX_SAFE_INTEGER)) return this.text(value.toFixed(decimals));
+    if (!(whole < 2 ** 31 && scaled <= Number.MAX_SAFE_INTEGER)) {
+      this.text(value.toFixed(decimals));
+      return;
+    }
     this.makeRoom(NUMBER_BYTES);
     if (value < 0 && scaled > 0) this.bytes[this.length++] = MINUS;
     let count = 1;
@@ -51,8 +54,10 @@ export class TextBuffer {
   /** A finite number with six decimals and seven significant digits at least, less its trailing zeros. */
   precise(value: number): void {
     const size = Math.abs(value);
-    if (size >= 1e9 || (size < 1e-3 && size > 0))
-      return this.text(String(size < 1 ? Number(value.toPrecision(7)) : value));
+    if (size >= 1e9 || (size < 1e-3 && size > 0)) {
+      this.text(String(size < 1 ? Number(value.toPrecision(7)) : value));
+      return;
+    }
     this.fixed(value, size < 100 ? 9 : 6);
     while (this.bytes[this.length - 1] === ZERO) this.length--;
     if (this.bytes[this.length - 1] === POINT) this.length--;

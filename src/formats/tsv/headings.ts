@@ -53,9 +53,8 @@ function partOf(heading: string): { label: string; part: string; unit?: string }
 }
 
 /** Columns may stand in any order. One that is no part of a whole point is a channel. */
-export function columnsByHeadings(cells: readonly string[]): Columns {
+export function columnsByHeadings(cells: readonly string[], clock = clockHeadings(cells)): Columns {
   const headings = cells.map(plainCell);
-  const clock = clockHeadings(headings);
   const taken = new Set([clock.frame, clock.time, clock.smpte, clock.timecodeSeconds]);
   const points: Point[] = [];
   const namesakes = new Map<string, Point[]>();

@@ -124,7 +124,8 @@ export class TsvReader implements MotionReader {
   /** Editors trim the empty cells at the end of a line. */
   private allowShortRow(row: Float64Array, cells: number): void {
     if (this.shortWidths.has(cells) || row.every(Number.isNaN)) {
-      return this.warnOnce('ends early; what such a row lacks is read as gaps.');
+      this.warnOnce('ends early; what such a row lacks is read as gaps.');
+      return;
     }
     const problem = `the row has ${cells} cells, where ${this.neededWidth} are expected.`;
     throw this.file.faultAt(this.structure.table.position, problem, 'Mend or remove that line.');

@@ -1,6 +1,7 @@
 /** Turns a jittery SMPTE column into a rate, a start and a speed. */
 import type { MotionTimecode } from '../../motion/model.js';
 import { clamp, shortest, wrap } from '../../support/numbers.js';
+import { LineFit } from '../../timecode/line-fit.js';
 import { frameRateOf, type FrameRate } from '../../timecode/rate.js';
 import { framesToSeconds, labelFault, secondsPerDay, timecodeToSeconds } from '../../timecode/timecode.js';
 import type { Stamp } from './stamp.js';
@@ -36,7 +37,9 @@ export function rowsToSample(count: number, rate: number): number[] {
   return [...rows];
 }
 
-const mean = (values: number[]): number => values.reduce((sum, value) => sum + value, 0) / values.length;
+function median(values: number[]): number {
+  return values.toSorted((a, b) => a - b)[values.length >> 1]!;
+}
 
 export class SmpteFit {
   readonly warnings: string[] = [];
@@ -65,11 +68,9 @@ export class SmpteFit {
     const run = this.longestRun(votes, fps);
     const [first, last] = [run[0], run.at(-1)];
     if (!first || !last) return undefined;
-    const middle = mean(run.map(({ row }) => row.elapsed));
-    const level = mean(run.map(({ start }) => start));
-    const slope =
-      mean(run.map(({ row, start }) => (row.elapsed - middle) * (start - level))) /
-      mean(run.map(({ row }) => (row.elapsed - middle) ** 2));
+    const line = new LineFit();
+    for (const { row, start } of run) line.add(row.elapsed, start);
+    const slope = line.slope(0, 0);
     // One slipped subframe looks like a drift of one and a half over the whole run.
     const drifts = Math.abs(slope) * (last.row.elapsed - first.row.elapsed) > 2 * this.resolution(fps);
     if (drifts && Math.abs(slope) > 2 * MOST_DRIFT) {
@@ -78,8 +79,15 @@ export class SmpteFit {
       );
     }
     const drift = drifts && Math.abs(slope) <= 2 * MOST_DRIFT ? slope : 0;
-    const start = this.withinFirstLabel(level - drift * middle, first.row, fps);
+    const starts = run.map(({ row, start }) => start - drift * row.elapsed);
+    const start = this.withinFirstLabel(this.upperEdge(starts, fps), first.row, fps);
     return { rate: fps, start: wrap(start, secondsPerDay(fps)), speed: 1 + drift };
+  }
+
+  /** The column rounds down, so the truth is the latest of the votes, less those that jitter put a step late. */
+  private upperEdge(starts: number[], fps: FrameRate): number {
+    const latest = median(starts) + 0.75 * this.resolution(fps);
+    return Math.max(...starts.filter((start) => start < latest));
   }
 
   /** The step of the column, in seconds. */
@@ -95,14 +103,11 @@ export class SmpteFit {
   }
 
   private votes(fps: FrameRate): Vote[] {
-    // Without a subframe, a row lies on average this far into its timecode frame.
-    const usual = Math.max(0, framesToSeconds(1, fps) - 1 / this.rate) / 2;
     const votes: Vote[] = [];
     for (const row of this.rows) {
       const { stamp, elapsed } = row;
       if (labelFault(stamp, fps)) continue;
-      const within = stamp.subframe === undefined ? usual : stamp.subframe / this.rate;
-      const start = timecodeToSeconds(stamp, fps) + within - elapsed;
+      const start = timecodeToSeconds(stamp, fps) + (stamp.subframe ?? 0) / this.rate - elapsed;
       const before = votes.at(-1)?.start ?? start;
       const days = Math.round((start - before) / secondsPerDay(fps));
       votes.push({ row, start: start - days * secondsPerDay(fps) });
@@ -150,8 +155,8 @@ export class SmpteFit {
   private scatter(fps: FrameRate): number {
     const starts = this.votes(fps).map(({ start }) => start);
     if (starts.length < this.rows.length) return Infinity;
-    const median = starts.toSorted((a, b) => a - b)[starts.length >> 1]!;
-    return mean(starts.map((start) => Math.abs(start - median)));
+    const middle = median(starts);
+    return starts.reduce((sum, start) => sum + Math.abs(start - middle), 0) / starts.length;
   }
 
   private inferBase(): number {

@@ -29,13 +29,19 @@ export class RowWriter {
   }
 
   fixed(value: number, decimals = this.decimals): void {
-    if (!Number.isFinite(value)) return this.text(this.gaps === 'empty' ? '' : 'NaN');
+    if (!Number.isFinite(value)) {
+      this.text(this.gaps === 'empty' ? '' : 'NaN');
+      return;
+    }
     this.nextCell();
     this.out.fixed(value, decimals);
   }
 
   precise(value: number): void {
-    if (!Number.isFinite(value)) return this.fixed(value);
+    if (!Number.isFinite(value)) {
+      this.fixed(value);
+      return;
+    }
     this.nextCell();
     this.out.precise(value);
   }

@@ -121,7 +121,10 @@ export class TsvWriter {
     if (timecodeSeconds !== undefined && !stamped) this.hear(elapsed, timecodeSeconds);
     const at = timecodeSeconds ?? (stamped && stamped.start + elapsed * stamped.speed);
     if (this.size === 0) this.out.text(this.header());
-    if (this.kind === 'analog') return this.writeSamples(frame, first.seconds, at);
+    if (this.kind === 'analog') {
+      this.writeSamples(frame, first.seconds, at);
+      return;
+    }
     this.beginRow(this.firstNumber() + frame.number - first.number, frame.seconds, at);
     if (this.kind === '3d') this.row.markers(frame.markers);
     else this.row.bodies(frame);

@@ -1,0 +1,143 @@
+import { extname, resolve } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
+import { C3dWriter } from '../../formats/c3d/writer.js';
+import { emptyFrame, type MotionReader } from '../../motion/model.js';
+import { millimetresPer } from '../../motion/units.js';
+import { SiempreError, UsageError } from '../../support/errors.js';
+import { plural } from '../../support/text.js';
+import { DEFAULT_RATE } from '../../timecode/rate.js';
+import { parseTimecodeSeconds } from '../../timecode/timecode.js';
+import { siblingsOf, type MotionFileOptions } from '../motion-file.js';
+import { openInput } from './input.js';
+import { Outputs, statOf } from './outputs.js';
+import { prepare, type Changes } from './prepare.js';
+import type { Target } from './target.js';
+import { csvTarget } from './to-csv.js';
+import { tsvTarget, type TsvSettings } from './to-tsv.js';
+import { wavTarget } from './to-wav.js';
+
+export const FORMATS = ['tsv', 'c3d', 'csv', 'wav'] as const;
+export type Format = (typeof FORMATS)[number];
+
+export interface ConvertOptions extends MotionFileOptions, Omit<Changes, 'timecode'> {
+  /** By default from the output's name. */
+  readonly format?: Format;
+  /** A typed timecode for the first frame, at `fps`, or else the input's rate or 25. */
+  readonly start?: string;
+  readonly tsv?: Omit<TsvSettings, 'firstFrame'>;
+  /** Lets files other than the named output be replaced. */
+  readonly force?: boolean;
+  /** Gets a share from 0 to 1. */
+  readonly onProgress?: (share: number) => void;
+  readonly signal?: AbortSignal;
+}
+
+export interface Conversion {
+  readonly frames: number;
+  readonly files: readonly string[];
+  /** What the output lacks of the input, a sentence each. */
+  readonly losses: readonly string[];
+  readonly warnings: readonly string[];
+}
+
+/** How long the loop runs before it lets a signal in. */
+const STRETCH_MS = 50;
+
+/** By its ending; a folder, or a name with no ending, is for WAV files. */
+export function formatOf(path: string): Format {
+  const ending = extname(path).slice(1).toLowerCase();
+  if (ending === '' || path.endsWith('/') || statOf(path)?.isDirectory()) return 'wav';
+  const format = ending === 'txt' ? 'tsv' : FORMATS.find((name) => name === ending);
+  if (format) return format;
+  throw new UsageError(
+    `The name ${path} does not show a format.`,
+    'End it in .tsv, .c3d, .csv or .wav, or give --to.',
+  );
+}
+
+function c3dTarget({ layout, events, timecode }: MotionReader, path: string, outputs: Outputs): Target {
+  const writer = new C3dWriter(outputs.open(path), { layout, events, timecode });
+  return {
+    write: (frame) => writer.write(frame),
+    finish() {
+      writer.finish();
+      return writer.losses;
+    },
+  };
+}
+
+/** Returns the losses. Those that all but C3D share are found here. */
+async function copy(
+  reader: MotionReader,
+  target: Target,
+  format: Format,
+  options: ConvertOptions,
+): Promise<string[]> {
+  const { layout, frameCount, events } = reader;
+  const frame = emptyFrame(layout);
+  let hasResiduals = false;
+  let pause = 0;
+  for (let index = 0; index < frameCount; index++) {
+    if (performance.now() >= pause) {
+      options.onProgress?.(index / frameCount);
+      await setImmediate();
+      if (options.signal?.aborted)
+        throw new SiempreError('The conversion was stopped.', 'No file was changed.');
+      pause = performance.now() + STRETCH_MS;
+    }
+    target.write(reader.read(index, frame));
+    hasResiduals ||= frame.residuals.some((residual) => residual > 0);
+    hasResiduals ||= format !== 'tsv' && frame.bodyResiduals.some((residual) => residual > 0);
+  }
+  const unheld = [
+    hasResiduals && (format === 'tsv' ? 'marker residuals' : 'residuals'),
+    Boolean(layout.bones?.length) && 'bones',
+    format !== 'tsv' && events.length > 0 && `the ${plural(events.length, 'event')}`,
+  ].filter((what) => what !== false && format !== 'c3d');
+  return [
+    ...unheld.map((what) => `${format.toUpperCase()} has no place for ${String(what)}.`),
+    ...target.finish(),
+  ];
+}
+
+/** Goes between TSV, C3D, CSV and SIEMPRE WAV. A failure leaves every file as it was. */
+export async function convert(from: string, to: string, options: ConvertOptions = {}): Promise<Conversion> {
+  const { format = formatOf(to), siblings = true, tsv = {}, start } = options;
+  const input = openInput(from, { ...options, siblings });
+  const outputs = new Outputs(input.paths, to, options.force ?? false);
+  try {
+    const { layout } = input.reader;
+    const notes: string[] = [];
+    // Whoever reads a QTM file takes it for millimetres.
+    const isToMillimetres = format === 'tsv' && !options.units && (millimetresPer(layout.units) ?? 1) !== 1;
+    if (isToMillimetres)
+      notes.push(`Positions were converted from ${layout.units ?? ''} to mm, as QTM's TSV has them.`);
+    const rate = options.fps ?? input.reader.timecode?.rate ?? DEFAULT_RATE;
+    const timecode =
+      start === undefined ? undefined : { rate, start: parseTimecodeSeconds(start, rate), speed: 1 };
+    const reader = prepare(
+      input.reader,
+      { ...options, timecode, units: isToMillimetres ? 'mm' : options.units },
+      notes,
+    );
+    const target = { tsv: tsvTarget, c3d: c3dTarget, csv: csvTarget, wav: wavTarget }[format](
+      reader,
+      to,
+      outputs,
+      tsv,
+    );
+    const losses = await copy(reader, target, format, options);
+    outputs.commit();
+    const files = outputs.paths;
+    const strangers = format === 'tsv' || format === 'csv' ? siblingsOf(to) : [];
+    for (const path of strangers.filter(
+      (sibling) => !files.some((file) => resolve(file) === resolve(sibling)),
+    )) {
+      notes.push(`${path} is not from this conversion, but will play along with ${to}.`);
+    }
+    return { frames: reader.frameCount, files, losses, warnings: [...reader.warnings, ...notes] };
+  } finally {
+    outputs.discard();
+    input.close();
+  }
+}
