@@ -41,7 +41,7 @@ function shortened(metadata: WavMetadata, longest: number): WavMetadata {
 
 export class WavHeader {
   readonly bytes: Uint8Array;
-  private readonly chunks: readonly MetadataChunk[];
+  private chunks: readonly MetadataChunk[];
   private readonly factAt: number | undefined;
   private readonly bextAt: number;
   private readonly textAt: number;
@@ -89,6 +89,14 @@ export class WavHeader {
       this.bytes.set(timeReference === undefined ? junk(bext.length) : bext, this.bextAt);
     }
     if (this.textRoom > 0) this.bytes.set(this.fittedText(metadata), this.textAt);
+  }
+
+  /** Takes `LIST`/`INFO` out of the header and returns it, for the caller to write elsewhere. */
+  takeInfo(metadata: WavMetadata): Uint8Array {
+    const { info } = this.textOf(shortened(metadata, LONGEST_TEXT));
+    this.chunks = this.chunks.filter((name) => name !== 'INFO');
+    this.setMetadata(metadata);
+    return info;
   }
 
   private textOf(metadata: WavMetadata): { info: Uint8Array; xml: Uint8Array } {

@@ -75,7 +75,8 @@ function endsAsDeclared(source: ByteSource, data: Chunk, riffEnd: number): boole
   if (next && next.start + padded(next.size) === source.size) return true;
   const id = idAt(readBytes(source, end, 4), 0);
   const isId3 = /^ID3[^ -~]/.test(id) || (id.startsWith('TAG') && source.size - end === 128);
-  return isId3 || FAMILIAR.test(next?.id ?? id);
+  const isCutCue = id.length > 1 && 'cue '.startsWith(id);
+  return isId3 || isCutCue || FAMILIAR.test(next?.id ?? id);
 }
 
 /** The first of the chunks that end a file whose audio has no trustworthy size. */

@@ -76,7 +76,10 @@ export class WavWriter {
     // The sizes go first: then neither a crash nor a full disk can make the cues pass for audio.
     this.commit();
     const dataBytes = this.sampleCount * frameBytes(this.options);
-    const trailer = joined([new Uint8Array(dataBytes % 2), cueChunks(this.metadata.cues ?? [])]);
+    const cues = cueChunks(this.metadata.cues ?? []);
+    // The wavefile package throws on a file in which another list follows INFO.
+    const info = cues.length > 0 ? [this.header.takeInfo(this.metadata)] : [];
+    const trailer = joined([new Uint8Array(dataBytes % 2), cues, ...info]);
     if (trailer.length > 0) this.sink.write(this.header.bytes.length + dataBytes, trailer);
     this.trailerBytes = trailer.length;
     if (trailer.length > 0) this.commit();
