@@ -31,16 +31,16 @@ function labelled(labels: readonly string[]): Groups[string] {
 
 function eventGroup(events: readonly MotionEvent[]): Groups[string] {
   const times = events.map(({ seconds }) => [Math.trunc(seconds / 60), seconds % 60]);
+  // Gait software looks for the side in the context.
+  const sides = events.map(({ label }) => /^(Left|Right) (?=\S)/.exec(label)?.[1]);
+  const labels = events.map(({ label }, index) => (sides[index] ? label.replace(/^\w+ /, '') : label));
+  const contexts = labels.map((label, index) => sides[index] ?? (label && 'General'));
   return {
-    ...labelled(events.map(({ label }) => label)),
-    ...continued(
-      'CONTEXTS',
-      events.map(({ label }) => (label ? 'General' : '')),
-      texts,
-    ),
+    ...labelled(labels),
+    ...continued('CONTEXTS', contexts, texts),
     ...continued(
       'SUBJECTS',
-      events.map(() => ''),
+      labels.map(() => ''),
       texts,
     ),
     ...continued('TIMES', times, (part) => floats(part.flat(), [2, part.length])),

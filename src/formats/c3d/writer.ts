@@ -44,7 +44,7 @@ const LOSSES = {
 
 function check({ rate, markers, bodies, channels }: MotionLayout, analogSamples: number): void {
   if (!isRate(rate))
-    throw new SiempreError(`C3D cannot hold a frame rate of ${rate}.`, 'Give the true rate.');
+    throw new SiempreError(`C3D cannot hold a frame rate of ${String(rate)}.`, 'Give the true rate.');
   if (Math.max(markers.length, bodies.length, channels.length) > MOST_SIGNALS) {
     throw new SiempreError(`C3D is limited to ${MOST_SIGNALS} markers, bodies and channels.`, 'Write fewer.');
   }
