@@ -27,6 +27,14 @@ export function filledWidth(cells: readonly string[]): number {
   return cells.findLastIndex((cell) => cell.trim() !== '') + 1;
 }
 
+/** What QTM, other programs and spreadsheets write for no value. */
+const GAP_WORD =
+  /^([+-]?(nan(\(ind\))?|inf(inity)?|∞)|null|none|n\/?a|[-–—?]*|#[a-z/0]+[!?]?|[+-]?1[.,]#\w+)$/i;
+
+export function isGapWord(cell: string): boolean {
+  return GAP_WORD.test(cell.trim());
+}
+
 const LONGEST_NUMBER = 400;
 
 /** A finite number with either decimal mark, or NaN. */

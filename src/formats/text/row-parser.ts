@@ -1,5 +1,5 @@
 import { quoted } from '../../support/text.js';
-import { numberIn, splitCells } from './cells.js';
+import { isGapWord, numberIn, splitCells } from './cells.js';
 import type { Lines } from './lines.js';
 import { CR, isBreak, LF } from './text-file.js';
 
@@ -7,8 +7,6 @@ const [QUOTE, MINUS, ZERO] = [34, 45, 48];
 /** Up to here digits and their power of ten are both exact, so one division rounds as `Number` does. */
 const EXACT_DIGITS = 15;
 const POWERS_OF_TEN = Float64Array.from({ length: EXACT_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
-/** How Microsoft's C library and spreadsheets print what is not a number. */
-const NOT_A_NUMBER = /^[+-]?1[.,]#(IND|QNAN|SNAN|INF)|^#DIV\/0!$/i;
 /** Reads as thousands just as well as with decimals. */
 const DOUBTFUL = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
 
@@ -19,7 +17,7 @@ export interface RowShape {
   readonly textColumns: readonly number[];
 }
 
-/** Turns a line into numbers without making strings. A cell with no digit in it is NaN. */
+/** Turns a line into numbers without making strings. An empty cell or a word for a gap is NaN. */
 export class RowParser {
   readonly values: Float64Array;
   /** How many of the row's cells the last line had; the rest are NaN. */
@@ -29,6 +27,8 @@ export class RowParser {
   /** The decimal mark, from the first number that has one. */
   private mark = -1;
   private line = 0;
+  /** The word that last stood for a gap, as it is stored. */
+  private gapWord = new Uint8Array();
 
   constructor(
     private readonly lines: Lines,
@@ -93,16 +93,14 @@ export class RowParser {
   private parseUnusual(from: number, column: number, windowStart: number): number {
     const { bytes } = this.lines;
     let end = from;
-    let hasDigit = false;
     let isAscii = true;
     for (let inQuotes = false; ; end++) {
       const byte = bytes[end]!;
       if (byte === CR || byte === LF || (byte === this.delimiter && !inQuotes)) break;
       if (byte === QUOTE) inQuotes = !inQuotes;
-      else if ((byte - ZERO) >>> 0 < 10) hasDigit = true;
       else if (byte > 127 || byte === 0) isAscii = false;
     }
-    if (this.isText[column] || (!hasDigit && isAscii)) {
+    if (this.isText[column] || (isAscii && this.isLastGapWord(from, end))) {
       this.values[column] = NaN;
       return end;
     }
@@ -111,13 +109,29 @@ export class RowParser {
         ? (Reflect.apply(String.fromCharCode, undefined, bytes.subarray(from, end)) as string)
         : this.lines.file.text(windowStart + from, windowStart + end);
     this.values[column] = this.valueOf(text.trim().replace(/^"(.*)"$/, '$1'), column);
+    if (Number.isNaN(this.values[column])) this.gapWord = bytes.slice(from, end);
     return end;
+  }
+
+  private isLastGapWord(from: number, end: number): boolean {
+    const { gapWord } = this;
+    if (gapWord.length !== end - from) return false;
+    let at = 0;
+    while (at < gapWord.length && gapWord[at] === this.lines.bytes[from + at]) at++;
+    return at === gapWord.length;
+  }
+
+  /** QTM lets the user choose the word. It then fills three cells at least, which a stray word does not. */
+  private isOwnGapWord(text: string): boolean {
+    if (/[\d\0]/.test(text)) return false;
+    const cells = splitCells(this.lines.textOf(this.line), this.shape.delimiter);
+    return cells.filter((cell) => cell.trim() === text).length >= 3;
   }
 
   private valueOf(text: string, column: number): number {
     const value = numberIn(text);
     if (Number.isNaN(value)) {
-      if (!/[\d\0]/.test(text) || NOT_A_NUMBER.test(text)) return NaN;
+      if (isGapWord(text) || this.isOwnGapWord(text)) return NaN;
       throw this.fault(text, column, 'is not a number.', 'Mend it, or export the file again.');
     }
     const mark = text.charCodeAt(Math.max(text.lastIndexOf('.'), text.lastIndexOf(',')));

@@ -38,6 +38,8 @@ export interface Columns {
   readonly channels: readonly ChannelColumn[];
   /** Of positions, where the headings say. */
   readonly units?: string;
+  /** The count of headings, where columns that are not read may follow those that are. */
+  readonly width?: number;
 }
 
 export const NO_VALUES = { markers: [], bodies: [], channels: [] } as const;

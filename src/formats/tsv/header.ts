@@ -1,7 +1,7 @@
 /** Everything above the first row: `KEY value…` lines, events and the column headings. */
 import { SiempreError } from '../../support/errors.js';
 import { quoted } from '../../support/text.js';
-import { filledWidth, numberIn, splitCells } from '../text/cells.js';
+import { filledWidth, isGapWord, numberIn, splitCells } from '../text/cells.js';
 import { paddingOf, type Lines } from '../text/lines.js';
 import { isStamp } from './stamp.js';
 
@@ -13,7 +13,6 @@ export const MOST_ROWS = 9_999_999_999;
 const KEYS =
   /^(FILE_VERSION|(TOT_)?NO_OF_\w+|(ANALOG_)?FREQUENCY|DESCRIPTION|TIME_STAMP|DATA_(INCLUDED|TYPES)|(MARKER|BODY)_NAMES|TRAJECTORY_TYPES|BODY_FILTERS|(TRANSLATION|ROTATION)_ORIGIN|FIRST_SAMPLE|CHANNEL_[A-Z_]+|FP_(LOCATION|CAL|GAIN)|FORCE_PLATE_\w+|REFERENCE|SCALE|SOLVER|EVENT)(--)?$/;
 const KEY_AND_DELIMITER = /^[\s"]*(?:FILE_VERSION|NO_OF_[A-Z_]+|FREQUENCY|MARKER_NAMES)[ "]*([\t,;|])/i;
-const GAP_WORD = /^(nan|null|#?n\/?a|none|-+|\?|-?1\.#\w+)$/i;
 const SPACES = paddingOf(' ');
 
 export class TsvHeader {
@@ -38,6 +37,13 @@ export class TsvHeader {
       if (filledWidth(cells) === 0) continue;
       if (this.isRow(cells)) return;
       if (!this.take(cells, position)) titles++;
+      if (this.hasKeys && text.includes('\0')) {
+        throw file.faultAt(
+          position,
+          'the line holds a NUL byte, so the file is damaged.',
+          'Export it again.',
+        );
+      }
       if (titles > MOST_TITLE_LINES || text.includes('\0')) throw notMotion(file.name);
       this.end = lines.endOf(position);
       if (this.end > LONGEST_HEADER) {
@@ -88,9 +94,10 @@ export class TsvHeader {
       return false;
     }
     // The text for a gap is the user's choice, and fills three cells at least.
-    if (isValue(first) || GAP_WORD.test(first) || (first === second && first === third)) return true;
-    // A row whose first cell is damaged must not pass for a title.
-    return !/^[A-Z]+(_[A-Z]+)+$/i.test(first) && filled.length > 2 && filled.slice(1).every(isValue);
+    if (isValue(first) || isGapWord(first) || (first === second && first === third)) return true;
+    // A damaged row must not pass for a title, nor an unknown key for a row.
+    const numbers = filled.filter((cell) => isValue(cell.replace(/^\(|[-)]$/g, '')));
+    return !/^[A-Z_]+$/.test(first) && filled.length > 2 && 2 * numbers.length > filled.length;
   }
 }
 

@@ -49,12 +49,12 @@ function partOf(heading: string): { label: string; part: string; unit?: string }
   const match = ours ?? (unit === undefined ? /^(|.* )([xyz]|type)$/is.exec(name.trimEnd()) : null);
   if (!match || (unit !== undefined && !isLengthUnit(unit.toLowerCase()))) return undefined;
   const [, label = '', part = ''] = match;
-  return { label: ours ? label : label.trim(), part: part.toLowerCase(), unit: unit?.toLowerCase() };
+  return { label: label.trim(), part: part.toLowerCase(), unit: unit?.toLowerCase() };
 }
 
 /** Columns may stand in any order. One that is no part of a whole point is a channel. */
 export function columnsByHeadings(cells: readonly string[], clock = clockHeadings(cells)): Columns {
-  const headings = cells.map(plainCell);
+  const headings = cells.map((cell) => plainCell(cell.trim()));
   const taken = new Set([clock.frame, clock.time, clock.smpte, clock.timecodeSeconds]);
   const points: Point[] = [];
   const namesakes = new Map<string, Point[]>();
@@ -86,9 +86,7 @@ export function columnsByHeadings(cells: readonly string[], clock = clockHeading
   }
   const channels = headings.flatMap((heading, column): ChannelColumn[] => {
     const { name, unit = '' } = split(heading);
-    return taken.has(column) || heading.trim() === ''
-      ? []
-      : [{ name, unit: unit === '-' ? '' : unit, column }];
+    return taken.has(column) || heading === '' ? [] : [{ name, unit: unit === '-' ? '' : unit, column }];
   });
   return { clock, markers, bodies, channels, units };
 }

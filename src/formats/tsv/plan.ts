@@ -101,7 +101,7 @@ export class Planner {
 
   private markers(): Columns {
     const labels = this.names('MARKER_NAMES', 'NO_OF_MARKERS');
-    const headed = this.headings && columnsByHeadings(this.headings);
+    const headed = this.headings && this.byHeadings(this.headings);
     if (headed && headed.markers.length > 0) return this.reconcile(headed, labels);
     const stride = this.sample.hasTypes ? 4 : 3;
     const [clock, lead] = this.lead(labels.length, stride, 0, 'marker');
@@ -166,8 +166,14 @@ export class Planner {
     return { ...NO_VALUES, clock, channels };
   }
 
-  private headed(headings: string[]): Columns {
+  private byHeadings(headings: string[]): Columns {
     const columns = columnsByHeadings(headings);
+    const channels = columns.channels.filter(({ column }) => !this.sample.holdsOnlyWords(column));
+    return { ...columns, channels, width: headings.length };
+  }
+
+  private headed(headings: string[]): Columns {
+    const columns = this.byHeadings(headings);
     const points = columns.markers.length + columns.bodies.length;
     if (headings.some((heading) => /^\s*rot\[8\]/i.test(heading))) return this.bare(headings);
     if (points === 0 && clockWidth(columns.clock) === 0) throw notMotion(this.name);

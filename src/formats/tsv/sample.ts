@@ -1,5 +1,5 @@
 /** What a few rows show of a file's columns, where no heading says. */
-import { filledWidth, numberIn } from '../text/cells.js';
+import { filledWidth, isGapWord, numberIn } from '../text/cells.js';
 import type { ClockColumns } from './columns.js';
 import { isStamp } from './stamp.js';
 
@@ -26,6 +26,12 @@ export class Sample {
 
   numbers(column: number): number[] {
     return this.rows.filter((row) => filledWidth(row) > 0).map((row) => numberIn(row[column]));
+  }
+
+  /** Such as a column of remarks. */
+  holdsOnlyWords(column: number): boolean {
+    const cells = this.rows.map((row) => row[column] ?? '').filter((cell) => !isGapWord(cell));
+    return cells.length > 0 && cells.every((cell) => Number.isNaN(numberIn(cell)) && /\p{L}/u.test(cell));
   }
 
   isEmpty(column: number): boolean {

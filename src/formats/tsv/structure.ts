@@ -72,7 +72,7 @@ export function readStructure(file: TextFile): Structure {
   const { warnings } = planner;
   const numbers = new Set(numberColumns(columns));
   const needed = [...numbers].reduce((most, column) => Math.max(most, column + 1), clockWidth(columns.clock));
-  const width = Math.max(1, needed + Number(columns.markers.length > 0 && sample.hasTypes));
+  const width = Math.max(1, columns.width ?? needed + Number(columns.markers.length > 0 && sample.hasTypes));
   const shape: TableShape = {
     delimiter: header.delimiter,
     width,
@@ -86,7 +86,8 @@ export function readStructure(file: TextFile): Structure {
   const lastLine = Math.max(header.end, file.afterLast(file.size, isBreak));
   const loose = splitCells(lines.textOf(lastLine), header.delimiter);
   const isOpenEnded = filledWidth(loose) > 0;
-  let table = isOpenEnded && !looksWhole(loose, width, sample) ? undefined : new Table(file, shape);
+  let table =
+    isOpenEnded && !looksWhole(loose, Math.max(1, needed), sample) ? undefined : new Table(file, shape);
   if (!table || (isOpenEnded && table.count < (shape.declaredRows ?? 0))) {
     warnings.push('The file is cut off in its last line, which is left out.');
     table = new Table(file, { ...shape, end: lastLine });
