@@ -33,19 +33,18 @@ export function scaleClaims(header: Header, parameters: Parameters): number[] {
 
 function analogClaims(header: Header, parameters: Parameters): [channels: number, samples: number][] {
   const { analogValues, analogSamples } = header;
-  const used = parameters.count('ANALOG:USED');
+  const used = parameters.count('ANALOG:USED') ?? NaN;
   const byRate = Math.round((parameters.number('ANALOG:RATE') ?? NaN) / header.rate);
+  // The parameters lead where the header bears them out: in its total, or in a total that counts only channels.
+  const isBorneOut = used * byRate === analogValues || (used === analogValues && byRate === analogSamples);
   const claims: [number, number][] = [
-    // Where the parameters account for the header's total, they also say how it divides.
-    used && used * byRate === analogValues && used * analogSamples !== analogValues
-      ? [used, byRate]
-      : [NaN, NaN],
+    [isBorneOut && used > 0 ? used : NaN, byRate],
     analogValues === 0 ? [0, 1] : [analogValues / analogSamples, analogSamples],
-    [used ?? NaN, analogValues / (used ?? NaN)],
-    [used ?? NaN, used === 0 ? 1 : analogSamples],
-    [used ?? NaN, byRate],
+    [used, analogValues / used],
+    [used, used === 0 ? 1 : analogSamples],
+    [used, byRate],
     // Without ANALOG:USED, the total may be the count of channels.
-    [used === undefined ? analogValues : NaN, analogSamples || 1],
+    [Number.isNaN(used) ? analogValues : NaN, analogSamples || 1],
   ];
   const sound = claims.filter(
     ([channels, samples]) => Number.isInteger(channels) && Number.isInteger(samples) && samples > 0,

@@ -24,6 +24,8 @@ interface Reading {
 
 /** Padding takes up to a block, and some writers add another. */
 const MOST_PADDING = 2 * BLOCK;
+/** The share of the data that a rival reading may leave unexplained. */
+const CLOSE_FIT = 0.01;
 
 function readings(source: ByteSource, header: Header, parameters: Parameters): Reading[] {
   const rotationBlock = parameters.count('ROTATION:USED')
@@ -40,8 +42,8 @@ function readings(source: ByteSource, header: Header, parameters: Parameters): R
 
 function bestOf(trusted: Reading, all: readonly Reading[]): Reading {
   const unexplained = ({ spare }: Reading): number => (spare <= BLOCK ? 0 : spare);
-  // In a file that is cut, a smaller frame would fit by accident. Only a close fit overrules there.
-  const most = trusted.spare < 0 ? MOST_PADDING : Infinity;
+  // Only a close fit overrules: a wrong frame size would also fit a cut file, or fill what follows the frames.
+  const most = Math.max(MOST_PADDING, trusted.spare < 0 ? 0 : CLOSE_FIT * trusted.room);
   const fitting = all.filter(({ spare }) => spare >= 0 && spare <= most);
   return fitting.toSorted((a, b) => unexplained(a) - unexplained(b))[0] ?? trusted;
 }
