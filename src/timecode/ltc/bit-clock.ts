@@ -6,7 +6,7 @@ import { sumAt, type RunningSum } from './running-sum.js';
 const HISTORY = 1024;
 export const HISTORY_MASK = HISTORY - 1;
 /** How far a new lock reads back into what the search passed over. */
-export const LOOK_BACK_BITS = 480;
+export const LOOK_BACK_BITS = 640;
 /** Keeps digital silence from dividing by zero. */
 const FAINTEST = 1e-12;
 

@@ -18,7 +18,6 @@ const DOUBTFUL = 14;
 const LABEL_PLACES = Array.from({ length: 32 }, (_, index) => index)
   .filter((index) => (LABEL_MASK >> index) & 1)
   .map(placeOf);
-const LAST_FRAMES = [23, 24, 29];
 
 /** The whole frames from one word to a later one, or 0 where they are not on one grid. */
 export function framesApart(earlier: Reading, later: Reading): number {
@@ -35,19 +34,6 @@ export function secondsApart(from: Timecode, to: Timecode): number {
   return seconds === -86_399 ? 1 : seconds;
 }
 
-function continues(earlier: Reading, later: Reading, counting: FrameRate | undefined): boolean {
-  const frames = framesApart(earlier, later);
-  const from = (later.reverse ? later : earlier).timecode;
-  const to = (later.reverse ? earlier : later).timecode;
-  if (frames < 1 || from.dropFrame !== to.dropFrame) return false;
-  const seconds = secondsApart(from, to);
-  if (seconds === 0) return to.frames - from.frames === frames;
-  if (seconds === 1 && frames === 1 && to.frames === 0 && LAST_FRAMES.includes(from.frames)) return true;
-  if (!counting || from.frames >= counting.base || to.frames >= counting.base) return false;
-  const counted = timecodeToFrames(to, counting) - timecodeToFrames(from, counting);
-  return shortest(counted, framesPerDay(counting)) === frames;
-}
-
 /**
  * Lets through only words that their neighbours bear out. A word that continues the run passes at
  * once. Any other waits until enough words agree with it, and then they all pass. None is made up.
@@ -56,52 +42,81 @@ export class Confirmer {
   private last: Reading | undefined;
   private waiting: { reading: Reading; evidence: number[] }[] = [];
   private heardUserBits: number | undefined;
+  private heardAt = -Infinity;
   private steadyUserBits: number | undefined;
 
-  constructor(private readonly onConfirmed: (reading: Reading) => void) {}
+  constructor(
+    private readonly sampleRate: number,
+    private readonly onConfirmed: (reading: Reading, opensRun: boolean) => void,
+  ) {}
 
-  /** `counting` is how labels are thought to count from one second into the next. */
-  offer(reading: Reading, certainty: Certainty, counting: FrameRate | undefined): void {
+  /** `counting` is how labels are thought to count from one second into the next. Returns whether the word passed. */
+  offer(reading: Reading, certainty: Certainty, counting: FrameRate | undefined): boolean {
     this.steadyUserBitsOf(reading, certainty);
-    if (this.last && continues(this.last, reading, counting)) {
-      this.pass(reading);
-      return;
+    if (this.last && this.continues(this.last, reading, counting)) {
+      this.pass(reading, false);
+      return true;
     }
+    this.waiting = this.waiting.filter((word) => word.reading.sample < reading.sample - reading.length / 2);
     if (this.waiting.push({ reading, evidence: LABEL_PLACES.map(certainty) }) > MOST_WAITING) {
       this.waiting.shift();
     }
     const run = this.waiting.slice(-1);
     for (const earlier of this.waiting.slice(0, -1).reverse()) {
-      if (continues(earlier.reading, run[0]!.reading, counting)) run.unshift(earlier);
+      if (this.continues(earlier.reading, run[0]!.reading, counting)) run.unshift(earlier);
     }
     const readings = run.map((word) => word.reading);
     const proven = (_: number, bit: number): boolean =>
       run.reduce((sum, word) => sum + word.evidence[bit]!, 0) >= LEAST_EVIDENCE;
-    if (run.length < this.wordsNeeded(readings) || !LABEL_PLACES.every(proven)) return;
-    for (const word of readings) this.pass(word);
+    if (run.length < this.wordsNeeded(readings) || !LABEL_PLACES.every(proven)) return false;
+    for (const word of readings) this.pass(word, word === readings[0]);
+    return true;
   }
 
-  /** Clicks can spoil the same bit of successive words, and that looks like a jump which keeps the old timing. */
+  private continues(earlier: Reading, later: Reading, counting: FrameRate | undefined): boolean {
+    const frames = framesApart(earlier, later);
+    const from = (later.reverse ? later : earlier).timecode;
+    const to = (later.reverse ? earlier : later).timecode;
+    if (frames < 1 || from.dropFrame !== to.dropFrame) return false;
+    const seconds = secondsApart(from, to);
+    if (seconds === 0) return to.frames - from.frames === frames;
+    // Before the base is known, the pace says which frame ends a second.
+    const isLast = Math.abs(this.sampleRate / later.length - from.frames - 1) < 0.2;
+    if (seconds === 1 && frames === 1 && to.frames === 0 && isLast) return true;
+    if (!counting || from.frames >= counting.base || to.frames >= counting.base) return false;
+    const counted = timecodeToFrames(to, counting) - timecodeToFrames(from, counting);
+    return shortest(counted, framesPerDay(counting)) === frames;
+  }
+
+  /**
+   * Clicks can spoil the same bit of several words, the more likely the more words they spoil
+   * altogether. In a running signal that looks like a jump which keeps the old timing.
+   */
   private wordsNeeded(run: Reading[]): number {
     const { last } = this;
     const first = run[0]!;
+    const unread = Math.round((run.at(-1)!.sample - first.sample) / first.length) + 1 - run.length;
+    const poor = 4 + Math.min(unread, 3);
     if (last && framesApart(last, first) > 0) {
       const offGrid = shortest((first.sample - last.sample) / first.length, 1);
-      if (Math.abs(offGrid) < 0.02) return 5;
+      if (Math.abs(offGrid) < 0.02) return poor + 1;
     }
-    return run.every((word) => word.clarity > SPOTLESS) ? 2 : 3;
+    if (run.filter((word) => word.clarity > SPOTLESS).length >= 2) return 2;
+    return poor;
   }
 
-  private pass(reading: Reading): void {
+  private pass(reading: Reading, opensRun: boolean): void {
     this.last = reading;
     if (this.waiting.length > 0) this.waiting = [];
-    this.onConfirmed(reading);
+    this.onConfirmed(reading, opensRun);
   }
 
   /** User bits follow no rule, but mostly stand still. Then a change that rests on doubtful bits alone is noise. */
   private steadyUserBitsOf(reading: Reading, certainty: Certainty): void {
     const heard = reading.userBits;
-    if (heard === this.heardUserBits) this.steadyUserBits = heard;
+    const isNew = reading.sample > this.heardAt + reading.length / 2;
+    if (isNew && heard === this.heardUserBits) this.steadyUserBits = heard;
+    this.heardAt = reading.sample;
     this.heardUserBits = heard;
     const steady = this.steadyUserBits;
     if (steady === undefined || steady === heard) return;

@@ -53,7 +53,7 @@ export class LtcDecoder {
     if (rate) checkLtcRate(rate);
     this.sampleRate = sampleRate;
     this.rates = new RateFinder(sampleRate, rate);
-    const confirmer = new Confirmer((reading) => this.deliver(reading));
+    const confirmer = new Confirmer(sampleRate, (reading, opensRun) => this.deliver(reading, opensRun));
     this.words = new WordFinder(sampleRate, rate && WORD_BITS * framesPerSecond(rate), (reading, certainty) =>
       confirmer.offer(reading, certainty, this.rates.counting),
     );
@@ -86,8 +86,8 @@ export class LtcDecoder {
     this.words.flush();
   }
 
-  private deliver(reading: Reading): void {
-    this.rates.add(reading);
+  private deliver(reading: Reading, opensRun: boolean): void {
+    this.rates.add(reading, opensRun);
     const { timecode, sample, length, reverse, userBits } = reading;
     const rate = this.rates.likely!;
     const frameRate = this.sampleRate / length;

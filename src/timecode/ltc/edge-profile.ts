@@ -5,7 +5,7 @@ import { strengthOf } from './strength.js';
 import { WORD_BITS } from './word.js';
 
 /** The profile has this many points on each side of a boundary. */
-const REACH = 10;
+const REACH = 14;
 const POINTS = 2 * REACH + 1;
 const POINTS_A_BIT = 24;
 /** In points. */
@@ -22,15 +22,17 @@ const BEGIN = 1.3;
 const GO_ON = 1.05;
 
 /**
- * The bit clock settles on the middle of a symmetric edge, but up to a third of a bit beside one
+ * The bit clock settles on the middle of a symmetric edge, but up to half a bit beside one
  * that droops or is only a spike. This averages the edges to find where they are steepest.
  */
 export class EdgeProfile {
   private readonly slopes = new Float64Array(POINTS);
+  private readonly latest = new Float64Array(POINTS);
   private readonly grid = new Float64Array(POINTS + 2);
   private readonly boundaries = new Float64Array(WORD_BITS);
   private readonly spikes = new Float64Array(128);
   private words = 0;
+  private averaged = 0;
   private offset = 0;
 
   constructor(
@@ -39,7 +41,7 @@ export class EdgeProfile {
   ) {}
 
   restart(): void {
-    this.words = this.offset = 0;
+    this.words = this.averaged = this.offset = 0;
   }
 
   /**
@@ -50,14 +52,14 @@ export class EdgeProfile {
     if (++this.words > WORDS_AVERAGED && this.offset === 0 && this.words % REST !== 0) return 0;
     const { period, steps } = this.clock;
     const { amplitude, clarity } = strengthOf(steps, start, WORD_BITS);
-    const spacing = Math.max(period / POINTS_A_BIT, Math.min(1, period / 2 / (REACH + 1)));
+    const spacing = period / POINTS_A_BIT;
     this.placeBoundaries(start);
-    const averaged = Math.min(this.words, WORDS_AVERAGED);
-    this.measure(start, spacing, 1 / averaged);
+    this.measure(start, spacing);
+    this.average();
 
     const sizes = this.slopes.map(Math.abs);
     const peak = sizes.indexOf(Math.max(...sizes));
-    const noise = (amplitude / clarity) * Math.sqrt((2 * period * spacing) / (WORD_BITS * averaged));
+    const noise = (amplitude / clarity) * Math.sqrt((2 * period * spacing) / (WORD_BITS * this.averaged));
     const least = this.offset === 0 ? BEGIN * sizes[REACH]! + 4 * noise : GO_ON * sizes[REACH]!;
     const lopsided = peak !== REACH && sizes[peak]! > least;
     this.offset = lopsided ? (this.centreNear(this.centreNear(peak)) - REACH) * spacing : 0;
@@ -103,7 +105,7 @@ export class EdgeProfile {
     }
   }
 
-  private measure(start: number, spacing: number, weight: number): void {
+  private measure(start: number, spacing: number): void {
     const { sums, mask } = this.signal;
     const grid = this.grid.fill(0);
     for (let bit = 0; bit < WORD_BITS; bit++) {
@@ -112,9 +114,16 @@ export class EdgeProfile {
       for (let i = 0; i < grid.length; i++) grid[i]! += sign * sumAt(sums, mask, first + i * spacing);
     }
     for (let i = 0; i < POINTS; i++) {
-      const slope = (grid[i]! - 2 * grid[i + 1]! + grid[i + 2]!) / WORD_BITS;
-      this.slopes[i]! += weight * (slope - this.slopes[i]!);
+      this.latest[i] = (grid[i]! - 2 * grid[i + 1]! + grid[i + 2]!) / WORD_BITS;
     }
+  }
+
+  private average(): void {
+    const { slopes, latest } = this;
+    // The clock can slip from one side of a spike to the other, and then the old profile is void.
+    const likeness = slopes.reduce((sum, slope, i) => sum + slope * (latest[i]! - slope / 2), 0);
+    this.averaged = likeness > 0 ? Math.min(this.averaged + 1, WORDS_AVERAGED) : 1;
+    for (let i = 0; i < POINTS; i++) slopes[i]! += (latest[i]! - slopes[i]!) / this.averaged;
   }
 
   /** The centre of the slopes' energy: the middle of an edge, or the top of a spike between its two flanks. */

@@ -39,7 +39,9 @@ export class RateFinder {
   private flagged: boolean | undefined;
   /** Whether the turn of a minute skipped two labels. */
   private skips: boolean | undefined;
+  /** What the timing says, and the base for which it was judged. */
   private pulledDown: boolean | undefined;
+  private timedBase = 0;
   private offSpeed = false;
   private votes = 0;
   private votesNeeded = VOTES_UNBROKEN;
@@ -52,7 +54,7 @@ export class RateFinder {
     this.rate = this.likely = this.counting = told;
   }
 
-  add(reading: Reading): void {
+  add(reading: Reading, opensRun: boolean): void {
     const { last } = this;
     const { timecode } = reading;
     const fps = this.sampleRate / reading.length;
@@ -70,8 +72,9 @@ export class RateFinder {
       const [from, to] = reading.reverse ? [timecode, last.timecode] : [last.timecode, timecode];
       if (secondsApart(from, to) === 1) news = this.turnSecond(from, to, frames, fps) || news;
       const pace = this.timer.add((reading.sample - last.sample) / frames);
-      if (pace) news = this.weigh(pace) || news;
-    } else {
+      if (pace && !opensRun) news = this.weigh(pace) || news;
+    }
+    if (opensRun) {
       this.timer.restart();
       this.votesNeeded = VOTES_AFTER_BREAK;
       this.votes = 0;
@@ -121,7 +124,9 @@ export class RateFinder {
   /** Returns whether anything was learnt. */
   private weigh({ framesPerSecond: fps, doubt }: Pace): boolean {
     const base = this.base ?? Math.round(fps);
-    const { offSpeed } = this;
+    const { offSpeed, timedBase } = this;
+    if (base !== timedBase) this.pulledDown = undefined;
+    this.timedBase = base;
     this.offSpeed = !isAtSpeed(fps, base) || doubt > AT_SPEED;
     const fromMidway = fps / base - 1 + MIDWAY;
     const pulledDown = fromMidway < 0;
@@ -135,7 +140,7 @@ export class RateFinder {
       this.votes = 0;
       return true;
     }
-    return offSpeed !== this.offSpeed;
+    return offSpeed !== this.offSpeed || base !== timedBase;
   }
 
   private conclude(fps: number): void {
@@ -156,6 +161,7 @@ export class RateFinder {
   private ownRate(drops: boolean): FrameRate | undefined {
     const { base } = this;
     if (base === 25) return frameRateOf(base);
+    if (base !== this.timedBase) return undefined;
     // Drop frame exists for 29.97 alone, so off speed there is nothing to tell apart.
     const pulledDown = this.pulledDown ?? (drops && base === 30 && this.offSpeed ? true : undefined);
     if (base === undefined || pulledDown === undefined) return undefined;
@@ -193,6 +199,6 @@ export class RateFinder {
         : "The timecode's drop-frame flag is set, but it drops no frames.";
     }
     if (!flagged || !own || own.name === '29.97df') return undefined;
-    return `The timecode's drop-frame flag is set, but it runs at ${framesPerSecond(own).toFixed(3).replace('.000', '')} fps, not 29.97.`;
+    return `The timecode's drop-frame flag is set, but it runs at ${parseFloat(own.name)} fps, not 29.97.`;
   }
 }

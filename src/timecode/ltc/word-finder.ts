@@ -2,7 +2,7 @@ import { BitClock, HISTORY_MASK, LOOK_BACK_BITS } from './bit-clock.js';
 import { findPhase, guessPeriods, SEARCH_BITS } from './bit-search.js';
 import { EdgeProfile } from './edge-profile.js';
 import { RunningSum } from './running-sum.js';
-import { certaintyOf, readWord, type Reading } from './word-reader.js';
+import { certaintyOf, readWord, syncDamage, type Reading } from './word-reader.js';
 import { DATA_BITS, SYNC_BITS, SYNC_FORWARD, SYNC_REVERSE, WORD_BITS } from './word.js';
 
 /** The centres of the octaves searched, in bits a second: from 0.4 × 24 to 2.5 × 30 fps. */
@@ -11,11 +11,13 @@ const BANDS = [1075, 2150, 4300];
 const SHORTEST_BIT = 2.5;
 const SEARCH_SECONDS = 0.05;
 const CHUNK = 4096;
-/** How much of a sync word must be there where one is due, from -1 to 1. */
-const LEAST_SYNC_MATCH = 0.6;
+/** Allows one wrong edge or several faint ones. A sync word that has slipped by a bit has three, or 0.18. */
+const MOST_DAMAGE = 0.11;
 /** In a signal this clear, a missing sync word is a break. In a poorer one it may be only noise. */
 const CLEAR = 6;
 const MOST_MISSES = 3;
+/** The clock can hang half a bit off, where sync words pass and labels do not. A new lock reads these again. */
+const MOST_UNCONFIRMED = 5;
 
 /** The certainty of the bit at a place in the word that is being handed over. */
 export type Certainty = (place: number) => number;
@@ -31,19 +33,21 @@ export class WordFinder {
   /** Where the next search ends. */
   private searchAt: number;
   private narrowSearch = false;
-  /** The end of the last word read. No later lock reads back past it. */
+  /** The end of the last confirmed word. No later lock reads back past it. */
   private readUpTo: number;
   /** The boundary that opens the next word. */
   private start = 0;
   private reverse = false;
   private joined = false;
   private misses = 0;
+  private unconfirmed = 0;
   private clarity = 0;
 
   constructor(
     sampleRate: number,
     expectedBitRate: number | undefined,
-    private readonly onWord: (reading: Reading, certainty: Certainty) => void,
+    /** Returns whether the word was confirmed. One that was not may be handed over again. */
+    private readonly onWord: (reading: Reading, certainty: Certainty) => boolean,
   ) {
     const rates = [...BANDS];
     while (expectedBitRate && rates[0]! > 0.7 * expectedBitRate) rates.unshift(rates[0]! / 2);
@@ -122,53 +126,40 @@ export class WordFinder {
       if (start < first || start + WORD_BITS >= next) continue;
       if (!readWord(this.clock, start, this.reverse, false, 0)) continue;
       for (let earlier = start - WORD_BITS; earlier >= first; earlier -= WORD_BITS) {
-        if (this.hasSync(earlier)) start = earlier;
+        if (syncDamage(this.clock, earlier, this.reverse) < MOST_DAMAGE) start = earlier;
       }
       this.start = start;
       this.locked = true;
       this.joined = false;
       this.profile.restart();
-      this.misses = 0;
+      this.misses = this.unconfirmed = 0;
       return true;
     }
     return false;
   }
 
-  /** Weighs the sync word's edges together, so that one or two lost in noise do not cost the frame. */
-  private hasSync(start: number): boolean {
-    const { steps } = this.clock;
-    const direction = this.reverse ? -1 : 1;
-    let boundary = start + (this.reverse ? SYNC_BITS : DATA_BITS);
-    let sign = 1;
-    let match = 0;
-    let total = 0;
-    for (let bit = SYNC_BITS - 1; bit >= -1; bit--, boundary += direction) {
-      const step = steps[boundary & HISTORY_MASK]!;
-      match += sign * step;
-      total += Math.abs(step);
-      sign *= 2 * ((SYNC_FORWARD >> bit) & 1) - 1;
-    }
-    return Math.abs(match) > LEAST_SYNC_MATCH * total;
-  }
-
   private takeWord(): void {
     const { clock, start } = this;
-    const synced = this.hasSync(start);
+    const damage = syncDamage(clock, start, this.reverse);
+    const synced = damage < MOST_DAMAGE;
     const origin = this.signal.origin + (synced ? this.profile.correct(start) : 0);
     const reading = synced && readWord(clock, start, this.reverse, this.joined, origin);
     this.start += WORD_BITS;
     this.joined = synced;
+    this.misses = reading && damage === 0 ? 0 : this.misses + 1;
     if (reading) {
-      this.misses = 0;
-      this.clarity = reading.clarity;
-      this.readUpTo = clock.edges[this.start & HISTORY_MASK]!;
+      // A word that a break cut short says little about the signal.
+      this.clarity = Math.max(reading.clarity, this.clarity / 2);
       clock.adapt(reading.clarity);
-      this.onWord(reading, (place) => certaintyOf(clock, start, reading, place));
-    } else if (++this.misses > MOST_MISSES || (!synced && this.clarity > CLEAR)) {
-      // Words already measured are worth a look even past a bad one.
-      if (this.start + WORD_BITS < clock.next) return;
-      this.locked = false;
-      this.searchAt = Math.ceil(clock.position) + this.searchStep;
     }
+    const confirmed = reading && this.onWord(reading, (place) => certaintyOf(clock, start, reading, place));
+    if (confirmed) this.readUpTo = clock.edges[this.start & HISTORY_MASK]!;
+    this.unconfirmed = confirmed ? 0 : this.unconfirmed + 1;
+    const lost =
+      this.misses > MOST_MISSES || this.unconfirmed > MOST_UNCONFIRMED || (!synced && this.clarity > CLEAR);
+    // Words that are measured already are worth a look, even past a bad one.
+    if (!lost || this.start + WORD_BITS < clock.next) return;
+    this.locked = false;
+    this.searchAt = Math.ceil(clock.position) + this.searchStep;
   }
 }

@@ -1,7 +1,7 @@
 import type { Timecode } from '../timecode.js';
 import { HISTORY_MASK, type BitClock } from './bit-clock.js';
 import { strengthOf, type Strength } from './strength.js';
-import { placeOf, SYNC_BITS, unpackTime, WORD_BITS } from './word.js';
+import { DATA_BITS, placeOf, SYNC_BITS, SYNC_FORWARD, unpackTime, WORD_BITS } from './word.js';
 
 /** One word as it was heard. LTC has no checksum, so it may be wrong until its neighbours agree. */
 export interface Reading extends Strength {
@@ -33,6 +33,22 @@ const AROUND_START = parabolaWeights(-FIT_REACH, FIT_REACH);
 /** For a frame with nothing sound before it. Its outermost edges may border on silence. */
 const AFTER_START = parabolaWeights(1, WORD_BITS - 1);
 const SLOPE_DIVISOR = ((WORD_BITS - 1) * ((WORD_BITS - 1) ** 2 - 1)) / 12;
+
+/** The share of the edges' strength that speaks against a sync word in the word at `start`. NaN in silence. */
+export function syncDamage({ steps }: BitClock, start: number, reverse: boolean): number {
+  const direction = reverse ? -1 : 1;
+  let boundary = start + (reverse ? SYNC_BITS : DATA_BITS);
+  let sign = 1;
+  let match = 0;
+  let total = 0;
+  for (let bit = SYNC_BITS - 1; bit >= -1; bit--, boundary += direction) {
+    const step = steps[boundary & HISTORY_MASK]!;
+    match += sign * step;
+    total += Math.abs(step);
+    sign *= 2 * ((SYNC_FORWARD >> bit) & 1) - 1;
+  }
+  return (1 - Math.abs(match) / total) / 2;
+}
 
 /**
  * Reads the word between boundary `start` and the one 80 later, unless its digits are impossible.
