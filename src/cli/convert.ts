@@ -6,8 +6,10 @@ import type { GapText } from '../formats/tsv/write-values.js';
 import { LENGTH_UNITS } from '../motion/units.js';
 import { UsageError } from '../support/errors.js';
 import { plural } from '../support/text.js';
+import { frameRateOf } from '../timecode/rate.js';
+import { parseTimecode } from '../timecode/timecode.js';
 import { motionOptions, withMotionFlags, type MotionFlags } from './motion-options.js';
-import { integerFrom, numberFrom } from './options.js';
+import { asUsage, integerFrom, numberFrom } from './options.js';
 import { print, printJson, Progress, tell } from './output.js';
 
 interface Flags extends MotionFlags {
@@ -87,6 +89,9 @@ async function run(from: string, to: string, flags: Flags, command: Command): Pr
   );
   if (misplaced && format !== 'tsv')
     throw new UsageError(`${misplaced.long ?? ''} is for TSV output only.`, 'Leave it out.');
+  // At the fastest rate every well-formed label exists; the file's own rate is checked later.
+  const { start, fps = frameRateOf(1000) } = flags;
+  if (start !== undefined) asUsage(() => parseTimecode(start, fps));
   const progress = new Progress(to);
   const stop = new AbortController();
   for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.once(name, () => stop.abort());

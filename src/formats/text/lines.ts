@@ -3,7 +3,7 @@ import { viewOf } from '../bytes.js';
 import { isBreak, LF, type TextFile } from './text-file.js';
 
 const LONGEST_LINE = 4 << 20;
-const FIRST_WINDOW = 1 << 17;
+const FIRST_WINDOW = 1 << 16;
 /** Room for a closing line end, and for reading four bytes at a time. */
 const SLACK = 4;
 

@@ -132,18 +132,19 @@ export class Table {
     const { index, file } = this;
     const { numbered, declaredRows, delimiter } = this.shape;
     const bytes = index.end - index.first;
-    const probes = Array.from({ length: PROBES }, (_, probe) =>
-      index.rowAfter(index.first + Math.floor((bytes * probe) / PROBES)),
-    ).filter((position) => position < index.end);
-    const rowsByLength = probes.reduce(
-      (sum, at) => sum + bytes / (index.rowAfter(at) - at) / probes.length,
-      0,
-    );
+    const probes = Array.from({ length: PROBES }, (_, probe) => {
+      const at = index.rowAfter(index.first + Math.floor((bytes * probe) / PROBES));
+      return at < index.end ? [{ number: this.numberAt(at), length: index.rowAfter(at) - at }] : [];
+    }).flat();
+    const rowsByLength = probes.reduce((sum, { length }) => sum + bytes / length / probes.length, 0);
     const isPlausible = (count = NaN): boolean => Math.abs(rowsByLength / count - 1) < PLAUSIBLE;
     if (!numbered) return isPlausible(declaredRows) ? declaredRows : undefined;
     const filler = ` "\r\n${delimiter}`;
     const lastFilled = file.afterLast(index.end, (byte) => !filler.includes(String.fromCharCode(byte)));
-    const numbers = [...probes, file.afterLast(lastFilled, isBreak)].map((at) => this.numberAt(at));
+    const numbers = [
+      ...probes.map(({ number }) => number),
+      this.numberAt(file.afterLast(lastFilled, isBreak)),
+    ];
     const span = numbers.at(-1)! - this.firstNumber + 1;
     const rises = numbers.every((number, at) => number >= (numbers[at - 1] ?? this.firstNumber));
     const agrees = declaredRows === undefined ? isPlausible(span) : span === declaredRows;

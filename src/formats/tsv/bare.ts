@@ -28,7 +28,7 @@ function holdsBodies(sample: Sample, lead: number): boolean {
 export function guessColumns(sample: Sample, headings: readonly string[]): [what: string, columns: Columns] {
   const leads = leadsOf(sample);
   const after = (lead: number): Columns => ({ ...NO_VALUES, clock: sample.clock(lead) ?? {} });
-  for (const lead of leads.filter((lead) => holdsBodies(sample, lead))) {
+  for (const lead of [...leads, 0].filter((lead) => holdsBodies(sample, lead))) {
     const labels = numbered('Body', Math.floor((sample.width - lead + 1) / BODY_STRIDE)).map(
       (label, body) => /^(.+) x$/i.exec(headings[lead + body * BODY_STRIDE] ?? '')?.[1] ?? label,
     );

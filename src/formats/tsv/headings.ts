@@ -11,8 +11,8 @@ export const ROTATION_PARTS = ['r11', 'r21', 'r31', 'r12', 'r22', 'r32', 'r13', 
 const LONGEST_HEADING = 1000;
 
 function split(heading: string): { name: string; unit: string | undefined } {
-  const match = heading.length > LONGEST_HEADING ? null : /^(.*) \(([^()]*)\)\s*$/s.exec(heading);
-  return { name: match?.[1] ?? heading, unit: match?.[2] };
+  const match = heading.length > LONGEST_HEADING ? null : /^(?:(.*) )?\(([^()]*)\)\s*$/s.exec(heading);
+  return { name: match ? (match[1] ?? '') : heading, unit: match?.[2] };
 }
 
 export function clockHeadings(headings: readonly string[]): ClockColumns {

@@ -150,12 +150,19 @@ export class Planner {
   }
 
   private channels(listed: readonly string[]): Columns {
-    const { headings, header } = this;
-    const units = header.fields.get('CHANNEL_UNITS');
-    // Only the first three can be the clock: a channel may be called Time too.
-    const named = headings && clockHeadings(headings.slice(0, headings.length === listed.length ? 0 : 3));
+    const units = this.header.fields.get('CHANNEL_UNITS');
+    const headings = this.headings?.map((heading) => heading.trim());
+    // A channel may be called Time too, so the listed names decide where the clock ends.
+    const exact = run(0, 4).find(
+      (lead) =>
+        headings &&
+        headings.length <= lead + listed.length &&
+        listed.every((name, at) => name === (headings[lead + at] ?? '')) &&
+        clockWidth(clockHeadings(headings.slice(0, lead))) === lead,
+    );
+    const named = headings && clockHeadings(headings.slice(0, exact ?? 3));
     const [clock, lead] = named ? [named, clockWidth(named)] : this.lead(listed.length, 1, 0, 'channel');
-    const headed = headings?.slice(lead).map((heading) => heading.trim());
+    const headed = exact === undefined ? headings?.slice(lead) : undefined;
     const isMoved = headed?.some((name, at) => name !== listed[at] && listed.includes(name));
     const names = headed && (isMoved || headed.length !== listed.length) ? headed : listed;
     const channels = names.map((name, at) => ({

@@ -3,7 +3,13 @@ import type { MotionTimecode } from '../../motion/model.js';
 import { clamp, shortest, wrap } from '../../support/numbers.js';
 import { LineFit } from '../../timecode/line-fit.js';
 import { frameRateOf, type FrameRate } from '../../timecode/rate.js';
-import { framesToSeconds, labelFault, secondsPerDay, timecodeToSeconds } from '../../timecode/timecode.js';
+import {
+  formatTimecode,
+  framesToSeconds,
+  labelFault,
+  secondsPerDay,
+  timecodeToSeconds,
+} from '../../timecode/timecode.js';
 import type { Stamp } from './stamp.js';
 
 export interface StampedRow {
@@ -20,15 +26,20 @@ interface Vote {
 }
 
 const BASES = [24, 25, 30, 48, 50, 60, 100, 120];
+const LONGEST_FRAME_SECONDS = 0.2;
 const BURSTS = 48;
 const BURST_ROWS = 24;
 const MOST_OPENING_ROWS = 1200;
 /** Clocks differ by less than this; the rest allows for a pull-down that was too short to tell. */
 const MOST_DRIFT = 0.0012;
 
+function openingRows(rate: number): number {
+  return Math.min(MOST_OPENING_ROWS, Math.ceil(2.2 * rate) + BURST_ROWS);
+}
+
 /** The first two seconds, which show where the frames wrap, then short runs of rows up to the last. */
 export function rowsToSample(count: number, rate: number): number[] {
-  const opening = Math.min(count, MOST_OPENING_ROWS, Math.ceil(2.2 * rate) + BURST_ROWS);
+  const opening = Math.min(count, openingRows(rate));
   const rows = new Set(Array.from({ length: opening }, (_, row) => row));
   for (let burst = 1; burst <= BURSTS; burst++) {
     const end = Math.floor((count * burst) / BURSTS);
@@ -60,7 +71,12 @@ export class SmpteFit {
   }
 
   /** Undefined when no cell is a timecode at that rate. */
-  fit(fps = this.inferRate()): MotionTimecode | undefined {
+  fit(givenFps: FrameRate | undefined): MotionTimecode | undefined {
+    if (this.standsStill()) {
+      this.warnings.push('The SMPTE column stands still, so it gives no timecode.');
+      return undefined;
+    }
+    const fps = givenFps ?? this.inferRate();
     const votes = this.votes(fps);
     if (votes.length < this.rows.length) {
       this.warnings.push(`The SMPTE column has cells that are no timecode at ${fps.name} fps. Check --fps.`);
@@ -69,7 +85,10 @@ export class SmpteFit {
     const [first, last] = [run[0], run.at(-1)];
     if (!first || !last) return undefined;
     const line = new LineFit();
-    for (const { row, start } of run) line.add(row.elapsed, start);
+    // The opening was read whole and the rest in part, so its rows count for less.
+    const share = Math.min(1, (BURSTS * BURST_ROWS) / (last.row.index + 1));
+    for (const { row, start } of run)
+      line.add(row.elapsed, start, row.index < openingRows(this.rate) ? share : 1);
     const slope = line.slope(0, 0);
     // One slipped subframe looks like a drift of one and a half over the whole run.
     const drifts = Math.abs(slope) * (last.row.elapsed - first.row.elapsed) > 2 * this.resolution(fps);
@@ -82,6 +101,12 @@ export class SmpteFit {
     const starts = run.map(({ row, start }) => start - drift * row.elapsed);
     const start = this.withinFirstLabel(this.upperEdge(starts, fps), first.row, fps);
     return { rate: fps, start: wrap(start, secondsPerDay(fps)), speed: 1 + drift };
+  }
+
+  /** As it does where the camera heard no timecode. */
+  private standsStill(): boolean {
+    const labels = new Set(this.rows.map(({ stamp }) => formatTimecode(stamp)));
+    return labels.size === 1 && this.rows.at(-1)!.elapsed - this.rows[0]!.elapsed > LONGEST_FRAME_SECONDS;
   }
 
   /** The column rounds down, so the truth is the latest of the votes, less those that jitter put a step late. */
