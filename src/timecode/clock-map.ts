@@ -96,11 +96,6 @@ export class ClockMap {
     return last && (1 / (last.steadySlope * this.countRate) - 1) * 1e6;
   }
 
-  /** The first counter of the latest segment. */
-  get runningSince(): number | undefined {
-    return this.segments.at(-1)?.from;
-  }
-
   /** The map from `from` to `to` as points, with both ends of each segment's part among them. */
   points(from: number, to: number): ClockPoint[] {
     return this.segments.flatMap((segment, index) => {

@@ -1,0 +1,82 @@
+/** naudiodon, which brings its own PortAudio. It reports neither overruns nor how full its buffers are. */
+import { createRequire } from 'node:module';
+import type { RecordingFormat } from '../audio-device.js';
+import { BLOCK_SECONDS } from '../audio-device.js';
+import type { CardStream, Driver } from './driver.js';
+import type { StreamJob } from './protocol.js';
+
+interface Device {
+  id: number;
+  name: string;
+  hostAPIName: string;
+  maxInputChannels: number;
+  maxOutputChannels: number;
+  defaultSampleRate: number;
+}
+
+interface Stream {
+  start(): void;
+  read(bytes: number): Promise<{ buf?: Buffer; err?: unknown }>;
+  write(bytes: Buffer): Promise<unknown>;
+}
+
+interface Addon {
+  getDevices(): Device[];
+  create(options: object): Stream;
+}
+
+const FORMATS: Record<RecordingFormat, number> = { float32: 1, pcm16: 16, pcm24: 24 };
+/** Blocks. With its default of 2, a short stall loses samples. */
+const CAPTURE_QUEUE = 1000;
+
+/** Undefined where it is not installed, or did not build. */
+export function loadNaudiodon(): Driver | undefined {
+  let addon: Addon;
+  try {
+    // The package's main entry installs a crash handler that leaves a log in the working folder.
+    addon = createRequire(import.meta.url)('naudiodon/build/Release/naudiodon.node') as Addon;
+  } catch {
+    return undefined;
+  }
+  const devices = addon.getDevices();
+  return {
+    name: 'naudiodon',
+    cards: devices.map((device) => ({
+      name: device.name,
+      system: device.hostAPIName,
+      inputs: device.maxInputChannels,
+      outputs: device.maxOutputChannels,
+      defaultSampleRate: device.defaultSampleRate,
+    })),
+    open: (index, job, blockSamples) => openStream(addon, devices[index]!, job, blockSamples),
+  };
+}
+
+function openStream(addon: Addon, device: Device, job: StreamJob, blockSamples: number): CardStream {
+  const capturing = job.kind === 'capture';
+  const maxQueue = capturing ? CAPTURE_QUEUE : Math.round(job.buffer / BLOCK_SECONDS);
+  const options = {
+    deviceId: device.id,
+    sampleRate: job.sampleRate,
+    channelCount: job.channelCount,
+    sampleFormat: FORMATS[job.format],
+    framesPerBuffer: blockSamples,
+    maxQueue,
+    closeOnError: false,
+  };
+  const stream = addon.create(capturing ? { inOptions: options } : { outOptions: options });
+  stream.start();
+  return {
+    async transfer(block) {
+      if (!capturing) {
+        await stream.write(Buffer.from(block));
+        // Past the queue, one block is being handed to the card and one is playing.
+        return { latency: (maxQueue + 2) * BLOCK_SECONDS, afterBreak: false };
+      }
+      const { buf } = await stream.read(block.length);
+      if (buf?.length !== block.length) throw new Error('the stream ended');
+      block.set(buf);
+      return { latency: 0, afterBreak: false };
+    },
+  };
+}

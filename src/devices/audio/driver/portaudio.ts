@@ -1,0 +1,145 @@
+/** The system's PortAudio, through its blocking calls. */
+import koffi from 'koffi';
+import type { RecordingFormat } from '../audio-device.js';
+import { BLOCK_SECONDS } from '../audio-device.js';
+import type { CardStream, Driver } from './driver.js';
+import type { SoundCard, StreamJob } from './protocol.js';
+
+const LIBRARY_NAMES = ['libportaudio.so.2', 'libportaudio.2.dylib', 'portaudio.dll'];
+const FORMATS: Record<RecordingFormat, number> = { float32: 1, pcm24: 4, pcm16: 8 };
+/** paClipOff and paDitherOff: samples must pass untouched. */
+const UNTOUCHED = 3;
+const INPUT_OVERFLOWED = -9981;
+const OUTPUT_UNDERFLOWED = -9980;
+/** As many as most cards allow. */
+const MOST_PERIODS = 32;
+
+const DeviceInfo = koffi.struct({
+  version: 'int',
+  name: 'const char *',
+  hostApi: 'int',
+  inputs: 'int',
+  outputs: 'int',
+  latencies: 'double[4]',
+  defaultSampleRate: 'double',
+});
+const HostApiInfo = koffi.struct({ version: 'int', type: 'int', name: 'const char *' });
+koffi.struct('StreamParameters', {
+  device: 'int',
+  channelCount: 'int',
+  format: 'unsigned long',
+  latency: 'double',
+  hostSpecific: 'void *',
+});
+
+type Call<Result = number> = (...args: unknown[]) => Result;
+
+function attempt<T>(action: () => T): T | undefined {
+  try {
+    return action();
+  } catch {
+    return undefined;
+  }
+}
+
+/** Undefined where the system has no PortAudio. */
+export function loadPortAudio(): Driver | undefined {
+  for (const name of LIBRARY_NAMES) {
+    const library = attempt(() => koffi.load(name));
+    if (library) return new PortAudio(library);
+  }
+  return undefined;
+}
+
+class PortAudio implements Driver {
+  readonly name = 'PortAudio';
+  readonly cards: SoundCard[];
+
+  constructor(private readonly library: koffi.IKoffiLib) {
+    dieWithParent();
+    this.check(this.bind('int Pa_Initialize()')());
+    const deviceInfo = this.bind<unknown>('void *Pa_GetDeviceInfo(int)');
+    const hostApiInfo = this.bind<unknown>('void *Pa_GetHostApiInfo(int)');
+    this.cards = Array.from({ length: this.check(this.bind('int Pa_GetDeviceCount()')()) }, (_, index) => {
+      const { name, hostApi, inputs, outputs, defaultSampleRate } = koffi.decode(
+        deviceInfo(index),
+        DeviceInfo,
+      ) as SoundCard & { hostApi: number };
+      const system = (koffi.decode(hostApiInfo(hostApi), HostApiInfo) as { name: string }).name;
+      return { name, system, inputs, outputs, defaultSampleRate };
+    });
+  }
+
+  open(device: number, job: StreamJob, blockSamples: number): CardStream {
+    // ALSA cuts a buffer into four periods by default, and a generous buffer would then arrive in long bursts.
+    const periods = Math.min(MOST_PERIODS, Math.round(job.buffer / BLOCK_SECONDS) + 1);
+    attempt(() => this.bind('int PaAlsa_SetNumPeriods(int)')(periods));
+
+    const capturing = job.kind === 'capture';
+    const parameters = {
+      device,
+      channelCount: job.channelCount,
+      format: FORMATS[job.format],
+      latency: job.buffer,
+      hostSpecific: null,
+    };
+    const opened: unknown[] = [null];
+    const open = this.bind(
+      'int Pa_OpenStream(_Out_ void **, StreamParameters *, StreamParameters *, double, unsigned long, unsigned long, void *, void *)',
+    );
+    this.check(
+      open(
+        opened,
+        capturing ? parameters : null,
+        capturing ? null : parameters,
+        job.sampleRate,
+        blockSamples,
+        UNTOUCHED,
+        null,
+        null,
+      ),
+    );
+    const [stream] = opened;
+    this.check(this.bind('int Pa_StartStream(void *)')(stream));
+
+    const verb = capturing ? 'Read' : 'Write';
+    const transfer = this.bind(`int Pa_${verb}Stream(void *, void *, unsigned long)`);
+    const available = this.bind(`long Pa_GetStream${verb}Available(void *)`);
+    // The latency in PaStreamInfo is the buffer's size. How full the buffer is now is what delays a sample.
+    const capacity = capturing ? 0 : this.check(available(stream));
+    let brokeBetween = false;
+    return {
+      transfer: (block) => {
+        const status = transfer(stream, block, blockSamples);
+        const ready = available(stream);
+        const afterBreak = this.isBreak(status) || brokeBetween;
+        brokeBetween = this.isBreak(ready);
+        const queued = capturing ? Math.max(0, ready) : capacity - Math.max(0, ready);
+        return { latency: queued / job.sampleRate, afterBreak };
+      },
+    };
+  }
+
+  private isBreak(status: number): boolean {
+    if (status === INPUT_OVERFLOWED || status === OUTPUT_UNDERFLOWED) return true;
+    this.check(status);
+    return false;
+  }
+
+  private bind<Result = number>(prototype: string): Call<Result> {
+    return this.library.func(prototype) as Call<Result>;
+  }
+
+  private check(status: number): number {
+    if (status < 0) throw new Error(this.bind<string>('const char *Pa_GetErrorText(int)')(status));
+    return status;
+  }
+}
+
+/** A call stuck on a pulled device never notices that the engine has gone, so Linux is asked to end it. */
+function dieWithParent(): void {
+  const [PR_SET_PDEATHSIG, SIGKILL] = [1, 9];
+  attempt(() =>
+    (koffi.load('libc.so.6').func('int prctl(int, unsigned long)') as Call)(PR_SET_PDEATHSIG, SIGKILL),
+  );
+}

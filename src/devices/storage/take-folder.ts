@@ -1,0 +1,34 @@
+import type { ByteSink } from '../../formats/bytes.js';
+import { Destination } from './destination.js';
+
+/** A take's folder on each of its disks. Nothing here waits for a disk, and each copy can fail alone. */
+export class TakeFolder {
+  readonly copies: readonly Destination[];
+
+  constructor(roots: readonly string[], name: string) {
+    this.copies = roots.map((root) => new Destination(root, name));
+  }
+
+  get working(): Destination[] {
+    return this.copies.filter(({ failure }) => !failure);
+  }
+
+  /** A new file, by its path within the take. */
+  sink(file: string): ByteSink {
+    let size = 0;
+    return {
+      write: (position, bytes) => {
+        if (bytes.length === 0) return;
+        // A long gap's silence would swamp the queue. Its last byte alone makes the file as long, and as zero.
+        const skipped = position >= size && bytes.length > 4096 && bytes.every(isZero) ? bytes.length - 1 : 0;
+        const kept = Buffer.from(bytes.subarray(skipped));
+        for (const copy of this.copies) copy.write(file, position + skipped, kept);
+        size = Math.max(size, position + bytes.length);
+      },
+    };
+  }
+}
+
+function isZero(byte: number): boolean {
+  return byte === 0;
+}
