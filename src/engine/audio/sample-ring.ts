@@ -1,0 +1,35 @@
+/** The latest sample frames of a stream, as bytes, addressed by their count from the stream's start. */
+export class SampleRing {
+  /** The counter of the next frame to come. */
+  end = 0;
+  private readonly bytes: Uint8Array;
+
+  constructor(
+    private readonly capacity: number,
+    readonly frameBytes: number,
+  ) {
+    this.bytes = new Uint8Array(capacity * frameBytes);
+  }
+
+  get oldest(): number {
+    return Math.max(0, this.end - this.capacity);
+  }
+
+  push(frames: Uint8Array): void {
+    let done = 0;
+    for (const part of this.parts(this.end, this.end + frames.length / this.frameBytes)) {
+      part.set(frames.subarray(done, (done += part.length)));
+    }
+    this.end += frames.length / this.frameBytes;
+  }
+
+  /** Views of the frames from `from` up to `to`, valid until they are overwritten. */
+  *parts(from: number, to: number): Generator<Uint8Array> {
+    for (let counter = from; counter < to;) {
+      const slot = counter % this.capacity;
+      const count = Math.min(to - counter, this.capacity - slot);
+      yield this.bytes.subarray(slot * this.frameBytes, (slot + count) * this.frameBytes);
+      counter += count;
+    }
+  }
+}

@@ -1,0 +1,34 @@
+import type { Socket } from 'node:net';
+
+/** Hands over each line's value. A line that is too long or is not a JSON object ends the connection. */
+export function readJsonLines(
+  socket: Socket,
+  mostCharacters: number,
+  onValue: (value: object) => void,
+): void {
+  let rest = '';
+  socket.setEncoding('utf8').on('data', (text: string) => {
+    const lines = text.split('\n');
+    lines[0] = rest + lines[0]!;
+    rest = lines.pop()!;
+    for (const line of lines) {
+      const value = line.length > mostCharacters ? undefined : parse(line);
+      if (!value) return void socket.destroy();
+      onValue(value);
+    }
+    if (rest.length > mostCharacters) socket.destroy();
+  });
+}
+
+function parse(line: string): object | undefined {
+  try {
+    const value: unknown = JSON.parse(line);
+    return typeof value === 'object' && value !== null ? value : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+export function writeJsonLine(socket: Socket, value: object): void {
+  if (socket.writable) socket.write(`${JSON.stringify(value)}\n`);
+}

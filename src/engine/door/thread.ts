@@ -1,0 +1,43 @@
+/** The engine's own thread. Node writes to a terminal synchronously, and a stalled one must cost no sample. */
+import { parentPort, workerData } from 'node:worker_threads';
+import { Engine } from '../engine.js';
+import type { Door } from './commands.js';
+import type { Farewell, Launch, Started } from './launch.js';
+import { NameInUse, serveSocket } from './socket-server.js';
+import { outcomeOf, refusalOf, type Call } from './wire.js';
+
+const { session, options, socket } = workerData as Launch;
+const parent = parentPort!;
+
+let opened: (door: Door) => void = () => undefined;
+const door = new Promise<Door>((resolve) => (opened = resolve));
+
+async function claimName(): Promise<{ close(): Promise<void> } | undefined> {
+  try {
+    return socket === 'none' ? undefined : await serveSocket(session.name, door);
+  } catch (error) {
+    const isTwin = error instanceof NameInUse && session.file !== undefined && error.session === session.file;
+    if (socket === 'required' || isTwin) throw error;
+    return undefined;
+  }
+}
+
+let server: Awaited<ReturnType<typeof claimName>>;
+try {
+  server = await claimName();
+  const engine = await Engine.start(session, options);
+  // A slip in one corner must not end a take, so from here on it becomes an alarm.
+  process.on('uncaughtException', (error) => engine.reportInternal(error));
+  opened(engine);
+  parent.on('message', ({ id, command }: Call) => {
+    void outcomeOf(engine, command).then((outcome) => parent.postMessage({ id, ...outcome }));
+  });
+  parent.postMessage({ answer: server !== undefined } satisfies Started);
+  await engine.closed;
+  parent.postMessage({ final: await engine.request({ type: 'snapshot', logAfter: 0 }) } satisfies Farewell);
+} catch (error) {
+  if (process.env.SIEMPRE_DEBUG) console.error(error);
+  parent.postMessage({ refusal: refusalOf(error) } satisfies Started);
+}
+await server?.close();
+process.exit();

@@ -1,0 +1,269 @@
+import { monotonic } from '../devices/time.js';
+import { messageOf, SiempreError } from '../support/errors.js';
+import { parseFrameRate } from '../timecode/rate.js';
+import { commandSchema, type Answers, type Command, type CommandOf, type Link } from './door/commands.js';
+import type { Snapshot, TakeStatus } from './door/snapshot.js';
+import type { Input, InputContext } from './input.js';
+import { Journal } from './journal.js';
+import { openInputs } from './open-inputs.js';
+import type { LtcFeed } from './output/ltc-voice.js';
+import { Outputs } from './output/outputs.js';
+import { browse } from './player/browse.js';
+import { Deck, type PlayOrder } from './player/deck.js';
+import type { Session } from './session/schema.js';
+import { Stage } from './stage/stage.js';
+import { Annotations } from './take/annotations.js';
+import { Disks } from './take/disks.js';
+import { TakeLibrary } from './take/library.js';
+import { Recorder } from './take/recorder.js';
+import { LockWatch } from './time/lock-watch.js';
+import { SessionClock } from './time/session-clock.js';
+
+export interface EngineOptions {
+  /** Makes it an engine that only plays: it starts with this loaded, and has no takes folder. */
+  readonly play?: PlayOrder & { readonly duration?: number };
+  /** Nobody is at the keys, so outputs may keep more sound ready. */
+  readonly unattended?: boolean;
+}
+
+type Handlers = {
+  [Type in Command['type']]: (command: CommandOf<Type>) => Answers[Type] | Promise<Answers[Type]>;
+};
+
+const TICK_MILLISECONDS = 50;
+/** Seconds of output kept ready: enough to ride out a busy PC, or little enough to answer a key. */
+const DEEP_BUFFER = 1;
+const SHALLOW_BUFFER = 0.4;
+
+/** Runs a session: its inputs, its clock, its takes and its player, behind one door. */
+export class Engine implements Link {
+  private markClosed = (): void => undefined;
+  readonly closed = new Promise<void>((resolve) => (this.markClosed = resolve));
+  private readonly inputs: Input[] = [];
+  private readonly services: { close(): Promise<void> }[] = [];
+  private readonly outputs = new Outputs();
+  private readonly stage = new Stage();
+  private readonly journal: Journal;
+  private readonly clock: SessionClock;
+  private readonly library: TakeLibrary;
+  private readonly recorder: Recorder;
+  private readonly annotations: Annotations;
+  private readonly disks: Disks;
+  private readonly deck: Deck;
+  private readonly lockWatch: LockWatch;
+  private timer: NodeJS.Timeout | undefined;
+  private quitting: Promise<TakeStatus | null> | undefined;
+
+  /** Opens every device, and rejects with the cause and the remedy if one does not open. */
+  static async start(session: Session, options: EngineOptions = {}): Promise<Engine> {
+    const engine = new Engine(session, options);
+    try {
+      await engine.open();
+    } catch (error) {
+      await engine.quit();
+      throw error;
+    }
+    return engine;
+  }
+
+  private constructor(
+    private readonly session: Session,
+    private readonly options: EngineOptions,
+  ) {
+    const { inputs, outputs, stage } = this;
+    const clock = (this.clock = new SessionClock(session.timecode));
+    const journal = (this.journal = new Journal({
+      timecode: () => clock.label(monotonic()),
+      recording: () => this.recorder.state === 'recording',
+    }));
+    const roots = options.play ? [] : [session.takes, ...(session.mirror ? [session.mirror] : [])];
+    this.library = new TakeLibrary(roots, session.name);
+    this.recorder = new Recorder(session, inputs, clock, this.library, journal);
+    this.annotations = new Annotations(this.recorder, this.library, clock, journal.reporter('take'));
+    this.disks = new Disks(
+      roots,
+      () => inputs.reduce((sum, input) => sum + input.bytesPerSecond, 0),
+      journal,
+    );
+    this.deck = new Deck(session, { outputs, stage, clock, reporter: journal.reporter('player') });
+    this.lockWatch = new LockWatch(
+      clock,
+      inputs,
+      journal,
+      () =>
+        this.recorder.state !== 'recording' && (this.recorder.autoRecord || this.deck.player !== undefined),
+    );
+  }
+
+  async request<Given extends Command>(given: Given): Promise<Answers[Given['type']]> {
+    const { data: command, error } = commandSchema.safeParse(given);
+    if (!command) {
+      const [issue] = error.issues;
+      throw new SiempreError(
+        `The engine does not take that command: ${issue?.path.join('.') ?? ''}: ${issue?.message ?? ''}.`,
+        'Correct it.',
+      );
+    }
+    if (this.quitting && command.type !== 'snapshot' && command.type !== 'quit') {
+      throw new SiempreError(`${this.session.name} is quitting.`, 'Start it again.');
+    }
+    const handler = this.handlers[command.type] as (command: Command) => unknown;
+    return (await handler(command)) as Answers[Given['type']];
+  }
+
+  reportInternal(error: unknown): void {
+    if (process.env.SIEMPRE_DEBUG) console.error(error);
+    this.journal
+      .reporter('engine')
+      .alarm('internal', `${messageOf(error)} This is a fault in siempre; please report it.`);
+  }
+
+  private readonly handlers: Handlers = {
+    snapshot: (command) => this.snapshot(command),
+    record: (command) => {
+      this.makeWayForTake();
+      return this.recorder.record(command);
+    },
+    stop: (command) => this.recorder.stop(command),
+    autoRecord: ({ on }) => {
+      if (on) this.makeWayForTake();
+      this.recorder.setAutoRecord(on);
+      return null;
+    },
+    mark: (command) => this.annotations.mark(command),
+    note: (command) => this.annotations.note(command),
+    rate: (command) => this.annotations.rate(command),
+    setAside: (command) => this.annotations.setAside(command),
+    takes: () => this.library.list(),
+    acknowledge: () => {
+      this.journal.acknowledge();
+      return null;
+    },
+    clearClips: () => {
+      for (const input of this.inputs) input.clearClips?.();
+      return null;
+    },
+    threshold: ({ milliseconds }) => {
+      this.outputs.setThreshold(milliseconds);
+      return null;
+    },
+    browse: ({ folder }) => browse(folder ?? '.'),
+    load: async ({ path, take, start, fps }) => {
+      const found = take === undefined ? path : await this.library.folderOf(take);
+      if (found === undefined) throw new SiempreError('Nothing was named to load.', 'Give a path or a take.');
+      if (this.recorder.state !== 'idle')
+        throw new SiempreError('Nothing can be played during a take.', 'Stop it first.');
+      return this.deck.prepare({
+        path: found,
+        start,
+        fps: fps === undefined ? undefined : parseFrameRate(fps),
+      })();
+    },
+    unload: () => {
+      this.deck.unload();
+      return null;
+    },
+    transport: (command) => this.deck.control(command),
+    quit: () => this.quit(),
+  };
+
+  private async open(): Promise<void> {
+    const {
+      session,
+      options: { play, unattended },
+      clock,
+      journal,
+      stage,
+      outputs,
+    } = this;
+    const load = play && this.deck.prepare(play);
+    await this.disks.check();
+    const buffer = unattended || (clock.generator && !play) ? DEEP_BUFFER : SHALLOW_BUFFER;
+    const limit = play?.duration === undefined ? undefined : play.duration + (play.leadIn ?? 0);
+    const context: InputContext = { session, clock, lab: clock.lab, journal, stage, door: this };
+    this.inputs.push(...(await openInputs(context)));
+    for (const section of session.send)
+      this.services.push(await (await import('./mocap/send.js')).openSender(section, context));
+    await outputs.open(session, journal, { buffer, limit }, () => this.ltcFeed());
+
+    clock.connect(this.inputs, outputs.ltc?.output);
+    load?.();
+    this.recorder.since = monotonic();
+    outputs.start();
+    for (const input of this.inputs) input.start();
+    this.timer = setInterval(() => this.tick(monotonic()), TICK_MILLISECONDS);
+    void this.library.list().then((takes) => {
+      for (const { folder, name } of takes.filter(({ state }) => state === 'unfinished')) {
+        journal
+          .reporter(name)
+          .alarm('unfinished', `This take was cut off and is unfinished. Run: siempre recover ${folder}`);
+      }
+    });
+  }
+
+  private ltcFeed(): LtcFeed {
+    const { clock } = this;
+    const source = clock.generator ?? clock;
+    if (this.options.play) return this.deck.player ?? { at: () => undefined, following: false };
+    return this.deck.player ?? { at: (time) => source.at(time), following: !clock.generator };
+  }
+
+  /** A take needs the session's own LTC back on the output, so it puts the player away. */
+  private makeWayForTake(): void {
+    if (this.options.play)
+      throw new SiempreError('This engine only plays.', 'To record, start "siempre SESSION".');
+    this.deck.unload();
+  }
+
+  private tick(now: number): void {
+    for (const part of [...this.inputs, this.lockWatch, this.recorder, this.disks]) {
+      try {
+        part.tick(now);
+      } catch (error) {
+        this.reportInternal(error);
+      }
+    }
+  }
+
+  private snapshot({ stage, logAfter, preview = false }: CommandOf<'snapshot'>): Snapshot {
+    const { session, clock, recorder, journal } = this;
+    const now = monotonic();
+    const player = this.deck.player?.status(now) ?? null;
+    return {
+      name: session.name,
+      state: player?.playing ? 'playing' : recorder.state,
+      lock: player && !player.chasing ? 'locked' : clock.lock(now),
+      timecode: player && !player.chasing ? player.timecode : clock.label(now),
+      fps: player && !player.chasing ? player.fps : (clock.rate?.name ?? null),
+      source: session.timecode.source,
+      session: session.file ?? null,
+      preroll: session.preroll,
+      ready: this.lockWatch.allLocked(now) && recorder.hasPreroll(now),
+      autoRecord: recorder.autoRecord,
+      armedFor: recorder.armedFor,
+      take: recorder.status(),
+      lastTake: recorder.last?.status() ?? null,
+      disks: this.disks.status(),
+      output: this.outputs.status(),
+      inputs: this.inputs.map((input) => input.status(now, preview)),
+      player,
+      alarms: journal.alarms,
+      stage: stage && this.stage.view(),
+      log: logAfter === undefined ? undefined : journal.log.filter(({ id }) => id > logAfter),
+    };
+  }
+
+  private quit(): Promise<TakeStatus | null> {
+    return (this.quitting ??= (async () => {
+      const ended = await this.recorder.close();
+      clearInterval(this.timer);
+      this.deck.unload();
+      await Promise.allSettled(
+        [...this.services, ...this.inputs, this.outputs].map(async (part) => part.close()),
+      );
+      // The answer to `quit` gets out before the transports learn that the engine has gone.
+      setImmediate(this.markClosed);
+      return ended;
+    })());
+  }
+}

@@ -1,0 +1,43 @@
+import { SiempreError } from '../support/errors.js';
+import { openAudioInput } from './audio/input.js';
+import type { Input, InputContext } from './input.js';
+
+/** Opens all of a session's inputs, or none. The code of a kind is loaded only for a session that has it. */
+export async function openInputs(context: InputContext): Promise<Input[]> {
+  const { audio, video, mocap, sensor } = context.session;
+  const openers: (readonly [name: string, open: () => Promise<Input>])[] = [
+    ...audio.map((section) => [section.name, () => openAudioInput(section, context)] as const),
+    ...video.map(
+      (section) =>
+        [
+          section.name,
+          async () => (await import('./video/input.js')).openVideoInput(section, context),
+        ] as const,
+    ),
+    ...mocap.map(
+      (section) =>
+        [
+          section.name,
+          async () => (await import('./mocap/input.js')).openMocapInput(section, context),
+        ] as const,
+    ),
+    ...sensor.map(
+      (section) =>
+        [
+          section.name,
+          async () => (await import('./sensor/input.js')).openSensorInput(section, context),
+        ] as const,
+    ),
+  ];
+  const outcomes = await Promise.allSettled(openers.map(([, open]) => open()));
+  const inputs = outcomes.flatMap((outcome) => (outcome.status === 'fulfilled' ? [outcome.value] : []));
+  for (const [index, outcome] of outcomes.entries()) {
+    if (outcome.status === 'fulfilled') continue;
+    await Promise.allSettled(inputs.map((input) => input.close()));
+    const error: unknown = outcome.reason;
+    throw error instanceof SiempreError
+      ? new SiempreError(`${openers[index]![0]}: ${error.problem}`, error.remedy)
+      : error;
+  }
+  return inputs;
+}

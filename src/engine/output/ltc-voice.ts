@@ -1,0 +1,67 @@
+import { LtcEncoder } from '../../timecode/ltc/encoder.js';
+import type { FrameRate } from '../../timecode/rate.js';
+import type { Reading } from '../time/source.js';
+import type { Block, Voice } from './sound-output.js';
+
+/** What the LTC should say. */
+export interface LtcFeed {
+  at(time: number): Reading | undefined;
+  /** False when the feed counts on this very output, so that any difference is a seek and not drift. */
+  readonly following: boolean;
+}
+
+/** Seconds. */
+const SEEK = 1e-3;
+const SLOWEST = 0.1;
+const FASTEST = 4;
+
+/** Sends LTC that keeps to a feed: it slews within the threshold, jumps beyond it, and is silent when the feed rests. */
+export class LtcVoice implements Voice {
+  sending = false;
+  /** Seconds between the feed and the LTC, while that is sent. */
+  difference = 0;
+  jumps = 0;
+  private encoder: { rate: FrameRate; ltc: LtcEncoder } | undefined;
+  private mono = new Float32Array();
+
+  constructor(
+    readonly channels: readonly number[],
+    private readonly levelDb: number,
+    /** Seconds. */
+    public threshold: number,
+    readonly feed: () => LtcFeed,
+  ) {}
+
+  render({ samples, channelCount, sampleRate, time }: Block): void {
+    const feed = this.feed();
+    const reading = feed.at(time);
+    const resuming = !this.sending;
+    this.sending = reading !== undefined && reading.speed >= SLOWEST && reading.speed <= FASTEST;
+    if (!reading || !this.sending) return;
+
+    const { rate, seconds, speed } = reading;
+    if (this.encoder?.rate.name !== rate.name) {
+      this.encoder = {
+        rate,
+        ltc: new LtcEncoder({ sampleRate, rate, start: seconds, levelDb: this.levelDb }),
+      };
+    }
+    const { ltc } = this.encoder;
+    if (resuming) ltc.seek(seconds);
+    const { error, jumped } = ltc.follow(seconds, {
+      threshold: feed.following ? this.threshold : SEEK,
+      speed,
+    });
+    this.difference = error;
+    if (jumped && feed.following) this.jumps++;
+
+    if (this.mono.length !== samples.length / channelCount)
+      this.mono = new Float32Array(samples.length / channelCount);
+    const { mono } = this;
+    ltc.render(mono);
+    for (const channel of this.channels) {
+      for (let sample = 0; sample < mono.length; sample++)
+        samples[sample * channelCount + channel - 1] = mono[sample]!;
+    }
+  }
+}

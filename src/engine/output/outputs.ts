@@ -1,0 +1,102 @@
+import { DEFAULT_SAMPLE_RATE } from '../../devices/audio/audio-device.js';
+import { SiempreError } from '../../support/errors.js';
+import { rounded } from '../../support/numbers.js';
+import { LtcEncoder } from '../../timecode/ltc/encoder.js';
+import type { FrameRate } from '../../timecode/rate.js';
+import type { OutputStatus } from '../door/snapshot.js';
+import type { Journal } from '../journal.js';
+import type { Session } from '../session/schema.js';
+import { LtcVoice, type LtcFeed } from './ltc-voice.js';
+import { SoundOutput } from './sound-output.js';
+
+export interface OutputOptions {
+  /** Seconds of sound kept ready. */
+  readonly buffer: number;
+  /** A `file:` output ends after this many seconds. */
+  readonly limit?: number;
+}
+
+/** A session's LTC output and its playback output, which may be one device. */
+export class Outputs {
+  ltc: { readonly output: SoundOutput; readonly voice: LtcVoice } | undefined;
+  playback: { readonly output: SoundOutput; readonly channels: readonly number[] } | undefined;
+  private readonly opened: SoundOutput[] = [];
+
+  /** The output whose clock the player counts on. */
+  get leading(): SoundOutput | undefined {
+    return this.opened[0];
+  }
+
+  async open(
+    session: Session,
+    journal: Journal,
+    { buffer, limit }: OutputOptions,
+    feed: () => LtcFeed,
+  ): Promise<void> {
+    const {
+      playback,
+      timecode: { output: ltc },
+    } = session;
+    const shared = ltc && playback?.device === ltc.device ? playback.channels : [];
+    const open = async (
+      name: string,
+      device: string,
+      channels: number[],
+      sampleRate: number,
+    ): Promise<SoundOutput> => {
+      const sampleLimit = limit === undefined ? undefined : Math.round(limit * sampleRate);
+      const request = { sampleRate, channelCount: Math.max(...channels), buffer, sampleLimit };
+      const output = await SoundOutput.open(device, request, journal.reporter(name));
+      this.opened.push(output);
+      return output;
+    };
+    if (session.timecode.fps) this.checkRate(session, session.timecode.fps);
+    if (ltc) {
+      const output = await open('LTC out', ltc.device, [...ltc.channels, ...shared], ltc.rate);
+      this.ltc = { output, voice: new LtcVoice(ltc.channels, ltc.level, ltc.threshold / 1000, feed) };
+      output.voices.push(this.ltc.voice);
+    }
+    if (playback) {
+      const { device, channels } = playback;
+      const output =
+        this.ltc && shared.length > 0
+          ? this.ltc.output
+          : await open('playback', device, channels, DEFAULT_SAMPLE_RATE);
+      this.playback = { output, channels };
+    }
+  }
+
+  /** Throws if the session sends LTC and cannot at this rate. */
+  checkRate({ timecode: { output } }: Session, rate: FrameRate): void {
+    if (output) new LtcEncoder({ sampleRate: output.rate, rate });
+  }
+
+  start(): void {
+    for (const output of this.opened) output.start();
+  }
+
+  setThreshold(milliseconds: number): void {
+    if (!this.ltc) throw new SiempreError('This session sends no LTC.', 'Add [timecode.output] to it.');
+    this.ltc.voice.threshold = milliseconds / 1000;
+  }
+
+  status(): OutputStatus | null {
+    if (!this.ltc) return null;
+    const { output, voice } = this.ltc;
+    const sending = voice.sending && output.working;
+    const { following } = voice.feed();
+    return {
+      description: output.description,
+      channels: voice.channels,
+      sending,
+      following,
+      differenceMs: sending && following ? rounded(voice.difference * 1000, 1) : null,
+      thresholdMs: rounded(voice.threshold * 1000, 1),
+      jumps: voice.jumps,
+    };
+  }
+
+  async close(): Promise<void> {
+    await Promise.all(this.opened.map((output) => output.close()));
+  }
+}

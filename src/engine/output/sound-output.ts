@@ -1,0 +1,111 @@
+import type { Playback, PlaybackRequest } from '../../devices/audio/audio-device.js';
+import { openPlayback } from '../../devices/audio/open.js';
+import { parseFileDevice } from '../../devices/simulated-lab.js';
+import { monotonic } from '../../devices/time.js';
+import { SiempreError } from '../../support/errors.js';
+import { ArrivalClock } from '../../timecode/arrival-clock.js';
+import type { Reporter } from '../journal.js';
+import { Reopening } from '../reopening.js';
+import { STEADY_AFTER, type Timebase } from '../time/source.js';
+
+export interface Block {
+  /** Interleaved; a voice adds to it. */
+  readonly samples: Float32Array;
+  readonly channelCount: number;
+  readonly sampleRate: number;
+  /** The monotonic time at which its first sample will be heard. */
+  readonly time: number;
+}
+
+export interface Voice {
+  render(block: Block): void;
+}
+
+/** Seconds by which a card's clock must have paused for its old timing to be dropped. */
+const PAUSE = 0.015;
+
+/** One output device, which any number of voices share. Its sample count is a clock to count on. */
+export class SoundOutput implements Timebase {
+  readonly voices: Voice[] = [];
+  steady = false;
+  private readonly clock: ArrivalClock;
+  private readonly card: Reopening<Playback>;
+  readonly sampleRate: number;
+  private rendered: number | undefined;
+
+  static async open(device: string, request: PlaybackRequest, reporter: Reporter): Promise<SoundOutput> {
+    const reopen = (): Promise<Playback> =>
+      parseFileDevice(device) === undefined
+        ? openPlayback(device, request)
+        : Promise.reject(new SiempreError('Opening the file again would empty it.', 'Restart the engine.'));
+    return new SoundOutput(await openPlayback(device, request), reopen, reporter);
+  }
+
+  private constructor(
+    playback: Playback,
+    reopen: () => Promise<Playback>,
+    private readonly reporter: Reporter,
+  ) {
+    this.sampleRate = playback.sampleRate;
+    this.clock = new ArrivalClock({ countRate: playback.sampleRate });
+    this.card = new Reopening(playback, reopen, (reopened) => this.play(reopened));
+  }
+
+  get description(): string {
+    return this.card.device.description;
+  }
+
+  get working(): boolean {
+    return this.card.failure === undefined;
+  }
+
+  /** The point on its clock up to which sound is already on its way, and can no longer change. */
+  get horizon(): number {
+    return this.working ? (this.rendered ?? 0) / this.sampleRate : (this.elapsedAt(monotonic()) ?? 0);
+  }
+
+  start(): void {
+    this.clock.assume(0, monotonic());
+    this.play(this.card.device);
+  }
+
+  elapsedAt(time: number): number | undefined {
+    return this.rendered === undefined ? undefined : this.clock.counterAt(time) / this.sampleRate;
+  }
+
+  close(): Promise<void> {
+    return this.card.close();
+  }
+
+  private play(playback: Playback): void {
+    const { clock, sampleRate, reporter } = this;
+    const { channelCount } = playback;
+    // A card that comes back takes up the count where it would have been.
+    const base = this.rendered === undefined ? 0 : Math.round(clock.counterAt(monotonic()));
+    let rendered = (this.rendered = base);
+    clock.restart();
+    reporter.watch('device', false);
+    playback.start({
+      render: (samples) => {
+        const block = { samples, channelCount, sampleRate, time: clock.timeAt(rendered) };
+        for (const voice of this.voices) voice.render(block);
+        this.rendered = rendered += samples.length / channelCount;
+      },
+      played: (count, time, afterBreak) => {
+        if (afterBreak || clock.lateness > PAUSE) {
+          clock.restart();
+          reporter.alarm(
+            'underrun',
+            `${this.description} ran dry, so its signal had a break. Close other programs on this PC.`,
+          );
+        }
+        clock.observe(base + count, time);
+        this.steady ||= count >= STEADY_AFTER * sampleRate;
+      },
+      failed: (cause) => {
+        this.card.failed(cause);
+        reporter.watch('device', `${cause} Nothing is being sent; check ${this.description}.`);
+      },
+    });
+  }
+}

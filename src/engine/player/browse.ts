@@ -1,0 +1,52 @@
+import { access, readdir, stat } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
+import { fileError } from '../../devices/files.js';
+import { MANIFEST } from '../take/manifest.js';
+
+export interface FolderEntry {
+  readonly name: string;
+  readonly path: string;
+  readonly kind: 'folder' | 'take' | 'file';
+}
+
+export interface FolderListing {
+  readonly folder: string;
+  readonly entries: readonly FolderEntry[];
+}
+
+const PLAYABLE = /\.(tsv|c3d|csv|txt|wav|bwf)$/i;
+const MOST_ENTRIES = 2000;
+
+/** What the file picker shows of a folder on the engine's PC. */
+export async function browse(given: string): Promise<FolderListing> {
+  const folder = resolve(given);
+  const found = await readdir(folder, { withFileTypes: true }).catch((error: unknown) =>
+    Promise.reject(fileError(error, 'read', folder)),
+  );
+  const entries: FolderEntry[] = [];
+  for (const entry of found.sort((a, b) => a.name.localeCompare(b.name, 'en', { numeric: true }))) {
+    const { name } = entry;
+    const path = join(folder, name);
+    if (name.startsWith('.') || entries.length === MOST_ENTRIES) continue;
+    const target = entry.isSymbolicLink() ? await stat(path).catch(() => entry) : entry;
+    if (target.isDirectory()) {
+      entries.push({
+        name,
+        path,
+        kind: await access(join(path, MANIFEST)).then(
+          () => 'take' as const,
+          () => 'folder' as const,
+        ),
+      });
+    } else if (PLAYABLE.test(name)) entries.push({ name, path, kind: 'file' });
+  }
+  const up: FolderEntry = { name: '..', path: resolve(folder, '..'), kind: 'folder' };
+  return {
+    folder,
+    entries: [
+      up,
+      ...entries.filter(({ kind }) => kind === 'folder'),
+      ...entries.filter(({ kind }) => kind !== 'folder'),
+    ],
+  };
+}

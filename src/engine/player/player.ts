@@ -1,0 +1,218 @@
+import { monotonic } from '../../devices/time.js';
+import { emptyFrame } from '../../motion/model.js';
+import { indexAtTimecode, timecodeSecondsAt } from '../../motion/position.js';
+import { messageOf } from '../../support/errors.js';
+import { clamp, rounded } from '../../support/numbers.js';
+import { framesToSeconds, labelAt } from '../../timecode/timecode.js';
+import type { CommandOf } from '../door/commands.js';
+import type { PlayerStatus } from '../door/snapshot.js';
+import type { Reporter } from '../journal.js';
+import type { LtcFeed } from '../output/ltc-voice.js';
+import type { Outputs } from '../output/outputs.js';
+import type { Voice } from '../output/sound-output.js';
+import type { Stage } from '../stage/stage.js';
+import { monotonicTimebase, type Reading, type Timebase, type TimeSource } from '../time/source.js';
+import { INSIDE, type Programme } from './programme.js';
+import { voicesFor, type SoundVoice } from './sound-voice.js';
+import { Transport, type TransportState } from './transport.js';
+
+const FRAME_TIMER_MILLISECONDS = 10;
+/** Frames that are passed over are still published, up to this many; more is a seek. */
+const MOST_CATCH_UP = 50;
+const MOST_EVENTS_SHOWN = 500;
+
+export interface PlayerParts {
+  readonly outputs: Outputs;
+  readonly stage: Stage;
+  /** What it follows when it chases. */
+  readonly clock: TimeSource;
+  readonly reporter: Reporter;
+}
+
+/** Plays a programme's motion, sound and LTC from one position, which it leads or takes from the session's clock. */
+export class Player implements LtcFeed, Voice {
+  /** Whether it chases. */
+  following = false;
+  private readonly transport: Transport;
+  private readonly timebase: Timebase;
+  private readonly voices: SoundVoice[] = [];
+  private readonly motions;
+  private readonly timer: NodeJS.Timeout;
+
+  constructor(
+    private readonly programme: Programme,
+    private readonly parts: PlayerParts,
+    initial: Partial<TransportState> = {},
+  ) {
+    const { leading, playback } = parts.outputs;
+    this.timebase = leading ?? monotonicTimebase(monotonic());
+    this.transport = new Transport(programme.duration, leading?.horizon ?? 0, initial);
+    this.motions = programme.motions.map((motion) => ({
+      ...motion,
+      frame: emptyFrame(motion.reader.layout),
+      shown: -1,
+    }));
+    if (playback) {
+      this.voices = voicesFor(programme.sounds, playback.channels, playback.output.sampleRate, (time) =>
+        this.at(time),
+      );
+      playback.output.voices.push(this);
+    }
+    this.timer = setInterval(() => this.showFrames(monotonic()), FRAME_TIMER_MILLISECONDS);
+  }
+
+  at(time: number): Reading | undefined {
+    const { start, duration, rate } = this.programme;
+    const state = this.following ? this.chased(time) : this.transport.at(this.timebase.elapsedAt(time) ?? 0);
+    if (!state || (state.ended && state.endMode === 'none')) return undefined;
+    const position = state.playing
+      ? state.position
+      : Math.min(state.position, (state.ended ? state.outPoint : duration) - INSIDE);
+    return { seconds: start + position, speed: state.playing ? state.speed : 0, rate };
+  }
+
+  render(...block: Parameters<Voice['render']>): void {
+    this.guarded(() => this.voices.forEach((voice) => voice.render(...block)));
+  }
+
+  control(command: CommandOf<'transport'>): void {
+    const now = monotonic();
+    const elapsed = this.timebase.elapsedAt(now) ?? 0;
+    const horizon = Math.max(elapsed, this.parts.outputs.leading?.horizon ?? 0);
+    const { playing, speed, endMode, inPoint, outPoint, chase, step } = command;
+    const position = this.target(
+      command,
+      this.following ? this.positionAt(now) : this.transport.at(horizon).position,
+    );
+    // Taking the lead again, it rests where the chase had brought it.
+    if (this.following && (chase === false || playing !== undefined || position !== undefined)) {
+      this.transport.change(elapsed, { position: this.positionAt(now), playing: false });
+      this.following = false;
+    }
+    this.following = chase ?? this.following;
+    const given = {
+      playing: step !== undefined || chase ? false : playing,
+      speed,
+      endMode,
+      inPoint,
+      outPoint,
+      position,
+    };
+    // At rest no sound is on its way, so a change need not wait behind it.
+    const atOnce =
+      !given.playing && !this.transport.at(elapsed).playing && !this.transport.at(horizon).playing;
+    const changes = Object.entries(given).filter(([, value]) => value !== undefined);
+    if (changes.length > 0) this.transport.change(atOnce ? elapsed : horizon, Object.fromEntries(changes));
+  }
+
+  status(now: number): PlayerStatus {
+    this.showFrames(now);
+    const { name, start, duration, rate, stamped, events } = this.programme;
+    const elapsed = this.timebase.elapsedAt(now) ?? 0;
+    const { ended } = this.transport.at(elapsed);
+    // Settings show as soon as they are made; the position shows as it is heard.
+    const { playing, speed, endMode, inPoint, outPoint } = this.transport.at(
+      Math.max(elapsed, this.transport.lastChange),
+    );
+    const reading = this.at(now);
+    return {
+      name,
+      playing: this.following ? (reading?.speed ?? 0) !== 0 : playing,
+      chasing: this.following,
+      ended: ended && !playing && !this.following,
+      position: rounded(this.positionAt(now), 6),
+      duration: rounded(duration, 6),
+      timecode: reading ? labelAt(reading.seconds, rate) : null,
+      startTimecode: labelAt(start, rate),
+      endTimecode: this.programme.endTimecode,
+      fps: rate.name,
+      stamped,
+      frame: this.motions.find(({ shown }) => shown >= 0)?.frame.number ?? null,
+      speed,
+      endMode,
+      inPoint,
+      outPoint,
+      events: events.slice(0, MOST_EVENTS_SHOWN).map(({ label, seconds }) => ({
+        label,
+        position: seconds - start,
+        timecode: labelAt(seconds, rate),
+      })),
+      meters: this.voices.flatMap(({ meters }) => meters.read()),
+    };
+  }
+
+  close(): void {
+    clearInterval(this.timer);
+    const voices = this.parts.outputs.playback?.output.voices;
+    voices?.splice(voices.indexOf(this), 1);
+    for (const { name } of this.motions) this.parts.stage.withdraw(name);
+    this.programme.close();
+  }
+
+  private positionAt(time: number): number {
+    const state = this.following ? this.chased(time) : this.transport.at(this.timebase.elapsedAt(time) ?? 0);
+    return clamp(state?.position ?? 0, 0, this.programme.duration);
+  }
+
+  /** It runs while the timecode does, and rests where that was last heard. Outside the programme it shows nothing. */
+  private chased(time: number): TransportState | undefined {
+    const { clock } = this.parts;
+    const { duration } = this.programme;
+    const reading = clock.lock(Math.min(time, monotonic())) === 'locked' ? clock.at(time) : undefined;
+    const seconds = reading?.seconds ?? clock.lastHeard;
+    if (seconds === undefined) return undefined;
+    const position = this.programme.positionAt(seconds);
+    const ended = position < 0 || position >= duration;
+    const motion = { position, playing: reading !== undefined, speed: reading?.speed ?? 0, ended };
+    return { ...motion, inPoint: 0, outPoint: duration, endMode: 'none' };
+  }
+
+  private target(
+    { position, timecode, skip, step }: CommandOf<'transport'>,
+    from: number,
+  ): number | undefined {
+    const { start, duration, rate } = this.programme;
+    if (timecode !== undefined) return this.programme.positionOf(timecode);
+    if (step === undefined) return skip === undefined ? position : from + skip;
+    for (const { reader, timecode: stamp } of this.motions) {
+      const index = indexAtTimecode(reader, start + Math.min(from, duration - INSIDE), stamp);
+      const seconds = index === undefined ? undefined : timecodeSecondsAt(reader, index + step, stamp);
+      if (seconds !== undefined) return seconds - start;
+    }
+    return from + framesToSeconds(step, rate);
+  }
+
+  private showFrames(now: number): void {
+    const reading = this.at(now);
+    this.guarded(() => {
+      for (const motion of this.motions) {
+        const { name: source, reader, timecode, frame, shown } = motion;
+        const index = (reading && indexAtTimecode(reader, reading.seconds, timecode)) ?? -1;
+        motion.shown = index;
+        if (index < 0) this.parts.stage.withdraw(source);
+        if (!reading || index < 0 || index === shown) continue;
+        const runsOn = shown >= 0 && index > shown && index - shown <= MOST_CATCH_UP && reading.speed > 0;
+        for (let next = runsOn ? shown + 1 : index; next <= index; next++) {
+          const at = { ...reading, seconds: timecodeSecondsAt(reader, next, timecode) ?? reading.seconds };
+          this.parts.stage.publish({
+            source,
+            played: true,
+            layout: reader.layout,
+            frame: reader.read(next, frame),
+            timecode: at,
+          });
+        }
+      }
+    });
+  }
+
+  /** A file is read as it plays, so a damaged part turns up late. It must not bring the engine down. */
+  private guarded(work: () => void): void {
+    try {
+      work();
+    } catch (error) {
+      for (const { name } of this.motions) this.parts.stage.withdraw(name);
+      this.parts.reporter.alarm('file', messageOf(error));
+    }
+  }
+}

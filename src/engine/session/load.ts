@@ -1,0 +1,91 @@
+import { dirname, parse, resolve } from 'node:path';
+import { getStaticTOMLValue, ParseError, parseTOML, type AST } from 'toml-eslint-parser';
+import { readingFile } from '../../devices/files.js';
+import { readBytes } from '../../formats/bytes.js';
+import { decodeText } from '../../formats/text/decode.js';
+import { SiempreError } from '../../support/errors.js';
+import { printable } from '../../support/text.js';
+import { nameFault } from '../take/names.js';
+import { sessionSchema, type Session } from './schema.js';
+
+const MOST_BYTES = 256 * 1024;
+
+/** Reads and checks a session file. A fault names its line. */
+export function loadSession(path: string): Session {
+  const text = readingFile(path, (source) => {
+    if (source.size <= MOST_BYTES) return decodeText(readBytes(source, 0, source.size));
+    throw new SiempreError(
+      `${path} is over 256 kB, too large for a session file.`,
+      'To play a file, use "siempre play".',
+    );
+  });
+  const tree = parseText(text, path);
+  const lines = keyLines(tree);
+  const place = (keys: readonly PropertyKey[]): string => {
+    const line = lines.get(keys.join('\0'));
+    return line ? `${path}, line ${line}` : keys.length > 0 ? place(keys.slice(0, -1)) : path;
+  };
+  const { name } = parse(path);
+  const file = resolve(path);
+  return {
+    ...check(getStaticTOMLValue(tree), dirname(file), nameFault(name) ? 'siempre' : name, place),
+    file,
+  };
+}
+
+/** A session from an object with the keys of a session file. Its paths are relative to `folder`. */
+export function defineSession(keys: object, folder = process.cwd()): Session {
+  return check(keys, folder, 'siempre', () => 'The session');
+}
+
+function check(
+  keys: unknown,
+  folder: string,
+  name: string,
+  place: (keys: readonly PropertyKey[]) => string,
+): Session {
+  const result = sessionSchema(folder, name).safeParse(keys);
+  if (result.success) return result.data;
+  // A mistyped key also leaves the intended one missing; the typing is the cause.
+  const issue =
+    result.error.issues.find(({ code }) => code === 'unrecognized_keys') ?? result.error.issues[0]!;
+  const path = issue.code === 'unrecognized_keys' ? [...issue.path, ...issue.keys.slice(0, 1)] : issue.path;
+  const key = printable(path.filter((part) => typeof part === 'string').join('.')).slice(0, 80);
+  const [, cause = issue.message, remedy = 'Correct it and start again.'] =
+    /^(.*\.) ([A-Z].*)$/.exec(issue.message) ?? [];
+  throw new SiempreError(`${place(path)}: ${key} ${cause}`, remedy);
+}
+
+function parseText(text: string, path: string): AST.TOMLProgram {
+  const lines = text.split(/\r*\n|\r/);
+  try {
+    return parseTOML(lines.join('\n'));
+  } catch (error) {
+    if (error instanceof RangeError)
+      throw new SiempreError(`${path} is nested too deeply.`, 'Is it a session file?');
+    if (!(error instanceof ParseError)) throw error;
+    const remedy = /[“”‘’]/.test(lines[error.lineNumber - 1] ?? '')
+      ? 'Use straight quotes (").'
+      : 'A session file is TOML: key = value, with text in quotes and a point in numbers.';
+    throw new SiempreError(`${path}, line ${error.lineNumber}: ${error.message}.`, remedy);
+  }
+}
+
+/** The line of each table and key, by its path. */
+function keyLines(tree: AST.TOMLProgram): Map<string, number> {
+  const lines = new Map<string, number>();
+  const note = (path: readonly (string | number)[], line: number): void => {
+    for (let length = 1; length <= path.length; length++) {
+      const id = path.slice(0, length).join('\0');
+      if (!lines.has(id)) lines.set(id, line);
+    }
+  };
+  const visit = (node: AST.TOMLKeyValue | AST.TOMLTable, parent: readonly (string | number)[]): void => {
+    const path = node.type === 'TOMLTable' ? node.resolvedKey : [...parent, ...getStaticTOMLValue(node.key)];
+    note(path, node.loc.start.line);
+    const inner = node.type === 'TOMLTable' ? node : node.value;
+    if ('body' in inner) for (const child of inner.body) visit(child, path);
+  };
+  for (const node of tree.body[0].body) visit(node, []);
+  return lines;
+}

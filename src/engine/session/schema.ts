@@ -1,0 +1,136 @@
+import type { z } from 'zod';
+import { quoted } from '../../support/text.js';
+import { messageOf } from '../../support/errors.js';
+import { DEFAULT_RATE, parseFrameRate } from '../../timecode/rate.js';
+import { parseTimecode } from '../../timecode/timecode.js';
+import { audioSection } from '../audio/section.js';
+import { mocapSection, sendSection } from '../mocap/section.js';
+import { sensorSection } from '../sensor/section.js';
+import { performerSection, stageSection } from '../stage/section.js';
+import { videoSection } from '../video/section.js';
+import * as field from './fields.js';
+
+export const GENERATOR = 'generator';
+export const INPUT_KINDS = ['audio', 'video', 'mocap', 'sensor'] as const;
+export type InputKind = (typeof INPUT_KINDS)[number];
+
+/** Milliseconds that sent LTC may stray from a source that it follows. */
+export const THRESHOLD = { least: 1, usual: 40, most: 2000 };
+
+function timecodeSection(folder: string) {
+  return field.section({
+    source: field.text.optional(),
+    fps: field.parsed(parseFrameRate).optional(),
+    start: field.text.optional(),
+    freewheel: field.number(1, 3600).default(10),
+    auto_record: field.flag.default(false),
+    output: field
+      .section({
+        device: field.device(folder),
+        channels: field.channels.default([1]),
+        rate: field.sampleRate.default(48_000),
+        level: field.number(-60, 0).default(-18),
+        threshold: field.number(THRESHOLD.least, THRESHOLD.most).default(THRESHOLD.usual),
+      })
+      .optional(),
+  });
+}
+
+function keys(folder: string) {
+  return field.section({
+    name: field.name.optional(),
+    takes: field.path(folder).prefault('takes'),
+    mirror: field.path(folder).optional(),
+    preroll: field.number(0, 120).default(0),
+    timecode: timecodeSection(folder).prefault({}),
+    playback: field
+      .section({ device: field.device(folder), channels: field.channels.default([1, 2]) })
+      .optional(),
+    audio: field.sections(audioSection(folder)),
+    video: field.sections(videoSection(folder)),
+    mocap: field.sections(mocapSection(folder)),
+    sensor: field.sections(sensorSection(folder)),
+    send: field.sections(sendSection),
+    performer: field.sections(performerSection),
+    stage: stageSection.prefault({}),
+  });
+}
+
+type Keys = z.output<ReturnType<typeof keys>>;
+type Complaint = [path: (string | number)[], message: string];
+
+/** A checked session, with its defaults filled in and its paths absolute. */
+export type Session = Omit<Keys, 'name' | 'timecode'> & {
+  readonly name: string;
+  /** The session file, where there is one. */
+  readonly file?: string;
+  readonly timecode: Omit<Keys['timecode'], 'source'> & { readonly source: string };
+};
+
+function withLtc(session: Keys): string[] {
+  return [...session.audio, ...session.video].filter(({ ltc }) => ltc !== undefined).map(({ name }) => name);
+}
+
+function sourceOf(session: Keys): string {
+  const { source, start } = session.timecode;
+  return source ?? (start === undefined ? withLtc(session)[0] : undefined) ?? GENERATOR;
+}
+
+/** What is wrong between keys that are each right by themselves. */
+function* complaints(session: Keys): Generator<Complaint> {
+  const names = new Set<string>();
+  for (const kind of INPUT_KINDS) {
+    for (const [index, { name }] of session[kind].entries()) {
+      // Disks that ignore letter case would give two inputs one file.
+      const taken = names.has(name.toLowerCase()) || name === GENERATOR;
+      if (taken)
+        yield [[kind, index, 'name'], `${quoted(name)} is in use. Give each input a name of its own.`];
+      names.add(name.toLowerCase());
+    }
+  }
+  if (session.mirror === session.takes)
+    yield [['mirror'], 'is the takes folder itself. Name a folder on another disk.'];
+
+  const { start, fps = DEFAULT_RATE, output } = session.timecode;
+  const source = sourceOf(session);
+  const sources = [GENERATOR, ...withLtc(session), ...session.mocap.map(({ name }) => name)];
+  if (!sources.includes(source)) {
+    const cause = names.has(source.toLowerCase())
+      ? 'has no timecode: give it an ltc channel, or use'
+      : 'is no input. Use';
+    yield [
+      ['timecode', 'source'],
+      `${quoted(source)} ${cause} ${sources.map((name) => quoted(name)).join(' or ')}.`,
+    ];
+  }
+  if (start !== undefined && source !== GENERATOR) {
+    yield [['timecode', 'start'], 'only sets the generator. Remove it, or set source = "generator".'];
+  }
+  if (session.timecode.auto_record && source === GENERATOR) {
+    yield [['timecode', 'auto_record'], 'needs timecode that starts and stops. Use an input as the source.'];
+  }
+  try {
+    if (start !== undefined) parseTimecode(start, fps);
+  } catch (error) {
+    yield [['timecode', 'start'], `is wrong. ${messageOf(error)}`];
+  }
+  const { playback } = session;
+  if (
+    playback &&
+    playback.device === output?.device &&
+    playback.channels.some((one) => output.channels.includes(one))
+  ) {
+    yield [['playback', 'channels'], 'include one that sends LTC. Choose others.'];
+  }
+}
+
+export function sessionSchema(folder: string, defaultName: string): z.ZodType<Session> {
+  return keys(folder).transform((session, context) => {
+    for (const [path, message] of complaints(session)) context.addIssue({ code: 'custom', path, message });
+    return {
+      ...session,
+      name: session.name ?? defaultName,
+      timecode: { ...session.timecode, source: sourceOf(session) },
+    };
+  });
+}

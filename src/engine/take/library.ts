@@ -1,0 +1,180 @@
+/** The finished takes in a session's folders. Nothing here blocks the engine on a slow disk. */
+import { readdir, readFile, rename, writeFile } from 'node:fs/promises';
+import { basename, join } from 'node:path';
+import { fileError } from '../../devices/files.js';
+import { makeFolders } from '../../devices/storage/folders.js';
+import { within } from '../../devices/time.js';
+import { codeOf, messageOf, SiempreError } from '../../support/errors.js';
+import { quoted } from '../../support/text.js';
+import { MANIFEST, manifestText, parseManifest, type Manifest } from './manifest.js';
+import { checkTakeName, freeName, nextTakeName } from './names.js';
+import { isBeingRecorded } from './recover.js';
+import { streamsOf } from './times.js';
+
+/** Where false takes go, inside the takes folder. */
+export const ASIDE = 'false-takes';
+/** Seconds that a new take waits for a folder's listing. */
+const LISTING_WAIT = 1;
+
+export interface TakeSummary {
+  readonly name: string;
+  readonly folder: string;
+  /** `unfinished` needs `siempre recover`. */
+  readonly state: Manifest['state'] | 'unfinished' | 'unreadable';
+  readonly created: string | null;
+  readonly startTimecode: string | null;
+  readonly endTimecode: string | null;
+  readonly fps: string | null;
+  readonly duration: number;
+  readonly rating: Manifest['rating'];
+  readonly inputs: readonly string[];
+  readonly bytes: number;
+  readonly marks: number;
+  readonly notes: readonly string[];
+  readonly faults: readonly string[];
+}
+
+export function summarise(folder: string, take: Manifest): TakeSummary {
+  const { created, startTimecode, endTimecode, fps, duration, rating, marks } = take;
+  return {
+    name: basename(folder),
+    folder,
+    state: take.state === 'recording' && !isBeingRecorded(folder, take) ? 'unfinished' : take.state,
+    created,
+    startTimecode,
+    endTimecode,
+    fps,
+    duration,
+    rating,
+    inputs: [...new Set(streamsOf(take).map(({ input }) => input))],
+    bytes: take.files.reduce((sum, { bytes = 0 }) => sum + bytes, 0),
+    marks: marks.filter(({ kind }) => kind === 'mark').length,
+    notes: marks.filter(({ kind }) => kind === 'note').map(({ label }) => label),
+    faults: take.faults.map(({ source, text }) => `${source}: ${text}`),
+  };
+}
+
+async function read(folder: string): Promise<Manifest | undefined> {
+  const path = join(folder, MANIFEST);
+  try {
+    return parseManifest(await readFile(path, 'utf8'), path);
+  } catch (error) {
+    if (codeOf(error) === 'ENOENT' || codeOf(error) === 'ENOTDIR') return undefined;
+    throw fileError(error, 'read', path);
+  }
+}
+
+/** The takes directly inside a folder, the oldest first. */
+export async function listTakes(root: string): Promise<TakeSummary[]> {
+  const names = await readdir(root).catch((error: unknown) => Promise.reject(fileError(error, 'read', root)));
+  const takes: TakeSummary[] = [];
+  for (const name of names.sort()) {
+    const folder = join(root, name);
+    try {
+      const take = await read(folder);
+      if (take) takes.push(summarise(folder, take));
+    } catch (error) {
+      const unknown = { created: null, startTimecode: null, endTimecode: null, fps: null, rating: null };
+      const empty = { duration: 0, inputs: [], bytes: 0, marks: 0, notes: [] };
+      takes.push({ name, folder, state: 'unreadable', ...unknown, ...empty, faults: [messageOf(error)] });
+    }
+  }
+  return takes.sort((a, b) => (a.created ?? '').localeCompare(b.created ?? ''));
+}
+
+/** A session's takes folder and its mirror, changed alike. */
+export class TakeLibrary {
+  private readonly known = new Set<string>([ASIDE]);
+  private edits: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    readonly roots: readonly string[],
+    private readonly prefix: string,
+  ) {}
+
+  /** Each take once, from the first folder that has it. */
+  async list(): Promise<TakeSummary[]> {
+    const lists = await Promise.all(
+      this.roots.map((root) =>
+        within(
+          5,
+          listTakes(root).catch(() => []),
+        ),
+      ),
+    );
+    const all = lists.flatMap((list) => list ?? []);
+    return all.filter((take, index) => all.findIndex(({ name }) => name === take.name) === index);
+  }
+
+  /** A name that no take has had, not even a false one. */
+  async newName(wanted: string | undefined): Promise<string> {
+    const listing = async (folder: string): Promise<void> => {
+      for (const name of await readdir(folder).catch(() => [])) this.known.add(name);
+    };
+    await within(
+      LISTING_WAIT,
+      Promise.all(this.roots.map((root) => listing(root).then(() => listing(join(root, ASIDE))))),
+    );
+    const name = freeName(wanted ?? nextTakeName(this.prefix, this.known), this.known);
+    this.known.add(name);
+    return name;
+  }
+
+  async folderOf(name: string): Promise<string> {
+    const found = (await this.list()).find((take) => take.name === name);
+    if (found) return found.folder;
+    throw this.missing(name);
+  }
+
+  edit(name: string, change: (take: Manifest) => Manifest): Promise<unknown> {
+    return this.onEachCopy(name, async (folder, take) => {
+      const path = join(folder, MANIFEST);
+      await writeFile(`${path}.part`, manifestText(change(take)), { flush: true });
+      await rename(`${path}.part`, path);
+      return folder;
+    });
+  }
+
+  /** Returns where it went. */
+  setAside(name: string): Promise<string> {
+    return this.onEachCopy(name, async (folder) => {
+      const aside = join(folder, '..', ASIDE);
+      await makeFolders(aside);
+      const moved = join(aside, freeName(name, new Set(await readdir(aside))));
+      await rename(folder, moved);
+      return moved;
+    });
+  }
+
+  /** One change at a time, so that none overwrites another. It counts as done when any copy took it. */
+  private onEachCopy(
+    name: string,
+    change: (folder: string, take: Manifest) => Promise<string>,
+  ): Promise<string> {
+    const onCopy = async (root: string): Promise<string | undefined> => {
+      const folder = join(root, checkTakeName(name));
+      const take = await read(folder);
+      if (take && isBeingRecorded(folder, take))
+        throw new SiempreError(`${name} is still being recorded.`, 'Stop it first.');
+      return (
+        take &&
+        change(folder, take).catch((error: unknown) => Promise.reject(fileError(error, 'write', folder)))
+      );
+    };
+    const done = this.edits.then(async () => {
+      const outcomes = await Promise.allSettled(this.roots.map((root) => within(10, onCopy(root))));
+      for (const outcome of outcomes)
+        if (outcome.status === 'fulfilled' && outcome.value) return outcome.value;
+      throw outcomes.find((outcome) => outcome.status === 'rejected')?.reason ?? this.missing(name);
+    });
+    this.edits = done.catch(() => undefined);
+    return done;
+  }
+
+  private missing(name: string): SiempreError {
+    return new SiempreError(
+      `There is no take ${quoted(name)} in ${this.roots.join(' or ')}.`,
+      '"siempre report" lists them.',
+    );
+  }
+}

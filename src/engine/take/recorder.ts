@@ -1,0 +1,244 @@
+import { monotonic, within } from '../../devices/time.js';
+import { messageOf, SiempreError } from '../../support/errors.js';
+import { quoted } from '../../support/text.js';
+import type { CommandOf } from '../door/commands.js';
+import type { TakeStatus } from '../door/snapshot.js';
+import { historyOf, type Input } from '../input.js';
+import type { Journal, Reporter } from '../journal.js';
+import type { Session } from '../session/schema.js';
+import type { SessionClock } from '../time/session-clock.js';
+import type { Moment } from '../time/source.js';
+import { Appointment } from './appointment.js';
+import type { TakeLibrary } from './library.js';
+import { checkTakeName } from './names.js';
+import { Take } from './take.js';
+
+interface Order {
+  readonly name?: string;
+  readonly duration?: number;
+  readonly at?: Appointment;
+  /** It was started by LTC, and ends when that has stopped. */
+  readonly automatic?: boolean;
+}
+
+/** Seconds before a set stop at which the inputs are told of it, so that none writes past it. */
+const STOP_NOTICE = 1;
+/** Seconds that the answer to `record` waits to learn whether the folder could be made. */
+const FOLDER_WAIT = 1.5;
+
+/** Decides when takes start and stop. */
+export class Recorder {
+  /** The running take. */
+  take: Take | undefined;
+  /** The one before, which may still be closing. */
+  last: Take | undefined;
+  autoRecord: boolean;
+  /** When the inputs started, on the monotonic clock. */
+  since = Infinity;
+  private order: Order | undefined;
+  private until: Appointment | undefined;
+  private starting: Promise<Take> | undefined;
+  /** Keeps a take that the operator stopped from starting again while the same LTC runs. */
+  private awaitsNewLtc = false;
+  private readonly closing = new Set<Take>();
+  private readonly reporter: Reporter;
+
+  constructor(
+    private readonly session: Session,
+    private readonly inputs: readonly Input[],
+    private readonly clock: SessionClock,
+    private readonly library: TakeLibrary,
+    private readonly journal: Journal,
+  ) {
+    this.autoRecord = session.timecode.auto_record;
+    this.reporter = journal.reporter('take');
+    journal.on('problem', (problem) => (this.take ?? [...this.closing].at(-1))?.fault(problem));
+  }
+
+  get state(): 'idle' | 'armed' | 'recording' {
+    if (this.take ?? this.starting) return 'recording';
+    return this.order || this.autoRecord ? 'armed' : 'idle';
+  }
+
+  get armedFor(): string | null {
+    return this.state === 'armed' ? (this.order?.at?.label ?? null) : null;
+  }
+
+  hasPreroll(now: number): boolean {
+    return this.earliest(now) < now - this.session.preroll;
+  }
+
+  setAutoRecord(on: boolean): void {
+    if (on && this.clock.generator) {
+      throw new SiempreError(
+        'The generator always runs, so it cannot start takes.',
+        'Use an input with LTC as the source.',
+      );
+    }
+    this.autoRecord = on;
+    this.awaitsNewLtc = false;
+  }
+
+  status(): TakeStatus | null {
+    return this.take ? { ...this.take.status(), stopsAt: this.until?.label ?? null } : null;
+  }
+
+  async record({ take: name, at, until, duration }: CommandOf<'record'>): Promise<TakeStatus | null> {
+    if (this.state === 'recording')
+      throw new SiempreError(`${this.take?.name ?? 'A take'} is being recorded.`, 'Stop it first.');
+    if (this.inputs.length === 0)
+      throw new SiempreError('This session has no inputs to record.', 'Add an [[audio]] section.');
+    const now = monotonic();
+    const order = {
+      name: name === undefined ? name : checkTakeName(name),
+      duration,
+      at: at === undefined ? at : new Appointment(at, this.clock),
+    };
+    const end = until === undefined ? until : new Appointment(until, this.clock);
+    const start = order.at
+      ? order.at.moment(now)
+      : this.clock.moment(Math.max(now - this.session.preroll, this.earliest(now)));
+    if (order.at && start && start.time < this.earliest(now)) {
+      throw new SiempreError(
+        `${order.at.label} has passed; it is now ${this.clock.label(now) ?? 'later'}.`,
+        'Give a later timecode.',
+      );
+    }
+    if (start && (end?.moment(now)?.time ?? Infinity) <= start.time) {
+      throw new SiempreError(
+        `The take would end at ${end?.label ?? ''}, before it starts.`,
+        'Give a later end.',
+      );
+    }
+    this.order = order;
+    this.until = end;
+    if (!start || start.time > now) return null;
+    const take = await this.begin(start);
+    await within(FOLDER_WAIT, Promise.all(take.folder.copies.map(({ created }) => created)));
+    const { failure } = take.folder.copies[0]!;
+    if (failure && take.folder.working.length === 0) throw failure;
+    return { ...take.status(), stopsAt: end?.label ?? null };
+  }
+
+  async stop({ take: name, at, wait = true }: Omit<CommandOf<'stop'>, 'type'>): Promise<TakeStatus | null> {
+    const now = monotonic();
+    await this.starting;
+    const { take } = this;
+    if (this.state === 'idle') throw new SiempreError('Nothing is being recorded.', 'Start a take first.');
+    if (name !== undefined && name !== (take?.name ?? this.order?.name)) {
+      throw new SiempreError(
+        `${quoted(name)} is not being recorded.`,
+        'Leave the name out to stop the take that is.',
+      );
+    }
+    if (at !== undefined) {
+      this.until = new Appointment(at, this.clock);
+      const moment = this.until.moment(now);
+      if (!take || !moment || moment.time > now + STOP_NOTICE) return this.status();
+      take.end ??= moment;
+    } else if (take) {
+      if (now < take.endsAt) take.end = this.clock.moment(now);
+    } else {
+      this.order = this.until = undefined;
+      this.autoRecord = false;
+      return null;
+    }
+    this.awaitsNewLtc = true;
+    if (wait) await take.sealed;
+    return take.status();
+  }
+
+  async sealedIfClosing(name: string): Promise<void> {
+    await [...this.closing].find((take) => take.name === name)?.sealed;
+  }
+
+  /** Ends whatever runs, and waits until every take is sealed. Returns the take that it ended. */
+  async close(): Promise<TakeStatus | null> {
+    this.autoRecord = false;
+    const ended = this.state === 'idle' ? null : await this.stop({});
+    await Promise.all([...this.closing].map((take) => take.sealed));
+    return ended;
+  }
+
+  tick(now: number): void {
+    try {
+      this.keepAppointments(now);
+    } catch (error) {
+      // The label does not exist at the rate that turned up. Recording too much is the lesser harm.
+      this.reporter.alarm('appointment', `${messageOf(error)} The take runs until it is stopped.`);
+      this.until = undefined;
+      if (this.order && this.state === 'armed') void this.begin(this.clock.moment(now));
+    }
+    const { take } = this;
+    take?.tick(now);
+    if (take && take.state !== 'recording') this.retire(take);
+    const blind =
+      this.take !== undefined &&
+      this.take.status().startTimecode === null &&
+      this.clock.lock(now) === 'searching';
+    this.reporter.watch(
+      'no-timecode',
+      blind && 'Recording without timecode. The take is stamped when LTC arrives; check its cable.',
+    );
+  }
+
+  private keepAppointments(now: number): void {
+    const { take, order } = this;
+    const lock = this.clock.lock(now);
+    if (lock === 'searching') this.awaitsNewLtc = false;
+    if (take) {
+      const end = this.until?.moment(now);
+      if (end && end.time <= now + STOP_NOTICE) take.end ??= end;
+      if (order?.automatic && this.autoRecord && lock === 'searching') take.end ??= this.clock.moment(now);
+    } else if (this.state === 'armed' && order) {
+      const start = order.at?.moment(now);
+      if (!start || start.time > now) return;
+      const missed = start.time < this.earliest(now);
+      void this.begin(missed ? this.clock.moment(this.earliest(now)) : start).then(() => {
+        if (missed)
+          this.reporter.alarm(
+            'late',
+            `The timecode came in past ${order.at?.label ?? ''}, so the take starts later.`,
+          );
+      });
+    } else if (this.state === 'armed' && lock === 'locked' && !this.awaitsNewLtc) {
+      this.order = { automatic: true };
+      void this.begin(
+        this.clock.moment(Math.max(this.clock.runningSince(now) - this.session.preroll, this.earliest(now))),
+      );
+    }
+  }
+
+  /** The earliest time that every input still holds. Naming the take may use a second of their buffers. */
+  private earliest(now: number): number {
+    const firsts = this.inputs.map(({ kind, clock }) =>
+      kind === 'audio' && clock?.steady ? clock.arrival.timeAt(0) : this.since,
+    );
+    return Math.min(now, Math.max(now - historyOf(this.session) + 0.5, this.since, ...firsts));
+  }
+
+  private begin(start: Moment): Promise<Take> {
+    const { name: wanted, duration } = this.order ?? {};
+    return (this.starting = (async () => {
+      const [name] = await Promise.all([this.library.newName(wanted), this.last?.released]);
+      const plan = { name, project: this.session.name, roots: this.library.roots, start, duration };
+      const take = (this.take = new Take(plan, this.inputs, this.clock, this.journal));
+      this.starting = undefined;
+      for (const alarm of this.journal.alarms) if (alarm.ongoing) take.fault(alarm);
+      this.reporter.note(
+        wanted === undefined || wanted === name
+          ? `Recording ${name}.`
+          : `${wanted} exists, so this is ${name}.`,
+      );
+      return take;
+    })());
+  }
+
+  private retire(take: Take): void {
+    this.take = this.order = this.until = undefined;
+    this.last = take;
+    if (take.folder.working.length === 0) this.awaitsNewLtc = true;
+    this.closing.add(take);
+    void take.sealed.then(() => this.closing.delete(take));
+  }
+}

@@ -1,0 +1,45 @@
+import { rounded, shortest } from '../../support/numbers.js';
+import { parseFrameRate } from '../../timecode/rate.js';
+import { labelAt, secondsPerDay } from '../../timecode/timecode.js';
+import type { Manifest, TakeFile } from './manifest.js';
+
+const STREAM_KINDS: readonly TakeFile['kind'][] = ['audio', 'video', 'motion', 'sensor'];
+/** Seconds between a take's start and its files' past which the files are believed: the timecode jumped. */
+const AGREEMENT = 0.1;
+
+/** The files that hold an input's samples or frames, the most finely timed kind first. */
+export function streamsOf(take: Manifest): TakeFile[] {
+  return STREAM_KINDS.flatMap((kind) => take.files.filter((file) => file.kind === kind));
+}
+
+export function secondsOf({ length = 0, rate = 1 }: TakeFile): number {
+  return length / rate;
+}
+
+/** Completes a take's start, end and length from its files, which learn their timecode even when it comes late. */
+export function withTimesFromFiles(take: Manifest): Manifest {
+  const streams = streamsOf(take);
+  const stamped = streams.find(({ startSeconds }) => typeof startSeconds === 'number');
+  const fps = stamped?.fps ?? take.fps;
+  const measured = stamped?.startSeconds ?? null;
+  let { startSeconds, duration } = take;
+  if (fps === null || (startSeconds ??= measured) === null) {
+    return {
+      ...take,
+      duration: rounded(Math.max(streams.length > 0 ? 0 : duration, ...streams.map(secondsOf)), 6),
+    };
+  }
+  const rate = parseFrameRate(fps);
+  const day = secondsPerDay(rate);
+  const leads = stamped?.kind === 'audio' && measured !== null;
+  if (leads && Math.abs(shortest(measured - startSeconds, day)) > AGREEMENT) startSeconds = measured;
+  const start = startSeconds;
+  // An input's later parts follow its first, so the lengths of one kind of file do not simply compare.
+  const endOf = (file: TakeFile): number => {
+    const late = shortest((file.startSeconds ?? start) - start, day);
+    return secondsOf(file) + (late > AGREEMENT && late < duration ? late : 0);
+  };
+  if (streams.length > 0) duration = rounded(Math.max(...streams.map(endOf)), 6);
+  const times = { startTimecode: labelAt(start, rate), endTimecode: labelAt(start + duration, rate) };
+  return { ...take, stamped: true, fps, startSeconds, duration, ...times };
+}

@@ -1,0 +1,81 @@
+import { rounded } from '../../support/numbers.js';
+import { LtcDecoder, type LtcFrame } from '../../timecode/ltc/decoder.js';
+import { framesPerSecond, type FrameRate } from '../../timecode/rate.js';
+import { framesToSeconds, labelFault, timecodeToFrames } from '../../timecode/timecode.js';
+import type { LtcStatus } from '../door/snapshot.js';
+import type { Reporter } from '../journal.js';
+import { nominalIfNear, type StreamClock } from './stream-clock.js';
+
+/** Frames kept while the rate is not yet known. */
+const MOST_WAITING = 300;
+/** Seconds by which an input's LTC may differ from the session's clock through latency alone. */
+const MOST_LAG = 0.5;
+
+/** Decodes the LTC channel of an input into its clock. The clock's counter must be that channel's sample count. */
+export class LtcListener {
+  private readonly decoder: LtcDecoder;
+  private waiting: LtcFrame[] = [];
+  private last: LtcFrame | undefined;
+
+  constructor(
+    private readonly channel: number,
+    private readonly clock: StreamClock,
+    expected: FrameRate | undefined,
+    private readonly reporter: Reporter,
+  ) {
+    this.decoder = new LtcDecoder({ sampleRate: clock.countRate, rate: expected }, (frame) => {
+      this.last = { ...frame };
+      if (this.waiting.push(this.last) > MOST_WAITING) this.waiting.shift();
+    });
+  }
+
+  write(samples: Float32Array): void {
+    this.decoder.write(samples);
+    const { rate } = this.decoder;
+    if (!rate) return;
+    for (const frame of this.waiting) this.place(frame, rate);
+    this.waiting = [];
+  }
+
+  /** Raises or clears the alarms about what the LTC says. */
+  check(): void {
+    const { conflict } = this.decoder;
+    this.reporter.watch(
+      'ltc-rate',
+      conflict && `${conflict} Check the generator, and fps in the session file.`,
+    );
+    const { lag = 0 } = this.clock;
+    this.reporter.watch(
+      'ltc-differs',
+      Math.abs(lag) > MOST_LAG &&
+        `Its LTC is ${rounded(Math.abs(lag), 1)} s ${lag > 0 ? 'behind' : 'ahead of'} the session's clock. Feed all inputs from one source.`,
+    );
+  }
+
+  status(): LtcStatus {
+    const frame = this.clock.deaf ? undefined : this.last;
+    const { lag } = this.clock;
+    return {
+      channel: this.channel,
+      heard: frame !== undefined,
+      levelDb: frame ? rounded(frame.levelDb, 1) : null,
+      quality: frame ? rounded(frame.quality, 2) : null,
+      speed: frame && this.decoder.rate ? rounded(this.speedOf(frame, this.decoder.rate), 3) : null,
+      userBits: frame ? (frame.userBits >>> 0).toString(16).padStart(8, '0') : null,
+      lagMs: lag === undefined ? null : rounded(lag * 1000, 2),
+    };
+  }
+
+  private place(frame: LtcFrame, rate: FrameRate): void {
+    if (labelFault(frame.timecode, rate)) return;
+    // In reverse, a frame's earliest edge is its end.
+    const seconds = framesToSeconds(timecodeToFrames(frame.timecode, rate) + Number(frame.reverse), rate);
+    this.clock.heard(frame.sample, { seconds, rate, speed: this.speedOf(frame, rate) });
+  }
+
+  private speedOf(frame: LtcFrame, rate: FrameRate): number {
+    return nominalIfNear(
+      ((frame.reverse ? -1 : 1) * this.clock.countRate) / framesPerSecond(rate) / frame.length,
+    );
+  }
+}

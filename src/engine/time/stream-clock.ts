@@ -1,0 +1,203 @@
+import { rounded, shortest } from '../../support/numbers.js';
+import { ArrivalClock, type ArrivalOptions } from '../../timecode/arrival-clock.js';
+import { ClockMap, LTC_PRECISION, type Precision } from '../../timecode/clock-map.js';
+import type { FrameRate } from '../../timecode/rate.js';
+import { labelAt, secondsPerDay } from '../../timecode/timecode.js';
+import type { Reporter } from '../journal.js';
+import { Gaps } from './gaps.js';
+import {
+  STEADY_AFTER,
+  type Lock,
+  type Moment,
+  type Reading,
+  type Timebase,
+  type TimeSource,
+} from './source.js';
+
+export interface StreamClockOptions extends ArrivalOptions {
+  /** Milliseconds by which the stream arrives later than its driver says. */
+  readonly offset: number;
+  /** Whether the stream should bring timecode of its own, through `heard`. */
+  readonly carriesTimecode: boolean;
+  /** The session's clock, for as long as it does not. Undefined for the stream that is that clock. */
+  readonly fallback: TimeSource | undefined;
+  /** Seconds. */
+  readonly freewheel: number;
+  readonly reporter: Reporter;
+}
+
+/** All in seconds. */
+const BY_ARRIVAL: Precision = { noise: 2e-3, tolerance: 0.03, knotSpan: 5 };
+const FOLLOW_EVERY = 0.1;
+/** Of the stream without timecode before its lock is gone: several frames. */
+const DROPOUT = 0.25;
+/** Without any data before its lock is gone. */
+const STALE = 1;
+/** That a stream's own timecode is given to turn up. */
+const PATIENCE = 3;
+/** Between a stream's own timecode and the session's, past which they are not the same timecode. */
+const UNRELATED = 1;
+
+/**
+ * Ties one stream's counter to timecode: by the timecode heard on it, or else by when it arrives on
+ * the session's clock.
+ */
+export class StreamClock implements TimeSource, Timebase {
+  readonly countRate: number;
+  readonly arrival: ArrivalClock;
+  readonly gaps = new Gaps();
+  /** Replaced when the timecode's rate changes. */
+  map: ClockMap | undefined;
+  /** The counter of the latest observation in the map. */
+  observed = -Infinity;
+  /** The counter of the latest arrival. */
+  latest = -Infinity;
+  lastHeard: number | undefined;
+  /** The counter since which its own timecode has come without a dropout. */
+  runningSince: number | undefined;
+  private first = Infinity;
+  private arrivedAt = -Infinity;
+  private heardAt = -Infinity;
+  private halted = false;
+
+  constructor(private readonly options: StreamClockOptions) {
+    this.countRate = options.countRate;
+    this.arrival = new ArrivalClock(options);
+  }
+
+  /** The stream had reached `counter` by the monotonic `time`. */
+  arrived(counter: number, time: number): void {
+    const { offset, fallback, carriesTimecode } = this.options;
+    this.arrival.observe(counter, time - offset / 1000);
+    this.arrivedAt = time;
+    this.latest = counter;
+    this.first = Math.min(this.first, counter);
+    if (!fallback || !this.steady || this.since(this.observed) < FOLLOW_EVERY) return;
+    if (carriesTimecode && (this.since(this.first) < PATIENCE || this.hearing)) return;
+    const instant = this.arrival.timeAt(counter);
+    const reading = fallback.lock(instant) === 'locked' ? fallback.at(instant) : undefined;
+    if (reading) this.observe(counter, reading, BY_ARRIVAL);
+  }
+
+  /** The stream itself said that `counter` lies at this timecode. */
+  heard(counter: number, reading: Reading, precision = LTC_PRECISION): void {
+    if (counter - this.heardAt > DROPOUT * this.countRate) this.runningSince = counter;
+    this.heardAt = counter;
+    this.lastHeard = reading.seconds;
+    this.halted = false;
+    const jump = this.observe(counter, reading, precision);
+    if (jump === undefined) return;
+    this.runningSince = counter;
+    const size = Math.abs(jump) < 1 ? `${rounded(jump * 1000, 1)} ms` : `${rounded(jump, 2)} s`;
+    const to = labelAt(reading.seconds, reading.rate);
+    this.options.reporter.fault(
+      'jump',
+      `Timecode jumped by ${size} to ${to}. If nobody moved it, check its source.`,
+    );
+  }
+
+  /** The source has said that it stopped, so there is nothing to freewheel on. */
+  halt(): void {
+    this.halted = true;
+  }
+
+  /** Whether the map rests on the stream's own timecode. */
+  get hearing(): boolean {
+    return this.since(this.heardAt) < this.options.freewheel;
+  }
+
+  /** Whether the stream should carry timecode and none is coming in. */
+  get deaf(): boolean {
+    return this.options.carriesTimecode && !(this.since(this.heardAt) < DROPOUT);
+  }
+
+  /** Whether the timecode heard has run without a jump for the last `seconds`. */
+  unbrokenFor(seconds: number): boolean {
+    return this.options.carriesTimecode && !this.deaf && this.since(this.runningSince ?? Infinity) > seconds;
+  }
+
+  get steady(): boolean {
+    return this.since(this.first) >= STEADY_AFTER;
+  }
+
+  elapsedAt(time: number): number | undefined {
+    return this.latest === -Infinity ? undefined : this.arrival.counterAt(time) / this.countRate;
+  }
+
+  lock(time: number): Lock {
+    if (!this.at(time)) return 'searching';
+    if (time - this.arrivedAt > STALE) return 'freewheel';
+    if (this.hearing) return this.deaf ? 'freewheel' : 'locked';
+    return this.options.fallback?.lock(time) === 'locked' ? 'locked' : 'freewheel';
+  }
+
+  at(time: number): Reading | undefined {
+    const { map } = this;
+    const seconds =
+      this.halted || this.latest === -Infinity ? undefined : map?.secondsAt(this.arrival.counterAt(time));
+    if (!map || seconds === undefined) return undefined;
+    return { seconds, speed: nominalIfNear(map.speed), rate: map.rate };
+  }
+
+  /** By timecode where both sides have it, which is exact, and else by the time of arrival. */
+  counterAt(moment: Moment): number {
+    const byArrival = this.arrival.counterAt(moment.time);
+    const byTimecode =
+      moment.seconds === undefined ? undefined : this.map?.counterAt(moment.seconds, byArrival);
+    return byTimecode !== undefined && Math.abs(byTimecode - byArrival) < UNRELATED * this.countRate
+      ? byTimecode
+      : byArrival;
+  }
+
+  /** Seconds by which the timecode heard here lags the session's clock. */
+  get lag(): number | undefined {
+    const theirs =
+      this.deaf || !this.hearing ? undefined : this.options.fallback?.at(this.arrival.timeAt(this.heardAt));
+    const ours = this.map?.secondsAt(this.heardAt);
+    return theirs && ours !== undefined
+      ? shortest(theirs.seconds - ours, secondsPerDay(theirs.rate))
+      : undefined;
+  }
+
+  /** What the console shows of every input. */
+  status(time: number): { lock: Lock; timecode: string | null; driftPpm: number | null; lost: number } {
+    const reading = this.at(time);
+    const driftPpm = reading?.speed === 1 ? this.map?.driftPpm : undefined;
+    return {
+      lock: this.lock(time),
+      timecode: reading ? labelAt(reading.seconds, reading.rate) : null,
+      driftPpm: driftPpm === undefined ? null : rounded(driftPpm, 1),
+      lost: this.gaps.total,
+    };
+  }
+
+  private observe(
+    counter: number,
+    { seconds, rate, speed }: Reading,
+    precision: Precision,
+  ): number | undefined {
+    this.observed = counter;
+    return this.mapFor(rate).observe(counter, seconds, precision, speed);
+  }
+
+  private mapFor(rate: FrameRate): ClockMap {
+    if (this.map?.rate.name === rate.name) return this.map;
+    const { freewheel, reporter } = this.options;
+    if (this.map)
+      reporter.fault(
+        'rate',
+        `Timecode changed from ${this.map.rate.name} to ${rate.name} fps. Check its source.`,
+      );
+    return (this.map = new ClockMap({ countRate: this.countRate, rate, freewheel }));
+  }
+
+  /** Seconds of the stream from a counter to the latest arrival. */
+  private since(counter: number): number {
+    return (this.latest - counter) / this.countRate;
+  }
+}
+
+/** A speed within drift of normal is normal: the clock map and the encoder's slew deal with the rest. */
+export function nominalIfNear(speed: number): number {
+  return Math.abs(speed - 1) < 0.005 ? 1 : speed;
+}
