@@ -4,10 +4,27 @@ interface CommandModule {
   register: (program: Command) => void;
 }
 
+export const CONSOLE = (): Promise<CommandModule> => import('./console.js');
+
 /** In the order that help lists them. */
 export const COMMANDS = new Map<string, () => Promise<CommandModule>>([
+  ['demo', () => import('./demo.js')],
+  ['init', () => import('./init.js')],
+  ['devices', () => import('./devices.js')],
+  ['doctor', () => import('./doctor.js')],
+  ['record', () => import('./record.js')],
+  ['play', () => import('./play.js')],
+  ['serve', () => import('./serve.js')],
+  ['attach', () => import('./attach.js')],
+  ['ctl', () => import('./ctl.js')],
+  ['report', () => import('./report.js')],
+  ['verify', () => import('./verify.js')],
+  ['recover', () => import('./recover.js')],
+  ['align', () => import('./align.js')],
+  ['analyze', () => import('./analyze.js')],
   ['info', () => import('./info.js')],
   ['frames', () => import('./frames.js')],
   ['convert', () => import('./convert.js')],
   ['ltc', () => import('./ltc.js')],
+  ['sim', () => import('./sim.js')],
 ]);

@@ -1,8 +1,9 @@
 #!/usr/bin/env node
+import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { codeOf, messageOf, SiempreError, UsageError } from '../support/errors.js';
-import { COMMANDS } from './commands.js';
+import { COMMANDS, CONSOLE } from './commands.js';
 import { tell } from './output.js';
 
 // React reads this as it loads, and its development build leaks on every frame.
@@ -19,13 +20,13 @@ async function run(words: string[]): Promise<void> {
   const program = new Command('siempre')
     .description('Synchronised lab recording on one SMPTE timecode.')
     .version(version)
+    .enablePositionalOptions()
     .exitOverride()
     .showHelpAfterError('Add --help to see how it is used.');
   // Loading only the command that was named keeps the start quick.
   const named = COMMANDS.get(words[0] ?? '');
-  for (const module of await Promise.all((named ? [named] : [...COMMANDS.values()]).map((load) => load()))) {
-    module.register(program);
-  }
+  const wanted = named ? [named] : [CONSOLE, ...(existsSync(words[0] ?? '') ? [] : COMMANDS.values())];
+  for (const module of await Promise.all(wanted.map((load) => load()))) module.register(program);
   await program.parseAsync(words, { from: 'user' });
 }
 

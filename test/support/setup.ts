@@ -1,3 +1,10 @@
 import fc from 'fast-check';
+import { beforeEach } from 'vitest';
+import { scratch } from './scratch.js';
 
 fc.configureGlobal({ seed: 20121222 });
+
+// Each test's engines get sockets of their own, apart from other tests' and from the user's.
+beforeEach(() => {
+  process.env.SIEMPRE_SOCKETS = scratch();
+});

@@ -1,0 +1,35 @@
+import { existsSync } from 'node:fs';
+import type { Command } from 'commander';
+import { closest } from 'fastest-levenshtein';
+import { UsageError } from '../support/errors.js';
+import { quoted } from '../support/text.js';
+
+export function register(program: Command): void {
+  program
+    .usage('SESSION | COMMAND [options]')
+    .argument('[SESSION]', 'a session file: shows the console, with the engine in the same process')
+    .allowExcessArguments()
+    .action(async (path: string | undefined) => {
+      if (path === undefined) return program.help({ error: true });
+      if (!/[./]/.test(path) && !existsSync(path)) {
+        const nearest = closest(
+          path,
+          program.commands.map((command) => command.name()),
+        );
+        throw new UsageError(
+          `${quoted(path)} is neither a command nor a session file.`,
+          `Did you mean "siempre ${nearest}"?`,
+        );
+      }
+      if (program.args.length > 1)
+        throw new UsageError('The console takes one session file.', 'Leave out what follows it.');
+      const [{ loadSession }, { launchEngine }, { requireTerminal, showConsole }] = await Promise.all([
+        import('../engine/session/load.js'),
+        import('../engine/door/launch.js'),
+        import('./host.js'),
+      ]);
+      const session = loadSession(path);
+      requireTerminal('Without one, use "siempre record" or "siempre serve".');
+      await showConsole(await launchEngine({ session, socket: 'required' }));
+    });
+}

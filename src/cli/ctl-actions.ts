@@ -1,0 +1,155 @@
+/** The words of `siempre ctl` as commands, and their answers as text and JSON. */
+import type { Answers, Command } from '../engine/door/commands.js';
+import type { Snapshot, TakeStatus } from '../engine/door/snapshot.js';
+import { checkTakeName } from '../engine/take/names.js';
+import { UsageError } from '../support/errors.js';
+import { bytesText, clockText, durationText } from '../support/quantities.js';
+import { plural } from '../support/text.js';
+import { asUsage } from './options.js';
+import { print, printTable } from './output.js';
+
+export const ACTIONS = [
+  'status',
+  'record',
+  'stop',
+  'mark',
+  'note',
+  'rate',
+  'aside',
+  'acknowledge',
+  'quit',
+] as const;
+export type Action = (typeof ACTIONS)[number];
+
+export interface CtlFlags {
+  to?: string;
+  take?: string;
+  at?: string;
+  until?: string;
+  duration?: number;
+  whileLtc?: boolean;
+  json?: boolean;
+}
+
+export function commandFor(action: Action, text: string | undefined, flags: CtlFlags): Command {
+  const { take, at, until, duration } = flags;
+  if (take !== undefined) asUsage(() => checkTakeName(take));
+  if (text !== undefined && !['mark', 'note', 'rate'].includes(action)) {
+    throw new UsageError(
+      `"${action}" takes no text.`,
+      'To name a take, use --take; to name an engine, --to.',
+    );
+  }
+  switch (action) {
+    case 'status':
+      return { type: 'snapshot' };
+    case 'record':
+      return flags.whileLtc
+        ? { type: 'autoRecord', on: true }
+        : { type: 'record', take, at, until, duration };
+    case 'stop':
+      return { type: 'stop', at, take };
+    case 'mark':
+      return { type: 'mark', label: text };
+    case 'note':
+      if (!text) throw new UsageError('A note needs its text.', 'Write: siempre ctl note "TEXT"');
+      return { type: 'note', text, take };
+    case 'rate':
+      if (text !== 'good' && text !== 'bad' && text !== 'none')
+        throw new UsageError('A rating is good, bad or none.', 'Write: siempre ctl rate good');
+      return { type: 'rate', rating: text === 'none' ? null : text, take };
+    case 'aside':
+      return { type: 'setAside', take };
+    case 'acknowledge':
+    case 'quit':
+      return { type: action };
+  }
+}
+
+export interface Said {
+  readonly json: object;
+  readonly print: () => void;
+  readonly failed?: boolean;
+}
+
+const saying = (json: object, line: string): Said => ({ json, print: () => print(line) });
+
+export function sayAnswer(command: Command, answer: unknown): Said {
+  switch (command.type) {
+    case 'snapshot':
+      return { json: answer as Snapshot, print: () => printStatus(answer as Snapshot) };
+    case 'record':
+      return sayTake(answer as TakeStatus | null, 'armed', `Armed for ${command.at ?? ''}.`);
+    case 'autoRecord':
+      return sayTake(null, 'armed', 'Armed: a take starts whenever LTC runs.');
+    case 'stop':
+      if (command.at !== undefined)
+        return sayTake(answer as TakeStatus | null, 'armed', `The armed take will stop at ${command.at}.`);
+      return sayTake(answer as TakeStatus | null, 'idle', 'The armed take is cancelled.');
+    case 'quit':
+      return sayTake(answer as TakeStatus | null, 'idle', 'The engine has quit.');
+    case 'mark': {
+      const mark = answer as Answers['mark'];
+      return saying(mark, `${mark.label} at ${mark.timecode ?? 'no timecode'}`);
+    }
+    case 'setAside': {
+      const moved = answer as Answers['setAside'];
+      return saying(moved, `${moved.take} is now ${moved.folder}`);
+    }
+    default:
+      return saying(answer ?? {}, 'Done.');
+  }
+}
+
+function sayTake(status: TakeStatus | null, otherwise: string, line: string): Said {
+  if (!status) return saying({ take: null, state: otherwise }, line);
+  const { folder, ...rest } = status;
+  return {
+    ...saying({ take: folder, ...rest }, `${takeText(status)}: ${folder}`),
+    failed: status.state === 'cut',
+  };
+}
+
+function takeText({ name, state, seconds, startTimecode, stopsAt, faults }: TakeStatus): string {
+  const parts = [
+    `${name} ${state === 'cut' ? 'cut short' : state}`,
+    clockText(seconds),
+    startTimecode && `from ${startTimecode}`,
+    stopsAt && `until ${stopsAt}`,
+  ];
+  return [...parts, faults > 0 && plural(faults, 'fault')].filter(Boolean).join(', ');
+}
+
+function printStatus({
+  name,
+  state,
+  lock,
+  timecode,
+  fps,
+  source,
+  take,
+  lastTake,
+  armedFor,
+  inputs,
+  disks,
+  alarms,
+}: Snapshot): void {
+  const shown = take ?? lastTake;
+  printTable([
+    [name, state + (armedFor ? ` for ${armedFor}` : '')],
+    [
+      'timecode',
+      `${lock.toUpperCase()} ${timecode ?? '--:--:--:--'}${fps ? ` at ${fps} fps` : ''}, from ${source}`,
+    ],
+    ...(shown ? [[take ? 'take' : 'last take', takeText(shown)]] : []),
+    ...inputs.map((input) => [
+      input.name,
+      `${input.description}, ${input.format}, ${input.trouble ?? input.lock}, ${input.lost} lost`,
+    ]),
+    ...disks.map(({ folder, freeBytes, secondsLeft }) => [
+      'disk',
+      `${folder}: ${freeBytes === null ? 'unknown' : bytesText(freeBytes)}${secondsLeft === null ? '' : `, ${durationText(secondsLeft)} left`}`,
+    ]),
+    ...alarms.map((alarm) => [alarm.over ? 'alarm, over' : 'ALARM', `${alarm.source}: ${alarm.text}`]),
+  ]);
+}

@@ -1,0 +1,111 @@
+/** What the commands that hold an engine share: signals, the console, and the log on standard error. */
+import { setTimeout } from 'node:timers/promises';
+import type { Link } from '../engine/door/commands.js';
+import type { LaunchedEngine } from '../engine/door/launch.js';
+import type { Snapshot } from '../engine/door/snapshot.js';
+import { SiempreError, UsageError } from '../support/errors.js';
+import { printable } from '../support/text.js';
+import { tell } from './output.js';
+
+const POLL_MILLISECONDS = 100;
+
+export function hasTerminal(): boolean {
+  return process.stdin.isTTY && process.stdout.isTTY;
+}
+
+export function requireTerminal(remedy: string): void {
+  if (!hasTerminal()) throw new UsageError('The console needs a terminal.', remedy);
+}
+
+export async function quit(engine: Link): Promise<void> {
+  // It may have gone already, by a command from elsewhere.
+  await engine.request({ type: 'quit' }).catch(() => undefined);
+  await engine.closed;
+}
+
+/** Ctrl-C and SIGTERM close the take and the engine, however often they come. A hang-up does neither. */
+export function closeOnSignals(engine: Link): void {
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGQUIT']) process.on(signal, () => void quit(engine));
+  process.on('SIGHUP', () => undefined);
+}
+
+export function throwIfCrashed({ crash }: LaunchedEngine): void {
+  if (crash)
+    throw new SiempreError(
+      `The engine failed: ${crash.problem}`,
+      'Finish any open take with "siempre recover".',
+    );
+}
+
+/** Shows the console until the engine quits. If the terminal goes first, an engine that is in use carries on. */
+export async function showConsole(engine: LaunchedEngine, screen?: string): Promise<void> {
+  closeOnSignals(engine);
+  try {
+    const { runConsole } = await import('../ui/run.js');
+    await runConsole(engine, { screen });
+  } finally {
+    const snapshot = await engine.request({ type: 'snapshot' }).catch(() => undefined);
+    if (snapshot && isNeeded(snapshot) && engine.reachable)
+      tell('The engine carries on. Reach it with "siempre attach".');
+    if (snapshot && !isNeeded(snapshot)) await quit(engine);
+    await engine.closed;
+  }
+  throwIfCrashed(engine);
+  const take = engine.final?.lastTake;
+  if (take) tell(`The last take is ${take.folder}`);
+}
+
+/** Other PCs may be locked to the LTC that a recording engine sends. */
+function isNeeded({ state, output, disks }: Snapshot): boolean {
+  return state === 'recording' || state === 'armed' || (output !== null && disks.length > 0);
+}
+
+/** Follows an engine without a console: its log goes to standard error. */
+export class Watcher {
+  private logged = 0;
+  private statusShown = false;
+
+  constructor(
+    private readonly engine: LaunchedEngine,
+    private readonly level: 'note' | 'alarm',
+  ) {}
+
+  /** Polls until `done`. Undefined if the engine quits first. `status` gives a line for a terminal. */
+  async until(
+    done: (snapshot: Snapshot) => boolean,
+    status?: (snapshot: Snapshot) => string,
+    every = POLL_MILLISECONDS,
+  ): Promise<Snapshot | undefined> {
+    for (;;) {
+      const snapshot = await this.engine
+        .request({ type: 'snapshot', logAfter: this.logged })
+        .catch(() => undefined);
+      for (const { id, level, timecode, source, text } of (snapshot ?? this.engine.final)?.log ?? []) {
+        if (id <= this.logged) continue;
+        this.logged = id;
+        if (level !== 'alarm' && this.level === 'alarm') continue;
+        this.showStatus('');
+        tell(`${timecode ?? '--:--:--:--'} ${level === 'alarm' ? 'ALARM ' : ''}${source}: ${text}`);
+      }
+      const finished = !snapshot || done(snapshot);
+      this.showStatus(finished || !status ? '' : status(snapshot));
+      if (finished) return snapshot;
+      await setTimeout(every);
+    }
+  }
+
+  private showStatus(line: string): void {
+    if (!process.stderr.isTTY || (line === '' && !this.statusShown)) return;
+    this.statusShown = line !== '';
+    process.stderr.write(`\r${printable(line).slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`);
+  }
+}
+
+export function statusLine({ lock, timecode, state, take, armedFor }: Snapshot): string {
+  const doing = take
+    ? `REC ${take.name} ${take.seconds.toFixed(0)} s`
+    : armedFor
+      ? `armed for ${armedFor}`
+      : state;
+  return `${lock.toUpperCase()} ${timecode ?? '--:--:--:--'}  ${doing}`;
+}

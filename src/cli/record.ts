@@ -1,0 +1,138 @@
+import type { Command } from 'commander';
+import { monotonic } from '../devices/time.js';
+import { launchEngine } from '../engine/door/launch.js';
+import type { Snapshot, TakeStatus } from '../engine/door/snapshot.js';
+import { loadSession } from '../engine/session/load.js';
+import { GENERATOR, type Session } from '../engine/session/schema.js';
+import { readManifest } from '../engine/take/manifest.js';
+import { checkTakeName } from '../engine/take/names.js';
+import { SiempreError } from '../support/errors.js';
+import { rounded } from '../support/numbers.js';
+import { plural } from '../support/text.js';
+import { checkTypedTimecode } from '../engine/take/appointment.js';
+import { closeOnSignals, quit, statusLine, throwIfCrashed, Watcher } from './host.js';
+import { asUsage, duration, numberFrom } from './options.js';
+import { print, printJson, tell } from './output.js';
+
+export interface RecordFlags {
+  duration?: number;
+  at?: string;
+  until?: string;
+  take?: string;
+  wait: number;
+  force?: boolean;
+  json?: boolean;
+}
+
+/** Milliseconds between looks at a running take. */
+const RELAXED_POLL = 250;
+
+export function register(program: Command): void {
+  program
+    .command('record')
+    .description('record one take, without the console')
+    .argument('<SESSION>')
+    .option('--duration <S>', 'seconds, pre-roll included (default: until Ctrl-C)', duration)
+    .option('--at <TC>', 'start at this timecode')
+    .option('--until <TC>', 'stop at this timecode')
+    .option('--take <NAME>', "the take's name (default: the next number)")
+    .option('--wait <S>', 'seconds to wait for timecode', numberFrom(0, 86_400), 10)
+    .option('--force', 'start at once, with or without timecode')
+    .option('--json')
+    .action(async (path: string, flags: RecordFlags) => {
+      const session = loadSession(path);
+      asUsage(() => {
+        if (flags.take !== undefined) checkTakeName(flags.take);
+        for (const typed of [flags.at, flags.until])
+          if (typed !== undefined) checkTypedTimecode(typed, session.timecode.fps);
+      });
+      const { take, last } = await recordOnce(session, flags);
+      report(session, take, last, flags.json);
+    });
+}
+
+export async function recordOnce(
+  session: Session,
+  flags: RecordFlags,
+): Promise<{ take: TakeStatus; last: Snapshot }> {
+  const engine = await launchEngine({ session, socket: 'ifFree', options: { unattended: true } });
+  closeOnSignals(engine);
+  try {
+    const watcher = new Watcher(engine, 'alarm');
+    let last = await waitUntilReady(watcher, session, flags);
+    if (last) {
+      const { at, until, duration } = flags;
+      await engine.request({ type: 'record', take: flags.take, at, until, duration });
+      const isOver = (snapshot: Snapshot): boolean => {
+        if (snapshot.take) last = snapshot;
+        return snapshot.lastTake ? snapshot.lastTake.state !== 'closing' : snapshot.state === 'idle';
+      };
+      const take = ((await watcher.until(isOver, statusLine, RELAXED_POLL)) ?? engine.final)?.lastTake;
+      if (take) return { take, last };
+    }
+    throwIfCrashed(engine);
+    throw new SiempreError('It was stopped before the take began.', 'Nothing was recorded.');
+  } finally {
+    await quit(engine);
+  }
+}
+
+async function waitUntilReady(
+  watcher: Watcher,
+  session: Session,
+  { wait, force }: RecordFlags,
+): Promise<Snapshot | undefined> {
+  const started = monotonic();
+  const isDue = (snapshot: Snapshot): boolean =>
+    snapshot.ready || monotonic() - started > (force ? 0 : wait) + session.preroll;
+  const snapshot = await watcher.until(isDue, (now) => `${statusLine(now)}, waiting for timecode`, 50);
+  if (!snapshot || snapshot.ready || force) return snapshot;
+  const { inputs, source } = snapshot;
+  const deaf = inputs.find(({ ltc }) => ltc?.heard === false) ?? inputs.find(({ lock }) => lock !== 'locked');
+  const where = deaf?.ltc
+    ? `LTC on channel ${deaf.ltc.channel} of ${deaf.name}`
+    : `timecode from ${source}${deaf && deaf.name !== source ? ` on ${deaf.name}` : ''}`;
+  throw new SiempreError(
+    `No ${where} within ${wait} s, so nothing was recorded.`,
+    'Check its cable, channel and level; or give a longer --wait, or --force to record without.',
+  );
+}
+
+function report(session: Session, take: TakeStatus, { inputs, output }: Snapshot, json = false): void {
+  const { folder, name, state } = take;
+  if (state === 'cut')
+    throw new SiempreError(
+      `${folder} was cut short by its disk.`,
+      'Its files hold what came before; mend the disk.',
+    );
+  const { stamped, fps, startTimecode, endTimecode, duration, faults, files } = readManifest(folder);
+  const heard =
+    session.timecode.source === GENERATOR && output
+      ? inputs.find(({ ltc }) => typeof ltc?.lagMs === 'number')
+      : undefined;
+  const roundTripMs = heard?.ltc?.lagMs ?? null;
+  if (heard && roundTripMs !== null) {
+    const offset =
+      [...session.audio, ...session.video].find((input) => input.name === heard.name)?.offset ?? 0;
+    tell(
+      `Round trip left on ${heard.name}: ${roundTripMs} ms. To allow for it, set offset = ${rounded(offset + roundTripMs, 2)}`,
+    );
+  }
+  if (json)
+    return printJson({
+      take: folder,
+      name,
+      stamped,
+      fps,
+      startTimecode,
+      endTimecode,
+      duration,
+      roundTripMs,
+      faults,
+      files,
+    });
+  tell(
+    `${name}: ${rounded(duration, 3)} s ${stamped ? `from ${startTimecode ?? ''}` : 'without timecode'}, ${plural(faults.length, 'fault')}`,
+  );
+  print(folder);
+}

@@ -1,0 +1,31 @@
+import type { Command } from 'commander';
+import { takesAt } from '../engine/take/manifest.js';
+import { recoverTake } from '../engine/take/recover.js';
+import { messageOf } from '../support/errors.js';
+import { rounded } from '../support/numbers.js';
+import { print, printJson, tell } from './output.js';
+
+export function register(program: Command): void {
+  program
+    .command('recover')
+    .description('finish a take that was cut off; nothing is discarded')
+    .argument('<TAKE>', 'a take, or a folder of takes')
+    .option('--json')
+    .action(async (path: string, { json }: { json?: boolean }) => {
+      const results = [];
+      for (const folder of takesAt(path)) {
+        try {
+          const { take, recovered } = await recoverTake(folder);
+          const { duration, startTimecode } = take;
+          results.push({ take: folder, recovered, duration, startTimecode });
+          const facts = `${rounded(duration, 3)} s ${startTimecode ? `from ${startTimecode}` : 'without timecode'}`;
+          if (!json) print(`${folder}: ${recovered ? 'recovered' : 'already finished'}, ${facts}`);
+        } catch (error) {
+          // One bad take must not keep the others from being finished.
+          tell(`siempre: ${messageOf(error)}`);
+          process.exitCode = 1;
+        }
+      }
+      if (json) printJson({ takes: results });
+    });
+}

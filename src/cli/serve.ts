@@ -1,0 +1,22 @@
+import type { Command } from 'commander';
+import { launchEngine } from '../engine/door/launch.js';
+import { loadSession } from '../engine/session/load.js';
+import { closeOnSignals, throwIfCrashed, Watcher } from './host.js';
+import { tell } from './output.js';
+
+const POLL_MILLISECONDS = 250;
+
+export function register(program: Command): void {
+  program
+    .command('serve')
+    .description('run the engine alone, for systemd; its log goes to standard error')
+    .argument('<SESSION>')
+    .action(async (path: string) => {
+      const session = loadSession(path);
+      const engine = await launchEngine({ session, socket: 'required' });
+      closeOnSignals(engine);
+      tell(`${session.name} is running. Reach it with "siempre attach" or "siempre ctl".`);
+      await new Watcher(engine, 'note').until(() => false, undefined, POLL_MILLISECONDS);
+      throwIfCrashed(engine);
+    });
+}

@@ -1,0 +1,165 @@
+/** The keys that work on every screen. */
+import type { ConsoleModel } from './model.js';
+import type { Binding } from './screen.js';
+import { helpOverlay } from './screens/help.js';
+
+const recording = ({ snapshot }: ConsoleModel): boolean => snapshot.state === 'recording';
+const inUse = (model: ConsoleModel): boolean => recording(model) || model.snapshot.state === 'armed';
+
+function cannotRecord(model: ConsoleModel): string | false {
+  if (model.snapshot.disks.length === 0)
+    return 'This console only plays. To record, start "siempre SESSION".';
+  return recording(model) && 'A take is being recorded.';
+}
+
+const notRecording = (model: ConsoleModel): string | false =>
+  !recording(model) && 'Nothing is being recorded.';
+
+function stop(model: ConsoleModel): void {
+  const { take } = model.snapshot;
+  model.confirm(take ? `Stop ${take.name}?` : 'Cancel the armed take?', () =>
+    model.send({ type: 'stop', take: take?.name, wait: false }),
+  );
+}
+
+function quit(model: ConsoleModel): void {
+  const leave = (): Promise<void> => {
+    model.say('Closing…');
+    return model.send({ type: 'quit' });
+  };
+  if (model.options.readOnly) model.detached = true;
+  else if (inUse(model)) model.confirm(`${recording(model) ? 'Stop' : 'Cancel'} the take and quit?`, leave);
+  else void leave();
+}
+
+function changeThreshold(model: ConsoleModel, key: string): Promise<void> {
+  const steps = [1, 2, 5, 10, 20, 40, 80, 160, 320, 640, 1000, 2000];
+  const now = model.snapshot.output?.thresholdMs ?? 0;
+  const milliseconds =
+    (key === '}' ? steps.find((step) => step > now) : steps.findLast((step) => step < now)) ?? now;
+  return model.send(
+    { type: 'threshold', milliseconds },
+    () => `LTC out jumps when it is ${milliseconds} ms off.`,
+  );
+}
+
+function showScreen(model: ConsoleModel, key: string): Promise<void> {
+  const { screens } = model;
+  const step = { tab: 1, 'shift+tab': screens.length - 1 }[key] ?? 0;
+  const next = screens[(screens.indexOf(model.screen) + step) % screens.length]!;
+  model.screen = screens.find((screen) => screen.key === key) ?? next;
+  return model.send({ type: 'snapshot' });
+}
+
+export const GLOBAL_BINDINGS: readonly Binding[] = [
+  {
+    keys: ['r'],
+    help: 'Record a take',
+    hint: 'record',
+    changes: true,
+    unavailable: cannotRecord,
+    run: (model) => model.send({ type: 'record' }),
+  },
+  {
+    keys: ['s'],
+    help: 'Stop the take, after y',
+    hint: 'stop',
+    changes: true,
+    unavailable: (model) => !inUse(model) && 'Nothing is being recorded.',
+    run: stop,
+  },
+  {
+    keys: ['m'],
+    help: 'Mark this instant',
+    hint: 'mark',
+    changes: true,
+    unavailable: notRecording,
+    run: (model) =>
+      model.send({ type: 'mark' }, ({ label, timecode }) => `${label}${timecode ? ` at ${timecode}` : ''}`),
+  },
+  {
+    keys: ['n'],
+    help: 'Add a note to the take, or to the last one',
+    hint: (model) => recording(model) && 'note',
+    changes: true,
+    run: (model) =>
+      model.ask(
+        'Note',
+        (text) => text && model.send({ type: 'note', text }, ({ take }) => `Noted in ${take}.`),
+      ),
+  },
+  {
+    keys: ['R'],
+    help: 'Record a take under a name',
+    changes: true,
+    unavailable: cannotRecord,
+    run: (model) => model.ask('Record as', (take) => take && model.send({ type: 'record', take })),
+  },
+  {
+    keys: ['@'],
+    help: 'Start a take at a timecode, or stop the running one at a timecode',
+    changes: true,
+    unavailable: (model) => !recording(model) && cannotRecord(model),
+    run: (model) => {
+      const type = recording(model) ? 'stop' : 'record';
+      const send = (at: string): Promise<void> =>
+        model.send(type === 'stop' ? { type, at, wait: false } : { type, at });
+      model.ask(`${type === 'stop' ? 'Stop' : 'Record'} at (HH:MM:SS:FF)`, (at) => at && send(at));
+    },
+  },
+  {
+    keys: ['A'],
+    help: 'Record whenever LTC runs, or no longer',
+    changes: true,
+    run: (model) => model.send({ type: 'autoRecord', on: !model.snapshot.autoRecord }),
+  },
+  {
+    keys: ['a'],
+    help: 'Acknowledge the alarms',
+    hint: 'acknowledge',
+    changes: true,
+    unavailable: ({ snapshot }) =>
+      snapshot.alarms.every(({ acknowledged }) => acknowledged) && 'There is no new alarm.',
+    run: (model) => model.send({ type: 'acknowledge' }),
+  },
+  {
+    keys: ['c'],
+    help: 'Clear the clip lights',
+    changes: true,
+    hint: ({ snapshot }) =>
+      snapshot.inputs.some(({ meters }) => meters?.some(({ clipped }) => clipped)) && 'clear clips',
+    run: (model) => model.send({ type: 'clearClips' }),
+  },
+  {
+    keys: [' '],
+    help: 'Play or pause',
+    changes: true,
+    hint: ({ snapshot }) => (snapshot.player?.playing ? 'pause' : 'play'),
+    unavailable: ({ snapshot }) =>
+      !snapshot.player && 'Nothing is loaded. Open a file on the Play screen, or a take on Takes.',
+    run: (model) => model.send({ type: 'transport', playing: !model.snapshot.player?.playing }),
+  },
+  {
+    keys: ['{', '}'],
+    help: 'Lower or raise how far LTC out may stray before it jumps',
+    hint: 'threshold',
+    changes: true,
+    unavailable: ({ snapshot }) => !snapshot.output?.following && 'No LTC out is following another clock.',
+    run: changeThreshold,
+  },
+  { keys: ['tab', 'shift+tab', '1', '2', '3', '4', '5', '6', '7'], help: 'Switch screens', run: showScreen },
+  {
+    keys: ['d'],
+    help: 'Detach, and leave the engine running',
+    hint: 'detach',
+    unavailable: ({ options }) => !options.attached && 'Only a console from "siempre attach" can detach.',
+    run: (model) => (model.detached = true),
+  },
+  { keys: ['q', 'ctrl+c'], help: 'Quit; asks first during a take', hint: 'quit', run: quit },
+  {
+    keys: ['?'],
+    help: 'List every action, and run the chosen one',
+    hint: 'help',
+    run: (model) => (model.overlay = helpOverlay(model)),
+  },
+];

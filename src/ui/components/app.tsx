@@ -1,0 +1,46 @@
+import { Box, useInput } from 'ink';
+import { useMemo, useSyncExternalStore, type ReactNode } from 'react';
+import { keyNames } from '../keys.js';
+import type { ConsoleModel } from '../model.js';
+import { paintAlarm, paintFooter } from '../panels/footer.js';
+import { headerHeight, paintHeader, paintStrip, paintTabs } from '../panels/header.js';
+import type { Painter } from '../terminal/painter.js';
+import { ConsoleContext, Live } from './live.js';
+import { Panel } from './panel.js';
+
+/** Under this size the console is a status strip. */
+const SMALLEST = { width: 56, height: 15 };
+
+function shapeOf(model: ConsoleModel): string {
+  const { size, shown, snapshot } = model;
+  return [size.width, size.height, shown.title, snapshot.alarms.length > 0, shown.shape?.(model)].join('|');
+}
+
+export function App({ model, painter }: { model: ConsoleModel; painter?: Painter }): ReactNode {
+  useSyncExternalStore(model.subscribe, () => shapeOf(model));
+  useInput((input, key) => keyNames(input, key).forEach((name) => model.press(name)));
+  const context = useMemo(() => ({ model, painter }), [model, painter]);
+  const { width, height } = model.size;
+  const alarmed = model.snapshot.alarms.length > 0;
+  return (
+    <ConsoleContext value={context}>
+      <Box width={width} height={height} flexDirection="column">
+        {width < SMALLEST.width || height < SMALLEST.height ? (
+          <Live flexGrow={1} paint={(size) => paintStrip(model, size)} />
+        ) : (
+          <>
+            <Live height={1} marginX={1} flexShrink={0} paint={(size) => paintTabs(model, size)} />
+            <Panel height={headerHeight(model.size) + 2} paint={(size) => paintHeader(model, size)} />
+            <Box flexGrow={1} flexBasis={0} flexDirection="column" overflow="hidden">
+              {model.shown.layout(model)}
+            </Box>
+            {alarmed && (
+              <Live height={2} marginX={1} flexShrink={0} paint={(size) => paintAlarm(model, size)} />
+            )}
+            <Live height={1} marginX={1} flexShrink={0} paint={(size) => paintFooter(model, size)} />
+          </>
+        )}
+      </Box>
+    </ConsoleContext>
+  );
+}

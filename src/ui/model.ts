@@ -1,0 +1,181 @@
+import type { Answers, Command, Door } from '../engine/door/commands.js';
+import type { Snapshot } from '../engine/door/snapshot.js';
+import { messageOf } from '../support/errors.js';
+import { GLOBAL_BINDINGS } from './bindings.js';
+import { isCharacter } from './keys.js';
+import type { Binding, Screen } from './screen.js';
+import { createScreens } from './screens/index.js';
+import type { Abilities } from './terminal/abilities.js';
+import type { Size } from './text.js';
+
+export interface ConsoleOptions {
+  readonly abilities: Abilities;
+  /** The engine is another process, which can be left running. */
+  readonly attached?: boolean;
+  readonly readOnly?: boolean;
+  /** The digit of the first screen. */
+  readonly screen?: string;
+}
+
+export type Question =
+  | { readonly kind: 'confirm'; readonly label: string; readonly answer: () => unknown }
+  | {
+      readonly kind: 'text';
+      readonly label: string;
+      text: string;
+      readonly answer: (text: string) => unknown;
+      readonly onChange?: (text: string) => void;
+    };
+
+const MESSAGE_MILLISECONDS = 5000;
+const LONGEST_ANSWER = 1000;
+
+/** The console's state, and what its keys do. It draws nothing and knows no terminal. */
+export class ConsoleModel {
+  readonly screens: readonly Screen[] = createScreens();
+  screen: Screen;
+  /** Shows in place of the screen, such as help. */
+  overlay: Screen | undefined;
+  question: Question | undefined;
+  size: Size = { width: 80, height: 24 };
+  /** Rises with every change. */
+  version = 0;
+  /** Set when the operator has asked to leave the engine running. */
+  detached = false;
+  private said: { readonly text: string; readonly failed: boolean; readonly until: number } | undefined;
+  private entered: Screen | undefined;
+  private pasting = false;
+  private lastRung = 0;
+  private readonly listeners = new Set<() => void>();
+
+  constructor(
+    readonly door: Door,
+    public snapshot: Snapshot,
+    readonly options: ConsoleOptions,
+  ) {
+    this.screen = this.screens.find(({ key }) => key === options.screen) ?? this.screens[0]!;
+  }
+
+  get shown(): Screen {
+    return this.overlay ?? this.screen;
+  }
+
+  get message(): { readonly text: string; readonly failed: boolean } | undefined {
+    return this.said && performance.now() < this.said.until ? this.said : undefined;
+  }
+
+  /** The keys in force, those that come first winning. An overlay has only its own. */
+  get bindings(): readonly Binding[] {
+    return this.overlay?.bindings ?? [...this.screen.bindings, ...GLOBAL_BINDINGS];
+  }
+
+  readonly subscribe = (listener: () => void): (() => void) => {
+    this.listeners.add(listener);
+    return () => this.listeners.delete(listener);
+  };
+
+  changed(): void {
+    this.version++;
+    for (const listener of this.listeners) listener();
+  }
+
+  async refresh(): Promise<void> {
+    const { screen } = this;
+    this.snapshot = await this.door.request({ type: 'snapshot', ...screen.query?.(this) });
+    const entered = screen !== this.entered;
+    this.entered = screen;
+    screen.refresh?.(this, entered);
+    this.changed();
+  }
+
+  /** True once for each new alarm. */
+  takeBell(): boolean {
+    const newest = Math.max(
+      this.lastRung,
+      ...this.snapshot.alarms.filter(({ acknowledged }) => !acknowledged).map(({ id }) => id),
+    );
+    const rings = newest > this.lastRung;
+    this.lastRung = newest;
+    return rings;
+  }
+
+  /** Sends a command, and shows its refusal or what `done` says of its answer. */
+  async send<Given extends Command>(
+    command: Given,
+    done?: (answer: Answers[Given['type']]) => string | undefined,
+  ): Promise<void> {
+    try {
+      const answer = await this.door.request(command);
+      const text = done?.(answer);
+      if (text) this.say(text);
+      if (command.type !== 'quit') await this.refresh();
+    } catch (error) {
+      this.say(messageOf(error), true);
+    }
+  }
+
+  say(text: string, failed = false): void {
+    this.said = { text, failed, until: performance.now() + MESSAGE_MILLISECONDS };
+    this.changed();
+  }
+
+  ask(
+    label: string,
+    answer: (text: string) => unknown,
+    more: { text?: string; onChange?: (text: string) => void } = {},
+  ): void {
+    this.question = { kind: 'text', label, answer, text: '', ...more };
+  }
+
+  confirm(label: string, answer: () => unknown): void {
+    this.question = { kind: 'confirm', label, answer };
+  }
+
+  whyNot(binding: Binding): string | undefined {
+    if (binding.changes && this.options.readOnly) return 'This console is read-only.';
+    const reason = binding.unavailable?.(this);
+    return reason === false ? undefined : reason;
+  }
+
+  run(binding: Binding, key = binding.keys[0]!): void {
+    const reason = this.whyNot(binding);
+    if (reason) this.say(reason, true);
+    else binding.run(this, key);
+  }
+
+  press(key: string): void {
+    // Pasted text may fill in an answer, and must never act as keys.
+    if (key === 'paste' || key === 'pasted') this.pasting = key === 'paste';
+    else if (this.pasting) this.type(isCharacter(key) ? key : ' ');
+    else if (this.question) this.answer(this.question, key);
+    else {
+      this.said = undefined;
+      if (key === 'ctrl+c') this.overlay = undefined;
+      const bound = this.bindings.filter(({ keys }) => keys.includes(key));
+      const binding = bound.find((one) => !this.whyNot(one)) ?? bound[0];
+      if (binding) this.run(binding, key);
+    }
+    this.changed();
+  }
+
+  private answer(question: Question, key: string): void {
+    if (question.kind === 'confirm') {
+      this.question = undefined;
+      if (key.toLowerCase() === 'y') question.answer();
+    } else if (key === 'enter' || key === 'esc' || key === 'ctrl+c') {
+      this.question = undefined;
+      if (key === 'enter') question.answer(question.text.trim());
+      else question.onChange?.('');
+    } else if (key === 'backspace' || key === 'ctrl+u') {
+      question.text = key === 'backspace' ? question.text.replace(/.$/u, '') : '';
+      question.onChange?.(question.text);
+    } else if (isCharacter(key)) this.type(key);
+  }
+
+  private type(character: string): void {
+    const { question } = this;
+    if (question?.kind !== 'text' || question.text.length >= LONGEST_ANSWER) return;
+    question.text += character;
+    question.onChange?.(question.text);
+  }
+}

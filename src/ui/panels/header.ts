@@ -1,0 +1,174 @@
+/** What one glance must answer: is the clock locked, are we recording, is anything wrong? */
+import type { Snapshot } from '../../engine/door/snapshot.js';
+import { bytesText, clockText, durationText, signed } from '../../support/quantities.js';
+import { plural } from '../../support/text.js';
+import type { ConsoleModel } from '../model.js';
+import {
+  BOLD,
+  column,
+  DANGER,
+  DIM,
+  fitted,
+  SELECTED,
+  WARNING,
+  widthOf,
+  type Line,
+  type Size,
+  type Span,
+  type Style,
+} from '../text.js';
+import { bigDigits } from './big-digits.js';
+import { paintAlarm, paintFooter } from './footer.js';
+
+export const NO_TIMECODE = '--:--:--:--';
+const LOCK_STYLES: Record<Snapshot['lock'], Style> = {
+  locked: { colour: 'green', bold: true },
+  freewheel: { ...WARNING, inverse: true },
+  searching: { ...DANGER, inverse: true },
+};
+const RECORDING: Style = { ...DANGER, inverse: true };
+const PLAYING: Style = { colour: 'green', bold: true };
+const DIGITS: Style = { colour: 'red' };
+/** Cells that the status needs beside the digits. */
+const STATUS_WIDTH = 32;
+
+export function headerHeight({ width, height }: Size): 3 | 5 {
+  return width >= 140 && height >= 36 ? 5 : 3;
+}
+
+export function lockWord(lock: Snapshot['lock']): Span {
+  return [lock.toUpperCase(), LOCK_STYLES[lock]];
+}
+
+function stateWord({ state, player }: Snapshot): Span {
+  if (state === 'recording') return ['● REC', RECORDING];
+  if (state === 'armed') return ['○ ARMED', WARNING];
+  if (player?.chasing) return ['► CHASE', PLAYING];
+  if (player) return player.playing ? ['► PLAY', PLAYING] : [player.ended ? 'ENDED' : 'PAUSED', BOLD];
+  return ['IDLE', BOLD];
+}
+
+function stateLine(snapshot: Snapshot, width: number): Line {
+  const { take, lastTake, player, state, armedFor } = snapshot;
+  const word = [stateWord(snapshot)];
+  const named = (name: string, rest: number): string => column(name, Math.max(8, width - rest)).trimEnd();
+  if (take) {
+    const end = take.stopsAt && `until ${take.stopsAt}`;
+    return fitted(
+      [
+        word,
+        [[named(take.name, 17), BOLD]],
+        clockText(take.seconds),
+        end,
+        take.marks > 0 && plural(take.marks, 'mark'),
+      ],
+      width,
+    );
+  }
+  if (state === 'armed') return fitted([word, armedFor ? `for ${armedFor}` : 'for when LTC runs'], width);
+  if (player)
+    return fitted([word, named(player.name, 9), !player.stamped && [['no timecode of its own', DIM]]], width);
+  if (!lastTake) return word;
+  const outcome: Span =
+    lastTake.state === 'cut' ? ['CUT SHORT', DANGER] : lastTake.state === 'closing' ? 'closing' : 'saved';
+  return fitted(
+    [
+      word,
+      [`${named(lastTake.name, 16)} `, outcome],
+      clockText(lastTake.seconds),
+      lastTake.faults > 0 && [[plural(lastTake.faults, 'fault'), WARNING]],
+    ],
+    width,
+  );
+}
+
+function clockLine(snapshot: Snapshot, width: number): Line {
+  const { lock, timecode, fps, source, inputs, player } = snapshot;
+  const input = inputs.find(({ name }) => name === source);
+  const { ltc, driftPpm } = input ?? {};
+  const own = !player || player.chasing;
+  return fitted(
+    [
+      [lockWord(lock), ' ', [timecode ?? NO_TIMECODE, BOLD]],
+      fps && `${fps} fps`,
+      own && (ltc ? `${source}:${ltc.channel}` : source),
+      own && typeof ltc?.speed === 'number' && ltc.speed !== 1 && [[`${ltc.speed.toFixed(2)}×`, WARNING]],
+      own && typeof ltc?.levelDb === 'number' && `${ltc.levelDb.toFixed(0)} dB`,
+      own && typeof driftPpm === 'number' && `${signed(driftPpm)} ppm`,
+    ],
+    width,
+  );
+}
+
+function outputParts({ output }: Snapshot): (Line | string | false)[] {
+  if (!output) return [];
+  const { channels, sending, following, differenceMs, thresholdMs, jumps } = output;
+  return [
+    sending ? `LTC out ${channels.join(',')}` : [['LTC out silent', DIM]],
+    following && `${differenceMs === null ? '–' : signed(differenceMs, 1)}/${thresholdMs} ms`,
+    following && plural(jumps, 'jump'),
+  ];
+}
+
+function diskParts({ disks }: Snapshot): (Line | string | false)[] {
+  return disks.map(({ freeBytes, secondsLeft }, index) => {
+    const name = index === 0 ? 'disk' : 'mirror';
+    if (freeBytes === null) return [[`${name} ?`, WARNING]];
+    return `${name} ${bytesText(freeBytes)}${secondsLeft === null ? '' : `, ${durationText(secondsLeft)} left`}`;
+  });
+}
+
+export function paintHeader({ snapshot, options }: ConsoleModel, size: Size): Line[] {
+  const height = size.height >= 5 ? 5 : 3;
+  const big = bigDigits(snapshot.timecode ?? NO_TIMECODE, height, options.abilities.unicode);
+  const digits =
+    size.width - big[0]!.length >= STATUS_WIDTH + 2
+      ? big.map((row) => `${row}${height === 5 ? '    ' : '  '}`)
+      : [];
+  const width = size.width - (digits[0]?.length ?? 0);
+  const [output, disks] = [outputParts(snapshot), diskParts(snapshot)];
+  const rest =
+    height === 5 ? [[], fitted(output, width), fitted(disks, width)] : [fitted([...output, ...disks], width)];
+  const status = [stateLine(snapshot, width), clockLine(snapshot, width), ...rest];
+  return status.map((line, row) => [[digits[row] ?? '', snapshot.timecode ? DIGITS : DIM], ...line]);
+}
+
+export function paintTabs({ snapshot, screens, screen, options }: ConsoleModel, { width }: Size): Line[] {
+  const simulated = snapshot.inputs.some((input) => input.simulated);
+  const tabs = (long: boolean): Line =>
+    screens.flatMap((one): Line =>
+      one === screen
+        ? [' ', [`[${one.key} ${one.title}]`, SELECTED]]
+        : [' ', [long ? `${one.key} ${one.title}` : one.key, DIM]],
+    );
+  const flags: Line = [
+    simulated ? [' SIMULATED', WARNING] : '',
+    options.readOnly ? [' read-only', WARNING] : '',
+  ];
+  const right = widthOf([...tabs(true), ...flags]) + 6 <= width ? tabs(true) : tabs(false);
+  const room = width - widthOf([...right, ...flags]);
+  const name =
+    widthOf([snapshot.name]) + 10 <= room
+      ? `siempre · ${snapshot.name}`
+      : column(snapshot.name, room).trimEnd();
+  return [[[name, BOLD], ...flags, ' '.repeat(Math.max(0, room - widthOf([name]))), ...right]];
+}
+
+/** The whole console, for a terminal too small for panels. */
+export function paintStrip(model: ConsoleModel, { width, height }: Size): Line[] {
+  const { snapshot } = model;
+  const essentials: Line[] = [
+    [[snapshot.timecode ?? NO_TIMECODE, DANGER]],
+    [lockWord(snapshot.lock)],
+    [stateWord(snapshot)],
+  ];
+  const together = fitted(essentials, Infinity, ' ');
+  const alarmed = snapshot.alarms.length > 0 && [['▲', DANGER] as const];
+  const status =
+    widthOf(together) <= width || height < 3
+      ? [fitted([together, alarmed, snapshot.take?.name], width, ' ')]
+      : essentials;
+  const footer = height > status.length || model.question ? paintFooter(model, { width, height: 1 }) : [];
+  const room = height - status.length - footer.length;
+  return [...status, ...paintAlarm(model, { width, height: Math.max(0, room) }), ...footer].slice(-height);
+}

@@ -1,0 +1,96 @@
+import { Box } from 'ink';
+import type { InputStatus } from '../../engine/door/snapshot.js';
+import { Panel } from '../components/panel.js';
+import { Cursor } from '../cursor.js';
+import type { ConsoleModel } from '../model.js';
+import { paintInputs } from '../panels/inputs.js';
+import { paintLevels } from '../panels/levels.js';
+import { markersTitle, paintMarkers } from '../panels/markers.js';
+import { paintSensors } from '../panels/sensors.js';
+import { paintVideo } from '../panels/video.js';
+import type { Screen } from '../screen.js';
+
+/** Rows that the header, the footer and an alarm leave to the panels, at the least. */
+const CHROME_ROWS = 9;
+/** Milliseconds between video previews. */
+const PREVIEW_EVERY = 500;
+
+export function recordScreen(): Screen {
+  const cursor = new Cursor(true);
+  const previews = new Map<string, InputStatus>();
+  let previewAsked = 0;
+  const ofKind = ({ snapshot }: ConsoleModel, kind: InputStatus['kind']): InputStatus[] =>
+    snapshot.inputs.filter((input) => input.kind === kind);
+  const meters = ({ snapshot }: ConsoleModel) => snapshot.inputs.flatMap((input) => input.meters ?? []);
+  const hasMotion = (model: ConsoleModel): boolean => ofKind(model, 'mocap').length > 0;
+
+  return {
+    key: '1',
+    title: 'Record',
+    bindings: cursor.bindings.map((binding) => ({ ...binding, hint: undefined })),
+    shape: (model) => `${meters(model).length} ${model.snapshot.inputs.map(({ kind }) => kind).join()}`,
+    query(model) {
+      const preview = performance.now() - previewAsked >= PREVIEW_EVERY;
+      if (preview) previewAsked = performance.now();
+      return { stage: hasMotion(model) ? {} : undefined, preview };
+    },
+    refresh(model) {
+      for (const input of ofKind(model, 'video'))
+        if (input.video?.preview !== undefined) previews.set(input.name, input);
+    },
+    layout(model) {
+      const { inputs } = model.snapshot;
+      const [video, sensors] = [ofKind(model, 'video').length > 0, ofKind(model, 'sensor').length > 0];
+      const room = model.size.height - CHROME_ROWS;
+      const below = Number(sensors) + Number(hasMotion(model));
+      const inputRows = Math.min(
+        2 * inputs.length + 2 + 5 * below <= room ? 2 * inputs.length : inputs.length,
+        room - 2 - 3 * below,
+      );
+      const levelRows = Math.min(meters(model).length + 3, Math.floor(room / 2));
+      const withPreview = (input: InputStatus): InputStatus =>
+        input.video
+          ? { ...input, video: { ...input.video, preview: previews.get(input.name)?.video?.preview } }
+          : input;
+      return (
+        <Box flexGrow={1}>
+          {(meters(model).length > 0 || video) && (
+            <Box flexGrow={1} flexBasis={0} flexDirection="column">
+              {meters(model).length > 0 && (
+                <Panel
+                  title="Levels"
+                  height={video ? levelRows : undefined}
+                  paint={(size) => paintLevels(meters(model), size)}
+                />
+              )}
+              {video && (
+                <Panel
+                  title="Video"
+                  paint={(size) =>
+                    paintVideo(ofKind(model, 'video').map(withPreview), size, model.options.abilities)
+                  }
+                />
+              )}
+            </Box>
+          )}
+          <Box flexGrow={1} flexBasis={0} flexDirection="column">
+            <Panel
+              title="Inputs"
+              height={below > 0 ? Math.max(1, inputRows) + 2 : undefined}
+              paint={(size) => paintInputs(model.snapshot.inputs, size)}
+            />
+            {sensors && (
+              <Panel title="Sensors" paint={(size) => paintSensors(ofKind(model, 'sensor'), size)} />
+            )}
+            {hasMotion(model) && (
+              <Panel
+                title={() => markersTitle(model.snapshot.stage, cursor)}
+                paint={(size) => paintMarkers(model.snapshot.stage, cursor, size)}
+              />
+            )}
+          </Box>
+        </Box>
+      );
+    },
+  };
+}

@@ -1,0 +1,126 @@
+import type { Command } from '../../engine/door/commands.js';
+import type { TakeSummary } from '../../engine/take/library.js';
+import { bytesText, clockText } from '../../support/quantities.js';
+import { plural } from '../../support/text.js';
+import { Panel } from '../components/panel.js';
+import { Cursor } from '../cursor.js';
+import type { ConsoleModel } from '../model.js';
+import type { Binding, Screen } from '../screen.js';
+import { column, DIM, PLAIN, SELECTED, WARNING, type Line, type Size } from '../text.js';
+
+const FACTS_WIDTH = 42;
+
+function row(take: TakeSummary, chosen: boolean, width: number): Line {
+  const { name, startTimecode, duration, rating, state, faults } = take;
+  const remark = state === 'complete' ? (faults.length > 0 ? plural(faults.length, 'fault') : '') : state;
+  const facts = `${column(startTimecode ?? 'unstamped', 12)} ${clockText(duration)}  ${column(rating ?? '', 5)} ${remark}`;
+  const text = `${chosen ? '►' : ' '} ${column(name, Math.min(40, width - FACTS_WIDTH - 3))} ${facts}`;
+  return [[column(text, width), chosen ? SELECTED : remark ? WARNING : PLAIN]];
+}
+
+function details(take: TakeSummary | undefined, { width }: Size): Line[] {
+  if (!take) return [];
+  const facts = [take.inputs.join(', '), bytesText(take.bytes), plural(take.marks, 'mark'), take.folder].join(
+    '  ',
+  );
+  return [
+    [[column(facts, width), DIM]],
+    ...take.faults.map((fault): Line => [[column(`▲ ${fault}`, width), WARNING]]),
+    ...take.notes.map((note): Line => [column(`Note: ${note}`, width)]),
+  ];
+}
+
+export function takesScreen(): Screen {
+  const cursor = new Cursor();
+  /** The newest first. */
+  let takes: readonly TakeSummary[] = [];
+  let listedFor = '';
+  const listed = (): readonly TakeSummary[] =>
+    cursor.matching(takes, ({ name, notes, rating }) => [name, rating, ...notes].join(' '));
+  const chosen = (): TakeSummary | undefined => cursor.chosen(listed());
+
+  const reload = (model: ConsoleModel): Promise<void> =>
+    model.send({ type: 'takes' }, (all) => {
+      // The cursor stays on its take when a new one comes in above it.
+      const name = cursor.index > 0 ? chosen()?.name : undefined;
+      takes = all.toReversed();
+      const index = listed().findIndex((take) => take.name === name);
+      if (index >= 0) cursor.index = index;
+      return undefined;
+    });
+  const change = (model: ConsoleModel, command: Command, done?: string): Promise<void> =>
+    model.send(command, () => done).then(() => reload(model));
+  const action = (
+    keys: string[],
+    help: string,
+    hint: string,
+    run: (model: ConsoleModel, take: TakeSummary, key: string) => unknown,
+  ): Binding => ({
+    keys,
+    help,
+    hint,
+    changes: true,
+    unavailable: () => !chosen() && 'There is no take.',
+    run: (model, key) => run(model, chosen()!, key),
+  });
+
+  return {
+    key: '5',
+    title: 'Takes',
+    bindings: [
+      action(['enter'], 'Play the take: its sound, its motion and LTC', 'play', (model, { name }) =>
+        model.send({ type: 'load', take: name }, () => {
+          model.screen = model.screens.find(({ title }) => title === 'Play') ?? model.screen;
+          void model.send({ type: 'transport', playing: true });
+          return undefined;
+        }),
+      ),
+      action(
+        ['g', 'b'],
+        'Rate it good or bad; again to take that back',
+        'good/bad',
+        (model, { name, rating: old }, key) => {
+          const rating = key === 'g' ? 'good' : 'bad';
+          return change(model, { type: 'rate', take: name, rating: rating === old ? null : rating });
+        },
+      ),
+      action(['n'], 'Add a note to it', 'note', (model, { name }) =>
+        model.ask(`Note on ${name}`, (text) => text && change(model, { type: 'note', take: name, text })),
+      ),
+      action(
+        ['x'],
+        'Move it aside as a false take, after y; nothing is deleted',
+        'false take',
+        (model, { name }) =>
+          model.confirm(`Move ${name} aside?`, () =>
+            change(model, { type: 'setAside', take: name }, `${name} is now in false-takes.`),
+          ),
+      ),
+      ...cursor.bindings,
+    ],
+    refresh(model, entered) {
+      const { take, lastTake } = model.snapshot;
+      const now = [take?.name, lastTake?.name, lastTake?.state].join();
+      if (!entered && now === listedFor) return;
+      listedFor = now;
+      void reload(model);
+    },
+    layout: (model) => (
+      <>
+        <Panel
+          title={() => `${plural(takes.length, 'take')}${cursor.note}`}
+          paint={({ width, height }) =>
+            takes.length === 0
+              ? [[['No takes yet. Press r to record one.', DIM]]]
+              : cursor.visible(listed(), height).map(([take, on]) => row(take, on, width))
+          }
+        />
+        <Panel
+          title={() => chosen()?.name ?? 'Take'}
+          height={Math.max(3, Math.floor(model.size.height / 4))}
+          paint={(size) => details(chosen(), size)}
+        />
+      </>
+    ),
+  };
+}
