@@ -42,7 +42,7 @@ export class Engine implements Link {
   private readonly inputs: Input[] = [];
   private readonly services: { close(): Promise<void> }[] = [];
   private readonly outputs = new Outputs();
-  private readonly stage = new Stage();
+  private readonly stage: Stage;
   private readonly journal: Journal;
   private readonly clock: SessionClock;
   private readonly library: TakeLibrary;
@@ -70,7 +70,8 @@ export class Engine implements Link {
     private readonly session: Session,
     private readonly options: EngineOptions,
   ) {
-    const { inputs, outputs, stage } = this;
+    const { inputs, outputs } = this;
+    const stage = (this.stage = new Stage(session));
     const clock = (this.clock = new SessionClock(session.timecode));
     const journal = (this.journal = new Journal({
       timecode: () => clock.label(monotonic()),
@@ -248,7 +249,7 @@ export class Engine implements Link {
       inputs: this.inputs.map((input) => input.status(now, preview)),
       player,
       alarms: journal.alarms,
-      stage: stage && this.stage.view(),
+      stage: stage && this.stage.view(stage),
       log: logAfter === undefined ? undefined : journal.log.filter(({ id }) => id > logAfter),
     };
   }

@@ -1,7 +1,8 @@
 import { EventEmitter } from 'node:events';
 import type { MotionFrame, MotionLayout } from '../../motion/model.js';
 import type { Reading } from '../time/source.js';
-import type { StageView } from './view.js';
+import type { Session } from '../session/schema.js';
+import type { StageQuery, StageView } from './view.js';
 
 export interface StageFrame {
   /** The input or file that it comes from. */
@@ -25,6 +26,10 @@ interface Feed {
 export class Stage extends EventEmitter<{ frame: [StageFrame] }> {
   private readonly feeds = new Map<string, Feed>();
 
+  constructor(readonly session: Session) {
+    super();
+  }
+
   publish(latest: StageFrame): void {
     const { source, layout, frame } = latest;
     let feed = this.feeds.get(source);
@@ -45,7 +50,8 @@ export class Stage extends EventEmitter<{ frame: [StageFrame] }> {
     this.feeds.delete(source);
   }
 
-  view(): StageView | null {
+  view(query: StageQuery): StageView | null {
+    if (Object.keys(query).length > 0) return null;
     const feeds = [...this.feeds.values()];
     const feed = feeds.find(({ latest }) => latest.played) ?? feeds[0];
     if (!feed) return null;

@@ -2,6 +2,7 @@
  * Runs one job of a sound driver. It has a process to itself because drivers print freely, can spin
  * for ever on a pulled device, and can crash.
  */
+import { once } from 'node:events';
 import { Socket } from 'node:net';
 import { setImmediate, setTimeout } from 'node:timers/promises';
 import { bytesPerSample } from '../../../formats/wav/samples.js';
@@ -54,16 +55,14 @@ async function capture(stream: CardStream, block: Uint8Array): Promise<never> {
 
 async function play(stream: CardStream, job: StreamJob): Promise<never> {
   const blocks: Uint8Array[] = [];
-  let wake = (): void => undefined;
+
   engine.on(
     'data',
-    packetReader(({ payload }) => {
-      blocks.push(Uint8Array.from(payload));
-      wake();
-    }),
+    packetReader(({ payload }) => blocks.push(Uint8Array.from(payload))),
   );
-  for (let written = 0; ; await setImmediate()) {
-    while (blocks.length === 0) await new Promise<void>((resolve) => (wake = resolve));
+  for (let written = 0; ;) {
+    await setImmediate();
+    while (blocks.length === 0) await once(engine, 'data');
     const { latency, afterBreak } = await stream.transfer(blocks.shift()!);
     written += blockSamples(job.sampleRate);
     sendPacket(engine, {
@@ -77,7 +76,10 @@ async function play(stream: CardStream, job: StreamJob): Promise<never> {
 
 async function run(asked: Job): Promise<void> {
   const driver = await loadDriver();
-  if (asked.kind === 'list') return answer({ kind: 'cards', driver: driver.name, cards: driver.cards });
+  if (asked.kind === 'list') {
+    answer({ kind: 'cards', driver: driver.name, cards: driver.cards });
+    return;
+  }
   const { card, channels } = findCard(driver.cards, asked);
   // A sound server mixes a mono stream from, or onto, all of a card's channels.
   const job = { ...asked, channelCount: Math.max(asked.channelCount, Math.min(2, channels)) };
