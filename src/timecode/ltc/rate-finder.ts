@@ -164,7 +164,7 @@ export class RateFinder {
     if (base !== this.timedBase) return undefined;
     // Drop frame exists for 29.97 alone, so off speed there is nothing to tell apart.
     const pulledDown = this.pulledDown ?? (drops && base === 30 && this.offSpeed ? true : undefined);
-    if (base === undefined || pulledDown === undefined) return undefined;
+    if (pulledDown === undefined) return undefined;
     return frameRateOf(pulledDown ? base / PULL_DOWN : base, drops && base === 30);
   }
 

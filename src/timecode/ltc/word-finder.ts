@@ -33,7 +33,7 @@ export class WordFinder {
   /** Where the next search ends. */
   private searchAt: number;
   private narrowSearch = false;
-  /** The end of the last confirmed word. No later lock reads back past it. */
+  /** No lock reads back past the middle of the last confirmed word. Its end may belong to a spliced-in signal. */
   private readUpTo: number;
   /** The boundary that opens the next word. */
   private start = 0;
@@ -153,7 +153,7 @@ export class WordFinder {
       clock.adapt(reading.clarity);
     }
     const confirmed = reading && this.onWord(reading, (place) => certaintyOf(clock, start, reading, place));
-    if (confirmed) this.readUpTo = clock.edges[this.start & HISTORY_MASK]!;
+    if (confirmed) this.readUpTo = clock.edges[(start + WORD_BITS / 2) & HISTORY_MASK]!;
     this.unconfirmed = confirmed ? 0 : this.unconfirmed + 1;
     const lost =
       this.misses > MOST_MISSES || this.unconfirmed > MOST_UNCONFIRMED || (!synced && this.clarity > CLEAR);
