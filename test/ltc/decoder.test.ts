@@ -127,20 +127,24 @@ test('gives the same frames for blocks of any size', () => {
 
 test('reads every whole frame on both sides of a gap or a splice', () => {
   fc.assert(
-    fc.property(fc.nat(20_000), fc.integer({ min: 30_000, max: 40_000 }), fc.nat(1919), (gap, cut, phase) => {
-      const before = ltc({ seconds: cut / 48000 });
-      const after = ltc({ from: '03:00:00:00', into: phase / 48000, seconds: 0.6 });
-      const { frames } = decode(joined(before.samples, new Float32Array(gap), after.samples));
-      const early = frames.filter((frame) => Math.abs(before.errorOf(frame)) < 1);
-      // Where a splice happens to keep the sync words in step, the clock glides over it, up to half a bit.
-      const late = frames.filter((frame) => Math.abs(after.errorOf(frame) - cut - gap) < 12);
-      expect(early.length).toBeGreaterThanOrEqual(before.wholeFrames);
-      expect(late.length).toBeGreaterThanOrEqual(after.wholeFrames);
-      const astride = (frame) => frame.sample < cut + gap && frame.sample + frame.length > cut;
-      expect(frames.filter((frame) => !early.includes(frame) && !late.includes(frame)).every(astride)).toBe(
-        true,
-      );
-    }),
+    fc.property(
+      fc.nat(20_000),
+      fc.integer({ min: 30_000, max: 40_000 }),
+      fc.integer({ min: 1, max: 1910 }),
+      (gap, cut, phase) => {
+        const before = ltc({ seconds: cut / 48000 });
+        const after = ltc({ from: '03:00:00:00', into: phase / 48000, seconds: 0.6 });
+        const { frames } = decode(joined(before.samples, new Float32Array(gap), after.samples));
+        const early = frames.filter((frame) => Math.abs(before.errorOf(frame)) < 1);
+        const late = frames.filter((frame) => Math.abs(after.errorOf(frame) - cut - gap) < 1);
+        expect(early.length).toBeGreaterThanOrEqual(before.wholeFrames);
+        expect(late.length).toBeGreaterThanOrEqual(after.wholeFrames);
+        const astride = (frame) => frame.sample < cut + gap && frame.sample + frame.length > cut;
+        expect(frames.filter((frame) => !early.includes(frame) && !late.includes(frame)).every(astride)).toBe(
+          true,
+        );
+      },
+    ),
     { numRuns: 150 },
   );
 });

@@ -13,7 +13,7 @@ const SEARCH_SECONDS = 0.05;
 const CHUNK = 4096;
 /** Allows one wrong edge or several faint ones. A sync word that has slipped by a bit has three, or 0.18. */
 const MOST_DAMAGE = 0.11;
-/** In a signal this clear, a missing sync word is a break. In a poorer one it may be only noise. */
+/** In a signal this clear, a word out of turn is a break. In a poorer one it may be only noise. */
 const CLEAR = 6;
 const MOST_MISSES = 3;
 /** The clock can hang half a bit off, where sync words pass and labels do not. A new lock reads these again. */
@@ -41,6 +41,8 @@ export class WordFinder {
   private joined = false;
   private misses = 0;
   private unconfirmed = 0;
+  /** Whether the last word was confirmed. */
+  private running = false;
   private clarity = 0;
 
   constructor(
@@ -130,7 +132,7 @@ export class WordFinder {
       }
       this.start = start;
       this.locked = true;
-      this.joined = false;
+      this.joined = this.running = false;
       this.profile.restart();
       this.misses = this.unconfirmed = 0;
       return true;
@@ -155,8 +157,9 @@ export class WordFinder {
     const confirmed = reading && this.onWord(reading, (place) => certaintyOf(clock, start, reading, place));
     if (confirmed) this.readUpTo = clock.edges[(start + WORD_BITS / 2) & HISTORY_MASK]!;
     this.unconfirmed = confirmed ? 0 : this.unconfirmed + 1;
-    const lost =
-      this.misses > MOST_MISSES || this.unconfirmed > MOST_UNCONFIRMED || (!synced && this.clarity > CLEAR);
+    const broken = this.clarity > CLEAR && (!synced || (this.running && !confirmed));
+    const lost = broken || this.misses > MOST_MISSES || this.unconfirmed > MOST_UNCONFIRMED;
+    this.running = confirmed === true;
     // Words that are measured already are worth a look, even past a bad one.
     if (!lost || this.start + WORD_BITS < clock.next) return;
     this.locked = false;
