@@ -1,5 +1,73 @@
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
+import { listTakes, summarise, type TakeSummary } from '../engine/take/library.js';
+import { isTake, readManifest } from '../engine/take/manifest.js';
+import { csvCell } from '../formats/csv/cell.js';
+import { bytesText, clockText } from '../support/quantities.js';
+import { plural, printable } from '../support/text.js';
+import { printJson, printTable, tell } from './output.js';
+
+const CSV_COLUMNS = [
+  'name',
+  'state',
+  'created',
+  'startTimecode',
+  'endTimecode',
+  'fps',
+  'duration',
+  'rating',
+  'inputs',
+  'bytes',
+  'marks',
+  'notes',
+  'faults',
+  'folder',
+] as const;
+
+function printCsv(takes: readonly TakeSummary[]): void {
+  const cell = (value: TakeSummary[keyof TakeSummary]): string =>
+    typeof value === 'number' ? String(value) : csvCell(printable([value ?? ''].flat().join(' | ')));
+  const rows = takes.map((take) => CSV_COLUMNS.map((column) => cell(take[column])));
+  for (const row of [CSV_COLUMNS, ...rows]) process.stdout.write(`${row.join(',')}\r\n`);
+}
+
+function printTakes(takes: readonly TakeSummary[]): void {
+  printTable([
+    ['Take', 'State', 'Start', 'Length', 'Size', 'Rating', 'Marks', 'Faults', 'Inputs', 'Notes'],
+    ...takes.map((take) => [
+      take.name,
+      take.state,
+      take.startTimecode ?? '-',
+      clockText(Math.round(take.duration)),
+      bytesText(take.bytes),
+      take.rating ?? '-',
+      String(take.marks),
+      String(take.faults.length),
+      take.inputs.join(', '),
+      take.notes.join(' | '),
+    ]),
+  ]);
+  const sum = (key: 'duration' | 'bytes'): number => takes.reduce((total, take) => total + take[key], 0);
+  tell(
+    `${plural(takes.length, 'take')}, ${clockText(Math.round(sum('duration')))}, ${bytesText(sum('bytes'))}.`,
+  );
+  for (const { state, folder, faults } of takes) {
+    if (state === 'unfinished') tell(`One was cut off. Run: siempre recover ${folder}`);
+    if (state === 'unreadable') tell(faults.join(' '));
+  }
+}
 
 export function register(program: Command): void {
-  program.command('report');
+  program
+    .command('report')
+    .description('list a folder of takes')
+    .argument('<FOLDER>', 'a folder of takes, or one take')
+    .addOption(new Option('--csv').conflicts('json'))
+    .option('--json')
+    .action(async (folder: string, { csv, json }: { csv?: boolean; json?: boolean }) => {
+      const takes = isTake(folder) ? [summarise(folder, readManifest(folder))] : await listTakes(folder);
+      if (json) printJson(takes);
+      else if (csv) printCsv(takes);
+      else if (takes.length > 0) printTakes(takes);
+      else tell(`${folder} holds no takes.`);
+    });
 }

@@ -1,5 +1,40 @@
 import type { Command } from 'commander';
+import { isTake, takesAt } from '../engine/take/manifest.js';
+import { verifyTake, type Verification } from '../engine/verify/verify.js';
+import { plural } from '../support/text.js';
+import { print, printJson, Progress, tell } from './output.js';
+
+function printVerification({ take, ok, damage, faults, warnings, files }: Verification): void {
+  const frames = files.reduce((sum, { ltc }) => sum + (ltc?.frames ?? 0), 0);
+  const checked = `${plural(files.length, 'file')}${frames > 0 ? ` and ${plural(frames, 'LTC frame')}` : ''}`;
+  print(`${take}: ${ok ? `sound, ${checked} checked` : 'DAMAGED'}`);
+  for (const text of damage) print(`  damage   ${text}`);
+  for (const text of faults) print(`  logged   ${text}`);
+  for (const text of warnings) print(`  warning  ${text}`);
+}
 
 export function register(program: Command): void {
-  program.command('verify');
+  program
+    .command('verify')
+    .description("check a take's files, checksums and timecode; exits 1 on damage")
+    .argument('<TAKE>', 'a take, or a folder of takes')
+    .option('--json')
+    .action(async (path: string, { json }: { json?: boolean }) => {
+      const takes: Verification[] = [];
+      for (const folder of takesAt(path)) {
+        const progress = new Progress(folder);
+        const take = await verifyTake(folder, (share) => progress.show(share)).finally(() =>
+          progress.clear(),
+        );
+        takes.push(take);
+        if (!json) printVerification(take);
+      }
+      const damaged = takes.filter(({ ok }) => !ok).length;
+      const ofAll = (key: 'damage' | 'faults' | 'warnings'): string[] =>
+        takes.flatMap((take) => take[key].map((text) => `${take.take}: ${text}`));
+      const all = { damage: ofAll('damage'), faults: ofAll('faults'), warnings: ofAll('warnings') };
+      if (json) printJson(isTake(path) ? takes[0] : { take: path, ok: damaged === 0, ...all, takes });
+      else if (takes.length > 1) tell(`${plural(takes.length, 'take')}, ${damaged} damaged.`);
+      if (damaged > 0) process.exitCode = 1;
+    });
 }

@@ -1,0 +1,46 @@
+/** Opens a take's file as what it is, and holds its length, rate and start against take.json. */
+import { extname } from 'node:path';
+import { readingFile } from '../../devices/files.js';
+import { WavReader } from '../../formats/wav/reader.js';
+import { framesToSeconds } from '../../timecode/timecode.js';
+import { readingMotionFile } from '../motion-file.js';
+import { BY_ARRIVAL, type Findings } from './findings.js';
+
+/** Seconds by which a stamp is moved so that it names the frame that the take was asked for. */
+const NAMING = 20e-6;
+
+export function checkContents(path: string, findings: Findings): void {
+  const { kind, length } = findings.file;
+  if (kind === 'clock' || (kind === 'extra' && length === undefined)) return;
+  if (extname(path).toLowerCase() === '.wav') checkWav(path, findings);
+  else if (kind === 'motion') checkMotion(path, findings);
+}
+
+function checkWav(path: string, findings: Findings): void {
+  const { sampleCount, sampleRate, channelCount, metadata } = readingFile(
+    path,
+    (file) => new WavReader(file),
+  );
+  const { rate = sampleRate, ltc = 0 } = findings.file;
+  findings.compareLength(sampleCount, 'samples');
+  // A WAV file's rate is a whole number, and a sensor's need not be.
+  findings.compareRate(sampleRate, rate < 1 ? 1 : 0.5);
+  if (ltc > channelCount) findings.add(`it has no track ${ltc}, where take.json says that LTC is.`);
+  if (rate !== sampleRate) return;
+  const { timeReference } = metadata;
+  const start = timeReference === undefined ? undefined : timeReference / sampleRate;
+  findings.compareStart('its bext stamp', start, 0.5 / sampleRate + NAMING);
+}
+
+function checkMotion(path: string, findings: Findings): void {
+  const { stamp, upset } = findings;
+  readingMotionFile(path, { fps: stamp?.rate, rate: findings.file.rate }, (file) => {
+    const frames = file.countFrames();
+    findings.compareLength(frames, 'frames');
+    findings.compareRate(file.layout.rate, 0.001);
+    if (frames === 0 || !stamp) return;
+    file.read(frames - 1);
+    const tolerance = framesToSeconds(1, stamp.rate) + 1 / file.layout.rate + BY_ARRIVAL;
+    findings.compareStart('its SMPTE column', file.timecode?.start, tolerance, upset);
+  });
+}
