@@ -1,5 +1,6 @@
+import { statSync } from 'node:fs';
 import type { Command } from 'commander';
-import { readingFile } from '../devices/files.js';
+import { onFile, readingFile } from '../devices/files.js';
 import { describeAudio, type AudioInfo } from '../engine/audio-info.js';
 import { readingMotionFile } from '../engine/motion-file.js';
 import { describeMotion, type MotionInfo } from '../engine/motion-info.js';
@@ -88,20 +89,26 @@ function describeFile(path: string, flags: MotionFlags): MotionInfo | AudioInfo 
   }
 }
 
+async function run(path: string, flags: MotionFlags & { json?: boolean }): Promise<void> {
+  if (onFile('read', path, () => statSync(path)).isDirectory()) {
+    // Loaded only here, so that a file is described without the wait.
+    const { describeTake, printTake } = await import('./take-info.js');
+    (flags.json ? printJson : printTake)(describeTake(path));
+    return;
+  }
+  const info = describeFile(path, flags);
+  if (flags.json) printJson(info);
+  else
+    printTable([
+      ...(info.kind === 'audio' ? audioRows(info) : motionRows(info)),
+      ...rows('Warnings', info.warnings),
+    ]);
+}
+
 export function register(program: Command): void {
   withMotionFlags(program.command('info'))
     .description('say what is in a TSV, C3D, CSV or WAV file, or in a take')
     .argument('<file>', "a file, or a take's folder")
     .option('--json', 'print one JSON value')
-    .action((path: string, flags: MotionFlags & { json?: boolean }) => {
-      const info = describeFile(path, flags);
-      if (flags.json) {
-        printJson(info);
-        return;
-      }
-      printTable([
-        ...(info.kind === 'audio' ? audioRows(info) : motionRows(info)),
-        ...rows('Warnings', info.warnings),
-      ]);
-    });
+    .action(run);
 }

@@ -3,7 +3,8 @@ import { basename, join, parse } from 'node:path';
 import { FileSource } from '../devices/files.js';
 import { C3dReader, isC3d } from '../formats/c3d/reader.js';
 import { TsvReader, type TsvReadOptions } from '../formats/tsv/reader.js';
-import { isWav } from '../formats/wav/reader.js';
+import type { TsvHeaderFields } from '../formats/tsv/write-header.js';
+import { isWav } from '../formats/wav/structure.js';
 import { combine, haveSameSpan } from '../motion/combine.js';
 import type { MotionReader } from '../motion/model.js';
 import { codeOf, SiempreError } from '../support/errors.js';
@@ -16,6 +17,8 @@ export interface MotionFileOptions extends TsvReadOptions {
 export interface MotionFile extends MotionReader {
   /** The files that are read, the named one first. */
   readonly paths: readonly string[];
+  /** What a TSV's header says of the capture. */
+  readonly origin?: TsvHeaderFields;
   /** A large TSV opens on its own word for its length. This counts its rows, and returns `frameCount`. */
   countFrames(): number;
   close(): void;
@@ -90,9 +93,11 @@ export function openMotionFile(path: string, options: MotionFileOptions = {}): M
   }
   return {
     paths: parts.map(({ source }) => source.name),
+    origin: main.reader instanceof TsvReader ? main.reader.origin : undefined,
     layout: reader.layout,
     events: reader.events,
     timecode: reader.timecode,
+    isEven: reader.isEven,
     get frameCount() {
       return reader.frameCount;
     },

@@ -11,6 +11,7 @@ export function derivedReader(
     layout,
     events: base.events,
     timecode: base.timecode,
+    isEven: base.isEven,
     ...changes,
     get frameCount() {
       return base.frameCount;

@@ -72,6 +72,8 @@ export interface MotionReader {
   readonly events: readonly MotionEvent[];
   readonly timecode: MotionTimecode | undefined;
   readonly warnings: readonly string[];
+  /** Set where frames are known to follow exactly at the rate, so that a frame's time needs no reading. */
+  readonly isEven?: boolean;
   /** `index` counts from 0. Pass a frame from `emptyFrame` as `into` to spare the allocation. */
   read(index: number, into?: MotionFrame): MotionFrame;
 }

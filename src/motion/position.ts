@@ -26,7 +26,8 @@ function probeOf(reader: MotionReader): Probe {
 /** The recording's own time at an index that it has. */
 export function secondsAt(reader: MotionReader, index: number): number {
   const { frame, first } = probeOf(reader);
-  return index === 0 ? first.seconds : reader.read(index, frame).seconds;
+  if (index === 0 || reader.isEven) return first.seconds + index / reader.layout.rate;
+  return reader.read(index, frame).seconds;
 }
 
 /** The last index that has begun, given that the first has. An even recording takes two looks. */

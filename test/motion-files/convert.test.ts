@@ -133,6 +133,13 @@ test('converts units, and goes back to millimetres for TSV', async () => {
   expect(contents(at('m.tsv'))).toEqual(contents(at('m.csv')));
 });
 
+test('a TSV made from a TSV keeps its header', async () => {
+  const at = capture();
+  writeFileSync(at('in.tsv'), CLEAN.replace('--', 'Adagio'));
+  await convert(at('in.tsv'), at('out.tsv'));
+  expect(readFileSync(at('out.tsv'))).toEqual(readFileSync(at('in.tsv')));
+});
+
 test('says when a real position would be read as a gap', async () => {
   const at = capture();
   const { losses } = await convert(at('take.tsv'), at('out.tsv'), { zeroIsGap: false });

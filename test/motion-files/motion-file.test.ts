@@ -59,6 +59,11 @@ test('info describes the named file alone, whatever its ending', async () => {
   );
 });
 
+test('info takes a folder for a take', async () => {
+  const { code, stderr } = await siempre(['info', capture()('.')]);
+  expect([code, stderr]).toEqual([1, expect.stringContaining('no take.json')]);
+});
+
 test('frames finds a position in each way', async () => {
   const path = capture()('take.tsv');
   const second = {

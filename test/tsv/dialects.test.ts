@@ -35,6 +35,7 @@ describe('3D', () => {
         ROWS,
       ),
       'no headings': text(header(), ROWS),
+      'one set of headings for all': text(header(), 'Frame→Time→X→Y→Z', ROWS),
       'no clock columns': text(header(), HEADINGS, CELLS),
       neither: text(header(), CELLS),
       'Frame alone': text(

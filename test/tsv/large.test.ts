@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { TsvReader } from '../../src/formats/tsv/reader.js';
-import { indexAtFrameNumber } from '../../src/motion/position.js';
+import { indexAtFrameNumber, secondsAt } from '../../src/motion/position.js';
 import { header, text, times } from './fixtures.js';
 
 const MARKERS = 100;
@@ -42,6 +42,7 @@ test('opens 5 GB and seeks in it by reading a few megabytes', () => {
 test('opens a file with no Frame column without scanning it', () => {
   const { source, reader } = largeFile(600_000);
   expect([reader.frameCount, reader.read(1000).markers[0]]).toEqual([600_000, 1000]);
+  expect(secondsAt(reader, 599_999)).toBe(5999.99);
   expect(source.bytesRead).toBeLessThan(15e6);
 });
 

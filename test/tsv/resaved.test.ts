@@ -87,7 +87,7 @@ describe('a damaged file', () => {
     ['12.125', 'Total', /line 13: "Total" in column 3 is not a number/],
     ['11.125', '(11.125)', /line 12: "\(11.125\)" in column 3/],
     ['12.125', '1.212.500', /line 13: "1.212.500" in column 3/],
-    ['12.125', '12,125', /line 13: "12,125" in column 3 could be thousands or decimals/],
+    ['12.125', '12,125', /line 13: "12,125" in column 3 has another decimal mark/],
     ['12.125\t', '', /line 13: the row has 7 cells, where 8 are expected/],
     ['12.125', '12\t125', /line 13: the row has 9 cells, where 8 are expected/],
     ['42\t', '\t', /line 13: the row has no whole frame number/],

@@ -100,41 +100,51 @@ async function copy(
   ];
 }
 
-/** Goes between TSV, C3D, CSV and SIEMPRE WAV. A failure leaves every file as it was. */
+/** The recording as it is to be written. Adds to `notes` what the user should know of it. */
+function prepareFor(
+  format: Format,
+  input: MotionReader,
+  options: ConvertOptions,
+  notes: string[],
+): MotionReader {
+  const { start, fps: rate = input.timecode?.rate ?? DEFAULT_RATE } = options;
+  const timecode =
+    start === undefined ? input.timecode : { rate, start: parseTimecodeSeconds(start, rate), speed: 1 };
+  if (format === 'wav' && !timecode) {
+    notes.push('The input has no timecode, so the WAV files are not stamped; --start stamps them.');
+  }
+  const own = input.layout.units;
+  // Whoever reads a QTM file takes it for millimetres.
+  const isToMillimetres = format === 'tsv' && !options.units && (millimetresPer(own) ?? 1) !== 1;
+  if (isToMillimetres) notes.push(`Positions were converted from ${own ?? ''} to mm, as in QTM's TSV.`);
+  return prepare(input, { ...options, timecode, units: isToMillimetres ? 'mm' : options.units }, notes);
+}
+
+/** Siblings of the output that were there before. */
+function strangerNotes(path: string, written: readonly string[]): string[] {
+  const ours = new Set(written.map((file) => resolve(file)));
+  return siblingsOf(path)
+    .filter((sibling) => !ours.has(resolve(sibling)))
+    .map((sibling) => `${sibling} is not from this conversion, but will play along with ${path}.`);
+}
+
+const TARGETS = { tsv: tsvTarget, c3d: c3dTarget, csv: csvTarget, wav: wavTarget };
+
+/** Goes between TSV, C3D, CSV and SIEMPRE WAV. No file changes until all are written. */
 export async function convert(from: string, to: string, options: ConvertOptions = {}): Promise<Conversion> {
-  const { format = formatOf(to), siblings = true, tsv = {}, start } = options;
+  const { format = formatOf(to), siblings = true, tsv = {} } = options;
   const input = openInput(from, { ...options, siblings });
   const outputs = new Outputs(input.paths, to, options.force ?? false);
   try {
-    const { layout } = input.reader;
     const notes: string[] = [];
-    // Whoever reads a QTM file takes it for millimetres.
-    const isToMillimetres = format === 'tsv' && !options.units && (millimetresPer(layout.units) ?? 1) !== 1;
-    if (isToMillimetres)
-      notes.push(`Positions were converted from ${layout.units ?? ''} to mm, as QTM's TSV has them.`);
-    const rate = options.fps ?? input.reader.timecode?.rate ?? DEFAULT_RATE;
-    const timecode =
-      start === undefined ? undefined : { rate, start: parseTimecodeSeconds(start, rate), speed: 1 };
-    const reader = prepare(
-      input.reader,
-      { ...options, timecode, units: isToMillimetres ? 'mm' : options.units },
-      notes,
-    );
-    const target = { tsv: tsvTarget, c3d: c3dTarget, csv: csvTarget, wav: wavTarget }[format](
-      reader,
-      to,
-      outputs,
-      tsv,
-    );
+    const reader = prepareFor(format, input.reader, options, notes);
+    const { origin = {} } = input;
+    const { cameras = origin.cameras, description = origin.description, timeStamp = origin.timeStamp } = tsv;
+    const target = TARGETS[format](reader, to, outputs, { ...tsv, cameras, description, timeStamp });
     const losses = await copy(reader, target, format, options);
     outputs.commit();
     const files = outputs.paths;
-    const strangers = format === 'tsv' || format === 'csv' ? siblingsOf(to) : [];
-    for (const path of strangers.filter(
-      (sibling) => !files.some((file) => resolve(file) === resolve(sibling)),
-    )) {
-      notes.push(`${path} is not from this conversion, but will play along with ${to}.`);
-    }
+    if (format === 'tsv' || format === 'csv') notes.push(...strangerNotes(to, files));
     return { frames: reader.frameCount, files, losses, warnings: [...reader.warnings, ...notes] };
   } finally {
     outputs.discard();

@@ -4,14 +4,13 @@ import { FileSource, onFile, readingFile } from '../../devices/files.js';
 import { isWav } from '../../formats/wav/reader.js';
 import type { MotionReader } from '../../motion/model.js';
 import { SiempreError } from '../../support/errors.js';
-import { openMotionFile, type MotionFileOptions } from '../motion-file.js';
+import { openMotionFile, type MotionFile, type MotionFileOptions } from '../motion-file.js';
 import { statOf } from './outputs.js';
 import { isWavName } from './to-wav.js';
 import { WavSet } from './wav-set.js';
 
-export interface Input {
+export interface Input extends Pick<MotionFile, 'paths' | 'origin'> {
   readonly reader: MotionReader;
-  readonly paths: readonly string[];
   readonly close: () => void;
 }
 
@@ -43,7 +42,7 @@ export function openInput(path: string, options: MotionFileOptions): Input {
   const close = (): void => [file, ...sources].forEach((open) => open?.close());
   try {
     file?.countFrames();
-    if (file) return { reader: file, paths: file.paths, close };
+    if (file) return { reader: file, paths: file.paths, origin: file.origin, close };
     for (const each of paths) sources.push(new FileSource(each));
     return { reader: new WavSet(sources, options.fps), paths, close };
   } catch (error) {

@@ -101,7 +101,6 @@ export function wavTarget(reader: MotionReader, path: string, outputs: Outputs):
       for (const track of tracks) track.finish();
       const odd = rates.find((rate) => !Number.isInteger(rate));
       return [
-        !timecode && 'The input has no timecode, so the WAV files are not stamped; --start stamps them.',
         odd !== undefined &&
           `A WAV rate is a whole number, so other programs will not play ${odd} Hz at its true speed.`,
         even.hasHoles && 'WAV cannot skip a frame, so missing frames were written as gaps.',

@@ -7,8 +7,6 @@ const [QUOTE, MINUS, ZERO] = [34, 45, 48];
 /** Up to here digits and their power of ten are both exact, so one division rounds as `Number` does. */
 const EXACT_DIGITS = 15;
 const POWERS_OF_TEN = Float64Array.from({ length: EXACT_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
-/** Reads as thousands just as well as with decimals. */
-const DOUBTFUL = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
 
 export interface RowShape {
   readonly delimiter: string;
@@ -44,7 +42,9 @@ export class RowParser {
   parse(position: number): number {
     const first = this.lines.seek(position);
     const { bytes } = this.lines;
-    const { values, delimiter, mark } = this;
+    const { values, delimiter } = this;
+    // Where commas part the cells, a decimal comma is in quotes.
+    const mark = this.mark === delimiter ? -1 : this.mark;
     const width = values.length;
     this.line = position;
     let at = first - 1;
@@ -136,10 +136,10 @@ export class RowParser {
     }
     const mark = text.charCodeAt(Math.max(text.lastIndexOf('.'), text.lastIndexOf(',')));
     if (Number.isNaN(mark)) return value;
-    if (this.mark < 0 && mark !== this.delimiter) this.mark = mark;
-    if (this.mark >= 0 && mark !== this.mark && DOUBTFUL.test(text)) {
-      const problem = 'could be thousands or decimals, as other cells have another decimal mark.';
-      throw this.fault(text, column, problem, 'Save the file without thousands separators.');
+    if (this.mark < 0) this.mark = mark;
+    if (mark !== this.mark) {
+      const problem = 'has another decimal mark than other cells, so one of them may mark thousands.';
+      throw this.fault(text, column, problem, 'Save the file with one decimal mark and no thousands marks.');
     }
     return value;
   }

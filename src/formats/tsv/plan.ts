@@ -102,7 +102,9 @@ export class Planner {
   private markers(): Columns {
     const labels = this.names('MARKER_NAMES', 'NO_OF_MARKERS');
     const headed = this.headings && this.byHeadings(this.headings);
-    if (headed && headed.markers.length > 0) return this.reconcile(headed, labels);
+    // One set of headings may stand for all markers.
+    const coversRows = this.sample.filled <= (headed?.width ?? 0);
+    if (headed && headed.markers.length > 0 && coversRows) return this.reconcile(headed, labels);
     const stride = this.sample.hasTypes ? 4 : 3;
     const [clock, lead] = this.lead(labels.length, stride, 0, 'marker');
     return { ...NO_VALUES, clock, markers: markerColumns(labels, lead, stride) };

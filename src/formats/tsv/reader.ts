@@ -10,11 +10,13 @@ import type { FrameRate } from '../../timecode/rate.js';
 import type { ByteSource } from '../bytes.js';
 import { TextFile } from '../text/text-file.js';
 import { ChannelReader, channelRates } from './channel-rates.js';
+import { numberIn } from '../text/cells.js';
 import { numberColumns } from './columns.js';
-import { parseNote } from './note.js';
+import { parseNote, withoutNote } from './note.js';
 import { readStructure, type Structure } from './structure.js';
 import { Timing } from './timing.js';
 import { fillBodies, fillMarkers } from './values.js';
+import type { TsvHeaderFields } from './write-header.js';
 
 export interface TsvReadOptions {
   /** Frames a second, for a file that does not say. */
@@ -30,6 +32,7 @@ export class TsvReader implements MotionReader {
   readonly layout: MotionLayout;
   readonly events: readonly MotionEvent[];
   readonly timecode: MotionTimecode | undefined;
+  readonly isEven: boolean;
   private readonly file: TextFile;
   private readonly structure: Structure;
   private readonly timing: Timing;
@@ -79,6 +82,7 @@ export class TsvReader implements MotionReader {
       channels.map((channel) => channel.rate),
       rate,
     );
+    this.isEven = (columns.clock.frame ?? columns.clock.time) === undefined;
     this.events = this.timing.events();
     this.timecode = this.timing.timecode(note, options.fps);
   }
@@ -99,6 +103,14 @@ export class TsvReader implements MotionReader {
   /** The header's lines by upper-case key, unknown ones too. */
   get fields(): ReadonlyMap<string, readonly string[]> {
     return this.structure.header.fields;
+  }
+
+  /** What the header says of the capture, for a copy to say again. */
+  get origin(): TsvHeaderFields {
+    const [cameras, description, timeStamp] = ['NO_OF_CAMERAS', 'DESCRIPTION', 'TIME_STAMP'].map((key) =>
+      this.fields.get(key)?.join('\t').trim(),
+    );
+    return { cameras: numberIn(cameras) || 0, description: withoutNote(description ?? ''), timeStamp };
   }
 
   /** Makes `frameCount` certain, by scanning the file if need be. */
