@@ -29,8 +29,9 @@ export class Destination {
   /** Resolves once the folder exists, or could not be made. */
   readonly created: Promise<void>;
   exists = false;
+  /** Bytes that wait for the disk. */
+  backlog = 0;
   private queue: Write[] = [];
-  private backlog = 0;
   private oldestQueued: number | undefined;
   private writing: Promise<void> | undefined;
   private syncing: Promise<void> | undefined;

@@ -11,7 +11,7 @@ const MOST_WAITING = 300;
 /** Seconds by which an input's LTC may differ from the session's clock through latency alone. */
 const MOST_LAG = 0.5;
 
-/** Decodes the LTC channel of an input into its clock. The clock's counter must be that channel's sample count. */
+/** Decodes the LTC channel of an input into its clock. Sample 0 of that channel is the clock's count 0. */
 export class LtcListener {
   private readonly decoder: LtcDecoder;
   private waiting: LtcFrame[] = [];
@@ -22,8 +22,10 @@ export class LtcListener {
     private readonly clock: StreamClock,
     expected: FrameRate | undefined,
     private readonly reporter: Reporter,
+    /** For a clock that counts something else, such as pictures. */
+    private readonly sampleRate = clock.countRate,
   ) {
-    this.decoder = new LtcDecoder({ sampleRate: clock.countRate, rate: expected }, (frame) => {
+    this.decoder = new LtcDecoder({ sampleRate, rate: expected }, (frame) => {
       this.last = { ...frame };
       if (this.waiting.push(this.last) > MOST_WAITING) this.waiting.shift();
     });
@@ -70,12 +72,11 @@ export class LtcListener {
     if (labelFault(frame.timecode, rate)) return;
     // In reverse, a frame's earliest edge is its end.
     const seconds = framesToSeconds(timecodeToFrames(frame.timecode, rate) + Number(frame.reverse), rate);
-    this.clock.heard(frame.sample, { seconds, rate, speed: this.speedOf(frame, rate) });
+    const counter = frame.sample * (this.clock.countRate / this.sampleRate);
+    this.clock.heard(counter, { seconds, rate, speed: this.speedOf(frame, rate) });
   }
 
   private speedOf(frame: LtcFrame, rate: FrameRate): number {
-    return nominalIfNear(
-      ((frame.reverse ? -1 : 1) * this.clock.countRate) / framesPerSecond(rate) / frame.length,
-    );
+    return nominalIfNear(((frame.reverse ? -1 : 1) * this.sampleRate) / framesPerSecond(rate) / frame.length);
   }
 }
