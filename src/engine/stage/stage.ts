@@ -1,8 +1,11 @@
 import { EventEmitter } from 'node:events';
 import type { MotionFrame, MotionLayout } from '../../motion/model.js';
 import type { Reading } from '../time/source.js';
-import type { Session } from '../session/schema.js';
-import type { StageQuery, StageView } from './view.js';
+import { Feed } from './feed.js';
+import { LiveMeasures } from './live-measures.js';
+import { ensembleOptions, type StageKeys } from './section.js';
+import { SensorFeed, type SensorRow } from './sensor-feed.js';
+import type { PlotQuery, StageQuery, StageView, Trace } from './view.js';
 
 export interface StageFrame {
   /** The input or file that it comes from. */
@@ -16,33 +19,28 @@ export interface StageFrame {
   readonly timecode: Reading | undefined;
 }
 
-interface Feed {
-  latest: StageFrame;
-  frames: number;
-  readonly seen: Uint32Array;
-}
-
 /** Where live and played motion meets whoever shows it or sends it on. */
 export class Stage extends EventEmitter<{ frame: [StageFrame] }> {
   private readonly feeds = new Map<string, Feed>();
+  private readonly sensors = new Map<string, SensorFeed>();
+  private readonly measured = new WeakMap<Feed, LiveMeasures>();
 
-  constructor(readonly session: Session) {
+  constructor(private readonly keys?: StageKeys) {
     super();
   }
 
   publish(latest: StageFrame): void {
-    const { source, layout, frame } = latest;
+    const { source, played, layout } = latest;
     let feed = this.feeds.get(source);
-    if (feed?.latest.layout !== layout) {
-      feed = { latest, frames: 0, seen: new Uint32Array(layout.markers.length) };
-      this.feeds.set(source, feed);
-    }
-    feed.latest = latest;
-    feed.frames++;
-    for (let marker = 0; marker < feed.seen.length; marker++) {
-      if (!Number.isNaN(frame.markers[3 * marker])) feed.seen[marker]!++;
-    }
+    if (feed?.layout !== layout) this.feeds.set(source, (feed = new Feed(source, played, layout)));
+    feed.add(latest.frame, latest.timecode);
     this.emit('frame', latest);
+  }
+
+  publishSensor(row: SensorRow): void {
+    let feed = this.sensors.get(row.source);
+    if (feed?.channels !== row.channels) this.sensors.set(row.source, (feed = new SensorFeed(row)));
+    feed.add(row);
   }
 
   /** The source has nothing to show, so its last frame must not pass for the present. */
@@ -50,20 +48,34 @@ export class Stage extends EventEmitter<{ frame: [StageFrame] }> {
     this.feeds.delete(source);
   }
 
-  view(query: StageQuery): StageView | null {
-    if (Object.keys(query).length > 0) return null;
+  view({ source, scene, measures, channels, plot }: StageQuery = {}): StageView | null {
     const feeds = [...this.feeds.values()];
-    const feed = feeds.find(({ latest }) => latest.played) ?? feeds[0];
-    if (!feed) return null;
-    const { source, layout, frame } = feed.latest;
-    const markers = layout.markers.map((label, marker) => {
-      const [x = NaN, y = NaN, z = NaN] = frame.markers.subarray(3 * marker, 3 * marker + 3);
-      return {
-        label,
-        position: Number.isNaN(x) ? null : ([x, y, z] as const),
-        seen: feed.seen[marker]! / feed.frames,
-      };
-    });
-    return { source, units: layout.units, markers };
+    const feed = this.feeds.get(source ?? '') ?? feeds.find(({ played }) => played) ?? feeds[0];
+    const sensors = channels ? [...this.sensors.values()].flatMap((sensor) => sensor.view()) : [];
+    if (!feed && sensors.length === 0) return null;
+    return {
+      source: feed?.source ?? null,
+      sources: [...this.feeds.keys()],
+      units: feed?.layout.units ?? null,
+      markers: feed?.markers() ?? [],
+      bodies: feed?.bodies() ?? [],
+      unidentified: feed?.latest.unidentified ?? [],
+      ...(feed && scene && { scene: this.measuresOf(feed).scene() }),
+      ...(feed && measures && { measures: this.measuresOf(feed).measures() }),
+      ...(channels && { channels: [...sensors, ...(feed?.channels() ?? [])] }),
+      ...(plot && { trace: this.trace(feed, plot) }),
+    };
+  }
+
+  private trace(feed: Feed | undefined, plot: PlotQuery): Trace | undefined {
+    if (plot.id.startsWith('sensor:'))
+      return [...this.sensors.values()].map((sensor) => sensor.trace(plot)).find(Boolean);
+    return feed && (plot.id.startsWith('measure:') ? this.measuresOf(feed) : feed).trace(plot);
+  }
+
+  private measuresOf(feed: Feed): LiveMeasures {
+    const measures = this.measured.get(feed) ?? new LiveMeasures(feed, ensembleOptions(this.keys));
+    this.measured.set(feed, measures);
+    return measures;
   }
 }

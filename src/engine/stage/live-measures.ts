@@ -1,0 +1,89 @@
+import { Ensemble, type EnsembleSpec } from '../../motion/ensemble/ensemble.js';
+import { barycentre, direction, isSeen, scaled, type Point } from '../../motion/ensemble/geometry.js';
+import { EnsembleMeter, type MeterOptions } from '../../motion/ensemble/meter.js';
+import type { Feed } from './feed.js';
+import { History } from './history.js';
+import { orNull, type MeasuresView, type PlotQuery, type SceneView, type Trace } from './view.js';
+
+/** Markers times frames that one look may catch up on: some 30 ms of the capture thread. */
+const MOST_CATCH_UP = 120_000;
+
+/** A feed's ensemble. It measures only while a console looks, and catches up from the feed's history. */
+export class LiveMeasures {
+  private readonly ensemble: Ensemble;
+  private readonly meter: EnsembleMeter;
+  private readonly history: History;
+  private values: ArrayLike<number> = [];
+  /** The feed's next row to measure. */
+  private next = 0;
+
+  constructor(
+    private readonly feed: Feed,
+    options: EnsembleSpec & MeterOptions,
+  ) {
+    this.ensemble = new Ensemble(feed.layout, options);
+    this.meter = new EnsembleMeter(this.ensemble, options);
+    this.history = new History(this.meter.measures.length, feed.layout.rate);
+  }
+
+  scene(): SceneView {
+    const { ensemble } = this;
+    const { markers } = this.feed.latest;
+    const known = (point: Point): Point | null => (isSeen(point) ? point : null);
+    const inUnits = (point: Point): Point | null => known(scaled(point, 1 / ensemble.scale));
+    const centre = (some: readonly number[]): Point => barycentre(ensemble.pointsOf(markers, some));
+    return {
+      up: ensemble.findUp(markers),
+      scale: ensemble.scale,
+      bones: ensemble.bones,
+      performers: ensemble.performers.map(({ name, markers: own, head, back, front }) => ({
+        name,
+        markers: own,
+        head: inUnits(centre(head)),
+        facing: known(direction(centre(back), centre(front))),
+      })),
+      ear: inUnits(ensemble.earIn(markers)),
+      faults: ensemble.faults,
+    };
+  }
+
+  measures(): MeasuresView {
+    this.catchUp();
+    const { values, meter, ensemble } = this;
+    const firstLead = meter.measures.length - 2 * meter.pairs.length;
+    return {
+      values: meter.measures.map(({ name, unit }, at) => ({
+        id: `measure:${at}`,
+        label: name,
+        unit,
+        value: orNull(values[at]),
+      })),
+      leads: meter.pairs.map(([first, second], pair) => ({
+        first: ensemble.performers[first]!.name,
+        second: ensemble.performers[second]!.name,
+        milliseconds: orNull(values[firstLead + 2 * pair]),
+        correlation: orNull(values[firstLead + 2 * pair + 1]),
+      })),
+      signal: meter.signal,
+      window: meter.window,
+    };
+  }
+
+  trace(plot: PlotQuery): Trace | undefined {
+    const column = Number(/^measure:(\d+)$/.exec(plot.id)?.[1]);
+    if (!(column < this.meter.measures.length)) return undefined;
+    this.catchUp();
+    return this.history.trace(plot, (row) => this.history.at(row, column));
+  }
+
+  private catchUp(): void {
+    const { history: frames, layout } = this.feed;
+    const most = Math.ceil(MOST_CATCH_UP / Math.max(1, layout.markers.length));
+    for (let row = Math.max(this.next, frames.start, frames.end - most); row < frames.end; row++) {
+      const seconds = frames.timeOf(row);
+      this.values = this.meter.measure(frames.row(row), seconds);
+      this.history.values.set(this.values, this.history.add(seconds, frames.timecodeOf(row)));
+    }
+    this.next = frames.end;
+  }
+}

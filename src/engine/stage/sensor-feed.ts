@@ -1,0 +1,66 @@
+import { monotonic } from '../../devices/time.js';
+import type { Reading } from '../time/source.js';
+import { History } from './history.js';
+import { orNull, type PlotQuery, type Trace, type ValueView } from './view.js';
+
+/** One row of a sensor's values. */
+export interface SensorRow {
+  readonly source: string;
+  /** The same array for as long as the channels stay the same. */
+  readonly channels: readonly string[];
+  /** Rows a second. */
+  readonly rate: number;
+  /** NaN is a gap. The caller may reuse them at once. */
+  readonly values: ArrayLike<number>;
+  readonly timecode: Reading | undefined;
+}
+
+/** Seconds of silence, beyond two rows' time, after which the last value no longer passes for the present. */
+const STALE_AFTER = 0.5;
+
+export class SensorFeed {
+  readonly channels: readonly string[];
+  private readonly source: string;
+  private readonly rate: number;
+  private readonly history: History;
+  private heard = -Infinity;
+  /** Rows come in bursts, so they are spaced by the rate, and by the clock only across a silence. */
+  private seconds = 0;
+
+  constructor({ source, channels, rate }: SensorRow) {
+    [this.source, this.channels, this.rate] = [source, channels, rate];
+    this.history = new History(channels.length, rate);
+  }
+
+  add({ values, timecode }: SensorRow): void {
+    const now = monotonic();
+    this.seconds += this.isStale(now) && this.history.end > 0 ? now - this.heard : 1 / this.rate;
+    this.heard = now;
+    const row = this.history.add(this.seconds, timecode);
+    for (let channel = 0; channel < this.channels.length; channel++)
+      this.history.values[row + channel] = values[channel] ?? NaN;
+  }
+
+  view(): ValueView[] {
+    const stale = this.isStale(monotonic());
+    return this.channels.map((name, channel) => ({
+      id: this.idOf(channel),
+      label: `${this.source}/${name}`,
+      unit: '',
+      value: stale ? null : orNull(this.history.at(this.history.end - 1, channel)),
+    }));
+  }
+
+  trace(plot: PlotQuery): Trace | undefined {
+    const channel = this.channels.findIndex((_, at) => this.idOf(at) === plot.id);
+    return channel < 0 ? undefined : this.history.trace(plot, (row) => this.history.at(row, channel));
+  }
+
+  private idOf(channel: number): string {
+    return `sensor:${channel}:${this.source}`;
+  }
+
+  private isStale(now: number): boolean {
+    return now - this.heard > STALE_AFTER + 2 / this.rate;
+  }
+}

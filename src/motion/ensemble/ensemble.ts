@@ -1,0 +1,94 @@
+import { quoted } from '../../support/text.js';
+import type { MotionLayout } from '../model.js';
+import { millimetresPer } from '../units.js';
+import { findBones, type Bone } from './bones.js';
+import { barycentre, boundingBox, difference, isSeen, NOWHERE, pointAt, scaled } from './geometry.js';
+import type { Point, UpAxis } from './geometry.js';
+import {
+  findPerformers,
+  matching,
+  performerFaults,
+  type Performer,
+  type PerformerSpec,
+} from './performers.js';
+
+export interface EnsembleSpec {
+  readonly performers?: readonly PerformerSpec[] | undefined;
+  /** Chains of labels. */
+  readonly bones?: readonly (readonly string[])[] | undefined;
+  /** By default it is told from the first frame that has markers. */
+  readonly up?: UpAxis | undefined;
+  /** A label, or a point in millimetres. By default a marker called `ear`, or else the barycentre of the heads. */
+  readonly ear?: string | Point | undefined;
+}
+
+/** Millimetres: well beyond a badly levelled floor, or markers that lie in one plane. */
+const CLEARLY = 100;
+
+/** The people in a layout: their markers, heads and bones, and the ear between them. */
+export class Ensemble {
+  readonly performers: readonly Performer[];
+  readonly bones: readonly Bone[];
+  /** Millimetres in the layout's unit. Data that names no unit is taken to be in millimetres. */
+  readonly scale: number;
+  /** What the spec names and the layout lacks. */
+  readonly faults: readonly string[];
+  private readonly earMarker: number | undefined;
+  private knownUp: UpAxis | undefined;
+
+  constructor(
+    readonly layout: MotionLayout,
+    private readonly spec: EnsembleSpec = {},
+  ) {
+    const { performers = [], ear = 'ear' } = spec;
+    this.performers = findPerformers(layout.markers, performers);
+    this.bones = findBones(layout, this.performers, spec.bones);
+    this.scale = millimetresPer(layout.units) ?? 1;
+    this.earMarker = typeof ear === 'string' ? matching(layout.markers, [ear])[0] : undefined;
+    this.knownUp = spec.up;
+    const earless = typeof spec.ear === 'string' && this.earMarker === undefined;
+    this.faults = [
+      ...performerFaults(layout.markers, performers),
+      ...(earless ? [`The ear: no marker is ${quoted(String(ear))}.`] : []),
+    ];
+  }
+
+  get up(): UpAxis {
+    return this.knownUp ?? 'z';
+  }
+
+  /** In millimetres. */
+  pointsOf(values: ArrayLike<number>, markers: readonly number[]): Point[] {
+    const points = markers.map((marker) => pointAt(values, marker));
+    return this.scale === 1 ? points : points.map((point) => scaled(point, this.scale));
+  }
+
+  /** One for each performer who has head markers, in millimetres. */
+  headsIn(values: ArrayLike<number>): Point[] {
+    return this.performers
+      .filter(({ head }) => head.length > 0)
+      .map(({ head }) => barycentre(this.pointsOf(values, head)));
+  }
+
+  earIn(values: ArrayLike<number>, heads = this.headsIn(values)): Point {
+    const { ear } = this.spec;
+    if (this.earMarker !== undefined) return this.pointsOf(values, [this.earMarker])[0]!;
+    if (ear !== undefined) return typeof ear === 'string' ? NOWHERE : ear;
+    return heads.length >= 2 ? barycentre(heads) : NOWHERE;
+  }
+
+  /** Heads are above their bodies. Failing that, nothing is far below the floor. The first answer stands. */
+  findUp(values: ArrayLike<number>): UpAxis {
+    if (this.knownUp) return this.knownUp;
+    const seen = (markers: readonly number[]): Point[] => this.pointsOf(values, markers).filter(isSeen);
+    const all = this.performers.flatMap(({ markers }) => seen(markers));
+    if (all.length === 0) return this.up;
+    const rises = this.performers.map(({ head, markers }) =>
+      difference(barycentre(seen(head)), barycentre(seen(markers))),
+    );
+    const [, riseY, riseZ] = barycentre(rises.filter(isSeen));
+    const [, lowestY, lowestZ] = boundingBox(all).min;
+    const isY = Math.max(riseY, riseZ) > CLEARLY ? riseY > riseZ : lowestZ < -CLEARLY && lowestY >= -CLEARLY;
+    return (this.knownUp = isY ? 'y' : 'z');
+  }
+}
