@@ -9,7 +9,9 @@ import { leastCpu, report } from './support.js';
 const SAMPLE_RATE = 48000;
 const SECONDS = 120;
 const BLOCK = 1024;
-const PASSES = 15;
+const PASSES = 8;
+/** The two decoders take turns, so that a busy spell of the machine does not fall on one of them alone. */
+const TURNS = 5;
 
 function blocksOf(samples) {
   const count = Math.ceil(samples.length / BLOCK);
@@ -30,8 +32,13 @@ function decode(samples) {
 const timesRealTime = (cpu) => `${Math.round(SECONDS / cpu)}×`;
 
 function locked(what, fps, samples) {
-  const { cpu, frames } = decode(samples);
-  const peer = libltcCpu(samples, { fps, passes: PASSES });
+  const turns = Array.from({ length: TURNS }, () => ({
+    ...decode(samples),
+    peer: libltcCpu(samples, { fps, passes: PASSES }),
+  }));
+  const [cpu, peer, frames] = ['cpu', 'peer', 'frames'].map((key) =>
+    Math.min(...turns.map((turn) => turn[key])),
+  );
   const figure = `${(peer / cpu).toFixed(2)} × libltc (${timesRealTime(cpu)} against ${timesRealTime(peer)} real time)`;
   report(`Locked, ${what}`, figure, '1.5', peer / cpu >= 1.5 && frames > 0.99 * SECONDS * parseFloat(fps));
 }

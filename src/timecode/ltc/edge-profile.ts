@@ -16,7 +16,7 @@ const SMOOTHING = 12;
 const SPIKE_REACH = 2;
 const WORDS_AVERAGED = 8;
 /** While the edges are symmetric, only one word in so many is looked at. */
-const REST = 32;
+const REST = 128;
 /** How much steeper than at the boundary the edge must be elsewhere, to begin correcting and to go on. */
 const BEGIN = 1.3;
 const GO_ON = 1.05;

@@ -63,18 +63,21 @@ function accumulate(
   start: number,
 ): number {
   let sum = start;
-  let i = 0;
-  // In fours, each round waits for only one addition of the round before.
-  for (; i + 4 <= count; i += 4) {
-    const one = samples[from + i]!;
-    const two = one + samples[from + i + 1]!;
-    const three = two + samples[from + i + 2]!;
-    const four = three + samples[from + i + 3]!;
-    sums[first + i] = sum + one;
-    sums[first + i + 1] = sum + two;
-    sums[first + i + 2] = sum + three;
-    sums[first + i + 3] = sum += four;
+  let to = first | 0;
+  let at = from | 0;
+  const end = (at + count) | 0;
+  // Added in pairs, samples wait less for each other. `| 0` spares the overflow checks.
+  for (const last = (end - 3) | 0; at < last; at = (at + 4) | 0, to = (to + 4) | 0) {
+    const one = samples[at]!;
+    const two = one + samples[(at + 1) | 0]!;
+    const three = samples[(at + 2) | 0]!;
+    const four = samples[(at + 3) | 0]!;
+    const halfway = sum + two;
+    sums[to] = sum + one;
+    sums[(to + 1) | 0] = halfway;
+    sums[(to + 2) | 0] = halfway + three;
+    sums[(to + 3) | 0] = sum = halfway + (three + four);
   }
-  for (; i < count; i++) sums[first + i] = sum += samples[from + i]!;
+  while (at < end) sums[to++] = sum += samples[at++]!;
   return sum;
 }

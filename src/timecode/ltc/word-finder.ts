@@ -147,7 +147,8 @@ export class WordFinder {
     const origin = this.signal.origin + (synced ? this.profile.correct(start) : 0);
     const reading = synced && readWord(clock, start, this.reverse, this.joined, origin);
     this.start += WORD_BITS;
-    this.joined = synced;
+    // The first word of a lock may begin with the end of another signal, whose edges would spoil the next fit.
+    this.joined = synced && start >= clock.first + WORD_BITS;
     this.misses = reading && damage === 0 ? 0 : this.misses + 1;
     if (reading) {
       // A word that a break cut short says little about the signal.

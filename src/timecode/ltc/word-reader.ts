@@ -104,10 +104,14 @@ function lengthFromSlope(edges: Float64Array, start: number): number {
 /** Every other group of four bits from boundary `opening` on. */
 function gather(steps: Float64Array, opening: number, direction: number): number {
   let bits = 0;
-  for (let index = 0; index < 32; index++) {
+  for (let index = 0; index < 32; index += 4) {
     const boundary = opening + direction * placeOf(index);
-    const product = steps[boundary & HISTORY_MASK]! * steps[(boundary + direction) & HISTORY_MASK]!;
-    bits |= Number(product > 0) << index;
+    const a = steps[boundary & HISTORY_MASK]!;
+    const b = steps[(boundary + direction) & HISTORY_MASK]!;
+    const c = steps[(boundary + 2 * direction) & HISTORY_MASK]!;
+    const d = steps[(boundary + 3 * direction) & HISTORY_MASK]!;
+    const e = steps[(boundary + 4 * direction) & HISTORY_MASK]!;
+    bits |= (+(a * b > 0) | (+(b * c > 0) << 1) | (+(c * d > 0) << 2) | (+(d * e > 0) << 3)) << index;
   }
   return bits;
 }
