@@ -1,5 +1,67 @@
+import { relative } from 'node:path';
 import type { Command } from 'commander';
+import { align, type Alignment, type AlignOptions } from '../engine/align/align.js';
+import { rounded } from '../support/numbers.js';
+import { signed } from '../support/quantities.js';
+import { plural } from '../support/text.js';
+import { HIGHEST_SAMPLE_RATE, LOWEST_SAMPLE_RATE } from '../timecode/ltc/sample-rate.js';
+import { frameRate, integerFrom, numberFrom } from './options.js';
+import { print, printJson, printTable, Progress, tell } from './output.js';
+
+const TIMED_BY = { clock: "the take's clock", ltc: 'LTC', smpte: 'SMPTE column', stamp: 'start stamp' };
+
+function printAlignment({ take, fps, startTimecode, endTimecode, duration, inputs, files }: Alignment): void {
+  const shown = (path: string): string => (relative('.', path).startsWith('..') ? path : relative('.', path));
+  printTable([
+    ['Output', 'Offset', 'Drift', 'Timed by', 'From'],
+    ...inputs.map(({ path, offset, driftPpm, timedBy, source, slips = 0 }) => [
+      path,
+      `${signed(offset, 6)} s`,
+      (driftPpm === null ? 'unknown' : `${signed(driftPpm, 2)} ppm`) +
+        (slips > 0 ? `, ${plural(slips, 'slip')}` : ''),
+      TIMED_BY[timedBy],
+      shown(source),
+    ]),
+  ]);
+  const span = `${rounded(duration, 3)} s from ${startTimecode ?? ''} to ${endTimecode ?? ''} at ${fps} fps`;
+  print(`Wrote ${plural(files.length, 'file')} to ${take}: ${span}`);
+}
+
+async function run(paths: string[], { json, ...options }: AlignOptions & { json?: boolean }): Promise<void> {
+  const stop = new AbortController();
+  for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.once(name, () => stop.abort());
+  let bar: { step: string; progress: Progress } | undefined;
+  const onProgress = (step: string, share: number): void => {
+    if (bar?.step !== step) bar = { step, progress: new Progress(step) };
+    bar.progress.show(share);
+  };
+  const done = await align(paths, { ...options, onProgress, signal: stop.signal }).finally(() =>
+    bar?.progress.clear(),
+  );
+  for (const warning of done.warnings) tell(`Warning: ${warning}`);
+  if (json) printJson(done);
+  else printAlignment(done);
+}
 
 export function register(program: Command): void {
-  program.command('align');
+  program
+    .command('align')
+    .description('write the common span of takes and loose files on one timeline')
+    .argument(
+      '<TAKE|FILE...>',
+      'takes, a folder with one take from each PC, or files with LTC or a time stamp',
+    )
+    .requiredOption('--out <DIR>', 'the folder to write, which becomes a take')
+    .option('--rate <HZ>', 'for motion and sensors (default: each keeps its own)', numberFrom(1, 100_000))
+    .option(
+      '--audio-rate <HZ>',
+      'for audio (default: each keeps its own)',
+      integerFrom(LOWEST_SAMPLE_RATE, HIGHEST_SAMPLE_RATE),
+    )
+    .option('--fps <R>', "the loose files' timecode rate (default: found)", frameRate)
+    .option('--wav', 'also write every signal as SIEMPRE WAV')
+    .option('--csv', 'also write motion and sensors as one wide table')
+    .option('--force', 'replace an earlier alignment in DIR')
+    .option('--json')
+    .action(run);
 }

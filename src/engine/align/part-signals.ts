@@ -1,0 +1,121 @@
+import { BODY_VALUES, type Channel, type MotionFrame, type MotionLayout } from '../../motion/model.js';
+import { channelGroups } from '../convert/target.js';
+import { Series } from './series.js';
+import type { StoredSignals } from './stored-signals.js';
+
+/** Steps of the slowest signal that are kept: all are read in one pass, and its cubic reaches the furthest. */
+const HISTORY = 10;
+
+/** Tells apart labels that repeat. */
+export function keysOf(labels: readonly string[]): string[] {
+  const seen = new Map<string, number>();
+  return labels.map((label) => `${seen.set(label, (seen.get(label) ?? 0) + 1).get(label)!} ${label}`);
+}
+
+export function channelNames({ channels }: MotionLayout): string[] {
+  return channels.map(({ name }) => name);
+}
+
+function placesIn(all: readonly string[], own: readonly string[]): number[] {
+  const places = new Map(keysOf(all).map((key, place) => [key, place]));
+  return keysOf(own).map((key) => places.get(key)!);
+}
+
+/** A blend of rotations is a little short of one. Gram and Schmidt's method makes it one again. */
+function makeRotation(matrix: Float64Array): void {
+  const [ax = 0, ay = 0, az = 0, bx = 0, by = 0, bz = 0] = matrix;
+  const a = Math.hypot(ax, ay, az);
+  const [x0, x1, x2] = [ax / a, ay / a, az / a];
+  const along = x0 * bx + x1 * by + x2 * bz;
+  const [cx, cy, cz] = [bx - along * x0, by - along * x1, bz - along * x2];
+  const c = Math.hypot(cx, cy, cz);
+  const [y0, y1, y2] = [cx / c, cy / c, cz / c];
+  if (a > 0 && c > 0)
+    matrix.set([x0, x1, x2, y0, y1, y2, x1 * y2 - x2 * y1, x2 * y0 - x0 * y2, x0 * y1 - x1 * y0]);
+}
+
+interface Group {
+  readonly series: Series;
+  readonly row: Float64Array;
+  /** Its channels in the file, and the same in the output. */
+  readonly indexes: readonly number[];
+  readonly places: readonly number[];
+  /** Its samples for each frame of the file. */
+  readonly perFrame: number;
+}
+
+/** One file's signals, read between its frames into an output that may have more columns. */
+export class PartSignals {
+  private readonly points: Series;
+  private readonly row: Float64Array;
+  private readonly markers: number[];
+  private readonly bodies: number[];
+  private readonly groups: Group[];
+
+  constructor(stored: StoredSignals, output: MotionLayout) {
+    const { layout } = stored;
+    const rates = [layout, output].flatMap(({ rate, channels }) => [
+      rate,
+      ...channels.map((channel) => channel.rate),
+    ]);
+    const history = HISTORY / Math.min(...rates);
+    const pull = (): boolean => stored.next((frame) => this.keep(frame));
+    this.markers = placesIn(output.markers, layout.markers);
+    this.bodies = placesIn(output.bodies, layout.bodies);
+    this.row = new Float64Array(3 * this.markers.length + (BODY_VALUES + 1) * this.bodies.length);
+    this.points = new Series(this.row.length, { from: layout.rate, to: output.rate }, history, pull);
+    const places = placesIn(channelNames(output), channelNames(layout));
+    const outputOf = (index: number): Channel => output.channels[places[index]!]!;
+    this.groups = channelGroups(layout).flatMap(({ rate, indexes: all }) =>
+      [...new Set(all.map((index) => outputOf(index).rate))].map((to) => {
+        const indexes = all.filter((index) => outputOf(index).rate === to);
+        return {
+          series: new Series(indexes.length, { from: rate, to }, history, pull),
+          row: new Float64Array(indexes.length),
+          indexes,
+          places: indexes.map((index) => places[index]!),
+          perFrame: rate / layout.rate,
+        };
+      }),
+    );
+  }
+
+  /** `counter` counts the file's frames. */
+  readPoints(counter: number, into: MotionFrame): void {
+    const { row, markers, bodies } = this;
+    if (row.length === 0) return;
+    this.points.read(counter, row);
+    markers.forEach((place, at) => {
+      for (let axis = 0; axis < 3; axis++) into.markers[3 * place + axis] = row[3 * at + axis]!;
+    });
+    bodies.forEach((place, at) => {
+      const body = row.subarray(3 * markers.length + BODY_VALUES * at).subarray(0, BODY_VALUES);
+      makeRotation(body.subarray(3));
+      into.bodies.set(body, BODY_VALUES * place);
+      into.bodyResiduals[place] = Math.max(0, row[row.length - bodies.length + at]!);
+    });
+  }
+
+  /** `counterOf` gives the file's counter at a sample of one of the output's channels. */
+  readChannels(counterOf: (place: number, sample: number) => number, into: MotionFrame): void {
+    for (const { series, row, places, perFrame } of this.groups) {
+      for (let sample = 0; sample < into.analog[places[0]!]!.length; sample++) {
+        series.read(counterOf(places[0]!, sample) * perFrame, row);
+        places.forEach((place, at) => (into.analog[place]![sample] = row[at]!));
+      }
+    }
+  }
+
+  private keep({ markers, bodies, bodyResiduals, analog }: MotionFrame): void {
+    const points = this.points.next();
+    points.set(markers);
+    points.set(bodies, markers.length);
+    points.set(bodyResiduals, markers.length + bodies.length);
+    for (const { series, indexes } of this.groups) {
+      for (let sample = 0; sample < analog[indexes[0]!]!.length; sample++) {
+        const row = series.next();
+        indexes.forEach((index, at) => (row[at] = analog[index]![sample] ?? NaN));
+      }
+    }
+  }
+}

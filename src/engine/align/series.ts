@@ -1,0 +1,81 @@
+import { clamp } from '../../support/numbers.js';
+
+/** A ratio of rates below this is drift, and needs no filter. */
+const SAME_RATE = 1.01;
+
+/** Catmull and Rom's cubic: it passes through the samples, and hardly rings at a step. */
+function cubic(distance: number): number {
+  const x = Math.abs(distance);
+  if (x >= 2) return 0;
+  return x < 1 ? (1.5 * x - 2.5) * x * x + 1 : ((-0.5 * x + 2.5) * x - 4) * x + 2;
+}
+
+/** The latest rows of evenly spaced values in which NaN is a gap, to be read between the rows. */
+export class Series {
+  /** Rows so far. */
+  private count = 0;
+  private readonly rows: Float64Array;
+  private readonly capacity: number;
+  /** The cubic is widened by this to filter what a lower rate cannot hold. */
+  private readonly stretch: number;
+
+  /** `pull` brings more rows through `next`, and says whether there were any. `history` is in seconds. */
+  constructor(
+    private readonly width: number,
+    rates: { readonly from: number; readonly to: number },
+    history: number,
+    private readonly pull: () => boolean,
+  ) {
+    const ratio = rates.from / rates.to;
+    this.stretch = ratio > SAME_RATE ? ratio : 1;
+    this.capacity = Math.ceil(history * rates.from) + 2;
+    this.rows = new Float64Array(this.capacity * width);
+  }
+
+  /** The place for one more row. */
+  next(): Float64Array {
+    const at = (this.count++ % this.capacity) * this.width;
+    return this.rows.subarray(at, at + this.width);
+  }
+
+  /** Positions count rows, and may not go back. */
+  read(position: number, into: Float64Array): void {
+    const { rows, width, stretch } = this;
+    const first = Math.floor(position - 2 * stretch) + 1;
+    const last = Math.floor(position + 2 * stretch);
+    while (this.count <= last && this.pull());
+    const isInside = this.holds(first) && this.holds(last);
+    into.fill(isInside ? 0 : NaN);
+    let total = 0;
+    for (let row = first; isInside && row <= last; row++) {
+      const weight = cubic((row - position) / stretch);
+      const at = (row % this.capacity) * width;
+      total += weight;
+      for (let column = 0; column < width; column++) into[column]! += weight * rows[at + column]!;
+    }
+    for (let column = 0; column < width; column++) {
+      into[column] = Number.isNaN(into[column]) ? this.besideGap(position, column) : into[column]! / total;
+    }
+  }
+
+  /** A gap is where the nearest row is one, so it neither grows nor shrinks. Up to there a line serves. */
+  private besideGap(position: number, column: number): number {
+    // A file's first and last rows stand for a whole step of time.
+    const isAtEnd = position > -1 && position < this.count + 0.5;
+    const nearest = isAtEnd ? clamp(Math.round(position), 0, this.count - 1) : Math.round(position);
+    const value = this.valueAt(nearest, column);
+    const offset = position - nearest;
+    const side = offset < 0 ? -1 : 1;
+    const toward = this.valueAt(nearest + side, column) - value;
+    const slope = Number.isNaN(toward) ? value - this.valueAt(nearest - side, column) : toward;
+    return Number.isNaN(slope) ? value : value + Math.abs(offset) * slope;
+  }
+
+  private holds(row: number): boolean {
+    return row >= Math.max(0, this.count - this.capacity) && row < this.count;
+  }
+
+  private valueAt(row: number, column: number): number {
+    return this.holds(row) ? this.rows[(row % this.capacity) * this.width + column]! : NaN;
+  }
+}
