@@ -5,7 +5,8 @@ set -euo pipefail
 packages=(
   build-essential git procps python3 python3-numpy
   libportaudio2 libasound2-plugins pulseaudio pulseaudio-utils jackd2
-  libltc-dev ffmpeg sox sndfile-programs mediainfo tmux
+  libltc-dev ffmpeg sox sndfile-programs mediainfo tmux liblo-tools nats-server rsync
+  gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good gstreamer1.0-plugins-bad
 )
 
 if [[ $(dpkg-query -W -f '${db:Status-Abbrev}\n' "${packages[@]}" 2>/dev/null | grep -c '^ii') -ge ${#packages[@]} ]]; then

@@ -6,6 +6,7 @@ import type { Command } from 'commander';
 import { launchEngine } from '../engine/door/launch.js';
 import { loadSession } from '../engine/session/load.js';
 import type { Session } from '../engine/session/schema.js';
+import { SiempreError } from '../support/errors.js';
 import { hasTerminal, showConsole } from './host.js';
 import { print } from './output.js';
 
@@ -34,8 +35,13 @@ export function register(program: Command): void {
 
 async function recordAndVerify(session: Session): Promise<void> {
   const { recordOnce } = await import('./record.js');
+  const { verifyTake } = await import('../engine/verify/verify.js');
   const { take } = await recordOnce(session, { duration: SECONDS, wait: 30 });
   print(
     `Recorded ${take.seconds} s of a simulated quartet from ${take.startTimecode ?? ''} into ${take.folder}`,
   );
+  const { damage } = await verifyTake(take.folder);
+  if (damage.length > 0)
+    throw new SiempreError(`The take is damaged: ${damage.join(' ')}`, 'Please report it.');
+  print('Verified: checksums, lengths, and the recorded LTC against the stamps.');
 }

@@ -19,16 +19,13 @@ import type { Reporter } from '../journal.js';
 import { Reopening } from '../reopening.js';
 import { LtcListener } from '../time/ltc-listener.js';
 import type { StreamClock } from '../time/stream-clock.js';
+import { LossFinder, type LossSign } from './loss-finder.js';
 import { Meters } from './meters.js';
 import { AudioRecording } from './recording.js';
 import { SampleRing } from './sample-ring.js';
 import type { AudioSection } from './section.js';
 import { channelsNeeded, formatOf, trackPicker, tracksOf, type Track } from './tracks.js';
 
-/** Seconds of steady lateness that mean samples went missing, and not that the PC was busy. */
-const UNREPORTED_LOSS = 0.015;
-/** Lateness is judged over two seconds, so LTC must vouch for a little longer. */
-const VOUCHING_SECONDS = 3;
 /** While a device is away, silence is filled in up to this many seconds ago, to leave room for its return. */
 const FILL_MARGIN = 1;
 
@@ -46,6 +43,8 @@ class AudioInput implements Input {
   readonly clock: StreamClock;
   readonly bytesPerSecond: number;
   private readonly sampleRate: number;
+  /** Seconds. */
+  private readonly offset: number;
   private readonly format: SampleFormat;
   private readonly tracks: Track[];
   private readonly ltcTrack: number;
@@ -54,6 +53,7 @@ class AudioInput implements Input {
   private readonly ltc: LtcListener | undefined;
   private readonly reporter: Reporter;
   private readonly card: Reopening<Capture>;
+  private readonly losses: LossFinder;
   private readonly values: Float32Array;
   private readonly ltcSamples: Float32Array;
   private readonly silence: Uint8Array;
@@ -61,13 +61,14 @@ class AudioInput implements Input {
   private ended = false;
 
   constructor(
-    private readonly section: AudioSection,
+    section: AudioSection,
     context: InputContext,
     capture: Capture,
     reopen: () => Promise<Capture>,
   ) {
     const { sampleRate } = capture;
     this.name = section.name;
+    this.offset = section.offset / 1000;
     this.sampleRate = sampleRate;
     this.format = formatOf(section, capture);
     this.tracks = tracksOf(section, capture.channelCount);
@@ -93,6 +94,18 @@ class AudioInput implements Input {
     this.values = new Float32Array(this.ltcSamples.length * this.tracks.length);
     this.silence = new Uint8Array(this.ltcSamples.length * frameBytes);
     encodeSamples(this.values, this.format, this.silence);
+    this.losses = new LossFinder({
+      clock: this.clock,
+      offset: this.offset,
+      frameBytes,
+      position: () => this.ring.end,
+      ltcOf: this.ltc && ((frames) => this.ltcIn(this.valuesOf(frames))),
+      deliver: (frames, time) => {
+        this.accept(frames);
+        this.clock.arrived(this.ring.end, time);
+      },
+      fill: (count, sign) => this.fillLoss(count, sign),
+    });
     this.card = new Reopening(capture, reopen, (reopened) => this.listen(reopened, true));
   }
 
@@ -106,7 +119,9 @@ class AudioInput implements Input {
       'device',
       failure && `${failure} Silence keeps its place while it is opened again; check its cable.`,
     );
-    if (failure) this.fillUntil(now - FILL_MARGIN);
+    if (failure && this.clock.steady) {
+      this.fill(Math.round(this.clock.arrival.counterAt(now - this.offset - FILL_MARGIN)) - this.ring.end);
+    }
     this.ltc?.check();
   }
 
@@ -151,16 +166,13 @@ class AudioInput implements Input {
     let away = returning;
     capture.start({
       samples: (bytes, time, afterLoss) => {
-        const frames = pick(bytes);
-        const began = time - frames.length / this.bytesPerSecond;
-        if (away) this.bridge(began);
-        else if (afterLoss) this.reportLoss(this.bridge(began), 'The card overran');
+        this.losses.push(pick(bytes), time, away ? 'reopened' : afterLoss ? 'overrun' : undefined);
         away = false;
-        this.accept(frames);
-        this.clock.arrived(this.ring.end, time);
-        this.checkLateness();
       },
-      failed: (cause) => this.card.failed(cause),
+      failed: (cause) => {
+        this.losses.release();
+        this.card.failed(cause);
+      },
       ended: () => {
         this.ended = true;
         this.reporter.alarm(
@@ -171,39 +183,17 @@ class AudioInput implements Input {
     });
   }
 
-  /** Sound servers and naudiodon lose samples without a word. Only the clock shows it. */
-  private checkLateness(): void {
-    const { lateness } = this.clock.arrival;
-    if (lateness < UNREPORTED_LOSS) return;
-    // With unbroken LTC every sample is there, and it is the card's clock that paused.
-    if (!this.clock.unbrokenFor(VOUCHING_SECONDS)) {
-      this.reportLoss(
-        this.fill(Math.round(lateness * this.sampleRate)),
-        'Sound went missing about 2 s before this',
-      );
-    }
-    this.clock.arrival.restart();
-  }
-
-  private bridge(time: number): number {
-    const filled = this.fillUntil(time - this.section.offset / 1000);
-    this.clock.arrival.restart();
-    return filled;
-  }
-
-  private fillUntil(time: number): number {
-    return this.clock.steady ? this.fill(Math.round(this.clock.arrival.counterAt(time)) - this.ring.end) : 0;
-  }
-
-  private fill(count: number): number {
+  private fill(count: number): void {
     this.clock.gaps.add(this.ring.end, count);
     for (let left = count * this.ring.frameBytes; left > 0; left -= this.silence.length) {
       this.accept(this.silence.subarray(0, left));
     }
-    return Math.max(0, count);
   }
 
-  private reportLoss(count: number, cause: string): void {
+  private fillLoss(count: number, sign: LossSign): void {
+    this.fill(count);
+    if (sign === 'reopened') return;
+    const cause = sign === 'overrun' ? 'The card overran' : 'Sound went missing';
     const milliseconds = Math.round((1000 * count) / this.sampleRate);
     this.reporter.alarm(
       'overrun',
@@ -213,16 +203,24 @@ class AudioInput implements Input {
 
   /** Takes one block at most. */
   private accept(frames: Uint8Array): void {
-    const count = frames.length / this.ring.frameBytes;
-    const stride = this.tracks.length;
-    const values = this.values.subarray(0, count * stride);
     this.ring.push(frames);
     this.recording?.keepUp();
-    decodeSamples(frames, this.format, values);
+    const values = this.valuesOf(frames);
     this.meters.write(values);
-    if (!this.ltc) return;
-    for (let sample = 0; sample < count; sample++)
-      this.ltcSamples[sample] = values[sample * stride + this.ltcTrack]!;
-    this.ltc.write(this.ltcSamples.subarray(0, count));
+    this.ltc?.write(this.ltcIn(values));
+  }
+
+  private valuesOf(frames: Uint8Array): Float32Array {
+    const values = this.values.subarray(0, frames.length / bytesPerSample(this.format));
+    decodeSamples(frames, this.format, values);
+    return values;
+  }
+
+  private ltcIn(values: Float32Array): Float32Array {
+    const { ltcTrack, tracks } = this;
+    const samples = this.ltcSamples.subarray(0, values.length / tracks.length);
+    for (let sample = 0; sample < samples.length; sample++)
+      samples[sample] = values[sample * tracks.length + ltcTrack]!;
+    return samples;
   }
 }

@@ -111,11 +111,6 @@ export class StreamClock implements TimeSource, Timebase {
     return this.options.carriesTimecode && !(this.since(this.heardAt) < DROPOUT);
   }
 
-  /** Whether the timecode heard has run without a jump for the last `seconds`. */
-  unbrokenFor(seconds: number): boolean {
-    return this.options.carriesTimecode && !this.deaf && this.since(this.runningSince ?? Infinity) > seconds;
-  }
-
   get steady(): boolean {
     return this.since(this.first) >= STEADY_AFTER;
   }
