@@ -1,17 +1,59 @@
 import type { z } from 'zod';
+import { parseEndpoint } from '../../devices/osc/endpoint.js';
+import { parseQtmUrl } from '../../devices/qtm/url.js';
+import { parseFileDevice, parseSimulated } from '../../devices/simulated-lab.js';
+import { messageOf, SiempreError } from '../../support/errors.js';
+import { quoted } from '../../support/text.js';
 import * as field from '../session/fields.js';
 
-export function mocapSection(folder: string) {
-  return field.section({
-    name: field.name,
-    url: field.device(folder),
-    offset: field.offset,
+/** Keeps the text as it is, once `check` has not thrown. */
+export function checked(text: z.ZodType<string>, check: (value: string) => unknown): z.ZodType<string> {
+  return text.superRefine((value, context) => {
+    try {
+      check(value);
+    } catch (error) {
+      context.addIssue({ code: 'custom', message: `is wrong. ${messageOf(error)}` });
+    }
   });
+}
+
+export function mocapSection(folder: string) {
+  return field
+    .section({
+      name: field.name,
+      url: checked(
+        field.device(folder),
+        (url) => parseSimulated(url) ?? parseFileDevice(url) ?? parseQtmUrl(url),
+      ),
+      listen: checked(field.text, parseEndpoint).optional(),
+      smpte: field.flag.optional(),
+      capture: field.oneOf(['lead', 'follow']).optional(),
+      password: field.text.optional(),
+      offset: field.offset,
+    })
+    .refine(({ url, listen }) => listen === undefined || /^\s*qtm\+osc:/i.test(url), {
+      path: ['listen'],
+      error: 'is only for a "qtm+osc://" url. Remove it.',
+    })
+    .refine(({ url, capture }) => capture !== 'lead' || /^\s*qtm:/i.test(url), {
+      path: ['capture'],
+      error: 'can only be "lead" with a "qtm://" url, as nothing else takes commands.',
+    })
+    .refine(({ url, capture }) => capture !== 'follow' || /^\s*qtm/i.test(url), {
+      path: ['capture'],
+      error: 'needs QTM. To rehearse it, run "siempre sim qtm".',
+    });
 }
 
 export type MocapSection = z.output<ReturnType<typeof mocapSection>>;
 
+export function parseSendUrl(url: string): ReturnType<typeof parseEndpoint> {
+  const [, rest] = /^osc(?:\.udp)?:\/\/(.*)$/i.exec(url.trim()) ?? [];
+  if (rest !== undefined) return parseEndpoint(rest);
+  throw new SiempreError(`${quoted(url)} is no place to send to.`, 'Write osc://HOST:PORT.');
+}
+
 /** Where live or played markers and timecode are sent as OSC. */
-export const sendSection = field.section({ url: field.text });
+export const sendSection = field.section({ url: checked(field.text, parseSendUrl) });
 
 export type SendSection = z.output<typeof sendSection>;

@@ -1,6 +1,34 @@
+import { closeUdp, connectUdp, sendUdp } from '../../devices/osc/udp.js';
+import { monotonic } from '../../devices/time.js';
+import { asQtmFrame, wordFor } from '../../formats/qtm/setup.js';
+import { writeOscFrame } from '../../formats/qtm/write-frame.js';
 import type { InputContext } from '../input.js';
-import type { SendSection } from './section.js';
+import type { StageFrame } from '../stage/stage.js';
+import { parseSendUrl, type SendSection } from './section.js';
 
-export function openSender(section: SendSection, context: InputContext): Promise<{ close(): Promise<void> }> {
-  throw new Error(`${context.session.name} cannot send to ${section.url}`);
+/** Seconds for which a source keeps its turn after its last frame. */
+const TURN = 0.5;
+
+/** Sends one source at a time, as two would pass for one that jumps about: what is played, or else the first that runs. */
+export async function openSender(
+  section: SendSection,
+  { stage }: InputContext,
+): Promise<{ close(): Promise<void> }> {
+  const socket = await connectUdp(parseSendUrl(section.url));
+  let turn = { source: '', played: false, until: -Infinity };
+  const send = ({ source, played, layout, frame, timecode }: StageFrame): void => {
+    const now = monotonic();
+    const isOther = source !== turn.source || played !== turn.played;
+    if (isOther && now < turn.until && (turn.played || !played)) return;
+    turn = { source, played, until: now + TURN };
+    const sent = asQtmFrame(layout, frame, wordFor(timecode?.seconds, timecode?.rate, layout.rate));
+    for (const bundle of writeOscFrame(sent, ['3d', '3dnolabels', '6d', 'analog'])) sendUdp(socket, bundle);
+  };
+  stage.on('frame', send);
+  return {
+    close() {
+      stage.off('frame', send);
+      return closeUdp(socket);
+    },
+  };
 }

@@ -1,0 +1,80 @@
+/** Motion that is played in real time, for the `sim` and `file:` twins and for the QTM simulator. */
+import type { MotionFrame, MotionLayout, MotionReader, MotionTimecode } from '../../motion/model.js';
+import { QUARTET_LAYOUT, quartetAt } from '../../motion/quartet.js';
+import { messageOf } from '../../support/errors.js';
+import type { FrameRate } from '../../timecode/rate.js';
+import { Pacer } from '../pacer.js';
+import { smoothLab } from './smooth-lab.js';
+import type { SimulatedLab } from '../simulated-lab.js';
+
+export interface Audience {
+  /** `timecode` is in real seconds since 00:00:00:00, and `time` on the monotonic clock. */
+  frame(frame: MotionFrame, timecode: number | undefined, time: number): void;
+  /** With the cause, if it could not be read to its end. */
+  ended(failure?: string): void;
+}
+
+export interface Show {
+  readonly layout: MotionLayout;
+  readonly fps: FrameRate | undefined;
+  /** From its beginning. */
+  play(audience: Audience): { stop(): void };
+}
+
+/** The simulated quartet, seen by cameras whose clock runs fast by the share `drift`. */
+export function quartetShow(lab: SimulatedLab, drift = 0): Show {
+  const { rate } = QUARTET_LAYOUT;
+  return {
+    layout: QUARTET_LAYOUT,
+    fps: lab.rate,
+    play(audience) {
+      const secondsAt = smoothLab(lab);
+      return new Pacer(1 / (rate * (1 + drift)), (index, time) => {
+        const seconds = secondsAt(time);
+        const frame = Object.assign(quartetAt(seconds), { number: index + 1, seconds: index / rate });
+        audience.frame(frame, seconds, time);
+      });
+    },
+  };
+}
+
+/** Each frame comes at its own time, so a file that skips frames is played with its holes. */
+export function fileShow(
+  reader: MotionReader,
+  { loop = false, timecode = reader.timecode }: { loop?: boolean; timecode?: MotionTimecode } = {},
+): Show {
+  const { layout } = reader;
+  const read = (index: number): MotionFrame | undefined =>
+    index < reader.frameCount ? reader.read(index) : undefined;
+  return {
+    layout,
+    fps: timecode?.rate,
+    play(audience) {
+      let [index, firstStep, firstSeconds] = [0, 0, 0];
+      let next: MotionFrame | undefined;
+      const advance = (step: number, time: number): boolean => {
+        if (!next) {
+          next = read((index = 0));
+          [firstStep, firstSeconds] = [step, next?.seconds ?? 0];
+        }
+        if (!next) return false;
+        const elapsed = next.seconds - firstSeconds;
+        if (elapsed * layout.rate > step - firstStep + 0.5) return true;
+        audience.frame(next, timecode && timecode.start + elapsed * timecode.speed, time);
+        next = read(++index);
+        return loop || next !== undefined;
+      };
+      const pacer: Pacer = new Pacer(1 / layout.rate, (step, time) => {
+        let failure: string | undefined;
+        try {
+          if (advance(step, time)) return;
+        } catch (error) {
+          failure = messageOf(error);
+        }
+        pacer.stop();
+        audience.ended(failure);
+      });
+      return pacer;
+    },
+  };
+}
