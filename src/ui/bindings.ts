@@ -22,14 +22,18 @@ function stop(model: ConsoleModel): void {
   );
 }
 
-function quit(model: ConsoleModel): void {
+async function quit(model: ConsoleModel): Promise<void> {
   const leave = (): Promise<void> => {
     model.say('Closing…');
     return model.send({ type: 'quit' });
   };
-  if (model.options.readOnly) model.detached = true;
-  else if (inUse(model)) model.confirm(`${recording(model) ? 'Stop' : 'Cancel'} the take and quit?`, leave);
-  else void leave();
+  model.detached = Boolean(model.options.readOnly) || (Boolean(model.options.attached) && model.silence > 0);
+  if (model.detached) return;
+  // A take may have begun since the last snapshot, by the key before this one or from another console.
+  if (!inUse(model)) await model.send({ type: 'snapshot' });
+  if (!inUse(model)) return leave();
+  model.confirm(`${recording(model) ? 'Stop' : 'Cancel'} the take and quit?`, leave);
+  model.changed();
 }
 
 function changeThreshold(model: ConsoleModel, key: string): Promise<void> {
@@ -56,6 +60,7 @@ export const GLOBAL_BINDINGS: readonly Binding[] = [
     keys: ['r'],
     help: 'Record a take',
     hint: 'record',
+    urgent: true,
     changes: true,
     unavailable: cannotRecord,
     run: (model) => model.send({ type: 'record' }),
@@ -64,6 +69,7 @@ export const GLOBAL_BINDINGS: readonly Binding[] = [
     keys: ['s'],
     help: 'Stop the take, after y',
     hint: 'stop',
+    urgent: true,
     changes: true,
     unavailable: (model) => !inUse(model) && 'Nothing is being recorded.',
     run: stop,
@@ -72,6 +78,7 @@ export const GLOBAL_BINDINGS: readonly Binding[] = [
     keys: ['m'],
     help: 'Mark this instant',
     hint: 'mark',
+    urgent: true,
     changes: true,
     unavailable: notRecording,
     run: (model) =>
@@ -117,6 +124,7 @@ export const GLOBAL_BINDINGS: readonly Binding[] = [
     keys: ['a'],
     help: 'Acknowledge the alarms',
     hint: 'acknowledge',
+    urgent: true,
     changes: true,
     unavailable: ({ snapshot }) =>
       snapshot.alarms.every(({ acknowledged }) => acknowledged) && 'There is no new alarm.',
@@ -135,6 +143,7 @@ export const GLOBAL_BINDINGS: readonly Binding[] = [
     help: 'Play or pause',
     changes: true,
     hint: ({ snapshot }) => (snapshot.player?.playing ? 'pause' : 'play'),
+    urgent: true,
     unavailable: ({ snapshot }) =>
       !snapshot.player && 'Nothing is loaded. Open a file on the Play screen, or a take on Takes.',
     run: (model) => model.send({ type: 'transport', playing: !model.snapshot.player?.playing }),
@@ -148,6 +157,7 @@ export const GLOBAL_BINDINGS: readonly Binding[] = [
     run: changeThreshold,
   },
   { keys: ['tab', 'shift+tab', '1', '2', '3', '4', '5', '6', '7'], help: 'Switch screens', run: showScreen },
+  { keys: ['ctrl+l'], help: 'Draw the whole screen again', run: (model) => (model.garbled = true) },
   {
     keys: ['d'],
     help: 'Detach, and leave the engine running',

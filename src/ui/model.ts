@@ -5,6 +5,7 @@ import { GLOBAL_BINDINGS } from './bindings.js';
 import { isCharacter } from './keys.js';
 import type { Binding, Screen } from './screen.js';
 import { createScreens } from './screens/index.js';
+import { withoutThePresent } from './silence.js';
 import type { Abilities } from './terminal/abilities.js';
 import type { Size } from './text.js';
 
@@ -40,12 +41,23 @@ export class ConsoleModel {
   size: Size = { width: 80, height: 24 };
   /** Rises with every change. */
   version = 0;
+  /** Set when the operator has asked to have the whole screen drawn again. */
+  garbled = false;
   /** Set when the operator has asked to leave the engine running. */
   detached = false;
+  /** Whole seconds for which the engine has not answered; 0 while it does. */
+  silence = 0;
+  /** Seconds by which what the operator sees is late, on a slow link. */
+  lag = 0;
+  /** The input or file whose motion is shown, where the operator chose one. */
+  source: string | undefined;
+  /** When the oldest snapshot that has not come was asked for. */
+  private askedAt: number | undefined;
   private said: { readonly text: string; readonly failed: boolean; readonly until: number } | undefined;
   private entered: Screen | undefined;
   private pasting = false;
   private lastRung = 0;
+  private silenceRung = false;
   private readonly listeners = new Set<() => void>();
 
   constructor(
@@ -81,21 +93,32 @@ export class ConsoleModel {
 
   async refresh(): Promise<void> {
     const { screen } = this;
+    this.askedAt ??= performance.now();
     this.snapshot = await this.door.request({ type: 'snapshot', ...screen.query?.(this) });
+    [this.askedAt, this.silence, this.silenceRung] = [undefined, 0, false];
     const entered = screen !== this.entered;
     this.entered = screen;
     screen.refresh?.(this, entered);
     this.changed();
   }
 
-  /** True once for each new alarm. */
+  /** Called while an answer is overdue. An old time must not stand on the screen as if it were locked. */
+  waiting(now = performance.now()): void {
+    const silence = Math.floor((now - (this.askedAt ?? now)) / 1000);
+    if (silence === this.silence) return;
+    this.silence = silence;
+    this.snapshot = withoutThePresent(this.snapshot);
+    this.changed();
+  }
+
+  /** True once for each new alarm, and once when the engine falls silent. */
   takeBell(): boolean {
     const newest = Math.max(
       this.lastRung,
       ...this.snapshot.alarms.filter(({ acknowledged }) => !acknowledged).map(({ id }) => id),
     );
-    const rings = newest > this.lastRung;
-    this.lastRung = newest;
+    const rings = newest > this.lastRung || (this.silence > 0 && !this.silenceRung);
+    [this.lastRung, this.silenceRung] = [newest, this.silence > 0];
     return rings;
   }
 

@@ -1,5 +1,4 @@
 import { Writable } from 'node:stream';
-import { setTimeout } from 'node:timers/promises';
 import { render } from 'ink';
 import type { Link } from '../engine/door/commands.js';
 import { App } from './components/app.js';
@@ -22,7 +21,7 @@ export async function runConsole(
   const { stdin, stdout } = process;
   const abilities = abilitiesOf(process.env);
   const model = new ConsoleModel(link, await link.request({ type: 'snapshot' }), { ...options, abilities });
-  const terminal = new Terminal(stdout);
+  const terminal = new Terminal(stdin, stdout);
   const painter = new Painter(abilities);
   model.size = terminal.size;
 
@@ -36,10 +35,16 @@ export async function runConsole(
   const hangUp = (): void => part('hangup');
 
   let scheduled = false;
+  let outdated = false;
+  const frame = (): string => {
+    if (model.garbled) painter.invalidate();
+    [outdated, model.garbled, model.lag] = [false, false, terminal.lag];
+    return painter.frame(model.size) + (model.takeBell() ? '\x07' : '');
+  };
   const paint = (): void => {
     scheduled = false;
     try {
-      if (terminal.ready) terminal.write(painter.frame(model.size) + (model.takeBell() ? '\x07' : ''));
+      if (outdated) terminal.draw(frame);
     } catch (error) {
       fail(error);
     }
@@ -47,7 +52,7 @@ export async function runConsole(
   const schedule = (): void => {
     if (model.detached) part('detached');
     if (!scheduled) setImmediate(paint);
-    scheduled = true;
+    scheduled = outdated = true;
   };
 
   // In debug mode Ink writes each whole frame as plain rows, and never clears or moves about the screen.
@@ -70,34 +75,50 @@ export async function runConsole(
     model.changed();
   };
 
+  const resume = (): void => {
+    terminal.reenter();
+    resize();
+  };
+
   model.subscribe(schedule);
+  terminal.on('ready', paint);
   stdout.on('resize', resize).on('error', hangUp);
   stdin.on('end', hangUp).on('error', hangUp);
-  process.on('SIGHUP', hangUp);
+  process.on('SIGHUP', hangUp).on('SIGCONT', resume);
   leave?.addEventListener('abort', () => part('detached'));
   void link.closed.then(() => part('closed'));
   const ink = render(<App model={model} painter={painter} />, {
     // eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment -- Ink only writes to it and reads its size
     stdout: layoutSink as NodeJS.WriteStream,
+    stdin: terminal.keys as unknown as NodeJS.ReadStream,
     debug: true,
     exitOnCtrlC: false,
     patchConsole: false,
   });
   ink.waitUntilExit().catch(fail);
 
-  const polling = new AbortController();
-  void (async () => {
-    while (!polling.signal.aborted) {
-      // A refusal means that the engine is going, which `closed` tells.
-      await Promise.all([model.refresh().catch(() => undefined), setTimeout(FRAME_MILLISECONDS)]);
-    }
-  })();
+  let asking = false;
+  const poll = (): void => {
+    if (asking) return model.waiting();
+    asking = true;
+    void model.refresh().then(
+      () => (asking = false),
+      // The engine is going, which `closed` tells, or is out of reach.
+      () => {
+        asking = false;
+        model.waiting();
+      },
+    );
+  };
+  const timer = setInterval(poll, FRAME_MILLISECONDS);
+  poll();
 
   const parting = await parted;
-  polling.abort();
-  terminal.leave();
+  clearInterval(timer);
+  process.off('SIGCONT', resume);
   stdout.off('resize', resize);
   ink.unmount();
+  await terminal.leave(parting === 'hangup');
   if (failure) throw failure.error;
   return parting;
 }

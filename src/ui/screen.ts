@@ -9,6 +9,10 @@ export interface Binding {
   readonly help: string;
   /** Its word in the footer, where it shows while it is available. */
   readonly hint?: string | ((model: ConsoleModel) => string | false);
+  /** Whether its hint comes before the screen's own. */
+  readonly urgent?: boolean;
+  /** Its keys in the footer, where the first one or two would not do. */
+  readonly hintKeys?: string;
   /** Whether it changes the engine, which a read-only console may not. */
   readonly changes?: boolean;
   /** Why it cannot be done now, if so. */

@@ -21,6 +21,9 @@ export interface Size {
   readonly height: number;
 }
 
+/** What stands for a gap. */
+export const MISSING = '–';
+
 export const PLAIN: Style = {};
 export const DIM: Style = { dim: true };
 export const BOLD: Style = { bold: true };

@@ -53,7 +53,7 @@ function leadsSection(meter: EnsembleMeter, digest: Digest, axis: TimeAxis): str
   const pairs = digest.pairs();
   const { performers } = meter.ensemble;
   if (pairs.length === 0) return [];
-  const chart = (first: number, offset: number, title: string): string =>
+  const chart = (first: number, offset: number, title: string, holds: number[]): string =>
     timeChart(
       title,
       meter.pairs.flatMap(([a, b], pair) =>
@@ -62,6 +62,7 @@ function leadsSection(meter: EnsembleMeter, digest: Digest, axis: TimeAxis): str
           : [],
       ),
       axis,
+      holds,
     );
   return [
     element('h2', 'Who leads'),
@@ -75,8 +76,8 @@ function leadsSection(meter: EnsembleMeter, digest: Digest, axis: TimeAxis): str
       pairs.map((pair) => [leadSentence(pair), pair.correlation?.toFixed(2) ?? '–', percent(pair.clear)]),
     ),
     ...performers.flatMap(({ name }, first) => [
-      chart(first, 0, `Lead of ${name} (ms) over`),
-      chart(first, 1, `Correlation of ${name} with`),
+      chart(first, 0, `Lead of ${name} (ms) over`, [-50, 50]),
+      chart(first, 1, `Correlation of ${name} with`, [0, 1]),
     ]),
   ];
 }

@@ -55,11 +55,16 @@ function bandOf({ low, high }: Series, x: (step: number) => number, y: (value: n
   return runs.map((run) => `${pathOf([...edge(run, high), ...edge(run.toReversed(), low)])}Z`).join('');
 }
 
-/** Empty where there is no value to show. */
-export function timeChart(title: string, all: readonly Series[], { ticks, events }: TimeAxis): string {
+/** The scale reaches at least to the values in `holds`. Empty where there is no value to show. */
+export function timeChart(
+  title: string,
+  all: readonly Series[],
+  { ticks, events }: TimeAxis,
+  holds: readonly number[] = [],
+): string {
   const shown = all.filter(({ mean }) => mean.some(Number.isFinite));
   if (shown.length === 0) return '';
-  const scale = scaleFor(...extentOf(shown.flatMap(({ low, high }) => [...low, ...high])), 5);
+  const scale = scaleFor(...extentOf([...holds, ...shown.flatMap(({ low, high }) => [...low, ...high])]), 5);
   const [right, bottom] = [WIDTH - RIGHT, HEIGHT - BOTTOM];
   const along = (share: number): number => LEFT + share * (right - LEFT);
   const x = (step: number): number => along((step + 0.5) / shown[0]!.mean.length);

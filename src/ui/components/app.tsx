@@ -2,7 +2,7 @@ import { Box, useInput } from 'ink';
 import { useMemo, useSyncExternalStore, type ReactNode } from 'react';
 import { keyNames } from '../keys.js';
 import type { ConsoleModel } from '../model.js';
-import { paintAlarm, paintFooter } from '../panels/footer.js';
+import { ALARM_ROWS, isAlarmed, paintAlarm, paintFooter } from '../panels/footer.js';
 import { headerHeight, paintHeader, paintStrip, paintTabs } from '../panels/header.js';
 import type { Painter } from '../terminal/painter.js';
 import { ConsoleContext, Live } from './live.js';
@@ -12,8 +12,8 @@ import { Panel } from './panel.js';
 const SMALLEST = { width: 56, height: 15 };
 
 function shapeOf(model: ConsoleModel): string {
-  const { size, shown, snapshot } = model;
-  return [size.width, size.height, shown.title, snapshot.alarms.length > 0, shown.shape?.(model)].join('|');
+  const { size, shown } = model;
+  return [size.width, size.height, shown.title, isAlarmed(model), shown.shape?.(model)].join('|');
 }
 
 export function App({ model, painter }: { model: ConsoleModel; painter?: Painter }): ReactNode {
@@ -21,7 +21,6 @@ export function App({ model, painter }: { model: ConsoleModel; painter?: Painter
   useInput((input, key) => keyNames(input, key).forEach((name) => model.press(name)));
   const context = useMemo(() => ({ model, painter }), [model, painter]);
   const { width, height } = model.size;
-  const alarmed = model.snapshot.alarms.length > 0;
   return (
     <ConsoleContext value={context}>
       <Box width={width} height={height} flexDirection="column">
@@ -34,8 +33,13 @@ export function App({ model, painter }: { model: ConsoleModel; painter?: Painter
             <Box flexGrow={1} flexBasis={0} flexDirection="column" overflow="hidden">
               {model.shown.layout(model)}
             </Box>
-            {alarmed && (
-              <Live height={2} marginX={1} flexShrink={0} paint={(size) => paintAlarm(model, size)} />
+            {isAlarmed(model) && (
+              <Live
+                height={ALARM_ROWS}
+                marginX={1}
+                flexShrink={0}
+                paint={(size) => paintAlarm(model, size)}
+              />
             )}
             <Live height={1} marginX={1} flexShrink={0} paint={(size) => paintFooter(model, size)} />
           </>

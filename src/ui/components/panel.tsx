@@ -1,12 +1,20 @@
 import { Box, type BoxProps } from 'ink';
 import type { ReactNode } from 'react';
 import type { Paint } from '../terminal/painter.js';
-import { BOLD } from '../text.js';
+import { BOLD, type Line, type Size } from '../text.js';
 import { Live, useConsole } from './live.js';
 
 interface PanelProps extends BoxProps {
-  readonly title?: string | (() => string);
+  readonly title?: string | (() => string | Line);
   readonly paint: Paint;
+}
+
+/** The cells that a panel's border and margins take. */
+export const PANEL_FRAME: Size = { width: 4, height: 2 };
+
+function titleLine(title: string | Line): Line {
+  const spans = typeof title === 'string' ? [[title, BOLD] as const] : title;
+  return [' ', ...spans, ' '];
 }
 
 /** A framed live region. With neither `width` nor `height` it takes its share of the room. */
@@ -22,7 +30,7 @@ export function Panel({ title, paint, ...box }: PanelProps): ReactNode {
           marginTop={-1}
           height={1}
           flexShrink={0}
-          paint={() => [[[` ${typeof title === 'string' ? title : title()} `, BOLD]]]}
+          paint={() => [titleLine(typeof title === 'string' ? title : title())]}
         />
       )}
       <Live flexGrow={1} marginX={1} paint={paint} />

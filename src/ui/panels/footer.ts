@@ -16,10 +16,23 @@ import {
   type Size,
 } from '../text.js';
 
+export const ALARM_ROWS = 2;
+
+export function isAlarmed({ snapshot, silence }: ConsoleModel): boolean {
+  return snapshot.alarms.length > 0 || silence > 0;
+}
+
 /** The newest alarm that nobody has acknowledged, or else the newest that still holds. */
-export function paintAlarm({ snapshot: { alarms } }: ConsoleModel, { width, height }: Size): Line[] {
+function alarmOf({
+  snapshot: { alarms },
+  silence,
+}: ConsoleModel): { whole: string; acknowledged: boolean } | undefined {
+  if (silence > 0) {
+    const whole = `The engine has not answered for ${silence} s. See whether its PC is overloaded, suspended or cut off.`;
+    return { whole, acknowledged: false };
+  }
   const alarm = alarms.findLast(({ acknowledged }) => !acknowledged) ?? alarms.at(-1);
-  if (!alarm) return [];
+  if (!alarm) return undefined;
   const { timecode, source, text, count, over, acknowledged } = alarm;
   const notes = [
     over && 'over now',
@@ -27,6 +40,13 @@ export function paintAlarm({ snapshot: { alarms } }: ConsoleModel, { width, heig
     alarms.length > 1 && `${alarms.length - 1} more in the log`,
   ].filter(Boolean);
   const whole = `${timecode ?? ''} ${source}: ${text}${notes.length > 0 ? ` (${notes.join(', ')})` : ''}`;
+  return { whole, acknowledged };
+}
+
+export function paintAlarm(model: ConsoleModel, { width, height }: Size): Line[] {
+  const alarm = alarmOf(model);
+  if (!alarm) return [];
+  const { whole, acknowledged } = alarm;
   const lines = wrapped(whole, width - 2);
   return lines.slice(0, height).map((line, row) => {
     const shown = row === height - 1 ? column(lines.slice(row).join(' '), width - 2).trimEnd() : line;
@@ -53,16 +73,23 @@ export function paintFooter(model: ConsoleModel, { width }: Size): Line[] {
   }
   if (message) return [[[column(message.text, width).trimEnd(), message.failed ? WARNING : BOLD]]];
 
+  return [hintLine(model, width)];
+}
+
+/** The keys for a take and an alarm come first, and the key that leads to all the others is never dropped. */
+function hintLine(model: ConsoleModel, width: number): Line {
   const taken = new Set<string>();
-  const hints = model.bindings.flatMap((binding): Line[] => {
+  const usable = model.bindings.filter((binding) => {
     const [key = ''] = binding.keys;
-    if (model.whyNot(binding) || taken.has(key)) return [];
-    taken.add(key);
-    const word = typeof binding.hint === 'function' ? binding.hint(model) : binding.hint;
-    const keys = binding.keys.length === 2 && !binding.keys[1]!.includes('+') ? binding.keys : [key];
-    return word ? [[[keys.map(keyLabel).join(' '), ACCENT], ` ${word}`]] : [];
+    return !model.whyNot(binding) && !taken.has(key) && taken.add(key);
   });
-  // The last hint leads to all the others, so it is the one that is never dropped.
+  const hints = usable
+    .sort((a, b) => Number(b.urgent ?? false) - Number(a.urgent ?? false))
+    .flatMap(({ keys, hint, hintKeys }): Line[] => {
+      const word = typeof hint === 'function' ? hint(model) : hint;
+      const shown = keys.length === 2 && !keys[1]!.includes('+') ? keys : keys.slice(0, 1);
+      return word ? [[[hintKeys ?? shown.map(keyLabel).join(' '), ACCENT], ` ${word}`]] : [];
+    });
   const last = hints.pop() ?? [];
-  return [fitted([hints.length > 0 && fitted(hints, width - widthOf(last) - 2), last], width)];
+  return fitted([hints.length > 0 && fitted(hints, width - widthOf(last) - 2), last], width);
 }

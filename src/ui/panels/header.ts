@@ -18,7 +18,7 @@ import {
   type Style,
 } from '../text.js';
 import { bigDigits } from './big-digits.js';
-import { paintAlarm, paintFooter } from './footer.js';
+import { ALARM_ROWS, isAlarmed, paintAlarm, paintFooter } from './footer.js';
 
 export const NO_TIMECODE = '--:--:--:--';
 const LOCK_STYLES: Record<Snapshot['lock'], Style> = {
@@ -26,6 +26,9 @@ const LOCK_STYLES: Record<Snapshot['lock'], Style> = {
   freewheel: { ...WARNING, inverse: true },
   searching: { ...DANGER, inverse: true },
 };
+const NO_ANSWER: Span = ['NO ANSWER', { ...DANGER, inverse: true }];
+/** Seconds of lag from which the operator is told that the screen is late. */
+const SLOW_LINK = 0.5;
 const RECORDING: Style = { ...DANGER, inverse: true };
 const PLAYING: Style = { colour: 'green', bold: true };
 const DIGITS: Style = { colour: 'red' };
@@ -34,6 +37,11 @@ const STATUS_WIDTH = 32;
 
 export function headerHeight({ width, height }: Size): 3 | 5 {
   return width >= 140 && height >= 36 ? 5 : 3;
+}
+
+/** The rows that are left to a screen, between the tabs and the header above, and an alarm and the footer below. */
+export function bodyHeight(model: ConsoleModel): number {
+  return model.size.height - headerHeight(model.size) - 4 - (isAlarmed(model) ? ALARM_ROWS : 0);
 }
 
 export function lockWord(lock: Snapshot['lock']): Span {
@@ -46,6 +54,10 @@ function stateWord({ state, player }: Snapshot): Span {
   if (player?.chasing) return ['► CHASE', PLAYING];
   if (player) return player.playing ? ['► PLAY', PLAYING] : [player.ended ? 'ENDED' : 'PAUSED', BOLD];
   return ['IDLE', BOLD];
+}
+
+function lastSeen({ state, take }: Snapshot): Line {
+  return [[`last seen ${take ? `REC ${take.name}` : state}`, WARNING]];
 }
 
 function stateLine(snapshot: Snapshot, width: number): Line {
@@ -118,7 +130,7 @@ function diskParts({ disks }: Snapshot): (Line | string | false)[] {
   });
 }
 
-export function paintHeader({ snapshot, options }: ConsoleModel, size: Size): Line[] {
+export function paintHeader({ snapshot, options, silence }: ConsoleModel, size: Size): Line[] {
   const height = size.height >= 5 ? 5 : 3;
   const big = bigDigits(snapshot.timecode ?? NO_TIMECODE, height, options.abilities.unicode);
   const digits =
@@ -129,11 +141,20 @@ export function paintHeader({ snapshot, options }: ConsoleModel, size: Size): Li
   const [output, disks] = [outputParts(snapshot), diskParts(snapshot)];
   const rest =
     height === 5 ? [[], fitted(output, width), fitted(disks, width)] : [fitted([...output, ...disks], width)];
-  const status = [stateLine(snapshot, width), clockLine(snapshot, width), ...rest];
-  return status.map((line, row) => [[digits[row] ?? '', snapshot.timecode ? DIGITS : DIM], ...line]);
+  const status =
+    silence > 0
+      ? [lastSeen(snapshot), [NO_ANSWER, ` ${NO_TIMECODE}`]]
+      : [stateLine(snapshot, width), clockLine(snapshot, width), ...rest];
+  return Array.from({ length: height }, (_, row) => [
+    [digits[row] ?? '', snapshot.timecode ? DIGITS : DIM],
+    ...(status[row] ?? []),
+  ]);
 }
 
-export function paintTabs({ snapshot, screens, screen, options }: ConsoleModel, { width }: Size): Line[] {
+export function paintTabs(
+  { snapshot, screens, screen, options, lag }: ConsoleModel,
+  { width }: Size,
+): Line[] {
   const simulated = snapshot.inputs.some((input) => input.simulated);
   const tabs = (long: boolean): Line =>
     screens.flatMap((one): Line =>
@@ -144,6 +165,7 @@ export function paintTabs({ snapshot, screens, screen, options }: ConsoleModel, 
   const flags: Line = [
     simulated ? [' SIMULATED', WARNING] : '',
     options.readOnly ? [' read-only', WARNING] : '',
+    lag >= SLOW_LINK ? [` SLOW LINK ${lag.toFixed(1)} s`, WARNING] : '',
   ];
   const right = widthOf([...tabs(true), ...flags]) + 6 <= width ? tabs(true) : tabs(false);
   const room = width - widthOf([...right, ...flags]);
@@ -159,11 +181,11 @@ export function paintStrip(model: ConsoleModel, { width, height }: Size): Line[]
   const { snapshot } = model;
   const essentials: Line[] = [
     [[snapshot.timecode ?? NO_TIMECODE, DANGER]],
-    [lockWord(snapshot.lock)],
-    [stateWord(snapshot)],
+    [model.silence > 0 ? NO_ANSWER : lockWord(snapshot.lock)],
+    model.silence > 0 ? lastSeen(snapshot) : [stateWord(snapshot)],
   ];
   const together = fitted(essentials, Infinity, ' ');
-  const alarmed = snapshot.alarms.length > 0 && [['▲', DANGER] as const];
+  const alarmed = isAlarmed(model) && [['▲', DANGER] as const];
   const status =
     widthOf(together) <= width || height < 3
       ? [fitted([together, alarmed, snapshot.take?.name], width, ' ')]

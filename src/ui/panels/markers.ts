@@ -1,13 +1,26 @@
 import type { StageView } from '../../engine/stage/view.js';
+import { isUnidentified } from '../../motion/model.js';
 import type { Cursor } from '../cursor.js';
-import { column, DIM, WARNING, type Line, type Size } from '../text.js';
+import { DIM, type Line, type Size } from '../text.js';
+import { nameOf, pointRows, PointTable } from './tables.js';
 
-const VALUE_WIDTH = 8;
-const SEEN_WIDTH = 5;
+/** Rows from which a heading is worth one. */
+const WITH_HEADING = 6;
+
+/** `47/48`: the named markers that are seen, of all. Where there are none, the bodies. */
+export function seenCount(stage: StageView | null | undefined): string {
+  const named = stage?.markers.filter(({ label }) => !isUnidentified(label)) ?? [];
+  const all = named.length > 0 ? named : (stage?.bodies ?? []);
+  return all.length > 0 ? ` ${all.filter(({ position }) => position).length}/${all.length}` : '';
+}
 
 export function markersTitle(stage: StageView | null | undefined, cursor: Cursor): string {
-  if (!stage) return 'Markers';
-  return `Markers ${stage.markers.filter(({ position }) => position).length}/${stage.markers.length}${cursor.note}`;
+  return `Markers${seenCount(stage)}${cursor.note}`;
+}
+
+/** Undefined means not yet asked for, which is no news. */
+export function paintNoMotion(stage: StageView | null | undefined): Line[] {
+  return stage === undefined ? [] : [[['No motion is coming in.', DIM]]];
 }
 
 export function paintMarkers(
@@ -15,19 +28,9 @@ export function paintMarkers(
   cursor: Cursor,
   { width, height }: Size,
 ): Line[] {
-  if (!stage) return [[['No motion is coming in.', DIM]]];
-  const withSeen = width >= 3 * VALUE_WIDTH + SEEN_WIDTH + 14;
-  const labelWidth = Math.min(28, width - 3 * VALUE_WIDTH - (withSeen ? SEEN_WIDTH : 0));
-  const decimals = stage.units === 'm' ? 3 : 1;
-  const markers = cursor.matching(stage.markers, ({ label }) => label);
-  return cursor.visible(markers, height).map(([{ label, position, seen }]) => {
-    const values = (position?.map((value) => value.toFixed(decimals)) ?? ['–', '–', '–']).map((text) =>
-      column(text, VALUE_WIDTH, 'right'),
-    );
-    const text =
-      column(label, labelWidth) +
-      values.join('') +
-      (withSeen ? column(`${Math.floor(100 * seen)}%`, SEEN_WIDTH, 'right') : '');
-    return [position ? text : [text, WARNING]];
-  });
+  if (!stage) return paintNoMotion(stage);
+  const table = new PointTable(width, stage.units);
+  const heading = height >= WITH_HEADING ? [table.heading()] : [];
+  const rows = cursor.visible(cursor.matching(pointRows(stage), nameOf), height - heading.length);
+  return [...heading, ...rows.map(([row]) => table.row(row))];
 }

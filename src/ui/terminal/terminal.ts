@@ -1,48 +1,125 @@
-import type { WriteStream } from 'node:tty';
+import { EventEmitter } from 'node:events';
+import { PassThrough } from 'node:stream';
+import type { ReadStream, WriteStream } from 'node:tty';
+import { within } from '../../devices/time.js';
 import type { Size } from '../text.js';
+import { AnswerFilter, ASK_STATUS } from './answers.js';
 
 /** The alternate screen, no cursor, no wrapping at the margin, and pastes marked as such. */
 const ENTER = '\x1b[?1049h\x1b[?25l\x1b[?7l\x1b[?2004h';
 const LEAVE = '\x1b[0m\x1b[?2004l\x1b[?7h\x1b[?25h\x1b[?1049l';
+/** Milliseconds after which the question may have been lost, and is asked again. */
+const ASK_AGAIN = 3000;
+/** Milliseconds in which a terminal that answers at all gives its first answer. */
+const FIRST_ANSWER = 250;
+/** Seconds to wait on the way out for an answer, which would otherwise be typed into the shell. */
+const LAST_ANSWER = 2;
 
 interface Handle {
   setBlocking?(blocking: boolean): void;
 }
 
-/** The full screen, for as long as the console has it. */
-export class Terminal {
+/**
+ * The full screen and the keyboard, for as long as the console has them. SSH buffers megabytes, so a write that
+ * succeeds says nothing of what the operator sees. Each frame therefore ends by asking the terminal for its status,
+ * and the next one waits for the answer. A terminal that never answers is paced by its buffer alone.
+ */
+export class Terminal extends EventEmitter<{ ready: [] }> {
+  /** What was typed, for Ink, which expects a terminal. */
+  readonly keys = Object.assign(new PassThrough(), { isTTY: true, setRawMode: noop, ref: noop, unref: noop });
+  /** Seconds that the last frame took to be shown and answered. */
+  lag = 0;
   private unwritten = 0;
   private entered = true;
+  private answers = false;
+  /** When each question that is still open was asked. */
+  private asked: number[] = [];
+  private askedAgain = 0;
+  private typed = false;
+  private readonly filter = new AnswerFilter(
+    (keys) => {
+      this.typed = true;
+      this.keys.write(keys);
+    },
+    () => this.answered(),
+  );
+  private readonly read = (text: string): void => this.filter.push(text);
 
-  constructor(private readonly stream: WriteStream) {
+  constructor(
+    private readonly input: ReadStream,
+    private readonly output: WriteStream,
+  ) {
+    super();
     // Node blocks on a terminal by default, and a stalled link would then hold up signals as well.
-    this.handle?.setBlocking?.(false);
-    process.on('exit', this.leave);
-    this.write(ENTER);
+    (output as WriteStream & { _handle?: Handle })._handle?.setBlocking?.(false);
+    input.setRawMode(true).setEncoding('utf8').on('data', this.read);
+    process.on('exit', this.restore);
+    this.asked.push(performance.now());
+    this.write(ENTER + ASK_STATUS);
   }
 
   get size(): Size {
-    return { width: this.stream.columns || 80, height: this.stream.rows || 24 };
+    return { width: this.output.columns || 80, height: this.output.rows || 24 };
   }
 
-  /** Whether it has taken all that was written. A slow link gets fewer frames, and no backlog. */
-  get ready(): boolean {
-    return this.unwritten === 0;
+  /** Draws what `frame` gives, unless the last frame is still on its way. A key may put a second one behind it. */
+  draw(frame: () => string): void {
+    const now = performance.now();
+    if (this.unwritten > 0 || !this.entered) return;
+    if (this.answers && this.asked.length > Number(this.typed)) {
+      if (now - Math.max(this.asked.at(-1)!, this.askedAgain) < ASK_AGAIN) return;
+      this.askedAgain = now;
+      this.write(ASK_STATUS);
+      return;
+    }
+    const text = frame();
+    this.typed = false;
+    if (text === '') return;
+    if (this.answers) this.asked.push(now);
+    this.write(this.answers ? text + ASK_STATUS : text);
   }
 
-  write(text: string): void {
-    if (text === '' || !this.entered) return;
-    this.unwritten++;
-    this.stream.write(text, () => this.unwritten--);
+  /** After another program has had the terminal. */
+  reenter(): void {
+    this.write(ENTER);
   }
 
-  readonly leave = (): void => {
+  /** Gives the terminal back. */
+  async leave(hungUp: boolean): Promise<void> {
+    const young = performance.now() - (this.asked[0] ?? 0) < FIRST_ANSWER;
+    const owed = !hungUp && this.asked.length > 0 && (this.answers || young);
+    this.restore();
+    const settled = new Promise<void>((resolve) =>
+      this.on('ready', () => this.asked.length === 0 && resolve()),
+    );
+    if (owed) await within(this.answers ? LAST_ANSWER : FIRST_ANSWER / 1000, settled);
+    this.filter.close();
+    this.input.off('data', this.read).setRawMode(false).pause();
+  }
+
+  private readonly restore = (): void => {
     this.write(LEAVE);
     this.entered = false;
-    process.off('exit', this.leave);
+    process.off('exit', this.restore);
   };
 
-  private get handle(): Handle | undefined {
-    return (this.stream as WriteStream & { _handle?: Handle })._handle;
+  private answered(): void {
+    const asked = this.asked.shift();
+    if (this.answers && asked !== undefined) this.lag = (performance.now() - asked) / 1000;
+    this.answers = true;
+    this.emit('ready');
   }
+
+  private write(text: string): void {
+    if (!this.entered) return;
+    this.unwritten++;
+    this.output.write(text, () => {
+      this.unwritten--;
+      this.emit('ready');
+    });
+  }
+}
+
+function noop(): void {
+  // The terminal's modes are set here, and not by Ink.
 }

@@ -1,0 +1,23 @@
+import { SILENCE_DB, type Meter, type Snapshot } from '../engine/door/snapshot.js';
+
+const atRest = (meter: Meter): Meter => ({ ...meter, peak: SILENCE_DB, rms: SILENCE_DB, hold: SILENCE_DB });
+
+/** The last snapshot of an engine that has stopped answering, less all that would pass for the present. */
+export function withoutThePresent(snapshot: Snapshot): Snapshot {
+  const { inputs, player } = snapshot;
+  return {
+    ...snapshot,
+    lock: 'searching',
+    timecode: null,
+    stage: undefined,
+    output: null,
+    inputs: inputs.map((input) => ({
+      ...input,
+      timecode: null,
+      trouble: 'not known',
+      meters: input.meters?.map(atRest),
+      sensor: undefined,
+    })),
+    player: player && { ...player, timecode: null, meters: player.meters.map(atRest) },
+  };
+}

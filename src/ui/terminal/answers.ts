@@ -1,0 +1,43 @@
+/** A device status report, which every terminal since the VT100 answers once it has shown all that came before. */
+export const ASK_STATUS = '\x1b[5n';
+const STATUS_OK = '\x1b[0n';
+
+/** Milliseconds to wait for the rest of an escape sequence. Alone, the first byte is the Esc key. */
+const AFTER_ESCAPE = 40;
+const WITHIN_SEQUENCE = 2000;
+
+/** Parts the terminal's answers from the keys. A slow link can cut either in two, and half of one must not act as keys. */
+export class AnswerFilter {
+  private held = '';
+  private timer: NodeJS.Timeout | undefined;
+
+  constructor(
+    private readonly onKeys: (keys: string) => void,
+    private readonly onAnswer: () => void,
+  ) {}
+
+  push(text: string): void {
+    this.close();
+    const parts = (this.held + text).split(STATUS_OK);
+    const last = parts.pop()!;
+    const escape = last.lastIndexOf('\x1b');
+    const unfinished = escape >= 0 && /^(\[[\d;]{0,16})?$/.test(last.slice(escape + 1));
+    this.held = unfinished ? last.slice(escape) : '';
+    const keys = parts.join('') + (unfinished ? last.slice(0, escape) : last);
+    if (keys !== '') this.onKeys(keys);
+    parts.forEach(() => this.onAnswer());
+    if (!unfinished) return;
+    const isKey = this.held.length === 1;
+    this.timer = setTimeout(
+      () => {
+        if (isKey) this.onKeys(this.held);
+        this.held = '';
+      },
+      isKey ? AFTER_ESCAPE : WITHIN_SEQUENCE,
+    );
+  }
+
+  close(): void {
+    clearTimeout(this.timer);
+  }
+}
