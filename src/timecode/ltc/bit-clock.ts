@@ -7,6 +7,7 @@ const HISTORY = 1024;
 export const HISTORY_MASK = HISTORY - 1;
 /** How far a new lock reads back into what the search passed over. */
 export const LOOK_BACK_BITS = 640;
+const SETTLING_BITS = 64;
 /** Keeps digital silence from dividing by zero. */
 const FAINTEST = 1e-12;
 
@@ -46,11 +47,12 @@ export class BitClock {
     this.error = 0;
     this.adapt(phase.clarity);
     this.advance(end, HISTORY);
+    // A first guess at the period can be a percent off, which takes the loop longer than one pass to mend.
+    this.runBack(earliest, SETTLING_BITS);
+    this.advance(end, HISTORY);
     const { position, period, amplitude } = this;
-    this.position -= period;
     this.next = HISTORY - 1;
-    this.error = 0;
-    this.run(-1, earliest, LOOK_BACK_BITS);
+    this.runBack(earliest, LOOK_BACK_BITS);
     this.first = this.next + 1;
     this.next = HISTORY;
     this.position = position;
@@ -72,6 +74,13 @@ export class BitClock {
     this.next -= fall;
     this.first = Math.max(0, this.first - fall);
     return fall;
+  }
+
+  /** Turns round at the last boundary measured. */
+  private runBack(earliest: number, most: number): void {
+    this.position -= this.period;
+    this.error = 0;
+    this.run(-1, earliest, most);
   }
 
   private run(direction: number, limit: number, most: number): void {
