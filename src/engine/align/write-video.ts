@@ -44,11 +44,12 @@ class Cutter {
   }
 
   async copied({ part, first, count }: PictureRun): Promise<Recipe> {
+    // Both ends lie a little before a picture, where rounding cannot decide which is meant.
     const time = ((await firstPictureTime(part.path)) ?? 0) + (first - 0.25) / part.rate;
     const seek = first > 0 ? ['-seek_timestamp', '1', '-ss', time.toFixed(6)] : [];
     return {
-      input: [...seek, ...inputWords(part.path)],
-      output: ['-c:v', 'copy', '-copypriorss', '0'],
+      input: [...seek, '-t', ((count - 0.25) / part.rate).toFixed(6), ...inputWords(part.path)],
+      output: ['-c:v', 'copy', '-copypriorss', '0', '-bsf:v', 'setts=ts=TS-STARTPTS'],
       pictures: count,
     };
   }
@@ -59,7 +60,13 @@ class Cutter {
       first / part.rate > RUN_UP
         ? ['-seek_timestamp', '1', '-noaccurate_seek', '-ss', (time - RUN_UP).toFixed(6)]
         : [];
-    const filters = `setpts=PTS-(${time.toFixed(6)})/TB,fps=${this.ratio}:start_time=0,trim=end_frame=${count},tpad=stop=-1:stop_mode=clone`;
+    const filters = [
+      `setpts=PTS-(${time.toFixed(6)})/TB`,
+      `fps=${this.ratio}:start_time=0`,
+      `trim=end_frame=${count}`,
+      'tpad=stop=-1:stop_mode=clone',
+      `trim=end_frame=${count + held}`,
+    ].join(',');
     return {
       input: ['-copyts', ...seek, ...inputWords(part.path)],
       output: ['-vf', filters, ...ENCODER],
@@ -72,7 +79,9 @@ class Cutter {
     let list = '';
     for (const [index, recipe] of recipes.entries()) {
       await this.write(recipe, join(folder, `${index}.mov`));
-      list += `file ${index}.mov\n`.repeat(recipe.times);
+      list += `file ${index}.mov\nduration ${(recipe.pictures / this.rate).toFixed(6)}\n`.repeat(
+        recipe.times,
+      );
     }
     const path = join(folder, 'list');
     onFile('write', path, () => writeFileSync(path, list));
@@ -90,31 +99,11 @@ class Cutter {
     sounds: readonly string[] = [],
     more: readonly string[] = [],
   ): Promise<void> {
-    const step = `1/(${this.ratio})/TB`;
     const words = [
       ...['-nostdin', '-v', 'error', '-progress', 'pipe:1', ...input, ...sounds.flatMap(inputWords)],
       ...['-map', '0:V:0', ...output, '-r', this.ratio, '-video_track_timescale', this.timescale],
-      // A limit on the pictures would end the sound early too, so the surplus is dropped instead.
-      ...(sounds.length > 0 ? [] : ['-frames:v', String(pictures)]),
-      ...[
-        '-bsf:v',
-        `noise=amount=0:drop=gte(n\\,${pictures}),setts=ts=round(N*${step}):duration=round(${step})`,
-      ],
       ...sounds.flatMap((_, index) => ['-map', `${index + 1}:a`]),
-      ...[
-        '-c:a',
-        'copy',
-        '-map_metadata',
-        '-1',
-        '-map_chapters',
-        '-1',
-        '-t',
-        String(pictures / this.rate + 1),
-        ...more,
-        '-f',
-        'mov',
-        `file:${path}`,
-      ],
+      ...['-c:a', 'copy', '-map_metadata', '-1', '-map_chapters', '-1', ...more, '-f', 'mov', `file:${path}`],
     ];
     checkInstalled('ffmpeg');
     const program = new Program('ffmpeg', words, ['ignore', 'pipe', 'pipe']);
