@@ -311,8 +311,8 @@ describe('timecode', () => {
     const { until } = await startEngine(
       fromFile(ltc('10:00:00:00', 20, '30'), { top: '[timecode]\nfps = "25"' }).toml,
     );
-    const { alarms, fps } = await until((now) => now.alarms.length > 0 && now.lock === 'locked');
-    expect([fps, alarms[0].text]).toEqual(['30', expect.stringMatching(/30.*25|25.*30/)]);
+    const { alarms } = await until(({ fps, alarms }) => fps === '30' && /30/.test(alarms[0]?.text));
+    expect(alarms).toMatchObject([{ kind: 'ltc-rate', text: expect.stringMatching(/25/) }]);
   });
 
   needs('libltc')('from a dirty input on another clock is sent on clean and unbroken', async () => {

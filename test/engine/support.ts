@@ -118,7 +118,8 @@ export async function reach(name = 'lab') {
 export async function serve(toml, { folder = scratch(), name = 'lab', env = {} } = {}) {
   const session = sessionFile(toml, { folder, name });
   const process = startSiempre(['serve', session], { env });
-  return { folder, session, ...process, ...(await reach(name)) };
+  const failed = process.ended.then(({ stderr }) => Promise.reject(new Error(`serve ended: ${stderr}`)));
+  return { folder, session, ...process, ...(await Promise.race([reach(name), failed])) };
 }
 
 export const childrenOf = (pid) =>

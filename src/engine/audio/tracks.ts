@@ -15,13 +15,15 @@ export interface Track {
   readonly channel: number;
 }
 
+type Wiring = Pick<AudioSection, 'channels' | 'tracks' | 'ltc'>;
+
 /** How many channels the device must have, or undefined when the session leaves that to the device. */
-export function channelsNeeded({ channels, tracks, ltc = 0 }: AudioSection): number | undefined {
+export function channelsNeeded({ channels, tracks, ltc = 0 }: Wiring): number | undefined {
   return Math.max(ltc, ...(channels ?? [tracks?.length ?? 0])) || undefined;
 }
 
 /** The LTC channel is always among them. */
-export function tracksOf(section: AudioSection, deviceChannels: number): Track[] {
+export function tracksOf(section: Wiring, deviceChannels: number): Track[] {
   const { tracks, ltc } = section;
   const channels = [
     ...(section.channels ??
@@ -44,7 +46,7 @@ export function formatOf(section: AudioSection, capture: Capture): SampleFormat 
 
 /** Returns a function from the device's bytes to the file's. Its result is valid until the next call. */
 export function trackPicker(
-  capture: Capture,
+  capture: Pick<Capture, 'channelCount' | 'format'>,
   tracks: readonly Track[],
   format: SampleFormat,
 ): (bytes: Uint8Array) => Uint8Array {

@@ -33,11 +33,29 @@ export class LtcVoice implements Voice {
   ) {}
 
   render({ samples, channelCount, sampleRate, time }: Block): void {
-    const feed = this.feed();
+    const count = samples.length / channelCount;
+    if (this.mono.length !== count) this.mono = new Float32Array(count);
+    const { mono } = this;
+    this.encode(mono, this.feed(), time, sampleRate);
+    for (const channel of this.channels) {
+      for (let sample = 0; sample < count; sample++)
+        samples[sample * channelCount + channel - 1] = mono[sample]!;
+    }
+  }
+
+  private encode(out: Float32Array, feed: LtcFeed, time: number, sampleRate: number): void {
     const reading = feed.at(time);
+    const span = (out.length - 1) / sampleRate;
+    if (!feed.following && out.length > 1 && !runsOn(reading, feed.at(time + span), span)) {
+      // Sent on to the block's end, the frame past a loop's out point would be read as a timecode.
+      const half = out.length >> 1;
+      this.encode(out.subarray(0, half), feed, time, sampleRate);
+      this.encode(out.subarray(half), feed, time + half / sampleRate, sampleRate);
+      return;
+    }
     const resuming = !this.sending;
     this.sending = reading !== undefined && reading.speed >= SLOWEST && reading.speed <= FASTEST;
-    if (!reading || !this.sending) return;
+    if (!reading || !this.sending) return void out.fill(0);
 
     const { rate, seconds, speed } = reading;
     if (this.encoder?.rate.name !== rate.name) {
@@ -54,14 +72,11 @@ export class LtcVoice implements Voice {
     });
     this.difference = error;
     if (jumped && feed.following) this.jumps++;
-
-    if (this.mono.length !== samples.length / channelCount)
-      this.mono = new Float32Array(samples.length / channelCount);
-    const { mono } = this;
-    ltc.render(mono);
-    for (const channel of this.channels) {
-      for (let sample = 0; sample < mono.length; sample++)
-        samples[sample * channelCount + channel - 1] = mono[sample]!;
-    }
+    ltc.render(out);
   }
+}
+
+function runsOn(first: Reading | undefined, last: Reading | undefined, seconds: number): boolean {
+  if (!first || !last) return first === last;
+  return first.speed === last.speed && Math.abs(last.seconds - first.seconds - seconds * first.speed) < SEEK;
 }

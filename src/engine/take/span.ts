@@ -158,9 +158,7 @@ export class Span {
     const measured = this.settled ? undefined : map?.secondsAt(this.first);
     if (!map || measured === undefined) return false;
     const { rate } = map;
-    // A change of rate is a change of source, which says nothing about when the take began.
-    this.settled = this.stamp !== undefined && this.stamp.rate.name !== rate.name;
-    if (this.settled) return false;
+
     const seconds = wrap(measured, secondsPerDay(rate));
     const changed = seconds !== this.stamp?.seconds;
     this.stamp = { seconds, rate };

@@ -5,6 +5,8 @@ import type { Lock, Reading, Timebase, TimeSource } from './source.js';
 
 /** The internal timecode source. It counts on a sound card's clock where it is given one. */
 export class Generator implements TimeSource {
+  private firstAsked: number | undefined;
+
   /** Without `start`, it starts at the time of day. */
   constructor(
     private readonly rate: FrameRate,
@@ -12,10 +14,10 @@ export class Generator implements TimeSource {
     private readonly timebase: () => Timebase | undefined,
   ) {}
 
-  /** Before its clock runs, it stands at its start. */
+  /** Until its clock runs, it goes by the PC's from when it was first asked. */
   at(time: number): Reading {
     const { rate } = this;
-    const elapsed = this.timebase()?.elapsedAt(time) ?? 0;
+    const elapsed = this.timebase()?.elapsedAt(time) ?? time - (this.firstAsked ??= time);
     if (this.start === undefined) {
       const clock = timeOfDay(time);
       // Without drop frame, labels at 23.976 and 29.97 lag the clock, so the label is what is matched.

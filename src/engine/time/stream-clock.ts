@@ -28,6 +28,8 @@ export interface StreamClockOptions extends ArrivalOptions {
 
 /** All in seconds. */
 const BY_ARRIVAL: Precision = { noise: 2e-3, tolerance: 0.03, knotSpan: 5 };
+/** For a clock that is no crystal. The arrival fit has smoothed it, so the map may take its slope as it comes. */
+const BY_LOOSE_ARRIVAL: Precision = { noise: 10e-6, tolerance: 0.03, knotSpan: 1 };
 const FOLLOW_EVERY = 0.1;
 /** Of the stream without timecode before its lock is gone: several frames. */
 const DROPOUT = 0.25;
@@ -76,7 +78,12 @@ export class StreamClock implements TimeSource, Timebase {
     if (carriesTimecode && (this.since(this.first) < PATIENCE || this.hearing)) return;
     const instant = this.arrival.timeAt(counter);
     const reading = fallback.lock(instant) === 'locked' ? fallback.at(instant) : undefined;
-    if (reading) this.observe(counter, reading, BY_ARRIVAL);
+    if (!reading) return;
+    if ((this.options.rateError ?? 0) < 0.005) this.observe(counter, reading, BY_ARRIVAL);
+    else {
+      const speed = (reading.speed * this.countRate) / this.arrival.measuredRate;
+      this.observe(counter, { ...reading, speed }, BY_LOOSE_ARRIVAL);
+    }
   }
 
   /** The stream itself said that `counter` lies at this timecode. */
