@@ -51,6 +51,7 @@ function showScreen(model: ConsoleModel, key: string): Promise<void> {
   const { screens } = model;
   const step = { tab: 1, 'shift+tab': screens.length - 1 }[key] ?? 0;
   const next = screens[(screens.indexOf(model.screen) + step) % screens.length]!;
+  model.overlay = undefined;
   model.screen = screens.find((screen) => screen.key === key) ?? next;
   return model.send({ type: 'snapshot' });
 }
@@ -104,7 +105,7 @@ export const GLOBAL_BINDINGS: readonly Binding[] = [
   },
   {
     keys: ['@'],
-    help: 'Start a take at a timecode, or stop the running one at a timecode',
+    help: 'Start a take at a timecode, or stop it at one',
     changes: true,
     unavailable: (model) => !recording(model) && cannotRecord(model),
     run: (model) => {
@@ -150,13 +151,18 @@ export const GLOBAL_BINDINGS: readonly Binding[] = [
   },
   {
     keys: ['{', '}'],
-    help: 'Lower or raise how far LTC out may stray before it jumps',
+    help: 'Change how far LTC out may stray before it jumps',
     hint: 'threshold',
     changes: true,
     unavailable: ({ snapshot }) => !snapshot.output?.following && 'No LTC out is following another clock.',
     run: changeThreshold,
   },
-  { keys: ['tab', 'shift+tab', '1', '2', '3', '4', '5', '6', '7'], help: 'Switch screens', run: showScreen },
+  {
+    keys: ['tab', 'shift+tab', '1', '2', '3', '4', '5', '6', '7'],
+    help: 'Switch screens',
+    urgent: true,
+    run: showScreen,
+  },
   { keys: ['ctrl+l'], help: 'Draw the whole screen again', run: (model) => (model.garbled = true) },
   {
     keys: ['d'],

@@ -76,9 +76,10 @@ export class ConsoleModel {
     return this.said && performance.now() < this.said.until ? this.said : undefined;
   }
 
-  /** The keys in force, those that come first winning. An overlay has only its own. */
+  /** The keys in force, those that come first winning. An overlay has its own, and those that cannot wait. */
   get bindings(): readonly Binding[] {
-    return this.overlay?.bindings ?? [...this.screen.bindings, ...GLOBAL_BINDINGS];
+    if (!this.overlay) return [...this.screen.bindings, ...GLOBAL_BINDINGS];
+    return [...this.overlay.bindings, ...GLOBAL_BINDINGS.filter(({ urgent }) => urgent)];
   }
 
   readonly subscribe = (listener: () => void): (() => void) => {

@@ -9,7 +9,7 @@ export interface Binding {
   readonly help: string;
   /** Its word in the footer, where it shows while it is available. */
   readonly hint?: string | ((model: ConsoleModel) => string | false);
-  /** Whether its hint comes before the screen's own. */
+  /** Whether it cannot wait: it works under an overlay too, and its hint comes first. */
   readonly urgent?: boolean;
   /** Its keys in the footer, where the first one or two would not do. */
   readonly hintKeys?: string;

@@ -1,12 +1,12 @@
 import { Ensemble, type EnsembleSpec } from '../../motion/ensemble/ensemble.js';
 import { barycentre, direction, isSeen, scaled, type Point } from '../../motion/ensemble/geometry.js';
-import { EnsembleMeter, type MeterOptions } from '../../motion/ensemble/meter.js';
+import { EnsembleMeter, speedFrames, type MeterOptions } from '../../motion/ensemble/meter.js';
 import type { Feed } from './feed.js';
 import { History } from './history.js';
 import { orNull, type MeasuresView, type PlotQuery, type SceneView, type Trace } from './view.js';
 
-/** Markers times frames that one look may catch up on: some 30 ms of the capture thread. */
-const MOST_CATCH_UP = 120_000;
+/** Milliseconds of the capture thread that one look may spend on catching up. */
+const MOST_CATCH_UP = 15;
 
 /** A feed's ensemble. It measures only while a console looks, and catches up from the feed's history. */
 export class LiveMeasures {
@@ -19,7 +19,7 @@ export class LiveMeasures {
 
   constructor(
     private readonly feed: Feed,
-    options: EnsembleSpec & MeterOptions,
+    private readonly options: EnsembleSpec & MeterOptions,
   ) {
     this.ensemble = new Ensemble(feed.layout, options);
     this.meter = new EnsembleMeter(this.ensemble, options);
@@ -49,7 +49,8 @@ export class LiveMeasures {
 
   measures(): MeasuresView {
     this.catchUp();
-    const { values, meter, ensemble } = this;
+    const { meter, ensemble } = this;
+    const values = this.present();
     const firstLead = meter.measures.length - 2 * meter.pairs.length;
     return {
       values: meter.measures.map(({ name, unit }, at) => ({
@@ -77,13 +78,23 @@ export class LiveMeasures {
   }
 
   private catchUp(): void {
-    const { history: frames, layout } = this.feed;
-    const most = Math.ceil(MOST_CATCH_UP / Math.max(1, layout.markers.length));
-    for (let row = Math.max(this.next, frames.start, frames.end - most); row < frames.end; row++) {
-      const seconds = frames.timeOf(row);
-      this.values = this.meter.measure(frames.row(row), seconds);
-      this.history.values.set(this.values, this.history.add(seconds, frames.timecodeOf(row)));
+    const { history: frames } = this.feed;
+    const deadline = performance.now() + MOST_CATCH_UP;
+    for (this.next = Math.max(this.next, frames.start); this.next < frames.end; this.next++) {
+      if (performance.now() > deadline) return;
+      const seconds = frames.timeOf(this.next);
+      this.values = this.meter.measure(frames.row(this.next), seconds);
+      this.history.values.set(this.values, this.history.add(seconds, frames.timecodeOf(this.next)));
     }
-    this.next = frames.end;
+  }
+
+  /** Until the meter has caught up, its values are of the past. These are of the newest frame, less the leads. */
+  private present(): ArrayLike<number> {
+    const { history: frames, layout } = this.feed;
+    if (this.next === frames.end) return this.values;
+    const meter = new EnsembleMeter(this.ensemble, this.options);
+    const measure = (row: number): Float64Array => meter.measure(frames.row(row), frames.timeOf(row));
+    measure(Math.max(frames.start, frames.end - 1 - speedFrames(layout.rate)));
+    return measure(frames.end - 1);
   }
 }

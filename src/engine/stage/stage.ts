@@ -55,6 +55,7 @@ export class Stage extends EventEmitter<{ frame: [StageFrame] }> {
     if (!feed && sensors.length === 0) return null;
     return {
       source: feed?.source ?? null,
+      played: feed?.played ?? false,
       sources: [...this.feeds.keys()],
       units: feed?.layout.units ?? null,
       markers: feed?.markers() ?? [],

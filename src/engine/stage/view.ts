@@ -100,6 +100,8 @@ export const TICK_EVERY = 40;
 export interface StageView {
   /** The input or file that it comes from; null where there are only sensors. */
   readonly source: string | null;
+  /** Whether it comes from the player. */
+  readonly played: boolean;
   readonly sources: readonly string[];
   readonly units: string | null;
   readonly markers: readonly MarkerView[];

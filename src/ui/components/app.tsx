@@ -2,8 +2,10 @@ import { Box, useInput } from 'ink';
 import { useMemo, useSyncExternalStore, type ReactNode } from 'react';
 import { keyNames } from '../keys.js';
 import type { ConsoleModel } from '../model.js';
-import { ALARM_ROWS, isAlarmed, paintAlarm, paintFooter } from '../panels/footer.js';
-import { headerHeight, paintHeader, paintStrip, paintTabs } from '../panels/header.js';
+import { ALARM_ROWS, footerRows, isAlarmed, paintAlarm, paintFooter } from '../panels/footer.js';
+import { headerHeight, paintHeader } from '../panels/header.js';
+import { paintStrip } from '../panels/strip.js';
+import { paintTabs } from '../panels/tabs.js';
 import type { Painter } from '../terminal/painter.js';
 import { ConsoleContext, Live } from './live.js';
 import { Panel } from './panel.js';
@@ -13,7 +15,14 @@ const SMALLEST = { width: 56, height: 15 };
 
 function shapeOf(model: ConsoleModel): string {
   const { size, shown } = model;
-  return [size.width, size.height, shown.title, isAlarmed(model), shown.shape?.(model)].join('|');
+  return [
+    size.width,
+    size.height,
+    shown.title,
+    isAlarmed(model),
+    footerRows(model),
+    shown.shape?.(model),
+  ].join('|');
 }
 
 export function App({ model, painter }: { model: ConsoleModel; painter?: Painter }): ReactNode {
@@ -41,7 +50,12 @@ export function App({ model, painter }: { model: ConsoleModel; painter?: Painter
                 paint={(size) => paintAlarm(model, size)}
               />
             )}
-            <Live height={1} marginX={1} flexShrink={0} paint={(size) => paintFooter(model, size)} />
+            <Live
+              height={footerRows(model)}
+              marginX={1}
+              flexShrink={0}
+              paint={(size) => paintFooter(model, size)}
+            />
           </>
         )}
       </Box>

@@ -17,6 +17,7 @@ import {
 } from '../text.js';
 
 export const ALARM_ROWS = 2;
+const MOST_MESSAGE_ROWS = 3;
 
 export function isAlarmed({ snapshot, silence }: ConsoleModel): boolean {
   return snapshot.alarms.length > 0 || silence > 0;
@@ -47,15 +48,26 @@ export function paintAlarm(model: ConsoleModel, { width, height }: Size): Line[]
   const alarm = alarmOf(model);
   if (!alarm) return [];
   const { whole, acknowledged } = alarm;
-  const lines = wrapped(whole, width - 2);
-  return lines.slice(0, height).map((line, row) => {
-    const shown = row === height - 1 ? column(lines.slice(row).join(' '), width - 2).trimEnd() : line;
-    return [[`${row === 0 ? '▲' : ' '} ${shown}`, acknowledged ? WARNING : DANGER]];
-  });
+  return inRows(whole, { width: width - 2, height }).map((line, row) => [
+    [`${row === 0 ? '▲' : ' '} ${line}`, acknowledged ? WARNING : DANGER],
+  ]);
+}
+
+/** A message's remedy comes last, so a long one gets more rows instead of being cut. */
+export function footerRows({ message, question, size }: ConsoleModel): number {
+  return message && !question ? Math.min(MOST_MESSAGE_ROWS, wrapped(message.text, size.width - 2).length) : 1;
+}
+
+/** As many rows as there are, the last with all that is left. */
+function inRows(text: string, { width, height }: Size): string[] {
+  const lines = wrapped(text, width);
+  return lines
+    .slice(0, height)
+    .map((line, row) => (row === height - 1 ? column(lines.slice(row).join(' '), width).trimEnd() : line));
 }
 
 /** A question, a message, or the keys that are of use now. */
-export function paintFooter(model: ConsoleModel, { width }: Size): Line[] {
+export function paintFooter(model: ConsoleModel, { width, height }: Size): Line[] {
   const { question, message } = model;
   if (question?.kind === 'confirm')
     return [
@@ -71,7 +83,8 @@ export function paintFooter(model: ConsoleModel, { width }: Size): Line[] {
       ],
     ];
   }
-  if (message) return [[[column(message.text, width).trimEnd(), message.failed ? WARNING : BOLD]]];
+  if (message)
+    return inRows(message.text, { width, height }).map((line) => [[line, message.failed ? WARNING : BOLD]]);
 
   return [hintLine(model, width)];
 }

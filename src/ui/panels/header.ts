@@ -9,16 +9,14 @@ import {
   DANGER,
   DIM,
   fitted,
-  SELECTED,
   WARNING,
-  widthOf,
   type Line,
   type Size,
   type Span,
   type Style,
 } from '../text.js';
 import { bigDigits } from './big-digits.js';
-import { ALARM_ROWS, isAlarmed, paintAlarm, paintFooter } from './footer.js';
+import { ALARM_ROWS, footerRows, isAlarmed } from './footer.js';
 
 export const NO_TIMECODE = '--:--:--:--';
 const LOCK_STYLES: Record<Snapshot['lock'], Style> = {
@@ -26,9 +24,7 @@ const LOCK_STYLES: Record<Snapshot['lock'], Style> = {
   freewheel: { ...WARNING, inverse: true },
   searching: { ...DANGER, inverse: true },
 };
-const NO_ANSWER: Span = ['NO ANSWER', { ...DANGER, inverse: true }];
-/** Seconds of lag from which the operator is told that the screen is late. */
-const SLOW_LINK = 0.5;
+export const NO_ANSWER: Span = ['NO ANSWER', { ...DANGER, inverse: true }];
 const RECORDING: Style = { ...DANGER, inverse: true };
 const PLAYING: Style = { colour: 'green', bold: true };
 const DIGITS: Style = { colour: 'red' };
@@ -41,14 +37,16 @@ export function headerHeight({ width, height }: Size): 3 | 5 {
 
 /** The rows that are left to a screen, between the tabs and the header above, and an alarm and the footer below. */
 export function bodyHeight(model: ConsoleModel): number {
-  return model.size.height - headerHeight(model.size) - 4 - (isAlarmed(model) ? ALARM_ROWS : 0);
+  return (
+    model.size.height - headerHeight(model.size) - 3 - footerRows(model) - (isAlarmed(model) ? ALARM_ROWS : 0)
+  );
 }
 
 export function lockWord(lock: Snapshot['lock']): Span {
   return [lock.toUpperCase(), LOCK_STYLES[lock]];
 }
 
-function stateWord({ state, player }: Snapshot): Span {
+export function stateWord({ state, player }: Snapshot): Span {
   if (state === 'recording') return ['● REC', RECORDING];
   if (state === 'armed') return ['○ ARMED', WARNING];
   if (player?.chasing) return ['► CHASE', PLAYING];
@@ -56,7 +54,7 @@ function stateWord({ state, player }: Snapshot): Span {
   return ['IDLE', BOLD];
 }
 
-function lastSeen({ state, take }: Snapshot): Line {
+export function lastSeen({ state, take }: Snapshot): Line {
   return [[`last seen ${take ? `REC ${take.name}` : state}`, WARNING]];
 }
 
@@ -149,48 +147,4 @@ export function paintHeader({ snapshot, options, silence }: ConsoleModel, size: 
     [digits[row] ?? '', snapshot.timecode ? DIGITS : DIM],
     ...(status[row] ?? []),
   ]);
-}
-
-export function paintTabs(
-  { snapshot, screens, screen, options, lag }: ConsoleModel,
-  { width }: Size,
-): Line[] {
-  const simulated = snapshot.inputs.some((input) => input.simulated);
-  const tabs = (long: boolean): Line =>
-    screens.flatMap((one): Line =>
-      one === screen
-        ? [' ', [`[${one.key} ${one.title}]`, SELECTED]]
-        : [' ', [long ? `${one.key} ${one.title}` : one.key, DIM]],
-    );
-  const flags: Line = [
-    simulated ? [' SIMULATED', WARNING] : '',
-    options.readOnly ? [' read-only', WARNING] : '',
-    lag >= SLOW_LINK ? [` SLOW LINK ${lag.toFixed(1)} s`, WARNING] : '',
-  ];
-  const right = widthOf([...tabs(true), ...flags]) + 6 <= width ? tabs(true) : tabs(false);
-  const room = width - widthOf([...right, ...flags]);
-  const name =
-    widthOf([snapshot.name]) + 10 <= room
-      ? `siempre · ${snapshot.name}`
-      : column(snapshot.name, room).trimEnd();
-  return [[[name, BOLD], ...flags, ' '.repeat(Math.max(0, room - widthOf([name]))), ...right]];
-}
-
-/** The whole console, for a terminal too small for panels. */
-export function paintStrip(model: ConsoleModel, { width, height }: Size): Line[] {
-  const { snapshot } = model;
-  const essentials: Line[] = [
-    [[snapshot.timecode ?? NO_TIMECODE, DANGER]],
-    [model.silence > 0 ? NO_ANSWER : lockWord(snapshot.lock)],
-    model.silence > 0 ? lastSeen(snapshot) : [stateWord(snapshot)],
-  ];
-  const together = fitted(essentials, Infinity, ' ');
-  const alarmed = isAlarmed(model) && [['▲', DANGER] as const];
-  const status =
-    widthOf(together) <= width || height < 3
-      ? [fitted([together, alarmed, snapshot.take?.name], width, ' ')]
-      : essentials;
-  const footer = height > status.length || model.question ? paintFooter(model, { width, height: 1 }) : [];
-  const room = height - status.length - footer.length;
-  return [...status, ...paintAlarm(model, { width, height: Math.max(0, room) }), ...footer].slice(-height);
 }

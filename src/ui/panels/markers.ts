@@ -15,7 +15,7 @@ export function seenCount(stage: StageView | null | undefined): string {
 }
 
 export function markersTitle(stage: StageView | null | undefined, cursor: Cursor): string {
-  return `Markers${seenCount(stage)}${cursor.note}`;
+  return `Markers${seenCount(stage)}${stage?.played ? `  ${stage.source ?? ''}` : ''}${cursor.note}`;
 }
 
 /** Undefined means not yet asked for, which is no news. */

@@ -58,7 +58,9 @@ const partColumn = (part: Part, width: number, rank: number, extra: number): Col
 });
 
 const COLUMNS: readonly Column[] = [
-  ...(['x', 'y', 'z'] as const).map((part) => partColumn(part, 8, 0, 0)),
+  partColumn('x', 8, 0, 0),
+  partColumn('y', 8, 0, 0),
+  partColumn('z', 8, -1, 0),
   partColumn('speed', 8, 2, -1),
   partColumn('residual', 10, 4, 1),
   {
@@ -74,7 +76,8 @@ const COLUMNS: readonly Column[] = [
     text: ({ gap }) => (gap > 0 ? `${gap.toFixed(gap < 100 ? 1 : 0)} s` : ''),
   },
 ];
-const [NARROWEST_LABEL, WIDEST_LABEL] = [14, 32];
+/** Cells for a label: what x and y give way to, what the other columns give way to, and the most. */
+const [SHORTEST_LABEL, NARROWEST_LABEL, WIDEST_LABEL] = [8, 14, 32];
 
 /** Lays rows of points out in as many columns as fit. */
 export class PointTable {
@@ -89,7 +92,9 @@ export class PointTable {
     const upTo = (rank: number): Column[] => COLUMNS.filter((one) => one.rank <= rank);
     const rest = (columns: readonly Column[]): number =>
       columns.reduce((left, one) => left - one.width, width);
-    this.columns = [4, 3, 2, 1].map(upTo).find((columns) => rest(columns) >= NARROWEST_LABEL) ?? upTo(0);
+    this.columns =
+      [4, 3, 2, 1].map(upTo).find((columns) => rest(columns) >= NARROWEST_LABEL) ??
+      upTo(rest(upTo(0)) >= SHORTEST_LABEL ? 0 : -1);
     this.labelWidth = Math.min(WIDEST_LABEL, rest(this.columns));
     this.decimals = units === 'm' ? 3 : 1;
   }

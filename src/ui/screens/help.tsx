@@ -1,3 +1,4 @@
+import { wrap } from '../../support/numbers.js';
 import { Panel } from '../components/panel.js';
 import { Cursor } from '../cursor.js';
 import { keyLabel } from '../keys.js';
@@ -16,6 +17,12 @@ export function helpOverlay(owner: ConsoleModel): Screen {
   const cursor = new Cursor();
   const actions = owner.bindings;
   const listed = (): readonly Binding[] => cursor.matching(actions, ({ help }) => help);
+  /** Which of an action's keys runs it, for one that has several. */
+  const turns = new Map<Binding, number>();
+  const keyOf = (binding: Binding): string =>
+    binding.keys[wrap(turns.get(binding) ?? 0, binding.keys.length)]!;
+  const turn = (by: number, binding = cursor.chosen(listed())): unknown =>
+    binding && turns.set(binding, (turns.get(binding) ?? 0) + by);
   const close = (model: ConsoleModel): undefined => (model.overlay = undefined);
   const row = (binding: Binding, chosen: boolean, width: number): Line => {
     const reason = owner.whyNot(binding);
@@ -29,19 +36,35 @@ export function helpOverlay(owner: ConsoleModel): Screen {
   const runChosen = (model: ConsoleModel): void => {
     const binding = cursor.chosen(listed());
     close(model);
-    if (binding) model.run(binding);
+    if (binding) model.run(binding, keyOf(binding));
   };
   return {
     key: '',
     title: 'Help',
     bindings: [
-      { keys: ['enter'], help: 'Run the action', hint: 'run', run: runChosen },
+      {
+        keys: ['enter'],
+        help: 'Run the action',
+        hint: () => {
+          const binding = cursor.chosen(listed());
+          return binding ? `run ${keyLabel(keyOf(binding))}` : false;
+        },
+        run: runChosen,
+      },
+      {
+        keys: ['left', 'right'],
+        help: 'Choose among its keys',
+        hint: () => (cursor.chosen(listed())?.keys.length ?? 0) > 1 && 'other key',
+        run: (_, key) => turn(key === 'left' ? -1 : 1),
+      },
       ...cursor.bindings,
       { keys: ['esc', '?', 'q'], help: 'Go back', hint: 'back', run: close },
     ],
     layout: () => (
       <Panel
-        title={() => `Help: ${owner.screen.title}  ${cursor.index + 1}/${listed().length}${cursor.note}`}
+        title={() =>
+          `Help: ${owner.screen.title}  ${Math.min(cursor.index + 1, listed().length)}/${listed().length}${cursor.note}`
+        }
         paint={({ width, height }) =>
           cursor.visible(listed(), height).map(([binding, chosen]) => row(binding, chosen, width))
         }

@@ -99,7 +99,7 @@ export function markersScreen(): Screen {
       return [
         {
           keys: ['v'],
-          help: 'List the markers, the measures, or the sensor and analog channels',
+          help: 'List markers, measures, or sensor and analog channels',
           hint: () => lists[(lists.indexOf(list) + 1) % lists.length]!.title.toLowerCase(),
           run: () => (list = lists[(lists.indexOf(list) + 1) % lists.length]!),
         },

@@ -1,11 +1,14 @@
 import { Box } from 'ink';
 import type { CommandOf } from '../../engine/door/commands.js';
 import { END_MODES, type PlayerStatus } from '../../engine/door/snapshot.js';
-import { Panel } from '../components/panel.js';
+import type { StageView } from '../../engine/stage/view.js';
+import { Panel, PANEL_FRAME } from '../components/panel.js';
 import { Cursor } from '../cursor.js';
 import type { ConsoleModel } from '../model.js';
+import { bodyHeight } from '../panels/header.js';
 import { paintLevels } from '../panels/levels.js';
 import { markersTitle, paintMarkers } from '../panels/markers.js';
+import { LEAST_PICTURE, StagePicture } from '../panels/stage-picture.js';
 import { paintTimeline, TIMELINE_ROWS } from '../panels/timeline.js';
 import type { Binding, Screen } from '../screen.js';
 import { DIM, type Line, type Size } from '../text.js';
@@ -13,6 +16,7 @@ import { showPicker } from './picker.js';
 
 type Change = Omit<CommandOf<'transport'>, 'type'>;
 
+const TIMELINE_HEIGHT = TIMELINE_ROWS + PANEL_FRAME.height;
 const SPEEDS = [0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 4];
 /** Seconds after an event in which "previous" means the one before it. */
 const JUST_PASSED = 0.7;
@@ -63,7 +67,7 @@ const BINDINGS: readonly Binding[] = [
     ({ endMode }) => ({ endMode: endMode === 'loop' ? 'pause' : 'loop' }),
     'loop',
   ),
-  transport(['e'], 'At the end: hold the last frame, loop, stop, or show nothing', ({ endMode }) => ({
+  transport(['e'], 'At the end: hold, loop, stop, or show nothing', ({ endMode }) => ({
     endMode: END_MODES[(END_MODES.indexOf(endMode) + 1) % END_MODES.length],
   })),
   transport(['-', '+', '='], 'Play slower or faster', ({ speed }, key) => ({
@@ -90,33 +94,44 @@ const BINDINGS: readonly Binding[] = [
   },
 ];
 
+/** Live motion takes the stage wherever the player has none, and must not pass for what is played. */
+function playedMotion({ snapshot: { stage } }: ConsoleModel): StageView | undefined {
+  return stage?.played ? stage : undefined;
+}
+
 export function playScreen(): Screen {
   const cursor = new Cursor(true);
+  const picture = new StagePicture();
   const timeline = ({ snapshot: { player } }: ConsoleModel, size: Size): Line[] =>
     player
       ? paintTimeline(player, size)
       : [[['Nothing is loaded. Press f to open a file, or choose a take on Takes.', DIM]]];
   const hasSound = ({ snapshot }: ConsoleModel): boolean => (snapshot.player?.meters.length ?? 0) > 0;
+  const hasPicture = (model: ConsoleModel): boolean =>
+    bodyHeight(model) - TIMELINE_HEIGHT >= LEAST_PICTURE && model.size.width >= (hasSound(model) ? 140 : 100);
   return {
     key: '4',
     title: 'Play',
     bindings: [...BINDINGS, ...cursor.bindings.map((binding) => ({ ...binding, hint: undefined }))],
     shape: (model) => String(hasSound(model)),
-    query: ({ snapshot }) => ({ stage: snapshot.player ? {} : undefined }),
+    query: (model) => ({ stage: { scene: hasPicture(model) } }),
     layout: (model) => (
       <>
         <Panel
           title={() => model.snapshot.player?.name ?? 'Player'}
-          height={TIMELINE_ROWS + 2}
+          height={TIMELINE_HEIGHT}
           paint={(size) => timeline(model, size)}
         />
         <Box flexGrow={1} flexBasis={0}>
           {hasSound(model) && (
             <Panel title="Levels" paint={(size) => paintLevels(model.snapshot.player?.meters ?? [], size)} />
           )}
+          {hasPicture(model) && (
+            <Panel title="Stage" paint={(size) => picture.paint(playedMotion(model), size)} />
+          )}
           <Panel
-            title={() => markersTitle(model.snapshot.stage, cursor)}
-            paint={(size) => paintMarkers(model.snapshot.stage, cursor, size)}
+            title={() => markersTitle(playedMotion(model), cursor)}
+            paint={(size) => paintMarkers(playedMotion(model), cursor, size)}
           />
         </Box>
       </>

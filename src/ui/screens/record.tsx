@@ -3,26 +3,34 @@ import type { InputStatus } from '../../engine/door/snapshot.js';
 import { Panel } from '../components/panel.js';
 import { Cursor } from '../cursor.js';
 import type { ConsoleModel } from '../model.js';
+import { bodyHeight } from '../panels/header.js';
 import { paintInputs } from '../panels/inputs.js';
 import { paintLevels } from '../panels/levels.js';
 import { markersTitle, paintMarkers } from '../panels/markers.js';
 import { paintSensors } from '../panels/sensors.js';
+import { LEAST_PICTURE, StagePicture } from '../panels/stage-picture.js';
 import { paintVideo } from '../panels/video.js';
 import type { Screen } from '../screen.js';
 
-/** Rows that the header, the footer and an alarm leave to the panels, at the least. */
-const CHROME_ROWS = 9;
 /** Milliseconds between video previews. */
 const PREVIEW_EVERY = 500;
 
 export function recordScreen(): Screen {
   const cursor = new Cursor(true);
+  const picture = new StagePicture();
   const previews = new Map<string, InputStatus>();
   let previewAsked = 0;
   const ofKind = ({ snapshot }: ConsoleModel, kind: InputStatus['kind']): InputStatus[] =>
     snapshot.inputs.filter((input) => input.kind === kind);
   const meters = ({ snapshot }: ConsoleModel) => snapshot.inputs.flatMap((input) => input.meters ?? []);
   const hasMotion = (model: ConsoleModel): boolean => ofKind(model, 'mocap').length > 0;
+  /** With its scale and its frame, or as many rows as leave room below. */
+  const levelRows = (model: ConsoleModel): number =>
+    meters(model).length === 0 ? 0 : Math.min(meters(model).length + 3, Math.floor(bodyHeight(model) / 2));
+  const hasPicture = (model: ConsoleModel): boolean =>
+    hasMotion(model) &&
+    ofKind(model, 'video').length === 0 &&
+    bodyHeight(model) - levelRows(model) >= LEAST_PICTURE;
 
   return {
     key: '1',
@@ -32,7 +40,10 @@ export function recordScreen(): Screen {
     query(model) {
       const preview = performance.now() - previewAsked >= PREVIEW_EVERY;
       if (preview) previewAsked = performance.now();
-      return { stage: hasMotion(model) ? {} : undefined, preview };
+      return {
+        stage: hasMotion(model) ? { source: model.source, scene: hasPicture(model) } : undefined,
+        preview,
+      };
     },
     refresh(model) {
       for (const input of ofKind(model, 'video'))
@@ -41,27 +52,29 @@ export function recordScreen(): Screen {
     layout(model) {
       const { inputs } = model.snapshot;
       const [video, sensors] = [ofKind(model, 'video').length > 0, ofKind(model, 'sensor').length > 0];
-      const room = model.size.height - CHROME_ROWS;
+      const room = bodyHeight(model);
       const below = Number(sensors) + Number(hasMotion(model));
       const inputRows = Math.min(
         2 * inputs.length + 2 + 5 * below <= room ? 2 * inputs.length : inputs.length,
         room - 2 - 3 * below,
       );
-      const levelRows = Math.min(meters(model).length + 3, Math.floor(room / 2));
       const withPreview = (input: InputStatus): InputStatus =>
         input.video
           ? { ...input, video: { ...input.video, preview: previews.get(input.name)?.video?.preview } }
           : input;
       return (
         <Box flexGrow={1}>
-          {(meters(model).length > 0 || video) && (
+          {(meters(model).length > 0 || video || hasPicture(model)) && (
             <Box flexGrow={1} flexBasis={0} flexDirection="column">
               {meters(model).length > 0 && (
                 <Panel
                   title="Levels"
-                  height={video ? levelRows : undefined}
+                  height={video || hasPicture(model) ? levelRows(model) : undefined}
                   paint={(size) => paintLevels(meters(model), size)}
                 />
+              )}
+              {hasPicture(model) && (
+                <Panel title="Stage" paint={(size) => picture.paint(model.snapshot.stage, size)} />
               )}
               {video && (
                 <Panel

@@ -1,15 +1,12 @@
 import { Box } from 'ink';
-import type { UpAxis } from '../../motion/ensemble/geometry.js';
 import { Panel } from '../components/panel.js';
-import { Camera, VIEWS } from '../draw/camera.js';
-import { Sketch } from '../draw/sketch.js';
+import { VIEWS, type Camera } from '../draw/camera.js';
 import type { ConsoleModel } from '../model.js';
 import { paintEnsemble } from '../panels/ensemble.js';
-import { paintNoMotion, seenCount } from '../panels/markers.js';
-import { gridStep, ScenePainter, subjectsOf, type Shown } from '../panels/scene.js';
+import type { Shown } from '../panels/scene.js';
+import { StagePicture } from '../panels/stage-picture.js';
 import type { Binding, Screen } from '../screen.js';
 import { NEXT_SOURCE } from '../source.js';
-import { BOLD, DIM, fitted, type Line, type Size } from '../text.js';
 
 /** Degrees, a factor, and a share of the view, for one press of a key. */
 const [TURN, ZOOM, PAN] = [10, Math.SQRT2, 0.15];
@@ -48,7 +45,7 @@ function cameraBindings(camera: Camera): Binding[] {
     { keys: ['f'], help: 'Fit the view to the markers', hint: 'fit', run: () => camera.reset() },
     {
       keys: Object.keys(VIEW_KEYS),
-      help: 'Look from the top, the front or the side, or at an angle',
+      help: 'Look from the top, front or side, or at an angle',
       hint: 'views',
       hintKeys: 'T F S V',
       run: (_, key) => Object.assign(camera, VIEWS[VIEW_KEYS[key]!]),
@@ -57,20 +54,9 @@ function cameraBindings(camera: Camera): Binding[] {
 }
 
 export function stageScreen(): Screen {
-  const camera = new Camera();
-  const sketch = new Sketch();
-  const shown: Shown = {
-    bones: true,
-    floor: true,
-    boxes: false,
-    heads: false,
-    polygon: false,
-    labels: false,
-  };
+  const picture = new StagePicture();
+  const { camera, shown } = picture;
   let measured = true;
-  let chosenUp: UpAxis | undefined;
-  let fittedTo = '';
-  const upOf = ({ snapshot }: ConsoleModel): UpAxis => chosenUp ?? snapshot.stage?.scene?.up ?? 'z';
   const hasMeasures = ({ size }: ConsoleModel): boolean => measured && size.width >= WITH_MEASURES;
   const toggle = (key: string, what: keyof Shown, help: string, hint?: string): Binding => ({
     keys: [key],
@@ -79,45 +65,13 @@ export function stageScreen(): Screen {
     run: () => (shown[what] = !shown[what]),
   });
 
-  const title = (model: ConsoleModel): Line => {
-    const { stage } = model.snapshot;
-    if (!stage?.source) return [['Stage', BOLD]];
-    const grid =
-      camera.room &&
-      shown.floor &&
-      `grid ${Number(gridStep(camera.room, sketch).toPrecision(1))} ${stage.units ?? ''}`;
-    const zoom = Math.abs(camera.zoom - 1) > 0.01 && `${Number(camera.zoom.toPrecision(2))}×`;
-    const facts = [camera.viewName, zoom, `${upOf(model).toUpperCase()} up`, grid];
-    return fitted(
-      [
-        [[stage.source + seenCount(stage), BOLD]],
-        ...facts.map((fact): Line | false => !!fact && [[fact.trimEnd(), DIM]]),
-      ],
-      sketch.width / 2,
-    );
-  };
-
-  const paintStage = (model: ConsoleModel, size: Size): Line[] => {
-    const { stage } = model.snapshot;
-    if (!stage?.scene) return paintNoMotion(stage ? undefined : stage);
-    const up = upOf(model);
-    const subject = [stage.source, stage.units, up].join();
-    if (subject !== fittedTo) camera.reset();
-    fittedTo = subject;
-    camera.hold(subjectsOf(stage, up));
-    sketch.begin(size);
-    if (!camera.room) return [[['No marker is seen.', DIM]]];
-    new ScenePainter(sketch, camera, camera.room, up).draw(stage, stage.scene, shown);
-    return sketch.lines();
-  };
-
   return {
     key: '3',
     title: 'Stage',
     bindings: [
       ...cameraBindings(camera),
       toggle('b', 'boxes', "each performer's bounding box", 'boxes'),
-      toggle('o', 'heads', "each head's barycentre and direction, and the ear", 'heads'),
+      toggle('o', 'heads', 'the heads, their directions and the ear', 'heads'),
       toggle('p', 'polygon', 'the polygon that joins the heads', 'polygon'),
       toggle('w', 'bones', 'the bones'),
       toggle('g', 'floor', 'the floor grid and the axes'),
@@ -126,7 +80,7 @@ export function stageScreen(): Screen {
       {
         keys: ['u'],
         help: 'Draw it with the other axis up, Y or Z',
-        run: (model) => (chosenUp = upOf(model) === 'z' ? 'y' : 'z'),
+        run: () => picture.turnOver(),
       },
       NEXT_SOURCE,
     ],
@@ -134,7 +88,10 @@ export function stageScreen(): Screen {
     query: (model) => ({ stage: { source: model.source, scene: true, measures: hasMeasures(model) } }),
     layout: (model) => (
       <Box flexGrow={1}>
-        <Panel title={() => title(model)} paint={(size) => paintStage(model, size)} />
+        <Panel
+          title={() => picture.title(model.snapshot.stage)}
+          paint={(size) => picture.paint(model.snapshot.stage, size)}
+        />
         {hasMeasures(model) && (
           <Panel
             title="Ensemble"

@@ -5,16 +5,23 @@ import { plural } from '../../support/text.js';
 import { Panel } from '../components/panel.js';
 import { Cursor } from '../cursor.js';
 import type { ConsoleModel } from '../model.js';
+import { bodyHeight } from '../panels/header.js';
 import type { Binding, Screen } from '../screen.js';
 import { column, DIM, PLAIN, SELECTED, WARNING, type Line, type Size } from '../text.js';
 
 const FACTS_WIDTH = 42;
 
+const nameWidth = (width: number): number => Math.min(40, width - FACTS_WIDTH - 3);
+
+function heading(width: number): Line {
+  return [[`  ${column('take', nameWidth(width))} start        length    rated`, DIM]];
+}
+
 function row(take: TakeSummary, chosen: boolean, width: number): Line {
   const { name, startTimecode, duration, rating, state, faults } = take;
   const remark = state === 'complete' ? (faults.length > 0 ? plural(faults.length, 'fault') : '') : state;
   const facts = `${column(startTimecode ?? 'unstamped', 12)} ${clockText(duration)}  ${column(rating ?? '', 5)} ${remark}`;
-  const text = `${chosen ? '►' : ' '} ${column(name, Math.min(40, width - FACTS_WIDTH - 3))} ${facts}`;
+  const text = `${chosen ? '►' : ' '} ${column(name, nameWidth(width))} ${facts}`;
   return [[column(text, width), chosen ? SELECTED : remark ? WARNING : PLAIN]];
 }
 
@@ -87,14 +94,10 @@ export function takesScreen(): Screen {
       action(['n'], 'Add a note to it', 'note', (model, { name }) =>
         model.ask(`Note on ${name}`, (text) => text && change(model, { type: 'note', take: name, text })),
       ),
-      action(
-        ['x'],
-        'Move it aside as a false take, after y; nothing is deleted',
-        'false take',
-        (model, { name }) =>
-          model.confirm(`Move ${name} aside?`, () =>
-            change(model, { type: 'setAside', take: name }, `${name} is now in false-takes.`),
-          ),
+      action(['x'], 'Move it aside as a false take, after y', 'false take', (model, { name }) =>
+        model.confirm(`Move ${name} aside?`, () =>
+          change(model, { type: 'setAside', take: name }, `${name} is now in false-takes.`),
+        ),
       ),
       ...cursor.bindings,
     ],
@@ -112,12 +115,15 @@ export function takesScreen(): Screen {
           paint={({ width, height }) =>
             takes.length === 0
               ? [[['No takes yet. Press r to record one.', DIM]]]
-              : cursor.visible(listed(), height).map(([take, on]) => row(take, on, width))
+              : [
+                  heading(width),
+                  ...cursor.visible(listed(), height - 1).map(([take, on]) => row(take, on, width)),
+                ]
           }
         />
         <Panel
           title={() => chosen()?.name ?? 'Take'}
-          height={Math.max(3, Math.floor(model.size.height / 4))}
+          height={Math.max(3, Math.floor(bodyHeight(model) / 3))}
           paint={(size) => details(chosen(), size)}
         />
       </>
