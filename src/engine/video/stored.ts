@@ -1,6 +1,11 @@
+import { truncateSync } from 'node:fs';
+import { FileSink, readingFile } from '../../devices/files.js';
 import { probeFile } from '../../devices/video/probe.js';
+import { surveyMovie } from '../../formats/mov/repair.js';
 import { SiempreError } from '../../support/errors.js';
+import { parseFrameRate } from '../../timecode/rate.js';
 import type { TakeFile } from '../take/manifest.js';
+import { trackStart } from './start-timecode.js';
 
 export interface StoredVideo {
   readonly frames: number;
@@ -23,7 +28,7 @@ function ratioOf(text = ''): number {
   return numerator / denominator;
 }
 
-/** Reads a file through where its header does not count the pictures, as in a take's. */
+/** Reads a file through where its header does not count the pictures, as in a take that was cut off. */
 export async function probeVideo(path: string): Promise<StoredVideo> {
   const { picture, sounds, timecode } = await probeFile(path);
   const [nominal, mean] = [ratioOf(picture.r_frame_rate), ratioOf(picture.avg_frame_rate)];
@@ -43,7 +48,26 @@ export async function probeVideo(path: string): Promise<StoredVideo> {
   };
 }
 
-/** Makes a video that was cut off whole, and returns its true entry. */
+/** Makes a video that was cut off an ordinary movie, with every whole picture in it, and returns its true entry. */
 export function mendVideo(path: string, file: TakeFile): Promise<TakeFile> {
-  throw new Error(`${path} of ${file.input} cannot be mended`);
+  const { startSeconds: seconds, fps, rate } = file;
+  const start =
+    typeof seconds === 'number' && fps && rate
+      ? trackStart({ seconds, rate: parseFrameRate(fps) }, rate)
+      : undefined;
+  return Promise.resolve(
+    readingFile(path, (source) => {
+      const movie = surveyMovie(source);
+      const sink = new FileSink(path, 'r+');
+      try {
+        movie.finish(sink, start);
+      } catch {
+        // A full disk has no room for the index, and the fragments play without it.
+        truncateSync(path, source.size);
+      } finally {
+        sink.close();
+      }
+      return { ...file, length: movie.pictures };
+    }),
+  );
 }

@@ -1,0 +1,162 @@
+import { readMatroska, type MatroskaBlock, type MatroskaTrack } from '../../formats/matroska/reader.js';
+import { messageOf, SiempreError } from '../../support/errors.js';
+import { plural, quoted } from '../../support/text.js';
+import { monotonic, within } from '../time.js';
+import { openChannel, type Channel } from './channel.js';
+import { pictureBytes } from './modes.js';
+import { formatIn, missingPlugIn, pipelineOf } from './pipeline.js';
+import { checkInstalled, GST_LAUNCH, Program } from './programs.js';
+import type { SimulatedWiring } from './sim-source.js';
+import { sourceFor } from './sources.js';
+import type { Source, VideoCapture, VideoListener, VideoRequest } from './video-device.js';
+
+/** Seconds to wait for the first picture: from a camera, and from what cannot be switched off. */
+const SIGNAL_WAIT = 10;
+const START_WAIT = 40;
+const VIDEO = 1;
+const AUDIO = 2;
+
+/** Resolves once pictures come, so that their format is known. `cancel` gives the wait up. */
+export async function openVideoCapture(
+  request: VideoRequest,
+  wiring: SimulatedWiring,
+  cancel?: AbortSignal,
+): Promise<VideoCapture> {
+  checkInstalled(GST_LAUNCH);
+  const pipeline = new Pipeline(await sourceFor(request, wiring), request);
+  const giveUp = (): void => pipeline.fail(new Error('It was closed.'));
+  cancel?.addEventListener('abort', giveUp);
+  if (cancel?.aborted) giveUp();
+  try {
+    return await pipeline.open();
+  } catch (error) {
+    await pipeline.close();
+    throw error;
+  } finally {
+    cancel?.removeEventListener('abort', giveUp);
+  }
+}
+
+/** One run of gst-launch. */
+class Pipeline {
+  private announce: (outcome: readonly MatroskaTrack[] | Error) => void = () => undefined;
+  private readonly announced = new Promise<readonly MatroskaTrack[] | Error>(
+    (resolve) => (this.announce = resolve),
+  );
+  private channel: Channel | undefined;
+  private program: Program | undefined;
+  private listener: VideoListener | undefined;
+  /** How it ended, for a listener that comes later. */
+  private outcome: ((listener: VideoListener) => void) | undefined;
+  private pictures: { track: number | undefined; size: number } | undefined;
+  private scratch = new Uint8Array();
+  private closed = false;
+
+  constructor(
+    private readonly source: Source,
+    private readonly request: VideoRequest,
+  ) {}
+
+  async open(): Promise<VideoCapture> {
+    const { source, request } = this;
+    await this.launch();
+    const tracks = await within(source.noSignal ? SIGNAL_WAIT : START_WAIT, this.announced);
+    if (!tracks) throw source.noSignal ?? this.explain();
+    if (tracks instanceof Error) throw tracks;
+    const picture = tracks.find(({ type }) => type === VIDEO) ?? {};
+    const sound = tracks.find(({ type }) => type === AUDIO);
+    const format = formatIn(picture, request.pixels, source);
+    const channelCount = sound ? (sound.channels ?? 1) : 0;
+    if (channelCount < (request.channelCount ?? 0)) {
+      throw new SiempreError(
+        `${source.description} has ${plural(channelCount, 'audio channel')}, and the session asks for channel ${request.channelCount ?? 0}.`,
+        'Correct ltc, tracks or channels.',
+      );
+    }
+    this.pictures = { track: picture.number, size: pictureBytes(format) };
+    return {
+      description: source.description,
+      simulated: source.simulated,
+      format,
+      channelCount,
+      start: (listener) => {
+        this.listener = listener;
+        source.start?.();
+        this.outcome?.(listener);
+      },
+      close: () => this.close(),
+    };
+  }
+
+  fail(error: unknown): void {
+    this.announce(error instanceof Error ? error : new Error(messageOf(error)));
+    this.end((listener) => listener.failed(error instanceof SiempreError ? error.problem : messageOf(error)));
+  }
+
+  async close(): Promise<void> {
+    if (this.closed) return;
+    this.closed = true;
+    this.listener = undefined;
+    this.source.close?.();
+    this.channel?.ownEnd.destroy();
+    await this.program?.kill();
+  }
+
+  private async launch(): Promise<void> {
+    const { source } = this;
+    const { childEnd, closed } = (this.channel = await openChannel(
+      readMatroska({
+        tracks: this.announce,
+        room: (block) => this.room(block),
+        block: (block, bytes) => this.deliver(block, bytes),
+      }),
+    ));
+    const program = (this.program = new Program(
+      GST_LAUNCH,
+      pipelineOf(source, this.request),
+      ['ignore', 'ignore', 'pipe', childEnd, ...(source.descriptors ?? [])],
+      { GST_DEBUG_NO_COLOR: '1', ...source.environment },
+    ));
+    childEnd.destroy();
+    source.launched?.(program.child);
+    void closed.then(async (fault) => {
+      if (fault) return this.fail(fault);
+      if ((await program.exited) === 0 && source.finite) this.end((listener) => listener.ended());
+      this.fail(this.explain());
+    });
+  }
+
+  private end(outcome: (listener: VideoListener) => void): void {
+    if (this.outcome) return;
+    this.outcome = outcome;
+    if (this.listener) outcome(this.listener);
+  }
+
+  private explain(): SiempreError {
+    const { complaints = '', reason = '' } = this.program ?? {};
+    const error = /^ERROR: from element \S+ (.+)/m.exec(complaints)?.[1];
+    const killed = this.program?.child.signalCode;
+    return (
+      (killed ? undefined : (missingPlugIn(complaints) ?? this.source.explain?.(complaints))) ??
+      new SiempreError(
+        `GStreamer stopped capturing ${this.source.description}: ${killed ?? (error ? quoted(error, 120) : reason)}.`,
+        'Run again with SIEMPRE_DEBUG=1 to see what it prints.',
+      )
+    );
+  }
+
+  private room({ track, size }: MatroskaBlock): Uint8Array {
+    const { listener, pictures } = this;
+    if (listener && track === pictures?.track) {
+      if (size === pictures.size) return listener.room();
+      throw new SiempreError('The pictures changed their size.', 'Keep the camera in one mode.');
+    }
+    if (this.scratch.length < size) this.scratch = new Uint8Array(size);
+    return this.scratch.subarray(0, size);
+  }
+
+  private deliver({ track, seconds }: MatroskaBlock, bytes: Uint8Array): void {
+    if (track !== this.pictures?.track) this.listener?.sound(bytes, seconds, monotonic());
+    else if (bytes.buffer !== this.scratch.buffer) this.listener?.picture(seconds, monotonic());
+  }
+}

@@ -1,0 +1,71 @@
+/** What the engine needs of a video card. Cameras, files and the simulation offer the same. */
+import type { ChildProcess } from 'node:child_process';
+import type { SiempreError } from '../../support/errors.js';
+import type { Fields, Mode, PictureFormat, Pixels } from './modes.js';
+
+export const SOUND_RATE = 48_000;
+export const SOUND_FORMATS = ['pcm16', 'pcm32'] as const;
+export type SoundFormat = (typeof SOUND_FORMATS)[number];
+export const CONNECTORS = ['auto', 'sdi', 'hdmi', 'optical-sdi', 'component', 'composite', 'svideo'] as const;
+
+export interface VideoRequest {
+  readonly device: string;
+  /** Undefined for whatever comes. */
+  readonly mode: Mode | undefined;
+  readonly pixels: Pixels;
+  readonly connector: (typeof CONNECTORS)[number];
+  /** The channels that it must have: 0 for no sound, undefined for the device's choice. */
+  readonly channelCount: number | undefined;
+  readonly soundFormat: SoundFormat;
+}
+
+/** `seconds` are the stream's own and name a block's start; `time` is its arrival on the monotonic clock. */
+export interface VideoListener {
+  /** Where the next picture is to go. */
+  room(): Uint8Array;
+  /** The last `room` now holds a picture. */
+  picture(seconds: number, time: number): void;
+  /** Interleaved samples, valid only during the call. */
+  sound(bytes: Uint8Array, seconds: number, time: number): void;
+  failed(cause: string): void;
+  /** A file has run out. */
+  ended(): void;
+}
+
+export interface VideoCapture {
+  readonly description: string;
+  readonly simulated: boolean;
+  readonly format: PictureFormat;
+  /** May be more than was asked for. */
+  readonly channelCount: number;
+  start(listener: VideoListener): void;
+  close(): Promise<void>;
+}
+
+/** The head of a GStreamer pipeline, which is all that differs between devices. */
+export interface Source {
+  readonly description: string;
+  readonly simulated: boolean;
+  /** Words for gst-launch that end in raw pictures, and in raw sound. */
+  readonly picture: readonly string[];
+  readonly sound: readonly string[] | undefined;
+  /** The pipeline's descriptors from 4 on. */
+  readonly descriptors?: readonly ('pipe' | number)[];
+  readonly environment?: NodeJS.ProcessEnv;
+  /** Where the device knows better than the usual order for the picture's size. */
+  readonly fields?: Fields;
+  /** Whether it comes to an end as a matter of course. */
+  readonly finite?: boolean;
+  /** Why no picture came from a pipeline that runs. Only a real device can be without a signal. */
+  readonly noSignal?: SiempreError;
+  /** Puts GStreamer's complaints into the user's words, where it knows them. */
+  explain?(complaints: string): SiempreError | undefined;
+  launched?(child: ChildProcess): void;
+  start?(): void;
+  close?(): void;
+}
+
+/** Splits our own text for gst-launch. Nothing in it may hold a space of its own. */
+export function words(text: string): string[] {
+  return text.trim().split(/\s+/);
+}
