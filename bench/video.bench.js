@@ -22,7 +22,11 @@ const percent = (share) => `${(100 * share).toFixed(1)}% of a core`;
 /** The share of a core, and the mean megabytes over the first and last third. */
 async function watch(pid) {
   await setTimeout(1000 * WARM_UP);
-  const sample = () => ({ at: performance.now() / 1000, own: usageOf(pid, { descendants: false }), all: usageOf(pid) });
+  const sample = () => ({
+    at: performance.now() / 1000,
+    own: usageOf(pid, { descendants: false }),
+    all: usageOf(pid),
+  });
   const samples = [sample()];
   while (samples.length <= MEASURED) samples.push(await setTimeout(1000).then(sample));
   const [first, last] = [samples[0], samples.at(-1)];
@@ -37,7 +41,9 @@ async function watch(pid) {
 
 async function ours(codec) {
   const session = join(folder, `${codec}.toml`);
-  const keys = Object.entries({ ...camera, codec }).map(([key, value]) => `${key} = ${JSON.stringify(value)}`);
+  const keys = Object.entries({ ...camera, codec }).map(
+    ([key, value]) => `${key} = ${JSON.stringify(value)}`,
+  );
   writeFileSync(session, ['[[video]]', ...keys].join('\n'));
   const child = spawn(process.execPath, [MAIN, 'record', session, '--take', codec], {
     stdio: 'ignore',
@@ -51,7 +57,12 @@ async function ours(codec) {
   rmSync(take, { recursive: true });
   const [{ length, lost }] = files;
   const clean = lost === 0 && faults.length === 0;
-  report(`${codec}: pictures, dropped, faults`, `${length}, ${lost}, ${faults.length}`, 'none dropped', clean);
+  report(
+    `${codec}: pictures, dropped, faults`,
+    `${length}, ${lost}, ${faults.length}`,
+    'none dropped',
+    clean,
+  );
   report(`${codec}: our own process`, percent(usage.own), 'under 15%', usage.own < 0.15);
   const memory = `${usage.early.toFixed(0)} MB, then ${usage.late.toFixed(0)} MB`;
   report(`${codec}: its memory`, memory, 'flat', usage.late < 1.05 * usage.early);
@@ -62,10 +73,16 @@ async function ours(codec) {
 /** Our own pipeline and simulation, with a file in place of the engine. */
 async function bare() {
   const request = requestOf(videoSection(folder).parse(camera));
-  const source = simSource(request, { lab: { rate: DEFAULT_RATE, secondsAt: (time) => time }, ltcChannel: 1 }, 0);
+  const source = simSource(
+    request,
+    { lab: { rate: DEFAULT_RATE, secondsAt: (time) => time }, ltcChannel: 1 },
+    0,
+  );
   const path = join(folder, 'bare.mkv');
   const file = openSync(path, 'w');
-  const child = spawn('gst-launch-1.0', pipelineOf(source, request), { stdio: ['ignore', 'ignore', 'inherit', file, ...source.descriptors] });
+  const child = spawn('gst-launch-1.0', pipelineOf(source, request), {
+    stdio: ['ignore', 'ignore', 'inherit', file, ...source.descriptors],
+  });
   source.launched(child);
   source.start();
   const { all } = await watch(child.pid);
@@ -84,5 +101,6 @@ if (['gst-launch-1.0', 'ffmpeg'].some((program) => spawnSync(program, ['--versio
   await ours('mjpeg');
   const raw = await ours('raw');
   report('raw: all of ours to bare gst-launch-1.0', `${(raw / (await bare())).toFixed(1)} ×`);
-  for (const codec of CODECS) console.log((await measureCodec(videoSection(folder).parse({ ...camera, codec }), folder)).detail);
+  for (const codec of CODECS)
+    console.log((await measureCodec(videoSection(folder).parse({ ...camera, codec }), folder)).detail);
 }

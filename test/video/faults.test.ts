@@ -5,7 +5,22 @@ import { launch, MAIN, siempre, startSiempre } from '../support/cli.js';
 import { manifestOf, sessionFile, startEngine } from '../support/engine.js';
 import { libltcDecode } from '../support/libltc.js';
 import { scratch } from '../support/scratch.js';
-import { alarmed, camera, checksumsOf, childrenOf, clip, isRunning, mediaInfoOf, ownChild, RAW, soundOf, startTake, streamsOf, videosOf, withVideo } from './support.js';
+import {
+  alarmed,
+  camera,
+  checksumsOf,
+  childrenOf,
+  clip,
+  isRunning,
+  mediaInfoOf,
+  ownChild,
+  RAW,
+  soundOf,
+  startTake,
+  streamsOf,
+  videosOf,
+  withVideo,
+} from './support.js';
 
 /** Freezes a child, and returns what thaws it. */
 function freeze(pid) {
@@ -19,14 +34,23 @@ const pictureOf = ({ inputs }) => inputs.at(-1).video;
 
 withVideo()('dropped pictures keep their places, and a file that ends leaves its last', async () => {
   const whole = clip([RAW], { seconds: 4 });
-  const source = clip(['-i', whole, '-map 1 -vf select=not(between(n\\,80\\,82)) -fps_mode passthrough -c:v rawvideo -tag:v UYVY'], { name: 'gappy.mkv' });
+  const source = clip(
+    [
+      '-i',
+      whole,
+      '-map 1 -vf select=not(between(n\\,80\\,82)) -fps_mode passthrough -c:v rawvideo -tag:v UYVY',
+    ],
+    { name: 'gappy.mkv' },
+  );
   const lab = await startEngine(camera({ device: `file:${source}`, codec: 'raw' }));
   const take = await startTake(lab);
   await lab.until(alarmed('ended'));
   await lab.send('stop');
   const [all, taken] = [checksumsOf(whole), checksumsOf(join(take, 'front.mov'))];
   const first = all.indexOf(taken[0]);
-  expect(taken).toEqual(taken.map((_, n) => all[first + n >= 80 && first + n <= 82 ? 79 : Math.min(first + n, 99)]));
+  expect(taken).toEqual(
+    taken.map((_, n) => all[first + n >= 80 && first + n <= 82 ? 79 : Math.min(first + n, 99)]),
+  );
   const [{ gaps, lost }] = videosOf(take);
   expect(gaps[0]).toEqual({ at: 80 - first, length: 3 });
   expect(lost).toBe(3 + Math.max(0, first + taken.length - 100));
@@ -55,7 +79,8 @@ withVideo('libltc')('a lost signal keeps its place, and the pictures after it ar
 withVideo()('after a crash of either child the take goes on in a new part', async () => {
   const lab = await startEngine(camera({ ltc: 1, codec: 'raw' }));
   const take = await startTake(lab);
-  const parts = (count) => expect.poll(() => videosOf(take).filter(({ length }) => length > 0)).toHaveLength(count);
+  const parts = (count) =>
+    expect.poll(() => videosOf(take).filter(({ length }) => length > 0)).toHaveLength(count);
   process.kill(await ownChild('ffmpeg'), 'SIGKILL');
   await parts(2);
   process.kill(await ownChild('gst-launch-1.0'), 'SIGKILL');
@@ -65,34 +90,47 @@ withVideo()('after a crash of either child the take goes on in a new part', asyn
   expect(files.map(({ path }) => path)).toEqual(['front.mov', 'front.2.mov', 'front.3.mov']);
   for (const { path, length, startTimecode } of files)
     expect(await probeVideo(join(take, path))).toMatchObject({ frames: length, startTimecode });
-  const holeAfter = (part) => files[part + 1].startSeconds - files[part].startSeconds - files[part].length / 25;
+  const holeAfter = (part) =>
+    files[part + 1].startSeconds - files[part].startSeconds - files[part].length / 25;
   expect(files[0].lost).toBe(0);
   expect(holeAfter(0)).toBeCloseTo(0, 3);
   expect(files[1].lost).toBeGreaterThan(20);
   expect(Math.abs(holeAfter(1))).toBeLessThan(0.5);
-  expect(manifestOf(take).faults.map(({ kind }) => kind)).toEqual(expect.arrayContaining(['encoder', 'signal']));
+  expect(manifestOf(take).faults.map(({ kind }) => kind)).toEqual(
+    expect.arrayContaining(['encoder', 'signal']),
+  );
 });
 
-withVideo()('a stuck encoder raises an alarm, fills its buffer and no more, and costs the sound nothing', async () => {
-  const lab = await startEngine(`[[audio]]\nname = "desk"\ndevice = "sim"\n${camera({ buffer: 2 })}`);
-  const take = await startTake(lab);
-  const thaw = freeze(await ownChild('ffmpeg'));
-  const warned = await lab.until(alarmed('backlog'));
-  expect(pictureOf(warned)).toMatchObject({ bufferSeconds: 2.8, signal: true });
-  await lab.until(({ inputs }) => inputs[1].lost > 5);
-  thaw();
-  await lab.until(({ alarms }) => alarms.some(({ kind, over }) => kind === 'backlog' && over));
-  await lab.send('stop');
-  const [[file], { files, duration }] = [videosOf(take), manifestOf(take)];
-  expect(file.lost).toBeGreaterThan(5);
-  expect(Math.abs(file.length / 25 - duration)).toBeLessThan(0.1);
-  expect(checksumsOf(join(take, file.path))).toHaveLength(file.length);
-  expect(files[0]).toMatchObject({ path: 'desk.wav', lost: 0 });
-});
+withVideo()(
+  'a stuck encoder raises an alarm, fills its buffer and no more, and costs the sound nothing',
+  async () => {
+    const lab = await startEngine(`[[audio]]\nname = "desk"\ndevice = "sim"\n${camera({ buffer: 2 })}`);
+    const take = await startTake(lab);
+    const thaw = freeze(await ownChild('ffmpeg'));
+    const warned = await lab.until(alarmed('backlog'));
+    expect(pictureOf(warned)).toMatchObject({ bufferSeconds: 2.8, signal: true });
+    await lab.until(({ inputs }) => inputs[1].lost > 5);
+    thaw();
+    await lab.until(({ alarms }) => alarms.some(({ kind, over }) => kind === 'backlog' && over));
+    await lab.send('stop');
+    const [[file], { files, duration }] = [videosOf(take), manifestOf(take)];
+    expect(file.lost).toBeGreaterThan(5);
+    expect(Math.abs(file.length / 25 - duration)).toBeLessThan(0.1);
+    expect(checksumsOf(join(take, file.path))).toHaveLength(file.length);
+    expect(files[0]).toMatchObject({ path: 'desk.wav', lost: 0 });
+  },
+);
 
 async function recordingProcess(start) {
   const folder = scratch();
-  const engine = start(['record', sessionFile(camera({ ltc: 1 }), { folder }), '--take', 'one', '--wait', 30]);
+  const engine = start([
+    'record',
+    sessionFile(camera({ ltc: 1 }), { folder }),
+    '--take',
+    'one',
+    '--wait',
+    30,
+  ]);
   const take = join(folder, 'takes', 'one');
   await expect.poll(() => videosOf(take)[0].length).toBeGreaterThan(25);
   const children = ['gst-launch-1.0', 'ffmpeg'].flatMap((name) => childrenOf(engine.child.pid, name));
@@ -118,13 +156,18 @@ withVideo('mediainfo')('kill -9 leaves no child, and a file that plays with its 
 
   expect(await siempre(['recover', take])).toMatchObject({ code: 0 });
   expect(videosOf(take)[0].length).toBe(left.frames);
-  expect(streamsOf(path).video).toMatchObject({ nb_frames: String(left.frames), tags: { timecode: startTimecode } });
+  expect(streamsOf(path).video).toMatchObject({
+    nb_frames: String(left.frames),
+    tags: { timecode: startTimecode },
+  });
   expect(checksumsOf(path)).toHaveLength(left.frames);
   expect(await siempre(['verify', take])).toMatchObject({ code: 0 });
 });
 
 withVideo('setsid')('Ctrl-C, which goes to the whole process group, closes the take cleanly', async () => {
-  const { child, ended, take, children } = await recordingProcess((args) => launch('setsid', [process.execPath, MAIN, ...args]));
+  const { child, ended, take, children } = await recordingProcess((args) =>
+    launch('setsid', [process.execPath, MAIN, ...args]),
+  );
   process.kill(-child.pid, 'SIGINT');
   expect(await ended).toMatchObject({ code: 0 });
   expect(manifestOf(take)).toMatchObject({ state: 'complete', faults: [] });

@@ -11,12 +11,20 @@ export const withVideo = (...more) => needs('gst-launch-1.0', 'ffmpeg', ...more)
 /** A `[[video]]` section: small simulated pictures unless told otherwise. */
 export function camera(keys = {}) {
   const all = { name: 'front', device: 'sim', ...keys };
-  return ['[[video]]', ...Object.entries(all).map(([key, value]) => `${key} = ${JSON.stringify(value)}`), ''].join('\n');
+  return [
+    '[[video]]',
+    ...Object.entries(all).map(([key, value]) => `${key} = ${JSON.stringify(value)}`),
+    '',
+  ].join('\n');
 }
 
 /** Its output. Any complaint fails the test. */
 export function ffmpeg(...words) {
-  const { stdout, stderr } = spawnSync('ffmpeg', ['-nostdin', '-v', 'error', ...words.flatMap((word) => (word.startsWith('-') ? word.split(' ') : word))], { maxBuffer: 2 ** 30 });
+  const { stdout, stderr } = spawnSync(
+    'ffmpeg',
+    ['-nostdin', '-v', 'error', ...words.flatMap((word) => (word.startsWith('-') ? word.split(' ') : word))],
+    { maxBuffer: 2 ** 30 },
+  );
   expect(String(stderr)).toBe('');
   return stdout;
 }
@@ -31,7 +39,9 @@ export function clip(options, { name = 'clip.mov', source = 'testsrc2=s=64x36:r=
 export const RAW = '-c:v rawvideo -pix_fmt uyvy422';
 
 export function streamsOf(path) {
-  const { streams } = JSON.parse(execFileSync('ffprobe', ['-v', 'error', '-of', 'json', '-show_streams', path], { encoding: 'utf8' }));
+  const { streams } = JSON.parse(
+    execFileSync('ffprobe', ['-v', 'error', '-of', 'json', '-show_streams', path], { encoding: 'utf8' }),
+  );
   return Object.fromEntries(streams.map((stream) => [stream.codec_type, stream]));
 }
 
@@ -47,10 +57,14 @@ export function checksumsOf(path) {
 
 /** `channel` counts from 1. */
 export function soundOf(path, channel) {
-  return new Float32Array(new Uint8Array(ffmpeg('-i', path, `-af pan=mono|c0=c${channel - 1} -f f32le -`)).buffer);
+  return new Float32Array(
+    new Uint8Array(ffmpeg('-i', path, `-af pan=mono|c0=c${channel - 1} -f f32le -`)).buffer,
+  );
 }
 
-export const brightnessOf = (path) => [...ffmpeg('-i', path, '-vf scale=1:1:flags=area -pix_fmt gray -f rawvideo -')];
+export const brightnessOf = (path) => [
+  ...ffmpeg('-i', path, '-vf scale=1:1:flags=area -pix_fmt gray -f rawvideo -'),
+];
 
 export const videosOf = (take) => manifestOf(take).files.filter(({ kind }) => kind === 'video');
 
@@ -80,4 +94,7 @@ export async function startTake({ send, until }, fields = {}) {
   return (await until(({ inputs }) => inputs.at(-1).video.frames > 0)).take.folder;
 }
 
-export const alarmed = (kind) => ({ alarms }) => alarms.some((alarm) => alarm.kind === kind);
+export const alarmed =
+  (kind) =>
+  ({ alarms }) =>
+    alarms.some((alarm) => alarm.kind === kind);

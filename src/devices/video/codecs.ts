@@ -33,8 +33,8 @@ const RECIPES: Record<Codec, Recipe> = {
   v210: { encoder: 'v210', uyvy: 'yuv422p', options: '-threads 1', size: 8 / 3 },
   mjpeg: {
     encoder: 'mjpeg',
-    uyvy: 'yuvj422p',
-    options: '-q:v 3 -huffman default -thread_type slice',
+    uyvy: 'yuv422p',
+    options: '-q:v 3 -strict unofficial -color_range pc -huffman default -thread_type slice',
     size: 0.3,
   },
   prores: {
@@ -77,17 +77,28 @@ export async function checkEncoder(codec: Codec): Promise<void> {
 }
 
 function filtersOf(codec: Codec, { pixels, matrix, fullRange, fields, aspect }: PictureFormat): string {
-  const recipe = RECIPES[codec];
-  const keepsRgb = pixels === 'bgra' && recipe.bgra !== undefined;
-  const from = fullRange || pixels === 'bgra' ? 'pc' : 'tv';
-  const to = keepsRgb || codec === 'mjpeg' ? 'pc' : 'tv';
-  const interlaced = Number(fields !== 'progressive');
-  const convert = `scale=in_range=${from}:out_range=${to}:in_color_matrix=${matrix}:out_color_matrix=${matrix}:interl=${interlaced}`;
-  const colours = keepsRgb ? '' : `:colorspace=${matrix}:color_primaries=${matrix}:color_trc=bt709`;
+  const { uyvy, bgra } = RECIPES[codec];
+  const rgb = pixels === 'bgra' ? bgra : undefined;
+  // JPEG decoders take full range and the matrix of BT.601 for granted, whatever the file says.
+  const [range, space] = codec === 'mjpeg' ? ['pc', 'smpte170m'] : [rgb ? 'pc' : 'tv', matrix];
+  const given = fullRange ? 'pc' : 'tv';
+  const filters = [`format=${rgb ?? uyvy}`];
+  if (pixels === 'uyvy') filters.unshift('scale=interl=-1');
+  if (pixels === 'bgra' && !rgb)
+    filters.unshift(`scale=out_range=${range}:out_color_matrix=${space}:interl=-1`);
+  // A quarter of the time that `scale` takes for the range alone.
+  if (pixels === 'uyvy' && (given !== range || matrix !== space))
+    filters.unshift(
+      'format=yuv422p',
+      `colorspace=iall=${matrix}:irange=${given}:all=${space}:range=${range}:fast=1`,
+    );
+  const colours = rgb ? '' : `:colorspace=${space}:color_primaries=${matrix}:color_trc=bt709`;
+  // The field order comes first, so that a change of chroma keeps the fields apart.
+  const order = `setfield=${fields === 'progressive' ? 'prog' : fields}`;
   return [
-    ...(from === to ? [] : [convert]),
-    `format=${keepsRgb ? recipe.bgra : recipe.uyvy}`,
-    `setparams=field_mode=${interlaced ? fields : 'prog'}:range=${to}${colours}`,
+    order,
+    ...filters,
+    `setparams=range=${range}${colours}`,
     `setsar=${aspect.join('/')}:max=10000`,
   ].join();
 }
@@ -103,7 +114,7 @@ export function encoderWords({ codec, format, sound, timecode }: EncoderJob): st
       -framerate ${rate.numerator}/${rate.denominator} -i pipe:0
     ${sound ? `${atOnce} -guess_layout_max 0 -f ${samples} -ar ${SOUND_RATE} -ac ${sound.channelCount} -i pipe:3 -c:a pcm_${samples}` : ''}
     -vf ${filtersOf(codec, format)} -c:v ${encoder} ${options} ${fields === 'progressive' ? '' : interlaced}
-    ${codec === 'h264' ? `-g ${rate.base}` : ''} ${codec === 'raw' && pixels === 'uyvy' ? '-tag:v 2vuy' : ''}
+    ${codec === 'h264' ? `-g ${rate.base} ${fields === 'progressive' ? '' : `-x264-params ${fields}=1`}` : ''} ${codec === 'raw' && pixels === 'uyvy' ? '-tag:v 2vuy' : ''}
     ${timecode ? `-timecode ${formatTimecode(timecode)}` : ''}
     -movflags +empty_moov+default_base_moof+skip_trailer -frag_duration ${FRAGMENT_MICROSECONDS}
     -flush_packets 1 -f mov pipe:1`);

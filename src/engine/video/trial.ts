@@ -49,7 +49,9 @@ function noisyPicture(format: PictureFormat, shift: number): Uint8Array {
   const row = picture.length / format.height;
   for (let at = 0; at < picture.length; at++) {
     const colour = format.pixels === 'uyvy' && at % 2 === 0;
-    picture[at] = colour ? 126 + (picture[at]! % (NOISE / 3)) : 48 + (((at % row) / 8 + at / row / 4 + 3 * shift) % 160) + (picture[at]! % NOISE);
+    picture[at] = colour
+      ? 126 + (picture[at]! % (NOISE / 3))
+      : 48 + (((at % row) / 8 + at / row / 4 + 3 * shift) % 160) + (picture[at]! % NOISE);
   }
   return picture;
 }
@@ -58,7 +60,10 @@ function noisyPicture(format: PictureFormat, shift: number): Uint8Array {
 async function timeEncoder(codec: Codec, format: PictureFormat): Promise<{ fps: number; bytes: number }> {
   const pictures = Array.from({ length: DIFFERENT_PICTURES }, (_, index) => noisyPicture(format, index));
   let [bytes, sent] = [0, 0];
-  const encoder = await Encoder.start({ codec, format, sound: undefined, timecode: undefined }, (box) => (bytes += box.length));
+  const encoder = await Encoder.start(
+    { codec, format, sound: undefined, timecode: undefined },
+    (box) => (bytes += box.length),
+  );
   // Starting up is not encoding, so the time runs from when the first picture is taken.
   let started: number | undefined;
   const send = (): void => {
@@ -69,11 +74,17 @@ async function timeEncoder(codec: Codec, format: PictureFormat): Promise<{ fps: 
     });
   };
   send();
-  const failure = await within(LONGEST_WAIT, encoder.ended.then((why) => why ?? ''));
+  const failure = await within(
+    LONGEST_WAIT,
+    encoder.ended.then((why) => why ?? ''),
+  );
   const seconds = monotonic() - (started ?? 0);
   await encoder.kill();
   if (failure === '') return { fps: sent / seconds, bytes: bytes / sent };
-  throw new SiempreError(`ffmpeg cannot write ${format.name} as ${codec}: ${failure ?? 'it does not finish'}.`, 'Choose another codec.');
+  throw new SiempreError(
+    `ffmpeg cannot write ${format.name} as ${codec}: ${failure ?? 'it does not finish'}.`,
+    'Choose another codec.',
+  );
 }
 
 /** Bytes a second that reach the medium. */
@@ -114,11 +125,18 @@ export async function measureCodec(section: VideoSection, folder: string): Promi
     const speed = encoder.fps / fps;
     const detail = `${format.name} as ${codec} encodes at ${speed.toFixed(1)} × real time and needs ${bytesText(needed)}/s; the disk takes ${bytesText(disk)}/s.`;
     if (speed < MARGIN) {
-      const lighter = codec === 'raw' ? 'a smaller mode' : `a smaller mode, or a lighter codec such as ${codec === 'mjpeg' || codec === 'v210' ? 'raw' : 'mjpeg'}`;
+      const lighter =
+        codec === 'raw'
+          ? 'a smaller mode'
+          : `a smaller mode, or a lighter codec such as ${codec === 'mjpeg' || codec === 'v210' ? 'raw' : 'mjpeg'}`;
       return { ok: false, detail, remedy: `The processor is too slow. Choose ${lighter}.` };
     }
     if (disk >= MARGIN * needed) return { ok: true, detail };
-    return { ok: false, detail, remedy: 'The disk is too slow. Use a faster one, or a codec that writes less, such as h264.' };
+    return {
+      ok: false,
+      detail,
+      remedy: 'The disk is too slow. Use a faster one, or a codec that writes less, such as h264.',
+    };
   } catch (error) {
     if (error instanceof SiempreError) return { ok: false, detail: error.problem, remedy: error.remedy };
     throw error;

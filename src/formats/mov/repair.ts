@@ -22,21 +22,21 @@ export function surveyMovie(source: ByteSource): {
   const moov = listAt(position, 'moov');
   if (!moov) throw damagedMovie(`${source.name} lacks its header`);
   const index = new MovieIndex(moov, placeholder);
+  // An index that was written before, wholly or in part, is not picture data.
+  const wrapper = readBytes(source, placeholder, PLACEHOLDER.length);
+  const wrapped =
+    headerOf(wrapper).type === 'mdat' ? Number(viewOf(wrapper).getBigUint64(BOX_HEADER)) : Infinity;
+  const end = Math.min(source.size, placeholder + wrapped);
   position += moov.length;
   for (let moof; (moof = listAt(position, 'moof'));) {
     const data = headerAt(position + moof.length);
     if (data.type !== 'mdat') break;
-    index.add(moof, position, source.size);
+    index.add(moof, position, end);
     position += moof.length + data.size;
   }
 
-  const last = headerAt(position);
-  const finished =
-    headerAt(placeholder).type === 'mdat' &&
-    placeholder + Number(viewOf(readBytes(source, placeholder + BOX_HEADER, 8)).getBigUint64(0)) ===
-      position &&
-    last.type === 'moov' &&
-    position + last.size === source.size;
+  const last = headerAt(end);
+  const finished = last.type === 'moov' && end + last.size === source.size;
   return {
     pictures: index.pictures,
     finish: (sink, start) => {
