@@ -27,7 +27,7 @@ test("Qualisys's own client reads the simulator's parameters and frames", async 
   expect(await api.getState()).toMatchObject({ id: 8 });
   const parameters = await api.getParameters('All');
   expect(JSON.stringify(parameters)).toMatch(
-    /"frequency":100.*"labels":2.*"name":"tip".*"name":"bow".*"label":"up"/i,
+    /"frequency":100.*"name":"rod - 1".*"name":"tip".*"name":"bow".*"label":"up"/i,
   );
   const frames = [];
   api.on('frame', (frame) => frames.push(frame));
@@ -116,6 +116,6 @@ test('the simulator refuses a port that is taken, with the remedy', async () => 
   const { port } = await simulator();
   expect(await siempre(['sim', 'qtm', '--port', port])).toMatchObject({
     code: 1,
-    stderr: expect.stringMatching(/another program.*another port/),
+    stderr: expect.stringMatching(/another program.*another port/s),
   });
 });

@@ -17,6 +17,7 @@ import { CaptureFollower, CaptureLeader } from './capture.js';
 import { openTracker } from './open.js';
 import { MotionRecording } from './recording.js';
 import type { MocapSection } from './section.js';
+import { stallWatch } from './stall.js';
 import { FrameStream } from './stream.js';
 import { judgeTimecode } from './timecode-check.js';
 
@@ -34,6 +35,7 @@ class MocapInput implements Input {
   readonly kind = 'mocap';
   readonly name: string;
   private readonly reporter: Reporter;
+  private readonly stalled = stallWatch();
   private readonly stream: FrameStream;
   private readonly isSource: boolean;
   private readonly leader: CaptureLeader | undefined;
@@ -42,6 +44,8 @@ class MocapInput implements Input {
   private timecodeTrouble: string | undefined;
   /** Frames that were skipped, or missed during a take. A pause between takes is no loss. */
   private lost = 0;
+  /** These two as they were last told. */
+  private skipped = 0;
   private dropped = 0;
 
   constructor(
@@ -98,14 +102,15 @@ class MocapInput implements Input {
   }
 
   tick(now: number): void {
+    if (this.stalled(now)) return;
     const { stream, tracker, reporter, clock } = this;
     const isRecording = this.recording?.finished === false;
-    const lostBefore = clock?.gaps.total ?? 0;
-    const wasAway = !stream.running || (stream.newest?.since ?? 0) > stream.backlog.settled;
+    const gapsBefore = clock?.gaps.total ?? 0;
     stream.tick(now);
-    const skipped = (clock?.gaps.total ?? 0) - lostBefore;
-    if (isRecording || !wasAway) this.lost += skipped;
-    if (skipped > 0 && !wasAway)
+    const skipped = stream.skipped - this.skipped;
+    this.skipped = stream.skipped;
+    this.lost += isRecording ? (clock?.gaps.total ?? 0) - gapsBefore : skipped;
+    if (skipped > 0)
       reporter.fault(
         'skipped',
         `QTM skipped ${plural(skipped, 'frame')}, and gap rows keep the place. Lighten its real-time processing.`,

@@ -33,6 +33,8 @@ export class FrameStream {
   newest: FrameRow | undefined;
   /** Whether the tracker has not said since then that it stopped. */
   running = false;
+  /** Frames that the tracker's numbers have left out. */
+  skipped = 0;
   private run: { precision: Precision; skips: Allowance; unheard: number | undefined } | undefined;
 
   constructor(
@@ -58,14 +60,17 @@ export class FrameStream {
       since,
     });
     if (this.running && step <= 0 && tracked.setup === newest.setup) {
-      if (step < 0 ? backlog.add(place(byNumber, newest.since)) : isRepeat(newest, tracked)) return undefined;
+      const fillsGap = step < 0 && backlog.add(place(byNumber, newest.since));
+      if (fillsGap) this.skipped--;
+      if (fillsGap || (step === 0 && isRepeat(newest, tracked))) return undefined;
     }
     const byArrival = clock.arrival.counterAt(tracked.time);
     const early = (byNumber - byArrival) / clock.countRate;
     const follows = this.running ? step === 1 || early < AGREEMENT : Math.abs(early) < AGREEMENT;
     if (follows && byNumber >= backlog.end && this.run.skips.take(byNumber - backlog.end, tracked.time)) {
       if (clock.arrival.lateness > PAUSE) clock.arrival.restart();
-      if (!this.running) this.run.unheard = byNumber;
+      if (this.running) this.skipped += step - 1;
+      else this.run.unheard = byNumber;
       return this.keep(place(byNumber, this.running ? newest.since : byNumber));
     }
     // A loop's first frame follows its last at once, and a little lateness must not put a gap between them.

@@ -14,10 +14,11 @@ import {
   type TakeWindow,
 } from '../input.js';
 import type { Reporter } from '../journal.js';
+import { stallWatch } from '../mocap/stall.js';
 import type { StreamClock } from '../time/stream-clock.js';
 import { SensorRecording } from './recording.js';
 import type { SensorSection } from './section.js';
-import { SampleStream, SENSOR_CLOCK } from './stream.js';
+import { SampleStream, SENSOR_CLOCK, type SampleRow } from './stream.js';
 import { Trace } from './trace.js';
 
 /** Seconds without a message before the alarm, unless messages are rarer than that anyway. */
@@ -49,6 +50,7 @@ class SensorInput implements Input {
   readonly clock: StreamClock;
   readonly bytesPerSecond: number;
   private readonly reporter: Reporter;
+  private readonly stalled = stallWatch();
   private readonly stream: SampleStream;
   private readonly trace: Trace;
   private recording: SensorRecording | undefined;
@@ -69,7 +71,12 @@ class SensorInput implements Input {
     this.name = name;
     this.reporter = context.journal.reporter(name);
     this.clock = clockFor(section, context, { countRate: rate, ...SENSOR_CLOCK, carriesTimecode: false });
-    this.stream = new SampleStream(this.clock, channels.length, TIME_UNITS[time_unit], offset / 1000);
+    this.stream = new SampleStream(this.clock, {
+      channelCount: channels.length,
+      timeUnit: TIME_UNITS[time_unit],
+      offset: offset / 1000,
+      placed: (row) => this.publish(row),
+    });
     this.trace = new Trace(channels, rate);
     // Four bytes in a WAV, and about twelve in the table of raw values.
     this.bytesPerSecond = rate * 16 * (channels.length + 1);
@@ -84,6 +91,7 @@ class SensorInput implements Input {
   }
 
   tick(now: number): void {
+    if (this.stalled(now)) return;
     const { reporter, section, stream, sensor } = this;
     stream.tick(now);
     this.recording?.copy();
@@ -169,6 +177,17 @@ class SensorInput implements Input {
     const isWrong =
       errors.length === 2 && errors.every((error) => error * Math.sign(errors[0]!) > RATE_TOLERANCE);
     return isWrong ? this.counted.rates[1] : undefined;
+  }
+
+  private publish({ counter, count, message }: SampleRow): void {
+    const { name: source, channels, rate } = this.section;
+    const { map } = this.clock;
+    for (let sample = 0; sample < count; sample++) {
+      const seconds = map?.secondsAt(counter + sample);
+      const timecode = map && seconds !== undefined ? { seconds, speed: 1, rate: map.rate } : undefined;
+      const values = message.values.slice(sample * channels.length, (sample + 1) * channels.length);
+      this.context.stage.publishSensor({ source, channels, rate, values, timecode });
+    }
   }
 
   private accept(message: SensorMessage): void {

@@ -1,5 +1,6 @@
 import { Allowance } from '../../devices/osc/allowance.js';
 import type { SensorMessage } from '../../devices/osc/sensor.js';
+import { clamp } from '../../support/numbers.js';
 import { ArrivalClock } from '../../timecode/arrival-clock.js';
 import { Backlog, type Row } from '../mocap/backlog.js';
 import type { StreamClock } from '../time/stream-clock.js';
@@ -9,27 +10,40 @@ export interface SampleRow extends Row {
   readonly message: SensorMessage;
 }
 
+export interface SampleOptions {
+  readonly channelCount: number;
+  /** Seconds in a unit of the sensor's own time. */
+  readonly timeUnit: number;
+  /** Seconds that the clock takes off each arrival. */
+  readonly offset: number;
+  /** Told of each row that becomes the newest. */
+  readonly placed: (row: SampleRow) => void;
+}
+
 /** Many sensors pace themselves by a delay in a loop, and miss their nominal rate by percents. */
 export const SENSOR_CLOCK = { rateError: 0.02, jitter: 0.005 };
 
 /** All in seconds. For this long may late messages still turn out to have been held up, with none lost. */
 const DOUBT = 0.7;
-/** The least lateness that counts as a loss: by arrival, by the sensor's own time, and against its sequence. */
-const LEAST_LOSS = { arrival: 0.005, stamp: 0.0015, sequence: 0.25 };
+/** The least lateness that counts as a loss, by arrival and by the sensor's own time. */
+const LEAST_LOSS = { arrival: 0.004, stamp: 0.001 };
+/** By this much may a sensor's own sequence or time disagree with its arrival. */
+const AGREEMENT = 0.25;
 /** A longer gap may be a restart, after which the old arrivals say nothing. */
 const LONG_GAP = 1;
 /** The gap of a silent sensor is written up to this long ago, as WiFi can hold messages for seconds. */
 const FILL_MARGIN = 4;
-/** Of the stream that may come at once, at up to `MOST_SPEED` times its rate. */
-const BURST = 5;
+/** Lateness beyond this is a stall, and says nothing about the usual jitter. */
+const MOST_JITTER = 0.1;
+/** Samples past this many times the rate are a flood. */
 const MOST_SPEED = 10;
 
 interface Held {
   readonly message: SensorMessage;
   readonly counter: number;
   readonly count: number;
-  /** When it was sent, as nearly as that is known. */
-  readonly sent: number;
+  /** Seconds. */
+  readonly late: number;
 }
 
 /**
@@ -42,47 +56,46 @@ export class SampleStream {
   private next = 0;
   private since = 0;
   private held: Held[] = [];
-  private leastLate = Infinity;
   private heardAt = -Infinity;
+  /** The usual lateness of a message. */
+  private jitter = 0;
   private readonly sequence = new Sequence();
-  private readonly ownClock = new ArrivalClock({ countRate: 1, ...SENSOR_CLOCK });
-  private lastStamp = -Infinity;
+  /** Relates the counter to the sensor's own time, which has none of the network's jitter. */
+  private readonly stamps: ArrivalClock;
+  private stampsFit = false;
   private readonly allowance: Allowance;
 
   constructor(
     readonly clock: StreamClock,
-    private readonly channelCount: number,
-    /** Seconds in a unit of the sensor's own time. */
-    private readonly timeUnit: number,
-    /** Seconds that the clock takes off each arrival. */
-    private readonly offset: number,
+    private readonly options: SampleOptions,
   ) {
+    this.stamps = new ArrivalClock({ countRate: clock.countRate, ...SENSOR_CLOCK });
     // Low rates get the room of a higher one, as their messages may still hold many samples.
-    this.allowance = new Allowance(MOST_SPEED * Math.max(100, clock.countRate), BURST / MOST_SPEED + 1);
+    this.allowance = new Allowance(MOST_SPEED * Math.max(100, clock.countRate), 2);
   }
 
   /** False for a message that is part of a flood. */
   add(message: SensorMessage): boolean {
-    const { arrival, countRate } = this.clock;
-    const count = message.values.length / this.channelCount;
+    const { arrival, countRate, latest } = this.clock;
+    const count = message.values.length / this.options.channelCount;
     if (!this.allowance.take(count, message.time)) return false;
-    const sent = this.sentAt(message);
-    const counter = this.next + this.skipOf(message, count, sent);
+    const counter = this.next + this.skipOf(message, count);
     this.heardAt = message.time;
-    this.held.push({ message, counter, count, sent });
     if (counter < this.next) {
-      if (this.held.length === 1) this.release(0);
+      if (this.held.push({ message, counter, count, late: Infinity }) === 1) this.release(0);
       return true;
     }
     this.next = counter + count;
-    const late = this.clock.latest === -Infinity ? 0 : sent - this.offset - arrival.timeAt(this.next - 1);
-    this.leastLate = Math.min(this.leastLate, late);
-    const by =
-      message.sequence !== undefined ? 'sequence' : message.stamp !== undefined ? 'stamp' : 'arrival';
+    const byArrival = latest === -Infinity ? 0 : this.lateness(message, this.next);
+    const byStamp = (message.stamp ?? NaN) * this.options.timeUnit - this.stamps.timeAt(this.next - 1);
+    this.stampsFit &&= byStamp > -LONG_GAP && byStamp < byArrival + AGREEMENT;
+    const late = this.stampsFit ? byStamp : byArrival;
+    this.held.push({ message, counter, count, late });
+    const least =
+      message.sequence === undefined ? LEAST_LOSS[this.stampsFit ? 'stamp' : 'arrival'] : AGREEMENT;
     // While the fit is young, most of any lateness is its own error.
-    const unsure =
-      ((this.next - this.clock.latest) / countRate) * Math.min(0.1, 0.05 / arrival.span ** 2 + 0.001);
-    if (late < Math.max(LEAST_LOSS[by], (0.75 * count) / countRate) + unsure) this.release(0);
+    const unsure = ((this.next - latest) / countRate) * Math.min(0.1, 0.05 / arrival.span ** 2 + 0.001);
+    if (late < Math.max(least + this.jitter, (0.75 * count) / countRate) + unsure) this.release(0);
     return true;
   }
 
@@ -102,18 +115,27 @@ export class SampleStream {
     this.next = Math.max(this.next, this.backlog.end);
   }
 
-  private flush(): void {
-    if (this.held.length > 0) this.release(Math.round(this.leastLate * this.clock.arrival.measuredRate));
+  /** By how many seconds a message is late if its samples end at this counter. */
+  private lateness({ time }: SensorMessage, end: number): number {
+    return time - this.options.offset - this.clock.arrival.timeAt(end - 1);
   }
 
-  private release(missing: number): void {
-    const { clock, backlog } = this;
+  private flush(): void {
+    if (this.held.length > 0)
+      this.release(this.held.reduce((least, { late }) => Math.min(least, late), Infinity));
+  }
+
+  /** Places what is held, after a gap of so many seconds. */
+  private release(lost: number): void {
+    const { clock, backlog, options } = this;
+    const missing = Math.round(lost * (this.stampsFit ? this.stamps : clock.arrival).measuredRate);
     const start = this.held[0]!.counter + missing;
-    if (start - clock.latest > LONG_GAP * clock.countRate + 1 && start > 0) {
-      if (missing > 0) clock.arrival.restart();
+    if (start > 0 && start - clock.latest > LONG_GAP * clock.countRate + 1) {
+      if (missing > 0 && !this.stampsFit) clock.arrival.restart();
       this.since = start;
     }
-    for (const { message, counter, count, sent } of this.held) {
+    if (!this.stampsFit) this.stamps.restart();
+    for (const { message, counter, count, late } of this.held) {
       const row = {
         counter: counter + missing,
         count,
@@ -122,36 +144,31 @@ export class SampleStream {
         since: this.since,
         message,
       };
-      if (backlog.add(row) && row.counter + count === backlog.end) clock.arrived(backlog.end - 1, sent);
+      if (!backlog.add(row) || row.counter + count < backlog.end) continue;
+      clock.arrived(backlog.end - 1, message.time);
+      if (message.stamp !== undefined) this.stamps.observe(backlog.end - 1, message.stamp * options.timeUnit);
+      this.stampsFit = message.stamp !== undefined;
+      this.jitter +=
+        (clamp(late - lost, 0, MOST_JITTER) - this.jitter) * Math.min(0.1, count / clock.countRate);
+      options.placed(row);
     }
     this.next += missing;
     this.held = [];
-    this.leastLate = Infinity;
   }
 
   /** A sequence number is believed unless it puts samples in the future, or far in the past. */
-  private skipOf({ sequence, time }: SensorMessage, count: number, sent: number): number {
+  private skipOf(message: SensorMessage, count: number): number {
+    const { sequence, time } = message;
     if (sequence === undefined) return 0;
-    const { arrival, latest, countRate } = this.clock;
+    const { latest, countRate } = this.clock;
     const fromNewest = this.sequence.skipTo(sequence, count);
-    const skip = fromNewest - (this.held.length === 0 && fromNewest > 0 ? this.next - 1 - latest : 0);
+    const filled = this.held.length === 0 && fromNewest > 0 ? this.next - 1 - latest : 0;
+    const skip = fromNewest - filled;
     const silence = time - this.heardAt;
-    const early = arrival.timeAt(this.next + skip + count - 1) - sent + this.offset;
-    const isLate = fromNewest < 0 && silence < LEAST_LOSS.sequence + count / countRate;
-    if (isLate || (skip >= 0 && early < LEAST_LOSS.sequence + 0.02 * silence)) return skip;
+    const early = -this.lateness(message, this.next + skip + count);
+    const isOvertaken = fromNewest < 0 && silence < AGREEMENT + count / countRate;
+    if (isOvertaken || (skip >= 0 && early < AGREEMENT + SENSOR_CLOCK.rateError * silence)) return skip;
     this.sequence.restartAt(sequence, count);
     return 0;
-  }
-
-  /** A sensor's own time has none of the network's jitter, once it is tied to ours. */
-  private sentAt({ stamp, time }: SensorMessage): number {
-    if (stamp === undefined) return time;
-    const { ownClock } = this;
-    const seconds = stamp * this.timeUnit;
-    const wasSet = seconds < this.lastStamp - LONG_GAP || ownClock.timeAt(seconds) > time + LONG_GAP;
-    if (wasSet || ownClock.lateness > 0.05) ownClock.restart();
-    this.lastStamp = seconds;
-    ownClock.observe(seconds, time);
-    return ownClock.timeAt(seconds);
   }
 }
