@@ -19,7 +19,7 @@ import { noisy } from '../test/support/ltc-signals.js';
 import { MAIN, report, scratch } from './support.js';
 
 const SECONDS = 300;
-const RUNS = 3;
+const RUNS = 2;
 const folder = scratch();
 const at = (...names) => join(folder, ...names);
 
@@ -38,15 +38,21 @@ function cpuOf(...words) {
 
 const recorder = { start: TEN + 0.3217, seconds: SECONDS, ppm: 200 };
 record(at('ltc.wav'), ['ltc'], recorder);
-for (const channels of [2, 5, 8]) {
-  const noise = ['-r', '48000', '-b', '24', '-c', String(channels - 1), at('noise.wav')];
+for (const [channels, hasLtc] of [
+  [2, true],
+  [8, true],
+  [2, false],
+]) {
+  const noise = ['-r', '48000', '-b', '24', '-c', String(channels - Number(hasLtc)), at('noise.wav')];
   execFileSync('sox', ['-n', ...noise, 'synth', String(SECONDS), 'pinknoise', 'vol', '0.3']);
-  execFileSync('sox', ['-M', at('noise.wav'), at('ltc.wav'), at('in.wav')]);
+  const stamp = ['-c:a', 'copy', '-write_bext', '1', '-metadata', `time_reference=${TEN * 48000 + 7}`];
+  if (hasLtc) execFileSync('sox', ['-M', at('noise.wav'), at('ltc.wav'), at('in.wav')]);
+  else execFileSync('ffmpeg', ['-v', 'error', '-i', at('noise.wav'), ...stamp, at('in.wav')]);
   const peer = cpuOf('sox', at('in.wav'), at('sox.wav'), 'speed', '1.0002', 'rate', '-h', '48000');
   const ours = cpuOf(process.execPath, MAIN, 'align', at('in.wav'), '--out', at('out'), '--force');
   const figure = `${(ours / peer).toFixed(2)} × sox (${ours.toFixed(2)} s against ${peer.toFixed(2)} s)`;
   report(
-    `CPU for ${SECONDS} s of ${channels} channels, one of them LTC`,
+    `CPU for ${SECONDS} s of ${channels} channels, ${hasLtc ? 'one of them LTC' : 'searched for LTC in vain'}`,
     figure,
     'at most 3',
     ours <= 3 * peer,

@@ -12,8 +12,9 @@ const DRIFT = { taps: 32, cutoff: 0.5 };
 const DRIFT_AT_LOW_RATE = { taps: 40, cutoff: 0.5 };
 /** A change of rate passes 0.41 of the lower rate, and stops all from half of it. */
 const CHANGE = { taps: 72, cutoff: 0.455 };
-/** The loops below take this many taps a turn. */
-const UNROLLED = 4;
+/** Values are made this many at a time while their positions slide by less than a row of the table. */
+const GROUP = 4;
+const MOST_GROUPED_DRIFT = 1 / PHASES / GROUP;
 
 function bessel0(x: number): number {
   let sum = 1;
@@ -37,7 +38,7 @@ export class Resampler {
   ) {
     const design = fromRate !== toRate ? CHANGE : fromRate < 48_000 ? DRIFT_AT_LOW_RATE : DRIFT;
     const stretch = Math.max(1, fromRate / toRate);
-    const taps = (this.taps = UNROLLED * Math.ceil((design.taps * stretch) / UNROLLED));
+    const taps = (this.taps = 2 * Math.ceil((design.taps * stretch) / 2));
     const phases = (this.phases = Math.ceil(PHASES / stretch));
     const reach = (this.reach = taps / 2);
     const width = (2 * design.cutoff) / stretch;
@@ -59,103 +60,93 @@ export class Resampler {
 
   /**
    * Fills `output` with the values at `position`, `position + step` and so on, counted in sample frames of
-   * `input`. Both are interleaved, and `input` must hold all that those positions reach.
+   * `input`. Both are interleaved, and `input` must hold what those positions reach, and a frame more each way.
    */
   render(input: Float64Array, position: number, step: number, output: Float64Array): void {
-    const { channelCount, reach, phases, taps } = this;
-    const count = output.length / channelCount;
-    for (let index = 0; index < count; index++) {
-      const exact = position + index * step;
-      const whole = exact | 0;
-      const phase = (exact - whole) * phases;
-      const row = phase | 0;
-      const from = (whole - reach + 1) * channelCount;
-      const to = index * channelCount;
-      if (channelCount === 1) output[to] = this.one(input, from, row * taps, phase - row);
-      else if (channelCount === 2) this.two(input, from, row * taps, phase - row, output, to);
-      else this.many(input, from, row * taps, phase - row, output, to);
-    }
+    const count = output.length / this.channelCount;
+    const grouped = Math.abs(step - 1) <= MOST_GROUPED_DRIFT ? count - (count % GROUP) : 0;
+    this.renderGroups(input, position, step, output, grouped);
+    for (let index = grouped; index < count; index++)
+      this.renderOne(input, position + index * step, output, index);
   }
 
-  private one(input: Float64Array, from: number, row: number, share: number): number {
-    const { table, taps } = this;
-    let early = 0;
-    let late = 0;
-    for (let at = row, end = (row + taps) | 0; at < end; at = (at + 4) | 0, from = (from + 4) | 0) {
-      const next = (at + taps) | 0;
-      const a = input[from]!;
-      const b = input[(from + 1) | 0]!;
-      const c = input[(from + 2) | 0]!;
-      const d = input[(from + 3) | 0]!;
-      early +=
-        a * table[at]! + b * table[(at + 1) | 0]! + (c * table[(at + 2) | 0]! + d * table[(at + 3) | 0]!);
-      late +=
-        a * table[next]! +
-        b * table[(next + 1) | 0]! +
-        (c * table[(next + 2) | 0]! + d * table[(next + 3) | 0]!);
-    }
-    return early + share * (late - early);
-  }
-
-  private two(
+  /**
+   * Neighbours then lie between the same two rows of the table, so each weight and each sample is fetched
+   * once for four values. Fetching, with its bounds check, costs more than the arithmetic.
+   */
+  private renderGroups(
     input: Float64Array,
-    from: number,
-    row: number,
-    share: number,
+    position: number,
+    step: number,
     output: Float64Array,
-    to: number,
+    count: number,
   ): void {
-    const { table, taps } = this;
-    let left = 0;
-    let right = 0;
-    for (let at = row, end = (row + taps) | 0; at < end; at = (at + 2) | 0, from = (from + 4) | 0) {
-      const a = table[at]!;
-      const b = table[(at + 1) | 0]!;
-      const first = a + share * (table[(at + taps) | 0]! - a);
-      const second = b + share * (table[(at + taps + 1) | 0]! - b);
-      left += first * input[from]! + second * input[(from + 2) | 0]!;
-      right += first * input[(from + 1) | 0]! + second * input[(from + 3) | 0]!;
-    }
-    output[to] = left;
-    output[to + 1] = right;
-  }
-
-  private many(
-    input: Float64Array,
-    from: number,
-    row: number,
-    share: number,
-    output: Float64Array,
-    to: number,
-  ): void {
-    const { table, taps, weights, channelCount } = this;
-    for (let tap = 0; tap < taps; tap++) {
-      const early = table[(row + tap) | 0]!;
-      weights[tap] = early + share * (table[(row + taps + tap) | 0]! - early);
-    }
-    let channel = 0;
-    for (; channel + 4 <= channelCount; channel += 4) {
-      let a = 0,
-        b = 0,
-        c = 0,
-        d = 0;
-      for (let tap = 0, at = (from + channel) | 0; tap < taps; tap++, at = (at + channelCount) | 0) {
-        const weight = weights[tap]!;
-        a += weight * input[at]!;
-        b += weight * input[(at + 1) | 0]!;
-        c += weight * input[(at + 2) | 0]!;
-        d += weight * input[(at + 3) | 0]!;
+    const { channelCount: stride, table, taps, phases, reach } = this;
+    const slide = (step - 1) * phases;
+    for (let index = 0; index < count; index += GROUP) {
+      const middle = position + index * step + 1.5 * (step - 1);
+      const whole = middle | 0;
+      const phase = (middle - whole) * phases;
+      const share = phase - (phase | 0) - 1.5 * slide;
+      const row = ((phase | 0) * taps) | 0;
+      const end = (row + taps) | 0;
+      for (let channel = 0; channel < stride; channel++) {
+        let at = ((whole - reach + 1) * stride + channel) | 0;
+        let a = input[at]!;
+        let b = input[(at = (at + stride) | 0)]!;
+        let c = input[(at = (at + stride) | 0)]!;
+        // prettier-ignore
+        let early0 = 0, early1 = 0, early2 = 0, early3 = 0, late0 = 0, late1 = 0, late2 = 0, late3 = 0;
+        for (let tap = row; tap < end; tap = (tap + 1) | 0) {
+          const d = input[(at = (at + stride) | 0)]!;
+          const early = table[tap]!;
+          const late = table[(tap + taps) | 0]!;
+          early0 += early * a;
+          early1 += early * b;
+          early2 += early * c;
+          early3 += early * d;
+          late0 += late * a;
+          late1 += late * b;
+          late2 += late * c;
+          late3 += late * d;
+          a = b;
+          b = c;
+          c = d;
+        }
+        const to = index * stride + channel;
+        output[to] = early0 + share * (late0 - early0);
+        output[to + stride] = early1 + (share + slide) * (late1 - early1);
+        output[to + 2 * stride] = early2 + (share + 2 * slide) * (late2 - early2);
+        output[to + 3 * stride] = early3 + (share + 3 * slide) * (late3 - early3);
       }
-      output[to + channel] = a;
-      output[to + channel + 1] = b;
-      output[to + channel + 2] = c;
-      output[to + channel + 3] = d;
     }
-    for (; channel < channelCount; channel++) {
-      let sum = 0;
-      for (let tap = 0, at = (from + channel) | 0; tap < taps; tap++, at = (at + channelCount) | 0)
-        sum += weights[tap]! * input[at]!;
-      output[to + channel] = sum;
+  }
+
+  private renderOne(input: Float64Array, position: number, output: Float64Array, index: number): void {
+    const { channelCount: stride, table, taps, phases, reach, weights } = this;
+    const whole = position | 0;
+    const phase = (position - whole) * phases;
+    const share = phase - (phase | 0);
+    for (let tap = 0, at = ((phase | 0) * taps) | 0; tap < taps; tap++, at++) {
+      const early = table[at]!;
+      weights[tap] = early + share * (table[(at + taps) | 0]! - early);
+    }
+    // Two channels share each weight. The last of an odd number is its own partner.
+    for (let channel = 0; channel < stride; channel += 2) {
+      const partner = channel + 1 < stride ? 1 : 0;
+      let first = 0;
+      let second = 0;
+      for (
+        let tap = 0, at = ((whole - reach + 1) * stride + channel) | 0;
+        tap < taps;
+        tap++, at = (at + stride) | 0
+      ) {
+        const weight = weights[tap]!;
+        first += weight * input[at]!;
+        second += weight * input[(at + partner) | 0]!;
+      }
+      output[index * stride + channel] = first;
+      output[index * stride + channel + partner] = second;
     }
   }
 }

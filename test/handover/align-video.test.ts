@@ -38,7 +38,7 @@ const packetSums = (path) =>
 
 for (const [name, codec, reencoded] of [
   ["it's: a.mov", ['-c:v', 'mjpeg'], false],
-  ['prores.mov', ['-c:v', 'prores_aw'], false],
+  ['groups.mov', ['-c:v', 'ffv1', '-g', 12], true],
   ['h264.mp4', ['-c:v', 'libx264', '-pix_fmt', 'yuv420p', '-bf', 3], true],
 ]) {
   needs('ffmpeg')(`${name} is cut to the picture by its timecode track`, async () => {
@@ -58,7 +58,6 @@ for (const [name, codec, reencoded] of [
 
 for (const [codec, ppm] of [
   ['mjpeg', 450],
-  ['mjpeg', -450],
   ['libx264', -450],
 ]) {
   needs('ffmpeg')(

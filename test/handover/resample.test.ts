@@ -2,9 +2,9 @@ import { expect, test } from 'vitest';
 import { Resampler } from '../../dist/timecode/resample.js';
 
 /** The worst error of any channel, in dB below the tone. A tone that the new rate cannot hold should vanish. */
-function worstErrorDb(from, to, hertz, channels) {
+function worstErrorDb(from, to, hertz, channels, drift = 1.000_48) {
   const resampler = new Resampler(from, to, channels);
-  const [count, step, first] = [3000, (from / to) * 1.000_37, resampler.reach + 0.123];
+  const [count, step, first] = [3001, (from / to) * drift, resampler.reach + 0.123];
   const wave = (position, channel) => Math.sin((2 * Math.PI * hertz * position) / from + channel);
   const input = new Float64Array(Math.ceil(count * step + 2 * first + 2) * channels);
   const output = new Float64Array(count * channels);
@@ -31,6 +31,10 @@ test.each([
 ])('from %i to %i Hz in %i channels, the error is under -90 dB up to 18 kHz', (from, to, channels) => {
   for (let hertz = 0; hertz <= 18_000; hertz += 750)
     expect(worstErrorDb(from, to, hertz, channels)).toBeLessThan(-90);
+});
+
+test.each([0.999_52, 1.001])('a step of %f is as exact', (drift) => {
+  expect(worstErrorDb(48000, 48000, 18_000, 3, drift)).toBeLessThan(-90);
 });
 
 test('what a lower rate cannot hold does not fold back', () => {

@@ -5,6 +5,7 @@ import {
   readFileSync,
   rmSync,
   truncateSync,
+  utimesSync,
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
@@ -97,9 +98,8 @@ test('what a take logged is listed, and is no damage', async () => {
 test('an unfinished take is sent to recover, and is sound after it, wherever its clock file was cut', async () => {
   const folder = await soundTake();
   editTake(folder, (take) => Object.assign(take, { state: 'recording', recorder: { host: 'gone', pid: 1 } }));
-  await expect
-    .poll(async () => (await verifyTake(folder)).damage)
-    .toEqual([expect.stringMatching(/siempre recover/)]);
+  utimesSync(join(folder, 'take.json'), 0, 0);
+  expect((await verifyTake(folder)).damage).toEqual([expect.stringMatching(/siempre recover/)]);
   truncateSync(join(folder, 'desk.clock.tsv'), 45);
   truncateSync(join(folder, 'body.clock.tsv'), 0);
   await siempreJson(['recover', folder]);

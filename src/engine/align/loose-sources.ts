@@ -18,7 +18,7 @@ import { probeVideo } from '../video/stored.js';
 import { heardClock } from './heard-clock.js';
 import type { Job } from './job.js';
 import type { Source } from './source.js';
-import { firstPictureTime, trackStart } from './video-facts.js';
+import { firstPictureTime, readTrack } from './video-facts.js';
 
 /** What a file says of itself, before any LTC in it is read. */
 interface Loose {
@@ -62,8 +62,9 @@ function looseMotion(path: string, job: Job): Loose {
 async function looseMedia(path: string): Promise<Loose> {
   if ((await firstPictureTime(path)) !== undefined) {
     const video = await probeVideo(path);
-    const start = trackStart(video);
-    const stamp = start && { ...start, speed: 1 };
+    const stamp = video.startTimecode
+      ? { ...readTrack(video.startTimecode, video.rate), speed: 1 }
+      : undefined;
     return {
       kind: 'video',
       rate: video.rate,

@@ -30,10 +30,14 @@ class SoundWindow {
   /** Interleaved values that begin with sample `first` and reach to before `end`. */
   async take(first: number, end: number): Promise<Float64Array> {
     const [from, to] = [first * this.stream.channelCount, end * this.stream.channelCount];
-    const kept = from >= this.from ? this.values.subarray(from - this.from, this.to - this.from) : [];
-    if (this.values.length < to - from) this.values = new Float64Array(2 * (to - from));
-    this.values.set(kept);
-    this.values.fill(0, kept.length, to - from);
+    // Rounding at the seam of two pieces can step back by a sample, which only the filter's last tap sees.
+    const back = Math.min(to - from, Math.max(0, this.from - from));
+    const kept = this.values.subarray(Math.max(0, from - this.from), this.to - this.from);
+    const held = back + kept.length;
+    if (this.values.length < Math.max(held, to - from))
+      this.values = new Float64Array(2 * Math.max(held, to - from));
+    this.values.set(kept, back);
+    this.values.fill(0, 0, back).fill(0, held, to - from);
     while (this.rest && this.position < to) {
       const used = this.rest.subarray(0, to - this.position);
       const skipped = Math.max(0, from - this.position);
@@ -42,7 +46,7 @@ class SoundWindow {
       this.rest = this.rest.subarray(used.length);
       if (this.rest.length === 0) this.rest = (await this.blocks.next()).value as Float32Array | undefined;
     }
-    [this.from, this.to] = [from, Math.max(to, from + kept.length)];
+    [this.from, this.to] = [from, Math.max(to, from + held)];
     return this.values;
   }
 

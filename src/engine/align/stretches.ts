@@ -9,6 +9,8 @@ import { pathOf, type Part, type Source } from './source.js';
 export const JUMP = 0.5;
 /** Timecode further off its speed than this was being shuttled, and says nothing of real time. */
 const MOST_DRIFT = 0.005;
+/** A sensor's clock need not be a crystal, and may wander from second to second. */
+const MOST_SENSOR_DRIFT = 0.75;
 /** Seconds. A shorter run between others is a glitch, and its slope is not known. */
 const SHORTEST_RUN = 0.5;
 
@@ -37,22 +39,22 @@ export function moved(piece: Piece, by: number): Piece {
   return { ...piece, shift: piece.shift + by, from: piece.from + by, to: piece.to + by };
 }
 
-function steadyRuns({ runs, rate, length }: Part): ClockRun[] {
+function steadyRuns({ runs, rate, length }: Part, isSensor: boolean): ClockRun[] {
   const held = runs.filter((run, index) => index === 0 || run.from < length);
   const steady = held.filter((run) => {
     const to = Math.max(run.to, run.from + 1);
     const speed = ((run.secondsAt(to) - run.secondsAt(run.from)) / (to - run.from)) * rate;
-    return Math.abs(speed - 1) < MOST_DRIFT;
+    return Math.abs(speed - 1) < (isSensor ? MOST_SENSOR_DRIFT : MOST_DRIFT);
   });
   const long = steady.filter(({ from, to }) => to - from >= SHORTEST_RUN * rate);
-  return (long.length > 0 ? long : steady).map((run) => smoothed(run, rate));
+  return (long.length > 0 ? long : steady).map((run) => (isSensor ? run : smoothed(run, rate)));
 }
 
 /** Times count on past midnight. */
 export function stretchesOf(source: Source, day: number): Stretch[] {
   const stretches: Stretch[] = [];
   for (const part of source.parts) {
-    const runs = steadyRuns(part);
+    const runs = steadyRuns(part, source.kind === 'sensor');
     runs.forEach((run, index) => {
       const from = run.secondsAt(index === 0 ? 0 : run.from);
       const to = run.secondsAt(runs[index + 1]?.from ?? part.length);

@@ -1,15 +1,7 @@
-/** A video's timecode track, which counts pictures whatever the rate of the lab's timecode. */
 import { outputOf } from '../../devices/video/programs.js';
 import { SiempreError } from '../../support/errors.js';
 import { frameRateOf, type FrameRate } from '../../timecode/rate.js';
-import {
-  formatTimecode,
-  parseTimecode,
-  secondsPerDay,
-  secondsToTimecode,
-  timecodeToSeconds,
-} from '../../timecode/timecode.js';
-import type { StoredVideo } from '../video/stored.js';
+import { timecodeToSeconds } from '../../timecode/timecode.js';
 
 /** The prefix keeps a name from being taken for an option or a URL; the list keeps a playlist off the network. */
 export function inputWords(path: string): string[] {
@@ -26,30 +18,11 @@ export async function firstPictureTime(path: string): Promise<number | undefined
   return picture && (Number(picture.start_time) || 0);
 }
 
-/** Drop frame at 59.94 is that of 29.97, with two pictures to a frame. */
-function counting(pictureRate: number, dropFrame: boolean): { rate: FrameRate; pictures: number } {
-  const pictures = Math.round(pictureRate / 29.97);
-  const drops = dropFrame && Math.abs(pictureRate / pictures - 29.97) < 0.005;
-  return drops
-    ? { rate: frameRateOf(29.97, true), pictures }
-    : { rate: frameRateOf(pictureRate), pictures: 1 };
-}
-
-export function trackStart({
-  startTimecode,
-  rate: pictureRate,
-}: StoredVideo): { start: number; rate: FrameRate } | undefined {
-  if (!startTimecode) return undefined;
-  const { rate, pictures } = counting(pictureRate, startTimecode.includes(';'));
-  const label = parseTimecode(startTimecode.replace(/\d+$/, '00').replace(/;00$/, ';02'), rate);
-  const picture = Number(/\d+$/.exec(startTimecode)?.[0]);
-  return { start: timecodeToSeconds({ ...label, frames: picture / pictures }, rate), rate };
-}
-
-/** The label of the picture nearest to `seconds`. */
-export function trackLabel(seconds: number, pictureRate: number, fps: FrameRate): string {
-  const { rate, pictures } = counting(pictureRate, Math.abs(secondsPerDay(fps) - 86_400) < 1);
-  const picture = Math.round(seconds * pictureRate);
-  const label = secondsToTimecode((picture + 0.5) / pictureRate, rate);
-  return formatTimecode({ ...label, frames: label.frames * pictures + (picture % pictures) });
+/** Where a timecode track's label lies. Its frames count pictures, and 59.94 drops them as 29.97 does, in pairs. */
+export function readTrack(label: string, pictureRate: number): { start: number; rate: FrameRate } {
+  const perFrame = label.includes(';') ? Math.max(1, Math.round(pictureRate / 30)) : 1;
+  const rate = frameRateOf(pictureRate / perFrame, label.includes(';'));
+  const [hours = 0, minutes = 0, seconds = 0, pictures = 0] = label.split(/\D/).map(Number);
+  const timecode = { hours, minutes, seconds, frames: pictures / perFrame, dropFrame: rate.dropFrame };
+  return { start: timecodeToSeconds(timecode, rate), rate };
 }

@@ -2,18 +2,24 @@
 import { extname } from 'node:path';
 import { readingFile } from '../../devices/files.js';
 import { WavReader } from '../../formats/wav/reader.js';
-import { framesToSeconds } from '../../timecode/timecode.js';
+import { formatTimecode, framesToSeconds } from '../../timecode/timecode.js';
+import { readTrack } from '../align/video-facts.js';
 import { readingMotionFile } from '../motion-file.js';
+import { trackStart } from '../video/start-timecode.js';
+import { probeVideo } from '../video/stored.js';
 import { BY_ARRIVAL, type Findings } from './findings.js';
 
 /** Seconds by which a stamp is moved so that it names the frame that the take was asked for. */
 const NAMING = 20e-6;
 
-export function checkContents(path: string, findings: Findings): void {
+export async function checkContents(path: string, findings: Findings): Promise<void> {
   const { kind, length } = findings.file;
   if (kind === 'clock' || (kind === 'extra' && length === undefined)) return;
-  if (extname(path).toLowerCase() === '.wav') checkWav(path, findings);
-  else if (kind === 'motion') checkMotion(path, findings);
+  // A crash can come before a file's first frame, and then there is nothing to open.
+  if (length === 0 && findings.interrupted) return;
+  if (kind === 'video') await checkVideo(path, findings);
+  else if (extname(path).toLowerCase() === '.wav') checkWav(path, findings);
+  else checkMotion(path, findings);
 }
 
 function checkWav(path: string, findings: Findings): void {
@@ -30,6 +36,18 @@ function checkWav(path: string, findings: Findings): void {
   const { timeReference } = metadata;
   const start = timeReference === undefined ? undefined : timeReference / sampleRate;
   findings.compareStart('its bext stamp', start, 0.5 / sampleRate + NAMING);
+}
+
+async function checkVideo(path: string, findings: Findings): Promise<void> {
+  const { frames, rate, startTimecode } = await probeVideo(path);
+  const { stamp } = findings;
+  findings.compareLength(frames, 'pictures');
+  findings.compareRate(rate, 0.001);
+  if (!stamp) return;
+  // The track counts pictures within the lab's seconds, so it is held against the label that it should have.
+  const wanted = readTrack(formatTimecode(trackStart(stamp, rate)), rate).start;
+  const start = startTimecode ? stamp.seconds + readTrack(startTimecode, rate).start - wanted : undefined;
+  findings.compareStart('its timecode track', start, 0.5 / rate);
 }
 
 function checkMotion(path: string, findings: Findings): void {

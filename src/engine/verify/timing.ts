@@ -20,7 +20,8 @@ export function checkLabel(findings: Findings): void {
   if (!stamp || !file.startTimecode) return;
   const half = framesToSeconds(0.5, stamp.rate);
   const middle = parseTimecodeSeconds(file.startTimecode, stamp.rate) + half;
-  findings.compareStart('its startTimecode', middle, half + BY_LTC);
+  // A picture is named after the frame that holds its middle.
+  findings.compareStart('its startTimecode', middle, half * (file.kind === 'video' ? 2 : 1) + BY_LTC);
 }
 
 export function checkClock(runs: readonly ClockRun[], findings: Findings): void {
@@ -41,7 +42,7 @@ export function checkClock(runs: readonly ClockRun[], findings: Findings): void 
   if (Math.abs(counts / measuredRate - seconds) <= allowed) return;
   findings.add(
     `its clock file runs at ${rounded(counts / seconds, 6)} Hz, and take.json says ${measuredRate}.`,
-    interrupted && upset,
+    interrupted && (upset || file.kind === 'sensor'),
   );
 }
 

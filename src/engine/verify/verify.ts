@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { isInstalled } from '../../devices/video/programs.js';
 import { SiempreError } from '../../support/errors.js';
 import { MANIFEST, readManifest, type Manifest, type TakeFile } from '../take/manifest.js';
 import { isBeingRecorded } from '../take/recover.js';
@@ -103,7 +104,11 @@ async function checkFile(
   const path = join(folder, file.path);
   try {
     if (!checkBytes(path, findings)) return undefined;
-    checkContents(path, findings);
+    if (file.kind === 'video' && !isInstalled('ffprobe')) {
+      findings.add('only its checksum was checked. Install ffmpeg for the rest.', true);
+      return undefined;
+    }
+    await checkContents(path, findings);
     checkLabel(findings);
     // A clock file that is missing is reported under its own name.
     const logged = existsSync(join(folder, file.clock ?? '')) ? loggedRuns(folder, take.files, file) : [];
