@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { connect } from '../engine/door/socket-client.js';
-import { requireTerminal } from './host.js';
+import { leaveOnSignals, requireTerminal } from './host.js';
 import { tell } from './output.js';
 
 export function register(program: Command): void {
@@ -13,10 +13,9 @@ export function register(program: Command): void {
       const engine = await connect(name);
       try {
         requireTerminal('Without one, use "siempre ctl".');
-        const leaving = new AbortController();
-        for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => leaving.abort());
+
         const { runConsole } = await import('../ui/run.js');
-        const parting = await runConsole(engine, { attached: true, readOnly }, leaving.signal);
+        const parting = await runConsole(engine, { attached: true, readOnly }, leaveOnSignals());
         tell(parting === 'closed' ? 'The engine has ended.' : 'Detached. The engine carries on.');
       } finally {
         engine.detach();

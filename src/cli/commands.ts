@@ -17,6 +17,8 @@ export const COMMANDS = new Map<string, () => Promise<CommandModule>>([
   ['serve', () => import('./serve.js')],
   ['attach', () => import('./attach.js')],
   ['ctl', () => import('./ctl.js')],
+  ['rig', () => import('./rig.js')],
+  ['collect', () => import('./collect.js')],
   ['report', () => import('./report.js')],
   ['verify', () => import('./verify.js')],
   ['recover', () => import('./recover.js')],

@@ -7,6 +7,7 @@ import { bytesText, clockText, durationText } from '../support/quantities.js';
 import { plural } from '../support/text.js';
 import { asUsage } from './options.js';
 import { print, printTable } from './output.js';
+import type { RigFlags } from './rig-options.js';
 
 export const ACTIONS = [
   'status',
@@ -21,7 +22,9 @@ export const ACTIONS = [
 ] as const;
 export type Action = (typeof ACTIONS)[number];
 
-export interface CtlFlags {
+export interface CtlFlags extends RigFlags {
+  rig?: string;
+  strict?: boolean;
   to?: string;
   take?: string;
   at?: string;

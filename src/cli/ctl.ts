@@ -1,13 +1,14 @@
 import { Argument, type Command } from 'commander';
+import type { Command as DoorCommand } from '../engine/door/commands.js';
 import { connect } from '../engine/door/socket-client.js';
-import { ACTIONS, commandFor, sayAnswer, type Action, type CtlFlags } from './ctl-actions.js';
+import { ACTIONS, commandFor, sayAnswer, type Action, type CtlFlags, type Said } from './ctl-actions.js';
 import { duration } from './options.js';
 import { printJson } from './output.js';
+import { connectRig, withRigFlags } from './rig-options.js';
 
 export function register(program: Command): void {
-  program
-    .command('ctl')
-    .description('send one command to a running engine')
+  withRigFlags(program.command('ctl'))
+    .description('send one command to a running engine, or to every PC of a rig')
     .addArgument(new Argument('<ACTION>').choices(ACTIONS))
     .argument('[TEXT]', "a mark's label, a note, or a rating: good, bad or none")
     .option('--to <NAME>', "the engine's name, if several run")
@@ -16,19 +17,37 @@ export function register(program: Command): void {
     .option('--until <TC>', 'record up to this timecode')
     .option('--duration <S>', 'record for this many seconds', duration)
     .option('--while-ltc', 'record a take whenever LTC runs')
+    .option('--rig <URL>', 'every PC of this rig, or with --to one of them')
+    .option('--strict', 'with --rig: fail unless every PC is fit and confirms')
     .option('--json')
     .action(async (action: Action, text: string | undefined, flags: CtlFlags) => {
       const command = commandFor(action, text, flags);
-      const engine = await connect(flags.to);
-      try {
-        const answer = await engine.request(command);
-        if (command.type === 'quit') await engine.closed;
-        const said = sayAnswer(command, answer);
-        if (flags.json) printJson(said.json);
-        else said.print();
-        if (said.failed) process.exitCode = 1;
-      } finally {
-        engine.detach();
-      }
+      const said = await (flags.rig === undefined
+        ? askEngine(command, flags)
+        : askRig(flags.rig, command, flags));
+      if (flags.json) printJson(said.json);
+      else said.print();
+      if (said.failed) process.exitCode = 1;
     });
+}
+
+async function askEngine(command: DoorCommand, { to }: CtlFlags): Promise<Said> {
+  const engine = await connect(to);
+  try {
+    const answer = await engine.request(command);
+    if (command.type === 'quit') await engine.closed;
+    return sayAnswer(command, answer);
+  } finally {
+    engine.detach();
+  }
+}
+
+async function askRig(url: string, command: DoorCommand, flags: CtlFlags): Promise<Said> {
+  const rig = await connectRig(url, flags);
+  try {
+    if (flags.to !== undefined) return sayAnswer(command, await rig.call(flags.to, command));
+    return await (await import('./ctl-rig.js')).commandRig(rig, command, flags);
+  } finally {
+    await rig.close();
+  }
 }

@@ -1,5 +1,31 @@
 import type { Command } from 'commander';
+import { loadSession } from '../engine/session/load.js';
+import { examine } from '../engine/setup/doctor.js';
+import type { Finding } from '../engine/setup/finding.js';
+import { plural } from '../support/text.js';
+import { print, printJson } from './output.js';
+
+const WORDS = { ok: 'ok  ', warn: 'WARN', fail: 'FAIL' };
+const SUBJECT_WIDTH = 9;
 
 export function register(program: Command): void {
-  program.command('doctor');
+  program
+    .command('doctor')
+    .description("check a session's tools, devices, timecode and disks")
+    .argument('[SESSION]', 'the session file', 'session.toml')
+    .option('--json')
+    .action(async (path: string, { json }: { json?: boolean }) => {
+      const findings: Finding[] = [];
+      for await (const finding of examine(loadSession(path))) {
+        findings.push(finding);
+        if (json) continue;
+        print(`${WORDS[finding.verdict]}  ${finding.subject.padEnd(SUBJECT_WIDTH)} ${finding.detail}`);
+        if (finding.verdict !== 'ok') print(`${' '.repeat(SUBJECT_WIDTH + 7)}${finding.remedy}`);
+      }
+      const count = (verdict: Finding['verdict']): number =>
+        findings.filter((finding) => finding.verdict === verdict).length;
+      if (json) printJson({ ok: count('fail') === 0, findings });
+      else print(`${plural(count('fail'), 'failure')}, ${plural(count('warn'), 'warning')}.`);
+      if (count('fail') > 0) process.exitCode = 1;
+    });
 }

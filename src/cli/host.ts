@@ -29,6 +29,13 @@ export function closeOnSignals(engine: Link): void {
   process.on('SIGHUP', () => undefined);
 }
 
+/** For a console whose engine is elsewhere: a signal restores the terminal, and leaves the engine be. */
+export function leaveOnSignals(): AbortSignal {
+  const leaving = new AbortController();
+  for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => leaving.abort());
+  return leaving.signal;
+}
+
 export function throwIfCrashed({ crash }: LaunchedEngine): void {
   if (crash)
     throw new SiempreError(

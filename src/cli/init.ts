@@ -1,5 +1,96 @@
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { hostname } from 'node:os';
+import { join, parse } from 'node:path';
 import type { Command } from 'commander';
+import { onFile } from '../devices/files.js';
+import { OPERATOR, rigFiles } from '../engine/rig/server-config.js';
+import { NATS_PORT, parseRigUrl } from '../engine/rig/url.js';
+import { draftSession, surveyDevices } from '../engine/setup/draft.js';
+import { nameFault } from '../engine/take/names.js';
+import { SiempreError, UsageError } from '../support/errors.js';
+import { quoted } from '../support/text.js';
+import { asUsage } from './options.js';
+import { print, printJson, tell } from './output.js';
+
+interface Flags {
+  rig?: string;
+  listen: string;
+  json?: boolean;
+}
 
 export function register(program: Command): void {
-  program.command('init');
+  program
+    .command('init')
+    .description("write a commented session file from this PC's devices, or a rig's server configuration")
+    .argument('[PATH]', 'the session file (default: session.toml), or with --rig the folder (default: rig)')
+    .option('--rig <PC,PC…>', 'write nats-server.conf, and credentials for these PCs and the operator')
+    .option('--listen <ADDRESS:PORT>', 'where that server listens', `0.0.0.0:${NATS_PORT}`)
+    .option('--json')
+    .action((path: string | undefined, flags: Flags) =>
+      flags.rig === undefined
+        ? initSession(path ?? 'session.toml', flags)
+        : initRig(path ?? 'rig', flags.rig, flags),
+    );
+}
+
+function refuseIfThere(path: string): void {
+  if (existsSync(path))
+    throw new SiempreError(`${path} exists, and is left as it is.`, 'Name another, or remove it first.');
+}
+
+async function initSession(path: string, { json }: Flags): Promise<void> {
+  refuseIfThere(path);
+  tell('Looking for devices, and listening for LTC…');
+  const survey = await surveyDevices();
+  onFile('write', path, () => writeFileSync(path, draftSession(parse(path).name, survey), { flag: 'wx' }));
+  if (json) return printJson({ session: path, ...survey });
+  const { card, ltc, video } = survey;
+  print(card ? `Sound card: ${card.name}` : 'No sound card was found, so the session uses a simulated one.');
+  if (card)
+    print(
+      ltc
+        ? `LTC: ${ltc.fps} fps on channel ${ltc.channel}`
+        : 'No LTC was heard, so the session uses its own generator.',
+    );
+  for (const { device, description } of video) print(`Video: ${description} (${device})`);
+  print(`Wrote ${path}. Name its tracks, then run: siempre doctor ${path}`);
+}
+
+function initRig(folder: string, names: string, { listen, json }: Flags): void {
+  const pcs = [...new Set(names.split(',').map((name) => name.trim()))];
+  for (const pc of pcs) {
+    const fault = pc === OPERATOR ? "is the operator's" : nameFault(pc);
+    if (fault)
+      throw new UsageError(
+        `The name ${quoted(pc)} ${fault}.`,
+        "List the PCs' session names, parted by commas.",
+      );
+  }
+  const { server } = asUsage(() => parseRigUrl(`nats://${listen}`));
+  const { config, credentials } = rigFiles(pcs, server);
+  const files = new Map([
+    [join(folder, 'nats-server.conf'), config],
+    ...[...credentials].map(
+      ([name, secret]) =>
+        [join(folder, `${name}.credentials`), `${JSON.stringify(secret, null, 2)}\n`] as const,
+    ),
+  ]);
+  for (const path of files.keys()) refuseIfThere(path);
+  onFile('write', folder, () => mkdirSync(folder, { recursive: true, mode: 0o700 }));
+  for (const [path, text] of files)
+    onFile('write', path, () => writeFileSync(path, text, { flag: 'wx', mode: 0o600 }));
+
+  const url = `nats://${server.replace(/^0\.0\.0\.0/, hostname())}`;
+  if (json) return printJson({ url, files: [...files.keys()] });
+  for (const line of [
+    `Start the server:   nats-server -c ${join(folder, 'nats-server.conf')}`,
+    `Open the console:   siempre rig ${url} --credentials ${join(folder, `${OPERATOR}.credentials`)}`,
+    `Copy each PC its own file from ${folder}, and add to its session:`,
+    '',
+    '[rig]',
+    `url = "${url}"`,
+    'credentials = "NAME.credentials"',
+    `pcs = ${JSON.stringify(pcs).replaceAll('","', '", "')}`,
+  ])
+    print(line);
 }

@@ -51,6 +51,7 @@ export class Engine implements Link {
   private readonly disks: Disks;
   private readonly deck: Deck;
   private readonly lockWatch: LockWatch;
+  private member: { close(): Promise<void> } | undefined;
   private timer: NodeJS.Timeout | undefined;
   private quitting: Promise<TakeStatus | null> | undefined;
 
@@ -179,6 +180,7 @@ export class Engine implements Link {
     } = this;
     const load = play && this.deck.prepare(play);
     await this.disks.check();
+    const join = session.rig && (await import('./rig/member.js')).prepareToJoin(session.rig);
     const buffer = unattended || (clock.generator && !play) ? DEEP_BUFFER : SHALLOW_BUFFER;
     const limit = play?.duration === undefined ? undefined : play.duration + (play.leadIn ?? 0);
     const context: InputContext = { session, clock, lab: clock.lab, journal, stage, door: this };
@@ -193,6 +195,16 @@ export class Engine implements Link {
     outputs.start();
     for (const input of this.inputs) input.start();
     this.timer = setInterval(() => this.tick(monotonic()), TICK_MILLISECONDS);
+    await this.library.learnNames();
+    const { recorder, library } = this;
+    this.member = join?.({
+      name: session.name,
+      door: this,
+      recorder,
+      library,
+      clock,
+      reporter: journal.reporter('rig'),
+    });
     void this.library.list().then((takes) => {
       for (const { folder, name } of takes.filter(({ state }) => state === 'unfinished')) {
         journal
@@ -263,7 +275,7 @@ export class Engine implements Link {
         [...this.services, ...this.inputs, this.outputs].map(async (part) => part.close()),
       );
       // The answer to `quit` gets out before the transports learn that the engine has gone.
-      setImmediate(this.markClosed);
+      setImmediate(() => void (this.member?.close() ?? Promise.resolve()).finally(this.markClosed));
       return ended;
     })());
   }

@@ -2,10 +2,10 @@ import { SiempreError } from '../support/errors.js';
 import { openAudioInput } from './audio/input.js';
 import type { Input, InputContext } from './input.js';
 
-/** Opens all of a session's inputs, or none. The code of a kind is loaded only for a session that has it. */
-export async function openInputs(context: InputContext): Promise<Input[]> {
+/** The code of a kind of input is loaded only for a session that has it. */
+export function inputOpeners(context: InputContext): (readonly [name: string, open: () => Promise<Input>])[] {
   const { audio, video, mocap, sensor } = context.session;
-  const openers: (readonly [name: string, open: () => Promise<Input>])[] = [
+  return [
     ...audio.map((section) => [section.name, () => openAudioInput(section, context)] as const),
     ...video.map(
       (section) =>
@@ -29,6 +29,11 @@ export async function openInputs(context: InputContext): Promise<Input[]> {
         ] as const,
     ),
   ];
+}
+
+/** Opens all of a session's inputs, or none. */
+export async function openInputs(context: InputContext): Promise<Input[]> {
+  const openers = inputOpeners(context);
   const outcomes = await Promise.allSettled(openers.map(([, open]) => open()));
   const inputs = outcomes.flatMap((outcome) => (outcome.status === 'fulfilled' ? [outcome.value] : []));
   for (const [index, outcome] of outcomes.entries()) {

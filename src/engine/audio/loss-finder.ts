@@ -119,7 +119,7 @@ export class LossFinder {
     const heard: LtcFrame[] = this.ltc?.frames ?? [];
     this.ltc ??= {
       frames: heard,
-      decoder: new LtcDecoder({ sampleRate: countRate, rate: map.rate }, (frame) => heard.push({ ...frame })),
+      decoder: new LtcDecoder({ sampleRate: countRate, rate: map.rate }, (frame) => heard.push(frame)),
     };
     for (const { frames } of unread) this.ltc.decoder.write(ltcOf(frames));
 

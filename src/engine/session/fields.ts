@@ -80,6 +80,17 @@ export function parsed<Value>(parse: (text: string) => Value): z.ZodType<Value> 
     });
 }
 
+/** Keeps the text as it is, once `check` has not thrown. */
+export function checked(schema: z.ZodType<string>, check: (value: string) => unknown): z.ZodType<string> {
+  return schema.superRefine((value, context) => {
+    try {
+      check(value);
+    } catch (error) {
+      context.addIssue({ code: 'custom', message: `is wrong. ${messageOf(error)}` });
+    }
+  });
+}
+
 /** A name that becomes a file's or folder's. */
 export const name = text.superRefine((value, context) => {
   const fault = nameFault(value);

@@ -5,6 +5,7 @@ import { DEFAULT_RATE, parseFrameRate } from '../../timecode/rate.js';
 import { parseTimecode } from '../../timecode/timecode.js';
 import { audioSection } from '../audio/section.js';
 import { mocapSection, sendSection } from '../mocap/section.js';
+import { rigSection } from '../rig/section.js';
 import { sensorSection } from '../sensor/section.js';
 import { performerSection, stageSection } from '../stage/section.js';
 import { videoSection } from '../video/section.js';
@@ -53,6 +54,7 @@ function keys(folder: string) {
     send: field.sections(sendSection),
     performer: field.sections(performerSection),
     stage: stageSection.prefault({}),
+    rig: rigSection(folder).optional(),
   });
 }
 

@@ -6,7 +6,7 @@ import { makeFolders } from '../../devices/storage/folders.js';
 import { within } from '../../devices/time.js';
 import { codeOf, messageOf, SiempreError } from '../../support/errors.js';
 import { quoted } from '../../support/text.js';
-import { MANIFEST, manifestText, parseManifest, type Manifest } from './manifest.js';
+import { isTake, MANIFEST, manifestText, parseManifest, type Manifest } from './manifest.js';
 import { checkTakeName, freeName, nextTakeName } from './names.js';
 import { isBeingRecorded } from './recover.js';
 import { streamsOf } from './times.js';
@@ -21,6 +21,9 @@ export interface TakeSummary {
   readonly folder: string;
   /** `unfinished` needs `siempre recover`. */
   readonly state: Manifest['state'] | 'unfinished' | 'unreadable';
+  /** The identity and name that all PCs share, in a take that a rig started. */
+  readonly rigId: string | null;
+  readonly rigName: string | null;
   readonly created: string | null;
   readonly startTimecode: string | null;
   readonly endTimecode: string | null;
@@ -40,6 +43,8 @@ export function summarise(folder: string, take: Manifest): TakeSummary {
     name: basename(folder),
     folder,
     state: take.state === 'recording' && !isBeingRecorded(folder, take) ? 'unfinished' : take.state,
+    rigId: take.rig?.id ?? null,
+    rigName: take.rig?.name ?? null,
     created,
     startTimecode,
     endTimecode,
@@ -74,7 +79,15 @@ export async function listTakes(root: string): Promise<TakeSummary[]> {
       const take = await read(folder);
       if (take) takes.push(summarise(folder, take));
     } catch (error) {
-      const unknown = { created: null, startTimecode: null, endTimecode: null, fps: null, rating: null };
+      const unknown = {
+        rigId: null,
+        rigName: null,
+        created: null,
+        startTimecode: null,
+        endTimecode: null,
+        fps: null,
+        rating: null,
+      };
       const empty = { duration: 0, inputs: [], bytes: 0, marks: 0, notes: [] };
       takes.push({ name, folder, state: 'unreadable', ...unknown, ...empty, faults: [messageOf(error)] });
     }
@@ -108,6 +121,21 @@ export class TakeLibrary {
 
   /** A name that no take has had, not even a false one. */
   async newName(wanted: string | undefined): Promise<string> {
+    await this.learnNames();
+    const name = freeName(wanted ?? this.nextName(this.prefix), this.known);
+    this.known.add(name);
+    return name;
+  }
+
+  nextName(prefix: string): string {
+    return nextTakeName(prefix, this.known);
+  }
+
+  copiesOf(name: string): string[] {
+    return this.roots.map((root) => join(root, name)).filter(isTake);
+  }
+
+  async learnNames(): Promise<void> {
     const listing = async (folder: string): Promise<void> => {
       for (const name of await readdir(folder).catch(() => [])) this.known.add(name);
     };
@@ -115,9 +143,6 @@ export class TakeLibrary {
       LISTING_WAIT,
       Promise.all(this.roots.map((root) => listing(root).then(() => listing(join(root, ASIDE))))),
     );
-    const name = freeName(wanted ?? nextTakeName(this.prefix, this.known), this.known);
-    this.known.add(name);
-    return name;
   }
 
   async folderOf(name: string): Promise<string> {

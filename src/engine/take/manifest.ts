@@ -52,6 +52,8 @@ const manifest = z.looseObject({
   state: z.enum(['recording', 'complete', 'cut', 'recovered']),
   /** Who is writing it, while it is `recording`. */
   recorder: z.looseObject({ host: z.string(), pid: z.int() }).optional(),
+  /** The identity and name that all PCs share, in a take that a rig started. */
+  rig: z.looseObject({ id: z.string(), name: z.string() }).optional(),
   stamped: z.boolean(),
   fps: z.string().nullable(),
   startSeconds: z.number().nullable(),
@@ -59,7 +61,14 @@ const manifest = z.looseObject({
   endTimecode: z.string().nullable(),
   duration: z.number(),
   rating: z.enum(['good', 'bad']).nullable(),
-  marks: z.array(z.looseObject({ kind: z.enum(['mark', 'note']), label: z.string(), ...happening })),
+  marks: z.array(
+    z.looseObject({
+      kind: z.enum(['mark', 'note']),
+      label: z.string(),
+      id: z.string().optional(),
+      ...happening,
+    }),
+  ),
   faults: z.array(z.looseObject({ source: z.string(), kind: z.string(), text: z.string(), ...happening })),
   files: z.array(takeFile),
 });

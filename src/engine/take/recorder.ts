@@ -10,6 +10,7 @@ import type { SessionClock } from '../time/session-clock.js';
 import type { Moment } from '../time/source.js';
 import { Appointment } from './appointment.js';
 import type { TakeLibrary } from './library.js';
+import type { Manifest } from './manifest.js';
 import { checkTakeName } from './names.js';
 import { Take } from './take.js';
 
@@ -17,6 +18,7 @@ interface Order {
   readonly name?: string;
   readonly duration?: number;
   readonly at?: Appointment;
+  readonly rig?: Manifest['rig'];
   /** It was started by LTC, and ends when that has stopped. */
   readonly automatic?: boolean;
 }
@@ -64,6 +66,11 @@ export class Recorder {
     return this.state === 'armed' ? (this.order?.at?.label ?? null) : null;
   }
 
+  /** The identity of the rig's take that is running or armed. */
+  get rigId(): string | undefined {
+    return this.order?.rig?.id;
+  }
+
   hasPreroll(now: number): boolean {
     return this.earliest(now) < now - this.session.preroll;
   }
@@ -83,7 +90,10 @@ export class Recorder {
     return this.take ? { ...this.take.status(), stopsAt: this.until?.label ?? null } : null;
   }
 
-  async record({ take: name, at, until, duration }: CommandOf<'record'>): Promise<TakeStatus | null> {
+  async record(
+    { take: name, at, until, duration }: CommandOf<'record'>,
+    rig?: Manifest['rig'],
+  ): Promise<TakeStatus | null> {
     if (this.state === 'recording')
       throw new SiempreError(`${this.take?.name ?? 'A take'} is being recorded.`, 'Stop it first.');
     if (this.inputs.length === 0)
@@ -92,6 +102,7 @@ export class Recorder {
     const order = {
       name: name === undefined ? name : checkTakeName(name),
       duration,
+      rig,
       at: at === undefined ? at : new Appointment(at, this.clock),
     };
     const end = until === undefined ? until : new Appointment(until, this.clock);
@@ -210,7 +221,7 @@ export class Recorder {
   }
 
   /** The earliest time that every input still holds. Naming the take may use a second of their buffers. */
-  private earliest(now: number): number {
+  earliest(now: number): number {
     const firsts = this.inputs.map(({ kind, clock }) =>
       kind === 'audio' && clock?.steady ? clock.arrival.timeAt(0) : this.since,
     );
@@ -218,10 +229,10 @@ export class Recorder {
   }
 
   private begin(start: Moment): Promise<Take> {
-    const { name: wanted, duration } = this.order ?? {};
+    const { name: wanted, duration, rig } = this.order ?? {};
     return (this.starting = (async () => {
       const [name] = await Promise.all([this.library.newName(wanted), this.last?.released]);
-      const plan = { name, project: this.session.name, roots: this.library.roots, start, duration };
+      const plan = { name, project: this.session.name, roots: this.library.roots, start, duration, rig };
       const take = (this.take = new Take(plan, this.inputs, this.clock, this.journal));
       this.starting = undefined;
       for (const alarm of this.journal.alarms) if (alarm.ongoing) take.fault(alarm);

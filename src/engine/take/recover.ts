@@ -8,6 +8,8 @@ import { seal } from './seal.js';
 /** Milliseconds. A running take rewrites its take.json every second. */
 const QUIET = 5000;
 
+const RECOVERED = 'The take was cut off, and was recovered with all that had reached the disk.';
+
 function isRunning(pid: number): boolean {
   try {
     return process.kill(pid, 0);
@@ -26,13 +28,16 @@ export function isBeingRecorded(folder: string, { state, recorder }: Manifest): 
 }
 
 /** Finishes a take that was cut off. One that is already finished is left as it is. */
-export async function recoverTake(folder: string): Promise<{ take: Manifest; recovered: boolean }> {
+export async function recoverTake(
+  folder: string,
+  { text = RECOVERED, sealer = seal } = {},
+): Promise<{ take: Manifest; recovered: boolean }> {
   const take = readManifest(folder);
   if (take.state !== 'recording') return { take, recovered: false };
   if (isBeingRecorded(folder, take)) {
     throw new SiempreError(`${folder} is still being recorded.`, 'Stop it first, with "siempre ctl stop".');
   }
-  const text = 'The take was cut off, and was recovered with all that had reached the disk.';
+
   const fault = {
     source: 'take',
     kind: 'recovered',
@@ -41,7 +46,7 @@ export async function recoverTake(folder: string): Promise<{ take: Manifest; rec
     timecode: take.endTimecode,
   };
   return {
-    take: await seal(folder, { ...take, state: 'recovered', faults: [...take.faults, fault] }, true),
+    take: await sealer(folder, { ...take, state: 'recovered', faults: [...take.faults, fault] }, true),
     recovered: true,
   };
 }

@@ -20,6 +20,7 @@ export interface TakePlan {
   readonly roots: readonly string[];
   readonly start: Moment;
   readonly duration: number | undefined;
+  readonly rig: Manifest['rig'];
 }
 
 /** All in seconds. */
@@ -59,7 +60,7 @@ export class Take implements TakeWindow {
   private described: Manifest;
 
   constructor(
-    plan: TakePlan,
+    private readonly plan: TakePlan,
     inputs: readonly Input[],
     private readonly clock: SessionClock,
     private readonly journal: Journal,
@@ -103,8 +104,9 @@ export class Take implements TakeWindow {
       this.close();
   }
 
-  mark(kind: 'mark' | 'note', label: string, moment: Moment): void {
-    this.marks.push({ kind, label, ...this.when(moment.time) });
+  /** `id` is that of the rig's order. */
+  mark(kind: 'mark' | 'note', label: string, moment: Moment, id?: string): void {
+    this.marks.push({ kind, label, id, ...this.when(moment.time) });
     this.each((recording) => recording.mark(moment, label));
     this.save();
   }
@@ -244,6 +246,7 @@ export class Take implements TakeWindow {
       created: this.created.toISOString(),
       state: 'recording',
       recorder: { host: hostname(), pid: process.pid },
+      rig: this.plan.rig,
       stamped: false,
       fps: rate?.name ?? null,
       startSeconds: rate && seconds !== undefined ? rounded(wrap(seconds, secondsPerDay(rate)), 9) : null,

@@ -43,3 +43,18 @@ export function withTimesFromFiles(take: Manifest): Manifest {
   const times = { startTimecode: labelAt(start, rate), endTimecode: labelAt(start + duration, rate) };
   return { ...take, stamped: true, fps, startSeconds, duration, ...times };
 }
+
+/** Where timecode seconds lie in a finished take; nowhere, for what was said of it afterwards. */
+export function placeInTake(
+  take: Manifest,
+  seconds: number | null,
+): { seconds: number | null; timecode: string | null } {
+  if (seconds === null || take.fps === null || take.startSeconds === null)
+    return { seconds: null, timecode: null };
+  const rate = parseFrameRate(take.fps);
+  const since = shortest(seconds - take.startSeconds, secondsPerDay(rate));
+  return {
+    seconds: since >= 0 && since <= take.duration ? rounded(since, 3) : null,
+    timecode: labelAt(seconds, rate),
+  };
+}

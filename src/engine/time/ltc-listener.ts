@@ -1,7 +1,8 @@
 import { rounded } from '../../support/numbers.js';
 import { LtcDecoder, type LtcFrame } from '../../timecode/ltc/decoder.js';
 import { framesPerSecond, type FrameRate } from '../../timecode/rate.js';
-import { framesToSeconds, labelFault, timecodeToFrames } from '../../timecode/timecode.js';
+import { secondsAtEdge } from '../../timecode/ltc/timeline.js';
+import { labelFault } from '../../timecode/timecode.js';
 import type { LtcStatus } from '../door/snapshot.js';
 import type { Reporter } from '../journal.js';
 import { nominalIfNear, type StreamClock } from './stream-clock.js';
@@ -26,14 +27,14 @@ export class LtcListener {
     private readonly sampleRate = clock.countRate,
   ) {
     this.decoder = new LtcDecoder({ sampleRate, rate: expected }, (frame) => {
-      this.last = { ...frame };
+      this.last = frame;
       if (this.waiting.push(this.last) > MOST_WAITING) this.waiting.shift();
     });
   }
 
   write(samples: Float32Array): void {
     this.decoder.write(samples);
-    const { rate } = this.decoder;
+    const rate = this.rate();
     if (!rate) return;
     for (const frame of this.waiting) this.place(frame, rate);
     this.waiting = [];
@@ -62,16 +63,26 @@ export class LtcListener {
       heard: frame !== undefined,
       levelDb: frame ? rounded(frame.levelDb, 1) : null,
       quality: frame ? rounded(frame.quality, 2) : null,
-      speed: frame && this.decoder.rate ? rounded(this.speedOf(frame, this.decoder.rate), 3) : null,
+      speed: frame && this.clock.map ? rounded(this.speedOf(frame, this.clock.map.rate), 3) : null,
       userBits: frame ? (frame.userBits >>> 0).toString(16).padStart(8, '0') : null,
       lagMs: lag === undefined ? null : rounded(lag * 1000, 2),
     };
   }
 
+  /** Far off its speed, LTC cannot tell 23.976 from 24. Its labels are right in both, so the likelier is taken. */
+  private rate(): FrameRate | undefined {
+    const { rate, likelyRate } = this.decoder;
+    const offSpeed =
+      likelyRate && this.last && nominalIfNear(Math.abs(this.speedOf(this.last, likelyRate))) !== 1;
+    if (rate ?? !offSpeed) return rate;
+    const seenEnough =
+      this.waiting.length > 2 * likelyRate!.base || this.clock.map?.rate.name === likelyRate!.name;
+    return seenEnough ? likelyRate : undefined;
+  }
+
   private place(frame: LtcFrame, rate: FrameRate): void {
     if (labelFault(frame.timecode, rate)) return;
-    // In reverse, a frame's earliest edge is its end.
-    const seconds = framesToSeconds(timecodeToFrames(frame.timecode, rate) + Number(frame.reverse), rate);
+    const seconds = secondsAtEdge(frame, rate);
     const counter = frame.sample * (this.clock.countRate / this.sampleRate);
     this.clock.heard(counter, { seconds, rate, speed: this.speedOf(frame, rate) });
   }

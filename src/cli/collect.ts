@@ -1,0 +1,77 @@
+import { resolve } from 'node:path';
+import type { Command } from 'commander';
+import { remoteText, type RemoteFolder } from '../devices/rsync.js';
+import { collectPart, locate, takeAt, type Collected } from '../engine/rig/collect.js';
+import { checkTakeName } from '../engine/take/names.js';
+import { messageOf, UsageError } from '../support/errors.js';
+import { bytesText } from '../support/quantities.js';
+import { plural } from '../support/text.js';
+import { asUsage } from './options.js';
+import { print, printJson, Progress, tell } from './output.js';
+import { connectRig, withRigFlags, type RigFlags } from './rig-options.js';
+
+interface Flags extends RigFlags {
+  rig?: string;
+  from?: string[];
+  out?: string;
+  ssh?: string;
+  json?: boolean;
+}
+
+export function register(program: Command): void {
+  withRigFlags(program.command('collect'))
+    .description('gather a take from all PCs with rsync, and verify it')
+    .argument('[TAKE]', "the take's name (default, with --rig: the latest)")
+    .option('--rig <URL>', "ask the rig's PCs where they keep it")
+    .option(
+      '--from <[HOST:]FOLDER>',
+      'a takes folder to fetch it from; may be repeated',
+      (place, all?: string[]) => [...(all ?? []), place],
+    )
+    .option('--out <DIR>', "where it goes, in a folder for each PC (default: the take's name)")
+    .option('--ssh <COMMAND>', 'the remote shell, such as "ssh -p 2222"')
+    .option('--json')
+    .action(collect);
+}
+
+async function find(
+  take: string | undefined,
+  flags: Flags,
+): Promise<{ name: string; places: RemoteFolder[]; problems: string[] }> {
+  if (flags.rig === undefined) {
+    if (take !== undefined && flags.from) return { name: take, places: [], problems: [] };
+    throw new UsageError(
+      'It is not said where the take is.',
+      'Give --rig URL, or its name and --from HOST:FOLDER.',
+    );
+  }
+  const rig = await connectRig(flags.rig, flags);
+  return locate(rig, take).finally(() => rig.close());
+}
+
+async function collect(take: string | undefined, flags: Flags): Promise<void> {
+  const { name, places, problems } = await find(take, flags);
+  asUsage(() => places.push(...(flags.from ?? []).map((folder) => takeAt(folder, checkTakeName(name)))));
+  const out = resolve(flags.out ?? checkTakeName(name));
+  const parts: Collected[] = [];
+  for (const place of places) {
+    const progress = new Progress(remoteText(place));
+    try {
+      const part = await collectPart(place, out, {
+        ssh: flags.ssh,
+        onProgress: (share) => progress.show(share),
+      }).finally(() => progress.clear());
+      parts.push(part);
+      tell(
+        `${part.pc}: ${bytesText(part.bytes)}, verified${part.faults.length > 0 ? `, with ${plural(part.faults.length, 'logged fault')}` : ''}`,
+      );
+    } catch (error) {
+      // One PC's trouble must not keep the others' parts away.
+      problems.push(messageOf(error));
+    }
+  }
+  for (const problem of problems) tell(`siempre: ${problem}`);
+  if (problems.length > 0) process.exitCode = 1;
+  if (flags.json) printJson({ take: out, pcs: parts, problems });
+  else if (parts.length > 0) print(out);
+}

@@ -1,0 +1,122 @@
+/** `siempre ctl … --rig URL`. */
+import { setTimeout } from 'node:timers/promises';
+import { monotonic } from '../devices/time.js';
+import type { Command } from '../engine/door/commands.js';
+import type { Rig, RigOutcome } from '../engine/rig/rig.js';
+import type { Pc } from '../engine/rig/roster.js';
+import { messageOf, SiempreError } from '../support/errors.js';
+import { durationText } from '../support/quantities.js';
+import type { CtlFlags, Said } from './ctl-actions.js';
+import { print, printTable, tell } from './output.js';
+
+/** Seconds after a stop's timecode within which every PC has ended its take. */
+const STOPPING = 6;
+
+export async function commandRig(rig: Rig, command: Command, { strict }: CtlFlags): Promise<Said> {
+  if (command.type === 'snapshot') {
+    const pcs = rig.pcs();
+    return { json: pcs, print: () => printPcs(pcs) };
+  }
+  if (command.type === 'record') {
+    const warnings = rig.warnings();
+    if (strict && warnings.length > 0)
+      throw new SiempreError(warnings.join(' '), 'Nothing was started. Mend that, or leave out --strict.');
+    for (const warning of warnings) tell(`Warning: ${warning}`);
+    return say(await rig.record(command), 'from', warnings, strict);
+  }
+  return say(await carryOut(rig, command), 'at', [], strict);
+}
+
+async function carryOut(rig: Rig, command: Command): Promise<RigOutcome> {
+  switch (command.type) {
+    case 'stop':
+      return command.at === undefined ? untilClosed(rig, await rig.stop(command)) : rig.stop(command);
+    case 'mark':
+      return rig.mark(command.label);
+    case 'note':
+      return rig.note(command.text, command.take);
+    case 'rate':
+      return rig.rate(command.rating, command.take);
+    case 'setAside':
+      return rig.setAside(command.take);
+    default:
+      // One stop first, so that the takes of PCs that quit end together.
+      if (command.type === 'quit' && rig.running) await untilClosed(rig, await rig.stop({}));
+      return {
+        take: null,
+        timecode: null,
+        pcs: await Promise.all(rig.pcs().map((pc) => callOne(rig, pc, command))),
+      };
+  }
+}
+
+async function callOne(
+  rig: Rig,
+  { name, reachable }: Pc,
+  command: Command,
+): Promise<RigOutcome['pcs'][number]> {
+  const problem = reachable
+    ? await rig.call(name, command).then(() => null, messageOf)
+    : `${name} does not answer.`;
+  return { name, problem, take: null };
+}
+
+/** Waits until the PCs within reach have their files on disk, with checksums. */
+async function untilClosed(rig: Rig, outcome: RigOutcome): Promise<RigOutcome> {
+  const deadline = monotonic() + STOPPING;
+  const stopping = new Map(
+    outcome.pcs.flatMap(({ name, take }) => (take ? [[name, take.folder] as const] : [])),
+  );
+  const isBusy = ({ name, reachable, take, lastTake }: Pc): boolean =>
+    reachable &&
+    stopping.has(name) &&
+    (lastTake?.folder === stopping.get(name)
+      ? lastTake?.state === 'closing'
+      : take !== null && monotonic() < deadline);
+  while (rig.pcs().some(isBusy)) await setTimeout(50);
+  const pcs = outcome.pcs.map((pc) => {
+    const last = rig.pcs().find(({ name }) => name === pc.name)?.lastTake;
+    const take = pc.take && last?.folder === pc.take.folder ? last : pc.take;
+    return {
+      ...pc,
+      take,
+      problem:
+        pc.problem ?? (take && take.state !== 'complete' ? `${pc.name}: its take is ${take.state}.` : null),
+    };
+  });
+  return { ...outcome, pcs };
+}
+
+function say(outcome: RigOutcome, preposition: string, warnings: string[], strict = false): Said {
+  const { take, timecode, pcs } = outcome;
+  const problems = pcs.flatMap(({ problem }) => problem ?? []);
+  for (const problem of problems) tell(`Warning: ${problem}`);
+  const confirmed = pcs.length - problems.length;
+  return {
+    json: { ...outcome, warnings: [...warnings, ...problems] },
+    print: () =>
+      print(
+        `${take === null ? '' : `${take}${timecode ? ` ${preposition} ${timecode}` : ''}: `}${confirmed} of ${pcs.length} PCs confirmed.`,
+      ),
+    failed: confirmed === 0 || (strict && problems.length > 0),
+  };
+}
+
+function printPcs(pcs: readonly Pc[]): void {
+  if (pcs.length === 0) return print('No PC is on the rig.');
+  printTable([
+    ['PC', 'State', 'Lock', 'Timecode', 'Disk', ''],
+    ...pcs.map(({ name, reachable, state, take, lock, timecode, secondsLeft, trouble, alarm }) =>
+      reachable
+        ? [
+            name,
+            `${state ?? ''} ${take?.name ?? ''}`,
+            lock.toUpperCase(),
+            timecode ?? '',
+            secondsLeft === null ? '' : durationText(secondsLeft),
+            trouble ?? alarm ?? '',
+          ]
+        : [name, state === null ? 'absent' : `last seen ${state}`, '', '', '', trouble ?? ''],
+    ),
+  ]);
+}

@@ -1,0 +1,228 @@
+/** Carries out the rig's orders on one PC. Any order may come late, twice, or before an earlier one. */
+import { monotonic } from '../../devices/time.js';
+import { messageOf } from '../../support/errors.js';
+import { rounded, shortest } from '../../support/numbers.js';
+import { secondsPerDay } from '../../timecode/timecode.js';
+import type { Door } from '../door/commands.js';
+import type { TakeStatus } from '../door/snapshot.js';
+import type { Reporter } from '../journal.js';
+import type { TakeLibrary, TakeSummary } from '../take/library.js';
+import type { Recorder } from '../take/recorder.js';
+import { recoverTake } from '../take/recover.js';
+import { sealInBackground } from '../take/seal.js';
+import type { Take } from '../take/take.js';
+import { placeInTake } from '../take/times.js';
+import type { SessionClock } from '../time/session-clock.js';
+import type { Order, OrderOf, PcStatus } from './messages.js';
+
+export interface FollowerParts {
+  readonly name: string;
+  readonly door: Door;
+  readonly recorder: Recorder;
+  readonly library: TakeLibrary;
+  readonly clock: SessionClock;
+  readonly reporter: Reporter;
+}
+
+/** Seconds ahead within which an unscheduled timecode must lie, if this PC has the rig's timecode at all. */
+const NEAR = 3;
+/** Seconds of lateness that cost no more than the block being written. */
+const IN_TIME = 0.05;
+const MOST_TAKES_REMEMBERED = 1000;
+
+export class Follower {
+  private latest: OrderOf<'start'> | undefined;
+  /** By the take's identity. */
+  private readonly stops = new Map<string, OrderOf<'stop'>>();
+  private readonly ratedAt = new Map<string, number>();
+
+  constructor(private readonly parts: FollowerParts) {}
+
+  get rigTake(): PcStatus['rigTake'] {
+    if (!this.latest) return null;
+    const { take: id, name, at, issued } = this.latest;
+    return {
+      id,
+      name,
+      at,
+      issued,
+      stopped: this.stops.get(id)?.scheduled === false,
+      joined: this.parts.recorder.rigId === id,
+    };
+  }
+
+  /** A start is worth passing on while its take runs, or with the stop that tells a latecomer that it is over. */
+  isWorthPassingOn({ kind, take }: Order): boolean {
+    return (
+      kind !== 'start' || this.parts.recorder.rigId === take || this.stops.get(take)?.scheduled === false
+    );
+  }
+
+  /** Knowing of a stop before its start keeps a PC from beginning a take that is over. */
+  foresee(order: Order): void {
+    if (order.kind !== 'stop' || order.issued < (this.stops.get(order.take)?.issued ?? 0)) return;
+    this.stops.set(order.take, order);
+    if (this.stops.size > MOST_TAKES_REMEMBERED) this.stops.delete(this.stops.keys().next().value!);
+  }
+
+  async obey(order: Order): Promise<TakeStatus | null> {
+    this.foresee(order);
+    if (order.kind === 'start') return this.start(order);
+    if (order.kind === 'stop') return this.stop(order.take);
+    await this.annotate(order);
+    return null;
+  }
+
+  private async start(order: OrderOf<'start'>): Promise<TakeStatus | null> {
+    const { recorder, reporter, library } = this.parts;
+    const { name, take: id, duration } = order;
+    if (order.issued <= (this.latest?.issued ?? 0)) return recorder.rigId === id ? recorder.status() : null;
+    this.latest = order;
+
+    const start = this.momentOf(order);
+    const onTime = start !== undefined && start >= recorder.earliest(monotonic());
+    // An order that has been on its way for long may belong to a take from before a restart.
+    const earlier = onTime ? [] : (await library.list()).filter((take) => take.rigId === id);
+    const interrupted = earlier.filter(({ state }) => state === 'unfinished');
+    for (const take of interrupted) void this.finishInterrupted(take);
+    const stop = this.stops.get(id);
+    const over = stop !== undefined && !stop.scheduled;
+    if (earlier.length > 0 && interrupted.length === 0) return null;
+    if (!onTime && (over || this.hasRunOut(order, stop, start))) {
+      if (earlier.length === 0 && order.pcs.includes(this.parts.name))
+        reporter.alarm('missed', `This PC missed ${name}. Check its link to the rig.`);
+      return null;
+    }
+    // A take of this PC's own is cut short only by an order that is plainly fresh.
+    if (recorder.state === 'recording' && recorder.rigId === undefined && !onTime) return null;
+
+    await this.makeWay(name);
+
+    const rig = { id, name };
+    const status = await recorder.record(
+      { type: 'record', take: name, at: onTime ? (order.at ?? undefined) : undefined, duration },
+      rig,
+    );
+    if (!onTime) {
+      const why =
+        interrupted.length > 0
+          ? 'was restarted'
+          : start === undefined
+            ? "did not have the rig's timecode"
+            : 'heard the start late';
+      reporter.alarm(
+        'late',
+        `This PC ${why}, so its ${name} does not start at ${order.at ?? "the others' instant"}. Check it before the next take.`,
+      );
+    }
+    return stop ? this.stop(id) : status;
+  }
+
+  /** Whether a take that was given its length or its end has reached it. */
+  private hasRunOut(
+    { duration }: OrderOf<'start'>,
+    stop: OrderOf<'stop'> | undefined,
+    start: number | undefined,
+  ): boolean {
+    return (
+      Math.min((start ?? Infinity) + (duration ?? Infinity), (stop && this.momentOf(stop)) ?? Infinity) <
+      monotonic()
+    );
+  }
+
+  private async makeWay(next: string): Promise<void> {
+    const { recorder, door, reporter } = this.parts;
+    await door.request({ type: 'unload' });
+    if (recorder.state === 'idle') return;
+    const { take } = recorder;
+    if (take && !take.end)
+      reporter.alarm(
+        'overtaken',
+        `${take.name} ran on until the rig started ${next}, and keeps its extra data.`,
+      );
+    await recorder.stop({ wait: false });
+    await take?.released;
+  }
+
+  private async stop(id: string): Promise<TakeStatus | null> {
+    const { recorder, reporter } = this.parts;
+    const order = this.stops.get(id);
+    if (!order || recorder.rigId !== id) return null;
+    const end = this.momentOf(order);
+    const cancelled = recorder.state === 'armed' && !order.scheduled;
+    const late = monotonic() - (end ?? Infinity);
+    if (late > IN_TIME && !cancelled) {
+      reporter.alarm(
+        'late-stop',
+        `This PC heard the stop at ${order.at ?? ''} ${rounded(late, 1)} s late, and keeps its extra data.`,
+      );
+    }
+    const exact = end !== undefined && late <= IN_TIME && !cancelled;
+    return recorder.stop({ at: exact ? (order.at ?? undefined) : undefined, wait: false });
+  }
+
+  private async annotate(order: Exclude<Order, { kind: 'start' | 'stop' }>): Promise<void> {
+    const { recorder, library, door } = this.parts;
+    if (order.kind === 'rate') {
+      if (order.issued < (this.ratedAt.get(order.take) ?? 0)) return;
+      this.ratedAt.set(order.take, order.issued);
+    }
+    const running = recorder.rigId === order.take ? recorder.take : undefined;
+    if (running && (order.kind === 'mark' || order.kind === 'note')) return this.mark(running, order);
+    if (running && order.kind === 'aside') await running.sealed;
+    for (const { name: take } of (await library.list()).filter(({ rigId }) => rigId === order.take)) {
+      if (order.kind === 'rate') await door.request({ type: 'rate', take, rating: order.rating });
+      else if (order.kind === 'aside') await door.request({ type: 'setAside', take });
+      else if (take !== recorder.take?.name) await this.markFinished(take, order);
+    }
+  }
+
+  private mark(take: Take, { kind, label, seconds, id }: OrderOf<'mark' | 'note'>): void {
+    const now = monotonic();
+    const { clock } = this.parts;
+    const reading = clock.at(now);
+    const time =
+      reading && seconds !== null
+        ? now + shortest(seconds - reading.seconds, secondsPerDay(reading.rate))
+        : NaN;
+    // On another timecode than the rig's, the mark goes where it was heard.
+    const fits = seconds !== null && time >= take.start.time && time < now + NEAR;
+    take.mark(kind, label, fits ? { time, seconds } : clock.moment(now), id);
+  }
+
+  private async markFinished(
+    name: string,
+    { kind, label, seconds, id }: OrderOf<'mark' | 'note'>,
+  ): Promise<void> {
+    await this.parts.recorder.sealedIfClosing(name);
+    await this.parts.library.edit(name, (take) =>
+      take.marks.some((mark) => mark.id === id)
+        ? take
+        : { ...take, marks: [...take.marks, { kind, label, id, ...placeInTake(take, seconds) }] },
+    );
+  }
+
+  /** The monotonic time of an order's timecode. Undefined if this PC has none, or plainly another. */
+  private momentOf(order: OrderOf<'start' | 'stop'>): number | undefined {
+    const { clock } = this.parts;
+    const now = monotonic();
+    try {
+      if (order.at === null || (order.kind === 'start' && order.fps !== clock.rate?.name)) return undefined;
+      const time = clock.momentOf(order.at, now)?.time;
+      return time !== undefined && (order.scheduled || time < now + NEAR) ? time : undefined;
+    } catch {
+      return undefined;
+    }
+  }
+
+  private async finishInterrupted({ folder, name }: TakeSummary): Promise<void> {
+    const { library, reporter } = this.parts;
+    const text = `This PC's engine ended in mid-take. ${name} holds what came before.`;
+    try {
+      for (const copy of library.copiesOf(name)) await recoverTake(copy, { text, sealer: sealInBackground });
+      reporter.note(`${folder} was recovered.`);
+    } catch (error) {
+      reporter.alarm('recover', messageOf(error));
+    }
+  }
+}

@@ -1,0 +1,260 @@
+import { setTimeout } from 'node:timers/promises';
+import { monotonic } from '../../devices/time.js';
+import { messageOf, SiempreError } from '../../support/errors.js';
+import { clamp, shortest } from '../../support/numbers.js';
+import { quoted } from '../../support/text.js';
+import { framesToSeconds, labelAt, parseTimecodeSeconds, secondsPerDay } from '../../timecode/timecode.js';
+import type { Answers, Command, CommandOf } from '../door/commands.js';
+import type { TakeStatus } from '../door/snapshot.js';
+import { checkTakeName, freeName } from '../take/names.js';
+import { signatureOf, type RigAccess } from './access.js';
+import { answerFrom } from './answers.js';
+import { Courier, newId } from './courier.js';
+import type { Order, PcStatus } from './messages.js';
+import type { Pc } from './roster.js';
+
+/** What became of an order. */
+export interface RigOutcome {
+  /** Null for a command that is not about a take. */
+  readonly take: string | null;
+  readonly timecode: string | null;
+  /** `problem` is null where the PC confirmed. */
+  readonly pcs: readonly {
+    readonly name: string;
+    readonly problem: string | null;
+    readonly take: TakeStatus | null;
+  }[];
+}
+
+type Draft = Order extends infer One
+  ? One extends Order
+    ? Omit<One, 'id' | 'take' | 'issued'>
+    : never
+  : never;
+type TakeIdentity = Pick<NonNullable<PcStatus['rigTake']>, 'id' | 'name'>;
+
+/** All in seconds. */
+const ROLL_CALL = { least: 0.3, most: 1.5 };
+const STOP_AHEAD = 0.5;
+/** Of the shortest buffer, kept free for a message that comes late. */
+const LATE_MARGIN = 2;
+const PATIENCE = 5;
+const CALL_PATIENCE = 3;
+/** For which an order is repeated to a PC that has not answered. */
+const PERSISTENCE = 24 * 3600;
+
+/** Commands all the PCs of a rig as one. */
+export class Rig {
+  readonly courier: Courier;
+
+  private issued = 0;
+
+  /** Resolves once the PCs have had time to speak, and rejects if the server is not to be had. */
+  static async connect(access: RigAccess): Promise<Rig> {
+    const rig = new Rig(access);
+    const { nats, roster } = rig.courier;
+    await nats.tried;
+    const { failure } = nats;
+    if (failure) return rig.close().then(() => Promise.reject(failure));
+    const began = monotonic();
+    const allHeard = (): boolean =>
+      roster.names.length > 0 && roster.present(monotonic()).size === roster.names.length;
+    while (monotonic() - began < (allHeard() ? ROLL_CALL.least : ROLL_CALL.most)) await setTimeout(20);
+    return rig;
+  }
+
+  constructor(readonly access: RigAccess) {
+    this.courier = new Courier(access);
+  }
+
+  pcs(): Pc[] {
+    return this.courier.roster.list(monotonic());
+  }
+
+  /** The rig's take that some PC is, or was last seen to be, recording or armed for. */
+  get running(): PcStatus['rigTake'] {
+    const latest = this.courier.roster.latestTake;
+    return latest?.joined ? latest : null;
+  }
+
+  /** A sentence for each PC that is not fit for a take. */
+  warnings(): string[] {
+    return this.pcs().flatMap(({ name, trouble, reachable, state }) => [
+      ...(trouble ? [`${name} ${trouble}.`] : []),
+      ...(reachable && state === 'recording' ? [`${name} is recording a take, which would end.`] : []),
+    ]);
+  }
+
+  async record({ take, at, until, duration }: Omit<CommandOf<'record'>, 'type'>): Promise<RigOutcome> {
+    const { roster } = this.courier;
+    const { running } = this;
+    const pressed = monotonic();
+    const present = [...roster.present(pressed).values()];
+    if (present.length === 0)
+      throw (
+        this.courier.nats.failure ??
+        new SiempreError('No PC is on the rig.', 'Start their engines, with [rig] in their sessions.')
+      );
+    if (running && !running.stopped)
+      throw new SiempreError(`${running.name} is being recorded.`, 'Stop it first.');
+
+    const now = roster.reference(pressed);
+    const reach = Math.min(...present.map((pc) => pc.reach));
+    const preroll = clamp(reach - LATE_MARGIN, 0, Math.max(...present.map((pc) => pc.preroll)));
+    const start =
+      at === undefined ? now && labelAt(now.seconds - preroll, now.rate) : this.scheduled(at, -reach);
+    const end =
+      until === undefined ? undefined : this.scheduled(until, at === undefined ? 0 : this.secondsUntil(at));
+    const name = take === undefined ? this.nextName(present) : await this.freeEverywhere(checkTakeName(take));
+    const identity = { id: newId(), name };
+    const timing = { at: start ?? null, scheduled: at !== undefined, fps: now?.rate.name ?? null };
+    const outcome = await this.send(
+      identity,
+      { kind: 'start', name, pcs: roster.names, duration, ...timing },
+      timing.at,
+    );
+    if (end !== undefined) await this.send(identity, { kind: 'stop', at: end, scheduled: true }, end);
+    return outcome;
+  }
+
+  async stop({ at, take }: { at?: string; take?: string }): Promise<RigOutcome> {
+    const { running } = this;
+    if (!running || (take !== undefined && take !== running.name)) {
+      throw new SiempreError(
+        `The rig is not recording${take === undefined ? ' a take' : ` ${quoted(take)}`}.`,
+        "To stop one PC's own take, name that PC with --to.",
+      );
+    }
+    const now = this.courier.roster.reference(monotonic());
+    const end =
+      at === undefined
+        ? now && labelAt(now.seconds + STOP_AHEAD + framesToSeconds(1, now.rate), now.rate)
+        : this.scheduled(at, 0);
+    return this.send(running, { kind: 'stop', at: end ?? null, scheduled: at !== undefined }, end ?? null);
+  }
+
+  async mark(label?: string): Promise<RigOutcome> {
+    const { running } = this;
+    if (!running) throw new SiempreError('The rig is not recording a take.', 'Start one before you mark it.');
+    const count = Math.max(0, ...this.pcs().map(({ take }) => take?.marks ?? 0));
+    return this.place(running, 'mark', label ?? `Mark ${count + 1}`);
+  }
+
+  async note(text: string, take?: string): Promise<RigOutcome> {
+    return this.place(await this.identify(take), 'note', text);
+  }
+
+  async rate(rating: CommandOf<'rate'>['rating'], take?: string): Promise<RigOutcome> {
+    return this.send(await this.identify(take), { kind: 'rate', rating }, null);
+  }
+
+  async setAside(take?: string): Promise<RigOutcome> {
+    const identity = await this.identify(take);
+    if (identity.id === this.running?.id)
+      throw new SiempreError(`${identity.name} is being recorded.`, 'Stop it first.');
+    return this.send(identity, { kind: 'aside' }, null);
+  }
+
+  /** Any command, to one PC. */
+  async call<Given extends Command>(pc: string, command: Given): Promise<Answers[Given['type']]> {
+    const pcs = this.pcs();
+    if (!pcs.some(({ name, reachable }) => name === pc && reachable))
+      return answerFrom<Given['type']>(pc, command.type, undefined);
+    // Named, a stop that is held up on its way cannot hit a later take.
+    if (command.type === 'stop')
+      command = { ...command, take: command.take ?? pcs.find(({ name }) => name === pc)?.take?.name };
+    // These answer only when a take is closed, which takes as long as reading it.
+    const patience = command.type === 'stop' || command.type === 'quit' ? 600 : CALL_PATIENCE;
+    const outcomes = await this.courier.deliver({ kind: 'call', command }, [pc], patience);
+    return answerFrom<Given['type']>(pc, command.type, outcomes.get(pc));
+  }
+
+  /** The takes of each PC that answers. */
+  async takes(): Promise<Map<string, Answers['takes']>> {
+    const names = [...this.courier.roster.present(monotonic()).keys()];
+    const lists = await Promise.all(
+      names.map((pc) => this.call(pc, { type: 'takes' }).catch(() => undefined)),
+    );
+    return new Map(names.flatMap((pc, index) => (lists[index] ? [[pc, lists[index]] as const] : [])));
+  }
+
+  close(): Promise<void> {
+    return this.courier.close();
+  }
+
+  private place(take: TakeIdentity, kind: 'mark' | 'note', label: string): Promise<RigOutcome> {
+    const now = take.id === this.running?.id ? this.courier.roster.reference(monotonic()) : undefined;
+    return this.send(
+      take,
+      { kind, label, seconds: now?.seconds ?? null },
+      now ? labelAt(now.seconds, now.rate) : null,
+    );
+  }
+
+  private async send(take: TakeIdentity, draft: Draft, timecode: string | null): Promise<RigOutcome> {
+    const { roster } = this.courier;
+    // Consoles' clocks differ, and a later order must still count as later.
+    this.issued = Math.max(Date.now(), this.issued + 1, (roster.latestTake?.issued ?? 0) + 1);
+    const body = JSON.stringify({
+      ...draft,
+      id: newId(),
+      take: take.id,
+      issued: this.issued,
+    } satisfies Order);
+    const { names } = roster;
+    const outcomes = await this.courier.deliver(
+      { kind: 'order', order: { body, signature: signatureOf(body, this.access) } },
+      names,
+      PATIENCE,
+      PERSISTENCE,
+    );
+    const pcs = [...new Set([...names, ...outcomes.keys()])].map((name) => {
+      try {
+        return { name, problem: null, take: answerFrom(name, 'record', outcomes.get(name)) };
+      } catch (error) {
+        return { name, problem: messageOf(error), take: null };
+      }
+    });
+    return { take: take.name, timecode, pcs };
+  }
+
+  private secondsUntil(typed: string): number {
+    const now = this.courier.roster.reference(monotonic());
+    if (!now) throw new SiempreError('No PC has timecode.', 'Wait for a lock, or leave the timecode out.');
+    return shortest(parseTimecodeSeconds(typed, now.rate) - now.seconds, secondsPerDay(now.rate));
+  }
+
+  /** A typed timecode as a label, once it is known to lie more than `least` seconds ahead. */
+  private scheduled(typed: string, least: number): string {
+    const ahead = this.secondsUntil(typed);
+    const { rate } = this.courier.roster.reference(monotonic())!;
+    const label = labelAt(parseTimecodeSeconds(typed, rate), rate);
+    if (ahead > least) return label;
+    throw new SiempreError(`${label} is too early.`, 'Give a later timecode.');
+  }
+
+  private nextName(present: readonly PcStatus[]): string {
+    return present
+      .map(({ nextName }) => nextName)
+      .sort((a, b) => b.localeCompare(a, 'en', { numeric: true }))[0]!;
+  }
+
+  private async freeEverywhere(name: string): Promise<string> {
+    return freeName(name, new Set([...(await this.takes()).values()].flat().map((take) => take.name)));
+  }
+
+  /** The named take, else the latest. */
+  private async identify(name: string | undefined): Promise<TakeIdentity> {
+    const latest = this.courier.roster.latestTake;
+    if (latest && (name === undefined || name === latest.name)) return latest;
+    const takes = [...(await this.takes()).values()]
+      .flat()
+      .filter((take) => take.rigId !== null && (name === undefined || take.rigName === name));
+    const found = takes.sort((a, b) => (a.created ?? '').localeCompare(b.created ?? '')).at(-1);
+    if (found?.rigId) return { id: found.rigId, name: found.rigName ?? found.name };
+    throw new SiempreError(
+      `The rig has no take${name === undefined ? '' : ` ${quoted(name)}`}.`,
+      'Record one first.',
+    );
+  }
+}
