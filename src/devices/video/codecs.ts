@@ -76,8 +76,12 @@ export async function checkEncoder(codec: Codec): Promise<void> {
   throw new SiempreError(`This ffmpeg lacks ${encoder}, which writes ${codec}.`, 'Choose another codec.');
 }
 
-function filtersOf(codec: Codec, { pixels, matrix, fullRange, fields, aspect }: PictureFormat): string {
-  const { uyvy, bgra } = RECIPES[codec];
+function filtersOf(codec: Codec, format: PictureFormat): string {
+  const { pixels, matrix, fullRange, fields, aspect, height } = format;
+  const { bgra } = RECIPES[codec];
+  // The 243 lines of an NTSC field cannot share their chroma in pairs.
+  const uyvy =
+    codec === 'h264' && fields !== 'progressive' && height % 4 !== 0 ? 'yuv422p' : RECIPES[codec].uyvy;
   const rgb = pixels === 'bgra' ? bgra : undefined;
   // JPEG decoders take full range and the matrix of BT.601 for granted, whatever the file says.
   const [range, space] = codec === 'mjpeg' ? ['pc', 'smpte170m'] : [rgb ? 'pc' : 'tv', matrix];
@@ -117,5 +121,5 @@ export function encoderWords({ codec, format, sound, timecode }: EncoderJob): st
     ${codec === 'h264' ? `-g ${rate.base} ${fields === 'progressive' ? '' : `-x264-params ${fields}=1`}` : ''} ${codec === 'raw' && pixels === 'uyvy' ? '-tag:v 2vuy' : ''}
     ${timecode ? `-timecode ${formatTimecode(timecode)}` : ''}
     -movflags +empty_moov+default_base_moof+skip_trailer -frag_duration ${FRAGMENT_MICROSECONDS}
-    -flush_packets 1 -f mov pipe:1`);
+    -flush_packets 1 -avioflags direct -f mov pipe:1`);
 }

@@ -18,9 +18,13 @@ export class Encoder {
   private readonly pictures: Writable;
   private readonly sound: Writable | undefined;
 
-  /** `take` may keep each box. */
-  static async start(job: EncoderJob, take: (box: Uint8Array) => void): Promise<Encoder> {
-    return new Encoder(job, await openChannel(readBoxes((size) => Buffer.allocUnsafeSlow(size), take)));
+  /** `take` may keep each box, which lies in an array from `allocate`. */
+  static async start(
+    job: EncoderJob,
+    take: (box: Uint8Array) => void,
+    allocate: (size: number) => Uint8Array = (size) => new Uint8Array(size),
+  ): Promise<Encoder> {
+    return new Encoder(job, await openChannel(readBoxes(allocate, take)));
   }
 
   private constructor(

@@ -1,4 +1,5 @@
 import { monotonic } from '../../devices/time.js';
+import { BulkSink } from '../../devices/video/bulk-sink.js';
 import type { EncoderJob } from '../../devices/video/codecs.js';
 import { Encoder } from '../../devices/video/encoder.js';
 import { MovieWriter } from '../../formats/mov/writer.js';
@@ -10,8 +11,6 @@ import { Span, type SpanOptions } from '../take/span.js';
 import { startLabel, trackStart } from './start-timecode.js';
 import type { VideoStream } from './stream.js';
 
-/** Bytes waiting for every disk at which the encoder is held, so that a copy keeps room for the other inputs. */
-const MOST_UNWRITTEN = 128e6;
 /** Seconds without output before the encoder is given up: while it is free to work, and while it is held. */
 const HUNG = 10;
 const HELD_TOO_LONG = 60;
@@ -30,6 +29,7 @@ export class Part {
   sent: number;
   /** Whether the disks keep it waiting. */
   held = false;
+  private readonly sink: BulkSink;
   private readonly movie: MovieWriter;
   private encoder: Encoder | undefined;
   private sending = false;
@@ -39,7 +39,7 @@ export class Part {
 
   /** `takeEnd` gives the counter after the take's last. */
   constructor(
-    private readonly take: TakeWindow,
+    take: TakeWindow,
     private readonly stream: VideoStream,
     job: Omit<EncoderJob, 'timecode'>,
     options: SpanOptions,
@@ -48,11 +48,8 @@ export class Part {
     this.span = new Span(take, stream.clock, options);
     this.path = `${options.input}${options.part ? `.${options.part}` : ''}.mov`;
     this.promised = this.sent = this.span.first;
-    // Not through the folder's sink, which would copy every byte once more.
-    this.movie = new MovieWriter({
-      write: (position, bytes) =>
-        take.folder.copies.forEach((copy) => copy.write(this.path, position, bytes)),
-    });
+    this.sink = new BulkSink(take.folder, this.path);
+    this.movie = new MovieWriter(this.sink);
     this.done = this.run({ ...job, timecode: this.start });
   }
 
@@ -73,6 +70,7 @@ export class Part {
     if (!this.ending) {
       const ready = Math.max(this.promised, Math.min(stream.end, end));
       const [from, to] = [stream.sampleAt(this.promised), stream.sampleAt(ready)];
+      if (from < (stream.sound?.ring.oldest ?? 0)) return this.abandon('it took too long to start');
       for (const samples of stream.sound?.ring.parts(from, to) ?? []) encoder.writeSound(samples);
       this.promised = ready;
       this.ending = ready >= end;
@@ -116,11 +114,12 @@ export class Part {
   private async run(job: EncoderJob): Promise<string | undefined> {
     let failure: string | undefined;
     try {
-      this.encoder = await Encoder.start(job, (box) => {
+      const take = (box: Uint8Array): void => {
         this.movie.write(box);
         this.progressed = monotonic();
         this.watchDisks();
-      });
+      };
+      this.encoder = await Encoder.start(job, take, (size) => this.sink.allocate(size));
       if (this.abandoned) await this.encoder.kill();
       this.pump();
       failure = await this.encoder.ended;
@@ -130,13 +129,13 @@ export class Part {
     }
     this.span.finish(this.length);
     this.movie.finish(this.start);
+    this.sink.release();
     this.finished = true;
     return this.abandoned ?? failure;
   }
 
   private watchDisks(): void {
-    const { working } = this.take.folder;
-    const held = working.length > 0 && working.every(({ backlog }) => backlog > MOST_UNWRITTEN);
+    const held = this.sink.congested;
     if (held === this.held || !this.encoder) return;
     this.held = held;
     this.progressed = monotonic();

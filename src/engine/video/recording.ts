@@ -19,6 +19,8 @@ interface Feed {
 
 /** Seconds by which the backlog must have grown for an alarm. */
 const SLOW = 2;
+/** The share of that to which it must shrink again for the alarm to pass. */
+const CAUGHT_UP = 0.25;
 /** Seconds of repeated pictures behind a full buffer at which the encoder is taken never to catch up. */
 const HOPELESS = 10;
 /** Encoders in a row that may fail without a picture to show. */
@@ -35,6 +37,7 @@ export class VideoRecording implements Recording {
   /** Where it ends at the latest, once it is told to finish. */
   private cutOff = Infinity;
   private leastBacklog = Infinity;
+  private slow = false;
   private failures = 0;
   private failure: SiempreError | undefined;
 
@@ -103,11 +106,8 @@ export class VideoRecording implements Recording {
     const state = full
       ? 'the buffer is full, and pictures are being lost'
       : `pictures are lost from ${Math.floor(room)} s on`;
-    reporter.watch(
-      'backlog',
-      (full || backlog > this.leastBacklog + Math.min(SLOW, room / 3)) &&
-        `${what} is ${Math.round(backlog)} s behind; ${state}. ${remedy}`,
-    );
+    this.slow = full || backlog > this.leastBacklog + Math.min(SLOW, room / 3) * (this.slow ? CAUGHT_UP : 1);
+    reporter.watch('backlog', this.slow && `${what} is ${Math.round(backlog)} s behind; ${state}. ${remedy}`);
   }
 
   commit(): void {

@@ -34,7 +34,9 @@ export class VideoStream {
 
   /** The stretch of pictures that is held with its sound. */
   get oldest(): number {
-    return Math.max(this.pictures.oldest, Math.ceil(this.pictureAt(this.sound?.ring.oldest ?? 0)));
+    const sample = this.sound?.ring.oldest ?? 0;
+    // A second's grace, since an encoder has to start before the sound can be passed on.
+    return Math.max(this.pictures.oldest, sample > 0 ? Math.ceil(this.pictureAt(sample + SOUND_RATE)) : 0);
   }
 
   get end(): number {
