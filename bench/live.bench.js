@@ -9,7 +9,8 @@ import { fileURLToPath } from 'node:url';
 import { chaseRun, sensorRun } from '../test/live/timing-run.js';
 import { MAIN, report, scratch, usageOf } from './support.js';
 
-const [WARM_UP, SECONDS] = [20, 60];
+// The heap takes about half a minute to reach its working size.
+const [WARM_UP, SECONDS] = [40, 60];
 
 async function freePort() {
   const socket = createSocket('udp4');

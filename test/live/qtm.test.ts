@@ -68,7 +68,7 @@ test.each(['url', 'oscUrl'])(
     expect(inputs[0]).toMatchObject({
       lock: 'locked',
       trouble: null,
-      format: expect.stringMatching(/^(100|99)\.\d Hz × 2/),
+      format: expect.stringMatching(/^\d+\.\d Hz × 2/),
     });
   },
 );

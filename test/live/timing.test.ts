@@ -58,7 +58,7 @@ test.each([
     { jitter: 0.03, fate: lostAt(3000), extra: (_, time) => ({ stamp: Math.floor(1e5 + time * 1000) }) },
     [{ at: 3000, length: 1 }],
   ],
-])('a sensor 1.2%% slow keeps every sample on time through %s', (_, trouble, gaps) => {
+])('a sensor at 247 Hz for 250 keeps every sample on time through %s', (_, trouble, gaps) => {
   const run = sensorRun({ seconds: 20, trueRate: 247, ...trouble });
   expect(run.kept).toBe(run.sent);
   expect(run.gaps).toEqual(gaps);

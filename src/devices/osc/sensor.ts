@@ -3,7 +3,7 @@ import type { OscArgument, OscMessage } from '../../formats/osc/read.js';
 import { bowingAt, clapAt } from '../../motion/quartet.js';
 import { plural } from '../../support/text.js';
 import { Pacer } from '../pacer.js';
-import { smoothLab } from '../qtm/smooth-lab.js';
+import { smoothLab } from '../smooth-lab.js';
 import type { SimulatedLab } from '../simulated-lab.js';
 import { endpointText, type Endpoint } from './endpoint.js';
 import { OscPort, type OscListener } from './port.js';

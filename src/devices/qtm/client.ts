@@ -172,22 +172,24 @@ class QtmClient implements Tracker {
   /** One section at a time: QTM may refuse one that it lacks, and all at once could overflow a datagram. */
   private async fetchParameters(): Promise<QtmParameters> {
     const { conversation } = this;
-    try {
-      const answers = await Promise.all(
-        ['General', '3D', '6D', 'Analog'].map((section) =>
-          conversation.ask(`GetParameters ${section}`, PATIENCE),
-        ),
-      );
-      const parts = answers.filter(({ kind }) => kind === 'xml').map(({ text }) => readParameters(text));
-      return parts.reduce((all, part) => ({ ...all, ...part }), {});
-    } catch (error) {
-      if (error instanceof Unanswered) {
-        conversation.end(error.message);
-        throw error;
+    const outcomes = await Promise.allSettled(
+      ['General', '3D', '6D', 'Analog'].map((section) =>
+        conversation.ask(`GetParameters ${section}`, PATIENCE),
+      ),
+    );
+    const answers = outcomes.flatMap((outcome) => (outcome.status === 'fulfilled' ? [outcome.value] : []));
+    // Over OSC a long answer may never come, and the frames name their markers anyway.
+    if (answers.length < (this.address.osc ? 1 : outcomes.length)) conversation.end('does not answer');
+    conversation.check();
+    const parameters: QtmParameters = {};
+    for (const { kind, text } of answers) {
+      try {
+        if (kind === 'xml') Object.assign(parameters, readParameters(text));
+      } catch {
+        this.dropped++;
       }
-      this.dropped++;
-      return {};
     }
+    return parameters;
   }
 
   private explain(error: unknown): string {

@@ -51,6 +51,10 @@ export class Conversation {
   /** Rejects as soon as the conversation has ended. */
   async nextBeat(): Promise<void> {
     if (!this.ended) await new Promise<void>((resolve) => (this.wake = resolve));
+    this.check();
+  }
+
+  check(): void {
     if (this.ended) throw this.ended;
   }
 

@@ -4,7 +4,7 @@ import { QUARTET_LAYOUT, quartetAt } from '../../motion/quartet.js';
 import { messageOf } from '../../support/errors.js';
 import type { FrameRate } from '../../timecode/rate.js';
 import { Pacer } from '../pacer.js';
-import { smoothLab } from './smooth-lab.js';
+import { smoothLab } from '../smooth-lab.js';
 import type { SimulatedLab } from '../simulated-lab.js';
 
 export interface Audience {

@@ -17,7 +17,7 @@ import { CaptureFollower, CaptureLeader } from './capture.js';
 import { openTracker } from './open.js';
 import { MotionRecording } from './recording.js';
 import type { MocapSection } from './section.js';
-import { stallWatch } from './stall.js';
+import { stallWatch } from '../live/stall.js';
 import { FrameStream } from './stream.js';
 import { judgeTimecode } from './timecode-check.js';
 
@@ -141,6 +141,7 @@ class MocapInput implements Input {
 
   status(now: number): InputStatus {
     const { clock, stream, tracker } = this;
+    const rate = stream.receivedRate;
     const isWaiting = !stream.running || now - this.heardAt > SILENCE;
     const layout = stream.newest?.setup.layout;
     return {
@@ -148,10 +149,7 @@ class MocapInput implements Input {
       kind: this.kind,
       description: tracker.description,
       simulated: tracker.simulated,
-      format:
-        clock && layout
-          ? `${clock.arrival.measuredRate.toFixed(1)} Hz × ${layout.markers.length}`
-          : 'no frames',
+      format: rate && layout ? `${rate.toFixed(1)} Hz × ${layout.markers.length}` : 'no frames',
       ...(clock?.status(now) ?? { lock: 'searching', timecode: null, driftPpm: null }),
       lost: this.lost,
       trouble:

@@ -8,7 +8,7 @@ import type { TakeFile } from '../take/manifest.js';
 import type { SpanOptions } from '../take/span.js';
 import type { StreamClock } from '../time/stream-clock.js';
 import { AnalogFile } from './analog-file.js';
-import { LiveSpan } from './backlog.js';
+import { LiveSpan } from '../live/backlog.js';
 import type { FrameRow } from './stream.js';
 
 const MOST_RESTARTS_LISTED = 1000;

@@ -2,7 +2,7 @@ import { Allowance } from '../../devices/osc/allowance.js';
 import type { TrackedFrame, TrackerSetup } from '../../devices/qtm/tracker.js';
 import type { Precision } from '../../timecode/clock-map.js';
 import type { StreamClock } from '../time/stream-clock.js';
-import { Backlog, type Row } from './backlog.js';
+import { Backlog, type Row } from '../live/backlog.js';
 
 export interface FrameRow extends Row, TrackedFrame {}
 
@@ -17,6 +17,7 @@ const PAUSE = 0.03;
 const FILL_MARGIN = 1;
 /** Of skipped frames that are believed at once. */
 const LONGEST_SKIP = 60;
+const RATE_WINDOW = 2;
 
 /** QTM's timecode counts whole camera frames, and a real export shows it a frame early or late. */
 function precisionAt(rate: number): Precision {
@@ -85,6 +86,22 @@ export class FrameStream {
     const clock = this.newest?.clock;
     if (this.running || !clock) this.backlog.settle(now);
     else this.backlog.giveUpUntil(Math.floor(clock.arrival.counterAt(now - FILL_MARGIN)), clock);
+  }
+
+  /** Frames a second that have really come lately. Undefined while none do. */
+  get receivedRate(): number | undefined {
+    const { newest, running, backlog } = this;
+    if (!newest || !running) return undefined;
+    const { arrival, countRate } = newest.clock;
+    const [first = newest, ...later] = backlog.between(
+      Math.max(newest.since, backlog.end - RATE_WINDOW * countRate),
+      Infinity,
+    );
+    const counted = later.length / (newest.time - first.time);
+    // The fit is far steadier than a count, but knows nothing of skipped frames.
+    return newest.time - first.time > 1 && Math.abs(counted / countRate - 1) > 0.03
+      ? counted
+      : arrival.measuredRate;
   }
 
   private isSameClock(before: TrackerSetup, now: TrackerSetup): boolean {

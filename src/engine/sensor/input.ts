@@ -14,7 +14,7 @@ import {
   type TakeWindow,
 } from '../input.js';
 import type { Reporter } from '../journal.js';
-import { stallWatch } from '../mocap/stall.js';
+import { stallWatch } from '../live/stall.js';
 import type { StreamClock } from '../time/stream-clock.js';
 import { SensorRecording } from './recording.js';
 import type { SensorSection } from './section.js';
@@ -57,6 +57,7 @@ class SensorInput implements Input {
   private startedAt = monotonic();
   private last: { time: number; count: number } | undefined;
   private refusal: { cause: string; time: number } | undefined;
+  private refused = 0;
   private flooded = 0;
   private dropped = 0;
   /** Samples since a time, and the rates of the last two windows. */
@@ -86,7 +87,10 @@ class SensorInput implements Input {
     this.startedAt = monotonic();
     this.sensor.start({
       message: (message) => this.accept(message),
-      refused: (cause) => (this.refusal = { cause, time: monotonic() }),
+      refused: (cause) => {
+        this.refused++;
+        this.refusal = { cause, time: monotonic() };
+      },
     });
   }
 
@@ -110,7 +114,7 @@ class SensorInput implements Input {
     reporter.watch(
       'misfit',
       refusal &&
-        `A message on ${address} ${refusal}, and is dropped. Correct channels, sequence or time in the session.`,
+        `A message on ${address} ${refusal}; ${this.refused} dropped so far. Correct channels, sequence or time in the session.`,
     );
     reporter.watch(
       'rate',

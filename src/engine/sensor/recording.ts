@@ -2,7 +2,7 @@ import { monotonic } from '../../devices/time.js';
 import { TextBuffer } from '../../formats/text/text-buffer.js';
 import { WavWriter } from '../../formats/wav/writer.js';
 import type { Recording, TakeWindow } from '../input.js';
-import { LiveSpan } from '../mocap/backlog.js';
+import { LiveSpan } from '../live/backlog.js';
 import type { TakeFile } from '../take/manifest.js';
 import type { Moment } from '../time/source.js';
 import type { SensorSection } from './section.js';

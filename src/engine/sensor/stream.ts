@@ -2,7 +2,7 @@ import { Allowance } from '../../devices/osc/allowance.js';
 import type { SensorMessage } from '../../devices/osc/sensor.js';
 import { clamp } from '../../support/numbers.js';
 import { ArrivalClock } from '../../timecode/arrival-clock.js';
-import { Backlog, type Row } from '../mocap/backlog.js';
+import { Backlog, type Row } from '../live/backlog.js';
 import type { StreamClock } from '../time/stream-clock.js';
 import { Sequence } from './sequence.js';
 
@@ -55,6 +55,8 @@ export class SampleStream {
   /** The counter that the next sample gets if nothing is lost. */
   private next = 0;
   private since = 0;
+  /** The newest sample that has its place, and when it came. */
+  private newest = { counter: -Infinity, time: NaN };
   private held: Held[] = [];
   private heardAt = -Infinity;
   /** The usual lateness of a message. */
@@ -76,7 +78,8 @@ export class SampleStream {
 
   /** False for a message that is part of a flood. */
   add(message: SensorMessage): boolean {
-    const { arrival, countRate, latest } = this.clock;
+    const { arrival, countRate } = this.clock;
+    const latest = this.newest.counter;
     const count = message.values.length / this.options.channelCount;
     if (!this.allowance.take(count, message.time)) return false;
     const counter = this.next + this.skipOf(message, count);
@@ -104,6 +107,8 @@ export class SampleStream {
     const [first] = this.held;
     if (first && now - first.message.time > DOUBT) this.flush();
     backlog.settle(now);
+    // In the middle of a burst a young fit is far off, so the clock map hears of it only between bursts.
+    if (this.newest.counter > clock.latest) clock.arrived(this.newest.counter, this.newest.time);
     if (clock.latest === -Infinity || now - this.heardAt < FILL_MARGIN) return;
     this.giveUpUntil(Math.floor(clock.arrival.counterAt(now - FILL_MARGIN)));
   }
@@ -130,7 +135,7 @@ export class SampleStream {
     const { clock, backlog, options } = this;
     const missing = Math.round(lost * (this.stampsFit ? this.stamps : clock.arrival).measuredRate);
     const start = this.held[0]!.counter + missing;
-    if (start > 0 && start - clock.latest > LONG_GAP * clock.countRate + 1) {
+    if (start > 0 && start - this.newest.counter > LONG_GAP * clock.countRate + 1) {
       if (missing > 0 && !this.stampsFit) clock.arrival.restart();
       this.since = start;
     }
@@ -145,7 +150,8 @@ export class SampleStream {
         message,
       };
       if (!backlog.add(row) || row.counter + count < backlog.end) continue;
-      clock.arrived(backlog.end - 1, message.time);
+      this.newest = { counter: backlog.end - 1, time: message.time };
+      clock.arrival.observe(backlog.end - 1, message.time - options.offset);
       if (message.stamp !== undefined) this.stamps.observe(backlog.end - 1, message.stamp * options.timeUnit);
       this.stampsFit = message.stamp !== undefined;
       this.jitter +=
@@ -160,9 +166,9 @@ export class SampleStream {
   private skipOf(message: SensorMessage, count: number): number {
     const { sequence, time } = message;
     if (sequence === undefined) return 0;
-    const { latest, countRate } = this.clock;
+    const { countRate } = this.clock;
     const fromNewest = this.sequence.skipTo(sequence, count);
-    const filled = this.held.length === 0 && fromNewest > 0 ? this.next - 1 - latest : 0;
+    const filled = this.held.length === 0 && fromNewest > 0 ? this.next - 1 - this.newest.counter : 0;
     const skip = fromNewest - filled;
     const silence = time - this.heardAt;
     const early = -this.lateness(message, this.next + skip + count);

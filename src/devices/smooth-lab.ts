@@ -1,4 +1,4 @@
-import type { SimulatedLab } from '../simulated-lab.js';
+import type { SimulatedLab } from './simulated-lab.js';
 
 /** Seconds. A larger change in the lab's timecode is a jump, and a smaller one is followed within `SETTLING`. */
 const JUMP = 0.004;
