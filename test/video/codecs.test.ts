@@ -22,15 +22,15 @@ const ORANGE = [200, 100, 40];
 /** `ORANGE` by the weights of BT.709, as Cb, Y, Cr, Y. */
 const PIXELS = { uyvy: [92, 116, 174, 116], bgra: [40, 100, 200, 255] };
 
-/** Writes orange pictures with eight channels of sound, as a take does. */
+/** Writes orange pictures with eight channels of sound, as a take does. Like NTSC's, a field has an odd height. */
 async function encode(codec, { pixels = 'uyvy', fields = 'progressive', finish = true } = {}) {
-  const format = { ...formatOf(parseMode('64x48p25'), pixels), matrix: 'bt709', fields, aspect: [12, 11] };
+  const format = { ...formatOf(parseMode('64x54p25'), pixels), matrix: 'bt709', fields, aspect: [12, 11] };
   const path = join(scratch(), 'x.mov');
   const sink = new FileSink(path);
   const movie = new MovieWriter(sink);
   const sound = { format: 'pcm32', channelCount: 8 };
   const encoder = await Encoder.start({ codec, format, sound, timecode: START }, (box) => movie.write(box));
-  const picture = Buffer.alloc(64 * 48 * (pixels === 'uyvy' ? 2 : 4), Buffer.from(PIXELS[pixels]));
+  const picture = Buffer.alloc(64 * 54 * (pixels === 'uyvy' ? 2 : 4), Buffer.from(PIXELS[pixels]));
   for (let count = 0; count < PICTURES; count++) encoder.writePicture(picture, () => undefined);
   encoder.writeSound(new Uint8Array(PICTURES * 1920 * 32).fill(7));
   encoder.endPictures();
@@ -84,7 +84,7 @@ needs('ffmpeg')(
   async () => {
     const path = await encode('raw', { finish: false });
     const whole = readFileSync(path);
-    const picture = Buffer.alloc(64 * 48 * 2, Buffer.from(PIXELS.uyvy));
+    const picture = Buffer.alloc(64 * 54 * 2, Buffer.from(PIXELS.uyvy));
     const moof = whole.lastIndexOf('moof');
     for (const size of [
       moof - 2,

@@ -85,6 +85,14 @@ withVideo()('a card captures 8 channels for the two that are kept', async () => 
   });
 });
 
+withVideo()('a webcam that sends JPEG is recorded without sound', async () => {
+  const webcam = 'videotestsrc is-live=true ! jpegenc';
+  standIn(`exec ${pathOf('gst-launch-1.0')} $(echo "$@" | sed 's#v4l2src device=/dev/video3#${webcam}#')`);
+  const lab = await startEngine(camera({ device: 'v4l2:/dev/video3', mode: '64x48p30' }));
+  const { audio, video } = streamsOf(join(await lab.record({ duration: 0.2 }), 'front.mov'));
+  expect([audio, video.height, video.nb_frames]).toEqual([undefined, 48, '6']);
+});
+
 test('without GStreamer there is a remedy, and no device', async () => {
   setEnv('PATH', scratch());
   await expect(open({})).rejects.toThrow(/GStreamer.* is not installed. Install gstreamer1.0-tools/);

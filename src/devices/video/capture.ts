@@ -1,12 +1,12 @@
 import { readMatroska, type MatroskaBlock, type MatroskaTrack } from '../../formats/matroska/reader.js';
 import { messageOf, SiempreError } from '../../support/errors.js';
 import { plural, quoted } from '../../support/text.js';
+import type { SimulatedWiring } from '../audio/sim-capture.js';
 import { monotonic, within } from '../time.js';
 import { openChannel, type Channel } from './channel.js';
 import { pictureBytes } from './modes.js';
 import { formatIn, missingPlugIn, pipelineOf } from './pipeline.js';
 import { checkInstalled, GST_LAUNCH, Program } from './programs.js';
-import type { SimulatedWiring } from './sim-source.js';
 import { sourceFor } from './sources.js';
 import type { Source, VideoCapture, VideoListener, VideoRequest } from './video-device.js';
 

@@ -56,7 +56,7 @@ const RECIPES: Record<Codec, Recipe> = {
     uyvy: 'yuv420p',
     options: '-preset ultrafast -tune zerolatency -crf 20',
     interlaced: '-flags +ildct',
-    size: 0.1,
+    size: 0.15,
   },
 };
 

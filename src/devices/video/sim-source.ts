@@ -5,35 +5,26 @@ import { framesPerSecond } from '../../timecode/rate.js';
 import { renderPlayer } from '../audio/quartet-sound.js';
 import type { SimulatedWiring } from '../audio/sim-capture.js';
 import { monotonic } from '../time.js';
-import { SQUARE, type Mode } from './modes.js';
+import { SQUARE } from './modes.js';
 import { drawSimPicture, SIM_HEIGHT, SIM_WIDTH } from './sim-picture.js';
 import { SOUND_RATE, words, type Source, type VideoRequest } from './video-device.js';
-
-export type { SimulatedWiring };
 
 /** Black pictures that make the pipeline show its format before the lab's clock runs. */
 const PRIMING = 2;
 const SAMPLE_BYTES = 4;
-
-export function simMode({ mode }: Pick<VideoRequest, 'mode'>, { lab }: Pick<SimulatedWiring, 'lab'>): Mode {
-  return (
-    mode ?? {
-      name: 'auto',
-      width: SIM_WIDTH,
-      height: SIM_HEIGHT,
-      rate: lab.rate,
-      fields: 'progressive',
-      aspect: SQUARE,
-    }
-  );
-}
 
 /** A simulated camera whose clock runs fast by the share `drift`. We draw small pictures, and GStreamer enlarges them. */
 export function simSource(request: VideoRequest, wiring: SimulatedWiring, drift: number): Source {
   const { lab, ltcChannel } = wiring;
   const { pixels } = request;
   const channelCount = request.channelCount === 0 ? 0 : Math.max(2, request.channelCount ?? 0);
-  const { width, height, rate, fields, aspect } = simMode(request, wiring);
+  const {
+    width = SIM_WIDTH,
+    height = SIM_HEIGHT,
+    rate = lab.rate,
+    fields = 'progressive',
+    aspect = SQUARE,
+  } = request.mode ?? {};
   const fps = framesPerSecond(rate);
   const period = 1 / fps / (1 + drift);
   const trueRate = SOUND_RATE * (1 + drift);

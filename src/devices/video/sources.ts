@@ -2,12 +2,17 @@ import { closeSync, openSync } from 'node:fs';
 import { basename } from 'node:path';
 import { SiempreError } from '../../support/errors.js';
 import { quoted } from '../../support/text.js';
+import type { SimulatedWiring } from '../audio/sim-capture.js';
 import { onFile, readingFile } from '../files.js';
 import { parseFileDevice, parseSimulated } from '../simulated-lab.js';
 import { deckLinkSource } from './decklink-source.js';
+import type { Fields } from './modes.js';
 import { probeFile } from './probe.js';
-import { simSource, type SimulatedWiring } from './sim-source.js';
+import { simSource } from './sim-source.js';
 import { words, type Source, type VideoRequest } from './video-device.js';
+
+/** By ffprobe's names. */
+const FIELD_ORDERS: Record<string, Fields> = { tt: 'tff', tb: 'tff', bb: 'bff', bt: 'bff' };
 
 export async function sourceFor(request: VideoRequest, wiring: SimulatedWiring): Promise<Source> {
   const { device } = request;
@@ -65,7 +70,7 @@ async function fileSource(path: string, { channelCount }: VideoRequest): Promise
     picture: words(`filesrc location=/dev/fd/4 ! decodebin name=file ${paced('video')}`),
     sound: channelCount === 0 || sounds.length === 0 ? undefined : words(paced('audio')),
     descriptors: [descriptor],
-    fields: ({ tt: 'tff', tb: 'tff', bb: 'bff', bt: 'bff' } as const)[picture.field_order as 'tt'],
+    fields: FIELD_ORDERS[picture.field_order ?? ''],
     explain: (complaints) =>
       /missing a plug-in|no suitable plugins|not-linked/.test(complaints)
         ? new SiempreError(`GStreamer cannot decode ${path}.`, 'Install gstreamer1.0-libav.')
