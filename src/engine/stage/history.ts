@@ -90,7 +90,7 @@ export class History {
         const timecode = this.timecodeOf(row);
         if (!timecode || Number.isNaN(timecode.seconds)) continue;
         if (isLast ? row + 1 < this.end : ticks.at(-1)?.step === step) continue;
-        const seconds = timecode.seconds + (isLast ? 0 : Math.max(0, (first + step) * length - time));
+        const seconds = timecode.seconds + (isLast ? 0 : (first + step) * length - time);
         ticks.push({ step, timecode: labelAt(seconds, timecode.rate) });
       }
     }

@@ -73,11 +73,11 @@ export function paintLevels(meters: readonly Meter[], { width, height }: Size): 
         ? [['!', CLIP]]
         : ['  ', ['CLIP', CLIP]]
       : [reading];
-    return [`${shortName(meter.name, nameWidth)} `, ...bar(meter, barWidth), ...value, ' '];
+    return [`${shortName(meter.name, nameWidth)} `, ...bar(meter, barWidth), ...value];
   };
   const lines = Array.from({ length: rows }, (_, row) =>
-    Array.from({ length: columns }, (_, index) => meters[index * rows + row]).flatMap((meter) =>
-      meter ? paintMeter(meter) : [],
+    Array.from({ length: columns }, (_, index) => meters[index * rows + row]).flatMap((meter, index) =>
+      meter ? [index > 0 ? ' ' : '', ...paintMeter(meter)] : [],
     ),
   );
   const hidden = meters.slice(rows * columns);
@@ -86,5 +86,15 @@ export function paintLevels(meters: readonly Meter[], { width, height }: Size): 
     return [...lines, [[`${hidden.length} more`, DIM], clipped > 0 ? [`, ${clipped} CLIP`, DANGER] : '']];
   return barWidth < 14
     ? lines
-    : [...lines, [[column(' '.repeat(nameWidth + 1) + scale(barWidth), cell + 1).repeat(columns), DIM]]];
+    : [
+        ...lines,
+        [
+          [
+            column(' '.repeat(nameWidth + 1) + scale(barWidth), cell + 1)
+              .repeat(columns)
+              .trimEnd(),
+            DIM,
+          ],
+        ],
+      ];
 }

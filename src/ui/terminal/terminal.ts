@@ -4,16 +4,15 @@ import type { ReadStream, WriteStream } from 'node:tty';
 import { within } from '../../devices/time.js';
 import type { Size } from '../text.js';
 import { AnswerFilter, ASK_STATUS } from './answers.js';
+import { Receipts } from './receipts.js';
 
 /** The alternate screen, no cursor, no wrapping at the margin, and pastes marked as such. */
 const ENTER = '\x1b[?1049h\x1b[?25l\x1b[?7l\x1b[?2004h';
 const LEAVE = '\x1b[0m\x1b[?2004l\x1b[?7h\x1b[?25h\x1b[?1049l';
-/** Milliseconds after which the question may have been lost, and is asked again. */
-const ASK_AGAIN = 3000;
-/** Milliseconds in which a terminal that answers at all gives its first answer. */
-const FIRST_ANSWER = 250;
 /** Seconds to wait on the way out for an answer, which would otherwise be typed into the shell. */
 const LAST_ANSWER = 2;
+/** The same, from a terminal that has not answered so far. */
+const FIRST_ANSWER = 0.2;
 
 interface Handle {
   setBlocking?(blocking: boolean): void;
@@ -27,14 +26,10 @@ interface Handle {
 export class Terminal extends EventEmitter<{ ready: [] }> {
   /** What was typed, for Ink, which expects a terminal. */
   readonly keys = Object.assign(new PassThrough(), { isTTY: true, setRawMode: noop, ref: noop, unref: noop });
-  /** Seconds that the last frame took to be shown and answered. */
-  lag = 0;
   private unwritten = 0;
   private entered = true;
   private answers = false;
-  /** When each question that is still open was asked. */
-  private asked: number[] = [];
-  private askedAgain = 0;
+  private readonly receipts = new Receipts();
   private typed = false;
   private readonly filter = new AnswerFilter(
     (keys) => {
@@ -54,7 +49,6 @@ export class Terminal extends EventEmitter<{ ready: [] }> {
     (output as WriteStream & { _handle?: Handle })._handle?.setBlocking?.(false);
     input.setRawMode(true).setEncoding('utf8').on('data', this.read);
     process.on('exit', this.restore);
-    this.asked.push(performance.now());
     this.write(ENTER + ASK_STATUS);
   }
 
@@ -62,20 +56,21 @@ export class Terminal extends EventEmitter<{ ready: [] }> {
     return { width: this.output.columns || 80, height: this.output.rows || 24 };
   }
 
-  /** Draws what `frame` gives, unless the last frame is still on its way. A key may put a second one behind it. */
+  /** Seconds by which what the operator sees is late. */
+  get lag(): number {
+    return this.receipts.lag;
+  }
+
+  /** Draws what `frame` gives, unless the last frame is still on its way. */
   draw(frame: () => string): void {
-    const now = performance.now();
     if (this.unwritten > 0 || !this.entered) return;
-    if (this.answers && this.asked.length > Number(this.typed)) {
-      if (now - Math.max(this.asked.at(-1)!, this.askedAgain) < ASK_AGAIN) return;
-      this.askedAgain = now;
-      this.write(ASK_STATUS);
-      return;
-    }
+    const next = this.answers ? this.receipts.next(performance.now(), this.typed) : 'frame';
+    if (next === 'question') this.write(ASK_STATUS);
+    if (next !== 'frame') return;
     const text = frame();
     this.typed = false;
     if (text === '') return;
-    if (this.answers) this.asked.push(now);
+    if (this.answers) this.receipts.sentFrame(performance.now());
     this.write(this.answers ? text + ASK_STATUS : text);
   }
 
@@ -86,13 +81,10 @@ export class Terminal extends EventEmitter<{ ready: [] }> {
 
   /** Gives the terminal back. */
   async leave(hungUp: boolean): Promise<void> {
-    const young = performance.now() - (this.asked[0] ?? 0) < FIRST_ANSWER;
-    const owed = !hungUp && this.asked.length > 0 && (this.answers || young);
     this.restore();
-    const settled = new Promise<void>((resolve) =>
-      this.on('ready', () => this.asked.length === 0 && resolve()),
-    );
-    if (owed) await within(this.answers ? LAST_ANSWER : FIRST_ANSWER / 1000, settled);
+    const owed = (): boolean => !this.answers || this.receipts.open > 0;
+    const settled = new Promise<void>((resolve) => this.on('ready', () => owed() || resolve()));
+    if (!hungUp && owed()) await within(this.answers ? LAST_ANSWER : FIRST_ANSWER, settled);
     this.filter.close();
     this.input.off('data', this.read).setRawMode(false).pause();
   }
@@ -104,8 +96,7 @@ export class Terminal extends EventEmitter<{ ready: [] }> {
   };
 
   private answered(): void {
-    const asked = this.asked.shift();
-    if (this.answers && asked !== undefined) this.lag = (performance.now() - asked) / 1000;
+    this.receipts.answered(performance.now());
     this.answers = true;
     this.emit('ready');
   }
