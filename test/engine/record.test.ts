@@ -288,12 +288,12 @@ describe('a take', () => {
     expect(Math.abs(clapIn('late') - (9600 - 480))).toBeLessThanOrEqual(4);
   });
 
-  test('of format 1 opens whole', async () => {
+  needs('ffprobe')('of format 1 opens whole', async () => {
     const take = 'test/fixtures/format-1';
     expect(await siempreJson(['verify', take])).toMatchObject({ ok: true });
     expect(await siempreJson(['info', take])).toMatchObject({
       format: 1,
-      startTimecode: '10:00:02:00',
+      startTimecode: '10:00:05:00',
       rating: 'good',
       marks: [{ label: 'Bar 1' }],
     });

@@ -33,7 +33,7 @@ export function loopbackCard(folder, channels = 2) {
     PULSE_SERVER: `unix:${socket}`,
     JACK_NO_START_SERVER: '1',
   };
-  const options = { env: { ...process.env, ...env }, stdio: 'ignore' };
+  const options = { env: { ...process.env, ...env }, stdio: ['pipe', 'ignore', 'ignore'] };
   const layout = [`--channels=${channels}`, `--channel-map=${channelMap(channels)}`];
   const running = [];
   const run = (program, args) => running[running.push(spawn(program, args, options)) - 1];
@@ -53,8 +53,8 @@ export function loopbackCard(folder, channels = 2) {
         await setTimeout(20);
       }
     },
-    /** Plays a file of raw interleaved float32 into the card. */
-    play: (path) =>
+    /** Plays raw interleaved float32 into the card: from a file, or else from the returned process's input. */
+    play: (...file) =>
       run('pacat', [
         '--raw',
         '--format=float32le',
@@ -62,7 +62,7 @@ export function loopbackCard(folder, channels = 2) {
         ...layout,
         '--latency-msec=2000',
         `--device=${CARD}`,
-        path,
+        ...file,
       ]),
     async stop() {
       const alive = running.splice(0).filter((child) => child.exitCode === null && child.signalCode === null);

@@ -53,3 +53,8 @@ export async function launchEngine(launch: Launch): Promise<LaunchedEngine> {
     .on('exit', () => link.end(link.crash ?? { problem: 'The engine has quit.', remedy: 'Start it again.' }));
   return link;
 }
+
+/** Runs a session on a thread of its own, without a control socket, until it is sent `quit`. */
+export function startEngine(session: Session): Promise<Link> {
+  return launchEngine({ session, socket: 'none' });
+}

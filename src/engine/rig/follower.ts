@@ -8,8 +8,8 @@ import type { TakeStatus } from '../door/snapshot.js';
 import type { Reporter } from '../journal.js';
 import type { TakeLibrary, TakeSummary } from '../take/library.js';
 import type { Recorder } from '../take/recorder.js';
-import { recoverTake } from '../take/recover.js';
-import { sealInBackground } from '../take/seal.js';
+import { recoverSaying } from '../take/recover.js';
+
 import type { Take } from '../take/take.js';
 import { placeInTake } from '../take/times.js';
 import type { SessionClock } from '../time/session-clock.js';
@@ -219,7 +219,7 @@ export class Follower {
     const { library, reporter } = this.parts;
     const text = `This PC's engine ended in mid-take. ${name} holds what came before.`;
     try {
-      for (const copy of library.copiesOf(name)) await recoverTake(copy, { text, sealer: sealInBackground });
+      for (const copy of library.copiesOf(name)) await recoverSaying(copy, text);
       reporter.note(`${folder} was recovered.`);
     } catch (error) {
       reporter.alarm('recover', messageOf(error));

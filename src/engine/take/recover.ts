@@ -3,7 +3,7 @@ import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { codeOf, SiempreError } from '../../support/errors.js';
 import { MANIFEST, readManifest, type Manifest } from './manifest.js';
-import { seal } from './seal.js';
+import { sealInBackground } from './seal.js';
 
 /** Milliseconds. A running take rewrites its take.json every second. */
 const QUIET = 5000;
@@ -28,9 +28,14 @@ export function isBeingRecorded(folder: string, { state, recorder }: Manifest): 
 }
 
 /** Finishes a take that was cut off. One that is already finished is left as it is. */
-export async function recoverTake(
+export function recoverTake(folder: string): Promise<{ take: Manifest; recovered: boolean }> {
+  return recoverSaying(folder, RECOVERED);
+}
+
+/** `text` is what its take.json will say of it. */
+export async function recoverSaying(
   folder: string,
-  { text = RECOVERED, sealer = seal } = {},
+  text: string,
 ): Promise<{ take: Manifest; recovered: boolean }> {
   const take = readManifest(folder);
   if (take.state !== 'recording') return { take, recovered: false };
@@ -46,7 +51,11 @@ export async function recoverTake(
     timecode: take.endTimecode,
   };
   return {
-    take: await sealer(folder, { ...take, state: 'recovered', faults: [...take.faults, fault] }, true),
+    take: await sealInBackground(
+      folder,
+      { ...take, state: 'recovered', faults: [...take.faults, fault] },
+      true,
+    ),
     recovered: true,
   };
 }

@@ -1,0 +1,87 @@
+// Records eight hours through midnight and past 4 GiB, with the real engine on a clock that runs as fast as it can.
+import { execFileSync } from 'node:child_process';
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
+import { Engine } from '../dist/engine/engine.js';
+import { defineSession, readManifest, verifyTake } from '../dist/index.js';
+import { report, scratch } from './support.js';
+
+const HOURS = Number(process.argv[2] ?? 8);
+const [RATE, FRAME_BYTES, DRIFT_PPM] = [48_000, 4, 80];
+
+let now = 1000;
+const intervals = new Set();
+process.hrtime = () => [Math.floor(now), (now % 1) * 1e9];
+globalThis.setInterval = (callback, milliseconds) => {
+  const interval = { callback, period: milliseconds / 1000, due: now };
+  return intervals.add(interval) && interval;
+};
+globalThis.clearInterval = (interval) => intervals.delete(interval);
+
+function pass(seconds) {
+  for (const end = now + seconds; now < end;) {
+    now += 0.05;
+    for (const interval of intervals)
+      if (now >= interval.due) (interval.callback(), (interval.due += interval.period));
+  }
+}
+
+const session = defineSession(
+  {
+    name: 'night',
+    timecode: { fps: '29.97df', start: '19:59:55;00', output: { device: 'sim', rate: 8000 } },
+    audio: [
+      { name: 'desk', device: `sim:+${DRIFT_PPM}ppm`, format: 'pcm16', tracks: ['Violin', 'LTC'], ltc: 2 },
+    ],
+  },
+  scratch(),
+);
+const engine = await Engine.start(session);
+const snapshot = () => engine.request({ type: 'snapshot' });
+pass(5.5);
+const until = `${String((20 + HOURS) % 24).padStart(2, '0')}:00:00;00`;
+const { folder } = await engine.request({ type: 'record', at: '20:00:00;00', until });
+const desk = join(folder, 'desk.wav');
+
+const megabytes = [];
+for (let second = 0, take; (take = (await snapshot()).take); second++) {
+  // The clock waits for the disk, which would otherwise seem to stall.
+  while ((statSync(desk, { throwIfNoEntry: false })?.size ?? 0) < (take.seconds - 0.5) * RATE * FRAME_BYTES)
+    await setTimeout(1);
+  if (second % 1800 === 900) megabytes.push((globalThis.gc(), process.memoryUsage().rss / 1e6));
+  pass(1);
+}
+await engine.request({ type: 'quit' });
+
+const { startTimecode, endTimecode, files, faults } = readManifest(folder);
+const { damage } = await verifyTake(folder);
+const probed = Number(
+  execFileSync('ffprobe', ['-v', 'error', '-show_entries', 'stream=duration_ts', '-of', 'csv=p=0', desk]),
+);
+const expected = ((HOURS * 107_892 * 1001) / 30_000) * RATE * (1 + DRIFT_PPM / 1e6);
+report(
+  'take',
+  `${startTimecode} to ${endTimecode}, ${(files[0].bytes / 2 ** 30).toFixed(2)} GiB`,
+  `to ${until}`,
+  endTimecode === until,
+);
+report(
+  "ffprobe's length less the true one",
+  `${(probed - expected).toFixed(1)} samples`,
+  'within 1',
+  Math.abs(probed - expected) <= 1,
+);
+report('drift measured', `${((files[0].measuredRate / RATE - 1) * 1e6).toFixed(3)} ppm of ${DRIFT_PPM}`);
+report(
+  'faults and damage',
+  `${faults.length} and ${damage.length} ${damage.join(' ')}`,
+  'none',
+  faults.length + damage.length === 0,
+);
+report(
+  'memory, first and last hour',
+  `${megabytes[0].toFixed(0)} and ${megabytes.at(-1).toFixed(0)} MB`,
+  'flat',
+  megabytes.at(-1) < 1.2 * megabytes[0],
+);
