@@ -38,11 +38,8 @@ test('writes a row for each frame, which plain arithmetic on the file confirms',
 
   const rows = rowsOf(out);
   expect(rows).toHaveLength(600);
-  const stored = readFileSync(file, 'utf8')
-    .split('\n')
-    [5 + 220].split('\t')
-    .slice(0, 3 * 17)
-    .map(Number);
+  const lines = readFileSync(file, 'utf8').split('\n');
+  const stored = lines[5 + 220].split('\t', 3 * 17).map(Number);
   const axes = [0, 1, 2].map((axis) => stored.filter((_, at) => at % 3 === axis));
   const volume = axes.reduce(
     (product, values) => (product * (Math.max(...values) - Math.min(...values))) / 1000,

@@ -37,7 +37,7 @@ export class Camera {
     const named = Object.entries(VIEWS).find(
       ([, { yaw, pitch }]) => yaw === this.yaw && pitch === this.pitch,
     );
-    return named && named[0] !== 'angled' ? named[0] : `${this.yaw}° ${this.pitch}°`;
+    return named?.[0] ?? 'angled';
   }
 
   orbit(yaw: number, pitch: number): void {

@@ -39,7 +39,12 @@ export function paintEnsemble(scene: SceneView, measures: MeasuresView, { width,
   const named = (name: string): Line => [
     [column(name, nameWidth), performerStyle(performers.findIndex((one) => one.name === name))],
   ];
-  const columns = COLUMNS.slice(0, Math.floor((width - nameWidth) / CELL));
+  // Someone who plays alone has no ear to turn to, unless a marker or the session gives one.
+  const hasEar = performers.length > 1 || scene.ear !== null;
+  const columns = COLUMNS.filter(({ measure }) => hasEar || !measure.startsWith('ear')).slice(
+    0,
+    Math.floor((width - nameWidth) / CELL),
+  );
   const cells = (cell: (one: (typeof COLUMNS)[number]) => string): string =>
     columns.map((one) => column(cell(one), CELL, 'right')).join('');
 
@@ -64,7 +69,7 @@ export function paintEnsemble(scene: SceneView, measures: MeasuresView, { width,
     faults
       .flatMap((fault) => wrapped(fault, width).map((line): Line => [[line, WARNING]]))
       .slice(0, height / 3),
-    performers.length > 0 ? people : [[['No marker has a label.', DIM] as const]],
+    performers.length > 0 ? people : [[['No labelled markers.', DIM] as const]],
     performers.length >= 3 ? [polygon] : [],
     measures.leads.length > 0 ? leads : [],
   ].filter((section) => section.length > 0);

@@ -12,6 +12,8 @@ import { LEAST_PICTURE, StagePicture } from '../panels/stage-picture.js';
 import { paintVideo } from '../panels/video.js';
 import type { Screen } from '../screen.js';
 
+/** Rows, with its frame, that the levels leave to the panel under them. */
+const LEAST_VIDEO = 7;
 /** Milliseconds between video previews. */
 const PREVIEW_EVERY = 500;
 
@@ -24,9 +26,13 @@ export function recordScreen(): Screen {
     snapshot.inputs.filter((input) => input.kind === kind);
   const meters = ({ snapshot }: ConsoleModel) => snapshot.inputs.flatMap((input) => input.meters ?? []);
   const hasMotion = (model: ConsoleModel): boolean => ofKind(model, 'mocap').length > 0;
-  /** With its scale and its frame, or as many rows as leave room below. */
-  const levelRows = (model: ConsoleModel): number =>
-    meters(model).length === 0 ? 0 : Math.min(meters(model).length + 3, Math.floor(bodyHeight(model) / 2));
+  /** A row for each meter, with the scale and the frame, or else half of the room. */
+  const levelRows = (model: ConsoleModel): number => {
+    const [count, room] = [meters(model).length, bodyHeight(model)];
+    return count === 0 ? 0 : count + 3 <= room - LEAST_VIDEO ? count + 3 : Math.floor(room / 2);
+  };
+  const channels = (model: ConsoleModel): number =>
+    ofKind(model, 'sensor').reduce((sum, { sensor }) => sum + (sensor?.channels.length ?? 0), 0);
   const hasPicture = (model: ConsoleModel): boolean =>
     hasMotion(model) &&
     ofKind(model, 'video').length === 0 &&
@@ -36,7 +42,8 @@ export function recordScreen(): Screen {
     key: '1',
     title: 'Record',
     bindings: cursor.bindings.map((binding) => ({ ...binding, hint: undefined })),
-    shape: (model) => `${meters(model).length} ${model.snapshot.inputs.map(({ kind }) => kind).join()}`,
+    shape: (model) =>
+      `${meters(model).length} ${channels(model)} ${model.snapshot.inputs.map(({ kind }) => kind).join()}`,
     query(model) {
       const preview = performance.now() - previewAsked >= PREVIEW_EVERY;
       if (preview) previewAsked = performance.now();
@@ -58,6 +65,7 @@ export function recordScreen(): Screen {
         2 * inputs.length + 2 + 5 * below <= room ? 2 * inputs.length : inputs.length,
         room - 2 - 3 * below,
       );
+      const sensorRows = Math.max(3, Math.min(channels(model) + 2, Math.floor((room - inputRows - 2) / 2)));
       const withPreview = (input: InputStatus): InputStatus =>
         input.video
           ? { ...input, video: { ...input.video, preview: previews.get(input.name)?.video?.preview } }
@@ -93,7 +101,11 @@ export function recordScreen(): Screen {
               paint={(size) => paintInputs(model.snapshot.inputs, size)}
             />
             {sensors && (
-              <Panel title="Sensors" paint={(size) => paintSensors(ofKind(model, 'sensor'), size)} />
+              <Panel
+                title="Sensors"
+                height={hasMotion(model) ? sensorRows : undefined}
+                paint={(size) => paintSensors(ofKind(model, 'sensor'), size)}
+              />
             )}
             {hasMotion(model) && (
               <Panel
