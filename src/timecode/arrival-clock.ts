@@ -24,6 +24,8 @@ const BUCKETS_FOR_LATENESS = 4;
  * so the line runs under the promptest arrivals and not through their mean.
  */
 export class ArrivalClock {
+  /** Seconds by which arrivals have come before the line and moved it, in all: the mark of a backlog that cleared. */
+  gained = 0;
   private readonly countRate: number;
   private readonly rateError: number;
   private readonly jitter: number;
@@ -42,6 +44,7 @@ export class ArrivalClock {
     const x = counter / this.countRate;
     const arrival = { x, delay: time - x };
     const last = this.promptest.at(-1);
+    if (last) this.gained += Math.max(0, -this.above(arrival));
     if (!last || x >= this.bucketEnd) {
       if (this.promptest.push(arrival) > MOST_BUCKETS) this.promptest.shift();
       this.bucketEnd = x + BUCKET_SECONDS;

@@ -26,11 +26,17 @@ export interface StreamClockOptions extends ArrivalOptions {
   readonly reporter: Reporter;
 }
 
+/** A stream whose rate may be off by this share has no crystal. */
+const NO_CRYSTAL = 0.005;
+
 /** All in seconds. */
 const BY_ARRIVAL: Precision = { noise: 2e-3, tolerance: 0.03, knotSpan: 5 };
 /** For a clock that is no crystal. The arrival fit has smoothed it, so the map may take its slope as it comes. */
 const BY_LOOSE_ARRIVAL: Precision = { noise: 10e-6, tolerance: 0.03, knotSpan: 1 };
 const FOLLOW_EVERY = 0.1;
+/** By which arrivals gain on their line before it is a backlog and not jitter, and before it is worth a fault. */
+const BACKLOG = 0.02;
+const NOTABLE = 0.1;
 /** Of the stream without timecode before its lock is gone: several frames. */
 const DROPOUT = 0.25;
 /** Without any data before its lock is gone. */
@@ -57,7 +63,11 @@ export class StreamClock implements TimeSource, Timebase {
   lastHeard: number | undefined;
   /** The counter since which its own timecode has come without a dropout. */
   runningSince: number | undefined;
+  steady = false;
   private first = Infinity;
+  /** Where the arrivals last gained clearly on their line. */
+  private calm = { from: -Infinity, gained: 0 };
+  private gainedAtJump: number | undefined;
   private arrivedAt = -Infinity;
   private heardAt = -Infinity;
   private halted = false;
@@ -74,16 +84,15 @@ export class StreamClock implements TimeSource, Timebase {
     this.arrivedAt = time;
     this.latest = counter;
     this.first = Math.min(this.first, counter);
+    // A device that starts with a backlog is not steady until that has cleared.
+    if (this.arrival.gained - this.calm.gained > BACKLOG)
+      this.calm = { from: counter, gained: this.arrival.gained };
+    this.steady ||= this.since(Math.max(this.first, this.calm.from)) >= STEADY_AFTER;
     if (!fallback || !this.steady || this.since(this.observed) < FOLLOW_EVERY) return;
     if (carriesTimecode && (this.since(this.first) < PATIENCE || this.hearing)) return;
     const instant = this.arrival.timeAt(counter);
     const reading = fallback.lock(instant) === 'locked' ? fallback.at(instant) : undefined;
-    if (!reading) return;
-    if ((this.options.rateError ?? 0) < 0.005) this.observe(counter, reading, BY_ARRIVAL);
-    else {
-      const speed = (reading.speed * this.countRate) / this.arrival.measuredRate;
-      this.observe(counter, { ...reading, speed }, BY_LOOSE_ARRIVAL);
-    }
+    if (reading) this.follow(counter, reading);
   }
 
   /** The stream itself said that `counter` lies at this timecode. */
@@ -116,10 +125,6 @@ export class StreamClock implements TimeSource, Timebase {
   /** Whether the stream should carry timecode and none is coming in. */
   get deaf(): boolean {
     return this.options.carriesTimecode && !(this.since(this.heardAt) < DROPOUT);
-  }
-
-  get steady(): boolean {
-    return this.since(this.first) >= STEADY_AFTER;
   }
 
   elapsedAt(time: number): number | undefined {
@@ -171,6 +176,29 @@ export class StreamClock implements TimeSource, Timebase {
       driftPpm: driftPpm === undefined ? null : rounded(driftPpm, 1),
       lost: this.gaps.total,
     };
+  }
+
+  private follow(counter: number, reading: Reading): void {
+    const { arrival, options } = this;
+    const loose = (options.rateError ?? 0) >= NO_CRYSTAL;
+    const speed = loose ? (reading.speed * this.countRate) / arrival.measuredRate : reading.speed;
+    const observe = (): number | undefined =>
+      this.observe(counter, { ...reading, speed }, loose ? BY_LOOSE_ARRIVAL : BY_ARRIVAL);
+    const jump = observe();
+    this.gainedAtJump ??= arrival.gained;
+    if (jump === undefined) return;
+    const cleared = arrival.gained - this.gainedAtJump;
+    this.gainedAtJump = arrival.gained;
+    if (jump > 0 || -jump > cleared + BACKLOG) return;
+    // The timecode did not jump. The data had been late, so the map was wrong all along and starts anew.
+    this.map = undefined;
+    observe();
+    if (-jump > NOTABLE) {
+      options.reporter.fault(
+        'backlog',
+        `Its data had been coming ${rounded(-jump, 2)} s late, so its times before this may be as much off. Close other programs on this PC.`,
+      );
+    }
   }
 
   private observe(
