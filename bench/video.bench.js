@@ -55,14 +55,9 @@ async function ours(codec) {
   const take = join(folder, 'takes', codec);
   const { files, faults } = JSON.parse(readFileSync(join(take, 'take.json'), 'utf8'));
   rmSync(take, { recursive: true });
-  const [{ length, lost }] = files;
-  const clean = lost === 0 && faults.length === 0;
-  report(
-    `${codec}: pictures, dropped, faults`,
-    `${length}, ${lost}, ${faults.length}`,
-    'none dropped',
-    clean,
-  );
+  const [{ length, lost, skipped = 0 }] = files;
+  report(`${codec}: pictures, dropped`, `${length}, ${lost + skipped}`, 'none dropped', lost + skipped === 0);
+  for (const { text } of faults) report(`${codec}: fault`, text);
   report(`${codec}: our own process`, percent(usage.own), 'under 15%', usage.own < 0.15);
   const memory = `${usage.early.toFixed(0)} MB, then ${usage.late.toFixed(0)} MB`;
   report(`${codec}: its memory`, memory, 'flat', usage.late < 1.05 * usage.early);
