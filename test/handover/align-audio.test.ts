@@ -157,6 +157,22 @@ test.each([3600, -3])(
   },
 );
 
+test('an input whose clock alone steps follows its timecode, also across a jump that all heard', async () => {
+  const { at, out } = room();
+  const after = { start: TEN + 3605, room: TEN + 5, seconds: 2 };
+  const steady = [{ start: TEN, seconds: 5 }, after];
+  const lateAtFirst = [{ start: TEN, room: TEN - 1, seconds: 2 }, { start: TEN + 1, seconds: 4 }, after];
+  const streams = [wav('desk.wav', [LOW], { runs: steady }), wav('late.wav', [LOW], { runs: lateAtFirst })];
+  const done = await align([await makeTake(at('take'), streams)], { out });
+  expect(done.duration).toBe(7);
+  expect(done.warnings.join()).toMatch(/late.wav: 1000.0 ms came twice/);
+  expect(manifestOf(out).faults.map(({ text }) => /moved by (\S+)/.exec(text)?.[1])).toEqual([
+    '-3600.000',
+    '-3600.000',
+    undefined,
+  ]);
+});
+
 test('a recorder that lost samples gets a gap, and one that was paused gives the part that fits', async () => {
   const { at, out } = room();
   const spliced = (name, ...parts) =>

@@ -112,6 +112,8 @@ export function takeAccount(
     faults.push(...take.manifest.faults.map((fault) => ({ ...moved(fault), source: prefix + fault.source })));
   }
   all.forEach(({ breaks }, index) => {
+    // A sensor's channels share their breaks.
+    if (namings[index - 1]?.input === namings[index]!.input) return;
     for (const { at, text } of breaks) {
       const place = when(at - span.from) ?? { seconds: null, timecode: null };
       faults.push({ source: namings[index]!.input, kind: 'jump', text, ...place });

@@ -8,7 +8,7 @@ import type { Job } from './job.js';
 import { pathOf, type Source } from './source.js';
 import { JUMP, moved, stretchesOf, type Piece, type Stretch } from './stretches.js';
 
-/** Seconds. A loose file that alone skips ahead by less has dropped out; by more, it holds another recording. */
+/** Seconds. An input that alone skips by less has dropped out; by more, it has gone on to other timecode. */
 const LONGEST_DROPOUT = 60;
 /** A smaller step between two runs is not worth a word. */
 const NOTABLE_STEP = 0.001;
@@ -70,7 +70,7 @@ function nearest(
 /** The stretch of timecode that all streams share the most of. */
 function sharedStretch(all: readonly Stretch[][], day: number): Stretch {
   const longest = all.flat().sort((a, b) => b.to - b.from - (a.to - a.from));
-  const candidates = [...longest.slice(0, MOST_CANDIDATES * all.length)].map((stretch) => ({
+  const candidates = longest.slice(0, MOST_CANDIDATES * all.length).map((stretch) => ({
     stretch,
     shared: Math.min(...all.map((stretches) => nearest(stretches, stretch, day).overlap)),
   }));
@@ -98,16 +98,34 @@ function stepsIn(pieces: readonly Piece[]): Placed['breaks'] {
 }
 
 /**
- * A take runs on in real time, so a jump in it means that someone moved the timecode: the timeline runs on
- * through it. A loose file may have been paused instead, so there another stream must bear the jump out.
+ * The sizes of the jumps that the timecode itself made, the most finely measured first. One input alone may
+ * have stalled or been paused, so another must bear it out. A take cannot pause, and is believed where
+ * there is no other witness.
  */
+function trueJumps(sources: readonly Source[], jumps: readonly number[][], day: number): number[] {
+  const found = sources.flatMap((source, index) => {
+    const witnesses = jumps.filter((_, other) => {
+      const { timedBy, take, input } = sources[other]!;
+      const isSame =
+        other === index || (take !== undefined && take === source.take && input === source.input);
+      return !isSame && (timedBy === 'clock' || timedBy === 'ltc');
+    });
+    if (source.take && witnesses.length === 0) return jumps[index]!;
+    return jumps[index]!.filter((own) =>
+      witnesses.some((theirs) => theirs.some((jump) => Math.abs(shortest(jump - own, day)) < JUMP)),
+    );
+  });
+  return [0, ...found];
+}
+
+/** The timeline runs on through a jump of the timecode. Where one input alone jumps, its timecode is followed. */
 export function place(sources: readonly Source[], fps: FrameRate, job: Job): Placed[] {
   const day = secondsPerDay(fps);
   const all = sources.map((source) => stretchesOf(source, day));
   const shared = sharedStretch(all, day);
   const anchors = all.map((stretches) => nearest(stretches, shared, day).stretch);
   const jumps = all.map((stretches, index) => stretches.map(({ jumped }) => jumped - anchors[index]!.jumped));
-  const isAlike = (a: number, b: number): boolean => Math.abs(shortest(a - b, day)) < JUMP;
+  const known = trueJumps(sources, jumps, day);
 
   return sources.map((source, index) => {
     const anchor = anchors[index]!;
@@ -115,23 +133,23 @@ export function place(sources: readonly Source[], fps: FrameRate, job: Job): Pla
     const breaks: Placed['breaks'][number][] = [];
     const pieces = all[index]!.flatMap((stretch, at) => {
       const own = jumps[index]![at]!;
-      const isShared = jumps.some(
-        (others, other) => other !== index && others.some((jump) => isAlike(jump, own)),
-      );
-      // Every stream takes the figure of the most finely timed one, so that they stay together.
-      const jump = own + shortest([0, ...jumps.flat()].find((other) => isAlike(other, own))! - own, day);
+      // Every stream takes the same figure for one jump, so that they stay together.
+      const rest = known
+        .map((jump) => shortest(own - jump, day))
+        .reduce((best, next) => (Math.abs(next) < Math.abs(best) && Math.abs(best) >= JUMP ? next : best));
+      const isForward = rest * (at - all[index]!.indexOf(anchor)) > 0;
+      const isFollowed = Math.abs(rest) < (source.take || isForward ? LONGEST_DROPOUT : JUMP);
       const labels = `${labelAt(stretch.from, fps)} to ${labelAt(stretch.to, fps)}`;
-      if (isAlike(own, 0)) return stretch.pieces.map((piece) => moved(piece, days - jump));
-      if (source.take ?? isShared) {
+      if (!isFollowed && !source.take) {
+        job.warn(pathOf(source), `Its timecode jumps, and what it holds from ${labels} is left out.`);
+        return [];
+      }
+      const jump = isFollowed ? own - rest : own;
+      if (Math.abs(shortest(jump, day)) > NOTABLE_STEP) {
         const text = `Timecode jumped. What was recorded as ${labels} is moved by ${signed(-jump, 3)} s to run on.`;
         breaks.push({ at: stretch.from + days - jump, text });
-        return stretch.pieces.map((piece) => moved(piece, days - jump));
       }
-      const isForward = own * (at - all[index]!.indexOf(anchor)) > 0;
-      if (isForward && Math.abs(own) < LONGEST_DROPOUT)
-        return stretch.pieces.map((piece) => moved(piece, days));
-      job.warn(pathOf(source), `Its timecode jumps, and what it holds from ${labels} is left out.`);
-      return [];
+      return stretch.pieces.map((piece) => moved(piece, days - jump));
     });
     const kept = withoutOverlap(pieces);
     return {

@@ -12,14 +12,15 @@ import { BY_ARRIVAL, type Findings } from './findings.js';
 /** Seconds by which a stamp is moved so that it names the frame that the take was asked for. */
 const NAMING = 20e-6;
 
-export async function checkContents(path: string, findings: Findings): Promise<void> {
+/** `hasSteps` says that its clock file has more than one run. */
+export async function checkContents(path: string, hasSteps: boolean, findings: Findings): Promise<void> {
   const { kind, length } = findings.file;
   if (kind === 'clock' || (kind === 'extra' && length === undefined)) return;
   // A crash can come before a file's first frame, and then there is nothing to open.
   if (length === 0 && findings.interrupted) return;
   if (kind === 'video') await checkVideo(path, findings);
   else if (extname(path).toLowerCase() === '.wav') checkWav(path, findings);
-  else checkMotion(path, findings);
+  else checkMotion(path, hasSteps, findings);
 }
 
 function checkWav(path: string, findings: Findings): void {
@@ -50,7 +51,7 @@ async function checkVideo(path: string, findings: Findings): Promise<void> {
   findings.compareStart('its timecode track', start, 0.5 / rate);
 }
 
-function checkMotion(path: string, findings: Findings): void {
+function checkMotion(path: string, hasSteps: boolean, findings: Findings): void {
   const { stamp, upset } = findings;
   readingMotionFile(path, { fps: stamp?.rate, rate: findings.file.rate }, (file) => {
     const frames = file.countFrames();
@@ -59,6 +60,7 @@ function checkMotion(path: string, findings: Findings): void {
     if (frames === 0 || !stamp) return;
     file.read(frames - 1);
     const tolerance = framesToSeconds(1, stamp.rate) + 1 / file.layout.rate + BY_ARRIVAL;
-    findings.compareStart('its SMPTE column', file.timecode?.start, tolerance, upset);
+    // The reader follows the column's longest steady part, which need not be its first.
+    findings.compareStart('its SMPTE column', file.timecode?.start, tolerance, upset || hasSteps);
   });
 }

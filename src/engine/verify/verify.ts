@@ -108,10 +108,10 @@ async function checkFile(
       findings.add('only its checksum was checked. Install ffmpeg for the rest.', true);
       return undefined;
     }
-    await checkContents(path, findings);
-    checkLabel(findings);
     // A clock file that is missing is reported under its own name.
     const logged = existsSync(join(folder, file.clock ?? '')) ? loggedRuns(folder, take.files, file) : [];
+    await checkContents(path, logged.length > 1, findings);
+    checkLabel(findings);
     checkClock(logged, findings);
     if (findings.damage.length > 0) return undefined;
     return await checkLtc(path, logged.length > 0 ? logged : stampedRuns(file), findings, onProgress);
