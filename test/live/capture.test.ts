@@ -106,3 +106,15 @@ test.each([
 ])('a wrong section is refused with its remedy: %#', (toml, message) => {
   expect(() => loadSession(sessionFile(toml))).toThrow(message);
 });
+
+test('over OSC too the client waits for a QTM that is not there, and finds it again', async () => {
+  const first = await simulator();
+  const engine = await startEngine(session(first.oscUrl));
+  await engine.until(({ inputs }) => inputs[0].trouble === null);
+  first.child.kill('SIGKILL');
+  expect(alarmOf(await engine.until((snapshot) => alarmOf(snapshot, 'device')), 'device').text).toMatch(
+    'does not answer',
+  );
+  await simulator('--port', first.port);
+  await engine.until(({ inputs }) => inputs[0].trouble === null && inputs[0].lock === 'locked');
+});

@@ -4,7 +4,7 @@ import { Api } from 'qualisys-rt';
 import { expect, onTestFinished, test } from 'vitest';
 import { launch, siempre, startSiempre } from '../support/cli.js';
 import { needs } from '../support/tools.js';
-import { freeUdpPort, motionFile, simulator } from './support.js';
+import { freeUdpPort, motionFile, simulator, textPacket, udpSocket } from './support.js';
 
 async function qualisysClient(port) {
   const api = new Api();
@@ -118,4 +118,15 @@ test('the simulator refuses a port that is taken, with the remedy', async () => 
     code: 1,
     stderr: expect.stringMatching(/another program.*another port/s),
   });
+});
+
+test('the simulator thins its frames, sends them over UDP, and stops at the end when told to play once', async () => {
+  const [{ port }, udp] = await Promise.all([simulator(motionFile(10), '--wait', '--once'), udpSocket()]);
+  const [numbers, api] = [[], await qualisysClient(port)];
+  udp.on('message', (bytes) => numbers.push(bytes.readUInt32LE(16)));
+  await api.takeControl();
+  api.client.write(textPacket(1, `streamframes FrequencyDivisor:4 UDP:${udp.address().port} 3d `));
+  await once(api, 'end');
+  await Promise.all([once(api, 'end'), api.newMeasurement()]);
+  await expect.poll(() => numbers).toEqual([1, 5, 9]);
 });

@@ -1,4 +1,7 @@
 import { expect, test } from 'vitest';
+import { FrameStream } from '../../dist/engine/mocap/stream.js';
+import { StreamClock } from '../../dist/engine/time/stream-clock.js';
+import { QUARTET_LAYOUT, quartetAt } from '../../dist/motion/quartet.js';
 import { chaseRun, sensorRun } from './timing-run.js';
 
 test('LTC follows QTM for ten minutes through 5 ms of jitter and 100 ppm, unbroken and within a quarter frame', async () => {
@@ -64,4 +67,27 @@ test.each([
   expect(run.gaps).toEqual(gaps);
   expect(run.measuredRate).toBeCloseTo(247, 1);
   expect(run.worst).toBeLessThan(0.01);
+});
+
+test('a datagram that is overtaken takes its own row, and one that comes twice takes none', () => {
+  const stream = new FrameStream((countRate) => new StreamClock({ countRate, offset: 0 }), false);
+  const setup = { layout: QUARTET_LAYOUT, boards: [] };
+  for (const [number, time] of [
+    [1, 0],
+    [3, 0.02],
+    [2, 0.021],
+    [4, 0.03],
+    [4, 0.031],
+    [6, 0.05],
+  ])
+    stream.add({ setup, frame: { ...quartetAt(number), number }, time });
+  const rows = [...stream.backlog.between(0, Infinity)];
+  expect(rows.map(({ counter, frame }) => [counter, frame.number])).toEqual([
+    [0, 1],
+    [1, 2],
+    [2, 3],
+    [3, 4],
+    [5, 6],
+  ]);
+  expect(stream.skipped).toBe(1);
 });
