@@ -203,6 +203,7 @@ test.each([
   ['is big-endian', { greeting: Buffer.from('\0\0\0\x0b\0\0\0\x01QT\0') }],
 ])('a port that %s is named as the base port', async (_, settings) => {
   const engine = await startEngine(session((await scriptedQtm(settings)).url));
-  const snapshot = await engine.until(({ inputs }) => inputs[0].trouble === 'not connected');
+  const snapshot = await engine.until((snapshot) => alarmOf(snapshot, 'device'));
+  expect(snapshot.inputs[0].trouble).toBe('not connected');
   expect(alarmOf(snapshot, 'device').text).toMatch(/as on its base port.*plus 1/);
 });

@@ -49,7 +49,7 @@ export async function openQtm(address: QtmAddress, options: QtmOptions): Promise
 /** Keeps a connection to QTM, and makes a new one whenever it is lost. */
 class QtmClient implements Tracker {
   readonly simulated = false;
-  failure: Tracker['failure'];
+  failure: Tracker['failure'] = { trouble: 'connecting' };
   dropped = 0;
   private conversation = new Conversation();
   private version = '';

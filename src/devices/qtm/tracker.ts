@@ -34,8 +34,8 @@ export interface TrackerListener {
 export interface Tracker {
   readonly description: string;
   readonly simulated: boolean;
-  /** Why no frames can come: a few words, then the cause and the remedy. */
-  readonly failure?: { readonly trouble: string; readonly text: string } | undefined;
+  /** Why no frames can come: a few words, then the cause and the remedy once they are known. */
+  readonly failure?: { readonly trouble: string; readonly text?: string } | undefined;
   /** Packets that were malformed, oversized or part of a flood. */
   readonly dropped?: number;
   start(listener: TrackerListener): void;
