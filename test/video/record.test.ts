@@ -113,8 +113,13 @@ withVideo()(
 );
 
 withVideo()('a raw take equals its file picture for picture, with the chosen sound in step', async () => {
-  // Channel 3 counts its own samples, and the sound starts 0.3 s after the pictures.
-  const sound = ['-itsoffset 0.3 -f lavfi -i', 'aevalsrc=0|0.5|(n+14400)/2^20:s=48000', '-c:a pcm_s32le'];
+  // Channel 3 counts its own samples, and starts 0.3 s late.
+  // Its blocks last whole milliseconds, which is all that Matroska can stamp.
+  const sound = [
+    '-itsoffset 0.3 -f lavfi -i',
+    'aevalsrc=0|0.5|(n+14400)/2^20:s=48000:n=960',
+    '-c:a pcm_s32le',
+  ];
   const source = clip([...sound, RAW, '-tag:v UYVY -f matroska'], { name: `a "b" !\\ é.mkv`, seconds: 12 });
   const lab = await startEngine(
     camera({ device: `file:${source}`, codec: 'raw', format: 'pcm32', channels: [3, 2] }),
