@@ -106,6 +106,14 @@ function report(session: Session, take: TakeStatus, { inputs, output }: Snapshot
       'Its files hold what came before; mend the disk.',
     );
   const { stamped, fps, startTimecode, endTimecode, duration, faults, files } = readManifest(folder);
+  const unheard = inputs.filter(
+    (input) => !files.some((file) => file.input === input.name && (file.length ?? 0) > 0),
+  );
+  // A take too short to hold a picture is no failure.
+  if (unheard.length > 0 && faults.length > 0) {
+    tell(`Nothing was recorded from ${unheard.map((input) => input.name).join(', ')}.`);
+    process.exitCode = 1;
+  }
   const heard =
     session.timecode.source === GENERATOR && output
       ? inputs.find(({ ltc }) => typeof ltc?.lagMs === 'number')

@@ -10,8 +10,7 @@ export interface SimulatedLab {
   secondsAt(time: number): number;
 }
 
-/** Someone claps whenever the room's seconds reach a multiple of this. */
-export const CLAP_PERIOD = 5;
+
 
 /** Reads `sim`, or `sim:+80ppm` for a device whose clock runs fast. Undefined for any other device. */
 export function parseSimulated(device: string): { drift: number } | undefined {

@@ -43,8 +43,11 @@ export class ArrivalClock {
   observe(counter: number, time: number): void {
     const x = counter / this.countRate;
     const arrival = { x, delay: time - x };
+    const early = this.promptest.length > 0 ? Math.max(0, -this.above(arrival)) : 0;
+    this.gained += early;
+    // All that came before was part of a backlog, and would tilt the line.
+    if (early > 10 * this.jitter) this.restart();
     const last = this.promptest.at(-1);
-    if (last) this.gained += Math.max(0, -this.above(arrival));
     if (!last || x >= this.bucketEnd) {
       if (this.promptest.push(arrival) > MOST_BUCKETS) this.promptest.shift();
       this.bucketEnd = x + BUCKET_SECONDS;

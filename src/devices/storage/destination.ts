@@ -75,14 +75,6 @@ export class Destination {
     return (this.syncing ??= this.guard(() => this.syncFiles()).finally(() => (this.syncing = undefined)));
   }
 
-  /** For a file that another program writes. */
-  async adopt(file: string): Promise<void> {
-    await this.guard(async () => {
-      if (!this.handles.has(file)) this.handles.set(file, await open(join(this.path, file), 'r'));
-      this.unsynced.add(file);
-    });
-  }
-
   fail(error: unknown): void {
     this.failure ??= fileError(error, 'write', this.path);
     this.queue = [];

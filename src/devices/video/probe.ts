@@ -11,7 +11,8 @@ export interface ProbedStream {
   readonly nb_frames?: string;
   readonly nb_read_packets?: string;
   readonly disposition?: { readonly attached_pic?: number };
-  readonly tags?: { readonly timecode?: string };
+  /** Matroska writes its tags in capitals. */
+readonly tags?: { readonly timecode?: string; readonly TIMECODE?: string };
 }
 
 export interface Probe {
@@ -38,6 +39,6 @@ export async function probeFile(path: string, options: readonly string[] = []): 
   return {
     picture,
     sounds: streams.filter((stream) => stream.codec_type === 'audio'),
-    timecode: [picture, ...streams, format].find((holder) => holder?.tags?.timecode)?.tags?.timecode,
+    timecode: [picture, ...streams, format].map((holder) => holder?.tags?.timecode ?? holder?.tags?.TIMECODE).find(Boolean),
   };
 }

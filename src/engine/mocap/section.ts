@@ -2,30 +2,19 @@ import type { z } from 'zod';
 import { parseEndpoint } from '../../devices/osc/endpoint.js';
 import { parseQtmUrl } from '../../devices/qtm/url.js';
 import { parseFileDevice, parseSimulated } from '../../devices/simulated-lab.js';
-import { messageOf, SiempreError } from '../../support/errors.js';
+import { SiempreError } from '../../support/errors.js';
 import { quoted } from '../../support/text.js';
 import * as field from '../session/fields.js';
-
-/** Keeps the text as it is, once `check` has not thrown. */
-export function checked(text: z.ZodType<string>, check: (value: string) => unknown): z.ZodType<string> {
-  return text.superRefine((value, context) => {
-    try {
-      check(value);
-    } catch (error) {
-      context.addIssue({ code: 'custom', message: `is wrong. ${messageOf(error)}` });
-    }
-  });
-}
 
 export function mocapSection(folder: string) {
   return field
     .section({
       name: field.name,
-      url: checked(
+      url: field.checked(
         field.device(folder),
         (url) => parseSimulated(url) ?? parseFileDevice(url) ?? parseQtmUrl(url),
       ),
-      listen: checked(field.text, parseEndpoint).optional(),
+      listen: field.checked(field.text, parseEndpoint).optional(),
       smpte: field.flag.optional(),
       capture: field.oneOf(['lead', 'follow']).optional(),
       password: field.text.optional(),
@@ -54,6 +43,6 @@ export function parseSendUrl(url: string): ReturnType<typeof parseEndpoint> {
 }
 
 /** Where live or played markers and timecode are sent as OSC. */
-export const sendSection = field.section({ url: checked(field.text, parseSendUrl) });
+export const sendSection = field.section({ url: field.checked(field.text, parseSendUrl) });
 
 export type SendSection = z.output<typeof sendSection>;

@@ -1,7 +1,6 @@
 import { z } from 'zod';
 import { parseEndpoint } from '../../devices/osc/endpoint.js';
 import { parseSimulated } from '../../devices/simulated-lab.js';
-import { checked } from '../mocap/section.js';
 import * as field from '../session/fields.js';
 
 const MOST_ARGUMENTS = 1000;
@@ -12,7 +11,7 @@ const place = field
 const section = field
   .section({
     name: field.name,
-    listen: checked(field.text, (listen) => parseSimulated(listen) ?? parseEndpoint(listen)),
+    listen: field.checked(field.text, (listen) => parseSimulated(listen) ?? parseEndpoint(listen)),
     address: field.text.regex(/^\//, 'must start with a slash.').optional(),
     // Disks that ignore letter case would give two channels one file.
     channels: field

@@ -7,6 +7,9 @@ const STREAM_KINDS: readonly TakeFile['kind'][] = ['audio', 'video', 'motion', '
 /** Seconds between a take's start and its files' past which the files are believed: the timecode jumped. */
 const AGREEMENT = 0.1;
 
+/** A take that was stopped at a frame's start holds whole samples, and so may end this many seconds short of it. */
+const END_SLACK = 1e-4;
+
 /** The files that hold an input's samples or frames, the most finely timed kind first. */
 export function streamsOf(take: Manifest): TakeFile[] {
   return STREAM_KINDS.flatMap((kind) => take.files.filter((file) => file.kind === kind));
@@ -40,7 +43,7 @@ export function withTimesFromFiles(take: Manifest): Manifest {
     return secondsOf(file) + (late > AGREEMENT && late < duration ? late : 0);
   };
   if (streams.length > 0) duration = rounded(Math.max(...streams.map(endOf)), 6);
-  const times = { startTimecode: labelAt(start, rate), endTimecode: labelAt(start + duration, rate) };
+  const times = { startTimecode: labelAt(start, rate), endTimecode: labelAt(start + duration + END_SLACK, rate) };
   return { ...take, stamped: true, fps, startSeconds, duration, ...times };
 }
 
