@@ -10,8 +10,6 @@ export interface SimulatedLab {
   secondsAt(time: number): number;
 }
 
-
-
 /** Reads `sim`, or `sim:+80ppm` for a device whose clock runs fast. Undefined for any other device. */
 export function parseSimulated(device: string): { drift: number } | undefined {
   const match = /^sim(?::([+-]?\d{1,3}(?:\.\d+)?)ppm)?$/.exec(device);

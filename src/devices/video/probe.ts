@@ -12,7 +12,7 @@ export interface ProbedStream {
   readonly nb_read_packets?: string;
   readonly disposition?: { readonly attached_pic?: number };
   /** Matroska writes its tags in capitals. */
-readonly tags?: { readonly timecode?: string; readonly TIMECODE?: string };
+  readonly tags?: { readonly timecode?: string; readonly TIMECODE?: string };
 }
 
 export interface Probe {
@@ -39,6 +39,8 @@ export async function probeFile(path: string, options: readonly string[] = []): 
   return {
     picture,
     sounds: streams.filter((stream) => stream.codec_type === 'audio'),
-    timecode: [picture, ...streams, format].map((holder) => holder?.tags?.timecode ?? holder?.tags?.TIMECODE).find(Boolean),
+    timecode: [picture, ...streams, format]
+      .map((holder) => holder?.tags?.timecode ?? holder?.tags?.TIMECODE)
+      .find(Boolean),
   };
 }

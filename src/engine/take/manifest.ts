@@ -59,6 +59,8 @@ const manifest = z.looseObject({
   startSeconds: z.number().nullable(),
   startTimecode: z.string().nullable(),
   endTimecode: z.string().nullable(),
+  /** Where it was told to stop, in real seconds since 00:00:00:00. */
+  stopSeconds: z.number().optional(),
   duration: z.number(),
   rating: z.enum(['good', 'bad']).nullable(),
   marks: z.array(

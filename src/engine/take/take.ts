@@ -252,6 +252,7 @@ export class Take implements TakeWindow {
       startSeconds: rate && seconds !== undefined ? rounded(wrap(seconds, secondsPerDay(rate)), 9) : null,
       startTimecode: null,
       endTimecode: null,
+      stopSeconds: this.end?.seconds,
       duration: rounded(this.elapsed, 3),
       rating: this.rating,
       marks: this.marks,

@@ -7,7 +7,7 @@ const STREAM_KINDS: readonly TakeFile['kind'][] = ['audio', 'video', 'motion', '
 /** Seconds between a take's start and its files' past which the files are believed: the timecode jumped. */
 const AGREEMENT = 0.1;
 
-/** A take that was stopped at a frame's start holds whole samples, and so may end this many seconds short of it. */
+/** A take holds whole samples, so one that ends with a frame may be this many seconds short of it. */
 const END_SLACK = 1e-4;
 
 /** The files that hold an input's samples or frames, the most finely timed kind first. */
@@ -25,11 +25,11 @@ export function withTimesFromFiles(take: Manifest): Manifest {
   const stamped = streams.find(({ startSeconds }) => typeof startSeconds === 'number');
   const fps = stamped?.fps ?? take.fps;
   const measured = stamped?.startSeconds ?? null;
-  let { startSeconds, duration } = take;
+  let { startSeconds } = take;
   if (fps === null || (startSeconds ??= measured) === null) {
     return {
       ...take,
-      duration: rounded(Math.max(streams.length > 0 ? 0 : duration, ...streams.map(secondsOf)), 6),
+      duration: rounded(Math.max(streams.length > 0 ? 0 : take.duration, ...streams.map(secondsOf)), 6),
     };
   }
   const rate = parseFrameRate(fps);
@@ -38,13 +38,18 @@ export function withTimesFromFiles(take: Manifest): Manifest {
   if (leads && Math.abs(shortest(measured - startSeconds, day)) > AGREEMENT) startSeconds = measured;
   const start = startSeconds;
   // An input's later parts follow its first, so the lengths of one kind of file do not simply compare.
-  const endOf = (file: TakeFile): number => {
+  const lateBy = (file: TakeFile): number => {
     const late = shortest((file.startSeconds ?? start) - start, day);
-    return secondsOf(file) + (late > AGREEMENT && late < duration ? late : 0);
+    return late > AGREEMENT && late < take.duration + AGREEMENT ? late : 0;
   };
-  if (streams.length > 0) duration = rounded(Math.max(...streams.map(endOf)), 6);
-  const times = { startTimecode: labelAt(start, rate), endTimecode: labelAt(start + duration + END_SLACK, rate) };
-  return { ...take, stamped: true, fps, startSeconds, duration, ...times };
+  const longest = (lengthOf: (file: TakeFile) => number): number =>
+    streams.length > 0 ? Math.max(...streams.map((file) => lateBy(file) + lengthOf(file))) : take.duration;
+  // A card's clock drifts from the timecode by a frame every few minutes.
+  const lasted = longest((file) => secondsOf({ ...file, rate: file.measuredRate ?? file.rate }));
+  const stop = take.stopSeconds ?? NaN;
+  const end = Math.abs(shortest(stop - start - lasted, day)) < AGREEMENT ? stop : start + lasted + END_SLACK;
+  const times = { startTimecode: labelAt(start, rate), endTimecode: labelAt(end, rate) };
+  return { ...take, stamped: true, fps, startSeconds, duration: rounded(longest(secondsOf), 6), ...times };
 }
 
 /** Where timecode seconds lie in a finished take; nowhere, for what was said of it afterwards. */
