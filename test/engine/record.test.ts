@@ -284,8 +284,9 @@ describe('a take', () => {
       return sharpness.indexOf(sharpness.reduce((a, b) => Math.max(a, b)));
     };
     expect(Math.abs(clapIn('desk') - 9600)).toBeLessThanOrEqual(1);
-    expect(Math.abs(clapIn('prompt') - 9600)).toBeLessThanOrEqual(4);
-    expect(Math.abs(clapIn('late') - (9600 - 480))).toBeLessThanOrEqual(4);
+    // A quarter of a millisecond: so soon after the start, the card's drift is not yet known.
+    expect(Math.abs(clapIn('prompt') - 9600)).toBeLessThanOrEqual(12);
+    expect(Math.abs(clapIn('late') - (9600 - 480))).toBeLessThanOrEqual(12);
   });
 
   needs('ffprobe')('of format 1 opens whole', async () => {

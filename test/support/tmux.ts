@@ -9,7 +9,15 @@ const quote = (word) => `'${String(word).replaceAll("'", `'\\''`)}'`;
 /** A shell in a real terminal, on a tmux server of its own. */
 export function openTerminal({ width = 80, height = 24, env = {} } = {}) {
   const folder = scratch();
-  const environment = { ...process.env, LANG: 'C.UTF-8', LC_ALL: '', PS1: '$ ', TMPDIR: folder, ...env };
+  const environment = {
+    ...process.env,
+    LANG: 'C.UTF-8',
+    LC_ALL: '',
+    NO_COLOR: '',
+    PS1: '$ ',
+    TMPDIR: folder,
+    ...env,
+  };
   const tmux = (...args) =>
     execFileSync('tmux', ['-u', '-f', '/dev/null', '-S', join(folder, 'tmux'), ...args.map(String)], {
       encoding: 'utf8',

@@ -92,7 +92,8 @@ class Member {
       'denied',
       nats.denied && `The server does not let these credentials speak for ${parts.name}. Use this PC's own.`,
     );
-    if (++this.beats % RELAY_EVERY === 0 || parts.recorder.state !== this.toldState) this.relay();
+    if (++this.beats % RELAY_EVERY === 0) this.relay();
+    else if (parts.recorder.state !== this.toldState) this.tellState();
     void this.publishStatus(this.beats % OTHERS_EVERY === 0);
   }
 
@@ -109,7 +110,8 @@ class Member {
     const outcome = await (request.kind === 'order'
       ? this.take(request.order)
       : this.call(request.id, request.command as Command));
-    // Consoles then know the new state by the time that they have the answer.
+    // Consoles and the other PCs then know the new state, even if the link fails right after the answer.
+    if (this.parts.recorder.state !== this.toldState) this.tellState();
     if (request.kind === 'order') await this.publishStatus(false);
     const subject = `reply.${request.console}`;
     if (this.publish(subject, { id: request.id, ...outcome })) return;
@@ -186,6 +188,12 @@ class Member {
       .sort((a, b) => rank(a.order) - rank(b.order))
       .slice(0, ORDERS_IN_A_RELAY)
       .map(({ signed }) => signed);
+  }
+
+  /** Without `has`, which would make every PC that is a moment ahead pass the latest order on. */
+  private tellState(): void {
+    this.toldState = this.parts.recorder.state;
+    this.publish('relay', { state: this.toldState } satisfies Relay);
   }
 
   private relay(orders?: SignedOrder[]): void {
