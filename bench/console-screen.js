@@ -3,7 +3,7 @@
 import { fileURLToPath } from 'node:url';
 
 process.env.NODE_ENV = 'production';
-const { render } = await import('ink');
+const { render } = await import('../dist/ui/ink.js');
 const { createElement } = await import('react');
 const { Stage } = await import('../dist/engine/stage/stage.js');
 const { emptyFrame } = await import('../dist/motion/model.js');

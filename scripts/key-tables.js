@@ -1,5 +1,6 @@
 import { GLOBAL_BINDINGS } from '../dist/ui/bindings.js';
 import { Cursor } from '../dist/ui/cursor.js';
+import { RIG_BINDINGS } from '../dist/ui/rig-bindings.js';
 import { keysOf } from '../dist/ui/screens/help.js';
 import { createScreens } from '../dist/ui/screens/index.js';
 
@@ -10,7 +11,10 @@ export function keyTables() {
   const groups = [
     ['Every screen', GLOBAL_BINDINGS],
     ['Lists', lists],
-    ...createScreens().map(({ title, bindings }) => [title, bindings.filter(isOwn)]),
+    ...createScreens().map(({ title, bindings }) => [
+      title,
+      [...bindings.filter(isOwn), ...(title === 'Rig' ? RIG_BINDINGS : [])],
+    ]),
   ];
   const row = (binding) => `| \`${keysOf(binding).replaceAll(' ', '` `')}\` | ${binding.help} |`;
   return groups

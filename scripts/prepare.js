@@ -17,4 +17,5 @@ if (!existsSync(compiler)) {
   );
 }
 run(compiler);
+run('scripts/bundle-ink.js');
 chmodSync('dist/cli/main.js', 0o755);

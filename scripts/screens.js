@@ -49,7 +49,7 @@ async function takeScreens() {
     return screens;
   } finally {
     process.kill(pid, 'SIGTERM');
-    await sees(/Pane is dead/);
+    while (tmux('display', '-p', '#{pane_dead}').trim() !== '1') await setTimeout(100);
     tmux('kill-server');
     rmSync(folder, { recursive: true });
   }

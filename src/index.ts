@@ -54,16 +54,22 @@ export {
 } from './motion/model.js';
 export { indexAtFrameNumber, indexAtTime, indexAtTimecode, timecodeSecondsAt } from './motion/position.js';
 export {
+  angleBetween,
   barycentre,
   boundingBox,
   boxVolume,
   contraction,
+  direction,
+  distance,
   floorPolygon,
   quantityOfMotion,
   type Box,
   type Point,
   type UpAxis,
 } from './motion/ensemble/geometry.js';
+export { EnsembleMeter, type Measure, type MeterOptions } from './motion/ensemble/meter.js';
+export { Ensemble, type EnsembleSpec } from './motion/ensemble/ensemble.js';
+export { findPerformers, type PerformerSpec } from './motion/ensemble/performers.js';
 export { correlationAt, leadOf, type Lead } from './motion/ensemble/correlation.js';
 export { analyze, type Analysis, type AnalyzeOptions } from './engine/analyze/analyze.js';
 

@@ -1,7 +1,21 @@
 import type { Command } from 'commander';
 import { connect } from '../engine/door/socket-client.js';
-import { leaveOnSignals, requireTerminal } from './host.js';
+import { accessOf } from '../engine/rig/access.js';
+import { loadSession } from '../engine/session/load.js';
+import type { Session } from '../engine/session/schema.js';
+import { leaveOnSignals, requireTerminal, runConsoleOn } from './host.js';
 import { tell } from './output.js';
+
+/** The files may have changed since the engine read them, and that must not keep its console away. */
+function rigOf(sessionFile: string | null): Session['rig'] {
+  try {
+    const rig = sessionFile === null ? undefined : loadSession(sessionFile).rig;
+    if (rig) accessOf(rig);
+    return rig;
+  } catch {
+    return undefined;
+  }
+}
 
 export function register(program: Command): void {
   program
@@ -14,8 +28,13 @@ export function register(program: Command): void {
       try {
         requireTerminal('Without one, use "siempre ctl".');
 
-        const { runConsole } = await import('../ui/run.js');
-        const parting = await runConsole(engine, { attached: true, readOnly }, leaveOnSignals());
+        const { session } = await engine.request({ type: 'snapshot' });
+        const parting = await runConsoleOn(
+          engine,
+          rigOf(session),
+          { attached: true, readOnly },
+          leaveOnSignals(),
+        );
         tell(parting === 'closed' ? 'The engine has ended.' : 'Detached. The engine carries on.');
       } finally {
         engine.detach();

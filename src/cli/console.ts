@@ -23,13 +23,13 @@ export function register(program: Command): void {
       }
       if (program.args.length > 1)
         throw new UsageError('The console takes one session file.', 'Leave out what follows it.');
-      const [{ loadSession }, { launchEngine }, { requireTerminal, showConsole }] = await Promise.all([
+      const [{ loadSession }, { launchForConsole, requireTerminal, showConsole }] = await Promise.all([
         import('../engine/session/load.js'),
-        import('../engine/door/launch.js'),
+
         import('./host.js'),
       ]);
       const session = loadSession(path);
       requireTerminal('Without one, use "siempre record" or "siempre serve".');
-      await showConsole(await launchEngine({ session, socket: 'required' }));
+      await showConsole(await launchForConsole({ session, socket: 'required' }), session);
     });
 }

@@ -3,11 +3,11 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import type { Command } from 'commander';
-import { launchEngine } from '../engine/door/launch.js';
+
 import { loadSession } from '../engine/session/load.js';
 import type { Session } from '../engine/session/schema.js';
 import { SiempreError } from '../support/errors.js';
-import { hasTerminal, showConsole } from './host.js';
+import { hasTerminal, launchForConsole, showConsole } from './host.js';
 import { print } from './output.js';
 
 const SESSION = fileURLToPath(new URL('../../sessions/demo.toml', import.meta.url));
@@ -25,7 +25,7 @@ export function register(program: Command): void {
       const session = { ...loadSession(SESSION), takes, file: undefined };
       try {
         await (hasTerminal()
-          ? showConsole(await launchEngine({ session, socket: 'ifFree' }))
+          ? showConsole(await launchForConsole({ session, socket: 'ifFree' }), session)
           : recordAndVerify(session));
       } finally {
         if (flags.takes === undefined && readdirSync(takes).length === 0) rmdirSync(takes);

@@ -1,10 +1,13 @@
 /** What the commands that hold an engine share: signals, the console, and the log on standard error. */
 import { setTimeout } from 'node:timers/promises';
 import type { Link } from '../engine/door/commands.js';
-import type { LaunchedEngine } from '../engine/door/launch.js';
+import { launchEngine, type Launch, type LaunchedEngine } from '../engine/door/launch.js';
 import type { Snapshot } from '../engine/door/snapshot.js';
+import type { Session } from '../engine/session/schema.js';
 import { SiempreError, UsageError } from '../support/errors.js';
 import { printable } from '../support/text.js';
+import type { ConsoleOptions } from '../ui/model.js';
+import type { Parting } from '../ui/run.js';
 import { tell } from './output.js';
 
 const POLL_MILLISECONDS = 100;
@@ -44,17 +47,33 @@ export function throwIfCrashed({ crash }: LaunchedEngine): void {
     );
 }
 
+/** Runs the console on an engine, with its rig behind the Rig screen if its session has one. */
+export async function runConsoleOn(
+  engine: Link,
+  rig: Session['rig'],
+  options: Omit<ConsoleOptions, 'abilities'>,
+  leave?: AbortSignal,
+): Promise<Parting> {
+  const { runConsole } = await import('../ui/run.js');
+  const desk = rig && (await import('../engine/rig/desk.js')).deskFor(rig, engine);
+  return runConsole(desk ?? engine, { ...options, desk }, leave).finally(() => desk?.rig.close());
+}
+
+/** Starts an engine, while the console's code loads beside it. */
+export async function launchForConsole(launch: Launch): Promise<LaunchedEngine> {
+  return (await Promise.all([launchEngine(launch), import('../ui/run.js')]))[0];
+}
+
 /** Shows the console until the engine quits. If the terminal goes first, an engine that is in use carries on. */
-export async function showConsole(engine: LaunchedEngine, screen?: string): Promise<void> {
+export async function showConsole(engine: LaunchedEngine, { rig }: Session, screen?: string): Promise<void> {
   closeOnSignals(engine);
   try {
-    const { runConsole } = await import('../ui/run.js');
-    await runConsole(engine, { screen });
+    await runConsoleOn(engine, rig, { screen });
   } finally {
     const snapshot = await engine.request({ type: 'snapshot' }).catch(() => undefined);
-    if (snapshot && isNeeded(snapshot) && engine.reachable)
-      tell('The engine carries on. Reach it with "siempre attach".');
-    if (snapshot && !isNeeded(snapshot)) await quit(engine);
+    const needed = snapshot && (isNeeded(snapshot) || rig !== undefined);
+    if (needed && engine.reachable) tell('The engine carries on. Reach it with "siempre attach".');
+    if (needed === false) await quit(engine);
     await engine.closed;
   }
   throwIfCrashed(engine);

@@ -19,6 +19,7 @@ import type { FrameRate } from '../timecode/rate.js';
 import {
   closeOnSignals,
   hasTerminal,
+  launchForConsole,
   quit,
   showConsole,
   statusLine,
@@ -111,13 +112,14 @@ async function play(path: string, flags: PlayFlags): Promise<void> {
     play: { ...order, playing: headless || !flags.paused, chase: flags.chase !== undefined },
     unattended: headless && flags.chase === undefined,
   };
-  const engine = await launchEngine({ session: await sessionFor(path, flags), options, socket: 'none' });
+  const session = await sessionFor(path, flags);
+  const engine = await (headless ? launchEngine : launchForConsole)({ session, options, socket: 'none' });
   const started = monotonic();
   // A card is a little behind the clock, by the time that it took to start.
   const isTimeUp = (): boolean => duration !== undefined && monotonic() - started > duration + leadIn + 0.1;
   if (!headless) {
     const timer = setInterval(() => void (isTimeUp() && quit(engine)), 50);
-    return showConsole(engine, PLAY_SCREEN).finally(() => clearInterval(timer));
+    return showConsole(engine, session, PLAY_SCREEN).finally(() => clearInterval(timer));
   }
   closeOnSignals(engine);
   const isOver = ({ player, inputs }: Snapshot): boolean =>

@@ -19,7 +19,7 @@ export function register(program: Command): void {
         const desk = new RigDesk(rig);
         await runConsole(
           desk,
-          { attached: true, readOnly: flags.readOnly, screen: RIG_SCREEN },
+          { attached: true, readOnly: flags.readOnly, screen: RIG_SCREEN, desk },
           leaveOnSignals(),
         );
         if (rig.running) tell(`The rig goes on with ${rig.running.name}.`);

@@ -2,6 +2,7 @@
 import type { ConsoleModel } from './model.js';
 import type { Binding } from './screen.js';
 import { helpOverlay } from './screens/help.js';
+import { RIG_KEY } from './screens/rig.js';
 
 const recording = ({ snapshot }: ConsoleModel): boolean => snapshot.state === 'recording';
 const inUse = (model: ConsoleModel): boolean => recording(model) || model.snapshot.state === 'armed';
@@ -27,8 +28,12 @@ async function quit(model: ConsoleModel): Promise<void> {
     model.say('Closing…');
     return model.send({ type: 'quit' });
   };
-  model.detached = Boolean(model.options.readOnly) || (Boolean(model.options.attached) && model.silence > 0);
+  const { readOnly, attached, desk } = model.options;
+  model.detached =
+    Boolean(readOnly) || (desk !== undefined && !desk.local) || (Boolean(attached) && model.silence > 0);
   if (model.detached) return;
+  // It is this console's own engine that quits, so that is the one to look at.
+  if (desk?.focus !== undefined) await model.turnTo(undefined, RIG_KEY);
   // A take may have begun since the last snapshot, by the key before this one or from another console.
   if (!inUse(model)) await model.send({ type: 'snapshot' });
   if (!inUse(model)) return leave();
@@ -51,9 +56,8 @@ function showScreen(model: ConsoleModel, key: string): Promise<void> {
   const { screens } = model;
   const step = { tab: 1, 'shift+tab': screens.length - 1 }[key] ?? 0;
   const next = screens[(screens.indexOf(model.screen) + step) % screens.length]!;
-  model.overlay = undefined;
-  model.screen = screens.find((screen) => screen.key === key) ?? next;
-  return model.send({ type: 'snapshot' });
+  const chosen = screens.find((screen) => screen.key === key) ?? next;
+  return model.turnTo(chosen.key === RIG_KEY ? undefined : model.options.desk?.focus, chosen.key);
 }
 
 export const GLOBAL_BINDINGS: readonly Binding[] = [

@@ -1,4 +1,4 @@
-import type { Key } from 'ink';
+import type { Key } from './ink.js';
 
 const NAMED: readonly (readonly [keyof Key, string])[] = [
   ['upArrow', 'up'],

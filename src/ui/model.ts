@@ -1,10 +1,13 @@
 import type { Answers, Command, Door } from '../engine/door/commands.js';
 import type { Snapshot } from '../engine/door/snapshot.js';
+import type { RigDesk } from '../engine/rig/desk.js';
 import { messageOf } from '../support/errors.js';
 import { GLOBAL_BINDINGS } from './bindings.js';
 import { isCharacter } from './keys.js';
+import { RIG_BINDINGS } from './rig-bindings.js';
 import type { Binding, Screen } from './screen.js';
 import { createScreens } from './screens/index.js';
+import { RIG_KEY } from './screens/rig.js';
 import { withoutThePresent } from './silence.js';
 import type { Abilities } from './terminal/abilities.js';
 import type { Size } from './text.js';
@@ -16,6 +19,8 @@ export interface ConsoleOptions {
   readonly readOnly?: boolean;
   /** The digit of the first screen. */
   readonly screen?: string;
+  /** The console's door, where that leads to a rig. */
+  readonly desk?: RigDesk;
 }
 
 export type Question =
@@ -33,7 +38,7 @@ const LONGEST_ANSWER = 1000;
 
 /** The console's state, and what its keys do. It draws nothing and knows no terminal. */
 export class ConsoleModel {
-  readonly screens: readonly Screen[] = createScreens();
+  screens: readonly Screen[] = createScreens();
   screen: Screen;
   /** Shows in place of the screen, such as help. */
   overlay: Screen | undefined;
@@ -78,8 +83,29 @@ export class ConsoleModel {
 
   /** The keys in force, those that come first winning. An overlay has its own, and those that cannot wait. */
   get bindings(): readonly Binding[] {
-    if (!this.overlay) return [...this.screen.bindings, ...GLOBAL_BINDINGS];
-    return [...this.overlay.bindings, ...GLOBAL_BINDINGS.filter(({ urgent }) => urgent)];
+    const { desk } = this.options;
+    const rigWide = desk && (!desk.local || desk.focus !== undefined || this.screen.key === RIG_KEY);
+    const global = GLOBAL_BINDINGS.map(
+      (binding) => (rigWide && RIG_BINDINGS.find(({ keys }) => keys[0] === binding.keys[0])) || binding,
+    );
+    if (!this.overlay) return [...this.screen.bindings, ...global];
+    return [...this.overlay.bindings, ...global.filter(({ urgent }) => urgent)];
+  }
+
+  /** Shows a screen of one PC of the rig, or without `pc` of the console's own engine. */
+  turnTo(pc: string | undefined, key: string): Promise<void> {
+    const { desk } = this.options;
+    if (desk && desk.focus !== pc) {
+      desk.focus = pc;
+      // What the screens remember, such as the log, is another engine's.
+      this.screens = createScreens().map((fresh, index) =>
+        fresh.key === RIG_KEY ? this.screens[index]! : fresh,
+      );
+      [this.source, this.lastRung] = [undefined, 0];
+    }
+    this.overlay = undefined;
+    this.screen = this.screens.find((screen) => screen.key === key) ?? this.screen;
+    return this.send({ type: 'snapshot' });
   }
 
   readonly subscribe = (listener: () => void): (() => void) => {

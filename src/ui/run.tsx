@@ -1,5 +1,5 @@
 import { Writable } from 'node:stream';
-import { render } from 'ink';
+import { render } from './ink.js';
 import type { Link } from '../engine/door/commands.js';
 import { App } from './components/app.js';
 import { ConsoleModel, type ConsoleOptions } from './model.js';

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { GLOBAL_BINDINGS } from '../../dist/ui/bindings.js';
-import { ConsoleModel } from '../../dist/ui/model.js';
-import { createScreens } from '../../dist/ui/screens/index.js';
+import { GLOBAL_BINDINGS } from '../../src/ui/bindings.js';
+import { ConsoleModel } from '../../src/ui/model.js';
+import { createScreens } from '../../src/ui/screens/index.js';
 import { ENTER, ESC, fakeDoor, input, meter, mount, RECORDING, RIGHT } from './mount.js';
 
 const ALARM = {

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
-import { AnswerFilter } from '../../dist/ui/terminal/answers.js';
-import { Receipts } from '../../dist/ui/terminal/receipts.js';
+import { AnswerFilter } from '../../src/ui/terminal/answers.js';
+import { Receipts } from '../../src/ui/terminal/receipts.js';
 import { MAIN } from '../support/cli.js';
 import { scratch } from '../support/scratch.js';
 import { needs } from '../support/tools.js';

@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { emptyFrame } from '../../dist/motion/model.js';
-import { Camera, VIEWS } from '../../dist/ui/draw/camera.js';
-import { Sketch } from '../../dist/ui/draw/sketch.js';
-import { PLAIN, textOf } from '../../dist/ui/text.js';
+import { Camera, VIEWS } from '../../src/ui/draw/camera.js';
+import { Sketch } from '../../src/ui/draw/sketch.js';
+import { PLAIN, textOf } from '../../src/ui/text.js';
 import { END, ENTER, fakeDoor, LEFT, mount, RIGHT } from './mount.js';
 
 const dotsIn = (screen) => screen.match(/[\u2801-\u28ff]/g)?.length ?? 0;

@@ -5,8 +5,8 @@ import { expect, onTestFinished } from 'vitest';
 import { Stage } from '../../dist/engine/stage/stage.js';
 import { QUARTET_LAYOUT, quartetAt } from '../../dist/motion/quartet.js';
 import { DEFAULT_RATE } from '../../dist/timecode/rate.js';
-import { App } from '../../dist/ui/components/app.js';
-import { ConsoleModel } from '../../dist/ui/model.js';
+import { App } from '../../src/ui/components/app.js';
+import { ConsoleModel } from '../../src/ui/model.js';
 
 export const [ENTER, ESC, LEFT, RIGHT, END] = ['\r', '\x1b', '\x1b[D', '\x1b[C', '\x1b[F'];
 export const TAKE = { name: 'lab-007', seconds: 192, marks: 0, stopsAt: null, faults: 0, state: 'recording' };

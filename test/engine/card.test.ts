@@ -1,14 +1,12 @@
 import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished } from 'vitest';
-import { launch, siempre, siempreJson } from '../support/cli.js';
+import { launch, childrenOf, isRunning, siempre, siempreJson } from '../support/cli.js';
 import { manifestOf, sessionFile } from '../support/engine.js';
 import { libltcEncode } from '../support/libltc.js';
 import { scratch } from '../support/scratch.js';
 import { needs } from '../support/tools.js';
 import {
-  childrenOf,
-  isRunning,
   libltcTimeReference,
   ltc,
   noise,

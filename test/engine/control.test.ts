@@ -3,12 +3,12 @@ import { once } from 'node:events';
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { createConnection } from 'node:net';
 import { join } from 'node:path';
-import { describe, expect, onTestFinished, test } from 'vitest';
-import { siempre, siempreJson } from '../support/cli.js';
+import { describe, expect, test } from 'vitest';
+import { childrenOf, isRunning, siempre, siempreJson } from '../support/cli.js';
 import { manifestOf, sessionFile } from '../support/engine.js';
 import { openTerminal } from '../support/tmux.js';
 import { needs } from '../support/tools.js';
-import { childrenOf, isRunning, reach, serve, SIM_DESK } from './support.js';
+import { reach, serve, SIM_DESK } from './support.js';
 
 const ctl = (...words) => siempreJson(['ctl', ...words]);
 const socketPath = () => join(process.env.SIEMPRE_SOCKETS, 'lab.sock');
@@ -88,7 +88,7 @@ describe('the terminal', () => {
     terminal.siempre(sessionFile(SIM_DESK));
     await terminal.sees('LOCKED');
     const [pid] = childrenOf(terminal.tmux('display', '-p', '#{pane_pid}').trim());
-    onTestFinished(() => void (isRunning(pid) && process.kill(pid, 'SIGKILL')));
+
     terminal.press('r');
     await terminal.sees('REC');
     return { terminal, pid, engine: await reach() };

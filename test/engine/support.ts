@@ -122,20 +122,6 @@ export async function serve(toml, { folder = scratch(), name = 'lab', env = {} }
   return { folder, session, ...process, ...(await Promise.race([reach(name), failed])) };
 }
 
-export const childrenOf = (pid) =>
-  execFileSync('pgrep', ['-P', String(pid)], { encoding: 'utf8' })
-    .trim()
-    .split('\n')
-    .map(Number);
-
-export function isRunning(pid) {
-  try {
-    return !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
-  } catch {
-    return false;
-  }
-}
-
 /** The environment that preloads faults.c. */
 export function withFaults(settings) {
   const library = join(scratch(), 'faults.so');

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
-import { MAIN } from './cli.js';
+import { childrenOf, isRunning, MAIN } from './cli.js';
 import { scratch } from './scratch.js';
 
 const quote = (word) => `'${String(word).replaceAll("'", `'\\''`)}'`;
@@ -26,6 +26,7 @@ export function openTerminal({ width = 80, height = 24, env = {} } = {}) {
     });
   tmux('new-session', '-d', '-x', width, '-y', height, '-c', folder, 'bash --norc --noprofile');
   let open = true;
+  const started = [];
   const terminal = {
     folder,
     tmux,
@@ -45,10 +46,15 @@ export function openTerminal({ width = 80, height = 24, env = {} } = {}) {
     },
     resize: (columns, rows) => tmux('resize-window', '-x', columns, '-y', rows),
     hangUp() {
+      if (open) started.push(...childrenOf(tmux('display', '-p', '#{pane_pid}').trim()));
       if (open) tmux('kill-server');
       open = false;
     },
   };
-  onTestFinished(terminal.hangUp);
+  onTestFinished(() => {
+    terminal.hangUp();
+    // An engine in mid-take outlives its terminal, by design.
+    for (const pid of started.filter(isRunning)) process.kill(pid, 'SIGKILL');
+  });
   return terminal;
 }

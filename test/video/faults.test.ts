@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
 import { probeVideo } from '../../dist/engine/video/stored.js';
-import { launch, MAIN, siempre, startSiempre } from '../support/cli.js';
+import { childrenOf, isRunning, launch, MAIN, siempre, startSiempre } from '../support/cli.js';
 import { manifestOf, sessionFile, startEngine } from '../support/engine.js';
 import { libltcDecode } from '../support/libltc.js';
 import { scratch } from '../support/scratch.js';
@@ -9,9 +9,7 @@ import {
   alarmed,
   camera,
   checksumsOf,
-  childrenOf,
   clip,
-  isRunning,
   mediaInfoOf,
   ownChild,
   RAW,

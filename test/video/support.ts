@@ -1,7 +1,8 @@
-import { execFileSync, spawnSync } from 'node:child_process';
+import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
+import { childrenOf, isRunning } from '../support/cli.js';
 import { manifestOf } from '../support/engine.js';
 import { scratch } from '../support/scratch.js';
 import { needs } from '../support/tools.js';
@@ -68,23 +69,10 @@ export const brightnessOf = (path) => [
 
 export const videosOf = (take) => manifestOf(take).files.filter(({ kind }) => kind === 'video');
 
-export function childrenOf(pid, name) {
-  const { stdout } = spawnSync('pgrep', ['-P', String(pid), '-x', name], { encoding: 'utf8' });
-  return stdout.split('\n').filter(Boolean).map(Number);
-}
-
 /** The one running child of that name of an engine in the test's own process. */
 export async function ownChild(name) {
   await expect.poll(() => childrenOf(process.pid, name)).toHaveLength(1);
   return childrenOf(process.pid, name)[0];
-}
-
-export function isRunning(pid) {
-  try {
-    return !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, 'utf8'));
-  } catch {
-    return false;
-  }
 }
 
 /** Starts a take, and waits until its file has pictures. */

@@ -5,7 +5,14 @@ import type { Answers, Command, CommandOf, Link } from '../door/commands.js';
 import type { Snapshot, TakeStatus } from '../door/snapshot.js';
 import { Journal } from '../journal.js';
 import type { TakeSummary } from '../take/library.js';
-import type { Rig } from './rig.js';
+import { accessOf } from './access.js';
+import { Rig } from './rig.js';
+import type { RigSection } from './section.js';
+
+/** For the console of a PC in the rig. It does not wait for the server. */
+export function deskFor(section: RigSection, local: Link): RigDesk {
+  return new RigDesk(new Rig(accessOf(section)), local);
+}
 
 /**
  * The door of a console that sees a rig. It leads to the PC that the operator has opened, else to the

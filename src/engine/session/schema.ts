@@ -90,6 +90,14 @@ function* complaints(session: Keys): Generator<Complaint> {
       names.add(name.toLowerCase());
     }
   }
+  for (const [index, { name }] of session.performer.entries()) {
+    const taken = session.performer.findIndex((other) => other.name === name) < index;
+    if (taken)
+      yield [
+        ['performer', index, 'name'],
+        `${quoted(name)} is in use. Give each performer a name of their own.`,
+      ];
+  }
   if (session.mirror === session.takes)
     yield [['mirror'], 'is the takes folder itself. Name a folder on another disk.'];
 

@@ -1,4 +1,4 @@
-import { Box, useInput } from 'ink';
+import { Box, useInput } from '../ink.js';
 import { useMemo, useSyncExternalStore, type ReactNode } from 'react';
 import { keyNames } from '../keys.js';
 import type { ConsoleModel } from '../model.js';

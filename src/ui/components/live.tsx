@@ -1,4 +1,4 @@
-import { Box, measureElement, Text, type BoxProps, type DOMElement } from 'ink';
+import { Box, measureElement, Text, type BoxProps, type DOMElement } from '../ink.js';
 import {
   createContext,
   useContext,

@@ -1,4 +1,4 @@
-import { Box, type BoxProps } from 'ink';
+import { Box, type BoxProps } from '../ink.js';
 import type { ReactNode } from 'react';
 import type { Paint } from '../terminal/painter.js';
 import { BOLD, type Line, type Size } from '../text.js';

@@ -55,7 +55,8 @@ export function paintAlarm(model: ConsoleModel, { width, height }: Size): Line[]
 
 /** A message's remedy comes last, so a long one gets more rows instead of being cut. */
 export function footerRows({ message, question, size }: ConsoleModel): number {
-  return message && !question ? Math.min(MOST_MESSAGE_ROWS, wrapped(message.text, size.width - 2).length) : 1;
+  const text = question ? question.kind === 'confirm' && `${question.label} y yes` : message?.text;
+  return text ? Math.min(MOST_MESSAGE_ROWS, wrapped(text, size.width - 2).length) : 1;
 }
 
 /** As many rows as there are, the last with all that is left. */
@@ -69,10 +70,14 @@ function inRows(text: string, { width, height }: Size): string[] {
 /** A question, a message, or the keys that are of use now. */
 export function paintFooter(model: ConsoleModel, { width, height }: Size): Line[] {
   const { question, message } = model;
-  if (question?.kind === 'confirm')
+  if (question?.kind === 'confirm') {
+    const rows = inRows(`${question.label} y yes`, { width, height });
+    const last = column((rows.pop() ?? '').replace(/ ?y yes$/, ''), width - 6).trimEnd();
     return [
-      fitted([[[question.label, WARNING], ' ', ['y', ACCENT], ' yes'], [['any other key: no', DIM]]], width),
+      ...rows.map((row): Line => [[row, WARNING]]),
+      fitted([[[last, WARNING], ' ', ['y', ACCENT], ' yes'], [['any other key: no', DIM]]], width),
     ];
+  }
   if (question) {
     const room = Math.max(1, width - question.label.length - 3);
     return [

@@ -1,4 +1,4 @@
-import { Box } from 'ink';
+import { Box } from '../ink.js';
 import type { CommandOf } from '../../engine/door/commands.js';
 import { END_MODES, type PlayerStatus } from '../../engine/door/snapshot.js';
 import type { StageView } from '../../engine/stage/view.js';

@@ -1,4 +1,4 @@
-import { Box } from 'ink';
+import { Box } from '../ink.js';
 import type { InputStatus } from '../../engine/door/snapshot.js';
 import { Panel } from '../components/panel.js';
 import { Cursor } from '../cursor.js';

@@ -1,4 +1,4 @@
-import { Box } from 'ink';
+import { Box } from '../ink.js';
 import { Panel } from '../components/panel.js';
 import { VIEWS, type Camera } from '../draw/camera.js';
 import type { ConsoleModel } from '../model.js';

@@ -4,7 +4,8 @@
  * also keeps changing text out of Ink, which caches every distinct string for ever.
  */
 import { stripVTControlCharacters } from 'node:util';
-import type { DOMElement } from 'ink';
+import type { DOMElement } from '../ink.js';
+import { messageOf } from '../../support/errors.js';
 import type { Line, Size } from '../text.js';
 import type { Abilities } from './abilities.js';
 import { Grid, type Area } from './grid.js';
@@ -58,7 +59,13 @@ export class Painter {
     grid.clear();
     for (const { node, paint, opaque } of this.regions) {
       const area = areaOf(node);
-      if (area.width > 0 && area.height > 0) grid.paint(area, paint(area), opaque);
+      if (area.width <= 0 || area.height <= 0) continue;
+      try {
+        grid.paint(area, paint(area), opaque);
+      } catch (error) {
+        // What another PC sent, or a slip in one panel, must not take the console from its operator.
+        grid.paint(area, [[`This cannot be drawn: ${messageOf(error)}`]], opaque);
+      }
     }
     let output = '';
     for (let row = 0; row < size.height; row++) {

@@ -1,0 +1,97 @@
+/** The keys for a take, as they are where the console stands for the whole rig. */
+import type { CommandOf } from '../engine/door/commands.js';
+import type { Rig, RigOutcome } from '../engine/rig/rig.js';
+import { messageOf } from '../support/errors.js';
+import type { ConsoleModel } from './model.js';
+import type { Binding } from './screen.js';
+
+const rigOf = ({ options }: ConsoleModel): Rig => options.desk!.rig;
+const isRunning = (model: ConsoleModel): boolean => rigOf(model).running?.stopped === false;
+const whileRunning = (model: ConsoleModel): string | false =>
+  isRunning(model) && 'The rig is recording a take.';
+const whileIdle = (model: ConsoleModel): string | false =>
+  !isRunning(model) && 'The rig is not recording a take.';
+
+async function tell(model: ConsoleModel, what: string, order: Promise<RigOutcome>): Promise<void> {
+  try {
+    const { take, timecode, pcs } = await order;
+    const problems = pcs.flatMap(({ problem }) => problem ?? []);
+    const done = `${take ?? ''} ${what}${timecode ? ` at ${timecode}` : ''} on ${pcs.length - problems.length} of ${pcs.length} PCs.`;
+    model.say([done, ...problems].join(' '), problems.length > 0);
+  } catch (error) {
+    model.say(messageOf(error), true);
+  }
+}
+
+function record(model: ConsoleModel, order: Omit<CommandOf<'record'>, 'type'>): void {
+  const rig = rigOf(model);
+  const start = (): Promise<void> => tell(model, 'starts', rig.record(order));
+  const warnings = rig.warnings();
+  if (warnings.length > 0) model.confirm(`${warnings.join(' ')} Record anyway?`, start);
+  else void start();
+}
+
+function stop(model: ConsoleModel, at?: string): Promise<void> {
+  return tell(model, 'stops', rigOf(model).stop({ at }));
+}
+
+/** Each takes the place of the global binding with its key. */
+export const RIG_BINDINGS: readonly Binding[] = [
+  {
+    keys: ['r'],
+    help: 'Record a take on all PCs',
+    hint: 'record all',
+    urgent: true,
+    changes: true,
+    unavailable: whileRunning,
+    run: (model) => record(model, {}),
+  },
+  {
+    keys: ['s'],
+    help: 'Stop the take on all PCs, after y',
+    hint: 'stop all',
+    urgent: true,
+    changes: true,
+    unavailable: whileIdle,
+    run(model) {
+      const rig = rigOf(model);
+      const take = rig.running?.name;
+      model.confirm(`Stop ${take ?? ''} on all PCs?`, () => tell(model, 'stops', rig.stop({ take })));
+    },
+  },
+  {
+    keys: ['m'],
+    help: 'Mark this instant on all PCs',
+    hint: 'mark',
+    urgent: true,
+    changes: true,
+    unavailable: whileIdle,
+    run: (model) => tell(model, 'is marked', rigOf(model).mark()),
+  },
+  {
+    keys: ['n'],
+    help: "Add a note to the rig's take, or to its last one",
+    hint: (model) => isRunning(model) && 'note',
+    changes: true,
+    run: (model) => model.ask('Note', (text) => text && tell(model, 'has the note', rigOf(model).note(text))),
+  },
+  {
+    keys: ['R'],
+    help: 'Record on all PCs under a name',
+    changes: true,
+    unavailable: whileRunning,
+    run: (model) => model.ask('Record as', (take) => take && record(model, { take })),
+  },
+  {
+    keys: ['@'],
+    help: 'Start all PCs at a timecode, or stop them at one',
+    changes: true,
+    run(model) {
+      const running = isRunning(model);
+      model.ask(
+        `${running ? 'Stop' : 'Record'} at (HH:MM:SS:FF)`,
+        (at) => at && (running ? stop(model, at) : record(model, { at })),
+      );
+    },
+  },
+];
