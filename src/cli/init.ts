@@ -43,7 +43,10 @@ async function initSession(path: string, { json }: Flags): Promise<void> {
   tell('Looking for devices, and listening for LTC…');
   const survey = await surveyDevices();
   onFile('write', path, () => writeFileSync(path, draftSession(parse(path).name, survey), { flag: 'wx' }));
-  if (json) return printJson({ session: path, ...survey });
+  if (json) {
+    printJson({ session: path, ...survey });
+    return;
+  }
   const { card, ltc, video } = survey;
   print(card ? `Sound card: ${card.name}` : 'No sound card was found, so the session uses a simulated one.');
   if (card)

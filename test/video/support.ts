@@ -1,8 +1,8 @@
 import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+
 import { join } from 'node:path';
 import { expect } from 'vitest';
-import { childrenOf, isRunning } from '../support/cli.js';
+import { childrenOf } from '../support/cli.js';
 import { manifestOf } from '../support/engine.js';
 import { scratch } from '../support/scratch.js';
 import { needs } from '../support/tools.js';

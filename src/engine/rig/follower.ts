@@ -168,7 +168,10 @@ export class Follower {
       this.ratedAt.set(order.take, order.issued);
     }
     const running = recorder.rigId === order.take ? recorder.take : undefined;
-    if (running && (order.kind === 'mark' || order.kind === 'note')) return this.mark(running, order);
+    if (running && (order.kind === 'mark' || order.kind === 'note')) {
+      this.mark(running, order);
+      return;
+    }
     if (running && order.kind === 'aside') await running.sealed;
     for (const { name: take } of (await library.list()).filter(({ rigId }) => rigId === order.take)) {
       if (order.kind === 'rate') await door.request({ type: 'rate', take, rating: order.rating });

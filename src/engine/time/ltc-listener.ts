@@ -74,9 +74,9 @@ export class LtcListener {
     const { rate, likelyRate } = this.decoder;
     const offSpeed =
       likelyRate && this.last && nominalIfNear(Math.abs(this.speedOf(this.last, likelyRate))) !== 1;
-    if (rate ?? !offSpeed) return rate;
+    if (rate !== undefined || !offSpeed) return rate;
     const seenEnough =
-      this.waiting.length > 2 * likelyRate!.base || this.clock.map?.rate.name === likelyRate!.name;
+      this.waiting.length > 2 * likelyRate.base || this.clock.map?.rate.name === likelyRate.name;
     return seenEnough ? likelyRate : undefined;
   }
 
