@@ -54,6 +54,7 @@ describe('a session file', () => {
     ['\n[[audio]]\nname = "a"', /line 2: audio.device is missing/],
     ['preroll = "2"', /line 1: preroll must be a number from 0 to 120/],
     ['preroll = 1,5', /line 1: .*a point in numbers/],
+    [Buffer.from('\nname = "\xd1\xee\xf0\xe5"', 'latin1'), /line 2: its encoding is not known/],
     ['name = “lab”', /line 1: .*straight quotes/],
     ['[timecode]\nfps = "25df"', /line 2: timecode.fps .*no drop frame at 25/],
     ['[timecode]\nstart = "10:00:00:25"', /line 2: timecode.start .*frames end at 24/],

@@ -4,8 +4,9 @@ import { connect } from '@nats-io/transport-node';
 import { describe, expect, onTestFinished } from 'vitest';
 import { signatureOf } from '../../dist/engine/rig/access.js';
 import { serve, SIM_DESK } from '../engine/support.js';
-import { siempre } from '../support/cli.js';
+import { siempre, siempreJson } from '../support/cli.js';
 import { manifestOf } from '../support/engine.js';
+import { scratch } from '../support/scratch.js';
 import { needs } from '../support/tools.js';
 import { startLab } from './support.js';
 
@@ -167,7 +168,7 @@ describe('the network', () => {
   });
 
   test('gets a restarted PC back into the take, and its first part is recovered', async () => {
-    const { lab, b, rig } = await twoPcs();
+    const { lab, a, b, rig } = await twoPcs();
     await rig.record({});
     await recordedFor(b, 1.5);
     b.child.kill('SIGKILL');
@@ -181,6 +182,12 @@ describe('the network', () => {
     expect(second.rig).toEqual(first.rig);
     expect(first.faults.at(-1).text).toMatch(/ended in mid-take/);
     expect(second.faults.map(({ text }) => text).join()).toMatch(/was restarted/);
+
+    const out = join(scratch(), 'aligned');
+    await siempreJson(['align', a.takes, b.takes, '--out', out]);
+    const [whole, mended] = manifestOf(out).files.filter(({ kind }) => kind === 'audio');
+    expect(mended).toMatchObject({ length: whole.length, gaps: [{}] });
+    expect(whole.length / whole.rate).toBeGreaterThan(first.duration + second.duration);
   });
 });
 

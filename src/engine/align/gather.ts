@@ -8,6 +8,7 @@ import { isTake, readManifest, takesAt, type Manifest } from '../take/manifest.j
 import { streamsOf } from '../take/times.js';
 import type { Job } from './job.js';
 import { looseSource } from './loose-sources.js';
+import { rejoined } from './rejoin.js';
 import { pathOf, type OpenTake, type Source } from './source.js';
 import { takeSources } from './take-sources.js';
 
@@ -65,5 +66,6 @@ export async function gather(paths: readonly string[], job: Job): Promise<Source
       'There is nothing with timecode to align.',
       'Check the takes with "siempre info".',
     );
-  return KINDS.flatMap((kind) => [...sources.values()].filter((source) => source.kind === kind));
+  const whole = rejoined([...sources.values()]);
+  return KINDS.flatMap((kind) => whole.filter((source) => source.kind === kind));
 }

@@ -8,6 +8,7 @@ import { emptyFrame, type MotionReader } from '../../motion/model.js';
 import type { Outputs } from '../convert/outputs.js';
 import { wavTarget } from '../convert/to-wav.js';
 import { Grid } from './grid.js';
+import { SiempreError } from '../../support/errors.js';
 import type { Job } from './job.js';
 import { wavStampOf, type Order, type Written } from './order.js';
 import { alignedSound } from './sound.js';
@@ -67,6 +68,12 @@ export async function writeAudio(order: Order, outputs: Outputs, job: Job): Prom
   if (files[0]!.streams.length > 1) job.warn(path, 'Only its first audio stream is written.');
   const streams = new Map(source.parts.map((part, at) => [part, files[at]!.streams[0]!]));
   const { channelCount } = files[0]!.streams[0]!;
+  if ([...streams.values()].some((stream) => stream.channelCount !== channelCount)) {
+    throw new SiempreError(
+      `The parts of ${path} differ in their channels.`,
+      'Align each of its takes by itself.',
+    );
+  }
   const wav = readingFile(path, (file) => (isWav(file) ? new WavReader(file) : undefined));
   const { tracks, project, scene, take, note, originated, cues = [] }: WavMetadata = wav?.metadata ?? {};
   // Rounding to 16 bits again would be the largest error of all.

@@ -2,7 +2,7 @@ import { dirname, parse, resolve } from 'node:path';
 import { getStaticTOMLValue, ParseError, parseTOML, type AST } from 'toml-eslint-parser';
 import { readingFile } from '../../devices/files.js';
 import { readBytes } from '../../formats/bytes.js';
-import { decodeText } from '../../formats/text/decode.js';
+import { decodeText, isWindows1252, looksMisread } from '../../formats/text/decode.js';
 import { SiempreError } from '../../support/errors.js';
 import { printable } from '../../support/text.js';
 import { nameFault } from '../take/names.js';
@@ -12,14 +12,14 @@ const MOST_BYTES = 256 * 1024;
 
 /** Reads and checks a session file. A fault names its line. */
 export function loadSession(path: string): Session {
-  const text = readingFile(path, (source) => {
-    if (source.size <= MOST_BYTES) return decodeText(readBytes(source, 0, source.size));
+  const bytes = readingFile(path, (source) => {
+    if (source.size <= MOST_BYTES) return readBytes(source, 0, source.size);
     throw new SiempreError(
       `${path} is over 256 kB, too large for a session file.`,
       'To play a file, use "siempre play".',
     );
   });
-  const tree = parseText(text, path);
+  const tree = parseText(bytes, path);
   const lines = keyLines(tree);
   const place = (keys: readonly PropertyKey[]): string => {
     const line = lines.get(keys.join('\0'));
@@ -56,8 +56,16 @@ function check(
   throw new SiempreError(`${place(path)}: ${key} ${cause}`, remedy);
 }
 
-function parseText(text: string, path: string): AST.TOMLProgram {
-  const lines = text.split(/\r*\n|\r/);
+function parseText(bytes: Uint8Array, path: string): AST.TOMLProgram {
+  const lines = decodeText(bytes).split(/\r*\n|\r/);
+  const doubtful = isWindows1252(bytes)
+    ? lines.findIndex((line) => !/^\s*#/.test(line) && looksMisread(line))
+    : -1;
+  if (doubtful >= 0)
+    throw new SiempreError(
+      `${path}, line ${doubtful + 1}: its encoding is not known.`,
+      'Save the file as UTF-8.',
+    );
   try {
     return parseTOML(lines.join('\n'));
   } catch (error) {

@@ -1,4 +1,5 @@
 /** The packets of QTM's little-endian binary protocol. */
+import { decodeAs } from '../text/decode.js';
 import { SiempreError } from '../../support/errors.js';
 import { viewOf } from '../bytes.js';
 import { readFrame } from './read-frame.js';
@@ -71,12 +72,7 @@ export class PacketSplitter {
 /** QTM does not say how it encodes labels. What is not UTF-8 is taken for the code page of a western Windows. */
 export function textOf(payload: Uint8Array): string {
   const end = payload.indexOf(0);
-  const bytes = end < 0 ? payload : payload.subarray(0, end);
-  try {
-    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
-  } catch {
-    return new TextDecoder('windows-1252').decode(bytes);
-  }
+  return decodeAs(end < 0 ? payload : payload.subarray(0, end), { name: 'bytes', markBytes: 0 });
 }
 
 /** Undefined for a packet that is of no use here. Throws for one that is malformed. */

@@ -49,3 +49,15 @@ export function decodeText(bytes: Uint8Array): string {
   const encoding = detectEncoding(bytes);
   return decodeAs(bytes.subarray(encoding.markBytes), encoding);
 }
+
+/**
+ * Whether decoded text shows that Windows-1252 was the wrong guess: three of its upper characters in a row,
+ * which Western words do not have, or what UTF-8 looks like when it is read so.
+ */
+export function looksMisread(text: string): boolean {
+  return /[\x81-\xff€‚ƒ„†‡ˆ‰Š‹ŒŽ•˜™š›œžŸ]{3}|[ÂÃ][\xa0-\xbf]/.test(text);
+}
+
+export function isWindows1252(bytes: Uint8Array): boolean {
+  return detectEncoding(bytes).name === 'bytes' && decodeText(bytes) !== new TextDecoder().decode(bytes);
+}

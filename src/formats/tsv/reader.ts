@@ -8,6 +8,8 @@ import {
 } from '../../motion/model.js';
 import type { FrameRate } from '../../timecode/rate.js';
 import type { ByteSource } from '../bytes.js';
+import { looksMisread } from '../text/decode.js';
+import { quoted } from '../../support/text.js';
 import { TextFile } from '../text/text-file.js';
 import { ChannelReader, channelRates } from './channel-rates.js';
 import { numberIn } from '../text/cells.js';
@@ -67,6 +69,14 @@ export class TsvReader implements MotionReader {
       bodies: columns.bodies.map(({ label }) => label),
       channels,
     };
+    const garbled = [...points.map(({ label }) => label), ...channels.map(({ name }) => name)].find(
+      looksMisread,
+    );
+    if (garbled !== undefined) {
+      this.structure.warnings.push(
+        `The label ${quoted(garbled)} looks garbled. If it is, save the file as UTF-8.`,
+      );
+    }
     const isOurCsv = columns.units !== undefined || columns.clock.rate !== undefined;
     this.zeroIsGap = options.zeroIsGap ?? (arePositions && !isOurCsv && !note.zeroIsReal);
     this.markerColumns = Int32Array.from(columns.markers.flatMap(({ position }) => position));

@@ -1,0 +1,59 @@
+import { shortest } from '../../support/numbers.js';
+import { parseFrameRate } from '../../timecode/rate.js';
+import { secondsPerDay } from '../../timecode/timecode.js';
+import type { OpenTake, Source } from './source.js';
+
+function continues(later: OpenTake, { manifest }: OpenTake): boolean {
+  const { rig, engine, created, fps } = later.manifest;
+  return (
+    rig !== undefined &&
+    rig.id === manifest.rig?.id &&
+    engine === manifest.engine &&
+    fps === manifest.fps &&
+    created !== manifest.created
+  );
+}
+
+/** The first take, with the marks and faults of one that continues it. */
+function joined(first: OpenTake, { manifest: later }: OpenTake): OpenTake {
+  const { manifest } = first;
+  const day = secondsPerDay(parseFrameRate(manifest.fps ?? 25));
+  const offset = shortest((later.startSeconds ?? 0) - (manifest.startSeconds ?? 0), day);
+  const moved = <Entry extends { seconds: number | null }>(entry: Entry): Entry => ({
+    ...entry,
+    seconds: entry.seconds === null ? null : entry.seconds + offset,
+  });
+  const [marks, faults] = [
+    [...manifest.marks, ...later.marks.map(moved)],
+    [...manifest.faults, ...later.faults.map(moved)],
+  ];
+  return { ...first, manifest: { ...manifest, marks, faults } };
+}
+
+/** A PC that was restarted during a rig's take has two takes of it. Each of its streams becomes one, with a gap. */
+export function rejoined(sources: readonly Source[]): Source[] {
+  const takes = [...new Set(sources.flatMap(({ take }) => take ?? []))].sort((a, b) =>
+    a.manifest.created.localeCompare(b.manifest.created),
+  );
+  let all = [...sources];
+  for (const later of takes) {
+    const first = all.find(
+      ({ take }) => take && take.manifest.created < later.manifest.created && continues(later, take),
+    )?.take;
+    if (!first) continue;
+    const take = joined(first, later);
+    const twinIn = (owner: OpenTake, source: Source): Source | undefined =>
+      all.find(
+        (other) =>
+          other.take === owner &&
+          other.name === source.name &&
+          other.parts[0]!.rate === source.parts[0]!.rate,
+      );
+    all = all.flatMap((source) => {
+      if (source.take === first)
+        return [{ ...source, take, parts: [...source.parts, ...(twinIn(later, source)?.parts ?? [])] }];
+      return source.take === later && twinIn(first, source) ? [] : [source];
+    });
+  }
+  return all;
+}
