@@ -26,7 +26,7 @@ export default ts.config(
   { ignores: ['dist'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
-  { files: ['test/**/*.{ts,tsx}'], extends: [ts.configs.recommended] },
+  { files: ['test/**/*.{ts,tsx}'], extends: [ts.configs.recommended], rules: { 'no-undef': 'error' } },
   {
     files: ['src/**/*.{ts,tsx}'],
     extends: [ts.configs.strictTypeChecked],

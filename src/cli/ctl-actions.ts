@@ -34,8 +34,23 @@ export interface CtlFlags extends RigFlags {
   json?: boolean;
 }
 
+const OPTIONS: Partial<Record<Action, readonly string[]>> = {
+  record: ['take', 'at', 'until', 'duration'],
+  stop: ['take', 'at'],
+  mark: ['take'],
+  note: ['take'],
+  rate: ['take'],
+  aside: ['take'],
+};
+
 export function commandFor(action: Action, text: string | undefined, flags: CtlFlags): Command {
   const { take, at, until, duration } = flags;
+  const given = { take, at, until, duration, 'while-ltc': flags.whileLtc };
+  const allowed = flags.whileLtc && action === 'record' ? ['while-ltc'] : (OPTIONS[action] ?? []);
+  const stray = Object.entries(given).find(
+    ([option, value]) => value !== undefined && !allowed.includes(option),
+  );
+  if (stray) throw new UsageError(`--${stray[0]} does not go with "${action}" here.`, 'Leave it out.');
   if (take !== undefined) asUsage(() => checkTakeName(take));
   if (text !== undefined && !['mark', 'note', 'rate'].includes(action)) {
     throw new UsageError(
@@ -53,7 +68,7 @@ export function commandFor(action: Action, text: string | undefined, flags: CtlF
     case 'stop':
       return { type: 'stop', at, take };
     case 'mark':
-      return { type: 'mark', label: text };
+      return { type: 'mark', label: text, take };
     case 'note':
       if (!text) throw new UsageError('A note needs its text.', 'Write: siempre ctl note "TEXT"');
       return { type: 'note', text, take };
@@ -98,6 +113,11 @@ export function sayAnswer(command: Command, answer: unknown): Said {
     case 'setAside': {
       const moved = answer as Answers['setAside'];
       return saying(moved, `${moved.take} is now ${moved.folder}`);
+    }
+    case 'note':
+    case 'rate': {
+      const changed = answer as Answers['note'];
+      return saying(changed, `${command.type === 'note' ? 'Noted in' : 'Rated'} ${changed.take}.`);
     }
     default:
       return saying(answer ?? {}, 'Done.');

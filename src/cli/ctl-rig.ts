@@ -32,7 +32,7 @@ async function carryOut(rig: Rig, command: Command): Promise<RigOutcome> {
     case 'stop':
       return command.at === undefined ? untilClosed(rig, await rig.stop(command)) : rig.stop(command);
     case 'mark':
-      return rig.mark(command.label);
+      return rig.mark(command.label, command.take);
     case 'note':
       return rig.note(command.text, command.take);
     case 'rate':

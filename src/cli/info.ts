@@ -92,8 +92,7 @@ function describeFile(path: string, flags: MotionFlags): MotionInfo | AudioInfo 
 async function run(path: string, flags: MotionFlags & { json?: boolean }): Promise<void> {
   if (onFile('read', path, () => statSync(path)).isDirectory()) {
     // Loaded only here, so that a file is described without the wait.
-    const { describeTake, printTake } = await import('./take-info.js');
-    (flags.json ? printJson : printTake)(describeTake(path));
+    (await import('./take-info.js')).showTakes(path, flags.json);
     return;
   }
   const info = describeFile(path, flags);

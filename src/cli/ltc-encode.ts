@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { ReplacingSink } from '../devices/files.js';
+import { refuseTakeFile } from '../engine/take/manifest.js';
 import { WavWriter } from '../formats/wav/writer.js';
 import { SiempreError } from '../support/errors.js';
 import { DEFAULT_LEVEL_DB, LtcEncoder } from '../timecode/ltc/encoder.js';
@@ -67,6 +68,7 @@ async function encode(path: string, options: Options): Promise<void> {
   }
   const samples = Math.round(options.duration * sampleRate);
   const timeReference = toTimeReference(start, sampleRate, rate);
+  refuseTakeFile(path);
   const sink = new ReplacingSink(path);
   const progress = new Progress('Writing LTC');
   const interrupt = (signal: NodeJS.Signals): void => {

@@ -1,5 +1,5 @@
 import { existsSync, realpathSync } from 'node:fs';
-import { dirname, parse } from 'node:path';
+import { parse } from 'node:path';
 import { Option, type Command } from 'commander';
 import { readingFile } from '../devices/files.js';
 import { parseFileDevice } from '../devices/simulated-lab.js';
@@ -11,7 +11,7 @@ import { scanLtc } from '../engine/ltc-scan.js';
 import { defineSession, loadSession } from '../engine/session/load.js';
 import type { Session } from '../engine/session/schema.js';
 import { checkTypedTimecode } from '../engine/take/appointment.js';
-import { isTake } from '../engine/take/manifest.js';
+
 import { nameFault } from '../engine/take/names.js';
 import { WavReader } from '../formats/wav/reader.js';
 import { SiempreError, UsageError } from '../support/errors.js';
@@ -134,12 +134,9 @@ function refuseToOverwrite(device: string | undefined, inputs: (string | undefin
   const output = parseFileDevice(device ?? '');
   if (output === undefined || !existsSync(output)) return;
   const real = realpathSync(output);
-  if (
-    isTake(dirname(real)) ||
-    inputs.some((input) => input !== undefined && existsSync(input) && realpathSync(input) === real)
-  ) {
+  if (inputs.some((input) => input !== undefined && existsSync(input) && realpathSync(input) === real)) {
     throw new UsageError(
-      `${output} is a recording, and would be overwritten.`,
+      `${output} is being read, and would be overwritten.`,
       'Name another file for the output.',
     );
   }

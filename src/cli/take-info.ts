@@ -1,12 +1,22 @@
-import { readManifest, type Manifest } from '../engine/take/manifest.js';
+import { isTake, readManifest, takesAt, type Manifest } from '../engine/take/manifest.js';
 import { secondsOf, streamsOf } from '../engine/take/times.js';
 import { rounded } from '../support/numbers.js';
 import { bytesText } from '../support/quantities.js';
-import { printTable } from './output.js';
+import { print, printJson, printTable } from './output.js';
 
-export type TakeInfo = Manifest & { readonly kind: 'take'; readonly warnings: string[] };
+type TakeInfo = Manifest & { readonly kind: 'take'; readonly warnings: string[] };
 
-export function describeTake(folder: string): TakeInfo {
+/** A take, or a folder with one from each PC. */
+export function showTakes(folder: string, json = false): void {
+  const takes = takesAt(folder).map(describeTake);
+  if (json) return printJson(isTake(folder) ? takes[0] : { kind: 'takes', takes });
+  takes.forEach((take, index) => {
+    if (index > 0) print('');
+    printTake(take);
+  });
+}
+
+function describeTake(folder: string): TakeInfo {
   const take = readManifest(folder);
   const warnings =
     take.state === 'recording'
@@ -15,7 +25,7 @@ export function describeTake(folder: string): TakeInfo {
   return { kind: 'take', ...take, warnings };
 }
 
-export function printTake(take: TakeInfo): void {
+function printTake(take: TakeInfo): void {
   const at = (entry: { timecode: string | null; seconds: number | null }): string =>
     entry.timecode ?? (entry.seconds === null ? 'afterwards' : `${entry.seconds} s`);
   printTable([

@@ -206,7 +206,9 @@ export class Engine implements Link {
       reporter: journal.reporter('rig'),
     });
     void this.library.list().then((takes) => {
-      for (const { folder, name } of takes.filter(({ state }) => state === 'unfinished')) {
+      for (const { folder, name } of takes.filter(
+        ({ state, rigId }) => state === 'unfinished' && !(join && rigId !== null),
+      )) {
         journal
           .reporter(name)
           .alarm('unfinished', `This take was cut off and is unfinished. Run: siempre recover ${folder}`);
@@ -229,6 +231,7 @@ export class Engine implements Link {
   }
 
   private tick(now: number): void {
+    if (this.deck.player && this.outputs.ltc) this.clock.offAirUntil = now + 2 * DEEP_BUFFER;
     for (const part of [...this.inputs, this.lockWatch, this.recorder, this.disks]) {
       try {
         part.tick(now);

@@ -97,8 +97,7 @@ export class Journal extends EventEmitter<{ problem: [Problem] }> {
       over: false,
       acknowledged: false,
     });
-    if (this.isRepeat(key)) return;
-    this.write('alarm', source, text);
+    if (!this.isRepeat(key)) this.write('alarm', source, text);
     this.emit('problem', { source, kind, text });
   }
 

@@ -85,6 +85,24 @@ export class ClockMap {
     return counter;
   }
 
+  /**
+   * If the map does not put `counter` within `tolerance` of `seconds` and a later segment would, runs that
+   * one back to there. Returns whether it did.
+   */
+  runBack(counter: number, seconds: number, tolerance: number): boolean {
+    const { segments } = this;
+    const current = this.segmentAt(counter);
+    if (!current) return false;
+    const agrees = (segment: ClockSegment): boolean =>
+      Math.abs(shortest(segment.secondsAt(counter) - seconds, this.day)) < tolerance;
+    const wanted = segments.slice(segments.indexOf(current)).find(agrees);
+    if (!wanted || wanted === current) return false;
+    const first = segments.findIndex(({ from }) => from > counter);
+    segments.splice(first, segments.indexOf(wanted) - first);
+    wanted.from = counter;
+    return true;
+  }
+
   /** Timecode seconds per nominal second of the stream, lately: 1 but for drift, negative in reverse. */
   get speed(): number {
     return (this.segments.at(-1)?.slope ?? 1 / this.countRate) * this.countRate;

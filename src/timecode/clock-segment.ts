@@ -27,8 +27,8 @@ export class ClockSegment {
 
   constructor(
     readonly id: number,
-    /** The counter of the first observation. */
-    readonly from: number,
+    /** The counter of the first observation, unless the segment has been run back. */
+    public from: number,
     readonly precision: Precision,
     private readonly countRate: number,
     private readonly speed: number,

@@ -23,6 +23,15 @@ function stop(model: ConsoleModel): void {
   );
 }
 
+/** It belongs to the take and the instant at which the key was pressed, however long it takes to type. */
+function note(model: ConsoleModel): void {
+  const [take, pressed] = [(model.snapshot.take ?? model.snapshot.lastTake)?.name, performance.now()];
+  model.ask('Note', (text) => {
+    const ago = (performance.now() - pressed) / 1000;
+    return text && model.send({ type: 'note', text, take, ago }, (noted) => `Noted in ${noted.take}.`);
+  });
+}
+
 async function quit(model: ConsoleModel): Promise<void> {
   const leave = (): Promise<void> => {
     model.say('Closing…');
@@ -64,10 +73,11 @@ export const GLOBAL_BINDINGS: readonly Binding[] = [
   {
     keys: ['r'],
     help: 'Record a take',
-    hint: 'record',
+    hint: (model) => !recording(model) && 'record',
     urgent: true,
     changes: true,
-    unavailable: cannotRecord,
+    // Just after a stop the screen may still say REC, so it is the engine that refuses a second take.
+    unavailable: (model) => !recording(model) && cannotRecord(model),
     run: (model) => model.send({ type: 'record' }),
   },
   {
@@ -94,11 +104,7 @@ export const GLOBAL_BINDINGS: readonly Binding[] = [
     help: 'Add a note to the take, or to the last one',
     hint: (model) => recording(model) && 'note',
     changes: true,
-    run: (model) =>
-      model.ask(
-        'Note',
-        (text) => text && model.send({ type: 'note', text }, ({ take }) => `Noted in ${take}.`),
-      ),
+    run: (model) => note(model),
   },
   {
     keys: ['R'],
@@ -113,7 +119,7 @@ export const GLOBAL_BINDINGS: readonly Binding[] = [
     changes: true,
     unavailable: (model) => !recording(model) && cannotRecord(model),
     run: (model) => {
-      const type = recording(model) ? 'stop' : 'record';
+      const type = recording(model) || model.snapshot.armedFor ? 'stop' : 'record';
       const send = (at: string): Promise<void> =>
         model.send(type === 'stop' ? { type, at, wait: false } : { type, at });
       model.ask(`${type === 'stop' ? 'Stop' : 'Record'} at (HH:MM:SS:FF)`, (at) => at && send(at));

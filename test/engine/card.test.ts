@@ -110,6 +110,23 @@ ${desk(`offset = ${offset}`, 'deaf')}`;
     expect(Math.abs(deaf.timeReference - libltcTimeReference(deaf.tracks[1], '25'))).toBeLessThan(240);
   });
 
+  needs('pulseaudio', 'portaudio')(
+    'a take begun while it plays an old one has the live timecode',
+    async () => {
+      const engine = await serve(`preroll = 2\n${master(0)}`, { env: (await startCard()).env });
+      const old = await engine.record({ duration: 3 });
+      await engine.until(({ timecode }) => timecode > '08:00:06:00');
+      await engine.send('load', { path: old });
+      await engine.send('transport', { playing: true, endMode: 'loop' });
+      const { alarms } = await engine.until(
+        ({ inputs, player }) => player.position > 2 && inputs[0].timecode < inputs[1].timecode,
+      );
+      const { files } = manifestOf(await engine.record({ duration: 5 }));
+      expect(alarms.filter(({ kind }) => kind === 'ltc-differs')).toEqual([]);
+      expect(Math.abs(files[0].startSeconds - files[2].startSeconds)).toBeLessThan(0.01);
+    },
+  );
+
   needs(
     'pulseaudio',
     'naudiodon',

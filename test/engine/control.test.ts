@@ -34,6 +34,7 @@ describe('serve and ctl', () => {
       stderr: expect.stringMatching(/adagio is being recorded/),
     });
     expect((await siempre(['ctl', 'stop', '--take', 'another'])).code).toBe(1);
+    expect((await siempre(['ctl', 'stop', '--duration', 5])).code).toBe(2);
     await ctl('mark', 'Bar 9');
     expect(await ctl('stop')).toMatchObject({ take, state: 'complete' });
     expect(manifestOf(take)).toMatchObject({ state: 'complete', marks: [{ label: 'Bar 9' }] });

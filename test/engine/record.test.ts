@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import wavefile from 'wavefile';
@@ -340,5 +340,68 @@ describe('timecode', () => {
     expect(seconds).toEqual(seconds.map((_, index) => seconds[0] + index));
     expect(output).toMatchObject({ sending: true, following: true, jumps: 0 });
     expect([placeOf(tracks[2], tracks[0]), tracks[1].some(Boolean)]).toEqual([0, false]);
+  });
+});
+
+describe('a pre-roll that holds a jump', () => {
+  test("is stamped by the timecode that started the take, in every input's file", async () => {
+    const signal = joined(ltc('10:00:00:00', 3), silence(2), ltc('11:00:00:00', 20));
+    const { toml } = fromFile(signal, { top: 'preroll = 2\n[timecode]\nfreewheel = 1\nauto_record = true' });
+    const { send, until } = await startEngine(`${toml}[[mocap]]\nname = "body"\nurl = "sim"`);
+    await until(({ take }) => take?.name === 'lab-002' && take.seconds > 3.5);
+    const { folder } = await send('stop');
+    for (const { startSeconds } of manifestOf(folder).files.filter(
+      ({ kind }) => kind === 'audio' || kind === 'motion',
+    )) {
+      expect(Math.abs(startSeconds - secondsOf('10:59:58:00'))).toBeLessThan(0.1);
+    }
+    expect(readFileSync(join(folder, 'body.tsv'), 'utf8')).not.toMatch(/\t10:00:/);
+    expect((await siempre(['verify', folder])).code).toBe(0);
+  });
+});
+
+describe('a slip', () => {
+  test('in a stop time does not end the take', async () => {
+    const { send, until } = await startEngine(`[timecode]\nstart = "10:00:00:00"${SIM_DESK}`);
+    await until(({ ready }) => ready);
+    await send('record', { at: '10:10:00:00', take: 'coda' });
+    await expect(send('stop', { at: '10:05:00:00' })).rejects.toThrow(/before it starts/);
+    await send('record');
+    await expect(send('stop', { at: '00:10:30:00' })).rejects.toThrow(/has passed/);
+    expect((await send('snapshot')).take).toMatchObject({ name: 'coda', state: 'recording', stopsAt: null });
+  });
+
+  test('of a key, record at once after stop, starts the next take', async () => {
+    const { send } = await startEngine(SIM_DESK);
+    await send('record');
+    await send('stop', { wait: false });
+    expect(await send('record')).toMatchObject({ name: 'lab-002', state: 'recording' });
+  });
+
+  test("in an output's name costs no recording", async () => {
+    const take = join(scratch(), 'take');
+    cpSync('test/fixtures/format-1', take, { recursive: true });
+    const loose = writeWav(join(scratch(), 'field.wav'), [silence(1)]);
+    const motion = 'test/fixtures/format-1/body.tsv';
+    const calls = [
+      ['convert', motion, join(take, 'body.tsv'), '--force'],
+      ['analyze', motion, '--out', join(take, 'body.tsv')],
+      [
+        'ltc',
+        'encode',
+        join(take, 'emg/left.wav'),
+        '--start',
+        '01:00:00:00',
+        '--fps',
+        25,
+        '--duration',
+        1,
+        '--force',
+      ],
+      ['play', motion, '--ltc-out', `file:${loose}`],
+    ];
+    for (const call of calls)
+      expect(await siempre(call)).toMatchObject({ code: 1, stderr: expect.stringMatching(/overwritten/) });
+    expect(readWav(loose).sampleCount).toBe(RATE);
   });
 });

@@ -6,6 +6,7 @@ const night = {
   fps: '25',
   startSeconds: 72_000,
   duration: 28_800,
+  marks: [],
   files: [
     {
       kind: 'audio',

@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { connect } from '@nats-io/transport-node';
 import { describe, expect, onTestFinished } from 'vitest';
 import { signatureOf } from '../../dist/engine/rig/access.js';
-import { serve, SIM_DESK } from '../engine/support.js';
+import { labelAt, parseFrameRate } from '../../dist/index.js';
+import { secondsOf, serve, SIM_DESK } from '../engine/support.js';
 import { siempre, siempreJson } from '../support/cli.js';
 import { manifestOf } from '../support/engine.js';
 import { scratch } from '../support/scratch.js';
@@ -86,12 +87,14 @@ describe('one command', () => {
     });
     expect(rig.running).toBe(null);
 
-    const { warnings, timecode } = await lab.ctl('record');
+    const until = labelAt(secondsOf(rig.pcs()[0].timecode) + 600, parseFrameRate(25));
+    const { warnings, timecode } = await lab.ctl('record', '--until', until);
     expect(warnings).toEqual([
       'deaf is not locked.',
       'film is on another rate, 24 fps.',
       expect.stringMatching(/^own is on another timecode/),
     ]);
+    await Promise.all(pcs.map((pc) => recordedFor(pc, 1)));
     await lab.ctl('stop');
     const [a, , film, own, deaf] = await Promise.all(pcs.map((pc) => sealed(pc, 'take-001')));
     expect(a).toMatchObject({ startTimecode: timecode, faults: [] });
@@ -111,7 +114,7 @@ describe('the network', () => {
         { reachable: false, state: 'recording' },
         { trouble: expect.stringMatching(/last seen recording/) },
       ]);
-    await rig.mark('while the server was away');
+    const { timecode: pressed } = await rig.mark('while the server was away');
 
     await lab.server.start();
     await expect
@@ -122,6 +125,7 @@ describe('the network', () => {
       expect(await sealed(pc, 'take-001')).toMatchObject({
         startTimecode: timecode,
         endTimecode: stop.timecode,
+        marks: [{ timecode: pressed }],
         files: [{ lost: 0 }, {}],
       });
       expect((await siempre(['verify', join(pc.takes, 'take-001')])).code).toBe(0);
@@ -191,6 +195,40 @@ describe('the network', () => {
   });
 });
 
+describe('a PC that is restarted cleanly', () => {
+  const restart = async (lab, pc) => (
+    pc.child.kill(),
+    await pc.ended,
+    lab.startPc('b', SIM_DESK, { folder: pc.folder })
+  );
+
+  test('in mid-take records what is left of it', async () => {
+    const { lab, a, b, rig } = await twoPcs();
+    const { timecode } = await rig.record({});
+    const again = await restart(lab, b);
+    await recordedFor(again, 0.5);
+    const stop = await lab.ctl('stop', '--strict');
+    expect(await sealed(again, 'take-001-2')).toMatchObject({
+      endTimecode: stop.timecode,
+      faults: [{ kind: 'late' }],
+    });
+    expect(await sealed(a, 'take-001')).toMatchObject({ startTimecode: timecode, faults: [] });
+  });
+
+  test('while armed is armed again', async () => {
+    const { lab, b, rig } = await twoPcs();
+    const at = labelAt(secondsOf(rig.pcs()[0].timecode) + 600, parseFrameRate(25));
+    await rig.record({ at, duration: 1 });
+    const again = await restart(lab, b);
+    expect(await again.until(({ state }) => state !== 'idle')).toMatchObject({
+      state: 'armed',
+      armedFor: at,
+    });
+    await rig.stop({});
+    expect([(await again.send('snapshot')).state, readdirSync(b.takes)]).toEqual(['idle', []]);
+  });
+});
+
 describe('the server that init sets up', () => {
   async function speakAs(lab, name) {
     const { user, password } = lab.secretOf(name);
@@ -218,7 +256,7 @@ describe('the server that init sets up', () => {
 
     const publish = await speakAs(lab, 'b');
     const stop = signed(
-      { kind: 'stop', id: 'x', take: rig.running.id, issued: Date.now(), at: null, scheduled: false },
+      { kind: 'stop', id: 'x', take: rig.running.id, issued: Date.now(), at: null },
       lab.secretOf('b'),
     );
     await publish('siempre.to.a', { kind: 'order', console: 'c', id: 'x', order: stop });
@@ -259,14 +297,13 @@ describe('the server that init sets up', () => {
       ])
         await publish(subject, junk);
     }
-    const start = { kind: 'start', at: null, scheduled: false, fps: null, pcs: [] };
+    const start = { kind: 'start', at: null, fps: null, pcs: [] };
     await order({
       kind: 'stop',
       id: 'stale-stop',
       take: first.id,
       issued: Date.now(),
       at: null,
-      scheduled: false,
     });
     await order({ ...start, id: 'stale-start', take: 'older', name: 'older', issued: first.issued });
     await order({ ...start, id: 'escape', take: 'escape', name: '../escape', issued: Date.now() + 1000 });

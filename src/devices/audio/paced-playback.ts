@@ -1,15 +1,33 @@
 /** Outputs with no card behind them: `file:` keeps what would have been played, and `sim` drops it. */
+import { statSync } from 'node:fs';
 import { basename } from 'node:path';
+import { isWav, WavReader } from '../../formats/wav/reader.js';
 import { WavWriter } from '../../formats/wav/writer.js';
-import { messageOf } from '../../support/errors.js';
-import { FileSink } from '../files.js';
+import { messageOf, SiempreError } from '../../support/errors.js';
+import { FileSink, readingFile } from '../files.js';
 import { Pacer } from '../pacer.js';
 import { blockSamples, type Playback, type PlaybackRequest } from './audio-device.js';
 
+/** By this an output knows a file that it may write over. */
+const NOTE = 'An output of siempre';
+
+/** `file:` names inputs too, so a slip could name a recording here. */
+function refuseRecording(path: string): void {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  if (!stats?.isFile() || stats.size === 0) return;
+  if (readingFile(path, (source) => isWav(source) && new WavReader(source).metadata.note === NOTE)) return;
+  throw new SiempreError(
+    `${path} is not an earlier output, and would be overwritten.`,
+    'Name another file, or remove it first.',
+  );
+}
+
 export function openPacedPlayback(request: PlaybackRequest, path?: string): Playback {
   const { sampleRate, channelCount, sampleLimit = Infinity } = request;
+  if (path !== undefined) refuseRecording(path);
   const sink = path === undefined ? undefined : new FileSink(path);
-  const writer = sink && new WavWriter(sink, { sampleRate, channelCount, format: 'pcm24' });
+  const writer =
+    sink && new WavWriter(sink, { sampleRate, channelCount, format: 'pcm24', metadata: { note: NOTE } });
   const samples = blockSamples(sampleRate);
   const block = new Float32Array(samples * channelCount);
   let pacer: Pacer | undefined;

@@ -2,6 +2,7 @@ import { mkdirSync, rmdirSync, statSync, type Stats } from 'node:fs';
 import { onFile, ReplacingSink } from '../../devices/files.js';
 import type { ByteSink } from '../../formats/bytes.js';
 import { SiempreError } from '../../support/errors.js';
+import { refuseTakeFile } from '../take/manifest.js';
 
 export function statOf(path: string): Stats | undefined {
   try {
@@ -43,6 +44,7 @@ export class Outputs {
       throw new SiempreError(`${path} is being read, so it cannot be written.`, 'Choose another name.');
     }
     if (old && !old.isFile()) throw new SiempreError(`${path} is not a plain file.`, 'Choose another name.');
+    refuseTakeFile(path);
     if (old && path !== this.named && !this.force) {
       throw new SiempreError(`${path} exists already.`, 'Choose another name, or add --force to replace it.');
     }

@@ -33,9 +33,15 @@ export const commandSchema = z.discriminatedUnion('type', [
    */
   command('stop', { take: word.optional(), at: word.optional(), wait: z.boolean().optional() }),
   command('autoRecord', { on: z.boolean() }),
-  command('mark', { label: word.optional() }),
+  /** With `take`, it marks that take and no other. */
+  command('mark', { label: word.optional(), take: word.optional() }),
   /** These three go to the named take, else to the running one, else to the last. */
-  command('note', { text: z.string().min(1).max(MOST_NOTE), take: word.optional() }),
+  command('note', {
+    text: z.string().min(1).max(MOST_NOTE),
+    take: word.optional(),
+    /** Seconds back at which it was begun. */
+    ago: z.number().nonnegative().optional(),
+  }),
   command('rate', { rating: z.enum(['good', 'bad']).nullable(), take: word.optional() }),
   command('setAside', { take: word.optional() }),
   command('takes', {}),

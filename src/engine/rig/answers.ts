@@ -74,6 +74,7 @@ const summary = z.looseObject({
   duration: number,
   rigId: maybeText,
   rigName: maybeText,
+  rigPcs: z.array(text),
   inputs: z.array(text),
   notes: z.array(text),
   faults: z.array(text),

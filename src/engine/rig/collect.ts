@@ -46,10 +46,17 @@ export async function locate(
       'Check the name on the Takes screen.',
     );
 
-  const problems = rig
-    .pcs()
-    .filter((pc) => !lists.has(pc.name))
-    .map((pc) => `${pc.name} does not answer, so its part is missing.`);
+  const problems = (
+    latest?.rigPcs ??
+    rig
+      .pcs()
+      .map((pc) => pc.name)
+      .filter((pc) => !lists.has(pc))
+  )
+    .filter((pc) => !parts.some((part) => part.pc === pc))
+    .map((pc) =>
+      lists.has(pc) ? `${pc} has no part of this take.` : `${pc} does not answer, so its part is missing.`,
+    );
   const places = parts.map(({ pc, folder }) => {
     const host = present.get(pc)?.ssh ?? undefined;
     return { host: host === hostname() ? undefined : host, path: folder };

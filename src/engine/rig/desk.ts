@@ -90,7 +90,7 @@ export class RigDesk implements Link {
     const telling = pcs.some(({ reachable }) => reachable) ? pcs.filter(({ reachable }) => reachable) : pcs;
     const longest = (takes: (TakeStatus | null)[]): TakeStatus | null =>
       takes.filter((take) => take !== null).sort((a, b) => b.seconds - a.seconds)[0] ?? null;
-    const latest = roster.latestTake?.name;
+    const latest = roster.latestTake(monotonic())?.name;
     const take = longest(telling.map((pc) => pc.take));
     return {
       name: 'rig',
@@ -103,7 +103,7 @@ export class RigDesk implements Link {
       preroll: 0,
       ready: rig.warnings().length === 0,
       autoRecord: false,
-      armedFor: roster.latestTake?.at ?? null,
+      armedFor: roster.latestTake(monotonic())?.at ?? null,
       take,
       lastTake: longest(telling.map(({ lastTake }) => (lastTake?.name === latest ? lastTake : null))),
       disks: [],

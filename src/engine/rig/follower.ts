@@ -1,12 +1,13 @@
 /** Carries out the rig's orders on one PC. Any order may come late, twice, or before an earlier one. */
+import { setTimeout } from 'node:timers/promises';
 import { monotonic } from '../../devices/time.js';
-import { messageOf } from '../../support/errors.js';
+import { messageOf, SiempreError } from '../../support/errors.js';
 import { rounded, shortest } from '../../support/numbers.js';
 import { secondsPerDay } from '../../timecode/timecode.js';
 import type { Door } from '../door/commands.js';
 import type { TakeStatus } from '../door/snapshot.js';
 import type { Reporter } from '../journal.js';
-import type { TakeLibrary, TakeSummary } from '../take/library.js';
+import type { TakeLibrary } from '../take/library.js';
 import type { Recorder } from '../take/recorder.js';
 import { recoverSaying } from '../take/recover.js';
 
@@ -24,13 +25,17 @@ export interface FollowerParts {
   readonly reporter: Reporter;
 }
 
-/** Seconds ahead within which an unscheduled timecode must lie, if this PC has the rig's timecode at all. */
+/** All in seconds. Within this of where it should, an order's timecode lies if this PC has the rig's. */
 const NEAR = 3;
 /** Seconds of lateness that cost no more than the block being written. */
 const IN_TIME = 0.05;
+const TIME_TO_LOCK = 3;
+const CLOCKS_AGREE = 600;
 const MOST_TAKES_REMEMBERED = 1000;
 
 export class Follower {
+  /** The take that this PC last took part in. */
+  private joined: string | undefined;
   private latest: OrderOf<'start'> | undefined;
   /** By the take's identity. */
   private readonly stops = new Map<string, OrderOf<'stop'>>();
@@ -46,16 +51,14 @@ export class Follower {
       name,
       at,
       issued,
-      stopped: this.stops.get(id)?.scheduled === false,
+      stopped: this.isStopped(id),
       joined: this.parts.recorder.rigId === id,
     };
   }
 
   /** A start is worth passing on while its take runs, or with the stop that tells a latecomer that it is over. */
   isWorthPassingOn({ kind, take }: Order): boolean {
-    return (
-      kind !== 'start' || this.parts.recorder.rigId === take || this.stops.get(take)?.scheduled === false
-    );
+    return kind !== 'start' || this.parts.recorder.rigId === take || this.isStopped(take);
   }
 
   /** Knowing of a stop before its start keeps a PC from beginning a take that is over. */
@@ -73,43 +76,46 @@ export class Follower {
     return null;
   }
 
+  /** By a stop for now, and not for a time ahead. */
+  private isStopped(take: string): boolean {
+    return this.stops.has(take) && this.stops.get(take)?.ahead === undefined;
+  }
+
   private async start(order: OrderOf<'start'>): Promise<TakeStatus | null> {
     const { recorder, reporter, library } = this.parts;
-    const { name, take: id, duration } = order;
+    const { name, take: id, pcs } = order;
     if (order.issued <= (this.latest?.issued ?? 0)) return recorder.rigId === id ? recorder.status() : null;
     this.latest = order;
+    await this.firstLock();
 
     const start = this.momentOf(order);
     const onTime = start !== undefined && start >= recorder.earliest(monotonic());
-    // An order that has been on its way for long may belong to a take from before a restart.
-    const earlier = onTime ? [] : (await library.list()).filter((take) => take.rigId === id);
-    const interrupted = earlier.filter(({ state }) => state === 'unfinished');
-    for (const take of interrupted) void this.finishInterrupted(take);
+    const restarted = !onTime && (await library.list()).some(({ rigId }) => rigId === id);
     const stop = this.stops.get(id);
-    const over = stop !== undefined && !stop.scheduled;
-    if (earlier.length > 0 && interrupted.length === 0) return null;
-    if (!onTime && (over || this.hasRunOut(order, stop, start))) {
-      if (earlier.length === 0 && order.pcs.includes(this.parts.name))
-        reporter.alarm('missed', `This PC missed ${name}. Check its link to the rig.`);
-      return null;
-    }
+    if (!onTime && this.isOver(order, stop, start)) return null;
     // A take of this PC's own is cut short only by an order that is plainly fresh.
-    if (recorder.state === 'recording' && recorder.rigId === undefined && !onTime) return null;
+    if (recorder.state === 'recording' && recorder.rigId === undefined && !onTime) {
+      throw new SiempreError(
+        `It is recording ${recorder.take?.name ?? 'a take'}, and did not join.`,
+        'Stop that first.',
+      );
+    }
 
     await this.makeWay(name);
-
-    const rig = { id, name };
-    const status = await recorder.record(
-      { type: 'record', take: name, at: onTime ? (order.at ?? undefined) : undefined, duration },
-      rig,
-    );
+    // A latecomer starts now, less its pre-roll, and runs for at least what is left.
+    const begins = onTime ? start : recorder.earliest(monotonic());
+    const ends =
+      order.duration === undefined ? undefined : (start ?? monotonic() + (order.ahead ?? 0)) + order.duration;
+    const duration = onTime || ends === undefined ? order.duration : ends - begins;
+    const at = onTime ? (order.at ?? undefined) : undefined;
+    const status = await recorder.record({ type: 'record', take: name, at, duration }, { id, name, pcs });
+    this.joined = id;
     if (!onTime) {
-      const why =
-        interrupted.length > 0
-          ? 'was restarted'
-          : start === undefined
-            ? "did not have the rig's timecode"
-            : 'heard the start late';
+      const why = restarted
+        ? 'was restarted'
+        : start === undefined
+          ? "did not have the rig's timecode"
+          : 'heard the start late';
       reporter.alarm(
         'late',
         `This PC ${why}, so its ${name} does not start at ${order.at ?? "the others' instant"}. Check it before the next take.`,
@@ -118,16 +124,19 @@ export class Follower {
     return stop ? this.stop(id) : status;
   }
 
-  /** Whether a take that was given its length or its end has reached it. */
-  private hasRunOut(
-    { duration }: OrderOf<'start'>,
+  /** An engine joins the rig a second before it has locked, and orders may be waiting for it. */
+  private async firstLock(): Promise<void> {
+    const { clock, recorder } = this.parts;
+    while (!clock.at(monotonic()) && monotonic() < recorder.since + TIME_TO_LOCK) await setTimeout(50);
+  }
+
+  private isOver(
+    { duration = Infinity }: OrderOf<'start'>,
     stop: OrderOf<'stop'> | undefined,
-    start: number | undefined,
+    start = Infinity,
   ): boolean {
-    return (
-      Math.min((start ?? Infinity) + (duration ?? Infinity), (stop && this.momentOf(stop)) ?? Infinity) <
-      monotonic()
-    );
+    if (stop && this.isStopped(stop.take)) return true;
+    return Math.min(start + duration, (stop && this.momentOf(stop)) ?? Infinity) < monotonic();
   }
 
   private async makeWay(next: string): Promise<void> {
@@ -147,9 +156,17 @@ export class Follower {
   private async stop(id: string): Promise<TakeStatus | null> {
     const { recorder, reporter } = this.parts;
     const order = this.stops.get(id);
+    if (this.joined !== id) throw new SiempreError('It is not in that take.', 'See its log.');
     if (!order || recorder.rigId !== id) return null;
     const end = this.momentOf(order);
-    const cancelled = recorder.state === 'armed' && !order.scheduled;
+    if (end === undefined && order.ahead !== undefined) {
+      // Without the rig's timecode, the PC's own clock has to tell when it is time.
+      void setTimeout(1000 * order.ahead + 500, undefined, { ref: false }).then(async () => {
+        if (recorder.rigId === id && this.stops.get(id) === order) await recorder.stop({ wait: false });
+      });
+      return recorder.status();
+    }
+    const cancelled = recorder.state === 'armed' && order.ahead === undefined;
     const late = monotonic() - (end ?? Infinity);
     if (late > IN_TIME && !cancelled) {
       reporter.alarm(
@@ -168,6 +185,8 @@ export class Follower {
       this.ratedAt.set(order.take, order.issued);
     }
     const running = recorder.rigId === order.take ? recorder.take : undefined;
+    if (recorder.rigId === order.take && recorder.state === 'armed')
+      throw new SiempreError('The take has not begun.', 'Wait for its start.');
     if (running && (order.kind === 'mark' || order.kind === 'note')) {
       this.mark(running, order);
       return;
@@ -207,25 +226,32 @@ export class Follower {
 
   /** The monotonic time of an order's timecode. Undefined if this PC has none, or plainly another. */
   private momentOf(order: OrderOf<'start' | 'stop'>): number | undefined {
-    const { clock } = this.parts;
+    const { clock, recorder } = this.parts;
     const now = monotonic();
     try {
       if (order.at === null || (order.kind === 'start' && order.fps !== clock.rate?.name)) return undefined;
       const time = clock.momentOf(order.at, now)?.time;
-      return time !== undefined && (order.scheduled || time < now + NEAR) ? time : undefined;
+      if (time === undefined || time > now + (order.ahead ?? 0) + NEAR) return undefined;
+      // Long past, it is a late order or another timecode. The PCs' own clocks tell which, if they roughly agree.
+      const expected = now - (Date.now() - order.issued) / 1000 + (order.ahead ?? 0);
+      return time >= recorder.earliest(now) - NEAR || time > expected - CLOCKS_AGREE ? time : undefined;
     } catch {
       return undefined;
     }
   }
 
-  private async finishInterrupted({ folder, name }: TakeSummary): Promise<void> {
+  /** Nobody stands at a capture PC to run `recover`, and `collect` needs the take finished. */
+  async finishInterrupted(): Promise<void> {
     const { library, reporter } = this.parts;
-    const text = `This PC's engine ended in mid-take. ${name} holds what came before.`;
-    try {
-      for (const copy of library.copiesOf(name)) await recoverSaying(copy, text);
-      reporter.note(`${folder} was recovered.`);
-    } catch (error) {
-      reporter.alarm('recover', messageOf(error));
+    for (const { name, state, rigId } of await library.list()) {
+      if (state !== 'unfinished' || rigId === null) continue;
+      try {
+        for (const copy of library.copiesOf(name))
+          await recoverSaying(copy, `This PC's engine ended in mid-take. ${name} holds what came before.`);
+        reporter.note(`${name} was cut off, and has been recovered.`);
+      } catch (error) {
+        reporter.alarm('recover', messageOf(error));
+      }
     }
   }
 }

@@ -65,6 +65,7 @@ class Member {
     private readonly parts: FollowerParts,
   ) {
     this.follower = new Follower(parts);
+    void this.follower.finishInterrupted();
     this.nats = new Nats(this.access, {
       subjects: [SUBJECT.all, SUBJECT.to(token(parts.name)), SUBJECT.from('*', 'relay')],
       message: (subject, value) => this.receive(subject, value),
@@ -143,6 +144,7 @@ class Member {
     }
     return this.once(order.id, () => {
       remember(this.orders, order.id, { signed, order }, MOST_ORDERS_KEPT);
+      this.follower.foresee(order);
       this.waiting++;
       const done = this.turn
         .then(() => this.follower.obey(order))
@@ -171,7 +173,7 @@ class Member {
         order && !this.outcomes.has(order.id) && isOperators(signed.body, signed.signature, this.access);
       return counts ? [{ signed, order }] : [];
     });
-    for (const { order } of fresh) this.follower.foresee(order);
+
     for (const { signed } of fresh.sort((a, b) => a.order.issued - b.order.issued)) void this.take(signed);
     const missed = has ? this.latestOrders(new Set(has)) : [];
     if (missed.length > 0)

@@ -51,8 +51,8 @@ function order<const Kind extends string, Shape extends z.ZodRawShape>(kind: Kin
   return z.object({ kind: z.literal(kind), id, take: id, issued: z.number(), ...shape });
 }
 
-/** `at` is null where no PC has timecode. A `scheduled` time may lie far ahead; any other is about now. */
-const timing = { at: label.nullable(), scheduled: z.boolean() };
+/** `at` is null where no PC has timecode. For a time that was typed, `ahead` is how many seconds away it was. */
+const timing = { at: label.nullable(), ahead: z.number().min(-86_400).max(86_400).optional() };
 
 export const orderSchema = z.discriminatedUnion('kind', [
   order('start', {

@@ -71,17 +71,20 @@ export class Rig {
     return this.courier.roster.list(monotonic());
   }
 
-  /** The rig's take that some PC is, or was last seen to be, recording or armed for. */
+  /** The take that the rig is recording or armed for. */
   get running(): PcStatus['rigTake'] {
-    const latest = this.courier.roster.latestTake;
+    const latest = this.courier.roster.latestTake(monotonic());
     return latest?.joined ? latest : null;
   }
 
   /** A sentence for each PC that is not fit for a take. */
   warnings(): string[] {
+    const present = this.courier.roster.present(monotonic());
     return this.pcs().flatMap(({ name, trouble, reachable, state }) => [
       ...(trouble ? [`${name} ${trouble}.`] : []),
-      ...(reachable && state === 'recording' ? [`${name} is recording a take, which would end.`] : []),
+      ...(reachable && state === 'recording' && !present.get(name)?.rigTake?.joined
+        ? [`${name} is recording a take of its own, which would end.`]
+        : []),
     ]);
   }
 
@@ -107,13 +110,18 @@ export class Rig {
       until === undefined ? undefined : this.scheduled(until, at === undefined ? 0 : this.secondsUntil(at));
     const name = take === undefined ? this.nextName(present) : await this.freeEverywhere(checkTakeName(take));
     const identity = { id: newId(), name };
-    const timing = { at: start ?? null, scheduled: at !== undefined, fps: now?.rate.name ?? null };
+    const timing = {
+      at: start ?? null,
+      ahead: at === undefined ? undefined : this.secondsUntil(at),
+      fps: now?.rate.name ?? null,
+    };
     const outcome = await this.send(
       identity,
       { kind: 'start', name, pcs: roster.names, duration, ...timing },
       timing.at,
     );
-    if (end !== undefined) await this.send(identity, { kind: 'stop', at: end, scheduled: true }, end);
+    if (end !== undefined)
+      await this.send(identity, { kind: 'stop', at: end, ahead: this.secondsUntil(end) }, end);
     return outcome;
   }
 
@@ -125,17 +133,25 @@ export class Rig {
         "To stop one PC's own take, name that PC with --to.",
       );
     }
-    const now = this.courier.roster.reference(monotonic());
+    const now = this.courier.roster.lastKnown(monotonic());
     const end =
       at === undefined
         ? now && labelAt(now.seconds + STOP_AHEAD + framesToSeconds(1, now.rate), now.rate)
         : this.scheduled(at, 0);
-    return this.send(running, { kind: 'stop', at: end ?? null, scheduled: at !== undefined }, end ?? null);
+    const ahead = at === undefined ? undefined : this.secondsUntil(at);
+    const outcome = await this.send(running, { kind: 'stop', at: end ?? null, ahead }, end ?? null);
+    // Another console's stop may have come first.
+    const ends = outcome.pcs.flatMap(({ take: status }) => status?.stopsAt ?? []);
+    return ends.length > 0 && !ends.includes(end ?? '') ? { ...outcome, timecode: ends[0]! } : outcome;
   }
 
-  async mark(label?: string): Promise<RigOutcome> {
+  async mark(label?: string, take?: string): Promise<RigOutcome> {
     const { running } = this;
-    if (!running) throw new SiempreError('The rig is not recording a take.', 'Start one before you mark it.');
+    if (!running || (take ?? running.name) !== running.name)
+      throw new SiempreError(
+        `The rig is not recording ${take === undefined ? 'a take' : quoted(take)}.`,
+        'Start one before you mark it.',
+      );
     const count = Math.max(0, ...this.pcs().map(({ take }) => take?.marks ?? 0));
     return this.place(running, 'mark', label ?? `Mark ${count + 1}`);
   }
@@ -183,7 +199,7 @@ export class Rig {
   }
 
   private place(take: TakeIdentity, kind: 'mark' | 'note', label: string): Promise<RigOutcome> {
-    const now = take.id === this.running?.id ? this.courier.roster.reference(monotonic()) : undefined;
+    const now = take.id === this.running?.id ? this.courier.roster.lastKnown(monotonic()) : undefined;
     return this.send(
       take,
       { kind, label, seconds: now?.seconds ?? null },
@@ -194,7 +210,7 @@ export class Rig {
   private async send(take: TakeIdentity, draft: Draft, timecode: string | null): Promise<RigOutcome> {
     const { roster } = this.courier;
     // Consoles' clocks differ, and a later order must still count as later.
-    this.issued = Math.max(Date.now(), this.issued + 1, (roster.latestTake?.issued ?? 0) + 1);
+    this.issued = Math.max(Date.now(), this.issued + 1, (roster.latestTake(monotonic())?.issued ?? 0) + 1);
     const body = JSON.stringify({
       ...draft,
       id: newId(),
@@ -245,7 +261,7 @@ export class Rig {
 
   /** The named take, else the latest. */
   private async identify(name: string | undefined): Promise<TakeIdentity> {
-    const latest = this.courier.roster.latestTake;
+    const latest = this.courier.roster.latestTake(monotonic());
     if (latest && (name === undefined || name === latest.name)) return latest;
     const takes = [...(await this.takes()).values()]
       .flat()

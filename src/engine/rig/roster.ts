@@ -83,25 +83,38 @@ export class Roster {
     return new Map(entries.flatMap(([name, { status }]) => (status ? [[name, status] as const] : [])));
   }
 
-  /** The latest take that any PC, within reach or not, has told of. */
-  get latestTake(): PcStatus['rigTake'] {
+  /** The latest take that any PC has told of. Whether it runs is for those within reach to say, if any is. */
+  latestTake(now: number): PcStatus['rigTake'] {
     const takes = [...this.entries.values()].flatMap(({ status }) => status?.rigTake ?? []);
     const [latest] = takes.sort((a, b) => b.issued - a.issued);
     if (!latest) return null;
     const same = takes.filter(({ id }) => id === latest.id);
+    const heard = [...this.present(now).values()].flatMap(({ rigTake }) =>
+      rigTake?.id === latest.id ? [rigTake] : [],
+    );
     return {
       ...latest,
       stopped: same.some(({ stopped }) => stopped),
-      joined: same.some(({ joined }) => joined),
+      joined: (heard.length > 0 ? heard : same).some(({ joined }) => joined),
     };
   }
 
   /** The timecode that most PCs agree on; a locked one counts for more. */
-  reference(now: number): (Reading & { readonly lock: Lock }) | undefined {
-    const readings = [...this.present(now).keys()].sort().flatMap((name) => this.readingOf(name, now) ?? []);
+  reference(
+    now: number,
+    pcs = [...this.present(now).keys()],
+  ): (Reading & { readonly lock: Lock }) | undefined {
+    const readings = pcs.toSorted().flatMap((name) => this.readingOf(name, now) ?? []);
     const support = (one: Reading & { lock: Lock }): number =>
       readings.filter((other) => agree(one, other)).length + (one.lock === 'locked' ? 0.5 : 0);
     return readings.toSorted((a, b) => support(b) - support(a))[0];
+  }
+
+  /** The same, or during an outage the last that was heard, counted on. It times a key press, and is never shown as locked. */
+  lastKnown(now: number): Reading | undefined {
+    return (
+      this.reference(now) ?? (this.present(now).size === 0 ? this.reference(now, this.names) : undefined)
+    );
   }
 
   list(now: number): Pc[] {

@@ -18,7 +18,7 @@ export async function statusOf({
   const now = monotonic();
   const reading = clock.at(now);
   const meters = inputs.flatMap((input) => input.meters ?? []);
-  const standing = alarms.filter(({ acknowledged, ongoing }) => ongoing || !acknowledged);
+  const standing = alarms.filter(({ acknowledged, ongoing, over }) => ongoing || (!acknowledged && !over));
   const newest = standing.at(-1);
   const room = disks.flatMap(({ secondsLeft }) => secondsLeft ?? []);
   return {

@@ -1,5 +1,6 @@
 import { monotonic } from '../../devices/time.js';
 import { SiempreError } from '../../support/errors.js';
+import { quoted } from '../../support/text.js';
 import type { Answers, CommandOf } from '../door/commands.js';
 import type { Reporter } from '../journal.js';
 import type { SessionClock } from '../time/session-clock.js';
@@ -18,9 +19,13 @@ export class Annotations {
     private readonly reporter: Reporter,
   ) {}
 
-  mark({ label }: CommandOf<'mark'>): Answers['mark'] {
-    const { take } = this.recorder;
-    if (!take) throw new SiempreError('Nothing is being recorded.', 'Start a take before you mark it.');
+  mark({ label, take: name }: CommandOf<'mark'>): Answers['mark'] {
+    const take = this.running(name);
+    if (!take)
+      throw new SiempreError(
+        `${name === undefined ? 'Nothing is' : `${quoted(name)} is not`} being recorded.`,
+        'Start a take before you mark it.',
+      );
     return this.place(
       take,
       'mark',
@@ -28,10 +33,10 @@ export class Annotations {
     );
   }
 
-  async note({ text, take: name }: CommandOf<'note'>): Promise<Answers['note']> {
+  async note({ text, take: name, ago }: CommandOf<'note'>): Promise<Answers['note']> {
     const running = this.running(name);
     if (running) {
-      this.place(running, 'note', text);
+      this.place(running, 'note', text, ago);
       return { take: running.name };
     }
     const take = await this.finished(name);
@@ -62,10 +67,10 @@ export class Annotations {
     return { take, folder };
   }
 
-  private place(take: Take, kind: 'mark' | 'note', label: string): Answers['mark'] {
+  private place(take: Take, kind: 'mark' | 'note', label: string, ago = 0): Answers['mark'] {
     if (take.marks.length >= MOST_MARKS)
       throw new SiempreError(`A take holds ${MOST_MARKS} marks at most.`, 'Start a new one.');
-    const now = monotonic();
+    const now = Math.max(take.start.time, monotonic() - ago);
     take.mark(kind, label, this.clock.moment(now));
     this.reporter.note(kind === 'mark' ? label : `Note: ${label}`);
     return { label, timecode: this.clock.label(now) };

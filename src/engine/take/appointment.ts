@@ -13,7 +13,8 @@ export function checkTypedTimecode(typed: string, rate: FrameRate = WIDEST_RATE)
 /** A timecode that something waits for. If the timecode is lost meanwhile, it comes when it would have. */
 export class Appointment {
   readonly label: string;
-  private expected: Moment | undefined;
+  /** Where it was last found to lie. */
+  expected: Moment | undefined;
 
   constructor(
     typed: string,

@@ -24,6 +24,8 @@ export interface TakeSummary {
   /** The identity and name that all PCs share, in a take that a rig started. */
   readonly rigId: string | null;
   readonly rigName: string | null;
+  /** The PCs that it was meant for. */
+  readonly rigPcs: readonly string[];
   readonly created: string | null;
   readonly startTimecode: string | null;
   readonly endTimecode: string | null;
@@ -45,6 +47,7 @@ export function summarise(folder: string, take: Manifest): TakeSummary {
     state: take.state === 'recording' && !isBeingRecorded(folder, take) ? 'unfinished' : take.state,
     rigId: take.rig?.id ?? null,
     rigName: take.rig?.name ?? null,
+    rigPcs: take.rig?.pcs ?? [],
     created,
     startTimecode,
     endTimecode,
@@ -88,7 +91,7 @@ export async function listTakes(root: string): Promise<TakeSummary[]> {
         fps: null,
         rating: null,
       };
-      const empty = { duration: 0, inputs: [], bytes: 0, marks: 0, notes: [] };
+      const empty = { duration: 0, rigPcs: [], inputs: [], bytes: 0, marks: 0, notes: [] };
       takes.push({ name, folder, state: 'unreadable', ...unknown, ...empty, faults: [messageOf(error)] });
     }
   }

@@ -1,6 +1,6 @@
 /** take.json. Keys that this version does not know are kept when it rewrites the file. */
-import { existsSync, readdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, readdirSync, realpathSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { z } from 'zod';
 import { onFile, readingFile, replaceFile } from '../../devices/files.js';
 import { readBytes } from '../../formats/bytes.js';
@@ -53,7 +53,7 @@ const manifest = z.looseObject({
   /** Who is writing it, while it is `recording`. */
   recorder: z.looseObject({ host: z.string(), pid: z.int() }).optional(),
   /** The identity and name that all PCs share, in a take that a rig started. */
-  rig: z.looseObject({ id: z.string(), name: z.string() }).optional(),
+  rig: z.looseObject({ id: z.string(), name: z.string(), pcs: z.array(z.string()) }).optional(),
   stamped: z.boolean(),
   fps: z.string().nullable(),
   startSeconds: z.number().nullable(),
@@ -126,4 +126,16 @@ export function takesAt(folder: string): string[] {
     .filter(isTake);
   if (inside.length > 0) return inside;
   throw new SiempreError(`${folder} is not a take, and holds none.`, `Name a folder that has a ${MANIFEST}.`);
+}
+
+/** Throws if writing to `path` would replace a file of a take. A sensor's files lie one folder down. */
+export function refuseTakeFile(path: string): void {
+  if (!existsSync(path)) return;
+  const real = realpathSync(path);
+  for (const folder of [dirname(real), dirname(dirname(real))].filter(isTake)) {
+    const listed = [MANIFEST, ...readManifest(folder).files.map((file) => file.path)];
+    if (listed.some((file) => join(folder, file) === real)) {
+      throw new SiempreError(`${path} belongs to a take, and is never overwritten.`, 'Choose another name.');
+    }
+  }
 }

@@ -4,7 +4,7 @@ import { quoted } from '../../support/text.js';
 import type { CommandOf } from '../door/commands.js';
 import type { TakeStatus } from '../door/snapshot.js';
 import { historyOf, type Input } from '../input.js';
-import type { Journal, Reporter } from '../journal.js';
+import type { Journal, Problem, Reporter } from '../journal.js';
 import type { Session } from '../session/schema.js';
 import type { SessionClock } from '../time/session-clock.js';
 import type { Moment } from '../time/source.js';
@@ -27,6 +27,14 @@ interface Order {
 const STOP_NOTICE = 1;
 /** Seconds that the answer to `record` waits to learn whether the folder could be made. */
 const FOLDER_WAIT = 1.5;
+const LATE_STOP = 2;
+/** Seconds of lock after which every input has taken up the timecode, and LTC may start a take. */
+const TAKEN_UP = 0.3;
+
+function checkEnd(end: Appointment | undefined, start: Moment | undefined, now: number): void {
+  if (!end || !start || (end.moment(now)?.time ?? Infinity) > start.time) return;
+  throw new SiempreError(`The take would end at ${end.label}, before it starts.`, 'Give a later end.');
+}
 
 /** Decides when takes start and stop. */
 export class Recorder {
@@ -42,6 +50,9 @@ export class Recorder {
   private starting: Promise<Take> | undefined;
   /** Keeps a take that the operator stopped from starting again while the same LTC runs. */
   private awaitsNewLtc = false;
+  private unlockedAt = 0;
+  /** What went wrong while a take was being set up. */
+  private early: Problem[] = [];
   private readonly closing = new Set<Take>();
   private readonly reporter: Reporter;
 
@@ -54,7 +65,10 @@ export class Recorder {
   ) {
     this.autoRecord = session.timecode.auto_record;
     this.reporter = journal.reporter('take');
-    journal.on('problem', (problem) => (this.take ?? [...this.closing].at(-1))?.fault(problem));
+    journal.on('problem', (problem) => {
+      if (this.starting) this.early.push(problem);
+      else (this.take ?? [...this.closing].at(-1))?.fault(problem);
+    });
   }
 
   get state(): 'idle' | 'armed' | 'recording' {
@@ -94,33 +108,25 @@ export class Recorder {
     { take: name, at, until, duration }: CommandOf<'record'>,
     rig?: Manifest['rig'],
   ): Promise<TakeStatus | null> {
+    const now = monotonic();
+    // A key pressed just after a stop starts the next take from that instant.
+    if (this.take && this.take.endsAt < now + STOP_NOTICE) await this.take.released;
     if (this.state === 'recording')
       throw new SiempreError(`${this.take?.name ?? 'A take'} is being recorded.`, 'Stop it first.');
     if (this.inputs.length === 0)
       throw new SiempreError('This session has no inputs to record.', 'Add an [[audio]] section.');
-    const now = monotonic();
+    // Starting an armed take early keeps what else was said of it.
+    const [armed, armedUntil] = at === undefined && !rig ? [this.order, this.until] : [];
     const order = {
-      name: name === undefined ? name : checkTakeName(name),
-      duration,
-      rig,
+      name: name === undefined ? armed?.name : checkTakeName(name),
+      duration: duration ?? armed?.duration,
+      rig: rig ?? armed?.rig,
       at: at === undefined ? at : new Appointment(at, this.clock),
     };
-    const end = until === undefined ? until : new Appointment(until, this.clock);
-    const start = order.at
-      ? order.at.moment(now)
-      : this.clock.moment(Math.max(now - this.session.preroll, this.earliest(now)));
-    if (order.at && start && start.time < this.earliest(now)) {
-      throw new SiempreError(
-        `${order.at.label} has passed; it is now ${this.clock.label(now) ?? 'later'}.`,
-        'Give a later timecode.',
-      );
-    }
-    if (start && (end?.moment(now)?.time ?? Infinity) <= start.time) {
-      throw new SiempreError(
-        `The take would end at ${end?.label ?? ''}, before it starts.`,
-        'Give a later end.',
-      );
-    }
+    const end = until === undefined ? armedUntil : new Appointment(until, this.clock);
+    const start = order.at ? order.at.moment(now) : this.withPreroll(now, now);
+    if (order.at && start && start.time < this.earliest(now)) throw this.passed(order.at, now);
+    checkEnd(end, start, now);
     this.order = order;
     this.until = end;
     if (!start || start.time > now) return null;
@@ -137,14 +143,15 @@ export class Recorder {
     const { take } = this;
     if (this.state === 'idle') throw new SiempreError('Nothing is being recorded.', 'Start a take first.');
     if (name !== undefined && name !== (take?.name ?? this.order?.name)) {
-      throw new SiempreError(
-        `${quoted(name)} is not being recorded.`,
-        'Leave the name out to stop the take that is.',
-      );
+      throw new SiempreError(`${quoted(name)} is not being recorded.`, 'It has ended, or another has begun.');
     }
     if (at !== undefined) {
-      this.until = new Appointment(at, this.clock);
-      const moment = this.until.moment(now);
+      const end = new Appointment(at, this.clock);
+      const moment = end.moment(now);
+      // A slip of the finger must not end a take. A script's timecode may be a little late.
+      if (moment && moment.time < now - LATE_STOP) throw this.passed(end, now);
+      checkEnd(end, take?.start ?? this.order?.at?.moment(now), now);
+      this.until = end;
       if (!take || !moment || moment.time > now + STOP_NOTICE) return this.status();
       take.end ??= moment;
     } else if (take) {
@@ -197,12 +204,14 @@ export class Recorder {
     const { take, order } = this;
     const lock = this.clock.lock(now);
     if (lock === 'searching') this.awaitsNewLtc = false;
+    if (lock !== 'locked') this.unlockedAt = now;
     if (take) {
       const end = this.until?.moment(now);
       if (end && end.time <= now + STOP_NOTICE) take.end ??= end;
       if (order?.automatic && this.autoRecord && lock === 'searching') take.end ??= this.clock.moment(now);
     } else if (this.state === 'armed' && order) {
       const start = order.at?.moment(now);
+      this.until?.moment(now);
       if (!start || start.time > now) return;
       const missed = start.time < this.earliest(now);
       void this.begin(missed ? this.clock.moment(this.earliest(now)) : start).then(() => {
@@ -212,12 +221,21 @@ export class Recorder {
             `The timecode came in past ${order.at?.label ?? ''}, so the take starts later.`,
           );
       });
-    } else if (this.state === 'armed' && lock === 'locked' && !this.awaitsNewLtc) {
+    } else if (this.state === 'armed' && now - this.unlockedAt > TAKEN_UP && !this.awaitsNewLtc) {
       this.order = { automatic: true };
-      void this.begin(
-        this.clock.moment(Math.max(this.clock.runningSince(now) - this.session.preroll, this.earliest(now))),
-      );
+      void this.begin(this.withPreroll(this.clock.runningSince(now), now));
     }
+  }
+
+  private withPreroll(time: number, now: number): Moment {
+    return this.clock.momentBefore(now, Math.max(time - this.session.preroll, this.earliest(now)));
+  }
+
+  private passed({ label }: Appointment, now: number): SiempreError {
+    return new SiempreError(
+      `${label} has passed; it is now ${this.clock.label(now) ?? 'later'}.`,
+      'Give a later timecode.',
+    );
   }
 
   /** The earliest time that every input still holds. Naming the take may use a second of their buffers. */
@@ -232,10 +250,17 @@ export class Recorder {
     const { name: wanted, duration, rig } = this.order ?? {};
     return (this.starting = (async () => {
       const [name] = await Promise.all([this.library.newName(wanted), this.last?.released]);
-      const plan = { name, project: this.session.name, roots: this.library.roots, start, duration, rig };
+      const now = monotonic();
+      const planned = this.until?.expected;
+      const end = planned && planned.time <= now + STOP_NOTICE ? planned : undefined;
+      const plan = { name, project: this.session.name, roots: this.library.roots, start, end, duration, rig };
       const take = (this.take = new Take(plan, this.inputs, this.clock, this.journal));
       this.starting = undefined;
-      for (const alarm of this.journal.alarms) if (alarm.ongoing) take.fault(alarm);
+      for (const problem of [
+        ...this.journal.alarms.filter(({ ongoing }) => ongoing),
+        ...this.early.splice(0),
+      ])
+        take.fault(problem);
       this.reporter.note(
         wanted === undefined || wanted === name
           ? `Recording ${name}.`

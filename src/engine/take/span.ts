@@ -155,6 +155,8 @@ export class Span {
 
   private restamp(): boolean {
     const { map, observed, countRate } = this.clock;
+    const asked = this.take.start.seconds;
+    if (!this.settled && !this.options.part && asked !== undefined) this.clock.adopt(this.first, asked);
     const measured = this.settled ? undefined : map?.secondsAt(this.first);
     if (!map || measured === undefined) return false;
     const { rate } = map;

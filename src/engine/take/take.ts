@@ -1,7 +1,7 @@
 import { hostname } from 'node:os';
 import { basename } from 'node:path';
 import { TakeFolder } from '../../devices/storage/take-folder.js';
-import { within } from '../../devices/time.js';
+import { monotonic, within } from '../../devices/time.js';
 import { messageOf } from '../../support/errors.js';
 import { rounded, wrap } from '../../support/numbers.js';
 import { labelAt, secondsPerDay } from '../../timecode/timecode.js';
@@ -19,6 +19,7 @@ export interface TakePlan {
   readonly project: string;
   readonly roots: readonly string[];
   readonly start: Moment;
+  readonly end: Moment | undefined;
   readonly duration: number | undefined;
   readonly rig: Manifest['rig'];
 }
@@ -31,6 +32,8 @@ const LAST_DATA = 3;
 const STALL_WARNING = 2;
 /** That a closing take waits for a stalled disk before it gives that copy up. */
 const LONGEST_STALL = 60;
+/** Within which a fault that comes again is listed once. */
+const SAME_FAULT = 2;
 const MOST_FAULTS = 1000;
 
 /** One take, from its first sample until its folder is sealed. */
@@ -66,7 +69,8 @@ export class Take implements TakeWindow {
     private readonly journal: Journal,
   ) {
     ({ name: this.name, project: this.project, start: this.start, duration: this.duration } = plan);
-    this.now = plan.start.time;
+    this.end = plan.end;
+    this.now = monotonic();
     this.reporter = journal.reporter('take');
     this.folder = new TakeFolder(plan.roots, plan.name);
     for (const input of inputs)
@@ -112,7 +116,12 @@ export class Take implements TakeWindow {
   }
 
   fault({ source, kind, text }: Problem): void {
-    if (this.faults.length > MOST_FAULTS) return;
+    const last = this.faults.findLast((fault) => fault.source === source && fault.kind === kind);
+    if (
+      this.faults.length > MOST_FAULTS ||
+      this.when(this.now).seconds - (last?.seconds ?? -Infinity) < SAME_FAULT
+    )
+      return;
     const full = this.faults.length === MOST_FAULTS;
     const problem = full
       ? { source: 'take', kind: 'more', text: 'Later faults are not listed.' }

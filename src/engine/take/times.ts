@@ -49,7 +49,21 @@ export function withTimesFromFiles(take: Manifest): Manifest {
   const stop = take.stopSeconds ?? NaN;
   const end = Math.abs(shortest(stop - start - lasted, day)) < AGREEMENT ? stop : start + lasted + END_SLACK;
   const times = { startTimecode: labelAt(start, rate), endTimecode: labelAt(end, rate) };
-  return { ...take, stamped: true, fps, startSeconds, duration: rounded(longest(secondsOf), 6), ...times };
+  // What was marked before the timecode came gets it now.
+  const marks = take.marks.map((mark) =>
+    mark.timecode === null && mark.seconds !== null
+      ? { ...mark, timecode: labelAt(start + mark.seconds, rate) }
+      : mark,
+  );
+  return {
+    ...take,
+    marks,
+    stamped: true,
+    fps,
+    startSeconds,
+    duration: rounded(longest(secondsOf), 6),
+    ...times,
+  };
 }
 
 /** Where timecode seconds lie in a finished take; nowhere, for what was said of it afterwards. */

@@ -32,7 +32,8 @@ export class LockWatch {
 
   tick(now: number): void {
     const lock = this.clock.lock(now);
-    if (lock !== this.lock) {
+    // An engine that only plays has a clock of its own that nobody sees.
+    if (lock !== this.lock && (this.inputs.length > 0 || !this.mayStop())) {
       const rate = lock === 'locked' ? ` at ${this.clock.rate?.name ?? '?'} fps` : '';
       this.journal.reporter('timecode').note(`${lock.toUpperCase()}${rate}`);
     }

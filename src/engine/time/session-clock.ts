@@ -19,6 +19,8 @@ import {
 export class SessionClock implements TimeSource {
   readonly generator: Generator | undefined;
   readonly lab: SimulatedLab;
+  /** Until this monotonic time, the LTC that is sent is the player's. */
+  offAirUntil = 0;
   private sourceInput: Input | undefined;
   private timebase: () => Timebase | undefined = () => undefined;
   private lastRate: FrameRate | undefined;
@@ -44,6 +46,10 @@ export class SessionClock implements TimeSource {
   /** The rate in use, or the last that was. Undefined until one is detected. */
   get rate(): FrameRate | undefined {
     return (this.lastRate = this.sourceInput?.clock?.map?.rate ?? this.lastRate);
+  }
+
+  get offAir(): boolean {
+    return monotonic() < this.offAirUntil;
   }
 
   get lastHeard(): number | undefined {
@@ -72,6 +78,12 @@ export class SessionClock implements TimeSource {
 
   moment(time: number): Moment {
     return { time, seconds: this.at(time)?.seconds };
+  }
+
+  /** An earlier instant on the timecode that runs now, even if that has jumped or was missing since. */
+  momentBefore(now: number, time: number): Moment {
+    const seconds = this.at(now)?.seconds;
+    return { time, seconds: seconds === undefined ? undefined : seconds - (now - time) };
   }
 
   /** When a typed timecode comes, or came, within twelve hours of `now`. Undefined without timecode. */

@@ -16,6 +16,8 @@ export interface TimeSource {
   lock(time: number): Lock;
   /** Where the timecode stood when it was last heard. */
   readonly lastHeard?: number | undefined;
+  /** Whether the LTC that is sent is the player's, and so says something else. */
+  readonly offAir?: boolean;
 }
 
 /** An instant, by the monotonic clock and, where that was known, by timecode. */

@@ -45,6 +45,8 @@ const STALE = 1;
 const PATIENCE = 3;
 /** Between a stream's own timecode and the session's, past which they are not the same timecode. */
 const UNRELATED = 1;
+/** Within which they surely are. */
+const SAME_TIMECODE = 0.25;
 
 /**
  * Ties one stream's counter to timecode: by the timecode heard on it, or else by when it arrives on
@@ -156,10 +158,21 @@ export class StreamClock implements TimeSource, Timebase {
       : byArrival;
   }
 
+  /** Puts a take's pre-roll on the timecode that the take was started by, where the timecode jumped in between. */
+  adopt(counter: number, seconds: number): void {
+    if (!this.map?.runBack(counter, seconds, SAME_TIMECODE)) return;
+    this.options.reporter.fault(
+      'jump',
+      "The timecode jumped at the take's start, so all of it is stamped by the new one. Nothing is lost.",
+    );
+  }
+
   /** Seconds by which the timecode heard here lags the session's clock. */
   get lag(): number | undefined {
     const theirs =
-      this.deaf || !this.hearing ? undefined : this.options.fallback?.at(this.arrival.timeAt(this.heardAt));
+      this.deaf || !this.hearing || this.options.fallback?.offAir
+        ? undefined
+        : this.options.fallback?.at(this.arrival.timeAt(this.heardAt));
     const ours = this.map?.secondsAt(this.heardAt);
     return theirs && ours !== undefined
       ? shortest(theirs.seconds - ours, secondsPerDay(theirs.rate))
