@@ -127,7 +127,9 @@ describe('keys', () => {
     const door = fakeDoor(RECORDING);
     const { press } = await mount(door);
     await press('\x1b[200~sy\x1b[201~', 'n', '\x1b[200~bar\n12\x1b[201~', ENTER);
-    expect(door.commands).toEqual([{ type: 'note', text: 'bar 12' }]);
+    expect(door.commands).toEqual([
+      { type: 'note', text: 'bar 12', take: 'lab-007', ago: expect.any(Number) },
+    ]);
   });
 
   test('a read-only console changes nothing, and says why', async () => {

@@ -61,7 +61,7 @@ test('info describes the named file alone, whatever its ending', async () => {
 
 test('info takes a folder for a take', async () => {
   const { code, stderr } = await siempre(['info', capture()('.')]);
-  expect([code, stderr]).toEqual([1, expect.stringContaining('no take.json')]);
+  expect([code, stderr]).toEqual([1, expect.stringContaining('is not a take, and holds none')]);
 });
 
 test('frames finds a position in each way', async () => {

@@ -187,7 +187,7 @@ export class Rig {
 
   /** The takes of each PC that answers. */
   async takes(): Promise<Map<string, Answers['takes']>> {
-    const names = [...this.courier.roster.present(monotonic()).keys()];
+    const names = [...this.courier.roster.present(monotonic()).keys()].sort();
     const lists = await Promise.all(
       names.map((pc) => this.call(pc, { type: 'takes' }).catch(() => undefined)),
     );
