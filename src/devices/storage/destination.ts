@@ -31,6 +31,7 @@ export class Destination {
   exists = false;
   /** Bytes that wait for the disk. */
   backlog = 0;
+  private reserved = false;
   private queue: Write[] = [];
   private oldestQueued: number | undefined;
   private writing: Promise<void> | undefined;
@@ -97,9 +98,14 @@ export class Destination {
     return false;
   }
 
-  private async close(): Promise<void> {
+  /** Resolves when the writes and the sync that are under way have ended. */
+  async caughtUp(): Promise<void> {
     await this.writing;
     await this.syncing;
+  }
+
+  private async close(): Promise<void> {
+    await this.caughtUp();
     await this.sync();
     await Promise.allSettled([...this.handles.values()].map((handle) => handle.close()));
   }
@@ -123,7 +129,7 @@ export class Destination {
         this.path = join(root, `${name}-${copy}`);
       }
     }
-    await writeFile(join(this.path, RESERVE), new Uint8Array(RESERVE_BYTES).fill(1));
+
     this.unsynced.add('..');
   }
 
@@ -155,6 +161,9 @@ export class Destination {
 
   private async syncFiles(): Promise<void> {
     await this.created;
+    if (!this.reserved && !this.failure)
+      await writeFile(join(this.path, RESERVE), new Uint8Array(RESERVE_BYTES).fill(1));
+    this.reserved = true;
     for (const [file, text] of this.documents) {
       if (this.failure) return;
       this.documents.delete(file);

@@ -122,9 +122,9 @@ export class TakeLibrary {
     return all.filter((take, index) => all.findIndex(({ name }) => name === take.name) === index);
   }
 
-  /** A name that no take has had, not even a false one. */
-  async newName(wanted: string | undefined): Promise<string> {
-    await this.learnNames();
+  /** A name that no take has had, not even a false one. One that a rig has `agreed` on needs no look at the disk. */
+  async newName(wanted: string | undefined, agreed = false): Promise<string> {
+    if (!agreed) await this.learnNames();
     const name = freeName(wanted ?? this.nextName(this.prefix), this.known);
     this.known.add(name);
     return name;

@@ -25,7 +25,7 @@ interface Order {
 
 /** Seconds before a set stop at which the inputs are told of it, so that none writes past it. */
 const STOP_NOTICE = 1;
-/** Seconds that the answer to `record` waits to learn whether the folder could be made. */
+/** Seconds that the answer to `record` waits for the take's files to be on disk. */
 const FOLDER_WAIT = 1.5;
 const LATE_STOP = 2;
 /** Seconds of lock after which every input has taken up the timecode, and LTC may start a take. */
@@ -131,7 +131,11 @@ export class Recorder {
     this.until = end;
     if (!start || start.time > now) return null;
     const take = await this.begin(start);
-    await within(FOLDER_WAIT, Promise.all(take.folder.copies.map(({ created }) => created)));
+    // A rig waits for its slowest PC, so there the folder is proof enough, and an alarm tells of the rest.
+    await within(
+      FOLDER_WAIT,
+      Promise.all(take.folder.copies.map((copy) => (rig ? copy.created : copy.caughtUp()))),
+    );
     const { failure } = take.folder.copies[0]!;
     if (failure && take.folder.working.length === 0) throw failure;
     return { ...take.status(), stopsAt: end?.label ?? null };
@@ -249,7 +253,10 @@ export class Recorder {
   private begin(start: Moment): Promise<Take> {
     const { name: wanted, duration, rig } = this.order ?? {};
     return (this.starting = (async () => {
-      const [name] = await Promise.all([this.library.newName(wanted), this.last?.released]);
+      const [name] = await Promise.all([
+        this.library.newName(wanted, rig !== undefined),
+        this.last?.released,
+      ]);
       const now = monotonic();
       const planned = this.until?.expected;
       const end = planned && planned.time <= now + STOP_NOTICE ? planned : undefined;
