@@ -7,8 +7,8 @@ import {
   type MotionTimecode,
 } from '../../motion/model.js';
 import type { FrameRate } from '../../timecode/rate.js';
-import type { ByteSource } from '../bytes.js';
-import { looksMisread } from '../text/decode.js';
+import { readBytes, type ByteSource } from '../bytes.js';
+import { isWindows1252, looksMisread } from '../text/decode.js';
 import { quoted } from '../../support/text.js';
 import { TextFile } from '../text/text-file.js';
 import { ChannelReader, channelRates } from './channel-rates.js';
@@ -19,6 +19,9 @@ import { readStructure, type Structure } from './structure.js';
 import { Timing } from './timing.js';
 import { fillBodies, fillMarkers } from './values.js';
 import type { TsvHeaderFields } from './write-header.js';
+
+/** Enough of a file to hold its labels. */
+const HEADER_BYTES = 64 * 1024;
 
 export interface TsvReadOptions {
   /** Frames a second, for a file that does not say. */
@@ -72,7 +75,7 @@ export class TsvReader implements MotionReader {
     const garbled = [...points.map(({ label }) => label), ...channels.map(({ name }) => name)].find(
       looksMisread,
     );
-    if (garbled !== undefined) {
+    if (garbled !== undefined && isWindows1252(readBytes(source, 0, HEADER_BYTES))) {
       this.structure.warnings.push(
         `The label ${quoted(garbled)} looks garbled. If it is, save the file as UTF-8.`,
       );
