@@ -90,6 +90,7 @@ try {
     'under 250',
     worst < 250,
   );
+  report('the same, take by take', `${times.map(Math.round).join(', ')} ms`);
   report('a command that does nothing, to all and back', `${median(roundTrips).toFixed(0)} ms`);
   report('takes with one start and one end on all', `${identical} of ${TAKES}`, 'all', identical === TAKES);
   report('widest spread of first samples', `${spread.toFixed(2)} samples`);

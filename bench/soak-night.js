@@ -8,7 +8,8 @@ import { defineSession, readManifest, verifyTake } from '../dist/index.js';
 import { report, scratch } from './support.js';
 
 const HOURS = Number(process.argv[2] ?? 8);
-const [RATE, FRAME_BYTES, DRIFT_PPM] = [48_000, 4, 80];
+const [RATE, DRIFT_PPM] = [48_000, 80];
+const BYTES_A_SECOND = 4 * RATE * (1 + DRIFT_PPM / 1e6);
 
 let now = 1000;
 const intervals = new Set();
@@ -47,7 +48,7 @@ const desk = join(folder, 'desk.wav');
 const megabytes = [];
 for (let second = 0, take; (take = (await snapshot()).take); second++) {
   // The clock waits for the disk, which would otherwise seem to stall.
-  while ((statSync(desk, { throwIfNoEntry: false })?.size ?? 0) < (take.seconds - 0.5) * RATE * FRAME_BYTES)
+  while ((statSync(desk, { throwIfNoEntry: false })?.size ?? 0) < (take.seconds - 0.5) * BYTES_A_SECOND)
     await setTimeout(1);
   if (second % 1800 === 900) megabytes.push((globalThis.gc(), process.memoryUsage().rss / 1e6));
   pass(1);
@@ -75,7 +76,7 @@ report(
 report('drift measured', `${((files[0].measuredRate / RATE - 1) * 1e6).toFixed(3)} ppm of ${DRIFT_PPM}`);
 report(
   'faults and damage',
-  `${faults.length} and ${damage.length} ${damage.join(' ')}`,
+  `${faults.length} and ${damage.length} ${[...new Set(faults.map(({ kind }) => kind)), ...damage].join(' ')}`,
   'none',
   faults.length + damage.length === 0,
 );
