@@ -6,6 +6,8 @@ interface CommandModule {
 
 export const CONSOLE = (): Promise<CommandModule> => import('./console.js');
 
+export const RUN_AN_ENGINE = ['demo', 'record', 'play', 'serve'];
+
 /** In the order that help lists them. */
 export const COMMANDS = new Map<string, () => Promise<CommandModule>>([
   ['demo', () => import('./demo.js')],

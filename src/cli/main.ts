@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { codeOf, messageOf, SiempreError, UsageError } from '../support/errors.js';
-import { COMMANDS, CONSOLE } from './commands.js';
+import { COMMANDS, CONSOLE, RUN_AN_ENGINE } from './commands.js';
 import { tell } from './output.js';
 
 // React reads this as it loads, and its development build leaks on every frame.
@@ -25,7 +25,10 @@ async function run(words: string[]): Promise<void> {
     .showHelpAfterError('Add --help to see how it is used.');
   // Loading only the command that was named keeps the start quick.
   const named = COMMANDS.get(words[0] ?? '');
-  const wanted = named ? [named] : [CONSOLE, ...(existsSync(words[0] ?? '') ? [] : COMMANDS.values())];
+  const isSession = !named && existsSync(words[0] ?? '');
+  if (isSession || RUN_AN_ENGINE.includes(words[0] ?? ''))
+    (await import('../engine/door/launch.js')).prepareThread();
+  const wanted = named ? [named] : [CONSOLE, ...(isSession ? [] : COMMANDS.values())];
   for (const module of await Promise.all(wanted.map((load) => load()))) module.register(program);
   await program.parseAsync(words, { from: 'user' });
 }

@@ -29,14 +29,28 @@ export interface LaunchedEngine extends Link {
   readonly crash: Refusal | undefined;
 }
 
-/** Starts an engine on a worker thread of this process. */
-export async function launchEngine(launch: Launch): Promise<LaunchedEngine> {
-  const worker = new Worker(new URL('./thread.js', import.meta.url), {
-    workerData: launch,
+let spare: Worker | undefined;
+
+function newThread(): Worker {
+  // Sample blocks die young, and a small nursery keeps them from piling up.
+  return new Worker(new URL('./thread.js', import.meta.url), {
     execArgv: [],
-    // Sample blocks die young, and a small nursery keeps them from piling up.
     resourceLimits: { maxYoungGenerationSizeMb: 8 },
   });
+}
+
+/** Lets the next engine's code load on its thread while the caller is still reading its session. */
+export function prepareThread(): void {
+  spare = newThread();
+  spare.unref();
+}
+
+/** Starts an engine on a worker thread of this process. */
+export async function launchEngine(launch: Launch): Promise<LaunchedEngine> {
+  const worker = spare ?? newThread();
+  spare = undefined;
+  worker.ref();
+  worker.postMessage(launch);
   const [started] = (await once(worker, 'message')) as [Started];
   if ('refusal' in started) throw new SiempreError(started.refusal.problem, started.refusal.remedy);
   const link = Object.assign(new RemoteLink((call) => worker.postMessage(call)), {

@@ -1,13 +1,14 @@
 /** The engine's own thread. Node writes to a terminal synchronously, and a stalled one must cost no sample. */
-import { parentPort, workerData } from 'node:worker_threads';
+import { once } from 'node:events';
+import { parentPort } from 'node:worker_threads';
 import { Engine } from '../engine.js';
 import type { Door } from './commands.js';
 import type { Farewell, Launch, Started } from './launch.js';
 import { NameInUse, serveSocket } from './socket-server.js';
 import { outcomeOf, refusalOf, type Call } from './wire.js';
 
-const { session, options, socket } = workerData as Launch;
 const parent = parentPort!;
+const [{ session, options, socket }] = (await once(parent, 'message')) as [Launch];
 
 let opened: (door: Door) => void = () => undefined;
 const door = new Promise<Door>((resolve) => (opened = resolve));
