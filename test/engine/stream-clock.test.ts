@@ -47,3 +47,22 @@ describe('a stream timed by its arrival', () => {
     ]);
   });
 });
+
+test('a source that stopped and resumes elsewhere tells no time for the pause', () => {
+  const reporter = { fault() {} };
+  const clock = new StreamClock({
+    countRate: 100,
+    offset: 0,
+    carriesTimecode: true,
+    freewheel: 10,
+    reporter,
+  });
+  const frame = (counter, seconds) => {
+    clock.arrived(counter, counter / 100);
+    clock.heard(counter, { seconds, speed: 1, rate: parseFrameRate(25) });
+  };
+  frame(0, 300);
+  clock.halt();
+  frame(200, 100);
+  expect([clock.at(1.99), clock.at(2.01).seconds]).toEqual([undefined, expect.closeTo(100.01, 6)]);
+});

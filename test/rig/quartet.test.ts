@@ -85,13 +85,10 @@ describe('collect', () => {
 
 const peakOf = (values) => values.indexOf(values.reduce((a, b) => Math.max(a, b)));
 
-/** Where the click is in a track of music, to a fraction of a sample. */
+/** Where the click is, to a fraction of a sample. It is louder than the music, and falls between two notes. */
 function clickIn(track) {
-  const sharpness = track.map(
-    (value, at) => value - ((track[at - 12] ?? value) + (track[at + 12] ?? value)) / 2,
-  );
-  const at = peakOf(sharpness);
-  const [before, top, after] = sharpness.subarray(at - 1, at + 2);
+  const at = peakOf(track);
+  const [before, top, after] = track.subarray(at - 1, at + 2);
   return at + (0.5 * (before - after)) / (before - 2 * top + after);
 }
 

@@ -72,7 +72,8 @@ export class StreamClock implements TimeSource, Timebase {
   private gainedAtJump: number | undefined;
   private arrivedAt = -Infinity;
   private heardAt = -Infinity;
-  private halted = false;
+  /** Before this counter the source stood still, and has no time to tell. Infinite while it does. */
+  private resumedAt = -Infinity;
 
   constructor(private readonly options: StreamClockOptions) {
     this.countRate = options.countRate;
@@ -102,7 +103,7 @@ export class StreamClock implements TimeSource, Timebase {
     if (counter - this.heardAt > DROPOUT * this.countRate) this.runningSince = counter;
     this.heardAt = counter;
     this.lastHeard = reading.seconds;
-    this.halted = false;
+    if (this.resumedAt === Infinity) this.resumedAt = counter;
     const jump = this.observe(counter, reading, precision);
     if (jump === undefined) return;
     this.runningSince = counter;
@@ -116,7 +117,7 @@ export class StreamClock implements TimeSource, Timebase {
 
   /** The source has said that it stopped, so there is nothing to freewheel on. */
   halt(): void {
-    this.halted = true;
+    this.resumedAt = Infinity;
   }
 
   /** Whether the map rests on the stream's own timecode. */
@@ -142,8 +143,9 @@ export class StreamClock implements TimeSource, Timebase {
 
   at(time: number): Reading | undefined {
     const { map } = this;
+    const counter = this.arrival.counterAt(time);
     const seconds =
-      this.halted || this.latest === -Infinity ? undefined : map?.secondsAt(this.arrival.counterAt(time));
+      counter < this.resumedAt || this.latest === -Infinity ? undefined : map?.secondsAt(counter);
     if (!map || seconds === undefined) return undefined;
     return { seconds, speed: nominalIfNear(map.speed), rate: map.rate };
   }
