@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { Span } from '../../src/engine/take/span.js';
 import { StreamClock } from '../../src/engine/time/stream-clock.js';
 import { parseFrameRate } from '../../src/timecode/rate.js';
 
@@ -65,4 +66,22 @@ test('a source that stopped and resumes elsewhere tells no time for the pause', 
   clock.halt();
   frame(200, 100);
   expect([clock.at(1.99), clock.at(2.01).seconds]).toEqual([undefined, expect.closeTo(100.01, 6)]);
+});
+
+test("a loss from before a take, filled in after its start, is not the take's", () => {
+  const clock = new StreamClock({
+    countRate: 100,
+    offset: 0,
+    carriesTimecode: false,
+    freewheel: 10,
+    reporter: {},
+  });
+  clock.arrived(100, 1);
+  const span = new Span({ start: { time: 2 }, folder: { sink: () => ({ write() {} }) } }, clock, {
+    input: 'desk',
+    oldest: 0,
+  });
+  clock.gaps.add(150, 60);
+  span.update(100);
+  expect(span.describe('desk.wav', 'audio')).toMatchObject({ lost: 10, gaps: [{ at: 0, length: 10 }] });
 });

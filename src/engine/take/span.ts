@@ -40,7 +40,7 @@ export class Span {
   stamp: Stamp | undefined;
   private readonly log: ClockLog;
   private readonly gaps = new Set<Gap>();
-  private readonly lostBefore: number;
+  private lostBefore = 0;
   private length = 0;
   private lost = 0;
   private settlesAt = Infinity;
@@ -54,7 +54,7 @@ export class Span {
   ) {
     const { input, oldest, part } = options;
     this.first = Math.max(oldest, this.counterAt(take.start));
-    this.lostBefore = clock.gaps.before(this.first);
+
     this.clockFile = { path: `${input}${part ? `.${part}` : ''}.clock.tsv`, input, kind: 'clock' };
     this.log = new ClockLog(take.folder.sink(this.clockFile.path), this.first);
     this.restamp();
@@ -146,6 +146,8 @@ export class Span {
 
   private count(length: number): void {
     const { gaps } = this.clock;
+    // A loss from just before the take may be filled in only after it has begun.
+    if (this.length === 0) this.lostBefore = gaps.before(this.first);
     this.length = length;
     this.lost = Math.max(0, gaps.before(this.first + length) - this.lostBefore);
     for (const gap of gaps.recent) {
