@@ -5,6 +5,7 @@ import { SiempreError } from '../../support/errors.js';
 import type { Outcome } from '../door/wire.js';
 import type { RigAccess } from './access.js';
 import { replySchema, senderOf, statusSchema, SUBJECT, token, type Request } from './messages.js';
+import { remember } from './remember.js';
 import { Roster } from './roster.js';
 
 type Errand = Exclude<Request, { kind: 'roll' }>;
@@ -63,16 +64,15 @@ export class Courier {
         if (this.nats.denied) reject(notAllowed());
         else if (awaited.every((pc) => outcomes.has(pc)) || monotonic() > sent + patience) resolve(outcomes);
       };
-      this.deliveries.set(request.id, {
+      const delivery = {
         request,
         waitingFor: new Set(pcs),
         outcomes,
         giveUpAt: sent + persistence,
         sent,
         progress,
-      });
-      if (this.deliveries.size > MOST_DELIVERIES)
-        this.deliveries.delete(this.deliveries.keys().next().value!);
+      };
+      remember(this.deliveries, request.id, delivery, MOST_DELIVERIES);
       // An order goes to all at once, also to any PC that this console has not heard of.
       if (request.kind === 'order') this.nats.publish(SUBJECT.all, request);
       else for (const pc of pcs) this.nats.publish(SUBJECT.to(token(pc)), request);

@@ -15,6 +15,7 @@ import type { Take } from '../take/take.js';
 import { placeInTake } from '../take/times.js';
 import type { SessionClock } from '../time/session-clock.js';
 import type { Order, OrderOf, PcStatus } from './messages.js';
+import { remember } from './remember.js';
 
 export interface FollowerParts {
   readonly name: string;
@@ -64,8 +65,7 @@ export class Follower {
   /** Knowing of a stop before its start keeps a PC from beginning a take that is over. */
   foresee(order: Order): void {
     if (order.kind !== 'stop' || order.issued < (this.stops.get(order.take)?.issued ?? 0)) return;
-    this.stops.set(order.take, order);
-    if (this.stops.size > MOST_TAKES_REMEMBERED) this.stops.delete(this.stops.keys().next().value!);
+    remember(this.stops, order.take, order, MOST_TAKES_REMEMBERED);
   }
 
   async obey(order: Order): Promise<TakeStatus | null> {

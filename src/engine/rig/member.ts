@@ -21,6 +21,7 @@ import {
   type Request,
   type SignedOrder,
 } from './messages.js';
+import { remember } from './remember.js';
 import { MOST_PCS, SSH_HOST, type RigSection } from './section.js';
 import { statusOf } from './status.js';
 
@@ -231,10 +232,4 @@ class Member {
   private publish(kind: string, value: unknown): boolean {
     return this.nats.publish(SUBJECT.from(token(this.parts.name), kind), value);
   }
-}
-
-function remember<Value>(map: Map<string, Value>, key: string, value: Value, most: number): Value {
-  map.set(key, value);
-  if (map.size > most) map.delete(map.keys().next().value!);
-  return value;
 }
