@@ -2,25 +2,17 @@ import js from '@eslint/js';
 import globals from 'globals';
 import ts from 'typescript-eslint';
 
-// A folder may import from those after it. `motion` and `timecode` are peers.
-const LAYERS = ['cli', 'ui', 'engine', 'devices', 'formats', 'motion', 'timecode', 'support'];
-const PURE = ['formats', 'motion', 'timecode', 'support'];
-
-const layerRules = LAYERS.map((layer, depth) => {
-  const above = [...LAYERS.slice(0, depth), 'index\\.js'].join('|');
-  const patterns = [
-    { regex: `^(\\.\\./)+(${above})(/|$)`, message: `Imports point one way: ${LAYERS.join(' → ')}.` },
-  ];
-  const pure = PURE.includes(layer);
-  if (pure) patterns.push({ regex: '^node:', message: `src/${layer} is pure; Node belongs in src/devices.` });
-  return {
-    files: [`src/${layer}/**`],
-    rules: {
-      'no-restricted-imports': ['error', { patterns }],
-      'no-restricted-globals': pure ? ['error', 'Buffer', 'process'] : 'off',
-    },
-  };
-});
+// The direction of imports is held by .dependency-cruiser.js.
+const pureLayers = {
+  files: ['src/{formats,motion,timecode,support}/**'],
+  rules: {
+    'no-restricted-imports': [
+      'error',
+      { patterns: [{ regex: '^node:', message: 'Node belongs in src/devices.' }] },
+    ],
+    'no-restricted-globals': ['error', 'Buffer', 'process'],
+  },
+};
 
 export default ts.config(
   { ignores: ['dist'] },
@@ -41,5 +33,5 @@ export default ts.config(
       ],
     },
   },
-  layerRules,
+  pureLayers,
 );

@@ -2,7 +2,7 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { align } from '../dist/engine/align/align.js';
+import { align } from '../dist/jobs/align/align.js';
 import { Resampler } from '../dist/timecode/resample.js';
 import {
   errorDb,
@@ -14,7 +14,7 @@ import {
   tone,
   worst,
   writeTracks,
-} from '../test/handover/recordings.js';
+} from '../test/jobs/recordings.js';
 import { noisy } from '../test/support/ltc-signals.js';
 import { MAIN, report, scratch } from './support.js';
 

@@ -67,9 +67,9 @@ export function busyDoor() {
   };
 }
 
-export async function mount(door, screen, painter, options) {
+export async function mount(api, screen, painter, options) {
   const abilities = { colour: true, unicode: true };
-  const model = new ConsoleModel(door, await door.request({}), { abilities, screen });
+  const model = new ConsoleModel(api, await api.request({}), { abilities, screen });
   model.size = { width: 120, height: 40 };
   render(createElement(App, { model, painter }), options);
   return model;

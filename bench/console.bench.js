@@ -5,7 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { Stage } from '../dist/engine/stage/stage.js';
 import { emptyFrame } from '../dist/motion/model.js';
 import { Painter } from '../dist/ui/terminal/painter.js';
-import { openPty } from '../test/console/pty.js';
+import { openPty } from '../test/ui/pty.js';
 import { busyDoor, mount } from './console-screen.js';
 import { leastCpu, MAIN, report, scratch, usageOf } from './support.js';
 

@@ -1,6 +1,6 @@
 // Serves 200 markers at 500 Hz as QTM, and sends 32 sensor channels at 1 kHz to each port named.
 import { createSocket } from 'node:dgram';
-import { Pacer } from '../dist/devices/pacer.js';
+import { Pacer } from '../dist/devices/simulation/pacer.js';
 import { fileShow } from '../dist/devices/qtm/show.js';
 import { QtmSimulator } from '../dist/devices/qtm/sim/server.js';
 import { writeOscMessage } from '../dist/formats/osc/write.js';

@@ -4,9 +4,9 @@ import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
-import { connect } from '../dist/engine/door/socket-client.js';
+import { connect } from '../dist/host/socket-client.js';
 import { LtcEncoder, parseFrameRate } from '../dist/index.js';
-import { CARD, loopbackCard } from '../test/support/loopback-card.js';
+import { CARD, loopbackCard } from '../test/standins/loopback-card.js';
 import { MAIN, report, scratch, usageOf } from './support.js';
 
 const [CHANNELS, RATE] = [32, 48_000];

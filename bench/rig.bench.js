@@ -4,8 +4,8 @@ import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
-import { accessOf } from '../dist/engine/rig/access.js';
-import { Rig } from '../dist/engine/rig/rig.js';
+import { accessOf } from '../dist/rig/access.js';
+import { Rig } from '../dist/rig/rig.js';
 import { cable, freePort, natsServer } from '../test/support/nats.js';
 import { MAIN, report, scratch } from './support.js';
 

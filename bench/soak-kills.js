@@ -5,7 +5,7 @@ import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import fc from 'fast-check';
-import { connect } from '../dist/engine/door/socket-client.js';
+import { connect } from '../dist/host/socket-client.js';
 import { recoverTake, verifyTake } from '../dist/index.js';
 import { MAIN, report, scratch } from './support.js';
 

@@ -1,6 +1,6 @@
 // Seeks about in a motion file and plays all of it, for tsv.bench.js.
 import { readFileSync } from 'node:fs';
-import { openMotionFile } from '../dist/engine/motion-file.js';
+import { openMotionFile } from '../dist/devices/media/motion-file.js';
 import { emptyFrame } from '../dist/motion/model.js';
 import { indexAtTime } from '../dist/motion/position.js';
 

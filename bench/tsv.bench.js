@@ -4,7 +4,7 @@ import { readFileSync, rmSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { FileSink } from '../dist/devices/files.js';
-import { readingMotionFile } from '../dist/engine/motion-file.js';
+import { readingMotionFile } from '../dist/devices/media/motion-file.js';
 import { TsvWriter } from '../dist/formats/tsv/writer.js';
 import { emptyFrame } from '../dist/motion/model.js';
 import { parseFrameRate } from '../dist/timecode/rate.js';

@@ -20,7 +20,7 @@ export { ClockMap, type ClockMapOptions, type ClockPoint, type Precision } from 
 export { LtcDecoder, type LtcDecoderOptions, type LtcFrame } from './timecode/ltc/decoder.js';
 export { LtcEncoder, type LtcEncoderOptions } from './timecode/ltc/encoder.js';
 export type { LtcDate } from './timecode/ltc/word.js';
-export { scanLtc, type LtcScan, type LtcScanOptions } from './engine/ltc-scan.js';
+export { scanLtc, type LtcScan, type LtcScanOptions } from './devices/media/ltc-scan.js';
 export { packQualisysWord, unpackQualisysWord, type QualisysWord } from './timecode/qualisys-word.js';
 
 // Files
@@ -36,8 +36,8 @@ export { TsvReader, type TsvReadOptions } from './formats/tsv/reader.js';
 export { TsvWriter, type TsvWriteOptions } from './formats/tsv/writer.js';
 export { C3dReader } from './formats/c3d/reader.js';
 export { C3dWriter, type C3dWriterOptions } from './formats/c3d/writer.js';
-export { openMotionFile, type MotionFile, type MotionFileOptions } from './engine/motion-file.js';
-export { convert, type Conversion, type ConvertOptions } from './engine/convert/convert.js';
+export { openMotionFile, type MotionFile, type MotionFileOptions } from './devices/media/motion-file.js';
+export { convert, type Conversion, type ConvertOptions } from './jobs/convert/convert.js';
 
 // Motion
 export {
@@ -71,7 +71,7 @@ export { EnsembleMeter, type Measure, type MeterOptions } from './motion/ensembl
 export { Ensemble, type EnsembleSpec } from './motion/ensemble/ensemble.js';
 export { findPerformers, type PerformerSpec } from './motion/ensemble/performers.js';
 export { correlationAt, leadOf, type Lead } from './motion/ensemble/correlation.js';
-export { analyze, type Analysis, type AnalyzeOptions } from './engine/analyze/analyze.js';
+export { analyze, type Analysis, type AnalyzeOptions } from './jobs/analyze/analyze.js';
 
 // The blocks of the EyesWeb SIEMPRE library
 export {
@@ -98,11 +98,11 @@ export type { LabelledPoint } from './motion/labelled-set.js';
 // Engines and takes
 export { defineSession, loadSession } from './engine/session/load.js';
 export type { Session } from './engine/session/schema.js';
-export { startEngine } from './engine/door/launch.js';
-export { connect as connectEngine, type SocketLink } from './engine/door/socket-client.js';
-export type { Answers, Command, Link } from './engine/door/commands.js';
-export type { Snapshot, TakeStatus } from './engine/door/snapshot.js';
-export { readManifest, type Manifest, type TakeFile } from './engine/take/manifest.js';
-export { recoverTake } from './engine/take/recover.js';
-export { verifyTake, type Verification } from './engine/verify/verify.js';
-export { align, type Alignment, type AlignOptions } from './engine/align/align.js';
+export { startEngine } from './host/launch.js';
+export { connect as connectEngine, type SocketLink } from './host/socket-client.js';
+export type { Answers, Command, Link } from './engine/control/commands.js';
+export type { Snapshot, TakeStatus } from './engine/control/snapshot.js';
+export { readManifest, type Manifest, type TakeFile } from './take/manifest.js';
+export { recoverTake } from './take/recover.js';
+export { verifyTake, type Verification } from './jobs/verify/verify.js';
+export { align, type Alignment, type AlignOptions } from './jobs/align/align.js';

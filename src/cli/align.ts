@@ -1,6 +1,6 @@
 import { relative } from 'node:path';
 import type { Command } from 'commander';
-import { align, type Alignment, type AlignOptions } from '../engine/align/align.js';
+import { align, type Alignment, type AlignOptions } from '../jobs/align/align.js';
 import { rounded } from '../support/numbers.js';
 import { signed } from '../support/quantities.js';
 import { plural } from '../support/text.js';

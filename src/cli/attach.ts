@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { connect } from '../engine/door/socket-client.js';
-import { accessOf } from '../engine/rig/access.js';
+import { connect } from '../host/socket-client.js';
+import { accessOf } from '../rig/access.js';
 import { loadSession } from '../engine/session/load.js';
 import type { Session } from '../engine/session/schema.js';
 import { leaveOnSignals, requireTerminal, runConsoleOn } from './host.js';

@@ -1,8 +1,8 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
-import { remoteText, type RemoteFolder } from '../devices/rsync.js';
-import { collectPart, locate, takeAt, type Collected } from '../engine/rig/collect.js';
-import { checkTakeName } from '../engine/take/names.js';
+import { remoteText, type RemoteFolder } from '../devices/network/rsync.js';
+import { collectPart, locate, takeAt, type Collected } from '../jobs/collect/collect.js';
+import { checkTakeName } from '../take/names.js';
 import { messageOf, UsageError } from '../support/errors.js';
 import { bytesText } from '../support/quantities.js';
 import { plural } from '../support/text.js';

@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
 import { readingFile } from '../devices/files.js';
-import { convert, formatOf, FORMATS, type ConvertOptions, type Format } from '../engine/convert/convert.js';
+import { convert, formatOf, FORMATS, type ConvertOptions, type Format } from '../jobs/convert/convert.js';
 import { listedLabels, type LabelMode } from '../formats/tsv/labels.js';
 import type { GapText } from '../formats/tsv/write-values.js';
 import { LENGTH_UNITS } from '../motion/units.js';

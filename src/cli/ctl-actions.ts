@@ -1,7 +1,7 @@
 /** The words of `siempre ctl` as commands, and their answers as text and JSON. */
-import type { Answers, Command } from '../engine/door/commands.js';
-import type { Snapshot, TakeStatus } from '../engine/door/snapshot.js';
-import { checkTakeName } from '../engine/take/names.js';
+import type { Answers, Command } from '../engine/control/commands.js';
+import type { Snapshot, TakeStatus } from '../engine/control/snapshot.js';
+import { checkTakeName } from '../take/names.js';
 import { UsageError } from '../support/errors.js';
 import { bytesText, clockText, durationText } from '../support/quantities.js';
 import { plural } from '../support/text.js';

@@ -1,9 +1,9 @@
 /** `siempre ctl … --rig URL`. */
 import { setTimeout } from 'node:timers/promises';
-import { monotonic } from '../devices/time.js';
-import type { Command } from '../engine/door/commands.js';
-import type { Rig, RigOutcome } from '../engine/rig/rig.js';
-import type { Pc } from '../engine/rig/roster.js';
+import { systemTime } from '../devices/time.js';
+import type { Command } from '../engine/control/commands.js';
+import type { Rig, RigOutcome } from '../rig/rig.js';
+import type { Pc } from '../rig/roster.js';
 import { messageOf, SiempreError } from '../support/errors.js';
 import { durationText } from '../support/quantities.js';
 import type { CtlFlags, Said } from './ctl-actions.js';
@@ -63,7 +63,7 @@ async function callOne(
 
 /** Waits until the PCs within reach have their files on disk, with checksums. */
 async function untilClosed(rig: Rig, outcome: RigOutcome): Promise<RigOutcome> {
-  const deadline = monotonic() + STOPPING;
+  const deadline = systemTime.now() + STOPPING;
   const stopping = new Map(
     outcome.pcs.flatMap(({ name, take }) => (take ? [[name, take.folder] as const] : [])),
   );
@@ -72,7 +72,7 @@ async function untilClosed(rig: Rig, outcome: RigOutcome): Promise<RigOutcome> {
     stopping.has(name) &&
     (lastTake?.folder === stopping.get(name)
       ? lastTake?.state === 'closing'
-      : take !== null && monotonic() < deadline);
+      : take !== null && systemTime.now() < deadline);
   while (rig.pcs().some(isBusy)) await setTimeout(50);
   const pcs = outcome.pcs.map((pc) => {
     const last = rig.pcs().find(({ name }) => name === pc.name)?.lastTake;

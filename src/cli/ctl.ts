@@ -1,6 +1,6 @@
 import { Argument, type Command } from 'commander';
-import type { Command as DoorCommand } from '../engine/door/commands.js';
-import { connect } from '../engine/door/socket-client.js';
+import type { Command as DoorCommand } from '../engine/control/commands.js';
+import { connect } from '../host/socket-client.js';
 import { ACTIONS, commandFor, sayAnswer, type Action, type CtlFlags, type Said } from './ctl-actions.js';
 import { duration } from './options.js';
 import { printJson } from './output.js';

@@ -35,7 +35,7 @@ export function register(program: Command): void {
 
 async function recordAndVerify(session: Session): Promise<void> {
   const { recordOnce } = await import('./record.js');
-  const { verifyTake } = await import('../engine/verify/verify.js');
+  const { verifyTake } = await import('../jobs/verify/verify.js');
   const { take } = await recordOnce(session, { duration: SECONDS, wait: 30 });
   print(
     `Recorded ${take.seconds} s of a simulated quartet from ${take.startTimecode ?? ''} into ${take.folder}`,

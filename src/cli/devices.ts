@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { listCards } from '../devices/audio/card.js';
-import { endpointText, parseEndpoint, type Endpoint } from '../devices/osc/endpoint.js';
+import { endpointText, parseEndpoint, type Endpoint } from '../devices/network/endpoint.js';
 import { surveyOsc } from '../devices/osc/survey.js';
 import { listVideoDevices } from '../devices/video/list.js';
 import { SiempreError, UsageError } from '../support/errors.js';

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { loadSession } from '../engine/session/load.js';
-import { examine } from '../engine/setup/doctor.js';
-import type { Finding } from '../engine/setup/finding.js';
+import { examine } from '../jobs/setup/doctor.js';
+import type { Finding } from '../devices/input/finding.js';
 import { plural } from '../support/text.js';
 import { print, printJson } from './output.js';
 

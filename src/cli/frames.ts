@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
-import { readingMotionFile } from '../engine/motion-file.js';
-import { describeFrame, timecodeLabelAt, type FrameInfo } from '../engine/motion-info.js';
+import { readingMotionFile } from '../devices/media/motion-file.js';
+import { describeFrame, timecodeLabelAt, type FrameInfo } from '../jobs/info/motion-info.js';
 import type { MotionLayout, MotionReader } from '../motion/model.js';
 import { indexAtFrameNumber, indexAtTime, indexAtTimecode } from '../motion/position.js';
 import { SiempreError, UsageError } from '../support/errors.js';

@@ -1,8 +1,8 @@
 /** What the commands that hold an engine share: signals, the console, and the log on standard error. */
 import { setTimeout } from 'node:timers/promises';
-import type { Link } from '../engine/door/commands.js';
-import { launchEngine, type Launch, type LaunchedEngine } from '../engine/door/launch.js';
-import type { Snapshot } from '../engine/door/snapshot.js';
+import type { Link } from '../engine/control/commands.js';
+import { launchEngine, type Launch, type LaunchedEngine } from '../host/launch.js';
+import type { Snapshot } from '../engine/control/snapshot.js';
 import type { Session } from '../engine/session/schema.js';
 import { SiempreError, UsageError } from '../support/errors.js';
 import { printable } from '../support/text.js';
@@ -55,8 +55,8 @@ export async function runConsoleOn(
   leave?: AbortSignal,
 ): Promise<Parting> {
   const { runConsole } = await import('../ui/run.js');
-  const desk = rig && (await import('../engine/rig/desk.js')).deskFor(rig, engine);
-  return runConsole(desk ?? engine, { ...options, desk }, leave).finally(() => desk?.rig.close());
+  const router = rig && (await import('../rig/router.js')).routerFor(rig, engine);
+  return runConsole(router ?? engine, { ...options, router }, leave).finally(() => router?.rig.close());
 }
 
 /** Starts an engine, while the console's code loads beside it. */

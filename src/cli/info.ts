@@ -1,9 +1,9 @@
 import { statSync } from 'node:fs';
 import type { Command } from 'commander';
 import { onFile, readingFile } from '../devices/files.js';
-import { describeAudio, type AudioInfo } from '../engine/audio-info.js';
-import { readingMotionFile } from '../engine/motion-file.js';
-import { describeMotion, type MotionInfo } from '../engine/motion-info.js';
+import { describeAudio, type AudioInfo } from '../jobs/info/audio-info.js';
+import { readingMotionFile } from '../devices/media/motion-file.js';
+import { describeMotion, type MotionInfo } from '../jobs/info/motion-info.js';
 import { isWav } from '../formats/wav/reader.js';
 import { rounded } from '../support/numbers.js';
 import { motionOptions, withMotionFlags, type MotionFlags } from './motion-options.js';

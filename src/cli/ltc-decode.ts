@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { scanLtc, type LtcScan, type ScannedFrame } from '../engine/ltc-scan.js';
-import { MOST_CHANNELS } from '../formats/wav/format.js';
+import { scanLtc, type LtcScan, type ScannedFrame } from '../devices/media/ltc-scan.js';
+import { MAX_CHANNELS } from '../formats/wav/format.js';
 import { SiempreError } from '../support/errors.js';
 import { checkLtcRate } from '../timecode/ltc/word.js';
 import type { FrameRate } from '../timecode/rate.js';
@@ -19,7 +19,7 @@ export function registerDecode(ltc: Command): void {
     .command('decode')
     .description('print the start timecode and each break of an audio or video file')
     .argument('<file>', 'a WAV file, or anything that ffmpeg reads')
-    .option('--channel <n>', 'the channel, from 1 (default: the best)', integerFrom(1, MOST_CHANNELS))
+    .option('--channel <n>', 'the channel, from 1 (default: the best)', integerFrom(1, MAX_CHANNELS))
     .option('--fps <rate>', 'the frame rate to expect (default: found)', frameRate)
     .option('--json', 'print JSON, with every frame')
     .action(decode);

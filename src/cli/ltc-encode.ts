@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { ReplacingSink } from '../devices/files.js';
-import { refuseTakeFile } from '../engine/take/manifest.js';
+import { refuseTakeFile } from '../take/manifest.js';
 import { WavWriter } from '../formats/wav/writer.js';
 import { SiempreError } from '../support/errors.js';
 import { DEFAULT_LEVEL_DB, LtcEncoder } from '../timecode/ltc/encoder.js';

@@ -1,5 +1,5 @@
 /** What `ltc decode` prints. */
-import type { FoundLtc, LtcScan, ScannedFrame } from '../engine/ltc-scan.js';
+import type { FoundLtc, LtcScan, ScannedFrame } from '../devices/media/ltc-scan.js';
 import { rounded } from '../support/numbers.js';
 import { plural, twoDigits } from '../support/text.js';
 import type { LtcBreak } from '../timecode/ltc/timeline.js';

@@ -27,7 +27,7 @@ async function run(words: string[]): Promise<void> {
   const named = COMMANDS.get(words[0] ?? '');
   const isSession = !named && existsSync(words[0] ?? '');
   if (isSession || RUN_AN_ENGINE.includes(words[0] ?? ''))
-    (await import('../engine/door/launch.js')).prepareThread();
+    (await import('../host/launch.js')).prepareThread();
   const wanted = named ? [named] : [CONSOLE, ...(isSession ? [] : COMMANDS.values())];
   for (const module of await Promise.all(wanted.map((load) => load()))) module.register(program);
   await program.parseAsync(words, { from: 'user' });

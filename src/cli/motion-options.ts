@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { MotionFileOptions } from '../engine/motion-file.js';
+import type { MotionFileOptions } from '../devices/media/motion-file.js';
 import type { FrameRate } from '../timecode/rate.js';
 import { frameRate, numberFrom } from './options.js';
 

@@ -2,17 +2,17 @@ import { existsSync, realpathSync } from 'node:fs';
 import { parse } from 'node:path';
 import { Option, type Command } from 'commander';
 import { readingFile } from '../devices/files.js';
-import { parseFileDevice } from '../devices/simulated-lab.js';
-import { monotonic } from '../devices/time.js';
-import { launchEngine } from '../engine/door/launch.js';
-import { END_MODES, type EndMode, type Snapshot } from '../engine/door/snapshot.js';
+import { parseFileDevice } from '../devices/simulation/simulated-lab.js';
+import { systemTime } from '../devices/time.js';
+import { launchEngine } from '../host/launch.js';
+import { END_MODES, type EndMode, type Snapshot } from '../engine/control/snapshot.js';
 import type { EngineOptions } from '../engine/engine.js';
-import { scanLtc } from '../engine/ltc-scan.js';
+import { scanLtc } from '../devices/media/ltc-scan.js';
 import { defineSession, loadSession } from '../engine/session/load.js';
 import type { Session } from '../engine/session/schema.js';
-import { checkTypedTimecode } from '../engine/take/appointment.js';
+import { checkTypedTimecode } from '../engine/recorder/timecode-trigger.js';
 
-import { nameFault } from '../engine/take/names.js';
+import { nameFault } from '../support/file-name.js';
 import { WavReader } from '../formats/wav/reader.js';
 import { SiempreError, UsageError } from '../support/errors.js';
 import type { FrameRate } from '../timecode/rate.js';
@@ -114,9 +114,10 @@ async function play(path: string, flags: PlayFlags): Promise<void> {
   };
   const session = await sessionFor(path, flags);
   const engine = await (headless ? launchEngine : launchForConsole)({ session, options, socket: 'none' });
-  const started = monotonic();
+  const started = systemTime.now();
   // A card is a little behind the clock, by the time that it took to start.
-  const isTimeUp = (): boolean => duration !== undefined && monotonic() - started > duration + leadIn + 0.1;
+  const isTimeUp = (): boolean =>
+    duration !== undefined && systemTime.now() - started > duration + leadIn + 0.1;
   if (!headless) {
     const timer = setInterval(() => void (isTimeUp() && quit(engine)), 50);
     return showConsole(engine, session, PLAY_SCREEN).finally(() => clearInterval(timer));

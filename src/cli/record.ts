@@ -1,15 +1,15 @@
 import type { Command } from 'commander';
-import { monotonic } from '../devices/time.js';
-import { launchEngine } from '../engine/door/launch.js';
-import type { Snapshot, TakeStatus } from '../engine/door/snapshot.js';
+import { systemTime } from '../devices/time.js';
+import { launchEngine } from '../host/launch.js';
+import type { Snapshot, TakeStatus } from '../engine/control/snapshot.js';
 import { loadSession } from '../engine/session/load.js';
 import { GENERATOR, type Session } from '../engine/session/schema.js';
-import { readManifest } from '../engine/take/manifest.js';
-import { checkTakeName } from '../engine/take/names.js';
+import { readManifest } from '../take/manifest.js';
+import { checkTakeName } from '../take/names.js';
 import { SiempreError } from '../support/errors.js';
 import { rounded } from '../support/numbers.js';
 import { plural } from '../support/text.js';
-import { checkTypedTimecode } from '../engine/take/appointment.js';
+import { checkTypedTimecode } from '../engine/recorder/timecode-trigger.js';
 import { closeOnSignals, quit, statusLine, throwIfCrashed, Watcher } from './host.js';
 import { asUsage, duration, numberFrom } from './options.js';
 import { print, printJson, tell } from './output.js';
@@ -82,9 +82,9 @@ async function waitUntilReady(
   session: Session,
   { wait, force }: RecordFlags,
 ): Promise<Snapshot | undefined> {
-  const started = monotonic();
+  const started = systemTime.now();
   const isDue = (snapshot: Snapshot): boolean =>
-    snapshot.ready || monotonic() - started > (force ? 0 : wait) + session.preroll;
+    snapshot.ready || systemTime.now() - started > (force ? 0 : wait) + session.preroll;
   const snapshot = await watcher.until(isDue, (now) => `${statusLine(now)}, waiting for timecode`, 50);
   if (!snapshot || snapshot.ready || force) return snapshot;
   const { inputs, source } = snapshot;

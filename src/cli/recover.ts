@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { takesAt } from '../engine/take/manifest.js';
-import { recoverTake } from '../engine/take/recover.js';
+import { takesAt } from '../take/manifest.js';
+import { recoverTake } from '../take/recover.js';
 import { messageOf } from '../support/errors.js';
 import { rounded } from '../support/numbers.js';
 import { print, printJson, tell } from './output.js';

@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
-import { listTakes, summarise, type TakeSummary } from '../engine/take/library.js';
-import { isTake, readManifest } from '../engine/take/manifest.js';
+import { listTakes, summarise, type TakeSummary } from '../take/list.js';
+import { isTake, readManifest } from '../take/manifest.js';
 import { csvCell } from '../formats/csv/cell.js';
 import { bytesText, clockText } from '../support/quantities.js';
 import { plural, printable } from '../support/text.js';

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { accessOf } from '../engine/rig/access.js';
-import type { Rig } from '../engine/rig/rig.js';
-import { parseRigUrl } from '../engine/rig/url.js';
+import { accessOf } from '../rig/access.js';
+import type { Rig } from '../rig/rig.js';
+import { parseRigUrl } from '../devices/nats/url.js';
 import { asUsage } from './options.js';
 
 export interface RigFlags {
@@ -20,6 +20,6 @@ export async function connectRig(
   { credentials = process.env.SIEMPRE_CREDENTIALS, ca }: RigFlags,
 ): Promise<Rig> {
   asUsage(() => parseRigUrl(url));
-  const { Rig } = await import('../engine/rig/rig.js');
+  const { Rig } = await import('../rig/rig.js');
   return Rig.connect(accessOf({ url, credentials, ca }));
 }

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { RigDesk } from '../engine/rig/desk.js';
+import { RigRouter } from '../rig/router.js';
 import { leaveOnSignals, requireTerminal } from './host.js';
 import { tell } from './output.js';
 import { connectRig, withRigFlags, type RigFlags } from './rig-options.js';
@@ -16,10 +16,10 @@ export function register(program: Command): void {
       try {
         requireTerminal('Without one, use "siempre ctl status --rig URL".');
         const { runConsole } = await import('../ui/run.js');
-        const desk = new RigDesk(rig);
+        const router = new RigRouter(rig);
         await runConsole(
-          desk,
-          { attached: true, readOnly: flags.readOnly, screen: RIG_SCREEN, desk },
+          router,
+          { attached: true, readOnly: flags.readOnly, screen: RIG_SCREEN, router },
           leaveOnSignals(),
         );
         if (rig.running) tell(`The rig goes on with ${rig.running.name}.`);

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { launchEngine } from '../engine/door/launch.js';
+import { launchEngine } from '../host/launch.js';
 import { loadSession } from '../engine/session/load.js';
 import { closeOnSignals, throwIfCrashed, Watcher } from './host.js';
 import { tell } from './output.js';

@@ -1,10 +1,10 @@
 import { once } from 'node:events';
 import type { Command } from 'commander';
-import { endpointText } from '../devices/osc/endpoint.js';
+import { endpointText } from '../devices/network/endpoint.js';
 import { fileShow, quartetShow, type Show } from '../devices/qtm/show.js';
 import { QtmSimulator } from '../devices/qtm/sim/server.js';
-import { monotonic, timeOfDay } from '../devices/time.js';
-import { openMotionFile } from '../engine/motion-file.js';
+import { systemTime } from '../devices/time.js';
+import { openMotionFile } from '../devices/media/motion-file.js';
 import { OSC_PORT_ABOVE, QTM_PORT } from '../formats/qtm/protocol.js';
 import { SiempreError, UsageError } from '../support/errors.js';
 import { plural } from '../support/text.js';
@@ -32,10 +32,10 @@ function showOf(path: string | undefined, flags: Flags): Show {
   if (!file) {
     if (flags.once)
       throw new UsageError('The simulated quartet has no end.', 'Give a file, or leave out --once.');
-    const launched = monotonic();
+    const launched = systemTime.now();
     return quartetShow({
       rate,
-      secondsAt: start === undefined ? timeOfDay : (time) => start + time - launched,
+      secondsAt: (time) => (start === undefined ? systemTime.timeOfDay(time) : start + time - launched),
     });
   }
   if (file.frameCount === 0) throw new SiempreError(`${path ?? ''} has no frames.`, 'Give another file.');

@@ -1,5 +1,5 @@
-import { isTake, readManifest, takesAt, type Manifest } from '../engine/take/manifest.js';
-import { secondsOf, streamsOf } from '../engine/take/times.js';
+import { isTake, readManifest, takesAt, type Manifest } from '../take/manifest.js';
+import { secondsOf, streamsOf } from '../take/times.js';
 import { rounded } from '../support/numbers.js';
 import { bytesText } from '../support/quantities.js';
 import { print, printJson, printTable } from './output.js';

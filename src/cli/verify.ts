@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { isTake, takesAt } from '../engine/take/manifest.js';
-import { verifyTake, type Verification } from '../engine/verify/verify.js';
+import { isTake, takesAt } from '../take/manifest.js';
+import { verifyTake, type Verification } from '../jobs/verify/verify.js';
 import { plural } from '../support/text.js';
 import { print, printJson, Progress, tell } from './output.js';
 

@@ -1,26 +1,52 @@
-/** Seconds on the system's monotonic clock, which all threads and processes of one PC share. */
-export function monotonic(): number {
-  const [seconds, nanoseconds] = process.hrtime();
-  return seconds + nanoseconds / 1e9;
-}
+/** The PC's clocks and timers. Take logic is handed one, so that tests can run it on a simulated clock. */
+export abstract class Time {
+  /** Seconds on the monotonic clock, which all threads and processes of one PC share. */
+  abstract now(): number;
+  /** The wall clock, which can be set forward or back at any moment. */
+  abstract date(): Date;
+  /** Returns a function that cancels the call. */
+  abstract after(seconds: number, callback: () => void): () => void;
+  abstract every(seconds: number, callback: () => void): () => void;
 
-/** Seconds since local midnight at a monotonic time. */
-export function timeOfDay(time: number): number {
-  const date = new Date();
-  const seconds =
-    (date.getHours() * 60 + date.getMinutes()) * 60 + date.getSeconds() + date.getMilliseconds() / 1000;
-  return seconds + time - monotonic();
-}
+  /** Seconds since local midnight at an instant of the monotonic clock. */
+  timeOfDay(instant: number): number {
+    const date = this.date();
+    const seconds = (date.getHours() * 60 + date.getMinutes()) * 60 + date.getSeconds();
+    return seconds + date.getMilliseconds() / 1000 + instant - this.now();
+  }
 
-/** The promise's value, or undefined if it takes longer than `seconds`. */
-export async function within<T>(seconds: number, promise: Promise<T>): Promise<T | undefined> {
-  let timer: NodeJS.Timeout | undefined;
-  const timeout = new Promise<undefined>(
-    (resolve) => (timer = setTimeout(resolve, seconds * 1000, undefined)),
-  );
-  try {
-    return await Promise.race([promise, timeout]);
-  } finally {
-    clearTimeout(timer);
+  sleep(seconds: number): Promise<void> {
+    return new Promise((resolve) => this.after(seconds, resolve));
+  }
+
+  /** Gives the promise's value, or undefined if that takes longer than `seconds`. */
+  within<T>(seconds: number, promise: Promise<T>): Promise<T | undefined> {
+    return new Promise((resolve, reject) => {
+      const cancel = this.after(seconds, () => resolve(undefined));
+      promise.finally(cancel).then(resolve, reject);
+    });
   }
 }
+
+class SystemTime extends Time {
+  now(): number {
+    const [seconds, nanoseconds] = process.hrtime();
+    return seconds + nanoseconds / 1e9;
+  }
+
+  date(): Date {
+    return new Date();
+  }
+
+  after(seconds: number, callback: () => void): () => void {
+    const timer = setTimeout(callback, 1000 * seconds);
+    return () => clearTimeout(timer);
+  }
+
+  every(seconds: number, callback: () => void): () => void {
+    const timer = setInterval(callback, 1000 * seconds);
+    return () => clearInterval(timer);
+  }
+}
+
+export const systemTime: Time = new SystemTime();

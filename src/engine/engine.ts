@@ -1,27 +1,27 @@
-import { monotonic } from '../devices/time.js';
+import { systemTime } from '../devices/time.js';
 import { messageOf, SiempreError } from '../support/errors.js';
 import { parseFrameRate } from '../timecode/rate.js';
-import { commandSchema, type Answers, type Command, type CommandOf, type Link } from './door/commands.js';
-import type { Snapshot, TakeStatus } from './door/snapshot.js';
+import { commandSchema, type Answers, type Command, type CommandOf, type Link } from './control/commands.js';
+import type { Snapshot, TakeStatus } from './control/snapshot.js';
 import type { Input, InputContext } from './input.js';
 import { Journal } from './journal.js';
 import { openInputs } from './open-inputs.js';
-import type { LtcFeed } from './output/ltc-voice.js';
+import type { LtcFeed } from './output/ltc-source.js';
 import { Outputs } from './output/outputs.js';
 import { browse } from './player/browse.js';
-import { Deck, type PlayOrder } from './player/deck.js';
+import { Deck, type PlayRequest } from './player/deck.js';
 import type { Session } from './session/schema.js';
 import { Stage } from './stage/stage.js';
-import { Annotations } from './take/annotations.js';
-import { Disks } from './take/disks.js';
-import { TakeLibrary } from './take/library.js';
-import { Recorder } from './take/recorder.js';
-import { LockWatch } from './time/lock-watch.js';
-import { SessionClock } from './time/session-clock.js';
+import { Annotations } from './recorder/annotations.js';
+import { DiskSpace } from './recorder/disk-space.js';
+import { TakeLibrary } from './recorder/library.js';
+import { Recorder } from './recorder/recorder.js';
+import { LockWatch } from './inputs/lock-watch.js';
+import { SessionClock } from './clocks/session-clock.js';
 
 export interface EngineOptions {
   /** Makes it an engine that only plays: it starts with this loaded, and has no takes folder. */
-  readonly play?: PlayOrder & { readonly duration?: number };
+  readonly play?: PlayRequest & { readonly duration?: number };
   /** Nobody is at the keys, so outputs may keep more sound ready. */
   readonly unattended?: boolean;
 }
@@ -35,7 +35,7 @@ const TICK_MILLISECONDS = 50;
 const DEEP_BUFFER = 1;
 const SHALLOW_BUFFER = 0.4;
 
-/** Runs a session: its inputs, its clock, its takes and its player, behind one door. */
+/** Runs a session: its inputs, its clock, its takes and its player, behind one control API. */
 export class Engine implements Link {
   private markClosed = (): void => undefined;
   readonly closed = new Promise<void>((resolve) => (this.markClosed = resolve));
@@ -48,7 +48,7 @@ export class Engine implements Link {
   private readonly library: TakeLibrary;
   private readonly recorder: Recorder;
   private readonly annotations: Annotations;
-  private readonly disks: Disks;
+  private readonly disks: DiskSpace;
   private readonly deck: Deck;
   private readonly lockWatch: LockWatch;
   private member: { close(): Promise<void> } | undefined;
@@ -75,14 +75,14 @@ export class Engine implements Link {
     const stage = (this.stage = new Stage(session));
     const clock = (this.clock = new SessionClock(session.timecode));
     const journal = (this.journal = new Journal({
-      timecode: () => clock.label(monotonic()),
+      timecode: () => clock.label(systemTime.now()),
       recording: () => this.recorder.state === 'recording',
     }));
     const roots = options.play ? [] : [session.takes, ...(session.mirror ? [session.mirror] : [])];
     this.library = new TakeLibrary(roots, session.name);
     this.recorder = new Recorder(session, inputs, clock, this.library, journal);
     this.annotations = new Annotations(this.recorder, this.library, clock, journal.reporter('take'));
-    this.disks = new Disks(
+    this.disks = new DiskSpace(
       roots,
       () => inputs.reduce((sum, input) => sum + input.bytesPerSecond, 0),
       journal,
@@ -180,26 +180,26 @@ export class Engine implements Link {
     } = this;
     const load = play && this.deck.prepare(play);
     await this.disks.check();
-    const join = session.rig && (await import('./rig/member.js')).prepareToJoin(session.rig);
+    const join = session.rig && (await import('../rig/member.js')).prepareToJoin(session.rig);
     const buffer = unattended || (clock.generator && !play) ? DEEP_BUFFER : SHALLOW_BUFFER;
     const limit = play?.duration === undefined ? undefined : play.duration + (play.leadIn ?? 0);
-    const context: InputContext = { session, clock, lab: clock.lab, journal, stage, door: this };
+    const context: InputContext = { session, clock, lab: clock.lab, journal, stage, api: this };
     this.inputs.push(...(await openInputs(context)));
     for (const section of session.send)
-      this.services.push(await (await import('./mocap/send.js')).openSender(section, context));
+      this.services.push(await (await import('./output/motion-sender.js')).openSender(section, context));
     await outputs.open(session, journal, { buffer, limit }, () => this.ltcFeed());
 
     clock.connect(this.inputs, outputs.ltc?.output);
     load?.();
-    this.recorder.since = monotonic();
+    this.recorder.since = systemTime.now();
     outputs.start();
     for (const input of this.inputs) input.start();
-    this.timer = setInterval(() => this.tick(monotonic()), TICK_MILLISECONDS);
+    this.timer = setInterval(() => this.tick(systemTime.now()), TICK_MILLISECONDS);
     await this.library.learnNames();
     const { recorder, library } = this;
     this.member = join?.({
       name: session.name,
-      door: this,
+      api: this,
       recorder,
       library,
       clock,
@@ -243,7 +243,7 @@ export class Engine implements Link {
 
   private snapshot({ stage, logAfter, preview = false }: CommandOf<'snapshot'>): Snapshot {
     const { session, clock, recorder, journal } = this;
-    const now = monotonic();
+    const now = systemTime.now();
     const player = this.deck.player?.status(now) ?? null;
     return {
       name: session.name,

@@ -1,15 +1,15 @@
 /** The one interface of audio, video, motion and sensor inputs, so that take logic names no device. */
-import type { SimulatedLab } from '../devices/simulated-lab.js';
+import type { SimulatedLab } from '../devices/simulation/simulated-lab.js';
 import type { TakeFolder } from '../devices/storage/take-folder.js';
 import type { ArrivalOptions } from '../timecode/arrival-clock.js';
-import type { Door } from './door/commands.js';
-import type { InputStatus } from './door/snapshot.js';
+import type { ControlApi } from './control/commands.js';
+import type { InputStatus } from './control/snapshot.js';
 import type { Journal } from './journal.js';
 import type { InputKind, Session } from './session/schema.js';
 import type { Stage } from './stage/stage.js';
-import type { TakeFile } from './take/manifest.js';
-import type { Moment, TimeSource } from './time/source.js';
-import { StreamClock } from './time/stream-clock.js';
+import type { TakeFile } from '../take/manifest.js';
+import type { Moment, TimeSource } from './clocks/source.js';
+import { StreamClock } from './clocks/stream-clock.js';
 
 /** An input runs all the time, into a buffer of `historyOf(session)` seconds, so that a take can start in the past. */
 export interface Input {
@@ -64,8 +64,8 @@ export interface InputContext {
   readonly journal: Journal;
   /** Where motion is published, for the console and for senders. */
   readonly stage: Stage;
-  /** The engine's own door, for an input that starts and stops takes. */
-  readonly door: Door;
+  /** The engine's own control API, for an input that starts and stops takes. */
+  readonly api: ControlApi;
 }
 
 /** Seconds by which a command may come late and still start a take on its timecode. */

@@ -1,6 +1,6 @@
 /** The engine's alarms and its log. */
 import { EventEmitter } from 'node:events';
-import type { Alarm, LogEntry } from './door/snapshot.js';
+import type { Alarm, LogEntry } from './control/snapshot.js';
 
 /** How one part of the engine speaks up. A text says what happened, then what to do. `kind` is a short fixed word. */
 export interface Reporter {
@@ -19,8 +19,8 @@ export interface Problem {
   readonly text: string;
 }
 
-const MOST_LOG_ENTRIES = 1000;
-const MOST_TEXT = 500;
+const MAX_LOG_ENTRIES = 1000;
+const MAX_TEXT = 500;
 /** Milliseconds within which the same thing again is counted and not logged anew. */
 const REPEAT_WINDOW = 2000;
 
@@ -68,7 +68,7 @@ export class Journal extends EventEmitter<{ problem: [Problem] }> {
     if (!alarm?.ongoing) {
       if (problem.text) this.raise(problem, true);
     } else if (problem.text) {
-      alarm.text = problem.text.slice(0, MOST_TEXT);
+      alarm.text = problem.text.slice(0, MAX_TEXT);
     } else {
       alarm.ongoing = false;
       alarm.over = true;
@@ -79,7 +79,7 @@ export class Journal extends EventEmitter<{ problem: [Problem] }> {
 
   private raise({ source, kind, text: whole }: Problem, ongoing: boolean): void {
     const key = `${source}/${kind}`;
-    const text = whole.slice(0, MOST_TEXT);
+    const text = whole.slice(0, MAX_TEXT);
     const earlier = this.standing.get(key);
     this.standing.delete(key);
     // Keeping the id while it is unacknowledged keeps a repeated fault from ringing the bell again.
@@ -115,8 +115,8 @@ export class Journal extends EventEmitter<{ problem: [Problem] }> {
       timecode: this.engine.timecode(),
       level,
       source,
-      text: text.slice(0, MOST_TEXT),
+      text: text.slice(0, MAX_TEXT),
     };
-    if (this.log.push(entry) > MOST_LOG_ENTRIES) this.log.shift();
+    if (this.log.push(entry) > MAX_LOG_ENTRIES) this.log.shift();
   }
 }

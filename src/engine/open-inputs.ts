@@ -1,5 +1,5 @@
 import { SiempreError } from '../support/errors.js';
-import { openAudioInput } from './audio/input.js';
+import { openAudioInput } from './streams/audio/input.js';
 import type { Input, InputContext } from './input.js';
 
 /** The code of a kind of input is loaded only for a session that has it. */
@@ -11,21 +11,21 @@ export function inputOpeners(context: InputContext): (readonly [name: string, op
       (section) =>
         [
           section.name,
-          async () => (await import('./video/input.js')).openVideoInput(section, context),
+          async () => (await import('./streams/video/input.js')).openVideoInput(section, context),
         ] as const,
     ),
     ...mocap.map(
       (section) =>
         [
           section.name,
-          async () => (await import('./mocap/input.js')).openMocapInput(section, context),
+          async () => (await import('./streams/motion/input.js')).openMocapInput(section, context),
         ] as const,
     ),
     ...sensor.map(
       (section) =>
         [
           section.name,
-          async () => (await import('./sensor/input.js')).openSensorInput(section, context),
+          async () => (await import('./streams/signal/input.js')).openSensorInput(section, context),
         ] as const,
     ),
   ];

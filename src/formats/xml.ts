@@ -10,7 +10,7 @@ export interface XmlElement {
   readonly children: readonly XmlElement[];
 }
 
-const MOST_CHARACTERS = 16_000_000;
+const MAX_CHARACTERS = 16_000_000;
 const ENTITIES = new Map([
   ['amp', '&'],
   ['lt', '<'],
@@ -73,7 +73,7 @@ function elementOf(name: string, nodes: ParsedNode[], attributes: unknown = {}):
 export function parseXml(text: string, what: string): XmlElement {
   const refuse = (cause: string): SiempreError =>
     new SiempreError(`${what} is not readable XML: ${cause}.`, 'Check the program that made it.');
-  if (text.length > MOST_CHARACTERS) throw refuse(`it has more than ${MOST_CHARACTERS} characters`);
+  if (text.length > MAX_CHARACTERS) throw refuse(`it has more than ${MAX_CHARACTERS} characters`);
   let root: XmlElement | undefined;
   try {
     root = elementOf('', parser.parse(text) as ParsedNode[]).children[0];

@@ -16,7 +16,7 @@ interface Arrival {
 }
 
 const BUCKET_SECONDS = 0.5;
-const MOST_BUCKETS = 120;
+const MAX_BUCKETS = 120;
 const BUCKETS_FOR_LATENESS = 4;
 
 /**
@@ -49,7 +49,7 @@ export class ArrivalClock {
     if (early > 10 * this.jitter) this.restart();
     const last = this.promptest.at(-1);
     if (!last || x >= this.bucketEnd) {
-      if (this.promptest.push(arrival) > MOST_BUCKETS) this.promptest.shift();
+      if (this.promptest.push(arrival) > MAX_BUCKETS) this.promptest.shift();
       this.bucketEnd = x + BUCKET_SECONDS;
     } else if (this.above(arrival) < this.above(last)) {
       Object.assign(last, arrival);

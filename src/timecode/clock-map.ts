@@ -25,8 +25,8 @@ export interface ClockPoint {
 }
 
 /** The map forgets what is older, so that its memory is bounded. Takes write their points as they go. */
-const MOST_KNOTS = 4000;
-const MOST_SEGMENTS = 500;
+const MAX_KNOTS = 4000;
+const MAX_SEGMENTS = 500;
 
 /** A piecewise-linear fit from a stream's counter to timecode. A jump in timecode starts a new segment. */
 export class ClockMap {
@@ -58,13 +58,13 @@ export class ClockMap {
       const drifted = (USUAL_DRIFT * (counter - last.to)) / this.countRate;
       if (Math.abs(error) > Math.max(precision.tolerance, last.precision.tolerance) + drifted) jump = error;
       else if (precision === last.precision) {
-        last.add(counter, expected + error, MOST_KNOTS);
+        last.add(counter, expected + error, MAX_KNOTS);
         return undefined;
       }
     }
     const segment = new ClockSegment((last?.id ?? 0) + 1, counter, precision, this.countRate, speed);
-    segment.add(counter, seconds, MOST_KNOTS);
-    if (this.segments.push(segment) > MOST_SEGMENTS) this.segments.shift();
+    segment.add(counter, seconds, MAX_KNOTS);
+    if (this.segments.push(segment) > MAX_SEGMENTS) this.segments.shift();
     return jump;
   }
 
@@ -138,4 +138,9 @@ export class ClockMap {
     while (index > 0 && counter < this.endOf(index - 1)) index--;
     return this.segments[index];
   }
+}
+
+/** A speed within drift of normal is normal: the clock map and the encoder's slew deal with the rest. */
+export function nominalIfNear(speed: number): number {
+  return Math.abs(speed - 1) < 0.005 ? 1 : speed;
 }

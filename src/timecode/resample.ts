@@ -14,7 +14,7 @@ const DRIFT_AT_LOW_RATE = { taps: 40, cutoff: 0.5 };
 const CHANGE = { taps: 72, cutoff: 0.455 };
 /** Values are made this many at a time while their positions slide by less than a row of the table. */
 const GROUP = 4;
-const MOST_GROUPED_DRIFT = 1 / PHASES / GROUP;
+const MAX_GROUPED_DRIFT = 1 / PHASES / GROUP;
 
 function bessel0(x: number): number {
   let sum = 1;
@@ -64,7 +64,7 @@ export class Resampler {
    */
   render(input: Float64Array, position: number, step: number, output: Float64Array): void {
     const count = output.length / this.channelCount;
-    const grouped = Math.abs(step - 1) <= MOST_GROUPED_DRIFT ? count - (count % GROUP) : 0;
+    const grouped = Math.abs(step - 1) <= MAX_GROUPED_DRIFT ? count - (count % GROUP) : 0;
     this.renderGroups(input, position, step, output, grouped);
     for (let index = grouped; index < count; index++)
       this.renderOne(input, position + index * step, output, index);

@@ -37,12 +37,12 @@ async function quit(model: ConsoleModel): Promise<void> {
     model.say('Closing…');
     return model.send({ type: 'quit' });
   };
-  const { readOnly, attached, desk } = model.options;
+  const { readOnly, attached, router } = model.options;
   model.detached =
-    Boolean(readOnly) || (desk !== undefined && !desk.local) || (Boolean(attached) && model.silence > 0);
+    Boolean(readOnly) || (router !== undefined && !router.local) || (Boolean(attached) && model.silence > 0);
   if (model.detached) return;
   // It is this console's own engine that quits, so that is the one to look at.
-  if (desk?.focus !== undefined) await model.turnTo(undefined, RIG_KEY);
+  if (router?.focus !== undefined) await model.turnTo(undefined, RIG_KEY);
   // A take may have begun since the last snapshot, by the key before this one or from another console.
   if (!inUse(model)) await model.send({ type: 'snapshot' });
   if (!inUse(model)) return leave();
@@ -66,7 +66,7 @@ function showScreen(model: ConsoleModel, key: string): Promise<void> {
   const step = { tab: 1, 'shift+tab': screens.length - 1 }[key] ?? 0;
   const next = screens[(screens.indexOf(model.screen) + step) % screens.length]!;
   const chosen = screens.find((screen) => screen.key === key) ?? next;
-  return model.turnTo(chosen.key === RIG_KEY ? undefined : model.options.desk?.focus, chosen.key);
+  return model.turnTo(chosen.key === RIG_KEY ? undefined : model.options.router?.focus, chosen.key);
 }
 
 export const GLOBAL_BINDINGS: readonly Binding[] = [

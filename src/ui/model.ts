@@ -1,6 +1,6 @@
-import type { Answers, Command, Door } from '../engine/door/commands.js';
-import type { Snapshot } from '../engine/door/snapshot.js';
-import type { RigDesk } from '../engine/rig/desk.js';
+import type { Answers, Command, ControlApi } from '../engine/control/commands.js';
+import type { Snapshot } from '../engine/control/snapshot.js';
+import type { RigRouter } from '../rig/router.js';
 import { messageOf } from '../support/errors.js';
 import { GLOBAL_BINDINGS } from './bindings.js';
 import { isCharacter } from './keys.js';
@@ -19,8 +19,8 @@ export interface ConsoleOptions {
   readonly readOnly?: boolean;
   /** The digit of the first screen. */
   readonly screen?: string;
-  /** The console's door, where that leads to a rig. */
-  readonly desk?: RigDesk;
+  /** The console's control API, where that leads to a rig. */
+  readonly router?: RigRouter;
 }
 
 export type Question =
@@ -66,7 +66,7 @@ export class ConsoleModel {
   private readonly listeners = new Set<() => void>();
 
   constructor(
-    readonly door: Door,
+    readonly api: ControlApi,
     public snapshot: Snapshot,
     readonly options: ConsoleOptions,
   ) {
@@ -83,8 +83,8 @@ export class ConsoleModel {
 
   /** The keys in force, those that come first winning. An overlay has its own, and those that cannot wait. */
   get bindings(): readonly Binding[] {
-    const { desk } = this.options;
-    const rigWide = desk && (!desk.local || desk.focus !== undefined || this.screen.key === RIG_KEY);
+    const { router } = this.options;
+    const rigWide = router && (!router.local || router.focus !== undefined || this.screen.key === RIG_KEY);
     const global = GLOBAL_BINDINGS.map(
       (binding) => (rigWide && RIG_BINDINGS.find(({ keys }) => keys[0] === binding.keys[0])) || binding,
     );
@@ -94,9 +94,9 @@ export class ConsoleModel {
 
   /** Shows a screen of one PC of the rig, or without `pc` of the console's own engine. */
   turnTo(pc: string | undefined, key: string): Promise<void> {
-    const { desk } = this.options;
-    if (desk && desk.focus !== pc) {
-      desk.focus = pc;
+    const { router } = this.options;
+    if (router && router.focus !== pc) {
+      router.focus = pc;
       // What the screens remember, such as the log, is another engine's.
       this.screens = createScreens().map((fresh, index) =>
         fresh.key === RIG_KEY ? this.screens[index]! : fresh,
@@ -121,7 +121,7 @@ export class ConsoleModel {
   async refresh(): Promise<void> {
     const { screen } = this;
     this.askedAt ??= performance.now();
-    this.snapshot = await this.door.request({ type: 'snapshot', ...screen.query?.(this) });
+    this.snapshot = await this.api.request({ type: 'snapshot', ...screen.query?.(this) });
     [this.askedAt, this.silence, this.silenceRung] = [undefined, 0, false];
     const entered = screen !== this.entered;
     this.entered = screen;
@@ -155,7 +155,7 @@ export class ConsoleModel {
     done?: (answer: Answers[Given['type']]) => string | undefined,
   ): Promise<void> {
     try {
-      const answer = await this.door.request(command);
+      const answer = await this.api.request(command);
       const text = done?.(answer);
       if (text) this.say(text);
       if (command.type !== 'quit') await this.refresh();

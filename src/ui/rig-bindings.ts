@@ -1,11 +1,11 @@
 /** The keys for a take, as they are where the console stands for the whole rig. */
-import type { CommandOf } from '../engine/door/commands.js';
-import type { Rig, RigOutcome } from '../engine/rig/rig.js';
+import type { CommandOf } from '../engine/control/commands.js';
+import type { Rig, RigOutcome } from '../rig/rig.js';
 import { messageOf } from '../support/errors.js';
 import type { ConsoleModel } from './model.js';
 import type { Binding } from './screen.js';
 
-const rigOf = ({ options }: ConsoleModel): Rig => options.desk!.rig;
+const rigOf = ({ options }: ConsoleModel): Rig => options.router!.rig;
 const isRunning = (model: ConsoleModel): boolean => rigOf(model).running?.stopped === false;
 const whileRunning = (model: ConsoleModel): string | false =>
   isRunning(model) && 'The rig is recording a take.';

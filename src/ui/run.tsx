@@ -1,6 +1,6 @@
 import { Writable } from 'node:stream';
 import { render } from './ink.js';
-import type { Link } from '../engine/door/commands.js';
+import type { Link } from '../engine/control/commands.js';
 import { App } from './components/app.js';
 import { ConsoleModel, type ConsoleOptions } from './model.js';
 import { abilitiesOf } from './terminal/abilities.js';

@@ -1,5 +1,5 @@
 import type { ReactNode } from 'react';
-import type { CommandOf } from '../engine/door/commands.js';
+import type { CommandOf } from '../engine/control/commands.js';
 import type { ConsoleModel } from './model.js';
 
 /** One action. This one record feeds the key handler, the footer, the help and the docs. */

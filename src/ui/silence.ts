@@ -1,4 +1,4 @@
-import { SILENCE_DB, type Meter, type Snapshot } from '../engine/door/snapshot.js';
+import { SILENCE_DB, type Meter, type Snapshot } from '../engine/control/snapshot.js';
 
 const atRest = (meter: Meter): Meter => ({ ...meter, peak: SILENCE_DB, rms: SILENCE_DB, hold: SILENCE_DB });
 

@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, onTestFinished } from 'vitest';
-import { connect } from '../../dist/engine/door/socket-client.js';
+import { connect } from '../../dist/host/socket-client.js';
 import { MemorySink, memorySource } from '../../src/formats/bytes.js';
 import { WavReader } from '../../src/formats/wav/reader.js';
 import { WavWriter } from '../../src/formats/wav/writer.js';
@@ -13,7 +13,7 @@ import { parseTimecodeSeconds } from '../../src/timecode/timecode.js';
 import { startSiempre } from '../support/cli.js';
 import { driving, sessionFile } from '../support/engine.js';
 import { libltcDecode } from '../support/libltc.js';
-import { loopbackCard } from '../support/loopback-card.js';
+import { loopbackCard } from '../standins/loopback-card.js';
 import { scratch } from '../support/scratch.js';
 
 export const RATE = 48_000;
@@ -130,7 +130,7 @@ export function withFaults(settings) {
     '-fPIC',
     '-o',
     library,
-    fileURLToPath(new URL('faults.c', import.meta.url)),
+    fileURLToPath(new URL('../standins/faults.c', import.meta.url)),
     '-ldl',
   ]);
   return { LD_PRELOAD: library, UV_USE_IO_URING: '0', ...settings };

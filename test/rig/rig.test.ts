@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { connect } from '@nats-io/transport-node';
 import { describe, expect, onTestFinished } from 'vitest';
-import { signatureOf } from '../../dist/engine/rig/access.js';
+import { signatureOf } from '../../dist/rig/access.js';
 import { labelAt, parseFrameRate } from '../../dist/index.js';
 import { secondsOf, serve, SIM_DESK } from '../engine/support.js';
 import { siempre, siempreJson } from '../support/cli.js';
@@ -160,7 +160,7 @@ describe('the network', () => {
   test('delays a start, and the PC still begins on its timecode', async () => {
     const { a, b, rig } = await twoPcs();
     await expect
-      .poll(() => [...rig.courier.roster.present(0).values()].every(({ reach }) => reach > 3))
+      .poll(() => [...rig.client.roster.present(0).values()].every(({ reach }) => reach > 3))
       .toBe(true);
     b.link.pull();
     const starting = rig.record({ duration: 2 });

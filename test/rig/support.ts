@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
-import { accessOf } from '../../dist/engine/rig/access.js';
-import { Rig } from '../../dist/engine/rig/rig.js';
+import { accessOf } from '../../dist/rig/access.js';
+import { Rig } from '../../dist/rig/rig.js';
 import { serve, SIM_DESK } from '../engine/support.js';
 import { siempre, siempreJson } from '../support/cli.js';
 import { cable, freePort, natsServer } from '../support/nats.js';

@@ -22,9 +22,9 @@ export async function startEngine(toml, { options = {}, ...where } = {}) {
   return driving(engine);
 }
 
-/** Shorthand for any door to an engine. */
-export function driving(door) {
-  const send = (type, fields = {}) => door.request({ type, ...fields });
+/** Shorthand for any control API to an engine. */
+export function driving(api) {
+  const send = (type, fields = {}) => api.request({ type, ...fields });
   /** Waits for a snapshot that satisfies `condition`, and returns it. */
   const until = async (condition, query = {}) => {
     let snapshot;

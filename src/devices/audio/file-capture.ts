@@ -4,7 +4,7 @@ import { bytesPerSample } from '../../formats/wav/samples.js';
 import { messageOf, SiempreError } from '../../support/errors.js';
 import { plural } from '../../support/text.js';
 import { FileSource } from '../files.js';
-import { Pacer } from '../pacer.js';
+import { Pacer } from '../simulation/pacer.js';
 import { blockSamples, type Capture, type CaptureRequest } from './audio-device.js';
 
 /** A WAV file that plays in real time, as if it were a sound card's input. */

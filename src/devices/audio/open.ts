@@ -1,5 +1,5 @@
 /** Opens a device by the name that a session or a flag gives. A twin is only ever opened when it is named. */
-import { parseFileDevice, parseSimulated } from '../simulated-lab.js';
+import { parseFileDevice, parseSimulated } from '../simulation/simulated-lab.js';
 import type { Capture, CaptureRequest, Playback, PlaybackRequest } from './audio-device.js';
 import { openCardCapture, openCardPlayback } from './card.js';
 import { openFileCapture } from './file-capture.js';

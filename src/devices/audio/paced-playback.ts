@@ -5,7 +5,7 @@ import { isWav, WavReader } from '../../formats/wav/reader.js';
 import { WavWriter } from '../../formats/wav/writer.js';
 import { messageOf, SiempreError } from '../../support/errors.js';
 import { FileSink, readingFile } from '../files.js';
-import { Pacer } from '../pacer.js';
+import { Pacer } from '../simulation/pacer.js';
 import { blockSamples, type Playback, type PlaybackRequest } from './audio-device.js';
 
 /** By this an output knows a file that it may write over. */

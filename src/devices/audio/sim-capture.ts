@@ -1,8 +1,8 @@
 import { LtcEncoder } from '../../timecode/ltc/encoder.js';
-import { Pacer } from '../pacer.js';
-import type { SimulatedLab } from '../simulated-lab.js';
+import { Pacer } from '../simulation/pacer.js';
+import type { SimulatedLab } from '../simulation/simulated-lab.js';
 import { blockSamples, DEFAULT_SAMPLE_RATE, type Capture, type CaptureRequest } from './audio-device.js';
-import { renderPlayer } from './quartet-sound.js';
+import { renderPlayer } from '../simulation/quartet-sound.js';
 
 export interface SimulatedWiring {
   readonly lab: SimulatedLab;

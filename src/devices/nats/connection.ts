@@ -1,7 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import { connect, type NatsConnection } from '@nats-io/transport-node';
 import { messageOf, SiempreError } from '../../support/errors.js';
-import { within } from '../time.js';
+import { systemTime } from '../time.js';
 
 export interface NatsAccess {
   /** `host:port`. It holds no secret, so messages may show it. */
@@ -67,12 +67,12 @@ export class Nats {
     this.closing.abort();
     const { connection } = this;
     if (connection)
-      await within(
+      await systemTime.within(
         0.5,
         connection.flush().catch(() => undefined),
       );
     await connection?.close();
-    await within(0.5, this.running);
+    await systemTime.within(0.5, this.running);
   }
 
   private async run(tried: () => void): Promise<void> {

@@ -1,15 +1,15 @@
 import type { Socket } from 'node:dgram';
 import { readOsc, type OscMessage } from '../../formats/osc/read.js';
-import { monotonic } from '../time.js';
-import { floodGate } from './allowance.js';
-import type { Endpoint } from './endpoint.js';
-import { bindUdp, closeUdp } from './udp.js';
+import { systemTime } from '../time.js';
+import { floodGate } from '../network/rate-limit.js';
+import type { Endpoint } from '../network/endpoint.js';
+import { bindUdp, closeUdp } from '../network/udp.js';
 
 /** `time` is that of arrival, on the monotonic clock, and `from` the sender's address. */
 export type OscListener = (messages: readonly OscMessage[], time: number, from: string) => void;
 
 /** Senders with a flood gate of their own, so that one that floods does not shut out the rest. Later ones share one. */
-const MOST_SENDERS = 64;
+const MAX_SENDERS = 64;
 
 /** A UDP port on which OSC comes in, for any number of listeners. */
 export class OscPort {
@@ -24,7 +24,7 @@ export class OscPort {
 
   private constructor(private readonly socket: Socket) {
     socket.on('message', (bytes, { address, port }) => {
-      const time = monotonic();
+      const time = systemTime.now();
       const messages = this.gateOf(`${address} ${port}`)(bytes.length, time) ? readIfValid(bytes) : undefined;
       if (!messages) this.dropped++;
       else for (const listener of this.listeners) listener(messages, time, address);
@@ -36,7 +36,7 @@ export class OscPort {
   }
 
   private gateOf(sender: string): ReturnType<typeof floodGate> {
-    const key = this.gates.has(sender) || this.gates.size < MOST_SENDERS ? sender : '';
+    const key = this.gates.has(sender) || this.gates.size < MAX_SENDERS ? sender : '';
     let gate = this.gates.get(key);
     if (!gate) this.gates.set(key, (gate = floodGate()));
     return gate;

@@ -2,10 +2,10 @@
 import type { OscArgument, OscMessage } from '../../formats/osc/read.js';
 import { bowingAt, clapAt } from '../../motion/quartet.js';
 import { plural } from '../../support/text.js';
-import { Pacer } from '../pacer.js';
-import { smoothLab } from '../smooth-lab.js';
-import type { SimulatedLab } from '../simulated-lab.js';
-import { endpointText, type Endpoint } from './endpoint.js';
+import { Pacer } from '../simulation/pacer.js';
+import { smoothLab } from '../simulation/smooth-lab.js';
+import type { SimulatedLab } from '../simulation/simulated-lab.js';
+import { endpointText, type Endpoint } from '../network/endpoint.js';
 import { OscPort, type OscListener } from './port.js';
 
 export interface SensorMessage {

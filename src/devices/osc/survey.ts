@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { rounded } from '../../support/numbers.js';
-import type { Endpoint } from './endpoint.js';
+import type { Endpoint } from '../network/endpoint.js';
 import { OscPort } from './port.js';
 
 export interface HeardAddress {
@@ -15,7 +15,7 @@ export interface HeardAddress {
 }
 
 /** More than a QTM sends with a few hundred markers. */
-const MOST_ADDRESSES = 2000;
+const MAX_ADDRESSES = 2000;
 
 /** Listens for a while, and tells which addresses came. */
 export async function surveyOsc(
@@ -28,7 +28,7 @@ export async function surveyOsc(
   port.listeners.add((messages, time, from) => {
     for (const { address, args } of messages) {
       const key = `${address} ${from}`;
-      if (!heard.has(key) && heard.size === MOST_ADDRESSES) continue;
+      if (!heard.has(key) && heard.size === MAX_ADDRESSES) continue;
       const { first = time, messages: before = 0 } = heard.get(key) ?? {};
       const rate = time > first ? rounded(before / (time - first), 1) : null;
       const values = args.map((value) => (typeof value === 'bigint' ? Number(value) : value));

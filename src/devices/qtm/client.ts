@@ -12,9 +12,9 @@ import {
 import { messageOf, SiempreError } from '../../support/errors.js';
 import { quoted } from '../../support/text.js';
 import type { FrameRate } from '../../timecode/rate.js';
-import { endpointText, type Endpoint } from '../osc/endpoint.js';
-import { bindUdp, closeUdp } from '../osc/udp.js';
-import { monotonic } from '../time.js';
+import { endpointText, type Endpoint } from '../network/endpoint.js';
+import { bindUdp, closeUdp } from '../network/udp.js';
+import { systemTime } from '../time.js';
 import { Conversation, Unanswered } from './conversation.js';
 import { Labeller } from './labeller.js';
 import { binaryLink, oscLink, type LinkListener } from './link.js';
@@ -102,7 +102,7 @@ class QtmClient implements Tracker {
       clearInterval(beat);
       conversation.end('has closed the connection');
       this.streaming = false;
-      labeller.add(undefined, monotonic());
+      labeller.add(undefined, systemTime.now());
       await sleep(RETRY_MILLISECONDS, undefined, { ref: false });
     }
   }
@@ -136,7 +136,7 @@ class QtmClient implements Tracker {
       if (++this.quietBeats <= QUIET || conversation.busy) continue;
       // Answers and frames share one queue, so an answer with no frame before it means that there are none.
       await conversation.ask('QTMVersion', PATIENCE);
-      if (this.quietBeats > QUIET) labeller.add(undefined, monotonic());
+      if (this.quietBeats > QUIET) labeller.add(undefined, systemTime.now());
       this.quietBeats = 0;
     }
   }

@@ -1,5 +1,5 @@
 import type { QtmText } from '../../formats/qtm/protocol.js';
-import type { Link } from './link.js';
+import type { QtmConnection } from './link.js';
 
 /** QTM has not answered, or is gone. The message continues the sentence "QTM …". */
 export class Unanswered extends Error {}
@@ -15,10 +15,10 @@ interface Question {
 export class Conversation {
   private readonly open: Question[] = [];
   private ended: Unanswered | undefined;
-  private link: Link | undefined;
+  private link: QtmConnection | undefined;
   private wake = (): void => undefined;
 
-  begin(link: Link): void {
+  begin(link: QtmConnection): void {
     if (this.ended) link.close();
     else this.link = link;
   }

@@ -1,11 +1,11 @@
-import { MOST_POINTS, type QtmFrame, type QtmItems } from '../../formats/qtm/protocol.js';
+import { MAX_POINTS, type QtmFrame, type QtmItems } from '../../formats/qtm/protocol.js';
 
 /** Milliseconds for which the rest of a frame is waited for, unless the next frame comes first. */
 const WAIT = 4;
 
 function clashes(a: QtmItems | undefined, b: QtmItems | undefined): boolean {
   return Boolean(
-    a?.names && b?.names && (a.names.includes(b.names[0]!) || a.names.length + b.names.length > MOST_POINTS),
+    a?.names && b?.names && (a.names.includes(b.names[0]!) || a.names.length + b.names.length > MAX_POINTS),
   );
 }
 

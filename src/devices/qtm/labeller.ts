@@ -7,7 +7,7 @@ import { labelFault, timecodeToSeconds } from '../../timecode/timecode.js';
 import type { TrackerListener, TrackerSetup } from './tracker.js';
 
 /** Frames that wait for their labels: several seconds of a fast system. Past this they go on with the old ones. */
-const MOST_HELD = 5000;
+const MAX_HELD = 5000;
 const USUAL_CAMERA_RATE = 100;
 const LABEL_BITS = 2 ** 22 - 1;
 
@@ -51,7 +51,7 @@ export class Labeller {
   add(frame: QtmFrame | undefined, time: number): void {
     this.held.push({ frame, time });
     if (!this.fetching) this.drain(false);
-    else if (this.held.length > MOST_HELD) this.deliver(this.held.shift()!);
+    else if (this.held.length > MAX_HELD) this.deliver(this.held.shift()!);
   }
 
   /** `informed`: the parameters were asked for on behalf of the first frame that waits. */

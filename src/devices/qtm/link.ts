@@ -5,10 +5,10 @@ import { OutOfStep, PacketSplitter, readPacket, writeMessage } from '../../forma
 import type { QtmMessage } from '../../formats/qtm/protocol.js';
 import { readOscDatagram } from '../../formats/qtm/read-osc.js';
 import { codeOf, messageOf } from '../../support/errors.js';
-import { floodGate } from '../osc/allowance.js';
-import type { Endpoint } from '../osc/endpoint.js';
-import { addressOf, bindUdp, connectUdp, sendUdp } from '../osc/udp.js';
-import { monotonic } from '../time.js';
+import { floodGate } from '../network/rate-limit.js';
+import type { Endpoint } from '../network/endpoint.js';
+import { addressOf, bindUdp, connectUdp, sendUdp } from '../network/udp.js';
+import { systemTime } from '../time.js';
 import { FrameJoiner } from './frame-joiner.js';
 
 export interface LinkListener {
@@ -19,13 +19,13 @@ export interface LinkListener {
   lost(cause: string): void;
 }
 
-export interface Link {
+export interface QtmConnection {
   send(command: string): void;
   close(): void;
 }
 
 /** Frames of the largest camera systems, and their parameters, are a small part of this. */
-const MOST_PACKET = 4 << 20;
+const MAX_PACKET = 4 << 20;
 
 const CAUSES = new Map([
   ['ECONNREFUSED', 'refuses the connection'],
@@ -54,12 +54,12 @@ function receiver(listener: LinkListener) {
   };
 }
 
-export function binaryLink({ host, port }: Endpoint, listener: LinkListener): Link {
+export function binaryLink({ host, port }: Endpoint, listener: LinkListener): QtmConnection {
   const socket = connect({ host, port, noDelay: true, autoSelectFamily: true });
-  const splitter = new PacketSplitter(MOST_PACKET);
+  const splitter = new PacketSplitter(MAX_PACKET);
   const receive = receiver(listener);
   socket.on('data', (chunk) => {
-    const time = monotonic();
+    const time = systemTime.now();
     try {
       for (const { type, payload } of splitter.push(chunk)) {
         const message = receive(payload, time, (bytes) => readPacket(type, bytes));
@@ -95,13 +95,13 @@ export async function oscLink(
   qtm: Endpoint,
   listen: Endpoint | undefined,
   listener: LinkListener,
-): Promise<Link> {
+): Promise<QtmConnection> {
   const to = { host: await addressOf(qtm.host), port: qtm.port };
   const socket = await bindUdp(listen ?? { host: await ownAddressTowards(to), port: 0 });
   const receive = receiver(listener);
   const joiner = new FrameJoiner((frame, time) => listener.message({ kind: 'frame', frame }, time));
   socket.on('message', (bytes, { address }) => {
-    const time = monotonic();
+    const time = systemTime.now();
     const message = receive(address === to.host ? bytes : undefined, time, readOscDatagram);
     if (message?.kind === 'frame') joiner.add(message.frame, time);
     else if (message) {

@@ -3,9 +3,9 @@ import type { MotionFrame, MotionLayout, MotionReader, MotionTimecode } from '..
 import { QUARTET_LAYOUT, quartetAt } from '../../motion/quartet.js';
 import { messageOf } from '../../support/errors.js';
 import type { FrameRate } from '../../timecode/rate.js';
-import { Pacer } from '../pacer.js';
-import { smoothLab } from '../smooth-lab.js';
-import type { SimulatedLab } from '../simulated-lab.js';
+import { Pacer } from '../simulation/pacer.js';
+import { smoothLab } from '../simulation/smooth-lab.js';
+import type { SimulatedLab } from '../simulation/simulated-lab.js';
 
 export interface Audience {
   /** `timecode` is in real seconds since 00:00:00:00, and `time` on the monotonic clock. */

@@ -1,7 +1,7 @@
 import { OSC_PORT_ABOVE, QTM_PORT } from '../../formats/qtm/protocol.js';
 import { SiempreError } from '../../support/errors.js';
 import { quoted } from '../../support/text.js';
-import { parseEndpoint, type Endpoint } from '../osc/endpoint.js';
+import { parseEndpoint, type Endpoint } from '../network/endpoint.js';
 
 export interface QtmAddress extends Endpoint {
   readonly osc: boolean;

@@ -1,15 +1,15 @@
 import type { ByteSink } from '../../formats/bytes.js';
-import { Destination } from './destination.js';
+import { TakeCopy } from './take-copy.js';
 
 /** A take's folder on each of its disks. Nothing here waits for a disk, and each copy can fail alone. */
 export class TakeFolder {
-  readonly copies: readonly Destination[];
+  readonly copies: readonly TakeCopy[];
 
   constructor(roots: readonly string[], name: string) {
-    this.copies = roots.map((root) => new Destination(root, name));
+    this.copies = roots.map((root) => new TakeCopy(root, name));
   }
 
-  get working(): Destination[] {
+  get working(): TakeCopy[] {
     return this.copies.filter(({ failure }) => !failure);
   }
 

@@ -2,13 +2,13 @@ import { readMatroska, type MatroskaBlock, type MatroskaTrack } from '../../form
 import { messageOf, SiempreError } from '../../support/errors.js';
 import { plural, quoted } from '../../support/text.js';
 import type { SimulatedWiring } from '../audio/sim-capture.js';
-import { monotonic, within } from '../time.js';
-import { openChannel, type Channel } from './channel.js';
-import { pictureBytes } from './modes.js';
+import { systemTime } from '../time.js';
+import { openPipe, type ChildPipe } from '../programs/pipe.js';
+import { pictureBytes } from '../../formats/video-mode.js';
 import { formatIn, missingPlugIn, pipelineOf } from './pipeline.js';
-import { checkInstalled, GST_LAUNCH, Program } from './programs.js';
+import { checkInstalled, GST_LAUNCH, Program } from '../programs/program.js';
 import { sourceFor } from './sources.js';
-import type { Source, VideoCapture, VideoListener, VideoRequest } from './video-device.js';
+import type { PipelineSource, VideoCapture, VideoListener, VideoRequest } from './video-device.js';
 
 /** Seconds to wait for the first picture: from a camera, and from what cannot be switched off. */
 const SIGNAL_WAIT = 10;
@@ -43,7 +43,7 @@ class Pipeline {
   private readonly announced = new Promise<readonly MatroskaTrack[] | Error>(
     (resolve) => (this.announce = resolve),
   );
-  private channel: Channel | undefined;
+  private channel: ChildPipe | undefined;
   private program: Program | undefined;
   private listener: VideoListener | undefined;
   /** How it ended, for a listener that comes later. */
@@ -53,14 +53,14 @@ class Pipeline {
   private closed = false;
 
   constructor(
-    private readonly source: Source,
+    private readonly source: PipelineSource,
     private readonly request: VideoRequest,
   ) {}
 
   async open(): Promise<VideoCapture> {
     const { source, request } = this;
     await this.launch();
-    const tracks = await within(source.noSignal ? SIGNAL_WAIT : START_WAIT, this.announced);
+    const tracks = await systemTime.within(source.noSignal ? SIGNAL_WAIT : START_WAIT, this.announced);
     if (!tracks) throw source.noSignal ?? this.explain();
     if (tracks instanceof Error) throw tracks;
     const picture = tracks.find(({ type }) => type === VIDEO) ?? {};
@@ -104,7 +104,7 @@ class Pipeline {
 
   private async launch(): Promise<void> {
     const { source } = this;
-    const { childEnd, closed } = (this.channel = await openChannel(
+    const { childEnd, closed } = (this.channel = await openPipe(
       readMatroska({
         tracks: this.announce,
         room: (block) => this.room(block),
@@ -156,7 +156,7 @@ class Pipeline {
   }
 
   private deliver({ track, seconds }: MatroskaBlock, bytes: Uint8Array): void {
-    if (track !== this.pictures?.track) this.listener?.sound(bytes, seconds, monotonic());
-    else if (bytes.buffer !== this.scratch.buffer) this.listener?.picture(seconds, monotonic());
+    if (track !== this.pictures?.track) this.listener?.sound(bytes, seconds, systemTime.now());
+    else if (bytes.buffer !== this.scratch.buffer) this.listener?.picture(seconds, systemTime.now());
   }
 }

@@ -1,12 +1,12 @@
 import { SiempreError } from '../../support/errors.js';
-import { DECKLINK_MODES } from './modes.js';
-import { words, type Source, type VideoRequest } from './video-device.js';
+import { DECKLINK_MODES } from '../../formats/video-mode.js';
+import { words, type PipelineSource, type VideoRequest } from './video-device.js';
 
 const CHANNEL_COUNTS = [2, 8, 16];
 /** Nanoseconds. The usual 40 ms would close up a lost picture's sound, and put all later sound out of step. */
 const SOUND_ALIGNMENT = 5_000_000;
 
-export function deckLinkSource(card: number, request: VideoRequest): Source {
+export function deckLinkSource(card: number, request: VideoRequest): PipelineSource {
   const { mode, pixels, connector, channelCount = 2 } = request;
   const channels = CHANNEL_COUNTS.find((count) => count >= channelCount);
   if (!channels)

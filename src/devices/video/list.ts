@@ -1,7 +1,7 @@
 import { readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { printable } from '../../support/text.js';
-import { GST_LAUNCH, isInstalled } from './programs.js';
+import { GST_LAUNCH, isInstalled } from '../programs/program.js';
 
 interface VideoDevice {
   device: string;

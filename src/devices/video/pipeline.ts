@@ -2,8 +2,15 @@
 import type { MatroskaTrack } from '../../formats/matroska/reader.js';
 import { SiempreError } from '../../support/errors.js';
 import { frameRateOf } from '../../timecode/rate.js';
-import { formatOf, nameOf, SQUARE, type Aspect, type PictureFormat, type Pixels } from './modes.js';
-import { SOUND_RATE, words, type Source, type VideoRequest } from './video-device.js';
+import {
+  formatOf,
+  nameOf,
+  SQUARE,
+  type Aspect,
+  type PictureFormat,
+  type Pixels,
+} from '../../formats/video-mode.js';
+import { SOUND_RATE, words, type PipelineSource, type VideoRequest } from './video-device.js';
 
 /** Two seconds, for the moments when the engine is busy. */
 const QUEUE = 'queue max-size-buffers=0 max-size-bytes=0 max-size-time=2000000000';
@@ -11,7 +18,10 @@ const QUEUE = 'queue max-size-buffers=0 max-size-bytes=0 max-size-time=200000000
 const TICK = 10_000;
 
 /** Raw pictures and sound as Matroska on descriptor 3. */
-export function pipelineOf({ picture, sound }: Source, { pixels, soundFormat }: VideoRequest): string[] {
+export function pipelineOf(
+  { picture, sound }: PipelineSource,
+  { pixels, soundFormat }: VideoRequest,
+): string[] {
   // The muxer has no BGRA, so that travels under the name of another format with four bytes a pixel.
   const relabel = pixels === 'bgra' ? '! capssetter caps=video/x-raw,format=AYUV' : '';
   const soundCaps = `audio/x-raw,format=${soundFormat === 'pcm16' ? 'S16LE' : 'S32LE'},rate=${SOUND_RATE},layout=interleaved`;
@@ -55,7 +65,7 @@ const USUAL_ASPECTS: readonly Aspect[] = [
 const ASPECT_ROUNDING = 0.004;
 const MATRICES: Record<number, PictureFormat['matrix']> = { 1: 'bt709', 5: 'smpte170m', 6: 'smpte170m' };
 
-export function formatIn(track: MatroskaTrack, pixels: Pixels, source: Source): PictureFormat {
+export function formatIn(track: MatroskaTrack, pixels: Pixels, source: PipelineSource): PictureFormat {
   const { width = 0, height = 0, displayWidth = width, displayHeight = height, frameNanoseconds } = track;
   if (!frameNanoseconds || width % 2 !== 0 || height % 2 !== 0) {
     throw new SiempreError(

@@ -2,19 +2,19 @@ import type { Writable } from 'node:stream';
 import { encodeSamples } from '../../formats/wav/samples.js';
 import { LtcEncoder } from '../../timecode/ltc/encoder.js';
 import { framesPerSecond } from '../../timecode/rate.js';
-import { renderPlayer } from '../audio/quartet-sound.js';
+import { renderPlayer } from '../simulation/quartet-sound.js';
 import type { SimulatedWiring } from '../audio/sim-capture.js';
-import { monotonic } from '../time.js';
-import { SQUARE } from './modes.js';
+import { systemTime } from '../time.js';
+import { SQUARE } from '../../formats/video-mode.js';
 import { drawSimPicture, SIM_HEIGHT, SIM_WIDTH } from './sim-picture.js';
-import { SOUND_RATE, words, type Source, type VideoRequest } from './video-device.js';
+import { SOUND_RATE, words, type PipelineSource, type VideoRequest } from './video-device.js';
 
 /** Black pictures that make the pipeline show its format before the lab's clock runs. */
 const PRIMING = 2;
 const SAMPLE_BYTES = 4;
 
 /** A simulated camera whose clock runs fast by the share `drift`. We draw small pictures, and GStreamer enlarges them. */
-export function simSource(request: VideoRequest, wiring: SimulatedWiring, drift: number): Source {
+export function simSource(request: VideoRequest, wiring: SimulatedWiring, drift: number): PipelineSource {
   const { lab, ltcChannel } = wiring;
   const { pixels } = request;
   const channelCount = request.channelCount === 0 ? 0 : Math.max(2, request.channelCount ?? 0);
@@ -66,7 +66,7 @@ export function simSource(request: VideoRequest, wiring: SimulatedWiring, drift:
       pipes[1]?.write(new Uint8Array(samplesBefore(PRIMING) * channelCount * SAMPLE_BYTES));
     },
     start() {
-      const now = monotonic();
+      const now = systemTime.now();
       const seconds = lab.secondsAt(now);
       // Like a genlocked camera, it begins its pictures where the timecode begins its frames.
       const first = Math.ceil(seconds * fps) / fps;
@@ -75,7 +75,7 @@ export function simSource(request: VideoRequest, wiring: SimulatedWiring, drift:
       const encoder = new LtcEncoder({ sampleRate: trueRate, rate: lab.rate, start: first });
       let picture = 0;
       const feed = (): void => {
-        const due = (): number => now + first - seconds + (picture + 1) * period - monotonic();
+        const due = (): number => now + first - seconds + (picture + 1) * period - systemTime.now();
         for (; due() <= 0; picture++) {
           const length = samplesBefore(PRIMING + picture + 1) - samplesBefore(PRIMING + picture);
           pipes[0]?.write(drawSimPicture(first + picture * period, first + (picture + 1) * period, lab.rate));

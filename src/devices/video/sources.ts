@@ -4,17 +4,17 @@ import { SiempreError } from '../../support/errors.js';
 import { quoted } from '../../support/text.js';
 import type { SimulatedWiring } from '../audio/sim-capture.js';
 import { onFile, readingFile } from '../files.js';
-import { parseFileDevice, parseSimulated } from '../simulated-lab.js';
+import { parseFileDevice, parseSimulated } from '../simulation/simulated-lab.js';
 import { deckLinkSource } from './decklink-source.js';
-import type { Fields } from './modes.js';
-import { probeFile } from './probe.js';
+import type { Fields } from '../../formats/video-mode.js';
+import { probeFile } from '../programs/probe.js';
 import { simSource } from './sim-source.js';
-import { words, type Source, type VideoRequest } from './video-device.js';
+import { words, type PipelineSource, type VideoRequest } from './video-device.js';
 
 /** By ffprobe's names. */
 const FIELD_ORDERS: Record<string, Fields> = { tt: 'tff', tb: 'tff', bb: 'bff', bt: 'bff' };
 
-export async function sourceFor(request: VideoRequest, wiring: SimulatedWiring): Promise<Source> {
+export async function sourceFor(request: VideoRequest, wiring: SimulatedWiring): Promise<PipelineSource> {
   const { device } = request;
   const [file, simulated] = [parseFileDevice(device), parseSimulated(device)];
   const card = /^decklink(?::(\d{1,3}))?$/.exec(device);
@@ -29,7 +29,7 @@ export async function sourceFor(request: VideoRequest, wiring: SimulatedWiring):
   );
 }
 
-function cameraSource(path: string, { mode, channelCount }: VideoRequest): Source {
+function cameraSource(path: string, { mode, channelCount }: VideoRequest): PipelineSource {
   if (channelCount) {
     throw new SiempreError(
       'A v4l2 camera has no sound.',
@@ -57,7 +57,7 @@ function cameraSource(path: string, { mode, channelCount }: VideoRequest): Sourc
 }
 
 /** Plays in real time, in the file's own mode. */
-async function fileSource(path: string, { channelCount }: VideoRequest): Promise<Source> {
+async function fileSource(path: string, { channelCount }: VideoRequest): Promise<PipelineSource> {
   readingFile(path, () => undefined);
   const { picture, sounds } = await probeFile(path);
   // The pipeline gets a descriptor, because its language cannot quote every name.

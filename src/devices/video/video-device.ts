@@ -1,7 +1,7 @@
 /** What the engine needs of a video card. Cameras, files and the simulation offer the same. */
 import type { ChildProcess } from 'node:child_process';
 import type { SiempreError } from '../../support/errors.js';
-import type { Fields, Mode, PictureFormat, Pixels } from './modes.js';
+import type { Fields, Mode, PictureFormat, Pixels } from '../../formats/video-mode.js';
 
 export const SOUND_RATE = 48_000;
 export const SOUND_FORMATS = ['pcm16', 'pcm32'] as const;
@@ -43,7 +43,7 @@ export interface VideoCapture {
 }
 
 /** The head of a GStreamer pipeline, which is all that differs between devices. */
-export interface Source {
+export interface PipelineSource {
   readonly description: string;
   readonly simulated: boolean;
   /** Words for gst-launch that end in raw pictures, and in raw sound. */

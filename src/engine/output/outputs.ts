@@ -3,10 +3,10 @@ import { SiempreError } from '../../support/errors.js';
 import { rounded } from '../../support/numbers.js';
 import { LtcEncoder } from '../../timecode/ltc/encoder.js';
 import type { FrameRate } from '../../timecode/rate.js';
-import type { OutputStatus } from '../door/snapshot.js';
+import type { OutputStatus } from '../control/snapshot.js';
 import type { Journal } from '../journal.js';
 import type { Session } from '../session/schema.js';
-import { LtcVoice, type LtcFeed } from './ltc-voice.js';
+import { LtcSource, type LtcFeed } from './ltc-source.js';
 import { SoundOutput } from './sound-output.js';
 
 export interface OutputOptions {
@@ -18,7 +18,7 @@ export interface OutputOptions {
 
 /** A session's LTC output and its playback output, which may be one device. */
 export class Outputs {
-  ltc: { readonly output: SoundOutput; readonly voice: LtcVoice } | undefined;
+  ltc: { readonly output: SoundOutput; readonly source: LtcSource } | undefined;
   playback: { readonly output: SoundOutput; readonly channels: readonly number[] } | undefined;
   private readonly opened: SoundOutput[] = [];
 
@@ -53,8 +53,8 @@ export class Outputs {
     if (session.timecode.fps) this.checkRate(session, session.timecode.fps);
     if (ltc) {
       const output = await open('LTC out', ltc.device, [...ltc.channels, ...shared], ltc.rate);
-      this.ltc = { output, voice: new LtcVoice(ltc.channels, ltc.level, ltc.threshold / 1000, feed) };
-      output.voices.push(this.ltc.voice);
+      this.ltc = { output, source: new LtcSource(ltc.channels, ltc.level, ltc.threshold / 1000, feed) };
+      output.sources.push(this.ltc.source);
     }
     if (playback) {
       const { device, channels } = playback;
@@ -77,22 +77,22 @@ export class Outputs {
 
   setThreshold(milliseconds: number): void {
     if (!this.ltc) throw new SiempreError('This session sends no LTC.', 'Add [timecode.output] to it.');
-    this.ltc.voice.threshold = milliseconds / 1000;
+    this.ltc.source.threshold = milliseconds / 1000;
   }
 
   status(): OutputStatus | null {
     if (!this.ltc) return null;
-    const { output, voice } = this.ltc;
-    const sending = voice.sending && output.working;
-    const { following } = voice.feed();
+    const { output, source } = this.ltc;
+    const sending = source.sending && output.working;
+    const { following } = source.feed();
     return {
       description: output.description,
-      channels: voice.channels,
+      channels: source.channels,
       sending,
       following,
-      differenceMs: sending && following ? rounded(voice.difference * 1000, 1) : null,
-      thresholdMs: rounded(voice.threshold * 1000, 1),
-      jumps: voice.jumps,
+      differenceMs: sending && following ? rounded(source.difference * 1000, 1) : null,
+      thresholdMs: rounded(source.threshold * 1000, 1),
+      jumps: source.jumps,
     };
   }
 

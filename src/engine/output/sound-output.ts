@@ -1,15 +1,15 @@
 import type { Playback, PlaybackRequest } from '../../devices/audio/audio-device.js';
 import { openPlayback } from '../../devices/audio/open.js';
-import { parseFileDevice } from '../../devices/simulated-lab.js';
-import { monotonic } from '../../devices/time.js';
+import { parseFileDevice } from '../../devices/simulation/simulated-lab.js';
+import { systemTime } from '../../devices/time.js';
 import { SiempreError } from '../../support/errors.js';
 import { ArrivalClock } from '../../timecode/arrival-clock.js';
 import type { Reporter } from '../journal.js';
-import { Reopening } from '../reopening.js';
-import { STEADY_AFTER, type Timebase } from '../time/source.js';
+import { Reconnector } from '../reconnector.js';
+import { STEADY_AFTER, type Timebase } from '../clocks/source.js';
 
-export interface Block {
-  /** Interleaved; a voice adds to it. */
+export interface OutputBlock {
+  /** Interleaved; a source adds to it. */
   readonly samples: Float32Array;
   readonly channelCount: number;
   readonly sampleRate: number;
@@ -17,19 +17,19 @@ export interface Block {
   readonly time: number;
 }
 
-export interface Voice {
-  render(block: Block): void;
+export interface OutputSource {
+  render(block: OutputBlock): void;
 }
 
 /** Seconds by which a card's clock must have paused for its old timing to be dropped. */
 const PAUSE = 0.015;
 
-/** One output device, which any number of voices share. Its sample count is a clock to count on. */
+/** One output device, which any number of sources share. Its sample count is a clock to count on. */
 export class SoundOutput implements Timebase {
-  readonly voices: Voice[] = [];
+  readonly sources: OutputSource[] = [];
   steady = false;
   private readonly clock: ArrivalClock;
-  private readonly card: Reopening<Playback>;
+  private readonly card: Reconnector<Playback>;
   readonly sampleRate: number;
   private rendered: number | undefined;
 
@@ -48,7 +48,7 @@ export class SoundOutput implements Timebase {
   ) {
     this.sampleRate = playback.sampleRate;
     this.clock = new ArrivalClock({ countRate: playback.sampleRate });
-    this.card = new Reopening(playback, reopen, (reopened) => this.play(reopened));
+    this.card = new Reconnector(playback, reopen, (reopened) => this.play(reopened));
   }
 
   get description(): string {
@@ -61,11 +61,11 @@ export class SoundOutput implements Timebase {
 
   /** The point on its clock up to which sound is already on its way, and can no longer change. */
   get horizon(): number {
-    return this.working ? (this.rendered ?? 0) / this.sampleRate : (this.elapsedAt(monotonic()) ?? 0);
+    return this.working ? (this.rendered ?? 0) / this.sampleRate : (this.elapsedAt(systemTime.now()) ?? 0);
   }
 
   start(): void {
-    this.clock.assume(0, monotonic());
+    this.clock.assume(0, systemTime.now());
     this.play(this.card.device);
   }
 
@@ -81,14 +81,14 @@ export class SoundOutput implements Timebase {
     const { clock, sampleRate, reporter } = this;
     const { channelCount } = playback;
     // A card that comes back takes up the count where it would have been.
-    const base = this.rendered === undefined ? 0 : Math.round(clock.counterAt(monotonic()));
+    const base = this.rendered === undefined ? 0 : Math.round(clock.counterAt(systemTime.now()));
     let rendered = (this.rendered = base);
     clock.restart();
     reporter.watch('device', false);
     playback.start({
       render: (samples) => {
         const block = { samples, channelCount, sampleRate, time: clock.timeAt(rendered) };
-        for (const voice of this.voices) voice.render(block);
+        for (const source of this.sources) source.render(block);
         this.rendered = rendered += samples.length / channelCount;
       },
       played: (count, time, afterBreak) => {

@@ -1,21 +1,11 @@
 import { access, readdir, stat } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { fileError } from '../../devices/files.js';
-import { MANIFEST } from '../take/manifest.js';
-
-export interface FolderEntry {
-  readonly name: string;
-  readonly path: string;
-  readonly kind: 'folder' | 'take' | 'file';
-}
-
-export interface FolderListing {
-  readonly folder: string;
-  readonly entries: readonly FolderEntry[];
-}
+import { MANIFEST } from '../../take/manifest.js';
+import type { FolderEntry, FolderListing } from '../control/snapshot.js';
 
 const PLAYABLE = /\.(tsv|c3d|csv|txt|wav|bwf)$/i;
-const MOST_ENTRIES = 2000;
+const MAX_ENTRIES = 2000;
 
 /** What the file picker shows of a folder on the engine's PC. */
 export async function browse(given: string): Promise<FolderListing> {
@@ -27,7 +17,7 @@ export async function browse(given: string): Promise<FolderListing> {
   for (const entry of found.sort((a, b) => a.name.localeCompare(b.name, 'en', { numeric: true }))) {
     const { name } = entry;
     const path = join(folder, name);
-    if (name.startsWith('.') || entries.length === MOST_ENTRIES) continue;
+    if (name.startsWith('.') || entries.length === MAX_ENTRIES) continue;
     const target = entry.isSymbolicLink() ? await stat(path).catch(() => entry) : entry;
     if (target.isDirectory()) {
       entries.push({

@@ -1,13 +1,13 @@
-import { monotonic } from '../../devices/time.js';
+import { systemTime } from '../../devices/time.js';
 import { SiempreError } from '../../support/errors.js';
-import type { CommandOf } from '../door/commands.js';
-import type { EndMode, PlayerStatus } from '../door/snapshot.js';
+import type { CommandOf } from '../control/commands.js';
+import type { EndMode, PlayerStatus } from '../control/snapshot.js';
 import { GENERATOR, type Session } from '../session/schema.js';
 import { Player, type PlayerParts } from './player.js';
-import { Programme, type ProgrammeOptions } from './programme.js';
+import { PlaybackTimeline, type PlaybackOptions } from './playback-timeline.js';
 
 /** What to load, and how to start it. */
-export interface PlayOrder extends ProgrammeOptions {
+export interface PlayRequest extends PlaybackOptions {
   readonly path: string;
   readonly playing?: boolean;
   readonly chase?: boolean;
@@ -30,18 +30,18 @@ export class Deck {
   ) {}
 
   /** Opens the files, so that their faults show before any device is opened. */
-  prepare(order: PlayOrder): () => PlayerStatus {
-    const programme = new Programme(order.path, order);
+  prepare(order: PlayRequest): () => PlayerStatus {
+    const timeline = new PlaybackTimeline(order.path, order);
     try {
-      this.parts.outputs.checkRate(this.session, programme.rate);
-      const inPoint = order.from === undefined ? 0 : Math.max(0, programme.positionOf(order.from));
-      const outPoint = order.to === undefined ? programme.duration : programme.positionOf(order.to);
+      this.parts.outputs.checkRate(this.session, timeline.rate);
+      const inPoint = order.from === undefined ? 0 : Math.max(0, timeline.positionOf(order.from));
+      const outPoint = order.to === undefined ? timeline.duration : timeline.positionOf(order.to);
       if (outPoint <= inPoint)
         throw new SiempreError('The out point is not after the in point.', 'Swap them.');
       const { playing = false, speed = 1, endMode = 'pause', leadIn = 0, chase } = order;
       return () => {
         this.unload();
-        this.player = new Player(programme, this.parts, {
+        this.player = new Player(timeline, this.parts, {
           playing,
           speed,
           endMode,
@@ -49,11 +49,11 @@ export class Deck {
           outPoint,
           position: inPoint - leadIn * speed,
         });
-        for (const warning of programme.warnings) this.parts.reporter.note(warning);
+        for (const warning of timeline.warnings) this.parts.reporter.note(warning);
         return this.control({ type: 'transport', chase });
       };
     } catch (error) {
-      programme.close();
+      timeline.close();
       throw error;
     }
   }
@@ -67,7 +67,7 @@ export class Deck {
       );
     }
     this.player.control(command);
-    return this.player.status(monotonic());
+    return this.player.status(systemTime.now());
   }
 
   unload(): void {

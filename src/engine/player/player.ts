@@ -1,25 +1,25 @@
-import { monotonic } from '../../devices/time.js';
+import { systemTime } from '../../devices/time.js';
 import { emptyFrame } from '../../motion/model.js';
 import { indexAtTimecode, timecodeSecondsAt } from '../../motion/position.js';
 import { messageOf } from '../../support/errors.js';
 import { clamp, rounded } from '../../support/numbers.js';
 import { framesToSeconds, labelAt } from '../../timecode/timecode.js';
-import type { CommandOf } from '../door/commands.js';
-import type { PlayerStatus } from '../door/snapshot.js';
+import type { CommandOf } from '../control/commands.js';
+import type { PlayerStatus } from '../control/snapshot.js';
 import type { Reporter } from '../journal.js';
-import type { LtcFeed } from '../output/ltc-voice.js';
+import type { LtcFeed } from '../output/ltc-source.js';
 import type { Outputs } from '../output/outputs.js';
-import type { Voice } from '../output/sound-output.js';
+import type { OutputSource } from '../output/sound-output.js';
 import type { Stage } from '../stage/stage.js';
-import { monotonicTimebase, type Reading, type Timebase, type TimeSource } from '../time/source.js';
-import { INSIDE, type Programme } from './programme.js';
-import { voicesFor, type SoundVoice } from './sound-voice.js';
+import { monotonicTimebase, type Reading, type Timebase, type TimeSource } from '../clocks/source.js';
+import { INSIDE, type PlaybackTimeline } from './playback-timeline.js';
+import { sourcesFor, type SoundSource } from './sound-source.js';
 import { Transport, type TransportState } from './transport.js';
 
 const FRAME_TIMER_MILLISECONDS = 10;
 /** Frames that are passed over are still published, up to this many; more is a seek. */
-const MOST_CATCH_UP = 50;
-const MOST_EVENTS_SHOWN = 500;
+const MAX_CATCH_UP = 50;
+const MAX_EVENTS_SHOWN = 500;
 
 export interface PlayerParts {
   readonly outputs: Outputs;
@@ -29,40 +29,40 @@ export interface PlayerParts {
   readonly reporter: Reporter;
 }
 
-/** Plays a programme's motion, sound and LTC from one position, which it leads or takes from the session's clock. */
-export class Player implements LtcFeed, Voice {
+/** Plays a timeline's motion, sound and LTC from one position, which it leads or takes from the session's clock. */
+export class Player implements LtcFeed, OutputSource {
   /** Whether it chases. */
   following = false;
   private readonly transport: Transport;
   private readonly timebase: Timebase;
-  private readonly voices: SoundVoice[] = [];
+  private readonly sources: SoundSource[] = [];
   private readonly motions;
   private readonly timer: NodeJS.Timeout;
 
   constructor(
-    private readonly programme: Programme,
+    private readonly timeline: PlaybackTimeline,
     private readonly parts: PlayerParts,
     initial: Partial<TransportState> = {},
   ) {
     const { leading, playback } = parts.outputs;
-    this.timebase = leading ?? monotonicTimebase(monotonic());
-    this.transport = new Transport(programme.duration, leading?.horizon ?? 0, initial);
-    this.motions = programme.motions.map((motion) => ({
+    this.timebase = leading ?? monotonicTimebase(systemTime.now());
+    this.transport = new Transport(timeline.duration, leading?.horizon ?? 0, initial);
+    this.motions = timeline.motions.map((motion) => ({
       ...motion,
       frame: emptyFrame(motion.reader.layout),
       shown: -1,
     }));
     if (playback) {
-      this.voices = voicesFor(programme.sounds, playback.channels, playback.output.sampleRate, (time) =>
+      this.sources = sourcesFor(timeline.sounds, playback.channels, playback.output.sampleRate, (time) =>
         this.at(time),
       );
-      playback.output.voices.push(this);
+      playback.output.sources.push(this);
     }
-    this.timer = setInterval(() => this.showFrames(monotonic()), FRAME_TIMER_MILLISECONDS);
+    this.timer = setInterval(() => this.showFrames(systemTime.now()), FRAME_TIMER_MILLISECONDS);
   }
 
   at(time: number): Reading | undefined {
-    const { start, duration, rate } = this.programme;
+    const { start, duration, rate } = this.timeline;
     const state = this.following ? this.chased(time) : this.transport.at(this.timebase.elapsedAt(time) ?? 0);
     if (!state || (state.ended && state.endMode === 'none')) return undefined;
     const position = state.playing
@@ -71,12 +71,12 @@ export class Player implements LtcFeed, Voice {
     return { seconds: start + position, speed: state.playing ? state.speed : 0, rate };
   }
 
-  render(...block: Parameters<Voice['render']>): void {
-    this.guarded(() => this.voices.forEach((voice) => voice.render(...block)));
+  render(...block: Parameters<OutputSource['render']>): void {
+    this.guarded(() => this.sources.forEach((source) => source.render(...block)));
   }
 
   control(command: CommandOf<'transport'>): void {
-    const now = monotonic();
+    const now = systemTime.now();
     const elapsed = this.timebase.elapsedAt(now) ?? 0;
     const horizon = Math.max(elapsed, this.parts.outputs.leading?.horizon ?? 0);
     const { playing, speed, endMode, inPoint, outPoint, chase, step } = command;
@@ -107,7 +107,7 @@ export class Player implements LtcFeed, Voice {
 
   status(now: number): PlayerStatus {
     this.showFrames(now);
-    const { name, start, duration, rate, stamped, events } = this.programme;
+    const { name, start, duration, rate, stamped, events } = this.timeline;
     const elapsed = this.timebase.elapsedAt(now) ?? 0;
     const { ended } = this.transport.at(elapsed);
     // Settings show as soon as they are made; the position shows as it is heard.
@@ -124,7 +124,7 @@ export class Player implements LtcFeed, Voice {
       duration: rounded(duration, 6),
       timecode: reading ? labelAt(reading.seconds, rate) : null,
       startTimecode: labelAt(start, rate),
-      endTimecode: this.programme.endTimecode,
+      endTimecode: this.timeline.endTimecode,
       fps: rate.name,
       stamped,
       frame: this.motions.find(({ shown }) => shown >= 0)?.frame.number ?? null,
@@ -132,36 +132,36 @@ export class Player implements LtcFeed, Voice {
       endMode,
       inPoint,
       outPoint,
-      events: events.slice(0, MOST_EVENTS_SHOWN).map(({ label, seconds }) => ({
+      events: events.slice(0, MAX_EVENTS_SHOWN).map(({ label, seconds }) => ({
         label,
         position: seconds - start,
         timecode: labelAt(seconds, rate),
       })),
-      meters: this.voices.flatMap(({ meters }) => meters.read()),
+      meters: this.sources.flatMap(({ meters }) => meters.read()),
     };
   }
 
   close(): void {
     clearInterval(this.timer);
-    const voices = this.parts.outputs.playback?.output.voices;
-    voices?.splice(voices.indexOf(this), 1);
+    const sources = this.parts.outputs.playback?.output.sources;
+    sources?.splice(sources.indexOf(this), 1);
     for (const { name } of this.motions) this.parts.stage.withdraw(name);
-    this.programme.close();
+    this.timeline.close();
   }
 
   private positionAt(time: number): number {
     const state = this.following ? this.chased(time) : this.transport.at(this.timebase.elapsedAt(time) ?? 0);
-    return clamp(state?.position ?? 0, 0, this.programme.duration);
+    return clamp(state?.position ?? 0, 0, this.timeline.duration);
   }
 
-  /** It runs while the timecode does, and rests where that was last heard. Outside the programme it shows nothing. */
+  /** It runs while the timecode does, and rests where that was last heard. Outside the timeline it shows nothing. */
   private chased(time: number): TransportState | undefined {
     const { clock } = this.parts;
-    const { duration } = this.programme;
-    const reading = clock.lock(Math.min(time, monotonic())) === 'locked' ? clock.at(time) : undefined;
+    const { duration } = this.timeline;
+    const reading = clock.lock(Math.min(time, systemTime.now())) === 'locked' ? clock.at(time) : undefined;
     const seconds = reading?.seconds ?? clock.lastHeard;
     if (seconds === undefined) return undefined;
-    const position = this.programme.positionAt(seconds);
+    const position = this.timeline.positionAt(seconds);
     const ended = position < 0 || position >= duration;
     const motion = { position, playing: reading !== undefined, speed: reading?.speed ?? 0, ended };
     return { ...motion, inPoint: 0, outPoint: duration, endMode: 'none' };
@@ -171,8 +171,8 @@ export class Player implements LtcFeed, Voice {
     { position, timecode, skip, step }: CommandOf<'transport'>,
     from: number,
   ): number | undefined {
-    const { start, duration, rate } = this.programme;
-    if (timecode !== undefined) return this.programme.positionOf(timecode);
+    const { start, duration, rate } = this.timeline;
+    if (timecode !== undefined) return this.timeline.positionOf(timecode);
     if (step === undefined) return skip === undefined ? position : from + skip;
     for (const { reader, timecode: stamp } of this.motions) {
       const index = indexAtTimecode(reader, start + Math.min(from, duration - INSIDE), stamp);
@@ -191,7 +191,7 @@ export class Player implements LtcFeed, Voice {
         motion.shown = index;
         if (index < 0) this.parts.stage.withdraw(source);
         if (!reading || index < 0 || index === shown) continue;
-        const runsOn = shown >= 0 && index > shown && index - shown <= MOST_CATCH_UP && reading.speed > 0;
+        const runsOn = shown >= 0 && index > shown && index - shown <= MAX_CATCH_UP && reading.speed > 0;
         for (let next = runsOn ? shown + 1 : index; next <= index; next++) {
           const at = { ...reading, seconds: timecodeSecondsAt(reader, next, timecode) ?? reading.seconds };
           this.parts.stage.publish({

@@ -1,5 +1,5 @@
 import { clamp, wrap } from '../../support/numbers.js';
-import type { EndMode } from '../door/snapshot.js';
+import type { EndMode } from '../control/snapshot.js';
 
 export interface TransportState {
   readonly playing: boolean;
@@ -14,7 +14,7 @@ export interface TransportState {
 }
 
 /** Enough for all changes that are decided and not yet heard. */
-const MOST_LEGS = 200;
+const MAX_LEGS = 200;
 
 /**
  * The play position as a function of a clock. Sound is made ahead of time and the screen is drawn for
@@ -71,7 +71,7 @@ export class Transport {
     if (changes.playing && position >= range.outPoint) position = range.inPoint;
     const ended = before.ended && position === before.position && !next.playing;
     while (this.legs.length > 1 && this.legs.at(-1)!.from >= time) this.legs.pop();
-    if (this.legs.push({ from: time, state: { ...next, ...range, position, ended } }) > MOST_LEGS)
+    if (this.legs.push({ from: time, state: { ...next, ...range, position, ended } }) > MAX_LEGS)
       this.legs.shift();
   }
 

@@ -5,15 +5,15 @@ import { readBytes } from '../../formats/bytes.js';
 import { decodeText, isWindows1252, looksMisread } from '../../formats/text/decode.js';
 import { SiempreError } from '../../support/errors.js';
 import { printable } from '../../support/text.js';
-import { nameFault } from '../take/names.js';
+import { nameFault } from '../../support/file-name.js';
 import { sessionSchema, type Session } from './schema.js';
 
-const MOST_BYTES = 256 * 1024;
+const MAX_BYTES = 256 * 1024;
 
 /** Reads and checks a session file. A fault names its line. */
 export function loadSession(path: string): Session {
   const bytes = readingFile(path, (source) => {
-    if (source.size <= MOST_BYTES) return readBytes(source, 0, source.size);
+    if (source.size <= MAX_BYTES) return readBytes(source, 0, source.size);
     throw new SiempreError(
       `${path} is over 256 kB, too large for a session file.`,
       'To play a file, use "siempre play".',

@@ -1,10 +1,10 @@
 import { isSeen, pointAt } from '../../motion/ensemble/geometry.js';
 import { speedFrames } from '../../motion/ensemble/meter.js';
 import { BODY_VALUES, type MotionFrame, type MotionLayout } from '../../motion/model.js';
-import type { Reading } from '../time/source.js';
+import type { Reading } from '../clocks/source.js';
 import { History } from './history.js';
-import { MARKER_PARTS, orNull } from './view.js';
-import type { BodyView, MarkerView, PlotQuery, Trace, ValueView } from './view.js';
+import { MARKER_PARTS, orNull } from '../control/stage-view.js';
+import type { BodyView, MarkerView, PlotQuery, Trace, ValueView } from '../control/stage-view.js';
 
 /**
  * One source's recent motion. Bodies count as points after the markers. A row of its history holds

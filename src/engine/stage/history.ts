@@ -1,12 +1,12 @@
 import { clamp } from '../../support/numbers.js';
 import { labelAt } from '../../timecode/timecode.js';
 import type { FrameRate } from '../../timecode/rate.js';
-import type { Reading } from '../time/source.js';
-import { orNull, TICK_EVERY, type PlotQuery, type Trace } from './view.js';
+import type { Reading } from '../clocks/source.js';
+import { orNull, TICK_EVERY, type PlotQuery, type Trace } from '../control/stage-view.js';
 
 export const HISTORY_SECONDS = 10;
 /** 16 MB. A stream too wide or too fast for it has a shorter history. */
-const MOST_VALUES = 4e6;
+const MAX_VALUES = 4e6;
 const FEWEST_ROWS = 2;
 /** In row periods. A row's value stands until the next row, unless that is later than this. */
 const LONGEST_HOLD = 2.5;
@@ -26,7 +26,7 @@ export class History {
     private readonly width: number,
     private readonly rate: number,
   ) {
-    const most = Math.max(FEWEST_ROWS, MOST_VALUES / (width + 4));
+    const most = Math.max(FEWEST_ROWS, MAX_VALUES / (width + 4));
     this.capacity = Math.ceil(clamp(HISTORY_SECONDS * rate + 1, FEWEST_ROWS, most) || FEWEST_ROWS);
     this.values = new Float32Array(this.capacity * width);
     this.times = new Float64Array(this.capacity);

@@ -3,10 +3,16 @@ import { barycentre, direction, isSeen, scaled, type Point } from '../../motion/
 import { EnsembleMeter, speedFrames, type MeterOptions } from '../../motion/ensemble/meter.js';
 import type { Feed } from './feed.js';
 import { History } from './history.js';
-import { orNull, type MeasuresView, type PlotQuery, type SceneView, type Trace } from './view.js';
+import {
+  orNull,
+  type MeasuresView,
+  type PlotQuery,
+  type SceneView,
+  type Trace,
+} from '../control/stage-view.js';
 
 /** Milliseconds of the capture thread that one look may spend on catching up. */
-const MOST_CATCH_UP = 15;
+const MAX_CATCH_UP = 15;
 
 /** A feed's ensemble. It measures only while a console looks, and catches up from the feed's history. */
 export class LiveMeasures {
@@ -79,7 +85,7 @@ export class LiveMeasures {
 
   private catchUp(): void {
     const { history: frames } = this.feed;
-    const deadline = performance.now() + MOST_CATCH_UP;
+    const deadline = performance.now() + MAX_CATCH_UP;
     for (this.next = Math.max(this.next, frames.start); this.next < frames.end; this.next++) {
       if (performance.now() > deadline) return;
       const seconds = frames.timeOf(this.next);

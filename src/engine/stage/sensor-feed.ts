@@ -1,7 +1,7 @@
-import { monotonic } from '../../devices/time.js';
-import type { Reading } from '../time/source.js';
+import { systemTime } from '../../devices/time.js';
+import type { Reading } from '../clocks/source.js';
 import { History } from './history.js';
-import { orNull, type PlotQuery, type Trace, type ValueView } from './view.js';
+import { orNull, type PlotQuery, type Trace, type ValueView } from '../control/stage-view.js';
 
 /** One row of a sensor's values. */
 export interface SensorRow {
@@ -33,7 +33,7 @@ export class SensorFeed {
   }
 
   add({ values, timecode }: SensorRow): void {
-    const now = monotonic();
+    const now = systemTime.now();
     this.seconds += this.isStale(now) && this.history.end > 0 ? now - this.heard : 1 / this.rate;
     this.heard = now;
     const row = this.history.add(this.seconds, timecode);
@@ -42,7 +42,7 @@ export class SensorFeed {
   }
 
   view(): ValueView[] {
-    const stale = this.isStale(monotonic());
+    const stale = this.isStale(systemTime.now());
     return this.channels.map((name, channel) => ({
       id: this.idOf(channel),
       label: `${this.source}/${name}`,

@@ -1,11 +1,11 @@
 import { EventEmitter } from 'node:events';
 import type { MotionFrame, MotionLayout } from '../../motion/model.js';
-import type { Reading } from '../time/source.js';
+import type { Reading } from '../clocks/source.js';
 import { Feed } from './feed.js';
 import { LiveMeasures } from './live-measures.js';
-import { ensembleOptions, type StageKeys } from './section.js';
+import { ensembleOptions, type StageKeys } from '../session/stage-section.js';
 import { SensorFeed, type SensorRow } from './sensor-feed.js';
-import type { PlotQuery, StageQuery, StageView, Trace } from './view.js';
+import type { PlotQuery, StageQuery, StageView, Trace } from '../control/stage-view.js';
 
 export interface StageFrame {
   /** The input or file that it comes from. */

@@ -1,7 +1,7 @@
 /** What the frames mean: their rate, units, labels and events. */
 import type { MotionEvent, MotionLayout } from '../../motion/model.js';
 import type { ByteSource } from '../bytes.js';
-import { scaleClaims } from './claims.js';
+import { scaleClaims } from './candidates.js';
 import type { Extent } from './extent.js';
 import { type Header, refusal } from './header.js';
 import { intendedRate } from './numbers.js';

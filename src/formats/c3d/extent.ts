@@ -1,12 +1,12 @@
 /** Settles where the frames lie, how large and how many they are. The length of the data decides between rival claims. */
 import { plural } from '../../support/text.js';
 import { type ByteSource, readBytes } from '../bytes.js';
-import { countClaims, frameBytes, type FrameShape, shapeClaims, trialRange } from './claims.js';
+import { countClaims, frameBytes, type FrameShape, shapeClaims, trialRange } from './candidates.js';
 import { BLOCK, blockStart, type Header, refusal, WORD_MAX } from './header.js';
 import type { Parameters } from './parameters.js';
 
-export const MOST_SIGNALS = 16_384;
-export const MOST_FRAME_BYTES = 16_000_000;
+export const MAX_SIGNALS = 16_384;
+export const MAX_FRAME_BYTES = 16_000_000;
 
 export interface Extent extends FrameShape {
   readonly frameCount: number;
@@ -23,7 +23,7 @@ interface Reading {
 }
 
 /** Padding takes up to a block, and some writers add another. */
-const MOST_PADDING = 2 * BLOCK;
+const MAX_PADDING = 2 * BLOCK;
 /** The share of the data that a rival reading may leave unexplained. */
 const CLOSE_FIT = 0.01;
 
@@ -43,7 +43,7 @@ function readings(source: ByteSource, header: Header, parameters: Parameters): R
 function bestOf(trusted: Reading, all: readonly Reading[]): Reading {
   const unexplained = ({ spare }: Reading): number => (spare <= BLOCK ? 0 : spare);
   // Only a close fit overrules: a wrong frame size would also fit a cut file, or fill what follows the frames.
-  const most = Math.max(MOST_PADDING, trusted.spare < 0 ? 0 : CLOSE_FIT * trusted.room);
+  const most = Math.max(MAX_PADDING, trusted.spare < 0 ? 0 : CLOSE_FIT * trusted.room);
   const fitting = all.filter(({ spare }) => spare >= 0 && spare <= most);
   return fitting.toSorted((a, b) => unexplained(a) - unexplained(b))[0] ?? trusted;
 }
@@ -69,15 +69,15 @@ function countOf(source: ByteSource, header: Header, reading: Reading, warnings:
     return whole;
   }
   const period = (WORD_MAX + 1) * size;
-  const wraps = spare % period <= MOST_PADDING ? Math.floor(spare / period) : 0;
+  const wraps = spare % period <= MAX_PADDING ? Math.floor(spare / period) : 0;
   const isFull =
     count <= WORD_MAX &&
     [WORD_MAX, WORD_MAX >> 1].some((most) => most === count || most === header.lastFrame);
-  const isOpen = count === 0 || (isFull && spare > MOST_PADDING);
+  const isOpen = count === 0 || (isFull && spare > MAX_PADDING);
   const present = isOpen ? Math.max(count, framesPresent(source, reading)) : count + wraps * (WORD_MAX + 1);
   if (present !== count) {
     warnings.push(`The file declares ${plural(count, 'frame')} but holds ${present}, which were all read.`);
-  } else if (spare >= size + MOST_PADDING) {
+  } else if (spare >= size + MAX_PADDING) {
     warnings.push(
       `${spare} bytes follow the ${plural(count, 'frame')} that the file declares, and were not read.`,
     );
@@ -131,11 +131,11 @@ export function readExtent(
   if (!all[0]) throw refusal(source, 'neither byte 16 nor POINT:DATA_START says where its frames begin');
   const best = bestOf(all[0], all);
   const { points, channels } = best.shape;
-  if (Math.max(points, channels) > MOST_SIGNALS || frameBytes(best.shape) > MOST_FRAME_BYTES) {
+  if (Math.max(points, channels) > MAX_SIGNALS || frameBytes(best.shape) > MAX_FRAME_BYTES) {
     throw refusal(
       source,
       `it declares ${points} points and ${channels} channels, in frames of ${frameBytes(best.shape)} bytes`,
-      `The limits are ${MOST_SIGNALS} of each and ${MOST_FRAME_BYTES / 1e6} MB; check that the file is sound.`,
+      `The limits are ${MAX_SIGNALS} of each and ${MAX_FRAME_BYTES / 1e6} MB; check that the file is sound.`,
     );
   }
   warnings.push(...conflicts(header, parameters, best));

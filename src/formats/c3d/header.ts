@@ -13,8 +13,8 @@ export const INTEL = 84;
 
 const PROCESSORS: readonly Processor[] = ['intel', 'dec', 'sgi'];
 const FOUR_CHARACTER_LABELS = 12345;
-const MOST_HEADER_EVENTS = 18;
-const MOST_LEADING_ZEROS = 8 * BLOCK;
+const MAX_HEADER_EVENTS = 18;
+const MAX_LEADING_ZEROS = 8 * BLOCK;
 
 const AT = {
   points: 2,
@@ -68,7 +68,7 @@ export function storedText(bytes: Uint8Array): string {
 
 /** Some files have zeros before the header, and count their blocks from after them. */
 export function withoutLeadingZeros(source: ByteSource): ByteSource {
-  const skipped = readBytes(source, 0, MOST_LEADING_ZEROS).findIndex((byte) => byte !== 0);
+  const skipped = readBytes(source, 0, MAX_LEADING_ZEROS).findIndex((byte) => byte !== 0);
   if (skipped <= 0) return source;
   return {
     name: source.name,
@@ -101,7 +101,7 @@ function processorOf(source: ByteSource, bytes: Uint8Array, offset: number, warn
 function readEvents(view: NumberView): MotionEvent[] {
   const count = view.uint16(AT.eventCount);
   const width = view.uint16(AT.eventKey) === FOUR_CHARACTER_LABELS ? 4 : 2;
-  return Array.from({ length: count <= MOST_HEADER_EVENTS ? count : 0 }, (_, index) => ({
+  return Array.from({ length: count <= MAX_HEADER_EVENTS ? count : 0 }, (_, index) => ({
     label: storedText(view.bytes.subarray(AT.eventLabels + index * width).subarray(0, width)),
     seconds: view.float(AT.eventTimes + 4 * index),
   }));

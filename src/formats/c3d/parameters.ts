@@ -6,7 +6,7 @@ import { NumberView } from './numbers.js';
 /** A type's code is its size in bytes, but for the sign. */
 export const TYPES = { text: -1, byte: 1, int16: 2, float: 4 } as const;
 /** The format allows 255 blocks, and some writers overrun that. */
-const MOST_BYTES = 4_000_000;
+const MAX_BYTES = 4_000_000;
 
 interface Parameter {
   readonly type: number;
@@ -68,7 +68,7 @@ export class Parameters {
     const start = blockStart(header.parameterBlock);
     const blocks = header.dataBlock > header.parameterBlock ? header.dataBlock - header.parameterBlock : 255;
     this.view = new NumberView(
-      readBytes(source, start, Math.min(blocks * BLOCK, MOST_BYTES)),
+      readBytes(source, start, Math.min(blocks * BLOCK, MAX_BYTES)),
       header.processor,
     );
 

@@ -11,7 +11,7 @@ import { plural } from '../../support/text.js';
 import type { FrameRate } from '../../timecode/rate.js';
 import type { ByteSource } from '../bytes.js';
 import { AnalogDecoder } from './analog.js';
-import { frameValues } from './claims.js';
+import { frameValues } from './candidates.js';
 import { readEvents, readLayout, readScale } from './description.js';
 import { type Extent, readExtent } from './extent.js';
 import { readHeader, withoutLeadingZeros, WORD_MAX } from './header.js';

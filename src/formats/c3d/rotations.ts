@@ -1,7 +1,7 @@
 /** Rigid bodies, in the section that Theia3D introduced: a column-major 4×4 matrix and a reliability for each. */
 import { BODY_VALUES } from '../../motion/model.js';
 import type { ByteSource } from '../bytes.js';
-import { MOST_FRAME_BYTES, MOST_SIGNALS } from './extent.js';
+import { MAX_FRAME_BYTES, MAX_SIGNALS } from './extent.js';
 import { blockStart, type Header, refusal } from './header.js';
 import type { Parameters } from './parameters.js';
 import { Records } from './records.js';
@@ -23,11 +23,11 @@ export class Rotations {
     const ratio = Math.max(1, parameters.count('ROTATION:RATIO') ?? byRate);
     this.bodyCount = block > 1 ? (parameters.count('ROTATION:USED') ?? 0) : 0;
     const length = this.bodyCount && this.bodyCount * ratio * ROTATION_VALUES;
-    if (this.bodyCount > MOST_SIGNALS || 4 * length > MOST_FRAME_BYTES) {
+    if (this.bodyCount > MAX_SIGNALS || 4 * length > MAX_FRAME_BYTES) {
       throw refusal(
         source,
         `it declares ${this.bodyCount} rotations, ${ratio} times a frame`,
-        `The limits are ${MOST_SIGNALS} and ${MOST_FRAME_BYTES / 1e6} MB a frame; check that the file is sound.`,
+        `The limits are ${MAX_SIGNALS} and ${MAX_FRAME_BYTES / 1e6} MB a frame; check that the file is sound.`,
       );
     }
     if (length > 0 && ratio > 1)

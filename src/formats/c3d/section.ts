@@ -14,7 +14,7 @@ export type Groups = Record<string, Record<string, Value>>;
 /** In bytes. A full list of such labels is the most that a signed link can step over. */
 export const LONGEST_LABEL = 128;
 const LONGEST_LIST = 255;
-const MOST_BLOCKS = 255;
+const MAX_BLOCKS = 255;
 
 const encoder = new TextEncoder();
 
@@ -87,9 +87,9 @@ export function parameterSection(groups: Groups): Uint8Array {
   const content = records.flat();
   // Four bytes lead the section, and a record of no name, id or link ends it.
   const blocks = Math.ceil((content.length + 8) / BLOCK);
-  if (blocks > MOST_BLOCKS) {
+  if (blocks > MAX_BLOCKS) {
     throw new SiempreError(
-      `The labels and events take ${content.length} bytes, and C3D has room for ${MOST_BLOCKS * BLOCK}.`,
+      `The labels and events take ${content.length} bytes, and C3D has room for ${MAX_BLOCKS * BLOCK}.`,
       'Use fewer or shorter ones, or write TSV.',
     );
   }

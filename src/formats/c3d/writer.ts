@@ -8,7 +8,7 @@ import {
 import { SiempreError } from '../../support/errors.js';
 import { type ByteSink, MemorySink } from '../bytes.js';
 import { isRate } from './description.js';
-import { MOST_SIGNALS } from './extent.js';
+import { MAX_SIGNALS } from './extent.js';
 import { FrameEncoder } from './frame-encoder.js';
 import { BLOCK, blockStart, WORD_MAX } from './header.js';
 import { preamble } from './preamble.js';
@@ -26,7 +26,7 @@ export interface C3dWriterOptions {
 
 const BATCH_BYTES = 262_144;
 /** Bodies follow the last frame, so they wait in memory where the frames hold anything. */
-const MOST_WAITING_BYTES = 64_000_000;
+const MAX_WAITING_BYTES = 64_000_000;
 /** In seconds. A longer jump is a new count, not lost frames. */
 const LONGEST_HOLE = 600;
 
@@ -45,8 +45,8 @@ const LOSSES = {
 function check({ rate, markers, bodies, channels }: MotionLayout, analogSamples: number): void {
   if (!isRate(rate))
     throw new SiempreError(`C3D cannot hold a frame rate of ${String(rate)}.`, 'Give the true rate.');
-  if (Math.max(markers.length, bodies.length, channels.length) > MOST_SIGNALS) {
-    throw new SiempreError(`C3D is limited to ${MOST_SIGNALS} markers, bodies and channels.`, 'Write fewer.');
+  if (Math.max(markers.length, bodies.length, channels.length) > MAX_SIGNALS) {
+    throw new SiempreError(`C3D is limited to ${MAX_SIGNALS} markers, bodies and channels.`, 'Write fewer.');
   }
   if (!(channels.length * analogSamples <= WORD_MAX)) {
     throw new SiempreError(
@@ -167,7 +167,7 @@ export class C3dWriter {
   private keepBodies(frame: MotionFrame, waiting: MemorySink): void {
     // ROTATION:DATA_START has 16 bits.
     const outOfReach = this.position + 4 * this.batched > blockStart(WORD_MAX);
-    if (outOfReach || waiting.bytes.length > MOST_WAITING_BYTES) {
+    if (outOfReach || waiting.bytes.length > MAX_WAITING_BYTES) {
       this.waiting = undefined;
       this.lost.add(LOSSES.bodies);
       return;

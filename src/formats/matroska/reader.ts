@@ -1,7 +1,7 @@
 /** Reads the endless Matroska stream of a live muxer: the tracks, then one block after another. */
 import { SiempreError } from '../../support/errors.js';
 import { viewOf } from '../bytes.js';
-import { nextBytes, type Filling } from '../filling.js';
+import { nextBytes, type PullParser } from '../pull-parser.js';
 
 const TRACK_FIELDS = {
   0xd7: 'number',
@@ -57,7 +57,7 @@ function integerOf(bytes: Uint8Array, first = 0): number {
 }
 
 /** The first bit that is set gives the length. It is part of an element's id, and not of a size. */
-function* variableInteger(keepMarker: boolean): Filling<{ value: number; length: number }> {
+function* variableInteger(keepMarker: boolean): PullParser<{ value: number; length: number }> {
   const [first = 0] = yield* nextBytes(1);
   if (first === 0) throw damaged('a number is longer than 8 bytes');
   const length = Math.clz32(first) - 23;
@@ -65,7 +65,7 @@ function* variableInteger(keepMarker: boolean): Filling<{ value: number; length:
   return { value: integerOf(rest, keepMarker ? first : first & (0xff >> length)), length };
 }
 
-export function* readMatroska(listener: MatroskaListener): Filling {
+export function* readMatroska(listener: MatroskaListener): PullParser {
   const tracks: MatroskaTrack[] = [];
   let announced = false;
   let tickSeconds = 1e-3;

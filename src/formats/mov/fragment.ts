@@ -17,7 +17,7 @@ export interface Run {
 
 const NOT_KEY = 0x10000;
 /** Sound may be counted in single samples, and a fragment is a fraction of a second. */
-const MOST_SAMPLES = 1 << 20;
+const MAX_SAMPLES = 1 << 20;
 
 /** Reads the words of a box in which flags say which are there. */
 function wordReader(body: Uint8Array): (flag?: number) => number | undefined {
@@ -42,7 +42,7 @@ export function runsOf(moof: Uint8Array): Run[] {
     return truns.map((trun) => {
       const word = wordReader(trun.body);
       const [length, offset = 0, firstFlags] = [word()!, word(0x1), word(0x4)];
-      if (length > MOST_SAMPLES) throw damagedMovie(`a fragment claims ${length} samples`);
+      if (length > MAX_SAMPLES) throw damagedMovie(`a fragment claims ${length} samples`);
       const samples = Array.from({ length }, (_, index) => {
         const [ownDuration, ownSize, ownFlags] = [0x100, 0x200, 0x400, 0x800].map(word);
         const key = !((ownFlags ?? (index === 0 ? firstFlags : undefined) ?? flags) & NOT_KEY);

@@ -1,6 +1,6 @@
 import type { Timecode } from '../../timecode/timecode.js';
 import type { ByteSink } from '../bytes.js';
-import { nextBytes, type Filling } from '../filling.js';
+import { nextBytes, type PullParser } from '../pull-parser.js';
 import { BOX_HEADER, damagedMovie, headerOf } from './boxes.js';
 import { MovieIndex, PLACEHOLDER } from './movie.js';
 
@@ -8,7 +8,10 @@ import { MovieIndex, PLACEHOLDER } from './movie.js';
 const LARGEST_BOX = 2 ** 31 - 1;
 
 /** Hands over each whole box of a stream, in the array that `allocate` gave for it. */
-export function* readBoxes(allocate: (size: number) => Uint8Array, take: (box: Uint8Array) => void): Filling {
+export function* readBoxes(
+  allocate: (size: number) => Uint8Array,
+  take: (box: Uint8Array) => void,
+): PullParser {
   for (;;) {
     const header = yield* nextBytes(BOX_HEADER);
     const { size } = headerOf(header);

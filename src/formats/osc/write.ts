@@ -8,13 +8,13 @@ export interface OutgoingOsc {
 }
 
 /** The most that UDP carries in one datagram. */
-export const MOST_DATAGRAM = 65_507;
+export const MAX_DATAGRAM = 65_507;
 /** `#bundle`, then the time tag that means "immediately". */
 const BUNDLE_HEAD = Uint8Array.of(35, 98, 117, 110, 100, 108, 101, 0, 0, 0, 0, 0, 0, 0, 0, 1);
 
 const encoder = new TextEncoder();
 /** Twice a datagram, so that the message that overflows one still fits. */
-const scratch = new Uint8Array(2 * MOST_DATAGRAM);
+const scratch = new Uint8Array(2 * MAX_DATAGRAM);
 const view = new DataView(scratch.buffer);
 
 function putText(text: string, at: number): number {
@@ -27,7 +27,7 @@ function putText(text: string, at: number): number {
 /** Returns where it ends, which is past a datagram for one that is too long. */
 function putMessage({ address, types, values }: OutgoingOsc, start: number): number {
   let at = putText(`,${types}`, putText(address, start));
-  for (let index = 0; index < types.length && at <= MOST_DATAGRAM; index++) {
+  for (let index = 0; index < types.length && at <= MAX_DATAGRAM; index++) {
     const value = values[index]!;
     if (typeof value === 'string') at = putText(value, at);
     else {
@@ -42,7 +42,7 @@ function putMessage({ address, types, values }: OutgoingOsc, start: number): num
 /** Undefined for a message that no datagram can hold. */
 export function writeOscMessage(message: OutgoingOsc): Uint8Array | undefined {
   const end = putMessage(message, 0);
-  return end > MOST_DATAGRAM ? undefined : scratch.slice(0, end);
+  return end > MAX_DATAGRAM ? undefined : scratch.slice(0, end);
 }
 
 /** As few bundles as hold the messages, each starting with `head`. A message that no datagram can hold is left out. */
@@ -58,11 +58,11 @@ export function writeOscBundles(head: OutgoingOsc, messages: readonly OutgoingOs
   let at = start;
   for (const message of messages) {
     let end = append(message, at);
-    if (end > MOST_DATAGRAM && at > start) {
+    if (end > MAX_DATAGRAM && at > start) {
       bundles.push(scratch.slice(0, at));
       end = append(message, (at = start));
     }
-    if (end <= MOST_DATAGRAM) at = end;
+    if (end <= MAX_DATAGRAM) at = end;
   }
   return [...bundles, scratch.slice(0, at)];
 }

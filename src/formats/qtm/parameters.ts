@@ -1,7 +1,7 @@
 /** What QTM's answers to `GetParameters` say about its frames. */
 import type { Channel } from '../../motion/model.js';
 import { elementsAt, parseXml, textAt, type XmlElement } from '../xml.js';
-import { MOST_ANALOG_CHANNELS, MOST_POINTS } from './protocol.js';
+import { MAX_ANALOG_CHANNELS, MAX_POINTS } from './protocol.js';
 
 export interface AnalogDevice {
   readonly id: number;
@@ -30,7 +30,7 @@ function rateAt(parent: XmlElement, most: number): number | undefined {
 }
 
 function readDevices(analog: XmlElement): AnalogDevice[] {
-  let room = MOST_ANALOG_CHANNELS;
+  let room = MAX_ANALOG_CHANNELS;
   return elementsAt(analog, 'Device').flatMap((device) => {
     const rate = rateAt(device, FASTEST_ANALOG);
     const listed = elementsAt(device, 'Channel');
@@ -48,7 +48,7 @@ export function readParameters(xml: string): QtmParameters {
   const root = parseXml(xml, "QTM's list of parameters");
   const parameters: QtmParameters = {};
   const some = (parent: XmlElement, ...path: string[]): XmlElement[] =>
-    elementsAt(parent, ...path).slice(0, MOST_POINTS);
+    elementsAt(parent, ...path).slice(0, MAX_POINTS);
   for (const general of elementsAt(root, 'General')) {
     parameters.rate = rateAt(general, FASTEST_CAMERA);
     for (const stamp of elementsAt(general, 'External_Timestamp')) {

@@ -10,8 +10,8 @@ export const WELCOME = 'QTM RT Interface connected';
 export const VERSIONS = { oldest: 8, timecode: 17, subframes: 27, newest: 28 };
 
 /** Limits on one frame, well above real use. */
-export const MOST_POINTS = 5000;
-export const MOST_ANALOG_CHANNELS = 1024;
+export const MAX_POINTS = 5000;
+export const MAX_ANALOG_CHANNELS = 1024;
 
 /** By number from 1, and as OSC spells them. */
 export const QTM_EVENTS = [

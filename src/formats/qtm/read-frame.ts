@@ -4,8 +4,8 @@ import { SiempreError } from '../../support/errors.js';
 import { viewOf } from '../bytes.js';
 import {
   COMPONENTS,
-  MOST_ANALOG_CHANNELS,
-  MOST_POINTS,
+  MAX_ANALOG_CHANNELS,
+  MAX_POINTS,
   type QtmAnalog,
   type QtmFrame,
   type QtmItems,
@@ -24,7 +24,7 @@ export function checkFrame(holds: boolean, what: string): asserts holds {
 function countOf(body: DataView, head: number, itemBytes: number): number {
   checkFrame(body.byteLength >= head, 'a component is cut short');
   const count = body.getUint32(0, true);
-  checkFrame(count <= MOST_POINTS && head + count * itemBytes <= body.byteLength, `it claims ${count} items`);
+  checkFrame(count <= MAX_POINTS && head + count * itemBytes <= body.byteLength, `it claims ${count} items`);
   return count;
 }
 
@@ -64,7 +64,7 @@ function readAnalog(body: DataView): QtmAnalog[] {
     if (count === 0 && at === body.byteLength) break;
     const firstSample = next();
     checkFrame(
-      channels <= MOST_ANALOG_CHANNELS && at + 4 * channels * count <= body.byteLength,
+      channels <= MAX_ANALOG_CHANNELS && at + 4 * channels * count <= body.byteLength,
       `it claims ${count} samples of ${channels} channels`,
     );
     if (count === 0 || channels === 0) continue;

@@ -2,7 +2,7 @@
 import { BODY_VALUES, type UnidentifiedMarker } from '../../motion/model.js';
 import { readOsc, type OscArgument, type OscMessage } from '../osc/read.js';
 import {
-  MOST_ANALOG_CHANNELS,
+  MAX_ANALOG_CHANNELS,
   QTM_EVENTS,
   type QtmAnalog,
   type QtmFrame,
@@ -66,7 +66,7 @@ function readAnalog(args: Arguments): QtmAnalog[] {
   const devices: QtmAnalog[] = [];
   for (let [left = 0] = numbersOf(args, 0, 1), at = 1; left > 0; left--) {
     const [device = 0, channels = 0, count = 0, firstSample = 0] = numbersOf(args, at, 4).map((n) => n >>> 0);
-    checkFrame(channels <= MOST_ANALOG_CHANNELS, `it claims ${channels} channels`);
+    checkFrame(channels <= MAX_ANALOG_CHANNELS, `it claims ${channels} channels`);
     const values = Float64Array.from(numbersOf(args, at + 4, channels * count));
     at += 4 + values.length;
     if (values.length === 0) continue;

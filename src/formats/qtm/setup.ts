@@ -5,7 +5,7 @@ import { clamp } from '../../support/numbers.js';
 import { QualisysSmpteEncoder } from '../../timecode/qualisys-word.js';
 import { framesPerSecond, type FrameRate } from '../../timecode/rate.js';
 import type { AnalogDevice, QtmParameters } from './parameters.js';
-import { MOST_ANALOG_CHANNELS, MOST_POINTS, type QtmFrame, type QtmItems } from './protocol.js';
+import { MAX_ANALOG_CHANNELS, MAX_POINTS, type QtmFrame, type QtmItems } from './protocol.js';
 
 /** Indexes of a layout's channels that are sampled together. */
 export type Board = readonly number[];
@@ -40,7 +40,7 @@ function namesFor(
   if (fitting || !items) return fitting ?? listed;
   if (!items.names) return Array.from(items.residuals, (_, at) => `${noun} ${at + 1}`);
   const places = placesIn(listed, items.names);
-  return [...listed, ...items.names.filter((_, at) => places[at] === -1)].slice(0, MOST_POINTS);
+  return [...listed, ...items.names.filter((_, at) => places[at] === -1)].slice(0, MAX_POINTS);
 }
 
 function place(known: readonly string[], items: QtmItems | undefined, width: number): QtmItems {
@@ -66,7 +66,7 @@ export class QtmSetup {
   constructor(parameters: QtmParameters, rate: number, frame: QtmFrame) {
     const { markers = [], bones, bodies = [] } = parameters;
     const unlisted = frame.analog.filter((block) => !this.isListed(parameters.devices ?? [], block));
-    let room = 2 * MOST_ANALOG_CHANNELS;
+    let room = 2 * MAX_ANALOG_CHANNELS;
     this.devices = [
       ...(parameters.devices ?? []).filter(({ id }) => !unlisted.some(({ device }) => device === id)),
       ...unlisted.map(({ device, samples }) => ({

@@ -6,9 +6,9 @@ import { paddingOf, type Lines } from '../text/lines.js';
 import { isStamp } from './stamp.js';
 
 const LONGEST_HEADER = 8 << 20;
-const MOST_TITLE_LINES = 200;
-export const MOST_NAMES = 10_000;
-export const MOST_ROWS = 9_999_999_999;
+const MAX_TITLE_LINES = 200;
+export const MAX_NAMES = 10_000;
+export const MAX_ROWS = 9_999_999_999;
 
 const KEYS =
   /^(FILE_VERSION|(TOT_)?NO_OF_\w+|(ANALOG_)?FREQUENCY|DESCRIPTION|TIME_STAMP|DATA_(INCLUDED|TYPES)|(MARKER|BODY)_NAMES|TRAJECTORY_TYPES|BODY_FILTERS|(TRANSLATION|ROTATION)_ORIGIN|FIRST_SAMPLE|CHANNEL_[A-Z_]+|FP_(LOCATION|CAL|GAIN)|FORCE_PLATE_\w+|REFERENCE|SCALE|SOLVER|EVENT)(--)?$/;
@@ -44,7 +44,7 @@ export class TsvHeader {
           'Export it again.',
         );
       }
-      if (titles > MOST_TITLE_LINES || text.includes('\0')) throw notMotion(file.name);
+      if (titles > MAX_TITLE_LINES || text.includes('\0')) throw notMotion(file.name);
       this.end = lines.endOf(position);
       if (this.end > LONGEST_HEADER) {
         throw file.faultAt(position, 'the header passes the limit of 8 MiB.', 'Export it with fewer events.');

@@ -4,7 +4,7 @@ import { SiempreError } from '../../support/errors.js';
 import { readBytes, type ByteSource } from '../bytes.js';
 import { splitCells } from '../text/cells.js';
 import { decodeText } from '../text/decode.js';
-import { MOST_NAMES } from './header.js';
+import { MAX_NAMES } from './header.js';
 
 export type LabelMode =
   | { readonly mode: 'custom'; readonly labels: readonly string[] }
@@ -31,13 +31,13 @@ const JOINTS = {
   ],
 };
 
-const MOST_BYTES = 1 << 20;
+const MAX_BYTES = 1 << 20;
 
 function labelsInFile(source: ByteSource): string[] {
-  const text = decodeText(readBytes(source, 0, MOST_BYTES));
+  const text = decodeText(readBytes(source, 0, MAX_BYTES));
   const [, delimiter, names] = /^"?MARKER_NAMES"?([\t,;])(.*)$/im.exec(text) ?? [];
   if (delimiter && names) return splitCells(names, delimiter);
-  if (source.size <= MOST_BYTES && !text.includes('\0')) return text.split(/[\r\n\t]/);
+  if (source.size <= MAX_BYTES && !text.includes('\0')) return text.split(/[\r\n\t]/);
   throw new SiempreError(
     `${source.name} is not a list of labels.`,
     'Give a text file with a label on each line.',
@@ -49,6 +49,6 @@ export function listedLabels(choice: LabelMode): string[] | undefined {
   if (choice.mode === 'kinect' || choice.mode === 'openni') return JOINTS[choice.mode];
   if (choice.mode !== 'custom' && choice.mode !== 'file') return undefined;
   const labels = cleanLabels(choice.mode === 'custom' ? choice.labels : labelsInFile(choice.source));
-  if (labels.length > 0 && labels.length <= MOST_NAMES) return labels;
-  throw new SiempreError(`The list has ${labels.length} labels.`, `Give from 1 to ${MOST_NAMES}.`);
+  if (labels.length > 0 && labels.length <= MAX_NAMES) return labels;
+  throw new SiempreError(`The list has ${labels.length} labels.`, `Give from 1 to ${MAX_NAMES}.`);
 }

@@ -14,7 +14,7 @@ import {
   type ClockColumns,
   type Columns,
 } from './columns.js';
-import { MOST_NAMES, notMotion, type TsvHeader } from './header.js';
+import { MAX_NAMES, notMotion, type TsvHeader } from './header.js';
 import { clockHeadings, clockWidth, columnsByHeadings } from './headings.js';
 import type { Sample } from './sample.js';
 
@@ -62,10 +62,10 @@ export class Planner {
 
   private names(key: string, countKey: string): string[] {
     const cells = this.header.fields.get(key) ?? [];
-    const declared = this.header.count(countKey, MOST_NAMES) ?? 0;
+    const declared = this.header.count(countKey, MAX_NAMES) ?? 0;
     const listed = filledWidth(cells);
-    if (listed > MOST_NAMES) {
-      throw this.header.fault(key, `${listed} names are over the limit of ${MOST_NAMES}.`, 'Export fewer.');
+    if (listed > MAX_NAMES) {
+      throw this.header.fault(key, `${listed} names are over the limit of ${MAX_NAMES}.`, 'Export fewer.');
     }
     if (this.header.fields.has(countKey) && (listed > declared || cells.length < declared)) {
       this.warnings.push(`${countKey} is ${declared}, but ${key} lists ${listed}.`);

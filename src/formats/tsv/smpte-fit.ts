@@ -29,12 +29,12 @@ const BASES = [24, 25, 30, 48, 50, 60, 100, 120];
 const LONGEST_FRAME_SECONDS = 0.2;
 const BURSTS = 48;
 const BURST_ROWS = 24;
-const MOST_OPENING_ROWS = 1200;
+const MAX_OPENING_ROWS = 1200;
 /** Clocks differ by less than this; the rest allows for a pull-down that was too short to tell. */
-const MOST_DRIFT = 0.0012;
+const MAX_DRIFT = 0.0012;
 
 function openingRows(rate: number): number {
-  return Math.min(MOST_OPENING_ROWS, Math.ceil(2.2 * rate) + BURST_ROWS);
+  return Math.min(MAX_OPENING_ROWS, Math.ceil(2.2 * rate) + BURST_ROWS);
 }
 
 /** The first two seconds, which show where the frames wrap, then short runs of rows up to the last. */
@@ -92,12 +92,12 @@ export class SmpteFit {
     const slope = line.slope(0, 0);
     // One slipped subframe looks like a drift of one and a half over the whole run.
     const drifts = Math.abs(slope) * (last.row.elapsed - first.row.elapsed) > 2 * this.resolution(fps);
-    if (drifts && Math.abs(slope) > 2 * MOST_DRIFT) {
+    if (drifts && Math.abs(slope) > 2 * MAX_DRIFT) {
       this.warnings.push(
         `The SMPTE column does not keep pace with the frames at ${fps.name} fps. Check --fps.`,
       );
     }
-    const drift = drifts && Math.abs(slope) <= 2 * MOST_DRIFT ? slope : 0;
+    const drift = drifts && Math.abs(slope) <= 2 * MAX_DRIFT ? slope : 0;
     const starts = run.map(({ row, start }) => start - drift * row.elapsed);
     const start = this.withinFirstLabel(this.upperEdge(starts, fps), first.row, fps);
     return { rate: fps, start: wrap(start, secondsPerDay(fps)), speed: 1 + drift };
@@ -145,7 +145,7 @@ export class SmpteFit {
     const runs: Vote[][] = [];
     for (const vote of votes) {
       const follows = ({ row, start }: Vote): boolean =>
-        Math.abs(vote.start - start) <= slack + MOST_DRIFT * Math.abs(vote.row.elapsed - row.elapsed);
+        Math.abs(vote.start - start) <= slack + MAX_DRIFT * Math.abs(vote.row.elapsed - row.elapsed);
       // Looking back past the latest run lets the timecode carry on after a few bad cells.
       const run = runs.slice(-8).find((earlier) => follows(earlier.at(-1)!));
       if (run) run.push(vote);

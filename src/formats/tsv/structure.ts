@@ -5,7 +5,7 @@ import { Lines } from '../text/lines.js';
 import { Table, type TableShape } from '../text/table.js';
 import { isBreak, type TextFile } from '../text/text-file.js';
 import { numberColumns, run, type Columns } from './columns.js';
-import { linesFrom, MOST_NAMES, MOST_ROWS, TsvHeader } from './header.js';
+import { linesFrom, MAX_NAMES, MAX_ROWS, TsvHeader } from './header.js';
 import { clockWidth } from './headings.js';
 import { Planner } from './plan.js';
 import { Sample } from './sample.js';
@@ -34,7 +34,7 @@ function firstRows(lines: Lines, { end, delimiter }: TsvHeader): string[][] {
 function declaredRows(header: TsvHeader): number | undefined {
   const perChannel = header.fields.get('CHANNEL_SAMPLE_COUNTS')?.map(numberIn).filter(Number.isInteger) ?? [];
   const longest = perChannel.length > 0 ? perChannel.reduce((a, b) => Math.max(a, b)) : undefined;
-  return header.count('NO_OF_FRAMES', MOST_ROWS) ?? header.count('NO_OF_SAMPLES', MOST_ROWS) ?? longest;
+  return header.count('NO_OF_FRAMES', MAX_ROWS) ?? header.count('NO_OF_SAMPLES', MAX_ROWS) ?? longest;
 }
 
 /** Whether a last line has all its cells, and as many decimals in the last as that column had before. */
@@ -51,8 +51,8 @@ function looksWhole(cells: string[], width: number, sample: Sample): boolean {
 
 function checkLimits(name: string, { markers, bodies, channels }: Columns): void {
   const most = Math.max(markers.length, bodies.length, channels.length);
-  if (most <= MOST_NAMES) return;
-  const problem = `${name} has ${most} markers, bodies or channels, over the limit of ${MOST_NAMES}.`;
+  if (most <= MAX_NAMES) return;
+  const problem = `${name} has ${most} markers, bodies or channels, over the limit of ${MAX_NAMES}.`;
   throw new SiempreError(problem, 'Export fewer.');
 }
 
@@ -60,9 +60,9 @@ export function readStructure(file: TextFile): Structure {
   const lines = new Lines(file);
   const header = new TsvHeader(lines);
   const sample = new Sample(firstRows(lines, header));
-  if (Math.max(sample.width, header.lastLine?.length ?? 0) > 20 * MOST_NAMES) {
+  if (Math.max(sample.width, header.lastLine?.length ?? 0) > 20 * MAX_NAMES) {
     throw new SiempreError(
-      `${file.name} has over ${20 * MOST_NAMES} columns, which is the limit.`,
+      `${file.name} has over ${20 * MAX_NAMES} columns, which is the limit.`,
       'Export fewer.',
     );
   }

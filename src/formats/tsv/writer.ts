@@ -54,7 +54,7 @@ const COUNT_ROOM = 10;
 const NOTE_ROOM = 140;
 const [TIME_DECIMALS, SAMPLE_TIME_DECIMALS] = [5, 7];
 /** Timecode that gains or loses more than this against the frames has jumped, not drifted. */
-const MOST_DRIFT = 0.002;
+const MAX_DRIFT = 0.002;
 const encoder = new TextEncoder();
 
 /** Streams frames into one QTM-style file. After each `commit` the file is whole and valid. */
@@ -172,7 +172,7 @@ export class TsvWriter {
     const heard = (this.firstHeard ??= { elapsed, timecode });
     const since = elapsed - heard.elapsed;
     const drift = shortest(timecode - heard.timecode - since, secondsPerDay(rate)) / since;
-    const speed = Math.abs(drift) < MOST_DRIFT && Math.abs(drift * since) > 1e-9 ? 1 + drift : 1;
+    const speed = Math.abs(drift) < MAX_DRIFT && Math.abs(drift * since) > 1e-9 ? 1 + drift : 1;
     this.timecode = { rate, speed, start: wrap(heard.timecode - heard.elapsed * speed, secondsPerDay(rate)) };
   }
 

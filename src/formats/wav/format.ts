@@ -10,7 +10,7 @@ export interface AudioFormat {
   readonly format: SampleFormat;
 }
 
-export const MOST_CHANNELS = 4096;
+export const MAX_CHANNELS = 4096;
 export const PLAIN_FORMAT_SIZE = 16;
 
 const PCM = 1;
@@ -38,8 +38,8 @@ export function readFormat(body: Uint8Array): AudioFormat | string {
   const bits = view.getUint16(14, true);
   const candidates = FORMATS.get(tag);
   if (!candidates) return `the audio is compressed (format tag 0x${tag.toString(16)}), not PCM or float`;
-  if (channelCount < 1 || channelCount > MOST_CHANNELS) {
-    return `it declares ${channelCount} channels, and 1 to ${MOST_CHANNELS} are allowed`;
+  if (channelCount < 1 || channelCount > MAX_CHANNELS) {
+    return `it declares ${channelCount} channels, and 1 to ${MAX_CHANNELS} are allowed`;
   }
   if (sampleRate === 0) return 'its sample rate is 0';
   // A sample may sit in a wider container, as 24 bits in 4 bytes. Some writers get the block size wrong.
@@ -56,8 +56,8 @@ export function readFormat(body: Uint8Array): AudioFormat | string {
  */
 export function formatChunk(audio: AudioFormat, plain: boolean): Uint8Array {
   const { sampleRate, channelCount, format } = audio;
-  if (!Number.isInteger(channelCount) || channelCount < 1 || channelCount > MOST_CHANNELS) {
-    throw new SiempreError(`A WAV file cannot have ${channelCount} channels.`, `Use 1 to ${MOST_CHANNELS}.`);
+  if (!Number.isInteger(channelCount) || channelCount < 1 || channelCount > MAX_CHANNELS) {
+    throw new SiempreError(`A WAV file cannot have ${channelCount} channels.`, `Use 1 to ${MAX_CHANNELS}.`);
   }
   if (!Number.isInteger(sampleRate) || sampleRate < 1 || sampleRate * frameBytes(audio) >= 2 ** 32) {
     throw new SiempreError(

@@ -13,15 +13,15 @@ export { isWav } from './structure.js';
 /** Bytes decoded from one read, so that memory does not follow the caller's block. */
 const BLOCK = 262_144;
 /** For all chunks of one id together. */
-const MOST_METADATA_BYTES = 4_000_000;
+const MAX_METADATA_BYTES = 4_000_000;
 
 function readMetadata(source: ByteSource, structure: WavStructure, warnings: string[]): WavMetadata {
   const bodies = (id: string): Uint8Array[] => {
     const found = structure.chunks.filter((chunk) => chunk.id === id);
-    if (found.reduce((total, { size }) => total + size, 0) <= MOST_METADATA_BYTES) {
+    if (found.reduce((total, { size }) => total + size, 0) <= MAX_METADATA_BYTES) {
       return found.map(({ start, size }) => readBytes(source, start, size));
     }
-    warnings.push(`The ${id.trim()} chunk is larger than ${MOST_METADATA_BYTES / 1e6} MB and was not read.`);
+    warnings.push(`The ${id.trim()} chunk is larger than ${MAX_METADATA_BYTES / 1e6} MB and was not read.`);
     return [];
   };
   const [bextBody, ixmlBody, cueBody, rangeBody] = ['bext', 'iXML', 'cue ', RANGE_ID].map(

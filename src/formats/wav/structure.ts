@@ -15,7 +15,7 @@ export interface WavStructure extends AudioFormat {
   readonly warnings: readonly string[];
 }
 
-const MOST_CHUNKS = 10_000;
+const MAX_CHUNKS = 10_000;
 /** How far from the end of an unfinished file to look for chunks. */
 const TAIL = 65_536;
 /** Ids that audio is not taken to spell by chance, even where the chunk is cut. */
@@ -52,8 +52,8 @@ function walk(source: ByteSource, first: Chunk | undefined): { chunks: Chunk[]; 
   const chunks: Chunk[] = [];
   let next = first;
   while (next && next.id !== 'data' && next.start + next.size <= source.size) {
-    if (chunks.push(next) > MOST_CHUNKS) {
-      throw refusal(source, next.start, `it has more than ${MOST_CHUNKS} chunks`, CONVERT);
+    if (chunks.push(next) > MAX_CHUNKS) {
+      throw refusal(source, next.start, `it has more than ${MAX_CHUNKS} chunks`, CONVERT);
     }
     next = chunkAfter(source, next.start + next.size, next.size);
   }

@@ -37,7 +37,7 @@ export interface MeterOptions {
 export const USUAL_WINDOW = 8;
 export const USUAL_MAX_LAG = 0.5;
 /** Pairs grow with the square of the performers, so only the first so many are compared. */
-export const MOST_COMPARED = 16;
+export const MAX_COMPARED = 16;
 /** Seconds over which speeds are taken. Over a single frame, a tracker's jitter would swamp a slow head. */
 const SPEED_SPAN = 0.04;
 /** In frames. Times this near a whole count of frames apart differ from it only by a file's rounding. */
@@ -92,7 +92,7 @@ export class EnsembleMeter {
     { correlate, window = USUAL_WINDOW, maxLag = USUAL_MAX_LAG, minSeen = 1 }: MeterOptions = {},
   ) {
     const { performers, layout } = ensemble;
-    const compared = performers.slice(0, MOST_COMPARED);
+    const compared = performers.slice(0, MAX_COMPARED);
     this.pairs = compared.flatMap((_, a) => compared.slice(a + 1).map((_, b) => [a, a + 1 + b] as const));
     this.measures = [
       ...performers.flatMap((performer) =>

@@ -20,7 +20,7 @@ export interface Performer {
   readonly front: readonly number[];
 }
 
-export const MOST_PERFORMERS = 64;
+export const MAX_PERFORMERS = 64;
 const FEWEST_MARKERS = 3;
 /** Prefixes that name a part of one person. */
 const BODY_PART = /^(l|r|left|right|head|spine|shoulder|hip|hand|foot)$/i;
@@ -87,7 +87,7 @@ function byPrefix(labels: readonly string[]): Performer[] {
   }
   const people = [...groups].filter(([, markers]) => markers.length >= FEWEST_MARKERS);
   const covered = people.reduce((sum, [, markers]) => sum + markers.length, 0);
-  if (2 * covered > named.length && people.length <= MOST_PERFORMERS)
+  if (2 * covered > named.length && people.length <= MAX_PERFORMERS)
     return people.map(([name, markers]) => performerOf(labels, name, markers));
   return named.length > 0 ? [performerOf(labels, 'all', named)] : [];
 }

@@ -27,8 +27,8 @@ export const SEARCH_BITS = SPECTRUM_POINTS / POINTS_A_BIT;
 const LOWEST_BIN = Math.floor(SEARCH_BITS * 0.69);
 const HIGHEST_BIN = Math.ceil(SEARCH_BITS * 1.45);
 /** Noise passes this in about one band of five. */
-const LEAST_PROMINENCE = 6;
-const MOST_GUESSES = 4;
+const MIN_PROMINENCE = 6;
+const MAX_GUESSES = 4;
 const PHASES = 8;
 const PHASE_BITS = 48;
 
@@ -52,7 +52,7 @@ export function guessPeriods(
     toPowerSpectrum(energy);
     collectLines(band, guesses);
   }
-  return guesses.sort((a, b) => b.prominence - a.prominence).slice(0, MOST_GUESSES);
+  return guesses.sort((a, b) => b.prominence - a.prominence).slice(0, MAX_GUESSES);
 }
 
 /** Fills `energy`; false in silence. */
@@ -75,7 +75,7 @@ function collectLines(band: number, guesses: BitGuess[]): void {
     const power = energy[bin]!;
     const below = energy[bin - 1]!;
     const above = energy[bin + 1]!;
-    if (power <= LEAST_PROMINENCE * mean || power < below || power < above) continue;
+    if (power <= MIN_PROMINENCE * mean || power < below || power < above) continue;
     // A line between two bins divides its amplitude between them by its nearness to each.
     const neighbour = Math.sqrt(Math.max(below, above));
     const offset = (Math.sign(above - below) * neighbour) / (neighbour + Math.sqrt(power));

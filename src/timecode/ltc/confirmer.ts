@@ -8,9 +8,9 @@ import { LABEL_MASK, placeOf } from './word.js';
 const LONGEST_GAP_FRAMES = 40;
 /** In frames: how far from a whole number of frames two words of one run may lie apart. */
 const GAP_TOLERANCE = 0.2;
-const MOST_WAITING = 24;
+const MAX_WAITING = 24;
 /** The log odds that each bit of the label must gather over the words of a new run. */
-const LEAST_EVIDENCE = 25;
+const MIN_EVIDENCE = 25;
 /** Clarity at which a misread edge is out of the question. */
 const SPOTLESS = 12;
 /** A user bit read with smaller log odds does not overrule a steady value. */
@@ -58,7 +58,7 @@ export class Confirmer {
       return true;
     }
     this.waiting = this.waiting.filter((word) => word.reading.sample < reading.sample - reading.length / 2);
-    if (this.waiting.push({ reading, evidence: LABEL_PLACES.map(certainty) }) > MOST_WAITING) {
+    if (this.waiting.push({ reading, evidence: LABEL_PLACES.map(certainty) }) > MAX_WAITING) {
       this.waiting.shift();
     }
     const run = this.waiting.slice(-1);
@@ -67,7 +67,7 @@ export class Confirmer {
     }
     const readings = run.map((word) => word.reading);
     const proven = (_: number, bit: number): boolean =>
-      run.reduce((sum, word) => sum + word.evidence[bit]!, 0) >= LEAST_EVIDENCE;
+      run.reduce((sum, word) => sum + word.evidence[bit]!, 0) >= MIN_EVIDENCE;
     if (run.length < this.wordsNeeded(readings) || !LABEL_PLACES.every(proven)) return false;
     for (const word of readings) this.pass(word, word === readings[0]);
     return true;

@@ -1,8 +1,8 @@
 import { clamp } from '../../support/numbers.js';
 
 /** As shares of the speed: the most that it is bent, and the most steady drift that is learnt. */
-const MOST_SLEW = 0.02;
-const MOST_DRIFT = 0.01;
+const MAX_SLEW = 0.02;
+const MAX_DRIFT = 0.01;
 /** The loop's natural frequency in radians a second, for a jittery target and for an exact one. */
 const SLOWEST = 0.3;
 const QUICKEST = 2;
@@ -36,9 +36,9 @@ export class Slew {
     const real = Math.abs(error) < ROUNDING ? 0 : error;
     this.smoothed += (real - this.smoothed) * Math.min(1, 6 * frequency * step);
     const slew = this.drift + 2 * frequency * this.smoothed;
-    if (Math.abs(slew) < MOST_SLEW) {
-      this.drift = clamp(this.drift + frequency ** 2 * this.smoothed * step, -MOST_DRIFT, MOST_DRIFT);
+    if (Math.abs(slew) < MAX_SLEW) {
+      this.drift = clamp(this.drift + frequency ** 2 * this.smoothed * step, -MAX_DRIFT, MAX_DRIFT);
     }
-    return 1 + clamp(slew, -MOST_SLEW, MOST_SLEW);
+    return 1 + clamp(slew, -MAX_SLEW, MAX_SLEW);
   }
 }

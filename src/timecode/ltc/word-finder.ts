@@ -12,12 +12,12 @@ const SHORTEST_BIT = 2.5;
 const SEARCH_SECONDS = 0.05;
 const CHUNK = 4096;
 /** Allows one wrong edge or several faint ones. A sync word that has slipped by a bit has three, or 0.18. */
-const MOST_DAMAGE = 0.11;
+const MAX_DAMAGE = 0.11;
 /** In a signal this clear, a word out of turn is a break. In a poorer one it may be only noise. */
 const CLEAR = 6;
-const MOST_MISSES = 3;
+const MAX_MISSES = 3;
 /** The clock can hang half a bit off, where sync words pass and labels do not. A new lock reads these again. */
-const MOST_UNCONFIRMED = 5;
+const MAX_UNCONFIRMED = 5;
 
 /** The certainty of the bit at a place in the word that is being handed over. */
 export type Certainty = (place: number) => number;
@@ -128,7 +128,7 @@ export class WordFinder {
       if (start < first || start + WORD_BITS >= next) continue;
       if (!readWord(this.clock, start, this.reverse, false, 0)) continue;
       for (let earlier = start - WORD_BITS; earlier >= first; earlier -= WORD_BITS) {
-        if (syncDamage(this.clock, earlier, this.reverse) < MOST_DAMAGE) start = earlier;
+        if (syncDamage(this.clock, earlier, this.reverse) < MAX_DAMAGE) start = earlier;
       }
       this.start = start;
       this.locked = true;
@@ -143,7 +143,7 @@ export class WordFinder {
   private takeWord(): void {
     const { clock, start } = this;
     const damage = syncDamage(clock, start, this.reverse);
-    const synced = damage < MOST_DAMAGE;
+    const synced = damage < MAX_DAMAGE;
     const origin = this.signal.origin + (synced ? this.profile.correct(start) : 0);
     const reading = synced && readWord(clock, start, this.reverse, this.joined, origin);
     this.start += WORD_BITS;
@@ -159,7 +159,7 @@ export class WordFinder {
     if (confirmed) this.readUpTo = clock.edges[(start + WORD_BITS / 2) & HISTORY_MASK]!;
     this.unconfirmed = confirmed ? 0 : this.unconfirmed + 1;
     const broken = this.clarity > CLEAR && (!synced || (this.running && !confirmed));
-    const lost = broken || this.misses > MOST_MISSES || this.unconfirmed > MOST_UNCONFIRMED;
+    const lost = broken || this.misses > MAX_MISSES || this.unconfirmed > MAX_UNCONFIRMED;
     this.running = confirmed === true;
     // Words that are measured already are worth a look, even past a bad one.
     if (!lost || this.start + WORD_BITS < clock.next) return;

@@ -11,7 +11,7 @@ export const VIEWS = {
 };
 
 const MARGIN = 1.06;
-const MOST_ZOOM = 64;
+const MAX_ZOOM = 64;
 /** Dots above the room, for names. */
 const HEADROOM = 5;
 
@@ -46,7 +46,7 @@ export class Camera {
   }
 
   magnify(factor: number): void {
-    this.zoom = clamp(this.zoom * factor, 1 / 4, MOST_ZOOM);
+    this.zoom = clamp(this.zoom * factor, 1 / 4, MAX_ZOOM);
   }
 
   pan(across: number, up: number): void {

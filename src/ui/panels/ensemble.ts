@@ -1,5 +1,5 @@
 /** The measures beside the stage. */
-import type { LeadView, MeasuresView, SceneView } from '../../engine/stage/view.js';
+import type { LeadView, MeasuresView, SceneView } from '../../engine/control/stage-view.js';
 import { CLEAR_CORRELATION } from '../../motion/ensemble/leads.js';
 import { BOLD, column, DIM, fitted, MISSING, WARNING, widthOf, wrapped } from '../text.js';
 import type { Line, Size } from '../text.js';

@@ -17,7 +17,7 @@ import {
 } from '../text.js';
 
 export const ALARM_ROWS = 2;
-const MOST_MESSAGE_ROWS = 3;
+const MAX_MESSAGE_ROWS = 3;
 
 export function isAlarmed({ snapshot, silence }: ConsoleModel): boolean {
   return snapshot.alarms.length > 0 || silence > 0;
@@ -56,7 +56,7 @@ export function paintAlarm(model: ConsoleModel, { width, height }: Size): Line[]
 /** A message's remedy comes last, so a long one gets more rows instead of being cut. */
 export function footerRows({ message, question, size }: ConsoleModel): number {
   const text = question ? question.kind === 'confirm' && `${question.label} y yes` : message?.text;
-  return text ? Math.min(MOST_MESSAGE_ROWS, wrapped(text, size.width - 2).length) : 1;
+  return text ? Math.min(MAX_MESSAGE_ROWS, wrapped(text, size.width - 2).length) : 1;
 }
 
 /** As many rows as there are, the last with all that is left. */

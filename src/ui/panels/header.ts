@@ -1,5 +1,5 @@
 /** What one glance must answer: is the clock locked, are we recording, is anything wrong? */
-import type { Snapshot } from '../../engine/door/snapshot.js';
+import type { Snapshot } from '../../engine/control/snapshot.js';
 import { bytesText, clockText, durationText, signed } from '../../support/quantities.js';
 import { plural } from '../../support/text.js';
 import type { ConsoleModel } from '../model.js';

@@ -1,4 +1,4 @@
-import type { InputStatus } from '../../engine/door/snapshot.js';
+import type { InputStatus } from '../../engine/control/snapshot.js';
 import { signed } from '../../support/quantities.js';
 import { column, DANGER, DIM, fitted, GOOD, WARNING, widthOf, type Line, type Size } from '../text.js';
 import { NO_TIMECODE } from './header.js';

@@ -1,4 +1,4 @@
-import type { Meter } from '../../engine/door/snapshot.js';
+import type { Meter } from '../../engine/control/snapshot.js';
 import { clamp } from '../../support/numbers.js';
 import { column, DANGER, DIM, GOOD, widthOf, type Line, type Size, type Span, type Style } from '../text.js';
 

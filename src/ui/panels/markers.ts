@@ -1,4 +1,4 @@
-import type { StageView } from '../../engine/stage/view.js';
+import type { StageView } from '../../engine/control/stage-view.js';
 import { isUnidentified } from '../../motion/model.js';
 import type { Cursor } from '../cursor.js';
 import { DIM, type Line, type Size } from '../text.js';

@@ -1,4 +1,4 @@
-import type { Trace } from '../../engine/stage/view.js';
+import type { Trace } from '../../engine/control/stage-view.js';
 import { scaleFor } from '../../motion/ensemble/scale.js';
 import { DOTS_ACROSS, DOTS_DOWN, type Sketch } from '../draw/sketch.js';
 import { ACCENT, column, DIM, type Line, type Size } from '../text.js';

@@ -1,5 +1,5 @@
 /** The stage in three dimensions. */
-import type { SceneView, StageView } from '../../engine/stage/view.js';
+import type { SceneView, StageView } from '../../engine/control/stage-view.js';
 import { barycentre, boundingBox, inRing, scaled, upright } from '../../motion/ensemble/geometry.js';
 import type { Point, UpAxis } from '../../motion/ensemble/geometry.js';
 import { roundStep } from '../../motion/ensemble/scale.js';

@@ -1,4 +1,4 @@
-import type { InputStatus } from '../../engine/door/snapshot.js';
+import type { InputStatus } from '../../engine/control/snapshot.js';
 import { ACCENT, column, DIM, WARNING, widthOf, type Line, type Size } from '../text.js';
 
 const BARS = '▁▂▃▄▅▆▇█';

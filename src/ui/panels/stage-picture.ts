@@ -1,4 +1,4 @@
-import type { StageView } from '../../engine/stage/view.js';
+import type { StageView } from '../../engine/control/stage-view.js';
 import type { UpAxis } from '../../motion/ensemble/geometry.js';
 import { Camera } from '../draw/camera.js';
 import { DOTS_ACROSS, Sketch } from '../draw/sketch.js';
@@ -7,7 +7,7 @@ import { paintNoMotion, seenCount } from './markers.js';
 import { gridStep, ScenePainter, subjectsOf, type Shown } from './scene.js';
 
 /** Rows, with its frame, under which a picture beside other panels is a blur. */
-export const LEAST_PICTURE = 12;
+export const MIN_PICTURE = 12;
 
 /** A panel's view of the stage, with its camera and what it shows. */
 export class StagePicture {

@@ -1,5 +1,10 @@
 /** The tables of the Markers screen. */
-import { MARKER_PARTS, type MarkerView, type StageView, type ValueView } from '../../engine/stage/view.js';
+import {
+  MARKER_PARTS,
+  type MarkerView,
+  type StageView,
+  type ValueView,
+} from '../../engine/control/stage-view.js';
 import { isUnidentified } from '../../motion/model.js';
 import { BOLD, column, DIM, MISSING, PLAIN, SELECTED, WARNING, type Line, type Style } from '../text.js';
 

@@ -4,7 +4,7 @@ import { BOLD, column, DIM, SELECTED, WARNING, widthOf, type Line, type Size } f
 /** Seconds of lag from which the operator is told that the screen is late. */
 const SLOW_LINK = 0.5;
 /** Cells that the engine's name keeps. */
-const LEAST_NAME = 6;
+const MIN_NAME = 6;
 
 export function paintTabs(
   { snapshot, screens, screen, options, lag }: ConsoleModel,
@@ -26,7 +26,7 @@ export function paintTabs(
   const title = `siempre · ${snapshot.name}`;
   const [airy, close] = [tabs('  ', true), tabs(' ', true)];
   const right =
-    roomBeside(airy) >= widthOf([title]) ? airy : roomBeside(close) >= LEAST_NAME ? close : tabs(' ', false);
+    roomBeside(airy) >= widthOf([title]) ? airy : roomBeside(close) >= MIN_NAME ? close : tabs(' ', false);
   const room = Math.max(0, roomBeside(right));
   const name = widthOf([title]) <= room ? title : column(snapshot.name, room).trimEnd();
   return [[[name, BOLD], ...flags, ' '.repeat(room - widthOf([name])), ...right]];

@@ -1,4 +1,4 @@
-import type { PlayerStatus } from '../../engine/door/snapshot.js';
+import type { PlayerStatus } from '../../engine/control/snapshot.js';
 import { clamp } from '../../support/numbers.js';
 import { clockText } from '../../support/quantities.js';
 import { ACCENT, BOLD, DIM, fitted, WARNING, type Line, type Size } from '../text.js';

@@ -1,4 +1,4 @@
-import type { InputStatus } from '../../engine/door/snapshot.js';
+import type { InputStatus } from '../../engine/control/snapshot.js';
 import type { Abilities } from '../terminal/abilities.js';
 import { BOLD, DANGER, DIM, fitted, GOOD, WARNING, widthOf, type Line, type Size } from '../text.js';
 import { paintPreview } from './video-preview.js';

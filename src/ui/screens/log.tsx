@@ -1,11 +1,11 @@
-import type { LogEntry } from '../../engine/door/snapshot.js';
+import type { LogEntry } from '../../engine/control/snapshot.js';
 import { Panel } from '../components/panel.js';
 import { Cursor } from '../cursor.js';
 import { NO_TIMECODE } from '../panels/header.js';
 import type { Screen } from '../screen.js';
 import { DIM, PLAIN, WARNING, wrapped, type Line } from '../text.js';
 
-const MOST_ENTRIES = 1000;
+const MAX_ENTRIES = 1000;
 const MARGIN = NO_TIMECODE.length + 3;
 
 function linesOf({ timecode, level, source, text }: LogEntry, width: number): Line[] {
@@ -36,7 +36,7 @@ export function logScreen(): Screen {
     query: () => ({ logAfter: entries[0]?.id ?? 0 }),
     refresh({ snapshot: { log = [] } }) {
       const fresh = log.filter(({ id }) => id > (entries[0]?.id ?? 0));
-      if (fresh.length > 0) entries = [...fresh.toReversed(), ...entries].slice(0, MOST_ENTRIES);
+      if (fresh.length > 0) entries = [...fresh.toReversed(), ...entries].slice(0, MAX_ENTRIES);
     },
     layout: () => (
       <Panel

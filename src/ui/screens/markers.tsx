@@ -1,4 +1,4 @@
-import { MARKER_PARTS, MOST_PLOT_POINTS, type StageView } from '../../engine/stage/view.js';
+import { MARKER_PARTS, MAX_PLOT_POINTS, type StageView } from '../../engine/control/stage-view.js';
 import { wrap } from '../../support/numbers.js';
 import { Panel, PANEL_FRAME } from '../components/panel.js';
 import { Cursor } from '../cursor.js';
@@ -124,7 +124,7 @@ export function markersScreen(): Screen {
     shape: (model) => String(hasPlot(model)),
     query(model) {
       const id = hasPlot(model) ? list.ordering.current?.id : undefined;
-      const steps = Math.min(MOST_PLOT_POINTS, plotPoints(model.size.width - PANEL_FRAME.width));
+      const steps = Math.min(MAX_PLOT_POINTS, plotPoints(model.size.width - PANEL_FRAME.width));
       const plot = id === undefined ? undefined : { id, part, points: steps };
       return {
         stage: { source: model.source, measures: list === measures, channels: list === channels, plot },

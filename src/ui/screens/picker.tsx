@@ -1,4 +1,4 @@
-import type { FolderEntry, FolderListing } from '../../engine/player/browse.js';
+import type { FolderEntry, FolderListing } from '../../engine/control/snapshot.js';
 import { Panel } from '../components/panel.js';
 import { Cursor } from '../cursor.js';
 import type { ConsoleModel } from '../model.js';

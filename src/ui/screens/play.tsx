@@ -1,14 +1,14 @@
 import { Box } from '../ink.js';
-import type { CommandOf } from '../../engine/door/commands.js';
-import { END_MODES, type PlayerStatus } from '../../engine/door/snapshot.js';
-import type { StageView } from '../../engine/stage/view.js';
+import type { CommandOf } from '../../engine/control/commands.js';
+import { END_MODES, type PlayerStatus } from '../../engine/control/snapshot.js';
+import type { StageView } from '../../engine/control/stage-view.js';
 import { Panel, PANEL_FRAME } from '../components/panel.js';
 import { Cursor } from '../cursor.js';
 import type { ConsoleModel } from '../model.js';
 import { bodyHeight } from '../panels/header.js';
 import { paintLevels } from '../panels/levels.js';
 import { markersTitle, paintMarkers } from '../panels/markers.js';
-import { LEAST_PICTURE, StagePicture } from '../panels/stage-picture.js';
+import { MIN_PICTURE, StagePicture } from '../panels/stage-picture.js';
 import { paintTimeline, TIMELINE_ROWS } from '../panels/timeline.js';
 import type { Binding, Screen } from '../screen.js';
 import { DIM, type Line, type Size } from '../text.js';
@@ -108,7 +108,7 @@ export function playScreen(): Screen {
       : [[['Nothing is loaded. Press f to open a file, or choose a take on Takes.', DIM]]];
   const hasSound = ({ snapshot }: ConsoleModel): boolean => (snapshot.player?.meters.length ?? 0) > 0;
   const hasPicture = (model: ConsoleModel): boolean =>
-    bodyHeight(model) - TIMELINE_HEIGHT >= LEAST_PICTURE && model.size.width >= (hasSound(model) ? 140 : 100);
+    bodyHeight(model) - TIMELINE_HEIGHT >= MIN_PICTURE && model.size.width >= (hasSound(model) ? 140 : 100);
   return {
     key: '4',
     title: 'Play',

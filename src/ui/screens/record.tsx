@@ -1,5 +1,5 @@
 import { Box } from '../ink.js';
-import type { InputStatus } from '../../engine/door/snapshot.js';
+import type { InputStatus } from '../../engine/control/snapshot.js';
 import { Panel } from '../components/panel.js';
 import { Cursor } from '../cursor.js';
 import type { ConsoleModel } from '../model.js';
@@ -8,12 +8,12 @@ import { paintInputs } from '../panels/inputs.js';
 import { paintLevels } from '../panels/levels.js';
 import { markersTitle, paintMarkers } from '../panels/markers.js';
 import { paintSensors } from '../panels/sensors.js';
-import { LEAST_PICTURE, StagePicture } from '../panels/stage-picture.js';
+import { MIN_PICTURE, StagePicture } from '../panels/stage-picture.js';
 import { paintVideo } from '../panels/video.js';
 import type { Screen } from '../screen.js';
 
 /** Rows, with its frame, that the levels leave to the panel under them. */
-const LEAST_VIDEO = 7;
+const MIN_VIDEO = 7;
 /** Milliseconds between video previews. */
 const PREVIEW_EVERY = 500;
 
@@ -29,14 +29,14 @@ export function recordScreen(): Screen {
   /** A row for each meter, with the scale and the frame, or else half of the room. */
   const levelRows = (model: ConsoleModel): number => {
     const [count, room] = [meters(model).length, bodyHeight(model)];
-    return count === 0 ? 0 : count + 3 <= room - LEAST_VIDEO ? count + 3 : Math.floor(room / 2);
+    return count === 0 ? 0 : count + 3 <= room - MIN_VIDEO ? count + 3 : Math.floor(room / 2);
   };
   const channels = (model: ConsoleModel): number =>
     ofKind(model, 'sensor').reduce((sum, { sensor }) => sum + (sensor?.channels.length ?? 0), 0);
   const hasPicture = (model: ConsoleModel): boolean =>
     hasMotion(model) &&
     ofKind(model, 'video').length === 0 &&
-    bodyHeight(model) - levelRows(model) >= LEAST_PICTURE;
+    bodyHeight(model) - levelRows(model) >= MIN_PICTURE;
 
   return {
     key: '1',

@@ -1,4 +1,4 @@
-import type { Pc } from '../../engine/rig/roster.js';
+import type { Pc } from '../../rig/roster.js';
 import { clamp } from '../../support/numbers.js';
 import { durationText } from '../../support/quantities.js';
 import { plural } from '../../support/text.js';
@@ -82,15 +82,15 @@ function details(pc: Pc | undefined, { width }: Size): Line[] {
 export function rigScreen(): Screen {
   const cursor = new Cursor();
   const listed = ({ options }: ConsoleModel): readonly Pc[] =>
-    cursor.matching(options.desk?.rig.pcs() ?? [], ({ name }) => name);
+    cursor.matching(options.router?.rig.pcs() ?? [], ({ name }) => name);
   const chosen = (model: ConsoleModel): Pc | undefined => cursor.chosen(listed(model));
 
   const list = (model: ConsoleModel, { width, height }: Size): Line[] => {
-    const { desk } = model.options;
+    const { router } = model.options;
     const pcs = listed(model);
     if (pcs.length === 0) {
-      const why = desk
-        ? (desk.rig.courier.nats.failure?.message ?? 'No PC is on the rig.')
+      const why = router
+        ? (router.rig.client.nats.failure?.message ?? 'No PC is on the rig.')
         : 'This PC works alone. To join others, see "siempre init --rig".';
       return wrapped(why, width).map((line) => [[line, DIM]]);
     }
@@ -106,9 +106,9 @@ export function rigScreen(): Screen {
     ];
   };
   const title = (model: ConsoleModel): string => {
-    const rig = model.options.desk?.rig;
+    const rig = model.options.router?.rig;
     if (!rig) return 'Rig';
-    const { owing } = rig.courier;
+    const { owing } = rig.client;
     const pcs = rig.pcs();
     const waiting = owing.length > 0 ? `, no answer yet from ${owing.join(', ')}` : '';
     return `${pcs.filter(({ reachable }) => reachable).length} of ${plural(pcs.length, 'PC')} on ${rig.access.server}${waiting}${cursor.note}`;
@@ -130,7 +130,7 @@ export function rigScreen(): Screen {
     layout: (model) => (
       <>
         <Panel title={() => title(model)} paint={(size) => list(model, size)} />
-        {model.options.desk && (
+        {model.options.router && (
           <Panel
             title={() => chosen(model)?.name ?? 'PC'}
             height={DETAIL_ROWS + 2}

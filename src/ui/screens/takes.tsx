@@ -1,5 +1,5 @@
-import type { Command } from '../../engine/door/commands.js';
-import type { TakeSummary } from '../../engine/take/library.js';
+import type { Command } from '../../engine/control/commands.js';
+import type { TakeSummary } from '../../take/list.js';
 import { bytesText, clockText } from '../../support/quantities.js';
 import { plural } from '../../support/text.js';
 import { Panel } from '../components/panel.js';

@@ -1,7 +1,7 @@
 import { EventEmitter } from 'node:events';
 import { PassThrough } from 'node:stream';
 import type { ReadStream, WriteStream } from 'node:tty';
-import { within } from '../../devices/time.js';
+import { systemTime } from '../../devices/time.js';
 import type { Size } from '../text.js';
 import { AnswerFilter, ASK_STATUS } from './answers.js';
 import { Receipts } from './receipts.js';
@@ -84,7 +84,7 @@ export class Terminal extends EventEmitter<{ ready: [] }> {
     this.restore();
     const owed = (): boolean => !this.answers || this.receipts.open > 0;
     const settled = new Promise<void>((resolve) => this.on('ready', () => owed() || resolve()));
-    if (!hungUp && owed()) await within(this.answers ? LAST_ANSWER : FIRST_ANSWER, settled);
+    if (!hungUp && owed()) await systemTime.within(this.answers ? LAST_ANSWER : FIRST_ANSWER, settled);
     this.filter.close();
     this.input.off('data', this.read).setRawMode(false).pause();
   }

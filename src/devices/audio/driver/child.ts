@@ -8,13 +8,13 @@ import { setImmediate, setTimeout } from 'node:timers/promises';
 import { bytesPerSample } from '../../../formats/wav/samples.js';
 import { messageOf, SiempreError } from '../../../support/errors.js';
 import { quoted } from '../../../support/text.js';
-import { monotonic } from '../../time.js';
+import { systemTime } from '../../time.js';
 import { BLOCK_SECONDS, blockSamples } from '../audio-device.js';
 import { findCard, type CardStream, type Driver } from './driver.js';
-import { packetReader, sendPacket, type Answer, type Job, type StreamJob } from './protocol.js';
+import { packetReader, sendPacket, type Answer, type DriverJob, type StreamJob } from './protocol.js';
 
 /** How long the engine may stop reading before captured sound is dropped. */
-const MOST_BACKLOG_SECONDS = 60;
+const MAX_BACKLOG_SECONDS = 60;
 
 const engine = new Socket({ fd: 3 });
 // An orderly exit would wait for the driver's threads.
@@ -37,11 +37,11 @@ async function loadDriver(): Promise<Driver> {
 }
 
 async function capture(stream: CardStream, block: Uint8Array): Promise<never> {
-  const mostBacklog = (MOST_BACKLOG_SECONDS / BLOCK_SECONDS) * block.length;
+  const mostBacklog = (MAX_BACKLOG_SECONDS / BLOCK_SECONDS) * block.length;
   engine.resume();
   for (let dropped = false; ;) {
     const { latency, afterBreak } = await stream.transfer(block);
-    const time = monotonic() - latency;
+    const time = systemTime.now() - latency;
     if (engine.writableLength > mostBacklog) dropped = true;
     else {
       sendPacket(engine, { kind: 'samples', payload: block, time, afterBreak: afterBreak || dropped });
@@ -68,13 +68,13 @@ async function play(stream: CardStream, job: StreamJob): Promise<never> {
     sendPacket(engine, {
       kind: 'played',
       count: written - latency * job.sampleRate,
-      time: monotonic(),
+      time: systemTime.now(),
       afterBreak,
     });
   }
 }
 
-async function run(asked: Job): Promise<void> {
+async function run(asked: DriverJob): Promise<void> {
   const driver = await loadDriver();
   if (asked.kind === 'list') {
     answer({ kind: 'cards', driver: driver.name, cards: driver.cards });
@@ -99,7 +99,7 @@ async function run(asked: Job): Promise<void> {
 }
 
 try {
-  await run(JSON.parse(process.argv[2] ?? '') as Job);
+  await run(JSON.parse(process.argv[2] ?? '') as DriverJob);
 } catch (error) {
   const { problem, remedy } =
     error instanceof SiempreError

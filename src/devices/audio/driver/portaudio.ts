@@ -12,7 +12,7 @@ const UNTOUCHED = 3;
 const INPUT_OVERFLOWED = -9981;
 const OUTPUT_UNDERFLOWED = -9980;
 /** As many as most cards allow. */
-const MOST_PERIODS = 32;
+const MAX_PERIODS = 32;
 
 const DeviceInfo = koffi.struct({
   version: 'int',
@@ -72,7 +72,7 @@ class PortAudio implements Driver {
 
   open(device: number, job: StreamJob, blockSamples: number): CardStream {
     // ALSA cuts a buffer into four periods by default, and a generous buffer would then arrive in long bursts.
-    const periods = Math.min(MOST_PERIODS, Math.round(job.buffer / BLOCK_SECONDS) + 1);
+    const periods = Math.min(MAX_PERIODS, Math.round(job.buffer / BLOCK_SECONDS) + 1);
     attempt(() => this.bind('int PaAlsa_SetNumPeriods(int)')(periods));
 
     const capturing = job.kind === 'capture';

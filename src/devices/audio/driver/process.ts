@@ -2,13 +2,13 @@ import { spawn, type ChildProcess } from 'node:child_process';
 import type { Duplex } from 'node:stream';
 import { fileURLToPath } from 'node:url';
 import { SiempreError } from '../../../support/errors.js';
-import { within } from '../../time.js';
-import { packetReader, sendPacket, type Answer, type Job, type Packet } from './protocol.js';
+import { systemTime } from '../../time.js';
+import { packetReader, sendPacket, type Answer, type DriverJob, type Packet } from './protocol.js';
 
 const CHILD = fileURLToPath(new URL('./child.js', import.meta.url));
 const ANSWER_SECONDS = 20;
 /** Checks a second apart, not elapsed time, so that a stall of our own thread does not blame the driver. */
-const MOST_SILENT_CHECKS = 4;
+const MAX_SILENT_CHECKS = 4;
 
 /** The engine's end of a driver's child process, with its watchdog. */
 export class DriverProcess {
@@ -21,7 +21,7 @@ export class DriverProcess {
   private watchdog: NodeJS.Timeout | undefined;
   private silentChecks = 0;
 
-  constructor(job: Job) {
+  constructor(job: DriverJob) {
     this.firstAnswer = new Promise((resolve) => (this.answered = resolve));
     // Its own process group keeps Ctrl-C from ending it before the take is closed.
     this.child = spawn(process.execPath, ['--max-semi-space-size=1', CHILD, JSON.stringify(job)], {
@@ -47,7 +47,7 @@ export class DriverProcess {
 
   /** What the driver says to its job. A refusal is thrown, and ends the process. */
   async answer<Kind extends Answer['kind']>(kind: Kind): Promise<Extract<Answer, { kind: Kind }>> {
-    const answer = await within(ANSWER_SECONDS, this.firstAnswer);
+    const answer = await systemTime.within(ANSWER_SECONDS, this.firstAnswer);
     if (answer?.kind === kind) return answer as Extract<Answer, { kind: Kind }>;
     await this.close();
     throw answer?.kind === 'failed'
@@ -61,7 +61,7 @@ export class DriverProcess {
   listen(listener: NonNullable<DriverProcess['listener']>): void {
     this.listener = listener;
     this.watchdog = setInterval(() => {
-      if (++this.silentChecks >= MOST_SILENT_CHECKS) this.fail('The sound card stopped running.');
+      if (++this.silentChecks >= MAX_SILENT_CHECKS) this.fail('The sound card stopped running.');
     }, 1000);
   }
 
@@ -74,7 +74,7 @@ export class DriverProcess {
     clearInterval(this.watchdog);
     this.child.kill('SIGKILL');
     // A process stuck in the kernel outlasts even SIGKILL.
-    await within(2, this.exited);
+    await systemTime.within(2, this.exited);
   }
 
   private receive(packet: Packet): void {

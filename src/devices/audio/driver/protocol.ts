@@ -20,7 +20,7 @@ export interface StreamJob {
   readonly buffer: number;
 }
 
-export type Job = StreamJob | { readonly kind: 'list' };
+export type DriverJob = StreamJob | { readonly kind: 'list' };
 
 export type Answer =
   | { readonly kind: 'cards'; readonly driver: string; readonly cards: SoundCard[] }

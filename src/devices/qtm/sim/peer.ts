@@ -26,7 +26,7 @@ export interface Peer {
 }
 
 /** Bytes that wait for a client that does not read, past which its frames are skipped, and then it is let go. */
-const [MOST_WAITING, HOPELESS] = [8 << 20, 16 << 20];
+const [MAX_WAITING, HOPELESS] = [8 << 20, 16 << 20];
 
 export function binaryPeer(socket: Socket, sendDatagram: (bytes: Uint8Array, port: number) => void): Peer {
   return {
@@ -39,7 +39,7 @@ export function binaryPeer(socket: Socket, sendDatagram: (bytes: Uint8Array, por
       else socket.write(writeMessage(message));
     },
     sendFrame(frame, { components, udpPort }) {
-      if (socket.writableLength > MOST_WAITING) return;
+      if (socket.writableLength > MAX_WAITING) return;
       const packet = writeBinaryFrame(frame, components, this.version);
       if (udpPort === undefined) socket.write(packet);
       else sendDatagram(packet, udpPort);

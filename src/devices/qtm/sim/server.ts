@@ -4,10 +4,10 @@ import { createServer, type AddressInfo, type Server, type Socket } from 'node:n
 import { readOsc } from '../../../formats/osc/read.js';
 import { PACKET_TYPES, PacketSplitter, textOf } from '../../../formats/qtm/packets.js';
 import { OSC_PORT_ABOVE, WELCOME } from '../../../formats/qtm/protocol.js';
-import { Allowance } from '../../osc/allowance.js';
-import { bindError, type Endpoint } from '../../osc/endpoint.js';
-import { addressOf, bindUdp, closeUdp, sendUdp } from '../../osc/udp.js';
-import { monotonic } from '../../time.js';
+import { RateLimit } from '../../network/rate-limit.js';
+import { bindError, type Endpoint } from '../../network/endpoint.js';
+import { addressOf, bindUdp, closeUdp, sendUdp } from '../../network/udp.js';
+import { systemTime } from '../../time.js';
 import type { Show } from '../show.js';
 import { obey } from './commands.js';
 import { binaryPeer, oscPeer, type Peer } from './peer.js';
@@ -20,8 +20,8 @@ export interface SimulatorOptions extends Endpoint {
 }
 
 /** As QTM, for each protocol. */
-const MOST_CLIENTS = 10;
-const MOST_COMMAND = 4096;
+const MAX_CLIENTS = 10;
+const MAX_COMMAND = 4096;
 const COMMANDS_A_SECOND = 500;
 /** Tries to find two free ports. */
 const TRIES = 20;
@@ -47,7 +47,7 @@ export class QtmSimulator {
   private readonly sockets = new Set<Socket>();
   /** By name, the oldest first. */
   private readonly oscPeers = new Map<string, { peer: Peer; host: string; sendsFrom: number }>();
-  private readonly oscCommands = new Allowance(COMMANDS_A_SECOND, 1);
+  private readonly oscCommands = new RateLimit(COMMANDS_A_SECOND, 1);
 
   /** Port 0 takes a free pair. */
   static async open(show: Show, options: SimulatorOptions): Promise<QtmSimulator> {
@@ -88,7 +88,7 @@ export class QtmSimulator {
     const host = socket.remoteAddress ?? '';
     const peer = binaryPeer(socket, (bytes, port) => sendUdp(this.udp, bytes, { host, port }));
     socket.on('error', () => socket.destroy());
-    if (this.sockets.size === MOST_CLIENTS) {
+    if (this.sockets.size === MAX_CLIENTS) {
       peer.tell({ kind: 'error', text: 'Connection refused. Max number of clients reached.' });
       return socket.destroySoon();
     }
@@ -97,12 +97,12 @@ export class QtmSimulator {
       this.sockets.delete(socket);
       this.studio.leave(peer);
     });
-    const splitter = new PacketSplitter(MOST_COMMAND);
-    const commands = new Allowance(COMMANDS_A_SECOND, 1);
+    const splitter = new PacketSplitter(MAX_COMMAND);
+    const commands = new RateLimit(COMMANDS_A_SECOND, 1);
     socket.on('data', (chunk) => {
       try {
         for (const { type, payload } of splitter.push(chunk)) {
-          if (!commands.take(1, monotonic())) return void socket.destroy();
+          if (!commands.take(1, systemTime.now())) return void socket.destroy();
           obey(
             payload && type === PACKET_TYPES.answer ? textOf(payload) : '',
             this.studio,
@@ -118,7 +118,7 @@ export class QtmSimulator {
   }
 
   private hear(bytes: Uint8Array, from: Endpoint): void {
-    if (bytes.length > MOST_COMMAND || !this.oscCommands.take(1, monotonic())) return;
+    if (bytes.length > MAX_COMMAND || !this.oscCommands.take(1, systemTime.now())) return;
     try {
       for (const { address, args } of readOsc(bytes))
         if (address === '/qtm') this.obeyOsc(args.join(' ').trim(), from);
@@ -139,7 +139,7 @@ export class QtmSimulator {
       const name = `${from.host} (${port})`;
       forget(name);
       // Nothing says when an OSC client has gone, so the oldest makes room.
-      if (oscPeers.size === MOST_CLIENTS) forget([...oscPeers.keys()][0]!);
+      if (oscPeers.size === MAX_CLIENTS) forget([...oscPeers.keys()][0]!);
       const peer = oscPeer(name, (bytes) => sendUdp(this.udp, bytes, { host: from.host, port }));
       oscPeers.set(name, { peer, host: from.host, sendsFrom: from.port });
       return this.welcome(peer);

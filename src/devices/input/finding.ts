@@ -1,0 +1,11 @@
+import { refusalOf } from '../../engine/control/wire.js';
+
+/** One line of `siempre doctor`. Whatever is not all right comes with its remedy. */
+export type Finding = { readonly subject: string; readonly detail: string } & (
+  { readonly verdict: 'ok' } | { readonly verdict: 'warn' | 'fail'; readonly remedy: string }
+);
+
+export function failure(subject: string, error: unknown): Finding {
+  const { problem, remedy } = refusalOf(error);
+  return { subject, verdict: 'fail', detail: problem, remedy };
+}

@@ -1,0 +1,134 @@
+import { execFile, spawn } from 'node:child_process';
+import { promisify } from 'node:util';
+import { codeOf, messageOf, SiempreError } from '../../support/errors.js';
+import { quoted } from '../../support/text.js';
+import { BLOCK_VALUES, type AudioFile, type AudioFileStream } from './audio-file-model.js';
+
+interface ProbedStream {
+  readonly index: number;
+  readonly codec_type?: string;
+  readonly sample_rate?: string;
+  readonly channels?: number;
+  readonly start_time?: string;
+  readonly disposition?: { readonly attached_pic?: number };
+}
+
+interface Probe {
+  readonly streams?: ProbedStream[];
+  readonly frames?: { readonly best_effort_timestamp_time?: string }[];
+  readonly format?: { readonly duration?: string };
+}
+
+const PROBE_MILLISECONDS = 60_000;
+const MAX_STREAMS = 128;
+const KEPT_MESSAGE = 2000;
+
+/** The prefix keeps a name from being taken for an option or a URL; the list keeps a playlist off the network. */
+function inputOf(path: string): string[] {
+  return ['-v', 'error', '-protocol_whitelist', 'file', '-i', `file:${path}`];
+}
+
+function failure(path: string, error: unknown): SiempreError {
+  if (codeOf(error) === 'ENOENT') {
+    return new SiempreError(
+      `${path} is not a WAV file, and ffmpeg, which reads the others, is not installed.`,
+      'Install ffmpeg, or give a WAV file.',
+    );
+  }
+  return new SiempreError(
+    `ffmpeg cannot read ${path}: ${reasonIn(messageOf(error))}.`,
+    'Check that it is a whole audio or video file.',
+  );
+}
+
+function reasonIn(message: string): string {
+  const lastLine = message.trim().split('\n').at(-1) ?? '';
+  return quoted(lastLine.split(/: |\] /).at(-1) ?? '', 100);
+}
+
+async function probe(path: string, query: string[]): Promise<Probe> {
+  try {
+    const words = [...inputOf(path), '-of', 'json', ...query];
+    const { stdout } = await promisify(execFile)('ffprobe', words, { timeout: PROBE_MILLISECONDS });
+    return JSON.parse(stdout) as Probe;
+  } catch (error) {
+    throw failure(path, error);
+  }
+}
+
+/** The time of the first decoded sample. The stream's own start may count a codec's priming, which is dropped. */
+async function soundStart(path: string, { index, start_time }: ProbedStream): Promise<number> {
+  const first = ['-select_streams', String(index), '-read_intervals', '%+#16'];
+  const { frames } = await probe(path, [...first, '-show_entries', 'frame=best_effort_timestamp_time']);
+  return Number(frames?.[0]?.best_effort_timestamp_time ?? start_time);
+}
+
+export async function openThroughFfmpeg(path: string): Promise<AudioFile> {
+  const { streams: all = [], format } = await probe(path, [
+    '-show_entries',
+    'stream=index,codec_type,sample_rate,channels,start_time:stream_disposition=attached_pic:format=duration',
+  ]);
+  const picture = all.find((stream) => stream.codec_type === 'video' && !stream.disposition?.attached_pic);
+  const sounds = all.filter((stream) => stream.channels && Number(stream.sample_rate) > 0);
+  if (sounds.length === 0)
+    throw new SiempreError(`${path} has no sound.`, 'Name a file with an audio track.');
+  if (sounds.length > MAX_STREAMS) {
+    throw new SiempreError(
+      `${path} has ${sounds.length} audio streams, and at most ${MAX_STREAMS} are read.`,
+      'Copy the one that you need into a file of its own.',
+    );
+  }
+  const warnings = new Set<string>();
+  const streams: AudioFileStream[] = [];
+  for (const sound of sounds) {
+    const layout = { sampleRate: Number(sound.sample_rate), channelCount: sound.channels ?? 0 };
+    streams.push({
+      ...layout,
+      seconds: Number(format?.duration) || undefined,
+      delay: (picture && (await soundStart(path, sound)) - Number(picture.start_time)) || 0,
+      read: () => decode(path, sound.index, layout, warnings),
+    });
+  }
+  return { streams, warnings };
+}
+
+async function* decode(
+  path: string,
+  index: number,
+  { sampleRate, channelCount }: { sampleRate: number; channelCount: number },
+  warnings: Set<string>,
+): AsyncGenerator<Float32Array> {
+  const output = ['-map', `0:${index}`, '-ar', String(sampleRate), '-f', 'f32le', 'pipe:1'];
+  const child = spawn('ffmpeg', ['-nostdin', ...inputOf(path), ...output], {
+    stdio: ['ignore', 'pipe', 'pipe'],
+  });
+  let complaints = '';
+  child.stderr.setEncoding('utf8').on('data', (text: string) => {
+    complaints = (complaints + text).slice(-KEPT_MESSAGE);
+  });
+  const ended = new Promise<Error | undefined>((resolve) => {
+    child.on('error', resolve).on('close', (code) => {
+      resolve(code === 0 ? undefined : new Error(complaints || 'it stopped early'));
+    });
+  });
+  const block = new Float32Array(channelCount * Math.ceil(BLOCK_VALUES / channelCount));
+  const bytes = new Uint8Array(block.buffer);
+  let total = 0;
+  try {
+    for await (const chunk of child.stdout as AsyncIterable<Buffer>) {
+      for (let taken = 0; taken < chunk.length;) {
+        const count = chunk.copy(bytes, total % bytes.length, taken);
+        taken += count;
+        total += count;
+        if (total % bytes.length === 0) yield block;
+      }
+    }
+    const error = await ended;
+    if (error && total === 0) throw failure(path, error);
+    if (error ?? complaints) warnings.add(`ffmpeg met damage: ${reasonIn(error?.message ?? complaints)}.`);
+    const rest = Math.floor((total % bytes.length) / block.BYTES_PER_ELEMENT / channelCount);
+    yield block.subarray(0, rest * channelCount);
+  } finally {
+    child.kill('SIGKILL');
+  }
+}

@@ -1,0 +1,133 @@
+import { readdirSync } from 'node:fs';
+import { basename, join, parse } from 'node:path';
+import { FileSource } from '../files.js';
+import { C3dReader, isC3d } from '../../formats/c3d/reader.js';
+import { TsvReader, type TsvReadOptions } from '../../formats/tsv/reader.js';
+import type { TsvHeaderFields } from '../../formats/tsv/write-header.js';
+import { isWav } from '../../formats/wav/structure.js';
+import { combine, haveSameSpan } from '../../motion/combine.js';
+import type { MotionReader } from '../../motion/model.js';
+import { codeOf, SiempreError } from '../../support/errors.js';
+
+export interface MotionFileOptions extends TsvReadOptions {
+  /** Whether the `_6D` and `_a` files beside a TSV play along. */
+  readonly siblings?: boolean;
+}
+
+export interface MotionFile extends MotionReader {
+  /** The files that are read, the named one first. */
+  readonly paths: readonly string[];
+  /** What a TSV's header says of the capture. */
+  readonly origin?: TsvHeaderFields;
+  /** A large TSV opens on its own word for its length. This counts its rows, and returns `frameCount`. */
+  countFrames(): number;
+  close(): void;
+}
+
+interface Part {
+  readonly source: FileSource;
+  readonly reader: MotionReader;
+}
+
+function openPart(path: string, options: TsvReadOptions): Part {
+  const source = new FileSource(path);
+  try {
+    if (isWav(source)) {
+      throw new SiempreError(`${path} is a WAV file, not motion data.`, 'Give a TSV, C3D or CSV file.');
+    }
+    return {
+      source,
+      reader: isC3d(source) ? new C3dReader(source, options) : new TsvReader(source, options),
+    };
+  } catch (error) {
+    source.close();
+    throw error;
+  }
+}
+
+/** `take_6D.tsv`, `take_a.tsv`, `take_a_1.tsv` and so on, for `take.tsv`. */
+export function siblingsOf(path: string): string[] {
+  const { dir, name, ext } = parse(path);
+  const isSibling = (file: string): boolean => {
+    const other = parse(file);
+    const hasSuffix = other.name.startsWith(name) && /^_(6d|a(_\d+)?)$/i.test(other.name.slice(name.length));
+    return hasSuffix && other.ext.toLowerCase() === ext.toLowerCase();
+  };
+  try {
+    const files = readdirSync(dir || '.').filter(isSibling);
+    return files.sort((a, b) => a.localeCompare(b, 'en', { numeric: true })).map((file) => join(dir, file));
+  } catch (error) {
+    // A folder that may be entered but not listed shows no siblings.
+    if (codeOf(error) === undefined) throw error;
+    return [];
+  }
+}
+
+/** Opens a TSV, C3D or CSV file, whatever its name. */
+export function openMotionFile(path: string, options: MotionFileOptions = {}): MotionFile {
+  const main = openPart(path, options);
+  const others: Part[] = [];
+  const skipped: string[] = [];
+  for (const sibling of options.siblings && main.reader instanceof TsvReader ? siblingsOf(path) : []) {
+    try {
+      others.push(openPart(sibling, { zeroIsGap: options.zeroIsGap, fps: options.fps }));
+    } catch (error) {
+      if (!(error instanceof SiempreError)) throw error;
+      skipped.push(`${basename(sibling)} is left out. ${error.problem}`);
+    }
+  }
+  const parts = [main, ...others];
+  const close = (): void => {
+    for (const { source } of parts.splice(0)) source.close();
+  };
+  let reader = main.reader;
+  try {
+    if (others.length > 0)
+      reader = combine(
+        reader,
+        others.map((other) => other.reader),
+      );
+  } catch (error) {
+    close();
+    throw error;
+  }
+  return {
+    paths: parts.map(({ source }) => source.name),
+    origin: main.reader instanceof TsvReader ? main.reader.origin : undefined,
+    layout: reader.layout,
+    events: reader.events,
+    timecode: reader.timecode,
+    isEven: reader.isEven,
+    get frameCount() {
+      return reader.frameCount;
+    },
+    get warnings() {
+      const theirs = others.flatMap(({ source, reader: other }) => {
+        const unequal = 'It is not as long as the main file, so the two are matched by their own times.';
+        const warnings = haveSameSpan(main.reader, other) ? other.warnings : [...other.warnings, unequal];
+        return warnings.map((warning) => `${basename(source.name)}: ${warning}`);
+      });
+      return [...main.reader.warnings, ...theirs, ...skipped];
+    },
+    read: (index, into) => reader.read(index, into),
+    countFrames() {
+      for (const part of parts) if (part.reader instanceof TsvReader) part.reader.countFrames();
+      return reader.frameCount;
+    },
+    close,
+  };
+}
+
+/** Opens a motion file for the length of one synchronous job. */
+export function readingMotionFile<T>(
+  path: string,
+  options: MotionFileOptions,
+  job: (file: MotionFile) => T,
+): T {
+  const file = openMotionFile(path, options);
+  try {
+    return job(file);
+  } finally {
+    file.close();
+  }
+}

@@ -1,0 +1,28 @@
+import { outputOf } from '../programs/program.js';
+import { SiempreError } from '../../support/errors.js';
+import { frameRateOf, type FrameRate } from '../../timecode/rate.js';
+import { timecodeToSeconds } from '../../timecode/timecode.js';
+
+/** The prefix keeps a name from being taken for an option or a URL; the list keeps a playlist off the network. */
+export function inputWords(path: string): string[] {
+  return ['-protocol_whitelist', 'file', '-i', `file:${path}`];
+}
+
+/** The time of a file's first picture on its own clock. Undefined where it has none, a cover apart. */
+export async function firstPictureTime(path: string): Promise<number | undefined> {
+  const query = ['-select_streams', 'V:0', '-show_entries', 'stream=start_time', '-of', 'json'];
+  const unreadable = (reason: string): SiempreError =>
+    new SiempreError(`Cannot read ${path}: ${reason}.`, 'Give takes, or audio, video, TSV or C3D files.');
+  const answer = await outputOf('ffprobe', ['-v', 'error', ...query, ...inputWords(path)], unreadable);
+  const [picture] = (JSON.parse(answer) as { streams?: { start_time?: string }[] }).streams ?? [];
+  return picture && (Number(picture.start_time) || 0);
+}
+
+/** Where a timecode track's label lies. Its frames count pictures, and 59.94 drops them as 29.97 does, in pairs. */
+export function readTrack(label: string, pictureRate: number): { start: number; rate: FrameRate } {
+  const perFrame = label.includes(';') ? Math.max(1, Math.round(pictureRate / 30)) : 1;
+  const rate = frameRateOf(pictureRate / perFrame, label.includes(';'));
+  const [hours = 0, minutes = 0, seconds = 0, pictures = 0] = label.split(/\D/).map(Number);
+  const timecode = { hours, minutes, seconds, frames: pictures / perFrame, dropFrame: rate.dropFrame };
+  return { start: timecodeToSeconds(timecode, rate), rate };
+}

@@ -1,0 +1,81 @@
+import { getPriority, setPriority } from 'node:os';
+import type { Writable } from 'node:stream';
+import { readBoxes } from '../../formats/mov/writer.js';
+import { messageOf } from '../../support/errors.js';
+import { openPipe, type ChildPipe } from './pipe.js';
+import { encoderWords, type EncoderJob } from './codecs.js';
+import { Program } from './program.js';
+
+/** So that an encoder that wants every core leaves the inputs theirs. */
+const NICER_BY = 5;
+const NICEST = 19;
+
+/** One run of ffmpeg: raw pictures and sound in, QuickTime boxes out. */
+export class Encoder {
+  /** Resolves when its last box is out: with why it stopped, unless it was told to end and did. */
+  readonly ended: Promise<string | undefined>;
+  private readonly program: Program;
+  private readonly pictures: Writable;
+  private readonly sound: Writable | undefined;
+
+  /** `take` may keep each box, which lies in an array from `allocate`. */
+  static async start(
+    job: EncoderJob,
+    take: (box: Uint8Array) => void,
+    allocate: (size: number) => Uint8Array = (size) => new Uint8Array(size),
+  ): Promise<Encoder> {
+    return new Encoder(job, await openPipe(readBoxes(allocate, take)));
+  }
+
+  private constructor(
+    job: EncoderJob,
+    private readonly channel: ChildPipe,
+  ) {
+    const program = new Program('ffmpeg', encoderWords(job), [
+      'pipe',
+      channel.childEnd,
+      'pipe',
+      job.sound ? 'pipe' : 'ignore',
+    ]);
+    const { pid, stdin, stdio } = program.child;
+    channel.childEnd.destroy();
+    this.program = program;
+    this.pictures = stdin!;
+    this.sound = (stdio[3] as Writable | null) ?? undefined;
+    if (pid !== undefined) setPriority(pid, Math.min(NICEST, getPriority() + NICER_BY));
+    this.ended = channel.closed.then(async (fault) => {
+      if (fault) await program.kill();
+      if (fault) return messageOf(fault);
+      return (await program.exited) === 0 && this.pictures.writableEnded ? undefined : program.reason;
+    });
+  }
+
+  /** `picture` must stay as it is until `taken` is called, which it is even if the encoder has gone. */
+  writePicture(picture: Uint8Array, taken: () => void): void {
+    this.pictures.write(picture, taken);
+  }
+
+  writeSound(samples: Uint8Array): void {
+    this.sound?.write(Buffer.from(samples));
+  }
+
+  /** While it is held, its output is not read, and so it stands still. */
+  hold(held: boolean): void {
+    if (held) this.channel.ownEnd.pause();
+    else this.channel.ownEnd.resume();
+  }
+
+  /** Each pipe may end before the other: ffmpeg can be waiting for the end of one to take more of the other. */
+  endSound(): void {
+    this.sound?.end();
+  }
+
+  endPictures(): void {
+    this.pictures.end();
+  }
+
+  async kill(): Promise<void> {
+    this.channel.ownEnd.destroy();
+    await this.program.kill();
+  }
+}

@@ -1,0 +1,92 @@
+/** Starts GStreamer and ffmpeg, always from a list of arguments. */
+import { spawn, type ChildProcess, type StdioOptions } from 'node:child_process';
+import { accessSync, constants } from 'node:fs';
+import { delimiter, join } from 'node:path';
+import { SiempreError } from '../../support/errors.js';
+import { quoted } from '../../support/text.js';
+import { systemTime } from '../time.js';
+
+export const GST_LAUNCH = 'gst-launch-1.0';
+type ProgramName = typeof GST_LAUNCH | 'ffmpeg' | 'ffprobe';
+
+const KEPT_COMPLAINTS = 4000;
+
+export function isInstalled(program: string): boolean {
+  return (process.env.PATH ?? '').split(delimiter).some((folder) => {
+    try {
+      accessSync(join(folder, program), constants.X_OK);
+      return true;
+    } catch {
+      return false;
+    }
+  });
+}
+
+export function checkInstalled(program: ProgramName): void {
+  if (isInstalled(program)) return;
+  throw program === GST_LAUNCH
+    ? new SiempreError(
+        'GStreamer, which captures video, is not installed.',
+        'Install gstreamer1.0-tools, gstreamer1.0-plugins-base and gstreamer1.0-plugins-good.',
+      )
+    : new SiempreError(`Video needs ${program}, which is not installed.`, 'Install ffmpeg.');
+}
+
+/** A child that Ctrl-C does not reach, and that does not outlive us. */
+export class Program {
+  readonly child: ChildProcess;
+  /** Its exit code; null after a signal. */
+  readonly exited: Promise<number | null>;
+  /** The end of its standard error, in English. */
+  complaints = '';
+
+  /** Standard error, `stdio[2]`, must be a pipe. */
+  constructor(name: ProgramName, words: readonly string[], stdio: StdioOptions, env: NodeJS.ProcessEnv = {}) {
+    // A broken pipe ends a child only when it writes, and one that waits for a signal never does.
+    const [command = name, ...rest] = isInstalled('setpriv') ? ['setpriv', '--pdeathsig', 'KILL', name] : [];
+    this.child = spawn(command, [...rest, ...words], {
+      stdio,
+      detached: true,
+      env: { ...process.env, LC_ALL: 'C.UTF-8', LANGUAGE: 'C', ...env },
+    });
+    for (const pipe of this.child.stdio) pipe?.on('error', () => undefined);
+    this.child.stderr?.setEncoding('utf8').on('data', (text: string) => {
+      if (process.env.SIEMPRE_DEBUG) process.stderr.write(text);
+      this.complaints = (this.complaints + text).slice(-KEPT_COMPLAINTS);
+    });
+    this.exited = new Promise((resolve) => {
+      this.child.on('close', resolve).on('error', (error) => {
+        this.complaints = error.message;
+        resolve(null);
+      });
+    });
+  }
+
+  /** Its last words, for a message. */
+  get reason(): string {
+    const line = this.complaints.trim().split('\n').at(-1);
+    return line
+      ? quoted(line.split(/: |\] /).at(-1) ?? '', 120)
+      : (this.child.signalCode ?? 'no reason given');
+  }
+
+  async kill(): Promise<void> {
+    this.child.kill('SIGKILL');
+    // A process stuck in a driver outlasts even SIGKILL.
+    await systemTime.within(2, this.exited);
+  }
+}
+
+/** Runs a program to its end, and returns what it printed. `failure` words its last complaint. */
+export async function outputOf(
+  name: ProgramName,
+  words: readonly string[],
+  failure: (reason: string) => SiempreError,
+): Promise<string> {
+  checkInstalled(name);
+  const program = new Program(name, words, ['ignore', 'pipe', 'pipe']);
+  let output = '';
+  program.child.stdout?.setEncoding('utf8').on('data', (text: string) => (output += text));
+  if ((await program.exited) !== 0) throw failure(program.reason);
+  return output;
+}

@@ -1,0 +1,86 @@
+import { mkdir, open, readdir, readFile, rename, rm, statfs, writeFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { codeOf } from '../../support/errors.js';
+import { fileError } from '../files.js';
+
+export interface DiskFile {
+  write(position: number, bytes: Uint8Array): Promise<void>;
+  sync(): Promise<void>;
+  close(): Promise<void>;
+}
+
+/** All that a running engine asks of a file system. No call blocks, and each rejects with the system's error. */
+export interface Disk {
+  list(folder: string): Promise<string[]>;
+  readText(path: string): Promise<string>;
+  /** The folder's parent must exist, and the folder must not. */
+  makeFolder(path: string): Promise<void>;
+  /** The file must not exist yet. */
+  create(path: string): Promise<DiskFile>;
+  writeFile(path: string, content: string | Uint8Array, options?: { flush: boolean }): Promise<void>;
+  rename(from: string, to: string): Promise<void>;
+  remove(path: string): Promise<void>;
+  /** Makes new names in a folder survive a power cut, on the file systems that can. */
+  syncFolder(path: string): Promise<void>;
+  freeBytes(folder: string): Promise<number>;
+}
+
+export const systemDisk: Disk = {
+  list: (folder) => readdir(folder),
+  readText: (path) => readFile(path, 'utf8'),
+  makeFolder: (path) => mkdir(path),
+  async create(path) {
+    const handle = await open(path, 'wx');
+    return {
+      async write(position, bytes) {
+        for (let done = 0; done < bytes.length;)
+          done += (await handle.write(bytes, done, bytes.length - done, position + done)).bytesWritten;
+      },
+      sync: () => handle.datasync(),
+      close: () => handle.close(),
+    };
+  },
+  writeFile,
+  rename,
+  remove: (path) => rm(path, { force: true }),
+  async syncFolder(path) {
+    const handle = await open(path, 'r').catch(() => undefined);
+    await handle?.sync().catch(() => undefined);
+    await handle?.close();
+  },
+  freeBytes: (folder) => statfs(folder).then(({ bavail, bsize }) => bavail * bsize),
+};
+
+/** Works like `mkdir -p`. Node's own recursive form never returns for some paths under /proc. */
+export async function makeFolders(path: string, disk = systemDisk): Promise<void> {
+  const make = (): Promise<void> =>
+    disk.makeFolder(path).catch((error: unknown) => {
+      if (codeOf(error) !== 'EEXIST') throw error;
+    });
+  try {
+    await make();
+  } catch (error) {
+    if (codeOf(error) !== 'ENOENT' || dirname(path) === path) throw error;
+    await makeFolders(dirname(path), disk);
+    await make();
+  }
+}
+
+/** Makes the folder if need be, and proves by writing that it takes files. */
+export async function checkWritable(folder: string, disk = systemDisk): Promise<void> {
+  const probe = join(folder, `.probe-${process.pid}`);
+  try {
+    await makeFolders(folder, disk);
+    await disk.writeFile(probe, 'siempre');
+  } catch (error) {
+    throw fileError(error, 'write', folder);
+  } finally {
+    await disk.remove(probe).catch(() => undefined);
+  }
+}
+
+/** Replaces a small file so that a crash leaves either the old text or the new, whole. */
+export async function replaceText(path: string, text: string, disk: Disk): Promise<void> {
+  await disk.writeFile(`${path}.part`, text, { flush: true });
+  await disk.rename(`${path}.part`, path);
+}

@@ -1,0 +1,187 @@
+import { mkdir, open, rename, writeFile, type FileHandle } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { codeOf, SiempreError } from '../../support/errors.js';
+import { fileError } from '../files.js';
+import { systemTime } from '../time.js';
+import { makeFolders } from './disk.js';
+
+/** Held from a take's start and given up at its end, so that a full disk still has room to describe it. */
+export const RESERVE = '.reserve';
+const RESERVE_BYTES = 512 * 1024;
+/** About two minutes of 32 channels. */
+const MAX_BACKLOG = 512 * 1024 * 1024;
+
+interface Write {
+  readonly file: string;
+  readonly position: number;
+  readonly bytes: Uint8Array;
+  readonly queued: number;
+}
+
+/**
+ * One copy of a take on one disk. Writes queue in memory and reach the disk in order, and syncs run
+ * beside them. With one call of each kind in flight, a stalled disk ties up two of Node's four file
+ * threads, and leaves two for the mirror.
+ */
+export class TakeCopy {
+  path: string;
+  failure: SiempreError | undefined;
+  /** Resolves once the folder exists, or could not be made. */
+  readonly created: Promise<void>;
+  exists = false;
+  /** Bytes that wait for the disk. */
+  backlog = 0;
+  private reserved = false;
+  private queue: Write[] = [];
+  private oldestQueued: number | undefined;
+  private writing: Promise<void> | undefined;
+  private syncing: Promise<void> | undefined;
+  private readonly handles = new Map<string, FileHandle>();
+  private readonly unsynced = new Set<string>();
+  private readonly documents = new Map<string, string>();
+
+  constructor(root: string, name: string) {
+    this.path = join(root, name);
+    this.created = this.guard(() => this.create(root, name));
+  }
+
+  /** For how many seconds the oldest unwritten data has waited. */
+  get stalledFor(): number {
+    return this.oldestQueued === undefined ? 0 : systemTime.now() - this.oldestQueued;
+  }
+
+  /** Takes `bytes` over. */
+  write(file: string, position: number, bytes: Uint8Array): void {
+    if (this.failure) return;
+    this.queue.push({ file, position, bytes, queued: systemTime.now() });
+    this.backlog += bytes.length;
+    if (this.backlog > MAX_BACKLOG) {
+      this.fail(
+        new SiempreError(
+          `Cannot write ${this.path}: the disk has fallen 512 MB behind.`,
+          'Use a faster disk.',
+        ),
+      );
+    }
+    this.writing ??= this.guard(() => this.writeQueue());
+  }
+
+  /** Replaces a small file whole, with the next sync. */
+  replace(file: string, text: string): void {
+    this.documents.set(file, text);
+  }
+
+  /** Starts to push everything written so far onto the medium, unless that is still under way. */
+  sync(): Promise<void> {
+    return (this.syncing ??= this.guard(() => this.syncFiles()).finally(() => (this.syncing = undefined)));
+  }
+
+  fail(error: unknown): void {
+    this.failure ??= fileError(error, 'write', this.path);
+    this.queue = [];
+    this.oldestQueued = undefined;
+  }
+
+  /** Writes out the rest. Fails the copy, and gives false, if the disk stalls for longer than `seconds`. */
+  async closeWithin(seconds: number): Promise<boolean> {
+    const closed = this.close().then(() => true);
+    for (let before = Infinity; this.backlog < before;) {
+      before = this.backlog;
+      if (await systemTime.within(seconds, closed)) return true;
+    }
+    this.fail(
+      new SiempreError(
+        `Cannot write ${this.path}: the disk does not answer.`,
+        'Check it, then run "siempre recover".',
+      ),
+    );
+    return false;
+  }
+
+  /** Resolves when the writes and the sync that are under way have ended. */
+  async caughtUp(): Promise<void> {
+    await this.writing;
+    await this.syncing;
+  }
+
+  private async close(): Promise<void> {
+    await this.caughtUp();
+    await this.sync();
+    await Promise.allSettled([...this.handles.values()].map((handle) => handle.close()));
+  }
+
+  private async guard(work: () => Promise<void>): Promise<void> {
+    try {
+      await work();
+    } catch (error) {
+      this.fail(error);
+    }
+  }
+
+  private async create(root: string, name: string): Promise<void> {
+    await makeFolders(root);
+    for (let copy = 2; !this.exists; copy++) {
+      try {
+        await mkdir(this.path);
+        this.exists = true;
+      } catch (error) {
+        if (codeOf(error) !== 'EEXIST') throw error;
+        this.path = join(root, `${name}-${copy}`);
+      }
+    }
+
+    this.unsynced.add('..');
+  }
+
+  private async writeQueue(): Promise<void> {
+    this.oldestQueued = this.queue[0]?.queued;
+    await this.created;
+    while (this.queue.length > 0) {
+      for (const { file, position, bytes, queued } of this.queue.splice(0, 256)) {
+        if (this.failure) return;
+        this.oldestQueued = queued;
+        const handle = this.handles.get(file) ?? (await this.openFile(file));
+        for (let done = 0; done < bytes.length;) {
+          done += (await handle.write(bytes, done, bytes.length - done, position + done)).bytesWritten;
+        }
+        this.unsynced.add(file);
+        this.backlog -= bytes.length;
+      }
+    }
+    this.oldestQueued = this.writing = undefined;
+  }
+
+  private async openFile(file: string): Promise<FileHandle> {
+    await makeFolders(join(this.path, dirname(file)));
+    const handle = await open(join(this.path, file), 'wx');
+    this.handles.set(file, handle);
+    this.unsynced.add(dirname(file));
+    return handle;
+  }
+
+  private async syncFiles(): Promise<void> {
+    await this.created;
+    if (!this.reserved && !this.failure)
+      await writeFile(join(this.path, RESERVE), new Uint8Array(RESERVE_BYTES).fill(1));
+    this.reserved = true;
+    for (const [file, text] of this.documents) {
+      if (this.failure) return;
+      this.documents.delete(file);
+      const path = join(this.path, file);
+      await writeFile(`${path}.part`, text, { flush: true });
+      await rename(`${path}.part`, path);
+      this.unsynced.add('.');
+    }
+    for (const entry of [...this.unsynced]) {
+      this.unsynced.delete(entry);
+      await (this.handles.get(entry)?.datasync() ?? syncFolder(join(this.path, entry)));
+    }
+  }
+}
+
+/** Makes new names in a folder survive a power cut, on the file systems that can. */
+async function syncFolder(path: string): Promise<void> {
+  const handle = await open(path, 'r').catch(() => undefined);
+  await handle?.sync().catch(() => undefined);
+  await handle?.close();
+}

@@ -1,0 +1,28 @@
+/** A stretch of a stream that was lost and filled in, in its own counts. */
+export interface Gap {
+  readonly at: number;
+  length: number;
+}
+
+const MAX_KEPT = 1000;
+
+/** A stream's recent gaps, and the total of all. */
+export class Gaps {
+  total = 0;
+  readonly recent: Gap[] = [];
+
+  add(at: number, length: number): void {
+    if (length <= 0) return;
+    this.total += length;
+    const last = this.recent.at(-1);
+    if (last && last.at + last.length === at) last.length += length;
+    else if (this.recent.push({ at, length }) > MAX_KEPT) this.recent.shift();
+  }
+
+  /** How much was lost before a recent counter. */
+  before(counter: number): number {
+    let later = 0;
+    for (const { at, length } of this.recent) later += Math.max(0, Math.min(length, at + length - counter));
+    return this.total - later;
+  }
+}

@@ -1,0 +1,100 @@
+import type { SimulatedLab } from '../../devices/simulation/simulated-lab.js';
+import { systemTime } from '../../devices/time.js';
+import { shortest } from '../../support/numbers.js';
+import { DEFAULT_RATE, type FrameRate } from '../../timecode/rate.js';
+import { labelAt, parseTimecodeSeconds, secondsPerDay } from '../../timecode/timecode.js';
+import type { Input } from '../input.js';
+import { GENERATOR, type Session } from '../session/schema.js';
+import { Generator } from './generator.js';
+import {
+  monotonicTimebase,
+  type Lock,
+  type Moment,
+  type Reading,
+  type Timebase,
+  type TimeSource,
+} from './source.js';
+
+/** The timecode that the whole engine goes by: an input's, or the generator's. */
+export class SessionClock implements TimeSource {
+  readonly generator: Generator | undefined;
+  readonly lab: SimulatedLab;
+  /** Until this monotonic time, the LTC that is sent is the player's. */
+  offAirUntil = 0;
+  private sourceInput: Input | undefined;
+  private timebase: () => Timebase | undefined = () => undefined;
+  private lastRate: FrameRate | undefined;
+
+  constructor(private readonly settings: Session['timecode']) {
+    const { source, start, fps = DEFAULT_RATE } = settings;
+    const startSeconds = start === undefined ? undefined : parseTimecodeSeconds(start, fps);
+    const generator =
+      source === GENERATOR ? new Generator(fps, startSeconds, () => this.timebase()) : undefined;
+    this.generator = generator;
+    this.lastRate = generator ? fps : settings.fps;
+    this.lab = { rate: fps, secondsAt: (time) => generator?.at(time).seconds ?? systemTime.timeOfDay(time) };
+  }
+
+  /** The generator counts on the card that sends its LTC, else on the first that records, else on the PC's clock. */
+  connect(inputs: readonly Input[], output: Timebase | undefined): void {
+    this.sourceInput = inputs.find(({ name }) => name === this.settings.source);
+    const card = inputs.find(({ kind }) => kind === 'audio');
+    const fallback = monotonicTimebase(systemTime.now());
+    this.timebase = () => output ?? card?.clock ?? fallback;
+  }
+
+  /** The rate in use, or the last that was. Undefined until one is detected. */
+  get rate(): FrameRate | undefined {
+    return (this.lastRate = this.sourceInput?.clock?.map?.rate ?? this.lastRate);
+  }
+
+  get offAir(): boolean {
+    return systemTime.now() < this.offAirUntil;
+  }
+
+  get lastHeard(): number | undefined {
+    return this.sourceInput?.clock?.lastHeard;
+  }
+
+  lock(time: number): Lock {
+    return this.source?.lock(time) ?? 'searching';
+  }
+
+  at(time: number): Reading | undefined {
+    return this.generator?.lock() === 'searching' ? undefined : this.source?.at(time);
+  }
+
+  /** The monotonic time since which the timecode has run without a break. */
+  runningSince(now: number): number {
+    const clock = this.sourceInput?.clock;
+    const counter = clock?.runningSince;
+    return clock && counter !== undefined ? clock.arrival.timeAt(counter) : now;
+  }
+
+  label(time: number): string | null {
+    const reading = this.at(time);
+    return reading ? labelAt(reading.seconds, reading.rate) : null;
+  }
+
+  moment(time: number): Moment {
+    return { time, seconds: this.at(time)?.seconds };
+  }
+
+  /** An earlier instant on the timecode that runs now, even if that has jumped or was missing since. */
+  momentBefore(now: number, time: number): Moment {
+    const seconds = this.at(now)?.seconds;
+    return { time, seconds: seconds === undefined ? undefined : seconds - (now - time) };
+  }
+
+  /** When a typed timecode comes, or came, within twelve hours of `now`. Undefined without timecode. */
+  momentOf(label: string, now: number): Moment | undefined {
+    const reading = this.at(now);
+    if (!reading) return undefined;
+    const seconds = parseTimecodeSeconds(label, reading.rate);
+    return { time: now + shortest(seconds - reading.seconds, secondsPerDay(reading.rate)), seconds };
+  }
+
+  private get source(): TimeSource | undefined {
+    return this.generator ?? this.sourceInput?.clock;
+  }
+}

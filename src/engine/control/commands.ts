@@ -1,0 +1,113 @@
+/** The engine's one control API: commands in, snapshots out. The worker, the control socket and the rig all carry these. */
+import { z } from 'zod';
+import { THRESHOLD } from '../session/schema.js';
+import { stageQuery } from './stage-view.js';
+import type { TakeSummary } from '../../take/list.js';
+import {
+  END_MODES,
+  type FolderListing,
+  type PlayerStatus,
+  type Snapshot,
+  type TakeStatus,
+} from './snapshot.js';
+
+const word = z.string().max(200);
+const path = z.string().max(4096);
+const MAX_NOTE = 2000;
+
+function command<const Type extends string, Shape extends z.ZodRawShape>(type: Type, shape: Shape) {
+  return z.strictObject({ type: z.literal(type), ...shape });
+}
+
+export const commandSchema = z.discriminatedUnion('type', [
+  command('snapshot', {
+    stage: stageQuery.optional(),
+    /** Asks for the log entries after this id. */
+    logAfter: z.number().optional(),
+    preview: z.boolean().optional(),
+  }),
+  command('record', {
+    take: word.optional(),
+    at: word.optional(),
+    until: word.optional(),
+    duration: z.number().positive().optional(),
+  }),
+  /**
+   * The answer comes when the take is closed, or at once for a stop that lies ahead or with `wait: false`.
+   * With `take`, it stops that take and no other.
+   */
+  command('stop', { take: word.optional(), at: word.optional(), wait: z.boolean().optional() }),
+  command('autoRecord', { on: z.boolean() }),
+  /** With `take`, it marks that take and no other. */
+  command('mark', { label: word.optional(), take: word.optional() }),
+  /** These three go to the named take, else to the running one, else to the last. */
+  command('note', {
+    text: z.string().min(1).max(MAX_NOTE),
+    take: word.optional(),
+    /** Seconds back at which it was begun. */
+    ago: z.number().nonnegative().optional(),
+  }),
+  command('rate', { rating: z.enum(['good', 'bad']).nullable(), take: word.optional() }),
+  command('setAside', { take: word.optional() }),
+  command('takes', {}),
+  command('acknowledge', {}),
+  command('clearClips', {}),
+  command('threshold', { milliseconds: z.number().min(THRESHOLD.least).max(THRESHOLD.most) }),
+  command('browse', { folder: path.optional() }),
+  command('load', {
+    path: path.optional(),
+    take: word.optional(),
+    start: word.optional(),
+    fps: word.optional(),
+  }),
+  command('unload', {}),
+  command('transport', {
+    playing: z.boolean().optional(),
+    chase: z.boolean().optional(),
+    speed: z.number().min(0.1).max(4).optional(),
+    endMode: z.enum(END_MODES).optional(),
+    position: z.number().optional(),
+    timecode: word.optional(),
+    skip: z.number().optional(),
+    step: z.int().optional(),
+    inPoint: z.number().optional(),
+    outPoint: z.number().optional(),
+  }),
+  command('quit', {}),
+]);
+
+export type Command = z.infer<typeof commandSchema>;
+export type CommandOf<Type extends Command['type']> = Extract<Command, { type: Type }>;
+
+export interface Answers {
+  snapshot: Snapshot;
+  /** Null for a take that is armed and has not begun. */
+  record: TakeStatus | null;
+  stop: TakeStatus | null;
+  autoRecord: null;
+  mark: { readonly label: string; readonly timecode: string | null };
+  note: { readonly take: string };
+  rate: { readonly take: string };
+  setAside: { readonly take: string; readonly folder: string };
+  takes: readonly TakeSummary[];
+  acknowledge: null;
+  clearClips: null;
+  threshold: null;
+  browse: FolderListing;
+  load: PlayerStatus;
+  unload: null;
+  transport: PlayerStatus;
+  /** The take that quitting ended, if any. */
+  quit: TakeStatus | null;
+}
+
+export interface ControlApi {
+  /** Rejects with a `SiempreError` when the engine refuses. */
+  request<Given extends Command>(command: Given): Promise<Answers[Given['type']]>;
+}
+
+/** A control API that can go away. */
+export interface Link extends ControlApi {
+  /** Resolves when the engine has quit or can no longer be reached. */
+  readonly closed: Promise<void>;
+}

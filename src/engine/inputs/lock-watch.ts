@@ -1,0 +1,53 @@
+import type { Input } from '../input.js';
+import type { Journal } from '../journal.js';
+import type { SessionClock } from '../clocks/session-clock.js';
+import type { Lock } from '../clocks/source.js';
+
+/** Seconds without timecode before it is an alarm: after a lock, and from the start. */
+const LOST_AFTER = 0.3;
+const NEVER_AFTER = 10;
+
+/** Logs the session's lock, and raises an alarm for each input whose own timecode is missing. */
+export class LockWatch {
+  private lock: Lock = 'searching';
+  private readonly lastFine = new Map<Input, number>();
+  private started: number | undefined;
+
+  constructor(
+    private readonly clock: SessionClock,
+    private readonly inputs: readonly Input[],
+    private readonly journal: Journal,
+    /** Timecode that starts takes, or is chased, stops as a matter of course. */
+    private readonly mayStop: () => boolean,
+  ) {}
+
+  /** Sensors and trackers may stay silent until the take begins, so only sound and picture are waited for. */
+  allLocked(now: number): boolean {
+    const waitedFor = this.inputs.filter(({ kind }) => kind === 'audio' || kind === 'video');
+    return (
+      this.clock.lock(now) === 'locked' &&
+      waitedFor.every(({ clock }) => clock?.lock(now) === 'locked' && !clock.timecodeMissing)
+    );
+  }
+
+  tick(now: number): void {
+    const lock = this.clock.lock(now);
+    // An engine that only plays has a clock of its own that nobody sees.
+    if (lock !== this.lock && (this.inputs.length > 0 || !this.mayStop())) {
+      const rate = lock === 'locked' ? ` at ${this.clock.rate?.name ?? '?'} fps` : '';
+      this.journal.reporter('timecode').note(`${lock.toUpperCase()}${rate}`);
+    }
+    this.lock = lock;
+    this.started ??= now;
+    for (const input of this.inputs) {
+      if (input.kind !== 'audio' && input.kind !== 'video') continue;
+      if (input.clock && !input.clock.timecodeMissing) this.lastFine.set(input, now);
+      const lastFine = this.lastFine.get(input);
+      const missing =
+        input.clock?.timecodeMissing &&
+        now > (lastFine === undefined ? this.started + NEVER_AFTER : lastFine + LOST_AFTER);
+      const text = `${lastFine === undefined ? 'No LTC has come in' : 'LTC is lost'}. Check its cable, channel and level.`;
+      this.journal.reporter(input.name).watch('ltc', missing && !this.mayStop() && text);
+    }
+  }
+}

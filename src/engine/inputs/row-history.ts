@@ -1,0 +1,116 @@
+/** What tracker and sensor inputs share: recent rows by counter, and how a take finds its place among them. */
+import type { TakeWindow } from '../input.js';
+import { PartTiming } from './part-timing.js';
+import type { StreamClock } from '../clocks/stream-clock.js';
+
+/** A frame, or the samples of one message. */
+export interface Row {
+  readonly counter: number;
+  readonly count: number;
+  /** Of arrival, on the monotonic clock. */
+  readonly time: number;
+  readonly clock: StreamClock;
+  /** The counter at which the stream last started, or came back. */
+  readonly since: number;
+}
+
+/** Seconds for which a datagram that another has overtaken can still take its place. */
+const REORDERING = 0.1;
+
+/** Holds only what came, so a long absence costs no memory. */
+export class RowHistory<Kept extends Row> {
+  /** The counter after the newest row. */
+  end = 0;
+  /** Before this counter nothing changes any more, and whatever has no row is a gap. */
+  settled = 0;
+  private readonly rows: Kept[] = [];
+
+  /** False if its place is taken or settled. */
+  add(row: Kept): boolean {
+    const at = row.counter >= this.end ? this.rows.length : this.indexAfter(row.counter);
+    if (row.counter < this.settled || row.counter + row.count > (this.rows[at]?.counter ?? Infinity))
+      return false;
+    this.rows.splice(at, 0, row);
+    this.end = Math.max(this.end, row.counter + row.count);
+    return true;
+  }
+
+  /** Settles the rows that came some time before `now`, and enters their gaps in their clocks. */
+  settle(now: number): void {
+    for (const { counter, count, time, clock } of this.between(this.settled, this.end)) {
+      if (time > now - REORDERING) return;
+      clock.gaps.add(this.settled, counter - this.settled);
+      this.settled = counter + count;
+    }
+  }
+
+  /** Nothing more will come for the counters before this one. */
+  giveUpUntil(counter: number, clock: StreamClock): void {
+    this.settle(Infinity);
+    if (!(counter > this.end)) return;
+    clock.gaps.add(this.end, counter - this.end);
+    this.end = this.settled = counter;
+  }
+
+  forgetBefore(time: number): void {
+    const kept = this.rows.findIndex((row) => row.time >= time);
+    this.rows.splice(0, kept < 0 ? this.rows.length : kept);
+  }
+
+  /** The rows that hold any counter from `from` up to `to`. */
+  *between(from: number, to: number): Generator<Kept> {
+    for (let at = this.indexAfter(from); (this.rows[at]?.counter ?? Infinity) < to; at++)
+      yield this.rows[at]!;
+  }
+
+  /** The first settled row of a take, with the earliest counter that its file may begin at. */
+  startOf(take: TakeWindow): { row: Kept; oldest: number } | undefined {
+    let known: { clock: StreamClock; start: number } | undefined;
+    for (const row of this.between(0, this.settled)) {
+      const { clock } = row;
+      if (known?.clock !== clock) known = { clock, start: Math.round(clock.counterAt(take.start)) };
+      if (row.counter + row.count <= known.start) continue;
+      return row.counter < endOf(take, clock)
+        ? { row, oldest: Math.max(row.since, this.rows[0]!.counter) }
+        : undefined;
+    }
+    return undefined;
+  }
+
+  /** Of the first row that ends after a counter. */
+  private indexAfter(counter: number): number {
+    let [low, high] = [0, this.rows.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (this.rows[middle]!.counter + this.rows[middle]!.count <= counter) low = middle + 1;
+      else high = middle;
+    }
+    return low;
+  }
+}
+
+function plannedEnd({ start, duration = Infinity }: TakeWindow, clock: StreamClock): number {
+  return Math.round(clock.counterAt(start)) + Math.round(duration * clock.countRate);
+}
+
+function endOf(take: TakeWindow, clock: StreamClock): number {
+  return Math.min(plannedEnd(take, clock), take.end ? Math.round(clock.counterAt(take.end)) : Infinity);
+}
+
+/** Seconds by which a file may start after its take and still get the take's whole length. */
+const PROMPT = 0.25;
+
+/** The span of a stream that may begin late in its take, and still ends with it. */
+export class LiveSpan extends PartTiming {
+  private readonly latestEnd: number;
+
+  constructor(...[take, clock, options]: ConstructorParameters<typeof PartTiming>) {
+    super(take, clock, options);
+    const isLate = this.first - clock.counterAt(take.start) > PROMPT * clock.countRate;
+    this.latestEnd = isLate ? plannedEnd(take, clock) : Infinity;
+  }
+
+  override get end(): number {
+    return Math.min(super.end, this.latestEnd);
+  }
+}

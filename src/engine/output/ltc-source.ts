@@ -1,0 +1,82 @@
+import { LtcEncoder } from '../../timecode/ltc/encoder.js';
+import type { FrameRate } from '../../timecode/rate.js';
+import type { Reading } from '../clocks/source.js';
+import type { OutputBlock, OutputSource } from './sound-output.js';
+
+/** What the LTC should say. */
+export interface LtcFeed {
+  at(time: number): Reading | undefined;
+  /** False when the feed counts on this very output, so that any difference is a seek and not drift. */
+  readonly following: boolean;
+}
+
+/** Seconds. */
+const SEEK = 1e-3;
+const SLOWEST = 0.1;
+const FASTEST = 4;
+
+/** Sends LTC that keeps to a feed: it slews within the threshold, jumps beyond it, and is silent when the feed rests. */
+export class LtcSource implements OutputSource {
+  sending = false;
+  /** Seconds between the feed and the LTC, while that is sent. */
+  difference = 0;
+  jumps = 0;
+  private encoder: { rate: FrameRate; ltc: LtcEncoder } | undefined;
+  private mono = new Float32Array();
+
+  constructor(
+    readonly channels: readonly number[],
+    private readonly levelDb: number,
+    /** Seconds. */
+    public threshold: number,
+    readonly feed: () => LtcFeed,
+  ) {}
+
+  render({ samples, channelCount, sampleRate, time }: OutputBlock): void {
+    const count = samples.length / channelCount;
+    if (this.mono.length !== count) this.mono = new Float32Array(count);
+    const { mono } = this;
+    this.encode(mono, this.feed(), time, sampleRate);
+    for (const channel of this.channels) {
+      for (let sample = 0; sample < count; sample++)
+        samples[sample * channelCount + channel - 1] = mono[sample]!;
+    }
+  }
+
+  private encode(out: Float32Array, feed: LtcFeed, time: number, sampleRate: number): void {
+    const reading = feed.at(time);
+    const span = (out.length - 1) / sampleRate;
+    if (!feed.following && out.length > 1 && !runsOn(reading, feed.at(time + span), span)) {
+      // Sent on to the block's end, the frame past a loop's out point would be read as a timecode.
+      const half = out.length >> 1;
+      this.encode(out.subarray(0, half), feed, time, sampleRate);
+      this.encode(out.subarray(half), feed, time + half / sampleRate, sampleRate);
+      return;
+    }
+    const resuming = !this.sending;
+    this.sending = reading !== undefined && reading.speed >= SLOWEST && reading.speed <= FASTEST;
+    if (!reading || !this.sending) return void out.fill(0);
+
+    const { rate, seconds, speed } = reading;
+    if (this.encoder?.rate.name !== rate.name) {
+      this.encoder = {
+        rate,
+        ltc: new LtcEncoder({ sampleRate, rate, start: seconds, levelDb: this.levelDb }),
+      };
+    }
+    const { ltc } = this.encoder;
+    if (resuming) ltc.seek(seconds);
+    const { error, jumped } = ltc.follow(seconds, {
+      threshold: feed.following ? this.threshold : SEEK,
+      speed,
+    });
+    this.difference = error;
+    if (jumped && feed.following) this.jumps++;
+    ltc.render(out);
+  }
+}
+
+function runsOn(first: Reading | undefined, last: Reading | undefined, seconds: number): boolean {
+  if (!first || !last) return first === last;
+  return first.speed === last.speed && Math.abs(last.seconds - first.seconds - seconds * first.speed) < SEEK;
+}

@@ -1,0 +1,108 @@
+import { clamp } from '../../support/numbers.js';
+import { Meters } from '../streams/audio/meters.js';
+import type { OutputBlock, OutputSource } from '../output/sound-output.js';
+import type { Reading } from '../clocks/source.js';
+import type { Sound } from './playback-timeline.js';
+
+/** Seconds from where it should be past which the sound jumps instead of gliding. */
+const SEEK = 0.02;
+/** The share of its error that each block makes up, and the most that this may bend the pitch. */
+const GLIDE = 0.05;
+const MAX_BEND = 0.002;
+/** Samples on either side that the interpolation reads. */
+const MARGIN = 2;
+
+/**
+ * Plays one file for listening. Each track has its own channel where there are enough, and otherwise
+ * all are mixed onto each. Interpolation is cubic; `align` is the one that resamples for measurement.
+ */
+export class SoundSource implements OutputSource {
+  readonly meters: Meters;
+  /** In samples of the file. */
+  private cursor = NaN;
+  private stored = new Float32Array();
+  private played = new Float32Array();
+
+  constructor(
+    private readonly sound: Sound,
+    private readonly position: (time: number) => Reading | undefined,
+    /** For each track, the channels that it goes to, from 1. */
+    private readonly routes: readonly (readonly number[])[],
+    private readonly gain: number,
+    outputRate: number,
+  ) {
+    this.meters = new Meters(
+      sound.tracks.map(({ name }) => name),
+      outputRate,
+    );
+  }
+
+  render({ samples, channelCount, sampleRate, time }: OutputBlock): void {
+    const count = samples.length / channelCount;
+    const width = this.sound.tracks.length;
+    if (this.played.length !== count * width) this.played = new Float32Array(count * width);
+    const { played } = this;
+    const reading = this.position(time);
+    if (reading && reading.speed > 0) this.read(reading, count, sampleRate);
+    else played.fill(0);
+    this.meters.write(played);
+    this.routes.forEach((channels, track) => {
+      for (const channel of channels) {
+        for (let sample = 0; sample < count; sample++) {
+          samples[sample * channelCount + channel - 1]! += this.gain * played[sample * width + track]!;
+        }
+      }
+    });
+  }
+
+  private read({ seconds, speed }: Reading, count: number, outputRate: number): void {
+    const { reader, start, sampleRate, tracks } = this.sound;
+    const target = (seconds - start) * sampleRate;
+    if (!(Math.abs(target - this.cursor) < SEEK * sampleRate)) this.cursor = target;
+    const step =
+      (speed * sampleRate) / outputRate +
+      clamp((GLIDE * (target - this.cursor)) / count, -MAX_BEND, MAX_BEND);
+
+    const stride = reader.channelCount;
+    const first = Math.floor(this.cursor) - MARGIN;
+    const length = Math.ceil(count * step) + 2 * MARGIN + 2;
+    if (this.stored.length < length * stride) this.stored = new Float32Array(2 * length * stride);
+    const stored = this.stored.subarray(0, length * stride).fill(0);
+    if (first + length > 0 && first < reader.sampleCount)
+      reader.readFloat(Math.max(0, first), stored.subarray(Math.max(0, -first) * stride));
+
+    for (let sample = 0, to = 0; sample < count; sample++) {
+      const at = this.cursor - first + sample * step;
+      const whole = Math.floor(at);
+      const t = at - whole;
+      for (const { index } of tracks) {
+        const cell = whole * stride + index;
+        const a = stored[cell - stride]!;
+        const b = stored[cell]!;
+        const c = stored[cell + stride]!;
+        const d = stored[cell + 2 * stride]!;
+        this.played[to++] =
+          b + 0.5 * t * (c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a)));
+      }
+    }
+    this.cursor += count * step;
+  }
+}
+
+/** A source for each sound, routed together onto `channels`. */
+export function sourcesFor(
+  sounds: readonly Sound[],
+  channels: readonly number[],
+  outputRate: number,
+  position: (time: number) => Reading | undefined,
+): SoundSource[] {
+  const total = sounds.reduce((sum, { tracks }) => sum + tracks.length, 0);
+  const apart = total > 1 && total <= channels.length;
+  let next = 0;
+  return sounds
+    .filter(({ tracks }) => tracks.length > 0)
+    .map((sound) => {
+      const routes = sound.tracks.map(() => (apart ? [channels[next++]!] : channels));
+      return new SoundSource(sound, position, routes, apart ? 1 : 1 / Math.sqrt(total), outputRate);
+    });
+}

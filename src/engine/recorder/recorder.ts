@@ -1,0 +1,287 @@
+import { systemTime } from '../../devices/time.js';
+import { messageOf, SiempreError } from '../../support/errors.js';
+import { quoted } from '../../support/text.js';
+import type { CommandOf } from '../control/commands.js';
+import type { TakeStatus } from '../control/snapshot.js';
+import { historyOf, type Input } from '../input.js';
+import type { Journal, Problem, Reporter } from '../journal.js';
+import type { Session } from '../session/schema.js';
+import type { SessionClock } from '../clocks/session-clock.js';
+import type { Moment } from '../clocks/source.js';
+import { TimecodeTrigger } from './timecode-trigger.js';
+import type { TakeLibrary } from './library.js';
+import type { Manifest } from '../../take/manifest.js';
+import { checkTakeName } from '../../take/names.js';
+import { RunningTake } from './running-take.js';
+
+interface TakeRequest {
+  readonly name?: string;
+  readonly duration?: number;
+  readonly at?: TimecodeTrigger;
+  readonly rig?: Manifest['rig'];
+  /** It was started by LTC, and ends when that has stopped. */
+  readonly automatic?: boolean;
+}
+
+/** Seconds before a set stop at which the inputs are told of it, so that none writes past it. */
+const STOP_NOTICE = 1;
+/** Seconds that the answer to `record` waits for the take's files to be on disk. */
+const FOLDER_WAIT = 1.5;
+const LATE_STOP = 2;
+/** Seconds of lock after which every input has taken up the timecode, and LTC may start a take. */
+const TAKEN_UP = 0.3;
+
+function checkEnd(end: TimecodeTrigger | undefined, start: Moment | undefined, now: number): void {
+  if (!end || !start || (end.moment(now)?.time ?? Infinity) > start.time) return;
+  throw new SiempreError(`The take would end at ${end.label}, before it starts.`, 'Give a later end.');
+}
+
+/** Decides when takes start and stop. */
+export class Recorder {
+  /** The running take. */
+  take: RunningTake | undefined;
+  /** The one before, which may still be closing. */
+  last: RunningTake | undefined;
+  autoRecord: boolean;
+  /** When the inputs started, on the monotonic clock. */
+  since = Infinity;
+  private order: TakeRequest | undefined;
+  private until: TimecodeTrigger | undefined;
+  private starting: Promise<RunningTake> | undefined;
+  /** Keeps a take that the operator stopped from starting again while the same LTC runs. */
+  private awaitsNewLtc = false;
+  private unlockedAt = 0;
+  /** What went wrong while a take was being set up. */
+  private early: Problem[] = [];
+  private readonly closing = new Set<RunningTake>();
+  private readonly reporter: Reporter;
+
+  constructor(
+    private readonly session: Session,
+    private readonly inputs: readonly Input[],
+    private readonly clock: SessionClock,
+    private readonly library: TakeLibrary,
+    private readonly journal: Journal,
+  ) {
+    this.autoRecord = session.timecode.auto_record;
+    this.reporter = journal.reporter('take');
+    journal.on('problem', (problem) => {
+      if (this.starting) this.early.push(problem);
+      else (this.take ?? [...this.closing].at(-1))?.fault(problem);
+    });
+  }
+
+  get state(): 'idle' | 'armed' | 'recording' {
+    if (this.take ?? this.starting) return 'recording';
+    return this.order || this.autoRecord ? 'armed' : 'idle';
+  }
+
+  get armedFor(): string | null {
+    return this.state === 'armed' ? (this.order?.at?.label ?? null) : null;
+  }
+
+  /** The identity of the rig's take that is running or armed. */
+  get rigId(): string | undefined {
+    return this.order?.rig?.id;
+  }
+
+  hasPreroll(now: number): boolean {
+    return this.earliest(now) < now - this.session.preroll;
+  }
+
+  setAutoRecord(on: boolean): void {
+    if (on && this.clock.generator) {
+      throw new SiempreError(
+        'The generator always runs, so it cannot start takes.',
+        'Use an input with LTC as the source.',
+      );
+    }
+    this.autoRecord = on;
+    this.awaitsNewLtc = false;
+  }
+
+  status(): TakeStatus | null {
+    return this.take ? { ...this.take.status(), stopsAt: this.until?.label ?? null } : null;
+  }
+
+  async record(
+    { take: name, at, until, duration }: CommandOf<'record'>,
+    rig?: Manifest['rig'],
+  ): Promise<TakeStatus | null> {
+    const now = systemTime.now();
+    // A key pressed just after a stop starts the next take from that instant.
+    if (this.take && this.take.endsAt < now + STOP_NOTICE) await this.take.released;
+    if (this.state === 'recording')
+      throw new SiempreError(`${this.take?.name ?? 'A take'} is being recorded.`, 'Stop it first.');
+    if (this.inputs.length === 0)
+      throw new SiempreError('This session has no inputs to record.', 'Add an [[audio]] section.');
+    // Starting an armed take early keeps what else was said of it.
+    const [armed, armedUntil] = at === undefined && !rig ? [this.order, this.until] : [];
+    const order = {
+      name: name === undefined ? armed?.name : checkTakeName(name),
+      duration: duration ?? armed?.duration,
+      rig: rig ?? armed?.rig,
+      at: at === undefined ? at : new TimecodeTrigger(at, this.clock),
+    };
+    const end = until === undefined ? armedUntil : new TimecodeTrigger(until, this.clock);
+    const start = order.at ? order.at.moment(now) : this.withPreroll(now, now);
+    if (order.at && start && start.time < this.earliest(now)) throw this.passed(order.at, now);
+    checkEnd(end, start, now);
+    this.order = order;
+    this.until = end;
+    if (!start || start.time > now) return null;
+    const take = await this.begin(start);
+    // A rig waits for its slowest PC, so there the folder is proof enough, and an alarm tells of the rest.
+    await systemTime.within(
+      FOLDER_WAIT,
+      Promise.all(take.folder.copies.map((copy) => (rig ? copy.created : copy.caughtUp()))),
+    );
+    const { failure } = take.folder.copies[0]!;
+    if (failure && take.folder.working.length === 0) throw failure;
+    return { ...take.status(), stopsAt: end?.label ?? null };
+  }
+
+  async stop({ take: name, at, wait = true }: Omit<CommandOf<'stop'>, 'type'>): Promise<TakeStatus | null> {
+    const now = systemTime.now();
+    await this.starting;
+    const { take } = this;
+    if (this.state === 'idle') throw new SiempreError('Nothing is being recorded.', 'Start a take first.');
+    if (name !== undefined && name !== (take?.name ?? this.order?.name)) {
+      throw new SiempreError(`${quoted(name)} is not being recorded.`, 'It has ended, or another has begun.');
+    }
+    if (at !== undefined) {
+      const end = new TimecodeTrigger(at, this.clock);
+      const moment = end.moment(now);
+      // A slip of the finger must not end a take. A script's timecode may be a little late.
+      if (moment && moment.time < now - LATE_STOP) throw this.passed(end, now);
+      checkEnd(end, take?.start ?? this.order?.at?.moment(now), now);
+      this.until = end;
+      if (!take || !moment || moment.time > now + STOP_NOTICE) return this.status();
+      take.end ??= moment;
+    } else if (take) {
+      if (now < take.endsAt) take.end = this.clock.moment(now);
+    } else {
+      this.order = this.until = undefined;
+      this.autoRecord = false;
+      return null;
+    }
+    this.awaitsNewLtc = true;
+    if (wait) await take.finalised;
+    return take.status();
+  }
+
+  async finalisedIfClosing(name: string): Promise<void> {
+    await [...this.closing].find((take) => take.name === name)?.finalised;
+  }
+
+  /** Ends whatever runs, and waits until every take is sealed. Returns the take that it ended. */
+  async close(): Promise<TakeStatus | null> {
+    this.autoRecord = false;
+    const ended = this.state === 'idle' ? null : await this.stop({});
+    await Promise.all([...this.closing].map((take) => take.finalised));
+    return ended;
+  }
+
+  tick(now: number): void {
+    try {
+      this.fireTriggers(now);
+    } catch (error) {
+      // The label does not exist at the rate that turned up. Recording too much is the lesser harm.
+      this.reporter.alarm('appointment', `${messageOf(error)} The take runs until it is stopped.`);
+      this.until = undefined;
+      if (this.order && this.state === 'armed') void this.begin(this.clock.moment(now));
+    }
+    const { take } = this;
+    take?.tick(now);
+    if (take && take.state !== 'recording') this.retire(take);
+    const blind =
+      this.take !== undefined &&
+      this.take.status().startTimecode === null &&
+      this.clock.lock(now) === 'searching';
+    this.reporter.watch(
+      'no-timecode',
+      blind && 'Recording without timecode. The take is stamped when LTC arrives; check its cable.',
+    );
+  }
+
+  private fireTriggers(now: number): void {
+    const { take, order } = this;
+    const lock = this.clock.lock(now);
+    if (lock === 'searching') this.awaitsNewLtc = false;
+    if (lock !== 'locked') this.unlockedAt = now;
+    if (take) {
+      const end = this.until?.moment(now);
+      if (end && end.time <= now + STOP_NOTICE) take.end ??= end;
+      if (order?.automatic && this.autoRecord && lock === 'searching') take.end ??= this.clock.moment(now);
+    } else if (this.state === 'armed' && order) {
+      const start = order.at?.moment(now);
+      this.until?.moment(now);
+      if (!start || start.time > now) return;
+      const missed = start.time < this.earliest(now);
+      void this.begin(missed ? this.clock.moment(this.earliest(now)) : start).then(() => {
+        if (missed)
+          this.reporter.alarm(
+            'late',
+            `The timecode came in past ${order.at?.label ?? ''}, so the take starts later.`,
+          );
+      });
+    } else if (this.state === 'armed' && now - this.unlockedAt > TAKEN_UP && !this.awaitsNewLtc) {
+      this.order = { automatic: true };
+      void this.begin(this.withPreroll(this.clock.runningSince(now), now));
+    }
+  }
+
+  private withPreroll(time: number, now: number): Moment {
+    return this.clock.momentBefore(now, Math.max(time - this.session.preroll, this.earliest(now)));
+  }
+
+  private passed({ label }: TimecodeTrigger, now: number): SiempreError {
+    return new SiempreError(
+      `${label} has passed; it is now ${this.clock.label(now) ?? 'later'}.`,
+      'Give a later timecode.',
+    );
+  }
+
+  /** The earliest time that every input still holds. Naming the take may use a second of their buffers. */
+  earliest(now: number): number {
+    const firsts = this.inputs.map(({ kind, clock }) =>
+      kind === 'audio' && clock?.steady ? clock.arrival.timeAt(0) : this.since,
+    );
+    return Math.min(now, Math.max(now - historyOf(this.session) + 0.5, this.since, ...firsts));
+  }
+
+  private begin(start: Moment): Promise<RunningTake> {
+    const { name: wanted, duration, rig } = this.order ?? {};
+    return (this.starting = (async () => {
+      const [name] = await Promise.all([
+        this.library.newName(wanted, rig !== undefined),
+        this.last?.released,
+      ]);
+      const now = systemTime.now();
+      const planned = this.until?.expected;
+      const end = planned && planned.time <= now + STOP_NOTICE ? planned : undefined;
+      const plan = { name, project: this.session.name, roots: this.library.roots, start, end, duration, rig };
+      const take = (this.take = new RunningTake(plan, this.inputs, this.clock, this.journal));
+      this.starting = undefined;
+      for (const problem of [
+        ...this.journal.alarms.filter(({ ongoing }) => ongoing),
+        ...this.early.splice(0),
+      ])
+        take.fault(problem);
+      this.reporter.note(
+        wanted === undefined || wanted === name
+          ? `Recording ${name}.`
+          : `${wanted} exists, so this is ${name}.`,
+      );
+      return take;
+    })());
+  }
+
+  private retire(take: RunningTake): void {
+    this.take = this.order = this.until = undefined;
+    this.last = take;
+    if (take.folder.working.length === 0) this.awaitsNewLtc = true;
+    this.closing.add(take);
+    void take.finalised.then(() => this.closing.delete(take));
+  }
+}

@@ -1,0 +1,56 @@
+import { z } from 'zod';
+import type { EnsembleSpec } from '../../motion/ensemble/ensemble.js';
+import { SIGNALS, USUAL_MAX_LAG, USUAL_WINDOW, type MeterOptions } from '../../motion/ensemble/meter.js';
+import * as field from '../../devices/input/fields.js';
+
+const MAX_LABELS = 1000;
+/** Millimetres. */
+const FARTHEST = 1e6;
+
+const patterns = z.preprocess(
+  (value) => (typeof value === 'string' ? [value] : value),
+  field.list(field.text, MAX_LABELS),
+);
+
+export const performerSection = field
+  .section({ name: field.name, markers: patterns.optional(), head: patterns.optional() })
+  .transform(({ name, markers = [`${name}_*`], head }) => ({ name, markers, head }));
+
+export type PerformerSection = z.output<typeof performerSection>;
+
+const coordinate = field.number(-FARTHEST, FARTHEST);
+
+export const stageSection = field
+  .section({
+    up: field.oneOf(['y', 'z']).optional(),
+    ear: z
+      .union([field.text, z.tuple([coordinate, coordinate, coordinate])], {
+        error: "must be a marker's label in quotes, or [x, y, z] in millimetres.",
+      })
+      .optional(),
+    bones: field
+      .list(field.list(field.text, MAX_LABELS).min(2, 'must join two labels or more.'), MAX_LABELS)
+      .optional(),
+    correlate: field.oneOf(SIGNALS).optional(),
+    window: field.number(1, 60).default(USUAL_WINDOW),
+    max_lag: field.number(0.02, 5).default(USUAL_MAX_LAG),
+    min_seen: field.number(0, 1).default(1),
+  })
+  .refine(({ window, max_lag }) => 2 * max_lag <= window, {
+    path: ['max_lag'],
+    error: 'is more than half of the window. Lower it, or lengthen the window.',
+  });
+
+export type StageSection = z.output<typeof stageSection>;
+
+/** The part of a session that describes the ensemble. */
+export interface StageKeys {
+  readonly performer: readonly PerformerSection[];
+  readonly stage: StageSection;
+}
+
+export function ensembleOptions(keys: StageKeys | undefined): EnsembleSpec & MeterOptions {
+  if (!keys) return {};
+  const { max_lag: maxLag, min_seen: minSeen, ...stage } = keys.stage;
+  return { ...stage, maxLag, minSeen, performers: keys.performer };
+}

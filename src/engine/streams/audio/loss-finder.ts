@@ -1,0 +1,140 @@
+import { shortest } from '../../../support/numbers.js';
+import { LtcDecoder, type LtcFrame } from '../../../timecode/ltc/decoder.js';
+import { secondsPerDay, timecodeToSeconds } from '../../../timecode/timecode.js';
+import type { StreamClock } from '../../clocks/stream-clock.js';
+
+/** How a loss came to light. */
+export type LossSign = 'overrun' | 'reopened' | 'lateness';
+
+export interface LossyStream {
+  readonly clock: StreamClock;
+  /** Seconds of latency that the driver does not report. */
+  readonly offset: number;
+  readonly frameBytes: number;
+  /** The counter of the next sample. */
+  position(): number;
+  /** The LTC track of a block, where the stream has one. */
+  readonly ltcOf: ((frames: Uint8Array) => Float32Array) | undefined;
+  deliver(frames: Uint8Array, time: number): void;
+  fill(count: number, sign: LossSign): void;
+}
+
+interface Held {
+  readonly frames: Uint8Array;
+  readonly time: number;
+  /** Samples held before this block. */
+  readonly from: number;
+}
+
+/** All in seconds. Lateness below this is the ordinary jitter of a driver. */
+const JITTER = 0.015;
+/** Enough LTC for several whole frames. */
+const LTC_WINDOW = 0.3;
+/** By which LTC and the clock must agree on a loss. Past it, the timecode itself has jumped. */
+const AGREEMENT = 0.1;
+/** For which the lateness must have stopped shrinking: a backlog catches up, and a loss never does. */
+const PERSISTENCE = 1.2;
+const LONGEST_HOLD = 10;
+
+/**
+ * Finds out how many samples a card lost, and where. No driver says how many, and sound servers and
+ * naudiodon do not even say that. So blocks that come late are held back until they prove to be a
+ * backlog or to follow a loss, which the LTC in them measures to the sample, or else the clock.
+ */
+export class LossFinder {
+  private held: Held[] = [];
+  private heldCount = 0;
+  private sign: LossSign = 'lateness';
+  private signedAt = 0;
+  private leastLate = Infinity;
+  /** When the held blocks last gained clearly on the clock. */
+  private gained = { lateness: Infinity, time: 0 };
+  private ltc: { decoder: LtcDecoder; frames: LtcFrame[] } | undefined;
+
+  constructor(private readonly stream: LossyStream) {}
+
+  /** `sign` is the driver's word that something is missing before this block. */
+  push(frames: Uint8Array, time: number, sign?: LossSign): void {
+    const { clock, offset, frameBytes } = this.stream;
+    if (sign && this.sign === 'lateness') {
+      // PortAudio tells of an overrun one block after it, and that block is then held already.
+      this.signedAt = this.held.at(-1)?.from ?? 0;
+      this.sign = sign;
+    }
+    const count = frames.length / frameBytes;
+    const lateness = clock.steady
+      ? time - offset - clock.arrival.timeAt(this.stream.position() + this.heldCount + count)
+      : 0;
+    if (lateness < JITTER && this.sign === 'lateness') {
+      this.release();
+      this.stream.deliver(frames, time);
+    } else {
+      this.hold(frames, time, count);
+      this.leastLate = Math.min(lateness, this.leastLate);
+      if (sign) this.leastLate = lateness;
+      if (lateness < this.gained.lateness - JITTER) this.gained = { lateness, time };
+      this.decide(time);
+    }
+  }
+
+  /** Hands over what is held, with `lost` samples of silence before the first block from `at` on. */
+  release(lost = 0, at = 0): void {
+    const { held, sign } = this;
+    if (held.length === 0) return;
+    [this.held, this.heldCount, this.sign, this.ltc] = [[], 0, 'lateness', undefined];
+    this.leastLate = this.gained.lateness = Infinity;
+    const place = sign === 'lateness' ? at : this.signedAt;
+    const after = held.find(({ from }) => from >= place) ?? held.at(-1);
+    for (const block of held) {
+      if (block === after && (lost > 0 || sign !== 'lateness')) this.stream.fill(Math.max(0, lost), sign);
+      this.stream.deliver(block.frames, block.time);
+    }
+    // What is still late was vouched for by its LTC: it is the card's clock that paused.
+    if (this.stream.clock.arrival.lateness > JITTER) this.stream.clock.arrival.restart();
+  }
+
+  private hold(frames: Uint8Array, time: number, count: number): void {
+    this.held.push({ frames: Uint8Array.from(frames), time, from: this.heldCount });
+    this.heldCount += count;
+  }
+
+  private decide(time: number): void {
+    const { countRate } = this.stream.clock;
+    const seconds = this.heldCount / countRate;
+    if (seconds - (this.sign === 'lateness' ? 0 : this.signedAt / countRate) < LTC_WINDOW) return;
+    const byLtc = this.measureByLtc();
+    const lateness = this.leastLate;
+    if (byLtc && (byLtc.lost === 0 || Math.abs(byLtc.lost / countRate - lateness) < AGREEMENT)) {
+      this.release(byLtc.lost, byLtc.at);
+    } else if (this.sign !== 'lateness' || time - this.gained.time > PERSISTENCE || seconds > LONGEST_HOLD) {
+      this.release(Math.round(lateness * countRate));
+    }
+  }
+
+  private measureByLtc(): { lost: number; at: number } | undefined {
+    const { clock, ltcOf } = this.stream;
+    const { map, countRate } = clock;
+    if (!ltcOf || !map || !clock.hearing) return undefined;
+    const unread = this.ltc ? this.held.slice(-1) : this.held;
+    const heard: LtcFrame[] = this.ltc?.frames ?? [];
+    this.ltc ??= {
+      frames: heard,
+      decoder: new LtcDecoder({ sampleRate: countRate, rate: map.rate }, (frame) => heard.push(frame)),
+    };
+    for (const { frames } of unread) this.ltc.decoder.write(ltcOf(frames));
+
+    const missingBefore = ({ timecode, sample }: LtcFrame): number => {
+      const expected = map.secondsAt(this.stream.position() + sample) ?? NaN;
+      const samples =
+        shortest(timecodeToSeconds(timecode, map.rate) - expected, secondsPerDay(map.rate)) * countRate;
+      // The map is good to about a sample, and no card loses so few.
+      return Math.abs(samples) < 4 ? 0 : Math.round(samples);
+    };
+    const last = heard.at(-1);
+    // Only a frame near the end speaks for all that is held.
+    if (!last || this.heldCount - last.sample > 3 * last.length || Number.isNaN(missingBefore(last)))
+      return undefined;
+    const intact = heard.findLast((frame) => missingBefore(frame) === 0);
+    return { lost: missingBefore(last), at: intact ? intact.sample + intact.length : 0 };
+  }
+}

@@ -1,0 +1,31 @@
+/** Counters of 8, 16 and 32 bits start again at these. */
+const WRAPS = [2 ** 8, 2 ** 16, 2 ** 32];
+/** Messages by which one can be overtaken. A larger step back is a counter that started again. */
+const MAX_OVERTAKEN = 32;
+
+/** Reads a sensor's sequence numbers, which count either its messages or its samples. */
+export class Sequence {
+  private last: { number: number; count: number } | undefined;
+  private highest = 0;
+  private countsMessages = false;
+
+  /** Samples between the end of the newest message and the start of this one: 0 for the next, negative for a late one. */
+  skipTo(number: number, count: number): number {
+    const { last } = this;
+    this.highest = Math.max(this.highest, Math.abs(number));
+    const period = WRAPS.find((wrap) => this.highest < wrap) ?? Infinity;
+    let step = number - (last?.number ?? number);
+    if (step < -period / 2) step += period;
+    else if (period - step < MAX_OVERTAKEN && step > 0) step -= period;
+    if (last && step > 0 && step < last.count) this.countsMessages = true;
+    const skip = !last ? 0 : this.countsMessages ? (step - 1) * count : step - last.count;
+    const isLate = skip < 0 && -skip <= MAX_OVERTAKEN * count;
+    if (!isLate) this.last = { number, count };
+    return isLate ? skip : Math.max(0, skip);
+  }
+
+  /** The message that was last asked about is the newest after all. */
+  restartAt(number: number, count: number): void {
+    this.last = { number, count };
+  }
+}

@@ -1,0 +1,74 @@
+import { once } from 'node:events';
+import { Worker } from 'node:worker_threads';
+import { SiempreError } from '../support/errors.js';
+import type { EngineOptions } from '../engine/engine.js';
+import type { Session } from '../engine/session/schema.js';
+import type { Link } from '../engine/control/commands.js';
+import type { Snapshot } from '../engine/control/snapshot.js';
+import { refusalOf, RemoteLink, type Refusal, type Reply } from '../engine/control/wire.js';
+
+export interface Launch {
+  readonly session: Session;
+  readonly options?: EngineOptions;
+  /** With `ifFree`, it runs without a control socket when another session's engine has its name. */
+  readonly socket: 'required' | 'ifFree' | 'none';
+}
+
+/** The answer says whether it has a control socket. */
+export type Started = { readonly answer: boolean } | { readonly refusal: Refusal };
+
+export interface Farewell {
+  readonly final: Snapshot;
+}
+
+export interface LaunchedEngine extends Link {
+  readonly reachable: boolean;
+  /** How it stood when it had quit, with its whole log. */
+  readonly final: Snapshot | undefined;
+  /** Set if its thread died. */
+  readonly crash: Refusal | undefined;
+}
+
+let spare: Worker | undefined;
+
+function newThread(): Worker {
+  // Sample blocks die young, and a small nursery keeps them from piling up.
+  return new Worker(new URL('./thread.js', import.meta.url), {
+    execArgv: [],
+    resourceLimits: { maxYoungGenerationSizeMb: 8 },
+  });
+}
+
+/** Lets the next engine's code load on its thread while the caller is still reading its session. */
+export function prepareThread(): void {
+  spare = newThread();
+  spare.unref();
+}
+
+/** Starts an engine on a worker thread of this process. */
+export async function launchEngine(launch: Launch): Promise<LaunchedEngine> {
+  const worker = spare ?? newThread();
+  spare = undefined;
+  worker.ref();
+  worker.postMessage(launch);
+  const [started] = (await once(worker, 'message')) as [Started];
+  if ('refusal' in started) throw new SiempreError(started.refusal.problem, started.refusal.remedy);
+  const link = Object.assign(new RemoteLink((call) => worker.postMessage(call)), {
+    reachable: started.answer,
+    final: undefined as Snapshot | undefined,
+    crash: undefined as Refusal | undefined,
+  });
+  worker
+    .on('message', (message: Reply | Farewell) => {
+      if ('final' in message) link.final = message.final;
+      else link.receive(message);
+    })
+    .on('error', (error) => (link.crash = refusalOf(error)))
+    .on('exit', () => link.end(link.crash ?? { problem: 'The engine has quit.', remedy: 'Start it again.' }));
+  return link;
+}
+
+/** Runs a session on a thread of its own, without a control socket, until it is sent `quit`. */
+export function startEngine(session: Session): Promise<Link> {
+  return launchEngine({ session, socket: 'none' });
+}

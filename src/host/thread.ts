@@ -1,0 +1,44 @@
+/** The engine's own thread. Node writes to a terminal synchronously, and a stalled one must cost no sample. */
+import { once } from 'node:events';
+import { parentPort } from 'node:worker_threads';
+import { Engine } from '../engine/engine.js';
+import type { ControlApi } from '../engine/control/commands.js';
+import type { Farewell, Launch, Started } from './launch.js';
+import { NameInUse, serveSocket } from './socket-server.js';
+import { outcomeOf, refusalOf, type Call } from '../engine/control/wire.js';
+
+const parent = parentPort!;
+const [{ session, options, socket }] = (await once(parent, 'message')) as [Launch];
+
+let opened: (api: ControlApi) => void = () => undefined;
+const api = new Promise<ControlApi>((resolve) => (opened = resolve));
+
+async function claimName(): Promise<{ close(): Promise<void> } | undefined> {
+  try {
+    return socket === 'none' ? undefined : await serveSocket(session.name, api);
+  } catch (error) {
+    const isTwin = error instanceof NameInUse && session.file !== undefined && error.session === session.file;
+    if (socket === 'required' || isTwin) throw error;
+    return undefined;
+  }
+}
+
+let server: Awaited<ReturnType<typeof claimName>>;
+try {
+  server = await claimName();
+  const engine = await Engine.start(session, options);
+  // A slip in one corner must not end a take, so from here on it becomes an alarm.
+  process.on('uncaughtException', (error) => engine.reportInternal(error));
+  opened(engine);
+  parent.on('message', ({ id, command }: Call) => {
+    void outcomeOf(engine, command).then((outcome) => parent.postMessage({ id, ...outcome }));
+  });
+  parent.postMessage({ answer: server !== undefined } satisfies Started);
+  await engine.closed;
+  parent.postMessage({ final: await engine.request({ type: 'snapshot', logAfter: 0 }) } satisfies Farewell);
+} catch (error) {
+  if (process.env.SIEMPRE_DEBUG) console.error(error);
+  parent.postMessage({ refusal: refusalOf(error) } satisfies Started);
+}
+await server?.close();
+process.exit();

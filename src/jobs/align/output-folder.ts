@@ -1,0 +1,103 @@
+/** The output folder. All is written in a hidden folder inside it, and moves out only when whole. */
+import {
+  existsSync,
+  lstatSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  renameSync,
+  rmdirSync,
+  rmSync,
+} from 'node:fs';
+import { dirname, join, relative, sep } from 'node:path';
+import { fileError, onFile } from '../../devices/files.js';
+import { makeFolders } from '../../devices/storage/disk.js';
+import { SiempreError } from '../../support/errors.js';
+import { statOf } from '../convert/outputs.js';
+import { isTake, MANIFEST, readManifest } from '../../take/manifest.js';
+import { isAlignment, realPath } from './gather.js';
+
+function isInside(path: string, folder: string): boolean {
+  return relative(folder, path).split(sep)[0] !== '..';
+}
+
+export class OutputFolder {
+  /** The files of an earlier alignment, which this one replaces. */
+  private readonly earlier: readonly string[] = [];
+  private readonly isNew: boolean;
+  private staging: string | undefined;
+
+  constructor(
+    private readonly folder: string,
+    force: boolean,
+  ) {
+    const stats = statOf(folder);
+    this.isNew = !stats;
+    if (!stats) return;
+    if (!stats.isDirectory()) throw this.refusal('is a file');
+    if (
+      onFile('read', folder, () => readdirSync(folder)).some(
+        (name) => !name.startsWith('.') && isTake(join(folder, name)),
+      )
+    )
+      throw this.refusal('holds takes');
+    if (!isTake(folder)) return;
+    const take = readManifest(folder);
+    if (!isAlignment(take)) throw this.refusal('is a recorded take');
+    if (!force)
+      throw new SiempreError(
+        `${folder} holds an earlier alignment.`,
+        'Choose another --out, or add --force to replace it.',
+      );
+    this.earlier = [MANIFEST, ...take.files.map(({ path }) => path)];
+  }
+
+  checkApartFrom(originals: readonly string[]): void {
+    const held = this.isNew
+      ? undefined
+      : originals.find((path) =>
+          [realPath(path), realPath(dirname(path))].some((real) => isInside(real, realPath(this.folder))),
+        );
+    if (held) throw this.refusal(`holds the original ${held}`);
+  }
+
+  /** `paths` are inside the folder. Only what an earlier alignment wrote is ever replaced. */
+  checkFree(paths: readonly string[]): void {
+    for (const path of [...paths, ...this.earlier]) {
+      const [parent, isOurs] = [dirname(join(this.folder, path)), this.earlier.includes(path)];
+      const leadsOut = existsSync(parent) && !isInside(realPath(parent), realPath(this.folder));
+      if (leadsOut || (!isOurs && lstatSync(join(this.folder, path), { throwIfNoEntry: false })))
+        throw this.refusal(`already has ${leadsOut ? dirname(path) : path}`);
+    }
+  }
+
+  /** Returns where to write. */
+  async open(): Promise<string> {
+    const { folder } = this;
+    await makeFolders(folder).catch((error: unknown) => Promise.reject(fileError(error, 'write', folder)));
+    return (this.staging = onFile('write', folder, () => mkdtempSync(join(folder, '.aligning-'))));
+  }
+
+  /** take.json goes first and comes last, so that it never describes other files. */
+  commit(paths: readonly string[]): void {
+    const { folder, staging = folder } = this;
+    this.checkFree(paths);
+    onFile('write', folder, () => {
+      for (const path of this.earlier) rmSync(join(folder, path), { force: true });
+      for (const path of [...paths, MANIFEST]) {
+        mkdirSync(dirname(join(folder, path)), { recursive: true });
+        renameSync(join(staging, path), join(folder, path));
+      }
+    });
+  }
+
+  close(): void {
+    if (!this.staging) return;
+    rmSync(this.staging, { recursive: true, force: true });
+    if (this.isNew && readdirSync(this.folder).length === 0) rmdirSync(this.folder);
+  }
+
+  private refusal(what: string): SiempreError {
+    return new SiempreError(`${this.folder} ${what}.`, 'Give --out a folder of its own.');
+  }
+}

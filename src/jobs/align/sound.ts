@@ -1,0 +1,105 @@
+/** Reads sound through its clock map. */
+import type { AudioFileStream } from '../../devices/media/audio-file-model.js';
+import { SiempreError } from '../../support/errors.js';
+import { Resampler } from '../../timecode/resample.js';
+import type { Grid } from './grid.js';
+import type { Part } from './source.js';
+
+/** Values, of all channels together, that are made at once. The map is taken as straight over so few. */
+const BLOCK_VALUES = 8192;
+const FEWEST_FRAMES = 64;
+/** The filter's length grows with the ratio. */
+const MAX_RATIO = 100;
+
+/** A window that moves forward over a stream. Before its start and after its end there is silence. */
+class SoundWindow {
+  private values = new Float64Array();
+  /** In values from the stream's start: what `values` holds, and where the unread `rest` begins. */
+  private from = 0;
+  private to = 0;
+  private position = 0;
+  private rest: Float32Array | undefined = new Float32Array();
+  private readonly blocks: AsyncGenerator<Float32Array>;
+
+  constructor(readonly stream: AudioFileStream) {
+    this.blocks = (async function* () {
+      yield* stream.read();
+    })();
+  }
+
+  /** Interleaved values that begin with sample `first` and reach to before `end`. */
+  async take(first: number, end: number): Promise<Float64Array> {
+    const [from, to] = [first * this.stream.channelCount, end * this.stream.channelCount];
+    // Rounding at the seam of two pieces can step back by a sample, which only the filter's last tap sees.
+    const back = Math.min(to - from, Math.max(0, this.from - from));
+    const kept = this.values.subarray(Math.max(0, from - this.from), this.to - this.from);
+    const held = back + kept.length;
+    if (this.values.length < Math.max(held, to - from))
+      this.values = new Float64Array(2 * Math.max(held, to - from));
+    this.values.set(kept, back);
+    this.values.fill(0, 0, back).fill(0, held, to - from);
+    while (this.rest && this.position < to) {
+      const used = this.rest.subarray(0, to - this.position);
+      const skipped = Math.max(0, from - this.position);
+      if (skipped < used.length) this.values.set(used.subarray(skipped), this.position + skipped - from);
+      this.position += used.length;
+      this.rest = this.rest.subarray(used.length);
+      if (this.rest.length === 0) this.rest = (await this.blocks.next()).value as Float32Array | undefined;
+    }
+    [this.from, this.to] = [from, Math.max(to, from + held)];
+    return this.values;
+  }
+
+  async close(): Promise<void> {
+    await this.blocks.return(undefined);
+  }
+}
+
+/**
+ * Yields interleaved blocks, each valid until the next. `streams` has each part's sound, which in a video
+ * is counted apart from its pictures. A part without any is silent.
+ */
+export async function* alignedSound(
+  grid: Grid,
+  channelCount: number,
+  streams: ReadonlyMap<Part, AudioFileStream>,
+): AsyncGenerator<Float64Array> {
+  const frames = Math.max(FEWEST_FRAMES, Math.floor(BLOCK_VALUES / channelCount));
+  const output = new Float64Array(frames * channelCount);
+  let open: { window: SoundWindow; resampler: Resampler } | undefined;
+  try {
+    for (const { piece, first, end } of grid.cuts) {
+      const stream = piece && streams.get(piece.part);
+      if (stream && stream !== open?.window.stream) {
+        if (stream.sampleRate > MAX_RATIO * grid.rate)
+          throw new SiempreError(
+            `${piece.part.path} is over ${MAX_RATIO} times as fast as ${grid.rate} Hz.`,
+            'Give a higher --audio-rate.',
+          );
+        await open?.window.close();
+        open = {
+          window: new SoundWindow(stream),
+          resampler: new Resampler(stream.sampleRate, grid.rate, channelCount),
+        };
+      }
+      for (let index = first; index < end; index += frames) {
+        const count = Math.min(frames, end - index);
+        const block = output.subarray(0, count * channelCount);
+        if (!stream || !open) {
+          yield block.fill(0);
+          continue;
+        }
+        const { window, resampler } = open;
+        const sampleAt = (at: number): number =>
+          (grid.counterAt(piece, at) / piece.part.rate - stream.delay) * stream.sampleRate;
+        const [from, to] = [sampleAt(index), sampleAt(index + count)];
+        const base = Math.floor(from) - resampler.reach;
+        const input = await window.take(base, Math.ceil(to) + resampler.reach + 1);
+        resampler.render(input, from - base, (to - from) / count, block);
+        yield block;
+      }
+    }
+  } finally {
+    await open?.window.close();
+  }
+}

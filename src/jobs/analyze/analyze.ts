@@ -1,0 +1,142 @@
+import { resolve } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
+import { Ensemble, type EnsembleSpec } from '../../motion/ensemble/ensemble.js';
+import type { UpAxis } from '../../motion/ensemble/geometry.js';
+import { EnsembleMeter, MAX_COMPARED, type MeterOptions } from '../../motion/ensemble/meter.js';
+import { PERFORMER_MEASURES } from '../../motion/ensemble/meter.js';
+import { emptyFrame } from '../../motion/model.js';
+import { secondsAt } from '../../motion/position.js';
+import { millimetresPer } from '../../motion/units.js';
+import { SiempreError } from '../../support/errors.js';
+import { quoted } from '../../support/text.js';
+import { labelAt } from '../../timecode/timecode.js';
+import { OutputFiles } from '../convert/outputs.js';
+import type { MotionFileOptions } from '../../devices/media/motion-file.js';
+import { Digest, type PairSummary } from './digest.js';
+import { reportOf } from './report.js';
+import { openSubject, type Subject } from './subject.js';
+import { MeasureTable } from './table.js';
+
+export interface AnalyzeOptions extends MotionFileOptions {
+  readonly ensemble?: EnsembleSpec & MeterOptions;
+  /** The table of measures: tab-separated, or with commas if the name ends in `.csv`. */
+  readonly out?: string | undefined;
+  /** The report. */
+  readonly html?: string | undefined;
+  readonly onProgress?: (share: number) => void;
+  readonly signal?: AbortSignal;
+}
+
+export interface Analysis {
+  readonly frames: number;
+  readonly files: readonly string[];
+  readonly up: UpAxis;
+  readonly performers: readonly {
+    readonly name: string;
+    readonly markers: readonly string[];
+    readonly head: readonly string[];
+  }[];
+  readonly pairs: readonly PairSummary[];
+  readonly warnings: readonly string[];
+}
+
+/** Milliseconds of work between looks at the signal. */
+const STRETCH = 50;
+/** The share of frames that gaps may cost a performer without a warning. */
+const FEW_GAPS = 0.02;
+const CONTRACTION = PERFORMER_MEASURES.findIndex(({ name }) => name === 'contraction');
+
+function ensembleIn({ name, file: { layout } }: Subject, spec?: EnsembleSpec): Ensemble {
+  const ensemble = new Ensemble(layout, spec);
+  if (ensemble.performers.some(({ markers }) => markers.length > 0)) return ensemble;
+  const labels = layout.markers.slice(0, 4).map((label) => quoted(label));
+  throw new SiempreError(
+    `${name} has no performer's markers. Its labels begin ${labels.join(', ')}.`,
+    spec?.performers?.length ? 'Correct "markers" under [[performer]].' : 'Label the markers first.',
+  );
+}
+
+function* doubts(meter: EnsembleMeter, digest: Digest, duration: number): Generator<string> {
+  const { performers, layout, faults } = meter.ensemble;
+  yield* faults;
+  if (millimetresPer(layout.units) === undefined)
+    yield 'The file names no unit of length that is known, so its positions are taken for millimetres.';
+  if (performers.length > MAX_COMPARED)
+    yield `Only the first ${MAX_COMPARED} performers are compared in pairs.`;
+  if (meter.pairs.length > 0 && duration < meter.window)
+    yield `It is shorter than the window of ${meter.window} s, so it has no leads. Set window under [stage].`;
+  for (const [index, { name, markers }] of performers.entries()) {
+    const lost = 1 - digest.count(index * PERFORMER_MEASURES.length + CONTRACTION) / digest.frames;
+    if (lost <= FEW_GAPS || markers.length === 0) continue;
+    const worst = markers.reduce((a, b) => (digest.missed[b]! > digest.missed[a]! ? b : a));
+    yield (
+      `${name}: gaps leave ${Math.round(100 * lost)}% of the frames without the measures of the whole body. ` +
+      `${quoted(layout.markers[worst]!)} is missing most; leave it out, or lower min_seen under [stage].`
+    );
+  }
+}
+
+async function measure(subject: Subject, outputs: OutputFiles, options: AnalyzeOptions): Promise<Analysis> {
+  const { file, timecode } = subject;
+  const { layout, frameCount } = file;
+  const { out, html } = options;
+  const meter = new EnsembleMeter(ensembleIn(subject, options.ensemble), options.ensemble);
+  const separator = /\.csv$/i.test(out ?? '') ? ',' : '\t';
+  const table =
+    out === undefined
+      ? undefined
+      : new MeasureTable(outputs.open(out), meter.measures, !!timecode, separator);
+  const report = html === undefined ? undefined : outputs.open(html);
+  const first = secondsAt(file, 0);
+  const duration = Math.max(0, secondsAt(file, frameCount - 1) - first) + 1 / layout.rate;
+  const digest = new Digest(meter, frameCount);
+
+  const frame = emptyFrame(layout);
+  for (let index = 0, pause = 0; index < frameCount; index++) {
+    if (performance.now() >= pause) {
+      options.onProgress?.(index / frameCount);
+      await setImmediate();
+      if (options.signal?.aborted)
+        throw new SiempreError('The analysis was stopped.', 'No file was changed.');
+      pause = performance.now() + STRETCH;
+    }
+    const { markers, seconds } = file.read(index, frame);
+    const values = meter.measure(markers, seconds);
+    const label = timecode && labelAt(timecode.start + (seconds - first) * timecode.speed, timecode.rate);
+    table?.write(frame, label, values);
+    digest.add((seconds - first) / duration, markers, values);
+  }
+
+  table?.finish();
+  const warnings = [...subject.warnings, ...file.warnings, ...doubts(meter, digest, duration)];
+  report?.write(0, Buffer.from(reportOf(subject, { first, duration }, meter, digest, warnings)));
+  outputs.commit();
+  const labels = (markers: readonly number[]): string[] => markers.map((marker) => layout.markers[marker]!);
+  return {
+    frames: frameCount,
+    files: outputs.paths,
+    up: meter.ensemble.up,
+    performers: meter.ensemble.performers.map(({ name, markers, head }) => ({
+      name,
+      markers: labels(markers),
+      head: labels(head),
+    })),
+    pairs: digest.pairs(),
+    warnings,
+  };
+}
+
+/** Measures a motion file, a take, or a folder with one take from each PC. A failure leaves every file as it was. */
+export async function analyze(path: string, options: AnalyzeOptions = {}): Promise<Analysis> {
+  const { out, html } = options;
+  if (out !== undefined && html !== undefined && resolve(out) === resolve(html))
+    throw new SiempreError(`The table and the report cannot both be ${out}.`, 'Give each a name of its own.');
+  const subject = openSubject(path, options);
+  const outputs = new OutputFiles(subject.protectedPaths, '', true);
+  try {
+    return await measure(subject, outputs, options);
+  } finally {
+    outputs.discard();
+    subject.file.close();
+  }
+}

@@ -1,0 +1,153 @@
+import { extname, resolve } from 'node:path';
+import { setImmediate } from 'node:timers/promises';
+import { C3dWriter } from '../../formats/c3d/writer.js';
+import { emptyFrame, type MotionReader } from '../../motion/model.js';
+import { millimetresPer } from '../../motion/units.js';
+import { SiempreError, UsageError } from '../../support/errors.js';
+import { plural } from '../../support/text.js';
+import { DEFAULT_RATE } from '../../timecode/rate.js';
+import { parseTimecodeSeconds } from '../../timecode/timecode.js';
+import { siblingsOf, type MotionFileOptions } from '../../devices/media/motion-file.js';
+import { openInput } from './input.js';
+import { OutputFiles, statOf } from './outputs.js';
+import { prepare, type Changes } from './prepare.js';
+import type { Target } from './target.js';
+import { csvTarget } from './to-csv.js';
+import { tsvTarget, type TsvSettings } from './to-tsv.js';
+import { wavTarget } from './to-wav.js';
+
+export const FORMATS = ['tsv', 'c3d', 'csv', 'wav'] as const;
+export type Format = (typeof FORMATS)[number];
+
+export interface ConvertOptions extends MotionFileOptions, Omit<Changes, 'timecode'> {
+  /** By default from the output's name. */
+  readonly format?: Format;
+  /** A typed timecode for the first frame, at `fps`, or else the input's rate or 25. */
+  readonly start?: string;
+  readonly tsv?: Omit<TsvSettings, 'firstFrame'>;
+  /** Lets files other than the named output be replaced. */
+  readonly force?: boolean;
+  /** Gets a share from 0 to 1. */
+  readonly onProgress?: (share: number) => void;
+  readonly signal?: AbortSignal;
+}
+
+export interface Conversion {
+  readonly frames: number;
+  readonly files: readonly string[];
+  /** What the output lacks of the input, a sentence each. */
+  readonly losses: readonly string[];
+  readonly warnings: readonly string[];
+}
+
+/** How long the loop runs before it lets a signal in. */
+const STRETCH_MS = 50;
+
+/** By its ending; a folder, or a name with no ending, is for WAV files. */
+export function formatOf(path: string): Format {
+  const ending = extname(path).slice(1).toLowerCase();
+  if (ending === '' || path.endsWith('/') || statOf(path)?.isDirectory()) return 'wav';
+  const format = ending === 'txt' ? 'tsv' : FORMATS.find((name) => name === ending);
+  if (format) return format;
+  throw new UsageError(
+    `The name ${path} does not show a format.`,
+    'End it in .tsv, .c3d, .csv or .wav, or give --to.',
+  );
+}
+
+function c3dTarget({ layout, events, timecode }: MotionReader, path: string, outputs: OutputFiles): Target {
+  const writer = new C3dWriter(outputs.open(path), { layout, events, timecode });
+  return {
+    write: (frame) => writer.write(frame),
+    finish() {
+      writer.finish();
+      return writer.losses;
+    },
+  };
+}
+
+/** Returns the losses. Those that all but C3D share are found here. */
+async function copy(
+  reader: MotionReader,
+  target: Target,
+  format: Format,
+  options: ConvertOptions,
+): Promise<string[]> {
+  const { layout, frameCount, events } = reader;
+  const frame = emptyFrame(layout);
+  let hasResiduals = false;
+  let pause = 0;
+  for (let index = 0; index < frameCount; index++) {
+    if (performance.now() >= pause) {
+      options.onProgress?.(index / frameCount);
+      await setImmediate();
+      if (options.signal?.aborted)
+        throw new SiempreError('The conversion was stopped.', 'No file was changed.');
+      pause = performance.now() + STRETCH_MS;
+    }
+    target.write(reader.read(index, frame));
+    hasResiduals ||= frame.residuals.some((residual) => residual > 0);
+    hasResiduals ||= format !== 'tsv' && frame.bodyResiduals.some((residual) => residual > 0);
+  }
+  const unheld = [
+    hasResiduals && (format === 'tsv' ? 'marker residuals' : 'residuals'),
+    Boolean(layout.bones?.length) && 'bones',
+    format !== 'tsv' && events.length > 0 && `the ${plural(events.length, 'event')}`,
+  ].filter((what) => what !== false && format !== 'c3d');
+  return [
+    ...unheld.map((what) => `${format.toUpperCase()} has no place for ${String(what)}.`),
+    ...target.finish(),
+  ];
+}
+
+/** The recording as it is to be written. Adds to `notes` what the user should know of it. */
+function prepareFor(
+  format: Format,
+  input: MotionReader,
+  options: ConvertOptions,
+  notes: string[],
+): MotionReader {
+  const { start, fps: rate = input.timecode?.rate ?? DEFAULT_RATE } = options;
+  const timecode =
+    start === undefined ? input.timecode : { rate, start: parseTimecodeSeconds(start, rate), speed: 1 };
+  if (format === 'wav' && !timecode) {
+    notes.push('The input has no timecode, so the WAV files are not stamped; --start stamps them.');
+  }
+  const own = input.layout.units;
+  // Whoever reads a QTM file takes it for millimetres.
+  const isToMillimetres = format === 'tsv' && !options.units && (millimetresPer(own) ?? 1) !== 1;
+  if (isToMillimetres) notes.push(`Positions were converted from ${own ?? ''} to mm, as in QTM's TSV.`);
+  return prepare(input, { ...options, timecode, units: isToMillimetres ? 'mm' : options.units }, notes);
+}
+
+/** Siblings of the output that were there before. */
+function strangerNotes(path: string, written: readonly string[]): string[] {
+  const ours = new Set(written.map((file) => resolve(file)));
+  return siblingsOf(path)
+    .filter((sibling) => !ours.has(resolve(sibling)))
+    .map((sibling) => `${sibling} is not from this conversion, but will play along with ${path}.`);
+}
+
+const TARGETS = { tsv: tsvTarget, c3d: c3dTarget, csv: csvTarget, wav: wavTarget };
+
+/** Goes between TSV, C3D, CSV and SIEMPRE WAV. No file changes until all are written. */
+export async function convert(from: string, to: string, options: ConvertOptions = {}): Promise<Conversion> {
+  const { format = formatOf(to), siblings = true, tsv = {} } = options;
+  const input = openInput(from, { ...options, siblings });
+  const outputs = new OutputFiles(input.paths, to, options.force ?? false);
+  try {
+    const notes: string[] = [];
+    const reader = prepareFor(format, input.reader, options, notes);
+    const { origin = {} } = input;
+    const { cameras = origin.cameras, description = origin.description, timeStamp = origin.timeStamp } = tsv;
+    const target = TARGETS[format](reader, to, outputs, { ...tsv, cameras, description, timeStamp });
+    const losses = await copy(reader, target, format, options);
+    outputs.commit();
+    const files = outputs.paths;
+    if (format === 'tsv' || format === 'csv') notes.push(...strangerNotes(to, files));
+    return { frames: reader.frameCount, files, losses, warnings: [...reader.warnings, ...notes] };
+  } finally {
+    outputs.discard();
+    input.close();
+  }
+}

@@ -1,0 +1,70 @@
+import { mkdirSync, rmdirSync, statSync, type Stats } from 'node:fs';
+import { onFile, ReplacingSink } from '../../devices/files.js';
+import type { ByteSink } from '../../formats/bytes.js';
+import { SiempreError } from '../../support/errors.js';
+import { refuseTakeFile } from '../../take/manifest.js';
+
+export function statOf(path: string): Stats | undefined {
+  try {
+    return statSync(path);
+  } catch {
+    // Opening it will say why.
+    return undefined;
+  }
+}
+
+/** The files of one conversion. None takes its name until all are written. */
+export class OutputFiles {
+  private readonly sinks: ReplacingSink[] = [];
+  private readonly inputs: (Stats | undefined)[];
+  private newFolder: string | undefined;
+
+  /** Only `named` may be replaced, unless `force` is set. */
+  constructor(
+    inputs: readonly string[],
+    private readonly named: string,
+    private readonly force: boolean,
+  ) {
+    this.inputs = inputs.map(statOf);
+  }
+
+  get paths(): string[] {
+    return this.sinks.map(({ path }) => path);
+  }
+
+  makeFolder(path: string): void {
+    if (statOf(path)?.isDirectory()) return;
+    onFile('write', path, () => mkdirSync(path));
+    this.newFolder = path;
+  }
+
+  open(path: string): ByteSink {
+    const old = statOf(path);
+    if (old && this.inputs.some((input) => input?.ino === old.ino && input.dev === old.dev)) {
+      throw new SiempreError(`${path} is being read, so it cannot be written.`, 'Choose another name.');
+    }
+    if (old && !old.isFile()) throw new SiempreError(`${path} is not a plain file.`, 'Choose another name.');
+    refuseTakeFile(path);
+    if (old && path !== this.named && !this.force) {
+      throw new SiempreError(`${path} exists already.`, 'Choose another name, or add --force to replace it.');
+    }
+    const sink = new ReplacingSink(path);
+    this.sinks.push(sink);
+    return sink;
+  }
+
+  commit(): void {
+    for (const sink of this.sinks) sink.commit();
+    this.newFolder = undefined;
+  }
+
+  /** Does nothing after `commit`, so it suits a `finally`. */
+  discard(): void {
+    for (const sink of this.sinks) sink.discard();
+    try {
+      if (this.newFolder) rmdirSync(this.newFolder);
+    } catch {
+      // Something else has been put there meanwhile.
+    }
+  }
+}

@@ -1,0 +1,111 @@
+import { extname, join } from 'node:path';
+import { valueHeadings } from '../../formats/csv/writer.js';
+import { WavWriter } from '../../formats/wav/writer.js';
+import type { MotionFrame, MotionReader } from '../../motion/model.js';
+import { labelAt, toTimeReference } from '../../timecode/timecode.js';
+import { statOf, type OutputFiles } from './outputs.js';
+import { EvenFrames, withSuffix, type Target } from './target.js';
+import { formatWavNote } from '../../devices/media/wav-note.js';
+
+const BLOCK = 2048;
+/** Forty characters, of up to four bytes each, leave room in a file name. */
+const SHORT_ENOUGH = /^.{1,40}/su;
+
+/** File names that no label can lead out of the folder, and that differ on a disk that ignores case. */
+function stemsOf(headings: readonly string[]): string[] {
+  const taken = new Set<string>();
+  return headings.map((heading) => {
+    const [, label = '', part = ''] = /^(.*?)(\.(?:[xyz]|r\d\d))?(?: \([^()]*\))?$/s.exec(heading) ?? [];
+    const safe =
+      SHORT_ENOUGH.exec(label.replace(/[^\p{L}\p{N}_.-]+/gu, '_').replace(/^[.-]/, '_'))?.[0] ?? '_';
+    let stem = safe + part;
+    for (let copy = 2; taken.has(stem.toLowerCase()); copy++) stem = `${safe}-${copy}${part}`;
+    taken.add(stem.toLowerCase());
+    return stem;
+  });
+}
+
+class Track {
+  private readonly block = new Float32Array(BLOCK);
+  private length = 0;
+
+  constructor(private readonly writer: WavWriter) {}
+
+  add(value: number): void {
+    this.block[this.length++] = value;
+    if (this.length === BLOCK) this.flush();
+  }
+
+  finish(): void {
+    this.flush();
+    this.writer.finish();
+  }
+
+  private flush(): void {
+    this.writer.writeFloat(this.block.subarray(0, this.length));
+    this.length = 0;
+  }
+}
+
+export function isWavName(path: string): boolean {
+  return extname(path).toLowerCase() === '.wav' && !statOf(path)?.isDirectory();
+}
+
+/** A mono float file for each coordinate and channel: `path/Head.x.wav`, or `take.Head.x.wav` for `take.wav`. */
+export function wavTarget(reader: MotionReader, path: string, outputs: OutputFiles): Target {
+  const { layout, timecode } = reader;
+  const headings = valueHeadings(layout);
+  const rates = headings.map(
+    (_, at) => layout.channels[at - headings.length + layout.channels.length]?.rate ?? layout.rate,
+  );
+  const first = reader.frameCount > 0 ? reader.read(0) : { number: 1, seconds: 0 };
+  if (!isWavName(path)) outputs.makeFolder(path);
+  const pathOf = (stem: string): string =>
+    !isWavName(path)
+      ? join(path, `${stem}.wav`)
+      : headings.length === 1
+        ? path
+        : withSuffix(path, `.${stem}`);
+  const tracks = stemsOf(headings).map((stem, column) => {
+    const [title = '', rate = 0] = [headings[column], rates[column]];
+    const sampleRate = Math.max(1, Math.round(rate));
+    const place = { column, columns: headings.length, firstFrame: first.number, firstSeconds: first.seconds };
+    const comment = formatWavNote({
+      ...place,
+      rate,
+      frameRate: layout.rate,
+      start: timecode?.start,
+      speed: timecode?.speed,
+    });
+    const stamp = timecode && {
+      rate: timecode.rate,
+      timeReference: toTimeReference(timecode.start, sampleRate, timecode.rate),
+      timecode: labelAt(timecode.start, timecode.rate),
+    };
+    const metadata = { title, tracks: [title], comment, ...stamp };
+    const format = { sampleRate, channelCount: 1, format: 'float32', plainFormat: true } as const;
+    return new Track(new WavWriter(outputs.open(pathOf(stem)), { ...format, metadata }));
+  });
+  const even = new EvenFrames(layout, ({ markers, bodies, analog }: MotionFrame) => {
+    let column = 0;
+    for (const value of markers) tracks[column++]!.add(value);
+    for (const value of bodies) tracks[column++]!.add(value);
+    for (const samples of analog) {
+      const track = tracks[column++]!;
+      for (const value of samples) track.add(value);
+    }
+  });
+  return {
+    write: (frame) => even.add(frame),
+    finish() {
+      for (const track of tracks) track.finish();
+      const odd = rates.find((rate) => !Number.isInteger(rate));
+      return [
+        odd !== undefined &&
+          `A WAV rate is a whole number, so other programs will not play ${odd} Hz at its true speed.`,
+        even.hasHoles && 'WAV cannot skip a frame, so missing frames were written as gaps.',
+        even.isUneven && 'WAV samples are evenly spaced, so their own times, which are not, were lost.',
+      ].filter((loss) => loss !== false);
+    },
+  };
+}

@@ -1,0 +1,45 @@
+import type { ByteSource } from '../../formats/bytes.js';
+import type { WavCue } from '../../formats/wav/metadata.js';
+import { WavReader } from '../../formats/wav/reader.js';
+import type { SampleFormat } from '../../formats/wav/samples.js';
+import { formatTimecode, timeReferenceToTimecode } from '../../timecode/timecode.js';
+
+/** What `siempre info` says of an audio file. Null stands for what the file does not say. */
+export interface AudioInfo {
+  readonly kind: 'audio';
+  readonly sampleRate: number;
+  readonly channelCount: number;
+  /** For each channel. */
+  readonly samples: number;
+  readonly format: SampleFormat;
+  readonly timeReference: number | null;
+  readonly fps: string | null;
+  readonly startTimecode: string | null;
+  readonly tracks: readonly string[] | null;
+  readonly take: string | null;
+  readonly note: string | null;
+  readonly cues: readonly WavCue[];
+  readonly warnings: readonly string[];
+}
+
+export function describeAudio(source: ByteSource): AudioInfo {
+  const { sampleRate, channelCount, sampleCount, format, metadata, warnings } = new WavReader(source);
+  const { timeReference, rate } = metadata;
+  const start =
+    rate && timeReference !== undefined && timeReferenceToTimecode(timeReference, sampleRate, rate);
+  return {
+    kind: 'audio',
+    sampleRate,
+    channelCount,
+    samples: sampleCount,
+    format,
+    timeReference: timeReference ?? null,
+    fps: rate?.name ?? null,
+    startTimecode: start ? formatTimecode(start) : null,
+    tracks: metadata.tracks ?? null,
+    take: metadata.take ?? null,
+    note: metadata.note ?? metadata.comment ?? null,
+    cues: metadata.cues ?? [],
+    warnings,
+  };
+}

@@ -1,0 +1,74 @@
+import { rounded, shortest } from '../../support/numbers.js';
+import { parseFrameRate, type FrameRate } from '../../timecode/rate.js';
+import { labelAt, secondsPerDay } from '../../timecode/timecode.js';
+import type { Manifest, TakeFile } from '../../take/manifest.js';
+
+/** Seconds by which two estimates of one instant may differ where a stream is timed by its arrival. */
+export const BY_ARRIVAL = 0.03;
+/** The same where it is timed by LTC that it heard. */
+export const BY_LTC = 0.001;
+
+/** The faults after which a file's stamp, its clock file and its LTC need not tell the same story. */
+const UPSETS = ['jump', 'rate', 'ltc-rate', 'more'];
+
+export function spanText(seconds: number): string {
+  const size = Math.abs(seconds);
+  return size < 1 ? `${rounded(size * 1000, 2)} ms` : `${rounded(size, 2)} s`;
+}
+
+/** What the checks of one file have to say. */
+export class Findings {
+  readonly damage: string[] = [];
+  readonly warnings: string[] = [];
+  /** Undefined for an unstamped file. */
+  readonly stamp: { readonly seconds: number; readonly rate: FrameRate } | undefined;
+  /** Whether the take logged that timecode jumped or changed its rate. */
+  readonly upset: boolean;
+  /** Whether it was cut off, so that take.json and the files were last written at different moments. */
+  readonly interrupted: boolean;
+
+  constructor(
+    readonly take: Manifest,
+    readonly file: TakeFile,
+  ) {
+    const { startSeconds, fps } = file;
+    this.stamp =
+      typeof startSeconds === 'number' && fps
+        ? { seconds: startSeconds, rate: parseFrameRate(fps) }
+        : undefined;
+    this.upset = take.faults.some(({ kind }) => UPSETS.includes(kind));
+    this.interrupted =
+      take.state !== 'complete' ||
+      take.faults.some(({ source, kind }) => source === file.input && kind === 'recording');
+  }
+
+  /** With `explained`, something that the take logged accounts for it. */
+  add(text: string, explained = false): void {
+    (explained ? this.warnings : this.damage).push(`${this.file.path}: ${text}`);
+  }
+
+  compareLength(found: number, unit: string): void {
+    const { length = found } = this.file;
+    if (found !== length) this.add(`it holds ${found} ${unit}, and take.json says ${length}.`);
+  }
+
+  compareRate(found: number, tolerance: number): void {
+    const { rate = found } = this.file;
+    if (Math.abs(found - rate) > tolerance)
+      this.add(`its rate is ${rounded(found, 3)} Hz, and take.json says ${rounded(rate, 3)}.`);
+  }
+
+  /** Holds the start that `witness` gives against take.json's. */
+  compareStart(witness: string, seconds: number | undefined, tolerance: number, explained = false): void {
+    const { stamp, interrupted } = this;
+    if (!stamp) return;
+    if (seconds === undefined) {
+      this.add(`take.json gives it a start, but there is none in ${witness}.`, explained || interrupted);
+      return;
+    }
+    const error = shortest(seconds - stamp.seconds, secondsPerDay(stamp.rate));
+    if (Math.abs(error) <= tolerance + (interrupted ? BY_ARRIVAL : 0)) return;
+    const place = `${spanText(error)} ${error > 0 ? 'after' : 'before'} the start in take.json`;
+    this.add(`${witness} starts at ${labelAt(seconds, stamp.rate)}, ${place}.`, explained);
+  }
+}

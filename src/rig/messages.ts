@@ -1,0 +1,154 @@
+/**
+ * What passes over NATS. A PC publishes under its own name alone, so the server's permissions make
+ * a subject proof of who spoke. NATS's own reply subjects are not used: a PC allowed to answer them
+ * could name another PC's subject as one.
+ */
+import { z } from 'zod';
+import { parseFrameRate } from '../timecode/rate.js';
+import { nameFault } from '../support/file-name.js';
+import { MAX_PCS, SSH_HOST } from '../engine/session/rig-section.js';
+
+export function token(name: string): string {
+  return encodeURIComponent(name).replace(
+    /[.*!~'()]/g,
+    (sign) => `%${sign.charCodeAt(0).toString(16).toUpperCase()}`,
+  );
+}
+
+/** Each takes a token, or `*`. */
+export const SUBJECT = {
+  all: 'siempre.all',
+  to: (pc: string) => `siempre.to.${pc}`,
+  from: (pc: string, rest: string) => `siempre.from.${pc}.${rest}`,
+};
+
+/** The PC that a `from` subject names, and the kind of message. */
+export function senderOf(subject: string): { pc: string; kind: string } | undefined {
+  const [, direction, sender = '', kind = ''] = subject.split('.');
+  try {
+    const pc = decodeURIComponent(sender);
+    return direction === 'from' && !nameFault(pc) && token(pc) === sender ? { pc, kind } : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+const id = z.string().regex(/^[\w-]{1,40}$/);
+const name = z.string().refine((text) => !nameFault(text));
+const label = z.string().regex(/^\d\d:\d\d:\d\d[:;]\d{2,3}$/);
+const sentence = z.string().max(2000);
+const state = z.enum(['idle', 'armed', 'recording', 'playing']);
+const fps = z.string().refine((text) => {
+  try {
+    return parseFrameRate(text).name === text;
+  } catch {
+    return false;
+  }
+});
+
+function order<const Kind extends string, Shape extends z.ZodRawShape>(kind: Kind, shape: Shape) {
+  /** `take` is the take's identity, and `issued` puts orders in sequence. */
+  return z.object({ kind: z.literal(kind), id, take: id, issued: z.number(), ...shape });
+}
+
+/** `at` is null where no PC has timecode. For a time that was typed, `ahead` is how many seconds away it was. */
+const timing = { at: label.nullable(), ahead: z.number().min(-86_400).max(86_400).optional() };
+
+export const orderSchema = z.discriminatedUnion('kind', [
+  order('start', {
+    ...timing,
+    name,
+    fps: fps.nullable(),
+    pcs: z.array(name).max(MAX_PCS),
+    duration: z.number().positive().optional(),
+  }),
+  order('stop', timing),
+  order('mark', { label: sentence, seconds: z.number().nullable() }),
+  order('note', { label: sentence.min(1), seconds: z.number().nullable() }),
+  order('rate', { rating: z.enum(['good', 'bad']).nullable() }),
+  order('aside', {}),
+]);
+
+export type RigOrder = z.infer<typeof orderSchema>;
+export type RigOrderOf<Kind extends RigOrder['kind']> = Extract<RigOrder, { kind: Kind }>;
+
+/** An order travels as the very text that was signed. */
+const signedOrder = z.object({ body: z.string().max(65_536), signature: z.string().max(100).optional() });
+export type SignedOrder = z.infer<typeof signedOrder>;
+
+/** From a console. Answers go to the PC's own subject `reply.CONSOLE`. */
+export const requestSchema = z.discriminatedUnion('kind', [
+  z.object({ kind: z.literal('roll') }),
+  z.object({ kind: z.literal('order'), console: id, id, order: signedOrder }),
+  z.object({ kind: z.literal('call'), console: id, id, command: z.looseObject({ type: z.string() }) }),
+]);
+export type Request = z.infer<typeof requestSchema>;
+
+export const replySchema = z.union([
+  z.object({ id, refusal: z.object({ problem: sentence, remedy: sentence }) }),
+  z.object({ id, answer: z.unknown() }),
+]);
+
+export const MAX_ORDERS_KEPT = 400;
+
+/** From a PC to the others: how it stands, which orders it has, and any that it passes on. */
+export const relaySchema = z.object({
+  state: z.union([state, z.literal('left')]),
+  has: z.array(id).max(MAX_ORDERS_KEPT).optional(),
+  orders: z.array(signedOrder).max(MAX_ORDERS_KEPT).optional(),
+});
+export type Relay = z.infer<typeof relaySchema>;
+
+export const takeStatusSchema = z.object({
+  name: sentence,
+  folder: z.string().max(4096),
+  state: z.enum(['recording', 'closing', 'complete', 'cut']),
+  seconds: z.number(),
+  startTimecode: label.nullable(),
+  stopsAt: label.nullable(),
+  marks: z.number(),
+  faults: z.number(),
+});
+
+/** What every PC tells the consoles, four times a second. */
+export const statusSchema = z.object({
+  /** New with each start of the engine. */
+  boot: id,
+  left: z.boolean().optional(),
+  ssh: z.string().max(300).regex(SSH_HOST).nullable(),
+  state,
+  lock: z.enum(['locked', 'freewheel', 'searching']),
+  /** Real seconds since 00:00:00:00, as it was sent. */
+  seconds: z.number().nullable(),
+  fps: fps.nullable(),
+  preroll: z.number(),
+  /** Seconds back that a take could start. */
+  reach: z.number(),
+  secondsLeft: z.number().nullable(),
+  /** Peaks in whole dBFS. */
+  levels: z.array(z.number()).max(64),
+  clipped: z.boolean(),
+  alarms: z.int(),
+  alarm: sentence.nullable(),
+  take: takeStatusSchema.nullable(),
+  lastTake: takeStatusSchema.nullable(),
+  /** The latest take of the rig's that it knows of, and whether it is in it now. */
+  rigTake: z
+    .object({ id, name, at: label.nullable(), issued: z.number(), stopped: z.boolean(), joined: z.boolean() })
+    .nullable(),
+  nextName: name,
+  /** The other PCs that it expects or has heard, with how each last stood. Sent now and then. */
+  others: z
+    .array(z.object({ name, state: state.nullable(), age: z.number() }))
+    .max(2 * MAX_PCS)
+    .optional(),
+});
+export type PcStatus = z.infer<typeof statusSchema>;
+
+export function parseOrder({ body }: SignedOrder): RigOrder | undefined {
+  try {
+    return orderSchema.parse(JSON.parse(body));
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,280 @@
+import { setTimeout } from 'node:timers/promises';
+import { systemTime } from '../devices/time.js';
+import { messageOf, SiempreError } from '../support/errors.js';
+import { clamp, shortest } from '../support/numbers.js';
+import { quoted } from '../support/text.js';
+import { framesToSeconds, labelAt, parseTimecodeSeconds, secondsPerDay } from '../timecode/timecode.js';
+import type { Answers, Command, CommandOf } from '../engine/control/commands.js';
+import type { TakeStatus } from '../engine/control/snapshot.js';
+import { checkTakeName, freeName } from '../take/names.js';
+import { signatureOf, type RigAccess } from './access.js';
+import { answerFrom } from './answers.js';
+import { RigClient, newId } from './client.js';
+import type { RigOrder, PcStatus } from './messages.js';
+import type { Pc } from './roster.js';
+
+/** What became of an order. */
+export interface RigOutcome {
+  /** Null for a command that is not about a take. */
+  readonly take: string | null;
+  readonly timecode: string | null;
+  /** `problem` is null where the PC confirmed. */
+  readonly pcs: readonly {
+    readonly name: string;
+    readonly problem: string | null;
+    readonly take: TakeStatus | null;
+  }[];
+}
+
+type Draft = RigOrder extends infer One
+  ? One extends RigOrder
+    ? Omit<One, 'id' | 'take' | 'issued'>
+    : never
+  : never;
+type TakeIdentity = Pick<NonNullable<PcStatus['rigTake']>, 'id' | 'name'>;
+
+/** All in seconds. */
+const ROLL_CALL = { least: 0.3, most: 1.5 };
+const STOP_AHEAD = 0.5;
+/** Of the shortest buffer, kept free for a message that comes late. */
+const LATE_MARGIN = 2;
+const PATIENCE = 5;
+const CALL_PATIENCE = 3;
+/** For which an order is repeated to a PC that has not answered. */
+const PERSISTENCE = 24 * 3600;
+
+/** Commands all the PCs of a rig as one. */
+export class Rig {
+  readonly client: RigClient;
+
+  private issued = 0;
+
+  /** Resolves once the PCs have had time to speak, and rejects if the server is not to be had. */
+  static async connect(access: RigAccess): Promise<Rig> {
+    const rig = new Rig(access);
+    const { nats, roster } = rig.client;
+    await nats.tried;
+    const { failure } = nats;
+    if (failure) return rig.close().then(() => Promise.reject(failure));
+    const began = systemTime.now();
+    const allHeard = (): boolean =>
+      roster.names.length > 0 && roster.present(systemTime.now()).size === roster.names.length;
+    while (systemTime.now() - began < (allHeard() ? ROLL_CALL.least : ROLL_CALL.most)) await setTimeout(20);
+    return rig;
+  }
+
+  constructor(readonly access: RigAccess) {
+    this.client = new RigClient(access);
+  }
+
+  pcs(): Pc[] {
+    return this.client.roster.list(systemTime.now());
+  }
+
+  /** The take that the rig is recording or armed for. */
+  get running(): PcStatus['rigTake'] {
+    const latest = this.client.roster.latestTake(systemTime.now());
+    return latest?.joined ? latest : null;
+  }
+
+  /** A sentence for each PC that is not fit for a take. */
+  warnings(): string[] {
+    const present = this.client.roster.present(systemTime.now());
+    return this.pcs().flatMap(({ name, trouble, reachable, state }) => [
+      ...(trouble ? [`${name} ${trouble}.`] : []),
+      ...(reachable && state === 'recording' && !present.get(name)?.rigTake?.joined
+        ? [`${name} is recording a take of its own, which would end.`]
+        : []),
+    ]);
+  }
+
+  async record({ take, at, until, duration }: Omit<CommandOf<'record'>, 'type'>): Promise<RigOutcome> {
+    const { roster } = this.client;
+    const { running } = this;
+    const pressed = systemTime.now();
+    const present = [...roster.present(pressed).values()];
+    if (present.length === 0)
+      throw (
+        this.client.nats.failure ??
+        new SiempreError('No PC is on the rig.', 'Start their engines, with [rig] in their sessions.')
+      );
+    if (running && !running.stopped)
+      throw new SiempreError(`${running.name} is being recorded.`, 'Stop it first.');
+
+    const now = roster.reference(pressed);
+    const reach = Math.min(...present.map((pc) => pc.reach));
+    const preroll = clamp(reach - LATE_MARGIN, 0, Math.max(...present.map((pc) => pc.preroll)));
+    const start =
+      at === undefined ? now && labelAt(now.seconds - preroll, now.rate) : this.scheduled(at, -reach);
+    const end =
+      until === undefined ? undefined : this.scheduled(until, at === undefined ? 0 : this.secondsUntil(at));
+    const name = take === undefined ? this.nextName(present) : await this.freeEverywhere(checkTakeName(take));
+    const identity = { id: newId(), name };
+    const timing = {
+      at: start ?? null,
+      ahead: at === undefined ? undefined : this.secondsUntil(at),
+      fps: now?.rate.name ?? null,
+    };
+    const outcome = await this.send(
+      identity,
+      { kind: 'start', name, pcs: roster.names, duration, ...timing },
+      timing.at,
+    );
+    if (end !== undefined)
+      await this.send(identity, { kind: 'stop', at: end, ahead: this.secondsUntil(end) }, end);
+    return outcome;
+  }
+
+  async stop({ at, take }: { at?: string; take?: string }): Promise<RigOutcome> {
+    const { running } = this;
+    if (!running || (take !== undefined && take !== running.name)) {
+      throw new SiempreError(
+        `The rig is not recording${take === undefined ? ' a take' : ` ${quoted(take)}`}.`,
+        "To stop one PC's own take, name that PC with --to.",
+      );
+    }
+    const now = this.client.roster.lastKnown(systemTime.now());
+    const end =
+      at === undefined
+        ? now && labelAt(now.seconds + STOP_AHEAD + framesToSeconds(1, now.rate), now.rate)
+        : this.scheduled(at, 0);
+    const ahead = at === undefined ? undefined : this.secondsUntil(at);
+    const outcome = await this.send(running, { kind: 'stop', at: end ?? null, ahead }, end ?? null);
+    // Another console's stop may have come first.
+    const ends = outcome.pcs.flatMap(({ take: status }) => status?.stopsAt ?? []);
+    return ends.length > 0 && !ends.includes(end ?? '') ? { ...outcome, timecode: ends[0]! } : outcome;
+  }
+
+  async mark(label?: string, take?: string): Promise<RigOutcome> {
+    const { running } = this;
+    if (!running || (take ?? running.name) !== running.name)
+      throw new SiempreError(
+        `The rig is not recording ${take === undefined ? 'a take' : quoted(take)}.`,
+        'Start one before you mark it.',
+      );
+    const count = Math.max(0, ...this.pcs().map(({ take }) => take?.marks ?? 0));
+    return this.place(running, 'mark', label ?? `Mark ${count + 1}`);
+  }
+
+  async note(text: string, take?: string): Promise<RigOutcome> {
+    return this.place(await this.identify(take), 'note', text);
+  }
+
+  async rate(rating: CommandOf<'rate'>['rating'], take?: string): Promise<RigOutcome> {
+    return this.send(await this.identify(take), { kind: 'rate', rating }, null);
+  }
+
+  async setAside(take?: string): Promise<RigOutcome> {
+    const identity = await this.identify(take);
+    if (identity.id === this.running?.id)
+      throw new SiempreError(`${identity.name} is being recorded.`, 'Stop it first.');
+    return this.send(identity, { kind: 'aside' }, null);
+  }
+
+  /** Any command, to one PC. */
+  async call<Given extends Command>(pc: string, command: Given): Promise<Answers[Given['type']]> {
+    const pcs = this.pcs();
+    if (!pcs.some(({ name, reachable }) => name === pc && reachable))
+      return answerFrom<Given['type']>(pc, command.type, undefined);
+    // Named, a stop that is held up on its way cannot hit a later take.
+    if (command.type === 'stop')
+      command = { ...command, take: command.take ?? pcs.find(({ name }) => name === pc)?.take?.name };
+    // These answer only when a take is closed, which takes as long as reading it.
+    const patience = command.type === 'stop' || command.type === 'quit' ? 600 : CALL_PATIENCE;
+    const outcomes = await this.client.deliver({ kind: 'call', command }, [pc], patience);
+    return answerFrom<Given['type']>(pc, command.type, outcomes.get(pc));
+  }
+
+  /** The takes of each PC that answers. */
+  async takes(): Promise<Map<string, Answers['takes']>> {
+    const names = [...this.client.roster.present(systemTime.now()).keys()].sort();
+    const lists = await Promise.all(
+      names.map((pc) => this.call(pc, { type: 'takes' }).catch(() => undefined)),
+    );
+    return new Map(names.flatMap((pc, index) => (lists[index] ? [[pc, lists[index]] as const] : [])));
+  }
+
+  close(): Promise<void> {
+    return this.client.close();
+  }
+
+  private place(take: TakeIdentity, kind: 'mark' | 'note', label: string): Promise<RigOutcome> {
+    const now = take.id === this.running?.id ? this.client.roster.lastKnown(systemTime.now()) : undefined;
+    return this.send(
+      take,
+      { kind, label, seconds: now?.seconds ?? null },
+      now ? labelAt(now.seconds, now.rate) : null,
+    );
+  }
+
+  private async send(take: TakeIdentity, draft: Draft, timecode: string | null): Promise<RigOutcome> {
+    const { roster } = this.client;
+    // Consoles' clocks differ, and a later order must still count as later.
+    this.issued = Math.max(
+      Date.now(),
+      this.issued + 1,
+      (roster.latestTake(systemTime.now())?.issued ?? 0) + 1,
+    );
+    const body = JSON.stringify({
+      ...draft,
+      id: newId(),
+      take: take.id,
+      issued: this.issued,
+    } satisfies RigOrder);
+    const { names } = roster;
+    const outcomes = await this.client.deliver(
+      { kind: 'order', order: { body, signature: signatureOf(body, this.access) } },
+      names,
+      PATIENCE,
+      PERSISTENCE,
+    );
+    const pcs = [...new Set([...names, ...outcomes.keys()])].map((name) => {
+      try {
+        return { name, problem: null, take: answerFrom(name, 'record', outcomes.get(name)) };
+      } catch (error) {
+        return { name, problem: messageOf(error), take: null };
+      }
+    });
+    return { take: take.name, timecode, pcs };
+  }
+
+  private secondsUntil(typed: string): number {
+    const now = this.client.roster.reference(systemTime.now());
+    if (!now) throw new SiempreError('No PC has timecode.', 'Wait for a lock, or leave the timecode out.');
+    return shortest(parseTimecodeSeconds(typed, now.rate) - now.seconds, secondsPerDay(now.rate));
+  }
+
+  /** A typed timecode as a label, once it is known to lie more than `least` seconds ahead. */
+  private scheduled(typed: string, least: number): string {
+    const ahead = this.secondsUntil(typed);
+    const { rate } = this.client.roster.reference(systemTime.now())!;
+    const label = labelAt(parseTimecodeSeconds(typed, rate), rate);
+    if (ahead > least) return label;
+    throw new SiempreError(`${label} is too early.`, 'Give a later timecode.');
+  }
+
+  private nextName(present: readonly PcStatus[]): string {
+    return present
+      .map(({ nextName }) => nextName)
+      .sort((a, b) => b.localeCompare(a, 'en', { numeric: true }))[0]!;
+  }
+
+  private async freeEverywhere(name: string): Promise<string> {
+    return freeName(name, new Set([...(await this.takes()).values()].flat().map((take) => take.name)));
+  }
+
+  /** The named take, else the latest. */
+  private async identify(name: string | undefined): Promise<TakeIdentity> {
+    const latest = this.client.roster.latestTake(systemTime.now());
+    if (latest && (name === undefined || name === latest.name)) return latest;
+    const takes = [...(await this.takes()).values()]
+      .flat()
+      .filter((take) => take.rigId !== null && (name === undefined || take.rigName === name));
+    const found = takes.sort((a, b) => (a.created ?? '').localeCompare(b.created ?? '')).at(-1);
+    if (found?.rigId) return { id: found.rigId, name: found.rigName ?? found.name };
+    throw new SiempreError(
+      `The rig has no take${name === undefined ? '' : ` ${quoted(name)}`}.`,
+      'Record one first.',
+    );
+  }
+}

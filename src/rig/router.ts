@@ -1,0 +1,143 @@
+import { systemTime } from '../devices/time.js';
+import { SiempreError } from '../support/errors.js';
+import { labelAt } from '../timecode/timecode.js';
+import type { Answers, Command, CommandOf, Link } from '../engine/control/commands.js';
+import type { Snapshot, TakeStatus } from '../engine/control/snapshot.js';
+import { Journal } from '../engine/journal.js';
+import type { TakeSummary } from '../take/list.js';
+import { accessOf } from './access.js';
+import { Rig } from './rig.js';
+import type { RigSection } from '../engine/session/rig-section.js';
+
+/** For the console of a PC in the rig. It does not wait for the server. */
+export function routerFor(section: RigSection, local: Link): RigRouter {
+  return new RigRouter(new Rig(accessOf(section)), local);
+}
+
+/**
+ * The control API of a console that sees a rig. It leads to the PC that the operator has opened, else to the
+ * console's own engine, else to the rig as a whole.
+ */
+export class RigRouter implements Link {
+  /** The PC whose own screens are open. */
+  focus: string | undefined;
+  readonly closed: Promise<void>;
+  private readonly journal = new Journal({ timecode: () => this.timecode, recording: () => false });
+
+  constructor(
+    readonly rig: Rig,
+    readonly local?: Link,
+  ) {
+    this.closed = local?.closed ?? new Promise(() => undefined);
+  }
+
+  async request<Given extends Command>(command: Given): Promise<Answers[Given['type']]> {
+    if (this.focus !== undefined && command.type !== 'quit') return this.rig.call(this.focus, command);
+    if (this.local) return this.local.request(command);
+    return (await this.forAll(command)) as Answers[Given['type']];
+  }
+
+  private get timecode(): string | null {
+    const now = this.rig.client.roster.reference(systemTime.now());
+    return now ? labelAt(now.seconds, now.rate) : null;
+  }
+
+  private async forAll(command: Command): Promise<unknown> {
+    const { rig } = this;
+    switch (command.type) {
+      case 'snapshot':
+        return this.snapshot(command);
+      case 'takes':
+        return merged(await rig.takes());
+      case 'note':
+        return rig.note(command.text, command.take);
+      case 'rate':
+        return rig.rate(command.rating, command.take);
+      case 'setAside':
+        return rig.setAside(command.take);
+      case 'acknowledge':
+      case 'clearClips':
+        this.journal.acknowledge();
+        await Promise.allSettled(
+          rig
+            .pcs()
+            .filter(({ reachable }) => reachable)
+            .map(({ name }) => rig.call(name, command)),
+        );
+        return null;
+      default:
+        throw new SiempreError('That is done on one PC.', 'Open it from the Rig screen, with Enter.');
+    }
+  }
+
+  private snapshot({ logAfter }: CommandOf<'snapshot'>): Snapshot {
+    const { rig, journal } = this;
+    const { roster, nats } = rig.client;
+    const now = roster.reference(systemTime.now());
+    const pcs = rig.pcs();
+    journal
+      .reporter('rig')
+      .watch(
+        'link',
+        nats.failure && `${nats.failure.problem} Each PC records by itself. ${nats.failure.remedy}`,
+      );
+    for (const { name, reachable, trouble, alarm } of nats.failure ? [] : pcs) {
+      const reporter = journal.reporter(name);
+      reporter.watch('reach', !reachable && `It ${trouble ?? ''}. It records by itself; check its link.`);
+      reporter.watch('alarm', alarm ?? undefined);
+    }
+    // A PC out of reach may well have been stopped by now; while others answer, they tell how the rig stands.
+    const telling = pcs.some(({ reachable }) => reachable) ? pcs.filter(({ reachable }) => reachable) : pcs;
+    const longest = (takes: (TakeStatus | null)[]): TakeStatus | null =>
+      takes.filter((take) => take !== null).sort((a, b) => b.seconds - a.seconds)[0] ?? null;
+    const latest = roster.latestTake(systemTime.now())?.name;
+    const take = longest(telling.map((pc) => pc.take));
+    return {
+      name: 'rig',
+      state: take ? 'recording' : telling.some(({ state }) => state === 'armed') ? 'armed' : 'idle',
+      lock: now?.lock ?? 'searching',
+      timecode: this.timecode,
+      fps: now?.rate.name ?? null,
+      source: `${pcs.filter(({ reachable }) => reachable).length}/${pcs.length} PCs`,
+      session: null,
+      preroll: 0,
+      ready: rig.warnings().length === 0,
+      autoRecord: false,
+      armedFor: roster.latestTake(systemTime.now())?.at ?? null,
+      take,
+      lastTake: longest(telling.map(({ lastTake }) => (lastTake?.name === latest ? lastTake : null))),
+      disks: [],
+      output: null,
+      inputs: [],
+      player: null,
+      alarms: journal.alarms,
+      log: logAfter === undefined ? undefined : journal.log.filter(({ id }) => id > logAfter),
+    };
+  }
+}
+
+/** One row for each of the rig's takes, with the PCs as its inputs. */
+function merged(lists: Map<string, readonly TakeSummary[]>): TakeSummary[] {
+  const takes = new Map<string, TakeSummary>();
+  for (const [pc, list] of lists) {
+    for (const take of list) {
+      if (take.rigId === null) continue;
+      const all = takes.get(take.rigId) ?? {
+        ...take,
+        name: take.rigName ?? take.name,
+        folder: '',
+        inputs: [],
+        bytes: 0,
+        faults: [],
+      };
+      takes.set(take.rigId, {
+        ...all,
+        state: take.state === 'complete' ? all.state : take.state,
+        inputs: [...all.inputs, pc],
+        bytes: all.bytes + take.bytes,
+        faults: [...all.faults, ...take.faults.map((fault) => `${pc}: ${fault}`)],
+      });
+    }
+  }
+  return [...takes.values()].sort((a, b) => (a.created ?? '').localeCompare(b.created ?? ''));
+}

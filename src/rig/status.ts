@@ -1,0 +1,40 @@
+import { systemTime } from '../devices/time.js';
+import { rounded } from '../support/numbers.js';
+import type { MemberEngine } from './order-executor.js';
+import type { PcStatus } from './messages.js';
+
+/** What the rig's takes are called, before their numbers. */
+const RIG_PREFIX = 'take';
+const MAX_LEVELS = 32;
+
+/** The part of a snapshot that the Rig screen and the checks before a take need. */
+export async function statusOf({
+  api,
+  clock,
+  recorder,
+  library,
+}: MemberEngine): Promise<Omit<PcStatus, 'boot' | 'ssh' | 'rigTake'>> {
+  const { state, preroll, disks, inputs, alarms, take, lastTake } = await api.request({ type: 'snapshot' });
+  const now = systemTime.now();
+  const reading = clock.at(now);
+  const meters = inputs.flatMap((input) => input.meters ?? []);
+  const standing = alarms.filter(({ acknowledged, ongoing, over }) => ongoing || (!acknowledged && !over));
+  const newest = standing.at(-1);
+  const room = disks.flatMap(({ secondsLeft }) => secondsLeft ?? []);
+  return {
+    state,
+    lock: clock.lock(now),
+    seconds: reading ? rounded(reading.seconds, 4) : null,
+    fps: reading?.rate.name ?? null,
+    preroll,
+    reach: rounded(now - recorder.earliest(now), 1),
+    secondsLeft: room.length > 0 ? Math.min(...room) : null,
+    levels: meters.slice(0, MAX_LEVELS).map(({ peak }) => Math.round(peak)),
+    clipped: meters.some(({ clipped }) => clipped),
+    alarms: standing.length,
+    alarm: newest ? `${newest.source}: ${newest.text}` : null,
+    take,
+    lastTake,
+    nextName: library.nextName(RIG_PREFIX),
+  };
+}

@@ -1,0 +1,135 @@
+/** Reads back what `ClockLog` wrote: where each sample, row or picture of a file lies in timecode. */
+import { join } from 'node:path';
+import { readingFile } from '../devices/files.js';
+import { Lines } from '../formats/text/lines.js';
+import { TextFile } from '../formats/text/text-file.js';
+import { SiempreError } from '../support/errors.js';
+import type { ClockPoint } from '../timecode/clock-map.js';
+import { CLOCK_HEADER } from './clock-file-writer.js';
+import type { TakeFile } from './manifest.js';
+
+/** A month, at a row a second. */
+const MAX_ROWS = 2_600_000;
+/** Seconds of rows that give the slope beyond either end. Two neighbours may be too close to give one. */
+const END_SLOPE_SPAN = 8;
+
+/** The index of the last value that is not above `value`; -1 if all are. */
+function lastUpTo(values: readonly number[], value: number): number {
+  let [low, high] = [0, values.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (values[middle]! <= value) low = middle + 1;
+    else high = middle;
+  }
+  return low - 1;
+}
+
+/** Unbroken timecode: straight lines between rows, carried on past both ends. */
+export class ClockRun {
+  private readonly slopes: readonly [before: number, after: number];
+
+  /** `counters` rise, and are not empty. */
+  constructor(
+    readonly counters: readonly number[],
+    readonly seconds: readonly number[],
+    countRate: number,
+  ) {
+    const last = counters.length - 1;
+    const reach = END_SLOPE_SPAN * countRate;
+    const slope = (from: number, to: number): number =>
+      counters[to]! > counters[from]!
+        ? (seconds[to]! - seconds[from]!) / (counters[to]! - counters[from]!)
+        : 1 / countRate;
+    this.slopes = [
+      slope(0, Math.min(last, lastUpTo(counters, this.from + reach) + 1)),
+      slope(Math.max(0, lastUpTo(counters, this.to - reach)), last),
+    ];
+  }
+
+  /** A stream that runs evenly from `start` on. */
+  static straight(start: number, countRate: number): ClockRun {
+    return new ClockRun([0], [start], countRate);
+  }
+
+  get from(): number {
+    return this.counters[0]!;
+  }
+
+  get to(): number {
+    return this.counters.at(-1)!;
+  }
+
+  secondsAt(counter: number): number {
+    return along(this.counters, this.seconds, counter, this.slopes[counter < this.from ? 0 : 1]);
+  }
+
+  /** For a run in which timecode goes forward. */
+  counterAt(seconds: number): number {
+    return along(this.seconds, this.counters, seconds, 1 / this.slopes[seconds < this.seconds[0]! ? 0 : 1]);
+  }
+}
+
+function along(xs: readonly number[], ys: readonly number[], x: number, outerSlope: number): number {
+  const left = lastUpTo(xs, x);
+  const isInside = left >= 0 && left < xs.length - 1;
+  const at = Math.max(0, left);
+  const slope = isInside ? (ys[at + 1]! - ys[at]!) / (xs[at + 1]! - xs[at]!) : outerSlope;
+  return ys[at]! + (x - xs[at]!) * slope;
+}
+
+/** Gathers the corners of a clock map, in order, into its runs. */
+export class RunCollector {
+  private readonly rows: { segment: number; counters: number[]; seconds: number[] }[] = [];
+
+  add({ counter, seconds, segment }: ClockPoint): void {
+    let run = this.rows.at(-1);
+    if (run?.segment !== segment) this.rows.push((run = { segment, counters: [], seconds: [] }));
+    if (counter <= (run.counters.at(-1) ?? -Infinity)) return;
+    run.counters.push(counter);
+    run.seconds.push(seconds);
+  }
+
+  runs(countRate: number): ClockRun[] {
+    return this.rows.map(({ counters, seconds }) => new ClockRun(counters, seconds, countRate));
+  }
+}
+
+/** A crash may leave the file empty, or cut within a row. What is whole is read. */
+export function readClockFile(path: string, countRate: number): ClockRun[] {
+  return readingFile(path, (source) => {
+    const file = new TextFile(source);
+    const lines = new Lines(file);
+    const collector = new RunCollector();
+    for (let position = 0, row = 0; position < file.size; row++) {
+      const end = lines.endOf(position);
+      if (end >= file.size) break;
+      const text = Buffer.from(lines.bytes.subarray(lines.seek(position), lines.seek(end))).toString();
+      const [counter = NaN, seconds = NaN, segment = NaN] = text.split('\t').map(Number);
+      if (row > MAX_ROWS)
+        throw new SiempreError(`${path} has more than ${MAX_ROWS} rows.`, 'Restore it from a copy.');
+      // After a power cut, a block that never reached the disk reads as zeros.
+      if (text.includes('\0')) break;
+      if (row === 0 ? `${text}\n` !== CLOCK_HEADER : !Number.isFinite(counter + seconds + segment))
+        throw file.faultAt(position, 'this is no row of a clock file.', 'Restore it from a copy.');
+      if (row > 0) collector.add({ counter, seconds, segment });
+      position = end + 1;
+    }
+    return collector.runs(countRate);
+  });
+}
+
+/** The runs in a stream's clock file, if the take lists one for it. */
+export function loggedRuns(
+  folder: string,
+  files: readonly TakeFile[],
+  { clock, rate }: TakeFile,
+): ClockRun[] {
+  const isListed = files.some(({ path, kind }) => path === clock && kind === 'clock');
+  return isListed && clock && rate ? readClockFile(join(folder, clock), rate) : [];
+}
+
+/** All that take.json says, for a stream whose clock file has no rows. Empty for an unstamped one. */
+export function stampedRuns({ startSeconds, measuredRate, rate = 1 }: TakeFile): ClockRun[] {
+  const countRate = measuredRate && measuredRate > 0 ? measuredRate : rate;
+  return typeof startSeconds === 'number' ? [ClockRun.straight(startSeconds, countRate)] : [];
+}

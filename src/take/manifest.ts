@@ -1,0 +1,141 @@
+/** take.json. Keys that this version does not know are kept when it rewrites the file. */
+import { existsSync, readdirSync, realpathSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { z } from 'zod';
+import { onFile, readingFile, replaceFile } from '../devices/files.js';
+import { readBytes } from '../formats/bytes.js';
+import { decodeText } from '../formats/text/decode.js';
+import { messageOf, SiempreError } from '../support/errors.js';
+
+export const MANIFEST = 'take.json';
+export const TAKE_FORMAT = 1;
+const MAX_BYTES = 64 * 1024 * 1024;
+
+const insideTake = z
+  .string()
+  .refine((path) => path.split(/[/\\]/).every((part) => part !== '' && part !== '..'), 'leaves the take');
+
+const takeFile = z.looseObject({
+  path: insideTake,
+  input: z.string(),
+  /** A `motion` file has the markers. What accompanies a stream, such as its raw values, is `extra`. */
+  kind: z.enum(['audio', 'video', 'motion', 'sensor', 'events', 'clock', 'extra']),
+  /** Nominal samples or frames a second, and how many the file holds. */
+  rate: z.number().positive().optional(),
+  length: z.number().nonnegative().optional(),
+  fps: z.string().nullable().optional(),
+  /** Real seconds from 00:00:00:00 to the first sample or frame; null when unstamped. */
+  startSeconds: z.number().nullable().optional(),
+  startTimecode: z.string().nullable().optional(),
+  /** Samples or frames per second of timecode. */
+  measuredRate: z.number().nullable().optional(),
+  clock: insideTake.optional(),
+  /** The track, from 1, that holds LTC. */
+  ltc: z.int().positive().optional(),
+  simulated: z.boolean().optional(),
+  lost: z.number().optional(),
+  gaps: z.array(z.looseObject({ at: z.number(), length: z.number() })).optional(),
+  cues: z.array(z.looseObject({ sample: z.number(), label: z.string() })).optional(),
+  bytes: z.number().optional(),
+  sha256: z.string().optional(),
+});
+
+/** `seconds` count from the take's start, and are null for what was added after its end. */
+const happening = { seconds: z.number().nullable(), timecode: z.string().nullable() };
+
+const manifest = z.looseObject({
+  format: z.literal(TAKE_FORMAT),
+  name: z.string(),
+  engine: z.string(),
+  created: z.string(),
+  /** `cut` is a copy whose disk failed, closed with what it had. `recovered` was finished after a crash. */
+  state: z.enum(['recording', 'complete', 'cut', 'recovered']),
+  /** Who is writing it, while it is `recording`. */
+  recorder: z.looseObject({ host: z.string(), pid: z.int() }).optional(),
+  /** The identity and name that all PCs share, in a take that a rig started. */
+  rig: z.looseObject({ id: z.string(), name: z.string(), pcs: z.array(z.string()) }).optional(),
+  stamped: z.boolean(),
+  fps: z.string().nullable(),
+  startSeconds: z.number().nullable(),
+  startTimecode: z.string().nullable(),
+  endTimecode: z.string().nullable(),
+  /** Where it was told to stop, in real seconds since 00:00:00:00. */
+  stopSeconds: z.number().optional(),
+  duration: z.number(),
+  rating: z.enum(['good', 'bad']).nullable(),
+  marks: z.array(
+    z.looseObject({
+      kind: z.enum(['mark', 'note']),
+      label: z.string(),
+      id: z.string().optional(),
+      ...happening,
+    }),
+  ),
+  faults: z.array(z.looseObject({ source: z.string(), kind: z.string(), text: z.string(), ...happening })),
+  files: z.array(takeFile),
+});
+
+export type TakeFile = z.infer<typeof takeFile>;
+export type Manifest = z.infer<typeof manifest>;
+
+export function manifestText(take: Manifest): string {
+  return `${JSON.stringify(take, null, 2)}\n`;
+}
+
+export function writeManifest(folder: string, take: Manifest): void {
+  replaceFile(join(folder, MANIFEST), manifestText(take));
+}
+
+export function parseManifest(text: string, path: string): Manifest {
+  const damaged = (cause: string): SiempreError =>
+    new SiempreError(
+      `${path} is damaged: ${cause}.`,
+      'Restore it from a copy; the recorded files open without it.',
+    );
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch (error) {
+    throw damaged(messageOf(error));
+  }
+  const format = z.object({ format: z.number() }).safeParse(value).data?.format ?? 0;
+  if (format > TAKE_FORMAT)
+    throw new SiempreError(`${path} has format ${format}, from a later siempre.`, 'Update siempre.');
+  const { data, error } = manifest.safeParse(value);
+  if (data) return data;
+  throw damaged(`${error.issues[0]?.path.join('.') ?? ''}: ${error.issues[0]?.message ?? ''}`);
+}
+
+export function isTake(folder: string): boolean {
+  return existsSync(join(folder, MANIFEST));
+}
+
+export function readManifest(folder: string): Manifest {
+  const path = join(folder, MANIFEST);
+  if (!isTake(folder))
+    throw new SiempreError(`${folder} is not a take: it has no ${MANIFEST}.`, "Name a take's folder.");
+  return readingFile(path, (source) => parseManifest(decodeText(readBytes(source, 0, MAX_BYTES)), path));
+}
+
+/** The folder itself if it is a take, else the takes directly inside it, such as one from each PC. */
+export function takesAt(folder: string): string[] {
+  if (isTake(folder)) return [folder];
+  const inside = onFile('read', folder, () => readdirSync(folder))
+    .sort()
+    .map((name) => join(folder, name))
+    .filter(isTake);
+  if (inside.length > 0) return inside;
+  throw new SiempreError(`${folder} is not a take, and holds none.`, `Name a folder that has a ${MANIFEST}.`);
+}
+
+/** Throws if writing to `path` would replace a file of a take. A sensor's files lie one folder down. */
+export function refuseTakeFile(path: string): void {
+  if (!existsSync(path)) return;
+  const real = realpathSync(path);
+  for (const folder of [dirname(real), dirname(dirname(real))].filter(isTake)) {
+    const listed = [MANIFEST, ...readManifest(folder).files.map((file) => file.path)];
+    if (listed.some((file) => join(folder, file) === real)) {
+      throw new SiempreError(`${path} belongs to a take, and is never overwritten.`, 'Choose another name.');
+    }
+  }
+}

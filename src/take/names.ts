@@ -1,0 +1,28 @@
+import { SiempreError } from '../support/errors.js';
+import { nameFault } from '../support/file-name.js';
+import { quoted } from '../support/text.js';
+
+export function checkTakeName(name: string): string {
+  const fault = nameFault(name);
+  if (fault) throw new SiempreError(`The take name ${quoted(name)} ${fault}.`, 'Choose another.');
+  return name;
+}
+
+/** `quartet-008` after `quartet-007`. A number is never used again, even if an earlier one is free. */
+export function nextTakeName(prefix: string, existing: Iterable<string>): string {
+  let highest = 0;
+  for (const name of existing) {
+    const number = name.startsWith(`${prefix}-`)
+      ? /^\d{1,9}(?=$|-)/.exec(name.slice(prefix.length + 1))
+      : null;
+    if (number) highest = Math.max(highest, Number(number[0]));
+  }
+  return `${prefix}-${String(highest + 1).padStart(3, '0')}`;
+}
+
+/** The name itself if it is free, else `name-2`, `name-3`, … */
+export function freeName(name: string, existing: ReadonlySet<string>): string {
+  let candidate = name;
+  for (let copy = 2; existing.has(candidate); copy++) candidate = `${name}-${copy}`;
+  return candidate;
+}

@@ -1,0 +1,82 @@
+import { rounded, shortest } from '../support/numbers.js';
+import { parseFrameRate } from '../timecode/rate.js';
+import { labelAt, secondsPerDay } from '../timecode/timecode.js';
+import type { Manifest, TakeFile } from './manifest.js';
+
+const STREAM_KINDS: readonly TakeFile['kind'][] = ['audio', 'video', 'motion', 'sensor', 'events'];
+/** Seconds between a take's start and its files' past which the files are believed: the timecode jumped. */
+const AGREEMENT = 0.1;
+
+/** A take holds whole samples, so one that ends with a frame may be this many seconds short of it. */
+const END_SLACK = 1e-4;
+
+/** The files that hold an input's samples or frames, the most finely timed kind first. */
+export function streamsOf(take: Manifest): TakeFile[] {
+  return STREAM_KINDS.flatMap((kind) => take.files.filter((file) => file.kind === kind));
+}
+
+export function secondsOf({ length = 0, rate = 1 }: TakeFile): number {
+  return length / rate;
+}
+
+/** Completes a take's start, end and length from its files, which learn their timecode even when it comes late. */
+export function withTimesFromFiles(take: Manifest): Manifest {
+  const streams = streamsOf(take);
+  const stamped = streams.find(({ startSeconds }) => typeof startSeconds === 'number');
+  const fps = stamped?.fps ?? take.fps;
+  const measured = stamped?.startSeconds ?? null;
+  let { startSeconds } = take;
+  if (fps === null || (startSeconds ??= measured) === null) {
+    return {
+      ...take,
+      duration: rounded(Math.max(streams.length > 0 ? 0 : take.duration, ...streams.map(secondsOf)), 6),
+    };
+  }
+  const rate = parseFrameRate(fps);
+  const day = secondsPerDay(rate);
+  const leads = stamped?.kind === 'audio' && measured !== null;
+  if (leads && Math.abs(shortest(measured - startSeconds, day)) > AGREEMENT) startSeconds = measured;
+  const start = startSeconds;
+  // An input's later parts follow its first, so the lengths of one kind of file do not simply compare.
+  const lateBy = (file: TakeFile): number => {
+    const late = shortest((file.startSeconds ?? start) - start, day);
+    return late > AGREEMENT && late < take.duration + AGREEMENT ? late : 0;
+  };
+  const longest = (lengthOf: (file: TakeFile) => number): number =>
+    streams.length > 0 ? Math.max(...streams.map((file) => lateBy(file) + lengthOf(file))) : take.duration;
+  // A card's clock drifts from the timecode by a frame every few minutes.
+  const lasted = longest((file) => secondsOf({ ...file, rate: file.measuredRate ?? file.rate }));
+  const stop = take.stopSeconds ?? NaN;
+  const end = Math.abs(shortest(stop - start - lasted, day)) < AGREEMENT ? stop : start + lasted + END_SLACK;
+  const times = { startTimecode: labelAt(start, rate), endTimecode: labelAt(end, rate) };
+  // What was marked before the timecode came gets it now.
+  const marks = take.marks.map((mark) =>
+    mark.timecode === null && mark.seconds !== null
+      ? { ...mark, timecode: labelAt(start + mark.seconds, rate) }
+      : mark,
+  );
+  return {
+    ...take,
+    marks,
+    stamped: true,
+    fps,
+    startSeconds,
+    duration: rounded(longest(secondsOf), 6),
+    ...times,
+  };
+}
+
+/** Where timecode seconds lie in a finished take; nowhere, for what was said of it afterwards. */
+export function placeInTake(
+  take: Manifest,
+  seconds: number | null,
+): { seconds: number | null; timecode: string | null } {
+  if (seconds === null || take.fps === null || take.startSeconds === null)
+    return { seconds: null, timecode: null };
+  const rate = parseFrameRate(take.fps);
+  const since = shortest(seconds - take.startSeconds, secondsPerDay(rate));
+  return {
+    seconds: since >= 0 && since <= take.duration ? rounded(since, 3) : null,
+    timecode: labelAt(seconds, rate),
+  };
+}

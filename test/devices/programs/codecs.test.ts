@@ -1,0 +1,161 @@
+import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { FileSink } from '../../../src/devices/files.js';
+import { CODECS } from '../../../src/devices/programs/codecs.js';
+import { Encoder } from '../../../src/devices/programs/encoder.js';
+import { formatOf, parseMode } from '../../../src/formats/video-mode.js';
+import { videoSection } from '../../../src/devices/video/section.js';
+import { startLabel, trackStart } from '../../../src/timecode/picture-timecode.js';
+import { repairVideo, probeVideo } from '../../../src/devices/media/video-file.js';
+import { measureCodec } from '../../../src/devices/video/trial.js';
+import { MovieWriter } from '../../../src/formats/mov/writer.js';
+import { parseFrameRate } from '../../../src/timecode/rate.js';
+import { formatTimecode, parseTimecodeSeconds } from '../../../src/timecode/timecode.js';
+import { scratch } from '../../support/scratch.js';
+import { needs } from '../../support/tools.js';
+import { checksumsOf, ffmpeg, mediaInfoOf, streamsOf } from '../../engine/streams/video/support.js';
+
+const START = { hours: 10, minutes: 0, seconds: 0, frames: 7, dropFrame: false };
+const PICTURES = 30;
+const ORANGE = [200, 100, 40];
+/** `ORANGE` by the weights of BT.709, as Cb, Y, Cr, Y. */
+const PIXELS = { uyvy: [92, 116, 174, 116], bgra: [40, 100, 200, 255] };
+
+/** Writes orange pictures with eight channels of sound, as a take does. Like NTSC's, a field has an odd height. */
+async function encode(codec, { pixels = 'uyvy', fields = 'progressive', finish = true } = {}) {
+  const format = { ...formatOf(parseMode('64x54p25'), pixels), matrix: 'bt709', fields, aspect: [12, 11] };
+  const path = join(scratch(), 'x.mov');
+  const sink = new FileSink(path);
+  const movie = new MovieWriter(sink);
+  const sound = { format: 'pcm32', channelCount: 8 };
+  const encoder = await Encoder.start({ codec, format, sound, timecode: START }, (box) => movie.write(box));
+  const picture = Buffer.alloc(64 * 54 * (pixels === 'uyvy' ? 2 : 4), Buffer.from(PIXELS[pixels]));
+  for (let count = 0; count < PICTURES; count++) encoder.writePicture(picture, () => undefined);
+  encoder.writeSound(new Uint8Array(PICTURES * 1920 * 32).fill(7));
+  encoder.endPictures();
+  encoder.endSound();
+  expect(await encoder.ended).toBeUndefined();
+  if (finish) movie.finish(START);
+  sink.close();
+  return path;
+}
+
+function expectOrange(path) {
+  const rgb = ffmpeg(
+    '-i',
+    path,
+    '-frames:v 1 -sws_flags accurate_rnd+full_chroma_int -pix_fmt rgb24 -f rawvideo -',
+  );
+  expect(
+    Math.max(...ORANGE.map((level, part) => Math.abs(rgb[part] - level))),
+    [...rgb.subarray(0, 3)].join(),
+  ).toBeLessThan(4);
+}
+
+for (const codec of CODECS) {
+  needs('ffmpeg', 'mediainfo')(`${codec} keeps colour, fields, shape, sound and timecode`, async () => {
+    const [path, fromRgb] = await Promise.all([
+      encode(codec, { fields: 'bff' }),
+      encode(codec, { pixels: 'bgra' }),
+    ]);
+    const { video, audio } = streamsOf(path);
+    expect(video).toMatchObject({
+      codec_name: codec === 'raw' ? 'rawvideo' : codec,
+      nb_frames: String(PICTURES),
+      field_order: expect.stringMatching(/^b/),
+      sample_aspect_ratio: '12:11',
+      tags: { timecode: '10:00:00:07' },
+    });
+    expect(audio).toMatchObject({ codec_name: 'pcm_s32le', channels: 8, duration_ts: PICTURES * 1920 });
+    expect(mediaInfoOf(path)).toMatchObject({
+      Video: { ScanOrder: 'BFF' },
+      Other: { TimeCode_FirstFrame: '10:00:00:07' },
+    });
+    expectOrange(path);
+    expectOrange(fromRgb);
+  });
+}
+
+const ENTRY = { path: 'x.mov', input: 'x', kind: 'video', rate: 25, fps: '25', startSeconds: 36000.28 };
+
+needs('ffmpeg')(
+  'a movie that is cut anywhere is mended with every whole picture, and loses no byte',
+  async () => {
+    const path = await encode('raw', { finish: false });
+    const whole = readFileSync(path);
+    const picture = Buffer.alloc(64 * 54 * 2, Buffer.from(PIXELS.uyvy));
+    const moof = whole.lastIndexOf('moof');
+    for (const size of [
+      moof - 2,
+      moof + 30,
+      whole.indexOf(picture, moof) + 1.5 * picture.length,
+      whole.length - 1,
+    ]) {
+      const left = whole.subarray(0, size);
+      let expected = 0;
+      for (let at = left.indexOf(picture); at >= 0; at = left.indexOf(picture, at + picture.length))
+        expected++;
+      writeFileSync(path, left);
+      expect(await repairVideo(path, ENTRY)).toMatchObject({ length: expected });
+      expect(checksumsOf(path)).toHaveLength(expected);
+      const mended = readFileSync(path);
+      expect(mended.subarray(40, size).equals(left.subarray(40))).toBe(true);
+      await repairVideo(path, ENTRY);
+      expect(readFileSync(path).equals(mended)).toBe(true);
+    }
+    expect(await probeVideo(path)).toMatchObject({ startTimecode: '10:00:00:07', frames: PICTURES });
+  },
+);
+
+needs('ffmpeg')('a power cut that leaves zeros, or half an index, is mended too', async () => {
+  const zeros = await encode('h264', { finish: false });
+  appendFileSync(zeros, new Uint8Array(5000));
+  const half = await encode('h264');
+  writeFileSync(half, readFileSync(half).subarray(0, -700));
+  for (const path of [zeros, half]) {
+    await repairVideo(path, ENTRY);
+    expect(checksumsOf(path)).toHaveLength(PICTURES);
+  }
+  writeFileSync(half, 'no movie');
+  await expect(async () => repairVideo(half, ENTRY)).rejects.toThrow(/lacks its header/);
+});
+
+test.each([
+  ['25', '10:00:00:12', -0.019, 25, '10:00:00:12', '10:00:00:12'],
+  ['25', '10:00:00:12', 0.021, 25, '10:00:00:13', '10:00:00:13'],
+  ['25', '10:00:00:12', 0.02, 50, '10:00:00:25', '10:00:00:12'],
+  ['25', '23:59:59:24', 0.039, 50, '00:00:00:00', '00:00:00:00'],
+  ['30', '10:00:00:29', 1 / 60, 60, '10:00:00:59', '10:00:00:29'],
+  ['29.97df', '10:01:00;02', 0, 60 / 1.001, '10:01:00;04', '10:01:00;02'],
+  ['29.97df', '10:01:00;15', 0, 25, '10:01:00:12', '10:01:00;15'],
+  ['25', '10:00:00:12', 0, 30 / 1.001, '10:00:00:14', '10:00:00:12'],
+])(
+  'at %s fps, %s and %d s, with %d pictures a second, starts the track at %s',
+  (fps, label, later, pictures, track, named) => {
+    const rate = parseFrameRate(fps);
+    const stamp = { seconds: parseTimecodeSeconds(label, rate) + later, rate };
+    expect([formatTimecode(trackStart(stamp, pictures)), startLabel(stamp, pictures)]).toEqual([
+      track,
+      named,
+    ]);
+  },
+);
+
+needs('ffmpeg')(
+  'the trial measures encoder and disk, and names a folder that cannot be written',
+  async () => {
+    const folder = scratch();
+    const section = videoSection(folder).parse({ name: 'x', device: 'decklink:0', mode: '64x36p1' });
+    writeFileSync(join(folder, 'file'), '');
+    const [fine, blocked] = await Promise.all([
+      measureCodec(section, folder),
+      measureCodec(section, join(folder, 'file', 'takes')),
+    ]);
+    expect(fine).toEqual({
+      ok: true,
+      detail: expect.stringMatching(/64x36p1 as mjpeg encodes at [\d.]+ × real time .* disk takes/),
+    });
+    expect(blocked).toMatchObject({ ok: false, detail: expect.stringContaining('Cannot write') });
+  },
+);

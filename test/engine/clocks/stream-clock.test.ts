@@ -1,0 +1,87 @@
+import { describe, expect, test } from 'vitest';
+import { PartTiming } from '../../../src/engine/inputs/part-timing.js';
+import { StreamClock } from '../../../src/engine/clocks/stream-clock.js';
+import { parseFrameRate } from '../../../src/timecode/rate.js';
+
+/** Ten seconds of a camera without timecode, whose picture n is taken at n / 25 on the monotonic clock. */
+function film({ late = () => 0, timecodeAt = (time) => 500 + time }) {
+  const faults = [];
+  const fallback = {
+    lock: () => 'locked',
+    at: (time) => ({ seconds: timecodeAt(time), speed: 1, rate: parseFrameRate(25) }),
+  };
+  const reporter = { fault: (kind) => faults.push(kind) };
+  const clock = new StreamClock({
+    countRate: 25,
+    offset: 0,
+    carriesTimecode: false,
+    freewheel: 10,
+    fallback,
+    reporter,
+  });
+  const errors = [];
+  for (let picture = 0; picture < 250; picture++) {
+    clock.arrived(picture, picture / 25 + late(picture));
+    if (clock.map) errors.push(Math.abs(clock.map.secondsAt(picture) - timecodeAt(picture / 25)));
+  }
+  return { clock, faults, worst: Math.max(...errors) };
+}
+
+describe('a stream timed by its arrival', () => {
+  test('gives no time until the backlog of its start has cleared', () => {
+    const { worst, faults } = film({ late: (picture) => Math.max(0, 2 - picture * 0.03) });
+    expect([worst < 0.001, faults]).toEqual([true, []]);
+  });
+
+  test('corrects its past, and says so, when a steady delay turns out to have been a backlog', () => {
+    const { clock, faults } = film({ late: (picture) => Math.max(0, Math.min(2, 2 - (picture - 100) / 25)) });
+    expect(clock.map.secondsAt(0)).toBeCloseTo(500, 1.5);
+    expect(faults).toContain('backlog');
+  });
+
+  test('keeps its past when it is the timecode that jumps back', () => {
+    const { clock, faults } = film({ timecodeAt: (time) => (time < 5 ? 500 : 400) + time });
+    expect([clock.map.secondsAt(25), clock.map.secondsAt(200), faults]).toEqual([
+      expect.closeTo(501, 6),
+      expect.closeTo(408, 6),
+      [],
+    ]);
+  });
+});
+
+test('a source that stopped and resumes elsewhere tells no time for the pause', () => {
+  const reporter = { fault() {} };
+  const clock = new StreamClock({
+    countRate: 100,
+    offset: 0,
+    carriesTimecode: true,
+    freewheel: 10,
+    reporter,
+  });
+  const frame = (counter, seconds) => {
+    clock.arrived(counter, counter / 100);
+    clock.heard(counter, { seconds, speed: 1, rate: parseFrameRate(25) });
+  };
+  frame(0, 300);
+  clock.halt();
+  frame(200, 100);
+  expect([clock.at(1.99), clock.at(2.01).seconds]).toEqual([undefined, expect.closeTo(100.01, 6)]);
+});
+
+test("a loss from before a take, filled in after its start, is not the take's", () => {
+  const clock = new StreamClock({
+    countRate: 100,
+    offset: 0,
+    carriesTimecode: false,
+    freewheel: 10,
+    reporter: {},
+  });
+  clock.arrived(100, 1);
+  const span = new PartTiming({ start: { time: 2 }, folder: { sink: () => ({ write() {} }) } }, clock, {
+    input: 'desk',
+    oldest: 0,
+  });
+  clock.gaps.add(150, 60);
+  span.update(100);
+  expect(span.describe('desk.wav', 'audio')).toMatchObject({ lost: 10, gaps: [{ at: 0, length: 10 }] });
+});

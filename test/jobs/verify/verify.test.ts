@@ -1,0 +1,148 @@
+import {
+  appendFileSync,
+  cpSync,
+  mkdirSync,
+  readFileSync,
+  rmSync,
+  truncateSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { finalise } from '../../../dist/take/finalise.js';
+import { readClockFile } from '../../../dist/take/clock-file.js';
+import { verifyTake } from '../../../dist/jobs/verify/verify.js';
+import { siempre, siempreJson } from '../../support/cli.js';
+import { manifestOf } from '../../support/engine.js';
+import { scratch } from '../../support/scratch.js';
+import { record, TEN, tone } from '../recordings.js';
+import { editTake, makeTake, tsv, wav } from '../takes.js';
+
+const runs = [{ start: TEN + 0.123, seconds: 1 }];
+const soundTake = (folder = scratch(), fields = {}) =>
+  makeTake(
+    folder,
+    [
+      wav('desk.wav', [tone(440), 'ltc'], { runs, ppm: 80 }),
+      tsv('body.tsv', { Head: () => [1, 2, 3] }, runs[0]),
+      wav('emg/left.wav', [tone(3)], { runs, rate: 250 }),
+    ],
+    fields,
+  );
+
+const entry = (path, change) => (folder) =>
+  editTake(folder, ({ files }) => change(files.find((file) => file.path === path)));
+/** A file that was written wrong has a checksum that fits. */
+const sealedAfter = (change) => (folder) => {
+  change(folder);
+  return finalise(folder, manifestOf(folder), false);
+};
+function flipBit(folder) {
+  const bytes = readFileSync(join(folder, 'desk.wav'));
+  bytes[100_000] ^= 1;
+  writeFileSync(join(folder, 'desk.wav'), bytes);
+}
+function otherLtc(folder) {
+  const metadata = { timeReference: Math.round(runs[0].start * 48000) };
+  record(join(folder, 'desk.wav'), [tone(440), 'ltc'], { start: runs[0].start + 0.04, seconds: 1, metadata });
+}
+
+test.each([
+  ['one bit', flipBit, /^desk.wav: its checksum has changed/],
+  ['a cut file', (folder) => truncateSync(join(folder, 'body.tsv'), 900), /^body.tsv: it has 900 bytes/],
+  ['a missing file', (folder) => rmSync(join(folder, 'emg/left.wav')), /^emg.left.wav: it is missing/],
+  ['a missing clock', (folder) => rmSync(join(folder, 'desk.clock.tsv')), /^desk.clock.tsv: it is missing/],
+  ['half a take.json', (folder) => truncateSync(join(folder, 'take.json'), 90), /take.json is damaged/],
+  ['a length', entry('desk.wav', (file) => file.length++), /holds 48000 samples, and take.json says 48001/],
+  ['a count of rows', entry('body.tsv', (file) => file.length--), /holds 100 frames/],
+  ['a rate', entry('emg/left.wav', (file) => (file.rate = 200)), /its rate is 250 Hz/],
+  ['a start', entry('desk.wav', (file) => (file.startSeconds += 1e-4)), /bext stamp starts at/],
+  ["motion's start", entry('body.tsv', (file) => (file.startSeconds += 1)), /SMPTE column starts at/],
+  ['a label', entry('desk.wav', (file) => (file.startTimecode = '10:00:00:04')), /startTimecode starts at/],
+  [
+    'a measured rate',
+    entry('desk.wav', (file) => (file.measuredRate = 47990)),
+    /clock file runs at 48003.84/,
+  ],
+  ["the take's length", (folder) => editTake(folder, (take) => take.duration++), /its duration is 2/],
+  ['LTC a frame off', sealedAfter(otherLtc), /its LTC is up to 40.* from its stamps/],
+  ['no WAV', sealedAfter((folder) => writeFileSync(join(folder, 'desk.wav'), 'text')), /^desk.wav: .*WAV/],
+  [
+    'no clock',
+    sealedAfter((folder) => appendFileSync(join(folder, 'desk.clock.tsv'), 'x\n')),
+    /line 4: this is no row/,
+  ],
+])('finds %s', async (_, harm, words) => {
+  const folder = await soundTake();
+  await harm(folder);
+  const { ok, damage } = await verifyTake(folder);
+  expect(ok).toBe(false);
+  expect(damage[0]).toMatch(words);
+});
+
+test('what a take logged is listed, and is no damage', async () => {
+  const jumping = [
+    { start: 86_399, seconds: 4 },
+    { start: 500, seconds: 1 },
+  ];
+  const faults = [{ source: 'desk', kind: 'jump', text: 'It jumped.', seconds: 4, timecode: '00:08:20:00' }];
+  const streams = [wav('desk.wav', ['ltc'], { runs: jumping, lost: 480 })];
+  const verified = await verifyTake(await makeTake(scratch(), streams, { faults, state: 'cut' }));
+  expect(verified).toMatchObject({ ok: true, damage: [], warnings: [] });
+  expect(verified.faults.join('\n')).toMatch(
+    /^00:08:20:00 desk: It jumped.\n.*cut short.*\n.*480 of its 240000/,
+  );
+});
+
+test('an unfinished take is sent to recover, and is sound after it, wherever its clock file was cut', async () => {
+  const folder = await soundTake();
+  editTake(folder, (take) => Object.assign(take, { state: 'recording', recorder: { host: 'gone', pid: 1 } }));
+  utimesSync(join(folder, 'take.json'), 0, 0);
+  expect((await verifyTake(folder)).damage).toEqual([expect.stringMatching(/siempre recover/)]);
+  truncateSync(join(folder, 'desk.clock.tsv'), 45);
+  truncateSync(join(folder, 'body.clock.tsv'), 0);
+  await siempreJson(['recover', folder]);
+  expect(await siempreJson(['verify', folder])).toMatchObject({
+    ok: true,
+    faults: [expect.stringMatching(/recovered/)],
+  });
+});
+
+test('a clock file gives straight lines between its rows and past its ends', () => {
+  const path = join(scratch(), 'x.clock.tsv');
+  writeFileSync(path, 'counter\tseconds\tsegment\n0\t10\t1\n1000\t20\t1\n2000\t40\t1\n2000\t5\t2\n2100\t6');
+  const [first, second] = readClockFile(path, 100);
+  expect([-100, 500, 1500, 2100].map((counter) => first.secondsAt(counter))).toEqual([9, 15, 30, 42]);
+  expect([9, 15, 30, 42].map((seconds) => first.counterAt(seconds))).toEqual([-100, 500, 1500, 2100]);
+  expect(second.secondsAt(2300)).toBe(8);
+});
+
+test('a folder of takes exits 1 when any is damaged, and says which', async () => {
+  const root = scratch();
+  cpSync(await soundTake(join(root, 'a')), join(root, 'b'), { recursive: true });
+  expect(await siempreJson(['verify', root])).toMatchObject({
+    ok: true,
+    takes: [{ ok: true }, { ok: true }],
+  });
+  flipBit(join(root, 'b'));
+  const { code, stdout } = await siempre(['verify', root]);
+  expect(code).toBe(1);
+  expect(stdout).toMatch(/a: sound, 6 files and 2\d LTC frames checked\n.*b: DAMAGED\n {2}damage +desk.wav/);
+});
+
+test('report lists takes as a table, CSV or JSON, and names and notes stay text', async () => {
+  const root = scratch();
+  const marks = [{ kind: 'note', label: '@SUM(A1), "flat"\n\x1b[2J', seconds: null, timecode: null }];
+  await soundTake(join(root, '=1+1'), { marks, rating: 'good' });
+  mkdirSync(join(root, 'torn'));
+  writeFileSync(join(root, 'torn', 'take.json'), '{');
+  expect(await siempreJson(['report', root])).toMatchObject([
+    { name: 'torn', state: 'unreadable' },
+    { name: '=1+1', startTimecode: '10:00:00:03', inputs: ['desk', 'body', 'emg'], notes: [marks[0].label] },
+  ]);
+  const [table, csv] = await Promise.all([siempre(['report', root]), siempre(['report', root, '--csv'])]);
+  expect(table.stdout).toMatch(/^=1\+1 +complete +10:00:00:03 +00:00:01 .* good /m);
+  expect(csv.stdout.split('\r\n')[2]).toMatch(/^'=1\+1,complete,.*,"'@SUM\(A1\), ""flat"" \[2J",/);
+  expect(table.stdout + csv.stdout).not.toContain('\x1b');
+});
