@@ -5,7 +5,11 @@ const ORDERS = {
     ...['index', 'cli', 'ui', 'jobs', 'host', 'rig', 'engine', 'take', 'devices'],
     ...['formats', 'motion', 'timecode', 'support'],
   ],
-  'src/ui': ['run', '*', 'terminal', 'text'],
+  'src/cli': ['main', 'commands', '*', 'host', 'motion-options', 'rig-options', 'options', 'output'],
+  'src/ui': [
+    ...['run', 'console', 'bindings', 'rig-bindings', 'screens', 'components', 'panels', 'draw'],
+    ...['ordering', 'cursor', 'model', 'silence', 'keys', 'terminal', 'text', 'ink'],
+  ],
   'src/jobs': ['*', 'verify', 'convert'],
   'src/engine': [
     ...['engine', 'player', 'recorder', 'streams', 'inputs', 'output', 'stage', 'clocks'],
@@ -25,7 +29,9 @@ const ORDERS = {
     'files',
     'time',
   ],
-  'src/formats': ['*', 'text', 'bytes'],
+  'src/formats': ['*', 'tsv', 'osc', 'xml', 'text', 'pull-parser', 'bytes'],
+  'src/motion': ['*', 'labelled-set', 'position', 'units', 'derived', 'model'],
+  'src/timecode': ['blocks', 'ltc', '*', 'clock-segment', 'line-fit', 'timecode', 'rate'],
 };
 
 const named = (parent, names) => `${parent}/(${names.join('|')})(/|\\.tsx?$)`;

@@ -11,7 +11,7 @@ const { QUARTET_LAYOUT, quartetAt } = await import('../dist/motion/quartet.js');
 const { DEFAULT_RATE } = await import('../dist/timecode/rate.js');
 const { labelAt } = await import('../dist/timecode/timecode.js');
 const { App } = await import('../dist/ui/components/app.js');
-const { ConsoleModel } = await import('../dist/ui/model.js');
+const { createConsole } = await import('../dist/ui/console.js');
 const { runConsole } = await import('../dist/ui/run.js');
 
 const MARKERS = 100;
@@ -69,7 +69,7 @@ export function busyDoor() {
 
 export async function mount(api, screen, painter, options) {
   const abilities = { colour: true, unicode: true };
-  const model = new ConsoleModel(api, await api.request({}), { abilities, screen });
+  const model = createConsole(api, await api.request({}), { abilities, screen });
   model.size = { width: 120, height: 40 };
   render(createElement(App, { model, painter }), options);
   return model;

@@ -1,8 +1,8 @@
 import { GLOBAL_BINDINGS } from '../dist/ui/bindings.js';
+import { createScreens } from '../dist/ui/console.js';
 import { Cursor } from '../dist/ui/cursor.js';
 import { RIG_BINDINGS } from '../dist/ui/rig-bindings.js';
 import { keysOf } from '../dist/ui/screens/help.js';
-import { createScreens } from '../dist/ui/screens/index.js';
 
 /** The console's own bindings, as Markdown. */
 export function keyTables() {

@@ -1,7 +1,7 @@
 import { Option, type Command } from 'commander';
 import { listTakes, summarise, type TakeSummary } from '../take/list.js';
 import { isTake, readManifest } from '../take/manifest.js';
-import { csvCell } from '../formats/csv/cell.js';
+import { csvCell } from '../formats/text/csv-cell.js';
 import { bytesText, clockText } from '../support/quantities.js';
 import { plural, printable } from '../support/text.js';
 import { printJson, printTable, tell } from './output.js';

@@ -1,8 +1,6 @@
 /** The keys that work on every screen. */
-import type { ConsoleModel } from './model.js';
-import type { Binding } from './screen.js';
+import { RIG_KEY, type Binding, type ConsoleModel } from './model.js';
 import { helpOverlay } from './screens/help.js';
-import { RIG_KEY } from './screens/rig.js';
 
 const recording = ({ snapshot }: ConsoleModel): boolean => snapshot.state === 'recording';
 const inUse = (model: ConsoleModel): boolean => recording(model) || model.snapshot.state === 'armed';

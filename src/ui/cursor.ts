@@ -1,6 +1,5 @@
 import { clamp } from '../support/numbers.js';
-import type { ConsoleModel } from './model.js';
-import type { Binding } from './screen.js';
+import type { Binding, ConsoleModel } from './model.js';
 
 /** The chosen row of a list that scrolls and can be filtered. */
 export class Cursor {

@@ -1,16 +1,52 @@
-import type { Answers, Command, ControlApi } from '../engine/control/commands.js';
+import type { ReactNode } from 'react';
+import type { Answers, Command, CommandOf, ControlApi } from '../engine/control/commands.js';
 import type { Snapshot } from '../engine/control/snapshot.js';
 import type { RigRouter } from '../rig/router.js';
 import { messageOf } from '../support/errors.js';
-import { GLOBAL_BINDINGS } from './bindings.js';
 import { isCharacter } from './keys.js';
-import { RIG_BINDINGS } from './rig-bindings.js';
-import type { Binding, Screen } from './screen.js';
-import { createScreens } from './screens/index.js';
-import { RIG_KEY } from './screens/rig.js';
 import { withoutThePresent } from './silence.js';
 import type { Abilities } from './terminal/abilities.js';
 import type { Size } from './text.js';
+
+/** One action. This one record feeds the key handler, the footer, the help and the docs. */
+export interface Binding {
+  readonly keys: readonly string[];
+  /** What help and the docs say. */
+  readonly help: string;
+  /** Its word in the footer, where it shows while it is available. */
+  readonly hint?: string | ((model: ConsoleModel) => string | false);
+  /** Whether it cannot wait: it works under an overlay too, and its hint comes first. */
+  readonly urgent?: boolean;
+  /** Its keys in the footer, where the first one or two would not do. */
+  readonly hintKeys?: string;
+  /** Whether it changes the engine, which a read-only console may not. */
+  readonly changes?: boolean;
+  /** Why it cannot be done now, if so. */
+  readonly unavailable?: (model: ConsoleModel) => string | false | undefined;
+  readonly run: (model: ConsoleModel, key: string) => unknown;
+}
+
+export interface Screen {
+  /** The digit that shows it. */
+  readonly key: string;
+  readonly title: string;
+  readonly bindings: readonly Binding[];
+  /** The panels. Ink runs this only when the terminal's size, the screen or `shape` changes. */
+  layout(model: ConsoleModel): ReactNode;
+  /** Whatever else the layout depends on. */
+  shape?(model: ConsoleModel): string;
+  /** What it needs in a snapshot beyond the usual. */
+  query?(model: ConsoleModel): Omit<CommandOf<'snapshot'>, 'type'>;
+  /** Called with each snapshot while it shows; `entered` the first time. */
+  refresh?(model: ConsoleModel, entered: boolean): void;
+}
+
+/** The model is handed its screens and keys, because they depend on it. */
+interface ConsoleContent {
+  readonly createScreens: () => Screen[];
+  readonly globalBindings: readonly Binding[];
+  readonly rigBindings: readonly Binding[];
+}
 
 export interface ConsoleOptions {
   readonly abilities: Abilities;
@@ -33,12 +69,13 @@ export type Question =
       readonly onChange?: (text: string) => void;
     };
 
+export const RIG_KEY = '6';
 const MESSAGE_MILLISECONDS = 5000;
 const LONGEST_ANSWER = 1000;
 
 /** The console's state, and what its keys do. It draws nothing and knows no terminal. */
 export class ConsoleModel {
-  screens: readonly Screen[] = createScreens();
+  screens: readonly Screen[];
   screen: Screen;
   /** Shows in place of the screen, such as help. */
   overlay: Screen | undefined;
@@ -69,7 +106,9 @@ export class ConsoleModel {
     readonly api: ControlApi,
     public snapshot: Snapshot,
     readonly options: ConsoleOptions,
+    private readonly content: ConsoleContent,
   ) {
+    this.screens = content.createScreens();
     this.screen = this.screens.find(({ key }) => key === options.screen) ?? this.screens[0]!;
   }
 
@@ -85,8 +124,9 @@ export class ConsoleModel {
   get bindings(): readonly Binding[] {
     const { router } = this.options;
     const rigWide = router && (!router.local || router.focus !== undefined || this.screen.key === RIG_KEY);
-    const global = GLOBAL_BINDINGS.map(
-      (binding) => (rigWide && RIG_BINDINGS.find(({ keys }) => keys[0] === binding.keys[0])) || binding,
+    const { globalBindings, rigBindings } = this.content;
+    const global = globalBindings.map(
+      (binding) => (rigWide && rigBindings.find(({ keys }) => keys[0] === binding.keys[0])) || binding,
     );
     if (!this.overlay) return [...this.screen.bindings, ...global];
     return [...this.overlay.bindings, ...global.filter(({ urgent }) => urgent)];
@@ -98,9 +138,9 @@ export class ConsoleModel {
     if (router && router.focus !== pc) {
       router.focus = pc;
       // What the screens remember, such as the log, is another engine's.
-      this.screens = createScreens().map((fresh, index) =>
-        fresh.key === RIG_KEY ? this.screens[index]! : fresh,
-      );
+      this.screens = this.content
+        .createScreens()
+        .map((fresh, index) => (fresh.key === RIG_KEY ? this.screens[index]! : fresh));
       [this.source, this.lastRung] = [undefined, 0];
     }
     this.overlay = undefined;

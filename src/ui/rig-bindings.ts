@@ -2,8 +2,7 @@
 import type { CommandOf } from '../engine/control/commands.js';
 import type { Rig, RigOutcome } from '../rig/rig.js';
 import { messageOf } from '../support/errors.js';
-import type { ConsoleModel } from './model.js';
-import type { Binding } from './screen.js';
+import type { Binding, ConsoleModel } from './model.js';
 
 const rigOf = ({ options }: ConsoleModel): Rig => options.router!.rig;
 const isRunning = (model: ConsoleModel): boolean => rigOf(model).running?.stopped === false;

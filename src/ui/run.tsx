@@ -2,7 +2,8 @@ import { Writable } from 'node:stream';
 import { render } from './ink.js';
 import type { Link } from '../engine/control/commands.js';
 import { App } from './components/app.js';
-import { ConsoleModel, type ConsoleOptions } from './model.js';
+import { createConsole } from './console.js';
+import type { ConsoleOptions } from './model.js';
 import { abilitiesOf } from './terminal/abilities.js';
 import { Painter } from './terminal/painter.js';
 import { Terminal } from './terminal/terminal.js';
@@ -20,7 +21,7 @@ export async function runConsole(
 ): Promise<Parting> {
   const { stdin, stdout } = process;
   const abilities = abilitiesOf(process.env);
-  const model = new ConsoleModel(link, await link.request({ type: 'snapshot' }), { ...options, abilities });
+  const model = createConsole(link, await link.request({ type: 'snapshot' }), { ...options, abilities });
   const terminal = new Terminal(stdin, stdout);
   const painter = new Painter(abilities);
   model.size = terminal.size;

@@ -1,7 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { GLOBAL_BINDINGS } from '../../src/ui/bindings.js';
-import { ConsoleModel } from '../../src/ui/model.js';
-import { createScreens } from '../../src/ui/screens/index.js';
+import { createConsole, createScreens } from '../../src/ui/console.js';
 import { ENTER, ESC, fakeDoor, input, meter, mount, RECORDING, RIGHT } from './mount.js';
 
 const ALARM = {
@@ -93,7 +92,7 @@ describe('keys', () => {
   test('no single key ends a take, on any screen', async () => {
     const api = fakeDoor(RECORDING).perform(0.1);
     api.answers.browse = { folder: '/', entries: [] };
-    const model = new ConsoleModel(api, api.snapshot, { abilities: {} });
+    const model = createConsole(api, api.snapshot, { abilities: {} });
     for (const screen of model.screens) {
       for (const key of [...screen.bindings, ...GLOBAL_BINDINGS].flatMap(({ keys }) => keys)) {
         Object.assign(model, { screen, overlay: undefined, question: undefined });

@@ -6,7 +6,7 @@ import { Stage } from '../../dist/engine/stage/stage.js';
 import { QUARTET_LAYOUT, quartetAt } from '../../dist/motion/quartet.js';
 import { DEFAULT_RATE } from '../../dist/timecode/rate.js';
 import { App } from '../../src/ui/components/app.js';
-import { ConsoleModel } from '../../src/ui/model.js';
+import { createConsole } from '../../src/ui/console.js';
 
 export const [ENTER, ESC, LEFT, RIGHT, END] = ['\r', '\x1b', '\x1b[D', '\x1b[C', '\x1b[F'];
 export const TAKE = { name: 'lab-007', seconds: 192, marks: 0, stopsAt: null, faults: 0, state: 'recording' };
@@ -66,7 +66,7 @@ export function fakeDoor(changes = {}) {
 /** The console under ink-testing-library, which is 100 columns wide at most. */
 export async function mount(api, { width = 80, height = 24, ...options } = {}) {
   const abilities = { colour: false, unicode: true };
-  const model = new ConsoleModel(api, await api.request({ type: 'snapshot' }), { abilities, ...options });
+  const model = createConsole(api, await api.request({ type: 'snapshot' }), { abilities, ...options });
   model.size = { width, height };
   const { stdin, lastFrame, unmount } = render(createElement(App, { model }));
   onTestFinished(unmount);

@@ -4,7 +4,7 @@ import type { ByteSink } from '../bytes.js';
 import { TextBuffer } from '../text/text-buffer.js';
 import { ROTATION_PARTS } from '../tsv/headings.js';
 import { oneLine } from '../tsv/write-header.js';
-import { csvCell } from './cell.js';
+import { csvCell } from '../text/csv-cell.js';
 
 /** A name for each marker coordinate, body value and channel, in a frame's order: `Head.x (mm)`. */
 export function valueHeadings({ units, markers, bodies, channels }: MotionLayout): string[] {

@@ -1,7 +1,7 @@
 /** Finds columns by their headings: QTM's `Head X`, and `Head.x (mm)` in our CSV. */
 import { isLengthUnit } from '../../motion/units.js';
 import { parseFrameRate } from '../../timecode/rate.js';
-import { plainCell } from '../csv/cell.js';
+import { plainCell } from '../text/csv-cell.js';
 import { numberIn } from '../text/cells.js';
 import type { BodyColumns, ChannelColumn, ClockColumns, Columns, MarkerColumns } from './columns.js';
 

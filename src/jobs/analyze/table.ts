@@ -1,5 +1,5 @@
 import type { ByteSink } from '../../formats/bytes.js';
-import { csvCell } from '../../formats/csv/cell.js';
+import { csvCell } from '../../formats/text/csv-cell.js';
 import { TextBuffer } from '../../formats/text/text-buffer.js';
 import type { Measure } from '../../motion/ensemble/meter.js';
 import type { MotionFrame } from '../../motion/model.js';

@@ -2,8 +2,7 @@ import { wrap } from '../../support/numbers.js';
 import { Panel } from '../components/panel.js';
 import { Cursor } from '../cursor.js';
 import { keyLabel } from '../keys.js';
-import type { ConsoleModel } from '../model.js';
-import type { Binding, Screen } from '../screen.js';
+import type { Binding, ConsoleModel, Screen } from '../model.js';
 import { ACCENT, column, DIM, PLAIN, SELECTED, type Line } from '../text.js';
 
 const KEYS_WIDTH = 19;

@@ -3,15 +3,14 @@ import { wrap } from '../../support/numbers.js';
 import { Panel, PANEL_FRAME } from '../components/panel.js';
 import { Cursor } from '../cursor.js';
 import { Sketch } from '../draw/sketch.js';
-import type { ConsoleModel } from '../model.js';
+import type { ConsoleModel, Screen } from '../model.js';
 import { Ordering, type Order } from '../ordering.js';
 import { bodyHeight } from '../panels/header.js';
 import { paintNoMotion, seenCount } from '../panels/markers.js';
 import { paintPlot, plotPoints } from '../panels/plot.js';
 import { nameOf, partOf, pointRows, PointTable, valueRow, valueText } from '../panels/tables.js';
 import type { Part, PointRow, Row } from '../panels/tables.js';
-import type { Screen } from '../screen.js';
-import { NEXT_SOURCE } from '../source.js';
+import { NEXT_SOURCE } from './next-source.js';
 import { BOLD, DIM, type Line, type Size } from '../text.js';
 
 /** Rows under which the plot would crowd the table out. */

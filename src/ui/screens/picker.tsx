@@ -1,8 +1,7 @@
 import type { FolderEntry, FolderListing } from '../../engine/control/snapshot.js';
 import { Panel } from '../components/panel.js';
 import { Cursor } from '../cursor.js';
-import type { ConsoleModel } from '../model.js';
-import type { Screen } from '../screen.js';
+import type { ConsoleModel, Screen } from '../model.js';
 import { column, PLAIN, SELECTED } from '../text.js';
 
 const ENDINGS: Record<FolderEntry['kind'], string> = { folder: '/', take: '  (take)', file: '' };

@@ -4,13 +4,12 @@ import { END_MODES, type PlayerStatus } from '../../engine/control/snapshot.js';
 import type { StageView } from '../../engine/control/stage-view.js';
 import { Panel, PANEL_FRAME } from '../components/panel.js';
 import { Cursor } from '../cursor.js';
-import type { ConsoleModel } from '../model.js';
+import type { Binding, ConsoleModel, Screen } from '../model.js';
 import { bodyHeight } from '../panels/header.js';
 import { paintLevels } from '../panels/levels.js';
 import { markersTitle, paintMarkers } from '../panels/markers.js';
 import { MIN_PICTURE, StagePicture } from '../panels/stage-picture.js';
 import { paintTimeline, TIMELINE_ROWS } from '../panels/timeline.js';
-import type { Binding, Screen } from '../screen.js';
 import { DIM, type Line, type Size } from '../text.js';
 import { showPicker } from './picker.js';
 

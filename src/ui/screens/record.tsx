@@ -2,7 +2,7 @@ import { Box } from '../ink.js';
 import type { InputStatus } from '../../engine/control/snapshot.js';
 import { Panel } from '../components/panel.js';
 import { Cursor } from '../cursor.js';
-import type { ConsoleModel } from '../model.js';
+import type { ConsoleModel, Screen } from '../model.js';
 import { bodyHeight } from '../panels/header.js';
 import { paintInputs } from '../panels/inputs.js';
 import { paintLevels } from '../panels/levels.js';
@@ -10,7 +10,6 @@ import { markersTitle, paintMarkers } from '../panels/markers.js';
 import { paintSensors } from '../panels/sensors.js';
 import { MIN_PICTURE, StagePicture } from '../panels/stage-picture.js';
 import { paintVideo } from '../panels/video.js';
-import type { Screen } from '../screen.js';
 
 /** Rows, with its frame, that the levels leave to the panel under them. */
 const MIN_VIDEO = 7;

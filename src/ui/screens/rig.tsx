@@ -4,9 +4,8 @@ import { durationText } from '../../support/quantities.js';
 import { plural } from '../../support/text.js';
 import { Panel } from '../components/panel.js';
 import { Cursor } from '../cursor.js';
-import type { ConsoleModel } from '../model.js';
+import { RIG_KEY, type ConsoleModel, type Screen } from '../model.js';
 import { lockWord, NO_TIMECODE } from '../panels/header.js';
-import type { Screen } from '../screen.js';
 import {
   BOLD,
   column,
@@ -23,7 +22,6 @@ import {
   type Span,
 } from '../text.js';
 
-export const RIG_KEY = '6';
 const WIDTHS = { state: 8, lock: 10, timecode: 12, disk: 8, alarms: 4 };
 const STEPS = '▁▂▃▄▅▆▇█';
 const FLOOR_DB = -60;

@@ -1,12 +1,11 @@
 import { Box } from '../ink.js';
 import { Panel } from '../components/panel.js';
 import { VIEWS, type Camera } from '../draw/camera.js';
-import type { ConsoleModel } from '../model.js';
+import type { Binding, ConsoleModel, Screen } from '../model.js';
 import { paintEnsemble } from '../panels/ensemble.js';
 import type { Shown } from '../panels/scene.js';
 import { StagePicture } from '../panels/stage-picture.js';
-import type { Binding, Screen } from '../screen.js';
-import { NEXT_SOURCE } from '../source.js';
+import { NEXT_SOURCE } from './next-source.js';
 
 /** Degrees, a factor, and a share of the view, for one press of a key. */
 const [TURN, ZOOM, PAN] = [10, Math.SQRT2, 0.15];

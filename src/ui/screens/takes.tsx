@@ -4,9 +4,8 @@ import { bytesText, clockText } from '../../support/quantities.js';
 import { plural } from '../../support/text.js';
 import { Panel } from '../components/panel.js';
 import { Cursor } from '../cursor.js';
-import type { ConsoleModel } from '../model.js';
+import type { Binding, ConsoleModel, Screen } from '../model.js';
 import { bodyHeight } from '../panels/header.js';
-import type { Binding, Screen } from '../screen.js';
 import { column, DIM, PLAIN, SELECTED, WARNING, type Line, type Size } from '../text.js';
 
 const FACTS_WIDTH = 42;

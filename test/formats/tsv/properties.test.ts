@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { MemorySink } from '../../../src/formats/bytes.js';
-import { csvCell, plainCell } from '../../../src/formats/csv/cell.js';
+import { csvCell, plainCell } from '../../../src/formats/text/csv-cell.js';
 import { CsvWriter } from '../../../src/formats/csv/writer.js';
 import { splitCells } from '../../../src/formats/text/cells.js';
 import { TsvWriter } from '../../../src/formats/tsv/writer.js';

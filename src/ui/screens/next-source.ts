@@ -1,4 +1,4 @@
-import type { Binding } from './screen.js';
+import type { Binding } from '../model.js';
 
 /** For the screens that show one source of motion at a time. */
 export const NEXT_SOURCE: Binding = {
