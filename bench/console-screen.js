@@ -19,7 +19,7 @@ const METERS = 32;
 const START = 36_000;
 
 /** Each snapshot is a tenth of a second after the last. */
-export function busyDoor() {
+export function busyApi() {
   const extra = Array.from({ length: MARKERS - QUARTET_LAYOUT.markers.length }, (_, at) => `V1_Extra${at}`);
   const layout = { ...QUARTET_LAYOUT, markers: [...QUARTET_LAYOUT.markers, ...extra] };
   const [stage, frame, quartet] = [new Stage(), emptyFrame(layout), emptyFrame(QUARTET_LAYOUT)];
@@ -55,11 +55,19 @@ export function busyDoor() {
             ...input,
             name: 'desk',
             kind: 'audio',
+            stream: 'audio',
             format: '48 kHz × 32',
             trouble: null,
             meters: Array.from({ length: METERS }, meter),
           },
-          { ...input, name: 'body', kind: 'mocap', format: '100.0 Hz × 100', trouble: null },
+          {
+            ...input,
+            name: 'body',
+            kind: 'mocap',
+            stream: 'motion',
+            format: '100.0 Hz × 100',
+            trouble: null,
+          },
         ],
         stage: command.stage && stage.view(command.stage),
       };
@@ -77,9 +85,9 @@ export async function mount(api, screen, painter, options) {
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) {
   const [, , renderer, screen] = process.argv;
-  if (renderer === 'painted') await runConsole(busyDoor(), { screen });
+  if (renderer === 'painted') await runConsole(busyApi(), { screen });
   else {
-    const model = await mount(busyDoor(), screen);
+    const model = await mount(busyApi(), screen);
     setInterval(() => model.refresh(), 100);
   }
 }

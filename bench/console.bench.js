@@ -6,7 +6,7 @@ import { Stage } from '../dist/engine/stage/stage.js';
 import { emptyFrame } from '../dist/motion/model.js';
 import { Painter } from '../dist/ui/terminal/painter.js';
 import { openPty } from '../test/ui/pty.js';
-import { busyDoor, mount } from './console-screen.js';
+import { busyApi, mount } from './console-screen.js';
 import { leastCpu, MAIN, report, scratch, usageOf } from './support.js';
 
 const SCREEN = fileURLToPath(new URL('console-screen.js', import.meta.url));
@@ -124,7 +124,7 @@ const stdout = new Writable({
   },
 });
 const stdin = Object.assign(new PassThrough(), { isTTY: true, setRawMode() {}, ref() {}, unref() {} });
-const model = await mount(busyDoor(), '1', painter, {
+const model = await mount(busyApi(), '1', painter, {
   stdout: Object.assign(stdout, { columns: 120 }),
   stdin,
   debug: true,

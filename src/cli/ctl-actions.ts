@@ -5,6 +5,7 @@ import { checkTakeName } from '../take/names.js';
 import { UsageError } from '../support/errors.js';
 import { bytesText, clockText, durationText } from '../support/quantities.js';
 import { plural } from '../support/text.js';
+import { NO_TIMECODE } from '../timecode/timecode.js';
 import { asUsage } from './options.js';
 import { print, printTable } from './output.js';
 import type { RigFlags } from './rig-options.js';
@@ -162,7 +163,7 @@ function printStatus({
     [name, state + (armedFor ? ` for ${armedFor}` : '')],
     [
       'timecode',
-      `${lock.toUpperCase()} ${timecode ?? '--:--:--:--'}${fps ? ` at ${fps} fps` : ''}, from ${source}`,
+      `${lock.toUpperCase()} ${timecode ?? NO_TIMECODE}${fps ? ` at ${fps} fps` : ''}, from ${source}`,
     ],
     ...(shown ? [[take ? 'take' : 'last take', takeText(shown)]] : []),
     ...inputs.map((input) => [

@@ -6,6 +6,7 @@ import type { Snapshot } from '../engine/control/snapshot.js';
 import type { Session } from '../engine/session/schema.js';
 import { SiempreError, UsageError } from '../support/errors.js';
 import { printable } from '../support/text.js';
+import { NO_TIMECODE } from '../timecode/timecode.js';
 import type { ConsoleOptions } from '../ui/model.js';
 import type { Parting } from '../ui/run.js';
 import { tell } from './output.js';
@@ -111,7 +112,7 @@ export class Watcher {
         this.logged = id;
         if (level !== 'alarm' && this.level === 'alarm') continue;
         this.showStatus('');
-        tell(`${timecode ?? '--:--:--:--'} ${level === 'alarm' ? 'ALARM ' : ''}${source}: ${text}`);
+        tell(`${timecode ?? NO_TIMECODE} ${level === 'alarm' ? 'ALARM ' : ''}${source}: ${text}`);
       }
       const finished = !snapshot || done(snapshot);
       this.showStatus(finished || !status ? '' : status(snapshot));
@@ -133,5 +134,5 @@ export function statusLine({ lock, timecode, state, take, armedFor }: Snapshot):
     : armedFor
       ? `armed for ${armedFor}`
       : state;
-  return `${lock.toUpperCase()} ${timecode ?? '--:--:--:--'}  ${doing}`;
+  return `${lock.toUpperCase()} ${timecode ?? NO_TIMECODE}  ${doing}`;
 }

@@ -17,6 +17,8 @@ export interface Timecode {
   readonly dropFrame: boolean;
 }
 
+export const NO_TIMECODE = '--:--:--:--';
+
 const DROP_FRAMES_IN_TEN_MINUTES = 17_982;
 const DROP_FRAMES_IN_SHORT_MINUTE = 1798;
 /** In frames. Keeps an instant that rounding put just before a frame's start in that frame. */

@@ -17,6 +17,7 @@ export function withoutThePresent(snapshot: Snapshot): Snapshot {
       trouble: 'not known',
       meters: input.meters?.map(atRest),
       sensor: undefined,
+      events: undefined,
     })),
     player: player && { ...player, timecode: null, meters: player.meters.map(atRest) },
   };

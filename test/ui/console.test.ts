@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { GLOBAL_BINDINGS } from '../../src/ui/bindings.js';
 import { createConsole, createScreens } from '../../src/ui/console.js';
-import { ENTER, ESC, fakeDoor, input, meter, mount, RECORDING, RIGHT } from './mount.js';
+import { ENTER, ESC, fakeApi, input, meter, mount, RECORDING, RIGHT } from './mount.js';
 
 const ALARM = {
   id: 1,
@@ -20,7 +20,7 @@ describe('one glance', () => {
     [18, 2],
     [12, 3],
   ])('the timecode, the lock and REC show on every screen at %d×%d', async (width, height) => {
-    const api = fakeDoor({ ...RECORDING, lock: 'freewheel', alarms: [ALARM] }).perform(0.1);
+    const api = fakeApi({ ...RECORDING, lock: 'freewheel', alarms: [ALARM] }).perform(0.1);
     const { model, press, sees } = await mount(api, { width, height });
     for (const key of [...model.screens.map(({ key }) => key), '?']) {
       await press(key);
@@ -35,7 +35,7 @@ describe('one glance', () => {
       lost: 48,
       meters: [meter('Violin 1'), meter('Cello', { clipped: true })],
     });
-    const api = fakeDoor({ inputs: [desk, input('body', 'mocap', { trouble: 'silent for 4 s' })] });
+    const api = fakeApi({ inputs: [desk, input('body', 'mocap', { trouble: 'silent for 4 s' })] });
     const { sees, press } = await mount(api);
     await sees(
       /Violin 1 █+▒+.* -9\.5/,
@@ -51,12 +51,12 @@ describe('one glance', () => {
 
   test('all of 32 meters show at 80×24', async () => {
     const meters = Array.from({ length: 32 }, (_, at) => meter(`Microphone ${at + 1}`));
-    const { sees } = await mount(fakeDoor({ inputs: [input('desk', 'audio', { meters })] }));
+    const { sees } = await mount(fakeApi({ inputs: [input('desk', 'audio', { meters })] }));
     expect((await sees('32')).match(/M\S*\d+ █/g)).toHaveLength(32);
   });
 
   test('an alarm says what to do, rings once, and stays until it is acknowledged', async () => {
-    const api = fakeDoor({ alarms: [ALARM] });
+    const api = fakeApi({ alarms: [ALARM] });
     const { model, sees, press } = await mount(api);
     expect([model.takeBell(), model.takeBell()]).toEqual([true, false]);
     await press('3');
@@ -66,7 +66,7 @@ describe('one glance', () => {
   });
 
   test('an engine that stops answering shows no time and no lock', async () => {
-    const api = fakeDoor(RECORDING).perform(0.1);
+    const api = fakeApi(RECORDING).perform(0.1);
     const { model, screen, sees } = await mount(api);
     const { request } = api;
     api.request = () => new Promise(() => undefined);
@@ -82,7 +82,7 @@ describe('one glance', () => {
   test("other people's text loses its control characters", async () => {
     const name = 'a\x1b[2J\x07\x9bb';
     const { sees } = await mount(
-      fakeDoor({ name, inputs: [input(name, 'audio', { meters: [meter(name)] })] }),
+      fakeApi({ name, inputs: [input(name, 'audio', { meters: [meter(name)] })] }),
     );
     expect((await sees('siempre · a[2Jb')).match(/a\[2Jb/g)).toHaveLength(3);
   });
@@ -90,7 +90,7 @@ describe('one glance', () => {
 
 describe('keys', () => {
   test('no single key ends a take, on any screen', async () => {
-    const api = fakeDoor(RECORDING).perform(0.1);
+    const api = fakeApi(RECORDING).perform(0.1);
     api.answers.browse = { folder: '/', entries: [] };
     const model = createConsole(api, api.snapshot, { abilities: {} });
     for (const screen of model.screens) {
@@ -105,7 +105,7 @@ describe('keys', () => {
   });
 
   test('s stops after y, and names the take that it meant', async () => {
-    const api = fakeDoor(RECORDING);
+    const api = fakeApi(RECORDING);
     const { press, sees } = await mount(api);
     await press('s');
     await sees('Stop lab-007? y yes');
@@ -114,7 +114,7 @@ describe('keys', () => {
   });
 
   test('q asks first, even about a take that began after the last snapshot', async () => {
-    const api = fakeDoor();
+    const api = fakeApi();
     const { press, sees } = await mount(api);
     Object.assign(api.snapshot, RECORDING);
     await press('q');
@@ -123,7 +123,7 @@ describe('keys', () => {
   });
 
   test('pasted text fills in a note, and never acts as keys', async () => {
-    const api = fakeDoor(RECORDING);
+    const api = fakeApi(RECORDING);
     const { press } = await mount(api);
     await press('\x1b[200~sy\x1b[201~', 'n', '\x1b[200~bar\n12\x1b[201~', ENTER);
     expect(api.commands).toEqual([
@@ -132,7 +132,7 @@ describe('keys', () => {
   });
 
   test('a read-only console changes nothing, and says why', async () => {
-    const api = fakeDoor();
+    const api = fakeApi();
     const { model, press, sees } = await mount(api, { readOnly: true, attached: true });
     await press('r');
     await sees('This console is read-only.');
@@ -141,7 +141,7 @@ describe('keys', () => {
   });
 
   test('a long refusal keeps its remedy', async () => {
-    const api = fakeDoor();
+    const api = fakeApi();
     api.answers.record = new Error(`Cannot write /${'takes/'.repeat(12)}: the disk is full. Free some room.`);
     const { press, sees } = await mount(api);
     await press('r');
@@ -162,7 +162,7 @@ describe('keys', () => {
 
 describe('help', () => {
   test('says why an action is unavailable, and runs the chosen one', async () => {
-    const api = fakeDoor();
+    const api = fakeApi();
     const { press, sees, lacks } = await mount(api);
     await press('?', '/', 'stop the take', ENTER);
     await sees('Stop the take, after y (Nothing is being recorded.)');
@@ -172,13 +172,13 @@ describe('help', () => {
   });
 
   test('runs an action by any of its keys', async () => {
-    const { press, sees } = await mount(fakeDoor().perform(0.1), { screen: '3' });
+    const { press, sees } = await mount(fakeApi().perform(0.1), { screen: '3' });
     await press('?', '/', 'Look from', ENTER, RIGHT, ENTER);
     await sees('69/69  front');
   });
 
   test('does not stand between the operator and r', async () => {
-    const api = fakeDoor();
+    const api = fakeApi();
     await (await mount(api)).press('?', 'r');
     expect(api.commands).toEqual([{ type: 'record' }]);
   });
@@ -186,7 +186,7 @@ describe('help', () => {
 
 test('the log has the newest entry first, and filters', async () => {
   const entry = (id, source, text) => ({ id, source, text, level: 'note', timecode: `10:00:0${id}:00` });
-  const api = fakeDoor({ log: [entry(1, 'timecode', 'LOCKED at 25 fps'), entry(2, 'take', 'Mark 1')] });
+  const api = fakeApi({ log: [entry(1, 'timecode', 'LOCKED at 25 fps'), entry(2, 'take', 'Mark 1')] });
   const { press, sees, lacks } = await mount(api, { screen: '7' });
   await sees(/10:00:02:00 +take: Mark 1.*\n.*10:00:01:00 +timecode: LOCKED/);
   await press('/', 'MARK');

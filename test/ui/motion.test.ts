@@ -3,7 +3,7 @@ import { emptyFrame } from '../../dist/motion/model.js';
 import { Camera, VIEWS } from '../../src/ui/draw/camera.js';
 import { Sketch } from '../../src/ui/draw/sketch.js';
 import { PLAIN, textOf } from '../../src/ui/text.js';
-import { END, ENTER, fakeDoor, LEFT, mount, RIGHT } from './mount.js';
+import { END, ENTER, fakeApi, LEFT, mount, RIGHT } from './mount.js';
 
 const dotsIn = (screen) => screen.match(/[\u2801-\u28ff]/g)?.length ?? 0;
 
@@ -17,7 +17,7 @@ function publish(api, source, markers, values, more = {}) {
 
 describe('Markers', () => {
   test('lists markers, bodies and unidentified points, with a gap as a dash', async () => {
-    const { sees, press } = await mount(fakeDoor().perform(2.2), { screen: '2' });
+    const { sees, press } = await mount(fakeApi().perform(2.2), { screen: '2' });
     await sees('[Markers 68/69]', /V1_HeadBack +(-?\d+\.\d +){3}\d+ +0\.50 100%/);
     await press(END);
     await sees('V1_Head (body)', /► \*1 +200\.0 +1900\.0 +1000\.0/);
@@ -26,7 +26,7 @@ describe('Markers', () => {
   });
 
   test("plots the height of a bow's tip against timecode, and any other column", async () => {
-    const { sees, press, lacks } = await mount(fakeDoor().perform(10), { screen: '2' });
+    const { sees, press, lacks } = await mount(fakeApi().perform(10), { screen: '2' });
     await press('/', 'v1_bow', ENTER);
     expect(dotsIn(await sees(/V1_BowTip z {2}[\d.]+ mm /, /10:00:07:00┘ +10:00:10:00┘/))).toBeGreaterThan(66);
     await press(RIGHT);
@@ -38,7 +38,7 @@ describe('Markers', () => {
   });
 
   test('plots a measure, and a sensor', async () => {
-    const api = fakeDoor().perform(1);
+    const api = fakeApi().perform(1);
     const { sees, press } = await mount(api, { screen: '2' });
     await press('v', '/', 'area', ENTER);
     await sees(/╭ group\.area {2}\d\.\d{3} m²/, '10:00:01:00┘');
@@ -52,7 +52,7 @@ describe('Markers', () => {
   test('reaches the last of 500 markers, and the markers of a second input', async () => {
     const labels = Array.from({ length: 500 }, (_, at) => `M${at + 1}`);
     const api = publish(
-      publish(fakeDoor(), 'many', labels, Array(1500).fill(1)),
+      publish(fakeApi(), 'many', labels, Array(1500).fill(1)),
       'hand',
       ['Thumb'],
       [1, 2, 3],
@@ -70,12 +70,12 @@ describe('Markers', () => {
 
 describe('Stage', () => {
   test('names the performers, and shows who leads', async () => {
-    const { sees } = await mount(fakeDoor().perform(9), { screen: '3' });
+    const { sees } = await mount(fakeApi().perform(9), { screen: '3' });
     await sees('V1 ► V2 120 ms', /V2 = VA +[01] ms/, /Heads \d\.\d\d m²/, /V1 +\d+ +\d{4} +\d+/, 'Z up');
   });
 
   test('every key changes the picture, and its opposite brings it back', async () => {
-    const { model, sees, press, screen } = await mount(fakeDoor().perform(0.1), {
+    const { model, sees, press, screen } = await mount(fakeApi().perform(0.1), {
       screen: '3',
       width: 100,
       height: 32,
@@ -95,7 +95,7 @@ describe('Stage', () => {
     ['the origin', [0, 0, 0, 0, 0, 0]],
     ['a wild point', [0, 0, 0, 1e30, -1e30, 1e30]],
   ])('draws %s', async (_, values) => {
-    const api = publish(fakeDoor(), 'body', ['a', 'b'], values, { bones: [['a', 'b']] });
+    const api = publish(fakeApi(), 'body', ['a', 'b'], values, { bones: [['a', 'b']] });
     const { sees, press } = await mount(api, { screen: '3' });
     await press('gbop');
     expect(dotsIn(await sees(/body \d\/2/))).toBeGreaterThan(0);

@@ -27,7 +27,7 @@ export function input(name, kind, more = {}) {
 }
 
 /** A control API whose snapshot the test sets, with a real stage behind it. It notes every other command. */
-export function fakeDoor(changes = {}) {
+export function fakeApi(changes = {}) {
   const api = {
     stage: new Stage(),
     commands: [],

@@ -2,6 +2,7 @@
 import type { Snapshot } from '../../engine/control/snapshot.js';
 import { bytesText, clockText, durationText, signed } from '../../support/quantities.js';
 import { plural } from '../../support/text.js';
+import { NO_TIMECODE } from '../../timecode/timecode.js';
 import type { ConsoleModel } from '../model.js';
 import {
   BOLD,
@@ -18,7 +19,6 @@ import {
 import { bigDigits } from './big-digits.js';
 import { ALARM_ROWS, footerRows, isAlarmed } from './footer.js';
 
-export const NO_TIMECODE = '--:--:--:--';
 const LOCK_STYLES: Record<Snapshot['lock'], Style> = {
   locked: { colour: 'green', bold: true },
   freewheel: { ...WARNING, inverse: true },

@@ -1,7 +1,7 @@
 import type { InputStatus } from '../../engine/control/snapshot.js';
 import { signed } from '../../support/quantities.js';
+import { NO_TIMECODE } from '../../timecode/timecode.js';
 import { column, DANGER, DIM, fitted, GOOD, WARNING, widthOf, type Line, type Size } from '../text.js';
-import { NO_TIMECODE } from './header.js';
 
 const LONGEST_NAME = 12;
 

@@ -1,4 +1,5 @@
-import type { Meter } from '../../engine/control/snapshot.js';
+import { streamOf } from '../../engine/control/input-stream.js';
+import type { Meter, Snapshot } from '../../engine/control/snapshot.js';
 import { clamp } from '../../support/numbers.js';
 import { column, DANGER, DIM, GOOD, widthOf, type Line, type Size, type Span, type Style } from '../text.js';
 
@@ -11,6 +12,10 @@ const ZONES: readonly (readonly [upToDb: number, style: Style])[] = [
 const CLIP: Style = { ...DANGER, inverse: true };
 const NARROWEST = 11;
 const LONGEST_NAME = 14;
+
+export function inputMeters({ inputs }: Snapshot): Meter[] {
+  return inputs.filter(streamOf).flatMap(({ meters }) => meters ?? []);
+}
 
 function cellAt(levelDb: number, width: number): number {
   return Math.round(clamp(1 - levelDb / FLOOR_DB, 0, 1) * width);

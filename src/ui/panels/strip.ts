@@ -1,8 +1,9 @@
+import { NO_TIMECODE } from '../../timecode/timecode.js';
 import type { ConsoleModel } from '../model.js';
 import { DANGER, widthOf, type Line, type Size } from '../text.js';
 import { isAlarmed, paintAlarm, paintFooter } from './footer.js';
-import { lastSeen, lockWord, NO_ANSWER, NO_TIMECODE, stateWord } from './header.js';
-import { paintLevels } from './levels.js';
+import { lastSeen, lockWord, NO_ANSWER, stateWord } from './header.js';
+import { inputMeters, paintLevels } from './levels.js';
 
 /** The timecode, the lock and the state on as few rows as hold them, then whatever else fits. */
 function statusRows(model: ConsoleModel, { width, height }: Size): Line[] {
@@ -35,7 +36,7 @@ export function paintStrip(model: ConsoleModel, size: Size): Line[] {
   const spare = Math.max(0, height - status.length - footer.length);
   const alarm = paintAlarm(model, { width, height: spare });
   const room = spare - alarm.length;
-  const meters = model.snapshot.inputs.flatMap((input) => input.meters ?? []);
+  const meters = inputMeters(model.snapshot);
   const levels = room > 1 && meters.length > 0 ? paintLevels(meters, { width, height: room }) : [];
   const middle = Array.from({ length: room }, (_, row) => levels[row] ?? []);
   return [...status, ...middle, ...alarm, ...footer].slice(-height);

@@ -1,8 +1,8 @@
 import type { LogEntry } from '../../engine/control/snapshot.js';
+import { NO_TIMECODE } from '../../timecode/timecode.js';
 import { Panel } from '../components/panel.js';
 import { Cursor } from '../cursor.js';
 import type { Screen } from '../model.js';
-import { NO_TIMECODE } from '../panels/header.js';
 import { DIM, PLAIN, WARNING, wrapped, type Line } from '../text.js';
 
 const MAX_ENTRIES = 1000;

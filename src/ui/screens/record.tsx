@@ -1,11 +1,15 @@
+import type { StreamType } from '../../devices/input/stream-type.js';
+import { streamOf } from '../../engine/control/input-stream.js';
+import { clamp } from '../../support/numbers.js';
 import { Box } from '../ink.js';
 import type { InputStatus } from '../../engine/control/snapshot.js';
-import { Panel } from '../components/panel.js';
+import { Panel, PANEL_FRAME } from '../components/panel.js';
 import { Cursor } from '../cursor.js';
 import type { ConsoleModel, Screen } from '../model.js';
+import { paintEvents } from '../panels/events.js';
 import { bodyHeight } from '../panels/header.js';
 import { paintInputs } from '../panels/inputs.js';
-import { paintLevels } from '../panels/levels.js';
+import { inputMeters, paintLevels } from '../panels/levels.js';
 import { markersTitle, paintMarkers } from '../panels/markers.js';
 import { paintSensors } from '../panels/sensors.js';
 import { MIN_PICTURE, StagePicture } from '../panels/stage-picture.js';
@@ -13,58 +17,61 @@ import { paintVideo } from '../panels/video.js';
 
 /** Rows, with its frame, that the levels leave to the panel under them. */
 const MIN_VIDEO = 7;
+const MIN_PANEL_ROWS = PANEL_FRAME.height + 1;
 /** Milliseconds between video previews. */
 const PREVIEW_EVERY = 500;
+
+const inputsOf = ({ snapshot }: ConsoleModel, type: StreamType): InputStatus[] =>
+  snapshot.inputs.filter((input) => streamOf(input) === type);
+const has = (model: ConsoleModel, type: StreamType): boolean => inputsOf(model, type).length > 0;
 
 export function recordScreen(): Screen {
   const cursor = new Cursor(true);
   const picture = new StagePicture();
   const previews = new Map<string, InputStatus>();
   let previewAsked = 0;
-  const ofKind = ({ snapshot }: ConsoleModel, kind: InputStatus['kind']): InputStatus[] =>
-    snapshot.inputs.filter((input) => input.kind === kind);
-  const meters = ({ snapshot }: ConsoleModel) => snapshot.inputs.flatMap((input) => input.meters ?? []);
-  const hasMotion = (model: ConsoleModel): boolean => ofKind(model, 'mocap').length > 0;
+  const meters = ({ snapshot }: ConsoleModel) => inputMeters(snapshot);
   /** A row for each meter, with the scale and the frame, or else half of the room. */
   const levelRows = (model: ConsoleModel): number => {
     const [count, room] = [meters(model).length, bodyHeight(model)];
     return count === 0 ? 0 : count + 3 <= room - MIN_VIDEO ? count + 3 : Math.floor(room / 2);
   };
   const channels = (model: ConsoleModel): number =>
-    ofKind(model, 'sensor').reduce((sum, { sensor }) => sum + (sensor?.channels.length ?? 0), 0);
+    inputsOf(model, 'signal').reduce((sum, { sensor }) => sum + (sensor?.channels.length ?? 0), 0);
   const hasPicture = (model: ConsoleModel): boolean =>
-    hasMotion(model) &&
-    ofKind(model, 'video').length === 0 &&
-    bodyHeight(model) - levelRows(model) >= MIN_PICTURE;
+    has(model, 'motion') && !has(model, 'video') && bodyHeight(model) - levelRows(model) >= MIN_PICTURE;
 
   return {
     key: '1',
     title: 'Record',
     bindings: cursor.bindings.map((binding) => ({ ...binding, hint: undefined })),
     shape: (model) =>
-      `${meters(model).length} ${channels(model)} ${model.snapshot.inputs.map(({ kind }) => kind).join()}`,
+      `${meters(model).length} ${channels(model)} ${model.snapshot.inputs.map(streamOf).join()}`,
     query(model) {
       const preview = performance.now() - previewAsked >= PREVIEW_EVERY;
       if (preview) previewAsked = performance.now();
       return {
-        stage: hasMotion(model) ? { source: model.source, scene: hasPicture(model) } : undefined,
+        stage: has(model, 'motion') ? { source: model.source, scene: hasPicture(model) } : undefined,
         preview,
       };
     },
     refresh(model) {
-      for (const input of ofKind(model, 'video'))
+      for (const input of inputsOf(model, 'video'))
         if (input.video?.preview !== undefined) previews.set(input.name, input);
     },
     layout(model) {
       const { inputs } = model.snapshot;
-      const [video, sensors] = [ofKind(model, 'video').length > 0, ofKind(model, 'sensor').length > 0];
+      const [video, signals, motion] = [has(model, 'video'), has(model, 'signal'), has(model, 'motion')];
       const room = bodyHeight(model);
-      const below = Number(sensors) + Number(hasMotion(model));
+      // The events give way where the right column cannot hold all its panels.
+      const events = has(model, 'events') && room >= MIN_PANEL_ROWS * (2 + Number(signals) + Number(motion));
+      const below = Number(signals) + Number(events) + Number(motion);
       const inputRows = Math.min(
         2 * inputs.length + 2 + 5 * below <= room ? 2 * inputs.length : inputs.length,
-        room - 2 - 3 * below,
+        room - 2 - MIN_PANEL_ROWS * below,
       );
-      const sensorRows = Math.max(3, Math.min(channels(model) + 2, Math.floor((room - inputRows - 2) / 2)));
+      const sharedRows = Math.max(MIN_PANEL_ROWS, Math.floor((room - inputRows - 2) / below));
+      const signalRows = clamp(channels(model) + 2, MIN_PANEL_ROWS, sharedRows);
       const withPreview = (input: InputStatus): InputStatus =>
         input.video
           ? { ...input, video: { ...input.video, preview: previews.get(input.name)?.video?.preview } }
@@ -87,7 +94,7 @@ export function recordScreen(): Screen {
                 <Panel
                   title="Video"
                   paint={(size) =>
-                    paintVideo(ofKind(model, 'video').map(withPreview), size, model.options.abilities)
+                    paintVideo(inputsOf(model, 'video').map(withPreview), size, model.options.abilities)
                   }
                 />
               )}
@@ -99,14 +106,21 @@ export function recordScreen(): Screen {
               height={below > 0 ? Math.max(1, inputRows) + 2 : undefined}
               paint={(size) => paintInputs(model.snapshot.inputs, size)}
             />
-            {sensors && (
+            {signals && (
               <Panel
                 title="Sensors"
-                height={hasMotion(model) ? sensorRows : undefined}
-                paint={(size) => paintSensors(ofKind(model, 'sensor'), size)}
+                height={below > 1 ? signalRows : undefined}
+                paint={(size) => paintSensors(inputsOf(model, 'signal'), size)}
               />
             )}
-            {hasMotion(model) && (
+            {events && (
+              <Panel
+                title="Events"
+                height={motion ? sharedRows : undefined}
+                paint={(size) => paintEvents(inputsOf(model, 'events'), size)}
+              />
+            )}
+            {motion && (
               <Panel
                 title={() => markersTitle(model.snapshot.stage, cursor)}
                 paint={(size) => paintMarkers(model.snapshot.stage, cursor, size)}

@@ -2,10 +2,11 @@ import type { Pc } from '../../rig/roster.js';
 import { clamp } from '../../support/numbers.js';
 import { durationText } from '../../support/quantities.js';
 import { plural } from '../../support/text.js';
+import { NO_TIMECODE } from '../../timecode/timecode.js';
 import { Panel } from '../components/panel.js';
 import { Cursor } from '../cursor.js';
 import { RIG_KEY, type ConsoleModel, type Screen } from '../model.js';
-import { lockWord, NO_TIMECODE } from '../panels/header.js';
+import { lockWord } from '../panels/header.js';
 import {
   BOLD,
   column,
