@@ -29,13 +29,13 @@ export function register(program: Command): void {
         requireTerminal('Without one, use "siempre ctl".');
 
         const { session } = await engine.request({ type: 'snapshot' });
-        const parting = await runConsoleOn(
+        const reason = await runConsoleOn(
           engine,
           rigOf(session),
           { attached: true, readOnly },
           leaveOnSignals(),
         );
-        tell(parting === 'closed' ? 'The engine has ended.' : 'Detached. The engine carries on.');
+        tell(reason === 'closed' ? 'The engine has ended.' : 'Detached. The engine carries on.');
       } finally {
         engine.detach();
       }

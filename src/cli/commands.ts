@@ -8,7 +8,7 @@ export const CONSOLE = (): Promise<CommandModule> => import('./console.js');
 
 export const RUN_AN_ENGINE = ['demo', 'record', 'play', 'serve'];
 
-/** In the order that help lists them. */
+/** Help lists the commands in this order. */
 export const COMMANDS = new Map<string, () => Promise<CommandModule>>([
   ['demo', () => import('./demo.js')],
   ['init', () => import('./init.js')],

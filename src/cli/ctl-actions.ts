@@ -1,4 +1,3 @@
-/** The words of `siempre ctl` as commands, and their answers as text and JSON. */
 import type { Answers, Command } from '../engine/control/commands.js';
 import type { Snapshot, TakeStatus } from '../engine/control/snapshot.js';
 import { checkTakeName } from '../take/names.js';
@@ -85,51 +84,51 @@ export function commandFor(action: Action, text: string | undefined, flags: CtlF
   }
 }
 
-export interface Said {
+export interface CtlResult {
   readonly json: object;
   readonly print: () => void;
   readonly failed?: boolean;
 }
 
-const saying = (json: object, line: string): Said => ({ json, print: () => print(line) });
+const lineResult = (json: object, line: string): CtlResult => ({ json, print: () => print(line) });
 
-export function sayAnswer(command: Command, answer: unknown): Said {
+export function answerResult(command: Command, answer: unknown): CtlResult {
   switch (command.type) {
     case 'snapshot':
       return { json: answer as Snapshot, print: () => printStatus(answer as Snapshot) };
     case 'record':
-      return sayTake(answer as TakeStatus | null, 'armed', `Armed for ${command.at ?? ''}.`);
+      return takeResult(answer as TakeStatus | null, 'armed', `Armed for ${command.at ?? ''}.`);
     case 'autoRecord':
-      return sayTake(null, 'armed', 'Armed: a take starts whenever LTC runs.');
+      return takeResult(null, 'armed', 'Armed: a take starts whenever LTC runs.');
     case 'stop':
       if (command.at !== undefined)
-        return sayTake(answer as TakeStatus | null, 'armed', `The armed take will stop at ${command.at}.`);
-      return sayTake(answer as TakeStatus | null, 'idle', 'The armed take is cancelled.');
+        return takeResult(answer as TakeStatus | null, 'armed', `The armed take will stop at ${command.at}.`);
+      return takeResult(answer as TakeStatus | null, 'idle', 'The armed take is cancelled.');
     case 'quit':
-      return sayTake(answer as TakeStatus | null, 'idle', 'The engine has quit.');
+      return takeResult(answer as TakeStatus | null, 'idle', 'The engine has quit.');
     case 'mark': {
       const mark = answer as Answers['mark'];
-      return saying(mark, `${mark.label} at ${mark.timecode ?? 'no timecode'}`);
+      return lineResult(mark, `${mark.label} at ${mark.timecode ?? 'no timecode'}`);
     }
     case 'setAside': {
       const moved = answer as Answers['setAside'];
-      return saying(moved, `${moved.take} is now ${moved.folder}`);
+      return lineResult(moved, `${moved.take} is now ${moved.folder}`);
     }
     case 'note':
     case 'rate': {
       const changed = answer as Answers['note'];
-      return saying(changed, `${command.type === 'note' ? 'Noted in' : 'Rated'} ${changed.take}.`);
+      return lineResult(changed, `${command.type === 'note' ? 'Noted in' : 'Rated'} ${changed.take}.`);
     }
     default:
-      return saying(answer ?? {}, 'Done.');
+      return lineResult(answer ?? {}, 'Done.');
   }
 }
 
-function sayTake(status: TakeStatus | null, otherwise: string, line: string): Said {
-  if (!status) return saying({ take: null, state: otherwise }, line);
+function takeResult(status: TakeStatus | null, otherwise: string, line: string): CtlResult {
+  if (!status) return lineResult({ take: null, state: otherwise }, line);
   const { folder, ...rest } = status;
   return {
-    ...saying({ take: folder, ...rest }, `${takeText(status)}: ${folder}`),
+    ...lineResult({ take: folder, ...rest }, `${takeText(status)}: ${folder}`),
     failed: status.state === 'cut',
   };
 }

@@ -1,4 +1,3 @@
-/** `siempre ctl … --rig URL`. */
 import { setTimeout } from 'node:timers/promises';
 import { systemTime } from '../devices/time.js';
 import type { Command } from '../engine/control/commands.js';
@@ -6,13 +5,13 @@ import type { Rig, RigOutcome } from '../rig/rig.js';
 import type { Pc } from '../rig/roster.js';
 import { messageOf, SiempreError } from '../support/errors.js';
 import { durationText } from '../support/quantities.js';
-import type { CtlFlags, Said } from './ctl-actions.js';
+import type { CtlFlags, CtlResult } from './ctl-actions.js';
 import { print, printTable, tell } from './output.js';
 
-/** Seconds after a stop's timecode within which every PC has ended its take. */
-const STOPPING = 6;
+/** Every PC has ended its take within this time after the timecode of a stop. */
+const STOP_TIMEOUT_SECONDS = 6;
 
-export async function commandRig(rig: Rig, command: Command, { strict }: CtlFlags): Promise<Said> {
+export async function commandRig(rig: Rig, command: Command, { strict }: CtlFlags): Promise<CtlResult> {
   if (command.type === 'snapshot') {
     const pcs = rig.pcs();
     return { json: pcs, print: () => printPcs(pcs) };
@@ -22,9 +21,9 @@ export async function commandRig(rig: Rig, command: Command, { strict }: CtlFlag
     if (strict && warnings.length > 0)
       throw new SiempreError(warnings.join(' '), 'Nothing was started. Mend that, or leave out --strict.');
     for (const warning of warnings) tell(`Warning: ${warning}`);
-    return say(await rig.record(command), 'from', warnings, strict);
+    return rigResult(await rig.record(command), 'from', warnings, strict);
   }
-  return say(await carryOut(rig, command), 'at', [], strict);
+  return rigResult(await carryOut(rig, command), 'at', [], strict);
 }
 
 async function carryOut(rig: Rig, command: Command): Promise<RigOutcome> {
@@ -40,7 +39,7 @@ async function carryOut(rig: Rig, command: Command): Promise<RigOutcome> {
     case 'setAside':
       return rig.setAside(command.take);
     default:
-      // One stop first, so that the takes of PCs that quit end together.
+      // One stop goes out first, so that the takes of PCs that quit end together.
       if (command.type === 'quit' && rig.running) await untilClosed(rig, await rig.stop({}));
       return {
         take: null,
@@ -63,7 +62,7 @@ async function callOne(
 
 /** Waits until the PCs within reach have their files on disk, with checksums. */
 async function untilClosed(rig: Rig, outcome: RigOutcome): Promise<RigOutcome> {
-  const deadline = systemTime.now() + STOPPING;
+  const deadline = systemTime.now() + STOP_TIMEOUT_SECONDS;
   const stopping = new Map(
     outcome.pcs.flatMap(({ name, take }) => (take ? [[name, take.folder] as const] : [])),
   );
@@ -87,7 +86,7 @@ async function untilClosed(rig: Rig, outcome: RigOutcome): Promise<RigOutcome> {
   return { ...outcome, pcs };
 }
 
-function say(outcome: RigOutcome, preposition: string, warnings: string[], strict = false): Said {
+function rigResult(outcome: RigOutcome, preposition: string, warnings: string[], strict = false): CtlResult {
   const { take, timecode, pcs } = outcome;
   const problems = pcs.flatMap(({ problem }) => problem ?? []);
   for (const problem of problems) tell(`Warning: ${problem}`);

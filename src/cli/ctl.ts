@@ -1,7 +1,14 @@
 import { Argument, type Command } from 'commander';
-import type { Command as DoorCommand } from '../engine/control/commands.js';
+import type { Command as ControlCommand } from '../engine/control/commands.js';
 import { connect } from '../host/socket-client.js';
-import { ACTIONS, commandFor, sayAnswer, type Action, type CtlFlags, type Said } from './ctl-actions.js';
+import {
+  ACTIONS,
+  commandFor,
+  answerResult,
+  type Action,
+  type CtlFlags,
+  type CtlResult,
+} from './ctl-actions.js';
 import { duration } from './options.js';
 import { printJson } from './output.js';
 import { connectRig, withRigFlags } from './rig-options.js';
@@ -22,30 +29,30 @@ export function register(program: Command): void {
     .option('--json')
     .action(async (action: Action, text: string | undefined, flags: CtlFlags) => {
       const command = commandFor(action, text, flags);
-      const said = await (flags.rig === undefined
+      const result = await (flags.rig === undefined
         ? askEngine(command, flags)
         : askRig(flags.rig, command, flags));
-      if (flags.json) printJson(said.json);
-      else said.print();
-      if (said.failed) process.exitCode = 1;
+      if (flags.json) printJson(result.json);
+      else result.print();
+      if (result.failed) process.exitCode = 1;
     });
 }
 
-async function askEngine(command: DoorCommand, { to }: CtlFlags): Promise<Said> {
+async function askEngine(command: ControlCommand, { to }: CtlFlags): Promise<CtlResult> {
   const engine = await connect(to);
   try {
     const answer = await engine.request(command);
     if (command.type === 'quit') await engine.closed;
-    return sayAnswer(command, answer);
+    return answerResult(command, answer);
   } finally {
     engine.detach();
   }
 }
 
-async function askRig(url: string, command: DoorCommand, flags: CtlFlags): Promise<Said> {
+async function askRig(url: string, command: ControlCommand, flags: CtlFlags): Promise<CtlResult> {
   const rig = await connectRig(url, flags);
   try {
-    if (flags.to !== undefined) return sayAnswer(command, await rig.call(flags.to, command));
+    if (flags.to !== undefined) return answerResult(command, await rig.call(flags.to, command));
     return await (await import('./ctl-rig.js')).commandRig(rig, command, flags);
   } finally {
     await rig.close();

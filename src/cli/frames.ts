@@ -21,7 +21,7 @@ interface Flags extends MotionFlags {
 const FARTHEST = 1e12;
 const POSITIONS = ['index', 'frame', 'time', 'timecode'] as const;
 
-/** The first frame that has the label, or else the one that lasts through it. */
+/** Returns the first frame that has the label, or else the one that lasts through it. */
 function indexAtLabel(path: string, reader: MotionReader, typed: string): number | undefined {
   const rate = reader.timecode?.rate;
   if (!rate) throw new SiempreError(`${path} has no timecode.`, 'Use --index, --frame or --time.');

@@ -1,4 +1,3 @@
-/** What the commands that hold an engine share: signals, the console, and the log on standard error. */
 import { setTimeout } from 'node:timers/promises';
 import type { Link } from '../engine/control/commands.js';
 import { launchEngine, type Launch, type LaunchedEngine } from '../host/launch.js';
@@ -8,7 +7,7 @@ import { SiempreError, UsageError } from '../support/errors.js';
 import { printable } from '../support/text.js';
 import { NO_TIMECODE } from '../timecode/timecode.js';
 import type { ConsoleOptions } from '../ui/model.js';
-import type { Parting } from '../ui/run.js';
+import type { ExitReason } from '../ui/run.js';
 import { tell } from './output.js';
 
 const POLL_MILLISECONDS = 100;
@@ -22,7 +21,7 @@ export function requireTerminal(remedy: string): void {
 }
 
 export async function quit(engine: Link): Promise<void> {
-  // It may have gone already, by a command from elsewhere.
+  // The engine may have gone already, by a command from elsewhere.
   await engine.request({ type: 'quit' }).catch(() => undefined);
   await engine.closed;
 }
@@ -33,7 +32,7 @@ export function closeOnSignals(engine: Link): void {
   process.on('SIGHUP', () => undefined);
 }
 
-/** For a console whose engine is elsewhere: a signal restores the terminal, and leaves the engine be. */
+/** When the engine is elsewhere, a signal restores the terminal and leaves the engine running. */
 export function leaveOnSignals(): AbortSignal {
   const leaving = new AbortController();
   for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => leaving.abort());
@@ -54,7 +53,7 @@ export async function runConsoleOn(
   rig: Session['rig'],
   options: Omit<ConsoleOptions, 'abilities'>,
   leave?: AbortSignal,
-): Promise<Parting> {
+): Promise<ExitReason> {
   const { runConsole } = await import('../ui/run.js');
   const router = rig && (await import('../rig/router.js')).routerFor(rig, engine);
   return runConsole(router ?? engine, { ...options, router }, leave).finally(() => router?.rig.close());
@@ -97,7 +96,7 @@ export class Watcher {
     private readonly level: 'note' | 'alarm',
   ) {}
 
-  /** Polls until `done`. Undefined if the engine quits first. `status` gives a line for a terminal. */
+  /** Polls until `done`. Returns undefined if the engine quits first. `status` gives a line for a terminal. */
   async until(
     done: (snapshot: Snapshot) => boolean,
     status?: (snapshot: Snapshot) => string,

@@ -27,7 +27,7 @@ export function registerDecode(ltc: Command): void {
 
 interface Report {
   add(scanned: ScannedFrame): void;
-  /** Called after each block. */
+  /** The scan calls this after each block. */
   send(): void;
   finish(scan: LtcScan): void;
 }

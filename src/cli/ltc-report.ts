@@ -1,4 +1,3 @@
-/** What `ltc decode` prints. */
 import type { FoundLtc, LtcScan, ScannedFrame } from '../devices/media/ltc-scan.js';
 import { rounded } from '../support/numbers.js';
 import { plural, twoDigits } from '../support/text.js';

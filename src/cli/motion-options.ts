@@ -9,7 +9,6 @@ export interface MotionFlags {
   readonly keepZeros?: boolean;
 }
 
-/** The options of every command that reads a motion file. */
 export function withMotionFlags(command: Command): Command {
   return command
     .option('--rate <hz>', 'frames a second, for a file that does not say', numberFrom(0.001, 1e6))

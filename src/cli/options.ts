@@ -1,9 +1,9 @@
-/** Parsers for the values of options. A value that they refuse is a wrong call. */
+/** These parse the values of options. A value that they refuse is a usage error. */
 import { InvalidArgumentError } from 'commander';
 import { SiempreError, UsageError } from '../support/errors.js';
 import { parseFrameRate, type FrameRate } from '../timecode/rate.js';
 
-/** Runs a check of what was typed, and makes its failure a wrong call. */
+/** Runs a check of what was typed, and makes its failure a usage error. */
 export function asUsage<T>(check: () => T): T {
   try {
     return check();
@@ -33,5 +33,5 @@ export function frameRate(text: string): FrameRate {
   return asUsage(() => parseFrameRate(text));
 }
 
-/** Seconds, up to a week. */
+/** A duration is in seconds, up to a week. */
 export const duration = numberFrom(0.001, 604_800);

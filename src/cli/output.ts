@@ -22,7 +22,6 @@ export function printJson(value: unknown): void {
   process.stdout.write(`${toJson(value)}\n`);
 }
 
-/** Prints rows with their columns lined up. */
 export function printTable(rows: readonly (readonly string[])[]): void {
   const cells = rows.map((row) => row.map(printable));
   const widths: number[] = [];
@@ -41,7 +40,7 @@ export function printTable(rows: readonly (readonly string[])[]): void {
 
 const BAR_CELLS = 30;
 
-/** A progress bar, drawn only where standard error is a terminal. */
+/** The bar is drawn only where standard error is a terminal. */
 export class Progress {
   private percent = -1;
 

@@ -1,18 +1,17 @@
-/** Random access to stored bytes, so that no reader holds a whole file. */
+/** A source gives random access to stored bytes, so that no reader holds a whole file. */
 export interface ByteSource {
-  /** What messages call it, such as the file's path. */
   readonly name: string;
   readonly size: number;
   /** Fills `into` from `position` and returns the count, which is short only at the end. */
   read(position: number, into: Uint8Array): number;
 }
 
-/** Where writers put bytes. Writes take effect in the order given, and the caller may reuse `bytes` at once. */
+/** A sink takes a writer's bytes. Writes take effect in the order given, and the caller may reuse `bytes` at once. */
 export interface ByteSink {
   write(position: number, bytes: Uint8Array): void;
 }
 
-/** Up to `length` bytes; never allocates for more than the source holds. */
+/** Returns up to `length` bytes, and never allocates more than the source holds. */
 export function readBytes(source: ByteSource, position: number, length: number): Uint8Array {
   const bytes = new Uint8Array(Math.max(0, Math.min(length, source.size - position)));
   return bytes.subarray(0, source.read(position, bytes));

@@ -1,12 +1,12 @@
 /**
- * A parser of a stream that says where the next bytes belong: it yields an array, and goes on once
- * that is full. A picture then travels from the kernel to its place in one copy.
+ * A pull parser says where the next bytes belong: it yields an array, and goes on once that is full. A
+ * picture then travels from the kernel to its place in one copy.
  */
 export type PullParser<Result = never> = Generator<Uint8Array, Result, void>;
 
-/** Runs a `Filling` on bytes that come in pieces of any size. */
+/** Runs a pull parser on bytes that come in pieces of any size. */
 export class PullParserFeed {
-  /** Where the next bytes go. Never empty. */
+  /** The next bytes go here. It is never empty. */
   room: Uint8Array;
 
   constructor(private readonly parser: PullParser) {

@@ -5,7 +5,7 @@ import { quoted } from '../support/text.js';
 export interface XmlElement {
   readonly name: string;
   readonly attributes: ReadonlyMap<string, string>;
-  /** The element's own text, without that of its children and without blanks at either end. */
+  /** The text leaves out that of the children, and blanks at either end. */
   readonly text: string;
   readonly children: readonly XmlElement[];
 }
@@ -18,7 +18,7 @@ const ENTITIES = new Map([
   ['quot', '"'],
   ['apos', "'"],
 ]);
-/** What XML 1.0 cannot hold even as a reference: most controls, lone surrogates and two non-characters. */
+/** XML 1.0 cannot hold these even as a reference: most controls, lone surrogates and two non-characters. */
 const FORBIDDEN = /[^\t\n\r\u0020-\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/gu;
 const ESCAPES = new Map([...ENTITIES].map(([name, character]) => [character, `&${name};`]));
 
@@ -35,7 +35,7 @@ function unescapeXml(text: string): string {
   });
 }
 
-/** The parser's ordered form: one key for the name, and `:@` for any attributes. */
+/** The parser's ordered form has one key for the name, and `:@` for any attributes. */
 type ParsedNode = Record<string, unknown>;
 
 const parser = new XMLParser({
@@ -69,7 +69,7 @@ function elementOf(name: string, nodes: ParsedNode[], attributes: unknown = {}):
   };
 }
 
-/** The root element. Every value stays text, and only XML's own entities are expanded. `what` names the document in errors. */
+/** Returns the root. Values stay text, and only XML's own entities are expanded. `what` names the document in errors. */
 export function parseXml(text: string, what: string): XmlElement {
   const refuse = (cause: string): SiempreError =>
     new SiempreError(`${what} is not readable XML: ${cause}.`, 'Check the program that made it.');
@@ -84,7 +84,7 @@ export function parseXml(text: string, what: string): XmlElement {
   return root;
 }
 
-/** Every element at a path of names below `parent`, in document order. */
+/** Returns every element at a path of names below `parent`, in document order. */
 export function elementsAt(parent: XmlElement, ...path: string[]): XmlElement[] {
   return path.reduce(
     (found, name) => found.flatMap(({ children }) => children.filter((child) => child.name === name)),
@@ -92,7 +92,7 @@ export function elementsAt(parent: XmlElement, ...path: string[]): XmlElement[] 
   );
 }
 
-/** The text of the first element at a path; undefined where it is absent or empty. */
+/** Returns the text of the first element at a path; undefined where it is absent or empty. */
 export function textAt(parent: XmlElement, ...path: string[]): string | undefined {
   const text = elementsAt(parent, ...path)[0]?.text;
   return text === '' ? undefined : text;

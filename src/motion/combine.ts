@@ -1,22 +1,22 @@
-/** Several recordings of one capture as one: QTM exports markers, bodies and analog data to separate files. */
+/** Joins several recordings of one capture, as QTM exports markers, bodies and analog data to separate files. */
 import { copyAllButMarkers, derivedReader } from './derived.js';
 import { BODY_VALUES, emptyFrame, type MotionFrame, type MotionLayout, type MotionReader } from './model.js';
 import { indexAtTime, secondsAt } from './position.js';
 import { inUnits, millimetresPer } from './units.js';
 
-/** In rows. A row that begins this little before a frame belongs to it. */
-const ROUNDING = 0.01;
+/** A row that begins this little before a frame belongs to it. */
+const ROUNDING_ROWS = 0.01;
 
-/** Whether two recordings last equally long, to within a frame of the first. */
+/** Tells whether two recordings last equally long, to within a frame of the first. */
 export function haveSameSpan(leader: MotionReader, other: MotionReader): boolean {
   return Math.abs((other.frameCount * leader.layout.rate) / other.layout.rate - leader.frameCount) < 1.5;
 }
 
-/** A recording that plays along, and where its values go in the whole frame. */
-class Follower {
+/** Reads a recording beside the leader, and puts its values in their places in the whole frame. */
+class CompanionReader {
   private readonly frame: MotionFrame;
   private readonly first: number;
-  /** Its own time, less the leader's, at one instant. */
+  /** At any one instant, this recording's time is ahead of the leader's by this many seconds. */
   private readonly shift: number;
 
   constructor(
@@ -40,7 +40,7 @@ class Follower {
 
   private fillPoints(seconds: number, into: MotionFrame): void {
     const { reader, before } = this;
-    const index = indexAtTime(reader, seconds + ROUNDING / reader.layout.rate);
+    const index = indexAtTime(reader, seconds + ROUNDING_ROWS / reader.layout.rate);
     const frame = index === undefined ? emptyFrame(reader.layout) : reader.read(index, this.frame);
     into.markers.set(frame.markers, 3 * before.markers.length);
     into.residuals.set(frame.residuals, before.markers.length);
@@ -52,7 +52,7 @@ class Follower {
   private fillChannels(seconds: number, into: MotionFrame): void {
     const { reader } = this;
     const { rate, channels } = reader.layout;
-    const rowAt = (instant: number): number => Math.ceil((instant - this.first) * rate - ROUNDING);
+    const rowAt = (instant: number): number => Math.ceil((instant - this.first) * rate - ROUNDING_ROWS);
     const samples = channels.map((): number[] => []);
     for (let row = rowAt(seconds), end = rowAt(seconds + 1 / this.leader.layout.rate); row < end; row++) {
       const frame = row >= 0 && row < reader.frameCount ? reader.read(row, this.frame) : undefined;
@@ -85,12 +85,12 @@ function joined(first: MotionLayout, second: MotionLayout): MotionLayout {
 /** The frames, times, units and warnings are the leader's; the others' values are found by time. */
 export function combine(leader: MotionReader, others: readonly MotionReader[]): MotionReader {
   let layout = leader.layout;
-  const followers = others.map((other) => {
+  const companions = others.map((other) => {
     const { units } = layout;
     const converts = units !== null && millimetresPer(units) && millimetresPer(other.layout.units);
-    const follower = new Follower(converts ? inUnits(other, units) : other, leader, layout);
+    const companion = new CompanionReader(converts ? inUnits(other, units) : other, leader, layout);
     layout = joined(layout, other.layout);
-    return follower;
+    return companion;
   });
   const own = emptyFrame(leader.layout);
   const events = [leader, ...others].find((reader) => reader.events.length > 0)?.events ?? [];
@@ -98,7 +98,7 @@ export function combine(leader: MotionReader, others: readonly MotionReader[]): 
     copyAllButMarkers(leader.read(index, own), into);
     into.markers.set(own.markers);
     into.residuals.set(own.residuals);
-    for (const follower of followers) follower.fill(into);
+    for (const companion of companions) companion.fill(into);
   };
   return derivedReader(leader, layout, fill, { events });
 }

@@ -1,4 +1,4 @@
-/** The reader blocks of EyesWeb's SIEMPRE catalog, over any recording. Each activation mode is a method. */
+/** These are the reader blocks of EyesWeb's SIEMPRE catalog, over any recording. Each activation mode is a method. */
 import { SiempreError } from '../support/errors.js';
 import { clamp, shortest, wrap } from '../support/numbers.js';
 import { secondsPerDay } from '../timecode/timecode.js';
@@ -7,21 +7,21 @@ import { BODY_VALUES, isUnidentified, type MotionFrame, type MotionReader } from
 import { indexAtFrameNumber, indexAtTime, secondsAt, timecodeSecondsAt } from './position.js';
 
 /**
- * What a position outside the in and out points gives. `loop` wraps round and `pause` holds the nearer
- * end. `no-output` gives nothing, and `stop` gives nothing from then on, until `rewind`.
+ * The mode says what a position outside the in and out points gives. `loop` wraps round and `pause` holds the
+ * nearer end. `no-output` gives nothing, and `stop` gives nothing from then on, until `rewind`.
  */
 export type EndMode = 'loop' | 'stop' | 'pause' | 'no-output';
 
 export interface CursorOptions {
-  /** By default `loop`. */
+  /** The default is `loop`. */
   readonly end?: EndMode;
-  /** Whether times, in and out, are timecode seconds instead of the recording's own. */
+  /** If set, the times given and returned are timecode seconds instead of the recording's own. */
   readonly useSmpte?: boolean;
-  /** Whether `atTime` reports the frame's time, as by default, or the time that was asked for. */
+  /** By default `atTime` reports the frame's time. If this is false, it reports the time that was asked for. */
   readonly mediaTime?: boolean;
-  /** For polling; negative plays backwards. */
+  /** The speed applies to polling, and a negative one plays backwards. */
   readonly speed?: number;
-  /** The indexes of the first and the last frame to play. */
+  /** These two are the indexes of the first and the last frame to play. */
   readonly inPoint?: number;
   readonly outPoint?: number;
 }
@@ -29,7 +29,7 @@ export interface CursorOptions {
 export interface CursorOutput {
   readonly index: number;
   readonly frame: MotionFrame;
-  /** The media time, in seconds. */
+  /** The media time is in seconds. */
   readonly time: number;
   readonly timecodeSeconds: number | undefined;
   /** These three leave gaps out. */
@@ -38,16 +38,16 @@ export interface CursorOutput {
   readonly bodies: readonly LabelledPoint[];
 }
 
-/** In seconds. As `indexAtTime` does, it puts an instant that rounding left just short of an end past it. */
-const ROUNDING = 6e-6;
+/** As in `indexAtTime`, an instant that rounding left this little short of an end counts as past it. */
+const ROUNDING_SECONDS = 6e-6;
 
 export class MotionCursor {
   speed: number;
-  /** Set once the `stop` mode has met an end. */
+  /** This is set once the `stop` mode has met an end. */
   stopped = false;
   private readonly first: number;
   private readonly last: number;
-  /** The recording's own seconds, from the start of the in point to the end of the out point. */
+  /** These two are the recording's own seconds at the start of the in point and the end of the out point. */
   private readonly from: number;
   private readonly to: number;
   private nextIndex = 0;
@@ -80,14 +80,14 @@ export class MotionCursor {
     this.rewind();
   }
 
-  /** Back to the in point or, at a negative speed, for polling from the out point. */
+  /** Goes back to the in point. At a negative speed, polling then starts from the out point. */
   rewind(): void {
     this.stopped = false;
     this.nextIndex = this.first;
-    this.seconds = this.speed < 0 ? this.to - 2 * ROUNDING : this.from;
+    this.seconds = this.speed < 0 ? this.to - 2 * ROUNDING_SECONDS : this.from;
   }
 
-  /** The next frame. */
+  /** Returns the next frame. */
   bang(): CursorOutput | undefined {
     return this.atLine(this.nextIndex + 1);
   }
@@ -119,18 +119,20 @@ export class MotionCursor {
   private ownSeconds(time: number): number {
     const { timecode } = this.reader;
     if (!this.options.useSmpte || !timecode) return time;
-    // Of all the instants with this timecode, the one nearest to the middle of what is played.
+    // Of all the instants with this timecode, this takes the one nearest to the middle of what is played.
     const middle = (this.from + this.to) / 2;
     const atMiddle = timecode.start + (middle - secondsAt(this.reader, 0)) * timecode.speed;
     return middle + shortest(time - atMiddle, secondsPerDay(timecode.rate)) / timecode.speed;
   }
 
   private seek(seconds: number): CursorOutput | undefined {
-    const nudged = this.within(seconds + ROUNDING, this.from, this.to, ROUNDING);
+    const nudged = this.within(seconds + ROUNDING_SECONDS, this.from, this.to, ROUNDING_SECONDS);
     const index =
-      nudged === undefined ? undefined : (indexAtTime(this.reader, nudged - ROUNDING / 2) ?? this.last);
+      nudged === undefined
+        ? undefined
+        : (indexAtTime(this.reader, nudged - ROUNDING_SECONDS / 2) ?? this.last);
     const output = this.moveTo(index === undefined ? undefined : clamp(index, this.first, this.last));
-    if (Number.isFinite(seconds)) this.seconds = nudged === undefined ? seconds : nudged - ROUNDING;
+    if (Number.isFinite(seconds)) this.seconds = nudged === undefined ? seconds : nudged - ROUNDING_SECONDS;
     return output;
   }
 

@@ -1,6 +1,6 @@
 import { emptyFrame, type MotionFrame, type MotionLayout, type MotionReader } from './model.js';
 
-/** A reader with the length, events, timecode and warnings of `base`, and frames that `fill` makes. */
+/** Returns a reader with the length, events, timecode and warnings of `base`, and frames that `fill` makes. */
 export function derivedReader(
   base: MotionReader,
   layout: MotionLayout,

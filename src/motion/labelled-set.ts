@@ -1,4 +1,4 @@
-/** Markers by name, for programs whose set of markers changes from frame to frame. */
+/** These handle markers by name, for programs whose set of markers changes from frame to frame. */
 import { copyAllButMarkers, derivedReader } from './derived.js';
 import { emptyFrame, type MotionLayout, type MotionReader } from './model.js';
 
@@ -7,7 +7,7 @@ export interface LabelledPoint {
   readonly position: readonly [number, number, number];
 }
 
-/** The points that are no gaps, from values that hold `stride` numbers for each label. */
+/** Returns the points that are no gaps, from values that hold `stride` numbers for each label. */
 export function labelledSet(labels: readonly string[], values: Float64Array, stride = 3): LabelledPoint[] {
   return labels.flatMap((label, at) => {
     const position = [values[at * stride]!, values[at * stride + 1]!, values[at * stride + 2]!] as const;
@@ -15,7 +15,7 @@ export function labelledSet(labels: readonly string[], values: Float64Array, str
   });
 }
 
-/** Without empty and repeated labels. */
+/** Drops empty and repeated labels. */
 export function cleanLabels(labels: readonly string[]): string[] {
   return [...new Set(labels.map((label) => label.trim()).filter(Boolean))];
 }
@@ -29,7 +29,7 @@ function wordsOf(label: string): string {
     .join(' ');
 }
 
-/** For each wanted label its place among those offered, or -1. The exact spelling wins over the same words. */
+/** Returns each wanted label's place among those offered, or -1. The exact spelling wins over the same words. */
 export function matchLabels(wanted: readonly string[], offered: readonly string[]): number[] {
   const exact = new Map<string, number>();
   const loose = new Map<string, number>();
@@ -45,7 +45,7 @@ export function matchLabels(wanted: readonly string[], offered: readonly string[
   });
 }
 
-/** The same recording with just these markers. One that it lacks is a gap throughout. */
+/** Returns the same recording with just these markers. One that it lacks is a gap throughout. */
 export function withMarkers(reader: MotionReader, labels: readonly string[]): MotionReader {
   const places = matchLabels(labels, reader.layout.markers);
   const bones = reader.layout.bones?.filter((bone) => bone.every((label) => labels.includes(label)));

@@ -1,84 +1,83 @@
-/** One model of motion data, for files and live streams alike. A gap is NaN, never zero. */
+/** Files and live streams share this one model of motion data. A gap is NaN, never zero. */
 import type { FrameRate } from '../timecode/rate.js';
 
-/** A body's values: x, y, z, then its rotation matrix column by column. */
+/** A body has x, y, z, and then its rotation matrix column by column. */
 export const BODY_VALUES = 12;
 
-/** An analog, force or other scalar signal. */
+/** A channel is an analog, force or other scalar signal. */
 export interface Channel {
   readonly name: string;
-  /** Empty where the source does not say. */
+  /** The unit is empty where the source does not say. */
   readonly unit: string;
-  /** Samples a second. */
+  /** The rate is in samples a second. */
   readonly rate: number;
 }
 
-/** What every frame of a file or stream holds. Labels are as stored: blank, repeated and `*12` too. */
+/** A layout says what every frame of a file or stream holds. Labels are as stored: blank, repeated and `*12` too. */
 export interface MotionLayout {
-  /** Frames a second. */
+  /** The rate is in frames a second. */
   readonly rate: number;
-  /** Of positions and residuals, such as `mm` or `m`; null where the source does not say. */
+  /** Positions and residuals are in these units, such as `mm` or `m`. It is null where the source does not say. */
   readonly units: string | null;
   readonly markers: readonly string[];
   readonly bodies: readonly string[];
   readonly channels: readonly Channel[];
-  /** Pairs of marker labels. */
+  /** Each bone is a pair of marker labels. */
   readonly bones?: readonly (readonly [string, string])[];
 }
 
-/** A point that a live tracker follows but cannot name. */
+/** A live tracker follows this point but cannot name it. */
 export interface UnidentifiedMarker {
   readonly id: number;
   readonly position: readonly [number, number, number];
 }
 
 export interface MotionFrame {
-  /** The source's own frame number. */
+  /** `number` and `seconds` are the source's own frame number and time. */
   number: number;
-  /** The source's own time. */
   seconds: number;
-  /** x, y, z for each marker of the layout. */
+  /** This holds x, y, z for each marker of the layout. */
   readonly markers: Float64Array;
-  /** One for each marker; NaN where the source has none. */
+  /** Each marker has one residual, which is NaN where the source has none. */
   readonly residuals: Float64Array;
-  /** `BODY_VALUES` for each body. */
+  /** Each body has `BODY_VALUES` values. */
   readonly bodies: Float64Array;
   readonly bodyResiduals: Float64Array;
-  /** For each channel, the scaled samples that fall in this frame. */
+  /** Each channel has the scaled samples that fall in this frame. */
   readonly analog: Float64Array[];
-  /** Points outside the layout. A file keeps its own among `markers`; see `isUnidentified`. */
+  /** These points are outside the layout. A file keeps its own among `markers`; see `isUnidentified`. */
   unidentified: readonly UnidentifiedMarker[];
 }
 
 export interface MotionEvent {
   readonly label: string;
-  /** On the same scale as a frame's `seconds`. */
+  /** The time is on the same scale as a frame's `seconds`. */
   readonly seconds: number;
 }
 
-/** Where a recording lies in timecode. */
+/** This says where a recording lies in timecode. */
 export interface MotionTimecode {
   readonly rate: FrameRate;
-  /** Real seconds from 00:00:00:00 to the first frame. */
+  /** The first frame lies this many real seconds after 00:00:00:00. */
   readonly start: number;
-  /** Timecode seconds per second of the recording's own time: 1 but for drift. */
+  /** This many timecode seconds pass in a second of the recording's own time. It is 1 but for drift. */
   readonly speed: number;
 }
 
-/** A stored recording, read a frame at a time in any order. */
+/** Reads a stored recording a frame at a time, in any order. */
 export interface MotionReader {
   readonly layout: MotionLayout;
   readonly frameCount: number;
   readonly events: readonly MotionEvent[];
   readonly timecode: MotionTimecode | undefined;
   readonly warnings: readonly string[];
-  /** Set where frames are known to follow exactly at the rate, so that a frame's time needs no reading. */
+  /** This is set where frames are known to follow exactly at the rate, so that a frame's time needs no reading. */
   readonly isEven?: boolean;
   /** `index` counts from 0. Pass a frame from `emptyFrame` as `into` to spare the allocation. */
   read(index: number, into?: MotionFrame): MotionFrame;
 }
 
-/** A frame of gaps. */
+/** Returns a frame of gaps. */
 export function emptyFrame(layout: MotionLayout): MotionFrame {
   const gaps = (count: number): Float64Array => new Float64Array(count).fill(NaN);
   return {
@@ -93,7 +92,7 @@ export function emptyFrame(layout: MotionLayout): MotionFrame {
   };
 }
 
-/** Whether a label is one that trackers give to a point they could not name. */
+/** Tells whether a label is one that trackers give to a point they could not name. */
 export function isUnidentified(label: string): boolean {
   return /^(|\?|\*\d+|_\d+|unlabell?ed[ _]?\d*|unidentified[ _]?\d*)$/i.test(label.trim());
 }

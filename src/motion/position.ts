@@ -3,8 +3,8 @@ import { wrap } from '../support/numbers.js';
 import { secondsPerDay } from '../timecode/timecode.js';
 import { emptyFrame, type MotionFrame, type MotionReader, type MotionTimecode } from './model.js';
 
-/** In seconds. Files give times to five decimals, and a typed time may be rounded as far. */
-const ROUNDING = 6e-6;
+/** Files give times to five decimals, and a typed time may be rounded as far. */
+const ROUNDING_SECONDS = 6e-6;
 
 interface Probe {
   readonly frame: MotionFrame;
@@ -23,14 +23,14 @@ function probeOf(reader: MotionReader): Probe {
   return probe;
 }
 
-/** The recording's own time at an index that it has. */
+/** Returns the recording's own time at an index that it has. */
 export function secondsAt(reader: MotionReader, index: number): number {
   const { frame, first } = probeOf(reader);
   if (index === 0 || reader.isEven) return first.seconds + index / reader.layout.rate;
   return reader.read(index, frame).seconds;
 }
 
-/** The last index that has begun, given that the first has. An even recording takes two looks. */
+/** Returns the last index that has begun, given that the first has. An even recording takes two looks. */
 function lastBegun(reader: MotionReader, guess: number, hasBegun: (index: number) => boolean): number {
   let low = 0;
   let high = reader.frameCount;
@@ -44,7 +44,7 @@ function lastBegun(reader: MotionReader, guess: number, hasBegun: (index: number
   return low;
 }
 
-/** Undefined for a number that the recording skips. */
+/** Returns undefined for a number that the recording skips. */
 export function indexAtFrameNumber(reader: MotionReader, number: number): number | undefined {
   if (reader.frameCount === 0) return undefined;
   const { frame, first } = probeOf(reader);
@@ -58,7 +58,7 @@ export function indexAtFrameNumber(reader: MotionReader, number: number): number
 export function indexAtTime(reader: MotionReader, seconds: number): number | undefined {
   if (reader.frameCount === 0) return undefined;
   const { rate } = reader.layout;
-  const instant = seconds + Math.min(ROUNDING, 0.25 / rate);
+  const instant = seconds + Math.min(ROUNDING_SECONDS, 0.25 / rate);
   const elapsed = instant - secondsAt(reader, 0);
   if (!(elapsed >= 0)) return undefined;
   const index = lastBegun(reader, Math.floor(elapsed * rate), (at) => secondsAt(reader, at) <= instant);
@@ -72,7 +72,8 @@ export function indexAtTimecode(
   timecode: MotionTimecode | undefined = reader.timecode,
 ): number | undefined {
   if (!timecode || reader.frameCount === 0) return undefined;
-  const elapsed = wrap(seconds - timecode.start + ROUNDING, secondsPerDay(timecode.rate)) - ROUNDING;
+  const elapsed =
+    wrap(seconds - timecode.start + ROUNDING_SECONDS, secondsPerDay(timecode.rate)) - ROUNDING_SECONDS;
   return indexAtTime(reader, secondsAt(reader, 0) + elapsed / timecode.speed);
 }
 

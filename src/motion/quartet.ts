@@ -1,10 +1,10 @@
-/** A simulated string quartet, as a function of time alone. Millimetres, with Z up and the group's centre at 0, 0. */
+/** Simulates a string quartet as a function of time alone, in millimetres, with Z up and the group's centre at 0, 0. */
 import { shortest, wrap } from '../support/numbers.js';
 import { emptyFrame, type MotionFrame, type MotionLayout } from './model.js';
 
 type Point = readonly [number, number, number];
 
-/** Seconds by which the first violin moves before the other three. */
+/** The first violin moves this many seconds before the other three. */
 export const QUARTET_LEAD = 0.12;
 /** Someone claps whenever the seconds reach a multiple of this. */
 export const CLAP_PERIOD = 5;
@@ -27,8 +27,8 @@ const CHAINS = [
   ['Neck', 'ShoulderLeft', 'ElbowLeft', 'WristLeft', 'Scroll'],
   ['Neck', 'ShoulderRight', 'ElbowRight', 'WristRight', 'BowTip'],
 ] as const;
-type Part = (typeof CHAINS)[number][number];
-const PARTS = [...new Set<Part>(CHAINS.flat())];
+type BodyPart = (typeof CHAINS)[number][number];
+const PARTS = [...new Set<BodyPart>(CHAINS.flat())];
 
 export const QUARTET_LAYOUT: MotionLayout = {
   rate: 100,
@@ -43,25 +43,25 @@ export const QUARTET_LAYOUT: MotionLayout = {
   ),
 };
 
-/** From -1 to 1, of three waves that share no short period. Each fits a day, so that midnight is no break. */
+/** Sums three waves that share no short period, from -1 to 1. Each fits a day, so that midnight is no break. */
 function wander(seconds: number, hertz: number): number {
   const wave = (ratio: number): number =>
     Math.sin((2 * Math.PI * Math.round(86_400 * hertz * ratio) * seconds) / 86_400 + 7 * hertz * ratio);
   return 0.5 * wave(1) + 0.3 * wave(1.618) + 0.2 * wave(2.879);
 }
 
-/** From 0 to 1: 1 at a clap, and 0 from `CLAP_FLANK` away. */
+/** Returns 1 at a clap, falling to 0 at `CLAP_FLANK` seconds from it. */
 export function clapAt(seconds: number): number {
   return Math.max(0, 1 - Math.abs(shortest(seconds, CLAP_PERIOD)) / CLAP_FLANK);
 }
 
-/** From -1 at the bow's frog to 1 at its tip, for the first violin. */
+/** Returns the first violin's bowing, from -1 at the frog to 1 at the tip. */
 export function bowingAt(seconds: number): number {
   return wander(seconds, 0.43);
 }
 
-/** One player, who faces along X and has Y to the left. `turn` is the head's, in radians. */
-function poseAt(seconds: number, size: number, isCello: boolean): { turn: number } & Record<Part, Point> {
+/** Poses one player, who faces along X and has Y to the left. `turn` is the head's, in radians. */
+function poseAt(seconds: number, size: number, isCello: boolean): { turn: number } & Record<BodyPart, Point> {
   const [lean, sway] = [110 * size * wander(seconds, 0.23), 80 * size * wander(seconds, 0.17)];
   const nod = 25 * size * wander(seconds, 0.61);
   const turn = 0.4 * size * wander(seconds, 0.11);
@@ -101,7 +101,7 @@ function poseAt(seconds: number, size: number, isCello: boolean): { turn: number
   };
 }
 
-/** The quartet at any instant. The frame's number and time are left to the caller. */
+/** Returns the quartet at any instant. The frame's number and time are left to the caller. */
 export function quartetAt(seconds: number, frame: MotionFrame = emptyFrame(QUARTET_LAYOUT)): MotionFrame {
   frame.residuals.fill(0.5);
   PLAYERS.forEach(({ prefix, seat, delay, size }, player) => {

@@ -28,7 +28,7 @@ export function millimetresPer(units: string | null): number | undefined {
   return MILLIMETRES.get(short);
 }
 
-/** The same recording with its positions and residuals in other units. */
+/** Returns the same recording with its positions and residuals in other units. */
 export function inUnits(reader: MotionReader, units: string): MotionReader {
   const { layout } = reader;
   if (layout.units === units) return reader;

@@ -1,4 +1,4 @@
-/** A fault that the user can mend. The message gives the cause, then the remedy. */
+/** The user can put this fault right. The message gives the cause, then the remedy. */
 export class SiempreError extends Error {
   override readonly name: string = 'SiempreError';
 
@@ -11,7 +11,7 @@ export class SiempreError extends Error {
   }
 }
 
-/** A wrong call: the command line exits with 2 for these and with 1 for other faults. */
+/** The command line exits with 2 for a wrong call, and with 1 for other faults. */
 export class UsageError extends SiempreError {
   override readonly name = 'UsageError';
 }
@@ -20,7 +20,6 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
-/** The code of a system error, such as `ENOENT`. */
 export function codeOf(error: unknown): string | undefined {
   return error instanceof Error && 'code' in error && typeof error.code === 'string' ? error.code : undefined;
 }

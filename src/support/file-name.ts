@@ -1,9 +1,9 @@
 import { printable } from './text.js';
 
-/** Leaves room for numbers and endings in the 255 bytes that disks allow. */
+/** The limit leaves room for numbers and endings in the 255 bytes that disks allow. */
 const MAX_BYTES = 160;
 
-/** Why this cannot name one file or folder inside another, or undefined when it can. */
+/** Returns why this cannot name one file or folder inside another, or undefined when it can. */
 export function nameFault(name: string): string | undefined {
   if (name.trim() === '') return 'is empty';
   if (/[/\\]/.test(name)) return 'has a slash in it';

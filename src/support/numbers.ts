@@ -2,13 +2,13 @@ export function clamp(value: number, least: number, most: number): number {
   return Math.min(most, Math.max(least, value));
 }
 
-/** The remainder in [0, period), for negative values too. */
+/** Returns the remainder in [0, period), for negative values too. */
 export function wrap(value: number, period: number): number {
   const rest = value % period;
   return rest < 0 ? (rest + period) % period : rest + 0;
 }
 
-/** The shorter way round a circle: the value plus whole periods that lies nearest to zero. */
+/** Takes the shorter way round a circle: returns the value plus whole periods that lies nearest to zero. */
 export function shortest(difference: number, period: number): number {
   return difference - Math.round(difference / period) * period;
 }

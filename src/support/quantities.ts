@@ -1,13 +1,12 @@
-/** Quantities as an operator reads them. */
 import { twoDigits } from './text.js';
 
-/** `00:03:12` */
+/** Formats as `00:03:12`. */
 export function clockText(seconds: number): string {
   const whole = Math.floor(seconds);
   return [Math.floor(whole / 3600), Math.floor(whole / 60) % 60, whole % 60].map(twoDigits).join(':');
 }
 
-/** `45 s`, `12 min`, `1 h 04`, `130 h` */
+/** Formats as `45 s`, `12 min`, `1 h 04` or `130 h`. */
 export function durationText(seconds: number): string {
   const minutes = Math.floor(seconds / 60);
   if (minutes < 2) return `${Math.floor(seconds)} s`;
@@ -16,7 +15,7 @@ export function durationText(seconds: number): string {
   return hours < 10 ? `${hours} h ${twoDigits(minutes % 60)}` : `${hours} h`;
 }
 
-/** `412 GB`, `3.4 MB` */
+/** Formats as `412 GB` or `3.4 MB`. */
 export function bytesText(bytes: number): string {
   const units = ['B', 'kB', 'MB', 'GB', 'TB'];
   const power = Math.min(units.length - 1, Math.floor(Math.log10(Math.max(1, bytes)) / 3));
@@ -24,7 +23,7 @@ export function bytesText(bytes: number): string {
   return `${value.toFixed(power > 0 && value < 10 ? 1 : 0)} ${units[power]!}`;
 }
 
-/** `+3`, `-0.4` */
+/** Formats as `+3` or `-0.4`. */
 export function signed(value: number, decimals = 0): string {
   const digits = Math.abs(value).toFixed(decimals);
   return `${value < 0 && Number(digits) !== 0 ? '-' : '+'}${digits}`;

@@ -1,4 +1,4 @@
-// Controls, line separators and the marks that reorder text.
+// These are controls, line separators and the marks that reorder text.
 const UNPRINTABLE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
 
 /** Makes text from a file, a device or the network safe to show on one line of a terminal. */
@@ -6,7 +6,7 @@ export function printable(text: string): string {
   return text.replace(UNPRINTABLE, (character) => (/\s/.test(character) ? ' ' : ''));
 }
 
-/** Someone's text as it appears in a message: quoted, printable and short. */
+/** Returns someone's text as it appears in a message: quoted, printable and short. */
 export function quoted(text: string, longest = 60): string {
   const shown = printable(text.slice(0, longest));
   return `"${shown}${text.length > longest ? '…' : ''}"`;

@@ -1,11 +1,11 @@
 import { clamp } from '../support/numbers.js';
 
 export interface ArrivalOptions {
-  /** The stream's nominal counts a second. */
+  /** The stream nominally makes this many counts a second. */
   readonly countRate: number;
-  /** How far from nominal its true rate is likely to be, as a share. The fit stays within five times this. */
+  /** The true rate is likely to be within this share of nominal. The fit stays within five times this. */
   readonly rateError?: number;
-  /** By how many seconds the promptest arrival of any half second is still likely to be late. */
+  /** The promptest arrival of any half second is still likely to be this many seconds late. */
   readonly jitter?: number;
 }
 
@@ -24,7 +24,7 @@ const BUCKETS_FOR_LATENESS = 4;
  * so the line runs under the promptest arrivals and not through their mean.
  */
 export class ArrivalClock {
-  /** Seconds by which arrivals have come before the line and moved it, in all: the mark of a backlog that cleared. */
+  /** Arrivals that came before the line have moved it by this many seconds in all, which shows a backlog that cleared. */
   gained = 0;
   private readonly countRate: number;
   private readonly rateError: number;
@@ -39,7 +39,7 @@ export class ArrivalClock {
     this.jitter = jitter;
   }
 
-  /** Takes in that the stream had reached `counter` by `time` at the latest. */
+  /** Records that the stream had reached `counter` by `time` at the latest. */
   observe(counter: number, time: number): void {
     const x = counter / this.countRate;
     const arrival = { x, delay: time - x };
@@ -64,24 +64,24 @@ export class ArrivalClock {
     this.promptest = [];
   }
 
-  /** A guess to answer with until the first arrival. */
+  /** Sets a guess to answer with until the first arrival. */
   assume(counter: number, time: number): void {
     this.observe(counter, time);
     this.restart();
   }
 
-  /** Nominal seconds of the stream that the fit rests on. */
+  /** Returns nominal seconds of the stream that the fit rests on. */
   get span(): number {
     return (this.promptest.at(-1)?.x ?? 0) - (this.promptest[0]?.x ?? 0);
   }
 
-  /** By how many seconds everything in the last two has been late: the mark of a loss that nobody reported. */
+  /** Returns the seconds by which every arrival of the last two seconds was late, which shows an unreported loss. */
   get lateness(): number {
     if (this.promptest.length <= BUCKETS_FOR_LATENESS) return 0;
     return Math.min(...this.promptest.slice(-BUCKETS_FOR_LATENESS).map((arrival) => this.above(arrival)));
   }
 
-  /** Counts per second of the monotonic clock. */
+  /** Returns counts per second of the monotonic clock. */
   get measuredRate(): number {
     return this.countRate / (1 + this.line.slope);
   }
@@ -114,7 +114,7 @@ export class ArrivalClock {
   }
 }
 
-/** The slope at `x` of the lower convex hull: the line under all arrivals that is nearest to them. */
+/** Returns the slope at `x` of the lower convex hull: the line under all arrivals that is nearest to them. */
 function hullSlope(arrivals: readonly Arrival[], x: number): number {
   const slope = (a: Arrival, b: Arrival): number => (b.delay - a.delay) / (b.x - a.x);
   const hull: Arrival[] = [];

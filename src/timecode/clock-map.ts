@@ -5,48 +5,47 @@ import { secondsPerDay } from './timecode.js';
 
 export type { Precision };
 
-/** LTC frames heard on the stream itself. */
+/** This is the precision of LTC frames that are heard on the stream itself. */
 export const LTC_PRECISION: Precision = { noise: 10e-6, tolerance: 0.5e-3, knotSpan: 1 };
 
 export interface ClockMapOptions {
-  /** The stream's nominal counts a second, such as its sample rate. */
+  /** The stream nominally makes this many counts a second. For audio it is the sample rate. */
   readonly countRate: number;
   readonly rate: FrameRate;
-  /** For how many seconds after the last observation the map still answers. Default: for ever. */
+  /** The map still answers for this many seconds after the last observation. The default is for ever. */
   readonly freewheel?: number;
 }
 
-/** A corner of the map. Within one segment, straight lines join them. */
+/** A point is a corner of the map. Within one segment, straight lines join them. */
 export interface ClockPoint {
   readonly counter: number;
-  /** Real seconds since 00:00:00:00. Within a segment they count on past midnight. */
+  /** These are real seconds since 00:00:00:00. Within a segment they count on past midnight. */
   readonly seconds: number;
   readonly segment: number;
 }
 
-/** The map forgets what is older, so that its memory is bounded. Takes write their points as they go. */
+/** The map forgets older knots and segments, so that its memory is bounded. Takes write their points as they go. */
 const MAX_KNOTS = 4000;
 const MAX_SEGMENTS = 500;
 
-/** A piecewise-linear fit from a stream's counter to timecode. A jump in timecode starts a new segment. */
+/** A clock map is a piecewise-linear fit from a stream's counter to timecode. A jump in timecode starts a new segment. */
 export class ClockMap {
   readonly rate: FrameRate;
   private readonly countRate: number;
   private readonly day: number;
-  /** In counts. */
-  private readonly reach: number;
+  private readonly freewheelCounts: number;
   private readonly segments: ClockSegment[] = [];
 
   constructor({ countRate, rate, freewheel = Infinity }: ClockMapOptions) {
     this.rate = rate;
     this.countRate = countRate;
     this.day = secondsPerDay(rate);
-    this.reach = freewheel * countRate;
+    this.freewheelCounts = freewheel * countRate;
   }
 
   /**
-   * Takes in that the stream was at `seconds` of timecode at `counter`; counters must rise. Returns the
-   * size of the jump in seconds if there was one. `speed` is the caller's guess for a source off its speed.
+   * Records that the stream was at `seconds` of timecode at `counter`; counters must rise. Returns the size
+   * of the jump in seconds if there was one. `speed` is the caller's guess for a source off its speed.
    */
   observe(counter: number, seconds: number, precision = LTC_PRECISION, speed = 1): number | undefined {
     const last = this.segments.at(-1);
@@ -68,12 +67,12 @@ export class ClockMap {
     return jump;
   }
 
-  /** Real seconds since 00:00:00:00, not wrapped at midnight. Undefined where the map has nothing to go by. */
+  /** Returns real seconds since 00:00:00:00, not wrapped at midnight, or undefined where the map has nothing to go by. */
   secondsAt(counter: number): number | undefined {
     return this.segmentAt(counter)?.secondsAt(counter);
   }
 
-  /** The counter at a timecode, on the segment that holds `near`: by default the latest. */
+  /** Returns the counter at a timecode, on the segment that holds `near`: by default the latest. */
   counterAt(seconds: number, near = this.segments.at(-1)?.to ?? 0): number | undefined {
     const segment = this.segmentAt(near);
     if (!segment) return undefined;
@@ -103,18 +102,18 @@ export class ClockMap {
     return true;
   }
 
-  /** Timecode seconds per nominal second of the stream, lately: 1 but for drift, negative in reverse. */
+  /** Returns the recent timecode seconds per nominal second of the stream: 1 but for drift, and negative in reverse. */
   get speed(): number {
     return (this.segments.at(-1)?.slope ?? 1 / this.countRate) * this.countRate;
   }
 
-  /** How much faster than timecode the stream's clock runs. */
+  /** Returns how much faster than timecode the stream's clock runs. */
   get driftPpm(): number | undefined {
     const last = this.segments.at(-1);
     return last && (1 / (last.steadySlope * this.countRate) - 1) * 1e6;
   }
 
-  /** The map from `from` to `to` as points, with both ends of each segment's part among them. */
+  /** Returns the map from `from` to `to` as points, with both ends of each segment's part among them. */
   points(from: number, to: number): ClockPoint[] {
     return this.segments.flatMap((segment, index) => {
       const start = Math.max(from, index === 0 ? -Infinity : this.endOf(index - 1));
@@ -130,7 +129,10 @@ export class ClockMap {
 
   /** A gap belongs to the earlier segment for as long as that freewheels, and then to the later one. */
   private endOf(index: number): number {
-    return Math.min(this.segments[index]!.to + this.reach, this.segments[index + 1]?.from ?? Infinity);
+    return Math.min(
+      this.segments[index]!.to + this.freewheelCounts,
+      this.segments[index + 1]?.from ?? Infinity,
+    );
   }
 
   private segmentAt(counter: number): ClockSegment | undefined {

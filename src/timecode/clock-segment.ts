@@ -1,8 +1,8 @@
 import { LineFit } from './line-fit.js';
 
-/** How good a kind of observation is. All in seconds. */
+/** This says how good a kind of observation is. All three are in seconds. */
 export interface Precision {
-  /** The usual error of one observation. */
+  /** One observation is usually off by this much. */
   readonly noise: number;
   /** An observation further than this from the map is a jump. */
   readonly tolerance: number;
@@ -10,15 +10,15 @@ export interface Precision {
   readonly knotSpan: number;
 }
 
-/** How far a crystal is expected to be from its nominal rate. */
+/** A crystal is expected to be within this share of its nominal rate. */
 export const USUAL_DRIFT = 100e-6;
-/** Few enough knots to follow a clock that wanders with temperature. */
+/** The slope rests on few enough knots to follow a clock that wanders with temperature. */
 const KNOTS_FOR_SLOPE = 8;
 const KNOTS_FOR_DRIFT = 60;
 
-/** An unbroken run of timecode: straight lines between knots, each the mean of nearby observations. */
+/** A segment is an unbroken run of timecode. Straight lines join its knots, each the mean of nearby observations. */
 export class ClockSegment {
-  /** The counter of the latest observation. */
+  /** The latest observation was at this counter. */
   to: number;
   private readonly knots: LineFit[] = [];
   private open = new LineFit();
@@ -27,7 +27,7 @@ export class ClockSegment {
 
   constructor(
     readonly id: number,
-    /** The counter of the first observation, unless the segment has been run back. */
+    /** The first observation was at this counter, unless the segment has been run back. */
     public from: number,
     readonly precision: Precision,
     private readonly countRate: number,
@@ -60,17 +60,17 @@ export class ClockSegment {
     return this.tail.y + (counter - this.tail.x) * this.tail.slope;
   }
 
-  /** Timecode seconds per count, lately. */
+  /** Returns the recent timecode seconds per count. */
   get slope(): number {
     return (this.tail ??= this.fitTail()).slope;
   }
 
-  /** The same over a longer time, which steadies it for display. */
+  /** Returns the slope over a longer time, which steadies it for display. */
   get steadySlope(): number {
     return this.slopeOf([...this.knots.slice(-KNOTS_FOR_DRIFT), this.open]);
   }
 
-  /** The counters of the finished knots in (from, to). */
+  /** Returns the counters of the finished knots in (from, to). */
   knotsBetween(from: number, to: number): number[] {
     return this.knots
       .slice(this.firstKnotAfter(from), this.firstKnotAfter(to))

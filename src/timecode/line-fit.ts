@@ -1,4 +1,4 @@
-/** The running sums of a least-squares line, kept about their mean so that large values lose no precision. */
+/** Keeps the running sums of a least-squares line about their mean, so that large values lose no precision. */
 export class LineFit {
   count = 0;
   x = 0;
@@ -28,7 +28,7 @@ export class LineFit {
     this.count += weight;
   }
 
-  /** The slope, drawn toward `expected` while the points spread less than `stiffness`, in x². */
+  /** Returns the slope, drawn toward `expected` while the points spread less than `stiffness`, in x². */
   slope(expected: number, stiffness: number): number {
     return (this.xy + stiffness * expected) / (this.xx + stiffness);
   }

@@ -3,7 +3,7 @@ import { wrap } from '../support/numbers.js';
 import { framesPerSecond, type FrameRate } from './rate.js';
 import { framesToTimecode, labelAt, secondsToFrames, type Timecode } from './timecode.js';
 
-/** Where a file starts, in real seconds since 00:00:00:00. */
+/** A stamp says where a file starts, in real seconds since 00:00:00:00. */
 export interface Stamp {
   readonly seconds: number;
   readonly rate: FrameRate;
@@ -13,12 +13,12 @@ function middleOf({ seconds, rate }: Stamp, picturesASecond: number): number {
   return seconds + 0.5 / Math.max(picturesASecond, framesPerSecond(rate));
 }
 
-/** In the lab's timecode. */
+/** Returns the first picture's label in the lab's timecode. */
 export function startLabel(stamp: Stamp, picturesASecond: number): string {
   return labelAt(middleOf(stamp, picturesASecond), stamp.rate);
 }
 
-/** For the file's track, whose frames count pictures: 10:00:00:12 at 25 fps is :24 or :25 at 50 pictures a second. */
+/** The file's track counts pictures: 10:00:00:12 at 25 fps is :24 or :25 at 50 pictures a second. */
 export function trackStart(stamp: Stamp, picturesASecond: number): Timecode {
   const { rate } = stamp;
   const base = Math.round(picturesASecond);

@@ -1,4 +1,4 @@
-/** The 32-bit timecode of the Qualisys real-time protocol. Its fields are plain binary, not BCD. */
+/** The Qualisys real-time protocol has a 32-bit timecode. Its fields are plain binary, not BCD. */
 import { SiempreError } from '../support/errors.js';
 import { wrap } from '../support/numbers.js';
 import { framesPerSecond, type FrameRate } from './rate.js';
@@ -16,9 +16,9 @@ export interface QualisysWord {
   readonly minutes: number;
   readonly seconds: number;
   readonly frames: number;
-  /** The camera frame within the timecode frame, from 0. It can pass the ratio of the two rates. */
+  /** This counts camera frames within the timecode frame, from 0. It can pass the ratio of the two rates. */
   readonly subframe: number;
-  /** Documented for the OSC header only; the binary protocol may leave it clear. */
+  /** The flag is documented for the OSC header only, and the binary protocol may leave it clear. */
   readonly valid: boolean;
 }
 
@@ -31,7 +31,7 @@ const FIELDS = [
 ] as const;
 const VALID = 2 ** 31;
 
-/** The word as an unsigned number. For an OSC int32, take `word | 0`. */
+/** Returns the word as an unsigned number. For an OSC int32, take `word | 0`. */
 export function packQualisysWord(fields: QualisysWord): number {
   return FIELDS.reduce(
     (word, { name, shift, most }) => {
@@ -54,10 +54,10 @@ export function unpackQualisysWord(word: number): QualisysWord {
   return { hours, minutes, seconds, frames, subframe, valid: word >>> 31 === 1 };
 }
 
-/** The word carries neither of these. */
+/** The word carries neither of these rates. */
 export interface QualisysRates {
   readonly rate: FrameRate;
-  /** Camera frames a second, which subframes count. */
+  /** The cameras take this many frames a second, which subframes count. */
   readonly samplingRate: number;
 }
 
@@ -77,18 +77,17 @@ function checkRates({ rate, samplingRate }: QualisysRates): void {
 export interface QualisysTime {
   readonly timecode: Timecode;
   readonly subframe: number;
-  /** Real seconds since 00:00:00:00, with the subframe. */
+  /** These are real seconds since 00:00:00:00, with the subframe. */
   readonly seconds: number;
   readonly valid: boolean;
 }
 
-/** EyesWeb's QualisysSmpteDecoder. */
 export class QualisysSmpteDecoder {
   constructor(private readonly rates: QualisysRates) {
     checkRates(rates);
   }
 
-  /** Undefined for the all-zero word, which means no timecode, and for a label that the rate does not have. */
+  /** Returns undefined for the all-zero word, which means no timecode, and for a label that the rate does not have. */
   decode(word: number): QualisysTime | undefined {
     const { rate, samplingRate } = this.rates;
     const { subframe, valid, ...label } = unpackQualisysWord(word);
@@ -103,19 +102,21 @@ export class QualisysSmpteDecoder {
   }
 }
 
-/** In camera frames. Keeps an instant that rounding put just before one in that one. */
-const ROUNDING = 1e-4;
+/** An instant that rounding put this little before a camera frame counts as in it. */
+const ROUNDING_SUBFRAMES = 1e-4;
 
-/** EyesWeb's QualisysSmpteEncoder. */
 export class QualisysSmpteEncoder {
   constructor(private readonly rates: QualisysRates) {
     checkRates(rates);
   }
 
-  /** The valid word, unsigned, of the subframe that holds an instant in real seconds since 00:00:00:00. */
+  /** Returns the valid word, unsigned, of the subframe that holds an instant in real seconds since 00:00:00:00. */
   encode(seconds: number): number {
     const { rate, samplingRate } = this.rates;
-    const frames = secondsToFrames(wrap(seconds + ROUNDING / samplingRate, secondsPerDay(rate)), rate);
+    const frames = secondsToFrames(
+      wrap(seconds + ROUNDING_SUBFRAMES / samplingRate, secondsPerDay(rate)),
+      rate,
+    );
     const whole = Math.floor(frames);
     const subframe = Math.floor(((frames - whole) / framesPerSecond(rate)) * samplingRate);
     return packQualisysWord({ ...framesToTimecode(whole, rate), subframe, valid: true });

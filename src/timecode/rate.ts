@@ -1,26 +1,26 @@
 import { SiempreError } from '../support/errors.js';
 import { quoted } from '../support/text.js';
 
-/** A timecode rate. It runs at exactly `numerator / denominator` frames per real second. */
+/** A timecode rate runs at exactly `numerator / denominator` frames per real second. */
 export interface FrameRate {
-  /** As people write it: `25`, `23.976`, `29.97df`. */
+  /** The name is as people write it: `25`, `23.976`, `29.97df`. */
   readonly name: string;
   readonly numerator: number;
   readonly denominator: number;
-  /** Labels per timecode second. */
+  /** A timecode second has this many labels. */
   readonly base: number;
   readonly dropFrame: boolean;
 }
 
 const FASTEST = 1000;
-/** The bases that also run 0.1% slow, for NTSC. */
+/** These bases also run 0.1% slow, for NTSC. */
 const PULLED_DOWN = [24, 30, 48, 60, 120];
 
 function greatestCommonDivisor(a: number, b: number): number {
   return b === 0 ? a : greatestCommonDivisor(b, a % b);
 }
 
-/** The rate nearest to `framesPerSecond` in thousandths; 23.98, 29.97 and the like mean their exact ratios. */
+/** Returns the rate nearest to `framesPerSecond` in thousandths; 23.98, 29.97 and the like mean their exact ratios. */
 export function frameRateOf(framesPerSecond: number, dropFrame = false): FrameRate {
   if (!(framesPerSecond >= 1 && framesPerSecond <= FASTEST)) {
     throw new SiempreError(

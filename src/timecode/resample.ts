@@ -1,8 +1,8 @@
-/** Band-limited interpolation with a Kaiser-windowed sinc, at any positions. */
+/** Interpolates at any positions, band-limited by a Kaiser-windowed sinc. */
 
-/** Rows of the table for each sample of the slower side. Straight lines between them are good to -110 dB. */
+/** The table has this many rows for each sample of the slower side. Lines between them are good to -110 dB. */
 const PHASES = 512;
-/** Gives about 100 dB in both bands. */
+/** This gives about 100 dB in both bands. */
 const KAISER_BETA = 10;
 /**
  * Where only drift is removed, the cutoff lies at half the rate: a whole-sample shift then changes
@@ -30,7 +30,7 @@ export class Resampler {
   private readonly table: Float64Array;
   private readonly weights: Float64Array;
 
-  /** The nominal rates, which set the bandwidth. Drift comes in through each call's `step`. */
+  /** The nominal rates set the bandwidth. Drift comes in through each call's `step`. */
   constructor(
     fromRate: number,
     toRate: number,
@@ -71,8 +71,8 @@ export class Resampler {
   }
 
   /**
-   * Neighbours then lie between the same two rows of the table, so each weight and each sample is fetched
-   * once for four values. Fetching, with its bounds check, costs more than the arithmetic.
+   * At a small drift, neighbours lie between the same two rows of the table, so each weight and each sample
+   * is fetched once for four values. Fetching, with its bounds check, costs more than the arithmetic.
    */
   private renderGroups(
     input: Float64Array,

@@ -8,7 +8,6 @@ import { wrap } from '../support/numbers.js';
 import { quoted, twoDigits } from '../support/text.js';
 import type { FrameRate } from './rate.js';
 
-/** The label of one frame. */
 export interface Timecode {
   readonly hours: number;
   readonly minutes: number;
@@ -21,14 +20,14 @@ export const NO_TIMECODE = '--:--:--:--';
 
 const DROP_FRAMES_IN_TEN_MINUTES = 17_982;
 const DROP_FRAMES_IN_SHORT_MINUTE = 1798;
-/** In frames. Keeps an instant that rounding put just before a frame's start in that frame. */
-const ROUNDING = 1e-6;
+/** An instant that rounding put this little before a frame's start counts as in that frame. */
+const ROUNDING_FRAMES = 1e-6;
 
 export function framesPerDay(rate: FrameRate): number {
   return rate.dropFrame ? 144 * DROP_FRAMES_IN_TEN_MINUTES : 86_400 * rate.base;
 }
 
-/** Real seconds from one timecode midnight to the next. */
+/** Returns real seconds from one timecode midnight to the next. */
 export function secondsPerDay(rate: FrameRate): number {
   return framesToSeconds(framesPerDay(rate), rate);
 }
@@ -48,9 +47,9 @@ export function timecodeToFrames(timecode: Timecode, rate: FrameRate): number {
   return (minutes * 60 + timecode.seconds) * rate.base + timecode.frames - dropped;
 }
 
-/** The label of the frame that holds `frames`, which may be fractional, negative or past midnight. */
+/** Returns the label of the frame that holds `frames`, which may be fractional, negative or past midnight. */
 export function framesToTimecode(frames: number, rate: FrameRate): Timecode {
-  let labels = wrap(Math.floor(frames + ROUNDING), framesPerDay(rate));
+  let labels = wrap(Math.floor(frames + ROUNDING_FRAMES), framesPerDay(rate));
   if (rate.dropFrame) {
     const rest = labels % DROP_FRAMES_IN_TEN_MINUTES;
     const shortMinutes = Math.floor(Math.max(rest - 2, 0) / DROP_FRAMES_IN_SHORT_MINUTE);
@@ -78,12 +77,12 @@ export function formatTimecode({ hours, minutes, seconds, frames, dropFrame }: T
   return `${twoDigits(hours)}:${twoDigits(minutes)}:${twoDigits(seconds)}${dropFrame ? ';' : ':'}${twoDigits(frames)}`;
 }
 
-/** The printed label of the frame that holds an instant, given in real seconds since 00:00:00:00. */
+/** Returns the printed label of the frame that holds an instant, given in real seconds since 00:00:00:00. */
 export function labelAt(seconds: number, rate: FrameRate): string {
   return formatTimecode(secondsToTimecode(seconds, rate));
 }
 
-/** Why no frame has this label at this rate, or undefined when one has. */
+/** Returns why no frame has this label at this rate, or undefined when one has. */
 export function labelFault(
   { hours, minutes, seconds, frames }: Timecode,
   rate: FrameRate,
@@ -98,8 +97,8 @@ export function labelFault(
 }
 
 /**
- * Reads a typed timecode: four numbers parted by `:`, `;`, `.`, `,` or spaces, or eight digits.
- * Three numbers are refused, as they could lack either the hours or the frames.
+ * Reads a typed timecode: four numbers separated by `:`, `;`, `.`, `,` or spaces, or eight digits. Three
+ * numbers are refused, as they could lack either the hours or the frames.
  */
 export function parseTimecode(text: string, rate: FrameRate): Timecode {
   const typed = text.normalize('NFKC').trim();
@@ -120,18 +119,18 @@ export function parseTimecode(text: string, rate: FrameRate): Timecode {
   return timecode;
 }
 
-/** A typed timecode as real seconds since 00:00:00:00. */
+/** Parses a typed timecode into real seconds since 00:00:00:00. */
 export function parseTimecodeSeconds(text: string, rate: FrameRate): number {
   return timecodeToSeconds(parseTimecode(text, rate), rate);
 }
 
-/** BWF's TimeReference: whole samples since 00:00:00:00, within one timecode day. */
+/** Returns BWF's TimeReference: whole samples since 00:00:00:00, within one timecode day. */
 export function toTimeReference(seconds: number, sampleRate: number, rate: FrameRate): number {
   const day = secondsPerDay(rate);
   return Math.round(wrap(seconds, day) * sampleRate) % Math.round(day * sampleRate);
 }
 
-/** The frame that holds a TimeReference, which rounding may have put half a sample early. */
+/** Returns the frame that holds a TimeReference, which rounding may have put half a sample early. */
 export function timeReferenceToTimecode(
   timeReference: number,
   sampleRate: number,

@@ -1,4 +1,3 @@
-/** The keys that work on every screen. */
 import { RIG_KEY, type Binding, type ConsoleModel } from './model.js';
 import { helpOverlay } from './screens/help.js';
 
@@ -21,7 +20,7 @@ function stop(model: ConsoleModel): void {
   );
 }
 
-/** It belongs to the take and the instant at which the key was pressed, however long it takes to type. */
+/** A note belongs to the take and the instant at which the key was pressed, however long it takes to type. */
 function note(model: ConsoleModel): void {
   const [take, pressed] = [(model.snapshot.take ?? model.snapshot.lastTake)?.name, performance.now()];
   model.ask('Note', (text) => {
@@ -40,7 +39,7 @@ async function quit(model: ConsoleModel): Promise<void> {
     Boolean(readOnly) || (router !== undefined && !router.local) || (Boolean(attached) && model.silence > 0);
   if (model.detached) return;
   // It is this console's own engine that quits, so that is the one to look at.
-  if (router?.focus !== undefined) await model.turnTo(undefined, RIG_KEY);
+  if (router?.focus !== undefined) await model.showScreenOf(undefined, RIG_KEY);
   // A take may have begun since the last snapshot, by the key before this one or from another console.
   if (!inUse(model)) await model.send({ type: 'snapshot' });
   if (!inUse(model)) return leave();
@@ -64,7 +63,7 @@ function showScreen(model: ConsoleModel, key: string): Promise<void> {
   const step = { tab: 1, 'shift+tab': screens.length - 1 }[key] ?? 0;
   const next = screens[(screens.indexOf(model.screen) + step) % screens.length]!;
   const chosen = screens.find((screen) => screen.key === key) ?? next;
-  return model.turnTo(chosen.key === RIG_KEY ? undefined : model.options.router?.focus, chosen.key);
+  return model.showScreenOf(chosen.key === RIG_KEY ? undefined : model.options.router?.focus, chosen.key);
 }
 
 export const GLOBAL_BINDINGS: readonly Binding[] = [
@@ -171,7 +170,7 @@ export const GLOBAL_BINDINGS: readonly Binding[] = [
     urgent: true,
     run: showScreen,
   },
-  { keys: ['ctrl+l'], help: 'Draw the whole screen again', run: (model) => (model.garbled = true) },
+  { keys: ['ctrl+l'], help: 'Draw the whole screen again', run: (model) => (model.redrawRequested = true) },
   {
     keys: ['d'],
     help: 'Detach, and leave the engine running',

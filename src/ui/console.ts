@@ -11,7 +11,7 @@ import { rigScreen } from './screens/rig.js';
 import { stageScreen } from './screens/stage.js';
 import { takesScreen } from './screens/takes.js';
 
-/** In the order of their digits. Each keeps its own cursor and filter. */
+/** The screens are in the order of their digits. Each keeps its own cursor and filter. */
 export function createScreens(): Screen[] {
   return [
     recordScreen(),

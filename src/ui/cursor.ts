@@ -1,7 +1,7 @@
 import { clamp } from '../support/numbers.js';
 import type { Binding, ConsoleModel } from './model.js';
 
-/** The chosen row of a list that scrolls and can be filtered. */
+/** Keeps the chosen row of a list that scrolls and can be filtered. */
 export class Cursor {
   index = 0;
   filter = '';
@@ -20,7 +20,7 @@ export class Cursor {
     return items[clamp(this.index, 0, items.length - 1)];
   }
 
-  /** The rows that show in `height` lines, each with whether it is the chosen one. */
+  /** Returns the rows that show in `height` lines, each with whether it is the chosen one. */
   visible<Item>(items: readonly Item[], height: number): [Item, boolean][] {
     const lastTop = Math.max(0, items.length - height);
     this.page = Math.max(1, height);
@@ -33,7 +33,6 @@ export class Cursor {
       .map((item, row) => [item, !this.scrolls && this.top + row === this.index]);
   }
 
-  /** What a title adds while a filter is on. */
   get note(): string {
     return this.filter === '' ? '' : `  /${this.filter}`;
   }

@@ -25,7 +25,7 @@ const CONTROLS: Record<string, string> = {
   '\x03': 'ctrl+c',
 };
 
-/** Names for what Ink read: a character, or `up`, `shift+tab`, `ctrl+c`. Over a slow link several come at once. */
+/** Returns names for what Ink read: a character, or `up`, `shift+tab`, `ctrl+c`. Over a slow link several come at once. */
 export function keyNames(input: string, key: Key): string[] {
   if (input === '[200~') return ['paste'];
   if (input === '[201~') return ['pasted'];

@@ -4,40 +4,39 @@ import type { Snapshot } from '../engine/control/snapshot.js';
 import type { RigRouter } from '../rig/router.js';
 import { messageOf } from '../support/errors.js';
 import { isCharacter } from './keys.js';
-import { withoutThePresent } from './silence.js';
+import { withoutLiveValues } from './silence.js';
 import type { Abilities } from './terminal/abilities.js';
 import type { Size } from './text.js';
 
-/** One action. This one record feeds the key handler, the footer, the help and the docs. */
+/** A binding is one action. This one record feeds the key handler, the footer, the help and the docs. */
 export interface Binding {
   readonly keys: readonly string[];
-  /** What help and the docs say. */
   readonly help: string;
-  /** Its word in the footer, where it shows while it is available. */
+  /** The footer shows this word while the action is available. */
   readonly hint?: string | ((model: ConsoleModel) => string | false);
-  /** Whether it cannot wait: it works under an overlay too, and its hint comes first. */
+  /** An urgent action works under an overlay too, and its hint comes first. */
   readonly urgent?: boolean;
-  /** Its keys in the footer, where the first one or two would not do. */
+  /** The footer shows these keys, where the first one or two would not do. */
   readonly hintKeys?: string;
-  /** Whether it changes the engine, which a read-only console may not. */
+  /** If set, the action changes the engine, which a read-only console may not. */
   readonly changes?: boolean;
-  /** Why it cannot be done now, if so. */
+  /** Returns why the action cannot be done now, if so. */
   readonly unavailable?: (model: ConsoleModel) => string | false | undefined;
   readonly run: (model: ConsoleModel, key: string) => unknown;
 }
 
 export interface Screen {
-  /** The digit that shows it. */
+  /** This digit shows the screen. */
   readonly key: string;
   readonly title: string;
   readonly bindings: readonly Binding[];
-  /** The panels. Ink runs this only when the terminal's size, the screen or `shape` changes. */
+  /** Returns the panels. Ink runs this only when the terminal's size, the screen or `shape` changes. */
   layout(model: ConsoleModel): ReactNode;
-  /** Whatever else the layout depends on. */
+  /** Returns a key for whatever else the layout depends on. */
   shape?(model: ConsoleModel): string;
-  /** What it needs in a snapshot beyond the usual. */
+  /** Returns what the screen needs in a snapshot beyond the usual. */
   query?(model: ConsoleModel): Omit<CommandOf<'snapshot'>, 'type'>;
-  /** Called with each snapshot while it shows; `entered` the first time. */
+  /** Runs with each snapshot while the screen shows. `entered` is true the first time. */
   refresh?(model: ConsoleModel, entered: boolean): void;
 }
 
@@ -53,9 +52,9 @@ export interface ConsoleOptions {
   /** The engine is another process, which can be left running. */
   readonly attached?: boolean;
   readonly readOnly?: boolean;
-  /** The digit of the first screen. */
+  /** The console opens on the screen with this digit. */
   readonly screen?: string;
-  /** The console's control API, where that leads to a rig. */
+  /** Where the console's control API leads to a rig, this is that API. */
   readonly router?: RigRouter;
 }
 
@@ -73,27 +72,26 @@ export const RIG_KEY = '6';
 const MESSAGE_MILLISECONDS = 5000;
 const LONGEST_ANSWER = 1000;
 
-/** The console's state, and what its keys do. It draws nothing and knows no terminal. */
+/** Holds the console's state and handles its keys. It draws nothing and knows no terminal. */
 export class ConsoleModel {
   screens: readonly Screen[];
   screen: Screen;
-  /** Shows in place of the screen, such as help. */
+  /** An overlay, such as help, shows in place of the screen. */
   overlay: Screen | undefined;
   question: Question | undefined;
   size: Size = { width: 80, height: 24 };
-  /** Rises with every change. */
+  /** The version rises with every change. */
   version = 0;
-  /** Set when the operator has asked to have the whole screen drawn again. */
-  garbled = false;
-  /** Set when the operator has asked to leave the engine running. */
+  redrawRequested = false;
+  /** This is set when the operator has asked to leave the engine running. */
   detached = false;
-  /** Whole seconds for which the engine has not answered; 0 while it does. */
+  /** The engine has not answered for this many whole seconds. It is 0 while the engine answers. */
   silence = 0;
-  /** Seconds by which what the operator sees is late, on a slow link. */
+  /** On a slow link, what the operator sees is this many seconds late. */
   lag = 0;
-  /** The input or file whose motion is shown, where the operator chose one. */
+  /** The operator chose to see the motion of this input or file. */
   source: string | undefined;
-  /** When the oldest snapshot that has not come was asked for. */
+  /** The oldest snapshot that has not come was asked for at this time. */
   private askedAt: number | undefined;
   private said: { readonly text: string; readonly failed: boolean; readonly until: number } | undefined;
   private entered: Screen | undefined;
@@ -120,7 +118,7 @@ export class ConsoleModel {
     return this.said && performance.now() < this.said.until ? this.said : undefined;
   }
 
-  /** The keys in force, those that come first winning. An overlay has its own, and those that cannot wait. */
+  /** Returns the keys in force, of which the first wins. An overlay has its own keys and the urgent ones. */
   get bindings(): readonly Binding[] {
     const { router } = this.options;
     const rigWide = router && (!router.local || router.focus !== undefined || this.screen.key === RIG_KEY);
@@ -133,7 +131,7 @@ export class ConsoleModel {
   }
 
   /** Shows a screen of one PC of the rig, or without `pc` of the console's own engine. */
-  turnTo(pc: string | undefined, key: string): Promise<void> {
+  showScreenOf(pc: string | undefined, key: string): Promise<void> {
     const { router } = this.options;
     if (router && router.focus !== pc) {
       router.focus = pc;
@@ -169,16 +167,16 @@ export class ConsoleModel {
     this.changed();
   }
 
-  /** Called while an answer is overdue. An old time must not stand on the screen as if it were locked. */
+  /** Runs while an answer is overdue. An old time must not stand on the screen as if it were locked. */
   waiting(now = performance.now()): void {
     const silence = Math.floor((now - (this.askedAt ?? now)) / 1000);
     if (silence === this.silence) return;
     this.silence = silence;
-    this.snapshot = withoutThePresent(this.snapshot);
+    this.snapshot = withoutLiveValues(this.snapshot);
     this.changed();
   }
 
-  /** True once for each new alarm, and once when the engine falls silent. */
+  /** Returns true once for each new alarm, and once when the engine falls silent. */
   takeBell(): boolean {
     const newest = Math.max(
       this.lastRung,

@@ -1,25 +1,25 @@
 import type { Cursor } from './cursor.js';
 
-export interface Order<Row> {
+export interface SortOrder<Item> {
   readonly name: string;
-  readonly compare: (a: Row, b: Row) => number;
+  readonly compare: (a: Item, b: Item) => number;
 }
 
-/** Milliseconds for which an order stands. Rows that changed places on every frame could not be read. */
-const HOLD = 1000;
+/** Rows that changed places on every frame could not be read. */
+const HOLD_MILLISECONDS = 1000;
 
 /** Sorts rows whose values keep changing, and keeps the cursor on its row as they move. */
-export class Ordering<Row extends { readonly id: string }> {
+export class Ordering<Item extends { readonly id: string }> {
   private chosen = 0;
   private reversed = false;
   private places = new Map<string, number>();
   private sortedAt = -Infinity;
-  private shown: readonly Row[] = [];
+  private shown: readonly Item[] = [];
   private filter = '';
 
-  /** The first of `orders` is the one that it starts in. */
+  /** The list starts in the first of `orders`. */
   constructor(
-    private readonly orders: readonly Order<Row>[],
+    private readonly orders: readonly SortOrder<Item>[],
     private readonly cursor: Cursor,
   ) {}
 
@@ -28,7 +28,7 @@ export class Ordering<Row extends { readonly id: string }> {
     return `  by ${this.orders[this.chosen]!.name}${this.reversed ? ', reversed' : ''}`;
   }
 
-  get current(): Row | undefined {
+  get current(): Item | undefined {
     return this.cursor.chosen(this.shown);
   }
 
@@ -42,16 +42,16 @@ export class Ordering<Row extends { readonly id: string }> {
     this.restart();
   }
 
-  arrange(rows: readonly Row[], textOf: (row: Row) => string): readonly Row[] {
+  arrange(rows: readonly Item[], textOf: (row: Item) => string): readonly Item[] {
     const { cursor } = this;
     const followed = cursor.index > 0 && cursor.filter === this.filter ? this.current?.id : undefined;
     const now = performance.now();
-    if (now - this.sortedAt >= HOLD || rows.length !== this.places.size) {
+    if (now - this.sortedAt >= HOLD_MILLISECONDS || rows.length !== this.places.size) {
       const sorted = rows.toSorted(this.orders[this.chosen]!.compare);
       this.places = new Map((this.reversed ? sorted.reverse() : sorted).map(({ id }, place) => [id, place]));
       this.sortedAt = now;
     }
-    const placeOf = ({ id }: Row): number => this.places.get(id) ?? rows.length;
+    const placeOf = ({ id }: Item): number => this.places.get(id) ?? rows.length;
     this.shown = cursor.matching(rows, textOf).toSorted((a, b) => placeOf(a) - placeOf(b));
     this.filter = cursor.filter;
     const index = followed === undefined ? -1 : this.shown.findIndex(({ id }) => id === followed);

@@ -1,4 +1,4 @@
-/** The keys for a take, as they are where the console stands for the whole rig. */
+/** These are the keys for a take where the console stands for the whole rig. */
 import type { CommandOf } from '../engine/control/commands.js';
 import type { Rig, RigOutcome } from '../rig/rig.js';
 import { messageOf } from '../support/errors.js';

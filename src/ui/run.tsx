@@ -10,15 +10,15 @@ import { Terminal } from './terminal/terminal.js';
 
 const FRAME_MILLISECONDS = 100;
 
-/** `closed`: the engine has gone. `hangup`: the terminal has. */
-export type Parting = 'closed' | 'detached' | 'hangup';
+/** `closed` means that the engine has gone, and `hangup` that the terminal has. */
+export type ExitReason = 'closed' | 'detached' | 'hangup';
 
 /** Shows the console on this process's terminal until there is a reason to leave, and restores the terminal. */
 export async function runConsole(
   link: Link,
   options: Omit<ConsoleOptions, 'abilities'>,
   leave?: AbortSignal,
-): Promise<Parting> {
+): Promise<ExitReason> {
   const { stdin, stdout } = process;
   const abilities = abilitiesOf(process.env);
   const model = createConsole(link, await link.request({ type: 'snapshot' }), { ...options, abilities });
@@ -26,20 +26,20 @@ export async function runConsole(
   const painter = new Painter(abilities);
   model.size = terminal.size;
 
-  let part: (parting: Parting) => void = () => undefined;
+  let exit: (reason: ExitReason) => void = () => undefined;
   let failure: { error: unknown } | undefined;
-  const parted = new Promise<Parting>((resolve) => (part = resolve));
+  const exited = new Promise<ExitReason>((resolve) => (exit = resolve));
   const fail = (error: unknown): void => {
     failure ??= { error };
-    part('detached');
+    exit('detached');
   };
-  const hangUp = (): void => part('hangup');
+  const hangUp = (): void => exit('hangup');
 
   let scheduled = false;
   let outdated = false;
   const frame = (): string => {
-    if (model.garbled) painter.invalidate();
-    [outdated, model.garbled, model.lag] = [false, false, terminal.lag];
+    if (model.redrawRequested) painter.invalidate();
+    [outdated, model.redrawRequested, model.lag] = [false, false, terminal.lag];
     return painter.frame(model.size) + (model.takeBell() ? '\x07' : '');
   };
   const paint = (): void => {
@@ -51,7 +51,7 @@ export async function runConsole(
     }
   };
   const schedule = (): void => {
-    if (model.detached) part('detached');
+    if (model.detached) exit('detached');
     if (!scheduled) setImmediate(paint);
     scheduled = outdated = true;
   };
@@ -86,8 +86,8 @@ export async function runConsole(
   stdout.on('resize', resize).on('error', hangUp);
   stdin.on('end', hangUp).on('error', hangUp);
   process.on('SIGHUP', hangUp).on('SIGCONT', resume);
-  leave?.addEventListener('abort', () => part('detached'));
-  void link.closed.then(() => part('closed'));
+  leave?.addEventListener('abort', () => exit('detached'));
+  void link.closed.then(() => exit('closed'));
   const ink = render(<App model={model} painter={painter} />, {
     // eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment -- Ink only writes to it and reads its size
     stdout: layoutSink as NodeJS.WriteStream,
@@ -114,12 +114,12 @@ export async function runConsole(
   const timer = setInterval(poll, FRAME_MILLISECONDS);
   poll();
 
-  const parting = await parted;
+  const reason = await exited;
   clearInterval(timer);
   process.off('SIGCONT', resume);
   stdout.off('resize', resize);
   ink.unmount();
-  await terminal.leave(parting === 'hangup');
+  await terminal.leave(reason === 'hangup');
   if (failure) throw failure.error;
-  return parting;
+  return reason;
 }

@@ -2,8 +2,8 @@ import { SILENCE_DB, type Meter, type Snapshot } from '../engine/control/snapsho
 
 const atRest = (meter: Meter): Meter => ({ ...meter, peak: SILENCE_DB, rms: SILENCE_DB, hold: SILENCE_DB });
 
-/** The last snapshot of an engine that has stopped answering, less all that would pass for the present. */
-export function withoutThePresent(snapshot: Snapshot): Snapshot {
+/** Returns the last snapshot of an engine that has stopped answering, less all that would pass for the present. */
+export function withoutLiveValues(snapshot: Snapshot): Snapshot {
   const { inputs, player } = snapshot;
   return {
     ...snapshot,

@@ -1,11 +1,10 @@
-/** Styled text for the console's live regions, and ways to fit it into columns. */
 import stringWidth from 'string-width';
 import { printable } from '../support/text.js';
 
 export type Colour = 'red' | 'green' | 'yellow' | 'blue' | 'magenta' | 'cyan' | 'white' | 'gray';
 
 export interface Style {
-  /** A name, or an index into the 256-colour palette. */
+  /** A colour is a name, or an index into the 256-colour palette. */
   readonly colour?: Colour | number;
   readonly background?: Colour | number;
   readonly bold?: boolean;
@@ -13,15 +12,14 @@ export interface Style {
   readonly inverse?: boolean;
 }
 
-export type Span = string | readonly [text: string, style: Style];
-export type Line = readonly Span[];
+export type TextSpan = string | readonly [text: string, style: Style];
+export type Line = readonly TextSpan[];
 
 export interface Size {
   readonly width: number;
   readonly height: number;
 }
 
-/** What stands for a gap. */
 export const MISSING = '–';
 
 export const PLAIN: Style = {};
@@ -33,11 +31,11 @@ export const DANGER: Style = { colour: 'red', bold: true };
 export const ACCENT: Style = { colour: 'cyan' };
 export const SELECTED: Style = { inverse: true };
 
-/** Latin letters, punctuation, box drawing, blocks and braille: one cell each, with no need to ask. */
+/** Latin letters, punctuation, box drawing, blocks and braille take one cell each, so they need no measuring. */
 const NARROW = /^[\x20-\x7e\xa1-\xac\xae-\u024f\u2010-\u2027\u2190-\u2193\u2212\u2500-\u25fc\u2800-\u28ff]*$/;
 const graphemes = new Intl.Segmenter();
 
-/** Text as it falls into cells, without its control characters. The second cell of a wide character is empty. */
+/** Returns text as it falls into cells, without its control characters. The second cell of a wide character is empty. */
 export function cellsOf(text: string): ArrayLike<string> {
   if (NARROW.test(text)) return text;
   return [...graphemes.segment(printable(text))].flatMap(({ segment }) =>
@@ -45,7 +43,7 @@ export function cellsOf(text: string): ArrayLike<string> {
   );
 }
 
-export function textOf(span: Span): string {
+export function textOf(span: TextSpan): string {
   return typeof span === 'string' ? span : span[0];
 }
 
@@ -53,7 +51,7 @@ export function widthOf(line: Line): number {
   return line.reduce((width, span) => width + cellsOf(textOf(span)).length, 0);
 }
 
-/** Exactly `width` cells: padded, or cut with an ellipsis. */
+/** Returns exactly `width` cells: padded, or cut with an ellipsis. */
 export function column(text: string, width: number, align: 'left' | 'right' = 'left'): string {
   const cells = cellsOf(text);
   const padding = ' '.repeat(Math.max(0, width - cells.length));
@@ -80,7 +78,6 @@ export function fitted(
   return line;
 }
 
-/** Breaks text at spaces into lines of at most `width` cells. */
 export function wrapped(text: string, width: number): string[] {
   const lines: string[] = [];
   for (const word of text

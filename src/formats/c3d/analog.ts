@@ -15,8 +15,8 @@ function perChannel(values: readonly number[], channels: number, otherwise: numb
   });
 }
 
-/** For each channel, how far its samples lie from their offset and from each other. A wrong sign makes both large. */
-function unrest(records: Records, extent: Extent, offsets: Float64Array, wrap: number): Float64Array {
+/** Sums how far each channel's samples lie from their offset and from each other. A wrong sign makes both large. */
+function roughness(records: Records, extent: Extent, offsets: Float64Array, wrap: number): Float64Array {
   const { channels, analogSamples, points, frameCount } = extent;
   const totals = new Float64Array(channels);
   const previous = Float64Array.from(offsets);
@@ -37,7 +37,7 @@ function unrest(records: Records, extent: Extent, offsets: Float64Array, wrap: n
 export class AnalogDecoder {
   private readonly offsets: Float64Array;
   private readonly gains: Float64Array;
-  /** Added to a negative sample, to make it unsigned. */
+  /** Adding this to a negative sample makes it unsigned. */
   private readonly wrap: number;
 
   constructor(
@@ -92,8 +92,8 @@ export class AnalogDecoder {
   private looksUnsigned(signed: Float64Array, unsigned: Float64Array): boolean {
     const { records, extent } = this;
     if (extent.channels === 0 || (extent.float && signed.every((offset) => offset >= 0))) return false;
-    const asSigned = unrest(records, extent, signed, 0);
-    const asUnsigned = unrest(records, extent, unsigned, extent.float ? 0 : WORD);
+    const asSigned = roughness(records, extent, signed, 0);
+    const asUnsigned = roughness(records, extent, unsigned, extent.float ? 0 : WORD);
     const votes = asSigned.reduce((total, cost, channel) => {
       const other = asUnsigned[channel]!;
       return total + Number(2 * other < cost) - Number(2 * cost < other);

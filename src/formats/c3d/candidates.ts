@@ -1,14 +1,14 @@
-/** What the header and the parameters each say of the frames. Every list has the most trusted claim first. */
+/** The header and the parameters may disagree on the frames. Every list has the most trusted candidate first. */
 import { blockStart, type Header, WORD_MAX } from './header.js';
 import type { Parameters } from './parameters.js';
 
 export interface FrameShape {
   readonly points: number;
   readonly channels: number;
-  /** In a frame, for each channel. */
+  /** Each channel has this many samples in a frame. */
   readonly analogSamples: number;
   readonly float: boolean;
-  /** In bytes. */
+  /** The first frame begins at this byte. */
   readonly start: number;
 }
 
@@ -24,20 +24,20 @@ function distinct<T>(values: readonly (T | undefined)[]): T[] {
   return [...new Set(values)].filter((value) => value !== undefined);
 }
 
-/** The header's scale, then `POINT:SCALE`, where they are usable. */
-export function scaleClaims(header: Header, parameters: Parameters): number[] {
+/** Returns the header's scale, then `POINT:SCALE`, where they are usable. */
+export function scaleCandidates(header: Header, parameters: Parameters): number[] {
   return distinct([header.scale, parameters.number('POINT:SCALE')]).filter(
     (scale) => Number.isFinite(scale) && scale !== 0,
   );
 }
 
-function analogClaims(header: Header, parameters: Parameters): [channels: number, samples: number][] {
+function analogCandidates(header: Header, parameters: Parameters): [channels: number, samples: number][] {
   const { analogValues, analogSamples } = header;
   const used = parameters.count('ANALOG:USED') ?? NaN;
   const byRate = Math.round((parameters.number('ANALOG:RATE') ?? NaN) / header.rate);
   // The parameters lead where the header bears them out: in its total, or in a total that counts only channels.
   const isBorneOut = used * byRate === analogValues || (used === analogValues && byRate === analogSamples);
-  const claims: [number, number][] = [
+  const candidates: [number, number][] = [
     [isBorneOut && used > 0 ? used : NaN, byRate],
     analogValues === 0 ? [0, 1] : [analogValues / analogSamples, analogSamples],
     [used, analogValues / used],
@@ -46,21 +46,21 @@ function analogClaims(header: Header, parameters: Parameters): [channels: number
     // Without ANALOG:USED, the total may be the count of channels.
     [Number.isNaN(used) ? analogValues : NaN, analogSamples || 1],
   ];
-  const sound = claims.filter(
+  const usable = candidates.filter(
     ([channels, samples]) => Number.isInteger(channels) && Number.isInteger(samples) && samples > 0,
   );
-  return sound.length > 0 ? sound : [[analogValues, 1]];
+  return usable.length > 0 ? usable : [[analogValues, 1]];
 }
 
-export function shapeClaims(header: Header, parameters: Parameters): FrameShape[] {
-  const signs = distinct(scaleClaims(header, parameters).map((scale) => scale < 0));
+export function frameShapeCandidates(header: Header, parameters: Parameters): FrameShape[] {
+  const signs = distinct(scaleCandidates(header, parameters).map((scale) => scale < 0));
   const blocks = distinct([header.dataBlock, parameters.count('POINT:DATA_START')]).filter(
     (block) => block > 1 && block !== header.parameterBlock,
   );
   return blocks.flatMap((block) =>
     (signs.length > 0 ? signs : [true, false]).flatMap((float) =>
       distinct([header.points, parameters.count('POINT:USED')]).flatMap((points) =>
-        analogClaims(header, parameters).map(([channels, analogSamples]) => ({
+        analogCandidates(header, parameters).map(([channels, analogSamples]) => ({
           points,
           channels,
           analogSamples,
@@ -72,7 +72,7 @@ export function shapeClaims(header: Header, parameters: Parameters): FrameShape[
   );
 }
 
-/** The frame numbers of the `TRIAL` group, each a pair of 16-bit words. */
+/** Returns the frame numbers of the `TRIAL` group, each a pair of 16-bit words. */
 export function trialRange(
   parameters: Parameters,
 ): { first: number; last: number; count: number } | undefined {
@@ -84,8 +84,8 @@ export function trialRange(
   return isRange ? { first, last, count: last - first + 1 } : undefined;
 }
 
-/** Never empty. */
-export function countClaims(header: Header, parameters: Parameters): number[] {
+/** Returns at least one count. */
+export function frameCountCandidates(header: Header, parameters: Parameters): number[] {
   const { firstFrame, lastFrame } = header;
   const trial = trialRange(parameters);
   const stated = distinct([

@@ -1,13 +1,12 @@
-/** What the frames mean: their rate, units, labels and events. */
 import type { MotionEvent, MotionLayout } from '../../motion/model.js';
 import type { ByteSource } from '../bytes.js';
-import { scaleClaims } from './candidates.js';
+import { scaleCandidates } from './candidates.js';
 import type { Extent } from './extent.js';
 import { type Header, refusal } from './header.js';
 import { intendedRate } from './numbers.js';
 import type { Parameters } from './parameters.js';
 
-/** Writers cut the word to the four characters that they allow. */
+/** Writers cut a unit's name to the four characters that they allow. */
 const UNIT_NAMES: [RegExp, string][] = [
   [/^(mm|milli?(m\w*)?)$/i, 'mm'],
   [/^(cm|cent\w*)$/i, 'cm'],
@@ -22,7 +21,7 @@ function differ(a: number, b: number): boolean {
   return Math.abs(a - b) > 1e-4 * Math.abs(a);
 }
 
-export interface FileFacts {
+interface FileFacts {
   readonly header: Header;
   readonly parameters: Parameters;
   readonly extent: Extent;
@@ -77,17 +76,17 @@ export function readLayout(
   };
 }
 
-/** The size of one step of an integer coordinate, and of a residual. */
+/** Returns the size of one step of an integer coordinate, and of a residual. */
 export function readScale({ header, parameters, extent }: FileFacts, warnings: string[]): number {
-  const claims = scaleClaims(header, parameters);
-  const scale = claims.find((claim) => claim < 0 === extent.float) ?? 1;
-  const other = claims.find((claim) => differ(claim, scale));
+  const candidates = scaleCandidates(header, parameters);
+  const scale = candidates.find((candidate) => candidate < 0 === extent.float) ?? 1;
+  const other = candidates.find((candidate) => differ(candidate, scale));
   if (extent.points > 0 && other !== undefined) {
     warnings.push(
       `The header and POINT:SCALE disagree: ${scale.toPrecision(4)} is used, not ${other.toPrecision(4)}.`,
     );
   }
-  if (extent.points > 0 && claims.length === 0) warnings.push('The file gives no scale, and 1 is used.');
+  if (extent.points > 0 && candidates.length === 0) warnings.push('The file gives no scale, and 1 is used.');
   return Math.abs(scale);
 }
 
@@ -96,7 +95,7 @@ function groupEvents(parameters: Parameters, group: string): MotionEvent[] {
   const labels = parameters.texts(`${group}:LABELS`);
   const contexts = parameters.texts(`${group}:CONTEXTS`);
   const used = parameters.count(`${group}:USED`);
-  // Pairs of minutes and seconds, unless there is plainly one number for each event.
+  // Times are pairs of minutes and seconds, unless there is plainly one number for each event.
   const paired =
     parameters.dimensions(`${group}:TIMES`).length > 1
       ? parameters.dimensions(`${group}:TIMES`)[0] !== 1
@@ -113,7 +112,7 @@ function groupEvents(parameters: Parameters, group: string): MotionEvent[] {
   });
 }
 
-/** In order of time. An event that the header repeats from the group is given once. */
+/** Returns the events in order of time. An event that the header repeats from the group is given once. */
 export function readEvents({ header, parameters }: FileFacts): MotionEvent[] {
   const grouped = ['EVENT', 'EVENTS'].flatMap((group) => groupEvents(parameters, group));
   const others = header.events.filter(

@@ -1,7 +1,13 @@
-/** Settles where the frames lie, how large and how many they are. The length of the data decides between rival claims. */
+/** Settles the frames' place, size and count. The length of the data decides between rival candidates. */
 import { plural } from '../../support/text.js';
 import { type ByteSource, readBytes } from '../bytes.js';
-import { countClaims, frameBytes, type FrameShape, shapeClaims, trialRange } from './candidates.js';
+import {
+  frameCountCandidates,
+  frameBytes,
+  type FrameShape,
+  frameShapeCandidates,
+  trialRange,
+} from './candidates.js';
 import { BLOCK, blockStart, type Header, refusal, WORD_MAX } from './header.js';
 import type { Parameters } from './parameters.js';
 
@@ -13,43 +19,43 @@ export interface Extent extends FrameShape {
   readonly firstFrame: number;
 }
 
-interface Reading {
+interface ExtentCandidate {
   readonly shape: FrameShape;
   readonly count: number;
-  /** Bytes from the first frame to the next section or the end of the file. */
+  /** This many bytes lie between the first frame and the next section or the end of the file. */
   readonly room: number;
-  /** What the frames leave of the room; negative where they overrun it. */
+  /** The frames leave this many bytes of the room. It is negative where they overrun it. */
   readonly spare: number;
 }
 
 /** Padding takes up to a block, and some writers add another. */
 const MAX_PADDING = 2 * BLOCK;
-/** The share of the data that a rival reading may leave unexplained. */
+/** A rival candidate may leave this share of the data unexplained. */
 const CLOSE_FIT = 0.01;
 
-function readings(source: ByteSource, header: Header, parameters: Parameters): Reading[] {
+function extentCandidates(source: ByteSource, header: Header, parameters: Parameters): ExtentCandidate[] {
   const rotationBlock = parameters.count('ROTATION:USED')
     ? parameters.count('ROTATION:DATA_START')
     : undefined;
   const sections = [header.parameterBlock, rotationBlock ?? 0].map(blockStart);
-  const counts = countClaims(header, parameters);
-  return shapeClaims(header, parameters).flatMap((shape) => {
+  const counts = frameCountCandidates(header, parameters);
+  return frameShapeCandidates(header, parameters).flatMap((shape) => {
     const end = Math.min(source.size, ...sections.filter((start) => start > shape.start));
     const room = Math.max(0, end - shape.start);
     return counts.map((count) => ({ shape, count, room, spare: room - count * frameBytes(shape) }));
   });
 }
 
-function bestOf(trusted: Reading, all: readonly Reading[]): Reading {
-  const unexplained = ({ spare }: Reading): number => (spare <= BLOCK ? 0 : spare);
+function bestOf(trusted: ExtentCandidate, all: readonly ExtentCandidate[]): ExtentCandidate {
+  const unexplained = ({ spare }: ExtentCandidate): number => (spare <= BLOCK ? 0 : spare);
   // Only a close fit overrules: a wrong frame size would also fit a cut file, or fill what follows the frames.
   const most = Math.max(MAX_PADDING, trusted.spare < 0 ? 0 : CLOSE_FIT * trusted.room);
   const fitting = all.filter(({ spare }) => spare >= 0 && spare <= most);
   return fitting.toSorted((a, b) => unexplained(a) - unexplained(b))[0] ?? trusted;
 }
 
-/** Every whole frame in the room, less those that are only the zeros of the last block. */
-function framesPresent(source: ByteSource, { shape, room }: Reading): number {
+/** Returns every whole frame in the room, less those that are only the zeros of the last block. */
+function framesPresent(source: ByteSource, { shape, room }: ExtentCandidate): number {
   const from = Math.max(0, room - BLOCK);
   const lastUsed =
     from + readBytes(source, shape.start + from, room - from).findLastIndex((byte) => byte !== 0);
@@ -57,8 +63,8 @@ function framesPresent(source: ByteSource, { shape, room }: Reading): number {
   return Math.min(Math.floor(room / size), Math.floor(lastUsed / size) + 1);
 }
 
-function countOf(source: ByteSource, header: Header, reading: Reading, warnings: string[]): number {
-  const { shape, count, room, spare } = reading;
+function countOf(source: ByteSource, header: Header, candidate: ExtentCandidate, warnings: string[]): number {
+  const { shape, count, room, spare } = candidate;
   const size = frameBytes(shape);
   if (size === 0) return count;
   if (spare < 0) {
@@ -74,7 +80,7 @@ function countOf(source: ByteSource, header: Header, reading: Reading, warnings:
     count <= WORD_MAX &&
     [WORD_MAX, WORD_MAX >> 1].some((most) => most === count || most === header.lastFrame);
   const isOpen = count === 0 || (isFull && spare > MAX_PADDING);
-  const present = isOpen ? Math.max(count, framesPresent(source, reading)) : count + wraps * (WORD_MAX + 1);
+  const present = isOpen ? Math.max(count, framesPresent(source, candidate)) : count + wraps * (WORD_MAX + 1);
   if (present !== count) {
     warnings.push(`The file declares ${plural(count, 'frame')} but holds ${present}, which were all read.`);
   } else if (spare >= size + MAX_PADDING) {
@@ -98,7 +104,7 @@ function firstFrameOf(header: Header, parameters: Parameters, warnings: string[]
   return header.firstFrame;
 }
 
-function conflicts(header: Header, parameters: Parameters, { shape, count }: Reading): string[] {
+function conflicts(header: Header, parameters: Parameters, { shape, count }: ExtentCandidate): string[] {
   const { points, channels, analogSamples, start } = shape;
   // 16 bits cannot hold what a long take needs, so such a field contradicts nothing.
   const short = (value: number | undefined): number | undefined =>
@@ -127,7 +133,7 @@ export function readExtent(
   parameters: Parameters,
   warnings: string[],
 ): Extent {
-  const all = readings(source, header, parameters);
+  const all = extentCandidates(source, header, parameters);
   if (!all[0]) throw refusal(source, 'neither byte 16 nor POINT:DATA_START says where its frames begin');
   const best = bestOf(all[0], all);
   const { points, channels } = best.shape;

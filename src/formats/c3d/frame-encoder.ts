@@ -1,7 +1,7 @@
 import type { MotionFrame, MotionLayout } from '../../motion/model.js';
 import { clamp } from '../../support/numbers.js';
 
-/** A tenth of a millimetre, as QTM writes, so that residuals reach 25.5 mm. */
+/** The scale is a tenth of a millimetre, as QTM writes it, so that residuals reach 25.5 mm. */
 const SCALES = new Map([
   ['m', 0.0001],
   ['cm', 0.01],
@@ -11,11 +11,10 @@ const DEFAULT_SCALE = 0.1;
 /** Lays a frame's points and analog samples out as floats, and notes in `losses` what does not fit. */
 export class FrameEncoder {
   readonly scale: number;
-  /** In a frame. C3D has one count for all channels. */
+  /** C3D has one count of samples in a frame for all channels. */
   readonly analogSamples: number;
-  /** Floats in a frame. */
-  readonly length: number;
-  /** The last sample of each channel that is slower than the frames. */
+  readonly floatCount: number;
+  /** Channels that are slower than the frames repeat their last sample from here. */
   private readonly held: Float64Array;
   private roundedResiduals = false;
   private resampled = false;
@@ -28,7 +27,7 @@ export class FrameEncoder {
       (most, channel) => Math.max(most, Math.ceil(channel.rate / rate - 0.001)),
       1,
     );
-    this.length = 4 * markers.length + channels.length * this.analogSamples;
+    this.floatCount = 4 * markers.length + channels.length * this.analogSamples;
     this.held = new Float64Array(channels.length).fill(NaN);
   }
 
@@ -60,7 +59,7 @@ export class FrameEncoder {
     }
   }
 
-  /** 0 marks a point that was computed, or whose residual is unknown. */
+  /** A status of 0 marks a point that was computed, or whose residual is unknown. */
   private statusOf(residual: number): number {
     if (!(residual > 0)) return 0;
     const steps = residual / this.scale;

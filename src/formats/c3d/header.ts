@@ -1,4 +1,3 @@
-/** The first block of a C3D file. */
 import { SiempreError } from '../../support/errors.js';
 import type { MotionEvent } from '../../motion/model.js';
 import { type ByteSource, readBytes, viewOf } from '../bytes.js';
@@ -6,7 +5,6 @@ import { decodeText } from '../text/decode.js';
 import { NumberView, type Processor } from './numbers.js';
 
 export const BLOCK = 512;
-/** The most that a 16-bit field holds. */
 export const WORD_MAX = 0xffff;
 export const KEY = 0x50;
 export const INTEL = 84;
@@ -31,15 +29,14 @@ const AT = {
   eventLabels: 396,
 };
 
-export interface HeaderFields {
+interface HeaderFields {
   readonly points: number;
-  /** In a frame, for all channels together. */
+  /** A frame holds `analogValues` for all channels together, and `analogSamples` for each. */
   readonly analogValues: number;
-  /** In a frame, for each channel. */
   readonly analogSamples: number;
   readonly firstFrame: number;
   readonly lastFrame: number;
-  /** Negative where frames hold floats. */
+  /** The scale is negative where frames hold floats. */
   readonly scale: number;
   readonly dataBlock: number;
   readonly rate: number;
@@ -130,7 +127,7 @@ export function readHeader(source: ByteSource, warnings: string[]): Header {
   };
 }
 
-/** An Intel header, with the parameters in the next block. */
+/** Builds an Intel header, which puts the parameters in the next block. */
 export function headerBlock(fields: HeaderFields): Uint8Array {
   const bytes = new Uint8Array(BLOCK);
   const view = viewOf(bytes);

@@ -1,4 +1,3 @@
-/** The three ways in which C3D stores numbers. */
 import { viewOf } from '../bytes.js';
 
 export type Processor = 'intel' | 'dec' | 'sgi';
@@ -45,7 +44,7 @@ export class NumberView {
   }
 }
 
-/** The rate that was meant by a float32, as 59.94 for 59.939998. The error would grow over a long take. */
+/** Returns the rate that was meant by a float32, as 59.94 for 59.939998. The error would grow over a long take. */
 export function intendedRate(stored: number): number {
   const pulledDown = (Math.round(stored * 1.001) * 1000) / 1001;
   const decimals = [1, 2, 3, 4, 5, 6].map((digits) => Number(stored.toPrecision(digits)));

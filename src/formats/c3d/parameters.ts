@@ -17,10 +17,10 @@ interface Parameter {
 
 interface StoredRecord {
   readonly name: string;
-  /** Negative for a group. */
+  /** A group has a negative id. */
   readonly id: number;
   readonly linkAt: number;
-  /** Where the record ends by its own lengths. */
+  /** The record ends here by its own lengths. */
   readonly end: number;
   readonly parameter?: Parameter;
 }
@@ -46,8 +46,8 @@ function recordAt(view: NumberView, at: number): StoredRecord | undefined {
   const hidesOne = afterDescription(start) !== linked && afterDescription(start + size) === linked;
   if (type > 0 && dimensions.length === 1 && count === 0 && hidesOne) count = 1;
   const end = afterDescription(start + count * size);
-  const isSound = [1, 2, 4].includes(size) && type >= -1 && start + count * size <= bytes.length;
-  return { name, id, linkAt, end, parameter: isSound ? { type, dimensions, start, count } : undefined };
+  const isIntact = [1, 2, 4].includes(size) && type >= -1 && start + count * size <= bytes.length;
+  return { name, id, linkAt, end, parameter: isIntact ? { type, dimensions, start, count } : undefined };
 }
 
 /** The link is trusted over the lengths, unless its bytes are reversed or it leads nowhere. */
@@ -97,7 +97,7 @@ export class Parameters {
     return this.byName.get(name)?.dimensions ?? [];
   }
 
-  /** Every number of a list, which goes on in `NAME2`, `NAME3` and so on. */
+  /** Returns every number of a list, which goes on in `NAME2`, `NAME3` and so on. */
   numbers(name: string, sign: 'signed' | 'unsigned' = 'signed'): number[] {
     return this.continued(name).flatMap((parameter) => this.numbersOf(parameter, sign === 'signed'));
   }
@@ -108,7 +108,7 @@ export class Parameters {
     return Number.isFinite(value) ? value : undefined;
   }
 
-  /** A whole number from 0 up, whatever type it is stored in. */
+  /** Returns a whole number from 0 up, whatever type it is stored in. */
   count(name: string): number | undefined {
     const value = this.number(name, 'unsigned');
     return value !== undefined && value >= 0 && value < 2 ** 32 ? Math.round(value) : undefined;

@@ -1,19 +1,18 @@
-/** The header and parameters of a file that we write. Their length does not depend on the counts of frames. */
+/** Builds the header and parameters of a C3D file. Their length does not depend on the count of frames. */
 import type { MotionEvent, MotionLayout, MotionTimecode } from '../../motion/model.js';
 import { BLOCK, headerBlock, WORD_MAX } from './header.js';
 import { continued, floats, type Groups, int16s, parameterSection, text, texts } from './section.js';
 import { timecodeGroups } from './timecode.js';
 
-export interface Contents {
+interface Contents {
   readonly layout: MotionLayout;
   readonly events: readonly MotionEvent[];
   readonly timecode: MotionTimecode | undefined;
-  /** The size of one step of a residual. */
   readonly scale: number;
   readonly analogSamples: number;
   readonly firstFrame: number;
   readonly frameCount: number;
-  /** 0 where the bodies are not stored. */
+  /** This is 0 where the bodies are not stored. */
   readonly rotationBlock: number;
 }
 

@@ -2,19 +2,18 @@ import type { ByteSource } from '../bytes.js';
 import { refusal } from './header.js';
 import { NumberView, type Processor } from './numbers.js';
 
-/** Small enough to stay in the processor's cache between reading and decoding. */
-const READ_AHEAD = 262_144;
+/** This is small enough to stay in the processor's cache between reading and decoding. */
+const READ_AHEAD_BYTES = 262_144;
 
-export interface RecordLayout {
+interface RecordLayout {
   readonly start: number;
   readonly count: number;
-  /** Numbers in each record. */
   readonly length: number;
   readonly float: boolean;
   readonly processor: Processor;
 }
 
-/** Records of equal length, as native floats. It reads ahead only while it is asked for them in order. */
+/** Reads records of equal length as native floats. It reads ahead only while it is asked for them in order. */
 export class Records {
   readonly values: Float32Array;
   private readonly stored: NumberView;
@@ -29,7 +28,7 @@ export class Records {
   ) {
     const { length, float, processor, count } = layout;
     this.recordBytes = length * (float ? 4 : 2);
-    this.capacity = Math.min(count, Math.ceil(READ_AHEAD / Math.max(1, this.recordBytes)));
+    this.capacity = Math.min(count, Math.ceil(READ_AHEAD_BYTES / Math.max(1, this.recordBytes)));
     this.values = new Float32Array(this.capacity * length);
     // Floats are converted where they lie, and Intel's need no converting.
     const bytes = float
@@ -38,7 +37,7 @@ export class Records {
     this.stored = new NumberView(bytes, processor);
   }
 
-  /** Where a record lies in `values`, until the next call. */
+  /** Returns where a record lies in `values`, until the next call. */
   load(index: number): number {
     if (index < this.first || index >= this.end) this.fill(index);
     return (index - this.first) * this.layout.length;

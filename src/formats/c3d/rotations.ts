@@ -1,4 +1,4 @@
-/** Rigid bodies, in the section that Theia3D introduced: a column-major 4×4 matrix and a reliability for each. */
+/** Rigid bodies lie in the section that Theia3D introduced. Each has a column-major 4×4 matrix and a reliability. */
 import { BODY_VALUES } from '../../motion/model.js';
 import type { ByteSource } from '../bytes.js';
 import { MAX_FRAME_BYTES, MAX_SIGNALS } from './extent.js';
@@ -8,12 +8,12 @@ import { Records } from './records.js';
 
 export const ROTATION_VALUES = 17;
 const RELIABILITY = 16;
-/** Where each of a body's values lies in its record. */
+/** A body's values lie at these places in its record. */
 const PLACES = [12, 13, 14, 0, 1, 2, 4, 5, 6, 8, 9, 10];
 
 export class Rotations {
   readonly bodyCount: number;
-  /** The whole frames that the file has room for. */
+  /** The file has room for this many whole frames. */
   readonly framesPresent: number;
   private readonly records: Records;
 
@@ -51,7 +51,6 @@ export class Rotations {
   }
 }
 
-/** Fills `into` with a record for each of the bodies. */
 export function encodeRotations(bodies: Float64Array, into: Float32Array): void {
   into.fill(0);
   for (let from = 0, at = 0; at < into.length; from += BODY_VALUES, at += ROTATION_VALUES) {

@@ -11,8 +11,8 @@ export interface Value {
 
 export type Groups = Record<string, Record<string, Value>>;
 
-/** In bytes. A full list of such labels is the most that a signed link can step over. */
-export const LONGEST_LABEL = 128;
+/** A full list of such labels is the most that a signed link can step over. */
+export const MAX_LABEL_BYTES = 128;
 const LONGEST_LIST = 255;
 const MAX_BLOCKS = 255;
 
@@ -30,14 +30,14 @@ export const bytes = numeric(TYPES.byte, Int8Array);
 export const int16s = numeric(TYPES.int16, Int16Array);
 export const floats = numeric(TYPES.float, Float32Array);
 
-/** UTF-8, cut between characters to `LONGEST_LABEL`. A NUL would end it early. */
+/** Encodes a label as UTF-8, cut between characters to the limit. A NUL would end it early. */
 function labelBytes(label: string): Uint8Array {
-  const data = new Uint8Array(LONGEST_LABEL);
+  const data = new Uint8Array(MAX_LABEL_BYTES);
   return data.subarray(0, encoder.encodeInto(label.replaceAll('\0', ' '), data).written);
 }
 
 export function isTooLong(label: string): boolean {
-  return encoder.encode(label).length > LONGEST_LABEL;
+  return encoder.encode(label).length > MAX_LABEL_BYTES;
 }
 
 export function texts(labels: readonly string[]): Value {
@@ -53,7 +53,7 @@ export function text(value: string): Value {
   return { type, dimensions: [data.length], data };
 }
 
-/** A list of any length, as `NAME`, `NAME2` and so on. */
+/** Returns a list of any length, as `NAME`, `NAME2` and so on. */
 export function continued<T>(
   name: string,
   items: readonly T[],
@@ -76,7 +76,6 @@ function record(id: number, name: string, content: readonly number[]): number[] 
   return [name.length, id, ...encoder.encode(name), link & 0xff, link >> 8, ...content, 0];
 }
 
-/** Whole blocks. */
 export function parameterSection(groups: Groups): Uint8Array {
   const records = Object.entries(groups).flatMap(([group, members], index) => [
     record(-index - 1, group, []),

@@ -1,6 +1,6 @@
 /**
- * Vicon's TIMECODE group, which stamps frame 1 of the capture. It holds neither a custom rate, drift
- * nor a position finer than a frame of the capture, so our own files add these in a SIEMPRE group.
+ * Vicon's TIMECODE group stamps frame 1 of the capture. It holds neither a custom rate, drift nor a position
+ * finer than a frame of the capture, so our own files add these in a SIEMPRE group.
  */
 import type { MotionTimecode } from '../../motion/model.js';
 import { SiempreError } from '../../support/errors.js';
@@ -19,8 +19,7 @@ import {
 import type { Parameters } from './parameters.js';
 import { bytes, type Groups, int16s, text } from './section.js';
 
-export interface Timeline {
-  /** Frames a second of the capture. */
+interface CaptureTiming {
   readonly rate: number;
   readonly firstFrame: number;
 }
@@ -51,7 +50,7 @@ function standardRate(parameters: Parameters, captureRate: number): FrameRate | 
   return frameRateOf(pulledDown ? base / 1.001 : base);
 }
 
-function readOwn(parameters: Parameters, timeline: Timeline): MotionTimecode | undefined {
+function readOwn(parameters: Parameters, timeline: CaptureTiming): MotionTimecode | undefined {
   const rate = rateOrNone(parameters.text('SIEMPRE:TIMECODE_RATE'));
   const [stamp = NaN, frame = NaN, speed = NaN] = ['START', 'FRAME', 'SPEED'].map((name) =>
     parseFloat(parameters.text(`SIEMPRE:TIMECODE_${name}`)),
@@ -66,7 +65,7 @@ function readOwn(parameters: Parameters, timeline: Timeline): MotionTimecode | u
 /** `fps` overrules the file's own timecode rate. */
 export function readTimecode(
   parameters: Parameters,
-  timeline: Timeline,
+  timeline: CaptureTiming,
   fps: FrameRate | undefined,
   warnings: string[],
 ): MotionTimecode | undefined {
@@ -105,10 +104,10 @@ export function readTimecode(
   return { rate, start: wrap(start, secondsPerDay(rate)), speed: 1 };
 }
 
-export function timecodeGroups({ rate, start, speed }: MotionTimecode, timeline: Timeline): Groups {
+export function timecodeGroups({ rate, start, speed }: MotionTimecode, timeline: CaptureTiming): Groups {
   const origin = start - Math.max(0, timeline.firstFrame - 1) / timeline.rate;
   const subframes = clamp(Math.round(timeline.rate / framesPerSecond(rate)), 1, 0x7fff);
-  // Down, so that the label is that of the frame which holds the instant.
+  // It rounds down, so that the label is that of the frame which holds the instant.
   const position = Math.floor(secondsToFrames(origin, rate) * subframes + 1e-4);
   const { hours, minutes, seconds, frames } = framesToTimecode(Math.floor(position / subframes), rate);
   const standard = [...BASES].find(([, base]) => Math.abs(base - framesPerSecond(rate)) < 0.031);
@@ -122,7 +121,7 @@ export function timecodeGroups({ rate, start, speed }: MotionTimecode, timeline:
       OFFSETS: int16s([wrap(position, subframes)], [1, 1]),
       FIELD_NUMBERS: int16s([1, 0], [2, 1]),
     },
-    // As text, since a float32 cannot place a time of day to better than 4 ms.
+    // These are text, since a float32 cannot place a time of day to better than 4 ms.
     SIEMPRE: {
       TIMECODE_RATE: text(rate.name),
       TIMECODE_START: text(String(start)),

@@ -13,25 +13,25 @@ import { FrameEncoder } from './frame-encoder.js';
 import { BLOCK, blockStart, WORD_MAX } from './header.js';
 import { preamble } from './preamble.js';
 import { encodeRotations, ROTATION_VALUES } from './rotations.js';
-import { isTooLong, LONGEST_LABEL } from './section.js';
+import { isTooLong, MAX_LABEL_BYTES } from './section.js';
 
 export interface C3dWriterOptions {
   readonly layout: MotionLayout;
-  /** On the scale of the frames' `seconds`. */
+  /** Event times are on the scale of the frames' `seconds`. */
   readonly events?: readonly MotionEvent[];
   readonly timecode?: MotionTimecode;
-  /** By default the number of the first frame written. */
+  /** The default is the number of the first frame written. */
   readonly firstFrame?: number;
 }
 
 const BATCH_BYTES = 262_144;
 /** Bodies follow the last frame, so they wait in memory where the frames hold anything. */
 const MAX_WAITING_BYTES = 64_000_000;
-/** In seconds. A longer jump is a new count, not lost frames. */
-const LONGEST_HOLE = 600;
+/** A longer jump is a new count, not lost frames. */
+const LONGEST_HOLE_SECONDS = 600;
 
 const LOSSES = {
-  labels: `C3D labels were cut to ${LONGEST_LABEL} bytes.`,
+  labels: `C3D labels were cut to ${MAX_LABEL_BYTES} bytes.`,
   bones: 'C3D has no place for bones.',
   unidentified: 'C3D has no place for unidentified markers that come and go.',
   bodyResiduals: 'C3D has no place for the residuals of rigid bodies.',
@@ -60,7 +60,7 @@ function check({ rate, markers, bodies, channels }: MotionLayout, analogSamples:
 export class C3dWriter {
   private readonly encoder: FrameEncoder;
   private readonly lost = new Set<string>();
-  /** Floats for each frame in the stream: its points and channels or, without those, its bodies. */
+  /** Each frame takes this many floats: its points and channels or, without those, its bodies. */
   private readonly stride: number;
   private readonly batch: Float32Array;
   private readonly rotations: Float32Array;
@@ -80,16 +80,16 @@ export class C3dWriter {
     this.encoder = new FrameEncoder(layout);
     check(layout, this.encoder.analogSamples);
     this.rotations = new Float32Array(ROTATION_VALUES * layout.bodies.length);
-    this.stride = this.encoder.length || this.rotations.length;
+    this.stride = this.encoder.floatCount || this.rotations.length;
     this.batch = new Float32Array(Math.max(this.stride, BATCH_BYTES / 4));
-    if (this.encoder.length > 0 && this.rotations.length > 0) this.waiting = new MemorySink();
+    if (this.encoder.floatCount > 0 && this.rotations.length > 0) this.waiting = new MemorySink();
     const names = layout.channels.flatMap(({ name, unit }) => [name, unit]);
     const labels = [layout.markers, layout.bodies, names, events.map(({ label }) => label)].flat();
     if (labels.some(isTooLong)) this.lost.add(LOSSES.labels);
     if (layout.bones?.length) this.lost.add(LOSSES.bones);
   }
 
-  /** What C3D could not hold, a sentence each. It is complete after `finish`. */
+  /** Returns what C3D could not hold, a sentence each. It is complete after `finish`. */
   get losses(): readonly string[] {
     return [...this.lost, ...this.encoder.losses];
   }
@@ -100,7 +100,11 @@ export class C3dWriter {
     const { layout } = this.options;
     const place = Math.round((frame.seconds - this.origin.seconds) * layout.rate);
     const skipped = place - this.frameCount;
-    if (skipped > 0 && skipped <= LONGEST_HOLE * layout.rate && place === frame.number - this.origin.number) {
+    if (
+      skipped > 0 &&
+      skipped <= LONGEST_HOLE_SECONDS * layout.rate &&
+      place === frame.number - this.origin.number
+    ) {
       this.lost.add(LOSSES.holes);
       const gap = emptyFrame(layout);
       while (this.frameCount < place) this.append(gap);
@@ -117,7 +121,7 @@ export class C3dWriter {
     const dataBlock = this.preamble(0).length / BLOCK + 1;
     this.flush();
     this.pad();
-    let rotationBlock = this.encoder.length === 0 ? dataBlock : 0;
+    let rotationBlock = this.encoder.floatCount === 0 ? dataBlock : 0;
     if (this.waiting) {
       rotationBlock = this.position / BLOCK + 1;
       this.put(this.waiting.bytes);
@@ -158,7 +162,7 @@ export class C3dWriter {
   private append(frame: MotionFrame): void {
     if (this.batched + this.stride > this.batch.length) this.flush();
     const slot = this.batch.subarray(this.batched, (this.batched += this.stride));
-    if (this.encoder.length > 0) this.encoder.encode(frame, slot);
+    if (this.encoder.floatCount > 0) this.encoder.encode(frame, slot);
     else encodeRotations(frame.bodies, slot);
     if (this.waiting) this.keepBodies(frame, this.waiting);
     this.frameCount++;

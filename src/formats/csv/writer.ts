@@ -6,7 +6,7 @@ import { ROTATION_PARTS } from '../tsv/headings.js';
 import { oneLine } from '../tsv/write-header.js';
 import { csvCell } from '../text/csv-cell.js';
 
-/** A name for each marker coordinate, body value and channel, in a frame's order: `Head.x (mm)`. */
+/** Returns a name for each marker coordinate, body value and channel, in a frame's order: `Head.x (mm)`. */
 export function valueHeadings({ units, markers, bodies, channels }: MotionLayout): string[] {
   const position = (label: string): string[] =>
     ['x', 'y', 'z'].map((axis) => `${label}.${axis}${units ? ` (${units})` : ''}`);
@@ -19,7 +19,7 @@ export function valueHeadings({ units, markers, bodies, channels }: MotionLayout
 
 const TIME_DECIMALS = 9;
 
-/** One row of headings, then a row for each frame. A gap is an empty cell. Each channel gives its first sample. */
+/** Writes one row of headings, then a row for each frame. A gap is an empty cell. Each channel gives its first sample. */
 export class CsvWriter {
   private readonly out: TextBuffer;
   private firstSeconds: number | undefined;

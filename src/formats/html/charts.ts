@@ -1,7 +1,7 @@
 import { scaleFor, type Scale } from '../../motion/ensemble/scale.js';
 import { colourOf, element, figure, pathOf, strokeOf, type Keyed } from './page.js';
 
-/** Values in even steps of time, NaN in a gap: the line, and the band round it. */
+/** A series has even steps of time, with NaN in a gap. `mean` is its line, and `low` to `high` the band round it. */
 export interface Series extends Keyed {
   readonly mean: readonly number[];
   readonly low: readonly number[];
@@ -9,7 +9,7 @@ export interface Series extends Keyed {
 }
 
 /** `share` runs from 0 to 1 along the axis. */
-export interface Tick {
+interface Tick {
   readonly share: number;
   readonly label: string;
 }
@@ -21,8 +21,7 @@ export interface TimeAxis {
 
 const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [1000, 210, 64, 44, 18, 24];
 const PLAN = 440;
-/** Pixels that an event's label may take. */
-const LABEL_ROOM = 70;
+const EVENT_LABEL_PIXELS = 70;
 
 function stepsOf({ low, high, step }: Scale): number[] {
   return Array.from({ length: Math.round((high - low) / step) + 1 }, (_, index) => low + index * step);
@@ -42,7 +41,7 @@ const line = (name: string, from: readonly [number, number], to: readonly [numbe
 const text = (label: string, x: number, y: number, anchor: 'start' | 'middle' | 'end'): string =>
   element('text', label, `x="${x.toFixed(1)}" y="${y.toFixed(1)}" text-anchor="${anchor}"`);
 
-/** A closed shape for each run of steps without a gap. */
+/** Returns a closed shape for each run of steps without a gap. */
 function bandOf({ low, high }: Series, x: (step: number) => number, y: (value: number) => number): string {
   const runs: number[][] = [];
   low.forEach((value, step) => {
@@ -55,7 +54,7 @@ function bandOf({ low, high }: Series, x: (step: number) => number, y: (value: n
   return runs.map((run) => `${pathOf([...edge(run, high), ...edge(run.toReversed(), low)])}Z`).join('');
 }
 
-/** The scale reaches at least to the values in `holds`. Empty where there is no value to show. */
+/** The scale reaches at least to the values in `holds`. The result is empty where there is no value to show. */
 export function timeChart(
   title: string,
   all: readonly Series[],
@@ -73,7 +72,7 @@ export function timeChart(
   let free = 0;
   const eventLabels = events.map(({ share, label }) => {
     if (along(share) < free) return '';
-    free = along(share) + LABEL_ROOM;
+    free = along(share) + EVENT_LABEL_PIXELS;
     return text(label.slice(0, 10), along(share), TOP - 5, 'middle');
   });
   return figure(
@@ -102,12 +101,12 @@ export function timeChart(
   );
 }
 
-export interface Track extends Keyed {
+export interface FloorPath extends Keyed {
   readonly points: readonly (readonly [number, number])[];
 }
 
-/** Paths on the floor, to one scale along both axes. Empty where there is no point to show. */
-export function planChart(title: string, all: readonly Track[]): string {
+/** Draws paths on the floor, to one scale along both axes. The result is empty where there is no point to show. */
+export function planChart(title: string, all: readonly FloorPath[]): string {
   const shown = all.filter(({ points }) => points.some(([x, y]) => Number.isFinite(x + y)));
   if (shown.length === 0) return '';
   const extents = [0, 1].map((axis) =>

@@ -1,7 +1,7 @@
-/** A page that needs nothing beside it: no script, no font, no request. */
+/** The page needs nothing beside it: no script, no font and no request. */
 import { escapeXml } from '../xml.js';
 
-/** Okabe and Ito's colours, which most colour-blind readers can tell apart, less the yellow and the black. */
+/** Most colour-blind readers can tell Okabe and Ito's colours apart. Their yellow and black are left out. */
 const COLOURS = ['#d55e00', '#0072b2', '#009e73', '#cc79a7', '#e69f00', '#56b4e9'];
 const DASHES = ['none', '7 3', '2 3'];
 
@@ -25,13 +25,11 @@ export function colourOf(series: number): string {
   return COLOURS[series % COLOURS.length]!;
 }
 
-/** The attributes of a series' line. */
 export function strokeOf(series: number): string {
   const dashes = DASHES[Math.floor(series / COLOURS.length) % DASHES.length]!;
   return `fill="none" stroke="${colourOf(series)}" stroke-dasharray="${dashes}" stroke-width="1.5" stroke-linecap="round" stroke-linejoin="round"`;
 }
 
-/** An element that holds someone's text. */
 export function element(tag: string, text: string, attributes = ''): string {
   return `<${tag}${attributes && ` ${attributes}`}>${escapeXml(text)}</${tag}>`;
 }
@@ -44,11 +42,10 @@ export function table(headings: readonly string[], rows: readonly (readonly stri
 
 export interface Keyed {
   readonly name: string;
-  /** Chooses its colour. */
   readonly series: number;
 }
 
-/** A drawing under its title and its key. `content` is SVG. */
+/** Puts a drawing under its title and its key. `content` is SVG. */
 export function figure(
   title: string,
   key: readonly Keyed[],
@@ -65,7 +62,7 @@ export function figure(
 <svg role="img" aria-label="${escapeXml(title)}" width="${width}" height="${height}" viewBox="0 0 ${width} ${height}">${content.join('\n')}</svg></figure>`;
 }
 
-/** Path data for points in the drawing's pixels. A point with NaN breaks the line. */
+/** Returns path data for points in the drawing's pixels. A point with NaN breaks the line. */
 export function pathOf(points: readonly (readonly [number, number])[]): string {
   let drawing = false;
   return points

@@ -5,18 +5,18 @@ import { nextBytes, type PullParser } from '../pull-parser.js';
 
 const TRACK_FIELDS = {
   0xd7: 'number',
-  /** 1 is video, 2 audio. */
+  /** Type 1 is video, and type 2 is audio. */
   0x83: 'type',
   0x23e383: 'frameNanoseconds',
   0xb0: 'width',
   0xba: 'height',
   0x54b0: 'displayWidth',
   0x54ba: 'displayHeight',
-  /** 1 is interlaced. */
+  /** The value 1 means interlaced. */
   0x9a: 'interlaced',
-  /** As in ITU-T H.273. */
+  /** The codes are those of ITU-T H.273. */
   0x55b1: 'matrix',
-  /** 2 is full range. */
+  /** The value 2 means full range. */
   0x55b9: 'range',
   0x9f: 'channels',
 } as const;
@@ -31,7 +31,7 @@ export interface MatroskaBlock {
 
 export interface MatroskaListener {
   tracks(tracks: readonly MatroskaTrack[]): void;
-  /** Where the block's `size` bytes are to go. */
+  /** Returns the array into which the block's `size` bytes are to go. */
   room(block: MatroskaBlock): Uint8Array;
   block(block: MatroskaBlock, bytes: Uint8Array): void;
 }
@@ -41,11 +41,11 @@ const CLUSTER = 0x1f43b675;
 const CLUSTER_TIME = 0xe7;
 const TIME_SCALE = 0x2ad7b1;
 const BLOCKS = [0xa3, 0xa1];
-/** Segment, Info, Tracks, Video, Audio, Colour and BlockGroup. Their children are read as if they stood alone. */
+/** These are Segment, Info, Tracks, Video, Audio, Colour and BlockGroup. Their children are read as if they stood alone. */
 const PARENTS = [0x18538067, 0x1549a966, 0x1654ae6b, 0xe0, 0xe1, 0x55b0, 0xa0];
 const LACING = 0x06;
 const LARGEST_OTHER = 1 << 20;
-/** An 8K picture in BGRA. */
+/** The limit holds an 8K picture in BGRA. */
 const LARGEST_BLOCK = 8192 * 4320 * 4;
 
 function damaged(what: string): SiempreError {

@@ -1,11 +1,10 @@
-/** QuickTime's boxes: a size, a type of four letters, and a body. */
+/** A QuickTime box has a size, a type of four letters, and a body. */
 import { SiempreError } from '../../support/errors.js';
 import { viewOf } from '../bytes.js';
 
 export interface Box {
   readonly type: string;
-  /** With its header. */
-  readonly whole: Uint8Array;
+  readonly withHeader: Uint8Array;
   readonly body: Uint8Array;
 }
 
@@ -15,7 +14,7 @@ export function damagedMovie(what: string): SiempreError {
   return new SiempreError(`The QuickTime data is damaged: ${what}.`, 'Restore the file from a copy.');
 }
 
-/** Size 0 where there is no whole header. */
+/** The size is 0 where there is no whole header. */
 export function headerOf(bytes: Uint8Array): { type: string; size: number } {
   if (bytes.length < BOX_HEADER) return { type: '', size: 0 };
   return { type: String.fromCharCode(...bytes.subarray(4, 8)), size: viewOf(bytes).getUint32(0) };
@@ -26,13 +25,12 @@ export function boxesIn(bytes: Uint8Array): Box[] {
   for (let rest = bytes; rest.length >= BOX_HEADER;) {
     const { type, size } = headerOf(rest);
     if (size < BOX_HEADER || size > rest.length) throw damagedMovie(`a box claims ${size} bytes`);
-    boxes.push({ type, whole: rest.subarray(0, size), body: rest.subarray(BOX_HEADER, size) });
+    boxes.push({ type, withHeader: rest.subarray(0, size), body: rest.subarray(BOX_HEADER, size) });
     rest = rest.subarray(size);
   }
   return boxes;
 }
 
-/** The body of the box at a path such as `mdia/mdhd`. */
 export function bodyAt(bytes: Uint8Array, path: string): Uint8Array {
   return path.split('/').reduce((parent, type) => {
     const found = boxesIn(parent).find((child) => child.type === type);
@@ -41,7 +39,7 @@ export function bodyAt(bytes: Uint8Array, path: string): Uint8Array {
   }, bytes);
 }
 
-/** Bytes, letters, or 32-bit numbers. */
+/** A string is written as letters, and numbers are written with 32 bits each. */
 export type Content = Uint8Array | string | readonly number[];
 
 function bytesOf(content: Content): Uint8Array {
@@ -69,7 +67,6 @@ export function box(type: string, ...contents: Content[]): Uint8Array {
   return joined([[BOX_HEADER + body.length], type, body]);
 }
 
-/** A 64-bit number as two words. */
 export function long(value: number): [number, number] {
   return [Math.floor(value / 2 ** 32), value % 2 ** 32];
 }

@@ -1,22 +1,22 @@
 import { viewOf } from '../bytes.js';
 import { BOX_HEADER, bodyAt, boxesIn, damagedMovie } from './boxes.js';
 
-export interface Sample {
+export interface MovieSample {
   readonly duration: number;
   readonly size: number;
   readonly key: boolean;
 }
 
-/** Samples of one track that lie one after another. */
+/** A run's samples belong to one track and lie one after another. */
 export interface Run {
   readonly track: number;
-  /** From the start of the `moof` box. */
+  /** The offset counts from the start of the `moof` box. */
   readonly offset: number;
-  readonly samples: readonly Sample[];
+  readonly samples: readonly MovieSample[];
 }
 
 const NOT_KEY = 0x10000;
-/** Sound may be counted in single samples, and a fragment is a fraction of a second. */
+/** Audio may be counted in single samples, and a fragment is a fraction of a second. */
 const MAX_SAMPLES = 1 << 20;
 
 /** Reads the words of a box in which flags say which are there. */
@@ -30,7 +30,7 @@ function wordReader(body: Uint8Array): (flag?: number) => number | undefined {
   };
 }
 
-/** The runs of a whole `moof` box whose offsets count from its own start. */
+/** Returns the runs of a whole `moof` box whose offsets count from its own start. */
 export function runsOf(moof: Uint8Array): Run[] {
   const trafs = boxesIn(moof.subarray(BOX_HEADER)).filter(({ type }) => type === 'traf');
   return trafs.flatMap(({ body }) => {

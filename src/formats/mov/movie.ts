@@ -13,18 +13,18 @@ import { SampleTable } from './sample-table.js';
 import { timecodeSample, timecodeTrak } from './timecode-track.js';
 
 const LONG_HEADER = 16;
-/** The `free` box: room for a 64-bit `mdat` header and the timecode's sample. */
+/** This `free` box keeps room for a 64-bit `mdat` header and the timecode's sample. */
 export const PLACEHOLDER = box('free', [0, 0, 0]);
 const LONGEST_DURATION = 0xffffffff;
 
-interface Track {
+interface MovieTrack {
   readonly trak: Uint8Array;
   readonly id: number;
   readonly timescale: number;
   readonly table: SampleTable;
 }
 
-/** The words of `mvhd`, `tkhd` and `mdhd` that we read or set, in version 0 of those boxes. */
+/** These are the places of words in version 0 of `mvhd`, `tkhd` and `mdhd`. */
 const WORD = { timescale: 3, id: 3, duration: 4, trackDuration: 5, nextId: 24 };
 
 function wordOf(body: Uint8Array, word: number): number {
@@ -52,10 +52,10 @@ function withDuration(body: Uint8Array, word: number, duration: number): Uint8Ar
 /** Gathers the index of a fragmented movie, about 20 bytes a picture, and finishes the movie with it. */
 export class MovieIndex {
   private readonly header: Uint8Array;
-  private readonly picture: Track;
-  private readonly tracks: Track[];
+  private readonly picture: MovieTrack;
+  private readonly tracks: MovieTrack[];
 
-  /** `moov` is the whole box; `placeholder` is where the file has that. */
+  /** `moov` is the whole box, and `placeholder` is the file position of `PLACEHOLDER`. */
   constructor(
     moov: Uint8Array,
     private readonly placeholder: number,
@@ -63,7 +63,7 @@ export class MovieIndex {
     const body = moov.subarray(BOX_HEADER);
     this.header = asVersion0(bodyAt(body, 'mvhd'), WORD.duration);
     const traks = boxesIn(body).filter(({ type }) => type === 'trak');
-    const ofKind = (kind: string): Track[] =>
+    const ofKind = (kind: string): MovieTrack[] =>
       traks
         .filter((trak) => headerOf(bodyAt(trak.body, 'mdia/hdlr').subarray(4)).type === kind)
         .map(({ body: trak }) => ({
@@ -91,7 +91,7 @@ export class MovieIndex {
     }
   }
 
-  /** Writes the index at `end`. One too long for that, from 19 hours on, stays in fragments. */
+  /** Writes the index at `end`. A movie too long for that, from 19 hours on, stays in fragments. */
   finish(sink: ByteSink, end: number, start: Timecode | undefined): void {
     const { picture, placeholder } = this;
     const tracks = this.tracks.filter(({ table }) => table.count > 0);
@@ -102,7 +102,7 @@ export class MovieIndex {
       start,
       position: placeholder + LONG_HEADER,
       timescale: picture.timescale,
-      pictureDuration: picture.table.sampleDuration,
+      pictureDuration: picture.table.sampleTicks,
       duration: picture.table.duration,
       movieDuration: this.movieDuration(picture),
     };
@@ -121,13 +121,13 @@ export class MovieIndex {
     );
   }
 
-  private movieDuration({ table, timescale }: Track): number {
+  private movieDuration({ table, timescale }: MovieTrack): number {
     return Math.ceil((table.duration * wordOf(this.header, WORD.timescale)) / timescale);
   }
 
-  private trakOf(track: Track, timecodeId: number | undefined): Uint8Array {
+  private trakOf(track: MovieTrack, timecodeId: number | undefined): Uint8Array {
     const rebuilt = (parent: Uint8Array): Uint8Array[] =>
-      boxesIn(parent).flatMap(({ type, body, whole }) => {
+      boxesIn(parent).flatMap(({ type, body, withHeader }) => {
         switch (type) {
           case 'tkhd':
             return [
@@ -145,7 +145,7 @@ export class MovieIndex {
           case 'edts':
             return [];
           default:
-            return whole;
+            return withHeader;
         }
       });
     return box('trak', ...rebuilt(track.trak));

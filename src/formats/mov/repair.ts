@@ -3,10 +3,10 @@ import { readBytes, viewOf, type ByteSink, type ByteSource } from '../bytes.js';
 import { BOX_HEADER, damagedMovie, headerOf } from './boxes.js';
 import { MovieIndex, PLACEHOLDER } from './movie.js';
 
-/** Far more than a fragment's list or an empty movie's header needs. */
+/** The limit is far more than a fragment's list or an empty movie's header needs. */
 const LARGEST_LIST = 1 << 24;
 
-/** What a movie of ours holds, however it was cut off. `finish` adds to the file, and takes nothing from it. */
+/** Finds what a movie of ours holds, however it was cut off. `finish` adds to the file, and takes nothing from it. */
 export function surveyMovie(source: ByteSource): {
   pictures: number;
   finish(sink: ByteSink, start: Timecode | undefined): void;

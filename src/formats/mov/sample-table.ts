@@ -1,35 +1,34 @@
 import { box, long } from './boxes.js';
-import type { Sample } from './fragment.js';
+import type { MovieSample } from './fragment.js';
 
-/** Where one track's samples lie: pictures of one duration, or uncompressed sound. */
+/** Lists where one track's samples lie. They are pictures of one duration, or uncompressed audio. */
 export class SampleTable {
   count = 0;
-  /** Of one sample, in the track's ticks. */
-  sampleDuration = 1;
-  private soundBytes = 0;
+  sampleTicks = 1;
+  private audioSampleBytes = 0;
   private readonly sizes: number[] = [];
-  /** Samples from 1. */
+  /** Key frames are numbered from 1. */
   private readonly keys: number[] = [];
   private readonly chunkOffsets: number[] = [];
-  /** The first chunk, samples in each and description, wherever the number of samples changes. */
+  /** Wherever the samples in a chunk change in number, this has the chunk, that number and the description. */
   private readonly chunkRuns: number[] = [];
 
-  constructor(private readonly sound: boolean) {}
+  constructor(private readonly isAudio: boolean) {}
 
   get duration(): number {
-    return this.count * this.sampleDuration;
+    return this.count * this.sampleTicks;
   }
 
-  addChunk(position: number, samples: readonly Sample[]): void {
+  addChunk(position: number, samples: readonly MovieSample[]): void {
     const before = this.count;
     for (const { duration, size, key } of samples) {
-      if (this.sound) {
+      if (this.isAudio) {
         // A fragment lists packets, and a table single samples.
-        this.soundBytes ||= Math.round(size / duration);
-        this.count += size / this.soundBytes;
+        this.audioSampleBytes ||= Math.round(size / duration);
+        this.count += size / this.audioSampleBytes;
         continue;
       }
-      if (this.count === 0) this.sampleDuration = duration;
+      if (this.count === 0) this.sampleTicks = duration;
       this.count = this.sizes.push(size);
       if (key) this.keys.push(this.count);
     }
@@ -38,14 +37,14 @@ export class SampleTable {
     if (this.chunkRuns.at(-2) !== this.count - before) this.chunkRuns.push(chunk, this.count - before, 1);
   }
 
-  /** All that `stbl` holds but the description. */
+  /** Returns all that `stbl` holds but the description. */
   boxes(): Uint8Array[] {
     const { count, keys, chunkRuns, chunkOffsets } = this;
     return [
-      box('stts', [0, 1, count, this.sampleDuration]),
-      ...(this.sound || keys.length === count ? [] : [box('stss', [0, keys.length], keys)]),
+      box('stts', [0, 1, count, this.sampleTicks]),
+      ...(this.isAudio || keys.length === count ? [] : [box('stss', [0, keys.length], keys)]),
       box('stsc', [0, chunkRuns.length / 3], chunkRuns),
-      box('stsz', [0, this.soundBytes, count], this.sizes),
+      box('stsz', [0, this.audioSampleBytes, count], this.sizes),
       box('co64', [0, chunkOffsets.length / 2], chunkOffsets),
     ];
   }

@@ -1,17 +1,16 @@
 import type { Timecode } from '../../timecode/timecode.js';
 import { box, long } from './boxes.js';
 
-export interface TimecodeTrack {
+interface TimecodeTrack {
   readonly id: number;
-  /** Of the first picture. Its frames count pictures. */
+  /** This labels the first picture, and its frames count pictures. */
   readonly start: Timecode;
-  /** Where the file holds `timecodeSample`. */
+  /** The file holds `timecodeSample` at this byte. */
   readonly position: number;
-  /** The pictures' ticks a second, and in one picture, and in all. */
+  /** `timescale` is the pictures' ticks a second. The durations are in those ticks, but `movieDuration` in the movie's. */
   readonly timescale: number;
   readonly pictureDuration: number;
   readonly duration: number;
-  /** The same length in the movie's ticks. */
   readonly movieDuration: number;
 }
 
@@ -26,7 +25,7 @@ function baseOf({ timescale, pictureDuration }: TimecodeTrack): number {
   return Math.round(timescale / pictureDuration);
 }
 
-/** The track's only sample: the count of pictures from midnight to the first. */
+/** Returns the track's only sample, which is the count of pictures from midnight to the first. */
 export function timecodeSample(track: TimecodeTrack): number {
   const { hours, seconds, frames, dropFrame } = track.start;
   const minutes = hours * 60 + track.start.minutes;
@@ -40,7 +39,7 @@ export function timecodeTrak(track: TimecodeTrack): Uint8Array {
   const { id, start, position, timescale, pictureDuration, duration, movieDuration } = track;
   const flags = WRAPS_AT_MIDNIGHT | (start.dropFrame ? DROP_FRAME : 0);
   const handler = (kind: string, type: string): Uint8Array => box('hdlr', [0], kind, type, [0, 0, 0], '\0');
-  // 12-point black on white in the system font, should a player draw it.
+  // Should a player draw the timecode, it is 12-point black on white in the system font.
   const lettering = box('tcmi', [0, 0, 12 << 16, 0, 0xffff, 0xffffffff], '\0');
   const table = box(
     'stbl',

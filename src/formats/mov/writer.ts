@@ -4,7 +4,7 @@ import { nextBytes, type PullParser } from '../pull-parser.js';
 import { BOX_HEADER, damagedMovie, headerOf } from './boxes.js';
 import { MovieIndex, PLACEHOLDER } from './movie.js';
 
-/** A quarter of a second of 8K. */
+/** The limit holds a quarter of a second of 8K. */
 const LARGEST_BOX = 2 ** 31 - 1;
 
 /** Hands over each whole box of a stream, in the array that `allocate` gave for it. */

@@ -6,9 +6,9 @@ export type OscArgument = number | bigint | string | null;
 
 export interface OscMessage {
   readonly address: string;
-  /** With arrays flattened. */
+  /** Arrays are flattened. */
   readonly args: readonly OscArgument[];
-  /** The time tag of its bundle, in seconds since 1900. Undefined outside a bundle, and for "immediately". */
+  /** The bundle's time tag is in seconds since 1900. It is undefined outside a bundle, and for "immediately". */
   readonly timeTag: number | undefined;
 }
 
@@ -44,7 +44,7 @@ function collect(packet: Packet, timeTag: number | undefined, depth: number, int
   for (const inner of packet.packets) collect(inner, seconds > 1e-9 ? seconds : timeTag, depth + 1, into);
 }
 
-/** The messages of one datagram in their order, out of any bundles. Addresses may hold spaces, as QTM's do. */
+/** Returns the messages of one datagram in their order, out of any bundles. Addresses may hold spaces, as QTM's do. */
 export function readOsc(bytes: Uint8Array): OscMessage[] {
   const messages: OscMessage[] = [];
   try {

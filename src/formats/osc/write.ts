@@ -7,14 +7,13 @@ export interface OutgoingOsc {
   readonly values: ArrayLike<number | string>;
 }
 
-/** The most that UDP carries in one datagram. */
-export const MAX_DATAGRAM = 65_507;
-/** `#bundle`, then the time tag that means "immediately". */
+const MAX_DATAGRAM_BYTES = 65_507;
+/** This spells `#bundle`, then the time tag that means "immediately". */
 const BUNDLE_HEAD = Uint8Array.of(35, 98, 117, 110, 100, 108, 101, 0, 0, 0, 0, 0, 0, 0, 0, 1);
 
 const encoder = new TextEncoder();
-/** Twice a datagram, so that the message that overflows one still fits. */
-const scratch = new Uint8Array(2 * MAX_DATAGRAM);
+/** The buffer holds two datagrams, so that the message that overflows one still fits. */
+const scratch = new Uint8Array(2 * MAX_DATAGRAM_BYTES);
 const view = new DataView(scratch.buffer);
 
 function putText(text: string, at: number): number {
@@ -24,10 +23,10 @@ function putText(text: string, at: number): number {
   return next;
 }
 
-/** Returns where it ends, which is past a datagram for one that is too long. */
+/** Returns where the message ends, which is past a datagram if it is too long. */
 function putMessage({ address, types, values }: OutgoingOsc, start: number): number {
   let at = putText(`,${types}`, putText(address, start));
-  for (let index = 0; index < types.length && at <= MAX_DATAGRAM; index++) {
+  for (let index = 0; index < types.length && at <= MAX_DATAGRAM_BYTES; index++) {
     const value = values[index]!;
     if (typeof value === 'string') at = putText(value, at);
     else {
@@ -39,13 +38,13 @@ function putMessage({ address, types, values }: OutgoingOsc, start: number): num
   return at;
 }
 
-/** Undefined for a message that no datagram can hold. */
+/** Returns undefined for a message that no datagram can hold. */
 export function writeOscMessage(message: OutgoingOsc): Uint8Array | undefined {
   const end = putMessage(message, 0);
-  return end > MAX_DATAGRAM ? undefined : scratch.slice(0, end);
+  return end > MAX_DATAGRAM_BYTES ? undefined : scratch.slice(0, end);
 }
 
-/** As few bundles as hold the messages, each starting with `head`. A message that no datagram can hold is left out. */
+/** Packs the messages into the fewest bundles, each starting with `head`. One that fits no datagram is left out. */
 export function writeOscBundles(head: OutgoingOsc, messages: readonly OutgoingOsc[]): Uint8Array[] {
   const append = (message: OutgoingOsc, at: number): number => {
     const end = putMessage(message, at + 4);
@@ -58,11 +57,11 @@ export function writeOscBundles(head: OutgoingOsc, messages: readonly OutgoingOs
   let at = start;
   for (const message of messages) {
     let end = append(message, at);
-    if (end > MAX_DATAGRAM && at > start) {
+    if (end > MAX_DATAGRAM_BYTES && at > start) {
       bundles.push(scratch.slice(0, at));
       end = append(message, (at = start));
     }
-    if (end <= MAX_DATAGRAM) at = end;
+    if (end <= MAX_DATAGRAM_BYTES) at = end;
   }
   return [...bundles, scratch.slice(0, at)];
 }

@@ -1,4 +1,3 @@
-/** The packets of QTM's little-endian binary protocol. */
 import { decodeAs } from '../text/decode.js';
 import { SiempreError } from '../../support/errors.js';
 import { viewOf } from '../bytes.js';
@@ -6,13 +5,13 @@ import { readFrame } from './read-frame.js';
 import { QTM_EVENTS, type QtmMessage } from './protocol.js';
 
 export const PACKET_TYPES = { error: 0, answer: 1, xml: 2, frame: 3, idle: 4, event: 6 };
-export const PACKET_HEAD = 8;
+const PACKET_HEAD = 8;
 /** Types go up to 8 today. A much larger one means that the stream is not this protocol, or is out of step. */
 const HIGHEST_TYPE = 63;
 
 export interface Packet {
   readonly type: number;
-  /** Undefined for a packet that was too large, and has been passed over. */
+  /** The payload is undefined for a packet that was too large and has been passed over. */
   readonly payload: Uint8Array | undefined;
 }
 
@@ -23,7 +22,7 @@ export class OutOfStep extends SiempreError {
   }
 }
 
-/** Joins and parts what TCP delivers, which may be cut at any byte. */
+/** Joins and splits what TCP delivers, which may be cut at any byte. */
 export class PacketSplitter {
   private pieces: Uint8Array[] = [];
   private length = 0;
@@ -75,7 +74,7 @@ export function textOf(payload: Uint8Array): string {
   return decodeAs(end < 0 ? payload : payload.subarray(0, end), { name: 'bytes', markBytes: 0 });
 }
 
-/** Undefined for a packet that is of no use here. Throws for one that is malformed. */
+/** Returns undefined for a packet that is of no use here, and throws for a malformed one. */
 export function readPacket(type: number, payload: Uint8Array): QtmMessage | undefined {
   if (type === PACKET_TYPES.frame) return { kind: 'frame', frame: readFrame(payload) };
   if (type === PACKET_TYPES.idle) return { kind: 'idle' };
@@ -99,7 +98,7 @@ export function writePacket(type: number, ...parts: Uint8Array[]): Uint8Array {
   return bytes;
 }
 
-/** Any message but a frame. A command is written as an `answer`. */
+/** A command is written as an `answer`. */
 export function writeMessage(message: Exclude<QtmMessage, { kind: 'frame' }>): Uint8Array {
   const type = PACKET_TYPES[message.kind];
   if (message.kind === 'idle') return writePacket(type);

@@ -1,4 +1,3 @@
-/** What QTM's answers to `GetParameters` say about its frames. */
 import type { Channel } from '../../motion/model.js';
 import { elementsAt, parseXml, textAt, type XmlElement } from '../xml.js';
 import { MAX_ANALOG_CHANNELS, MAX_POINTS } from './protocol.js';
@@ -8,9 +7,9 @@ export interface AnalogDevice {
   readonly channels: readonly Channel[];
 }
 
-/** Each part is absent where QTM left its section out. */
+/** These come from QTM's answers to `GetParameters`. Each is absent where QTM left its section out. */
 export interface QtmParameters {
-  /** Camera frames a second. */
+  /** The cameras take this many frames a second. */
   rate?: number;
   /** `fps` is given also while timecode is off. */
   smpte?: { readonly enabled: boolean; readonly fps: number | undefined };
@@ -20,7 +19,7 @@ export interface QtmParameters {
   devices?: readonly AnalogDevice[];
 }
 
-/** Hz, above anything that QTM offers. */
+/** These rates are in Hz, and above anything that QTM offers. */
 export const FASTEST_CAMERA = 10_000;
 const FASTEST_ANALOG = 100_000;
 

@@ -1,19 +1,18 @@
-/** What QTM's two real-time protocols have in common. */
 import type { UnidentifiedMarker } from '../../motion/model.js';
 
-/** Little-endian TCP. It is QTM's base port plus 1. */
+/** The little-endian TCP protocol is on QTM's base port plus 1. */
 export const QTM_PORT = 22_223;
 export const OSC_PORT_ABOVE = 2;
 export const WELCOME = 'QTM RT Interface connected';
 
-/** Minor numbers of protocol 1.x. Before the oldest, coordinates had 64 bits. */
+/** These are minor numbers of protocol 1.x. Before the oldest, coordinates had 64 bits. */
 export const VERSIONS = { oldest: 8, timecode: 17, subframes: 27, newest: 28 };
 
-/** Limits on one frame, well above real use. */
+/** These limits on one frame are well above real use. */
 export const MAX_POINTS = 5000;
 export const MAX_ANALOG_CHANNELS = 1024;
 
-/** By number from 1, and as OSC spells them. */
+/** The binary protocol numbers these from 1, and OSC spells them out. */
 export const QTM_EVENTS = [
   'Connected',
   'Connection Closed',
@@ -34,26 +33,25 @@ export const QTM_EVENTS = [
 ] as const;
 export type QtmEvent = (typeof QTM_EVENTS)[number];
 
-/** Labelled markers or bodies. A gap is NaN. */
+/** The items are labelled markers or bodies. A gap is NaN. */
 export interface QtmItems {
-  /** 3 for each marker, or `BODY_VALUES` for each body. */
+  /** There are 3 values for each marker, or `BODY_VALUES` for each body. */
   readonly values: Float64Array;
   readonly residuals: Float64Array;
-  /** Over OSC only. The binary protocol goes by the order of the parameters. */
+  /** Only OSC sends names. The binary protocol goes by the order of the parameters. */
   readonly names?: readonly string[];
 }
 
 export interface QtmAnalog {
   readonly device: number;
   readonly firstSample: number;
-  /** For each channel. */
   readonly samples: readonly Float64Array[];
 }
 
 export interface QtmFrame {
   number: number;
   microseconds: number;
-  /** The packed SMPTE word, unsigned. 0 for none. */
+  /** The packed SMPTE word is unsigned, and 0 where there is none. */
   word: number;
   markers?: QtmItems;
   bodies?: QtmItems;
@@ -69,7 +67,7 @@ export type QtmMessage =
   | { readonly kind: 'event'; readonly event: QtmEvent }
   | { readonly kind: 'idle' };
 
-/** The components that we read or write, by their lower-case names, with their binary types. */
+/** This maps the lower-case name of each component that we read or write to its binary type. */
 export const COMPONENTS = {
   '3d': 1,
   '3dnolabels': 2,

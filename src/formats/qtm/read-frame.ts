@@ -13,7 +13,7 @@ import {
 
 const FRAME_HEAD = 16;
 const COMPONENT_HEAD = 8;
-/** A count, a drop rate and an out-of-sync rate. */
+/** The head holds a count, a drop rate and an out-of-sync rate. */
 const POINTS_HEAD = 8;
 const SMPTE = 0;
 

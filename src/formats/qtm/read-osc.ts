@@ -1,4 +1,3 @@
-/** Reads what QTM sends over OSC. */
 import { BODY_VALUES, type UnidentifiedMarker } from '../../motion/model.js';
 import { readOsc, type OscArgument, type OscMessage } from '../osc/read.js';
 import {
@@ -90,7 +89,7 @@ function readOscFrame(header: OscMessage, messages: readonly OscMessage[]): QtmF
   return frame;
 }
 
-/** Undefined for a datagram that is of no use here. Throws for one that is malformed. */
+/** Returns undefined for a datagram that is of no use here, and throws for a malformed one. */
 export function readOscDatagram(bytes: Uint8Array): QtmMessage | undefined {
   const messages = readOsc(bytes);
   const header = messages.find(({ address }) => address === '/qtm/data');

@@ -4,17 +4,17 @@ import { QualisysSmpteDecoder, type QualisysRates, type QualisysTime } from '../
 import { readOscDatagram } from './read-osc.js';
 
 export interface QualisysRtFrame {
-  /** Seconds since QTM's measurement began. */
+  /** It counts seconds since QTM's measurement began. */
   readonly timestamp: number;
-  /** Undefined when QTM sends no timecode. */
+  /** It is undefined when QTM sends no timecode. */
   readonly smpte: QualisysTime | undefined;
   readonly frameNumber: number;
-  /** In millimetres. A marker that is hidden in this frame is left out. */
+  /** Positions are in millimetres. A marker that is hidden in this frame is left out. */
   readonly identified: readonly LabelledPoint[];
   readonly unidentified: readonly UnidentifiedMarker[];
 }
 
-/** EyesWeb's QualisysRTProtocolDecoder: one raw OSC packet from QTM in, one whole frame out. */
+/** EyesWeb's QualisysRTProtocolDecoder turns one raw OSC packet from QTM into one whole frame. */
 export class QualisysRtProtocolDecoder {
   private readonly smpte: QualisysSmpteDecoder;
 
@@ -22,7 +22,7 @@ export class QualisysRtProtocolDecoder {
     this.smpte = new QualisysSmpteDecoder(rates);
   }
 
-  /** Undefined for a packet that holds no frame, such as an event. Throws a `SiempreError` for a malformed one. */
+  /** Returns undefined for a packet that holds no frame, such as an event. Throws a `SiempreError` for a malformed one. */
   decode(packet: Uint8Array): QualisysRtFrame | undefined {
     const message = readOscDatagram(packet);
     if (message?.kind !== 'frame') return undefined;

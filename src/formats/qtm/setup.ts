@@ -1,4 +1,4 @@
-/** Between QTM's frames, which name nothing or only what they hold, and our model, in which a layout names all. */
+/** QTM's frames name nothing or only what they hold. This maps them to our model, in which a layout names all. */
 import { BODY_VALUES, type MotionFrame, type MotionLayout } from '../../motion/model.js';
 import { millimetresPer } from '../../motion/units.js';
 import { clamp } from '../../support/numbers.js';
@@ -7,16 +7,16 @@ import { framesPerSecond, type FrameRate } from '../../timecode/rate.js';
 import type { AnalogDevice, QtmParameters } from './parameters.js';
 import { MAX_ANALOG_CHANNELS, MAX_POINTS, type QtmFrame, type QtmItems } from './protocol.js';
 
-/** Indexes of a layout's channels that are sampled together. */
+/** A board lists the indexes of a layout's channels that are sampled together. */
 export type Board = readonly number[];
 
-/** For a source that has no devices of its own: the channels of one rate are one board. */
+/** Where a source has no devices of its own, the channels of one rate are one board. */
 export function boardsOf({ channels }: MotionLayout): Board[] {
   const rates = [...new Set(channels.map(({ rate }) => rate))];
   return rates.map((rate) => channels.flatMap((channel, index) => (channel.rate === rate ? [index] : [])));
 }
 
-/** For each name its place in `known`, or -1. Repeated names go in their order. */
+/** Returns for each name its place in `known`, or -1. Repeated names go in their order. */
 function placesIn(known: readonly string[], names: readonly string[]): number[] {
   if (names.length <= known.length && names.every((name, at) => name === known[at])) return [...names.keys()];
   const free = new Map<string, number[]>();
@@ -56,7 +56,7 @@ function place(known: readonly string[], items: QtmItems | undefined, width: num
   return { values, residuals };
 }
 
-/** The names for a run of QTM's frames. */
+/** Gives the names to a run of QTM's frames. */
 export class QtmSetup {
   readonly layout: MotionLayout;
   readonly boards: Board[] = [];
@@ -132,7 +132,7 @@ export class QtmSetup {
 
 const NO_SAMPLES = new Float64Array();
 
-/** One of our frames as QTM would send it, in millimetres. */
+/** Returns one of our frames as QTM would send it, in millimetres. */
 export function asQtmFrame(layout: MotionLayout, frame: MotionFrame, word: number): QtmFrame {
   const scale = millimetresPer(layout.units) ?? 1;
   const scaled = (values: Float64Array, width: number): Float64Array =>
@@ -162,7 +162,7 @@ export function asQtmFrame(layout: MotionLayout, frame: MotionFrame, word: numbe
   };
 }
 
-/** The SMPTE word of a frame. It is 0 without timecode, and for rates that the word cannot count. */
+/** Returns the SMPTE word of a frame. It is 0 without timecode, and for rates that the word cannot count. */
 export function wordFor(
   seconds: number | undefined,
   rate: FrameRate | undefined,

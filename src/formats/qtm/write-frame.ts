@@ -15,7 +15,7 @@ const DEGREES = 180 / Math.PI;
 const WITHOUT_SUBFRAME = 2 ** 22 - 1;
 const WITHOUT_VALID_BIT = 2 ** 31 - 1;
 
-/** The position, then roll, pitch and yaw as QTM defines them by default. */
+/** Returns the position, then roll, pitch and yaw as QTM defines them by default. */
 function withAngles([x = NaN, y = NaN, z = NaN, ...matrix]: number[]): number[] {
   const angles = [
     Math.atan2(-matrix[7]!, matrix[8]!),
@@ -113,7 +113,7 @@ function oscMessages(frame: QtmFrame, component: Component): OutgoingOsc[] {
   return [{ address, types, values: [items.length, ...items.flatMap(({ values }) => Array.from(values))] }];
 }
 
-/** One bundle, or several with the same header for a frame that is larger than a datagram. */
+/** Returns one bundle, or several with the same header for a frame that is larger than a datagram. */
 export function writeOscFrame(frame: QtmFrame, components: readonly Component[]): Uint8Array[] {
   const { microseconds, word, number } = frame;
   const parts = components

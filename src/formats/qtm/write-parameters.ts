@@ -1,12 +1,11 @@
-/** The simulator's answer to `GetParameters`, with the elements that Qualisys's own clients insist on. */
+/** Writes the simulator's answer to `GetParameters`, with the elements that Qualisys's own clients insist on. */
 import type { MotionLayout } from '../../motion/model.js';
 import type { FrameRate } from '../../timecode/rate.js';
 import { escapeXml } from '../xml.js';
 import { boardsOf } from './setup.js';
 
 const GREEN = 0x00ff00;
-/** The protocol version from which bodies are described anew. */
-const NEW_BODIES = 21;
+const NEW_BODIES_VERSION = 21;
 
 const tag = (name: string, ...inner: string[]): string => `<${name}>${inner.join('')}</${name}>`;
 const leaves = (values: Record<string, string | number | boolean>): string =>
@@ -56,7 +55,7 @@ function points({ markers, bones = [] }: MotionLayout): string {
 }
 
 function bodies(layout: MotionLayout, version: number): string {
-  if (version < NEW_BODIES) {
+  if (version < NEW_BODIES_VERSION) {
     const each = layout.bodies.map((Name) => tag('Body', leaves({ Name, RGBColor: GREEN })));
     const euler = tag('Euler', leaves({ First: 'Roll', Second: 'Pitch', Third: 'Yaw' }));
     return tag('The_6D', leaves({ Bodies: each.length }), ...each, euler);
@@ -90,7 +89,7 @@ function analog(layout: MotionLayout): string {
   return devices.length > 0 ? tag('Analog', ...devices) : '';
 }
 
-/** `sections` are in lower case. Undefined when there is none of them. */
+/** `sections` are in lower case. The result is undefined when none of them exists. */
 export function writeParameters(
   layout: MotionLayout,
   fps: FrameRate | undefined,

@@ -1,4 +1,4 @@
-/** The cells of one line of a table, as strings. Rows in bulk go through `RowParser` instead. */
+/** These handle the cells of one line as strings. Rows in bulk go through `RowParser` instead. */
 
 const QUOTED = / *"((?:[^"]|"")*)" */y;
 const PLAIN_NUMBER = /^[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?$/i;
@@ -22,12 +22,12 @@ export function splitCells(line: string, delimiter: string): string[] {
   return cells;
 }
 
-/** The count of cells up to the last that holds something. */
+/** Returns the count of cells up to the last that holds something. */
 export function filledWidth(cells: readonly string[]): number {
   return cells.findLastIndex((cell) => cell.trim() !== '') + 1;
 }
 
-/** What QTM, other programs and spreadsheets write for no value. */
+/** QTM, other programs and spreadsheets write these for no value. */
 const GAP_WORD =
   /^([+-]?(nan(\(ind\))?|inf(inity)?|∞)|null|none|n\/?a|[-–—?]*|#[a-z/0]+[!?]?|[+-]?1[.,]#\w+)$/i;
 
@@ -37,7 +37,7 @@ export function isGapWord(cell: string): boolean {
 
 const LONGEST_NUMBER = 400;
 
-/** A finite number with either decimal mark, or NaN. */
+/** Returns a finite number with either decimal mark, or NaN. */
 export function numberIn(cell: string | undefined): number {
   if (cell === undefined || cell.length > LONGEST_NUMBER) return NaN;
   let text = cell.trim().replace('−', '-').replace(THOUSANDS_SPACE, '');

@@ -1,7 +1,7 @@
-/** What a spreadsheet would take for a formula. Apostrophes before it count, so that `plainCell` is exact. */
+/** A spreadsheet would take this for a formula. Apostrophes before it count, so that `plainCell` is exact. */
 const FORMULA = /^'*(?:[\t\r\n]|\s*[=+\-@＝＋－＠])/;
 
-/** Someone's text as one CSV cell. Text that looks like a formula gets an apostrophe, and so stays text. */
+/** Returns someone's text as one CSV cell. Text that looks like a formula gets an apostrophe, and so stays text. */
 export function csvCell(text: string): string {
   const safe = FORMULA.test(text) ? `'${text}` : text;
   return /[",;\t\r\n]/.test(safe) ? `"${safe.replaceAll('"', '""')}"` : safe;

@@ -1,14 +1,11 @@
-/** Text as editors and spreadsheets really save it. */
-
 export interface Encoding {
   /** `bytes` is UTF-8 where that is valid, and otherwise Windows-1252. */
   readonly name: 'bytes' | 'utf-16le' | 'utf-16be';
-  /** The length of the byte-order mark. */
   readonly markBytes: number;
 }
 
 const SNIFFED_BYTES = 4096;
-/** Bytes 0x80 to 0x9f, which Node 20's own decoder reads as Latin-1 controls. */
+/** Node 20's own decoder reads these bytes, 0x80 to 0x9f, as Latin-1 controls. */
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
 
 /** Tells the encoding from the start of a text. Unmarked UTF-16 shows in the zero half of its ASCII characters. */
@@ -34,7 +31,6 @@ function decodeWindows1252(bytes: Uint8Array): string {
     .replace(/[\x80-\x9f]/g, (control) => WINDOWS_1252.charAt(control.charCodeAt(0) - 0x80));
 }
 
-/** Decodes part of a text whose encoding is known. */
 export function decodeAs(bytes: Uint8Array, { name }: Encoding): string {
   if (name !== 'bytes') return new TextDecoder(name).decode(bytes);
   try {
@@ -44,15 +40,15 @@ export function decodeAs(bytes: Uint8Array, { name }: Encoding): string {
   }
 }
 
-/** A whole small text: UTF-16 with or without a byte-order mark, UTF-8, or else Windows-1252. */
+/** Decodes a whole small text: UTF-16 with or without a byte-order mark, UTF-8, or else Windows-1252. */
 export function decodeText(bytes: Uint8Array): string {
   const encoding = detectEncoding(bytes);
   return decodeAs(bytes.subarray(encoding.markBytes), encoding);
 }
 
 /**
- * Whether decoded text shows that Windows-1252 was the wrong guess: three of its upper characters in a row,
- * which Western words do not have, or what UTF-8 looks like when it is read so.
+ * Tells whether decoded text shows that Windows-1252 was the wrong guess: three of its upper characters in a
+ * row, which Western words do not have, or what UTF-8 looks like when it is read so.
  */
 export function looksMisread(text: string): boolean {
   return /[\x81-\xff€‚ƒ„†‡ˆ‰Š‹ŒŽ•˜™š›œžŸ]{3}|[ÂÃ][\xa0-\xbf]/.test(text);

@@ -4,10 +4,10 @@ import { isBreak, LF, type TextFile } from './text-file.js';
 
 const LONGEST_LINE = 4 << 20;
 const FIRST_WINDOW = 1 << 16;
-/** Room for a closing line end, and for reading four bytes at a time. */
+/** The slack leaves room for a closing line end, and for reading four bytes at a time. */
 const SLACK = 4;
 
-/** A window of whole lines that moves over a text file. CR, LF and the end of the file each end a line. */
+/** Moves a window of whole lines over a text file. CR, LF and the end of the file each end a line. */
 export class Lines {
   bytes = new Uint8Array(FIRST_WINDOW + SLACK);
   private view = viewOf(this.bytes);
@@ -22,11 +22,11 @@ export class Lines {
     return position - this.start;
   }
 
-  /** The position of the first line end from `position` on. */
+  /** Returns the position of the first line end from `position` on. */
   endOf(position: number): number {
     let at = this.seek(position);
     const { bytes, view } = this;
-    // Four bytes at a time: a byte that equals CR or LF becomes zero, and borrows on subtraction.
+    // This tests four bytes at a time. A byte that equals CR or LF becomes zero, and borrows on subtraction.
     for (; ; at += 4) {
       const word = view.getInt32(at, true);
       const lf = word ^ 0x0a0a0a0a;
@@ -41,7 +41,7 @@ export class Lines {
     return this.file.text(position, this.endOf(position));
   }
 
-  /** The start of the first line from `position` on that holds more than `padding`, or else `end`. */
+  /** Returns the start of the first line from `position` on that holds more than `padding`, or else `end`. */
   skipBlank(position: number, end: number, padding: Uint8Array): number {
     while (position < end) {
       const first = this.seek(position);
@@ -75,7 +75,6 @@ export class Lines {
   }
 }
 
-/** A table for `skipBlank`. */
 export function paddingOf(characters: string): Uint8Array {
   const table = new Uint8Array(256);
   for (const character of characters) table[character.charCodeAt(0)] = 1;

@@ -20,12 +20,11 @@ export class RowIndex {
     return this.markedPositions[0]!;
   }
 
-  /** The start of the next row, given a position at a line's start or end; `end` when there is none. */
+  /** Returns the start of the next row, given a position at a line's start or end; `end` when there is none. */
   rowFrom(position: number): number {
     return this.lines.skipBlank(position, this.end, this.padding);
   }
 
-  /** The start of the row after the one that holds `position`. */
   rowAfter(position: number): number {
     return this.rowFrom(this.lines.endOf(position));
   }

@@ -11,22 +11,21 @@ const POWERS_OF_TEN = Float64Array.from({ length: EXACT_DIGITS + 1 }, (_, power)
 export interface RowShape {
   readonly delimiter: string;
   readonly width: number;
-  /** Columns that hold text, and read as NaN. */
+  /** These columns hold text, and read as NaN. */
   readonly textColumns: readonly number[];
 }
 
 /** Turns a line into numbers without making strings. An empty cell or a word for a gap is NaN. */
 export class RowParser {
   readonly values: Float64Array;
-  /** How many of the row's cells the last line had; the rest are NaN. */
+  /** The last line had this many of the row's cells, and the rest are NaN. */
   cellCount = 0;
   private readonly delimiter: number;
   private readonly isText: Uint8Array;
-  /** The decimal mark, from the first number that has one. */
+  /** The decimal mark comes from the first number that has one. */
   private mark = -1;
   private line = 0;
-  /** The word that last stood for a gap, as it is stored. */
-  private gapWord = new Uint8Array();
+  private lastGapWord = new Uint8Array();
 
   constructor(
     private readonly lines: Lines,
@@ -43,7 +42,7 @@ export class RowParser {
     const first = this.lines.seek(position);
     const { bytes } = this.lines;
     const { values, delimiter } = this;
-    // Where commas part the cells, a decimal comma is in quotes.
+    // Where commas separate the cells, a decimal comma is in quotes.
     const mark = this.mark === delimiter ? -1 : this.mark;
     const width = values.length;
     this.line = position;
@@ -89,7 +88,7 @@ export class RowParser {
     throw this.lines.file.faultAt(position, problem, 'Mend or remove that line.');
   }
 
-  /** Words, quotes, spaces, exponents and long numbers. Returns where the cell ends in the window. */
+  /** Parses words, quotes, spaces, exponents and long numbers. Returns where the cell ends in the window. */
   private parseUnusual(from: number, column: number, windowStart: number): number {
     const { bytes } = this.lines;
     let end = from;
@@ -109,19 +108,19 @@ export class RowParser {
         ? (Reflect.apply(String.fromCharCode, undefined, bytes.subarray(from, end)) as string)
         : this.lines.file.text(windowStart + from, windowStart + end);
     this.values[column] = this.valueOf(text.trim().replace(/^"(.*)"$/, '$1'), column);
-    if (Number.isNaN(this.values[column])) this.gapWord = bytes.slice(from, end);
+    if (Number.isNaN(this.values[column])) this.lastGapWord = bytes.slice(from, end);
     return end;
   }
 
   private isLastGapWord(from: number, end: number): boolean {
-    const { gapWord } = this;
-    if (gapWord.length !== end - from) return false;
+    const { lastGapWord } = this;
+    if (lastGapWord.length !== end - from) return false;
     let at = 0;
-    while (at < gapWord.length && gapWord[at] === this.lines.bytes[from + at]) at++;
-    return at === gapWord.length;
+    while (at < lastGapWord.length && lastGapWord[at] === this.lines.bytes[from + at]) at++;
+    return at === lastGapWord.length;
   }
 
-  /** QTM lets the user choose the word. It then fills three cells at least, which a stray word does not. */
+  /** QTM lets the user choose the word for a gap. It then fills three cells at least, which a stray word does not. */
   private isOwnGapWord(text: string): boolean {
     if (/[\d\0]/.test(text)) return false;
     const cells = splitCells(this.lines.textOf(this.line), this.shape.delimiter);

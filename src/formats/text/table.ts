@@ -8,30 +8,30 @@ import { isBreak, type TextFile } from './text-file.js';
 /** A table up to this size is counted on opening, which takes some milliseconds. */
 const SMALL_BYTES = 16 << 20;
 const PROBES = 64;
-/** How far the rows that a large table's size suggests may lie from its declared count. */
+/** The row count that a large table's size suggests may differ from its declared count by this share. */
 const PLAUSIBLE = 0.03;
 const REMEMBERED_ROWS = 256;
 const BISECT_DOWN_TO_BYTES = 1 << 15;
-/** More than any cell of a row takes. */
+/** No cell of a row takes this many bytes. */
 const CELL_BYTES = 64;
 const ASCII = new TextDecoder();
 
 export interface TableShape extends RowShape {
   readonly start: number;
   readonly end: number;
-  /** Whether a line of empty cells is a row of gaps, and not a spreadsheet's blank line. */
+  /** If set, a line of empty cells is a row of gaps, and not a spreadsheet's blank line. */
   readonly keepsEmptyRows: boolean;
-  /** Whether the first column counts the rows, from any start. */
+  /** If set, the first column counts the rows, from any start. */
   readonly numbered: boolean;
   readonly declaredRows: number | undefined;
 }
 
 /**
- * Rows of numbers by index, from a text of any size. A large table is not scanned where its own
- * figures agree on its length; it is counted as soon as a row shows them to be wrong.
+ * Reads rows of numbers by index, from a text of any size. A large table is not scanned where its own figures
+ * agree on its length; it is counted as soon as a row shows them to be wrong.
  */
 export class Table {
-  /** The start of the row that was read last. */
+  /** The row that was read last starts here. */
   position = 0;
   count = 0;
   isCounted = false;
@@ -77,7 +77,6 @@ export class Table {
     return parser.values;
   }
 
-  /** One cell as ASCII text. */
   cell(row: number, column: number): string {
     return this.cellAt(this.positionOf(row), column);
   }
@@ -139,8 +138,8 @@ export class Table {
     const rowsByLength = probes.reduce((sum, { length }) => sum + bytes / length / probes.length, 0);
     const isPlausible = (count = NaN): boolean => Math.abs(rowsByLength / count - 1) < PLAUSIBLE;
     if (!numbered) return isPlausible(declaredRows) ? declaredRows : undefined;
-    const filler = ` "\r\n${delimiter}`;
-    const lastFilled = file.afterLast(index.end, (byte) => !filler.includes(String.fromCharCode(byte)));
+    const blanks = ` "\r\n${delimiter}`;
+    const lastFilled = file.afterLast(index.end, (byte) => !blanks.includes(String.fromCharCode(byte)));
     const numbers = [
       ...probes.map(({ number }) => number),
       this.numberAt(file.afterLast(lastFilled, isBreak)),

@@ -1,7 +1,7 @@
 import type { ByteSink } from '../bytes.js';
 
 const FLUSH_BYTES = 1 << 16;
-/** The longest number, `-1.7976931348623157e+308`, and some. */
+/** This is more than the longest number takes, which is `-1.7976931348623157e+308`. */
 const NUMBER_BYTES = 32;
 const [MINUS, POINT, ZERO] = [45, 46, 48];
 const SCALES = [1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9];
@@ -15,7 +15,6 @@ export class TextBuffer {
 
   constructor(private readonly sink: ByteSink) {}
 
-  /** Bytes so far, flushed or not. */
   get size(): number {
     return this.flushed + this.length;
   }
@@ -32,7 +31,7 @@ export class TextBuffer {
     }
   }
 
-  /** A finite number with a fixed count of decimals, up to 9. */
+  /** Appends a finite number with a fixed count of decimals, up to 9. */
   fixed(value: number, decimals: number): void {
     const scale = SCALES[decimals]!;
     const scaled = Math.round(Math.abs(value) * scale);
@@ -51,7 +50,7 @@ export class TextBuffer {
     this.digits((scaled - whole * scale) | 0, decimals);
   }
 
-  /** A finite number with six decimals and seven significant digits at least, less its trailing zeros. */
+  /** Appends a finite number with six decimals and seven significant digits at least, less its trailing zeros. */
   precise(value: number): void {
     const size = Math.abs(value);
     if (size >= 1e9 || (size < 1e-3 && size > 0)) {

@@ -12,10 +12,10 @@ export function isBreak(byte: number | undefined): boolean {
   return byte === LF || byte === CR;
 }
 
-/** A text of any size and encoding, seen as one byte for each code unit, so that ASCII parsers need not care. */
+/** Shows a text of any size and encoding as one byte for each code unit, so that ASCII parsers need not care. */
 export class TextFile {
   readonly name: string;
-  /** In code units, without the zeros that a power cut leaves at the end. */
+  /** The size is in code units, without the zeros that a power cut leaves at the end. */
   readonly size: number;
   private readonly encoding: Encoding;
   private readonly unitBytes: number;
@@ -46,7 +46,7 @@ export class TextFile {
     );
   }
 
-  /** The position after the last wanted byte before `end`, or 0. */
+  /** Returns the position after the last wanted byte before `end`, or 0. */
   afterLast(end: number, isWanted: (byte: number) => boolean): number {
     const block = new Uint8Array(BLOCK);
     for (let to = end; to > 0; to -= BLOCK) {

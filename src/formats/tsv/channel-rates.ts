@@ -4,7 +4,7 @@ import { Table } from '../text/table.js';
 import type { TextFile } from '../text/text-file.js';
 import type { Structure } from './structure.js';
 
-/** Each channel's own rate, where a version 2 analog header gives them. */
+/** Returns each channel's own rate, where a version 2 analog header gives them. */
 export function channelRates({ header, columns }: Structure): number[] | undefined {
   const rates = header.fields.get('CHANNEL_FREQUENCIES')?.slice(0, columns.channels.length).map(numberIn);
   if (!rates) return undefined;

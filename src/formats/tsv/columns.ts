@@ -1,25 +1,23 @@
 import type { FrameRate } from '../../timecode/rate.js';
 
-/** The columns that say when a row is. Each is absent where the file has none. */
+/** These columns say when a row is. Each is absent where the file has none. */
 export interface ClockColumns {
   frame?: number;
   time?: number;
   smpte?: number;
-  /** Our CSV's exact timecode, in seconds. */
+  /** Only our CSV has the exact timecode in seconds, and states `rate` and `fps` in its headings. */
   timecodeSeconds?: number;
-  /** What our CSV's headings say. */
   rate?: number;
   fps?: FrameRate;
 }
 
 export interface MarkerColumns {
   readonly label: string;
-  /** Of x, y and z. */
   readonly position: readonly number[];
 }
 
 export interface BodyColumns extends MarkerColumns {
-  /** Nine for a matrix, or four for a quaternion as x, y, z, w. */
+  /** There are nine columns for a matrix, or four for a quaternion as x, y, z, w. */
   readonly rotation: readonly number[];
   readonly residual?: number;
 }
@@ -30,15 +28,15 @@ export interface ChannelColumn {
   readonly column: number;
 }
 
-/** Where each value stands in a row. Columns count from 0. */
+/** This says where each value stands in a row. Columns count from 0. */
 export interface Columns {
   readonly clock: ClockColumns;
   readonly markers: readonly MarkerColumns[];
   readonly bodies: readonly BodyColumns[];
   readonly channels: readonly ChannelColumn[];
-  /** Of positions, where the headings say. */
+  /** The positions have these units, where the headings say. */
   readonly units?: string;
-  /** The count of headings, where columns that are not read may follow those that are. */
+  /** This counts the headings, where columns that are not read may follow those that are. */
   readonly width?: number;
 }
 
@@ -48,7 +46,6 @@ export function run(first: number, count: number): number[] {
   return Array.from({ length: count }, (_, offset) => first + offset);
 }
 
-/** Every column that is read as a number. */
 export function numberColumns({ clock, markers, bodies, channels }: Columns): number[] {
   return [
     clock.frame,
@@ -68,7 +65,7 @@ export function markerColumns(labels: readonly string[], lead: number, stride: n
   return labels.map((label, marker) => ({ label, position: run(lead + marker * stride, 3) }));
 }
 
-/** Position, three angles, residual and matrix. */
+/** A body has cells for its position, three angles, its residual and its matrix. */
 export const BODY_CELLS = 16;
 
 export function bodyColumns(labels: readonly string[], lead: number, stride: number): BodyColumns[] {

@@ -1,9 +1,9 @@
-/** Everything above the first row: `KEY value…` lines, events and the column headings. */
+/** Reads everything above the first row: `KEY value…` lines, events and the column headings. */
 import { SiempreError } from '../../support/errors.js';
 import { quoted } from '../../support/text.js';
 import { filledWidth, isGapWord, numberIn, splitCells } from '../text/cells.js';
 import { paddingOf, type Lines } from '../text/lines.js';
-import { isStamp } from './stamp.js';
+import { isSmpteCell } from './smpte-cell.js';
 
 const LONGEST_HEADER = 8 << 20;
 const MAX_TITLE_LINES = 200;
@@ -16,15 +16,14 @@ const KEY_AND_DELIMITER = /^[\s"]*(?:FILE_VERSION|NO_OF_[A-Z_]+|FREQUENCY|MARKER
 const SPACES = paddingOf(' ');
 
 export class TsvHeader {
-  /** By upper-case key; unknown keys too. */
+  /** The keys are in upper case, and unknown ones are kept too. */
   readonly fields = new Map<string, string[]>();
   readonly events: string[][] = [];
   readonly delimiter: string;
-  /** The last line above the rows, unless it has a known key. It may hold the column headings. */
+  /** This is the last line above the rows, unless it has a known key. It may hold the column headings. */
   lastLine: string[] | undefined;
   hasKeys = false;
-  /** Where the rows may begin. */
-  end = 0;
+  rowsStart = 0;
   private readonly positions = new Map<string, number>();
 
   constructor(private readonly lines: Lines) {
@@ -45,8 +44,8 @@ export class TsvHeader {
         );
       }
       if (titles > MAX_TITLE_LINES || text.includes('\0')) throw notMotion(file.name);
-      this.end = lines.endOf(position);
-      if (this.end > LONGEST_HEADER) {
+      this.rowsStart = lines.endOf(position);
+      if (this.rowsStart > LONGEST_HEADER) {
         throw file.faultAt(position, 'the header passes the limit of 8 MiB.', 'Export it with fewer events.');
       }
     }
@@ -56,7 +55,7 @@ export class TsvHeader {
     return this.fields.get(key)?.[0]?.trim();
   }
 
-  /** A declared count, which other programs write as `28.000000` too. */
+  /** Reads a declared count, which other programs write as `28.000000` too. */
   count(key: string, most: number): number | undefined {
     const text = this.text(key);
     if (!text) return undefined;
@@ -102,7 +101,7 @@ export class TsvHeader {
 }
 
 function isValue(cell: string): boolean {
-  return /^[-+−]?[\d.,]+(e[-+]?\d+)?$/i.test(cell) || isStamp(cell);
+  return /^[-+−]?[\d.,]+(e[-+]?\d+)?$/i.test(cell) || isSmpteCell(cell);
 }
 
 export function notMotion(name: string): SiempreError {
@@ -112,7 +111,7 @@ export function notMotion(name: string): SiempreError {
   );
 }
 
-/** The starts of the lines from `position` on that are not blank. */
+/** Returns the starts of the lines from `position` on that are not blank. */
 export function* linesFrom(lines: Lines, position: number): Generator<number> {
   const { size } = lines.file;
   for (let at = lines.skipBlank(position, size, SPACES); at < size;) {
@@ -123,7 +122,7 @@ export function* linesFrom(lines: Lines, position: number): Generator<number> {
 
 const SNIFFED_LINES = 20;
 
-/** The one after a header key; without a header, the least ambiguous one in a line well below any title. */
+/** Takes the delimiter after a header key or, without a header, the least ambiguous one well below any title. */
 function findDelimiter(lines: Lines): string {
   let last = '';
   let count = 0;

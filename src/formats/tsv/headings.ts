@@ -6,7 +6,7 @@ import { numberIn } from '../text/cells.js';
 import type { BodyColumns, ChannelColumn, ClockColumns, Columns, MarkerColumns } from './columns.js';
 
 const AXES = ['x', 'y', 'z'];
-/** Row, then column, in the order in which the model keeps them. */
+/** Each name gives the row and then the column. The order is the one in which the model keeps them. */
 export const ROTATION_PARTS = ['r11', 'r21', 'r31', 'r12', 'r22', 'r32', 'r13', 'r23', 'r33'];
 const LONGEST_HEADING = 1000;
 
@@ -37,12 +37,12 @@ export function clockWidth({ frame, time, smpte, timecodeSeconds }: ClockColumns
   return Math.max(...[frame, time, smpte, timecodeSeconds].map((column) => (column ?? -1) + 1));
 }
 
-interface Point {
+interface PointColumns {
   readonly label: string;
   readonly parts: Map<string, number>;
 }
 
-/** The label and part of a point's column, such as `Head` and `x`. */
+/** Returns the label and part of a point's column, such as `Head` and `x`. */
 function partOf(heading: string): { label: string; part: string; unit?: string } | undefined {
   const { name, unit } = split(heading);
   const ours = /^(.*)\.([xyz]|r[1-3][1-3])$/is.exec(name.trimEnd());
@@ -56,8 +56,8 @@ function partOf(heading: string): { label: string; part: string; unit?: string }
 export function columnsByHeadings(cells: readonly string[], clock = clockHeadings(cells)): Columns {
   const headings = cells.map((cell) => plainCell(cell.trim()));
   const taken = new Set([clock.frame, clock.time, clock.smpte, clock.timecodeSeconds]);
-  const points: Point[] = [];
-  const namesakes = new Map<string, Point[]>();
+  const points: PointColumns[] = [];
+  const namesakes = new Map<string, PointColumns[]>();
   const seen = new Map<string, number>();
   let units: string | undefined;
   headings.forEach((heading, column) => {

@@ -1,4 +1,4 @@
-/** The six ways in which EyesWeb's QualisysTSVWriter chooses its columns. */
+/** EyesWeb's QualisysTSVWriter chooses its columns in these six ways. */
 import { cleanLabels } from '../../motion/labelled-set.js';
 import { SiempreError } from '../../support/errors.js';
 import { readBytes, type ByteSource } from '../bytes.js';
@@ -9,7 +9,7 @@ import { MAX_NAMES } from './header.js';
 export type LabelMode =
   | { readonly mode: 'custom'; readonly labels: readonly string[] }
   | { readonly mode: 'first-non-empty' | 'first-frame' | 'kinect' | 'openni' }
-  /** A label on each line, or a TSV whose MARKER_NAMES are taken. */
+  /** The file has a label on each line, or is a TSV whose MARKER_NAMES are taken. */
   | { readonly mode: 'file'; readonly source: ByteSource };
 
 const sides = (names: string, join: (side: string, name: string) => string): string[] =>
@@ -17,7 +17,7 @@ const sides = (names: string, join: (side: string, name: string) => string): str
 const sideLast = (side: string, name: string): string => `${name}_${side}`;
 const sideFirst = (side: string, name: string): string => `${side}_${name}`;
 
-/** In the order of each SDK's enumeration. */
+/** The joints are in the order of each SDK's enumeration. */
 const JOINTS = {
   kinect: [
     ...['HIP_CENTER', 'SPINE', 'SHOULDER_CENTER', 'HEAD'],
@@ -44,7 +44,7 @@ function labelsInFile(source: ByteSource): string[] {
   );
 }
 
-/** Undefined for the two modes that wait for a frame. */
+/** Returns undefined for the two modes that wait for a frame. */
 export function listedLabels(choice: LabelMode): string[] | undefined {
   if (choice.mode === 'kinect' || choice.mode === 'openni') return JOINTS[choice.mode];
   if (choice.mode !== 'custom' && choice.mode !== 'file') return undefined;

@@ -7,14 +7,13 @@ import { parseFrameRate } from '../../timecode/rate.js';
 
 export interface Note {
   readonly timecode?: MotionTimecode;
-  /** The frame number that `timecode.start` belongs to, so that deleting rows does no harm. */
+  /** `timecode.start` belongs to this frame number, so that deleting rows does no harm. */
   readonly frame?: number;
   readonly units?: string | null;
-  /** Whether 0, 0, 0 is a position, because gaps are written another way. */
+  /** If set, 0, 0, 0 is a position, because gaps are written another way. */
   readonly zeroIsReal?: boolean;
 }
 
-/** Empty where there is nothing to note. */
 export function formatNote({ timecode, frame, units = 'mm', zeroIsReal }: Note): string {
   const words = [
     timecode &&

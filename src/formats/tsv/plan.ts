@@ -16,7 +16,7 @@ import {
 } from './columns.js';
 import { MAX_NAMES, notMotion, type TsvHeader } from './header.js';
 import { clockHeadings, clockWidth, columnsByHeadings } from './headings.js';
-import type { Sample } from './sample.js';
+import type { FirstRows } from './first-rows.js';
 
 const SEGMENT_CELLS = 7;
 const FORCE_CHANNELS = ['Force', 'Moment', 'COP'].flatMap((name) =>
@@ -30,14 +30,14 @@ export class Planner {
   constructor(
     private readonly name: string,
     private readonly header: TsvHeader,
-    private readonly sample: Sample,
+    private readonly firstRows: FirstRows,
   ) {
     const line = header.lastLine ?? [];
     const hasKnownHeading =
       clockWidth(clockHeadings(line)) > 0 || line.some((cell) => /(^|[ ._])z\b/i.test(cell));
     const fitsRows =
-      filledWidth(line) === sample.filled && !/^(3d|6d)/i.test(header.text('DATA_INCLUDED') ?? '');
-    const areHeadings = (hasKnownHeading && filledWidth(line) > 1) || (fitsRows && sample.filled > 0);
+      filledWidth(line) === firstRows.filled && !/^(3d|6d)/i.test(header.text('DATA_INCLUDED') ?? '');
+    const areHeadings = (hasKnownHeading && filledWidth(line) > 1) || (fitsRows && firstRows.filled > 0);
     this.headings = areHeadings ? line.slice(0, filledWidth(line)) : undefined;
   }
 
@@ -73,11 +73,11 @@ export class Planner {
     return run(0, Math.max(declared, listed)).map((at) => cells[at]?.trim() ?? '');
   }
 
-  /** The clock columns before `count` groups of `stride` cells, the last of which lacks `spare` of them. */
+  /** Finds the clock columns before `count` groups of `stride` cells, the last of which lacks `spare` of them. */
   private lead(count: number, stride: number, spare: number, noun: string): [ClockColumns, number] {
-    const { sample, headings } = this;
+    const { firstRows, headings } = this;
     const named = clockHeadings(headings ?? []);
-    const extra = sample.filled + spare - count * stride;
+    const extra = firstRows.filled + spare - count * stride;
     if (clockWidth(named) > 0) {
       const hasOtherStamp =
         clockWidth(named) === 2 && /^(irig|camera.?time|time.?stamp)/i.test(headings?.[2]?.trim() ?? '');
@@ -85,16 +85,17 @@ export class Planner {
     }
     // Where the last groups are empty in every row seen, the rest of the division still shows the lead.
     const short =
-      stride > 1 ? [sample.filled + spare, sample.filled].map((cells) => wrap(cells, stride)) : [];
-    const stamped = sample.smpte === undefined ? [] : [sample.smpte + 1];
-    const full = extra < 0 ? [...stamped, ...short, sample.width - 1 - count, sample.width - count] : [extra];
-    for (const lead of sample.filled === 0 ? [0] : full) {
-      const clock = lead >= 0 && sample.clock(lead);
-      const hasRoom = sample.filled === 0 || sample.width + spare >= lead + count * stride;
+      stride > 1 ? [firstRows.filled + spare, firstRows.filled].map((cells) => wrap(cells, stride)) : [];
+    const stamped = firstRows.smpte === undefined ? [] : [firstRows.smpte + 1];
+    const full =
+      extra < 0 ? [...stamped, ...short, firstRows.width - 1 - count, firstRows.width - count] : [extra];
+    for (const lead of firstRows.filled === 0 ? [0] : full) {
+      const clock = lead >= 0 && firstRows.clock(lead);
+      const hasRoom = firstRows.filled === 0 || firstRows.width + spare >= lead + count * stride;
       if (clock && hasRoom) return [clock, lead];
     }
     throw new SiempreError(
-      `${this.name}: the header lists ${plural(count, noun)}, which does not fit rows of ${sample.filled} cells.`,
+      `${this.name}: the header lists ${plural(count, noun)}, which does not fit rows of ${firstRows.filled} cells.`,
       'Mend the header, or export the file again.',
     );
   }
@@ -103,9 +104,9 @@ export class Planner {
     const labels = this.names('MARKER_NAMES', 'NO_OF_MARKERS');
     const headed = this.headings && this.byHeadings(this.headings);
     // One set of headings may stand for all markers.
-    const coversRows = this.sample.filled <= (headed?.width ?? 0);
+    const coversRows = this.firstRows.filled <= (headed?.width ?? 0);
     if (headed && headed.markers.length > 0 && coversRows) return this.reconcile(headed, labels);
-    const stride = this.sample.hasTypes ? 4 : 3;
+    const stride = this.firstRows.hasTypes ? 4 : 3;
     const [clock, lead] = this.lead(labels.length, stride, 0, 'marker');
     return { ...NO_VALUES, clock, markers: markerColumns(labels, lead, stride) };
   }
@@ -129,16 +130,16 @@ export class Planner {
 
   private bodies(): Columns {
     const labels = this.names('BODY_NAMES', 'NO_OF_BODIES');
-    const isParted = run(BODY_CELLS, 4).some((column) => this.sample.isEmpty(column));
+    const isParted = run(BODY_CELLS, 4).some((column) => this.firstRows.isEmpty(column));
     const stride = isParted ? BODY_CELLS + 1 : BODY_CELLS;
     const [clock, lead] = this.lead(labels.length, stride, stride - BODY_CELLS, 'body name');
     return { ...NO_VALUES, clock, bodies: bodyColumns(labels, lead, stride) };
   }
 
   private skeleton(): Columns {
-    const { headings, sample } = this;
+    const { headings, firstRows } = this;
     const stride = headings ? SEGMENT_CELLS + 1 : SEGMENT_CELLS;
-    const count = Math.floor((headings?.length ?? sample.filled) / stride);
+    const count = Math.floor((headings?.length ?? firstRows.filled) / stride);
     const [clock, lead] = this.lead(count, stride, 0, 'segment');
     const bodies = numbered('Segment', count).map((label, segment) => {
       const first = lead + (segment + 1) * stride - SEGMENT_CELLS;
@@ -177,7 +178,7 @@ export class Planner {
 
   private byHeadings(headings: string[]): Columns {
     const columns = columnsByHeadings(headings);
-    const channels = columns.channels.filter(({ column }) => !this.sample.holdsOnlyWords(column));
+    const channels = columns.channels.filter(({ column }) => !this.firstRows.holdsOnlyWords(column));
     return { ...columns, channels, width: headings.length };
   }
 
@@ -190,8 +191,8 @@ export class Planner {
   }
 
   private bare(headings: string[] = []): Columns {
-    if (this.sample.filled === 0) throw notMotion(this.name);
-    const [what, columns] = guessColumns(this.sample, headings);
+    if (this.firstRows.filled === 0) throw notMotion(this.name);
+    const [what, columns] = guessColumns(this.firstRows, headings);
     this.warnings.push(`There is no header, so the columns are taken for ${what}.`);
     return columns;
   }

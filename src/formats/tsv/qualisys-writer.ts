@@ -10,26 +10,26 @@ type Shared = 'header' | 'frameColumn' | 'timeColumn' | 'smpteColumn' | 'firstFr
 type HeaderField = 'cameras' | 'analogCount' | 'analogRate' | 'description' | 'timeStamp';
 
 export interface QualisysTsvWriterOptions extends Pick<TsvWriteOptions, Shared | HeaderField> {
-  /** Frames a second. */
+  /** The frequency is in frames a second. */
   readonly frequency: number;
-  /** By default those of the first frame that has any. */
+  /** The default is the labels of the first frame that has any. */
   readonly labels?: LabelMode;
   /** `int` rounds to whole millimetres. */
   readonly inputType?: 'double' | 'int';
 }
 
 export interface FrameTimes {
-  /** The media time. By default the frames follow evenly. */
+  /** This is the media time. By default the frames follow evenly. */
   readonly seconds?: number;
   readonly timecodeSeconds?: number;
 }
 
-/** EyesWeb's QualisysTSVWriter block: sets of labelled points, which may change, into fixed columns. */
+/** EyesWeb's QualisysTSVWriter writes sets of labelled points, which may change, into fixed columns. */
 export class QualisysTsvWriter {
-  /** Labels that came, but have no column. */
+  /** These labels came, but have no column. */
   readonly leftOut = new Set<string>();
   private open: { labels: string[]; writer: TsvWriter; frame: MotionFrame } | undefined;
-  /** Empty frames that came before the labels were known. */
+  /** These empty frames came before the labels were known. */
   private readonly waiting: FrameTimes[] = [];
 
   constructor(

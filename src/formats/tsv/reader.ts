@@ -20,15 +20,15 @@ import { Timing } from './timing.js';
 import { fillBodies, fillMarkers } from './values.js';
 import type { TsvHeaderFields } from './write-header.js';
 
-/** Enough of a file to hold its labels. */
+/** The labels lie within this many bytes of a file's start. */
 const HEADER_BYTES = 64 * 1024;
 
 export interface TsvReadOptions {
-  /** Frames a second, for a file that does not say. */
+  /** This gives the frames a second, for a file that does not say. */
   readonly rate?: number;
-  /** The timecode rate, where the SMPTE column should not decide it. */
+  /** This gives the timecode rate, where the SMPTE column should not decide it. */
   readonly fps?: FrameRate;
-  /** Whether 0, 0, 0 is a gap. By default it is, for positions that QTM may have written. */
+  /** If set, 0, 0, 0 is a gap. That is the default for positions that QTM may have written. */
   readonly zeroIsGap?: boolean;
 }
 
@@ -43,7 +43,7 @@ export class TsvReader implements MotionReader {
   private readonly timing: Timing;
   private readonly channels: ChannelReader;
   private readonly markerColumns: Int32Array;
-  /** The lengths at which a row may end early: before a whole marker or body. */
+  /** A row may end early at these lengths, which lie before a whole marker or body. */
   private readonly shortWidths: Set<number>;
   private readonly neededWidth: number;
   private readonly zeroIsGap: boolean;
@@ -113,12 +113,12 @@ export class TsvReader implements MotionReader {
     return [...warnings, `The header declares ${declaredRows} frames, but the file holds ${table.count}.`];
   }
 
-  /** The header's lines by upper-case key, unknown ones too. */
+  /** Returns the header's lines by upper-case key, unknown ones too. */
   get fields(): ReadonlyMap<string, readonly string[]> {
     return this.structure.header.fields;
   }
 
-  /** What the header says of the capture, for a copy to say again. */
+  /** Returns what the header says of the capture, for a copy to say again. */
   get origin(): TsvHeaderFields {
     const [cameras, description, timeStamp] = ['NO_OF_CAMERAS', 'DESCRIPTION', 'TIME_STAMP'].map((key) =>
       this.fields.get(key)?.join('\t').trim(),

@@ -16,7 +16,7 @@ export function repairTsv(source: ByteSource, sink: ByteSink): { frames: number;
   const file = new TextFile(source);
   const lines = new Lines(file);
   const wholeBytes = file.afterLast(file.size, (byte) => byte === LF);
-  const start = key ? Math.min(new TsvHeader(lines).end, wholeBytes) : wholeBytes;
+  const start = key ? Math.min(new TsvHeader(lines).rowsStart, wholeBytes) : wholeBytes;
   const frames = new RowIndex(lines, start, wholeBytes, paddingOf('')).count();
   if (!key || !room || String(frames).length > room.length) {
     throw new SiempreError(

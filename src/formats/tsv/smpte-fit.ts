@@ -10,18 +10,18 @@ import {
   secondsPerDay,
   timecodeToSeconds,
 } from '../../timecode/timecode.js';
-import type { Stamp } from './stamp.js';
+import type { SmpteCell } from './smpte-cell.js';
 
-export interface StampedRow {
+export interface SmpteRow {
   readonly index: number;
-  /** The recording's own seconds since its first row. */
+  /** This counts the recording's own seconds since its first row. */
   readonly elapsed: number;
-  readonly stamp: Stamp;
+  readonly cell: SmpteCell;
 }
 
-/** Where one row puts the recording's start. */
+/** A vote says where one row puts the recording's start. */
 interface Vote {
-  readonly row: StampedRow;
+  readonly row: SmpteRow;
   readonly start: number;
 }
 
@@ -37,7 +37,7 @@ function openingRows(rate: number): number {
   return Math.min(MAX_OPENING_ROWS, Math.ceil(2.2 * rate) + BURST_ROWS);
 }
 
-/** The first two seconds, which show where the frames wrap, then short runs of rows up to the last. */
+/** Returns the first two seconds, which show where the frames wrap, then short runs of rows up to the last. */
 export function rowsToSample(count: number, rate: number): number[] {
   const opening = Math.min(count, openingRows(rate));
   const rows = new Set(Array.from({ length: opening }, (_, row) => row));
@@ -57,11 +57,11 @@ export class SmpteFit {
 
   /** `rows` is in order and not empty; `rate` is the camera's. */
   constructor(
-    private readonly rows: readonly StampedRow[],
+    private readonly rows: readonly SmpteRow[],
     private readonly rate: number,
   ) {}
 
-  /** Whether no row contradicts a timecode that is known from elsewhere. */
+  /** Tells whether no row contradicts a timecode that is known from elsewhere. */
   agreesWith({ rate: fps, start, speed }: MotionTimecode): boolean {
     const slack = framesToSeconds(1, fps) + 1 / this.rate;
     const votes = this.votes(fps);
@@ -70,7 +70,7 @@ export class SmpteFit {
     return votes.length === this.rows.length && votes.every((vote) => Math.abs(error(vote)) <= slack);
   }
 
-  /** Undefined when no cell is a timecode at that rate. */
+  /** Returns undefined when no cell is a timecode at that rate. */
   fit(givenFps: FrameRate | undefined): MotionTimecode | undefined {
     if (this.standsStill()) {
       this.warnings.push('The SMPTE column stands still, so it gives no timecode.');
@@ -103,9 +103,9 @@ export class SmpteFit {
     return { rate: fps, start: wrap(start, secondsPerDay(fps)), speed: 1 + drift };
   }
 
-  /** As it does where the camera heard no timecode. */
+  /** The column stands still where the camera heard no timecode. */
   private standsStill(): boolean {
-    const labels = new Set(this.rows.map(({ stamp }) => formatTimecode(stamp)));
+    const labels = new Set(this.rows.map(({ cell }) => formatTimecode(cell)));
     return labels.size === 1 && this.rows.at(-1)!.elapsed - this.rows[0]!.elapsed > LONGEST_FRAME_SECONDS;
   }
 
@@ -115,14 +115,14 @@ export class SmpteFit {
     return Math.max(...starts.filter((start) => start < latest));
   }
 
-  /** The step of the column, in seconds. */
+  /** Returns the step of the column, in seconds. */
   private resolution(fps: FrameRate): number {
-    return Math.max(1 / this.rate, this.rows[0]?.stamp.subframe === undefined ? framesToSeconds(1, fps) : 0);
+    return Math.max(1 / this.rate, this.rows[0]?.cell.subframe === undefined ? framesToSeconds(1, fps) : 0);
   }
 
   /** Jitter should not move the start out of the frame that the first row names. */
-  private withinFirstLabel(start: number, { elapsed, stamp }: StampedRow, fps: FrameRate): number {
-    const label = timecodeToSeconds(stamp, fps);
+  private withinFirstLabel(start: number, { elapsed, cell }: SmpteRow, fps: FrameRate): number {
+    const label = timecodeToSeconds(cell, fps);
     const held = clamp(start, label, label + framesToSeconds(0.999, fps));
     return elapsed === 0 && Math.abs(held - start) <= 1 / this.rate ? held : start;
   }
@@ -130,9 +130,9 @@ export class SmpteFit {
   private votes(fps: FrameRate): Vote[] {
     const votes: Vote[] = [];
     for (const row of this.rows) {
-      const { stamp, elapsed } = row;
-      if (labelFault(stamp, fps)) continue;
-      const start = timecodeToSeconds(stamp, fps) + (stamp.subframe ?? 0) / this.rate - elapsed;
+      const { cell, elapsed } = row;
+      if (labelFault(cell, fps)) continue;
+      const start = timecodeToSeconds(cell, fps) + (cell.subframe ?? 0) / this.rate - elapsed;
       const before = votes.at(-1)?.start ?? start;
       const days = Math.round((start - before) / secondsPerDay(fps));
       votes.push({ row, start: start - days * secondsPerDay(fps) });
@@ -164,7 +164,7 @@ export class SmpteFit {
 
   private inferRate(): FrameRate {
     const base = this.inferBase();
-    if (base === 30 && this.rows.some(({ stamp }) => stamp.dropFrame)) return frameRateOf(29.97, true);
+    if (base === 30 && this.rows.some(({ cell }) => cell.dropFrame)) return frameRateOf(29.97, true);
     let best = frameRateOf(base);
     const pulled = frameRateOf(base / 1.001);
     const others =
@@ -176,7 +176,7 @@ export class SmpteFit {
     return best;
   }
 
-  /** How far, on average, the rows' votes lie from their median. */
+  /** Returns how far, on average, the rows' votes lie from their median. */
   private scatter(fps: FrameRate): number {
     const starts = this.votes(fps).map(({ start }) => start);
     if (starts.length < this.rows.length) return Infinity;
@@ -186,11 +186,11 @@ export class SmpteFit {
 
   private inferBase(): number {
     const { rows, rate } = this;
-    const least = Math.max(...rows.map(({ stamp }) => stamp.frames)) + 1;
+    const least = Math.max(...rows.map(({ cell }) => cell.frames)) + 1;
     const possible = BASES.filter((base) => base >= least);
-    const wraps = rows.some(({ index, stamp }, at) => {
+    const wraps = rows.some(({ index, cell }, at) => {
       const next = rows[at + 1];
-      return next?.index === index + 1 && next.stamp.seconds === (stamp.seconds + 1) % 60;
+      return next?.index === index + 1 && next.cell.seconds === (cell.seconds + 1) % 60;
     });
     const seesEveryFrame = rate >= least + 1 && rows.length > rate;
     if (wraps && seesEveryFrame) return least;

@@ -8,7 +8,7 @@ import { numberColumns, run, type Columns } from './columns.js';
 import { linesFrom, MAX_NAMES, MAX_ROWS, TsvHeader } from './header.js';
 import { clockWidth } from './headings.js';
 import { Planner } from './plan.js';
-import { Sample } from './sample.js';
+import { FirstRows } from './first-rows.js';
 
 const SAMPLE_ROWS = 32;
 const SAMPLE_BYTES = 1 << 20;
@@ -20,10 +20,10 @@ export interface Structure {
   readonly warnings: string[];
 }
 
-function firstRows(lines: Lines, { end, delimiter }: TsvHeader): string[][] {
+function readFirstRows(lines: Lines, { rowsStart, delimiter }: TsvHeader): string[][] {
   const rows: string[][] = [];
-  for (const position of linesFrom(lines, end)) {
-    if (rows.length === SAMPLE_ROWS || (rows.length > 1 && position > end + SAMPLE_BYTES)) break;
+  for (const position of linesFrom(lines, rowsStart)) {
+    if (rows.length === SAMPLE_ROWS || (rows.length > 1 && position > rowsStart + SAMPLE_BYTES)) break;
     // A last line without its end may be cut.
     if (rows.length > 0 && lines.endOf(position) === lines.file.size) break;
     rows.push(splitCells(lines.textOf(position), delimiter));
@@ -37,12 +37,12 @@ function declaredRows(header: TsvHeader): number | undefined {
   return header.count('NO_OF_FRAMES', MAX_ROWS) ?? header.count('NO_OF_SAMPLES', MAX_ROWS) ?? longest;
 }
 
-/** Whether a last line has all its cells, and as many decimals in the last as that column had before. */
-function looksWhole(cells: string[], width: number, sample: Sample): boolean {
+/** Tells whether a last line has all its cells, and as many decimals in the last as that column had before. */
+function looksWhole(cells: string[], width: number, firstRows: FirstRows): boolean {
   const decimals = (cell = ''): number => /[.,](\d*)/.exec(cell)?.[1]?.length ?? 0;
   const last = cells[width - 1];
   if (last === undefined || cells.length > width) return last !== undefined;
-  const before = sample.rows.map((row) => row[width - 1] ?? '');
+  const before = firstRows.rows.map((row) => row[width - 1] ?? '');
   if (before.includes(last)) return true;
   const numbers = before.filter((cell) => numberIn(cell));
   const usual = decimals(numbers[0]);
@@ -59,35 +59,38 @@ function checkLimits(name: string, { markers, bodies, channels }: Columns): void
 export function readStructure(file: TextFile): Structure {
   const lines = new Lines(file);
   const header = new TsvHeader(lines);
-  const sample = new Sample(firstRows(lines, header));
-  if (Math.max(sample.width, header.lastLine?.length ?? 0) > 20 * MAX_NAMES) {
+  const firstRows = new FirstRows(readFirstRows(lines, header));
+  if (Math.max(firstRows.width, header.lastLine?.length ?? 0) > 20 * MAX_NAMES) {
     throw new SiempreError(
       `${file.name} has over ${20 * MAX_NAMES} columns, which is the limit.`,
       'Export fewer.',
     );
   }
-  const planner = new Planner(file.name, header, sample);
+  const planner = new Planner(file.name, header, firstRows);
   const columns = planner.plan();
   checkLimits(file.name, columns);
   const { warnings } = planner;
   const numbers = new Set(numberColumns(columns));
   const needed = [...numbers].reduce((most, column) => Math.max(most, column + 1), clockWidth(columns.clock));
-  const width = Math.max(1, columns.width ?? needed + Number(columns.markers.length > 0 && sample.hasTypes));
+  const width = Math.max(
+    1,
+    columns.width ?? needed + Number(columns.markers.length > 0 && firstRows.hasTypes),
+  );
   const shape: TableShape = {
     delimiter: header.delimiter,
     width,
     textColumns: run(0, width).filter((column) => !numbers.has(column)),
-    start: header.end,
+    start: header.rowsStart,
     end: file.size,
     keepsEmptyRows: clockWidth(columns.clock) === 0,
     numbered: columns.clock.frame === 0,
     declaredRows: declaredRows(header),
   };
-  const lastLine = Math.max(header.end, file.afterLast(file.size, isBreak));
+  const lastLine = Math.max(header.rowsStart, file.afterLast(file.size, isBreak));
   const loose = splitCells(lines.textOf(lastLine), header.delimiter);
   const isOpenEnded = filledWidth(loose) > 0;
   let table =
-    isOpenEnded && !looksWhole(loose, Math.max(1, needed), sample) ? undefined : new Table(file, shape);
+    isOpenEnded && !looksWhole(loose, Math.max(1, needed), firstRows) ? undefined : new Table(file, shape);
   if (!table || (isOpenEnded && table.count < (shape.declaredRows ?? 0))) {
     warnings.push('The file is cut off in its last line, which is left out.');
     table = new Table(file, { ...shape, end: lastLine });

@@ -1,4 +1,3 @@
-/** When a file's rows are: their rate, their frame numbers and seconds, and their timecode. */
 import type { MotionEvent, MotionFrame, MotionTimecode } from '../../motion/model.js';
 import { SiempreError } from '../../support/errors.js';
 import { shortest, wrap } from '../../support/numbers.js';
@@ -8,13 +7,13 @@ import { secondsPerDay } from '../../timecode/timecode.js';
 import { numberIn } from '../text/cells.js';
 import type { TextFile } from '../text/text-file.js';
 import type { Note } from './note.js';
-import { rowsToSample, SmpteFit, type StampedRow } from './smpte-fit.js';
-import { parseStamp } from './stamp.js';
+import { rowsToSample, SmpteFit, type SmpteRow } from './smpte-fit.js';
+import { parseSmpteCell } from './smpte-cell.js';
 import type { Structure } from './structure.js';
 
 const [SLOWEST, FASTEST] = [0.001, 1e6];
-/** Half the last place of QTM's five decimals, and a little. */
-const TIME_ROUNDING = 5.1e-6;
+/** This is a little over half the last place of QTM's five decimals. */
+const TIME_ROUNDING_SECONDS = 5.1e-6;
 
 type Instant = Pick<MotionFrame, 'number' | 'seconds'>;
 
@@ -57,7 +56,6 @@ export class Timing {
     this.firstNumber = Number.isInteger(firstSample) ? firstSample : 1;
   }
 
-  /** Sets the number and seconds of the row that the table has just read. */
   fill(row: Float64Array, index: number, into: Instant): void {
     const { frame, time } = this.structure.columns.clock;
     into.number = frame === undefined ? this.firstNumber + index : row[frame]!;
@@ -86,7 +84,7 @@ export class Timing {
     if (table.count === 0) return note.timecode;
     const exact = this.noted(note) ?? this.exactColumn(fps);
     if (smpte === undefined) return exact;
-    const rows = this.stampedRows(smpte);
+    const rows = this.smpteRows(smpte);
     if (rows.length === 0) {
       if (!exact) warnings.push('The SMPTE column holds no timecode.');
       return exact;
@@ -106,7 +104,7 @@ export class Timing {
   /** Takes QTM's rounding out of a time that lies on the frame grid. */
   private unrounded(seconds: number): number {
     const onGrid = Math.round(seconds * this.rate) / this.rate;
-    return Math.abs(onGrid - seconds) < TIME_ROUNDING ? onGrid + 0 : seconds;
+    return Math.abs(onGrid - seconds) < TIME_ROUNDING_SECONDS ? onGrid + 0 : seconds;
   }
 
   private instantAt(index: number): Instant {
@@ -115,7 +113,7 @@ export class Timing {
     return instant;
   }
 
-  /** The shortest figure that the rounding of the Time column allows. */
+  /** Returns the shortest figure that the rounding of the Time column allows. */
   private measuredRate(): number | undefined {
     const { table, columns } = this.structure;
     const { frame, time } = columns.clock;
@@ -127,7 +125,9 @@ export class Timing {
     const rate = (frame === undefined ? table.count - 1 : last[frame]! - first[frame]!) / seconds;
     if (!(rate > 0 && Number.isFinite(rate))) return undefined;
     const figures = [0, 1, 2, 3, 4, 5].map((decimals) => Number(rate.toFixed(decimals)));
-    return figures.find((figure) => Math.abs(figure / rate - 1) * seconds <= 2 * TIME_ROUNDING) ?? rate;
+    return (
+      figures.find((figure) => Math.abs(figure / rate - 1) * seconds <= 2 * TIME_ROUNDING_SECONDS) ?? rate
+    );
   }
 
   private noted({ timecode, frame = 1 }: Note): MotionTimecode | undefined {
@@ -146,19 +146,19 @@ export class Timing {
     const [start = NaN, end = NaN] = [0, table.count - 1].map((index) => table.read(index)[column]!);
     const elapsed = this.instantAt(table.count - 1).seconds - this.instantAt(0).seconds;
     const gained = shortest(end - start - elapsed, secondsPerDay(rate));
-    const speed = Math.abs(gained) < 2 * TIME_ROUNDING ? 1 : 1 + gained / elapsed;
+    const speed = Math.abs(gained) < 2 * TIME_ROUNDING_SECONDS ? 1 : 1 + gained / elapsed;
     return Number.isFinite(start + speed) && speed > 0 ? { rate, start, speed } : undefined;
   }
 
-  private stampedRows(column: number): StampedRow[] {
+  private smpteRows(column: number): SmpteRow[] {
     const { table } = this.structure;
     if (!table.shape.numbered) table.countRows();
     const first = this.instantAt(0).seconds;
     return rowsToSample(table.count, this.rate).flatMap((index) => {
       if (index >= table.count) return [];
       const elapsed = this.instantAt(index).seconds - first;
-      const stamp = parseStamp(table.cell(index, column));
-      return stamp ? [{ index, elapsed, stamp }] : [];
+      const cell = parseSmpteCell(table.cell(index, column));
+      return cell ? [{ index, elapsed, cell }] : [];
     });
   }
 }

@@ -1,4 +1,3 @@
-/** Moves a row's numbers into a frame. */
 import { BODY_VALUES, type MotionFrame } from '../../motion/model.js';
 import type { BodyColumns } from './columns.js';
 

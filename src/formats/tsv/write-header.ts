@@ -1,4 +1,4 @@
-/** The lines above the rows, in the form of QTM's older exports, which the most programs read. */
+/** Writes the lines above the rows in the form of QTM's older exports, which the most programs read. */
 import type { Channel, MotionEvent, MotionLayout } from '../../motion/model.js';
 import { run } from './columns.js';
 
@@ -6,11 +6,11 @@ export type TsvKind = '3d' | '6d' | 'analog';
 
 export interface TsvHeaderFields {
   readonly cameras?: number;
-  /** The channels and rate of the `_a` file that goes with this one. */
+  /** These two give the channels and rate of the `_a` file that goes with this one. */
   readonly analogCount?: number;
   readonly analogRate?: number;
   readonly description?: string;
-  /** Free text; QTM writes `2012-12-21, 10:20:30`. */
+  /** This is free text. QTM writes `2012-12-21, 10:20:30`. */
   readonly timeStamp?: string;
   readonly events?: readonly MotionEvent[];
 }
@@ -24,14 +24,13 @@ export interface HeaderParts extends TsvHeaderFields {
   readonly count: string;
   readonly note: string;
   readonly firstSample: string;
-  /** The frame number of an instant. */
   readonly numberAt: (seconds: number) => number;
 }
 
 const AXES = ['X', 'Y', 'Z'];
 const AFTER_X = ['Y', 'Z', 'Roll', 'Pitch', 'Yaw', 'Residual', ...run(0, 9).map((at) => `Rot[${at}]`)];
 
-/** Text that can break neither its cell nor its line. */
+/** Returns text that can break neither its cell nor its line. */
 export function oneLine(text: string): string {
   return text.replace(/[\t\r\n\0]/g, ' ');
 }

@@ -8,9 +8,8 @@ export type GapText = 'zero' | 'nan' | 'empty';
 const DEGREES = 180 / Math.PI;
 const BODY_DECIMALS = 5;
 
-/** The cells of one row. */
 export class RowWriter {
-  /** Positions that came out as 0, 0, 0, and so will be read as gaps. */
+  /** This many positions came out as 0, 0, 0, and so will be read as gaps. */
   zeroPositions = 0;
   private isFirstCell = true;
   private readonly gap: string;

@@ -13,7 +13,7 @@ import type { ByteSink } from '../bytes.js';
 import { TextBuffer } from '../text/text-buffer.js';
 import { run } from './columns.js';
 import { formatNote } from './note.js';
-import { formatStamp } from './stamp.js';
+import { formatSmpteCell } from './smpte-cell.js';
 import {
   headerLines,
   headingLine,
@@ -27,26 +27,26 @@ export { repairTsv } from './repair.js';
 
 export interface TsvWriteOptions extends TsvHeaderFields {
   readonly layout: MotionLayout;
-  /** Which part of each frame the file holds: markers by default. */
+  /** This picks the part of each frame that the file holds. The default is the markers. */
   readonly kind?: TsvKind;
-  /** For an analog file, the indexes of its channels, which share one rate. By default all. */
+  /** An analog file holds the channels with these indexes, which share one rate. The default is all. */
   readonly channels?: readonly number[];
-  /** The count of rows, where it is known. The header is then final; otherwise it keeps room to be updated. */
+  /** Where the count of rows is given, the header is final. Otherwise it keeps room to be updated. */
   readonly rows?: number;
-  /** Where the first frame lies in timecode, if that is known already. */
+  /** This says where the first frame lies in timecode, if that is known already. */
   readonly timecode?: MotionTimecode;
-  /** The rate of the timecode seconds given to `write`. */
+  /** The timecode seconds given to `write` are at this rate. */
   readonly fps?: FrameRate;
   readonly header?: boolean;
   readonly frameColumn?: boolean;
   readonly timeColumn?: boolean;
-  /** By default, wherever `timecode` or `fps` is given. */
+  /** By default the column is written wherever `timecode` or `fps` is given. */
   readonly smpteColumn?: boolean;
   /** Renumbers the frames from here. By default they keep their numbers. */
   readonly firstFrame?: number;
-  /** From 0 to 9. By default enough for a micrometre, and seven digits for channels. */
+  /** It runs from 0 to 9. The default is enough for a micrometre, and seven digits for channels. */
   readonly decimals?: number;
-  /** By default `zero`, as most programs expect; a channel's gap is never zero. */
+  /** The default is `zero`, as most programs expect. A channel's gap is never zero. */
   readonly gaps?: GapText;
 }
 
@@ -59,7 +59,7 @@ const encoder = new TextEncoder();
 
 /** Streams frames into one QTM-style file. After each `commit` the file is whole and valid. */
 export class TsvWriter {
-  /** Rows so far: frames, or samples in an analog file. */
+  /** This counts the rows so far, which are frames, or samples in an analog file. */
   rows = 0;
   private readonly out: TextBuffer;
   private readonly kind: TsvKind;
@@ -97,12 +97,12 @@ export class TsvWriter {
     if (options.rows === undefined) this.commit();
   }
 
-  /** Positions that came out as 0, 0, 0, and so will be read as gaps. */
+  /** Counts the positions that came out as 0, 0, 0, and so will be read as gaps. */
   get zeroPositions(): number {
     return this.row.zeroPositions;
   }
 
-  /** Bytes so far, committed or not. */
+  /** Counts the bytes so far, committed or not. */
   get size(): number {
     return this.out.size;
   }
@@ -146,7 +146,9 @@ export class TsvWriter {
     if (frameColumn) this.row.fixed(number, 0);
     if (timeColumn) this.row.fixed(seconds, this.kind === 'analog' ? SAMPLE_TIME_DECIMALS : TIME_DECIMALS);
     if (!this.hasSmpte) return;
-    this.row.text(fps && timecodeSeconds !== undefined ? formatStamp(timecodeSeconds, fps, this.rate) : '-');
+    this.row.text(
+      fps && timecodeSeconds !== undefined ? formatSmpteCell(timecodeSeconds, fps, this.rate) : '-',
+    );
   }
 
   private writeSamples(frame: MotionFrame, firstSeconds: number, frameTimecode: number | undefined): void {

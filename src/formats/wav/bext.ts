@@ -1,4 +1,4 @@
-/** The Broadcast Wave chunk, EBU Tech 3285. */
+/** The Broadcast Wave chunk follows EBU Tech 3285. */
 import { SiempreError } from '../../support/errors.js';
 import { printable, twoDigits } from '../../support/text.js';
 import { type FrameRate, framesPerSecond, parseFrameRate } from '../../timecode/rate.js';
@@ -21,14 +21,14 @@ export function originationOf(date: Date): { date: string; time: string } {
   };
 }
 
-/** Any character may part the numbers. */
+/** Any character may separate the numbers. */
 export function parseOrigination(date = '', time = ''): Date | undefined {
   const match = /^(\d{4}).(\d\d).(\d\d) (\d\d).(\d\d).(\d\d)$/.exec(`${date} ${time}`);
   const parsed = new Date(match ? `${match.slice(1, 4).join('-')}T${match.slice(4).join(':')}` : NaN);
   return Number.isNaN(parsed.getTime()) ? undefined : parsed;
 }
 
-/** A rate as recorders write it. Undefined for what is none, such as the `0/0` of a file without timecode. */
+/** Parses a rate as recorders write it. What is none, such as the `0/0` of a file without timecode, gives undefined. */
 export function storedRate(speed: string | undefined, dropFrame: boolean): FrameRate | undefined {
   try {
     const rate = parseFrameRate(speed ?? '');
@@ -39,7 +39,7 @@ export function storedRate(speed: string | undefined, dropFrame: boolean): Frame
   }
 }
 
-/** One line of ASCII, so that a name cannot pose as another key. iXML has the text in full. */
+/** Makes one line of ASCII, so that a name cannot pose as another key. iXML has the text in full. */
 function ascii(text: string): string {
   return printable(text.slice(0, ORIGINATOR))
     .normalize('NFKD')
@@ -47,7 +47,7 @@ function ascii(text: string): string {
     .replace(/[^ -~]/gu, '?');
 }
 
-/** The `KEY=value` lines of field recorders, as many as fit whole. */
+/** Returns the `KEY=value` lines of field recorders, as many as fit whole. */
 function description({ rate, scene, take, tracks = [], note }: WavMetadata): string {
   const speed =
     rate && `${framesPerSecond(rate).toFixed(3).padStart(7, '0')}-${rate.dropFrame ? 'DF' : 'ND'}`;
@@ -66,11 +66,11 @@ function description({ rate, scene, take, tracks = [], note }: WavMetadata): str
   return text;
 }
 
-/** Its length depends on the audio format alone, so it can be rewritten in place. */
+/** The chunk's length depends on the audio format alone, so it can be rewritten in place. */
 export function bextChunk(metadata: WavMetadata, audio: AudioFormat): Uint8Array {
   const mode = ['mono', 'stereo'][audio.channelCount - 1] ?? 'multitrack';
   const history = `A=PCM,F=${audio.sampleRate},W=${8 * bytesPerSample(audio.format)},M=${mode},T=siempre\r\n`;
-  // An even length, as some readers of this chunk forget the pad byte.
+  // The length is even, as some readers of this chunk forget the pad byte.
   const body = new Uint8Array(CODING_HISTORY + history.length + 2 - (history.length % 2));
   body.set(utf8(description(metadata)));
   body.set(utf8('siempre'), ORIGINATOR);

@@ -1,4 +1,3 @@
-/** The `fmt ` chunk. */
 import { SiempreError } from '../../support/errors.js';
 import { viewOf } from '../bytes.js';
 import { chunk } from './riff.js';
@@ -11,7 +10,7 @@ export interface AudioFormat {
 }
 
 export const MAX_CHANNELS = 4096;
-export const PLAIN_FORMAT_SIZE = 16;
+const PLAIN_FORMAT_SIZE = 16;
 
 const PCM = 1;
 const FLOAT = 3;
@@ -22,12 +21,11 @@ const FORMATS = new Map<number, SampleFormat[]>([
   [FLOAT, ['float32', 'float64']],
 ]);
 
-/** The bytes of one sample of every channel. */
 export function frameBytes({ channelCount, format }: AudioFormat): number {
   return channelCount * bytesPerSample(format);
 }
 
-/** The format, or the reason that it cannot be read. */
+/** Returns the format, or the reason that it cannot be read. */
 export function readFormat(body: Uint8Array): AudioFormat | string {
   if (body.length < PLAIN_FORMAT_SIZE) return `the fmt chunk has ${body.length} of its 16 bytes`;
   const view = viewOf(body);
@@ -51,8 +49,8 @@ export function readFormat(body: Uint8Array): AudioFormat | string {
 }
 
 /**
- * Tags 1 and 3 at any channel count, as field recorders write them: the extensible form adds only
- * speaker positions, which microphones lack, and fewer programs read it.
+ * Writes tags 1 and 3 at any channel count, as field recorders do. The extensible form adds only speaker
+ * positions, which microphones lack, and fewer programs read it.
  */
 export function formatChunk(audio: AudioFormat, plain: boolean): Uint8Array {
   const { sampleRate, channelCount, format } = audio;

@@ -1,4 +1,4 @@
-/** Everything before the audio. Its length never changes, so it can be rewritten in mid-take. */
+/** The header is everything before the audio. Its length never changes, so it can be rewritten in mid-take. */
 import { SiempreError } from '../../support/errors.js';
 import { bextChunk } from './bext.js';
 import { type AudioFormat, formatChunk } from './format.js';
@@ -13,16 +13,16 @@ export type MetadataChunk = 'bext' | 'iXML' | 'INFO';
 
 export interface WavOptions extends AudioFormat {
   readonly metadata?: WavMetadata;
-  /** The SIEMPRE form of a float file: a 16-byte `fmt ` and no `fact`. */
+  /** If set, a float file has the SIEMPRE form: a 16-byte `fmt ` and no `fact`. */
   readonly plainFormat?: boolean;
-  /** The chunks that may hold metadata; by default all. */
+  /** Only these chunks may hold metadata. The default is all. */
   readonly chunks?: readonly MetadataChunk[];
 }
 
 const TEXT_FIELDS = ['project', 'scene', 'take', 'note', 'title', 'date', 'comment', 'timecode'] as const;
 const LONGEST_TEXT = 16_384;
 const LONGEST_TRACK_NAME = 256;
-/** Bytes kept for text that comes later. */
+/** This many bytes are kept for text that comes later. */
 const SPARE = 2048;
 const SPARE_PER_TRACK = 160;
 /** The audio starts on a page of the disk, so that rewriting the header touches none of it. */

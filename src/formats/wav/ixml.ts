@@ -1,4 +1,4 @@
-/** The iXML chunk. What iXML has no element for goes under `SIEMPRE`. */
+/** What iXML has no element for goes under `SIEMPRE`. */
 import { elementsAt, escapeXml, parseXml, textAt, type XmlElement } from '../xml.js';
 import { originationOf, parseOrigination, storedRate } from './bext.js';
 import type { AudioFormat } from './format.js';
@@ -6,7 +6,6 @@ import type { WavMetadata } from './metadata.js';
 import { halves, textOf } from './riff.js';
 import { bytesPerSample } from './samples.js';
 
-/** Nothing for a value that is unknown. */
 function field(name: string, value: string | number | undefined): string {
   return value === undefined ? '' : `<${name}>${escapeXml(String(value))}</${name}>\n`;
 }

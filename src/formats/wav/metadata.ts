@@ -1,46 +1,44 @@
 import type { FrameRate } from '../../timecode/rate.js';
 
 export interface WavCue {
-  /** Counts sample frames from the start of the file. */
+  /** This counts sample frames from the start of the file. */
   readonly sample: number;
   readonly label: string;
 }
 
-/** The values that a normalised file stores as -1 and +1. */
+/** A normalised file stores these values as -1 and +1. */
 export interface ValueRange {
   readonly min: number;
   readonly max: number;
 }
 
-/** What a WAV file says of itself. Whatever it does not say is undefined. */
+/** Whatever a WAV file does not say of itself is undefined. */
 export interface WavMetadata {
-  /** Samples from timecode 00:00:00:00 to the first sample. */
+  /** This counts the samples from timecode 00:00:00:00 to the first sample. */
   readonly timeReference?: number;
-  /** The timecode rate. */
+  /** This is the timecode rate. */
   readonly rate?: FrameRate;
-  /** A name for each channel, in the file's order; empty for a channel without one. */
+  /** The names are in the order of the file's channels, and empty for a channel without one. */
   readonly tracks?: readonly string[];
   readonly project?: string;
   readonly scene?: string;
   readonly take?: string;
   readonly note?: string;
-  /** When the recording began. The file holds it as local time, to the second. */
+  /** The recording began at this time. The file holds it as local time, to the second. */
   readonly originated?: Date;
   readonly cues?: readonly WavCue[];
-  /** INAM. */
+  /** These four are the INAM, ICRD, ICMT and ISMP entries of `LIST`/`INFO`. */
   readonly title?: string;
-  /** ICRD. */
   readonly date?: string;
-  /** ICMT. */
   readonly comment?: string;
-  /** ISMP: the starting timecode as text. It carries no rate, so it does not replace `timeReference`. */
+  /** The starting timecode as text carries no rate, so it does not replace `timeReference`. */
   readonly timecode?: string;
-  /** Present in a normalised file. `writeFloat` and `readFloat` map through it. */
+  /** Only a normalised file has a range. `writeFloat` and `readFloat` map through it. */
   readonly range?: ValueRange;
 }
 
-/** Joins several accounts of one file. The first that has a field wins. */
-export function mergeMetadata(accounts: readonly WavMetadata[]): WavMetadata {
-  const fields = accounts.toReversed().flatMap((account) => Object.entries(account));
+/** Joins the metadata of several chunks of one file. The first that has a field wins. */
+export function mergeMetadata(chunks: readonly WavMetadata[]): WavMetadata {
+  const fields = chunks.toReversed().flatMap((chunk) => Object.entries(chunk));
   return Object.fromEntries(fields.filter(([, value]) => value !== undefined));
 }

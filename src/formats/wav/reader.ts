@@ -10,9 +10,9 @@ import { RANGE_ID, readCues, readInfo, readRange } from './tags.js';
 
 export { isWav } from './structure.js';
 
-/** Bytes decoded from one read, so that memory does not follow the caller's block. */
-const BLOCK = 262_144;
-/** For all chunks of one id together. */
+/** Reads are decoded in blocks, so that memory does not grow with the caller's request. */
+const BLOCK_BYTES = 262_144;
+/** The limit is for all chunks of one id together. */
 const MAX_METADATA_BYTES = 4_000_000;
 
 function readMetadata(source: ByteSource, structure: WavStructure, warnings: string[]): WavMetadata {
@@ -51,7 +51,7 @@ function readMetadata(source: ByteSource, structure: WavStructure, warnings: str
 export class WavReader {
   readonly sampleRate: number;
   readonly channelCount: number;
-  /** For each channel. */
+  /** Each channel has this many samples. */
   readonly sampleCount: number;
   readonly format: SampleFormat;
   readonly metadata: WavMetadata;
@@ -86,11 +86,11 @@ export class WavReader {
     return Math.floor(read / size);
   }
 
-  /** As `readBytes`, but decoded and interleaved. Full scale is ±1; a normalised file gives its original values. */
+  /** Works as `readBytes`, but decodes. Full scale is ±1, and a normalised file gives its original values. */
   readFloat(firstSample: number, into: Float32Array | Float64Array): number {
     const size = frameBytes(this);
     const wanted = Math.floor(into.length / this.channelCount);
-    const most = Math.min(wanted, Math.floor(BLOCK / size));
+    const most = Math.min(wanted, Math.floor(BLOCK_BYTES / size));
     if (this.stored.length < most * size) this.stored = new Uint8Array(most * size);
     let done = 0;
     while (done < wanted) {

@@ -19,9 +19,9 @@ function isCueChunk(source: ByteSource, { id, start }: Chunk): boolean {
 }
 
 /**
- * Makes the sizes of a cut-off file cover every whole sample frame in it. `sink` writes to the file
- * that `source` reads. A sound file is left as it is, and only cues, which replace any that the
- * file has, make it longer.
+ * Makes the sizes of a cut-off file cover every whole sample frame in it. `sink` writes to the file that
+ * `source` reads. An intact file is left as it is, and only cues, which replace any that the file has, make
+ * it longer.
  */
 export function repairWav(
   source: ByteSource,

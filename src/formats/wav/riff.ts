@@ -1,16 +1,14 @@
-/** The building blocks of a RIFF file. */
 import { viewOf } from '../bytes.js';
 import { decodeText } from '../text/decode.js';
 
 export const CHUNK_HEADER = 8;
-/** `RIFF`, a size and `WAVE`. */
+/** The file header holds `RIFF`, a size and `WAVE`. */
 export const FILE_HEADER = 12;
 /** In a 32-bit size field, this says that the size is in `ds64`, or unknown. */
 export const SIZE_ELSEWHERE = 0xffffffff;
 
 export interface Chunk {
   readonly id: string;
-  /** Where its body starts. */
   readonly start: number;
   readonly size: number;
 }
@@ -27,7 +25,6 @@ export function utf8(text: string): Uint8Array {
   return new TextEncoder().encode(text);
 }
 
-/** Text up to its first NUL. */
 export function textOf(bytes: Uint8Array): string {
   const end = bytes.indexOf(0);
   return decodeText(end < 0 ? bytes : bytes.subarray(0, end));
@@ -50,7 +47,6 @@ export function uint32s(...values: number[]): Uint8Array {
   return bytes;
 }
 
-/** A 64-bit count as its low and high words. */
 export function halves(value: number): [low: number, high: number] {
   return [value % 2 ** 32, Math.floor(value / 2 ** 32)];
 }
@@ -59,18 +55,17 @@ export function uint64At(bytes: Uint8Array, offset: number): number {
   return Number(viewOf(bytes).getBigUint64(offset, true));
 }
 
-/** A whole chunk, with its pad byte. */
 export function chunk(id: string, ...parts: Uint8Array[]): Uint8Array {
   const body = joined(parts);
   return joined([utf8(id), uint32s(body.length), body, new Uint8Array(body.length % 2)]);
 }
 
-/** A chunk that readers skip, `length` bytes long with its header. */
+/** Builds a chunk that readers skip, `length` bytes long with its header. */
 export function junk(length: number): Uint8Array {
   return chunk('JUNK', new Uint8Array(length - CHUNK_HEADER));
 }
 
-/** The entries in the body of a `LIST` chunk, if the list is of this type. */
+/** Returns the entries in the body of a `LIST` chunk, if the list is of this type. */
 export function listEntries(body: Uint8Array, type: string): [id: string, body: Uint8Array][] {
   if (idAt(body, 0) !== type) return [];
   const entries: [string, Uint8Array][] = [];

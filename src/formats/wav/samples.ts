@@ -1,4 +1,4 @@
-/** Little-endian samples at any byte alignment. Integers are scaled by 2^(bits-1), so they survive a round trip. */
+/** Samples are little-endian, at any byte alignment. Integers are scaled by 2^(bits-1), so they survive a round trip. */
 
 export type SampleFormat = 'pcm8' | 'pcm16' | 'pcm24' | 'pcm32' | 'float32' | 'float64';
 
@@ -86,7 +86,6 @@ function convert(coder: Coder, bytes: Uint8Array, format: SampleFormat, samples:
   coder(wholeView(bytes), bytes.byteOffset, samples, count);
 }
 
-/** Decodes as many samples as both arrays hold. */
 export function decodeSamples(bytes: Uint8Array, format: SampleFormat, into: Samples): void {
   convert(DECODERS[format], bytes, format, into);
 }

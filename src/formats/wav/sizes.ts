@@ -1,8 +1,8 @@
-/** The size fields of a header, in RIFF and in RF64 (EBU Tech 3306). */
+/** Sets the size fields of a header, in RIFF and in RF64 (EBU Tech 3306). */
 import { viewOf } from '../bytes.js';
 import { CHUNK_HEADER, FILE_HEADER, halves, idAt, SIZE_ELSEWHERE, uint32s, utf8 } from './riff.js';
 
-/** The body of `ds64`, and of the `JUNK` that keeps its place. */
+/** The body of `ds64` has this size, as has the `JUNK` that keeps its place. */
 export const DS64_SIZE = 28;
 
 export interface Sizes {

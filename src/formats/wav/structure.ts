@@ -6,19 +6,19 @@ import { type AudioFormat, frameBytes, readFormat } from './format.js';
 import { type Chunk, CHUNK_HEADER, FILE_HEADER, idAt, padded, SIZE_ELSEWHERE, uint64At } from './riff.js';
 
 export interface WavStructure extends AudioFormat {
-  /** Every whole chunk but `data`. */
+  /** This lists every whole chunk but `data`. */
   readonly chunks: readonly Chunk[];
   readonly dataStart: number;
-  /** The sample frames present, whatever the header says. */
+  /** This counts the sample frames present, whatever the header says. */
   readonly sampleCount: number;
   readonly declaredSampleCount: number;
   readonly warnings: readonly string[];
 }
 
 const MAX_CHUNKS = 10_000;
-/** How far from the end of an unfinished file to look for chunks. */
-const TAIL = 65_536;
-/** Ids that audio is not taken to spell by chance, even where the chunk is cut. */
+/** Chunks are looked for this far from the end of an unfinished file. */
+const TAIL_BYTES = 65_536;
+/** Audio is not taken to spell these ids by chance, even where the chunk is cut. */
 const FAMILIAR = /^(LIST|cue |bext|iXML|JUNK|id3 |ID3 |axml|_PMX|smpl|fmt )$/;
 
 export function isWav(source: ByteSource): boolean {
@@ -40,7 +40,7 @@ function chunkAt(source: ByteSource, position: number): Chunk | undefined {
   return { id, start: position + CHUNK_HEADER, size: viewOf(bytes).getUint32(4, true) };
 }
 
-/** The chunk after a body that ends at `end`. Some writers leave out the pad byte. */
+/** Returns the chunk after a body that ends at `end`. Some writers leave out the pad byte. */
 function chunkAfter(source: ByteSource, end: number, size: number): Chunk | undefined {
   if (size % 2 === 0) return chunkAt(source, end);
   const candidates = [chunkAt(source, end + 1), chunkAt(source, end)];
@@ -65,7 +65,7 @@ function endOf(chunks: readonly Chunk[]): number {
   return last ? last.start + padded(last.size) : FILE_HEADER;
 }
 
-/** Whether the audio ends where the header says: what follows is nothing, chunks, or a tag. */
+/** Tells whether the audio ends where the header says: what follows is nothing, chunks, or a tag. */
 function endsAsDeclared(source: ByteSource, data: Chunk, riffEnd: number): boolean {
   const end = data.start + padded(data.size);
   if (data.start + data.size > source.size) return false;
@@ -79,12 +79,12 @@ function endsAsDeclared(source: ByteSource, data: Chunk, riffEnd: number): boole
   return isId3 || isCutCue || FAMILIAR.test(next?.id ?? id);
 }
 
-/** The first of the chunks that end a file whose audio has no trustworthy size. */
+/** Returns the first of the chunks that end a file whose audio has no trustworthy size. */
 function trailingChunk(source: ByteSource, dataStart: number): Chunk | undefined {
-  const from = Math.max(dataStart, source.size - TAIL);
-  const tail = readBytes(source, from, TAIL);
+  const from = Math.max(dataStart, source.size - TAIL_BYTES);
+  const tail = readBytes(source, from, TAIL_BYTES);
   const view = viewOf(tail);
-  // Backwards, so that each candidate need only end where the chunks already found begin.
+  // The search runs backwards, so that each candidate need only end where the chunks already found begin.
   let first = tail.length;
   for (let at = tail.length - CHUNK_HEADER; at >= 0; at--) {
     const size = view.getUint32(at + 4, true);
@@ -94,7 +94,7 @@ function trailingChunk(source: ByteSource, dataStart: number): Chunk | undefined
   return chunkAt(source, from + first);
 }
 
-/** The end of the RIFF form and the `data` chunk, with the sizes of `ds64` where there is one. */
+/** Returns the end of the RIFF form and the `data` chunk, with the sizes of `ds64` where there is one. */
 function declaredSizes(source: ByteSource, before: readonly Chunk[], data: Chunk): [number, Chunk] {
   const ds64 = before.find(({ id, size }) => id === 'ds64' && size >= 16);
   if (!ds64) return [CHUNK_HEADER + viewOf(readBytes(source, 4, 4)).getUint32(0, true), data];
@@ -123,8 +123,8 @@ function findData(source: ByteSource): { before: Chunk[]; data: Chunk } {
 export function readStructure(source: ByteSource): WavStructure {
   const { before, data: stored } = findData(source);
   const [riffEnd, data] = declaredSizes(source, before, stored);
-  const sound = endsAsDeclared(source, data, riffEnd);
-  const next = sound
+  const intact = endsAsDeclared(source, data, riffEnd);
+  const next = intact
     ? chunkAfter(source, data.start + data.size, data.size)
     : trailingChunk(source, data.start);
   const { chunks: after, stop } = walk(source, next);
@@ -135,7 +135,7 @@ export function readStructure(source: ByteSource): WavStructure {
   const audio = readFormat(readBytes(source, fmt.start, Math.min(fmt.size, 64)));
   if (typeof audio === 'string') throw refusal(source, fmt.start, audio, CONVERT);
 
-  const dataBytes = sound ? data.size : (next ? next.start - CHUNK_HEADER : source.size) - data.start;
+  const dataBytes = intact ? data.size : (next ? next.start - CHUNK_HEADER : source.size) - data.start;
   const sampleCount = Math.floor(dataBytes / frameBytes(audio));
   const declaredSampleCount = Math.floor(data.size / frameBytes(audio));
   const warnings: string[] = [];

@@ -1,4 +1,4 @@
-/** The small chunks: `LIST`/`INFO`, cue points with their labels, and the range of a normalised file. */
+/** These are the small chunks: `LIST`/`INFO`, cue points with their labels, and the range of a normalised file. */
 import { SiempreError } from '../../support/errors.js';
 import { printable } from '../../support/text.js';
 import { viewOf } from '../bytes.js';
@@ -10,14 +10,13 @@ const CUE_BYTES = 24;
 const CUE_SAMPLE_OFFSET = 20;
 const LONGEST_LABEL = 1000;
 
-/** Our own chunk: two float64, the values stored as -1 and +1. */
+/** This chunk is our own. It holds two float64, which are the values stored as -1 and +1. */
 export const RANGE_ID = 'rnge';
 
 function terminatedLine(text: string): Uint8Array {
   return utf8(`${printable(text)}\0`);
 }
 
-/** Empty where there is nothing to say. */
 export function infoChunk(metadata: WavMetadata): Uint8Array {
   const entries = Object.entries(INFO_IDS).flatMap(([field, id]) => {
     const text = metadata[field as keyof typeof INFO_IDS];
@@ -36,7 +35,7 @@ export function readInfo(list: Uint8Array): WavMetadata {
   );
 }
 
-/** `cue ` and `LIST`/`adtl`. A cue's position has 32 bits, which last for 24 hours at 48 kHz; later ones are left out. */
+/** Builds `cue ` and `LIST`/`adtl`. Positions have 32 bits, which last 24 hours at 48 kHz; later cues are left out. */
 export function cueChunks(cues: readonly WavCue[]): Uint8Array {
   const held = cues
     .map(({ sample, label }) => ({ sample: Math.round(sample), label: label.slice(0, LONGEST_LABEL) }))

@@ -25,21 +25,21 @@ const CHUNKS = { none: [], info: ['bext', 'INFO'], ixml: ['bext', 'iXML'] } sati
 >;
 
 export interface WaveFileWriterOptions {
-  /** A whole number of samples a second. */
+  /** The rate is a whole number of samples a second. */
   readonly sampleRate: number;
-  /** By default 1, which with float32 is the SIEMPRE format. */
+  /** The default is 1, which with float32 is the SIEMPRE format. */
   readonly channelCount?: number;
-  /** By default `float32`. The normalised forms need a `range`. */
+  /** The default is `float32`. The normalised forms need a `range`. */
   readonly format?: keyof typeof FORMATS;
   readonly range?: ValueRange;
   readonly title?: string;
   readonly date?: string;
   readonly comment?: string;
-  /** Of the first sample, as `HH:MM:SS:FF`. It also stamps the file in `bext`. */
+  /** This labels the first sample, as `HH:MM:SS:FF`. It also stamps the file in `bext`. */
   readonly timecode?: string;
-  /** The rate of `timecode`; by default 25. */
+  /** This is the rate of `timecode`, by default 25. */
   readonly fps?: FrameRate;
-  /** Where the title, date, comment and timecode go; by default `info`. */
+  /** This says where the title, date, comment and timecode go. The default is `info`. */
   readonly metadata?: keyof typeof CHUNKS;
 }
 
@@ -60,7 +60,7 @@ function stamp({
   return { timecode: formatTimecode(timecode), rate, timeReference };
 }
 
-/** EyesWeb's WaveFileWriter block: a time series as a float WAV file. A NaN, which marks a gap, stays NaN. */
+/** EyesWeb's WaveFileWriter writes a time series as a float WAV file. A NaN, which marks a gap, stays NaN. */
 export class WaveFileWriter {
   private readonly writer: WavWriter;
 

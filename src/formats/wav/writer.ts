@@ -7,15 +7,15 @@ import { joined } from './riff.js';
 import { bytesPerSample, encodeSamples } from './samples.js';
 import { cueChunks } from './tags.js';
 
-/** Samples encoded for one write, so that memory does not follow the caller's block. */
-const BLOCK = 65_536;
+/** Samples are encoded in blocks, so that memory does not grow with the caller's array. */
+const BLOCK_SAMPLES = 65_536;
 
 /** Streams a Broadcast Wave file whose header is valid at every moment. Past 4 GiB it becomes RF64. */
 export class WavWriter {
   private readonly header: WavHeader;
   private metadata: WavMetadata;
   private dataBytes = 0;
-  /** What follows the audio, once the file is finished. */
+  /** This many bytes follow the audio. It is undefined until the file is finished. */
   private trailerBytes: number | undefined;
   private encoded = new Uint8Array();
 
@@ -28,7 +28,7 @@ export class WavWriter {
     this.commit();
   }
 
-  /** Whole sample frames written so far. */
+  /** Returns whole sample frames written so far. */
   get sampleCount(): number {
     return Math.floor(this.dataBytes / frameBytes(this.options));
   }
@@ -44,8 +44,8 @@ export class WavWriter {
 
   writeFloat(interleaved: Float32Array | Float64Array): void {
     const { format } = this.options;
-    for (let at = 0; at < interleaved.length; at += BLOCK) {
-      const block = interleaved.subarray(at, at + BLOCK);
+    for (let at = 0; at < interleaved.length; at += BLOCK_SAMPLES) {
+      const block = interleaved.subarray(at, at + BLOCK_SAMPLES);
       const length = block.length * bytesPerSample(format);
       if (this.encoded.length < length) this.encoded = new Uint8Array(length);
       encodeSamples(this.normalised(block), format, this.encoded);

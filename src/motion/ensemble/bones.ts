@@ -1,17 +1,17 @@
 import type { MotionLayout } from '../model.js';
 import type { Performer } from './performers.js';
 
-/** Two indexes into the layout's markers. */
+/** A bone holds two indexes into the layout's markers. */
 export type Bone = readonly [number, number];
 
-/** A label, and what follows each separator in it, all in lower case. */
+/** Returns a label, and what follows each separator in it, all in lower case. */
 function namesOf(label: string): string[] {
   const whole = label.trim().toLowerCase();
   return [whole, ...Array.from(whole.matchAll(/[:_]/g), ({ index }) => whole.slice(index + 1))];
 }
 
 /**
- * The layout's own bones, and those along each chain of labels. A chain may leave out the prefixes,
+ * Returns the layout's own bones, and those along each chain of labels. A chain may leave out the prefixes,
  * and then applies to every performer.
  */
 export function findBones(

@@ -1,9 +1,7 @@
-/** Who leads, from two evenly sampled signals with NaN for gaps. */
-
 /** A variance this far below the mean square is rounding: the signal is constant. */
 const FLAT = 1e-10;
 
-/** Pearson's r between `a[i]` and `b[i + lag]`. NaN if either is constant, or gaps take over half of the pairs. */
+/** Returns Pearson's r of `a[i]` and `b[i + lag]`, or NaN if either is constant or gaps take over half of the pairs. */
 export function correlationAt(a: ArrayLike<number>, b: ArrayLike<number>, lag: number): number {
   const from = Math.max(0, -lag);
   const to = Math.min(a.length, b.length - lag);
@@ -31,9 +29,8 @@ export function correlationAt(a: ArrayLike<number>, b: ArrayLike<number>, lag: n
 }
 
 export interface Lead {
-  /** Samples by which the first signal comes before the second, with a fraction. NaN if no peak lies in range. */
+  /** The first signal comes this many samples before the second, with a fraction. It is NaN if no peak is in range. */
   readonly lag: number;
-  /** The highest r. */
   readonly correlation: number;
 }
 

@@ -14,24 +14,24 @@ import {
 
 export interface EnsembleSpec {
   readonly performers?: readonly PerformerSpec[] | undefined;
-  /** Chains of labels. */
+  /** Each entry is a chain of labels. */
   readonly bones?: readonly (readonly string[])[] | undefined;
-  /** By default it is told from the first frame that has markers. */
+  /** By default the axis is found from the first frame that has markers. */
   readonly up?: UpAxis | undefined;
-  /** A label, or a point in millimetres. By default a marker called `ear`, or else the barycentre of the heads. */
+  /** The ear is a label or a point in millimetres. By default it is the marker `ear`, or else the heads' barycentre. */
   readonly ear?: string | Point | undefined;
 }
 
-/** Millimetres: well beyond a badly levelled floor, or markers that lie in one plane. */
-const CLEARLY = 100;
+/** This is well beyond a badly levelled floor, or markers that lie in one plane. */
+const CLEAR_HEIGHT_MM = 100;
 
-/** The people in a layout: their markers, heads and bones, and the ear between them. */
+/** Finds the people in a layout: their markers, heads and bones, and the ear between them. */
 export class Ensemble {
   readonly performers: readonly Performer[];
   readonly bones: readonly Bone[];
-  /** Millimetres in the layout's unit. Data that names no unit is taken to be in millimetres. */
+  /** The layout's unit has this many millimetres. Data that names no unit is taken to be in millimetres. */
   readonly scale: number;
-  /** What the spec names and the layout lacks. */
+  /** These sentences tell what the spec names and the layout lacks. */
   readonly faults: readonly string[];
   private readonly earMarker: number | undefined;
   private knownUp: UpAxis | undefined;
@@ -57,13 +57,13 @@ export class Ensemble {
     return this.knownUp ?? 'z';
   }
 
-  /** In millimetres. */
+  /** Returns the points in millimetres. */
   pointsOf(values: ArrayLike<number>, markers: readonly number[]): Point[] {
     const points = markers.map((marker) => pointAt(values, marker));
     return this.scale === 1 ? points : points.map((point) => scaled(point, this.scale));
   }
 
-  /** One for each performer who has head markers, in millimetres. */
+  /** Returns a point in millimetres for each performer who has head markers. */
   headsIn(values: ArrayLike<number>): Point[] {
     return this.performers
       .filter(({ head }) => head.length > 0)
@@ -88,7 +88,10 @@ export class Ensemble {
     );
     const [, riseY, riseZ] = barycentre(rises.filter(isSeen));
     const [, lowestY, lowestZ] = boundingBox(all).min;
-    const isY = Math.max(riseY, riseZ) > CLEARLY ? riseY > riseZ : lowestZ < -CLEARLY && lowestY >= -CLEARLY;
+    const isY =
+      Math.max(riseY, riseZ) > CLEAR_HEIGHT_MM
+        ? riseY > riseZ
+        : lowestZ < -CLEAR_HEIGHT_MM && lowestY >= -CLEAR_HEIGHT_MM;
     return (this.knownUp = isY ? 'y' : 'z');
   }
 }

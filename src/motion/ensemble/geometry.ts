@@ -1,4 +1,4 @@
-/** Shapes of sets of points, in any one unit of length. A gap (NaN) in the points gives NaN, and so do no points. */
+/** These measure sets of points, in any one unit of length. A gap (NaN) gives NaN, and so does an empty set. */
 
 export type Point = readonly [x: number, y: number, z: number];
 export type UpAxis = 'y' | 'z';
@@ -10,7 +10,7 @@ export interface Box {
   readonly max: Point;
 }
 
-/** From a frame's `markers`, or any other run of x, y, z. */
+/** `values` is a frame's `markers`, or any other run of x, y, z. */
 export function pointAt(values: ArrayLike<number>, index: number): Point {
   return [values[3 * index] ?? NaN, values[3 * index + 1] ?? NaN, values[3 * index + 2] ?? NaN];
 }
@@ -35,12 +35,12 @@ export function distance(a: Point, b: Point): number {
   return Math.sqrt((a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2 + (a[2] - b[2]) ** 2);
 }
 
-/** The unit vector. Two points in one place give none. */
+/** Returns the unit vector. Two points in one place give none. */
 export function direction(from: Point, to: Point): Point {
   return scaled(difference(to, from), 1 / distance(from, to));
 }
 
-/** Degrees between two unit vectors, from 0 to 180. Unlike the arc cosine, this stays exact near both ends. */
+/** Returns the angle of two unit vectors, from 0 to 180 degrees. Unlike the arc cosine, it is exact near both ends. */
 export function angleBetween(a: Point, b: Point): number {
   return (360 / Math.PI) * Math.atan2(distance(a, b), distance(a, scaled(b, -1)));
 }
@@ -55,7 +55,7 @@ export function barycentre(points: readonly Point[]): Point {
   return [x / points.length, y / points.length, z / points.length];
 }
 
-/** Aligned with the axes. */
+/** The box is aligned with the axes. */
 export function boundingBox(points: readonly Point[]): Box {
   const [first = NOWHERE] = points;
   const min: [number, number, number] = [...first];
@@ -73,24 +73,24 @@ export function boxVolume({ min, max }: Box): number {
   return (max[0] - min[0]) * (max[1] - min[1]) * (max[2] - min[2]);
 }
 
-/** The mean distance from the barycentre. */
+/** Returns the mean distance from the barycentre. */
 export function contraction(points: readonly Point[]): number {
   const centre = barycentre(points);
   return points.reduce((sum, point) => sum + distance(point, centre), 0) / points.length;
 }
 
-/** The mean speed of points that went from `before` to `after`. */
+/** Returns the mean speed of points that went from `before` to `after`. */
 export function quantityOfMotion(before: readonly Point[], after: readonly Point[], seconds: number): number {
   const path = after.reduce((sum, point, index) => sum + distance(point, before[index] ?? NOWHERE), 0);
   return path / after.length / seconds;
 }
 
-/** The same place with Z up. This is a turn about X, so left stays left. */
+/** Returns the same place with Z up. This is a turn about X, so left stays left. */
 export function upright(point: Point, up: UpAxis): Point {
   return up === 'z' ? point : [point[0], -point[2], point[1]];
 }
 
-/** In order round their barycentre as seen from above, so that joining them makes no crossing. */
+/** Sorts the points round their barycentre as seen from above, so that joining them makes no crossing. */
 export function inRing(points: readonly Point[], up: UpAxis): Point[] {
   const centre = barycentre(points);
   const bearing = (point: Point): number => {
@@ -100,7 +100,7 @@ export function inRing(points: readonly Point[], up: UpAxis): Point[] {
   return points.toSorted((a, b) => bearing(a) - bearing(b));
 }
 
-/** Of the polygon that three or more points make on the floor, in whatever order they are given. */
+/** Measures the polygon that three or more points make on the floor, in whatever order they are given. */
 export function floorPolygon(
   points: readonly Point[],
   up: UpAxis = 'z',

@@ -1,4 +1,4 @@
-/** All the measures of an ensemble, frame by frame. docs/measures.md has their formulas. */
+/** Computes all the measures of an ensemble, frame by frame. docs/measures.md has their formulas. */
 import type { Ensemble } from './ensemble.js';
 import {
   angleBetween,
@@ -25,12 +25,12 @@ export const SIGNALS = ['head.speed', 'qom', 'ear.distance', 'ear.angle', 'contr
 export type Signal = (typeof SIGNALS)[number];
 
 export interface MeterOptions {
-  /** What is compared between performers. By default `head.speed`, or `qom` if someone has no head. */
+  /** This signal is compared between performers. The default is `head.speed`, or `qom` if someone has no head. */
   readonly correlate?: Signal | undefined;
-  /** Seconds. */
+  /** `window` and `maxLag` are in seconds. */
   readonly window?: number | undefined;
   readonly maxLag?: number | undefined;
-  /** The share of a performer's markers that must be seen for the measures of the whole body. By default 1. */
+  /** The measures of the whole body need this share of a performer's markers to be seen. The default is 1. */
   readonly minSeen?: number | undefined;
 }
 
@@ -38,15 +38,15 @@ export const USUAL_WINDOW = 8;
 export const USUAL_MAX_LAG = 0.5;
 /** Pairs grow with the square of the performers, so only the first so many are compared. */
 export const MAX_COMPARED = 16;
-/** Seconds over which speeds are taken. Over a single frame, a tracker's jitter would swamp a slow head. */
-const SPEED_SPAN = 0.04;
-/** In frames. Times this near a whole count of frames apart differ from it only by a file's rounding. */
-const ROUNDING = 0.05;
+/** Speeds are taken over this long. Over a single frame, a tracker's jitter would swamp a slow head. */
+const SPEED_SECONDS = 0.04;
+/** Times this near a whole count of frames apart differ from it only by a file's rounding. */
+const ROUNDING_FRAMES = 0.05;
 
 const axes = (name: string, unit: string): Measure[] =>
   ['x', 'y', 'z'].map((axis) => ({ name: `${name}.${axis}`, unit }));
 
-/** In the order of `measurePerformer`. */
+/** `measurePerformer` returns its values in this order. */
 export const PERFORMER_MEASURES: readonly Measure[] = [
   { name: 'qom', unit: 'mm/s' },
   { name: 'contraction', unit: 'mm' },
@@ -62,9 +62,8 @@ export const PERFORMER_MEASURES: readonly Measure[] = [
   { name: 'seen', unit: '' },
 ];
 
-/** The whole number of frames that speeds are taken over. */
 export function speedFrames(rate: number): number {
-  return Math.max(1, Math.round(SPEED_SPAN * rate));
+  return Math.max(1, Math.round(SPEED_SECONDS * rate));
 }
 
 interface Pose {
@@ -75,7 +74,7 @@ interface Pose {
 /** Takes frames in order of time. Speeds and leads look back, and start afresh when time goes backwards. */
 export class EnsembleMeter {
   readonly measures: readonly Measure[];
-  /** Indexes into the performers. */
+  /** Each pair holds two indexes into the performers. */
   readonly pairs: readonly (readonly [number, number])[];
   readonly signal: Signal;
   readonly window: number;
@@ -117,7 +116,7 @@ export class EnsembleMeter {
     this.leads = new LeadTracker(compared.length, this.pairs, layout.rate, window, maxLag);
   }
 
-  /** A value for each of `measures`, NaN where it is missing. They stay valid until the next call. */
+  /** Returns a value for each of `measures`, NaN where it is missing. They stay valid until the next call. */
   measure(markers: ArrayLike<number>, seconds: number): Float64Array {
     const { ensemble, values } = this;
     const { performers, layout } = ensemble;
@@ -153,7 +152,8 @@ export class EnsembleMeter {
     const exact = (seconds - this.origin) * this.ensemble.layout.rate;
     const last = this.recent.at(-1)?.frames ?? NaN;
     const whole = Math.round(exact - last);
-    if (exact > last) return whole > 0 && Math.abs(exact - last - whole) < ROUNDING ? last + whole : exact;
+    if (exact > last)
+      return whole > 0 && Math.abs(exact - last - whole) < ROUNDING_FRAMES ? last + whole : exact;
     this.origin = seconds;
     this.recent = [];
     this.leads.reset();

@@ -1,4 +1,3 @@
-/** Which markers are whose. */
 import { quoted } from '../../support/text.js';
 import { isUnidentified } from '../model.js';
 
@@ -6,7 +5,7 @@ import { isUnidentified } from '../model.js';
 export interface PerformerSpec {
   readonly name: string;
   readonly markers: readonly string[];
-  /** By default, those of its markers whose labels say so. */
+  /** By default the head is those of the performer's markers whose labels say so. */
   readonly head?: readonly string[] | undefined;
 }
 
@@ -20,9 +19,9 @@ export interface Performer {
   readonly front: readonly number[];
 }
 
-export const MAX_PERFORMERS = 64;
+const MAX_PERFORMERS = 64;
 const FEWEST_MARKERS = 3;
-/** Prefixes that name a part of one person. */
+/** These prefixes name a part of one person. */
 const BODY_PART = /^(l|r|left|right|head|spine|shoulder|hip|hand|foot)$/i;
 /** LFHD and the like are Plug-in Gait's. */
 const HEAD = /head|[lr][fb]hd$/i;
@@ -44,7 +43,7 @@ function matches(pattern: string, label: string): boolean {
   return text.slice(at).endsWith(last);
 }
 
-/** The named markers that match, in the order of the patterns. */
+/** Returns the named markers that match, in the order of the patterns. */
 export function matching(labels: readonly string[], patterns: readonly string[]): number[] {
   const found = new Set<number>();
   for (const pattern of patterns) {
@@ -76,7 +75,7 @@ function performerOf(
   return { name, markers, head, back: points ? back : [], front: points ? front : [] };
 }
 
-/** One for each prefix, as in `V1_Head` or `Anna:Head`. Labels that are not made that way are one performer's. */
+/** Makes a performer of each prefix, as in `V1_Head` or `Anna:Head`. Without prefixes, all labels are one performer's. */
 function byPrefix(labels: readonly string[]): Performer[] {
   const named = matching(labels, ['*']);
   const groups = new Map<string, number[]>();
@@ -92,7 +91,7 @@ function byPrefix(labels: readonly string[]): Performer[] {
   return named.length > 0 ? [performerOf(labels, 'all', named)] : [];
 }
 
-/** Those that `specs` describe or, without any, those that the labels suggest. */
+/** Returns the performers that `specs` describe or, without any, those that the labels suggest. */
 export function findPerformers(labels: readonly string[], specs: readonly PerformerSpec[] = []): Performer[] {
   if (specs.length === 0) return byPrefix(labels);
   return specs.map(({ name, markers, head }) => {
@@ -106,7 +105,7 @@ function unmatched(labels: readonly string[], patterns: readonly string[]): stri
   return patterns.filter((pattern) => !pattern.startsWith('!') && matching(labels, [pattern]).length === 0);
 }
 
-/** A sentence for each pattern that finds nothing, which is usually a mistyped one. */
+/** Returns a sentence for each pattern that finds nothing, which is usually a mistyped one. */
 export function performerFaults(labels: readonly string[], specs: readonly PerformerSpec[]): string[] {
   return specs.flatMap(({ name, markers, head = [] }) =>
     unmatched(labels, [...markers, ...head]).map((pattern) => `${name}: no marker is ${quoted(pattern)}.`),

@@ -1,4 +1,4 @@
-/** The least of 1, 2, 5, 10, 20 and so on, or their tenths, that is at least `least`. */
+/** Returns the least of 1, 2, 5, 10, 20 and so on, or their tenths, that is at least `least`. */
 export function roundStep(least: number): number {
   const power = 10 ** Math.floor(Math.log10(least));
   return power * ([1, 2, 5].find((factor) => factor * power >= least * (1 - 1e-9)) ?? 10);
@@ -8,11 +8,11 @@ export interface Scale {
   readonly low: number;
   readonly high: number;
   readonly step: number;
-  /** How many tell one step from the next. */
+  /** This many decimals tell one step from the next. */
   readonly decimals: number;
 }
 
-/** An axis with round ends that holds `low` to `high` in about `steps` steps, even if they are equal. */
+/** Returns an axis with round ends that holds `low` to `high` in about `steps` steps, even if they are equal. */
 export function scaleFor(low: number, high: number, steps: number): Scale {
   const margin = Math.max(Math.abs(low), Math.abs(high)) * 1e-3 || 1;
   const [from, to] = high - low < margin ? [low - margin, high + margin] : [low, high];

@@ -2,11 +2,10 @@ import { wrap } from '../../support/numbers.js';
 import type { FrameRate } from '../rate.js';
 import { secondsPerDay, secondsToTimecode, type Timecode } from '../timecode.js';
 
-/** EyesWeb's time datatype. */
+/** This is EyesWeb's time datatype. */
 export interface TimecodeInstant {
-  /** Real seconds since 00:00:00:00. */
+  /** `seconds` are real seconds since 00:00:00:00, and `timecode` labels the frame that holds them. */
   readonly seconds: number;
-  /** The frame that holds it. */
   readonly timecode: Timecode;
 }
 

@@ -11,9 +11,9 @@ const CORRECTIONS = ['none', 'offset', 'bufferStart'] as const;
 
 export interface SmpteDecoderOptions {
   readonly sampleRate: number;
-  /** Of the interleaved buffers; 1 unless given. */
+  /** The buffers interleave this many channels, by default 1. */
   readonly channelCount?: number;
-  /** The channel with the timecode, from 0. One past the last means the last. */
+  /** This channel, counted from 0, has the timecode. One past the last means the last. */
   readonly track?: number;
   /**
    * Frames do not line up with buffers. `none`, the default, gives the latest frame as it is; `offset`
@@ -22,13 +22,13 @@ export interface SmpteDecoderOptions {
   readonly correction?: (typeof CORRECTIONS)[number];
   /** Adds `locked` to the output. */
   readonly outputLocked?: boolean;
-  /** Any standard or custom rate. Without it, the rate is found. */
+  /** Any standard or custom rate will do. Without it, the rate is found. */
   readonly rate?: FrameRate;
 }
 
 /** The time is absent until a frame is read and the rate is known. */
 export interface SmpteDecoderOutput extends Partial<TimecodeInstant> {
-  /** Samples from the buffer's first sample to the start of the frame. It is usually negative. */
+  /** The frame starts this many samples after the buffer's first sample. It is usually negative. */
   readonly offset?: number;
   readonly locked?: boolean;
 }
@@ -36,7 +36,7 @@ export interface SmpteDecoderOutput extends Partial<TimecodeInstant> {
 /** Lock is lost this many frames after the start of the latest, which allows for two unread. */
 const LOCK_FRAMES = 4.1;
 
-/** EyesWeb's SmpteDecoder: one timecode for each audio buffer. */
+/** EyesWeb's SmpteDecoder gives one timecode for each audio buffer. */
 export class SmpteDecoder {
   private readonly decoder: LtcDecoder;
   private readonly channelCount: number;

@@ -5,11 +5,11 @@ import { TimeCodeGenerator, type TimeCodeGeneratorOptions } from './timecode-gen
 export interface SmpteEncoderOptions extends TimeCodeGeneratorOptions {
   /** Makes `process` return the timecode of each buffer's sample 0. */
   readonly outputTimecode?: boolean;
-  /** In dBFS; -18 unless given. */
+  /** The level is in dBFS, by default -18. */
   readonly levelDb?: number;
 }
 
-/** EyesWeb's SmpteEncoder: LTC on an audio clock. */
+/** EyesWeb's SmpteEncoder makes LTC on an audio clock. */
 export class SmpteEncoder {
   private readonly clock: TimeCodeGenerator;
   private readonly encoder: LtcEncoder;
@@ -23,7 +23,6 @@ export class SmpteEncoder {
     this.reset();
   }
 
-  /** Fills one channel's buffer. */
   process(buffer: Float32Array): TimecodeInstant | undefined {
     const instant = this.clock.process(buffer.length);
     this.encoder.render(buffer);

@@ -5,13 +5,13 @@ import { instantAt, type TimecodeInstant } from './instant.js';
 
 export interface TimeCodeGeneratorOptions {
   readonly sampleRate: number;
-  /** 25 fps unless given. */
+  /** The default is 25 fps. */
   readonly rate?: FrameRate;
-  /** The initial timecode, as `HH:MM:SS:FF`; midnight unless given. */
+  /** The initial timecode is `HH:MM:SS:FF`, by default midnight. */
   readonly timecode?: string;
 }
 
-/** EyesWeb's TimeCodeGenerator: timecode counted on an audio clock. */
+/** EyesWeb's TimeCodeGenerator counts timecode on an audio clock. */
 export class TimeCodeGenerator {
   readonly rate: FrameRate;
   private readonly sampleRate: number;
@@ -27,7 +27,7 @@ export class TimeCodeGenerator {
     this.initial = parseTimecodeSeconds(timecode, rate);
   }
 
-  /** The timecode of sample 0 of the next buffer, which is `sampleCount` long. */
+  /** Returns the timecode of sample 0 of the next buffer, which is `sampleCount` long. */
   process(sampleCount: number): TimecodeInstant {
     if (!Number.isSafeInteger(sampleCount) || sampleCount < 0) {
       throw new SiempreError(`A buffer cannot have ${sampleCount} samples.`, 'Give its length.');

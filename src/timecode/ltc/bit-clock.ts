@@ -5,31 +5,32 @@ import { sumAt, type RunningSum } from './running-sum.js';
 /** The clock remembers this many boundaries; boundary k is at index `k & HISTORY_MASK`. */
 const HISTORY = 1024;
 export const HISTORY_MASK = HISTORY - 1;
-/** How far a new lock reads back into what the search passed over. */
+/** A new lock reads this far back into what the search passed over. */
 export const LOOK_BACK_BITS = 640;
 const SETTLING_BITS = 64;
-/** Keeps digital silence from dividing by zero. */
+/** This floor keeps digital silence from dividing by zero. */
 const FAINTEST = 1e-12;
 
 /**
- * A second-order phase-locked loop on the bit boundaries. Each boundary has an edge, so the matched
- * filter for it is the half bit after less the half bit before, which is blind to DC and nearly to hum.
+ * The clock is a second-order phase-locked loop on the bit boundaries. Each boundary has an edge, so the
+ * matched filter for it is the half bit after less the half bit before, which is blind to DC and nearly to
+ * hum.
  */
 export class BitClock {
-  /** The matched filter's output, as a signed amplitude. A bit is 1 when its two boundaries agree in sign. */
+  /** A step is the matched filter's output, as a signed amplitude. A bit is 1 when its two boundaries agree in sign. */
   readonly steps = new Float64Array(HISTORY);
-  /** The measured position of each boundary. */
+  /** Each boundary was measured at this position. */
   readonly edges = new Float64Array(HISTORY);
-  /** The number of the oldest boundary of this lock. */
+  /** The oldest boundary of this lock has this number. */
   first = 0;
-  /** The number of the boundary to be measured next, and where it is expected. */
+  /** Boundary number `next` is measured next, and is expected at `position`. */
   next = 0;
   position = 0.5;
-  /** Samples in a bit. */
+  /** A bit lasts this many samples. */
   period = 0.5;
   private amplitude = 0.5;
   private gain = 0.5;
-  /** The last timing error. It is applied a bit late, so that the processor can work on two bits at once. */
+  /** The last timing error is applied a bit late, so that the processor can work on two bits at once. */
   private error = 0.5;
 
   constructor(private readonly signal: RunningSum) {}
@@ -47,7 +48,7 @@ export class BitClock {
     this.error = 0;
     this.adapt(phase.clarity);
     this.advance(end, HISTORY);
-    // A first guess at the period can be a percent off, which takes the loop longer than one pass to mend.
+    // A first guess at the period can be a percent off, which takes the loop longer than one pass to correct.
     this.runBack(earliest, SETTLING_BITS);
     this.advance(end, HISTORY);
     const { position, period, amplitude } = this;
@@ -99,7 +100,7 @@ export class BitClock {
       const across =
         sumAt(sums, mask, position + eighth) - sumAt(sums, mask, position - eighth) - 0.25 * (after - before);
       const late = (-across * step) / (1.5 * (size + FAINTEST) * (amplitude + FAINTEST));
-      // Limited to a quarter of a bit either way, without a branch to mispredict.
+      // The error is limited to a quarter of a bit either way, without a branch to mispredict.
       const limited = 0.5 * (Math.abs(late + 2 * eighth) - Math.abs(late - 2 * eighth));
       steps[next & HISTORY_MASK] = step;
       edges[next & HISTORY_MASK] = position + limited;

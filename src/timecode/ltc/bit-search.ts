@@ -7,14 +7,14 @@ import { sumAt, type RunningSum } from './running-sum.js';
 import { SPECTRUM_POINTS, toPowerSpectrum } from './spectrum.js';
 import { strengthOf, type Strength } from './strength.js';
 
-export interface BitGuess {
-  /** Samples in a bit. */
+interface BitGuess {
+  /** A bit lasts this many samples. */
   readonly period: number;
-  /** The line's power over the mean of its band. */
+  /** The spectral line has this many times the mean power of its band. */
   readonly prominence: number;
 }
 
-/** A bit clock as it stands at one boundary. */
+/** This is the state of a bit clock at one boundary. */
 export interface BitPhase extends Strength {
   readonly position: number;
   readonly period: number;
@@ -37,7 +37,7 @@ const grid = new Float64Array(SPECTRUM_POINTS + POINTS_A_BIT);
 const steps = new Float64Array(SPECTRUM_POINTS);
 
 /**
- * The likeliest bit periods just before `end`, best first. `bands` holds each band's central period.
+ * Returns the likeliest bit periods just before `end`, best first. `bands` holds each band's central period.
  * A `narrow` look finds edges that are only spikes; a wide one reaches deeper into noise.
  */
 export function guessPeriods(
@@ -55,13 +55,13 @@ export function guessPeriods(
   return guesses.sort((a, b) => b.prominence - a.prominence).slice(0, MAX_GUESSES);
 }
 
-/** Fills `energy`; false in silence. */
+/** Fills `energy`, and returns false in silence. */
 function measureEdges({ sums, mask }: RunningSum, end: number, step: number, reach: number): boolean {
   const start = end - grid.length * step;
   for (let i = 0; i < grid.length; i++) grid[i] = sumAt(sums, mask, start + i * step);
   let total = 0;
   for (let i = 0; i < SPECTRUM_POINTS; i++) {
-    // Not squared, or one click would outweigh all the edges.
+    // The edges are not squared, or one click would outweigh them all.
     total += energy[i] = Math.abs(grid[i + 2 * reach]! - 2 * grid[i + reach]! + grid[i]!);
   }
   return total > 0;
@@ -83,7 +83,7 @@ function collectLines(band: number, guesses: BitGuess[]): void {
   }
 }
 
-/** The boundary, some way before `end`, from which steps of `period` meet the strongest edges. */
+/** Returns the boundary, some way before `end`, from which steps of `period` meet the strongest edges. */
 export function findPhase({ sums, mask }: RunningSum, end: number, period: number): BitPhase {
   const step = period / PHASES;
   const start = end - (PHASE_BITS + 1) * period;

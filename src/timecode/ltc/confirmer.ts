@@ -2,32 +2,32 @@ import { shortest } from '../../support/numbers.js';
 import type { FrameRate } from '../rate.js';
 import { framesPerDay, timecodeToFrames, type Timecode } from '../timecode.js';
 import type { Certainty } from './word-finder.js';
-import type { Reading } from './word-reader.js';
+import type { HeardWord } from './word-reader.js';
 import { LABEL_MASK, placeOf } from './word.js';
 
 const LONGEST_GAP_FRAMES = 40;
-/** In frames: how far from a whole number of frames two words of one run may lie apart. */
-const GAP_TOLERANCE = 0.2;
+/** Two words of one run may lie this far from a whole number of frames apart. */
+const GAP_TOLERANCE_FRAMES = 0.2;
 const MAX_WAITING = 24;
-/** The log odds that each bit of the label must gather over the words of a new run. */
+/** Each bit of the label must gather these log odds over the words of a new run. */
 const MIN_EVIDENCE = 25;
-/** Clarity at which a misread edge is out of the question. */
-const SPOTLESS = 12;
+/** Above this, a misread edge is out of the question. */
+const SPOTLESS_CLARITY = 12;
 /** A user bit read with smaller log odds does not overrule a steady value. */
 const DOUBTFUL = 14;
 const LABEL_PLACES = Array.from({ length: 32 }, (_, index) => index)
   .filter((index) => (LABEL_MASK >> index) & 1)
   .map(placeOf);
 
-/** The whole frames from one word to a later one, or 0 where they are not on one grid. */
-export function framesApart(earlier: Reading, later: Reading): number {
+/** Returns the whole frames from one word to a later one, or 0 where they are not on one grid. */
+export function framesApart(earlier: HeardWord, later: HeardWord): number {
   const gap = (2 * (later.sample - earlier.sample)) / (earlier.length + later.length);
   const frames = Math.round(gap);
-  const onGrid = frames <= LONGEST_GAP_FRAMES && Math.abs(gap - frames) < GAP_TOLERANCE;
+  const onGrid = frames <= LONGEST_GAP_FRAMES && Math.abs(gap - frames) < GAP_TOLERANCE_FRAMES;
   return onGrid && earlier.reverse === later.reverse ? frames : 0;
 }
 
-/** Whole seconds from one label to another, across midnight. */
+/** Returns whole seconds from one label to another, across midnight. */
 export function secondsApart(from: Timecode, to: Timecode): number {
   const seconds =
     (to.hours - from.hours) * 3600 + (to.minutes - from.minutes) * 60 + to.seconds - from.seconds;
@@ -39,41 +39,41 @@ export function secondsApart(from: Timecode, to: Timecode): number {
  * once. Any other waits until enough words agree with it, and then they all pass. None is made up.
  */
 export class Confirmer {
-  private last: Reading | undefined;
-  private waiting: { reading: Reading; evidence: number[] }[] = [];
+  private last: HeardWord | undefined;
+  private waiting: { heard: HeardWord; evidence: number[] }[] = [];
   private heardUserBits: number | undefined;
   private heardAt = -Infinity;
   private steadyUserBits: number | undefined;
 
   constructor(
     private readonly sampleRate: number,
-    private readonly onConfirmed: (reading: Reading, opensRun: boolean) => void,
+    private readonly onConfirmed: (heard: HeardWord, opensRun: boolean) => void,
   ) {}
 
   /** `counting` is how labels are thought to count from one second into the next. Returns whether the word passed. */
-  offer(reading: Reading, certainty: Certainty, counting: FrameRate | undefined): boolean {
-    this.steadyUserBitsOf(reading, certainty);
-    if (this.last && this.continues(this.last, reading, counting)) {
-      this.pass(reading, false);
+  offer(heard: HeardWord, certainty: Certainty, counting: FrameRate | undefined): boolean {
+    this.steadyUserBitsOf(heard, certainty);
+    if (this.last && this.continues(this.last, heard, counting)) {
+      this.pass(heard, false);
       return true;
     }
-    this.waiting = this.waiting.filter((word) => word.reading.sample < reading.sample - reading.length / 2);
-    if (this.waiting.push({ reading, evidence: LABEL_PLACES.map(certainty) }) > MAX_WAITING) {
+    this.waiting = this.waiting.filter((word) => word.heard.sample < heard.sample - heard.length / 2);
+    if (this.waiting.push({ heard, evidence: LABEL_PLACES.map(certainty) }) > MAX_WAITING) {
       this.waiting.shift();
     }
     const run = this.waiting.slice(-1);
     for (const earlier of this.waiting.slice(0, -1).reverse()) {
-      if (this.continues(earlier.reading, run[0]!.reading, counting)) run.unshift(earlier);
+      if (this.continues(earlier.heard, run[0]!.heard, counting)) run.unshift(earlier);
     }
-    const readings = run.map((word) => word.reading);
+    const words = run.map((word) => word.heard);
     const proven = (_: number, bit: number): boolean =>
       run.reduce((sum, word) => sum + word.evidence[bit]!, 0) >= MIN_EVIDENCE;
-    if (run.length < this.wordsNeeded(readings) || !LABEL_PLACES.every(proven)) return false;
-    for (const word of readings) this.pass(word, word === readings[0]);
+    if (run.length < this.wordsNeeded(words) || !LABEL_PLACES.every(proven)) return false;
+    for (const word of words) this.pass(word, word === words[0]);
     return true;
   }
 
-  private continues(earlier: Reading, later: Reading, counting: FrameRate | undefined): boolean {
+  private continues(earlier: HeardWord, later: HeardWord, counting: FrameRate | undefined): boolean {
     const frames = framesApart(earlier, later);
     const from = (later.reverse ? later : earlier).timecode;
     const to = (later.reverse ? earlier : later).timecode;
@@ -92,7 +92,7 @@ export class Confirmer {
    * Clicks can spoil the same bit of several words, the more likely the more words they spoil
    * altogether. In a running signal that looks like a jump which keeps the old timing.
    */
-  private wordsNeeded(run: Reading[]): number {
+  private wordsNeeded(run: HeardWord[]): number {
     const { last } = this;
     const first = run[0]!;
     const unread = Math.round((run.at(-1)!.sample - first.sample) / first.length) + 1 - run.length;
@@ -101,31 +101,31 @@ export class Confirmer {
       const offGrid = shortest((first.sample - last.sample) / first.length, 1);
       if (Math.abs(offGrid) < 0.02) return poor + 1;
     }
-    if (run.filter((word) => word.clarity > SPOTLESS).length >= 2) return 2;
+    if (run.filter((word) => word.clarity > SPOTLESS_CLARITY).length >= 2) return 2;
     return poor;
   }
 
-  private pass(reading: Reading, opensRun: boolean): void {
-    this.last = reading;
+  private pass(heard: HeardWord, opensRun: boolean): void {
+    this.last = heard;
     if (this.waiting.length > 0) this.waiting = [];
-    this.onConfirmed(reading, opensRun);
+    this.onConfirmed(heard, opensRun);
   }
 
   /** User bits follow no rule, but mostly stand still. Then a change that rests on doubtful bits alone is noise. */
-  private steadyUserBitsOf(reading: Reading, certainty: Certainty): void {
-    const heard = reading.userBits;
-    const isNew = reading.sample > this.heardAt + reading.length / 2;
-    if (isNew && heard === this.heardUserBits) this.steadyUserBits = heard;
-    this.heardAt = reading.sample;
-    this.heardUserBits = heard;
+  private steadyUserBitsOf(heard: HeardWord, certainty: Certainty): void {
+    const userBits = heard.userBits;
+    const isNew = heard.sample > this.heardAt + heard.length / 2;
+    if (isNew && userBits === this.heardUserBits) this.steadyUserBits = userBits;
+    this.heardAt = heard.sample;
+    this.heardUserBits = userBits;
     const steady = this.steadyUserBits;
-    if (steady === undefined || steady === heard) return;
+    if (steady === undefined || steady === userBits) return;
     for (let index = 0; index < 32; index++) {
-      if (((steady ^ heard) >> index) & 1 && certainty(placeOf(index) + 4) > DOUBTFUL) {
+      if (((steady ^ userBits) >> index) & 1 && certainty(placeOf(index) + 4) > DOUBTFUL) {
         this.steadyUserBits = undefined;
         return;
       }
     }
-    reading.userBits = steady;
+    heard.userBits = steady;
   }
 }

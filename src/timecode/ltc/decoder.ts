@@ -5,38 +5,38 @@ import { Confirmer } from './confirmer.js';
 import { RateFinder } from './rate-finder.js';
 import { checkSampleRate } from './sample-rate.js';
 import { WordFinder } from './word-finder.js';
-import type { Reading } from './word-reader.js';
+import type { HeardWord } from './word-reader.js';
 import { checkLtcRate, unpackDate, WORD_BITS, type LtcDate } from './word.js';
 
-/** A frame that was really read, and that its neighbours bear out. */
+/** This frame was really read, and its neighbours bear it out. */
 export interface LtcFrame {
   readonly timecode: Timecode;
-  /** The fractional stream position of the frame's earliest edge, in reverse too. */
+  /** The frame's earliest edge lies at this fractional stream position, in reverse too. */
   readonly sample: number;
-  /** The measured number of samples in this frame. */
+  /** The frame was measured to last this many samples. */
   readonly length: number;
   readonly reverse: boolean;
   /** 1 is normal speed, in either direction. */
   readonly speed: number;
   /** User group 8 is the highest four bits. */
   readonly userBits: number;
-  /** Where the flags say that the user bits hold one. */
+  /** There is a date where the flags say that the user bits hold one. */
   readonly date: LtcDate | undefined;
-  /** The flat top of the waveform in dBFS. A drooping or spiky signal reads lower than its peaks. */
+  /** The level is the flat top of the waveform in dBFS. A drooping or spiky signal reads lower than its peaks. */
   readonly levelDb: number;
-  /** From 0 to 1: how far the edges stand above noise and distortion. Below about 0.45 frames get lost. */
+  /** This tells how far the edges stand above noise and distortion, from 0 to 1. Below about 0.45 frames get lost. */
   readonly quality: number;
 }
 
 export interface LtcDecoderOptions {
   readonly sampleRate: number;
-  /** The rate to expect. Without it, the rate is found. */
+  /** The decoder expects this rate. Without it, the rate is found. */
   readonly rate?: FrameRate;
 }
 
-/** The clarity that counts as a quality of 1. */
+/** This clarity counts as a quality of 1. */
 const PERFECT_DB = 24;
-/** What the slopes of standard edges take from the area of an average bit. */
+/** The slopes of standard edges take this much from the area of an average bit. */
 const SLOPE_SECONDS = 32e-6;
 
 /** Reads LTC from one channel of audio, in blocks of any size. */
@@ -53,26 +53,26 @@ export class LtcDecoder {
     if (rate) checkLtcRate(rate);
     this.sampleRate = sampleRate;
     this.rates = new RateFinder(sampleRate, rate);
-    const confirmer = new Confirmer(sampleRate, (reading, opensRun) => this.deliver(reading, opensRun));
-    this.words = new WordFinder(sampleRate, rate && WORD_BITS * framesPerSecond(rate), (reading, certainty) =>
-      confirmer.offer(reading, certainty, this.rates.counting),
+    const confirmer = new Confirmer(sampleRate, (heard, opensRun) => this.deliver(heard, opensRun));
+    this.words = new WordFinder(sampleRate, rate && WORD_BITS * framesPerSecond(rate), (heard, certainty) =>
+      confirmer.offer(heard, certainty, this.rates.counting),
     );
   }
 
   /**
-   * The signal's rate, once it is certain. An expected rate stands for as long as the labels fit it.
+   * Returns the signal's rate, once it is certain. An expected rate stands for as long as the labels fit it.
    * When the source changes to another rate, this is undefined until the new one is certain.
    */
   get rate(): FrameRate | undefined {
     return this.rates.rate;
   }
 
-  /** `rate`, or else the best guess, for a signal too short or too far off speed to be certain of. */
+  /** Returns `rate`, or else the best guess, for a signal too short or too far off speed to be certain of. */
   get likelyRate(): FrameRate | undefined {
     return this.rates.likely;
   }
 
-  /** A sentence, while the signal contradicts the expected rate or its own drop-frame flag. */
+  /** Returns a sentence while the signal contradicts the expected rate or its own drop-frame flag. */
   get conflict(): string | undefined {
     return this.rates.conflict;
   }
@@ -86,9 +86,9 @@ export class LtcDecoder {
     this.words.flush();
   }
 
-  private deliver(reading: Reading, opensRun: boolean): void {
-    this.rates.add(reading, opensRun);
-    const { timecode, sample, length, reverse, userBits } = reading;
+  private deliver(heard: HeardWord, opensRun: boolean): void {
+    this.rates.add(heard, opensRun);
+    const { timecode, sample, length, reverse, userBits } = heard;
     const rate = this.rates.likely!;
     const frameRate = this.sampleRate / length;
     this.onFrame({
@@ -98,9 +98,9 @@ export class LtcDecoder {
       reverse,
       speed: frameRate / framesPerSecond(rate),
       userBits,
-      date: unpackDate(reading.time, userBits, rate.base),
-      levelDb: decibels(reading.amplitude / (1 - SLOPE_SECONDS * WORD_BITS * frameRate)),
-      quality: clamp(decibels(reading.clarity) / PERFECT_DB, 0, 1),
+      date: unpackDate(heard.time, userBits, rate.base),
+      levelDb: decibels(heard.amplitude / (1 - SLOPE_SECONDS * WORD_BITS * frameRate)),
+      quality: clamp(decibels(heard.clarity) / PERFECT_DB, 0, 1),
     });
   }
 }

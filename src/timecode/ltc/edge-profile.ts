@@ -8,16 +8,15 @@ import { WORD_BITS } from './word.js';
 const REACH = 14;
 const POINTS = 2 * REACH + 1;
 const POINTS_A_BIT = 24;
-/** In points. */
-const EDGE_WIDTH = 3.5;
+const EDGE_WIDTH_POINTS = 3.5;
 /** Each boundary is placed by the mean of this many neighbours on each side. */
 const SMOOTHING = 12;
-/** The width of the filter that reads spikes, on each side, in points. */
+/** The filter that reads spikes is this many points wide on each side. */
 const SPIKE_REACH = 2;
 const WORDS_AVERAGED = 8;
 /** While the edges are symmetric, only one word in so many is looked at. */
 const REST = 128;
-/** How much steeper than at the boundary the edge must be elsewhere, to begin correcting and to go on. */
+/** Correction begins, and goes on, where the edge is this many times steeper elsewhere than at the boundary. */
 const BEGIN = 1.3;
 const GO_ON = 1.05;
 
@@ -126,12 +125,12 @@ export class EdgeProfile {
     for (let i = 0; i < POINTS; i++) slopes[i]! += (latest[i]! - slopes[i]!) / this.averaged;
   }
 
-  /** The centre of the slopes' energy: the middle of an edge, or the top of a spike between its two flanks. */
+  /** Returns the centre of the slopes' energy: the middle of an edge, or the top of a spike between its two flanks. */
   private centreNear(point: number): number {
     let energy = 0;
     let moment = 0;
     this.slopes.forEach((slope, i) => {
-      const weight = slope * slope * clamp(EDGE_WIDTH - Math.abs(i - point), 0, 1);
+      const weight = slope * slope * clamp(EDGE_WIDTH_POINTS - Math.abs(i - point), 0, 1);
       energy += weight;
       moment += weight * i;
     });

@@ -1,16 +1,16 @@
-/** The standard deviation of a Gaussian edge that rises from 10% to 90% in 40 µs. */
+/** This is the standard deviation of a Gaussian edge that rises from 10% to 90% in 40 µs. */
 const EDGE_SECONDS = 40e-6 / 2.563;
-/** In cycles a sample. From here the spectrum fades, to nothing at half the sample rate. */
+/** The spectrum fades from this many cycles a sample, to nothing at half the sample rate. */
 const FADE_FROM = 0.36;
 const FREQUENCIES = 128;
 /** Edges are tabled at this many positions between two samples. */
 export const EDGE_PHASES = 64;
 
-/** What turns a sudden step from -1 to 1 into a band-limited one. */
+/** An edge shape turns a sudden step from -1 to 1 into a band-limited one. */
 export interface EdgeShape {
-  /** Samples touched on each side. */
+  /** The edge touches this many samples on each side. */
   readonly reach: number;
-  /** How far the edge still is from its new level, at each 1 / `EDGE_PHASES` of a sample after its middle. */
+  /** The edge is still this far from its new level, at each 1 / `EDGE_PHASES` of a sample after its middle. */
   readonly shortfall: Float64Array;
 }
 

@@ -19,13 +19,13 @@ import {
 export interface LtcEncoderOptions {
   readonly sampleRate: number;
   readonly rate: FrameRate;
-  /** Real seconds since 00:00:00:00 at sample 0. It may lie inside a frame. */
+  /** Sample 0 lies this many real seconds after 00:00:00:00. It may lie inside a frame. */
   readonly start?: number;
-  /** The flat top of the waveform in dBFS; -18 unless given. */
+  /** The level is the flat top of the waveform in dBFS, by default -18. */
   readonly levelDb?: number;
-  /** 32 bits, with user group 8 highest. */
+  /** There are 32 user bits, with user group 8 highest. */
   readonly userBits?: number;
-  /** Sent in place of user bits. It moves on at midnight. */
+  /** The date is sent in place of user bits. It moves on at midnight. */
   readonly date?: LtcDate;
 }
 
@@ -52,12 +52,11 @@ export class LtcEncoder {
   private readonly date: LtcDate | undefined;
   private readonly edge: EdgeShape;
   private readonly slew = new Slew();
-  /** Seconds from the first day's midnight at the last change of speed. Counting samples from it cannot drift. */
+  /** The speed last changed this many seconds after the first day's midnight. Counting samples from it cannot drift. */
   private anchor = 0;
   private sinceAnchor = 0;
   private sinceFollow = 0;
   private speed = 1;
-  /** The level of each cell of one frame. */
   private readonly levels = new Int8Array(CELLS);
   private levelsFrame = NaN;
 
@@ -88,7 +87,7 @@ export class LtcEncoder {
     this.seek(start);
   }
 
-  /** Real seconds since 00:00:00:00 at the next sample to render. */
+  /** Returns real seconds since 00:00:00:00 at the next sample to render. */
   get position(): number {
     return wrap(this.elapsed, secondsPerDay(this.rate));
   }

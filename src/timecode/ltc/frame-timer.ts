@@ -1,9 +1,9 @@
 const INTERVALS = 12;
 
-/** The pace of the frames over half a second. */
+/** The pace of the frames is measured over half a second. */
 export interface Pace {
   readonly framesPerSecond: number;
-  /** How far off that may be, as a share of it. Wow and shuttling make it large. */
+  /** The pace may be off by this share. Wow and shuttling make it large. */
   readonly doubt: number;
 }
 

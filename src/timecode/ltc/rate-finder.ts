@@ -2,16 +2,16 @@ import { frameRateOf, framesPerSecond, STANDARD_RATES, type FrameRate } from '..
 import type { Timecode } from '../timecode.js';
 import { framesApart, secondsApart } from './confirmer.js';
 import { FrameTimer, type Pace } from './frame-timer.js';
-import type { Reading } from './word-reader.js';
+import type { HeardWord } from './word-reader.js';
 import { HIGHEST_BASE } from './word.js';
 
 const STANDARD_BASES = [24, 25, 30];
 const PULL_DOWN = 1.001;
-/** Halfway from a whole rate to its pulled-down twin, as a share of the rate. */
+/** This share of a rate is halfway from a whole rate to its pulled-down twin. */
 const MIDWAY = 0.0005;
-/** Further than this from a rate is off speed, where timing says nothing about the rate. */
+/** A signal further than this share from a rate is off speed, and its timing says nothing about the rate. */
 const AT_SPEED = 0.002;
-/** Half-second measurements in a row that overturn a verdict: after a break, and in an unbroken signal. */
+/** This many half-second measurements in a row overturn a verdict, after a break and in an unbroken signal. */
 const VOTES_AFTER_BREAK = 2;
 const VOTES_UNBROKEN = 10;
 
@@ -26,20 +26,20 @@ function isAtSpeed(fps: number, base: number): boolean {
 export class RateFinder {
   rate: FrameRate | undefined;
   conflict: string | undefined;
-  /** The best guess while `rate` is not certain. */
+  /** This is the best guess while `rate` is not certain. */
   likely: FrameRate | undefined;
-  /** A rate that counts labels as the signal does. */
+  /** This rate counts labels as the signal does. */
   counting: FrameRate | undefined;
 
   private readonly timer: FrameTimer;
-  private last: Reading | undefined;
+  private last: HeardWord | undefined;
   private base: number | undefined;
   private suspectedBase: number | undefined;
   private highestFrame = 0;
   private flagged: boolean | undefined;
-  /** Whether the turn of a minute skipped two labels. */
+  /** This tells whether the turn of a minute skipped two labels. */
   private skips: boolean | undefined;
-  /** What the timing says, and the base for which it was judged. */
+  /** `pulledDown` is what the timing says, judged for the base `timedBase`. */
   private pulledDown: boolean | undefined;
   private timedBase = 0;
   private offSpeed = false;
@@ -54,12 +54,12 @@ export class RateFinder {
     this.rate = this.likely = this.counting = told;
   }
 
-  add(reading: Reading, opensRun: boolean): void {
+  add(heard: HeardWord, opensRun: boolean): void {
     const { last } = this;
-    const { timecode } = reading;
-    const fps = this.sampleRate / reading.length;
-    const frames = last ? framesApart(last, reading) : 0;
-    this.last = reading;
+    const { timecode } = heard;
+    const fps = this.sampleRate / heard.length;
+    const frames = last ? framesApart(last, heard) : 0;
+    this.last = heard;
     let news = timecode.frames > this.highestFrame;
     if (
       timecode.dropFrame !== this.flagged ||
@@ -69,9 +69,9 @@ export class RateFinder {
       this.forget(timecode.dropFrame);
       news = true;
     } else if (last && frames > 0) {
-      const [from, to] = reading.reverse ? [timecode, last.timecode] : [last.timecode, timecode];
+      const [from, to] = heard.reverse ? [timecode, last.timecode] : [last.timecode, timecode];
       if (secondsApart(from, to) === 1) news = this.turnSecond(from, to, frames, fps) || news;
-      const pace = this.timer.add((reading.sample - last.sample) / frames);
+      const pace = this.timer.add((heard.sample - last.sample) / frames);
       if (pace && !opensRun) news = this.weigh(pace) || news;
     }
     if (opensRun) {
@@ -84,7 +84,7 @@ export class RateFinder {
   }
 
   /** A step from one standard pace straight to another is no change of speed. */
-  private isOtherSource(last: Reading, fps: number): boolean {
+  private isOtherSource(last: HeardWord, fps: number): boolean {
     const before = this.sampleRate / last.length;
     if (Math.abs(fps / before - 1) < 0.03) return false;
     return STANDARD_BASES.some((base) => base !== this.base && isAtSpeed(fps, base));

@@ -1,20 +1,20 @@
-/** Larger samples are damage, not sound: 120 dB over full scale. */
+/** A sample beyond this, 120 dB over full scale, is damage and not audio. */
 const LARGEST_SAMPLE = 1e6;
 /** Positions and sums start afresh this often, so that both stay small and exact. */
 const RENEWAL = 1 << 22;
 
-/** The sum of the signal before `position`, where sample n covers n to n + 1. */
+/** Returns the sum of the signal before `position`, where sample n covers n to n + 1. */
 export function sumAt(sums: Float64Array, mask: number, position: number): number {
   const whole = position | 0;
   const before = sums[whole & mask]!;
   return before + (sums[(whole + 1) & mask]! - before) * (position - whole);
 }
 
-/** The recent past of a signal as running sums, which give its integral over any span in two look-ups. */
+/** Keeps the recent past of a signal as running sums, which give its integral over any span in two look-ups. */
 export class RunningSum {
   readonly sums: Float64Array;
   readonly mask: number;
-  /** The position after the newest sample. It begins one ring in, after a past of silence. */
+  /** This is the position after the newest sample. It begins one ring in, after a past of silence. */
   end: number;
   /** Add this to a position to get the stream's sample number. */
   origin: number;
@@ -34,8 +34,8 @@ export class RunningSum {
     const before = this.sums[this.end & this.mask]!;
     const after = accumulate(samples, from, count, this.sums, first, before);
     if (!(Math.abs(after - before) <= LARGEST_SAMPLE)) {
-      const sound = samples.slice(from, from + count).map((x) => (Math.abs(x) <= LARGEST_SAMPLE ? x : 0));
-      accumulate(sound, 0, count, this.sums, first, before);
+      const intact = samples.slice(from, from + count).map((x) => (Math.abs(x) <= LARGEST_SAMPLE ? x : 0));
+      accumulate(intact, 0, count, this.sums, first, before);
     }
     this.end += count;
     return count;

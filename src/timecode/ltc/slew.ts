@@ -1,18 +1,18 @@
 import { clamp } from '../../support/numbers.js';
 
-/** As shares of the speed: the most that it is bent, and the most steady drift that is learnt. */
+/** The speed is bent by at most the first share, and at most the second is learnt as steady drift. */
 const MAX_SLEW = 0.02;
 const MAX_DRIFT = 0.01;
-/** The loop's natural frequency in radians a second, for a jittery target and for an exact one. */
+/** These are the loop's natural frequencies in radians a second, for a jittery target and for an exact one. */
 const SLOWEST = 0.3;
 const QUICKEST = 2;
 /** The loop slows down once the target's jitter passes this many seconds. */
 const SMALL_JITTER = 1e-4;
-/** Seconds of error that are only the rounding of a position. */
-const ROUNDING = 1e-8;
+/** A smaller error is only the rounding of a position. */
+const ROUNDING_SECONDS = 1e-8;
 const LONGEST_STEP = 0.1;
 
-/** A critically damped loop that turns errors of position into a gentle change of speed. */
+/** This critically damped loop turns errors of position into a gentle change of speed. */
 export class Slew {
   private smoothed = 0;
   private drift = 0;
@@ -25,15 +25,15 @@ export class Slew {
     this.lastError = undefined;
   }
 
-  /** The factor on the speed. `error` is how far the signal is behind and `elapsed` the time since the last call. */
+  /** Returns the factor on the speed. The signal is `error` behind, and `elapsed` has passed since the last call. */
   steer(error: number, elapsed: number): number {
     const step = Math.min(elapsed, LONGEST_STEP);
     const change = Math.abs(error - (this.lastError ?? error));
     this.lastError = error;
-    // Rises quickly and falls slowly, so that jitter is held off from its first moments.
+    // The estimate rises quickly and falls slowly, so that jitter is held off from its first moments.
     this.jitter += (change - this.jitter) * Math.min(1, step * (change > 4 * this.jitter ? 10 : 2));
     const frequency = clamp(QUICKEST * (SMALL_JITTER / this.jitter) ** (2 / 3), SLOWEST, QUICKEST);
-    const real = Math.abs(error) < ROUNDING ? 0 : error;
+    const real = Math.abs(error) < ROUNDING_SECONDS ? 0 : error;
     this.smoothed += (real - this.smoothed) * Math.min(1, 6 * frequency * step);
     const slew = this.drift + 2 * frequency * this.smoothed;
     if (Math.abs(slew) < MAX_SLEW) {

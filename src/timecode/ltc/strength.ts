@@ -1,12 +1,11 @@
-/** How strong the steps at a run of bit boundaries are. */
+/** `amplitude` is the mean size of the steps at a run of bit boundaries. */
 export interface Strength {
-  /** Their mean size. */
   readonly amplitude: number;
-  /** The mean over the standard deviation, at most 100. */
+  /** Clarity is the amplitude over the steps' standard deviation, at most 100. */
   readonly clarity: number;
 }
 
-/** Of `count` steps from index `first` on, in a ring whose length is a power of two. */
+/** Measures `count` steps from index `first` on, in a ring whose length is a power of two. */
 export function strengthOf(steps: Float64Array, first: number, count: number): Strength {
   const mask = steps.length - 1;
   let total = 0;

@@ -1,10 +1,9 @@
-/** What frames say about time: where each lies in the day, and what happened between two of them. */
 import { shortest } from '../../support/numbers.js';
 import { framesPerSecond, type FrameRate } from '../rate.js';
 import { framesToSeconds, secondsPerDay, timecodeToFrames } from '../timecode.js';
 import type { LtcFrame } from './decoder.js';
 
-/** Real seconds since 00:00:00:00 at `frame.sample`. In reverse that is the frame's end. */
+/** Returns real seconds since 00:00:00:00 at `frame.sample`. In reverse that is the frame's end. */
 export function secondsAtEdge({ timecode, reverse }: LtcFrame, rate: FrameRate): number {
   return framesToSeconds(timecodeToFrames(timecode, rate) + Number(reverse), rate);
 }
@@ -14,20 +13,19 @@ export interface LtcBreak {
   readonly kind: 'gap' | 'jump' | 'turn';
   readonly before: LtcFrame;
   readonly after: LtcFrame;
-  /** Seconds of audio between the two frames. */
+  /** This many seconds of audio lie between the two frames. */
   readonly lost: number;
-  /** Seconds by which the timecode came back later than it would have, had it run on. */
+  /** The timecode came back this many seconds later than it would have, had it run on. */
   readonly shift: number;
 }
 
-/** In seconds. */
-const JITTER = 0.0005;
-/** As shares of the time between two frames: two crystals' difference, and a transport's unsteadiness. */
+const JITTER_SECONDS = 0.0005;
+/** Two crystals differ, and a transport wavers, by these shares of the time between two frames. */
 const DRIFT = 0.0003;
 const UNSTEADY = 0.03;
 const NORMAL_SPEED = 0.0008;
 
-/** Undefined where `after` simply follows `before`. */
+/** Returns undefined where `after` simply follows `before`. */
 export function breakBetween(
   before: LtcFrame,
   after: LtcFrame,
@@ -44,6 +42,6 @@ export function breakBetween(
   const lost = Math.max(0, elapsed - before.length / sampleRate);
   const doubt = steady ? DRIFT : UNSTEADY + Math.abs(speedAfter - speedBefore);
   if (before.reverse !== after.reverse) return { kind: 'turn', before, after, lost, shift };
-  if (Math.abs(shift) > JITTER + doubt * elapsed) return { kind: 'jump', before, after, lost, shift };
+  if (Math.abs(shift) > JITTER_SECONDS + doubt * elapsed) return { kind: 'jump', before, after, lost, shift };
   return lost * sampleRate > before.length / 2 ? { kind: 'gap', before, after, lost, shift } : undefined;
 }

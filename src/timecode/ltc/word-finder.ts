@@ -2,16 +2,16 @@ import { BitClock, HISTORY_MASK, LOOK_BACK_BITS } from './bit-clock.js';
 import { findPhase, guessPeriods, SEARCH_BITS } from './bit-search.js';
 import { EdgeProfile } from './edge-profile.js';
 import { RunningSum } from './running-sum.js';
-import { certaintyOf, readWord, syncDamage, type Reading } from './word-reader.js';
+import { certaintyOf, readWord, syncDamage, type HeardWord } from './word-reader.js';
 import { DATA_BITS, SYNC_BITS, SYNC_FORWARD, SYNC_REVERSE, WORD_BITS } from './word.js';
 
-/** The centres of the octaves searched, in bits a second: from 0.4 × 24 to 2.5 × 30 fps. */
+/** The octaves searched have these centres in bits a second, and cover 0.4 × 24 to 2.5 × 30 fps. */
 const BANDS = [1075, 2150, 4300];
-/** In samples. A shorter bit cannot be told from its neighbours. */
-const SHORTEST_BIT = 2.5;
+/** A shorter bit cannot be told from its neighbours. */
+const SHORTEST_BIT_SAMPLES = 2.5;
 const SEARCH_SECONDS = 0.05;
 const CHUNK = 4096;
-/** Allows one wrong edge or several faint ones. A sync word that has slipped by a bit has three, or 0.18. */
+/** The limit allows one wrong edge or several faint ones. A sync word that has slipped by a bit has three, or 0.18. */
 const MAX_DAMAGE = 0.11;
 /** In a signal this clear, a word out of turn is a break. In a poorer one it may be only noise. */
 const CLEAR = 6;
@@ -19,7 +19,7 @@ const MAX_MISSES = 3;
 /** The clock can hang half a bit off, where sync words pass and labels do not. A new lock reads these again. */
 const MAX_UNCONFIRMED = 5;
 
-/** The certainty of the bit at a place in the word that is being handed over. */
+/** Returns the certainty of the bit at a place in the word that is being handed over. */
 export type Certainty = (place: number) => number;
 
 /** Turns samples into words: searches for a bit clock, follows it while sync words come, and searches again. */
@@ -30,30 +30,28 @@ export class WordFinder {
   private readonly bands: number[];
   private readonly searchStep: number;
   private locked = false;
-  /** Where the next search ends. */
   private searchAt: number;
   private narrowSearch = false;
   /** No lock reads back past the middle of the last confirmed word. Its end may belong to a spliced-in signal. */
   private readUpTo: number;
-  /** The boundary that opens the next word. */
+  /** This boundary opens the next word. */
   private start = 0;
   private reverse = false;
   private joined = false;
   private misses = 0;
   private unconfirmed = 0;
-  /** Whether the last word was confirmed. */
-  private running = false;
+  private lastConfirmed = false;
   private clarity = 0;
 
   constructor(
     sampleRate: number,
     expectedBitRate: number | undefined,
     /** Returns whether the word was confirmed. One that was not may be handed over again. */
-    private readonly onWord: (reading: Reading, certainty: Certainty) => boolean,
+    private readonly onWord: (heard: HeardWord, certainty: Certainty) => boolean,
   ) {
     const rates = [...BANDS];
     while (expectedBitRate && rates[0]! > 0.7 * expectedBitRate) rates.unshift(rates[0]! / 2);
-    this.bands = rates.map((rate) => sampleRate / rate).filter((period) => period > SHORTEST_BIT);
+    this.bands = rates.map((rate) => sampleRate / rate).filter((period) => period > SHORTEST_BIT_SAMPLES);
     const longestBit = (1.5 * sampleRate) / rates[0]!;
     this.signal = new RunningSum((LOOK_BACK_BITS + SEARCH_BITS) * longestBit + CHUNK);
     this.clock = new BitClock(this.signal);
@@ -109,7 +107,7 @@ export class WordFinder {
     const oldest = end + CHUNK - signal.mask;
     this.narrowSearch = !this.narrowSearch;
     for (const { period } of guessPeriods(signal, end, this.bands, this.narrowSearch)) {
-      if (period < SHORTEST_BIT) continue;
+      if (period < SHORTEST_BIT_SAMPLES) continue;
       clock.lock(findPhase(signal, end, period), Math.max(oldest, this.readUpTo - 2 * period - 1), end);
       if (this.findSync()) return;
     }
@@ -132,7 +130,7 @@ export class WordFinder {
       }
       this.start = start;
       this.locked = true;
-      this.joined = this.running = false;
+      this.joined = this.lastConfirmed = false;
       this.profile.restart();
       this.misses = this.unconfirmed = 0;
       return true;
@@ -145,22 +143,22 @@ export class WordFinder {
     const damage = syncDamage(clock, start, this.reverse);
     const synced = damage < MAX_DAMAGE;
     const origin = this.signal.origin + (synced ? this.profile.correct(start) : 0);
-    const reading = synced && readWord(clock, start, this.reverse, this.joined, origin);
+    const heard = synced && readWord(clock, start, this.reverse, this.joined, origin);
     this.start += WORD_BITS;
     // The first word of a lock may begin with the end of another signal, whose edges would spoil the next fit.
     this.joined = synced && start >= clock.first + WORD_BITS;
-    this.misses = reading && damage === 0 ? 0 : this.misses + 1;
-    if (reading) {
+    this.misses = heard && damage === 0 ? 0 : this.misses + 1;
+    if (heard) {
       // A word that a break cut short says little about the signal.
-      this.clarity = Math.max(reading.clarity, this.clarity / 2);
-      clock.adapt(reading.clarity);
+      this.clarity = Math.max(heard.clarity, this.clarity / 2);
+      clock.adapt(heard.clarity);
     }
-    const confirmed = reading && this.onWord(reading, (place) => certaintyOf(clock, start, reading, place));
+    const confirmed = heard && this.onWord(heard, (place) => certaintyOf(clock, start, heard, place));
     if (confirmed) this.readUpTo = clock.edges[(start + WORD_BITS / 2) & HISTORY_MASK]!;
     this.unconfirmed = confirmed ? 0 : this.unconfirmed + 1;
-    const broken = this.clarity > CLEAR && (!synced || (this.running && !confirmed));
+    const broken = this.clarity > CLEAR && (!synced || (this.lastConfirmed && !confirmed));
     const lost = broken || this.misses > MAX_MISSES || this.unconfirmed > MAX_UNCONFIRMED;
-    this.running = confirmed === true;
+    this.lastConfirmed = confirmed === true;
     // Words that are measured already are worth a look, even past a bad one.
     if (!lost || this.start + WORD_BITS < clock.next) return;
     this.locked = false;

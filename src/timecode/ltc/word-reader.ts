@@ -3,18 +3,18 @@ import { HISTORY_MASK, type BitClock } from './bit-clock.js';
 import { strengthOf, type Strength } from './strength.js';
 import { DATA_BITS, placeOf, SYNC_BITS, SYNC_FORWARD, unpackTime, WORD_BITS } from './word.js';
 
-/** One word as it was heard. LTC has no checksum, so it may be wrong until its neighbours agree. */
-export interface Reading extends Strength {
+/** This is one word as it was heard. LTC has no checksum, so it may be wrong until its neighbours agree. */
+export interface HeardWord extends Strength {
   readonly timecode: Timecode;
   readonly time: number;
   userBits: number;
-  /** The stream position of the earliest edge. */
+  /** The earliest edge lies at this stream position. */
   readonly sample: number;
   readonly length: number;
   readonly reverse: boolean;
 }
 
-/** Weights that fit a parabola by least squares to the values at `from` to `to`, and read it at 0. */
+/** Returns weights that fit a parabola by least squares to the values at `from` to `to`, and read it at 0. */
 function parabolaWeights(from: number, to: number): Float64Array {
   const count = to - from + 1;
   const middle = (from + to) / 2;
@@ -30,11 +30,11 @@ function parabolaWeights(from: number, to: number): Float64Array {
 /** A frame's start is fitted through this many edges on each side, which averages noise and follows wow. */
 const FIT_REACH = 60;
 const AROUND_START = parabolaWeights(-FIT_REACH, FIT_REACH);
-/** For a frame with nothing sound before it. Its outermost edges may border on silence. */
+/** These weights serve a frame with no intact word before it. Its outermost edges may border on silence. */
 const AFTER_START = parabolaWeights(1, WORD_BITS - 1);
 const SLOPE_DIVISOR = ((WORD_BITS - 1) * ((WORD_BITS - 1) ** 2 - 1)) / 12;
 
-/** The share of the edges' strength that speaks against a sync word in the word at `start`. NaN in silence. */
+/** Returns the share of the edges' strength that speaks against a sync word in the word at `start`. NaN in silence. */
 export function syncDamage({ steps }: BitClock, start: number, reverse: boolean): number {
   const direction = reverse ? -1 : 1;
   let boundary = start + (reverse ? SYNC_BITS : DATA_BITS);
@@ -60,7 +60,7 @@ export function readWord(
   reverse: boolean,
   joined: boolean,
   origin: number,
-): Reading | undefined {
+): HeardWord | undefined {
   const direction = reverse ? -1 : 1;
   const opening = reverse ? start + WORD_BITS : start;
   const time = gather(steps, opening, direction);
@@ -101,7 +101,7 @@ function lengthFromSlope(edges: Float64Array, start: number): number {
   return (WORD_BITS * moment) / SLOPE_DIVISOR;
 }
 
-/** Every other group of four bits from boundary `opening` on. */
+/** Returns every other group of four bits from boundary `opening` on. */
 function gather(steps: Float64Array, opening: number, direction: number): number {
   let bits = 0;
   for (let index = 0; index < 32; index += 4) {
@@ -116,12 +116,12 @@ function gather(steps: Float64Array, opening: number, direction: number): number
   return bits;
 }
 
-/** The log of the odds that the bit at `place` in the word was read right, were the noise Gaussian. */
-export function certaintyOf({ steps }: BitClock, start: number, reading: Reading, place: number): number {
-  const boundary = start + (reading.reverse ? WORD_BITS - 1 - place : place);
+/** Returns the log of the odds that the bit at `place` in the word was read right, were the noise Gaussian. */
+export function certaintyOf({ steps }: BitClock, start: number, heard: HeardWord, place: number): number {
+  const boundary = start + (heard.reverse ? WORD_BITS - 1 - place : place);
   const weaker = Math.min(
     Math.abs(steps[boundary & HISTORY_MASK]!),
     Math.abs(steps[(boundary + 1) & HISTORY_MASK]!),
   );
-  return (2 * reading.clarity ** 2 * weaker) / reading.amplitude;
+  return (2 * heard.clarity ** 2 * weaker) / heard.amplitude;
 }

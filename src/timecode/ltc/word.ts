@@ -1,5 +1,5 @@
 /**
- * The 80-bit LTC word of SMPTE ST 12-1. Its first 64 bits alternate between four of time and four of
+ * The LTC word of SMPTE ST 12-1 has 80 bits. Its first 64 bits alternate between four of time and four of
  * user data, so they are held as two 32-bit halves: `time` (BCD digits and flags) and `userBits`.
  */
 import { SiempreError } from '../../support/errors.js';
@@ -9,20 +9,20 @@ import type { Timecode } from '../timecode.js';
 export const WORD_BITS = 80;
 export const DATA_BITS = 64;
 export const SYNC_BITS = 16;
-/** Bits 64 to 79 in the order of their arrival, the earliest highest. */
+/** These are bits 64 to 79 in the order of their arrival, the earliest highest. */
 export const SYNC_FORWARD = 0x3ffd;
 export const SYNC_REVERSE = 0xbffc;
 /** The frame number's tens have two bits. */
 export const HIGHEST_BASE = 40;
 
-/** The bits of `time` that make up the label: the digits and the drop-frame flag. */
+/** These bits of `time` make up the label: the digits and the drop-frame flag. */
 export const LABEL_MASK = 0x3f7f7f7f;
 const DROP_FRAME = 1 << 6;
 const BIT_27 = 1 << 15;
 const BIT_43 = 1 << 23;
 const BIT_59 = 1 << 31;
 
-/** A calendar date, as SMPTE ST 309 puts it in the user bits. Years run from 1967 to 2066. */
+/** SMPTE ST 309 puts a calendar date in the user bits. Years run from 1967 to 2066. */
 export interface LtcDate {
   readonly year: number;
   readonly month: number;
@@ -42,7 +42,7 @@ function toBcd(value: number): number {
   return (Math.floor(value / 10) << 4) | (value % 10);
 }
 
-/** NaN where the units are no digit. */
+/** Returns NaN where the units are no digit. */
 function fromBcd(byte: number): number {
   return (byte & 15) > 9 ? NaN : (byte >> 4) * 10 + (byte & 15);
 }
@@ -53,7 +53,7 @@ function parity(bits: number): number {
   return odd;
 }
 
-/** Where bit `index` of `time` lies in the word. The same bit of `userBits` lies four later. */
+/** Returns where bit `index` of `time` lies in the word. The same bit of `userBits` lies four later. */
 export function placeOf(index: number): number {
   return 8 * (index >> 2) + (index & 3);
 }
@@ -66,7 +66,7 @@ export function checkLtcRate(rate: FrameRate): void {
   );
 }
 
-/** The time half of a word, with the polarity bit that makes every word open in the same direction. */
+/** Returns the time half of a word, with the polarity bit that makes every word open in the same direction. */
 export function packTime(label: Timecode, base: number, userBits: number, hasDate: boolean): number {
   const flags = flagsAt(base);
   const time =
@@ -79,7 +79,7 @@ export function packTime(label: Timecode, base: number, userBits: number, hasDat
   return parity(time ^ userBits ^ SYNC_FORWARD) ? time | flags.polarity : time;
 }
 
-/** Undefined where the digits are no time of day. */
+/** Returns undefined where the digits are no time of day. */
 export function unpackTime(time: number): Timecode | undefined {
   const frames = fromBcd(time & 0x3f);
   const seconds = fromBcd((time >> 8) & 0x7f);
@@ -110,7 +110,7 @@ export function packDate({ year, month, day }: LtcDate): number {
   return toBcd(day) | (toBcd(month) << 8) | (toBcd(year % 100) << 16);
 }
 
-/** The date, where the flags say that the user bits hold one and they do. */
+/** Returns the date, where the flags say that the user bits hold one and they do. */
 export function unpackDate(time: number, userBits: number, base: number): LtcDate | undefined {
   const flags = flagsAt(base);
   // The top bit marks the Modified Julian form, which is left as raw user bits.

@@ -26,11 +26,11 @@ export function useConsole(): { model: ConsoleModel; painter?: Painter } {
 
 interface LiveProps extends BoxProps {
   readonly paint: Paint;
-  /** Lets what is under it show wherever its lines do not reach. */
+  /** If set, what is under the box shows wherever its lines do not reach. */
   readonly transparent?: boolean;
 }
 
-/** A box that Ink places and `paint` fills on every frame. */
+/** Ink places this box, and `paint` fills it on every frame. */
 export function Live({ paint, transparent = false, ...box }: LiveProps): ReactNode {
   const { painter } = useConsole();
   const node = useRef<DOMElement>(null);

@@ -9,7 +9,6 @@ interface PanelProps extends BoxProps {
   readonly paint: Paint;
 }
 
-/** The cells that a panel's border and margins take. */
 export const PANEL_FRAME: Size = { width: 4, height: 2 };
 
 function titleLine(title: string | Line): Line {
@@ -17,7 +16,7 @@ function titleLine(title: string | Line): Line {
   return [' ', ...spans, ' '];
 }
 
-/** A framed live region. With neither `width` nor `height` it takes its share of the room. */
+/** A panel is a framed live region. With neither `width` nor `height` it takes its share of the room. */
 export function Panel({ title, paint, ...box }: PanelProps): ReactNode {
   const { unicode } = useConsole().model.options.abilities;
   const size =

@@ -2,7 +2,7 @@ import { boundingBox, type Point } from '../../motion/ensemble/geometry.js';
 import { clamp, wrap } from '../../support/numbers.js';
 import type { Dot } from './sketch.js';
 
-/** Degrees round the up axis, and above the floor. */
+/** Yaw is in degrees round the up axis, and pitch in degrees above the floor. */
 export const VIEWS = {
   angled: { yaw: 10, pitch: 20 },
   top: { yaw: 0, pitch: 90 },
@@ -12,10 +12,10 @@ export const VIEWS = {
 
 const MARGIN = 1.06;
 const MAX_ZOOM = 64;
-/** Dots above the room, for names. */
-const HEADROOM = 5;
+/** Names need this space above the room. */
+const HEADROOM_DOTS = 5;
 
-/** An upright cylinder, which looks the same from every side, so orbiting does not change the scale. */
+/** The room is an upright cylinder, which looks the same from every side, so orbiting does not change the scale. */
 export interface Room {
   x: number;
   y: number;
@@ -30,7 +30,7 @@ export class Camera {
   pitch = VIEWS.angled.pitch;
   zoom = 1;
   room: Room | undefined;
-  /** Across and up, in the room's radii. */
+  /** The view is panned across and up by this many of the room's radii. */
   private shift: Dot = [0, 0];
 
   get viewName(): string {
@@ -75,22 +75,22 @@ export class Camera {
     }
   }
 
-  /** Where a direction points on the screen: across, and up. */
+  /** Returns where a direction points on the screen: across, and up. */
   turned([x, y, z]: Point): Dot {
     const [yaw, pitch] = [(this.yaw * Math.PI) / 180, (this.pitch * Math.PI) / 180];
     const away = y * Math.cos(yaw) - x * Math.sin(yaw);
     return [x * Math.cos(yaw) + y * Math.sin(yaw), away * Math.sin(pitch) + z * Math.cos(pitch)];
   }
 
-  /** For a drawing of so many dots. */
+  /** `width` and `height` are in dots. */
   projection(room: Room, width: number, height: number): (point: Point) => Dot {
     const { radius, floor, ceiling } = room;
     const pitch = (this.pitch * Math.PI) / 180;
     const tall = 2 * radius * Math.abs(Math.sin(pitch)) + (ceiling - floor) * Math.cos(pitch);
-    const dots = this.zoom * Math.min(width / (2 * radius), (height - HEADROOM) / tall);
+    const dots = this.zoom * Math.min(width / (2 * radius), (height - HEADROOM_DOTS) / tall);
     const [left, top] = [
       width / 2 - this.shift[0] * radius * dots,
-      (height + HEADROOM) / 2 - 1 + this.shift[1] * radius * dots,
+      (height + HEADROOM_DOTS) / 2 - 1 + this.shift[1] * radius * dots,
     ];
     return ([x, y, z]) => {
       const [across, up] = this.turned([x - room.x, y - room.y, z - (floor + ceiling) / 2]);
@@ -105,7 +105,7 @@ function roomFor(points: readonly Point[]): Room {
   const reach = points.reduce((most, point) => Math.max(most, Math.hypot(point[0] - x, point[1] - y)), 0);
   // One point alone has no size but its distance from the origin.
   const radius = MARGIN * (Math.max(reach, height / 2) || Math.hypot(...max) / 4 || 1);
-  // The tracker's own floor, unless the origin is somewhere else, as a depth camera's is.
+  // The floor is the tracker's own, unless the origin is somewhere else, as a depth camera's is.
   const standsOnIt = min[2] > -(MARGIN - 1) * height && min[2] < 2 * radius;
   return { x, y, radius, floor: standsOnIt ? 0 : min[2], ceiling: max[2] + (MARGIN - 1) * radius };
 }

@@ -3,7 +3,7 @@ declare module 'drawille-canvas-blessed-contrib' {
   export default class Context {
     constructor(width: number, height: number);
     readonly canvas: {
-      /** For each cell, the bits of its braille pattern. */
+      /** Each cell has the bits of its braille pattern here. */
       readonly content: Uint8Array;
       set(x: number, y: number): void;
       clear(): void;

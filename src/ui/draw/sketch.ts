@@ -1,7 +1,7 @@
 import Context from 'drawille-canvas-blessed-contrib';
-import { cellsOf, PLAIN, type Line, type Size, type Span, type Style } from '../text.js';
+import { cellsOf, PLAIN, type Line, type Size, type TextSpan, type Style } from '../text.js';
 
-/** In dots from the top left. Dots are about square. */
+/** Dots count from the top left, and are about square. */
 export type Dot = readonly [x: number, y: number];
 
 export const DOTS_ACROSS = 2;
@@ -9,12 +9,13 @@ export const DOTS_DOWN = 4;
 const BRAILLE = 0x2800;
 
 /**
- * A drawing in braille dots and text. A cell has one style, so each style is drawn on a layer of its own. The layer
- * that was used last gives a cell its style, and dim layers show only where the others leave the cell empty.
+ * Draws in braille dots and text. A cell has one style, so each style is drawn on a layer of its own. The
+ * layer that was used last gives a cell its style, and dim layers show only where the others leave the cell
+ * empty.
  */
 export class Sketch {
   private size: Size = { width: 0, height: 0 };
-  /** Kept from frame to frame, to spare the allocations. */
+  /** The canvases are kept from frame to frame, to spare the allocations. */
   private readonly canvases = new Map<Style, Context>();
   private readonly layers = new Map<Style, Context>();
   private readonly letters = new Map<number, readonly [string, Style]>();
@@ -27,7 +28,6 @@ export class Sketch {
     return this.size.height * DOTS_DOWN;
   }
 
-  /** Starts an empty drawing of so many cells. */
   begin(size: Size): void {
     if (size.width !== this.size.width || size.height !== this.size.height) this.canvases.clear();
     this.size = size;
@@ -39,7 +39,7 @@ export class Sketch {
     this.layer(style).canvas.set(Math.floor(x), Math.floor(y));
   }
 
-  /** Two dots by two. */
+  /** A blob is two dots by two. */
   blob([x, y]: Dot, style: Style): void {
     for (const across of [-0.5, 0.5]) for (const down of [-0.5, 0.5]) this.dot([x + across, y + down], style);
   }
@@ -54,7 +54,7 @@ export class Sketch {
     layer.stroke();
   }
 
-  /** A dot for `every` so many. */
+  /** Draws a line with a dot at intervals of `every`. */
   dotted(from: Dot, to: Dot, every: number, style: Style): void {
     const ends = this.clipped(from, to);
     if (!ends) return;
@@ -65,7 +65,7 @@ export class Sketch {
       canvas.set(Math.floor(x + ((endX - x) * step) / count), Math.floor(y + ((endY - y) * step) / count));
   }
 
-  /** Written only if all of it fits and no other text is in its way. */
+  /** The text is written only if all of it fits and no other text is in its way. */
   text([x, y]: Dot, text: string, style: Style, align: 'left' | 'centre' = 'left'): void {
     const { width, height } = this.size;
     const cells = Array.from(cellsOf(text));
@@ -90,7 +90,7 @@ export class Sketch {
       }
     }
     return Array.from({ length: height }, (_, row) => {
-      const spans: Span[] = [];
+      const spans: TextSpan[] = [];
       let [run, runStyle] = ['', PLAIN];
       for (let at = row * width; at < (row + 1) * width; at++) {
         const letter = this.letters.get(at);
@@ -115,7 +115,7 @@ export class Sketch {
     return layer;
   }
 
-  /** The part that is in view. The canvas would walk a line of any length, dot by dot. */
+  /** Returns the part that is in view. The canvas would walk a line of any length, dot by dot. */
   private clipped(from: Dot, to: Dot): [Dot, Dot] | undefined {
     let [enters, leaves] = [0, 1];
     for (const [axis, limit] of [this.width, this.height].entries()) {

@@ -1,6 +1,3 @@
-/** Timecode in digits that read from across a room. */
-
-/** Five rows of pixels each. */
 const PIXELS: Record<string, string> = {
   '0': '111 101 101 101 111',
   '1': '110 010 010 010 111',
@@ -17,7 +14,7 @@ const PIXELS: Record<string, string> = {
   ';': '0 1 0 1 1',
 };
 
-/** Seven segments, for terminals without block characters. */
+/** Terminals without block characters get seven segments. */
 const SEGMENTS: Record<string, string> = {
   '0': ' _ /| |/|_|',
   '1': '   /  |/  |',

@@ -1,11 +1,10 @@
-/** The measures beside the stage. */
 import type { LeadView, MeasuresView, SceneView } from '../../engine/control/stage-view.js';
 import { CLEAR_CORRELATION } from '../../motion/ensemble/leads.js';
 import { BOLD, column, DIM, fitted, MISSING, WARNING, widthOf, wrapped } from '../text.js';
 import type { Line, Size } from '../text.js';
 import { performerStyle } from './scene.js';
 
-/** In the order in which they are given room. */
+/** The columns are given room in this order. */
 const COLUMNS = [
   { measure: 'qom', heading: 'motion', unit: 'mm/s', decimals: 0 },
   { measure: 'ear.distance', heading: 'to ear', unit: 'mm', decimals: 0 },
@@ -15,14 +14,15 @@ const COLUMNS = [
 ];
 const CELL = 7;
 const LONGEST_NAME = 9;
-/** Milliseconds. Under this, the two are called together. */
-const TOGETHER = 5;
+/** Two performers with a smaller lead are shown as together. */
+const TOGETHER_MILLISECONDS = 5;
 
 function leadLine(lead: LeadView, name: (performer: string) => Line, width: number): Line {
   const { first, second, milliseconds, correlation } = lead;
   const clear = milliseconds !== null && correlation !== null && correlation >= CLEAR_CORRELATION;
-  const [leader, follower] = clear && milliseconds <= -TOGETHER ? [second, first] : [first, second];
-  const sign = !clear ? '?' : Math.abs(milliseconds) < TOGETHER ? '=' : '►';
+  const [leader, follower] =
+    clear && milliseconds <= -TOGETHER_MILLISECONDS ? [second, first] : [first, second];
+  const sign = !clear ? '?' : Math.abs(milliseconds) < TOGETHER_MILLISECONDS ? '=' : '►';
   const amount = column(clear ? `${Math.abs(milliseconds).toFixed(0)} ms` : MISSING, CELL, 'right');
   const line: Line = [...name(leader), ` ${sign} `, ...name(follower), [amount, sign === '►' ? BOLD : DIM]];
   return fitted([line, correlation !== null && [[`r ${correlation.toFixed(2)}`, DIM]]], width);

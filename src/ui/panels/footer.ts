@@ -23,7 +23,7 @@ export function isAlarmed({ snapshot, silence }: ConsoleModel): boolean {
   return snapshot.alarms.length > 0 || silence > 0;
 }
 
-/** The newest alarm that nobody has acknowledged, or else the newest that still holds. */
+/** Returns the newest alarm that nobody has acknowledged, or else the newest that still holds. */
 function alarmOf({
   snapshot: { alarms },
   silence,
@@ -59,7 +59,7 @@ export function footerRows({ message, question, size }: ConsoleModel): number {
   return text ? Math.min(MAX_MESSAGE_ROWS, wrapped(text, size.width - 2).length) : 1;
 }
 
-/** As many rows as there are, the last with all that is left. */
+/** Returns as many rows as there are, the last with all that is left. */
 function inRows(text: string, { width, height }: Size): string[] {
   const lines = wrapped(text, width);
   return lines
@@ -67,7 +67,6 @@ function inRows(text: string, { width, height }: Size): string[] {
     .map((line, row) => (row === height - 1 ? column(lines.slice(row).join(' '), width).trimEnd() : line));
 }
 
-/** A question, a message, or the keys that are of use now. */
 export function paintFooter(model: ConsoleModel, { width, height }: Size): Line[] {
   const { question, message } = model;
   if (question?.kind === 'confirm') {

@@ -1,4 +1,4 @@
-/** What one glance must answer: is the clock locked, are we recording, is anything wrong? */
+/** The header answers at one glance: is the clock locked, are we recording, and is anything wrong? */
 import type { Snapshot } from '../../engine/control/snapshot.js';
 import { bytesText, clockText, durationText, signed } from '../../support/quantities.js';
 import { plural } from '../../support/text.js';
@@ -13,7 +13,7 @@ import {
   WARNING,
   type Line,
   type Size,
-  type Span,
+  type TextSpan,
   type Style,
 } from '../text.js';
 import { bigDigits } from './big-digits.js';
@@ -24,29 +24,29 @@ const LOCK_STYLES: Record<Snapshot['lock'], Style> = {
   freewheel: { ...WARNING, inverse: true },
   searching: { ...DANGER, inverse: true },
 };
-export const NO_ANSWER: Span = ['NO ANSWER', { ...DANGER, inverse: true }];
+export const NO_ANSWER: TextSpan = ['NO ANSWER', { ...DANGER, inverse: true }];
 const RECORDING: Style = { ...DANGER, inverse: true };
 const PLAYING: Style = { colour: 'green', bold: true };
 const DIGITS: Style = { colour: 'red' };
-/** Cells that the status needs beside the digits. */
+/** The status needs this many cells beside the digits. */
 const STATUS_WIDTH = 32;
 
 export function headerHeight({ width, height }: Size): 3 | 5 {
   return width >= 140 && height >= 36 ? 5 : 3;
 }
 
-/** The rows that are left to a screen, between the tabs and the header above, and an alarm and the footer below. */
+/** Returns the rows that are left to a screen, between the tabs and the header above, and an alarm and the footer below. */
 export function bodyHeight(model: ConsoleModel): number {
   return (
     model.size.height - headerHeight(model.size) - 3 - footerRows(model) - (isAlarmed(model) ? ALARM_ROWS : 0)
   );
 }
 
-export function lockWord(lock: Snapshot['lock']): Span {
+export function lockWord(lock: Snapshot['lock']): TextSpan {
   return [lock.toUpperCase(), LOCK_STYLES[lock]];
 }
 
-export function stateWord({ state, player }: Snapshot): Span {
+export function stateWord({ state, player }: Snapshot): TextSpan {
   if (state === 'recording') return ['● REC', RECORDING];
   if (state === 'armed') return ['○ ARMED', WARNING];
   if (player?.chasing) return ['► CHASE', PLAYING];
@@ -79,7 +79,7 @@ function stateLine(snapshot: Snapshot, width: number): Line {
   if (player)
     return fitted([word, named(player.name, 9), !player.stamped && [['no timecode of its own', DIM]]], width);
   if (!lastTake) return word;
-  const outcome: Span =
+  const outcome: TextSpan =
     lastTake.state === 'cut' ? ['CUT SHORT', DANGER] : lastTake.state === 'closing' ? 'closing' : 'saved';
   return fitted(
     [

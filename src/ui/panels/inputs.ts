@@ -33,7 +33,7 @@ function details({ description, format, ltc }: InputStatus, summarised: Line, wi
   return ['  ', ...line];
 }
 
-/** A line for each input, and a second with its details where there is room. */
+/** Paints a line for each input, and a second with its details where there is room. */
 export function paintInputs(inputs: readonly InputStatus[], { width, height }: Size): Line[] {
   if (inputs.length === 0) return [[['No inputs.', DIM]]];
   const nameWidth = Math.min(LONGEST_NAME, Math.max(...inputs.map(({ name }) => widthOf([name]))));

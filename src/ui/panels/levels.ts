@@ -1,7 +1,17 @@
 import { streamOf } from '../../engine/control/input-stream.js';
 import type { Meter, Snapshot } from '../../engine/control/snapshot.js';
 import { clamp } from '../../support/numbers.js';
-import { column, DANGER, DIM, GOOD, widthOf, type Line, type Size, type Span, type Style } from '../text.js';
+import {
+  column,
+  DANGER,
+  DIM,
+  GOOD,
+  widthOf,
+  type Line,
+  type Size,
+  type TextSpan,
+  type Style,
+} from '../text.js';
 
 const FLOOR_DB = -60;
 const ZONES: readonly (readonly [upToDb: number, style: Style])[] = [
@@ -21,11 +31,11 @@ function cellAt(levelDb: number, width: number): number {
   return Math.round(clamp(1 - levelDb / FLOOR_DB, 0, 1) * width);
 }
 
-/** Solid up to the RMS, shaded up to the peak, and a line where the peak is held. */
-function bar({ rms, peak, hold }: Meter, width: number): Span[] {
+/** The bar is solid up to the RMS and shaded up to the peak, with a line where the peak is held. */
+function bar({ rms, peak, hold }: Meter, width: number): TextSpan[] {
   const solid = cellAt(Math.min(rms, peak), width);
   const lit = '█'.repeat(solid).padEnd(cellAt(peak, width), '▒');
-  const spans = ZONES.map(([upToDb, style], zone): Span => [
+  const spans = ZONES.map(([upToDb, style], zone): TextSpan => [
     lit.slice(cellAt(ZONES[zone - 1]?.[0] ?? FLOOR_DB, width), cellAt(upToDb, width)),
     style,
   ]);
@@ -51,7 +61,7 @@ function shortName(name: string, width: number): string {
   return column(name, width - number.length) + number;
 }
 
-/** Meters in as many columns as they need, so that all show at once. */
+/** Paints meters in as many columns as they need, so that all show at once. */
 export function paintLevels(meters: readonly Meter[], { width, height }: Size): Line[] {
   if (meters.length === 0) return [[['No sound.', DIM]]];
   const columns = clamp(

@@ -4,10 +4,9 @@ import type { Cursor } from '../cursor.js';
 import { DIM, type Line, type Size } from '../text.js';
 import { nameOf, pointRows, PointTable } from './tables.js';
 
-/** Rows from which a heading is worth one. */
-const WITH_HEADING = 6;
+const MIN_ROWS_FOR_HEADING = 6;
 
-/** `47/48`: the named markers that are seen, of all. Where there are none, the bodies. */
+/** Counts the named markers that are seen, as in `47/48`. Without named markers it counts the bodies. */
 export function seenCount(stage: StageView | null | undefined): string {
   const named = stage?.markers.filter(({ label }) => !isUnidentified(label)) ?? [];
   const all = named.length > 0 ? named : (stage?.bodies ?? []);
@@ -18,7 +17,7 @@ export function markersTitle(stage: StageView | null | undefined, cursor: Cursor
   return `Markers${seenCount(stage)}${stage?.played ? `  ${stage.source ?? ''}` : ''}${cursor.note}`;
 }
 
-/** Undefined means not yet asked for, which is no news. */
+/** An undefined stage has not been asked for yet, so it gets no message. */
 export function paintNoMotion(stage: StageView | null | undefined): Line[] {
   return stage === undefined ? [] : [[['No motion is coming in.', DIM]]];
 }
@@ -30,7 +29,7 @@ export function paintMarkers(
 ): Line[] {
   if (!stage) return paintNoMotion(stage);
   const table = new PointTable(width, stage.units);
-  const heading = height >= WITH_HEADING ? [table.heading()] : [];
+  const heading = height >= MIN_ROWS_FOR_HEADING ? [table.heading()] : [];
   const rows = cursor.visible(cursor.matching(pointRows(stage), nameOf), height - heading.length);
   return [...heading, ...rows.map(([row]) => table.row(row))];
 }

@@ -3,12 +3,10 @@ import { scaleFor } from '../../motion/ensemble/scale.js';
 import { DOTS_ACROSS, DOTS_DOWN, type Sketch } from '../draw/sketch.js';
 import { ACCENT, column, DIM, type Line, type Size } from '../text.js';
 
-/** Cells left of the plot, for its values. */
-const MARGIN = 9;
+const VALUE_AXIS_CELLS = 9;
 
-/** The steps of time that fill a plot of this many cells. */
 export function plotPoints(width: number): number {
-  return Math.max(1, width - MARGIN) * DOTS_ACROSS;
+  return Math.max(1, width - VALUE_AXIS_CELLS) * DOTS_ACROSS;
 }
 
 /** Each label ends at its tick. */
@@ -21,11 +19,11 @@ function timeAxis({ ticks, low }: Trace, cells: number): string {
   return axis || 'no timecode'.padStart(cells);
 }
 
-/** One value against timecode, the newest at the right. A gap breaks the line. */
+/** Paints one value against timecode, the newest at the right. A gap breaks the line. */
 export function paintPlot(trace: Trace, sketch: Sketch, { width, height }: Size): Line[] {
   const values = [...trace.low, ...trace.high].filter((value) => value !== null);
   if (values.length === 0) return [[['No value in the last seconds.', DIM]]];
-  const [cells, rows] = [Math.max(1, width - MARGIN), Math.max(1, height - 1)];
+  const [cells, rows] = [Math.max(1, width - VALUE_AXIS_CELLS), Math.max(1, height - 1)];
   const scale = scaleFor(Math.min(...values), Math.max(...values), 8);
   sketch.begin({ width: cells, height: rows });
   const y = (value: number): number =>
@@ -36,7 +34,7 @@ export function paintPlot(trace: Trace, sketch: Sketch, { width, height }: Size)
   trace.low.forEach((low, step) => {
     const high = trace.high[step];
     if (low === null || typeof high !== 'number') return;
-    // It reaches to the step before, so that a steep flank has no holes.
+    // The line reaches to the step before, so that a steep flank has no holes.
     const [top, bottom] = [
       Math.max(high, trace.low[step - 1] ?? high),
       Math.min(low, trace.high[step - 1] ?? low),
@@ -46,11 +44,11 @@ export function paintPlot(trace: Trace, sketch: Sketch, { width, height }: Size)
   const labelOf = (row: number): string => {
     const value = row === 0 ? scale.high : row === rows - 1 ? scale.low : undefined;
     const text = value?.toFixed(scale.decimals) ?? '';
-    const fitting = text.length < MARGIN ? text : value!.toExponential(1);
-    return `${column(fitting, MARGIN - 1, 'right')}${value === undefined ? '│' : '┤'}`;
+    const fitting = text.length < VALUE_AXIS_CELLS ? text : value!.toExponential(1);
+    return `${column(fitting, VALUE_AXIS_CELLS - 1, 'right')}${value === undefined ? '│' : '┤'}`;
   };
   return [
     ...sketch.lines().map((line, row): Line => [[labelOf(row), DIM], ...line]),
-    [[' '.repeat(MARGIN) + timeAxis(trace, cells), DIM]],
+    [[' '.repeat(VALUE_AXIS_CELLS) + timeAxis(trace, cells), DIM]],
   ];
 }

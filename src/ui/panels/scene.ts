@@ -1,4 +1,3 @@
-/** The stage in three dimensions. */
 import type { SceneView, StageView } from '../../engine/control/stage-view.js';
 import { barycentre, boundingBox, inRing, scaled, upright } from '../../motion/ensemble/geometry.js';
 import type { Point, UpAxis } from '../../motion/ensemble/geometry.js';
@@ -26,10 +25,10 @@ const UNIT_VECTORS: readonly Point[] = [
   [0, 1, 0],
   [0, 0, 1],
 ];
-/** Shares of the room's radius. */
+/** These lengths are shares of the room's radius. */
 const BODY_AXIS = 0.16;
 const GAZE = 0.22;
-/** From this many dots down, a marker on a bone is larger than the bone is thick. */
+/** In a drawing this many dots high, a marker on a bone is drawn larger than the bone is thick. */
 const ROOMY = 150;
 
 export function performerStyle(index: number): Style {
@@ -46,7 +45,7 @@ const along = (from: Point, way: Point, length: number): Point => {
   return [from[0] + x, from[1] + y, from[2] + z];
 };
 
-/** What the camera keeps in view: stray reflections only where there is nothing else. */
+/** Returns what the camera keeps in view: stray reflections only where there is nothing else. */
 export function subjectsOf({ markers, bodies, unidentified }: StageView, up: UpAxis): Point[] {
   const seen = (some: readonly { readonly position: Point | null }[]): Point[] =>
     some.flatMap(({ position }) => (position ? [upright(position, up)] : []));
@@ -54,7 +53,7 @@ export function subjectsOf({ markers, bodies, unidentified }: StageView, up: UpA
   return named.length > 0 ? named : seen([...markers, ...unidentified]);
 }
 
-/** One frame's drawing. Its points are the data's own, whichever way is up. */
+/** Draws one frame. Its points are the data's own, whichever way is up. */
 export class ScenePainter {
   private readonly project: (point: Point) => Dot;
   private readonly place = (point: Point): Dot => this.project(upright(point, this.up));
@@ -83,7 +82,7 @@ export class ScenePainter {
     }
   }
 
-  /** A disc, which shows no corners as it turns. */
+  /** The floor is a disc, which shows no corners as it turns. */
   private floor(): void {
     const { x, y, radius, floor } = this.room;
     const step = gridStep(this.room, this.sketch);
@@ -99,7 +98,7 @@ export class ScenePainter {
     });
   }
 
-  /** The data's own axes, in the corner. */
+  /** Draws the data's own axes in the corner. */
   private compass(): void {
     const { sketch } = this;
     const centre: Dot = [9, sketch.height - 10];

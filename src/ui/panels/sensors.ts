@@ -5,8 +5,8 @@ const BARS = '▁▂▃▄▅▆▇█';
 const LONGEST_NAME = 18;
 const VALUE_WIDTH = 8;
 
-/** Scaled to its own range. A gap is blank. */
-export function sparkline(values: readonly (number | null)[]): string {
+/** The line is scaled to its own range. A gap is blank. */
+function sparkline(values: readonly (number | null)[]): string {
   const known = values.filter((value) => value !== null);
   const [least, most] = [Math.min(...known), Math.max(...known)];
   const barOf = (value: number): string =>
@@ -21,7 +21,7 @@ function valueText(value: number | null): string {
   return value.toFixed(size >= 1e4 ? 0 : size >= 100 ? 1 : 3);
 }
 
-/** A line for each channel, with its value and its last seconds. If not all fit, the sensors take turns to give one. */
+/** Paints each channel's value and its last seconds. If not all fit, the inputs take turns to give one. */
 export function paintSensors(inputs: readonly InputStatus[], { width, height }: Size): Line[] {
   const all = inputs.flatMap(({ name, trouble, sensor }) =>
     (sensor?.channels ?? []).map((channel, turn) => ({

@@ -6,10 +6,9 @@ import { BOLD, DIM, fitted, type Line, type Size } from '../text.js';
 import { paintNoMotion, seenCount } from './markers.js';
 import { gridStep, ScenePainter, subjectsOf, type Shown } from './scene.js';
 
-/** Rows, with its frame, under which a picture beside other panels is a blur. */
-export const MIN_PICTURE = 12;
+/** With fewer rows, its frame included, a picture beside other panels is a blur. */
+export const MIN_PICTURE_ROWS = 12;
 
-/** A panel's view of the stage, with its camera and what it shows. */
 export class StagePicture {
   readonly camera = new Camera();
   readonly shown: Shown = {

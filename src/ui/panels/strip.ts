@@ -5,7 +5,7 @@ import { isAlarmed, paintAlarm, paintFooter } from './footer.js';
 import { lastSeen, lockWord, NO_ANSWER, stateWord } from './header.js';
 import { inputMeters, paintLevels } from './levels.js';
 
-/** The timecode, the lock and the state on as few rows as hold them, then whatever else fits. */
+/** Returns the timecode, the lock and the state on as few rows as hold them, then whatever else fits. */
 function statusRows(model: ConsoleModel, { width, height }: Size): Line[] {
   const { snapshot, silence } = model;
   const essentials: Line[] = [
@@ -28,7 +28,7 @@ function statusRows(model: ConsoleModel, { width, height }: Size): Line[] {
   return rows;
 }
 
-/** The whole console, for a terminal too small for panels. */
+/** Paints the whole console, for a terminal too small for panels. */
 export function paintStrip(model: ConsoleModel, size: Size): Line[] {
   const { width, height } = size;
   const status = statusRows(model, size);

@@ -1,4 +1,3 @@
-/** The tables of the Markers screen. */
 import {
   MARKER_PARTS,
   type MarkerView,
@@ -8,15 +7,15 @@ import {
 import { isUnidentified } from '../../motion/model.js';
 import { BOLD, column, DIM, MISSING, PLAIN, SELECTED, WARNING, type Line, type Style } from '../text.js';
 
-export type Part = (typeof MARKER_PARTS)[number];
+export type MarkerQuantity = (typeof MARKER_PARTS)[number];
 
 export interface PointRow extends Omit<MarkerView, 'seen'> {
   readonly kind: 'marker' | 'body' | 'unidentified';
-  /** Null for a live tracker's unidentified points, which have no history. */
+  /** This is null for a live tracker's unidentified points, which have no history. */
   readonly seen: number | null;
 }
 
-export type Row = PointRow | ValueView;
+export type TableRow = PointRow | ValueView;
 
 export function pointRows({ markers, bodies, unidentified }: StageView): PointRow[] {
   const unknown = { kind: 'unidentified', speed: null, residual: null, seen: null, gap: 0 } as const;
@@ -30,16 +29,16 @@ export function pointRows({ markers, bodies, unidentified }: StageView): PointRo
   ];
 }
 
-export function nameOf(row: Row): string {
+export function nameOf(row: TableRow): string {
   return 'kind' in row && row.kind === 'body' ? `${row.label} (body)` : row.label.trim() || '(no label)';
 }
 
-export function partOf({ position, speed, residual }: PointRow, part: Part): number | null {
+export function quantityOf({ position, speed, residual }: PointRow, part: MarkerQuantity): number | null {
   if (part === 'speed' || part === 'residual') return part === 'speed' ? speed : residual;
   return position?.[MARKER_PARTS.indexOf(part)] ?? null;
 }
 
-/** Four digits or so, whatever the size. */
+/** Gives about four digits, whatever the size. */
 export function valueText(value: number | null): string {
   if (value === null) return MISSING;
   const size = Math.abs(value);
@@ -50,24 +49,24 @@ export function valueText(value: number | null): string {
 interface Column {
   readonly heading: string;
   readonly width: number;
-  /** Columns are dropped for want of room in the order of this, the highest first. */
+  /** For want of room, the columns with the highest rank are dropped first. */
   readonly rank: number;
   readonly text: (row: PointRow, decimals: number) => string;
 }
 
-const partColumn = (part: Part, width: number, rank: number, extra: number): Column => ({
+const quantityColumn = (part: MarkerQuantity, width: number, rank: number, extra: number): Column => ({
   heading: part,
   width,
   rank,
-  text: (row, decimals) => partOf(row, part)?.toFixed(decimals + extra) ?? MISSING,
+  text: (row, decimals) => quantityOf(row, part)?.toFixed(decimals + extra) ?? MISSING,
 });
 
 const COLUMNS: readonly Column[] = [
-  partColumn('x', 8, 0, 0),
-  partColumn('y', 8, 0, 0),
-  partColumn('z', 8, -1, 0),
-  partColumn('speed', 8, 2, -1),
-  partColumn('residual', 10, 4, 1),
+  quantityColumn('x', 8, 0, 0),
+  quantityColumn('y', 8, 0, 0),
+  quantityColumn('z', 8, -1, 0),
+  quantityColumn('speed', 8, 2, -1),
+  quantityColumn('residual', 10, 4, 1),
   {
     heading: 'seen',
     width: 5,
@@ -81,7 +80,7 @@ const COLUMNS: readonly Column[] = [
     text: ({ gap }) => (gap > 0 ? `${gap.toFixed(gap < 100 ? 1 : 0)} s` : ''),
   },
 ];
-/** Cells for a label: what x and y give way to, what the other columns give way to, and the most. */
+/** A label keeps the first width against x and y, and the second against the other columns. */
 const [SHORTEST_LABEL, NARROWEST_LABEL, WIDEST_LABEL] = [8, 14, 32];
 
 /** Lays rows of points out in as many columns as fit. */
@@ -104,8 +103,7 @@ export class PointTable {
     this.decimals = units === 'm' ? 3 : 1;
   }
 
-  /** The `chosen` column is in brackets. */
-  heading(chosen?: Part): Line {
+  heading(chosen?: MarkerQuantity): Line {
     return [
       [column(this.units ?? '', this.labelWidth), DIM],
       ...this.columns.map(({ heading, width }): readonly [string, Style] =>

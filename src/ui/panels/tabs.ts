@@ -1,10 +1,8 @@
 import type { ConsoleModel } from '../model.js';
 import { BOLD, column, DIM, SELECTED, WARNING, widthOf, type Line, type Size } from '../text.js';
 
-/** Seconds of lag from which the operator is told that the screen is late. */
-const SLOW_LINK = 0.5;
-/** Cells that the engine's name keeps. */
-const MIN_NAME = 6;
+const SLOW_LINK_SECONDS = 0.5;
+const MIN_NAME_CELLS = 6;
 
 export function paintTabs(
   { snapshot, screens, screen, options, lag }: ConsoleModel,
@@ -13,7 +11,7 @@ export function paintTabs(
   const flags: Line = [
     snapshot.inputs.some((input) => input.simulated) ? [' SIMULATED', WARNING] : '',
     options.readOnly ? [' read-only', WARNING] : '',
-    lag >= SLOW_LINK ? [` SLOW LINK ${lag.toFixed(1)} s`, WARNING] : '',
+    lag >= SLOW_LINK_SECONDS ? [` SLOW LINK ${lag.toFixed(1)} s`, WARNING] : '',
   ];
   const tabs = (gap: string, long: boolean): Line =>
     screens.flatMap((one): Line => [
@@ -26,7 +24,11 @@ export function paintTabs(
   const title = `siempre · ${snapshot.name}`;
   const [airy, close] = [tabs('  ', true), tabs(' ', true)];
   const right =
-    roomBeside(airy) >= widthOf([title]) ? airy : roomBeside(close) >= MIN_NAME ? close : tabs(' ', false);
+    roomBeside(airy) >= widthOf([title])
+      ? airy
+      : roomBeside(close) >= MIN_NAME_CELLS
+        ? close
+        : tabs(' ', false);
   const room = Math.max(0, roomBeside(right));
   const name = widthOf([title]) <= room ? title : column(snapshot.name, room).trimEnd();
   return [[[name, BOLD], ...flags, ' '.repeat(room - widthOf([name])), ...right]];

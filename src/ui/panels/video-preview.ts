@@ -1,11 +1,11 @@
 import type { Preview } from '../../engine/streams/video/status.js';
 import { clamp } from '../../support/numbers.js';
 import type { Abilities } from '../terminal/abilities.js';
-import type { Line, Size, Span } from '../text.js';
+import type { Line, Size, TextSpan } from '../text.js';
 
 type Rgb = readonly [number, number, number];
 
-/** The levels of the 256-colour palette's cube, which starts at 16. Its 24 greys start at 232. */
+/** These are the levels of the 256-colour palette's cube, which starts at 16. Its 24 greys start at 232. */
 const CUBE = [0, 95, 135, 175, 215, 255];
 const SHADES = { unicode: ' ░▒▓█', ascii: ' .:-=+*#%@' };
 
@@ -27,7 +27,6 @@ function paint(preview: Preview, room: Size, { colour, unicode }: Abilities): Li
   // A cell is twice as high as wide.
   const scale = Math.min(1, room.width / preview.width, (2 * room.height) / preview.height);
   const [width, height] = [Math.round(preview.width * scale), Math.round((preview.height * scale) / 2)];
-  /** The mean of a cell's column between two heights, in cells. */
   const mean = (column: number, top: number, bottom: number): Rgb => {
     const [across, down] = [preview.width / width, preview.height / height];
     const sum = [0, 0, 0];
@@ -42,7 +41,7 @@ function paint(preview: Preview, room: Size, { colour, unicode }: Abilities): Li
     }
     return [sum[0]! / count, sum[1]! / count, sum[2]! / count];
   };
-  const cell = (column: number, row: number): Span => {
+  const cell = (column: number, row: number): TextSpan => {
     if (colour && unicode)
       return [
         '▀',
@@ -61,7 +60,7 @@ function paint(preview: Preview, room: Size, { colour, unicode }: Abilities): Li
   );
 }
 
-/** In half blocks; without UTF-8 in whole cells, and without colour in shades. */
+/** Paints in half blocks, or without UTF-8 in whole cells, or without colour in shades. */
 export function paintPreview(preview: Preview, room: Size, abilities: Abilities): Line[] {
   const key = [room.width, room.height, abilities.colour, abilities.unicode].join();
   let known = painted.get(preview);

@@ -3,17 +3,21 @@ import type { Abilities } from '../terminal/abilities.js';
 import { BOLD, DANGER, DIM, fitted, GOOD, WARNING, widthOf, type Line, type Size } from '../text.js';
 import { paintPreview } from './video-preview.js';
 
-/** The least room in which a preview shows anything. */
+/** A preview shows nothing in less room than this. */
 const NARROWEST = 16;
 const LOWEST = 3;
-/** Seconds of backlog that are worth a second look. */
-const BEHIND = 1;
+const WARNING_BACKLOG_SECONDS = 1;
 
 function facts({ name, format, simulated, lost, trouble, video }: InputStatus): Line[] {
   const { codec = '', frames = null, backlog = 0, bufferSeconds = 0 } = video ?? {};
   const taking: Line[] = [
     [`${frames ?? 0} frames`],
-    [[`backlog ${backlog.toFixed(1)}/${Math.floor(bufferSeconds)} s`, backlog < BEHIND ? {} : WARNING]],
+    [
+      [
+        `backlog ${backlog.toFixed(1)}/${Math.floor(bufferSeconds)} s`,
+        backlog < WARNING_BACKLOG_SECONDS ? {} : WARNING,
+      ],
+    ],
   ];
   return [
     [[name, BOLD]],
@@ -25,7 +29,7 @@ function facts({ name, format, simulated, lost, trouble, video }: InputStatus): 
   ];
 }
 
-/** As many on each line as fit. */
+/** Puts as many of the parts on each line as fit. */
 function flowed(parts: readonly Line[], width: number): Line[] {
   const lines: Line[] = [];
   for (const part of parts) {
@@ -46,7 +50,7 @@ function paintCamera(input: InputStatus, { width, height }: Size, abilities: Abi
     : words;
 }
 
-/** Each camera's state over its picture: side by side where that leaves the pictures larger. */
+/** Paints each camera's state over its picture: side by side where that leaves the pictures larger. */
 export function paintVideo(
   inputs: readonly InputStatus[],
   { width, height }: Size,

@@ -11,12 +11,12 @@ export function keysOf({ keys }: Binding): string {
   return keys.map(keyLabel).join(' ').replace('1 2 3 4 5 6 7', '1-7');
 }
 
-/** Every action of the screen under it, with why those that are unavailable are so. */
+/** Lists every action of the screen under it, and says why the unavailable ones are so. */
 export function helpOverlay(owner: ConsoleModel): Screen {
   const cursor = new Cursor();
   const actions = owner.bindings;
   const listed = (): readonly Binding[] => cursor.matching(actions, ({ help }) => help);
-  /** Which of an action's keys runs it, for one that has several. */
+  /** For an action with several keys, this picks the one that runs it. */
   const turns = new Map<Binding, number>();
   const keyOf = (binding: Binding): string =>
     binding.keys[wrap(turns.get(binding) ?? 0, binding.keys.length)]!;

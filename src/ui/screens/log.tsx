@@ -18,7 +18,7 @@ function linesOf({ timecode, level, source, text }: LogEntry, width: number): Li
 
 export function logScreen(): Screen {
   const cursor = new Cursor(true);
-  /** The newest first. */
+  /** The newest entry comes first. */
   let entries: readonly LogEntry[] = [];
   let laidOut = { key: '', lines: [] as Line[] };
   const lines = (width: number): Line[] => {

@@ -4,27 +4,27 @@ import { Panel, PANEL_FRAME } from '../components/panel.js';
 import { Cursor } from '../cursor.js';
 import { Sketch } from '../draw/sketch.js';
 import type { ConsoleModel, Screen } from '../model.js';
-import { Ordering, type Order } from '../ordering.js';
+import { Ordering, type SortOrder } from '../ordering.js';
 import { bodyHeight } from '../panels/header.js';
 import { paintNoMotion, seenCount } from '../panels/markers.js';
 import { paintPlot, plotPoints } from '../panels/plot.js';
-import { nameOf, partOf, pointRows, PointTable, valueRow, valueText } from '../panels/tables.js';
-import type { Part, PointRow, Row } from '../panels/tables.js';
+import { nameOf, quantityOf, pointRows, PointTable, valueRow, valueText } from '../panels/tables.js';
+import type { MarkerQuantity, PointRow, TableRow } from '../panels/tables.js';
 import { NEXT_SOURCE } from './next-source.js';
 import { BOLD, DIM, type Line, type Size } from '../text.js';
 
-/** Rows under which the plot would crowd the table out. */
-const ROOM_FOR_PLOT = 12;
+/** With fewer rows the plot would crowd the table out. */
+const MIN_ROWS_FOR_PLOT = 12;
 
 const collator = new Intl.Collator('en', { numeric: true });
-const ANY_ROWS: readonly Order<Row>[] = [
+const ANY_ROWS: readonly SortOrder<TableRow>[] = [
   { name: 'source', compare: () => 0 },
   { name: 'name', compare: (a, b) => collator.compare(a.label, b.label) },
 ];
 
-/** The highest first, and rows without a value last. */
-function by(name: string, value: (row: PointRow) => number | null): Order<Row> {
-  const key = (row: Row): number => ('kind' in row ? value(row) : null) ?? -Number.MAX_VALUE;
+/** Sorts the highest first, and rows without a value last. */
+function by(name: string, value: (row: PointRow) => number | null): SortOrder<TableRow> {
+  const key = (row: TableRow): number => ('kind' in row ? value(row) : null) ?? -Number.MAX_VALUE;
   return { name, compare: (a, b) => key(b) - key(a) };
 }
 
@@ -36,7 +36,11 @@ const POINT_ORDERS = [
   by('residual', ({ residual }) => residual),
 ];
 
-function listOf(title: string, orders: readonly Order<Row>[], rowsOf: (stage: StageView) => readonly Row[]) {
+function listOf(
+  title: string,
+  orders: readonly SortOrder<TableRow>[],
+  rowsOf: (stage: StageView) => readonly TableRow[],
+) {
   const cursor = new Cursor();
   return { title, cursor, rowsOf, ordering: new Ordering(orders, cursor) };
 }
@@ -50,9 +54,9 @@ export function markersScreen(): Screen {
   const [points, measures, channels] = lists;
   const sketch = new Sketch();
   let list = points;
-  let part: Part = 'z';
+  let part: MarkerQuantity = 'z';
   let plotted = true;
-  const hasPlot = (model: ConsoleModel): boolean => plotted && bodyHeight(model) >= ROOM_FOR_PLOT;
+  const hasPlot = (model: ConsoleModel): boolean => plotted && bodyHeight(model) >= MIN_ROWS_FOR_PLOT;
 
   const title = ({ snapshot: { stage } }: ConsoleModel): Line => [
     ...lists.map((one) => {
@@ -81,14 +85,14 @@ export function markersScreen(): Screen {
     return [...heading, ...lines];
   };
 
-  /** It names the trace that has come, which is a frame behind the cursor. */
+  /** The title names the trace that has come, which is a frame behind the cursor. */
   const plotTitle = ({ snapshot: { stage } }: ConsoleModel): string => {
     const row = stage?.trace && list.rowsOf(stage).find(({ id }) => id === stage.trace?.id);
     if (!row) return 'Plot';
     if (!('kind' in row)) return `${row.label}  ${valueText(row.value)} ${row.unit}`.trimEnd();
     const shown = stage.trace.part ?? part;
     const unit = `${stage.units ?? ''}${stage.units && shown === 'speed' ? '/s' : ''}`;
-    return `${nameOf(row)} ${shown}  ${valueText(partOf(row, shown))} ${unit}`.trimEnd();
+    return `${nameOf(row)} ${shown}  ${valueText(quantityOf(row, shown))} ${unit}`.trimEnd();
   };
 
   return {

@@ -1,6 +1,5 @@
 import type { Binding } from '../model.js';
 
-/** For the screens that show one source of motion at a time. */
 export const NEXT_SOURCE: Binding = {
   keys: ['i'],
   help: 'Show the next input or file that has motion',

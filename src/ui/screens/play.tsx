@@ -8,7 +8,7 @@ import type { Binding, ConsoleModel, Screen } from '../model.js';
 import { bodyHeight } from '../panels/header.js';
 import { paintLevels } from '../panels/levels.js';
 import { markersTitle, paintMarkers } from '../panels/markers.js';
-import { MIN_PICTURE, StagePicture } from '../panels/stage-picture.js';
+import { MIN_PICTURE_ROWS, StagePicture } from '../panels/stage-picture.js';
 import { paintTimeline, TIMELINE_ROWS } from '../panels/timeline.js';
 import { DIM, type Line, type Size } from '../text.js';
 import { showPicker } from './picker.js';
@@ -17,8 +17,8 @@ type Change = Omit<CommandOf<'transport'>, 'type'>;
 
 const TIMELINE_HEIGHT = TIMELINE_ROWS + PANEL_FRAME.height;
 const SPEEDS = [0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 4];
-/** Seconds after an event in which "previous" means the one before it. */
-const JUST_PASSED = 0.7;
+/** This soon after an event, "previous" means the one before it. */
+const JUST_PASSED_SECONDS = 0.7;
 
 const nothingLoaded = ({ snapshot }: ConsoleModel): string | false =>
   !snapshot.player && 'Nothing is loaded. Press f to open a file.';
@@ -38,8 +38,8 @@ function toEvent({ events, position, playing, inPoint }: PlayerStatus, key: stri
   if (key === ']') return { position: events.find((event) => event.position > position + 1e-3)?.position };
   return {
     position:
-      events.findLast((event) => event.position < position - (playing ? JUST_PASSED : 1e-3))?.position ??
-      inPoint,
+      events.findLast((event) => event.position < position - (playing ? JUST_PASSED_SECONDS : 1e-3))
+        ?.position ?? inPoint,
   };
 }
 
@@ -107,7 +107,8 @@ export function playScreen(): Screen {
       : [[['Nothing is loaded. Press f to open a file, or choose a take on Takes.', DIM]]];
   const hasSound = ({ snapshot }: ConsoleModel): boolean => (snapshot.player?.meters.length ?? 0) > 0;
   const hasPicture = (model: ConsoleModel): boolean =>
-    bodyHeight(model) - TIMELINE_HEIGHT >= MIN_PICTURE && model.size.width >= (hasSound(model) ? 140 : 100);
+    bodyHeight(model) - TIMELINE_HEIGHT >= MIN_PICTURE_ROWS &&
+    model.size.width >= (hasSound(model) ? 140 : 100);
   return {
     key: '4',
     title: 'Play',

@@ -12,14 +12,13 @@ import { paintInputs } from '../panels/inputs.js';
 import { inputMeters, paintLevels } from '../panels/levels.js';
 import { markersTitle, paintMarkers } from '../panels/markers.js';
 import { paintSensors } from '../panels/sensors.js';
-import { MIN_PICTURE, StagePicture } from '../panels/stage-picture.js';
+import { MIN_PICTURE_ROWS, StagePicture } from '../panels/stage-picture.js';
 import { paintVideo } from '../panels/video.js';
 
-/** Rows, with its frame, that the levels leave to the panel under them. */
-const MIN_VIDEO = 7;
+/** The levels leave this much to the panel under them, its frame included. */
+const MIN_VIDEO_ROWS = 7;
 const MIN_PANEL_ROWS = PANEL_FRAME.height + 1;
-/** Milliseconds between video previews. */
-const PREVIEW_EVERY = 500;
+const PREVIEW_INTERVAL_MILLISECONDS = 500;
 
 const inputsOf = ({ snapshot }: ConsoleModel, type: StreamType): InputStatus[] =>
   snapshot.inputs.filter((input) => streamOf(input) === type);
@@ -31,15 +30,15 @@ export function recordScreen(): Screen {
   const previews = new Map<string, InputStatus>();
   let previewAsked = 0;
   const meters = ({ snapshot }: ConsoleModel) => inputMeters(snapshot);
-  /** A row for each meter, with the scale and the frame, or else half of the room. */
+  /** The levels get a row for each meter, with the scale and the frame, or else half of the room. */
   const levelRows = (model: ConsoleModel): number => {
     const [count, room] = [meters(model).length, bodyHeight(model)];
-    return count === 0 ? 0 : count + 3 <= room - MIN_VIDEO ? count + 3 : Math.floor(room / 2);
+    return count === 0 ? 0 : count + 3 <= room - MIN_VIDEO_ROWS ? count + 3 : Math.floor(room / 2);
   };
   const channels = (model: ConsoleModel): number =>
     inputsOf(model, 'signal').reduce((sum, { sensor }) => sum + (sensor?.channels.length ?? 0), 0);
   const hasPicture = (model: ConsoleModel): boolean =>
-    has(model, 'motion') && !has(model, 'video') && bodyHeight(model) - levelRows(model) >= MIN_PICTURE;
+    has(model, 'motion') && !has(model, 'video') && bodyHeight(model) - levelRows(model) >= MIN_PICTURE_ROWS;
 
   return {
     key: '1',
@@ -48,7 +47,7 @@ export function recordScreen(): Screen {
     shape: (model) =>
       `${meters(model).length} ${channels(model)} ${model.snapshot.inputs.map(streamOf).join()}`,
     query(model) {
-      const preview = performance.now() - previewAsked >= PREVIEW_EVERY;
+      const preview = performance.now() - previewAsked >= PREVIEW_INTERVAL_MILLISECONDS;
       if (preview) previewAsked = performance.now();
       return {
         stage: has(model, 'motion') ? { source: model.source, scene: hasPicture(model) } : undefined,

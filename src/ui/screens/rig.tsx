@@ -20,7 +20,7 @@ import {
   wrapped,
   type Line,
   type Size,
-  type Span,
+  type TextSpan,
 } from '../text.js';
 
 const WIDTHS = { state: 8, lock: 10, timecode: 12, disk: 8, alarms: 4 };
@@ -28,7 +28,7 @@ const STEPS = '▁▂▃▄▅▆▇█';
 const FLOOR_DB = -60;
 const DETAIL_ROWS = 3;
 
-function stateOf({ state }: Pc): Span {
+function stateOf({ state }: Pc): TextSpan {
   const text = column(state === 'recording' ? '● REC' : (state ?? ''), WIDTHS.state);
   return [text, state === 'recording' ? DANGER : state === 'armed' ? WARNING : PLAIN];
 }
@@ -122,7 +122,7 @@ export function rigScreen(): Screen {
         help: "Open that PC's own screens; 6 comes back",
         hint: 'open',
         unavailable: (model) => !chosen(model)?.reachable && 'There is no PC within reach to open.',
-        run: (model) => model.turnTo(chosen(model)?.name, '1'),
+        run: (model) => model.showScreenOf(chosen(model)?.name, '1'),
       },
       ...cursor.bindings,
     ],

@@ -7,9 +7,9 @@ import type { Shown } from '../panels/scene.js';
 import { StagePicture } from '../panels/stage-picture.js';
 import { NEXT_SOURCE } from './next-source.js';
 
-/** Degrees, a factor, and a share of the view, for one press of a key. */
+/** One press of a key turns by these degrees, zooms by this factor, or pans by this share of the view. */
 const [TURN, ZOOM, PAN] = [10, Math.SQRT2, 0.15];
-/** Columns from which the measures have room beside the stage, and from which all of them have. */
+/** From the first width the measures have room beside the stage, and from the second all of them have. */
 const [WITH_MEASURES, WITH_ALL_MEASURES] = [76, 130];
 
 const ACROSS: Record<string, number> = { left: -1, h: -1, right: 1, l: 1 };

@@ -38,7 +38,7 @@ function details(take: TakeSummary | undefined, { width }: Size): Line[] {
 
 export function takesScreen(): Screen {
   const cursor = new Cursor();
-  /** The newest first. */
+  /** The newest take comes first. */
   let takes: readonly TakeSummary[] = [];
   let listedFor = '';
   const listed = (): readonly TakeSummary[] =>

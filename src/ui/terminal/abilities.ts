@@ -31,7 +31,7 @@ const ASCII = new Map(
   }).flatMap(([plain, glyphs]) => Array.from(glyphs, (glyph) => [glyph, plain] as const)),
 );
 
-/** The character that looks most like a braille pattern. These are the bits of its rows of dots, from the top. */
+/** Returns the character that looks most like a braille pattern. These are the bits of its rows of dots, from the top. */
 function likeness(dots: number): string {
   const rows = [0x09, 0x12, 0x24, 0xc0].map((row) => dots & row);
   const used = rows.flatMap((row, at) => (row === 0 ? [] : [at]));
@@ -47,7 +47,6 @@ function likeness(dots: number): string {
 
 const BRAILLE = Array.from({ length: 256 }, (_, dots) => likeness(dots));
 
-/** What stands in for one cell on a terminal without UTF-8. */
 export function asciiCell(cell: string): string {
   if (cell >= ' ' && cell <= '~' && cell.length === 1) return cell;
   if (cell >= '\u2800' && cell <= '\u28ff') return BRAILLE[cell.charCodeAt(0) - 0x2800] ?? '*';

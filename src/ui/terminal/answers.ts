@@ -1,12 +1,12 @@
-/** A device status report, which every terminal since the VT100 answers once it has shown all that came before. */
+/** Every terminal since the VT100 answers this device status report once it has shown all that came before. */
 export const ASK_STATUS = '\x1b[5n';
 const STATUS_OK = '\x1b[0n';
 
-/** Milliseconds to wait for the rest of an escape sequence. Alone, the first byte is the Esc key. */
+/** The rest of an escape sequence gets this many milliseconds to come. Alone, the first byte is the Esc key. */
 const AFTER_ESCAPE = 40;
 const WITHIN_SEQUENCE = 2000;
 
-/** Parts the terminal's answers from the keys. A slow link can cut either in two, and half of one must not act as keys. */
+/** Separates the terminal's answers from the keys. A slow link can cut either in two, and a half must not act as keys. */
 export class AnswerFilter {
   private held = '';
   private timer: NodeJS.Timeout | undefined;

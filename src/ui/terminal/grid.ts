@@ -16,10 +16,10 @@ const COLOURS: Record<Colour, number> = {
   white: 37,
   gray: 90,
 };
-/** Unchanged cells that are cheaper to write again than to jump over. */
+/** This many unchanged cells are cheaper to write again than to jump over. */
 const SHORT_GAP = 4;
 
-/** The live cells of one frame. A cell that no region paints is undefined, and shows Ink's layout. */
+/** Holds the live cells of one frame. A cell that no region paints is undefined, and shows Ink's layout. */
 export class Grid {
   private readonly cells: (string | undefined)[];
   private readonly codes: string[];
@@ -58,7 +58,7 @@ export class Grid {
     }
   }
 
-  /** Whether a cell of this row that was painted `before` no longer is. */
+  /** Tells whether a cell of this row that was painted `before` no longer is. */
   uncovers(row: number, before: Grid): boolean {
     for (let at = row * this.size.width, end = at + this.size.width; at < end; at++) {
       if (this.cells[at] === undefined && before.cells[at] !== undefined) return true;
@@ -66,7 +66,7 @@ export class Grid {
     return false;
   }
 
-  /** What turns a row of `before` into this one. Without `before`, all its painted cells. */
+  /** Returns the output that turns a row of `before` into this one, or without `before` paints all its cells. */
   changes(row: number, before: Grid | undefined): string {
     const { cells, codes } = this;
     const first = row * this.size.width;

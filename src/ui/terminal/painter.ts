@@ -12,7 +12,7 @@ import { Grid, type Area } from './grid.js';
 
 export type Paint = (size: Size) => readonly Line[];
 
-export interface Region {
+interface Region {
   readonly node: DOMElement;
   readonly paint: Paint;
   readonly opaque: boolean;
@@ -41,17 +41,15 @@ export class Painter {
 
   constructor(private readonly abilities: Abilities) {}
 
-  /** Takes a whole frame from Ink. */
   setLayout(frame: string): void {
     this.layout = (this.abilities.colour ? frame : stripVTControlCharacters(frame)).split('\n');
   }
 
-  /** Makes the next frame a whole one. */
   invalidate(): void {
     this.shown = this.spare = undefined;
   }
 
-  /** What to write to bring a terminal of this size up to date. */
+  /** Returns what to write to bring a terminal of this size up to date. */
   frame(size: Size): string {
     if (this.shown?.size.width !== size.width || this.shown.size.height !== size.height) this.invalidate();
     const { shown } = this;

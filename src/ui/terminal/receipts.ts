@@ -1,15 +1,15 @@
-/** Milliseconds after which a question may have been lost, and is asked again. */
-const ASK_AGAIN = 1000;
-/** Milliseconds in which the answers to questions that were asked in a row all come. */
-const IN_A_ROW = 300;
+/** After this long a question may have been lost. */
+const ASK_AGAIN_MILLISECONDS = 1000;
+/** The answers to questions that were asked in a row all come within this time. */
+const IN_A_ROW_MILLISECONDS = 300;
 
-/** Counts the terminal's answers against the questions. They all look alike, and one may be lost. Times are in milliseconds. */
+/** Counts the terminal's answers against the questions, as they all look alike and one may be lost. Times are in ms. */
 export class Receipts {
-  /** Seconds from the last frame that was confirmed to its answer. */
+  /** The last frame that was confirmed took this many seconds to be answered. */
   lag = 0;
-  /** When each frame that is not confirmed was sent. */
+  /** The frames that are not confirmed were sent at these times. */
   private readonly frames: number[] = [];
-  /** Open questions that were asked again, behind those frames. */
+  /** This many open questions were asked again, behind those frames. */
   private repeats = 0;
   private lastAsked = -Infinity;
   private lastAnswered = -Infinity;
@@ -18,11 +18,11 @@ export class Receipts {
     return this.frames.length + this.repeats;
   }
 
-  /** What may be sent now; a question counts as sent. A key may put a second frame behind the one on its way. */
+  /** Returns what may be sent now; a question counts as sent. A key may put a second frame behind the one on its way. */
   next(now: number, afterKey: boolean): 'frame' | 'question' | undefined {
-    if (this.frames.length === 0 && now - this.lastAnswered > IN_A_ROW) this.repeats = 0;
+    if (this.frames.length === 0 && now - this.lastAnswered > IN_A_ROW_MILLISECONDS) this.repeats = 0;
     if (this.repeats === 0 && this.frames.length <= Number(afterKey)) return 'frame';
-    if (this.frames.length === 0 || now - this.lastAsked < ASK_AGAIN) return undefined;
+    if (this.frames.length === 0 || now - this.lastAsked < ASK_AGAIN_MILLISECONDS) return undefined;
     this.repeats++;
     this.lastAsked = now;
     return 'question';

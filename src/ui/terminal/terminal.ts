@@ -6,25 +6,25 @@ import type { Size } from '../text.js';
 import { AnswerFilter, ASK_STATUS } from './answers.js';
 import { Receipts } from './receipts.js';
 
-/** The alternate screen, no cursor, no wrapping at the margin, and pastes marked as such. */
+/** This turns on the alternate screen and bracketed paste, and turns off the cursor and wrapping at the margin. */
 const ENTER = '\x1b[?1049h\x1b[?25l\x1b[?7l\x1b[?2004h';
 const LEAVE = '\x1b[0m\x1b[?2004l\x1b[?7h\x1b[?25h\x1b[?1049l';
-/** Seconds to wait on the way out for an answer, which would otherwise be typed into the shell. */
-const LAST_ANSWER = 2;
-/** The same, from a terminal that has not answered so far. */
-const FIRST_ANSWER = 0.2;
+/** On the way out the console waits for an answer, which would otherwise be typed into the shell. */
+const LAST_ANSWER_SECONDS = 2;
+/** A terminal that has not answered so far gets less time. */
+const FIRST_ANSWER_SECONDS = 0.2;
 
 interface Handle {
   setBlocking?(blocking: boolean): void;
 }
 
 /**
- * The full screen and the keyboard, for as long as the console has them. SSH buffers megabytes, so a write that
- * succeeds says nothing of what the operator sees. Each frame therefore ends by asking the terminal for its status,
+ * Holds the full screen and the keyboard for the console. SSH buffers megabytes, so a write that succeeds
+ * says nothing of what the operator sees. Each frame therefore ends by asking the terminal for its status,
  * and the next one waits for the answer. A terminal that never answers is paced by its buffer alone.
  */
 export class Terminal extends EventEmitter<{ ready: [] }> {
-  /** What was typed, for Ink, which expects a terminal. */
+  /** This passes what was typed to Ink, which expects a terminal. */
   readonly keys = Object.assign(new PassThrough(), { isTTY: true, setRawMode: noop, ref: noop, unref: noop });
   private unwritten = 0;
   private entered = true;
@@ -56,7 +56,6 @@ export class Terminal extends EventEmitter<{ ready: [] }> {
     return { width: this.output.columns || 80, height: this.output.rows || 24 };
   }
 
-  /** Seconds by which what the operator sees is late. */
   get lag(): number {
     return this.receipts.lag;
   }
@@ -74,17 +73,17 @@ export class Terminal extends EventEmitter<{ ready: [] }> {
     this.write(this.answers ? text + ASK_STATUS : text);
   }
 
-  /** After another program has had the terminal. */
+  /** Takes the terminal back after another program has had it. */
   reenter(): void {
     this.write(ENTER);
   }
 
-  /** Gives the terminal back. */
   async leave(hungUp: boolean): Promise<void> {
     this.restore();
     const owed = (): boolean => !this.answers || this.receipts.open > 0;
     const settled = new Promise<void>((resolve) => this.on('ready', () => owed() || resolve()));
-    if (!hungUp && owed()) await systemTime.within(this.answers ? LAST_ANSWER : FIRST_ANSWER, settled);
+    if (!hungUp && owed())
+      await systemTime.within(this.answers ? LAST_ANSWER_SECONDS : FIRST_ANSWER_SECONDS, settled);
     this.filter.close();
     this.input.off('data', this.read).setRawMode(false).pause();
   }

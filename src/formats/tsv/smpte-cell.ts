@@ -1,4 +1,4 @@
-/** A cell of the SMPTE column: `HH:MM:SS.FF:ss`, where `ss` counts camera frames within the timecode frame. */
+/** A cell of the SMPTE column is `HH:MM:SS.FF:ss`, where `ss` counts camera frames within the timecode frame. */
 import { twoDigits } from '../../support/text.js';
 import type { FrameRate } from '../../timecode/rate.js';
 import {
@@ -8,20 +8,20 @@ import {
   type Timecode,
 } from '../../timecode/timecode.js';
 
-export interface Stamp extends Timecode {
+export interface SmpteCell extends Timecode {
   readonly subframe: number | undefined;
 }
 
-const STAMP = /^(\d\d?)[:;]+(\d\d?)[:.;]+(\d\d?)([:.;,]+)(\d{1,3})(?:[:.;]+(\d{1,4}))?$/;
-/** In frames and subframes. Keeps an instant that rounding put just before a start in that frame. */
+const SMPTE_CELL = /^(\d\d?)[:;]+(\d\d?)[:.;]+(\d\d?)([:.;,]+)(\d{1,3})(?:[:.;]+(\d{1,4}))?$/;
+/** An instant that rounding put this little before a frame or subframe, as a share of one, counts as in it. */
 const ROUNDING = 1e-6;
 
-export function isStamp(cell: string): boolean {
-  return STAMP.test(cell.trim());
+export function isSmpteCell(cell: string): boolean {
+  return SMPTE_CELL.test(cell.trim());
 }
 
-export function parseStamp(cell: string): Stamp | undefined {
-  const match = STAMP.exec(cell.trim());
+export function parseSmpteCell(cell: string): SmpteCell | undefined {
+  const match = SMPTE_CELL.exec(cell.trim());
   if (!match) return undefined;
   const [, hours, minutes, seconds, mark = '', frames, subframe] = match;
   return {
@@ -34,7 +34,7 @@ export function parseStamp(cell: string): Stamp | undefined {
   };
 }
 
-export function formatStamp(timecodeSeconds: number, fps: FrameRate, cameraRate: number): string {
+export function formatSmpteCell(timecodeSeconds: number, fps: FrameRate, cameraRate: number): string {
   const count = secondsToFrames(timecodeSeconds, fps);
   const { hours, minutes, seconds, frames } = framesToTimecode(count, fps);
   const within = Math.max(0, count - Math.floor(count + ROUNDING));

@@ -1,14 +1,13 @@
-/** What a few rows show of a file's columns, where no heading says. */
+/** A few rows show what a file's columns hold, where no heading says. */
 import { filledWidth, isGapWord, numberIn } from '../text/cells.js';
 import type { ClockColumns } from './columns.js';
-import { isStamp } from './stamp.js';
+import { isSmpteCell } from './smpte-cell.js';
 
 const TYPE = /^\s*(measured|gap[- ]?filled|virtual|mixed|edited)\s*$/i;
 
-export class Sample {
-  /** Cells in the widest row, up to its last filled one. */
+export class FirstRows {
+  /** `filled` counts the widest row's cells up to its last filled one, and `width` counts its empty cells too. */
   readonly filled: number;
-  /** The same with its empty cells. */
   readonly width: number;
 
   constructor(readonly rows: readonly (readonly string[])[]) {
@@ -21,14 +20,14 @@ export class Sample {
   }
 
   get smpte(): number | undefined {
-    return [0, 1, 2].find((column) => this.rows.some((row) => isStamp(row[column] ?? '')));
+    return [0, 1, 2].find((column) => this.rows.some((row) => isSmpteCell(row[column] ?? '')));
   }
 
   numbers(column: number): number[] {
     return this.rows.filter((row) => filledWidth(row) > 0).map((row) => numberIn(row[column]));
   }
 
-  /** Such as a column of remarks. */
+  /** A column of remarks is one example. */
   holdsOnlyWords(column: number): boolean {
     const cells = this.rows.map((row) => row[column] ?? '').filter((cell) => !isGapWord(cell));
     return cells.length > 0 && cells.every((cell) => Number.isNaN(numberIn(cell)) && /\p{L}/u.test(cell));
@@ -38,7 +37,7 @@ export class Sample {
     return this.rows.every((row) => !row[column]?.trim());
   }
 
-  /** The mean step from row to row, where the column has only numbers and grows; 0 for a single row. */
+  /** Returns the mean step from row to row, where the column has only numbers and grows; 0 for a single row. */
   step(column: number): number | undefined {
     const numbers = this.numbers(column);
     const growth = numbers.at(-1)! - numbers[0]!;
@@ -46,14 +45,14 @@ export class Sample {
     return growth / Math.max(1, numbers.length - 1);
   }
 
-  /** Whole numbers, written without decimals or else one apart. */
+  /** Frame numbers are whole, and are written without decimals or else lie one apart. */
   countsFrames(column: number): boolean {
     const step = this.step(column);
     const isPlain = this.rows.every((row) => !/[.,]/.test(row[column] ?? ''));
     return step !== undefined && this.numbers(column).every(Number.isInteger) && (isPlain || step === 1);
   }
 
-  /** What `count` columns before the values are, or undefined where they cannot be a clock. */
+  /** Returns what the `count` columns before the values are, or undefined where they cannot be a clock. */
   clock(count: number): ClockColumns | undefined {
     const { smpte } = this;
     // A third column that is not SMPTE holds IRIG or camera time, and is skipped.
