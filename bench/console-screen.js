@@ -1,4 +1,4 @@
-// The console on a busy session that costs next to nothing itself: 32 moving meters and 100 moving markers.
+// Runs the console on a busy session that costs next to nothing itself: 32 moving meters and 100 moving markers.
 // node console-screen.js painted|ink SCREEN shows it; console.bench.js also imports it.
 import { fileURLToPath } from 'node:url';
 

@@ -1,4 +1,4 @@
-// What the console costs at 120×40, on a pseudo-terminal from util-linux's `script`.
+// Measures what the console costs at 120×40, on a pseudo-terminal from util-linux's `script`.
 import { PassThrough, Writable } from 'node:stream';
 import { setImmediate, setTimeout } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
@@ -14,7 +14,7 @@ const [WARM_UP, SECONDS] = [5, 8];
 const HEAP_FRAMES = 100_000;
 process.env.SIEMPRE_SOCKETS = scratch();
 
-/** Milliseconds until the terminal has been sent this text. */
+/** Returns the milliseconds until the terminal has been sent this text. */
 function until(pty, text) {
   const started = performance.now();
   pty.shown = '';

@@ -4,7 +4,7 @@ import { Cursor } from '../dist/ui/cursor.js';
 import { RIG_BINDINGS } from '../dist/ui/rig-bindings.js';
 import { keysOf } from '../dist/ui/screens/help.js';
 
-/** The console's own bindings, as Markdown. */
+/** Returns the console's own bindings, as Markdown. */
 export function keyTables() {
   const lists = new Cursor().bindings;
   const isOwn = ({ help }) => !lists.some((binding) => binding.help === help);

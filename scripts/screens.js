@@ -13,7 +13,7 @@ import { keyTables } from './key-tables.js';
 const ROOT = fileURLToPath(new URL('..', import.meta.url));
 const PATIENCE_SECONDS = 60;
 
-/** In the order that they are taken: the size, the keys that lead there, and what shows when it is ready. */
+/** The screens are taken in this order. `keys` lead to each, and `ready` shows when it is ready. */
 const SCREENS = {
   record: { size: [100, 30], keys: ['r'], ready: /REC {2}demo-001 {2}00:00:0[4-9]/ },
   stage: { size: [100, 34], keys: ['3', 'o'], ready: /► .* 1[12]\d ms/ },

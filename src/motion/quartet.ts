@@ -1,15 +1,14 @@
 /** Simulates a string quartet as a function of time alone, in millimetres, with Z up and the group's centre at 0, 0. */
 import { shortest, wrap } from '../support/numbers.js';
+import type { Point } from './ensemble/geometry.js';
 import { emptyFrame, type MotionFrame, type MotionLayout } from './model.js';
 
-type Point = readonly [number, number, number];
-
 /** The first violin moves this many seconds before the other three. */
-export const QUARTET_LEAD = 0.12;
+const QUARTET_LEAD = 0.12;
 /** Someone claps whenever the seconds reach a multiple of this. */
 export const CLAP_PERIOD = 5;
 /** This marker peaks in height at each clap, on straight flanks of `CLAP_FLANK` seconds. */
-export const CLAP_MARKER = 'Clapper';
+const CLAP_MARKER = 'Clapper';
 const CLAP_FLANK = 0.1;
 
 const PLAYERS = [

@@ -129,10 +129,8 @@ export class ClockMap {
 
   /** A gap belongs to the earlier segment for as long as that freewheels, and then to the later one. */
   private endOf(index: number): number {
-    return Math.min(
-      this.segments[index]!.to + this.freewheelCounts,
-      this.segments[index + 1]?.from ?? Infinity,
-    );
+    const { segments, freewheelCounts } = this;
+    return Math.min(segments[index]!.to + freewheelCounts, segments[index + 1]?.from ?? Infinity);
   }
 
   private segmentAt(counter: number): ClockSegment | undefined {

@@ -113,10 +113,8 @@ export class QualisysSmpteEncoder {
   /** Returns the valid word, unsigned, of the subframe that holds an instant in real seconds since 00:00:00:00. */
   encode(seconds: number): number {
     const { rate, samplingRate } = this.rates;
-    const frames = secondsToFrames(
-      wrap(seconds + ROUNDING_SUBFRAMES / samplingRate, secondsPerDay(rate)),
-      rate,
-    );
+    const instant = wrap(seconds + ROUNDING_SUBFRAMES / samplingRate, secondsPerDay(rate));
+    const frames = secondsToFrames(instant, rate);
     const whole = Math.floor(frames);
     const subframe = Math.floor(((frames - whole) / framesPerSecond(rate)) * samplingRate);
     return packQualisysWord({ ...framesToTimecode(whole, rate), subframe, valid: true });

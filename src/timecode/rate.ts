@@ -60,6 +60,15 @@ export function parseFrameRate(text: string | number): FrameRate {
   return frameRateOf(Number(count.replace(',', '.')) / Number(per), /^d/i.test(flag));
 }
 
+export function tryParseFrameRate(text: string): FrameRate | undefined {
+  try {
+    return parseFrameRate(text);
+  } catch (error) {
+    if (error instanceof SiempreError) return undefined;
+    throw error;
+  }
+}
+
 export const STANDARD_RATES: readonly FrameRate[] = ['23.976', '24', '25', '29.97', '29.97df', '30'].map(
   parseFrameRate,
 );

@@ -21,6 +21,7 @@ export interface Size {
 }
 
 export const MISSING = '–';
+export const BARS = '▁▂▃▄▅▆▇█';
 
 export const PLAIN: Style = {};
 export const DIM: Style = { dim: true };

@@ -26,7 +26,7 @@ export function input(name, kind, more = {}) {
   return { name, kind, description: 'a device', simulated: false, format: '48 kHz', ...status, ...more };
 }
 
-/** A control API whose snapshot the test sets, with a real stage behind it. It notes every other command. */
+/** Makes a control API whose snapshot the test sets, with a real stage behind it. It notes every other command. */
 export function fakeApi(changes = {}) {
   const api = {
     stage: new Stage(),
@@ -50,7 +50,7 @@ export function fakeApi(changes = {}) {
       if (answer instanceof Error) throw answer;
       return answer;
     },
-    /** The quartet, up to so many seconds after 10:00:00:00. */
+    /** Plays the quartet, up to so many seconds after 10:00:00:00. */
     perform(seconds) {
       for (let index = 0; index <= 100 * seconds; index++) {
         const frame = Object.assign(quartetAt(index / 100), { seconds: index / 100 });
@@ -63,7 +63,7 @@ export function fakeApi(changes = {}) {
   return api;
 }
 
-/** The console under ink-testing-library, which is 100 columns wide at most. */
+/** Mounts the console under ink-testing-library, which is 100 columns wide at most. */
 export async function mount(api, { width = 80, height = 24, ...options } = {}) {
   const abilities = { colour: false, unicode: true };
   const model = createConsole(api, await api.request({ type: 'snapshot' }), { abilities, ...options });

@@ -1,6 +1,6 @@
 import { SiempreError } from '../../support/errors.js';
 import type { MotionEvent } from '../../motion/model.js';
-import { type ByteSource, readBytes, viewOf } from '../bytes.js';
+import { beforeNul, readBytes, viewOf, type ByteSource } from '../bytes.js';
 import { decodeText } from '../text/decode.js';
 import { NumberView, type Processor } from './numbers.js';
 
@@ -59,8 +59,7 @@ export function refusal(source: ByteSource, cause: string, remedy = 'Export it a
 
 /** Text is padded with blanks or NULs, and may have leftovers after a NUL. */
 export function storedText(bytes: Uint8Array): string {
-  const end = bytes.indexOf(0);
-  return decodeText(end < 0 ? bytes : bytes.subarray(0, end)).trim();
+  return decodeText(beforeNul(bytes)).trim();
 }
 
 /** Some files have zeros before the header, and count their blocks from after them. */

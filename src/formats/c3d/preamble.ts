@@ -16,15 +16,13 @@ interface Contents {
   readonly rotationBlock: number;
 }
 
+const repeated = <T>(value: T, count: number): T[] => new Array<T>(count).fill(value);
+
 function labelled(labels: readonly string[]): Groups[string] {
   return {
     USED: int16s(labels.length),
     ...continued('LABELS', labels, texts),
-    ...continued(
-      'DESCRIPTIONS',
-      labels.map(() => ''),
-      texts,
-    ),
+    ...continued('DESCRIPTIONS', repeated('', labels.length), texts),
   };
 }
 
@@ -37,11 +35,7 @@ function eventGroup(events: readonly MotionEvent[]): Groups[string] {
   return {
     ...labelled(labels),
     ...continued('CONTEXTS', contexts, texts),
-    ...continued(
-      'SUBJECTS',
-      labels.map(() => ''),
-      texts,
-    ),
+    ...continued('SUBJECTS', repeated('', labels.length), texts),
     ...continued('TIMES', times, (part) => floats(part.flat(), [2, part.length])),
   };
 }
@@ -67,16 +61,8 @@ function groupsOf(contents: Contents, dataBlock: number): Groups {
         channels.map(({ unit }) => unit),
         texts,
       ),
-      ...continued(
-        'SCALE',
-        channels.map(() => 1),
-        floats,
-      ),
-      ...continued(
-        'OFFSET',
-        channels.map(() => 0),
-        int16s,
-      ),
+      ...continued('SCALE', repeated(1, channels.length), floats),
+      ...continued('OFFSET', repeated(0, channels.length), int16s),
       GEN_SCALE: floats(1),
       RATE: floats(rate * contents.analogSamples),
       FORMAT: text('SIGNED'),

@@ -3,10 +3,9 @@
  * finer than a frame of the capture, so our own files add these in a SIEMPRE group.
  */
 import type { MotionTimecode } from '../../motion/model.js';
-import { SiempreError } from '../../support/errors.js';
 import { clamp, wrap } from '../../support/numbers.js';
 import { quoted } from '../../support/text.js';
-import { type FrameRate, frameRateOf, framesPerSecond, parseFrameRate } from '../../timecode/rate.js';
+import { frameRateOf, framesPerSecond, tryParseFrameRate, type FrameRate } from '../../timecode/rate.js';
 import {
   formatTimecode,
   framesToSeconds,
@@ -30,19 +29,10 @@ const BASES = new Map([
   ['FILM', 24],
 ]);
 
-function rateOrNone(name: string): FrameRate | undefined {
-  try {
-    return parseFrameRate(name);
-  } catch (error) {
-    if (error instanceof SiempreError) return undefined;
-    throw error;
-  }
-}
-
 function standardRate(parameters: Parameters, captureRate: number): FrameRate | undefined {
   const standard = parameters.text('TIMECODE:STANDARD').toUpperCase();
   const base = BASES.get(standard);
-  if (!base) return rateOrNone(standard);
+  if (!base) return tryParseFrameRate(standard);
   if (base === 30 && parameters.number('TIMECODE:DROP_FRAMES')) return frameRateOf(29.97, true);
   // Cameras that follow timecode run at a multiple of it, which tells 29.97 from 30.
   const multiple = (captureRate * 1.001) / base;
@@ -51,7 +41,7 @@ function standardRate(parameters: Parameters, captureRate: number): FrameRate | 
 }
 
 function readOwn(parameters: Parameters, timeline: CaptureTiming): MotionTimecode | undefined {
-  const rate = rateOrNone(parameters.text('SIEMPRE:TIMECODE_RATE'));
+  const rate = tryParseFrameRate(parameters.text('SIEMPRE:TIMECODE_RATE'));
   const [stamp = NaN, frame = NaN, speed = NaN] = ['START', 'FRAME', 'SPEED'].map((name) =>
     parseFloat(parameters.text(`SIEMPRE:TIMECODE_${name}`)),
   );

@@ -100,11 +100,8 @@ export class C3dWriter {
     const { layout } = this.options;
     const place = Math.round((frame.seconds - this.origin.seconds) * layout.rate);
     const skipped = place - this.frameCount;
-    if (
-      skipped > 0 &&
-      skipped <= LONGEST_HOLE_SECONDS * layout.rate &&
-      place === frame.number - this.origin.number
-    ) {
+    const isHole = skipped > 0 && skipped <= LONGEST_HOLE_SECONDS * layout.rate;
+    if (isHole && place === frame.number - this.origin.number) {
       this.lost.add(LOSSES.holes);
       const gap = emptyFrame(layout);
       while (this.frameCount < place) this.append(gap);

@@ -1,6 +1,6 @@
 /** A QuickTime box has a size, a type of four letters, and a body. */
 import { SiempreError } from '../../support/errors.js';
-import { viewOf } from '../bytes.js';
+import { concatBytes, viewOf } from '../bytes.js';
 
 export interface Box {
   readonly type: string;
@@ -52,14 +52,7 @@ function bytesOf(content: Content): Uint8Array {
 }
 
 export function joined(contents: readonly Content[]): Uint8Array {
-  const parts = contents.map(bytesOf);
-  const bytes = new Uint8Array(parts.reduce((size, part) => size + part.length, 0));
-  let at = 0;
-  for (const part of parts) {
-    bytes.set(part, at);
-    at += part.length;
-  }
-  return bytes;
+  return concatBytes(contents.map(bytesOf));
 }
 
 export function box(type: string, ...contents: Content[]): Uint8Array {

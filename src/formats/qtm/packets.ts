@@ -1,6 +1,6 @@
 import { decodeAs } from '../text/decode.js';
 import { SiempreError } from '../../support/errors.js';
-import { viewOf } from '../bytes.js';
+import { beforeNul, concatBytes, viewOf } from '../bytes.js';
 import { readFrame } from './read-frame.js';
 import { QTM_EVENTS, type QtmMessage } from './protocol.js';
 
@@ -38,7 +38,7 @@ export class PacketSplitter {
     this.pieces.push(chunk.subarray(skipped));
     this.length += chunk.length - skipped;
     if (this.length < this.needed) return;
-    let bytes = this.joined();
+    let bytes = this.pieces.length === 1 ? this.pieces[0]! : concatBytes(this.pieces);
     for (this.needed = PACKET_HEAD; bytes.length >= PACKET_HEAD;) {
       const view = viewOf(bytes);
       const [size, type] = [view.getUint32(0, true), view.getUint32(4, true)];
@@ -55,23 +55,11 @@ export class PacketSplitter {
     this.pieces = bytes.length > 0 ? [bytes] : [];
     this.length = bytes.length;
   }
-
-  private joined(): Uint8Array {
-    if (this.pieces.length === 1) return this.pieces[0]!;
-    const all = new Uint8Array(this.length);
-    let at = 0;
-    for (const piece of this.pieces) {
-      all.set(piece, at);
-      at += piece.length;
-    }
-    return all;
-  }
 }
 
 /** QTM does not say how it encodes labels. What is not UTF-8 is taken for the code page of a western Windows. */
 export function textOf(payload: Uint8Array): string {
-  const end = payload.indexOf(0);
-  return decodeAs(end < 0 ? payload : payload.subarray(0, end), { name: 'bytes', markBytes: 0 });
+  return decodeAs(beforeNul(payload), { name: 'bytes', markBytes: 0 });
 }
 
 /** Returns undefined for a packet that is of no use here, and throws for a malformed one. */
@@ -87,14 +75,9 @@ export function readPacket(type: number, payload: Uint8Array): QtmMessage | unde
 }
 
 export function writePacket(type: number, ...parts: Uint8Array[]): Uint8Array {
-  const bytes = new Uint8Array(parts.reduce((size, { length }) => size + length, PACKET_HEAD));
+  const bytes = concatBytes([new Uint8Array(PACKET_HEAD), ...parts]);
   viewOf(bytes).setUint32(0, bytes.length, true);
   viewOf(bytes).setUint32(4, type, true);
-  let at = PACKET_HEAD;
-  for (const part of parts) {
-    bytes.set(part, at);
-    at += part.length;
-  }
   return bytes;
 }
 

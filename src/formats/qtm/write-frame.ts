@@ -1,6 +1,6 @@
 /** Writes a frame as QTM would, in either protocol. Both lay a component's items out alike. */
+import { eulerAngles } from '../../motion/euler.js';
 import { BODY_VALUES } from '../../motion/model.js';
-import { clamp } from '../../support/numbers.js';
 import { viewOf } from '../bytes.js';
 import { writeOscBundles, type OutgoingOsc } from '../osc/write.js';
 import { PACKET_TYPES, writePacket } from './packets.js';
@@ -11,19 +11,8 @@ interface Item {
   readonly values: ArrayLike<number>;
 }
 
-const DEGREES = 180 / Math.PI;
 const WITHOUT_SUBFRAME = 2 ** 22 - 1;
 const WITHOUT_VALID_BIT = 2 ** 31 - 1;
-
-/** Returns the position, then roll, pitch and yaw as QTM defines them by default. */
-function withAngles([x = NaN, y = NaN, z = NaN, ...matrix]: number[]): number[] {
-  const angles = [
-    Math.atan2(-matrix[7]!, matrix[8]!),
-    Math.asin(clamp(matrix[6]!, -1, 1)),
-    Math.atan2(-matrix[3]!, matrix[0]!),
-  ];
-  return [x, y, z, ...angles.map((angle) => angle * DEGREES)];
-}
 
 function labelledItems(items: QtmItems | undefined, width: number, component: Component): Item[] {
   const [hasResidual, hasAngles] = [component.endsWith('res'), component.includes('euler')];
@@ -32,7 +21,7 @@ function labelledItems(items: QtmItems | undefined, width: number, component: Co
   items?.residuals.forEach((residual, item) => {
     let values: number[] = [];
     for (let at = item * width; values.length < width; at++) values.push(items.values[at]!);
-    if (hasAngles) values = withAngles(values);
+    if (hasAngles) values = [...values.slice(0, 3), ...eulerAngles(values.slice(3))];
     if (hasResidual) values.push(Number.isNaN(residual) && !Number.isNaN(values[0]) ? 0 : residual);
     all.push({ types, values });
   });

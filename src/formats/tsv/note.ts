@@ -3,7 +3,7 @@
  * `[siempre fps=29.97df start=36036.004 speed=1 frame=1 units=m zero=real]`.
  */
 import type { MotionTimecode } from '../../motion/model.js';
-import { parseFrameRate } from '../../timecode/rate.js';
+import { tryParseFrameRate } from '../../timecode/rate.js';
 
 export interface Note {
   readonly timecode?: MotionTimecode;
@@ -45,9 +45,6 @@ export function parseNote(description: string): Note {
 function timecodeIn(fields: Map<string, string>): MotionTimecode | undefined {
   const [start = NaN, speed = NaN, frame] = ['start', 'speed', 'frame'].map((key) => Number(fields.get(key)));
   if (!Number.isFinite(start + speed) || !(speed > 0) || !Number.isInteger(frame)) return undefined;
-  try {
-    return { rate: parseFrameRate(fields.get('fps') ?? ''), start, speed };
-  } catch {
-    return undefined;
-  }
+  const rate = tryParseFrameRate(fields.get('fps') ?? '');
+  return rate && { rate, start, speed };
 }

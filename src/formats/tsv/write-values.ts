@@ -1,11 +1,10 @@
+import { eulerAngles } from '../../motion/euler.js';
 import { BODY_VALUES, type MotionFrame } from '../../motion/model.js';
-import { clamp } from '../../support/numbers.js';
 import type { TextBuffer } from '../text/text-buffer.js';
 import { BODY_CELLS } from './columns.js';
 
 export type GapText = 'zero' | 'nan' | 'empty';
 
-const DEGREES = 180 / Math.PI;
 const BODY_DECIMALS = 5;
 
 export class RowWriter {
@@ -60,7 +59,6 @@ export class RowWriter {
     }
   }
 
-  /** The angles are QTM's default, for which the matrix is Rx(roll)·Ry(pitch)·Rz(yaw). */
   bodies({ bodies, bodyResiduals }: MotionFrame): void {
     bodyResiduals.forEach((residual, body) => {
       const [x = NaN, y = NaN, z = NaN, ...matrix] = bodies.subarray(
@@ -68,11 +66,8 @@ export class RowWriter {
         (body + 1) * BODY_VALUES,
       );
       if (Number.isFinite(x + y + z)) {
-        const roll = Math.atan2(-matrix[7]!, matrix[8]!);
-        const pitch = Math.asin(clamp(matrix[6]!, -1, 1));
-        const yaw = Math.atan2(-matrix[3]!, matrix[0]!);
         for (const value of [x, y, z]) this.fixed(value);
-        for (const value of [roll * DEGREES, pitch * DEGREES, yaw * DEGREES, residual, ...matrix]) {
+        for (const value of [...eulerAngles(matrix), residual, ...matrix]) {
           this.fixed(value, Math.max(BODY_DECIMALS, this.decimals));
         }
       } else this.gapCells(BODY_CELLS);

@@ -1,7 +1,6 @@
 /** The Broadcast Wave chunk follows EBU Tech 3285. */
-import { SiempreError } from '../../support/errors.js';
 import { printable, twoDigits } from '../../support/text.js';
-import { type FrameRate, framesPerSecond, parseFrameRate } from '../../timecode/rate.js';
+import { framesPerSecond, tryParseFrameRate, type FrameRate } from '../../timecode/rate.js';
 import type { AudioFormat } from './format.js';
 import type { WavMetadata } from './metadata.js';
 import { chunk, halves, textOf, uint32s, uint64At, utf8 } from './riff.js';
@@ -30,13 +29,8 @@ export function parseOrigination(date = '', time = ''): Date | undefined {
 
 /** Parses a rate as recorders write it. What is none, such as the `0/0` of a file without timecode, gives undefined. */
 export function storedRate(speed: string | undefined, dropFrame: boolean): FrameRate | undefined {
-  try {
-    const rate = parseFrameRate(speed ?? '');
-    return dropFrame && rate.base === 30 ? parseFrameRate(`${rate.name}df`) : rate;
-  } catch (error) {
-    if (error instanceof SiempreError) return undefined;
-    throw error;
-  }
+  const rate = tryParseFrameRate(speed ?? '');
+  return dropFrame && rate?.base === 30 ? tryParseFrameRate(`${rate.name}df`) : rate;
 }
 
 /** Makes one line of ASCII, so that a name cannot pose as another key. iXML has the text in full. */

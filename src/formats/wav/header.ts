@@ -1,10 +1,11 @@
 /** The header is everything before the audio. Its length never changes, so it can be rewritten in mid-take. */
 import { SiempreError } from '../../support/errors.js';
+import { concatBytes } from '../bytes.js';
 import { bextChunk } from './bext.js';
 import { type AudioFormat, formatChunk } from './format.js';
 import { ixmlText } from './ixml.js';
 import type { WavMetadata } from './metadata.js';
-import { chunk, CHUNK_HEADER, joined, junk, uint32s, utf8 } from './riff.js';
+import { chunk, CHUNK_HEADER, junk, uint32s, utf8 } from './riff.js';
 import { isFloat } from './samples.js';
 import { DS64_SIZE, setSizes, type Sizes } from './sizes.js';
 import { infoChunk, rangeChunk } from './tags.js';
@@ -51,7 +52,7 @@ export class WavHeader {
     const { metadata = {}, plainFormat = false, chunks = ['bext', 'iXML', 'INFO'] } = options;
     this.chunks = chunks;
     const hasFact = isFloat(options.format) && !plainFormat;
-    const start = joined([
+    const start = concatBytes([
       utf8('RIFF\0\0\0\0WAVE'),
       junk(CHUNK_HEADER + DS64_SIZE),
       formatChunk(options, plainFormat),
@@ -114,7 +115,7 @@ export class WavHeader {
       const blanks = rest - CHUNK_HEADER - xml.length;
       // SPARE and SPARE_PER_TRACK hold the markup of every field, so empty text always fits.
       if (blanks < 0 && longest > 0) continue;
-      return joined([
+      return concatBytes([
         info,
         xml.length > 0 ? chunk('iXML', xml, new Uint8Array(blanks).fill(SPACE)) : junk(rest),
       ]);

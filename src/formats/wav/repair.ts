@@ -1,8 +1,8 @@
 import { SiempreError } from '../../support/errors.js';
-import { type ByteSink, type ByteSource, readBytes } from '../bytes.js';
+import { concatBytes, readBytes, type ByteSink, type ByteSource } from '../bytes.js';
 import { frameBytes } from './format.js';
 import type { WavMetadata } from './metadata.js';
-import { type Chunk, CHUNK_HEADER, idAt, joined, padded, utf8 } from './riff.js';
+import { type Chunk, CHUNK_HEADER, idAt, padded, utf8 } from './riff.js';
 import { DS64_SIZE, needsRf64, setSizes } from './sizes.js';
 import { readStructure } from './structure.js';
 import { cueChunks } from './tags.js';
@@ -57,7 +57,7 @@ export function repairWav(
   const cues = cueChunks(changes.cues ?? []);
   const old = chunks.filter((chunk) => isCueChunk(source, chunk));
   if (cues.length > 0 && !(old[0] && holds(source, old[0].start - CHUNK_HEADER, cues))) {
-    const trailer = joined([new Uint8Array(last.size % 2), cues]);
+    const trailer = concatBytes([new Uint8Array(last.size % 2), cues]);
     sink.write(end, trailer);
     for (const { start } of old) {
       if (start < dataStart) header.set(utf8('JUNK'), start - CHUNK_HEADER);

@@ -1,4 +1,4 @@
-import { viewOf } from '../bytes.js';
+import { beforeNul, concatBytes, viewOf } from '../bytes.js';
 import { decodeText } from '../text/decode.js';
 
 export const CHUNK_HEADER = 8;
@@ -26,18 +26,7 @@ export function utf8(text: string): Uint8Array {
 }
 
 export function textOf(bytes: Uint8Array): string {
-  const end = bytes.indexOf(0);
-  return decodeText(end < 0 ? bytes : bytes.subarray(0, end));
-}
-
-export function joined(parts: readonly Uint8Array[]): Uint8Array {
-  const bytes = new Uint8Array(parts.reduce((total, part) => total + part.length, 0));
-  let offset = 0;
-  for (const part of parts) {
-    bytes.set(part, offset);
-    offset += part.length;
-  }
-  return bytes;
+  return decodeText(beforeNul(bytes));
 }
 
 export function uint32s(...values: number[]): Uint8Array {
@@ -56,8 +45,8 @@ export function uint64At(bytes: Uint8Array, offset: number): number {
 }
 
 export function chunk(id: string, ...parts: Uint8Array[]): Uint8Array {
-  const body = joined(parts);
-  return joined([utf8(id), uint32s(body.length), body, new Uint8Array(body.length % 2)]);
+  const body = concatBytes(parts);
+  return concatBytes([utf8(id), uint32s(body.length), body, new Uint8Array(body.length % 2)]);
 }
 
 /** Builds a chunk that readers skip, `length` bytes long with its header. */

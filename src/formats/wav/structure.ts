@@ -11,7 +11,6 @@ export interface WavStructure extends AudioFormat {
   readonly dataStart: number;
   /** This counts the sample frames present, whatever the header says. */
   readonly sampleCount: number;
-  readonly declaredSampleCount: number;
   readonly warnings: readonly string[];
 }
 
@@ -150,5 +149,5 @@ export function readStructure(source: ByteSource): WavStructure {
       `The file ends at byte ${source.size}, inside the ${quoted(stop.id)} chunk after its audio.`,
     );
   }
-  return { ...audio, chunks, dataStart: data.start, sampleCount, declaredSampleCount, warnings };
+  return { ...audio, chunks, dataStart: data.start, sampleCount, warnings };
 }

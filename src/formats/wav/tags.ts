@@ -1,9 +1,9 @@
 /** These are the small chunks: `LIST`/`INFO`, cue points with their labels, and the range of a normalised file. */
 import { SiempreError } from '../../support/errors.js';
 import { printable } from '../../support/text.js';
-import { viewOf } from '../bytes.js';
+import { concatBytes, viewOf } from '../bytes.js';
 import type { ValueRange, WavCue, WavMetadata } from './metadata.js';
-import { chunk, joined, listEntries, textOf, uint32s, utf8 } from './riff.js';
+import { chunk, listEntries, textOf, uint32s, utf8 } from './riff.js';
 
 const INFO_IDS = { title: 'INAM', date: 'ICRD', comment: 'ICMT', timecode: 'ISMP' } as const;
 const CUE_BYTES = 24;
@@ -47,9 +47,9 @@ export function cueChunks(cues: readonly WavCue[]): Uint8Array {
     uint32s(0, 0, sample),
   ]);
   const labels = held.map(({ label }, index) => chunk('labl', uint32s(index + 1), terminatedLine(label)));
-  return joined([
-    chunk('cue ', uint32s(held.length), joined(points)),
-    chunk('LIST', utf8('adtl'), joined(labels)),
+  return concatBytes([
+    chunk('cue ', uint32s(held.length), concatBytes(points)),
+    chunk('LIST', utf8('adtl'), concatBytes(labels)),
   ]);
 }
 

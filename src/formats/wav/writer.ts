@@ -1,9 +1,8 @@
 import { SiempreError } from '../../support/errors.js';
-import type { ByteSink } from '../bytes.js';
+import { concatBytes, type ByteSink } from '../bytes.js';
 import { frameBytes } from './format.js';
 import { WavHeader, type WavOptions } from './header.js';
 import type { WavMetadata } from './metadata.js';
-import { joined } from './riff.js';
 import { bytesPerSample, encodeSamples } from './samples.js';
 import { cueChunks } from './tags.js';
 
@@ -79,7 +78,7 @@ export class WavWriter {
     const cues = cueChunks(this.metadata.cues ?? []);
     // The wavefile package throws on a file in which another list follows INFO.
     const info = cues.length > 0 ? [this.header.takeInfo(this.metadata)] : [];
-    const trailer = joined([new Uint8Array(dataBytes % 2), cues, ...info]);
+    const trailer = concatBytes([new Uint8Array(dataBytes % 2), cues, ...info]);
     if (trailer.length > 0) this.sink.write(this.header.bytes.length + dataBytes, trailer);
     this.trailerBytes = trailer.length;
     if (trailer.length > 0) this.commit();

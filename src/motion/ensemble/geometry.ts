@@ -27,10 +27,6 @@ export function scaled(point: Point, factor: number): Point {
   return [point[0] * factor, point[1] * factor, point[2] * factor];
 }
 
-export function dot(a: Point, b: Point): number {
-  return a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-}
-
 export function distance(a: Point, b: Point): number {
   return Math.sqrt((a[0] - b[0]) ** 2 + (a[1] - b[1]) ** 2 + (a[2] - b[2]) ** 2);
 }

@@ -113,7 +113,7 @@ export class Confirmer {
 
   /** User bits follow no rule, but mostly stand still. Then a change that rests on doubtful bits alone is noise. */
   private steadyUserBitsOf(heard: HeardWord, certainty: Certainty): void {
-    const userBits = heard.userBits;
+    const { userBits } = heard;
     const isNew = heard.sample > this.heardAt + heard.length / 2;
     if (isNew && userBits === this.heardUserBits) this.steadyUserBits = userBits;
     this.heardAt = heard.sample;

@@ -27,7 +27,7 @@ export function inputMeters({ inputs }: Snapshot): Meter[] {
   return inputs.filter(streamOf).flatMap(({ meters }) => meters ?? []);
 }
 
-function cellAt(levelDb: number, width: number): number {
+export function cellAt(levelDb: number, width: number): number {
   return Math.round(clamp(1 - levelDb / FLOOR_DB, 0, 1) * width);
 }
 

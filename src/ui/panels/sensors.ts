@@ -1,7 +1,6 @@
 import type { InputStatus } from '../../engine/control/snapshot.js';
-import { ACCENT, column, DIM, WARNING, widthOf, type Line, type Size } from '../text.js';
+import { ACCENT, BARS, column, DIM, WARNING, widthOf, type Line, type Size } from '../text.js';
 
-const BARS = '▁▂▃▄▅▆▇█';
 const LONGEST_NAME = 18;
 const VALUE_WIDTH = 8;
 

@@ -10,14 +10,10 @@ const WARNING_BACKLOG_SECONDS = 1;
 
 function facts({ name, format, simulated, lost, trouble, video }: InputStatus): Line[] {
   const { codec = '', frames = null, backlog = 0, bufferSeconds = 0 } = video ?? {};
+  const backlogStyle = backlog < WARNING_BACKLOG_SECONDS ? {} : WARNING;
   const taking: Line[] = [
     [`${frames ?? 0} frames`],
-    [
-      [
-        `backlog ${backlog.toFixed(1)}/${Math.floor(bufferSeconds)} s`,
-        backlog < WARNING_BACKLOG_SECONDS ? {} : WARNING,
-      ],
-    ],
+    [[`backlog ${backlog.toFixed(1)}/${Math.floor(bufferSeconds)} s`, backlogStyle]],
   ];
   return [
     [[name, BOLD]],

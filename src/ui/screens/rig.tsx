@@ -7,7 +7,9 @@ import { Panel } from '../components/panel.js';
 import { Cursor } from '../cursor.js';
 import { RIG_KEY, type ConsoleModel, type Screen } from '../model.js';
 import { lockWord } from '../panels/header.js';
+import { cellAt } from '../panels/levels.js';
 import {
+  BARS,
   BOLD,
   column,
   DANGER,
@@ -24,8 +26,6 @@ import {
 } from '../text.js';
 
 const WIDTHS = { state: 8, lock: 10, timecode: 12, disk: 8, alarms: 4 };
-const STEPS = '▁▂▃▄▅▆▇█';
-const FLOOR_DB = -60;
 const DETAIL_ROWS = 3;
 
 function stateOf({ state }: Pc): TextSpan {
@@ -34,9 +34,7 @@ function stateOf({ state }: Pc): TextSpan {
 }
 
 function levelsOf({ levels, clipped }: Pc, width: number): Line {
-  const bars = levels.map((level) =>
-    STEPS.charAt(Math.round(clamp(1 - level / FLOOR_DB, 0, 1) * (STEPS.length - 1))),
-  );
+  const bars = levels.map((level) => BARS.charAt(cellAt(level, BARS.length - 1)));
   return [
     clipped ? ['CLIP ', DANGER] : '',
     [column(bars.join(''), width - (clipped ? 5 : 0)).trimEnd(), GOOD],
