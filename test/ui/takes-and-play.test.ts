@@ -7,14 +7,14 @@ import { scratch } from '../support/scratch.js';
 import { ENTER, ESC, mount, RIGHT } from './mount.js';
 
 const SESSION = '[timecode]\nstart = "10:00:00:00"\n[[mocap]]\nname = "body"\nurl = "sim"';
-const doorOf = ({ send }) => ({ request: ({ type, ...fields }) => send(type, fields) });
+const apiOf = ({ send }) => ({ request: ({ type, ...fields }) => send(type, fields) });
 
 test('Play opens a file from the picker, goes to a timecode, steps and loops', async () => {
   const folder = scratch();
   mkdirSync(join(folder, 'day 1'));
   writeQuartet(join(folder, 'day 1', 'quartet.tsv'), 4);
   const { send } = await startEngine(SESSION);
-  const api = doorOf({
+  const api = apiOf({
     send: (type, fields) => send(type, type === 'browse' && !fields.folder ? { folder } : fields),
   });
   const { press, sees, lacks } = await mount(api, { screen: '4' });
@@ -47,7 +47,7 @@ test('Play opens a file from the picker, goes to a timecode, steps and loops', a
 
 test('Takes lists, rates, notes, plays and sets aside', async () => {
   const engine = await startEngine(SESSION);
-  const { press, sees } = await mount(doorOf(engine), { screen: '5' });
+  const { press, sees } = await mount(apiOf(engine), { screen: '5' });
   await sees('No takes yet');
   const folder = await engine.record({ duration: 1 });
   await sees(/► lab-001 +10:00:\d\d:\d\d +00:00:01/);
