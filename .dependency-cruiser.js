@@ -10,13 +10,17 @@ const ORDERS = {
     ...['run', 'console', 'bindings', 'rig-bindings', 'screens', 'components', 'panels', 'draw'],
     ...['ordering', 'cursor', 'model', 'silence', 'keys', 'terminal', 'text', 'ink'],
   ],
-  'src/jobs': ['*', 'verify', 'convert'],
+  'src/jobs': ['setup', 'collect', 'verify', 'align', 'analyze', 'convert', 'info', 'output', 'progress'],
   'src/engine': [
     ...['engine', 'player', 'recorder', 'streams', 'inputs', 'output', 'stage', 'clocks'],
     ...['journal', 'reconnector', 'control', 'session', 'platform'],
   ],
   'src/engine/streams': ['index', '*', 'audio'],
-  'src/take': ['*', 'manifest'],
+  'src/take': [
+    ...['open-take', 'track-finder', 'take-clocks', 'marks', 'rejoin', 'loose-track', 'ltc-clock'],
+    ...['stretches', 'smooth', 'list', 'recover', 'finalise-thread', 'finalise', 'streams'],
+    ...['recorded-tracks', 'track', 'clock-file', 'clock-file-writer', 'times', 'names', 'manifest'],
+  ],
   'src/devices': [
     'protocols',
     '*',

@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { analyze, type Analysis } from '../jobs/analyze/analyze.js';
-import { leadSentence } from '../jobs/analyze/digest.js';
 import { loadSession } from '../engine/session/load.js';
 import { ensembleOptions } from '../engine/session/stage-section.js';
+import { analyze, type Analysis } from '../jobs/analyze/analyze.js';
+import { leadSentence } from '../jobs/analyze/digest.js';
 import { plural } from '../support/text.js';
 import { motionOptions, withMotionFlags, type MotionFlags } from './motion-options.js';
 import { print, printJson, printTable, Progress, tell } from './output.js';

@@ -1,11 +1,11 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { remoteText, type RemoteFolder } from '../devices/network/rsync.js';
-import { collectPart, locate, takeAt, type Collected } from '../jobs/collect/collect.js';
-import { checkTakeName } from '../take/names.js';
+import { collectTake, locate, takeAt, type Collected } from '../jobs/collect/collect.js';
 import { messageOf, UsageError } from '../support/errors.js';
 import { bytesText } from '../support/quantities.js';
 import { plural } from '../support/text.js';
+import { checkTakeName } from '../take/names.js';
 import { asUsage } from './options.js';
 import { print, printJson, Progress, tell } from './output.js';
 import { connectRig, withRigFlags, type RigFlags } from './rig-options.js';
@@ -53,25 +53,25 @@ async function collect(take: string | undefined, flags: Flags): Promise<void> {
   const { name, places, problems } = await find(take, flags);
   asUsage(() => places.push(...(flags.from ?? []).map((folder) => takeAt(folder, checkTakeName(name)))));
   const out = resolve(flags.out ?? checkTakeName(name));
-  const parts: Collected[] = [];
+  const collected: Collected[] = [];
   for (const place of places) {
     const progress = new Progress(remoteText(place));
     try {
-      const part = await collectPart(place, out, {
+      const copy = await collectTake(place, out, {
         ssh: flags.ssh,
         onProgress: (share) => progress.show(share),
       }).finally(() => progress.clear());
-      parts.push(part);
+      collected.push(copy);
       tell(
-        `${part.pc}: ${bytesText(part.bytes)}, verified${part.faults.length > 0 ? `, with ${plural(part.faults.length, 'logged fault')}` : ''}`,
+        `${copy.pc}: ${bytesText(copy.bytes)}, verified${copy.faults.length > 0 ? `, with ${plural(copy.faults.length, 'logged fault')}` : ''}`,
       );
     } catch (error) {
-      // One PC's trouble must not keep the others' parts away.
+      // One PC's trouble must not keep the others' takes away.
       problems.push(messageOf(error));
     }
   }
   for (const problem of problems) tell(`siempre: ${problem}`);
   if (problems.length > 0) process.exitCode = 1;
-  if (flags.json) printJson({ take: out, pcs: parts, problems });
-  else if (parts.length > 0) print(out);
+  if (flags.json) printJson({ take: out, pcs: collected, problems });
+  else if (collected.length > 0) print(out);
 }

@@ -1,10 +1,10 @@
 import { statSync } from 'node:fs';
 import type { Command } from 'commander';
 import { onFile, readingFile } from '../devices/files.js';
-import { describeAudio, type AudioInfo } from '../jobs/info/audio-info.js';
 import { readingMotionFile } from '../devices/media/motion-file.js';
-import { describeMotion, type MotionInfo } from '../jobs/info/motion-info.js';
 import { isWav } from '../formats/wav/reader.js';
+import { describeAudio, type AudioInfo } from '../jobs/info/audio-info.js';
+import { describeMotion, type MotionInfo } from '../jobs/info/motion-info.js';
 import { rounded } from '../support/numbers.js';
 import { motionOptions, withMotionFlags, type MotionFlags } from './motion-options.js';
 import { printJson, printTable, Progress } from './output.js';

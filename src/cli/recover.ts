@@ -1,8 +1,8 @@
 import type { Command } from 'commander';
-import { takesAt } from '../take/manifest.js';
-import { recoverTake } from '../take/recover.js';
 import { messageOf } from '../support/errors.js';
 import { rounded } from '../support/numbers.js';
+import { takesAt, unknownFileWarnings } from '../take/manifest.js';
+import { recoverTake } from '../take/recover.js';
 import { print, printJson, tell } from './output.js';
 
 export function register(program: Command): void {
@@ -16,6 +16,7 @@ export function register(program: Command): void {
       for (const folder of takesAt(path)) {
         try {
           const { take, recovered } = await recoverTake(folder);
+          for (const warning of unknownFileWarnings(take, folder)) tell(`Warning: ${warning}`);
           const { duration, startTimecode } = take;
           results.push({ take: folder, recovered, duration, startTimecode });
           const facts = `${rounded(duration, 3)} s ${startTimecode ? `from ${startTimecode}` : 'without timecode'}`;

@@ -1,9 +1,9 @@
 import { Option, type Command } from 'commander';
-import { listTakes, summarise, type TakeSummary } from '../take/list.js';
-import { isTake, readManifest } from '../take/manifest.js';
 import { csvCell } from '../formats/text/csv-cell.js';
 import { bytesText, clockText } from '../support/quantities.js';
 import { plural, printable } from '../support/text.js';
+import { listTakes, summarise, type TakeSummary } from '../take/list.js';
+import { isTake, readManifest } from '../take/manifest.js';
 import { printJson, printTable, tell } from './output.js';
 
 const CSV_COLUMNS = [
@@ -65,6 +65,7 @@ export function register(program: Command): void {
     .option('--json')
     .action(async (folder: string, { csv, json }: { csv?: boolean; json?: boolean }) => {
       const takes = isTake(folder) ? [summarise(folder, readManifest(folder))] : await listTakes(folder);
+      for (const warning of takes.flatMap(({ warnings = [] }) => warnings)) tell(`Warning: ${warning}`);
       if (json) printJson(takes);
       else if (csv) printCsv(takes);
       else if (takes.length > 0) printTakes(takes);

@@ -1,13 +1,13 @@
 import type { Command } from 'commander';
-import { isTake, takesAt } from '../take/manifest.js';
 import { verifyTake, type Verification } from '../jobs/verify/verify.js';
 import { plural } from '../support/text.js';
+import { isTake, takesAt } from '../take/manifest.js';
 import { print, printJson, Progress, tell } from './output.js';
 
 function printVerification({ take, ok, damage, faults, warnings, files }: Verification): void {
   const frames = files.reduce((sum, { ltc }) => sum + (ltc?.frames ?? 0), 0);
   const checked = `${plural(files.length, 'file')}${frames > 0 ? ` and ${plural(frames, 'LTC frame')}` : ''}`;
-  print(`${take}: ${ok ? `sound, ${checked} checked` : 'DAMAGED'}`);
+  print(`${take}: ${ok ? `intact, ${checked} checked` : 'DAMAGED'}`);
   for (const text of damage) print(`  damage   ${text}`);
   for (const text of faults) print(`  logged   ${text}`);
   for (const text of warnings) print(`  warning  ${text}`);

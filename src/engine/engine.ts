@@ -87,7 +87,13 @@ export class Engine implements Link {
       () => inputs.reduce((sum, input) => sum + input.bytesPerSecond, 0),
       journal,
     );
-    this.deck = new Deck(session, { outputs, stage, clock, reporter: journal.reporter('player') });
+    this.deck = new Deck(session, {
+      outputs,
+      stage,
+      clock,
+      reporter: journal.reporter('player'),
+      time: systemTime,
+    });
     this.lockWatch = new LockWatch(
       clock,
       inputs,
@@ -153,13 +159,11 @@ export class Engine implements Link {
     load: async ({ path, take, start, fps }) => {
       const found = take === undefined ? path : await this.library.folderOf(take);
       if (found === undefined) throw new SiempreError('Nothing was named to load.', 'Give a path or a take.');
+      const rate = fps === undefined ? undefined : parseFrameRate(fps);
+      const request = await this.deck.open({ path: found, start, fps: rate });
       if (this.recorder.state !== 'idle')
         throw new SiempreError('Nothing can be played during a take.', 'Stop it first.');
-      return this.deck.prepare({
-        path: found,
-        start,
-        fps: fps === undefined ? undefined : parseFrameRate(fps),
-      })();
+      return this.deck.prepare(request)();
     },
     unload: () => {
       this.deck.unload();
@@ -178,7 +182,7 @@ export class Engine implements Link {
       stage,
       outputs,
     } = this;
-    const load = play && this.deck.prepare(play);
+    const load = play && this.deck.prepare(await this.deck.open(play));
     await this.disks.check();
     const join = session.rig && (await import('../rig/member.js')).prepareToJoin(session.rig);
     const buffer = unattended || (clock.generator && !play) ? DEEP_BUFFER : SHALLOW_BUFFER;

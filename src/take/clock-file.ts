@@ -1,17 +1,15 @@
 /** Reads back what `ClockLog` wrote: where each sample, row or picture of a file lies in timecode. */
-import { join } from 'node:path';
 import { readingFile } from '../devices/files.js';
-import { Lines } from '../formats/text/lines.js';
 import { TextFile } from '../formats/text/text-file.js';
+import { wholeLines } from '../formats/text/whole-lines.js';
 import { SiempreError } from '../support/errors.js';
 import type { ClockPoint } from '../timecode/clock-map.js';
 import { CLOCK_HEADER } from './clock-file-writer.js';
-import type { TakeFile } from './manifest.js';
 
 /** A month, at a row a second. */
 const MAX_ROWS = 2_600_000;
 /** Seconds of rows that give the slope beyond either end. Two neighbours may be too close to give one. */
-const END_SLOPE_SPAN = 8;
+const END_SLOPE_SECONDS = 8;
 
 /** The index of the last value that is not above `value`; -1 if all are. */
 function lastUpTo(values: readonly number[], value: number): number {
@@ -35,7 +33,7 @@ export class ClockRun {
     countRate: number,
   ) {
     const last = counters.length - 1;
-    const reach = END_SLOPE_SPAN * countRate;
+    const reach = END_SLOPE_SECONDS * countRate;
     const slope = (from: number, to: number): number =>
       counters[to]! > counters[from]!
         ? (seconds[to]! - seconds[from]!) / (counters[to]! - counters[from]!)
@@ -98,38 +96,21 @@ export class RunCollector {
 export function readClockFile(path: string, countRate: number): ClockRun[] {
   return readingFile(path, (source) => {
     const file = new TextFile(source);
-    const lines = new Lines(file);
     const collector = new RunCollector();
-    for (let position = 0, row = 0; position < file.size; row++) {
-      const end = lines.endOf(position);
-      if (end >= file.size) break;
-      const text = Buffer.from(lines.bytes.subarray(lines.seek(position), lines.seek(end))).toString();
-      const [counter = NaN, seconds = NaN, segment = NaN] = text.split('\t').map(Number);
+    let [row, lastSegment] = [0, 1];
+    for (const { text, start } of wholeLines(file)) {
       if (row > MAX_ROWS)
         throw new SiempreError(`${path} has more than ${MAX_ROWS} rows.`, 'Restore it from a copy.');
       // After a power cut, a block that never reached the disk reads as zeros.
       if (text.includes('\0')) break;
-      if (row === 0 ? `${text}\n` !== CLOCK_HEADER : !Number.isFinite(counter + seconds + segment))
-        throw file.faultAt(position, 'this is no row of a clock file.', 'Restore it from a copy.');
-      if (row > 0) collector.add({ counter, seconds, segment });
-      position = end + 1;
+      if (row++ === 0 && `${text}\n` === CLOCK_HEADER) continue;
+      const [counter = NaN, seconds = NaN, segment = NaN] = text.split('\t').map(Number);
+      // Segments count up from 1, so a row of zeros is damage and not a jump to midnight.
+      if (row === 1 || !Number.isFinite(counter + seconds + segment) || segment < lastSegment)
+        throw file.faultAt(start, 'this is no row of a clock file.', 'Restore it from a copy.');
+      collector.add({ counter, seconds, segment });
+      lastSegment = segment;
     }
     return collector.runs(countRate);
   });
-}
-
-/** The runs in a stream's clock file, if the take lists one for it. */
-export function loggedRuns(
-  folder: string,
-  files: readonly TakeFile[],
-  { clock, rate }: TakeFile,
-): ClockRun[] {
-  const isListed = files.some(({ path, kind }) => path === clock && kind === 'clock');
-  return isListed && clock && rate ? readClockFile(join(folder, clock), rate) : [];
-}
-
-/** All that take.json says, for a stream whose clock file has no rows. Empty for an unstamped one. */
-export function stampedRuns({ startSeconds, measuredRate, rate = 1 }: TakeFile): ClockRun[] {
-  const countRate = measuredRate && measuredRate > 0 ? measuredRate : rate;
-  return typeof startSeconds === 'number' ? [ClockRun.straight(startSeconds, countRate)] : [];
 }

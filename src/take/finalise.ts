@@ -7,7 +7,7 @@ import { readingFile } from '../devices/files.js';
 import { RESERVE } from '../devices/storage/take-copy.js';
 import { messageOf, SiempreError } from '../support/errors.js';
 import { MANIFEST, writeManifest, type Manifest, type TakeFile } from './manifest.js';
-import { repairFile } from './repair.js';
+import { repairFile } from './streams/index.js';
 import { withTimesFromFiles } from './times.js';
 
 export function checksumOf(path: string): { bytes: number; sha256: string } {
@@ -22,7 +22,7 @@ export function checksumOf(path: string): { bytes: number; sha256: string } {
 }
 
 /** With `mend`, files are first made whole. One that cannot be is kept as it is, and said to be so. */
-export async function finalise(folder: string, take: Manifest, mend: boolean): Promise<Manifest> {
+export async function finalise(folder: string, take: Manifest, repair: boolean): Promise<Manifest> {
   for (const leftover of [RESERVE, `${MANIFEST}.part`]) rmSync(join(folder, leftover), { force: true });
   const faults = [...take.faults];
   const complain = ({ input }: TakeFile, text: string): number =>
@@ -35,16 +35,19 @@ export async function finalise(folder: string, take: Manifest, mend: boolean): P
       continue;
     }
     try {
-      if (mend) file = await repairFile(path, file);
+      if (repair) file = await repairFile(path, file);
     } catch (error) {
       complain(file, `${file.path} is kept as it was left: ${messageOf(error)}`);
       file = { path: file.path, input: file.input, kind: 'extra' };
     }
     files.push({ ...file, ...checksumOf(path) });
   }
-  const sealed = withTimesFromFiles({ ...take, recorder: undefined, faults, files });
-  writeManifest(folder, sealed);
-  return sealed;
+  const unknownFiles = take.unknownFiles?.map((file) =>
+    existsSync(join(folder, file.path)) ? { ...file, ...checksumOf(join(folder, file.path)) } : file,
+  );
+  const finalised = withTimesFromFiles({ ...take, recorder: undefined, faults, files, unknownFiles });
+  writeManifest(folder, finalised);
+  return finalised;
 }
 
 export type FinaliseJob = Parameters<typeof finalise>;

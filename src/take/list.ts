@@ -2,9 +2,9 @@ import { basename, join } from 'node:path';
 import { fileError } from '../devices/files.js';
 import { systemDisk, type Disk } from '../devices/storage/disk.js';
 import { codeOf, messageOf } from '../support/errors.js';
-import { MANIFEST, parseManifest, type Manifest } from './manifest.js';
+import { bytesOf, MANIFEST, parseManifest, unknownFileWarnings, type Manifest } from './manifest.js';
+import { tracksOf } from './recorded-tracks.js';
 import { isBeingRecorded } from './recover.js';
-import { streamsOf } from './times.js';
 
 export interface TakeSummary {
   readonly name: string;
@@ -27,6 +27,7 @@ export interface TakeSummary {
   readonly marks: number;
   readonly notes: readonly string[];
   readonly faults: readonly string[];
+  readonly warnings?: readonly string[];
 }
 
 export function summarise(folder: string, take: Manifest): TakeSummary {
@@ -44,11 +45,12 @@ export function summarise(folder: string, take: Manifest): TakeSummary {
     fps,
     duration,
     rating,
-    inputs: [...new Set(streamsOf(take).map(({ input }) => input))],
-    bytes: take.files.reduce((sum, { bytes = 0 }) => sum + bytes, 0),
+    inputs: [...new Set(tracksOf({ folder, manifest: take }).map(({ input }) => input))],
+    bytes: bytesOf(take),
     marks: marks.filter(({ kind }) => kind === 'mark').length,
     notes: marks.filter(({ kind }) => kind === 'note').map(({ label }) => label),
     faults: take.faults.map(({ source, text }) => `${source}: ${text}`),
+    ...(take.unknownFiles && { warnings: unknownFileWarnings(take, folder) }),
   };
 }
 
@@ -74,17 +76,18 @@ export async function listTakes(root: string, disk = systemDisk): Promise<TakeSu
       const take = await manifestOn(disk, folder);
       if (take) takes.push(summarise(folder, take));
     } catch (error) {
-      const unknown = {
-        rigId: null,
-        rigName: null,
-        created: null,
-        startTimecode: null,
-        endTimecode: null,
-        fps: null,
-        rating: null,
-      };
-      const empty = { duration: 0, rigPcs: [], inputs: [], bytes: 0, marks: 0, notes: [] };
-      takes.push({ name, folder, state: 'unreadable', ...unknown, ...empty, faults: [messageOf(error)] });
+      const rig = { rigId: null, rigName: null, rigPcs: [] };
+      const times = { created: null, startTimecode: null, endTimecode: null, fps: null, duration: 0 };
+      const empty = { rating: null, inputs: [], bytes: 0, marks: 0, notes: [] };
+      takes.push({
+        name,
+        folder,
+        state: 'unreadable',
+        ...rig,
+        ...times,
+        ...empty,
+        faults: [messageOf(error)],
+      });
     }
   }
   return takes.sort((a, b) => (a.created ?? '').localeCompare(b.created ?? ''));

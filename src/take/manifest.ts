@@ -3,9 +3,11 @@ import { existsSync, readdirSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { z } from 'zod';
 import { onFile, readingFile, replaceFile } from '../devices/files.js';
+import { STREAM_TYPES, type StreamType } from '../devices/input/stream-type.js';
 import { readBytes } from '../formats/bytes.js';
 import { decodeText } from '../formats/text/decode.js';
 import { messageOf, SiempreError } from '../support/errors.js';
+import { quoted } from '../support/text.js';
 
 export const MANIFEST = 'take.json';
 export const TAKE_FORMAT = 1;
@@ -15,8 +17,14 @@ const insideTake = z
   .string()
   .refine((path) => path.split(/[/\\]/).every((part) => part !== '' && part !== '..'), 'leaves the take');
 
-const takeFile = z.looseObject({
+const anyFile = z.looseObject({
   path: insideTake,
+  kind: z.string(),
+  bytes: z.number().optional(),
+  sha256: z.string().optional(),
+});
+
+const takeFile = anyFile.extend({
   input: z.string(),
   /** A `motion` file has the markers. What accompanies a stream, such as its raw values, is `extra`. */
   kind: z.enum(['audio', 'video', 'motion', 'sensor', 'events', 'clock', 'extra']),
@@ -36,8 +44,6 @@ const takeFile = z.looseObject({
   lost: z.number().optional(),
   gaps: z.array(z.looseObject({ at: z.number(), length: z.number() })).optional(),
   cues: z.array(z.looseObject({ sample: z.number(), label: z.string() })).optional(),
-  bytes: z.number().optional(),
-  sha256: z.string().optional(),
 });
 
 /** `seconds` count from the take's start, and are null for what was added after its end. */
@@ -73,13 +79,61 @@ const manifest = z.looseObject({
   ),
   faults: z.array(z.looseObject({ source: z.string(), kind: z.string(), text: z.string(), ...happening })),
   files: z.array(takeFile),
+  /** Files of kinds from a later version. In take.json they are among `files`. */
+  unknownFiles: z.array(anyFile).optional(),
 });
 
+export type AnyFile = z.infer<typeof anyFile>;
 export type TakeFile = z.infer<typeof takeFile>;
 export type Manifest = z.infer<typeof manifest>;
 
+/** In take.json and in all JSON output, a signal has the name that was first released. */
+export function kindOf(type: StreamType): Exclude<TakeFile['kind'], 'clock' | 'extra'> {
+  return type === 'signal' ? 'sensor' : type;
+}
+
+export function streamTypeOf({ kind }: AnyFile): StreamType | undefined {
+  return STREAM_TYPES.find((type) => kindOf(type) === kind);
+}
+
+export function allFilesOf({ files, unknownFiles = [] }: Manifest): AnyFile[] {
+  return [...files, ...unknownFiles];
+}
+
+export function bytesOf(take: Manifest): number {
+  return allFilesOf(take).reduce((sum, { bytes = 0 }) => sum + bytes, 0);
+}
+
+/** The paths inside a take's folder, take.json first. */
+export function pathsOf(take: Manifest): string[] {
+  return [MANIFEST, ...allFilesOf(take).map(({ path }) => path)];
+}
+
+export function unknownFileWarnings({ unknownFiles = [] }: Manifest, folder = ''): string[] {
+  return unknownFiles.map(
+    ({ path, kind }) =>
+      `${join(folder, path)}: Its kind, ${quoted(kind)}, is unknown to this version, so it is passed over.`,
+  );
+}
+
+export function isAlignment(take: Manifest): boolean {
+  return take.aligned !== undefined;
+}
+
+export function storedForm(take: Manifest): object {
+  return { ...take, files: allFilesOf(take), unknownFiles: undefined };
+}
+
 export function manifestText(take: Manifest): string {
-  return `${JSON.stringify(take, null, 2)}\n`;
+  return `${JSON.stringify(storedForm(take), null, 2)}\n`;
+}
+
+/** Sets files of unknown kinds apart, so that no reader can take one for another kind. */
+function withUnknownFilesApart(value: unknown): unknown {
+  const take = z.looseObject({ files: z.array(z.looseObject({ kind: z.string() })) }).safeParse(value).data;
+  const unknownFiles = take?.files.filter(({ kind }) => !takeFile.shape.kind.safeParse(kind).success) ?? [];
+  if (unknownFiles.length === 0) return value;
+  return { ...take, files: take?.files.filter((file) => !unknownFiles.includes(file)), unknownFiles };
 }
 
 export function writeManifest(folder: string, take: Manifest): void {
@@ -101,7 +155,7 @@ export function parseManifest(text: string, path: string): Manifest {
   const format = z.object({ format: z.number() }).safeParse(value).data?.format ?? 0;
   if (format > TAKE_FORMAT)
     throw new SiempreError(`${path} has format ${format}, from a later siempre.`, 'Update siempre.');
-  const { data, error } = manifest.safeParse(value);
+  const { data, error } = manifest.safeParse(withUnknownFilesApart(value));
   if (data) return data;
   throw damaged(`${error.issues[0]?.path.join('.') ?? ''}: ${error.issues[0]?.message ?? ''}`);
 }
@@ -128,14 +182,21 @@ export function takesAt(folder: string): string[] {
   throw new SiempreError(`${folder} is not a take, and holds none.`, `Name a folder that has a ${MANIFEST}.`);
 }
 
-/** Throws if writing to `path` would replace a file of a take. A sensor's files lie one folder down. */
+/** The takes that a file may belong to. A sensor's files lie one folder down. */
+export function takesAround(path: string): string[] {
+  return [dirname(path), join(dirname(path), '..')].filter(isTake);
+}
+
+export function realPath(path: string): string {
+  return onFile('read', path, () => realpathSync(path));
+}
+
+/** Throws if writing to `path` would replace a file of a take. */
 export function refuseTakeFile(path: string): void {
   if (!existsSync(path)) return;
-  const real = realpathSync(path);
-  for (const folder of [dirname(real), dirname(dirname(real))].filter(isTake)) {
-    const listed = [MANIFEST, ...readManifest(folder).files.map((file) => file.path)];
-    if (listed.some((file) => join(folder, file) === real)) {
-      throw new SiempreError(`${path} belongs to a take, and is never overwritten.`, 'Choose another name.');
-    }
-  }
+  const real = realPath(path);
+  const holdsIt = (folder: string): boolean =>
+    pathsOf(readManifest(folder)).some((file) => join(folder, file) === real);
+  if (takesAround(real).some(holdsIt))
+    throw new SiempreError(`${path} belongs to a take, and is never overwritten.`, 'Choose another name.');
 }

@@ -2,11 +2,11 @@ import { statSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { codeOf, SiempreError } from '../support/errors.js';
-import { MANIFEST, readManifest, type Manifest } from './manifest.js';
 import { finaliseInBackground } from './finalise.js';
+import { MANIFEST, readManifest, type Manifest } from './manifest.js';
 
 /** Milliseconds. A running take rewrites its take.json every second. */
-const QUIET = 5000;
+const QUIET_MILLISECONDS = 5000;
 
 const RECOVERED = 'The take was cut off, and was recovered with all that had reached the disk.';
 
@@ -22,9 +22,9 @@ function isRunning(pid: number): boolean {
 export function isBeingRecorded(folder: string, { state, recorder }: Manifest): boolean {
   if (state !== 'recording') return false;
   const age = Date.now() - statSync(join(folder, MANIFEST)).mtimeMs;
-  if (recorder?.host !== hostname()) return age < QUIET;
+  if (recorder?.host !== hostname()) return age < QUIET_MILLISECONDS;
   // After a restart the number may belong to another process; a stalled or closing take gets two minutes.
-  return isRunning(recorder.pid) && age < 24 * QUIET;
+  return isRunning(recorder.pid) && age < 24 * QUIET_MILLISECONDS;
 }
 
 /** Finishes a take that was cut off. One that is already finished is left as it is. */

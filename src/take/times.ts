@@ -1,21 +1,21 @@
+import { STREAM_TYPES } from '../devices/input/stream-type.js';
 import { rounded, shortest } from '../support/numbers.js';
 import { parseFrameRate } from '../timecode/rate.js';
 import { labelAt, secondsPerDay } from '../timecode/timecode.js';
-import type { Manifest, TakeFile } from './manifest.js';
+import { streamTypeOf, type Manifest, type TakeFile } from './manifest.js';
 
-const STREAM_KINDS: readonly TakeFile['kind'][] = ['audio', 'video', 'motion', 'sensor', 'events'];
 /** Seconds between a take's start and its files' past which the files are believed: the timecode jumped. */
-const AGREEMENT = 0.1;
+const AGREEMENT_SECONDS = 0.1;
 
 /** A take holds whole samples, so one that ends with a frame may be this many seconds short of it. */
-const END_SLACK = 1e-4;
+const END_SLACK_SECONDS = 1e-4;
 
 /** The files that hold an input's samples or frames, the most finely timed kind first. */
 export function streamsOf(take: Manifest): TakeFile[] {
-  return STREAM_KINDS.flatMap((kind) => take.files.filter((file) => file.kind === kind));
+  return STREAM_TYPES.flatMap((type) => take.files.filter((file) => streamTypeOf(file) === type));
 }
 
-export function secondsOf({ length = 0, rate = 1 }: TakeFile): number {
+function secondsOf({ length = 0, rate = 1 }: TakeFile): number {
   return length / rate;
 }
 
@@ -35,19 +35,22 @@ export function withTimesFromFiles(take: Manifest): Manifest {
   const rate = parseFrameRate(fps);
   const day = secondsPerDay(rate);
   const leads = stamped?.kind === 'audio' && measured !== null;
-  if (leads && Math.abs(shortest(measured - startSeconds, day)) > AGREEMENT) startSeconds = measured;
+  if (leads && Math.abs(shortest(measured - startSeconds, day)) > AGREEMENT_SECONDS) startSeconds = measured;
   const start = startSeconds;
   // An input's later parts follow its first, so the lengths of one kind of file do not simply compare.
   const lateBy = (file: TakeFile): number => {
     const late = shortest((file.startSeconds ?? start) - start, day);
-    return late > AGREEMENT && late < take.duration + AGREEMENT ? late : 0;
+    return late > AGREEMENT_SECONDS && late < take.duration + AGREEMENT_SECONDS ? late : 0;
   };
   const longest = (lengthOf: (file: TakeFile) => number): number =>
     streams.length > 0 ? Math.max(...streams.map((file) => lateBy(file) + lengthOf(file))) : take.duration;
   // A card's clock drifts from the timecode by a frame every few minutes.
   const lasted = longest((file) => secondsOf({ ...file, rate: file.measuredRate ?? file.rate }));
   const stop = take.stopSeconds ?? NaN;
-  const end = Math.abs(shortest(stop - start - lasted, day)) < AGREEMENT ? stop : start + lasted + END_SLACK;
+  const end =
+    Math.abs(shortest(stop - start - lasted, day)) < AGREEMENT_SECONDS
+      ? stop
+      : start + lasted + END_SLACK_SECONDS;
   const times = { startTimecode: labelAt(start, rate), endTimecode: labelAt(end, rate) };
   // What was marked before the timecode came gets it now.
   const marks = take.marks.map((mark) =>

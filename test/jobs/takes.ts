@@ -71,7 +71,7 @@ export const tsv =
     return entry(folder, { ...names, kind: 'motion', rate, ppm, runs: [{ start, seconds }] });
   };
 
-/** A sealed take whose clocks are exactly known, from `wav` and `tsv` streams. */
+/** A finalised take whose clocks are exactly known, from `wav` and `tsv` streams. */
 export async function makeTake(folder, streams, fields = {}) {
   mkdirSync(folder, { recursive: true });
   const files = streams.flatMap((stream) => stream(folder));

@@ -1,8 +1,8 @@
 import { isWav, WavReader } from '../../formats/wav/reader.js';
 import { SiempreError } from '../../support/errors.js';
+import { FileSource, readingFile } from '../files.js';
 import { openThroughFfmpeg } from './audio-file-ffmpeg.js';
 import { BLOCK_VALUES, type AudioFile } from './audio-file-model.js';
-import { FileSource, readingFile } from '../files.js';
 
 /** The sound in a file: a WAV directly, anything else through ffmpeg. Nothing stays open between reads. */
 export async function openAudioFile(path: string): Promise<AudioFile> {
@@ -21,18 +21,23 @@ function openWav(path: string): AudioFile {
     path,
     (file) => new WavReader(file),
   );
-  function* read(): Generator<Float32Array> {
-    const source = new FileSource(path);
-    try {
-      const reader = new WavReader(source);
-      const block = new Float32Array(channelCount * Math.ceil(BLOCK_VALUES / channelCount));
-      for (let done = 0, count; (count = reader.readFloat(done, block)) > 0; done += count) {
-        yield block.subarray(0, count * channelCount);
-      }
-    } finally {
-      source.close();
-    }
-  }
+  const read = (): Iterable<Float32Array> =>
+    wavBlocks(path, new Float32Array(channelCount * Math.ceil(BLOCK_VALUES / channelCount)));
   const stream = { sampleRate, channelCount, seconds: sampleCount / sampleRate, delay: 0, read };
   return { streams: [stream], warnings: new Set(warnings) };
+}
+
+/** Streams a WAV file through `block`, which must hold a whole number of samples of all channels. */
+export function* wavBlocks<Block extends Float32Array | Float64Array>(
+  path: string,
+  block: Block,
+): Generator<Block> {
+  const source = new FileSource(path);
+  try {
+    const reader = new WavReader(source);
+    for (let done = 0, count; (count = reader.readFloat(done, block)) > 0; done += count)
+      yield block.subarray(0, count * reader.channelCount) as Block;
+  } finally {
+    source.close();
+  }
 }

@@ -1,9 +1,9 @@
-import type { AudioFile, AudioFileStream } from './audio-file-model.js';
 import { SiempreError } from '../../support/errors.js';
 import { plural } from '../../support/text.js';
 import { writeChannel } from '../../timecode/ltc/channel.js';
 import { LtcDecoder, type LtcFrame } from '../../timecode/ltc/decoder.js';
 import type { FrameRate } from '../../timecode/rate.js';
+import type { AudioFile, AudioFileStream } from './audio-file-model.js';
 
 export interface FileChannel {
   /** From 1, on through all of the file's audio streams. */
@@ -17,7 +17,7 @@ export interface FileChannel {
 export type OnProgress = (share: number) => unknown;
 
 /** Decoders that run at once, which bounds memory. */
-const CHANNELS_A_PASS = 64;
+const MAX_DECODERS_AT_ONCE = 64;
 /** This many good frames on one channel end the survey of a stream. */
 const ENOUGH_FRAMES = 750;
 const GOOD_QUALITY = 0.3;
@@ -110,8 +110,8 @@ export async function rankChannels(
   const all: Surveyed[] = [];
   for (const stream of new Set(channels.map((channel) => channel.stream))) {
     const own = channels.filter((channel) => channel.stream === stream);
-    for (let first = 0; first < own.length; first += CHANNELS_A_PASS) {
-      all.push(...(await survey(stream, own.slice(first, first + CHANNELS_A_PASS), rate, onProgress)));
+    for (let first = 0; first < own.length; first += MAX_DECODERS_AT_ONCE) {
+      all.push(...(await survey(stream, own.slice(first, first + MAX_DECODERS_AT_ONCE), rate, onProgress)));
     }
   }
   const heard = all.filter(({ tally }) => tally.frames > 0);

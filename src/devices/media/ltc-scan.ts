@@ -1,9 +1,9 @@
-import { openAudioFile } from './audio-file.js';
 import { writeChannel } from '../../timecode/ltc/channel.js';
 import { LtcDecoder, type LtcFrame } from '../../timecode/ltc/decoder.js';
 import { breakBetween, type LtcBreak } from '../../timecode/ltc/timeline.js';
 import type { FrameRate } from '../../timecode/rate.js';
 import { toTimeReference } from '../../timecode/timecode.js';
+import { openAudioFile } from './audio-file.js';
 import {
   blocksOf,
   channelNumbered,

@@ -1,6 +1,5 @@
 import { readdirSync } from 'node:fs';
 import { basename, join, parse } from 'node:path';
-import { FileSource } from '../files.js';
 import { C3dReader, isC3d } from '../../formats/c3d/reader.js';
 import { TsvReader, type TsvReadOptions } from '../../formats/tsv/reader.js';
 import type { TsvHeaderFields } from '../../formats/tsv/write-header.js';
@@ -8,6 +7,7 @@ import { isWav } from '../../formats/wav/structure.js';
 import { combine, haveSameSpan } from '../../motion/combine.js';
 import type { MotionReader } from '../../motion/model.js';
 import { codeOf, SiempreError } from '../../support/errors.js';
+import { FileSource } from '../files.js';
 
 export interface MotionFileOptions extends TsvReadOptions {
   /** Whether the `_6D` and `_a` files beside a TSV play along. */
@@ -24,12 +24,12 @@ export interface MotionFile extends MotionReader {
   close(): void;
 }
 
-interface Part {
+interface OpenFile {
   readonly source: FileSource;
   readonly reader: MotionReader;
 }
 
-function openPart(path: string, options: TsvReadOptions): Part {
+function openFile(path: string, options: TsvReadOptions): OpenFile {
   const source = new FileSource(path);
   try {
     if (isWav(source)) {
@@ -65,12 +65,12 @@ export function siblingsOf(path: string): string[] {
 
 /** Opens a TSV, C3D or CSV file, whatever its name. */
 export function openMotionFile(path: string, options: MotionFileOptions = {}): MotionFile {
-  const main = openPart(path, options);
-  const others: Part[] = [];
+  const main = openFile(path, options);
+  const others: OpenFile[] = [];
   const skipped: string[] = [];
   for (const sibling of options.siblings && main.reader instanceof TsvReader ? siblingsOf(path) : []) {
     try {
-      others.push(openPart(sibling, { zeroIsGap: options.zeroIsGap, fps: options.fps }));
+      others.push(openFile(sibling, { zeroIsGap: options.zeroIsGap, fps: options.fps }));
     } catch (error) {
       if (!(error instanceof SiempreError)) throw error;
       skipped.push(`${basename(sibling)} is left out. ${error.problem}`);

@@ -1,7 +1,7 @@
-import { outputOf } from '../programs/program.js';
 import { SiempreError } from '../../support/errors.js';
 import { frameRateOf, type FrameRate } from '../../timecode/rate.js';
 import { timecodeToSeconds } from '../../timecode/timecode.js';
+import { outputOf } from '../programs/program.js';
 
 /** The prefix keeps a name from being taken for an option or a URL; the list keeps a playlist off the network. */
 export function inputWords(path: string): string[] {
@@ -19,7 +19,7 @@ export async function firstPictureTime(path: string): Promise<number | undefined
 }
 
 /** Where a timecode track's label lies. Its frames count pictures, and 59.94 drops them as 29.97 does, in pairs. */
-export function readTrack(label: string, pictureRate: number): { start: number; rate: FrameRate } {
+export function readTimecodeTrack(label: string, pictureRate: number): { start: number; rate: FrameRate } {
   const perFrame = label.includes(';') ? Math.max(1, Math.round(pictureRate / 30)) : 1;
   const rate = frameRateOf(pictureRate / perFrame, label.includes(';'));
   const [hours = 0, minutes = 0, seconds = 0, pictures = 0] = label.split(/\D/).map(Number);

@@ -1,11 +1,5 @@
-import { truncateSync } from 'node:fs';
-import { FileSink, readingFile } from '../files.js';
-import { probeFile } from '../programs/probe.js';
-import { surveyMovie } from '../../formats/mov/repair.js';
 import { SiempreError } from '../../support/errors.js';
-import { parseFrameRate } from '../../timecode/rate.js';
-import type { TakeFile } from '../../take/manifest.js';
-import { trackStart } from '../../timecode/picture-timecode.js';
+import { probeFile } from '../programs/probe.js';
 
 export interface StoredVideo {
   readonly frames: number;
@@ -46,28 +40,4 @@ export async function probeVideo(path: string): Promise<StoredVideo> {
     startTimecode: timecode ?? null,
     audioChannels: sounds.reduce((sum, { channels = 0 }) => sum + channels, 0),
   };
-}
-
-/** Makes a video that was cut off an ordinary movie, with every whole picture in it, and returns its true entry. */
-export function repairVideo(path: string, file: TakeFile): Promise<TakeFile> {
-  const { startSeconds: seconds, fps, rate } = file;
-  const start =
-    typeof seconds === 'number' && fps && rate
-      ? trackStart({ seconds, rate: parseFrameRate(fps) }, rate)
-      : undefined;
-  return Promise.resolve(
-    readingFile(path, (source) => {
-      const movie = surveyMovie(source);
-      const sink = new FileSink(path, 'r+');
-      try {
-        movie.finish(sink, start);
-      } catch {
-        // A full disk has no room for the index, and the fragments play without it.
-        truncateSync(path, source.size);
-      } finally {
-        sink.close();
-      }
-      return { ...file, length: movie.pictures };
-    }),
-  );
 }

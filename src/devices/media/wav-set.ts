@@ -20,7 +20,7 @@ import { parseWavNote, type WavNote } from './wav-note.js';
 
 const BLOCK_VALUES = 2048;
 /** In samples. */
-const ROUNDING = 1e-6;
+const ROUNDING_SAMPLES = 1e-6;
 
 class SeriesFile {
   readonly wav: WavReader;
@@ -125,7 +125,7 @@ export class WavSet implements MotionReader {
       (most, file) => Math.max(most, (file.delay + file.wav.sampleCount) / file.rate),
       0,
     );
-    this.frameCount = Math.max(0, Math.ceil(seconds * rate - ROUNDING));
+    this.frameCount = Math.max(0, Math.ceil(seconds * rate - ROUNDING_SAMPLES));
   }
 
   read(index: number, into = emptyFrame(this.layout)): MotionFrame {
@@ -138,8 +138,8 @@ export class WavSet implements MotionReader {
     this.bodyColumns.forEach((column, at) => (into.bodies[at] = valueOf(column, index)));
     this.columns.channels.forEach(({ column }, at) => {
       const share = layout.channels[at]!.rate / layout.rate;
-      const from = Math.ceil(index * share - ROUNDING);
-      const length = Math.ceil((index + 1) * share - ROUNDING) - from;
+      const from = Math.ceil(index * share - ROUNDING_SAMPLES);
+      const length = Math.ceil((index + 1) * share - ROUNDING_SAMPLES) - from;
       if (into.analog[at]!.length !== length) into.analog[at] = new Float64Array(length);
       for (let sample = 0; sample < length; sample++)
         into.analog[at]![sample] = valueOf(column, from + sample);

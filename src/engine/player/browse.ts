@@ -1,4 +1,4 @@
-import { access, readdir, stat } from 'node:fs/promises';
+import { readdir, stat } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { fileError } from '../../devices/files.js';
 import { MANIFEST } from '../../take/manifest.js';
@@ -20,23 +20,11 @@ export async function browse(given: string): Promise<FolderListing> {
     if (name.startsWith('.') || entries.length === MAX_ENTRIES) continue;
     const target = entry.isSymbolicLink() ? await stat(path).catch(() => entry) : entry;
     if (target.isDirectory()) {
-      entries.push({
-        name,
-        path,
-        kind: await access(join(path, MANIFEST)).then(
-          () => 'take' as const,
-          () => 'folder' as const,
-        ),
-      });
+      const isTake = (await stat(join(path, MANIFEST)).catch(() => undefined)) !== undefined;
+      entries.push({ name, path, kind: isTake ? 'take' : 'folder' });
     } else if (PLAYABLE.test(name)) entries.push({ name, path, kind: 'file' });
   }
   const up: FolderEntry = { name: '..', path: resolve(folder, '..'), kind: 'folder' };
-  return {
-    folder,
-    entries: [
-      up,
-      ...entries.filter(({ kind }) => kind === 'folder'),
-      ...entries.filter(({ kind }) => kind !== 'folder'),
-    ],
-  };
+  const folders = entries.filter(({ kind }) => kind === 'folder');
+  return { folder, entries: [up, ...folders, ...entries.filter(({ kind }) => kind !== 'folder')] };
 }

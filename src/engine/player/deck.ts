@@ -1,14 +1,13 @@
-import { systemTime } from '../../devices/time.js';
 import { SiempreError } from '../../support/errors.js';
+import { openTake, type OpenedTake } from '../../take/open-take.js';
 import type { CommandOf } from '../control/commands.js';
 import type { EndMode, PlayerStatus } from '../control/snapshot.js';
 import { GENERATOR, type Session } from '../session/schema.js';
-import { Player, type PlayerParts } from './player.js';
 import { PlaybackTimeline, type PlaybackOptions } from './playback-timeline.js';
+import { Player, type PlayerParts } from './player.js';
 
 /** What to load, and how to start it. */
 export interface PlayRequest extends PlaybackOptions {
-  readonly path: string;
   readonly playing?: boolean;
   readonly chase?: boolean;
   readonly speed?: number;
@@ -29,26 +28,26 @@ export class Deck {
     private readonly parts: PlayerParts,
   ) {}
 
+  /** Finds the tracks to play. It changes nothing and leaves no file open, so its result may be dropped. */
+  async open(request: PlayRequest): Promise<PlayRequest & { take: OpenedTake }> {
+    const { path, fps, rate } = request;
+    return { ...request, take: await openTake(path, { fps, rate, quick: true }) };
+  }
+
   /** Opens the files, so that their faults show before any device is opened. */
-  prepare(order: PlayRequest): () => PlayerStatus {
-    const timeline = new PlaybackTimeline(order.path, order);
+  prepare(request: PlayRequest & { take: OpenedTake }): () => PlayerStatus {
+    const timeline = new PlaybackTimeline(request.take, request);
     try {
       this.parts.outputs.checkRate(this.session, timeline.rate);
-      const inPoint = order.from === undefined ? 0 : Math.max(0, timeline.positionOf(order.from));
-      const outPoint = order.to === undefined ? timeline.duration : timeline.positionOf(order.to);
+      const inPoint = request.from === undefined ? 0 : Math.max(0, timeline.positionOf(request.from));
+      const outPoint = request.to === undefined ? timeline.duration : timeline.positionOf(request.to);
       if (outPoint <= inPoint)
         throw new SiempreError('The out point is not after the in point.', 'Swap them.');
-      const { playing = false, speed = 1, endMode = 'pause', leadIn = 0, chase } = order;
+      const { playing = false, speed = 1, endMode = 'pause', leadIn = 0, chase } = request;
+      const initial = { playing, speed, endMode, inPoint, outPoint, position: inPoint - leadIn * speed };
       return () => {
         this.unload();
-        this.player = new Player(timeline, this.parts, {
-          playing,
-          speed,
-          endMode,
-          inPoint,
-          outPoint,
-          position: inPoint - leadIn * speed,
-        });
+        this.player = new Player(timeline, this.parts, initial);
         for (const warning of timeline.warnings) this.parts.reporter.note(warning);
         return this.control({ type: 'transport', chase });
       };
@@ -67,7 +66,7 @@ export class Deck {
       );
     }
     this.player.control(command);
-    return this.player.status(systemTime.now());
+    return this.player.status(this.parts.time.now());
   }
 
   unload(): void {

@@ -1,21 +1,30 @@
-/** Opens what the player plays: a motion file, a sound file, a take, or a folder with one take from each PC. */
-import { statSync } from 'node:fs';
-import { basename, join } from 'node:path';
-import { FileSource, onFile, readingFile } from '../../devices/files.js';
-import { isWav, WavReader } from '../../formats/wav/reader.js';
-import type { MotionReader, MotionTimecode } from '../../motion/model.js';
-import { secondsAt } from '../../motion/position.js';
-import { SiempreError } from '../../support/errors.js';
+import { basename } from 'node:path';
+import { FileSource } from '../../devices/files.js';
+import { WavReader } from '../../formats/wav/reader.js';
+import type { MotionEvent, MotionReader } from '../../motion/model.js';
+import { messageOf, SiempreError } from '../../support/errors.js';
 import { shortest } from '../../support/numbers.js';
+import { ClockRun } from '../../take/clock-file.js';
+import { mergeMarks } from '../../take/marks.js';
+import { partsAt, type OpenedTake } from '../../take/open-take.js';
+import { readEvents } from '../../take/streams/events.js';
+import {
+  counterAtIndex,
+  counterAtOwnTime,
+  motionStampOf,
+  openMotionPart,
+} from '../../take/streams/motion.js';
+import { shiftedClock, type PartClock } from '../../take/take-clocks.js';
+import type { Track, TrackPart } from '../../take/track.js';
 import { DEFAULT_RATE, parseFrameRate, type FrameRate } from '../../timecode/rate.js';
 import { framesToSeconds, labelAt, parseTimecodeSeconds, secondsPerDay } from '../../timecode/timecode.js';
-import { openMotionFile } from '../../devices/media/motion-file.js';
-import { readManifest, takesAt, type TakeFile } from '../../take/manifest.js';
 
 /** Seconds. The end belongs to the last frame, and not to the one after it. */
-export const INSIDE = 1e-4;
+export const END_MARGIN_SECONDS = 1e-4;
+export const MAX_EVENTS_SHOWN = 500;
 
 export interface PlaybackOptions {
+  readonly path: string;
   /** Stamps a file that has no timecode. */
   readonly start?: string;
   readonly fps?: FrameRate;
@@ -23,29 +32,28 @@ export interface PlaybackOptions {
   readonly rate?: number;
 }
 
-/** `start` is in timecode seconds, on the same side of midnight as the timeline's. */
-export interface Motion {
+/** Each clock gives seconds on the timeline, which are on the same side of midnight as its start. */
+export interface PlayedMotion {
   readonly name: string;
   readonly reader: MotionReader;
-  readonly timecode: MotionTimecode;
+  readonly clock: PartClock;
 }
 
-export interface Sound {
+export interface PlayedSound {
   readonly reader: WavReader;
-  readonly start: number;
-  /** Samples per second of timecode. */
-  readonly sampleRate: number;
-  /** From 0, without the LTC track. */
-  readonly tracks: readonly { readonly index: number; readonly name: string }[];
+  readonly clock: PartClock;
+  /** These are numbered from 0, and leave out the LTC. */
+  readonly channels: readonly { readonly index: number; readonly name: string }[];
 }
 
+/** The sound, motion and events of an opened take on one timeline, with their files open for playing. */
 export class PlaybackTimeline {
   readonly name: string;
-  readonly motions: Motion[] = [];
-  readonly sounds: Sound[] = [];
+  readonly motions: PlayedMotion[] = [];
+  readonly sounds: PlayedSound[] = [];
   readonly warnings: string[] = [];
-  /** Timecode seconds. */
-  readonly events: { readonly label: string; readonly seconds: number }[] = [];
+  /** These are in seconds on the timeline. */
+  readonly events: MotionEvent[];
   rate: FrameRate;
   stamped = false;
   start = Infinity;
@@ -53,22 +61,27 @@ export class PlaybackTimeline {
   private readonly opened: { close(): void }[] = [];
 
   constructor(
-    path: string,
+    private readonly take: OpenedTake,
     private readonly options: PlaybackOptions,
   ) {
+    const { path } = options;
     this.name = basename(path);
     this.rate = options.fps ?? DEFAULT_RATE;
     try {
-      if (onFile('read', path, () => statSync(path)).isDirectory())
-        for (const folder of takesAt(path)) this.addTake(folder);
-      else if (readingFile(path, isWav)) this.addSound(path);
-      else this.addMotion(path);
+      const parts = partsAt(take, path);
+      const ofFiles = parts.flatMap(({ track, part, isNamed }) => this.add(track, part, isNamed));
+      const marks = this.addTakes(parts.some(({ isNamed }) => isNamed));
+      const ofTracks = parts.flatMap(({ track, part }) =>
+        track.type === 'events' ? this.eventsOf(part) : [],
+      );
+      this.events = [...mergeMarks([ofFiles, marks], ({ seconds }) => seconds), ...ofTracks];
       if (!(this.duration > 0))
         throw new SiempreError(`${path} holds no sound or motion to play.`, 'Check it with "siempre info".');
     } catch (error) {
       this.close();
       throw error;
     }
+    this.warnings.push(...take.warnings);
     this.events.sort((a, b) => a.seconds - b.seconds);
     if (this.stamped && options.start !== undefined)
       this.warnings.push(`${this.name} has its own timecode, so the start given is not used.`);
@@ -79,7 +92,7 @@ export class PlaybackTimeline {
   }
 
   get endTimecode(): string {
-    return labelAt(this.end - INSIDE, this.rate);
+    return labelAt(this.end - END_MARGIN_SECONDS, this.rate);
   }
 
   /** Seconds from the start, for timecode seconds on either side of midnight. */
@@ -100,82 +113,105 @@ export class PlaybackTimeline {
     for (const file of this.opened.splice(0)) file.close();
   }
 
-  private addTake(folder: string): void {
-    const take = readManifest(folder);
-    for (const file of take.files) {
-      if (file.kind === 'audio') this.addSound(join(folder, file.path), file);
-      if (file.kind === 'motion' && file.length !== 0) this.addMotion(join(folder, file.path), file);
-    }
-    const start = this.place(
-      take.startSeconds ?? undefined,
-      take.fps === null ? undefined : parseFrameRate(take.fps),
-      take.duration,
-    );
-    for (const { label, seconds } of take.marks) {
-      const known = this.events.some(
-        (event) => event.label === label && Math.abs(event.seconds - start - (seconds ?? 0)) < 0.5,
-      );
-      if (seconds !== null && !known) this.events.push({ label, seconds: start + seconds });
-    }
+  /** Returns the events in the file. A sensor's file is played as sound only when it is named. */
+  private add(track: Track, part: TrackPart, isNamed: boolean): MotionEvent[] {
+    if (track.type === 'audio' || (track.type === 'signal' && isNamed))
+      return this.addSound(track, part, isNamed);
+    return track.type === 'motion' && part.recorded?.entry.length !== 0 ? this.addMotion(track, part) : [];
   }
 
-  private addSound(path: string, entry?: TakeFile): void {
-    const source = new FileSource(path);
+  private addSound({ fps, ltc }: Track, part: TrackPart, isNamed: boolean): MotionEvent[] {
+    const source = new FileSource(part.path);
     this.opened.push(source);
     const reader = new WavReader(source);
-    const { timeReference, rate, tracks: names = [], cues = [] } = reader.metadata;
-    const sampleRate = entry?.measuredRate ?? reader.sampleRate;
-    const own =
-      entry?.startSeconds ?? (timeReference === undefined ? undefined : timeReference / reader.sampleRate);
-    const start = this.place(own, rate, reader.sampleCount / sampleRate);
-    const tracks = Array.from({ length: reader.channelCount }, (_, index) => ({
+    const { timeReference, rate = fps, tracks: names = [], cues = [] } = reader.metadata;
+    // The header of an unfinished take may have got its stamp after take.json was last written.
+    const stamp =
+      timeReference === undefined
+        ? undefined
+        : ClockRun.straight(timeReference / reader.sampleRate, part.rate);
+    const clock = this.place(this.take.clockOf(part) ?? stamp, rate, part.rate, reader.sampleCount);
+    const channels = Array.from({ length: reader.channelCount }, (_, index) => ({
       index,
       name: names[index] ?? `Channel ${index + 1}`,
     }));
     this.sounds.push({
       reader,
-      start,
-      sampleRate,
-      tracks: tracks.filter(({ index }) => index + 1 !== entry?.ltc),
+      clock,
+      channels: channels.filter(({ index }) => isNamed || index + 1 !== ltc),
     });
-    if (!entry)
-      this.events.push(...cues.map(({ label, sample }) => ({ label, seconds: start + sample / sampleRate })));
     this.warnings.push(...reader.warnings);
+    return part.recorded
+      ? []
+      : cues.map(({ label, sample }) => ({ label, seconds: clock.secondsAt(sample) }));
   }
 
-  private addMotion(path: string, entry?: TakeFile): void {
-    const fps = entry?.fps ? parseFrameRate(entry.fps) : this.options.fps;
-    const reader = openMotionFile(path, { fps, rate: this.options.rate, siblings: true });
+  private addMotion({ fps = this.options.fps }: Track, part: TrackPart): MotionEvent[] {
+    const reader = openMotionPart(part, {
+      fps: part.recorded ? fps : this.options.fps,
+      rate: this.options.rate,
+    });
     this.opened.push(reader);
     this.warnings.push(...reader.warnings);
-    if (reader.frameCount === 0) return;
-    const first = secondsAt(reader, 0);
-    const speed = reader.timecode?.speed ?? 1;
-    const length = (secondsAt(reader, reader.frameCount - 1) - first + 1 / reader.layout.rate) * speed;
-    const start = this.place(
-      entry?.startSeconds ?? reader.timecode?.start,
-      reader.timecode?.rate ?? fps,
-      length,
-    );
-    this.motions.push({ name: basename(path), reader, timecode: { rate: this.rate, start, speed } });
-    this.events.push(
-      ...reader.events.map(({ label, seconds }) => ({ label, seconds: start + (seconds - first) * speed })),
+    if (reader.frameCount === 0) return [];
+    const length = counterAtIndex(reader, reader.frameCount - 1) + 1;
+    const own = this.take.clockOf(part) ?? motionStampOf(reader);
+    const clock = this.place(own, reader.timecode?.rate ?? fps, reader.layout.rate, length);
+    this.motions.push({ name: basename(part.path), reader, clock });
+    return reader.events.map(({ label, seconds }) => ({
+      label,
+      seconds: clock.secondsAt(counterAtOwnTime(reader, seconds)),
+    }));
+  }
+
+  /** Extends the timeline over the takes unless only one file plays, and returns their marks. */
+  private addTakes(isOneFile: boolean): MotionEvent[] {
+    for (const { manifest } of isOneFile ? [] : this.take.takes) {
+      const { startSeconds, fps, duration } = manifest;
+      const own = startSeconds === null ? undefined : ClockRun.straight(startSeconds, 1);
+      this.place(own, fps === null ? undefined : parseFrameRate(fps), 1, duration);
+    }
+    return this.take.marks.flatMap(({ label, seconds, elapsed }) =>
+      elapsed === null ? [] : [{ label, seconds: this.onTimeline(seconds, elapsed) }],
     );
   }
 
-  /** Puts a file on the timeline, by its own stamp or else at the start, and returns where it begins. */
-  private place(own: number | undefined, rate: FrameRate | undefined, length: number): number {
+  private eventsOf(part: TrackPart): MotionEvent[] {
+    const clock = this.take.clockOf(part);
+    const events: MotionEvent[] = [];
+    try {
+      for (const { label, counter } of readEvents(part)) {
+        const seconds = this.onTimeline(clock?.secondsAt(counter), counter / part.rate);
+        if (events.push({ label, seconds }) === MAX_EVENTS_SHOWN) break;
+      }
+    } catch (error) {
+      this.warnings.push(messageOf(error));
+    }
+    return events;
+  }
+
+  /** What has no timecode, or meets a timeline without any, is counted from the timeline's start. */
+  private onTimeline(seconds: number | undefined, elapsed: number): number {
+    return this.start + (seconds === undefined || !this.stamped ? elapsed : this.positionAt(seconds));
+  }
+
+  /** Puts `length` counts on the timeline, by their own clock or else at its start, and returns their clock there. */
+  private place(
+    own: PartClock | undefined,
+    fps: FrameRate | undefined,
+    countRate: number,
+    length: number,
+  ): PartClock {
     const isFirst = this.start === Infinity;
-    if (isFirst && own !== undefined) [this.stamped, this.rate] = [true, rate ?? this.rate];
+    if (isFirst && own) [this.stamped, this.rate] = [true, fps ?? this.rate];
     const given = this.options.start;
-    let start = own ?? (given === undefined ? 0 : parseTimecodeSeconds(given, this.rate));
+    const ownStart = own?.secondsAt(0);
+    let start = ownStart ?? (given === undefined ? 0 : parseTimecodeSeconds(given, this.rate));
     if (!isFirst)
-      start =
-        own === undefined || !this.stamped
-          ? this.start
-          : this.start + shortest(own - this.start, secondsPerDay(this.rate));
+      start = this.start + (own && this.stamped ? shortest(start - this.start, secondsPerDay(this.rate)) : 0);
+    const clock = shiftedClock(own ?? ClockRun.straight(0, countRate), start - (ownStart ?? 0));
     this.start = Math.min(this.start, start);
-    this.end = Math.max(this.end, start + length);
-    return start;
+    this.end = Math.max(this.end, clock.secondsAt(length));
+    return clock;
   }
 }

@@ -1,9 +1,11 @@
-import { systemTime } from '../../devices/time.js';
+import { Time } from '../../devices/time.js';
 import { emptyFrame } from '../../motion/model.js';
-import { indexAtTimecode, timecodeSecondsAt } from '../../motion/position.js';
+import { indexAtTime } from '../../motion/position.js';
 import { messageOf } from '../../support/errors.js';
 import { clamp, rounded } from '../../support/numbers.js';
+import { counterAtIndex, ownTimeAtCounter } from '../../take/streams/motion.js';
 import { framesToSeconds, labelAt } from '../../timecode/timecode.js';
+import { monotonicTimebase, type Reading, type Timebase, type TimeSource } from '../clocks/source.js';
 import type { CommandOf } from '../control/commands.js';
 import type { PlayerStatus } from '../control/snapshot.js';
 import type { Reporter } from '../journal.js';
@@ -11,15 +13,18 @@ import type { LtcFeed } from '../output/ltc-source.js';
 import type { Outputs } from '../output/outputs.js';
 import type { OutputSource } from '../output/sound-output.js';
 import type { Stage } from '../stage/stage.js';
-import { monotonicTimebase, type Reading, type Timebase, type TimeSource } from '../clocks/source.js';
-import { INSIDE, type PlaybackTimeline } from './playback-timeline.js';
+import {
+  END_MARGIN_SECONDS,
+  MAX_EVENTS_SHOWN,
+  type PlaybackTimeline,
+  type PlayedMotion,
+} from './playback-timeline.js';
 import { sourcesFor, type SoundSource } from './sound-source.js';
 import { Transport, type TransportState } from './transport.js';
 
-const FRAME_TIMER_MILLISECONDS = 10;
+const FRAME_TIMER_SECONDS = 0.01;
 /** Frames that are passed over are still published, up to this many; more is a seek. */
-const MAX_CATCH_UP = 50;
-const MAX_EVENTS_SHOWN = 500;
+const MAX_CATCH_UP_FRAMES = 50;
 
 export interface PlayerParts {
   readonly outputs: Outputs;
@@ -27,6 +32,15 @@ export interface PlayerParts {
   /** What it follows when it chases. */
   readonly clock: TimeSource;
   readonly reporter: Reporter;
+  readonly time: Time;
+}
+
+function indexAt({ reader, clock }: PlayedMotion, seconds: number): number | undefined {
+  return indexAtTime(reader, ownTimeAtCounter(reader, clock.counterAt(seconds)));
+}
+
+function secondsOfFrame({ reader, clock }: PlayedMotion, index: number): number | undefined {
+  return index >= 0 && index < reader.frameCount ? clock.secondsAt(counterAtIndex(reader, index)) : undefined;
 }
 
 /** Plays a timeline's motion, sound and LTC from one position, which it leads or takes from the session's clock. */
@@ -37,7 +51,7 @@ export class Player implements LtcFeed, OutputSource {
   private readonly timebase: Timebase;
   private readonly sources: SoundSource[] = [];
   private readonly motions;
-  private readonly timer: NodeJS.Timeout;
+  private readonly stopTimer: () => void;
 
   constructor(
     private readonly timeline: PlaybackTimeline,
@@ -45,7 +59,7 @@ export class Player implements LtcFeed, OutputSource {
     initial: Partial<TransportState> = {},
   ) {
     const { leading, playback } = parts.outputs;
-    this.timebase = leading ?? monotonicTimebase(systemTime.now());
+    this.timebase = leading ?? monotonicTimebase(parts.time.now());
     this.transport = new Transport(timeline.duration, leading?.horizon ?? 0, initial);
     this.motions = timeline.motions.map((motion) => ({
       ...motion,
@@ -58,16 +72,16 @@ export class Player implements LtcFeed, OutputSource {
       );
       playback.output.sources.push(this);
     }
-    this.timer = setInterval(() => this.showFrames(systemTime.now()), FRAME_TIMER_MILLISECONDS);
+    this.stopTimer = parts.time.every(FRAME_TIMER_SECONDS, () => this.showFrames(parts.time.now()));
   }
 
   at(time: number): Reading | undefined {
     const { start, duration, rate } = this.timeline;
-    const state = this.following ? this.chased(time) : this.transport.at(this.timebase.elapsedAt(time) ?? 0);
+    const state = this.stateAt(time);
     if (!state || (state.ended && state.endMode === 'none')) return undefined;
     const position = state.playing
       ? state.position
-      : Math.min(state.position, (state.ended ? state.outPoint : duration) - INSIDE);
+      : Math.min(state.position, (state.ended ? state.outPoint : duration) - END_MARGIN_SECONDS);
     return { seconds: start + position, speed: state.playing ? state.speed : 0, rate };
   }
 
@@ -76,7 +90,7 @@ export class Player implements LtcFeed, OutputSource {
   }
 
   control(command: CommandOf<'transport'>): void {
-    const now = systemTime.now();
+    const now = this.parts.time.now();
     const elapsed = this.timebase.elapsedAt(now) ?? 0;
     const horizon = Math.max(elapsed, this.parts.outputs.leading?.horizon ?? 0);
     const { playing, speed, endMode, inPoint, outPoint, chase, step } = command;
@@ -90,14 +104,8 @@ export class Player implements LtcFeed, OutputSource {
       this.following = false;
     }
     this.following = chase ?? this.following;
-    const given = {
-      playing: step !== undefined || chase ? false : playing,
-      speed,
-      endMode,
-      inPoint,
-      outPoint,
-      position,
-    };
+    const settings = { speed, endMode, inPoint, outPoint, position };
+    const given = { playing: step !== undefined || chase ? false : playing, ...settings };
     // At rest no sound is on its way, so a change need not wait behind it.
     const atOnce =
       !given.playing && !this.transport.at(elapsed).playing && !this.transport.at(horizon).playing;
@@ -142,7 +150,7 @@ export class Player implements LtcFeed, OutputSource {
   }
 
   close(): void {
-    clearInterval(this.timer);
+    this.stopTimer();
     const sources = this.parts.outputs.playback?.output.sources;
     sources?.splice(sources.indexOf(this), 1);
     for (const { name } of this.motions) this.parts.stage.withdraw(name);
@@ -150,15 +158,19 @@ export class Player implements LtcFeed, OutputSource {
   }
 
   private positionAt(time: number): number {
-    const state = this.following ? this.chased(time) : this.transport.at(this.timebase.elapsedAt(time) ?? 0);
-    return clamp(state?.position ?? 0, 0, this.timeline.duration);
+    return clamp(this.stateAt(time)?.position ?? 0, 0, this.timeline.duration);
+  }
+
+  private stateAt(time: number): TransportState | undefined {
+    return this.following ? this.chased(time) : this.transport.at(this.timebase.elapsedAt(time) ?? 0);
   }
 
   /** It runs while the timecode does, and rests where that was last heard. Outside the timeline it shows nothing. */
   private chased(time: number): TransportState | undefined {
     const { clock } = this.parts;
     const { duration } = this.timeline;
-    const reading = clock.lock(Math.min(time, systemTime.now())) === 'locked' ? clock.at(time) : undefined;
+    const reading =
+      clock.lock(Math.min(time, this.parts.time.now())) === 'locked' ? clock.at(time) : undefined;
     const seconds = reading?.seconds ?? clock.lastHeard;
     if (seconds === undefined) return undefined;
     const position = this.timeline.positionAt(seconds);
@@ -174,9 +186,9 @@ export class Player implements LtcFeed, OutputSource {
     const { start, duration, rate } = this.timeline;
     if (timecode !== undefined) return this.timeline.positionOf(timecode);
     if (step === undefined) return skip === undefined ? position : from + skip;
-    for (const { reader, timecode: stamp } of this.motions) {
-      const index = indexAtTimecode(reader, start + Math.min(from, duration - INSIDE), stamp);
-      const seconds = index === undefined ? undefined : timecodeSecondsAt(reader, index + step, stamp);
+    for (const motion of this.motions) {
+      const index = indexAt(motion, start + Math.min(from, duration - END_MARGIN_SECONDS));
+      const seconds = index === undefined ? undefined : secondsOfFrame(motion, index + step);
       if (seconds !== undefined) return seconds - start;
     }
     return from + framesToSeconds(step, rate);
@@ -186,21 +198,17 @@ export class Player implements LtcFeed, OutputSource {
     const reading = this.at(now);
     this.guarded(() => {
       for (const motion of this.motions) {
-        const { name: source, reader, timecode, frame, shown } = motion;
-        const index = (reading && indexAtTimecode(reader, reading.seconds, timecode)) ?? -1;
+        const { name: source, reader, frame, shown } = motion;
+        const index = (reading && indexAt(motion, reading.seconds)) ?? -1;
         motion.shown = index;
         if (index < 0) this.parts.stage.withdraw(source);
         if (!reading || index < 0 || index === shown) continue;
-        const runsOn = shown >= 0 && index > shown && index - shown <= MAX_CATCH_UP && reading.speed > 0;
+        const runsOn =
+          shown >= 0 && index > shown && index - shown <= MAX_CATCH_UP_FRAMES && reading.speed > 0;
         for (let next = runsOn ? shown + 1 : index; next <= index; next++) {
-          const at = { ...reading, seconds: timecodeSecondsAt(reader, next, timecode) ?? reading.seconds };
-          this.parts.stage.publish({
-            source,
-            played: true,
-            layout: reader.layout,
-            frame: reader.read(next, frame),
-            timecode: at,
-          });
+          const at = { ...reading, seconds: secondsOfFrame(motion, next) ?? reading.seconds };
+          reader.read(next, frame);
+          this.parts.stage.publish({ source, played: true, layout: reader.layout, frame, timecode: at });
         }
       }
     });

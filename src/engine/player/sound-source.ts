@@ -1,16 +1,17 @@
 import { clamp } from '../../support/numbers.js';
-import { Meters } from '../streams/audio/meters.js';
-import type { OutputBlock, OutputSource } from '../output/sound-output.js';
+import { MAX_DRIFT } from '../../take/stretches.js';
 import type { Reading } from '../clocks/source.js';
-import type { Sound } from './playback-timeline.js';
+import type { OutputBlock, OutputSource } from '../output/sound-output.js';
+import { Meters } from '../streams/audio/meters.js';
+import type { PlayedSound } from './playback-timeline.js';
 
 /** Seconds from where it should be past which the sound jumps instead of gliding. */
-const SEEK = 0.02;
+const SEEK_SECONDS = 0.02;
 /** The share of its error that each block makes up, and the most that this may bend the pitch. */
 const GLIDE = 0.05;
 const MAX_BEND = 0.002;
 /** Samples on either side that the interpolation reads. */
-const MARGIN = 2;
+const INTERPOLATION_MARGIN_SAMPLES = 2;
 
 /**
  * Plays one file for listening. Each track has its own channel where there are enough, and otherwise
@@ -24,7 +25,7 @@ export class SoundSource implements OutputSource {
   private played = new Float32Array();
 
   constructor(
-    private readonly sound: Sound,
+    private readonly sound: PlayedSound,
     private readonly position: (time: number) => Reading | undefined,
     /** For each track, the channels that it goes to, from 1. */
     private readonly routes: readonly (readonly number[])[],
@@ -32,14 +33,14 @@ export class SoundSource implements OutputSource {
     outputRate: number,
   ) {
     this.meters = new Meters(
-      sound.tracks.map(({ name }) => name),
+      sound.channels.map(({ name }) => name),
       outputRate,
     );
   }
 
   render({ samples, channelCount, sampleRate, time }: OutputBlock): void {
     const count = samples.length / channelCount;
-    const width = this.sound.tracks.length;
+    const width = this.sound.channels.length;
     if (this.played.length !== count * width) this.played = new Float32Array(count * width);
     const { played } = this;
     const reading = this.position(time);
@@ -56,16 +57,20 @@ export class SoundSource implements OutputSource {
   }
 
   private read({ seconds, speed }: Reading, count: number, outputRate: number): void {
-    const { reader, start, sampleRate, tracks } = this.sound;
-    const target = (seconds - start) * sampleRate;
-    if (!(Math.abs(target - this.cursor) < SEEK * sampleRate)) this.cursor = target;
+    const { reader, clock, channels } = this.sound;
+    const target = clock.counterAt(seconds);
+    // A step in the clock within the next second is no change of pitch, so the rate is kept near its nominal value.
+    const nominal = reader.sampleRate;
+    const measured = clock.counterAt(seconds + 1) - target;
+    const sampleRate = Math.abs(measured / nominal - 1) < MAX_DRIFT ? measured : nominal;
+    if (!(Math.abs(target - this.cursor) < SEEK_SECONDS * sampleRate)) this.cursor = target;
     const step =
       (speed * sampleRate) / outputRate +
       clamp((GLIDE * (target - this.cursor)) / count, -MAX_BEND, MAX_BEND);
 
     const stride = reader.channelCount;
-    const first = Math.floor(this.cursor) - MARGIN;
-    const length = Math.ceil(count * step) + 2 * MARGIN + 2;
+    const first = Math.floor(this.cursor) - INTERPOLATION_MARGIN_SAMPLES;
+    const length = Math.ceil(count * step) + 2 * INTERPOLATION_MARGIN_SAMPLES + 2;
     if (this.stored.length < length * stride) this.stored = new Float32Array(2 * length * stride);
     const stored = this.stored.subarray(0, length * stride).fill(0);
     if (first + length > 0 && first < reader.sampleCount)
@@ -75,7 +80,7 @@ export class SoundSource implements OutputSource {
       const at = this.cursor - first + sample * step;
       const whole = Math.floor(at);
       const t = at - whole;
-      for (const { index } of tracks) {
+      for (const { index } of channels) {
         const cell = whole * stride + index;
         const a = stored[cell - stride]!;
         const b = stored[cell]!;
@@ -91,18 +96,18 @@ export class SoundSource implements OutputSource {
 
 /** A source for each sound, routed together onto `channels`. */
 export function sourcesFor(
-  sounds: readonly Sound[],
+  sounds: readonly PlayedSound[],
   channels: readonly number[],
   outputRate: number,
   position: (time: number) => Reading | undefined,
 ): SoundSource[] {
-  const total = sounds.reduce((sum, { tracks }) => sum + tracks.length, 0);
+  const total = sounds.reduce((sum, { channels }) => sum + channels.length, 0);
   const apart = total > 1 && total <= channels.length;
   let next = 0;
   return sounds
-    .filter(({ tracks }) => tracks.length > 0)
+    .filter(({ channels }) => channels.length > 0)
     .map((sound) => {
-      const routes = sound.tracks.map(() => (apart ? [channels[next++]!] : channels));
+      const routes = sound.channels.map(() => (apart ? [channels[next++]!] : channels));
       return new SoundSource(sound, position, routes, apart ? 1 : 1 / Math.sqrt(total), outputRate);
     });
 }

@@ -1,23 +1,27 @@
 /** What the output's take.json says: the inputs' marks and faults, and what was done to each. */
 import { basename, resolve } from 'node:path';
 import { rounded, shortest } from '../../support/numbers.js';
+import { kindOf, TAKE_FORMAT, type Manifest, type TakeFile } from '../../take/manifest.js';
+import { marksOf, mergeMarks } from '../../take/marks.js';
+import { secondsIn } from '../../take/stretches.js';
+import { pathOf, type RecordedTake, type Track } from '../../take/track.js';
 import { labelAt, secondsPerDay } from '../../timecode/timecode.js';
-import { TAKE_FORMAT, type Manifest, type TakeFile } from '../../take/manifest.js';
 import type { CommonSpan } from './common-span.js';
+import { Job } from './job.js';
 import type { Naming } from './names.js';
 import type { Written } from './output-plan.js';
-import { pathOf, type OpenTake, type Source } from './source.js';
-import type { Placed } from './timeline.js';
+import { ALIGNED_STREAMS } from './streams/index.js';
+import type { PlacedTrack } from './timeline.js';
 
-/** Seconds within which two PCs' marks of one name are one mark. */
-const SAME_MARK = 0.5;
+/** Events become marks up to the number that a recorded take can hold. The events file has them all. */
+const MAX_EVENT_MARKS = 5000;
 
 export interface AlignedInput {
   /** The original, and its output inside the folder. */
   readonly source: string;
   readonly path: string;
-  readonly kind: Source['kind'];
-  readonly timedBy: Source['timedBy'];
+  readonly kind: ReturnType<typeof kindOf>;
+  readonly timedBy: Track['timedBy'];
   /** Seconds from the original's start to the output's. */
   readonly offset: number;
   /** How much faster than timecode its clock ran. Null where only its start is known. */
@@ -27,12 +31,12 @@ export interface AlignedInput {
 }
 
 export function alignedInput(
-  { source, pieces, from }: Placed,
+  { track, pieces, from }: PlacedTrack,
   { path }: Naming,
   { facts }: Written,
   span: CommonSpan,
 ): AlignedInput {
-  const { kind, timedBy } = source;
+  const { type, timedBy } = track;
   let [own, real] = [0, 0];
   for (const { run, part, shift, from: start, to } of pieces) {
     own += (run.counterAt(to - shift) - run.counterAt(start - shift)) / part.rate;
@@ -40,24 +44,18 @@ export function alignedInput(
   }
   const skipped = pieces[0]!.run.counterAt(from - pieces[0]!.shift) / pieces[0]!.part.rate;
   const driftPpm = timedBy === 'stamp' ? null : rounded((own / real - 1) * 1e6, 3);
-  return {
-    source: resolve(pathOf(source)),
-    path,
-    kind,
-    timedBy,
-    offset: rounded(span.from - from + skipped, 9),
-    driftPpm,
-    ...facts,
-  };
+  const offset = rounded(span.from - from + skipped, 9);
+  return { source: resolve(pathOf(track)), path, kind: kindOf(type), timedBy, offset, driftPpm, ...facts };
 }
 
 export function fileEntry(
-  source: Source,
+  track: Track,
   { path, input }: Naming,
   { grid }: Written,
   span: CommonSpan,
 ): TakeFile {
-  const { kind, ltc, simulated } = source;
+  const { ltc, simulated } = track;
+  const kind = kindOf(track.type);
   const { rate, length } = grid;
   const gaps = grid.gaps();
   const stamp = {
@@ -70,31 +68,27 @@ export function fileEntry(
 }
 
 /** Seconds from the span's start to a take's, which after a jump in timecode only its files can say. */
-function startOf(take: OpenTake, all: readonly Placed[], span: CommonSpan): number {
-  const { pieces } = all.find(({ source }) => source.take === take)!;
-  const { run, shift } = pieces[0]!;
-  const first = run.secondsAt(0);
-  return (
-    first +
-    shift -
-    span.from +
-    shortest((take.manifest.startSeconds ?? first) - first, secondsPerDay(span.fps))
-  );
+function startOf(take: RecordedTake, all: readonly PlacedTrack[], span: CommonSpan): number {
+  const { pieces } = all.find(({ track }) => track.take === take)!;
+  const first = pieces[0]!.run.secondsAt(0);
+  const early = shortest((take.manifest.startSeconds ?? first) - first, secondsPerDay(span.fps));
+  return secondsIn(pieces[0]!, 0) + early - span.from;
 }
 
 /** All but the files. What happened outside the span stays, without a place in it. */
 export function alignedManifest(
-  all: readonly Placed[],
+  all: readonly PlacedTrack[],
   namings: readonly Naming[],
   span: CommonSpan,
-  out: string,
+  job: Job,
 ): Manifest {
-  const takes = [...new Set(all.flatMap(({ source }) => source.take ?? []))];
+  const takes = [...new Set(all.flatMap(({ track }) => track.take ?? []))];
   const when = (seconds: number): { seconds: number; timecode: string } | undefined =>
     seconds >= 0 && seconds <= span.duration
       ? { seconds: rounded(seconds, 3), timecode: labelAt(span.start + seconds, span.fps) }
       : undefined;
-  const marks: Manifest['marks'] = [];
+  const tracks = all.map(({ track }) => track);
+  const marksOfTakes: Manifest['marks'][] = [];
   const faults: Manifest['faults'] = [];
   for (const take of takes) {
     const start = startOf(take, all, span);
@@ -102,27 +96,32 @@ export function alignedManifest(
       ...entry,
       ...(when(start + (entry.seconds ?? NaN)) ?? { seconds: null }),
     });
-    const isNew = (mark: Manifest['marks'][number]): boolean =>
-      !marks.some(
-        ({ label, seconds }) =>
-          label === mark.label && Math.abs((seconds ?? -1) - (mark.seconds ?? -1)) < SAME_MARK,
-      );
-    marks.push(...take.manifest.marks.map(moved).filter(isNew));
+    marksOfTakes.push(marksOf(take, tracks).map(moved));
     const prefix = takes.length > 1 ? `${take.manifest.engine}/` : '';
     faults.push(...take.manifest.faults.map((fault) => ({ ...moved(fault), source: prefix + fault.source })));
   }
-  all.forEach(({ breaks }, index) => {
+  const marks = mergeMarks(marksOfTakes, ({ seconds }) => seconds);
+  let eventMarks = 0;
+  all.forEach((placed, index) => {
+    const source = namings[index]!.input;
+    for (const { label, seconds } of ALIGNED_STREAMS[placed.track.type].events?.(placed, span) ?? []) {
+      if (++eventMarks > MAX_EVENT_MARKS) {
+        job.warn(pathOf(placed.track), `take.json lists only the first ${MAX_EVENT_MARKS} events as marks.`);
+        break;
+      }
+      marks.push({ kind: 'mark', label, source, ...when(seconds)! });
+    }
     // A sensor's channels share their breaks.
-    if (namings[index - 1]?.input === namings[index]!.input) return;
-    for (const { at, text } of breaks) {
+    if (namings[index - 1]?.input === source) return;
+    for (const { at, text } of placed.breaks) {
       const place = when(at - span.from) ?? { seconds: null, timecode: null };
-      faults.push({ source: namings[index]!.input, kind: 'jump', text, ...place });
+      faults.push({ source, kind: 'jump', text, ...place });
     }
   });
   const ratings = takes.map(({ manifest }) => manifest.rating);
   return {
     format: TAKE_FORMAT,
-    name: basename(resolve(out)),
+    name: basename(resolve(job.options.out)),
     engine: 'align',
     created: takes[0]?.manifest.created ?? new Date().toISOString(),
     state: 'complete',

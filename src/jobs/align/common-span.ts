@@ -1,17 +1,20 @@
+import type { StoredEvent } from '../../formats/event-lines.js';
+import type { MotionEvent } from '../../motion/model.js';
 import { SiempreError } from '../../support/errors.js';
 import { rounded, wrap } from '../../support/numbers.js';
+import { pieceAt, secondsIn } from '../../take/stretches.js';
+import { pathOf, type TrackPart } from '../../take/track.js';
 import type { FrameRate } from '../../timecode/rate.js';
 import { framesPerDay, framesToSeconds, labelAt, secondsToFrames } from '../../timecode/timecode.js';
 import type { Job } from './job.js';
-import { pathOf } from './source.js';
-import type { Placed } from './timeline.js';
+import type { PlacedTrack } from './timeline.js';
 
 /** Within five frames of 29.97 there is always one that starts on a sample of 48 kHz. */
 const FRAMES_TRIED = 5;
 /** Seconds by which a clock map may miss an edge that was asked for. */
-const MAP_ERROR = 20e-6;
+const CLOCK_ERROR_SECONDS = 20e-6;
 /** A span under this share of the longest input is worth a word. */
-const MUCH_SHORTER = 0.8;
+const SHORT_SPAN_WARNING_SHARE = 0.8;
 
 /** What all outputs hold: whole frames of timecode. */
 export interface CommonSpan {
@@ -26,24 +29,46 @@ export function lengthAt({ duration }: CommonSpan, rate: number): number {
   return Math.max(1, Math.round(duration * rate));
 }
 
+/** Gives the events of one part that lie in the span, in seconds from its start. */
+export function* eventsInSpan(
+  { pieces }: PlacedTrack,
+  span: CommonSpan,
+  part: TrackPart,
+  events: Iterable<StoredEvent>,
+): Generator<MotionEvent> {
+  const own = pieces.filter((piece) => piece.part === part);
+  for (const { counter, label } of events) {
+    const piece = pieceAt(own, counter);
+    const at = piece ? secondsIn(piece, counter) : NaN;
+    // Whole stretches of a loose file may have been left out, and their events go with them.
+    const isKept = part.recorded ?? (piece && at >= piece.from && at < piece.to);
+    const seconds = rounded(at - span.from, 7);
+    if (isKept && seconds >= 0 && seconds <= span.duration) yield { label, seconds };
+  }
+}
+
+export function extentText({ track, from, to }: PlacedTrack, fps: FrameRate): string {
+  return `${pathOf(track)} runs from ${labelAt(from, fps)} to ${labelAt(to, fps)}`;
+}
+
 /** `rates` are those of the outputs. */
 export function commonSpan(
-  all: readonly Placed[],
+  all: readonly PlacedTrack[],
   fps: FrameRate,
   rates: readonly number[],
   job: Job,
 ): CommonSpan {
   // A stream's nearest count to an instant may lie half a count to either side of it.
-  const slack = ({ source }: Placed): number => 0.5 / source.parts[0]!.rate + MAP_ERROR;
+  const slack = ({ track }: PlacedTrack): number => 0.5 / track.parts[0]!.rate + CLOCK_ERROR_SECONDS;
   const last = all.reduce((a, b) => (b.from - slack(b) > a.from - slack(a) ? b : a));
   const first = all.reduce((a, b) => (b.to + slack(b) < a.to + slack(a) ? b : a));
   const earliest = Math.ceil(secondsToFrames(last.from - slack(last), fps));
   const latest = Math.floor(secondsToFrames(first.to + slack(first), fps));
-  const runs = ({ source, from, to }: Placed): string =>
-    `${pathOf(source)} runs from ${labelAt(from, fps)} to ${labelAt(to, fps)}`;
+  const limits = (...tracks: PlacedTrack[]): string =>
+    [...new Set(tracks)].map((placed) => extentText(placed, fps)).join(', and ');
   if (latest <= earliest) {
     throw new SiempreError(
-      `The inputs share no frame of timecode: ${[...new Set([first, last])].map(runs).join(', and ')}.`,
+      `The inputs share no frame of timecode: ${limits(first, last)}.`,
       'Name only recordings of one performance.',
     );
   }
@@ -62,11 +87,9 @@ export function commonSpan(
   const duration = framesToSeconds(roundest(latest - startFrame, -1, latest - startFrame), fps);
 
   const longest = Math.max(...all.map(({ from, to }) => to - from));
-  if (duration < MUCH_SHORTER * longest - 1) {
-    const limits = [...new Set([last, first])].map(runs).join(', and ');
-    job.warnings.add(
-      `Only ${rounded(duration, 1)} s of ${rounded(longest, 1)} s are common to all: ${limits}.`,
-    );
+  if (duration < SHORT_SPAN_WARNING_SHARE * longest - 1) {
+    const lengths = `${rounded(duration, 1)} s of ${rounded(longest, 1)} s`;
+    job.warnings.add(`Only ${lengths} are common to all: ${limits(last, first)}.`);
   }
   const start = framesToSeconds(wrap(startFrame, framesPerDay(fps)), fps);
   return { fps, from: framesToSeconds(startFrame, fps), start, duration };

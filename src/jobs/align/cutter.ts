@@ -1,16 +1,16 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { onFile } from '../../devices/files.js';
-import { systemTime } from '../../devices/time.js';
-import { checkInstalled, Program } from '../../devices/programs/program.js';
-import { frameRateOf } from '../../timecode/rate.js';
+import { firstPictureTime, inputWords } from '../../devices/media/video-facts.js';
 import { probeVideo } from '../../devices/media/video-file.js';
+import { checkInstalled, Program } from '../../devices/programs/program.js';
+import { systemTime } from '../../devices/time.js';
+import { frameRateOf } from '../../timecode/rate.js';
 import type { Job } from './job.js';
 import type { PictureRun } from './picture-runs.js';
-import { firstPictureTime, inputWords } from '../../devices/media/video-facts.js';
 
 /** Seconds decoded before a cut, because some containers seek to a picture that cannot stand alone. */
-const RUN_UP = 5;
+const RUN_UP_SECONDS = 5;
 /** Near to lossless. Without B pictures, the pieces join and can be numbered in order. */
 const ENCODER = ['-c:v', 'libx264', '-preset', 'veryfast', '-crf', '14', '-bf', '0'];
 
@@ -86,8 +86,8 @@ export class Cutter {
   private async encoded({ part, first, count, held }: PictureRun): Promise<Recipe> {
     const time = ((await firstPictureTime(part.path)) ?? 0) + first / part.rate;
     const seek =
-      first / part.rate > RUN_UP
-        ? ['-seek_timestamp', '1', '-noaccurate_seek', '-ss', (time - RUN_UP).toFixed(6)]
+      first / part.rate > RUN_UP_SECONDS
+        ? ['-seek_timestamp', '1', '-noaccurate_seek', '-ss', (time - RUN_UP_SECONDS).toFixed(6)]
         : [];
     const filters = [
       `setpts=PTS-(${time.toFixed(6)})/TB`,

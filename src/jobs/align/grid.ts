@@ -1,6 +1,6 @@
 import { clamp } from '../../support/numbers.js';
+import { counterAt, type Piece } from '../../take/stretches.js';
 import { lengthAt, type CommonSpan } from './common-span.js';
-import { counterAt, type Piece } from './stretches.js';
 
 /** Counts of an output, from `first` to before `end`, that one piece fills. Without a piece they are a gap. */
 export interface Cut {

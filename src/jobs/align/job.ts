@@ -1,6 +1,5 @@
-import { setImmediate } from 'node:timers/promises';
-import { SiempreError } from '../../support/errors.js';
 import type { FrameRate } from '../../timecode/rate.js';
+import { JobProgress } from '../progress.js';
 
 export interface AlignOptions {
   /** The folder to write. */
@@ -22,32 +21,20 @@ export interface AlignOptions {
   readonly signal?: AbortSignal;
 }
 
-/** How long a loop runs before it lets a signal in. */
-const STRETCH_MS = 50;
-
 /** What all steps of one alignment share. */
-export class Job {
+export class Job extends JobProgress {
   readonly warnings = new Set<string>();
   /** What is being done, for the progress bar. */
   step = '';
-  private pause = 0;
 
-  constructor(readonly options: AlignOptions) {}
+  constructor(readonly options: AlignOptions) {
+    super('Aligning', {
+      signal: options.signal,
+      onProgress: (share) => options.onProgress?.(this.step, share),
+    });
+  }
 
   warn(path: string, ...texts: readonly string[]): void {
     for (const text of texts) this.warnings.add(`${path}: ${text}`);
-  }
-
-  /** Whether a loop should call `progress` now. */
-  get due(): boolean {
-    return performance.now() >= this.pause;
-  }
-
-  /** Throws once the user has stopped the job. */
-  async progress(share: number): Promise<void> {
-    this.options.onProgress?.(this.step, share);
-    await setImmediate();
-    if (this.options.signal?.aborted) throw new SiempreError('Aligning was stopped.', 'No file was changed.');
-    this.pause = performance.now() + STRETCH_MS;
   }
 }

@@ -1,8 +1,8 @@
 /** Outputs keep their inputs' names. Where two would meet, each gets its folder's name in front. */
 import { basename, dirname, resolve } from 'node:path';
-import { withSuffix } from '../convert/target.js';
 import { MANIFEST } from '../../take/manifest.js';
-import { pathOf, type Source } from './source.js';
+import { pathOf, type Track } from '../../take/track.js';
+import { withSuffix } from '../output/target.js';
 
 export const TABLE = 'signals.csv';
 export const WAV_FOLDER = 'siempre-wav';
@@ -15,7 +15,7 @@ export interface Naming {
 }
 
 /** What a name takes up, on a disk that ignores case: a TSV has companions, and a sensor a folder. */
-function claimOf(path: string): string {
+function reservedName(path: string): string {
   return path
     .split('/')[0]!
     .toLowerCase()
@@ -28,45 +28,44 @@ function freeOf<T>(candidates: (copy: string) => T, isTaken: (candidate: T) => b
   return candidate;
 }
 
-export function nameOutputs(sources: readonly Source[]): Naming[] {
-  const isSameInput = (a: Source, b: Source): boolean =>
+export function nameOutputs(tracks: readonly Track[]): Naming[] {
+  const isSameInput = (a: Track, b: Track): boolean =>
     a === b ||
     (a.take !== undefined &&
       a.take === b.take &&
       a.input === b.input &&
       a.name.includes('/') &&
       b.name.includes('/'));
-  const folderOf = (source: Source): string =>
-    basename(resolve(source.take?.folder ?? dirname(pathOf(source))));
-  const claims = new Set([MANIFEST, TABLE, WAV_FOLDER]);
+  const folderOf = (track: Track): string => basename(resolve(track.take?.folder ?? dirname(pathOf(track))));
+  const reserved = new Set([MANIFEST, TABLE, WAV_FOLDER]);
   const inputs = new Set<string>();
   const namings: Naming[] = [];
-  for (const source of sources) {
-    const [head = '', ...rest] = source.name.split('/');
-    const fellow = namings[sources.findIndex((other) => isSameInput(other, source))];
+  for (const track of tracks) {
+    const [head = '', ...rest] = track.name.split('/');
+    const fellow = namings[tracks.findIndex((other) => isSameInput(other, track))];
     if (fellow) {
       namings.push({ path: [fellow.path.split('/')[0], ...rest].join('/'), input: fellow.input });
       continue;
     }
-    const rivals = sources.filter(
-      (other) => !isSameInput(other, source) && claimOf(other.name) === claimOf(head),
+    const rivals = tracks.filter(
+      (other) => !isSameInput(other, track) && reservedName(other.name) === reservedName(head),
     );
     // A rig's takes all have one name, and differ in their engines.
-    const isTwin = rivals.some((other) => folderOf(other) === folderOf(source));
-    const owner = ((isTwin && source.take?.manifest.engine) || folderOf(source))
+    const isTwin = rivals.some((other) => folderOf(other) === folderOf(track));
+    const owner = ((isTwin && track.take?.manifest.engine) || folderOf(track))
       .replace(/[^\p{L}\p{N}_-]+/gu, '_')
       .slice(0, 40);
     const prefix = rivals.length > 0 ? `${owner}-` : '';
     const top = freeOf(
       (copy) => (rest.length > 0 ? prefix + head + copy : withSuffix(prefix + head, copy)),
-      (name) => claims.has(claimOf(name)),
+      (name) => reserved.has(reservedName(name)),
     );
-    const stem = (prefix + source.input).replace(/^\.|[/\\]/g, '_');
+    const stem = (prefix + track.input).replace(/^\.|[/\\]/g, '_');
     const input = freeOf(
       (copy) => stem + copy,
       (name) => inputs.has(name.toLowerCase()),
     );
-    claims.add(claimOf(top));
+    reserved.add(reservedName(top));
     inputs.add(input.toLowerCase());
     namings.push({ path: [top, ...rest].join('/'), input });
   }

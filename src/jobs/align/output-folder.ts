@@ -13,9 +13,8 @@ import { dirname, join, relative, sep } from 'node:path';
 import { fileError, onFile } from '../../devices/files.js';
 import { makeFolders } from '../../devices/storage/disk.js';
 import { SiempreError } from '../../support/errors.js';
-import { statOf } from '../convert/outputs.js';
-import { isTake, MANIFEST, readManifest } from '../../take/manifest.js';
-import { isAlignment, realPath } from './gather.js';
+import { isAlignment, isTake, MANIFEST, pathsOf, readManifest, realPath } from '../../take/manifest.js';
+import { statOf } from '../output/files.js';
 
 function isInside(path: string, folder: string): boolean {
   return relative(folder, path).split(sep)[0] !== '..';
@@ -35,11 +34,8 @@ export class OutputFolder {
     this.isNew = !stats;
     if (!stats) return;
     if (!stats.isDirectory()) throw this.refusal('is a file');
-    if (
-      onFile('read', folder, () => readdirSync(folder)).some(
-        (name) => !name.startsWith('.') && isTake(join(folder, name)),
-      )
-    )
+    const names = onFile('read', folder, () => readdirSync(folder));
+    if (names.some((name) => !name.startsWith('.') && isTake(join(folder, name))))
       throw this.refusal('holds takes');
     if (!isTake(folder)) return;
     const take = readManifest(folder);
@@ -49,15 +45,13 @@ export class OutputFolder {
         `${folder} holds an earlier alignment.`,
         'Choose another --out, or add --force to replace it.',
       );
-    this.earlier = [MANIFEST, ...take.files.map(({ path }) => path)];
+    this.earlier = pathsOf(take);
   }
 
   checkApartFrom(originals: readonly string[]): void {
-    const held = this.isNew
-      ? undefined
-      : originals.find((path) =>
-          [realPath(path), realPath(dirname(path))].some((real) => isInside(real, realPath(this.folder))),
-        );
+    if (this.isNew) return;
+    const isHeld = (path: string): boolean => isInside(realPath(path), realPath(this.folder));
+    const held = originals.find((path) => isHeld(path) || isHeld(dirname(path)));
     if (held) throw this.refusal(`holds the original ${held}`);
   }
 

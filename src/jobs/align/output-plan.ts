@@ -1,18 +1,26 @@
+import { mkdirSync } from 'node:fs';
+import { onFile } from '../../devices/files.js';
 import type { WavMetadata } from '../../formats/wav/metadata.js';
+import type { MotionEvent, MotionReader } from '../../motion/model.js';
 import { toTimeReference } from '../../timecode/timecode.js';
+import { OutputFiles } from '../output/files.js';
+import type { Target } from '../output/target.js';
+import { wavTarget } from '../output/to-wav.js';
+import type { OpenFrames } from './aligned-frames.js';
 import type { CommonSpan } from './common-span.js';
 import type { Grid } from './grid.js';
-import type { Placed } from './timeline.js';
+import { Job, type AlignOptions } from './job.js';
+import type { PlacedTrack } from './timeline.js';
 
 /** One output that is to be written. */
 export interface OutputPlan {
-  readonly placed: Placed;
+  readonly placed: PlacedTrack;
   readonly span: CommonSpan;
   readonly path: string;
   /** Its samples, frames or pictures a second. */
   readonly rate: number;
   /** The takes' marks, in seconds from the span's start. */
-  readonly marks: readonly { readonly label: string; readonly seconds: number }[];
+  readonly marks: readonly MotionEvent[];
   /** Where its SIEMPRE WAV files go, if they are wanted. */
   readonly wavFolder: string | undefined;
 }
@@ -21,6 +29,22 @@ export interface Written {
   readonly grid: Grid;
   /** Of a video: whether it was encoded again, and how often pictures were dropped or repeated. */
   readonly facts?: { readonly reencoded: boolean; readonly slips: number };
+}
+
+/** How the tracks of one stream type are aligned. */
+export interface AlignedStream {
+  /** Gives the output's rate for an input's nominal one. */
+  rate(own: number, options: AlignOptions): number;
+  write(plan: OutputPlan, outputs: OutputFiles, job: Job): Promise<Written>;
+  /** A type that has this goes into the table of all signals. */
+  readonly openFrames?: OpenFrames;
+  /** A type that has this is irregular. It gives marks, and has no say in the common span or its timecode. */
+  readonly events?: (placed: PlacedTrack, span: CommonSpan) => Iterable<MotionEvent>;
+}
+
+export function openWavFolder(reader: MotionReader, folder: string, outputs: OutputFiles): Target {
+  onFile('write', folder, () => mkdirSync(folder, { recursive: true }));
+  return wavTarget(reader, `${folder}/`, outputs);
 }
 
 export function wavStampOf({ span, rate }: OutputPlan): WavMetadata {

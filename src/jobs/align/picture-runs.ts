@@ -1,13 +1,13 @@
 import { clamp } from '../../support/numbers.js';
+import type { TrackPart } from '../../take/track.js';
 import type { Grid } from './grid.js';
-import type { Part } from './source.js';
 
 /** In pictures. A little over half, so that a camera whose pictures fall between two does not flicker between them. */
-const MAX_ERROR = 0.55;
+const MAX_ERROR_PICTURES = 0.55;
 
 /** `count` pictures of a file from `first` on, and then the last of them `held` more times. */
 export interface PictureRun {
-  readonly part: Part;
+  readonly part: TrackPart;
   readonly first: number;
   count: number;
   held: number;
@@ -29,7 +29,7 @@ export function pictureRuns(grid: Grid): PictureRun[] {
       const { part } = piece;
       const exact = clamp(grid.counterAt(piece, index), 0, part.length - 1);
       const next = run?.part === part ? run.first + run.count : NaN;
-      if (run?.held === 0 && Math.abs(exact - next) <= MAX_ERROR) run.count++;
+      if (run?.held === 0 && Math.abs(exact - next) <= MAX_ERROR_PICTURES) run.count++;
       else if (run && Math.round(exact) === next - 1 && (next === part.length || exact === 0)) run.held++;
       else runs.push({ part, first: Math.round(exact), count: 1, held: 0 });
     }

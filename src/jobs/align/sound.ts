@@ -1,9 +1,9 @@
 /** Reads sound through its clock map. */
 import type { AudioFileStream } from '../../devices/media/audio-file-model.js';
 import { SiempreError } from '../../support/errors.js';
+import type { TrackPart } from '../../take/track.js';
 import { Resampler } from '../../timecode/resample.js';
 import type { Grid } from './grid.js';
-import type { Part } from './source.js';
 
 /** Values, of all channels together, that are made at once. The map is taken as straight over so few. */
 const BLOCK_VALUES = 8192;
@@ -62,7 +62,7 @@ class SoundWindow {
 export async function* alignedSound(
   grid: Grid,
   channelCount: number,
-  streams: ReadonlyMap<Part, AudioFileStream>,
+  streams: ReadonlyMap<TrackPart, AudioFileStream>,
 ): AsyncGenerator<Float64Array> {
   const frames = Math.max(FEWEST_FRAMES, Math.floor(BLOCK_VALUES / channelCount));
   const output = new Float64Array(frames * channelCount);

@@ -2,21 +2,21 @@
 import { SiempreError } from '../../support/errors.js';
 import { shortest } from '../../support/numbers.js';
 import { signed } from '../../support/quantities.js';
+import { JUMP_SECONDS, moved, stretchesOf, type Piece, type Stretch } from '../../take/stretches.js';
+import { pathOf, type Track } from '../../take/track.js';
 import { DEFAULT_RATE, type FrameRate } from '../../timecode/rate.js';
 import { labelAt, secondsPerDay } from '../../timecode/timecode.js';
 import type { Job } from './job.js';
-import { pathOf, type Source } from './source.js';
-import { JUMP, moved, stretchesOf, type Piece, type Stretch } from './stretches.js';
 
 /** Seconds. An input that alone skips by less has dropped out; by more, it has gone on to other timecode. */
-const LONGEST_DROPOUT = 60;
+const LONGEST_DROPOUT_SECONDS = 60;
 /** A smaller step between two runs is not worth a word. */
-const NOTABLE_STEP = 0.001;
+const NOTABLE_STEP_SECONDS = 0.001;
 /** The longest stretches are tried as the timeline's own timecode. */
 const MAX_CANDIDATES = 16;
 
-export interface Placed {
-  readonly source: Source;
+export interface PlacedTrack {
+  readonly track: Track;
   /** In order, without overlap, and not empty. What lies between two is a gap. */
   readonly pieces: readonly Piece[];
   readonly from: number;
@@ -25,22 +25,24 @@ export interface Placed {
   readonly breaks: readonly { readonly at: number; readonly text: string }[];
 }
 
-export function commonRate(sources: readonly Source[], job: Job): FrameRate {
+export function commonRate(tracks: readonly Track[], job: Job): FrameRate {
   // A timecode track counts pictures, so its rate is the last resort.
-  const isTrack = ({ kind, timedBy }: Source): boolean => kind === 'video' && timedBy === 'stamp';
-  const rated = sources.filter(({ fps }) => fps).sort((a, b) => Number(isTrack(a)) - Number(isTrack(b)));
+  const countsPictures = ({ type, timedBy }: Track): boolean => type === 'video' && timedBy === 'stamp';
+  const rated = tracks
+    .filter(({ fps }) => fps)
+    .sort((a, b) => Number(countsPictures(a)) - Number(countsPictures(b)));
   const [leader] = rated;
   if (!leader?.fps) return job.options.fps ?? DEFAULT_RATE;
-  for (const source of rated) {
-    const { fps = leader.fps } = source;
-    const both = `${pathOf(leader)} has ${leader.fps.name} fps timecode and ${pathOf(source)} has ${fps.name}`;
+  for (const track of rated) {
+    const { fps = leader.fps } = track;
+    const both = `${pathOf(leader)} has ${leader.fps.name} fps timecode and ${pathOf(track)} has ${fps.name}`;
     // Pulled-down labels lose 3.6 s an hour on the others, and nothing says when the two agreed.
     if (Math.abs(secondsPerDay(fps) - secondsPerDay(leader.fps)) > 1)
       throw new SiempreError(
         `${both}, which cannot be one clock.`,
         'Align them apart, or give --fps if one is misread.',
       );
-    if (fps.name !== leader.fps.name && !isTrack(source))
+    if (fps.name !== leader.fps.name && !countsPictures(track))
       job.warnings.add(`${both}. They are matched by real time.`);
   }
   return leader.fps;
@@ -87,13 +89,13 @@ function withoutOverlap(pieces: readonly Piece[]): Piece[] {
   });
 }
 
-function stepsIn(pieces: readonly Piece[]): Placed['breaks'] {
+function stepsIn(pieces: readonly Piece[]): PlacedTrack['breaks'] {
   return pieces.slice(1).flatMap(({ from }, index) => {
     const at = pieces[index]!.to;
     const size = `${Math.abs(1000 * (from - at)).toFixed(1)} ms`;
     const text =
       from > at ? `${size} are missing, and left as a gap.` : `${size} came twice, and are used once.`;
-    return Math.abs(from - at) < NOTABLE_STEP ? [] : [{ at, text }];
+    return Math.abs(from - at) < NOTABLE_STEP_SECONDS ? [] : [{ at, text }];
   });
 }
 
@@ -102,62 +104,82 @@ function stepsIn(pieces: readonly Piece[]): Placed['breaks'] {
  * have stalled or been paused, so another must bear it out. A take cannot pause, and is believed where
  * there is no other witness.
  */
-function trueJumps(sources: readonly Source[], jumps: readonly number[][], day: number): number[] {
-  const found = sources.flatMap((source, index) => {
+function trueJumps(
+  tracks: readonly Track[],
+  leads: (track: Track) => boolean,
+  jumps: readonly number[][],
+  day: number,
+): number[] {
+  const found = tracks.flatMap((track, index) => {
     const witnesses = jumps.filter((_, other) => {
-      const { timedBy, take, input } = sources[other]!;
-      const isSame =
-        other === index || (take !== undefined && take === source.take && input === source.input);
-      return !isSame && (timedBy === 'clock' || timedBy === 'ltc');
+      const { timedBy, take, input } = tracks[other]!;
+      const isSame = other === index || (take !== undefined && take === track.take && input === track.input);
+      return !isSame && leads(tracks[other]!) && (timedBy === 'clock' || timedBy === 'ltc');
     });
-    if (source.take && witnesses.length === 0) return jumps[index]!;
+    if (track.take && leads(track) && witnesses.length === 0) return jumps[index]!;
     return jumps[index]!.filter((own) =>
-      witnesses.some((theirs) => theirs.some((jump) => Math.abs(shortest(jump - own, day)) < JUMP)),
+      witnesses.some((theirs) => theirs.some((jump) => Math.abs(shortest(jump - own, day)) < JUMP_SECONDS)),
     );
   });
   return [0, ...found];
 }
 
-/** The timeline runs on through a jump of the timecode. Where one input alone jumps, its timecode is followed. */
-export function place(sources: readonly Source[], fps: FrameRate, job: Job): Placed[] {
+function neverRunsForward(track: Track): SiempreError {
+  const problem = `The timecode of ${pathOf(track)} never runs forward at its normal speed.`;
+  return new SiempreError(problem, 'Check its rate, give --fps, or leave it out.');
+}
+
+/**
+ * The timeline runs on through a jump of the timecode. Where one input alone jumps, its timecode is followed.
+ * Only the tracks that `leads` accepts choose the timeline's timecode and confirm a jump.
+ */
+export function place(
+  tracks: readonly Track[],
+  leads: (track: Track) => boolean,
+  fps: FrameRate,
+  job: Job,
+): PlacedTrack[] {
   const day = secondsPerDay(fps);
-  const all = sources.map((source) => stretchesOf(source, day));
-  const shared = sharedStretch(all, day);
+  const all = tracks.map((track) => stretchesOf(track, day));
+  const stalled = tracks.find((_, index) => all[index]!.length === 0);
+  if (stalled) throw neverRunsForward(stalled);
+  const shared = sharedStretch(
+    all.filter((_, index) => leads(tracks[index]!)),
+    day,
+  );
   const anchors = all.map((stretches) => nearest(stretches, shared, day).stretch);
   const jumps = all.map((stretches, index) => stretches.map(({ jumped }) => jumped - anchors[index]!.jumped));
-  const known = trueJumps(sources, jumps, day);
+  const known = trueJumps(tracks, leads, jumps, day);
 
-  return sources.map((source, index) => {
+  return tracks.map((track, index) => {
     const anchor = anchors[index]!;
     const days = daysBetween(anchor, shared, day);
-    const breaks: Placed['breaks'][number][] = [];
+    const breaks: PlacedTrack['breaks'][number][] = [];
     const pieces = all[index]!.flatMap((stretch, at) => {
       const own = jumps[index]![at]!;
       // Every stream takes the same figure for one jump, so that they stay together.
       const rest = known
         .map((jump) => shortest(own - jump, day))
-        .reduce((best, next) => (Math.abs(next) < Math.abs(best) && Math.abs(best) >= JUMP ? next : best));
+        .reduce((best, next) =>
+          Math.abs(next) < Math.abs(best) && Math.abs(best) >= JUMP_SECONDS ? next : best,
+        );
       const isForward = rest * (at - all[index]!.indexOf(anchor)) > 0;
-      const isFollowed = Math.abs(rest) < (source.take || isForward ? LONGEST_DROPOUT : JUMP);
+      const isFollowed = Math.abs(rest) < (track.take || isForward ? LONGEST_DROPOUT_SECONDS : JUMP_SECONDS);
       const labels = `${labelAt(stretch.from, fps)} to ${labelAt(stretch.to, fps)}`;
-      if (!isFollowed && !source.take) {
-        job.warn(pathOf(source), `Its timecode jumps, and what it holds from ${labels} is left out.`);
+      if (!isFollowed && !track.take) {
+        job.warn(pathOf(track), `Its timecode jumps, and what it holds from ${labels} is left out.`);
         return [];
       }
       const jump = isFollowed ? own - rest : own;
-      if (Math.abs(shortest(jump, day)) > NOTABLE_STEP) {
+      if (Math.abs(shortest(jump, day)) > NOTABLE_STEP_SECONDS) {
         const text = `Timecode jumped. What was recorded as ${labels} is moved by ${signed(-jump, 3)} s to run on.`;
         breaks.push({ at: stretch.from + days - jump, text });
       }
       return stretch.pieces.map((piece) => moved(piece, days - jump));
     });
     const kept = withoutOverlap(pieces);
-    return {
-      source,
-      pieces: kept,
-      from: kept[0]!.from,
-      to: kept.at(-1)!.to,
-      breaks: [...breaks, ...stepsIn(pieces)],
-    };
+    if (kept.length === 0) throw neverRunsForward(track);
+    breaks.push(...stepsIn(pieces));
+    return { track, pieces: kept, from: kept[0]!.from, to: kept.at(-1)!.to, breaks };
   });
 }

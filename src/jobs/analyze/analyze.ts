@@ -1,30 +1,32 @@
 import { resolve } from 'node:path';
-import { setImmediate } from 'node:timers/promises';
+import type { MotionFileOptions } from '../../devices/media/motion-file.js';
 import { Ensemble, type EnsembleSpec } from '../../motion/ensemble/ensemble.js';
 import type { UpAxis } from '../../motion/ensemble/geometry.js';
-import { EnsembleMeter, MAX_COMPARED, type MeterOptions } from '../../motion/ensemble/meter.js';
-import { PERFORMER_MEASURES } from '../../motion/ensemble/meter.js';
+import {
+  EnsembleMeter,
+  MAX_COMPARED,
+  PERFORMER_MEASURES,
+  type MeterOptions,
+} from '../../motion/ensemble/meter.js';
 import { emptyFrame } from '../../motion/model.js';
 import { secondsAt } from '../../motion/position.js';
 import { millimetresPer } from '../../motion/units.js';
 import { SiempreError } from '../../support/errors.js';
 import { quoted } from '../../support/text.js';
 import { labelAt } from '../../timecode/timecode.js';
-import { OutputFiles } from '../convert/outputs.js';
-import type { MotionFileOptions } from '../../devices/media/motion-file.js';
+import { OutputFiles } from '../output/files.js';
+import { JobProgress, type ProgressOptions } from '../progress.js';
 import { Digest, type PairSummary } from './digest.js';
 import { reportOf } from './report.js';
 import { openSubject, type Subject } from './subject.js';
 import { MeasureTable } from './table.js';
 
-export interface AnalyzeOptions extends MotionFileOptions {
+export interface AnalyzeOptions extends MotionFileOptions, ProgressOptions {
   readonly ensemble?: EnsembleSpec & MeterOptions;
   /** The table of measures: tab-separated, or with commas if the name ends in `.csv`. */
   readonly out?: string | undefined;
   /** The report. */
   readonly html?: string | undefined;
-  readonly onProgress?: (share: number) => void;
-  readonly signal?: AbortSignal;
 }
 
 export interface Analysis {
@@ -40,10 +42,8 @@ export interface Analysis {
   readonly warnings: readonly string[];
 }
 
-/** Milliseconds of work between looks at the signal. */
-const STRETCH = 50;
 /** The share of frames that gaps may cost a performer without a warning. */
-const FEW_GAPS = 0.02;
+const GAP_WARNING_SHARE = 0.02;
 const CONTRACTION = PERFORMER_MEASURES.findIndex(({ name }) => name === 'contraction');
 
 function ensembleIn({ name, file: { layout } }: Subject, spec?: EnsembleSpec): Ensemble {
@@ -56,7 +56,7 @@ function ensembleIn({ name, file: { layout } }: Subject, spec?: EnsembleSpec): E
   );
 }
 
-function* doubts(meter: EnsembleMeter, digest: Digest, duration: number): Generator<string> {
+function* warningsOf(meter: EnsembleMeter, digest: Digest, duration: number): Generator<string> {
   const { performers, layout, faults } = meter.ensemble;
   yield* faults;
   if (millimetresPer(layout.units) === undefined)
@@ -67,7 +67,7 @@ function* doubts(meter: EnsembleMeter, digest: Digest, duration: number): Genera
     yield `It is shorter than the window of ${meter.window} s, so it has no leads. Set window under [stage].`;
   for (const [index, { name, markers }] of performers.entries()) {
     const lost = 1 - digest.count(index * PERFORMER_MEASURES.length + CONTRACTION) / digest.frames;
-    if (lost <= FEW_GAPS || markers.length === 0) continue;
+    if (lost <= GAP_WARNING_SHARE || markers.length === 0) continue;
     const worst = markers.reduce((a, b) => (digest.missed[b]! > digest.missed[a]! ? b : a));
     yield (
       `${name}: gaps leave ${Math.round(100 * lost)}% of the frames without the measures of the whole body. ` +
@@ -92,23 +92,18 @@ async function measure(subject: Subject, outputs: OutputFiles, options: AnalyzeO
   const digest = new Digest(meter, frameCount);
 
   const frame = emptyFrame(layout);
-  for (let index = 0, pause = 0; index < frameCount; index++) {
-    if (performance.now() >= pause) {
-      options.onProgress?.(index / frameCount);
-      await setImmediate();
-      if (options.signal?.aborted)
-        throw new SiempreError('The analysis was stopped.', 'No file was changed.');
-      pause = performance.now() + STRETCH;
-    }
+  const job = new JobProgress('The analysis', options);
+  for (let index = 0; index < frameCount; index++) {
+    if (job.due) await job.progress(index / frameCount);
     const { markers, seconds } = file.read(index, frame);
     const values = meter.measure(markers, seconds);
-    const label = timecode && labelAt(timecode.start + (seconds - first) * timecode.speed, timecode.rate);
+    const label = timecode && labelAt(timecode.secondsAt(seconds), timecode.rate);
     table?.write(frame, label, values);
     digest.add((seconds - first) / duration, markers, values);
   }
 
   table?.finish();
-  const warnings = [...subject.warnings, ...file.warnings, ...doubts(meter, digest, duration)];
+  const warnings = [...subject.warnings, ...file.warnings, ...warningsOf(meter, digest, duration)];
   report?.write(0, Buffer.from(reportOf(subject, { first, duration }, meter, digest, warnings)));
   outputs.commit();
   const labels = (markers: readonly number[]): string[] => markers.map((marker) => layout.markers[marker]!);
@@ -131,7 +126,7 @@ export async function analyze(path: string, options: AnalyzeOptions = {}): Promi
   const { out, html } = options;
   if (out !== undefined && html !== undefined && resolve(out) === resolve(html))
     throw new SiempreError(`The table and the report cannot both be ${out}.`, 'Give each a name of its own.');
-  const subject = openSubject(path, options);
+  const subject = await openSubject(path, options);
   const outputs = new OutputFiles(subject.protectedPaths, '', true);
   try {
     return await measure(subject, outputs, options);

@@ -22,13 +22,14 @@ const MAX_EVENTS = 100;
 const CLOCK_STEPS = [15, 30, 60, 120, 300, 600, 900, 1800, 3600];
 
 /** The recording's own time. */
-export interface Span {
+export interface OwnTimes {
   readonly first: number;
   readonly duration: number;
 }
 
-function timeAxis({ timecode, events }: Subject, { first, duration }: Span): TimeAxis {
-  const [start, length] = timecode ? [timecode.start, duration * timecode.speed] : [first, duration];
+function timeAxis({ timecode, events }: Subject, { first, duration }: OwnTimes): TimeAxis {
+  const start = timecode?.secondsAt(first) ?? first;
+  const length = timecode ? timecode.secondsAt(first + duration) - start : duration;
   const least = length / MAX_TICKS;
   const step = (least > 10 ? CLOCK_STEPS.find((one) => one >= least) : undefined) ?? roundStep(least);
   const ticks = [];
@@ -115,7 +116,7 @@ function headsSection(
   digest: Digest,
   axis: TimeAxis,
 ): string[] {
-  const tracks = performers.map(({ name }, series) => {
+  const paths = performers.map(({ name }, series) => {
     const [x = [], y = [], z = []] = ['x', 'y', 'z'].map(
       (along) => digest.series(columnOf(series, `head.${along}`)).mean,
     );
@@ -124,7 +125,7 @@ function headsSection(
   });
   const group = performers.length * PERFORMER_MEASURES.length;
   const charts = [
-    planChart(`From above: X across, ${up === 'z' ? 'Y' : '−Z'} up the page (mm)`, tracks),
+    planChart(`From above: X across, ${up === 'z' ? 'Y' : '−Z'} up the page (mm)`, paths),
     ...['Area of their polygon (m²)', 'Perimeter of their polygon (mm)'].map((title, offset) =>
       timeChart(title, [{ name: '', series: 1, ...digest.series(group + offset) }], axis),
     ),
@@ -134,18 +135,20 @@ function headsSection(
 
 export function reportOf(
   subject: Subject,
-  span: Span,
+  times: OwnTimes,
   meter: EnsembleMeter,
   digest: Digest,
   warnings: readonly string[],
 ): string {
   const { timecode } = subject;
   const { layout, up } = meter.ensemble;
-  const axis = timeAxis(subject, span);
+  const axis = timeAxis(subject, times);
   const facts = [
     `${plural(digest.frames, 'frame')} at ${Number(layout.rate.toFixed(3))} Hz`,
-    `${span.duration.toFixed(2)} s`,
-    timecode ? `from ${labelAt(timecode.start, timecode.rate)} at ${timecode.rate.name} fps` : 'no timecode',
+    `${times.duration.toFixed(2)} s`,
+    timecode
+      ? `from ${labelAt(timecode.secondsAt(times.first), timecode.rate)} at ${timecode.rate.name} fps`
+      : 'no timecode',
     plural(layout.markers.length, 'marker'),
     `${up.toUpperCase()} up`,
   ];

@@ -1,30 +1,32 @@
-/** Finds the markers to analyse in a file, a take, or a folder with one take from each PC. */
 import { basename, join, resolve } from 'node:path';
-import type { MotionEvent, MotionTimecode } from '../../motion/model.js';
-import { secondsAt } from '../../motion/position.js';
+import { siblingsOf, type MotionFile, type MotionFileOptions } from '../../devices/media/motion-file.js';
+import type { MotionEvent } from '../../motion/model.js';
 import { SiempreError } from '../../support/errors.js';
-import { DEFAULT_RATE, parseFrameRate } from '../../timecode/rate.js';
-import { statOf } from '../convert/outputs.js';
+import { pathsOf } from '../../take/manifest.js';
+import { openTake, partsAt } from '../../take/open-take.js';
 import {
-  openMotionFile,
-  siblingsOf,
-  type MotionFile,
-  type MotionFileOptions,
-} from '../../devices/media/motion-file.js';
-import { MANIFEST, readManifest, takesAt, type Manifest, type TakeFile } from '../../take/manifest.js';
+  counterAtOwnTime,
+  motionStampOf,
+  openMotionPart,
+  ownTimeAtCounter,
+} from '../../take/streams/motion.js';
+import type { TrackPart } from '../../take/track.js';
+import { DEFAULT_RATE, type FrameRate } from '../../timecode/rate.js';
 
 export interface Subject {
   readonly name: string;
   readonly file: MotionFile;
-  readonly timecode: MotionTimecode | undefined;
+  /** It is undefined for a file without timecode. */
+  readonly timecode: { readonly rate: FrameRate; secondsAt(ownSeconds: number): number } | undefined;
+  /** These are in the file's own time. */
   readonly events: readonly MotionEvent[];
   readonly warnings: readonly string[];
-  /** What was recorded, which no output may replace. */
+  /** No output may replace these. */
   readonly protectedPaths: readonly string[];
 }
 
-function openWithMarkers(path: string, options: MotionFileOptions): MotionFile | undefined {
-  const file = openMotionFile(path, options);
+function openWithMarkers(part: TrackPart, options: MotionFileOptions): MotionFile | undefined {
+  const file = openMotionPart(part, { siblings: false, ...options });
   let usable = false;
   try {
     usable = file.layout.markers.length > 0 && file.countFrames() > 0;
@@ -34,69 +36,40 @@ function openWithMarkers(path: string, options: MotionFileOptions): MotionFile |
   return usable ? file : undefined;
 }
 
-function placeInTake(
-  file: MotionFile,
-  take: Manifest,
-  entry: TakeFile,
-): Pick<Subject, 'timecode' | 'events'> {
-  const start = entry.startSeconds ?? file.timecode?.start;
-  const rate = file.timecode?.rate ?? (take.fps === null ? DEFAULT_RATE : parseFrameRate(take.fps));
-  const timecode = start === undefined ? undefined : { rate, start, speed: file.timecode?.speed ?? 1 };
-  const first = secondsAt(file, 0);
-  const marks = take.marks.flatMap(({ kind, label, seconds }) =>
-    kind === 'mark' && seconds !== null ? [{ label, seconds: first + seconds }] : [],
+/** Finds the markers to analyse in a file, a take, or a folder with one take from each PC. The caller closes `file`. */
+export async function openSubject(path: string, options: MotionFileOptions): Promise<Subject> {
+  const take = await openTake(path, { ...options, quick: true, onProgress: undefined });
+  const candidates = partsAt(take, path).filter(
+    ({ track, part }) => track.type === 'motion' && part.recorded?.entry.length !== 0,
   );
-  return { timecode, events: marks.length > 0 ? marks : file.events };
-}
-
-function inFolder(folder: string, options: MotionFileOptions): Subject | undefined {
-  const protectedPaths: string[] = [];
-  const entries = takesAt(folder).flatMap((takeFolder) => {
-    const take = readManifest(takeFolder);
-    for (const path of [MANIFEST, ...take.files.map((file) => file.path)])
-      protectedPaths.push(join(takeFolder, path));
-    return take.files
-      .filter(({ kind, length }) => kind === 'motion' && length !== 0)
-      .map((entry) => ({ take, entry, path: join(takeFolder, entry.path) }));
-  });
-  for (const [index, { take, entry, path }] of entries.entries()) {
-    const file = openWithMarkers(path, {
+  for (const [index, { track, part }] of candidates.entries()) {
+    const file = openWithMarkers(part, {
       ...options,
-      fps: entry.fps ? parseFrameRate(entry.fps) : options.fps,
+      fps: part.recorded ? (track.fps ?? options.fps) : options.fps,
     });
     if (!file) continue;
+    const clock = take.clockOf(part) ?? motionStampOf(file);
+    const rate = file.timecode?.rate ?? track.fps ?? DEFAULT_RATE;
+    const marks = take.marks.flatMap(({ kind, label, seconds, elapsed }) => {
+      if (kind !== 'mark' || elapsed === null) return [];
+      const counter = clock && seconds !== undefined ? clock.counterAt(seconds) : elapsed * part.rate;
+      return [{ label, seconds: ownTimeAtCounter(file, counter) }];
+    });
     // Each tracker has its own axes and origin, so their markers cannot be measured as one group.
-    const warnings = entries
+    const others = candidates
       .slice(index + 1)
-      .map((other) => `${other.path} is left out. Analyse it by name.`);
+      .map((other) => `${other.part.path} is left out. Analyse it by name.`);
+    const recorded = take.takes.flatMap(({ folder, manifest }) =>
+      pathsOf(manifest).map((own) => join(folder, own)),
+    );
     return {
-      name: basename(resolve(folder)),
+      name: basename(resolve(path)),
       file,
-      ...placeInTake(file, take, entry),
-      warnings,
-      protectedPaths,
+      timecode: clock && { rate, secondsAt: (own) => clock.secondsAt(counterAtOwnTime(file, own)) },
+      events: marks.length > 0 ? marks : file.events,
+      warnings: [...take.warnings, ...others],
+      protectedPaths: [...recorded, part.path, ...siblingsOf(part.path)],
     };
-  }
-  return undefined;
-}
-
-/** The caller closes `file`. */
-export function openSubject(path: string, options: MotionFileOptions): Subject {
-  if (statOf(path)?.isDirectory()) {
-    const subject = inFolder(path, options);
-    if (subject) return subject;
-  } else {
-    const file = openWithMarkers(path, options);
-    const protectedPaths = [path, ...siblingsOf(path)];
-    if (file)
-      return {
-        name: basename(path),
-        file,
-        timecode: file.timecode,
-        events: file.events,
-        warnings: [],
-        protectedPaths,
-      };
   }
   throw new SiempreError(`${path} holds no frames of markers.`, 'See what it holds with "siempre info".');
 }

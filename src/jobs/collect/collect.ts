@@ -4,13 +4,13 @@ import { isAbsolute, join, resolve } from 'node:path';
 import { copyFiles, remoteText, type CopyOptions, type RemoteFolder } from '../../devices/network/rsync.js';
 import { makeFolders } from '../../devices/storage/disk.js';
 import { systemTime } from '../../devices/time.js';
-import { SiempreError } from '../../support/errors.js';
-import { quoted } from '../../support/text.js';
-import { isTake, MANIFEST, readManifest, type Manifest } from '../../take/manifest.js';
-import { nameFault } from '../../support/file-name.js';
-import { verifyTake } from '../verify/verify.js';
-import type { Rig } from '../../rig/rig.js';
 import { SSH_HOST } from '../../engine/session/rig-section.js';
+import type { Rig } from '../../rig/rig.js';
+import { SiempreError } from '../../support/errors.js';
+import { nameFault } from '../../support/file-name.js';
+import { quoted } from '../../support/text.js';
+import { allFilesOf, bytesOf, isTake, MANIFEST, readManifest, type Manifest } from '../../take/manifest.js';
+import { verifyTake } from '../verify/verify.js';
 
 export interface Collected {
   readonly pc: string;
@@ -37,27 +37,22 @@ export async function locate(
   const all = [...lists].flatMap(([pc, takes]) => takes.map((take) => ({ ...take, pc })));
   const named = all.filter((take) => take.rigId !== null && (name === undefined || take.rigName === name));
   const latest = named.sort((a, b) => (a.created ?? '').localeCompare(b.created ?? '')).at(-1);
-  const parts = all.filter(
+  const copies = all.filter(
     (take) => (latest ? take.rigId === latest.rigId : take.name === name) && isAbsolute(take.folder),
   );
-  if (parts.length === 0)
+  if (copies.length === 0)
     throw new SiempreError(
       `No PC has ${name === undefined ? "a take of the rig's" : `a take ${quoted(name)}`}.`,
       'Check the name on the Takes screen.',
     );
 
-  const problems = (
-    latest?.rigPcs ??
-    rig
-      .pcs()
-      .map((pc) => pc.name)
-      .filter((pc) => !lists.has(pc))
-  )
-    .filter((pc) => !parts.some((part) => part.pc === pc))
+  const silent = rig.pcs().flatMap((pc) => (lists.has(pc.name) ? [] : pc.name));
+  const problems = (latest?.rigPcs ?? silent)
+    .filter((pc) => !copies.some((copy) => copy.pc === pc))
     .map((pc) =>
       lists.has(pc) ? `${pc} has no part of this take.` : `${pc} does not answer, so its part is missing.`,
     );
-  const places = parts.map(({ pc, folder }) => {
+  const places = copies.map(({ pc, folder }) => {
     const host = present.get(pc)?.ssh ?? undefined;
     return { host: host === hostname() ? undefined : host, path: folder };
   });
@@ -65,7 +60,7 @@ export async function locate(
 }
 
 /** Copies one PC's part into a folder of its own under `out`, and verifies it. */
-export async function collectPart(from: RemoteFolder, out: string, options: CopyOptions): Promise<Collected> {
+export async function collectTake(from: RemoteFolder, out: string, options: CopyOptions): Promise<Collected> {
   await makeFolders(out);
   const staging = mkdtempSync(join(out, '.incoming-'));
   try {
@@ -81,7 +76,7 @@ export async function collectPart(from: RemoteFolder, out: string, options: Copy
     await makeFolders(folder);
     // With take.json in place first, a copy that is cut off fails `verify` and does not pass for less of a take.
     renameSync(join(staging, MANIFEST), join(folder, MANIFEST));
-    const files = take.files.map(({ path }) => path);
+    const files = allFilesOf(take).map(({ path }) => path);
     await copyFiles(from, files, folder, options);
     let verdict = await verifyTake(folder);
     if (!verdict.ok) {
@@ -94,12 +89,7 @@ export async function collectPart(from: RemoteFolder, out: string, options: Copy
         "Collect that PC's mirror with --from, if it has one.",
       );
     }
-    return {
-      pc: take.engine,
-      folder,
-      bytes: take.files.reduce((sum, { bytes = 0 }) => sum + bytes, 0),
-      faults: verdict.faults,
-    };
+    return { pc: take.engine, folder, bytes: bytesOf(take), faults: verdict.faults };
   } finally {
     rmSync(staging, { recursive: true, force: true });
   }

@@ -1,25 +1,25 @@
 import { extname, resolve } from 'node:path';
-import { setImmediate } from 'node:timers/promises';
+import { siblingsOf, type MotionFileOptions } from '../../devices/media/motion-file.js';
 import { C3dWriter } from '../../formats/c3d/writer.js';
 import { emptyFrame, type MotionReader } from '../../motion/model.js';
 import { millimetresPer } from '../../motion/units.js';
-import { SiempreError, UsageError } from '../../support/errors.js';
+import { UsageError } from '../../support/errors.js';
 import { plural } from '../../support/text.js';
 import { DEFAULT_RATE } from '../../timecode/rate.js';
 import { parseTimecodeSeconds } from '../../timecode/timecode.js';
-import { siblingsOf, type MotionFileOptions } from '../../devices/media/motion-file.js';
+import { OutputFiles, statOf } from '../output/files.js';
+import type { Target } from '../output/target.js';
+import { csvTarget } from '../output/to-csv.js';
+import { tsvTarget, type TsvSettings } from '../output/to-tsv.js';
+import { wavTarget } from '../output/to-wav.js';
+import { JobProgress, type ProgressOptions } from '../progress.js';
 import { openInput } from './input.js';
-import { OutputFiles, statOf } from './outputs.js';
 import { prepare, type Changes } from './prepare.js';
-import type { Target } from './target.js';
-import { csvTarget } from './to-csv.js';
-import { tsvTarget, type TsvSettings } from './to-tsv.js';
-import { wavTarget } from './to-wav.js';
 
 export const FORMATS = ['tsv', 'c3d', 'csv', 'wav'] as const;
 export type Format = (typeof FORMATS)[number];
 
-export interface ConvertOptions extends MotionFileOptions, Omit<Changes, 'timecode'> {
+export interface ConvertOptions extends MotionFileOptions, ProgressOptions, Omit<Changes, 'timecode'> {
   /** By default from the output's name. */
   readonly format?: Format;
   /** A typed timecode for the first frame, at `fps`, or else the input's rate or 25. */
@@ -27,9 +27,6 @@ export interface ConvertOptions extends MotionFileOptions, Omit<Changes, 'timeco
   readonly tsv?: Omit<TsvSettings, 'firstFrame'>;
   /** Lets files other than the named output be replaced. */
   readonly force?: boolean;
-  /** Gets a share from 0 to 1. */
-  readonly onProgress?: (share: number) => void;
-  readonly signal?: AbortSignal;
 }
 
 export interface Conversion {
@@ -39,9 +36,6 @@ export interface Conversion {
   readonly losses: readonly string[];
   readonly warnings: readonly string[];
 }
-
-/** How long the loop runs before it lets a signal in. */
-const STRETCH_MS = 50;
 
 /** By its ending; a folder, or a name with no ending, is for WAV files. */
 export function formatOf(path: string): Format {
@@ -76,15 +70,9 @@ async function copy(
   const { layout, frameCount, events } = reader;
   const frame = emptyFrame(layout);
   let hasResiduals = false;
-  let pause = 0;
+  const job = new JobProgress('The conversion', options);
   for (let index = 0; index < frameCount; index++) {
-    if (performance.now() >= pause) {
-      options.onProgress?.(index / frameCount);
-      await setImmediate();
-      if (options.signal?.aborted)
-        throw new SiempreError('The conversion was stopped.', 'No file was changed.');
-      pause = performance.now() + STRETCH_MS;
-    }
+    if (job.due) await job.progress(index / frameCount);
     target.write(reader.read(index, frame));
     hasResiduals ||= frame.residuals.some((residual) => residual > 0);
     hasResiduals ||= format !== 'tsv' && frame.bodyResiduals.some((residual) => residual > 0);
@@ -121,7 +109,7 @@ function prepareFor(
 }
 
 /** Siblings of the output that were there before. */
-function strangerNotes(path: string, written: readonly string[]): string[] {
+function oldSiblingNotes(path: string, written: readonly string[]): string[] {
   const ours = new Set(written.map((file) => resolve(file)));
   return siblingsOf(path)
     .filter((sibling) => !ours.has(resolve(sibling)))
@@ -144,7 +132,7 @@ export async function convert(from: string, to: string, options: ConvertOptions 
     const losses = await copy(reader, target, format, options);
     outputs.commit();
     const files = outputs.paths;
-    if (format === 'tsv' || format === 'csv') notes.push(...strangerNotes(to, files));
+    if (format === 'tsv' || format === 'csv') notes.push(...oldSiblingNotes(to, files));
     return { frames: reader.frameCount, files, losses, warnings: [...reader.warnings, ...notes] };
   } finally {
     outputs.discard();

@@ -1,15 +1,15 @@
 import { readdirSync } from 'node:fs';
 import { join, parse } from 'node:path';
 import { FileSource, onFile, readingFile } from '../../devices/files.js';
+import { openMotionFile, type MotionFile, type MotionFileOptions } from '../../devices/media/motion-file.js';
+import { WavSet } from '../../devices/media/wav-set.js';
 import { isWav } from '../../formats/wav/reader.js';
 import type { MotionReader } from '../../motion/model.js';
 import { SiempreError } from '../../support/errors.js';
-import { openMotionFile, type MotionFile, type MotionFileOptions } from '../../devices/media/motion-file.js';
-import { statOf } from './outputs.js';
-import { isWavName } from './to-wav.js';
-import { WavSet } from '../../devices/media/wav-set.js';
+import { statOf } from '../output/files.js';
+import { isWavName } from '../output/to-wav.js';
 
-export interface Input extends Pick<MotionFile, 'paths' | 'origin'> {
+export interface ConvertInput extends Pick<MotionFile, 'paths' | 'origin'> {
   readonly reader: MotionReader;
   readonly close: () => void;
 }
@@ -35,7 +35,7 @@ function wavsAt(path: string): string[] {
   );
 }
 
-export function openInput(path: string, options: MotionFileOptions): Input {
+export function openInput(path: string, options: MotionFileOptions): ConvertInput {
   const paths = wavsAt(path);
   const sources: FileSource[] = [];
   const file = paths.length === 0 ? openMotionFile(path, options) : undefined;

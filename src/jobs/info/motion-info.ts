@@ -1,8 +1,8 @@
 /** What `siempre info` and `siempre frames` say of motion data. */
+import type { MotionFile } from '../../devices/media/motion-file.js';
 import { BODY_VALUES, emptyFrame, type MotionEvent, type MotionReader } from '../../motion/model.js';
 import { timecodeSecondsAt } from '../../motion/position.js';
 import { labelAt } from '../../timecode/timecode.js';
-import type { MotionFile } from '../../devices/media/motion-file.js';
 
 /** Null stands for what the file does not say. */
 export interface MotionInfo {

@@ -1,17 +1,20 @@
+import type { StreamType } from '../../devices/input/stream-type.js';
 import { rounded, shortest } from '../../support/numbers.js';
+import { ClockRun } from '../../take/clock-file.js';
+import type { Manifest, TakeFile } from '../../take/manifest.js';
+import type { TrackPart } from '../../take/track.js';
 import { parseFrameRate, type FrameRate } from '../../timecode/rate.js';
 import { labelAt, secondsPerDay } from '../../timecode/timecode.js';
-import type { Manifest, TakeFile } from '../../take/manifest.js';
 
 /** Seconds by which two estimates of one instant may differ where a stream is timed by its arrival. */
-export const BY_ARRIVAL = 0.03;
+export const ARRIVAL_TOLERANCE_SECONDS = 0.03;
 /** The same where it is timed by LTC that it heard. */
-export const BY_LTC = 0.001;
+export const LTC_TOLERANCE_SECONDS = 0.001;
 
 /** The faults after which a file's stamp, its clock file and its LTC need not tell the same story. */
-const UPSETS = ['jump', 'rate', 'ltc-rate', 'more'];
+const TIMECODE_FAULTS = ['jump', 'rate', 'ltc-rate', 'more'];
 
-export function spanText(seconds: number): string {
+export function offsetText(seconds: number): string {
   const size = Math.abs(seconds);
   return size < 1 ? `${rounded(size * 1000, 2)} ms` : `${rounded(size, 2)} s`;
 }
@@ -23,20 +26,26 @@ export class Findings {
   /** Undefined for an unstamped file. */
   readonly stamp: { readonly seconds: number; readonly rate: FrameRate } | undefined;
   /** Whether the take logged that timecode jumped or changed its rate. */
-  readonly upset: boolean;
+  readonly timecodeBroke: boolean;
   /** Whether it was cut off, so that take.json and the files were last written at different moments. */
   readonly interrupted: boolean;
+  readonly take: Manifest;
+  readonly file: TakeFile;
 
+  /** `runs` are those of the part's clock file, and `type` says how its contents are checked. */
   constructor(
-    readonly take: Manifest,
-    readonly file: TakeFile,
+    readonly part: TrackPart,
+    readonly type: StreamType,
+    readonly runs: readonly ClockRun[],
   ) {
+    const { manifest: take, entry: file } = part.recorded!;
+    [this.take, this.file] = [take, file];
     const { startSeconds, fps } = file;
     this.stamp =
       typeof startSeconds === 'number' && fps
         ? { seconds: startSeconds, rate: parseFrameRate(fps) }
         : undefined;
-    this.upset = take.faults.some(({ kind }) => UPSETS.includes(kind));
+    this.timecodeBroke = take.faults.some(({ kind }) => TIMECODE_FAULTS.includes(kind));
     this.interrupted =
       take.state !== 'complete' ||
       take.faults.some(({ source, kind }) => source === file.input && kind === 'recording');
@@ -44,7 +53,7 @@ export class Findings {
 
   /** With `explained`, something that the take logged accounts for it. */
   add(text: string, explained = false): void {
-    (explained ? this.warnings : this.damage).push(`${this.file.path}: ${text}`);
+    (explained ? this.warnings : this.damage).push(text);
   }
 
   compareLength(found: number, unit: string): void {
@@ -67,8 +76,8 @@ export class Findings {
       return;
     }
     const error = shortest(seconds - stamp.seconds, secondsPerDay(stamp.rate));
-    if (Math.abs(error) <= tolerance + (interrupted ? BY_ARRIVAL : 0)) return;
-    const place = `${spanText(error)} ${error > 0 ? 'after' : 'before'} the start in take.json`;
+    if (Math.abs(error) <= tolerance + (interrupted ? ARRIVAL_TOLERANCE_SECONDS : 0)) return;
+    const place = `${offsetText(error)} ${error > 0 ? 'after' : 'before'} the start in take.json`;
     this.add(`${witness} starts at ${labelAt(seconds, stamp.rate)}, ${place}.`, explained);
   }
 }

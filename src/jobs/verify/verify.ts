@@ -1,14 +1,25 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import type { StreamType } from '../../devices/input/stream-type.js';
 import { isInstalled } from '../../devices/programs/program.js';
 import { SiempreError } from '../../support/errors.js';
-import { MANIFEST, readManifest, type Manifest, type TakeFile } from '../../take/manifest.js';
-import { isBeingRecorded } from '../../take/recover.js';
 import { checksumOf } from '../../take/finalise.js';
-import { loggedRuns, stampedRuns } from '../../take/clock-file.js';
+import {
+  allFilesOf,
+  bytesOf,
+  MANIFEST,
+  readManifest,
+  unknownFileWarnings,
+  type AnyFile,
+  type Manifest,
+  type TakeFile,
+} from '../../take/manifest.js';
+import { recordedPart, tracksOf } from '../../take/recorded-tracks.js';
+import { isBeingRecorded } from '../../take/recover.js';
 import { streamsOf, withTimesFromFiles } from '../../take/times.js';
-import { checkContents } from './contents.js';
+import type { RecordedTake, TrackPart } from '../../take/track.js';
 import { Findings } from './findings.js';
+import { CONTENT_CHECKS } from './streams/index.js';
 import { checkClock, checkLabel, checkLtc, type LtcAgreement } from './timing.js';
 
 export interface VerifiedFile {
@@ -44,17 +55,19 @@ export async function verifyTake(folder: string, onProgress?: OnProgress): Promi
     const take = readManifest(folder);
     faults = faultsOf(take);
     checkFinished(folder, take);
-    const total = take.files.reduce((sum, { bytes = 0 }) => sum + bytes, 1);
+    warnings.push(...unknownFileWarnings(take));
+    const contents = contentsOf({ folder, manifest: take });
+    const total = bytesOf(take) + 1;
     let done = 0;
-    for (const file of take.files) {
-      const { bytes = 0 } = file;
-      const findings = new Findings(take, file);
-      onProgress?.(done / total);
-      const ltc = await checkFile(folder, findings, (share) => onProgress?.((done + share * bytes) / total));
+    for (const file of allFilesOf(take)) {
+      const { path, bytes = 0 } = file;
+      const report: OnProgress = (share) => onProgress?.((done + share * bytes) / total);
+      report(0);
+      const found = await checkFile(folder, file, contents.get(file), report);
       done += bytes;
-      damage.push(...findings.damage);
-      warnings.push(...findings.warnings);
-      files.push({ path: file.path, ok: findings.damage.length === 0, ltc: ltc ?? null });
+      damage.push(...found.damage.map((text) => `${path}: ${text}`));
+      warnings.push(...(found.warnings ?? []).map((text) => `${path}: ${text}`));
+      files.push({ path, ok: found.damage.length === 0, ltc: found.ltc ?? null });
     }
     if (damage.length === 0 && take.faults.length === 0) damage.push(...checkTimes(take));
   } catch (error) {
@@ -95,41 +108,52 @@ function checkTimes(take: Manifest): string[] {
     );
 }
 
+type Contents = Map<AnyFile, { part: TrackPart; type: StreamType }>;
+
+/** The tables of bodies and analog channels beside a motion file are no tracks, but have lengths to check. */
+function contentsOf(take: RecordedTake): Contents {
+  const contents: Contents = new Map();
+  for (const { type, parts } of tracksOf(take))
+    for (const part of parts) contents.set(part.recorded!.entry, { part, type });
+  for (const entry of take.manifest.files.filter(
+    ({ kind, length }) => kind === 'extra' && length !== undefined,
+  ))
+    contents.set(entry, { part: recordedPart(take, entry), type: 'motion' });
+  return contents;
+}
+
 async function checkFile(
   folder: string,
-  findings: Findings,
+  file: AnyFile,
+  content: ReturnType<Contents['get']>,
   onProgress: OnProgress,
-): Promise<LtcAgreement | undefined> {
-  const { take, file } = findings;
-  const path = join(folder, file.path);
+): Promise<{ damage: string[]; warnings?: string[]; ltc?: LtcAgreement }> {
+  let findings: Findings | undefined;
   try {
-    if (!checkBytes(path, findings)) return undefined;
-    if (file.kind === 'video' && !isInstalled('ffprobe')) {
-      findings.add('only its checksum was checked. Install ffmpeg for the rest.', true);
-      return undefined;
-    }
+    const fault = checksumFault(join(folder, file.path), file);
+    if (fault !== undefined || !content) return { damage: fault === undefined ? [] : [fault] };
+    const { part, type } = content;
+    if (type === 'video' && !isInstalled('ffprobe'))
+      return { damage: [], warnings: ['only its checksum was checked. Install ffmpeg for the rest.'] };
     // A clock file that is missing is reported under its own name.
-    const logged = existsSync(join(folder, file.clock ?? '')) ? loggedRuns(folder, take.files, file) : [];
-    await checkContents(path, logged.length > 1, findings);
+    const hasClock = existsSync(join(folder, part.recorded!.entry.clock ?? ''));
+    findings = new Findings(part, type, hasClock ? part.measured() : []);
+    // A crash can come before a file's first frame, and then there is nothing to open.
+    if (findings.file.length !== 0 || !findings.interrupted) await CONTENT_CHECKS[type](findings);
     checkLabel(findings);
-    checkClock(logged, findings);
-    if (findings.damage.length > 0) return undefined;
-    return await checkLtc(path, logged.length > 0 ? logged : stampedRuns(file), findings, onProgress);
+    checkClock(findings);
+    const ltc = findings.damage.length === 0 ? await checkLtc(findings, onProgress) : undefined;
+    return { damage: findings.damage, warnings: findings.warnings, ltc };
   } catch (error) {
     if (!(error instanceof SiempreError)) throw error;
-    findings.add(error.problem);
-    return undefined;
+    return { damage: [...(findings?.damage ?? []), error.problem], warnings: findings?.warnings };
   }
 }
 
-/** Returns whether the file is the one that was sealed. */
-function checkBytes(path: string, findings: Findings): boolean {
-  const { file } = findings;
-  const found = existsSync(path) ? checksumOf(path) : undefined;
-  if (!found) findings.add('it is missing.');
-  else if (file.sha256 === undefined) findings.add('take.json has no checksum for it.');
-  else if (found.bytes !== file.bytes)
-    findings.add(`it has ${found.bytes} bytes, and was sealed with ${file.bytes ?? 0}.`);
-  else if (found.sha256 !== file.sha256) findings.add('its checksum has changed since it was sealed.');
-  return findings.damage.length === 0;
+function checksumFault(path: string, { bytes = 0, sha256 }: AnyFile): string | undefined {
+  if (!existsSync(path)) return 'it is missing.';
+  if (sha256 === undefined) return 'take.json has no checksum for it.';
+  const found = checksumOf(path);
+  if (found.bytes !== bytes) return `it has ${found.bytes} bytes, and take.json says ${bytes}.`;
+  return found.sha256 === sha256 ? undefined : 'its checksum has changed since the take was finalised.';
 }

@@ -7,7 +7,8 @@ import { Encoder } from '../../../src/devices/programs/encoder.js';
 import { formatOf, parseMode } from '../../../src/formats/video-mode.js';
 import { videoSection } from '../../../src/devices/video/section.js';
 import { startLabel, trackStart } from '../../../src/timecode/picture-timecode.js';
-import { repairVideo, probeVideo } from '../../../src/devices/media/video-file.js';
+import { repairVideo } from '../../../src/take/streams/video.js';
+import { probeVideo } from '../../../src/devices/media/video-file.js';
 import { measureCodec } from '../../../src/devices/video/trial.js';
 import { MovieWriter } from '../../../src/formats/mov/writer.js';
 import { parseFrameRate } from '../../../src/timecode/rate.js';
@@ -97,11 +98,11 @@ needs('ffmpeg')(
       for (let at = left.indexOf(picture); at >= 0; at = left.indexOf(picture, at + picture.length))
         expected++;
       writeFileSync(path, left);
-      expect(await repairVideo(path, ENTRY)).toMatchObject({ length: expected });
+      expect(repairVideo(path, ENTRY)).toMatchObject({ length: expected });
       expect(checksumsOf(path)).toHaveLength(expected);
       const mended = readFileSync(path);
       expect(mended.subarray(40, size).equals(left.subarray(40))).toBe(true);
-      await repairVideo(path, ENTRY);
+      repairVideo(path, ENTRY);
       expect(readFileSync(path).equals(mended)).toBe(true);
     }
     expect(await probeVideo(path)).toMatchObject({ startTimecode: '10:00:00:07', frames: PICTURES });
@@ -114,7 +115,7 @@ needs('ffmpeg')('a power cut that leaves zeros, or half an index, is mended too'
   const half = await encode('h264');
   writeFileSync(half, readFileSync(half).subarray(0, -700));
   for (const path of [zeros, half]) {
-    await repairVideo(path, ENTRY);
+    repairVideo(path, ENTRY);
     expect(checksumsOf(path)).toHaveLength(PICTURES);
   }
   writeFileSync(half, 'no movie');

@@ -20,7 +20,7 @@ import { record, TEN, tone } from '../recordings.js';
 import { editTake, makeTake, tsv, wav } from '../takes.js';
 
 const runs = [{ start: TEN + 0.123, seconds: 1 }];
-const soundTake = (folder = scratch(), fields = {}) =>
+const intactTake = (folder = scratch(), fields = {}) =>
   makeTake(
     folder,
     [
@@ -34,7 +34,7 @@ const soundTake = (folder = scratch(), fields = {}) =>
 const entry = (path, change) => (folder) =>
   editTake(folder, ({ files }) => change(files.find((file) => file.path === path)));
 /** A file that was written wrong has a checksum that fits. */
-const sealedAfter = (change) => (folder) => {
+const finalisedAfter = (change) => (folder) => {
   change(folder);
   return finalise(folder, manifestOf(folder), false);
 };
@@ -66,15 +66,15 @@ test.each([
     /clock file runs at 48003.84/,
   ],
   ["the take's length", (folder) => editTake(folder, (take) => take.duration++), /its duration is 2/],
-  ['LTC a frame off', sealedAfter(otherLtc), /its LTC is up to 40.* from its stamps/],
-  ['no WAV', sealedAfter((folder) => writeFileSync(join(folder, 'desk.wav'), 'text')), /^desk.wav: .*WAV/],
+  ['LTC a frame off', finalisedAfter(otherLtc), /its LTC is up to 40.* from its stamps/],
+  ['no WAV', finalisedAfter((folder) => writeFileSync(join(folder, 'desk.wav'), 'text')), /^desk.wav: .*WAV/],
   [
     'no clock',
-    sealedAfter((folder) => appendFileSync(join(folder, 'desk.clock.tsv'), 'x\n')),
+    finalisedAfter((folder) => appendFileSync(join(folder, 'desk.clock.tsv'), 'x\n')),
     /line 4: this is no row/,
   ],
 ])('finds %s', async (_, harm, words) => {
-  const folder = await soundTake();
+  const folder = await intactTake();
   await harm(folder);
   const { ok, damage } = await verifyTake(folder);
   expect(ok).toBe(false);
@@ -95,8 +95,8 @@ test('what a take logged is listed, and is no damage', async () => {
   );
 });
 
-test('an unfinished take is sent to recover, and is sound after it, wherever its clock file was cut', async () => {
-  const folder = await soundTake();
+test('an unfinished take is sent to recover, and is intact after it, wherever its clock file was cut', async () => {
+  const folder = await intactTake();
   editTake(folder, (take) => Object.assign(take, { state: 'recording', recorder: { host: 'gone', pid: 1 } }));
   utimesSync(join(folder, 'take.json'), 0, 0);
   expect((await verifyTake(folder)).damage).toEqual([expect.stringMatching(/siempre recover/)]);
@@ -120,7 +120,7 @@ test('a clock file gives straight lines between its rows and past its ends', () 
 
 test('a folder of takes exits 1 when any is damaged, and says which', async () => {
   const root = scratch();
-  cpSync(await soundTake(join(root, 'a')), join(root, 'b'), { recursive: true });
+  cpSync(await intactTake(join(root, 'a')), join(root, 'b'), { recursive: true });
   expect(await siempreJson(['verify', root])).toMatchObject({
     ok: true,
     takes: [{ ok: true }, { ok: true }],
@@ -128,13 +128,13 @@ test('a folder of takes exits 1 when any is damaged, and says which', async () =
   flipBit(join(root, 'b'));
   const { code, stdout } = await siempre(['verify', root]);
   expect(code).toBe(1);
-  expect(stdout).toMatch(/a: sound, 6 files and 2\d LTC frames checked\n.*b: DAMAGED\n {2}damage +desk.wav/);
+  expect(stdout).toMatch(/a: intact, 6 files and 2\d LTC frames checked\n.*b: DAMAGED\n {2}damage +desk.wav/);
 });
 
 test('report lists takes as a table, CSV or JSON, and names and notes stay text', async () => {
   const root = scratch();
   const marks = [{ kind: 'note', label: '@SUM(A1), "flat"\n\x1b[2J', seconds: null, timecode: null }];
-  await soundTake(join(root, '=1+1'), { marks, rating: 'good' });
+  await intactTake(join(root, '=1+1'), { marks, rating: 'good' });
   mkdirSync(join(root, 'torn'));
   writeFileSync(join(root, 'torn', 'take.json'), '{');
   expect(await siempreJson(['report', root])).toMatchObject([

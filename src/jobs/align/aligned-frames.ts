@@ -6,35 +6,33 @@ import {
   type MotionReader,
   type MotionTimecode,
 } from '../../motion/model.js';
-import { lengthAt, type CommonSpan } from './common-span.js';
+import type { Track, TrackPart } from '../../take/track.js';
+import { eventsInSpan, lengthAt, type CommonSpan } from './common-span.js';
 import { Grid } from './grid.js';
 import type { Job } from './job.js';
-import { channelNames, keysOf, PartSignals } from './part-signals.js';
-import type { Part } from './source.js';
-import { openSignals, type StoredSignals } from './stored-signals.js';
-import type { Placed } from './timeline.js';
+import { keysOf, PartFrames, type FrameFeed } from './part-frames.js';
+import type { PlacedTrack } from './timeline.js';
 
 /** In samples. One that rounding put just before a frame belongs to it. */
-const ROUNDING = 1e-6;
+const ROUNDING_SAMPLES = 1e-6;
 
 /** An input gets a new part when its markers change, so the output has those of all parts. */
 function unionOf(layouts: readonly MotionLayout[], rate: number | undefined): MotionLayout {
-  const union = <T>(
-    itemsOf: (layout: MotionLayout) => readonly T[],
-    labelsOf: (layout: MotionLayout) => readonly string[],
-  ): T[] => [
-    ...new Map(
-      layouts.flatMap((layout) =>
-        keysOf(labelsOf(layout)).map((key, at) => [key, itemsOf(layout)[at]!] as const),
-      ),
-    ).values(),
-  ];
+  const union = <T>(lists: (readonly T[])[], labelOf: (item: T) => string): T[] => {
+    const keyed = lists.flatMap((list) =>
+      keysOf(list.map(labelOf)).map((key, at) => [key, list[at]!] as const),
+    );
+    return [...new Map(keyed).values()];
+  };
   const labels = (key: 'markers' | 'bodies'): string[] =>
     union(
-      (layout) => layout[key],
-      (layout) => layout[key],
+      layouts.map((layout) => layout[key]),
+      String,
     );
-  const channels = union((layout) => layout.channels, channelNames);
+  const channels = union(
+    layouts.map((layout) => layout.channels),
+    ({ name }) => name,
+  );
   return {
     rate: rate ?? layouts[0]!.rate,
     units: layouts[0]!.units,
@@ -44,46 +42,44 @@ function unionOf(layouts: readonly MotionLayout[], rate: number | undefined): Mo
   };
 }
 
+export type OpenFrames = (part: TrackPart, track: Track, job: Job) => FrameFeed;
+
 /** Motion or a sensor on the common timeline. It streams, so frames must be read in order. */
-export class AlignedSignals implements MotionReader {
+export class AlignedFrames implements MotionReader {
   readonly layout: MotionLayout;
   readonly frameCount: number;
   readonly events: readonly MotionEvent[];
   readonly timecode: MotionTimecode;
   readonly warnings = [];
   readonly grid: Grid;
-  private readonly stored = new Map<Part, StoredSignals>();
-  private readonly parts = new Map<Part, PartSignals>();
+  private readonly stored = new Map<TrackPart, FrameFeed>();
+  private readonly parts = new Map<TrackPart, PartFrames>();
+  private readonly span: CommonSpan;
   private cut = 0;
 
   /** With `rate`, frames and channels all get it. Without, each keeps its own. */
   constructor(
-    { source, pieces }: Placed,
-    private readonly span: CommonSpan,
-    rate: number | undefined,
+    { placed, span, rate }: { placed: PlacedTrack; span: CommonSpan; rate?: number },
+    open: OpenFrames,
     job: Job,
   ) {
+    const { track, pieces } = placed;
+    this.span = span;
     try {
-      for (const part of source.parts) this.stored.set(part, openSignals(part, source, job));
+      for (const part of track.parts) this.stored.set(part, open(part, track, job));
     } catch (error) {
       this.close();
       throw error;
     }
-    this.layout = unionOf(
-      [...this.stored.values()].map(({ layout }) => layout),
-      rate,
-    );
-    for (const [part, stored] of this.stored) this.parts.set(part, new PartSignals(stored, this.layout));
+    const layouts = [...this.stored.values()].map(({ layout }) => layout);
+    this.layout = unionOf(layouts, rate);
+    for (const [part, stored] of this.stored) this.parts.set(part, new PartFrames(stored, this.layout));
     this.grid = new Grid(pieces, span, this.layout.rate);
     this.frameCount = this.grid.length;
     this.timecode = { rate: span.fps, start: span.start, speed: 1 };
-    this.events = pieces.flatMap(({ part, run, shift, from, to }) =>
-      this.stored.get(part)!.events.flatMap(({ label, seconds: own }) => {
-        const at = run.secondsAt(own * part.rate) + shift;
-        const seconds = at - span.from;
-        return at >= from && at < to && seconds >= 0 && seconds < span.duration ? [{ label, seconds }] : [];
-      }),
-    );
+    this.events = [...this.stored].flatMap(([part, { events }]) => [
+      ...eventsInSpan(placed, span, part, events),
+    ]);
   }
 
   read(index: number, into = emptyFrame(this.layout)): MotionFrame {
@@ -96,7 +92,7 @@ export class AlignedSignals implements MotionReader {
       const sampleAt = (frame: number): number =>
         Math.min(
           lengthAt(span, rate),
-          frame === frameCount ? Infinity : Math.ceil((frame * rate) / layout.rate - ROUNDING),
+          frame === frameCount ? Infinity : Math.ceil((frame * rate) / layout.rate - ROUNDING_SAMPLES),
         );
       const count = sampleAt(index + 1) - sampleAt(index);
       if (into.analog[place]!.length !== count) into.analog[place] = new Float64Array(count);

@@ -1,28 +1,26 @@
-/** The clock map of a loose file, from the LTC in it. */
-import { ClockMap, nominalIfNear } from '../../timecode/clock-map.js';
-import { secondsAtEdge } from '../../timecode/ltc/timeline.js';
-import type { FrameRate } from '../../timecode/rate.js';
-import { labelFault } from '../../timecode/timecode.js';
-import { scanLtc, type LtcScanOptions } from '../../devices/media/ltc-scan.js';
-import { RunCollector, type ClockRun } from '../../take/clock-file.js';
-import type { Job } from './job.js';
-import type { Part } from './source.js';
+import { scanLtc, type LtcScanOptions } from '../devices/media/ltc-scan.js';
+import { ClockMap, nominalIfNear } from '../timecode/clock-map.js';
+import { secondsAtEdge } from '../timecode/ltc/timeline.js';
+import type { FrameRate } from '../timecode/rate.js';
+import { labelFault } from '../timecode/timecode.js';
+import { RunCollector, type ClockRun } from './clock-file.js';
+import type { TrackPart } from './track.js';
 
 /** Seconds behind the latest frame at which the map no longer changes. */
-const SETTLED = 10;
+const SETTLING_SECONDS = 10;
 
-export interface HeardClock {
+export interface LtcClock {
   readonly runs: readonly ClockRun[];
   readonly fps: FrameRate;
   readonly channel: number;
 }
 
-/** Undefined for a file without LTC. The runs count what `part` counts: in a video, pictures. */
-export async function heardClock(
-  part: Pick<Part, 'path' | 'rate' | 'length'>,
-  job: Job,
-  known: Pick<LtcScanOptions, 'rate' | 'channel'> = { rate: job.options.fps },
-): Promise<HeardClock | undefined> {
+/** The clock of a loose file from the LTC in it, if it has any. The runs of a video count its pictures. */
+export async function ltcClock(
+  part: Pick<TrackPart, 'path' | 'rate' | 'length'>,
+  known: Omit<LtcScanOptions, 'onFrame'>,
+  warn: (text: string) => void,
+): Promise<LtcClock | undefined> {
   const { path, rate: countRate, length } = part;
   const collector = new RunCollector();
   const state: { map?: ClockMap; reached: number } = { reached: 0 };
@@ -33,20 +31,20 @@ export async function heardClock(
   };
   const { ltc, warnings } = await scanLtc(path, {
     ...known,
-    onProgress: (share) => job.due && job.progress(share),
     onFrame({ frame, rate, sampleRate }) {
       const map = (state.map ??= new ClockMap({ countRate, rate: known.rate ?? rate }));
       if (labelFault(frame.timecode, map.rate)) return;
       const counter = (frame.sample / sampleRate) * countRate;
       const speed = nominalIfNear(frame.reverse ? -frame.speed : frame.speed);
       map.observe(counter, secondsAtEdge(frame, map.rate), undefined, speed);
-      if (counter - state.reached > 2 * SETTLED * countRate) collect(counter - SETTLED * countRate);
+      if (counter - state.reached > 2 * SETTLING_SECONDS * countRate)
+        collect(counter - SETTLING_SECONDS * countRate);
     },
   });
   // The first frames alone can mistake the rate.
   if (ltc && state.map?.rate.name !== ltc.rate.name && known.channel === undefined)
-    return heardClock(part, job, { rate: ltc.rate, channel: ltc.channel });
-  job.warn(path, ...warnings);
+    return ltcClock(part, { ...known, rate: ltc.rate, channel: ltc.channel }, warn);
+  warnings.forEach(warn);
   if (!ltc || !state.map) return undefined;
   collect(length);
   return { runs: collector.runs(countRate), fps: ltc.rate, channel: ltc.channel };

@@ -1,15 +1,15 @@
-import { LineFit } from '../../timecode/line-fit.js';
-import { ClockRun } from '../../take/clock-file.js';
+import { LineFit } from '../timecode/line-fit.js';
+import { ClockRun } from './clock-file.js';
 
 /** Seconds to either side. A crystal wanders more slowly than this, and the noise of the rows is faster. */
-const REACH = 6;
+const REACH_SECONDS = 6;
 /** Rows that span under about a millisecond say nothing of the slope. In seconds squared. */
 const STIFFNESS = 1e-6;
 
 /** Puts each row on the line that its neighbours give, so that their noise does not become a waver in pitch. */
 export function smoothed(run: ClockRun, countRate: number): ClockRun {
   const { counters, seconds } = run;
-  const reach = REACH * countRate;
+  const reach = REACH_SECONDS * countRate;
   let first = 0;
   const fitted = counters.map((counter) => {
     const fit = new LineFit();

@@ -27,7 +27,7 @@ export function channelGroups({
 }
 
 /** In seconds. A longer jump is a new count, not lost frames. */
-const LONGEST_HOLE = 600;
+const LONGEST_HOLE_SECONDS = 600;
 
 /** For a format whose samples are evenly spaced: puts a frame of gaps in the place of each that was skipped. */
 export class EvenFrames {
@@ -46,7 +46,7 @@ export class EvenFrames {
     const first = (this.first ??= { number: frame.number, seconds: frame.seconds });
     const place = Math.round((frame.seconds - first.seconds) * rate);
     const skipped = place - this.count;
-    if (skipped > 0 && skipped <= LONGEST_HOLE * rate && place === frame.number - first.number) {
+    if (skipped > 0 && skipped <= LONGEST_HOLE_SECONDS * rate && place === frame.number - first.number) {
       this.hasHoles = true;
       for (; this.count < place; this.count++) this.write(this.gap(first));
     } else if (skipped !== 0) this.isUneven = true;

@@ -1,9 +1,9 @@
-import { shortest } from '../../support/numbers.js';
-import { parseFrameRate } from '../../timecode/rate.js';
-import { secondsPerDay } from '../../timecode/timecode.js';
-import type { OpenTake, Source } from './source.js';
+import { shortest } from '../support/numbers.js';
+import { parseFrameRate } from '../timecode/rate.js';
+import { secondsPerDay } from '../timecode/timecode.js';
+import type { RecordedTake, Track } from './track.js';
 
-function continues(later: OpenTake, { manifest }: OpenTake): boolean {
+function continues(later: RecordedTake, { manifest }: RecordedTake): boolean {
   const { rig, engine, created, fps } = later.manifest;
   return (
     rig !== undefined &&
@@ -15,7 +15,7 @@ function continues(later: OpenTake, { manifest }: OpenTake): boolean {
 }
 
 /** The first take, with the marks and faults of one that continues it. */
-function joined(first: OpenTake, { manifest: later }: OpenTake): OpenTake {
+function joined(first: RecordedTake, { manifest: later }: RecordedTake): RecordedTake {
   const { manifest } = first;
   const day = secondsPerDay(parseFrameRate(manifest.fps ?? 25));
   const offset = shortest((later.startSeconds ?? 0) - (manifest.startSeconds ?? 0), day);
@@ -31,28 +31,26 @@ function joined(first: OpenTake, { manifest: later }: OpenTake): OpenTake {
 }
 
 /** A PC that was restarted during a rig's take has two takes of it. Each of its streams becomes one, with a gap. */
-export function rejoined(sources: readonly Source[]): Source[] {
-  const takes = [...new Set(sources.flatMap(({ take }) => take ?? []))].sort((a, b) =>
+export function rejoined(tracks: readonly Track[]): Track[] {
+  const takes = [...new Set(tracks.flatMap(({ take }) => take ?? []))].sort((a, b) =>
     a.manifest.created.localeCompare(b.manifest.created),
   );
-  let all = [...sources];
+  let all = [...tracks];
   for (const later of takes) {
     const first = all.find(
       ({ take }) => take && take.manifest.created < later.manifest.created && continues(later, take),
     )?.take;
     if (!first) continue;
     const take = joined(first, later);
-    const twinIn = (owner: OpenTake, source: Source): Source | undefined =>
+    const twinIn = (owner: RecordedTake, track: Track): Track | undefined =>
       all.find(
         (other) =>
-          other.take === owner &&
-          other.name === source.name &&
-          other.parts[0]!.rate === source.parts[0]!.rate,
+          other.take === owner && other.name === track.name && other.parts[0]!.rate === track.parts[0]!.rate,
       );
-    all = all.flatMap((source) => {
-      if (source.take === first)
-        return [{ ...source, take, parts: [...source.parts, ...(twinIn(later, source)?.parts ?? [])] }];
-      return source.take === later && twinIn(first, source) ? [] : [source];
+    all = all.flatMap((track) => {
+      if (track.take === first)
+        return [{ ...track, take, parts: [...track.parts, ...(twinIn(later, track)?.parts ?? [])] }];
+      return track.take === later && twinIn(first, track) ? [] : [track];
     });
   }
   return all;

@@ -1,6 +1,6 @@
 import { CsvWriter } from '../../formats/csv/writer.js';
 import { emptyFrame, type MotionFrame, type MotionLayout, type MotionReader } from '../../motion/model.js';
-import type { OutputFiles } from './outputs.js';
+import type { OutputFiles } from './files.js';
 import { channelGroups, EvenFrames, withSuffix, type Target } from './target.js';
 
 /** Turns the samples of channels that share a rate into rows of their own. */

@@ -1,13 +1,15 @@
 import { extname, join } from 'node:path';
+import { formatWavNote } from '../../devices/media/wav-note.js';
+import type { ByteSink } from '../../formats/bytes.js';
 import { valueHeadings } from '../../formats/csv/writer.js';
+import type { WavMetadata } from '../../formats/wav/metadata.js';
 import { WavWriter } from '../../formats/wav/writer.js';
 import type { MotionFrame, MotionReader } from '../../motion/model.js';
 import { labelAt, toTimeReference } from '../../timecode/timecode.js';
-import { statOf, type OutputFiles } from './outputs.js';
+import { statOf, type OutputFiles } from './files.js';
 import { EvenFrames, withSuffix, type Target } from './target.js';
-import { formatWavNote } from '../../devices/media/wav-note.js';
 
-const BLOCK = 2048;
+const BLOCK_SAMPLES = 2048;
 /** Forty characters, of up to four bytes each, leave room in a file name. */
 const SHORT_ENOUGH = /^.{1,40}/su;
 
@@ -25,15 +27,30 @@ function stemsOf(headings: readonly string[]): string[] {
   });
 }
 
-class Track {
-  private readonly block = new Float32Array(BLOCK);
+export function wavRateOf(rate: number): number {
+  return Math.max(1, Math.round(rate));
+}
+
+/** A SIEMPRE WAV file that is written one value at a time. */
+export class FloatWav {
+  private readonly writer: WavWriter;
+  private readonly block: Float32Array;
   private length = 0;
 
-  constructor(private readonly writer: WavWriter) {}
+  constructor(sink: ByteSink, sampleRate: number, channelCount: number, metadata: WavMetadata) {
+    this.writer = new WavWriter(sink, {
+      sampleRate,
+      channelCount,
+      format: 'float32',
+      plainFormat: true,
+      metadata,
+    });
+    this.block = new Float32Array(BLOCK_SAMPLES * channelCount);
+  }
 
   add(value: number): void {
     this.block[this.length++] = value;
-    if (this.length === BLOCK) this.flush();
+    if (this.length === this.block.length) this.flush();
   }
 
   finish(): void {
@@ -66,9 +83,9 @@ export function wavTarget(reader: MotionReader, path: string, outputs: OutputFil
       : headings.length === 1
         ? path
         : withSuffix(path, `.${stem}`);
-  const tracks = stemsOf(headings).map((stem, column) => {
+  const files = stemsOf(headings).map((stem, column) => {
     const [title = '', rate = 0] = [headings[column], rates[column]];
-    const sampleRate = Math.max(1, Math.round(rate));
+    const sampleRate = wavRateOf(rate);
     const place = { column, columns: headings.length, firstFrame: first.number, firstSeconds: first.seconds };
     const comment = formatWavNote({
       ...place,
@@ -83,22 +100,21 @@ export function wavTarget(reader: MotionReader, path: string, outputs: OutputFil
       timecode: labelAt(timecode.start, timecode.rate),
     };
     const metadata = { title, tracks: [title], comment, ...stamp };
-    const format = { sampleRate, channelCount: 1, format: 'float32', plainFormat: true } as const;
-    return new Track(new WavWriter(outputs.open(pathOf(stem)), { ...format, metadata }));
+    return new FloatWav(outputs.open(pathOf(stem)), sampleRate, 1, metadata);
   });
   const even = new EvenFrames(layout, ({ markers, bodies, analog }: MotionFrame) => {
     let column = 0;
-    for (const value of markers) tracks[column++]!.add(value);
-    for (const value of bodies) tracks[column++]!.add(value);
+    for (const value of markers) files[column++]!.add(value);
+    for (const value of bodies) files[column++]!.add(value);
     for (const samples of analog) {
-      const track = tracks[column++]!;
-      for (const value of samples) track.add(value);
+      const file = files[column++]!;
+      for (const value of samples) file.add(value);
     }
   });
   return {
     write: (frame) => even.add(frame),
     finish() {
-      for (const track of tracks) track.finish();
+      for (const file of files) file.finish();
       const odd = rates.find((rate) => !Number.isInteger(rate));
       return [
         odd !== undefined &&

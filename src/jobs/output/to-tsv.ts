@@ -1,7 +1,7 @@
 import { TsvWriter, type TsvWriteOptions } from '../../formats/tsv/writer.js';
 import type { MotionReader } from '../../motion/model.js';
 import { plural } from '../../support/text.js';
-import type { OutputFiles } from './outputs.js';
+import type { OutputFiles } from './files.js';
 import { channelGroups, EvenFrames, withSuffix, type Target } from './target.js';
 
 export type TsvSettings = Omit<

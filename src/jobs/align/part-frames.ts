@@ -1,10 +1,18 @@
+import type { StoredEvent } from '../../formats/event-lines.js';
 import { BODY_VALUES, type Channel, type MotionFrame, type MotionLayout } from '../../motion/model.js';
-import { channelGroups } from '../convert/target.js';
+import { channelGroups } from '../output/target.js';
 import { Series } from './series.js';
-import type { StoredSignals } from './stored-signals.js';
 
 /** Steps of the slowest signal that are kept: all are read in one pass, and its cubic reaches the furthest. */
-const HISTORY = 10;
+const HISTORY_STEPS = 10;
+
+/** A motion or signal file, read from its start one frame at a time. */
+export interface FrameFeed {
+  readonly layout: MotionLayout;
+  readonly events: readonly StoredEvent[];
+  next(): MotionFrame | undefined;
+  close(): void;
+}
 
 /** Tells apart labels that repeat. */
 export function keysOf(labels: readonly string[]): string[] {
@@ -45,21 +53,18 @@ interface Group {
 }
 
 /** One file's signals, read between its frames into an output that may have more columns. */
-export class PartSignals {
+export class PartFrames {
   private readonly points: Series;
   private readonly row: Float64Array;
   private readonly markers: number[];
   private readonly bodies: number[];
   private readonly groups: Group[];
 
-  constructor(stored: StoredSignals, output: MotionLayout) {
+  constructor(stored: FrameFeed, output: MotionLayout) {
     const { layout } = stored;
-    const rates = [layout, output].flatMap(({ rate, channels }) => [
-      rate,
-      ...channels.map((channel) => channel.rate),
-    ]);
-    const history = HISTORY / Math.min(...rates);
-    const pull = (): boolean => stored.next((frame) => this.keep(frame));
+    const rates = [layout, ...layout.channels, output, ...output.channels].map(({ rate }) => rate);
+    const history = HISTORY_STEPS / Math.min(...rates);
+    const pull = (): boolean => this.keep(stored.next());
     this.markers = placesIn(output.markers, layout.markers);
     this.bodies = placesIn(output.bodies, layout.bodies);
     this.row = new Float64Array(3 * this.markers.length + (BODY_VALUES + 1) * this.bodies.length);
@@ -106,7 +111,9 @@ export class PartSignals {
     }
   }
 
-  private keep({ markers, bodies, bodyResiduals, analog }: MotionFrame): void {
+  private keep(frame: MotionFrame | undefined): boolean {
+    if (!frame) return false;
+    const { markers, bodies, bodyResiduals, analog } = frame;
     const points = this.points.next();
     points.set(markers);
     points.set(bodies, markers.length);
@@ -117,5 +124,6 @@ export class PartSignals {
         indexes.forEach((index, at) => (row[at] = analog[index]![sample] ?? NaN));
       }
     }
+    return true;
   }
 }

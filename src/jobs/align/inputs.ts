@@ -1,0 +1,56 @@
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
+import { onFile } from '../../devices/files.js';
+import { SiempreError } from '../../support/errors.js';
+import { openTake } from '../../take/open-take.js';
+import { runsOf, type RecordedTake, type Track, type TrackPart } from '../../take/track.js';
+import { Job } from './job.js';
+import { ALIGNED_STREAMS } from './streams/index.js';
+
+const BY_HAND = 'Leave it out, and align it by hand on a clap.';
+
+function checkTake({ folder, manifest }: RecordedTake): void {
+  if (manifest.state === 'recording')
+    throw new SiempreError(`${folder} is not finished.`, `Stop it, or run: siempre recover ${folder}`);
+  if (!manifest.stamped) throw new SiempreError(`${folder} was recorded without timecode.`, BY_HAND);
+}
+
+function checkSizes({ folder, manifest, entry }: NonNullable<TrackPart['recorded']>): void {
+  for (const file of manifest.files.filter(({ path }) => path === entry.path || path === entry.clock)) {
+    const path = join(folder, file.path);
+    if (onFile('read', path, () => statSync(path)).size !== file.bytes)
+      throw new SiempreError(`${path} has changed since it was recorded.`, `Run: siempre verify ${folder}`);
+  }
+}
+
+/** A take can do without one of its files, but a loose file was asked for by name. */
+function isUsable(part: TrackPart, { type }: Track, job: Job): boolean {
+  const { path, length, recorded } = part;
+  if (recorded) checkSizes(recorded);
+  if (runsOf(part).length > 0 && length > 0) return true;
+  if (!recorded && !(length > 0)) throw new SiempreError(`${path} is empty.`, 'Leave it out.');
+  if (!recorded) {
+    const remedy = ALIGNED_STREAMS[type].openFrames
+      ? 'Stamp it with "siempre convert --start", or leave it out.'
+      : BY_HAND;
+    throw new SiempreError(`${path} has neither LTC nor a time stamp.`, remedy);
+  }
+  job.warn(path, `It ${length ? 'has no timecode' : 'is empty'}, and is left out.`);
+  return false;
+}
+
+/** The tracks that can be aligned, the most finely timed type first. */
+export async function openInputs(paths: readonly string[], job: Job): Promise<Track[]> {
+  const onProgress = (share: number, path: string): unknown => {
+    job.step = `reading ${path}`;
+    return job.due && job.progress(share);
+  };
+  const { tracks, takes, warnings } = await openTake(paths, { fps: job.options.fps, onProgress });
+  for (const warning of warnings) job.warnings.add(warning);
+  takes.forEach(checkTake);
+  const usable = tracks
+    .map((track) => ({ ...track, parts: track.parts.filter((part) => isUsable(part, track, job)) }))
+    .filter(({ parts }) => parts.length > 0);
+  if (usable.length > 0) return usable;
+  throw new SiempreError('There is nothing with timecode to align.', 'Check the takes with "siempre info".');
+}

@@ -1,0 +1,52 @@
+import { emptyFrame, type MotionFrame } from '../../../motion/model.js';
+import { inUnits, millimetresPer } from '../../../motion/units.js';
+import { counterAtOwnTime, openMotionPart } from '../../../take/streams/motion.js';
+import type { Track, TrackPart } from '../../../take/track.js';
+import { EvenFrames } from '../../output/target.js';
+import { tsvTarget } from '../../output/to-tsv.js';
+import { AlignedFrames } from '../aligned-frames.js';
+import { Job } from '../job.js';
+import type { AlignedStream } from '../output-plan.js';
+import type { FrameFeed } from '../part-frames.js';
+import { writeFrames } from '../write-frames.js';
+
+function openFrames(part: TrackPart, { fps }: Track, job: Job): FrameFeed {
+  const file = openMotionPart(part, { fps });
+  const frames = file.countFrames();
+  // Whoever reads a QTM file takes it for millimetres.
+  const reader = millimetresPer(file.layout.units) ? inUnits(file, 'mm') : file;
+  const { layout } = reader;
+  const frame = emptyFrame(layout);
+  // A file may skip minutes of frames, and they must go out one at a time.
+  const due: MotionFrame[] = [];
+  const even = new EvenFrames(layout, (next) => due.push(next));
+  let [index, handed] = [0, 0];
+  return {
+    layout,
+    events: reader.events.map(({ label, seconds }) => ({ label, counter: counterAtOwnTime(file, seconds) })),
+    next() {
+      if (handed === due.length && index < frames) {
+        due.length = handed = 0;
+        reader.read(index++, frame);
+        if (part.recorded) due.push(frame);
+        else even.add(frame);
+      }
+      return handed < due.length ? due[handed++] : undefined;
+    },
+    close() {
+      if (!part.recorded) job.warn(part.path, ...file.warnings);
+      if (even.isUneven)
+        job.warn(part.path, `Its own times are uneven, but its rows are taken as ${layout.rate} a second.`);
+      file.close();
+    },
+  };
+}
+
+export const alignedMotion: AlignedStream = {
+  rate: (own, { rate = own }) => rate,
+  openFrames,
+  write(plan, outputs, job) {
+    const reader = new AlignedFrames({ ...plan, rate: job.options.rate }, openFrames, job);
+    return writeFrames(reader, () => tsvTarget(reader, plan.path, outputs, {}), plan, outputs, job);
+  },
+};

@@ -1,0 +1,34 @@
+import { setImmediate } from 'node:timers/promises';
+import { SiempreError } from '../support/errors.js';
+
+export interface ProgressOptions {
+  /** Gets a share from 0 to 1. */
+  readonly onProgress?: (share: number) => void;
+  readonly signal?: AbortSignal;
+}
+
+const WORK_BETWEEN_PAUSES_MILLISECONDS = 50;
+
+/** Lets a long loop pause now and then, to report its progress and to notice that it was stopped. */
+export class JobProgress {
+  private nextPause = 0;
+
+  constructor(
+    private readonly title: string,
+    private readonly listener: ProgressOptions,
+  ) {}
+
+  /** Whether a loop should call `progress` now. */
+  get due(): boolean {
+    return performance.now() >= this.nextPause;
+  }
+
+  /** Throws once the user has stopped the job. */
+  async progress(share: number): Promise<void> {
+    this.listener.onProgress?.(share);
+    await setImmediate();
+    if (this.listener.signal?.aborted)
+      throw new SiempreError(`${this.title} was stopped.`, 'No file was changed.');
+    this.nextPause = performance.now() + WORK_BETWEEN_PAUSES_MILLISECONDS;
+  }
+}

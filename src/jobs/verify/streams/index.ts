@@ -1,0 +1,15 @@
+import type { StreamType } from '../../../devices/input/stream-type.js';
+import { Findings } from '../findings.js';
+import { checkEvents } from './events.js';
+import { checkMotion } from './motion.js';
+import { checkVideo } from './video.js';
+import { checkWav } from './wav.js';
+
+/** Each opens a file as its type, and compares its length, rate and start with take.json. */
+export const CONTENT_CHECKS: Record<StreamType, (findings: Findings) => void | Promise<void>> = {
+  audio: checkWav,
+  video: checkVideo,
+  motion: checkMotion,
+  signal: checkWav,
+  events: checkEvents,
+};

@@ -1,0 +1,85 @@
+/** The one reader of takes and loose files. */
+import { resolve } from 'node:path';
+import { STREAM_TYPES } from '../devices/input/stream-type.js';
+import type { OpenTakeOptions } from './loose-track.js';
+import { marksOf, mergeMarks } from './marks.js';
+import { rejoined } from './rejoin.js';
+import { STORED_STREAMS } from './streams/index.js';
+import { TakeClocks, type PartClock } from './take-clocks.js';
+import { TrackFinder } from './track-finder.js';
+import type { RecordedTake, Track, TrackPart, TrackValue } from './track.js';
+
+export interface TakeMark {
+  readonly kind: 'mark' | 'note';
+  readonly label: string;
+  /** Seconds of timecode. They are undefined in a take without timecode, and for a note added afterwards. */
+  readonly seconds: number | undefined;
+  /** @internal Seconds from the start of its take. */
+  readonly elapsed: number | null;
+}
+
+export interface TrackSample extends TrackValue {
+  readonly part: TrackPart;
+  /** Seconds of timecode, or undefined for a part without timecode. */
+  readonly seconds: number | undefined;
+}
+
+/** It holds no file open, so it needs no closing. */
+export interface OpenedTake {
+  /** The most finely timed type comes first. */
+  readonly tracks: readonly Track[];
+  readonly marks: readonly TakeMark[];
+  /** More are added as clocks are read. */
+  readonly warnings: readonly string[];
+  /** Gives undefined for a part without timecode. */
+  clockOf(part: TrackPart): PartClock | undefined;
+  /** Streams all parts of a track. The values of a sample are valid until the next one is asked for. */
+  read(track: Track): AsyncIterable<TrackSample>;
+  /** @internal */
+  readonly takes: readonly RecordedTake[];
+}
+
+/** Opens a take, a folder with one take from each PC, one file of a take or a loose file, or several of these. */
+export async function openTake(
+  path: string | readonly string[],
+  options: OpenTakeOptions = {},
+): Promise<OpenedTake> {
+  const finder = new TrackFinder(options);
+  const found = rejoined(await finder.find([path].flat()));
+  const tracks = STREAM_TYPES.flatMap((type) => found.filter((track) => track.type === type));
+  const takes = [...finder.takes.values()];
+  const clocks = new TakeClocks(tracks, takes, finder.warnings);
+  const marks = takes.map((take) =>
+    marksOf(take, tracks).map(({ kind, label, seconds: elapsed }) => ({
+      kind,
+      label,
+      elapsed,
+      seconds: clocks.inTake(take, elapsed),
+    })),
+  );
+  return {
+    tracks,
+    takes,
+    marks: mergeMarks(marks, ({ seconds, elapsed }) => seconds ?? elapsed),
+    warnings: finder.warnings,
+    clockOf: (part) => clocks.of(part),
+    async *read(track) {
+      for (const part of track.parts) {
+        const clock = clocks.of(part);
+        for await (const value of STORED_STREAMS[track.type].read(part, { ...options, fps: track.fps }))
+          yield { part, seconds: clock?.secondsAt(value.counter), ...value };
+      }
+    },
+  };
+}
+
+/** The parts of all tracks, or only the one at `path` where that names a file. */
+export function partsAt(
+  { tracks }: OpenedTake,
+  path: string,
+): { track: Track; part: TrackPart; isNamed: boolean }[] {
+  const all = tracks.flatMap((track) =>
+    track.parts.map((part) => ({ track, part, isNamed: resolve(part.path) === resolve(path) })),
+  );
+  return all.some(({ isNamed }) => isNamed) ? all.filter(({ isNamed }) => isNamed) : all;
+}

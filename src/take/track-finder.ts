@@ -1,0 +1,76 @@
+import { existsSync, statSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { siblingsOf } from '../devices/media/motion-file.js';
+import { SiempreError } from '../support/errors.js';
+import { looseTrack, type OpenTakeOptions } from './loose-track.js';
+import {
+  isAlignment,
+  readManifest,
+  realPath,
+  takesAround,
+  takesAt,
+  unknownFileWarnings,
+} from './manifest.js';
+import { tracksOf } from './recorded-tracks.js';
+import { pathOf, type RecordedTake, type Track } from './track.js';
+
+/** Finds the tracks that some paths stand for, each once. */
+export class TrackFinder {
+  readonly warnings: string[] = [];
+  readonly takes = new Map<string, RecordedTake>();
+  private readonly known = new Map<string, RecordedTake>();
+
+  constructor(private readonly options: OpenTakeOptions) {}
+
+  async find(paths: readonly string[]): Promise<Track[]> {
+    const tables = paths.filter((path) => /\.tsv$/i.test(path));
+    const siblings = new Set(tables.flatMap(siblingsOf).map(realPath));
+    const tracks = new Map<string, Track>();
+    for (const path of paths) {
+      if (siblings.has(realPath(path)) || tracks.has(realPath(path))) continue;
+      const recorded = statSync(path).isDirectory() ? this.inFolder(path) : this.inTakeFile(path);
+      for (const track of recorded ?? [await looseTrack(path, this.options, this.warnings)])
+        tracks.set(existsSync(pathOf(track)) ? realPath(pathOf(track)) : pathOf(track), track);
+    }
+    return [...tracks.values()];
+  }
+
+  /** An alignment that lies among its originals would repeat them. */
+  private inFolder(path: string): Track[] {
+    const all = takesAt(path).map((folder) => this.takeIn(folder));
+    const originals = all.filter(({ manifest }) => !isAlignment(manifest));
+    return (originals.length > 0 ? originals : all).flatMap((take) => {
+      this.takes.set(take.folder, take);
+      this.warnings.push(...unknownFileWarnings(take.manifest, take.folder));
+      return tracksOf(take);
+    });
+  }
+
+  /** Gives undefined for a file that no take can time, which is then opened as a loose one. */
+  private inTakeFile(path: string): Track[] | undefined {
+    const isNamed = (other: string): boolean => resolve(other) === resolve(path);
+    try {
+      for (const take of takesAround(path).map((folder) => this.takeIn(folder))) {
+        const { folder, manifest } = take;
+        if (manifest.unknownFiles?.some((file) => isNamed(join(folder, file.path)))) {
+          this.warnings.push(...unknownFileWarnings(manifest, folder));
+          return [];
+        }
+        const track = tracksOf(take).find(({ parts }) => parts.some((part) => isNamed(part.path)));
+        if (!track || !manifest.stamped) continue;
+        this.takes.set(folder, take);
+        return [track];
+      }
+    } catch (error) {
+      if (!(error instanceof SiempreError)) throw error;
+      this.warnings.push(`${path}: It is read without its take. ${error.problem}`);
+    }
+    return undefined;
+  }
+
+  private takeIn(folder: string): RecordedTake {
+    const take = this.known.get(realPath(folder)) ?? { folder, manifest: readManifest(folder) };
+    this.known.set(realPath(folder), take);
+    return take;
+  }
+}
