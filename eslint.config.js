@@ -14,6 +14,17 @@ const pureLayers = {
   },
 };
 
+const REAL_TIME = 'Take logic runs on the time and disk that it is handed.';
+const handedTime = {
+  files: ['src/{engine,rig}/**'],
+  ignores: ['src/engine/platform.ts'],
+  rules: {
+    'no-restricted-globals': ['error', ...['setTimeout', 'setInterval', 'setImmediate', 'performance'].map((name) => ({ name, message: REAL_TIME }))],
+    'no-restricted-imports': ['error', { patterns: [{ regex: '^node:timers', message: REAL_TIME }] }],
+    'no-restricted-syntax': ['error', { selector: 'MemberExpression[object.name=/^(systemTime|systemDisk|Date)$/], NewExpression[callee.name="Date"][arguments.length=0]', message: REAL_TIME }],
+  },
+};
+
 export default ts.config(
   { ignores: ['dist'] },
   js.configs.recommended,
@@ -33,5 +44,4 @@ export default ts.config(
       ],
     },
   },
-  pureLayers,
-);
+  pureLayers, handedTime);

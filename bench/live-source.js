@@ -1,4 +1,5 @@
 // Serves 200 markers at 500 Hz as QTM, and sends 32 sensor channels at 1 kHz to each port named.
+import { systemTime } from '../dist/devices/time.js';
 import { createSocket } from 'node:dgram';
 import { Pacer } from '../dist/devices/simulation/pacer.js';
 import { fileShow } from '../dist/devices/qtm/show.js';
@@ -27,7 +28,7 @@ const simulator = await QtmSimulator.open(fileShow(reader), {
 simulator.studio.start('playback');
 
 const socket = createSocket('udp4');
-new Pacer(0.001, (index) => {
+new Pacer(systemTime, 0.001, (index) => {
   const values = [index, ...Array.from({ length: 32 }, (_, channel) => Math.sin(index / 100 + channel))];
   const bytes = writeOscMessage({ address: '/emg', types: `i${'f'.repeat(32)}`, values });
   for (const port of process.argv.slice(2)) socket.send(bytes, Number(port), '127.0.0.1');

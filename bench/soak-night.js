@@ -5,28 +5,15 @@ import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
 import { Engine } from '../dist/engine/engine.js';
 import { defineSession, readManifest, verifyTake } from '../dist/index.js';
+import { simulatedPlatform } from '../test/standins/platform.js';
 import { report, scratch } from './support.js';
 
 const HOURS = Number(process.argv[2] ?? 8);
 const [RATE, DRIFT_PPM] = [48_000, 80];
 const BYTES_A_SECOND = 4 * RATE * (1 + DRIFT_PPM / 1e6);
 
-let now = 1000;
-const intervals = new Set();
-process.hrtime = () => [Math.floor(now), (now % 1) * 1e9];
-globalThis.setInterval = (callback, milliseconds) => {
-  const interval = { callback, period: milliseconds / 1000, due: now };
-  return intervals.add(interval) && interval;
-};
-globalThis.clearInterval = (interval) => intervals.delete(interval);
-
-function pass(seconds) {
-  for (const end = now + seconds; now < end;) {
-    now += 0.05;
-    for (const interval of intervals)
-      if (now >= interval.due) (interval.callback(), (interval.due += interval.period));
-  }
-}
+const platform = simulatedPlatform();
+const { time } = platform;
 
 const session = defineSession(
   {
@@ -38,7 +25,7 @@ const session = defineSession(
   },
   scratch(),
 );
-const engine = await Engine.start(session);
+const engine = await Engine.start(session, {}, platform);
 const snapshot = () => engine.request({ type: 'snapshot' });
 pass(5.5);
 const until = `${String((20 + HOURS) % 24).padStart(2, '0')}:00:00;00`;

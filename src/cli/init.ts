@@ -3,14 +3,14 @@ import { hostname } from 'node:os';
 import { join, parse } from 'node:path';
 import type { Command } from 'commander';
 import { onFile } from '../devices/files.js';
-import { OPERATOR, rigFiles } from '../rig/server-config.js';
 import { NATS_PORT, parseRigUrl } from '../devices/nats/url.js';
-import { draftSession, surveyDevices } from '../jobs/setup/draft.js';
-import { nameFault } from '../support/file-name.js';
+import { draftInputs, draftSession } from '../jobs/setup/draft.js';
+import { OPERATOR, rigFiles } from '../rig/server-config.js';
 import { SiempreError, UsageError } from '../support/errors.js';
+import { nameFault } from '../support/file-name.js';
 import { quoted } from '../support/text.js';
 import { asUsage } from './options.js';
-import { print, printJson, tell } from './output.js';
+import { print, printJson, printTable, tell } from './output.js';
 
 interface Flags {
   rig?: string;
@@ -41,21 +41,10 @@ function refuseIfThere(path: string): void {
 async function initSession(path: string, { json }: Flags): Promise<void> {
   refuseIfThere(path);
   tell('Looking for devices, and listening for LTC…');
-  const survey = await surveyDevices();
-  onFile('write', path, () => writeFileSync(path, draftSession(parse(path).name, survey), { flag: 'wx' }));
-  if (json) {
-    printJson({ session: path, ...survey });
-    return;
-  }
-  const { card, ltc, video } = survey;
-  print(card ? `Sound card: ${card.name}` : 'No sound card was found, so the session uses a simulated one.');
-  if (card)
-    print(
-      ltc
-        ? `LTC: ${ltc.fps} fps on channel ${ltc.channel}`
-        : 'No LTC was heard, so the session uses its own generator.',
-    );
-  for (const { device, description } of video) print(`Video: ${description} (${device})`);
+  const drafts = await draftInputs();
+  onFile('write', path, () => writeFileSync(path, draftSession(parse(path).name, drafts), { flag: 'wx' }));
+  if (json) return printJson(Object.assign({ session: path }, ...drafts.map(({ facts }) => facts)));
+  for (const { rows = [] } of drafts) printTable(rows);
   print(`Wrote ${path}. Name its tracks, then run: siempre doctor ${path}`);
 }
 

@@ -1,15 +1,15 @@
 import type { Command } from 'commander';
 import { systemTime } from '../devices/time.js';
-import { launchEngine } from '../host/launch.js';
 import type { Snapshot, TakeStatus } from '../engine/control/snapshot.js';
+import { checkTypedTimecode } from '../engine/recorder/timecode-trigger.js';
 import { loadSession } from '../engine/session/load.js';
-import { GENERATOR, type Session } from '../engine/session/schema.js';
-import { readManifest } from '../take/manifest.js';
-import { checkTakeName } from '../take/names.js';
+import { GENERATOR, inputsOf, type Session } from '../engine/session/schema.js';
+import { launchEngine } from '../host/launch.js';
 import { SiempreError } from '../support/errors.js';
 import { rounded } from '../support/numbers.js';
 import { plural } from '../support/text.js';
-import { checkTypedTimecode } from '../engine/recorder/timecode-trigger.js';
+import { readManifest } from '../take/manifest.js';
+import { checkTakeName } from '../take/names.js';
 import { closeOnSignals, quit, statusLine, throwIfCrashed, Watcher } from './host.js';
 import { asUsage, duration, numberFrom } from './options.js';
 import { print, printJson, tell } from './output.js';
@@ -88,10 +88,11 @@ async function waitUntilReady(
   const snapshot = await watcher.until(isDue, (now) => `${statusLine(now)}, waiting for timecode`, 50);
   if (!snapshot || snapshot.ready || force) return snapshot;
   const { inputs, source } = snapshot;
-  const deaf = inputs.find(({ ltc }) => ltc?.heard === false) ?? inputs.find(({ lock }) => lock !== 'locked');
-  const where = deaf?.ltc
-    ? `LTC on channel ${deaf.ltc.channel} of ${deaf.name}`
-    : `timecode from ${source}${deaf && deaf.name !== source ? ` on ${deaf.name}` : ''}`;
+  const unlocked =
+    inputs.find(({ ltc }) => ltc?.heard === false) ?? inputs.find(({ lock }) => lock !== 'locked');
+  const where = unlocked?.ltc
+    ? `LTC on channel ${unlocked.ltc.channel} of ${unlocked.name}`
+    : `timecode from ${source}${unlocked && unlocked.name !== source ? ` on ${unlocked.name}` : ''}`;
   throw new SiempreError(
     `No ${where} within ${wait} s, so nothing was recorded.`,
     'Check its cable, channel and level; or give a longer --wait, or --force to record without.',
@@ -120,8 +121,7 @@ function report(session: Session, take: TakeStatus, { inputs, output }: Snapshot
       : undefined;
   const roundTripMs = heard?.ltc?.lagMs ?? null;
   if (heard && roundTripMs !== null) {
-    const offset =
-      [...session.audio, ...session.video].find((input) => input.name === heard.name)?.offset ?? 0;
+    const offset = inputsOf(session).find(({ config }) => config.name === heard.name)?.config.offset ?? 0;
     tell(
       `Round trip left on ${heard.name}: ${roundTripMs} ms. To allow for it, set offset = ${rounded(offset + roundTripMs, 2)}`,
     );

@@ -34,6 +34,7 @@ function showOf(path: string | undefined, flags: Flags): Show {
       throw new UsageError('The simulated quartet has no end.', 'Give a file, or leave out --once.');
     const launched = systemTime.now();
     return quartetShow({
+      time: systemTime,
       rate,
       secondsAt: (time) => (start === undefined ? systemTime.timeOfDay(time) : start + time - launched),
     });

@@ -1,23 +1,33 @@
-import { systemTime } from '../devices/time.js';
+import type { Reporter } from '../devices/input/finding.js';
+import type { TakeControl } from '../devices/input/protocol.js';
+import type { Time } from '../devices/time.js';
 import { messageOf, SiempreError } from '../support/errors.js';
 import { parseFrameRate } from '../timecode/rate.js';
-import { commandSchema, type Answers, type Command, type CommandOf, type Link } from './control/commands.js';
+import { SessionClock } from './clocks/session-clock.js';
+import {
+  commandSchema,
+  type Answers,
+  type Command,
+  type CommandOf,
+  type ControlApi,
+  type Link,
+} from './control/commands.js';
 import type { Snapshot, TakeStatus } from './control/snapshot.js';
-import type { Input, InputContext } from './input.js';
+import type { LiveInput } from './inputs/live-input.js';
+import { LockWatch } from './inputs/lock-watch.js';
 import { Journal } from './journal.js';
-import { openInputs } from './open-inputs.js';
 import type { LtcFeed } from './output/ltc-source.js';
 import { Outputs } from './output/outputs.js';
+import { systemPlatform, type Platform } from './platform.js';
 import { browse } from './player/browse.js';
 import { Deck, type PlayRequest } from './player/deck.js';
-import type { Session } from './session/schema.js';
-import { Stage } from './stage/stage.js';
 import { Annotations } from './recorder/annotations.js';
 import { DiskSpace } from './recorder/disk-space.js';
 import { TakeLibrary } from './recorder/library.js';
 import { Recorder } from './recorder/recorder.js';
-import { LockWatch } from './inputs/lock-watch.js';
-import { SessionClock } from './clocks/session-clock.js';
+import type { Session } from './session/schema.js';
+import { Stage } from './stage/stage.js';
+import { openInputs } from './streams/index.js';
 
 export interface EngineOptions {
   /** Makes it an engine that only plays: it starts with this loaded, and has no takes folder. */
@@ -26,11 +36,24 @@ export interface EngineOptions {
   readonly unattended?: boolean;
 }
 
+/** A rig's member works on these parts of its engine. */
+export interface EngineParts {
+  readonly name: string;
+  readonly time: Time;
+  readonly api: ControlApi;
+  readonly recorder: Recorder;
+  readonly library: TakeLibrary;
+  readonly clock: SessionClock;
+  readonly reporter: Reporter;
+}
+
+export type JoinRig = (engine: EngineParts) => { close(): Promise<void> };
+
 type Handlers = {
   [Type in Command['type']]: (command: CommandOf<Type>) => Answers[Type] | Promise<Answers[Type]>;
 };
 
-const TICK_MILLISECONDS = 50;
+const TICK_SECONDS = 0.05;
 /** Seconds of output kept ready: enough to ride out a busy PC, or little enough to answer a key. */
 const DEEP_BUFFER = 1;
 const SHALLOW_BUFFER = 0.4;
@@ -39,9 +62,10 @@ const SHALLOW_BUFFER = 0.4;
 export class Engine implements Link {
   private markClosed = (): void => undefined;
   readonly closed = new Promise<void>((resolve) => (this.markClosed = resolve));
-  private readonly inputs: Input[] = [];
+  private readonly inputs: LiveInput[] = [];
   private readonly services: { close(): Promise<void> }[] = [];
-  private readonly outputs = new Outputs();
+  private readonly time: Time;
+  private readonly outputs: Outputs;
   private readonly stage: Stage;
   private readonly journal: Journal;
   private readonly clock: SessionClock;
@@ -52,14 +76,19 @@ export class Engine implements Link {
   private readonly deck: Deck;
   private readonly lockWatch: LockWatch;
   private member: { close(): Promise<void> } | undefined;
-  private timer: NodeJS.Timeout | undefined;
+  private stopTicking: (() => void) | undefined;
   private quitting: Promise<TakeStatus | null> | undefined;
 
   /** Opens every device, and rejects with the cause and the remedy if one does not open. */
-  static async start(session: Session, options: EngineOptions = {}): Promise<Engine> {
-    const engine = new Engine(session, options);
+  static async start(
+    session: Session,
+    options: EngineOptions = {},
+    platform = systemPlatform,
+    joinRig?: JoinRig,
+  ): Promise<Engine> {
+    const engine = new Engine(session, options, platform);
     try {
-      await engine.open();
+      await engine.open(joinRig);
     } catch (error) {
       await engine.quit();
       throw error;
@@ -70,19 +99,23 @@ export class Engine implements Link {
   private constructor(
     private readonly session: Session,
     private readonly options: EngineOptions,
+    platform: Platform,
   ) {
-    const { inputs, outputs } = this;
-    const stage = (this.stage = new Stage(session));
-    const clock = (this.clock = new SessionClock(session.timecode));
-    const journal = (this.journal = new Journal({
-      timecode: () => clock.label(systemTime.now()),
+    const { inputs } = this;
+    const time = (this.time = platform.time);
+    const outputs = (this.outputs = new Outputs(time));
+    const stage = (this.stage = new Stage(session, time));
+    const clock = (this.clock = new SessionClock(time, session.timecode));
+    const journal = (this.journal = new Journal(time, {
+      timecode: () => clock.label(this.time.now()),
       recording: () => this.recorder.state === 'recording',
     }));
     const roots = options.play ? [] : [session.takes, ...(session.mirror ? [session.mirror] : [])];
-    this.library = new TakeLibrary(roots, session.name);
-    this.recorder = new Recorder(session, inputs, clock, this.library, journal);
+    this.library = new TakeLibrary(platform, roots, session.name);
+    this.recorder = new Recorder(platform, session, inputs, clock, this.library, journal);
     this.annotations = new Annotations(this.recorder, this.library, clock, journal.reporter('take'));
     this.disks = new DiskSpace(
+      platform.disk,
       roots,
       () => inputs.reduce((sum, input) => sum + input.bytesPerSecond, 0),
       journal,
@@ -148,7 +181,7 @@ export class Engine implements Link {
       return null;
     },
     clearClips: () => {
-      for (const input of this.inputs) input.clearClips?.();
+      for (const input of this.inputs) input.clearClips();
       return null;
     },
     threshold: ({ milliseconds }) => {
@@ -173,10 +206,11 @@ export class Engine implements Link {
     quit: () => this.quit(),
   };
 
-  private async open(): Promise<void> {
+  private async open(joinRig: JoinRig | undefined): Promise<void> {
     const {
       session,
       options: { play, unattended },
+      time,
       clock,
       journal,
       stage,
@@ -184,25 +218,28 @@ export class Engine implements Link {
     } = this;
     const load = play && this.deck.prepare(await this.deck.open(play));
     await this.disks.check();
-    const join = session.rig && (await import('../rig/member.js')).prepareToJoin(session.rig);
     const buffer = unattended || (clock.generator && !play) ? DEEP_BUFFER : SHALLOW_BUFFER;
     const limit = play?.duration === undefined ? undefined : play.duration + (play.leadIn ?? 0);
-    const context: InputContext = { session, clock, lab: clock.lab, journal, stage, api: this };
-    this.inputs.push(...(await openInputs(context)));
+    const takes: TakeControl = {
+      start: async () => (this.recorder.take ? undefined : (await this.request({ type: 'record' }))?.name),
+      stop: (take) => this.request({ type: 'stop', take }),
+    };
+    this.inputs.push(...(await openInputs({ session, time, clock, journal, stage, takes })));
     for (const section of session.send)
-      this.services.push(await (await import('./output/motion-sender.js')).openSender(section, context));
+      this.services.push(await (await import('./output/motion-sender.js')).openSender(section, stage, time));
     await outputs.open(session, journal, { buffer, limit }, () => this.ltcFeed());
 
     clock.connect(this.inputs, outputs.ltc?.output);
     load?.();
-    this.recorder.since = systemTime.now();
+    this.recorder.since = this.time.now();
     outputs.start();
     for (const input of this.inputs) input.start();
-    this.timer = setInterval(() => this.tick(systemTime.now()), TICK_MILLISECONDS);
+    this.stopTicking = time.every(TICK_SECONDS, () => this.tick(time.now()));
     await this.library.learnNames();
     const { recorder, library } = this;
-    this.member = join?.({
+    this.member = joinRig?.({
       name: session.name,
+      time,
       api: this,
       recorder,
       library,
@@ -211,7 +248,7 @@ export class Engine implements Link {
     });
     void this.library.list().then((takes) => {
       for (const { folder, name } of takes.filter(
-        ({ state, rigId }) => state === 'unfinished' && !(join && rigId !== null),
+        ({ state, rigId }) => state === 'unfinished' && !(joinRig && rigId !== null),
       )) {
         journal
           .reporter(name)
@@ -247,7 +284,7 @@ export class Engine implements Link {
 
   private snapshot({ stage, logAfter, preview = false }: CommandOf<'snapshot'>): Snapshot {
     const { session, clock, recorder, journal } = this;
-    const now = systemTime.now();
+    const now = this.time.now();
     const player = this.deck.player?.status(now) ?? null;
     return {
       name: session.name,
@@ -276,13 +313,13 @@ export class Engine implements Link {
   private quit(): Promise<TakeStatus | null> {
     return (this.quitting ??= (async () => {
       const ended = await this.recorder.close();
-      clearInterval(this.timer);
+      this.stopTicking?.();
       this.deck.unload();
       await Promise.allSettled(
         [...this.services, ...this.inputs, this.outputs].map(async (part) => part.close()),
       );
       // The answer to `quit` gets out before the transports learn that the engine has gone.
-      setImmediate(() => void (this.member?.close() ?? Promise.resolve()).finally(this.markClosed));
+      this.time.after(0, () => void (this.member?.close() ?? Promise.resolve()).finally(this.markClosed));
       return ended;
     })());
   }

@@ -1,17 +1,8 @@
 /** The engine's alarms and its log. */
 import { EventEmitter } from 'node:events';
+import type { Reporter } from '../devices/input/finding.js';
+import type { Time } from '../devices/time.js';
 import type { Alarm, LogEntry } from './control/snapshot.js';
-
-/** How one part of the engine speaks up. A text says what happened, then what to do. `kind` is a short fixed word. */
-export interface Reporter {
-  /** A condition, told again and again: its text while it holds, something falsy once it is over. */
-  watch(kind: string, text: string | false | undefined): void;
-  /** Something that went wrong once. */
-  alarm(kind: string, text: string): void;
-  /** Something that is an alarm during a take, and otherwise only worth a line in the log. */
-  fault(kind: string, text: string): void;
-  note(text: string): void;
-}
 
 export interface Problem {
   readonly source: string;
@@ -21,8 +12,8 @@ export interface Problem {
 
 const MAX_LOG_ENTRIES = 1000;
 const MAX_TEXT = 500;
-/** Milliseconds within which the same thing again is counted and not logged anew. */
-const REPEAT_WINDOW = 2000;
+/** The same thing again within this long is counted, and not logged anew. */
+const REPEAT_SECONDS = 2;
 
 type Writable<T> = { -readonly [Key in keyof T]: T[Key] };
 
@@ -33,7 +24,10 @@ export class Journal extends EventEmitter<{ problem: [Problem] }> {
   private readonly lastTold = new Map<string, number>();
   private serial = 0;
 
-  constructor(private readonly engine: { timecode(): string | null; recording(): boolean }) {
+  constructor(
+    private readonly time: Time,
+    private readonly engine: { timecode(): string | null; recording(): boolean },
+  ) {
     super();
   }
 
@@ -102,8 +96,8 @@ export class Journal extends EventEmitter<{ problem: [Problem] }> {
   }
 
   private isRepeat(key: string): boolean {
-    const now = performance.now();
-    if (now - (this.lastTold.get(key) ?? -Infinity) < REPEAT_WINDOW) return true;
+    const now = this.time.now();
+    if (now - (this.lastTold.get(key) ?? -Infinity) < REPEAT_SECONDS) return true;
     this.lastTold.set(key, now);
     return false;
   }
@@ -111,7 +105,7 @@ export class Journal extends EventEmitter<{ problem: [Problem] }> {
   private write(level: LogEntry['level'], source: string, text: string): void {
     const entry = {
       id: ++this.serial,
-      time: new Date().toISOString(),
+      time: this.time.date().toISOString(),
       timecode: this.engine.timecode(),
       level,
       source,

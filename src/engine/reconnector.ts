@@ -1,44 +1,50 @@
-import { setTimeout } from 'node:timers/promises';
+import { once } from 'node:events';
+import type { Time } from '../devices/time.js';
+import { messageOf } from '../support/errors.js';
 
-const RETRY_MILLISECONDS = 1000;
+const RETRY_SECONDS = 0.5;
 
 /** Holds a device, and when that fails, tries to open it again until it is back. */
-export class Reconnector<Device extends { close(): Promise<void> }> {
-  /** Why the device is gone, for as long as it is. */
+export class Reconnector<Held extends { close(): void | Promise<void> }> {
+  /** This says why the device is gone, or why it last refused to open. It is undefined while it works. */
   failure: string | undefined;
-  private readonly closing = new AbortController();
+  private closed = false;
+  private attempt = new AbortController();
   private retrying: Promise<void> | undefined;
 
   /** `open` rejects while the device is away, or is not as it was. `start` gets each device that it opens. */
   constructor(
-    public device: Device,
-    private readonly open: () => Promise<Device>,
-    private readonly start: (device: Device) => void,
+    private readonly time: Time,
+    public device: Held,
+    private readonly open: (cancel: AbortSignal) => Promise<Held>,
+    private readonly start: (device: Held) => void,
   ) {}
 
   failed(cause: string): void {
-    if (this.failure !== undefined) return;
+    if (this.failure !== undefined || this.closed) return;
     this.failure = cause;
     this.retrying = this.retry();
   }
 
   async close(): Promise<void> {
-    this.closing.abort();
+    this.closed = true;
+    this.attempt.abort();
     await this.retrying;
     if (this.failure === undefined) await this.device.close();
   }
 
   private async retry(): Promise<void> {
-    const { signal } = this.closing;
     await Promise.allSettled([(async () => this.device.close())()]);
-    while (!signal.aborted && this.failure !== undefined) {
+    while (!this.closed) {
+      const { signal } = (this.attempt = new AbortController());
+      await this.time.within(RETRY_SECONDS, once(signal, 'abort'));
+      if (signal.aborted) return;
       try {
-        await setTimeout(RETRY_MILLISECONDS, undefined, { signal });
-        this.device = await this.open();
+        this.device = await this.open(signal);
         this.failure = undefined;
-        this.start(this.device);
-      } catch {
-        // Still away; the alarm that the owner raised stands.
+        return this.start(this.device);
+      } catch (error) {
+        this.failure = messageOf(error);
       }
     }
   }

@@ -1,11 +1,12 @@
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
-import { SiempreError } from '../support/errors.js';
-import type { EngineOptions } from '../engine/engine.js';
-import type { Session } from '../engine/session/schema.js';
 import type { Link } from '../engine/control/commands.js';
 import type { Snapshot } from '../engine/control/snapshot.js';
-import { refusalOf, RemoteLink, type Refusal, type Reply } from '../engine/control/wire.js';
+import { RemoteLink, type Reply } from '../engine/control/wire.js';
+import type { EngineOptions } from '../engine/engine.js';
+import type { Session } from '../engine/session/schema.js';
+import { SiempreError } from '../support/errors.js';
+import { refusalOf, type Refusal } from '../support/refusal.js';
 
 export interface Launch {
   readonly session: Session;

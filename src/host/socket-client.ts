@@ -1,11 +1,11 @@
 import { createConnection } from 'node:net';
 import { systemTime } from '../devices/time.js';
+import type { Link } from '../engine/control/commands.js';
+import { RemoteLink, type Reply } from '../engine/control/wire.js';
 import { SiempreError } from '../support/errors.js';
 import { quoted } from '../support/text.js';
-import type { Link } from '../engine/control/commands.js';
 import { readJsonLines, writeJsonLine } from './json-lines.js';
 import { socketPaths } from './socket-paths.js';
-import { RemoteLink, type Reply } from '../engine/control/wire.js';
 
 const MAX_REPLY = 64 * 1024 * 1024;
 const ANSWER_SECONDS = 30;

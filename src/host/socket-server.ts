@@ -3,13 +3,13 @@ import { chmodSync, rmSync } from 'node:fs';
 import { createServer, type Socket } from 'node:net';
 import { fileError } from '../devices/files.js';
 import { systemTime } from '../devices/time.js';
+import type { ControlApi } from '../engine/control/commands.js';
+import { outcomeOf, type Call } from '../engine/control/wire.js';
 import { SiempreError } from '../support/errors.js';
 import { quoted } from '../support/text.js';
-import type { ControlApi } from '../engine/control/commands.js';
 import { readJsonLines, writeJsonLine } from './json-lines.js';
 import { connectTo } from './socket-client.js';
 import { listeningPath, socketPaths } from './socket-paths.js';
-import { outcomeOf, type Call } from '../engine/control/wire.js';
 
 const MAX_CALL = 64 * 1024;
 const MAX_CLIENTS = 64;

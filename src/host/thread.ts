@@ -1,11 +1,12 @@
 /** The engine's own thread. Node writes to a terminal synchronously, and a stalled one must cost no sample. */
 import { once } from 'node:events';
 import { parentPort } from 'node:worker_threads';
-import { Engine } from '../engine/engine.js';
 import type { ControlApi } from '../engine/control/commands.js';
+import { outcomeOf, type Call } from '../engine/control/wire.js';
+import { refusalOf } from '../support/refusal.js';
 import type { Farewell, Launch, Started } from './launch.js';
+import { openEngine } from './open-engine.js';
 import { NameInUse, serveSocket } from './socket-server.js';
-import { outcomeOf, refusalOf, type Call } from '../engine/control/wire.js';
 
 const parent = parentPort!;
 const [{ session, options, socket }] = (await once(parent, 'message')) as [Launch];
@@ -26,7 +27,7 @@ async function claimName(): Promise<{ close(): Promise<void> } | undefined> {
 let server: Awaited<ReturnType<typeof claimName>>;
 try {
   server = await claimName();
-  const engine = await Engine.start(session, options);
+  const engine = await openEngine(session, options);
   // A slip in one corner must not end a take, so from here on it becomes an alarm.
   process.on('uncaughtException', (error) => engine.reportInternal(error));
   opened(engine);

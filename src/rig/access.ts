@@ -7,11 +7,11 @@ import { createHash, createPrivateKey, createPublicKey, sign, verify, type KeyOb
 import { z } from 'zod';
 import { readingFile } from '../devices/files.js';
 import type { NatsAccess } from '../devices/nats/connection.js';
+import { parseRigUrl } from '../devices/nats/url.js';
+import type { RigSection } from '../engine/session/rig-section.js';
 import { readBytes } from '../formats/bytes.js';
 import { decodeText } from '../formats/text/decode.js';
 import { SiempreError } from '../support/errors.js';
-import type { RigSection } from '../engine/session/rig-section.js';
-import { parseRigUrl } from '../devices/nats/url.js';
 
 const credentialsSchema = z.object({
   user: z.string(),

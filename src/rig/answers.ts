@@ -1,10 +1,9 @@
 /** What a PC's answers must look like before a console shows them. */
 import { z } from 'zod';
-import { SiempreError } from '../support/errors.js';
 import type { Answers, Command } from '../engine/control/commands.js';
 import { END_MODES } from '../engine/control/snapshot.js';
 import type { Outcome } from '../engine/control/wire.js';
-import { INPUT_KINDS } from '../engine/session/schema.js';
+import { SiempreError } from '../support/errors.js';
 import { takeStatusSchema } from './messages.js';
 
 const [text, number, flag] = [z.string(), z.number(), z.boolean()];
@@ -17,7 +16,7 @@ const drawn = z.looseObject({});
 
 const input = z.looseObject({
   name: text,
-  kind: z.enum(INPUT_KINDS),
+  kind: text,
   description: text,
   simulated: flag,
   format: text,
@@ -29,6 +28,7 @@ const input = z.looseObject({
   meters: meters.optional(),
   ltc: drawn.optional(),
   video: drawn.optional(),
+  events: z.array(z.object({ label: text, timecode: maybeText })).optional(),
   sensor: z.looseObject({ channels: z.array(drawn) }).optional(),
 });
 

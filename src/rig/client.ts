@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
-import { Nats } from '../devices/nats/connection.js';
-import { systemTime } from '../devices/time.js';
-import { SiempreError } from '../support/errors.js';
+import type { connectNats, NatsLink } from '../devices/nats/connection.js';
+import type { Time } from '../devices/time.js';
 import type { Outcome } from '../engine/control/wire.js';
+import { SiempreError } from '../support/errors.js';
 import type { RigAccess } from './access.js';
 import { replySchema, senderOf, statusSchema, SUBJECT, token, type Request } from './messages.js';
 import { remember } from './remember.js';
@@ -20,7 +20,7 @@ interface Delivery {
   progress(): void;
 }
 
-const REPEAT_MILLISECONDS = 250;
+const REPEAT_SECONDS = 0.25;
 const MAX_DELIVERIES = 1000;
 
 export function newId(): string {
@@ -30,18 +30,22 @@ export function newId(): string {
 /** A console's line to the PCs. NATS drops what is sent during an outage, so it repeats each request until answered. */
 export class RigClient {
   readonly roster = new Roster();
-  readonly nats: Nats;
+  readonly nats: NatsLink;
   private readonly id = newId();
   private readonly deliveries = new Map<string, Delivery>();
-  private readonly timer: NodeJS.Timeout;
+  private readonly stopRepeating: () => void;
 
-  constructor(access: RigAccess) {
-    this.nats = new Nats(access, {
+  constructor(
+    access: RigAccess,
+    readonly time: Time,
+    connect: typeof connectNats,
+  ) {
+    this.nats = connect(access, {
       subjects: [SUBJECT.from('*', 'status'), SUBJECT.from('*', `reply.${this.id}`)],
       message: (subject, value) => this.receive(subject, value),
       connected: () => this.nats.publish(SUBJECT.all, { kind: 'roll' } satisfies Request),
     });
-    this.timer = setInterval(() => this.repeat(), REPEAT_MILLISECONDS);
+    this.stopRepeating = time.every(REPEAT_SECONDS, () => this.repeat());
   }
 
   /**
@@ -49,20 +53,20 @@ export class RigClient {
    * To the rest it goes on repeating the request for `persistence` seconds.
    */
   deliver(
-    errand: Without<AddressedRequest, 'console' | 'id'>,
+    addressed: Without<AddressedRequest, 'console' | 'id'>,
     pcs: readonly string[],
     patience: number,
     persistence = patience,
   ): Promise<Map<string, Outcome>> {
     if (this.nats.denied) return Promise.reject(notAllowed());
-    const sent = systemTime.now();
-    const request = { ...errand, console: this.id, id: newId() };
+    const sent = this.time.now();
+    const request = { ...addressed, console: this.id, id: newId() };
     const awaited = pcs.filter((pc) => this.roster.present(sent).has(pc));
     const outcomes = new Map<string, Outcome>();
     return new Promise((resolve, reject) => {
       const progress = (): void => {
         if (this.nats.denied) reject(notAllowed());
-        else if (awaited.every((pc) => outcomes.has(pc)) || systemTime.now() > sent + patience)
+        else if (awaited.every((pc) => outcomes.has(pc)) || this.time.now() > sent + patience)
           resolve(outcomes);
       };
       const delivery = {
@@ -84,13 +88,13 @@ export class RigClient {
   /** The PCs that have not yet answered an order. */
   get owing(): string[] {
     const orders = [...this.deliveries.values()].filter(
-      ({ request, sent }) => request.kind === 'order' && systemTime.now() - sent > 1,
+      ({ request, sent }) => request.kind === 'order' && this.time.now() - sent > 1,
     );
     return [...new Set(orders.flatMap(({ waitingFor }) => [...waitingFor]))];
   }
 
   close(): Promise<void> {
-    clearInterval(this.timer);
+    this.stopRepeating();
     return this.nats.close();
   }
 
@@ -98,7 +102,7 @@ export class RigClient {
     const sender = senderOf(subject);
     if (sender?.kind === 'status') {
       const status = statusSchema.safeParse(value).data;
-      if (status) this.roster.hear(sender.pc, status, systemTime.now());
+      if (status) this.roster.hear(sender.pc, status, this.time.now());
       return;
     }
     const reply = replySchema.safeParse(value).data;
@@ -113,13 +117,13 @@ export class RigClient {
   }
 
   private repeat(): void {
-    const now = systemTime.now();
+    const now = this.time.now();
     const present = this.roster.present(now);
     for (const [id, delivery] of this.deliveries) {
       const { request, waitingFor, giveUpAt, sent } = delivery;
       delivery.progress();
       if (waitingFor.size === 0 || now > giveUpAt || this.nats.denied) this.deliveries.delete(id);
-      else if (now - sent > REPEAT_MILLISECONDS / 1000) {
+      else if (now - sent > REPEAT_SECONDS) {
         for (const pc of waitingFor) if (present.has(pc)) this.nats.publish(SUBJECT.to(token(pc)), request);
       }
     }

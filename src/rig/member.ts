@@ -1,12 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import { hostname } from 'node:os';
-import { Nats } from '../devices/nats/connection.js';
-import { systemTime } from '../devices/time.js';
-import { SiempreError } from '../support/errors.js';
+import { connectNats, type NatsLink } from '../devices/nats/connection.js';
 import type { Command } from '../engine/control/commands.js';
-import { outcomeOf, refusalOf, type Outcome } from '../engine/control/wire.js';
+import { outcomeOf, type Outcome } from '../engine/control/wire.js';
+import type { EngineParts, JoinRig } from '../engine/engine.js';
+import { MAX_PCS, SSH_HOST, type RigSection } from '../engine/session/rig-section.js';
+import { SiempreError } from '../support/errors.js';
+import { refusalOf } from '../support/refusal.js';
 import { accessOf, isOperators, type RigAccess } from './access.js';
-import { OrderExecutor, type MemberEngine } from './order-executor.js';
 import {
   MAX_ORDERS_KEPT,
   parseOrder,
@@ -15,14 +16,14 @@ import {
   senderOf,
   SUBJECT,
   token,
-  type RigOrder,
   type PcStatus,
   type Relay,
   type Request,
+  type RigOrder,
   type SignedOrder,
 } from './messages.js';
+import { OrderExecutor } from './order-executor.js';
 import { remember } from './remember.js';
-import { MAX_PCS, SSH_HOST, type RigSection } from '../engine/session/rig-section.js';
 import { statusOf } from './status.js';
 
 const BEAT_SECONDS = 0.25;
@@ -38,17 +39,17 @@ const MAX_WAITING = 2 * MAX_ORDERS_KEPT;
 const ORDERS_IN_A_RELAY = 50;
 
 /** Reads the credentials, so that their faults show before any device is opened. */
-export function prepareToJoin(section: RigSection): (parts: MemberEngine) => { close(): Promise<void> } {
+export function prepareToJoin(section: RigSection, connect = connectNats): JoinRig {
   const access = accessOf(section);
-  return (parts) => new RigMember(section, access, parts);
+  return (parts) => new RigMember(section, access, parts, connect);
 }
 
 /** An engine's place in the rig. Nothing that records waits for it. */
 class RigMember {
-  private readonly nats: Nats;
+  private readonly nats: NatsLink;
   private readonly executor: OrderExecutor;
   private readonly boot = randomUUID();
-  private readonly timer: NodeJS.Timeout;
+  private readonly stopBeating: () => void;
   /** The latest orders, by id, to pass on to a PC that missed them. */
   private readonly orders = new Map<string, { signed: SignedOrder; order: RigOrder }>();
   /** By the id of an order or call, so that one that is repeated is answered again and not done again. */
@@ -57,17 +58,19 @@ class RigMember {
   private turn: Promise<unknown> = Promise.resolve();
   private waiting = 0;
   private beats = 0;
-  private linkedAt = systemTime.now();
+  private linkedAt: number;
   private toldState: Relay['state'] | undefined;
 
   constructor(
     private readonly section: RigSection,
     private readonly access: RigAccess,
-    private readonly parts: MemberEngine,
+    private readonly parts: EngineParts,
+    connect: typeof connectNats,
   ) {
+    this.linkedAt = parts.time.now();
     this.executor = new OrderExecutor(parts);
     void this.executor.finishInterrupted();
-    this.nats = new Nats(this.access, {
+    this.nats = connect(this.access, {
       subjects: [SUBJECT.all, SUBJECT.to(token(parts.name)), SUBJECT.from('*', 'relay')],
       message: (subject, value) => this.receive(subject, value),
       connected: () => {
@@ -75,11 +78,11 @@ class RigMember {
         void this.publishStatus(true);
       },
     });
-    this.timer = setInterval(() => this.beat(), BEAT_SECONDS * 1000);
+    this.stopBeating = parts.time.every(BEAT_SECONDS, () => this.beat());
   }
 
   async close(): Promise<void> {
-    clearInterval(this.timer);
+    this.stopBeating();
     this.publish('relay', { state: 'left' } satisfies Relay);
     this.publish('status', { ...(await this.status(false)), left: true });
     await this.nats.close();
@@ -87,8 +90,8 @@ class RigMember {
 
   private beat(): void {
     const { nats, parts } = this;
-    if (nats.connected) this.linkedAt = systemTime.now();
-    const lost = systemTime.now() - this.linkedAt > LINK_GRACE && nats.failure;
+    if (nats.connected) this.linkedAt = this.parts.time.now();
+    const lost = this.parts.time.now() - this.linkedAt > LINK_GRACE && nats.failure;
     parts.reporter.watch('link', lost && `${lost.problem} This PC records by itself. ${lost.remedy}`);
     parts.reporter.watch(
       'denied',
@@ -167,7 +170,7 @@ class RigMember {
     // A newcomer has yet to hear of this PC; the next beat tells it.
     if (!this.others.has(pc) && state !== 'left') this.toldState = undefined;
     if (state === 'left') this.others.delete(pc);
-    else remember(this.others, pc, { state, heard: systemTime.now() }, MAX_PCS);
+    else remember(this.others, pc, { state, heard: this.parts.time.now() }, MAX_PCS);
     const fresh = orders.flatMap((signed) => {
       const order = parseOrder(signed);
       const counts =
@@ -205,7 +208,7 @@ class RigMember {
   }
 
   private async status(withOthers: boolean): Promise<PcStatus> {
-    const now = systemTime.now();
+    const now = this.parts.time.now();
     const expected = (this.section.pcs ?? []).filter(
       (name) => name !== this.parts.name && !this.others.has(name),
     );

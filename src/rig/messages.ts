@@ -4,9 +4,9 @@
  * could name another PC's subject as one.
  */
 import { z } from 'zod';
-import { parseFrameRate } from '../timecode/rate.js';
-import { nameFault } from '../support/file-name.js';
 import { MAX_PCS, SSH_HOST } from '../engine/session/rig-section.js';
+import { nameFault } from '../support/file-name.js';
+import { parseFrameRate } from '../timecode/rate.js';
 
 export function token(name: string): string {
   return encodeURIComponent(name).replace(

@@ -1,30 +1,14 @@
 /** Carries out the rig's orders on one PC. Any order may come late, twice, or before an earlier one. */
-import { setTimeout } from 'node:timers/promises';
-import { systemTime } from '../devices/time.js';
+import type { TakeStatus } from '../engine/control/snapshot.js';
+import type { EngineParts } from '../engine/engine.js';
+import type { RunningTake } from '../engine/recorder/running-take.js';
 import { messageOf, SiempreError } from '../support/errors.js';
 import { rounded, shortest } from '../support/numbers.js';
-import { secondsPerDay } from '../timecode/timecode.js';
-import type { ControlApi } from '../engine/control/commands.js';
-import type { TakeStatus } from '../engine/control/snapshot.js';
-import type { Reporter } from '../engine/journal.js';
-import type { TakeLibrary } from '../engine/recorder/library.js';
-import type { Recorder } from '../engine/recorder/recorder.js';
 import { recoverSaying } from '../take/recover.js';
-
-import type { RunningTake } from '../engine/recorder/running-take.js';
 import { placeInTake } from '../take/times.js';
-import type { SessionClock } from '../engine/clocks/session-clock.js';
-import type { RigOrder, RigOrderOf, PcStatus } from './messages.js';
+import { secondsPerDay } from '../timecode/timecode.js';
+import type { PcStatus, RigOrder, RigOrderOf } from './messages.js';
 import { remember } from './remember.js';
-
-export interface MemberEngine {
-  readonly name: string;
-  readonly api: ControlApi;
-  readonly recorder: Recorder;
-  readonly library: TakeLibrary;
-  readonly clock: SessionClock;
-  readonly reporter: Reporter;
-}
 
 /** All in seconds. Within this of where it should, an order's timecode lies if this PC has the rig's. */
 const NEAR = 3;
@@ -42,7 +26,7 @@ export class OrderExecutor {
   private readonly stops = new Map<string, RigOrderOf<'stop'>>();
   private readonly ratedAt = new Map<string, number>();
 
-  constructor(private readonly parts: MemberEngine) {}
+  constructor(private readonly parts: EngineParts) {}
 
   get rigTake(): PcStatus['rigTake'] {
     if (!this.latest) return null;
@@ -89,7 +73,7 @@ export class OrderExecutor {
     await this.firstLock();
 
     const start = this.momentOf(order);
-    const onTime = start !== undefined && start >= recorder.earliest(systemTime.now());
+    const onTime = start !== undefined && start >= recorder.earliest(this.parts.time.now());
     const restarted = !onTime && (await library.list()).some(({ rigId }) => rigId === id);
     const stop = this.stops.get(id);
     if (!onTime && this.isOver(order, stop, start)) return null;
@@ -103,11 +87,11 @@ export class OrderExecutor {
 
     await this.makeWay(name);
     // A latecomer starts now, less its pre-roll, and runs for at least what is left.
-    const begins = onTime ? start : recorder.earliest(systemTime.now());
+    const begins = onTime ? start : recorder.earliest(this.parts.time.now());
     const ends =
       order.duration === undefined
         ? undefined
-        : (start ?? systemTime.now() + (order.ahead ?? 0)) + order.duration;
+        : (start ?? this.parts.time.now() + (order.ahead ?? 0)) + order.duration;
     const duration = onTime || ends === undefined ? order.duration : ends - begins;
     const at = onTime ? (order.at ?? undefined) : undefined;
     const status = await recorder.record({ type: 'record', take: name, at, duration }, { id, name, pcs });
@@ -129,8 +113,8 @@ export class OrderExecutor {
   /** An engine joins the rig a second before it has locked, and orders may be waiting for it. */
   private async firstLock(): Promise<void> {
     const { clock, recorder } = this.parts;
-    while (!clock.at(systemTime.now()) && systemTime.now() < recorder.since + TIME_TO_LOCK)
-      await setTimeout(50);
+    while (!clock.at(this.parts.time.now()) && this.parts.time.now() < recorder.since + TIME_TO_LOCK)
+      await this.parts.time.sleep(0.05);
   }
 
   private isOver(
@@ -139,7 +123,7 @@ export class OrderExecutor {
     start = Infinity,
   ): boolean {
     if (stop && this.isStopped(stop.take)) return true;
-    return Math.min(start + duration, (stop && this.momentOf(stop)) ?? Infinity) < systemTime.now();
+    return Math.min(start + duration, (stop && this.momentOf(stop)) ?? Infinity) < this.parts.time.now();
   }
 
   private async makeWay(next: string): Promise<void> {
@@ -164,13 +148,13 @@ export class OrderExecutor {
     const end = this.momentOf(order);
     if (end === undefined && order.ahead !== undefined) {
       // Without the rig's timecode, the PC's own clock has to tell when it is time.
-      void setTimeout(1000 * order.ahead + 500, undefined, { ref: false }).then(async () => {
+      void this.parts.time.sleep(order.ahead + 0.5).then(async () => {
         if (recorder.rigId === id && this.stops.get(id) === order) await recorder.stop({ wait: false });
       });
       return recorder.status();
     }
     const cancelled = recorder.state === 'armed' && order.ahead === undefined;
-    const late = systemTime.now() - (end ?? Infinity);
+    const late = this.parts.time.now() - (end ?? Infinity);
     if (late > IN_TIME && !cancelled) {
       reporter.alarm(
         'late-stop',
@@ -203,7 +187,7 @@ export class OrderExecutor {
   }
 
   private mark(take: RunningTake, { kind, label, seconds, id }: RigOrderOf<'mark' | 'note'>): void {
-    const now = systemTime.now();
+    const now = this.parts.time.now();
     const { clock } = this.parts;
     const reading = clock.at(now);
     const time =
@@ -230,13 +214,13 @@ export class OrderExecutor {
   /** The monotonic time of an order's timecode. Undefined if this PC has none, or plainly another. */
   private momentOf(order: RigOrderOf<'start' | 'stop'>): number | undefined {
     const { clock, recorder } = this.parts;
-    const now = systemTime.now();
+    const now = this.parts.time.now();
     try {
       if (order.at === null || (order.kind === 'start' && order.fps !== clock.rate?.name)) return undefined;
       const time = clock.momentOf(order.at, now)?.time;
       if (time === undefined || time > now + (order.ahead ?? 0) + NEAR) return undefined;
       // Long past, it is a late order or another timecode. The PCs' own clocks tell which, if they roughly agree.
-      const expected = now - (Date.now() - order.issued) / 1000 + (order.ahead ?? 0);
+      const expected = now - (this.parts.time.date().getTime() - order.issued) / 1000 + (order.ahead ?? 0);
       return time >= recorder.earliest(now) - NEAR || time > expected - CLOCKS_AGREE ? time : undefined;
     } catch {
       return undefined;

@@ -1,16 +1,16 @@
-import { setTimeout } from 'node:timers/promises';
+import { connectNats } from '../devices/nats/connection.js';
 import { systemTime } from '../devices/time.js';
+import type { Answers, Command, CommandOf } from '../engine/control/commands.js';
+import type { TakeStatus } from '../engine/control/snapshot.js';
 import { messageOf, SiempreError } from '../support/errors.js';
 import { clamp, shortest } from '../support/numbers.js';
 import { quoted } from '../support/text.js';
-import { framesToSeconds, labelAt, parseTimecodeSeconds, secondsPerDay } from '../timecode/timecode.js';
-import type { Answers, Command, CommandOf } from '../engine/control/commands.js';
-import type { TakeStatus } from '../engine/control/snapshot.js';
 import { checkTakeName, freeName } from '../take/names.js';
+import { framesToSeconds, labelAt, parseTimecodeSeconds, secondsPerDay } from '../timecode/timecode.js';
 import { signatureOf, type RigAccess } from './access.js';
 import { answerFrom } from './answers.js';
-import { RigClient, newId } from './client.js';
-import type { RigOrder, PcStatus } from './messages.js';
+import { newId, RigClient } from './client.js';
+import type { PcStatus, RigOrder } from './messages.js';
 import type { Pc } from './roster.js';
 
 /** What became of an order. */
@@ -50,36 +50,41 @@ export class Rig {
   private issued = 0;
 
   /** Resolves once the PCs have had time to speak, and rejects if the server is not to be had. */
-  static async connect(access: RigAccess): Promise<Rig> {
-    const rig = new Rig(access);
+  static async connect(...how: ConstructorParameters<typeof Rig>): Promise<Rig> {
+    const rig = new Rig(...how);
     const { nats, roster } = rig.client;
     await nats.tried;
     const { failure } = nats;
     if (failure) return rig.close().then(() => Promise.reject(failure));
-    const began = systemTime.now();
+    const began = rig.time.now();
     const allHeard = (): boolean =>
-      roster.names.length > 0 && roster.present(systemTime.now()).size === roster.names.length;
-    while (systemTime.now() - began < (allHeard() ? ROLL_CALL.least : ROLL_CALL.most)) await setTimeout(20);
+      roster.names.length > 0 && roster.present(rig.time.now()).size === roster.names.length;
+    while (rig.time.now() - began < (allHeard() ? ROLL_CALL.least : ROLL_CALL.most))
+      await rig.time.sleep(0.02);
     return rig;
   }
 
-  constructor(readonly access: RigAccess) {
-    this.client = new RigClient(access);
+  constructor(
+    readonly access: RigAccess,
+    readonly time = systemTime,
+    connect = connectNats,
+  ) {
+    this.client = new RigClient(access, time, connect);
   }
 
   pcs(): Pc[] {
-    return this.client.roster.list(systemTime.now());
+    return this.client.roster.list(this.time.now());
   }
 
   /** The take that the rig is recording or armed for. */
   get running(): PcStatus['rigTake'] {
-    const latest = this.client.roster.latestTake(systemTime.now());
+    const latest = this.client.roster.latestTake(this.time.now());
     return latest?.joined ? latest : null;
   }
 
   /** A sentence for each PC that is not fit for a take. */
   warnings(): string[] {
-    const present = this.client.roster.present(systemTime.now());
+    const present = this.client.roster.present(this.time.now());
     return this.pcs().flatMap(({ name, trouble, reachable, state }) => [
       ...(trouble ? [`${name} ${trouble}.`] : []),
       ...(reachable && state === 'recording' && !present.get(name)?.rigTake?.joined
@@ -91,7 +96,7 @@ export class Rig {
   async record({ take, at, until, duration }: Omit<CommandOf<'record'>, 'type'>): Promise<RigOutcome> {
     const { roster } = this.client;
     const { running } = this;
-    const pressed = systemTime.now();
+    const pressed = this.time.now();
     const present = [...roster.present(pressed).values()];
     if (present.length === 0)
       throw (
@@ -133,7 +138,7 @@ export class Rig {
         "To stop one PC's own take, name that PC with --to.",
       );
     }
-    const now = this.client.roster.lastKnown(systemTime.now());
+    const now = this.client.roster.lastKnown(this.time.now());
     const end =
       at === undefined
         ? now && labelAt(now.seconds + STOP_AHEAD + framesToSeconds(1, now.rate), now.rate)
@@ -187,7 +192,7 @@ export class Rig {
 
   /** The takes of each PC that answers. */
   async takes(): Promise<Map<string, Answers['takes']>> {
-    const names = [...this.client.roster.present(systemTime.now()).keys()].sort();
+    const names = [...this.client.roster.present(this.time.now()).keys()].sort();
     const lists = await Promise.all(
       names.map((pc) => this.call(pc, { type: 'takes' }).catch(() => undefined)),
     );
@@ -199,7 +204,7 @@ export class Rig {
   }
 
   private place(take: TakeIdentity, kind: 'mark' | 'note', label: string): Promise<RigOutcome> {
-    const now = take.id === this.running?.id ? this.client.roster.lastKnown(systemTime.now()) : undefined;
+    const now = take.id === this.running?.id ? this.client.roster.lastKnown(this.time.now()) : undefined;
     return this.send(
       take,
       { kind, label, seconds: now?.seconds ?? null },
@@ -211,9 +216,9 @@ export class Rig {
     const { roster } = this.client;
     // Consoles' clocks differ, and a later order must still count as later.
     this.issued = Math.max(
-      Date.now(),
+      this.time.date().getTime(),
       this.issued + 1,
-      (roster.latestTake(systemTime.now())?.issued ?? 0) + 1,
+      (roster.latestTake(this.time.now())?.issued ?? 0) + 1,
     );
     const body = JSON.stringify({
       ...draft,
@@ -239,7 +244,7 @@ export class Rig {
   }
 
   private secondsUntil(typed: string): number {
-    const now = this.client.roster.reference(systemTime.now());
+    const now = this.client.roster.reference(this.time.now());
     if (!now) throw new SiempreError('No PC has timecode.', 'Wait for a lock, or leave the timecode out.');
     return shortest(parseTimecodeSeconds(typed, now.rate) - now.seconds, secondsPerDay(now.rate));
   }
@@ -247,7 +252,7 @@ export class Rig {
   /** A typed timecode as a label, once it is known to lie more than `least` seconds ahead. */
   private scheduled(typed: string, least: number): string {
     const ahead = this.secondsUntil(typed);
-    const { rate } = this.client.roster.reference(systemTime.now())!;
+    const { rate } = this.client.roster.reference(this.time.now())!;
     const label = labelAt(parseTimecodeSeconds(typed, rate), rate);
     if (ahead > least) return label;
     throw new SiempreError(`${label} is too early.`, 'Give a later timecode.');
@@ -265,7 +270,7 @@ export class Rig {
 
   /** The named take, else the latest. */
   private async identify(name: string | undefined): Promise<TakeIdentity> {
-    const latest = this.client.roster.latestTake(systemTime.now());
+    const latest = this.client.roster.latestTake(this.time.now());
     if (latest && (name === undefined || name === latest.name)) return latest;
     const takes = [...(await this.takes()).values()]
       .flat()

@@ -1,12 +1,12 @@
 /** What a console knows of the rig's PCs, from their status messages. */
-import { durationText } from '../support/quantities.js';
+import type { TimecodeReading } from '../engine/clocks/source.js';
+import type { EngineState, Lock, TakeStatus } from '../engine/control/snapshot.js';
+import { MAX_PCS } from '../engine/session/rig-section.js';
 import { shortest } from '../support/numbers.js';
+import { durationText } from '../support/quantities.js';
 import { parseFrameRate } from '../timecode/rate.js';
 import { labelAt, secondsPerDay } from '../timecode/timecode.js';
-import type { EngineState, TakeStatus } from '../engine/control/snapshot.js';
-import type { Lock, Reading } from '../engine/clocks/source.js';
 import type { PcStatus } from './messages.js';
-import { MAX_PCS } from '../engine/session/rig-section.js';
 
 export interface Pc {
   readonly name: string;
@@ -103,15 +103,15 @@ export class Roster {
   reference(
     now: number,
     pcs = [...this.present(now).keys()],
-  ): (Reading & { readonly lock: Lock }) | undefined {
+  ): (TimecodeReading & { readonly lock: Lock }) | undefined {
     const readings = pcs.toSorted().flatMap((name) => this.readingOf(name, now) ?? []);
-    const support = (one: Reading & { lock: Lock }): number =>
+    const support = (one: TimecodeReading & { lock: Lock }): number =>
       readings.filter((other) => agree(one, other)).length + (one.lock === 'locked' ? 0.5 : 0);
     return readings.toSorted((a, b) => support(b) - support(a))[0];
   }
 
   /** The same, or during an outage the last that was heard, counted on. It times a key press, and is never shown as locked. */
-  lastKnown(now: number): Reading | undefined {
+  lastKnown(now: number): TimecodeReading | undefined {
     return (
       this.reference(now) ?? (this.present(now).size === 0 ? this.reference(now, this.names) : undefined)
     );
@@ -158,7 +158,7 @@ export class Roster {
     });
   }
 
-  private readingOf(name: string, now: number): (Reading & { lock: Lock }) | undefined {
+  private readingOf(name: string, now: number): (TimecodeReading & { lock: Lock }) | undefined {
     const { status, heard } = this.entries.get(name)!;
     if (!status?.fps || status.seconds === null) return undefined;
     return {
@@ -170,7 +170,7 @@ export class Roster {
   }
 }
 
-function agree(one: Reading, other: Reading): boolean {
+function agree(one: TimecodeReading, other: TimecodeReading): boolean {
   return (
     one.rate.name === other.rate.name &&
     Math.abs(shortest(one.seconds - other.seconds, secondsPerDay(one.rate))) < SAME_TIMECODE
@@ -183,8 +183,8 @@ function absence(state: EngineState | null, seconds: number): string {
 
 function troubleOf(
   { lock, secondsLeft }: PcStatus,
-  reading: Reading | undefined,
-  reference: Reading | undefined,
+  reading: TimecodeReading | undefined,
+  reference: TimecodeReading | undefined,
 ): string | null {
   const troubles = [
     lock !== 'locked' && 'is not locked',

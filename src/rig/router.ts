@@ -1,13 +1,12 @@
-import { systemTime } from '../devices/time.js';
-import { SiempreError } from '../support/errors.js';
-import { labelAt } from '../timecode/timecode.js';
 import type { Answers, Command, CommandOf, Link } from '../engine/control/commands.js';
 import type { Snapshot, TakeStatus } from '../engine/control/snapshot.js';
 import { Journal } from '../engine/journal.js';
+import type { RigSection } from '../engine/session/rig-section.js';
+import { SiempreError } from '../support/errors.js';
 import type { TakeSummary } from '../take/list.js';
+import { labelAt } from '../timecode/timecode.js';
 import { accessOf } from './access.js';
 import { Rig } from './rig.js';
-import type { RigSection } from '../engine/session/rig-section.js';
 
 /** For the console of a PC in the rig. It does not wait for the server. */
 export function routerFor(section: RigSection, local: Link): RigRouter {
@@ -22,12 +21,13 @@ export class RigRouter implements Link {
   /** The PC whose own screens are open. */
   focus: string | undefined;
   readonly closed: Promise<void>;
-  private readonly journal = new Journal({ timecode: () => this.timecode, recording: () => false });
+  private readonly journal: Journal;
 
   constructor(
     readonly rig: Rig,
     readonly local?: Link,
   ) {
+    this.journal = new Journal(rig.time, { timecode: () => this.timecode, recording: () => false });
     this.closed = local?.closed ?? new Promise(() => undefined);
   }
 
@@ -38,7 +38,7 @@ export class RigRouter implements Link {
   }
 
   private get timecode(): string | null {
-    const now = this.rig.client.roster.reference(systemTime.now());
+    const now = this.rig.client.roster.reference(this.rig.time.now());
     return now ? labelAt(now.seconds, now.rate) : null;
   }
 
@@ -73,7 +73,7 @@ export class RigRouter implements Link {
   private snapshot({ logAfter }: CommandOf<'snapshot'>): Snapshot {
     const { rig, journal } = this;
     const { roster, nats } = rig.client;
-    const now = roster.reference(systemTime.now());
+    const now = roster.reference(this.rig.time.now());
     const pcs = rig.pcs();
     journal
       .reporter('rig')
@@ -90,7 +90,7 @@ export class RigRouter implements Link {
     const telling = pcs.some(({ reachable }) => reachable) ? pcs.filter(({ reachable }) => reachable) : pcs;
     const longest = (takes: (TakeStatus | null)[]): TakeStatus | null =>
       takes.filter((take) => take !== null).sort((a, b) => b.seconds - a.seconds)[0] ?? null;
-    const latest = roster.latestTake(systemTime.now())?.name;
+    const latest = roster.latestTake(this.rig.time.now())?.name;
     const take = longest(telling.map((pc) => pc.take));
     return {
       name: 'rig',
@@ -103,7 +103,7 @@ export class RigRouter implements Link {
       preroll: 0,
       ready: rig.warnings().length === 0,
       autoRecord: false,
-      armedFor: roster.latestTake(systemTime.now())?.at ?? null,
+      armedFor: roster.latestTake(this.rig.time.now())?.at ?? null,
       take,
       lastTake: longest(telling.map(({ lastTake }) => (lastTake?.name === latest ? lastTake : null))),
       disks: [],

@@ -1,6 +1,5 @@
-import { systemTime } from '../devices/time.js';
+import type { EngineParts } from '../engine/engine.js';
 import { rounded } from '../support/numbers.js';
-import type { MemberEngine } from './order-executor.js';
 import type { PcStatus } from './messages.js';
 
 /** What the rig's takes are called, before their numbers. */
@@ -13,9 +12,9 @@ export async function statusOf({
   clock,
   recorder,
   library,
-}: MemberEngine): Promise<Omit<PcStatus, 'boot' | 'ssh' | 'rigTake'>> {
+}: EngineParts): Promise<Omit<PcStatus, 'boot' | 'ssh' | 'rigTake'>> {
   const { state, preroll, disks, inputs, alarms, take, lastTake } = await api.request({ type: 'snapshot' });
-  const now = systemTime.now();
+  const now = clock.time.now();
   const reading = clock.at(now);
   const meters = inputs.flatMap((input) => input.meters ?? []);
   const standing = alarms.filter(({ acknowledged, ongoing, over }) => ongoing || (!acknowledged && !over));

@@ -2,8 +2,9 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
 // The built engine, because its worker threads and child processes are JavaScript files.
-import { Engine } from '../../dist/engine/engine.js';
+import { openEngine } from '../../dist/host/open-engine.js';
 import { loadSession } from '../../dist/engine/session/load.js';
+import { simulatedPlatform } from '../standins/platform.js';
 import { scratch } from './scratch.js';
 
 /** Writes a session file into a folder of its own, or the one given. */
@@ -17,24 +18,35 @@ export const manifestOf = (folder) => JSON.parse(readFileSync(join(folder, 'take
 
 /** Runs an engine in the test's own process until the test ends. */
 export async function startEngine(toml, { options = {}, ...where } = {}) {
-  const engine = await Engine.start(loadSession(sessionFile(toml, where)), options);
+  const engine = await openEngine(loadSession(sessionFile(toml, where)), options);
   onTestFinished(() => engine.request({ type: 'quit' }));
   return driving(engine);
 }
 
-/** Shorthand for any control API to an engine. */
-export function driving(api) {
+/** Runs an engine on a simulated clock, which moves only while the test waits for something. */
+export async function simulateEngine(toml, { options = {}, platform = simulatedPlatform(), ...where } = {}) {
+  const { time } = platform;
+  const engine = await openEngine(loadSession(sessionFile(toml, where)), options, platform);
+  const api = { request: (command) => time.until(engine.request(command)) };
+  onTestFinished(() => api.request({ type: 'quit' }));
+  return { ...driving(api, (check) => time.poll(check)), time };
+}
+
+const pollInRealTime = (check) => expect.poll(check).toBe(true);
+
+/** Gives a shorthand for any control API. */
+export function driving(api, poll = pollInRealTime) {
   const send = (type, fields = {}) => api.request({ type, ...fields });
   /** Waits for a snapshot that satisfies `condition`, and returns it. */
   const until = async (condition, query = {}) => {
     let snapshot;
-    await expect.poll(async () => Boolean(condition((snapshot = await send('snapshot', query))))).toBe(true);
+    await poll(async () => Boolean(condition((snapshot = await send('snapshot', query)))));
     return snapshot;
   };
   /** Records once everything is locked, and returns the take's folder. */
   const record = async (fields) => {
     await until(({ ready }) => ready);
-    const before = (await send('snapshot')).lastTake?.name;
+const before = (await send('snapshot')).lastTake?.name;
     await send('record', fields);
     return (await until(({ lastTake }) => lastTake?.name !== before && lastTake.state !== 'closing')).lastTake
       .folder;

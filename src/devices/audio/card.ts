@@ -1,17 +1,17 @@
 /** Real sound cards, each stream in a driver process of its own. */
+import type { SoundCard, StreamJob } from './driver/messages.js';
+import { DriverProcess } from './driver/process.js';
 import {
   BLOCK_SECONDS,
   blockSamples,
   DEFAULT_FORMAT,
   DEFAULT_SAMPLE_RATE,
-  type AudioDevice,
   type Capture,
   type CaptureRequest,
+  type CardStream,
   type Playback,
   type PlaybackRequest,
-} from './audio-device.js';
-import { DriverProcess } from './driver/process.js';
-import type { SoundCard, StreamJob } from './driver/protocol.js';
+} from './sound-card.js';
 
 /** Seconds. Costs no latency, as samples are read when they come. */
 const CAPTURE_BUFFER = 0.62;
@@ -23,7 +23,7 @@ export async function listCards(): Promise<{ driver: string; cards: SoundCard[] 
   return { driver, cards };
 }
 
-async function openCard(job: StreamJob): Promise<[DriverProcess, AudioDevice]> {
+async function openCard(job: StreamJob): Promise<[DriverProcess, CardStream]> {
   const process = new DriverProcess(job);
   const { name, driver, channelCount } = await process.answer('opened');
   const description = `${name} (${driver})`;

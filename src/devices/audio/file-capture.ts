@@ -5,20 +5,21 @@ import { messageOf, SiempreError } from '../../support/errors.js';
 import { plural } from '../../support/text.js';
 import { FileSource } from '../files.js';
 import { Pacer } from '../simulation/pacer.js';
-import { blockSamples, type Capture, type CaptureRequest } from './audio-device.js';
+import type { Time } from '../time.js';
+import { blockSamples, type Capture, type CaptureRequest } from './sound-card.js';
 
 /** A WAV file that plays in real time, as if it were a sound card's input. */
-export function openFileCapture(path: string, request: CaptureRequest): Capture {
+export function openFileCapture(path: string, request: CaptureRequest, time: Time): Capture {
   const source = new FileSource(path);
   try {
-    return captureFrom(source, new WavReader(source), request);
+    return captureFrom(source, new WavReader(source), request, time);
   } catch (error) {
     source.close();
     throw error;
   }
 }
 
-function captureFrom(source: FileSource, reader: WavReader, request: CaptureRequest): Capture {
+function captureFrom(source: FileSource, reader: WavReader, request: CaptureRequest, time: Time): Capture {
   const { sampleRate, channelCount, format } = reader;
   if ((request.sampleRate ?? sampleRate) !== sampleRate) {
     throw new SiempreError(
@@ -44,7 +45,7 @@ function captureFrom(source: FileSource, reader: WavReader, request: CaptureRequ
     format,
     start(listener) {
       let ended = false;
-      pacer = new Pacer(samples / sampleRate, (index, time) => {
+      pacer = new Pacer(time, samples / sampleRate, (index, arrival) => {
         let count = 0;
         try {
           if (!ended) count = reader.readBytes(index * samples, block);
@@ -52,7 +53,7 @@ function captureFrom(source: FileSource, reader: WavReader, request: CaptureRequ
           pacer?.stop();
           return listener.failed(messageOf(error));
         }
-        listener.samples(block.fill(format === 'pcm8' ? 128 : 0, count * frameBytes), time, false);
+        listener.samples(block.fill(format === 'pcm8' ? 128 : 0, count * frameBytes), arrival, false);
         if (count < samples && !ended) listener.ended();
         ended = count < samples;
       });

@@ -6,7 +6,8 @@ import { WavWriter } from '../../formats/wav/writer.js';
 import { messageOf, SiempreError } from '../../support/errors.js';
 import { FileSink, readingFile } from '../files.js';
 import { Pacer } from '../simulation/pacer.js';
-import { blockSamples, type Playback, type PlaybackRequest } from './audio-device.js';
+import type { Time } from '../time.js';
+import { blockSamples, type Playback, type PlaybackRequest } from './sound-card.js';
 
 /** By this an output knows a file that it may write over. */
 const NOTE = 'An output of siempre';
@@ -22,7 +23,7 @@ function refuseRecording(path: string): void {
   );
 }
 
-export function openPacedPlayback(request: PlaybackRequest, path?: string): Playback {
+export function openPacedPlayback(request: PlaybackRequest, time: Time, path?: string): Playback {
   const { sampleRate, channelCount, sampleLimit = Infinity } = request;
   if (path !== undefined) refuseRecording(path);
   const sink = path === undefined ? undefined : new FileSink(path);
@@ -37,8 +38,8 @@ export function openPacedPlayback(request: PlaybackRequest, path?: string): Play
     sampleRate,
     channelCount,
     start(listener) {
-      const play = (index: number, time: number): void => {
-        listener.played(index * samples, time, false);
+      const play = (index: number, due: number): void => {
+        listener.played(index * samples, due, false);
         listener.render(block.fill(0));
         try {
           writer?.writeFloat(block.subarray(0, Math.max(0, sampleLimit - index * samples) * channelCount));
@@ -48,7 +49,7 @@ export function openPacedPlayback(request: PlaybackRequest, path?: string): Play
           listener.failed(messageOf(error));
         }
       };
-      pacer = new Pacer(samples / sampleRate, (index, time) => play(index + 1, time));
+      pacer = new Pacer(time, samples / sampleRate, (index, due) => play(index + 1, due));
       play(0, pacer.started);
     },
     close() {

@@ -1,14 +1,8 @@
 import { LtcEncoder } from '../../timecode/ltc/encoder.js';
 import { Pacer } from '../simulation/pacer.js';
-import type { SimulatedLab } from '../simulation/simulated-lab.js';
-import { blockSamples, DEFAULT_SAMPLE_RATE, type Capture, type CaptureRequest } from './audio-device.js';
 import { renderPlayer } from '../simulation/quartet-sound.js';
-
-export interface SimulatedWiring {
-  readonly lab: SimulatedLab;
-  /** The channel, from 1, that the lab's LTC is plugged into. The others hear the players. */
-  readonly ltcChannel: number | undefined;
-}
+import type { SimulatedWiring } from '../simulation/simulated-lab.js';
+import { blockSamples, DEFAULT_SAMPLE_RATE, type Capture, type CaptureRequest } from './sound-card.js';
 
 /** A simulated sound card whose clock runs fast by the share `drift`. */
 export function openSimCapture(
@@ -28,7 +22,7 @@ export function openSimCapture(
     channelCount,
     format: 'float32',
     start(listener) {
-      pacer = new Pacer(track.length / trueRate, (index, time) => {
+      pacer = new Pacer(lab.time, track.length / trueRate, (index, time) => {
         for (let channel = 0; channel < channelCount; channel++) {
           if (channel + 1 === ltcChannel) encoder.render(track);
           else renderPlayer(channel, start + (index * track.length) / trueRate, 1 / trueRate, track);

@@ -3,10 +3,10 @@ import { homedir } from 'node:os';
 import { resolve } from 'node:path';
 import { closest } from 'fastest-levenshtein';
 import { z } from 'zod';
-import { parseFileDevice } from '../simulation/simulated-lab.js';
 import { messageOf } from '../../support/errors.js';
-import { quoted } from '../../support/text.js';
 import { nameFault } from '../../support/file-name.js';
+import { printable, quoted } from '../../support/text.js';
+import { parseFileDevice } from '../simulation/simulated-lab.js';
 
 export const MAX_CHANNELS = 256;
 
@@ -126,3 +126,6 @@ export function device(folder: string): z.ZodType<string> {
     return file === undefined ? value : `file:${resolveIn(folder, file)}`;
   });
 }
+
+/** Writes a device's or a user's text as a TOML string. */
+export const tomlText = (value: string): string => JSON.stringify(printable(value));

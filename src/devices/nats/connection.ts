@@ -29,7 +29,7 @@ const CONNECT_TIMEOUT = 3000;
  * A connection to a NATS server that comes back for ever. It does its own reconnecting, because the
  * client's would send what was published during an outage once that is over, when it is stale.
  */
-export class Nats {
+class Nats {
   /** Why there is no connection; undefined while there is. */
   failure: SiempreError | undefined;
   /** Whether the server has refused something that we published. */
@@ -147,4 +147,11 @@ function parse(text: string): unknown {
   } catch {
     return undefined;
   }
+}
+
+export type NatsLink = Pick<Nats, keyof Nats>;
+
+/** The rig is handed this, so that tests can run it on a simulated network. */
+export function connectNats(access: NatsAccess, listener: NatsListener): NatsLink {
+  return new Nats(access, listener);
 }

@@ -1,5 +1,5 @@
-import type { NatsAccess } from './connection.js';
 import { SiempreError } from '../../support/errors.js';
+import type { NatsAccess } from './connection.js';
 
 export const NATS_PORT = 4222;
 

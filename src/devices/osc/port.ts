@@ -1,9 +1,9 @@
 import type { Socket } from 'node:dgram';
 import { readOsc, type OscMessage } from '../../formats/osc/read.js';
-import { systemTime } from '../time.js';
-import { floodGate } from '../network/rate-limit.js';
 import type { Endpoint } from '../network/endpoint.js';
+import { floodGate } from '../network/rate-limit.js';
 import { bindUdp, closeUdp } from '../network/udp.js';
+import { systemTime } from '../time.js';
 
 /** `time` is that of arrival, on the monotonic clock, and `from` the sender's address. */
 export type OscListener = (messages: readonly OscMessage[], time: number, from: string) => void;

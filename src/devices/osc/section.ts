@@ -1,14 +1,14 @@
 import { z } from 'zod';
+import * as field from '../input/fields.js';
 import { parseEndpoint } from '../network/endpoint.js';
 import { parseSimulated } from '../simulation/simulated-lab.js';
-import * as field from '../input/fields.js';
 
 const MAX_ARGUMENTS = 1000;
 const place = field
   .integer(-MAX_ARGUMENTS, MAX_ARGUMENTS)
   .refine((value) => value !== 0, 'counts from 1, or from -1 for the last argument.');
 
-const section = field
+export const oscSection = field
   .section({
     name: field.name,
     listen: field.checked(field.text, (listen) => parseSimulated(listen) ?? parseEndpoint(listen)),
@@ -44,7 +44,4 @@ const section = field
     error: 'is the place of the sequence too. Choose another.',
   });
 
-/** Takes the session's folder like the other kinds of input, though a sensor names no file. */
-export const sensorSection: (folder: string) => typeof section = () => section;
-
-export type SensorSection = z.output<typeof section>;
+export type OscSection = z.output<typeof oscSection>;

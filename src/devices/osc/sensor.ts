@@ -1,39 +1,20 @@
 /** A body sensor: one OSC address, or its simulated twin. */
 import type { OscArgument, OscMessage } from '../../formats/osc/read.js';
 import { bowingAt, clapAt } from '../../motion/quartet.js';
-import { plural } from '../../support/text.js';
+import { plural, quoted } from '../../support/text.js';
+import type { DeviceContext } from '../input/protocol.js';
+import type { SignalDevice, SignalLayout, SignalMessage } from '../input/signal.js';
+import { endpointText, parseEndpoint } from '../network/endpoint.js';
 import { Pacer } from '../simulation/pacer.js';
+import { parseSimulated, type SimulatedLab } from '../simulation/simulated-lab.js';
 import { smoothLab } from '../simulation/smooth-lab.js';
-import type { SimulatedLab } from '../simulation/simulated-lab.js';
-import { endpointText, type Endpoint } from '../network/endpoint.js';
+import { systemTime } from '../time.js';
 import { OscPort, type OscListener } from './port.js';
+import type { OscSection } from './section.js';
 
-export interface SensorMessage {
-  /** All channels of the first sample, then of the next. */
-  readonly values: readonly number[];
-  /** Of arrival, on the monotonic clock. */
-  readonly time: number;
-  readonly sequence?: number | undefined;
-  /** The sensor's own time, in its own unit. */
-  readonly stamp?: number | undefined;
-}
-
-export interface SensorListener {
-  message(message: SensorMessage): void;
-  /** A message came that does not fit. `cause` continues the sentence "A message …". */
-  refused(cause: string): void;
-}
-
-export interface Sensor {
-  readonly description: string;
-  readonly simulated: boolean;
-  /** Packets on its port that were malformed, or part of a flood. */
-  readonly dropped: number;
-  /** An address that came lately on its port and is not its own. */
-  readonly otherAddress: string | undefined;
-  start(listener: SensorListener): void;
-  close(): Promise<void>;
-}
+/** A message that did not fit is an alarm for this long. */
+const MISFIT_SECONDS = 1.5;
+const SECONDS_IN = { s: 1, ms: 1e-3, us: 1e-6 };
 
 export interface MessageShape {
   readonly address: string;
@@ -55,7 +36,7 @@ export function readSensorMessage(
   { args, timeTag }: OscMessage,
   shape: MessageShape,
   time: number,
-): SensorMessage | string {
+): SignalMessage | string {
   const indexOf = (place: MessageShape['time']): number =>
     typeof place !== 'number' ? NaN : place > 0 ? place - 1 : args.length + place;
   const [sequenceAt, stampAt] = [indexOf(shape.sequence), indexOf(shape.time)];
@@ -76,68 +57,90 @@ export function readSensorMessage(
   return { values, time, sequence, stamp };
 }
 
-/** The ports of one engine. Sensors that name the same one share it. */
-export class SensorPorts {
-  private readonly ports = new Map<string, { port: Promise<OscPort>; addresses: Set<string> }>();
+/** Sensors that name the same port share it, until the last of them is closed. */
+const ports = new Map<string, { port: Promise<OscPort>; addresses: Set<string> }>();
 
-  async open(endpoint: Endpoint, shape: MessageShape): Promise<Sensor> {
-    const key = endpointText(endpoint);
-    const shared = this.ports.get(key) ?? { port: OscPort.open(endpoint), addresses: new Set<string>() };
-    this.ports.set(key, shared);
-    shared.addresses.add(shape.address);
-    const port = await shared.port;
-    let listener: SensorListener | undefined;
-    let otherAddress: string | undefined;
-    const hear: OscListener = (messages, time) => {
-      for (const message of messages) {
-        if (!shared.addresses.has(message.address)) otherAddress = message.address;
-        if (message.address !== shape.address) continue;
-        const read = readSensorMessage(message, shape, time);
-        if (typeof read === 'string') listener?.refused(read);
-        else listener?.message(read);
-      }
-    };
-    port.listeners.add(hear);
-    return {
-      description: `${shape.address} on ${key}`,
-      simulated: false,
-      get dropped() {
-        return port.dropped;
-      },
-      get otherAddress() {
-        return otherAddress;
-      },
-      start: (given) => (listener = given),
-      async close() {
-        if (port.listeners.delete(hear) && port.listeners.size === 0) await port.close();
-      },
-    };
-  }
+export async function openSensor(section: OscSection, { lab }: DeviceContext): Promise<SignalDevice> {
+  const { listen, address = '', channels, rate, sequence, time, time_unit = 's' } = section;
+  const layout = {
+    channels,
+    rate,
+    hasSequence: sequence !== undefined,
+    stampSeconds: time === undefined ? time : SECONDS_IN[time_unit],
+  };
+  const simulated = parseSimulated(listen);
+  if (simulated) return simulatedSensor(lab, layout, rate * (1 + simulated.drift));
+  const key = endpointText(parseEndpoint(listen));
+  const shared = ports.get(key) ?? {
+    port: OscPort.open(parseEndpoint(listen)),
+    addresses: new Set<string>(),
+  };
+  ports.set(key, shared);
+  shared.addresses.add(address);
+  const port = await shared.port.catch((error: unknown) => {
+    ports.delete(key);
+    throw error;
+  });
+  const shape = { address, channelCount: channels.length, sequence, time };
+  let deliver: ((message: SignalMessage) => void) | undefined;
+  let otherAddress: string | undefined;
+  let hasHeard = false;
+  let misfit = { count: 0, cause: '', arrival: -Infinity };
+  const hear: OscListener = (messages, arrival) => {
+    for (const message of messages) {
+      if (!shared.addresses.has(message.address)) otherAddress = message.address;
+      if (message.address !== address || !deliver) continue;
+      const read = readSensorMessage(message, shape, arrival);
+      if (typeof read === 'string') misfit = { count: misfit.count + 1, cause: read, arrival };
+      else deliver(read);
+      hasHeard ||= typeof read !== 'string';
+    }
+  };
+  port.listeners.add(hear);
+  return {
+    stream: 'signal',
+    layout,
+    description: `${address} on ${key}`,
+    simulated: false,
+    get dropped() {
+      return port.dropped;
+    },
+    get condition() {
+      if (systemTime.now() - misfit.arrival > MISFIT_SECONDS) return undefined;
+      const text = `A message on ${address} ${misfit.cause}; ${misfit.count} dropped so far. Correct channels, sequence or time in the session.`;
+      return { kind: 'misfit', trouble: 'messages do not fit', text };
+    },
+    get remedies() {
+      const silent =
+        !hasHeard && otherAddress
+          ? `${quoted(otherAddress)} comes there; is the address right?`
+          : `Is the sensor on, and sending to ${listen}?`;
+      return { silent, dropped: `Check what sends to ${listen}.` };
+    },
+    start: (listener) => (deliver = (message) => listener.message(message)),
+    async close() {
+      if (port.listeners.delete(hear) && port.listeners.size === 0 && ports.delete(key)) await port.close();
+    },
+  };
 }
 
 /** Each channel follows the first violin's bow a little later than the one before, and peaks at each clap. */
-export function simulatedSensor(lab: SimulatedLab, channelCount: number, trueRate: number): Sensor {
+function simulatedSensor(lab: SimulatedLab, layout: SignalLayout, trueRate: number): SignalDevice {
   let pacer: Pacer | undefined;
   return {
+    stream: 'signal',
+    layout,
     description: 'simulated sensor',
     simulated: true,
-    dropped: 0,
-    otherAddress: undefined,
     start(listener) {
       const secondsAt = smoothLab(lab);
-      pacer = new Pacer(1 / trueRate, (_, time) => {
+      pacer = new Pacer(lab.time, 1 / trueRate, (_, time) => {
         const seconds = secondsAt(time);
         const valueOf = (channel: number): number =>
           0.25 * bowingAt(seconds - 0.3 * channel) + 0.75 * clapAt(seconds);
-        listener.message({
-          values: Array.from({ length: channelCount }, (__, channel) => valueOf(channel)),
-          time,
-        });
+        listener.message({ values: layout.channels.map((__, channel) => valueOf(channel)), time });
       });
     },
-    close() {
-      pacer?.stop();
-      return Promise.resolve();
-    },
+    close: () => pacer?.stop(),
   };
 }

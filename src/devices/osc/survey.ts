@@ -1,9 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { UsageError } from '../../support/errors.js';
 import { rounded } from '../../support/numbers.js';
-import type { Endpoint } from '../network/endpoint.js';
+import { refusalOf } from '../../support/refusal.js';
+import { plural, quoted } from '../../support/text.js';
+import type { Discovery } from '../input/protocol.js';
+import { endpointText, parseEndpoint, type Endpoint } from '../network/endpoint.js';
 import { OscPort } from './port.js';
 
-export interface HeardAddress {
+interface HeardAddress {
   readonly address: string;
   /** The sender's IP address. */
   readonly from: string;
@@ -17,12 +21,35 @@ export interface HeardAddress {
 /** More than a QTM sends with a few hundred markers. */
 const MAX_ADDRESSES = 2000;
 
+const VALUES_SHOWN = 6;
+
+function valuesText(values: readonly (number | string | null)[]): string {
+  const shown = values.slice(0, VALUES_SHOWN).map((value) => {
+    if (typeof value === 'string') return quoted(value, 20);
+    return value === null || Number.isInteger(value)
+      ? String(value ?? 'nil')
+      : String(Number(value.toPrecision(4)));
+  });
+  return shown.join(' ') + (values.length > VALUES_SHOWN ? ' …' : '');
+}
+
+function endpointIn(text: string): Endpoint {
+  try {
+    return parseEndpoint(/^\d+$/.test(text) ? `127.0.0.1:${text}` : text);
+  } catch (error) {
+    const { problem, remedy } = refusalOf(error);
+    throw new UsageError(problem, remedy);
+  }
+}
+
 /** Listens for a while, and tells which addresses came. */
 export async function surveyOsc(
-  endpoint: Endpoint,
+  place: string,
   seconds: number,
-  listening: () => void,
-): Promise<{ heard: HeardAddress[]; dropped: number }> {
+  tell: (line: string) => void,
+): Promise<Discovery> {
+  const endpoint = endpointIn(place);
+  const where = endpointText(endpoint);
   const port = await OscPort.open(endpoint);
   const heard = new Map<string, HeardAddress & { first: number }>();
   port.listeners.add((messages, time, from) => {
@@ -35,20 +62,35 @@ export async function surveyOsc(
       heard.set(key, { address, from, messages: before + 1, rate, values, first });
     }
   });
-  listening();
+  tell(`Listening on ${where} for ${seconds} s.`);
   await sleep(seconds * 1000);
   await port.close();
   const sorted = [...heard.values()].sort((a, b) =>
     a.address.localeCompare(b.address, 'en', { numeric: true }),
   );
-  return {
-    heard: sorted.map(({ address, from, messages, rate, values }) => ({
-      address,
+  const osc = sorted.map(({ address, from, messages, rate, values }) => ({
+    address,
+    from,
+    messages,
+    rate,
+    values,
+  }));
+  const rows = [
+    osc.length > 0
+      ? ['OSC address', 'From', 'Messages/s', 'Arguments', 'Latest']
+      : [`No OSC came. Is the sensor on, and sending to ${where}?`],
+    ...osc.map(({ address, from, rate, values }) => [
+      address.slice(0, 200),
       from,
-      messages,
-      rate,
-      values,
-    })),
-    dropped: port.dropped,
+      `${rate ?? '–'}`,
+      `${values.length}`,
+      valuesText(values),
+    ]),
+  ];
+  const { dropped } = port;
+  return {
+    facts: { osc, dropped },
+    rows,
+    warnings: dropped > 0 ? [`Dropped ${plural(dropped, 'malformed or flooding packet')}.`] : [],
   };
 }

@@ -1,11 +1,13 @@
 /** What ffmpeg is told to make of raw pictures and sound. */
+import { pictureBytes, type PictureFormat } from '../../formats/video-mode.js';
 import { SiempreError } from '../../support/errors.js';
 import { framesPerSecond } from '../../timecode/rate.js';
 import { formatTimecode, type Timecode } from '../../timecode/timecode.js';
-import { pictureBytes, type PictureFormat } from '../../formats/video-mode.js';
-import { outputOf } from './program.js';
-import { SOUND_RATE, words, type SoundFormat } from '../video/video-device.js';
+import { outputOf, words } from './program.js';
 
+export const SOUND_RATE = 48_000;
+export const SOUND_FORMATS = ['pcm16', 'pcm32'] as const;
+export type SoundFormat = (typeof SOUND_FORMATS)[number];
 export const CODECS = ['raw', 'v210', 'mjpeg', 'prores', 'ffv1', 'h264'] as const;
 export type Codec = (typeof CODECS)[number];
 

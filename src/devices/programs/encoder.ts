@@ -2,8 +2,8 @@ import { getPriority, setPriority } from 'node:os';
 import type { Writable } from 'node:stream';
 import { readBoxes } from '../../formats/mov/writer.js';
 import { messageOf } from '../../support/errors.js';
-import { openPipe, type ChildPipe } from './pipe.js';
 import { encoderWords, type EncoderJob } from './codecs.js';
+import { openPipe, type ChildPipe } from './pipe.js';
 import { Program } from './program.js';
 
 /** So that an encoder that wants every core leaves the inputs theirs. */

@@ -90,3 +90,8 @@ export async function outputOf(
   if ((await program.exited) !== 0) throw failure(program.reason);
   return output;
 }
+
+/** Splits our own text into a program's arguments. Nothing in it may hold a space of its own. */
+export function words(text: string): string[] {
+  return text.trim().split(/\s+/);
+}

@@ -1,17 +1,18 @@
 /** Ties our takes to QTM's own captures, in one direction or the other. */
 import { EventEmitter, once } from 'node:events';
-import { systemTime } from '../time.js';
 import type { QtmEvent, QtmText } from '../../formats/qtm/protocol.js';
 import { messageOf, SiempreError } from '../../support/errors.js';
 import { printable, quoted } from '../../support/text.js';
-import type { ControlApi } from '../../engine/control/commands.js';
-import type { Reporter } from '../../engine/journal.js';
+import type { TakeListener } from '../input/device.js';
+import type { Reporter } from '../input/finding.js';
+import type { TakeControl } from '../input/protocol.js';
+import { systemTime } from '../time.js';
 
 /** Seconds that QTM gets to reach its cameras, or to fetch a capture from them. */
 const SLOW_STEP = 30;
 
 /** Starts, marks, stops and saves QTM's capture along with our take. Our take never waits for it. */
-export class CaptureLeader {
+export class CaptureLeader implements TakeListener {
   private readonly events = new EventEmitter<Record<QtmEvent, []>>();
   private work = Promise.resolve();
   /** `ours` lasts from our Start until our Stop. */
@@ -32,7 +33,7 @@ export class CaptureLeader {
       );
   }
 
-  start(): void {
+  started(): void {
     this.queue('start its capture', async () => {
       await this.takeControl();
       await this.step('New', /^Creating new connection/i, 'Connected', /^Already connected/i);
@@ -41,7 +42,7 @@ export class CaptureLeader {
     });
   }
 
-  mark(label: string): void {
+  marked(label: string): void {
     this.queue('set a mark', async () => {
       if (!this.ours) return;
       await this.takeControl();
@@ -49,7 +50,7 @@ export class CaptureLeader {
     });
   }
 
-  stop(take: string): void {
+  stopped(take: string): void {
     this.queue('stop and save its capture', async () => {
       if (!this.ours) return;
       this.ours = false;
@@ -69,8 +70,7 @@ export class CaptureLeader {
     });
   }
 
-  /** Lets the last take's capture be saved. */
-  async close(): Promise<void> {
+  async idle(): Promise<void> {
     await systemTime.within(SLOW_STEP, this.work);
   }
 
@@ -114,7 +114,7 @@ export class CaptureFollower {
   private take: Promise<string | undefined> = Promise.resolve(undefined);
 
   constructor(
-    private readonly api: ControlApi,
+    private readonly takes: TakeControl,
     private readonly reporter: Reporter,
   ) {}
 
@@ -125,9 +125,7 @@ export class CaptureFollower {
 
   private async start(): Promise<string | undefined> {
     try {
-      const { take } = await this.api.request({ type: 'snapshot' });
-      if (take) return undefined;
-      return (await this.api.request({ type: 'record' }))?.name;
+      return await this.takes.start();
     } catch (error) {
       this.reporter.alarm('capture', `QTM is capturing, but no take could start. ${messageOf(error)}`);
       return undefined;
@@ -136,7 +134,7 @@ export class CaptureFollower {
 
   private async stop(take: string | undefined): Promise<undefined> {
     // It is refused only if the operator has stopped that take already.
-    if (take !== undefined) await this.api.request({ type: 'stop', take }).catch(() => undefined);
+    if (take !== undefined) await this.takes.stop(take).catch(() => undefined);
     return undefined;
   }
 }

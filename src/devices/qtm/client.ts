@@ -11,25 +11,21 @@ import {
 } from '../../formats/qtm/protocol.js';
 import { messageOf, SiempreError } from '../../support/errors.js';
 import { quoted } from '../../support/text.js';
-import type { FrameRate } from '../../timecode/rate.js';
-import { endpointText, type Endpoint } from '../network/endpoint.js';
+import type { Condition, DeviceListener } from '../input/device.js';
+import type { MotionDevice, MotionListener } from '../input/motion.js';
+import type { DeviceContext } from '../input/protocol.js';
+import { endpointText, parseEndpoint } from '../network/endpoint.js';
 import { bindUdp, closeUdp } from '../network/udp.js';
 import { systemTime } from '../time.js';
+import { CaptureFollower, CaptureLeader } from './capture.js';
 import { Conversation, Unanswered } from './conversation.js';
 import { Labeller } from './labeller.js';
 import { binaryLink, oscLink, type LinkListener } from './link.js';
-import type { Tracker, TrackerListener } from './tracker.js';
-import type { QtmAddress } from './url.js';
-
-export interface QtmOptions {
-  /** The session's timecode rate, if it sets one. */
-  readonly fps: FrameRate | undefined;
-  /** Where QTM is to send OSC. */
-  readonly listen: Endpoint | undefined;
-}
+import type { QtmSection } from './section.js';
+import { parseQtmUrl, type QtmAddress } from './url.js';
 
 const BEAT_MILLISECONDS = 250;
-const RETRY_MILLISECONDS = 500;
+const SILENCE_SECONDS_WHILE_LEADING = 5;
 /** In beats: without frames before QTM is asked whether it lives, for an answer, and for one to a command such as Save. */
 const [QUIET, PATIENCE, LONG_PATIENCE] = [2, 16, 240];
 
@@ -40,40 +36,96 @@ const NEW_LABELS: readonly QtmEvent[] = [
   'Camera Settings Changed',
 ];
 
+const REMEDIES = {
+  silent: 'Start a preview, a capture or real-time playback in QTM.',
+  skipped: "Lighten QTM's real-time processing.",
+  'smpte-off': 'Turn on SMPTE timestamps in QTM.',
+  smpte: "Check the LTC cable to QTM's sync unit.",
+};
+
+type Listener = MotionListener & DeviceListener;
+
 /** Opens although QTM is not there yet. Only a port that cannot be bound is refused. */
-export async function openQtm(address: QtmAddress, options: QtmOptions): Promise<Tracker> {
-  if (options.listen) await closeUdp(await bindUdp(options.listen));
-  return new QtmClient(address, options);
+export async function openQtm(
+  section: QtmSection,
+  layout: MotionDevice['layout'],
+  context: DeviceContext,
+): Promise<MotionDevice> {
+  if (section.listen !== undefined) await closeUdp(await bindUdp(parseEndpoint(section.listen)));
+  return new QtmClient(section, layout, context);
 }
 
-/** Keeps a connection to QTM, and makes a new one whenever it is lost. */
-class QtmClient implements Tracker {
+/** One client lasts through all connections, so that unchanged labels do not begin a new part of a take. */
+class QtmClient implements MotionDevice {
+  readonly stream = 'motion';
   readonly simulated = false;
-  failure: Tracker['failure'] = { trouble: 'connecting' };
+  readonly remedies = REMEDIES;
+  readonly silenceSeconds: number | undefined;
+  readonly takeListener: CaptureLeader | undefined;
   dropped = 0;
+  private readonly address: QtmAddress;
+  private readonly follower: CaptureFollower | undefined;
   private conversation = new Conversation();
+  private receiver: { readonly listener: Listener; readonly labeller: Labeller } | undefined;
   private version = '';
   private quietBeats = 0;
   private streaming = false;
-  private closed = false;
 
   constructor(
-    private readonly address: QtmAddress,
-    private readonly options: QtmOptions,
-  ) {}
+    private readonly section: QtmSection,
+    readonly layout: MotionDevice['layout'],
+    private readonly context: DeviceContext,
+  ) {
+    const { url, capture, password } = section;
+    this.address = parseQtmUrl(url);
+    if (capture === 'follow') this.follower = new CaptureFollower(context.takes, context.reporter);
+    if (capture !== 'lead') return;
+    this.takeListener = new CaptureLeader((command) => this.ask(command), password, context.reporter);
+    this.silenceSeconds = SILENCE_SECONDS_WHILE_LEADING;
+  }
 
   get description(): string {
     return `${this.version || 'QTM'} at ${endpointText(this.address)}${this.address.osc ? ', OSC' : ''}`;
   }
 
-  start(listener: TrackerListener): void {
-    void this.keepConnected(listener);
+  get condition(): Condition | undefined {
+    return this.streaming ? undefined : { kind: 'connecting', trouble: 'connecting' };
   }
 
-  async ask(command: string): Promise<QtmText> {
+  start(listener: Listener): void {
+    if (this.receiver) return;
+    this.receiver = {
+      listener,
+      labeller: new Labeller(listener, () => this.fetchParameters(), this.context.fps),
+    };
+    this.reopen().catch((error: unknown) => listener.failed(messageOf(error)));
+  }
+
+  /** Resolves once QTM has been asked for frames. A connection that is lost after that is told to the listener. */
+  reopen(cancel?: AbortSignal): Promise<this> {
+    const { listener, labeller } = this.receiver!;
+    const conversation = (this.conversation = new Conversation());
+    const beat = setInterval(() => conversation.beat(), BEAT_MILLISECONDS);
+    cancel?.addEventListener('abort', () => this.close());
+    return new Promise((resolve, reject) => {
+      this.converse(conversation, labeller, () => resolve(this)).catch((error: unknown) => {
+        clearInterval(beat);
+        conversation.end('has closed the connection');
+        labeller.add(undefined, systemTime.now());
+        if (this.streaming) listener.failed(this.explain(error));
+        this.streaming = false;
+        reject(new Error(this.explain(error)));
+      });
+    });
+  }
+
+  close(): void {
+    this.conversation.end('is no longer needed');
+  }
+
+  private async ask(command: string): Promise<QtmText> {
     // A take may start with the engine, before the first connection is made.
-    for (let beat = 0; !this.streaming && beat < PATIENCE && !this.closed; beat++)
-      await sleep(BEAT_MILLISECONDS);
+    for (let beat = 0; !this.streaming && beat < PATIENCE; beat++) await sleep(BEAT_MILLISECONDS);
     try {
       if (!this.streaming) throw new Unanswered('is not connected');
       return await this.conversation.ask(command, LONG_PATIENCE);
@@ -83,43 +135,24 @@ class QtmClient implements Tracker {
     }
   }
 
-  close(): Promise<void> {
-    this.closed = true;
-    this.conversation.end('is no longer needed');
-    return Promise.resolve();
-  }
-
-  private async keepConnected(listener: TrackerListener): Promise<void> {
-    const labeller = new Labeller(listener, () => this.fetchParameters(), this.options.fps);
-    while (!this.closed) {
-      const conversation = (this.conversation = new Conversation());
-      const beat = setInterval(() => conversation.beat(), BEAT_MILLISECONDS);
-      try {
-        await this.converse(conversation, labeller, listener);
-      } catch (error) {
-        this.failure = { trouble: 'not connected', text: this.explain(error) };
-      }
-      clearInterval(beat);
-      conversation.end('has closed the connection');
-      this.streaming = false;
-      labeller.add(undefined, systemTime.now());
-      await sleep(RETRY_MILLISECONDS, undefined, { ref: false });
-    }
-  }
-
   /** Ends only by throwing. */
   private async converse(
     conversation: Conversation,
     labeller: Labeller,
-    listener: TrackerListener,
+    streams: () => void,
   ): Promise<never> {
-    const { address } = this;
+    const {
+      address,
+      section: { listen },
+    } = this;
     const ears: LinkListener = {
-      message: (message, time) => this.hear(message, time, conversation, labeller, listener),
+      message: (message, time) => this.hear(message, time, conversation, labeller),
       dropped: () => this.dropped++,
       lost: (cause) => conversation.end(cause),
     };
-    const link = address.osc ? await oscLink(address, this.options.listen, ears) : binaryLink(address, ears);
+    const link = address.osc
+      ? await oscLink(address, listen === undefined ? listen : parseEndpoint(listen), ears)
+      : binaryLink(address, ears);
     conversation.begin(link);
     const { text: welcome } = await conversation.ask(undefined, PATIENCE / 2);
     if (!welcome.startsWith(WELCOME)) throw new Unanswered(`says ${quoted(welcome, 100)}`);
@@ -129,8 +162,8 @@ class QtmClient implements Tracker {
     labeller.dialect = { osc: address.osc, subframes: version >= VERSIONS.subframes };
     const timecode = !address.osc && version >= VERSIONS.timecode ? ' Timecode' : '';
     link.send(`StreamFrames AllFrames 3DRes 3DNoLabels 6DRes Analog${timecode}`);
-    this.failure = undefined;
     this.streaming = true;
+    streams();
     for (this.quietBeats = 0; ;) {
       await conversation.nextBeat();
       if (++this.quietBeats <= QUIET || conversation.busy) continue;
@@ -149,20 +182,15 @@ class QtmClient implements Tracker {
     throw new Unanswered(`accepts no protocol from 1.${VERSIONS.oldest} on, as on its base port`);
   }
 
-  private hear(
-    message: QtmMessage,
-    time: number,
-    conversation: Conversation,
-    labeller: Labeller,
-    listener: TrackerListener,
-  ): void {
+  private hear(message: QtmMessage, time: number, conversation: Conversation, labeller: Labeller): void {
     if (message.kind === 'frame') {
       this.quietBeats = 0;
       labeller.add(message.frame, time);
     } else if (message.kind === 'idle') labeller.add(undefined, time);
     else if (message.kind === 'event') {
       if (NEW_LABELS.includes(message.event)) labeller.doubt();
-      listener.event(message.event);
+      this.context.reporter.note(`QTM: ${message.event}`);
+      (this.follower ?? this.takeListener)?.event(message.event);
       if (message.event === 'QTM Shutting Down') conversation.end('has shut down');
     } else if (!conversation.answer(message) && message.kind === 'error') {
       conversation.end(`says ${quoted(message.text, 100)}`);

@@ -4,7 +4,7 @@ import { QtmSetup } from '../../formats/qtm/setup.js';
 import { unpackQualisysWord } from '../../timecode/qualisys-word.js';
 import { DEFAULT_RATE, frameRateOf, type FrameRate } from '../../timecode/rate.js';
 import { labelFault, timecodeToSeconds } from '../../timecode/timecode.js';
-import type { TrackerListener, TrackerSetup } from './tracker.js';
+import type { MotionListener, TrackerSetup } from '../input/motion.js';
 
 /** Frames that wait for their labels: several seconds of a fast system. Past this they go on with the old ones. */
 const MAX_HELD = 5000;
@@ -37,7 +37,7 @@ export class Labeller {
   private labelSince: number | undefined;
 
   constructor(
-    private readonly listener: TrackerListener,
+    private readonly listener: MotionListener,
     private readonly fetch: () => Promise<QtmParameters>,
     /** The session's rate. QTM's own list knows neither 29.97 nor drop frame. */
     private readonly wanted: FrameRate | undefined,

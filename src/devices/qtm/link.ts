@@ -5,8 +5,8 @@ import { OutOfStep, PacketSplitter, readPacket, writeMessage } from '../../forma
 import type { QtmMessage } from '../../formats/qtm/protocol.js';
 import { readOscDatagram } from '../../formats/qtm/read-osc.js';
 import { codeOf, messageOf } from '../../support/errors.js';
-import { floodGate } from '../network/rate-limit.js';
 import type { Endpoint } from '../network/endpoint.js';
+import { floodGate } from '../network/rate-limit.js';
 import { addressOf, bindUdp, connectUdp, sendUdp } from '../network/udp.js';
 import { systemTime } from '../time.js';
 import { FrameJoiner } from './frame-joiner.js';

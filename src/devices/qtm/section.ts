@@ -1,12 +1,10 @@
 import type { z } from 'zod';
-import { parseEndpoint } from '../network/endpoint.js';
-import { parseQtmUrl } from './url.js';
-import { parseFileDevice, parseSimulated } from '../simulation/simulated-lab.js';
-import { SiempreError } from '../../support/errors.js';
-import { quoted } from '../../support/text.js';
 import * as field from '../input/fields.js';
+import { parseEndpoint } from '../network/endpoint.js';
+import { parseFileDevice, parseSimulated } from '../simulation/simulated-lab.js';
+import { parseQtmUrl } from './url.js';
 
-export function mocapSection(folder: string) {
+export function qtmSection(folder: string) {
   return field
     .section({
       name: field.name,
@@ -34,15 +32,4 @@ export function mocapSection(folder: string) {
     });
 }
 
-export type MocapSection = z.output<ReturnType<typeof mocapSection>>;
-
-export function parseSendUrl(url: string): ReturnType<typeof parseEndpoint> {
-  const [, rest] = /^osc(?:\.udp)?:\/\/(.*)$/i.exec(url.trim()) ?? [];
-  if (rest !== undefined) return parseEndpoint(rest);
-  throw new SiempreError(`${quoted(url)} is no place to send to.`, 'Write osc://HOST:PORT.');
-}
-
-/** Where live or played markers and timecode are sent as OSC. */
-export const sendSection = field.section({ url: field.checked(field.text, parseSendUrl) });
-
-export type SendSection = z.output<typeof sendSection>;
+export type QtmSection = z.output<ReturnType<typeof qtmSection>>;

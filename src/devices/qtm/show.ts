@@ -4,8 +4,9 @@ import { QUARTET_LAYOUT, quartetAt } from '../../motion/quartet.js';
 import { messageOf } from '../../support/errors.js';
 import type { FrameRate } from '../../timecode/rate.js';
 import { Pacer } from '../simulation/pacer.js';
-import { smoothLab } from '../simulation/smooth-lab.js';
 import type { SimulatedLab } from '../simulation/simulated-lab.js';
+import { smoothLab } from '../simulation/smooth-lab.js';
+import { systemTime, type Time } from '../time.js';
 
 export interface Audience {
   /** `timecode` is in real seconds since 00:00:00:00, and `time` on the monotonic clock. */
@@ -29,7 +30,7 @@ export function quartetShow(lab: SimulatedLab, drift = 0): Show {
     fps: lab.rate,
     play(audience) {
       const secondsAt = smoothLab(lab);
-      return new Pacer(1 / (rate * (1 + drift)), (index, time) => {
+      return new Pacer(lab.time, 1 / (rate * (1 + drift)), (index, time) => {
         const seconds = secondsAt(time);
         const frame = Object.assign(quartetAt(seconds), { number: index + 1, seconds: index / rate });
         audience.frame(frame, seconds, time);
@@ -41,7 +42,11 @@ export function quartetShow(lab: SimulatedLab, drift = 0): Show {
 /** Each frame comes at its own time, so a file that skips frames is played with its holes. */
 export function fileShow(
   reader: MotionReader,
-  { loop = false, timecode = reader.timecode }: { loop?: boolean; timecode?: MotionTimecode } = {},
+  {
+    loop = false,
+    timecode = reader.timecode,
+    time: clock = systemTime,
+  }: { time?: Time; loop?: boolean; timecode?: MotionTimecode } = {},
 ): Show {
   const { layout } = reader;
   const read = (index: number): MotionFrame | undefined =>
@@ -64,7 +69,7 @@ export function fileShow(
         next = read(++index);
         return loop || next !== undefined;
       };
-      const pacer: Pacer = new Pacer(1 / layout.rate, (step, time) => {
+      const pacer: Pacer = new Pacer(clock, 1 / layout.rate, (step, time) => {
         let failure: string | undefined;
         try {
           if (advance(step, time)) return;

@@ -1,29 +1,27 @@
-import { systemTime } from '../time.js';
+import type { Time } from '../time.js';
 
 /** After a stall, at most this many seconds are made up in one go, so that other work gets its turn. */
 const MAX_CATCH_UP = 1;
 
 /** Stands in for a device's clock: calls `step` for each period as it comes due, and never skips one. */
 export class Pacer {
-  readonly started = systemTime.now();
-  private steps = 0;
-  private timer: NodeJS.Timeout | undefined;
+  readonly started: number;
+  private readonly cancel: () => void;
+  private stopped = false;
 
   /** `step` gets its number from 0 and the monotonic time at which its period ended. */
-  constructor(period: number, step: (index: number, time: number) => void) {
-    this.timer = setInterval(
-      () => {
-        const until = Math.min(systemTime.now(), this.started + (this.steps + 1) * period + MAX_CATCH_UP);
-        while (this.timer && this.started + (this.steps + 1) * period <= until) {
-          step(this.steps++, this.started + this.steps * period);
-        }
-      },
-      Math.max(5, period * 1000),
-    );
+  constructor(time: Time, period: number, step: (index: number, time: number) => void) {
+    const started = (this.started = time.now());
+    let steps = 0;
+    this.cancel = time.every(Math.max(0.005, period), () => {
+      const until = Math.min(time.now(), started + (steps + 1) * period + MAX_CATCH_UP);
+      while (!this.stopped && started + (steps + 1) * period <= until)
+        step(steps++, started + steps * period);
+    });
   }
 
   stop(): void {
-    clearInterval(this.timer);
-    this.timer = undefined;
+    this.stopped = true;
+    this.cancel();
   }
 }

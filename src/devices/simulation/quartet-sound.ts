@@ -1,6 +1,6 @@
 /** What the microphones of the simulated lab hear. It is a function of the room's time alone. */
-import { wrap } from '../../support/numbers.js';
 import { CLAP_PERIOD } from '../../motion/quartet.js';
+import { wrap } from '../../support/numbers.js';
 
 const NOTE_SECONDS = 1.25;
 /** Semitones from A4, for the four voices of eight chords. */

@@ -1,9 +1,8 @@
-import { mkdir, open, rename, writeFile, type FileHandle } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { codeOf, SiempreError } from '../../support/errors.js';
 import { fileError } from '../files.js';
-import { systemTime } from '../time.js';
-import { makeFolders } from './disk.js';
+import type { Time } from '../time.js';
+import { makeFolders, replaceText, type Disk, type DiskFile } from './disk.js';
 
 /** Held from a take's start and given up at its end, so that a full disk still has room to describe it. */
 export const RESERVE = '.reserve';
@@ -36,24 +35,29 @@ export class TakeCopy {
   private oldestQueued: number | undefined;
   private writing: Promise<void> | undefined;
   private syncing: Promise<void> | undefined;
-  private readonly handles = new Map<string, FileHandle>();
+  private readonly handles = new Map<string, DiskFile>();
   private readonly unsynced = new Set<string>();
   private readonly documents = new Map<string, string>();
 
-  constructor(root: string, name: string) {
+  constructor(
+    private readonly time: Time,
+    private readonly disk: Disk,
+    root: string,
+    name: string,
+  ) {
     this.path = join(root, name);
     this.created = this.guard(() => this.create(root, name));
   }
 
   /** For how many seconds the oldest unwritten data has waited. */
   get stalledFor(): number {
-    return this.oldestQueued === undefined ? 0 : systemTime.now() - this.oldestQueued;
+    return this.oldestQueued === undefined ? 0 : this.time.now() - this.oldestQueued;
   }
 
   /** Takes `bytes` over. */
   write(file: string, position: number, bytes: Uint8Array): void {
     if (this.failure) return;
-    this.queue.push({ file, position, bytes, queued: systemTime.now() });
+    this.queue.push({ file, position, bytes, queued: this.time.now() });
     this.backlog += bytes.length;
     if (this.backlog > MAX_BACKLOG) {
       this.fail(
@@ -87,7 +91,7 @@ export class TakeCopy {
     const closed = this.close().then(() => true);
     for (let before = Infinity; this.backlog < before;) {
       before = this.backlog;
-      if (await systemTime.within(seconds, closed)) return true;
+      if (await this.time.within(seconds, closed)) return true;
     }
     this.fail(
       new SiempreError(
@@ -119,10 +123,10 @@ export class TakeCopy {
   }
 
   private async create(root: string, name: string): Promise<void> {
-    await makeFolders(root);
+    await makeFolders(root, this.disk);
     for (let copy = 2; !this.exists; copy++) {
       try {
-        await mkdir(this.path);
+        await this.disk.makeFolder(this.path);
         this.exists = true;
       } catch (error) {
         if (codeOf(error) !== 'EEXIST') throw error;
@@ -141,9 +145,7 @@ export class TakeCopy {
         if (this.failure) return;
         this.oldestQueued = queued;
         const handle = this.handles.get(file) ?? (await this.openFile(file));
-        for (let done = 0; done < bytes.length;) {
-          done += (await handle.write(bytes, done, bytes.length - done, position + done)).bytesWritten;
-        }
+        await handle.write(position, bytes);
         this.unsynced.add(file);
         this.backlog -= bytes.length;
       }
@@ -151,9 +153,9 @@ export class TakeCopy {
     this.oldestQueued = this.writing = undefined;
   }
 
-  private async openFile(file: string): Promise<FileHandle> {
-    await makeFolders(join(this.path, dirname(file)));
-    const handle = await open(join(this.path, file), 'wx');
+  private async openFile(file: string): Promise<DiskFile> {
+    await makeFolders(join(this.path, dirname(file)), this.disk);
+    const handle = await this.disk.create(join(this.path, file));
     this.handles.set(file, handle);
     this.unsynced.add(dirname(file));
     return handle;
@@ -162,26 +164,17 @@ export class TakeCopy {
   private async syncFiles(): Promise<void> {
     await this.created;
     if (!this.reserved && !this.failure)
-      await writeFile(join(this.path, RESERVE), new Uint8Array(RESERVE_BYTES).fill(1));
+      await this.disk.writeFile(join(this.path, RESERVE), new Uint8Array(RESERVE_BYTES).fill(1));
     this.reserved = true;
     for (const [file, text] of this.documents) {
       if (this.failure) return;
       this.documents.delete(file);
-      const path = join(this.path, file);
-      await writeFile(`${path}.part`, text, { flush: true });
-      await rename(`${path}.part`, path);
+      await replaceText(join(this.path, file), text, this.disk);
       this.unsynced.add('.');
     }
     for (const entry of [...this.unsynced]) {
       this.unsynced.delete(entry);
-      await (this.handles.get(entry)?.datasync() ?? syncFolder(join(this.path, entry)));
+      await (this.handles.get(entry)?.sync() ?? this.disk.syncFolder(join(this.path, entry)));
     }
   }
-}
-
-/** Makes new names in a folder survive a power cut, on the file systems that can. */
-async function syncFolder(path: string): Promise<void> {
-  const handle = await open(path, 'r').catch(() => undefined);
-  await handle?.sync().catch(() => undefined);
-  await handle?.close();
 }

@@ -1,19 +1,26 @@
 import type { ByteSink } from '../../formats/bytes.js';
+import type { Time } from '../time.js';
+import type { Disk } from './disk.js';
 import { TakeCopy } from './take-copy.js';
 
 /** A take's folder on each of its disks. Nothing here waits for a disk, and each copy can fail alone. */
 export class TakeFolder {
   readonly copies: readonly TakeCopy[];
 
-  constructor(roots: readonly string[], name: string) {
-    this.copies = roots.map((root) => new TakeCopy(root, name));
+  constructor(time: Time, disk: Disk, roots: readonly string[], name: string) {
+    this.copies = roots.map((root) => new TakeCopy(time, disk, root, name));
   }
 
   get working(): TakeCopy[] {
     return this.copies.filter(({ failure }) => !failure);
   }
 
-  /** A new file, by its path within the take. */
+  /** Makes a file that may stay empty. Any other is made by its first write. */
+  create(file: string): void {
+    for (const copy of this.copies) copy.write(file, 0, new Uint8Array());
+  }
+
+  /** Gives a sink for a new file, by its path within the take. */
   sink(file: string): ByteSink {
     let size = 0;
     return {

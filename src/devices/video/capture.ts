@@ -1,20 +1,24 @@
 import { readMatroska, type MatroskaBlock, type MatroskaTrack } from '../../formats/matroska/reader.js';
+import { pictureBytes } from '../../formats/video-mode.js';
 import { messageOf, SiempreError } from '../../support/errors.js';
 import { plural, quoted } from '../../support/text.js';
-import type { SimulatedWiring } from '../audio/sim-capture.js';
-import { systemTime } from '../time.js';
+import type { DeviceListener } from '../input/device.js';
+import type { VideoListener } from '../input/video.js';
 import { openPipe, type ChildPipe } from '../programs/pipe.js';
-import { pictureBytes } from '../../formats/video-mode.js';
-import { formatIn, missingPlugIn, pipelineOf } from './pipeline.js';
 import { checkInstalled, GST_LAUNCH, Program } from '../programs/program.js';
+import type { SimulatedWiring } from '../simulation/simulated-lab.js';
+import { systemTime } from '../time.js';
+import { formatIn, missingPlugIn, pipelineOf } from './pipeline.js';
 import { sourceFor } from './sources.js';
-import type { PipelineSource, VideoCapture, VideoListener, VideoRequest } from './video-device.js';
+import type { PipelineSource, VideoCapture, VideoRequest } from './video-device.js';
 
 /** Seconds to wait for the first picture: from a camera, and from what cannot be switched off. */
 const SIGNAL_WAIT = 10;
 const START_WAIT = 40;
 const VIDEO = 1;
 const AUDIO = 2;
+
+type Listener = VideoListener & DeviceListener;
 
 /** Resolves once pictures come, so that their format is known. `cancel` gives the wait up. */
 export async function openVideoCapture(
@@ -45,9 +49,9 @@ class Pipeline {
   );
   private channel: ChildPipe | undefined;
   private program: Program | undefined;
-  private listener: VideoListener | undefined;
+  private listener: Listener | undefined;
   /** How it ended, for a listener that comes later. */
-  private outcome: ((listener: VideoListener) => void) | undefined;
+  private outcome: ((listener: Listener) => void) | undefined;
   private pictures: { track: number | undefined; size: number } | undefined;
   private scratch = new Uint8Array();
   private closed = false;
@@ -126,7 +130,7 @@ class Pipeline {
     });
   }
 
-  private end(outcome: (listener: VideoListener) => void): void {
+  private end(outcome: (listener: Listener) => void): void {
     if (this.outcome) return;
     this.outcome = outcome;
     if (this.listener) outcome(this.listener);

@@ -1,6 +1,7 @@
-import { SiempreError } from '../../support/errors.js';
 import { DECKLINK_MODES } from '../../formats/video-mode.js';
-import { words, type PipelineSource, type VideoRequest } from './video-device.js';
+import { SiempreError } from '../../support/errors.js';
+import { words } from '../programs/program.js';
+import type { PipelineSource, VideoRequest } from './video-device.js';
 
 const CHANNEL_COUNTS = [2, 8, 16];
 /** Nanoseconds. The usual 40 ms would close up a lost picture's sound, and put all later sound out of step. */

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { printable } from '../../support/text.js';
 import { GST_LAUNCH, isInstalled } from '../programs/program.js';
 
-interface VideoDevice {
+interface FoundCamera {
   device: string;
   description: string;
 }
@@ -11,15 +11,15 @@ interface VideoDevice {
 const entriesOf = (folder: string): Promise<string[]> => readdir(folder).catch(() => []);
 
 /** The driver makes one node for each input: `io0`, or `dv0` on older cards. */
-async function deckLinks(root: string): Promise<VideoDevice[]> {
+async function deckLinks(root: string): Promise<FoundCamera[]> {
   const nodes = (await entriesOf(join(root, 'dev/blackmagic'))).filter((name) => /^(io|dv)\d+$/.test(name));
   return nodes.map((_, index) => ({ device: `decklink:${index}`, description: 'Blackmagic DeckLink' }));
 }
 
-async function cameras(root: string): Promise<VideoDevice[]> {
+async function cameras(root: string): Promise<FoundCamera[]> {
   const folder = join(root, 'sys/class/video4linux');
   const nodes = (await entriesOf(folder)).filter((name) => /^video\d+$/.test(name));
-  const found: VideoDevice[] = [];
+  const found: FoundCamera[] = [];
   for (const node of nodes.sort((a, b) => a.localeCompare(b, 'en', { numeric: true }))) {
     const read = (file: string): Promise<string> =>
       readFile(join(folder, node, file), 'utf8').catch(() => '');
@@ -31,6 +31,6 @@ async function cameras(root: string): Promise<VideoDevice[]> {
 }
 
 /** Opens none of them, so it is safe beside a running take. `root` holds `dev` and `sys`. */
-export async function listVideoDevices(root = '/'): Promise<VideoDevice[]> {
+export async function listVideoDevices(root = '/'): Promise<FoundCamera[]> {
   return isInstalled(GST_LAUNCH) ? [...(await deckLinks(root)), ...(await cameras(root))] : [];
 }

@@ -1,7 +1,5 @@
 /** What follows a source in GStreamer, and what its output says of the pictures. */
 import type { MatroskaTrack } from '../../formats/matroska/reader.js';
-import { SiempreError } from '../../support/errors.js';
-import { frameRateOf } from '../../timecode/rate.js';
 import {
   formatOf,
   nameOf,
@@ -10,7 +8,11 @@ import {
   type PictureFormat,
   type Pixels,
 } from '../../formats/video-mode.js';
-import { SOUND_RATE, words, type PipelineSource, type VideoRequest } from './video-device.js';
+import { SiempreError } from '../../support/errors.js';
+import { frameRateOf } from '../../timecode/rate.js';
+import { SOUND_RATE } from '../programs/codecs.js';
+import { words } from '../programs/program.js';
+import type { PipelineSource, VideoRequest } from './video-device.js';
 
 /** Two seconds, for the moments when the engine is busy. */
 const QUEUE = 'queue max-size-buffers=0 max-size-bytes=0 max-size-time=2000000000';

@@ -1,9 +1,9 @@
 import type { z } from 'zod';
-import { CODECS } from '../programs/codecs.js';
 import { parseMode, PIXEL_FORMATS } from '../../formats/video-mode.js';
-import { CONNECTORS, SOUND_FORMATS, type VideoRequest } from './video-device.js';
-import { channelsNeeded } from '../input/audio-tracks.js';
+import { channelsNeeded, listsAChannelForEachTrack } from '../input/audio.js';
 import * as field from '../input/fields.js';
+import { CODECS, SOUND_FORMATS } from '../programs/codecs.js';
+import { CONNECTORS, type VideoRequest } from './video-device.js';
 
 const MAX_CHANNELS = 16;
 
@@ -28,10 +28,7 @@ export function videoSection(folder: string) {
       ltc: channel.optional(),
       offset: field.offset,
     })
-    .refine(({ tracks, channels }) => !tracks || !channels || tracks.length === channels.length, {
-      path: ['channels'],
-      error: 'must list one channel for each of the tracks.',
-    })
+    .refine(...listsAChannelForEachTrack)
     .refine((section) => section.audio || channelsNeeded(section) === undefined, {
       path: ['audio'],
       error: 'is false, but ltc, tracks and channels need it. Remove one or the other.',

@@ -1,7 +1,7 @@
 /** What the camera of the simulated lab sees. It is a function of the room's time alone. */
+import { CLAP_PERIOD } from '../../motion/quartet.js';
 import type { FrameRate } from '../../timecode/rate.js';
 import { labelAt } from '../../timecode/timecode.js';
-import { CLAP_PERIOD } from '../../motion/quartet.js';
 
 export const SIM_WIDTH = 160;
 export const SIM_HEIGHT = 90;

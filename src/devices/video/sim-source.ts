@@ -1,13 +1,15 @@
 import type { Writable } from 'node:stream';
+import { SQUARE } from '../../formats/video-mode.js';
 import { encodeSamples } from '../../formats/wav/samples.js';
 import { LtcEncoder } from '../../timecode/ltc/encoder.js';
 import { framesPerSecond } from '../../timecode/rate.js';
+import { SOUND_RATE } from '../programs/codecs.js';
+import { words } from '../programs/program.js';
 import { renderPlayer } from '../simulation/quartet-sound.js';
-import type { SimulatedWiring } from '../audio/sim-capture.js';
+import type { SimulatedWiring } from '../simulation/simulated-lab.js';
 import { systemTime } from '../time.js';
-import { SQUARE } from '../../formats/video-mode.js';
 import { drawSimPicture, SIM_HEIGHT, SIM_WIDTH } from './sim-picture.js';
-import { SOUND_RATE, words, type PipelineSource, type VideoRequest } from './video-device.js';
+import type { PipelineSource, VideoRequest } from './video-device.js';
 
 /** Black pictures that make the pipeline show its format before the lab's clock runs. */
 const PRIMING = 2;

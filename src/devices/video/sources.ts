@@ -1,15 +1,15 @@
 import { closeSync, openSync } from 'node:fs';
 import { basename } from 'node:path';
+import type { Fields } from '../../formats/video-mode.js';
 import { SiempreError } from '../../support/errors.js';
 import { quoted } from '../../support/text.js';
-import type { SimulatedWiring } from '../audio/sim-capture.js';
 import { onFile, readingFile } from '../files.js';
-import { parseFileDevice, parseSimulated } from '../simulation/simulated-lab.js';
-import { deckLinkSource } from './decklink-source.js';
-import type { Fields } from '../../formats/video-mode.js';
 import { probeFile } from '../programs/probe.js';
+import { words } from '../programs/program.js';
+import { parseFileDevice, parseSimulated, type SimulatedWiring } from '../simulation/simulated-lab.js';
+import { deckLinkSource } from './decklink-source.js';
 import { simSource } from './sim-source.js';
-import { words, type PipelineSource, type VideoRequest } from './video-device.js';
+import type { PipelineSource, VideoRequest } from './video-device.js';
 
 /** By ffprobe's names. */
 const FIELD_ORDERS: Record<string, Fields> = { tt: 'tff', tb: 'tff', bb: 'bff', bt: 'bff' };

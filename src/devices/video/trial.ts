@@ -1,35 +1,27 @@
 /** Measures whether this PC keeps up with a video input, for `siempre doctor`. */
 import { randomBytes } from 'node:crypto';
-import { open, rm } from 'node:fs/promises';
-import { join } from 'node:path';
-import { fileError } from '../files.js';
-import { parseFileDevice } from '../simulation/simulated-lab.js';
-import { checkWritable } from '../storage/disk.js';
-import { systemTime } from '../time.js';
-import { openVideoCapture } from './capture.js';
-import { checkEncoder, type Codec } from '../programs/codecs.js';
-import { Encoder } from '../programs/encoder.js';
 import { formatOf, pictureBytes, type PictureFormat } from '../../formats/video-mode.js';
 import { SiempreError } from '../../support/errors.js';
 import { bytesText } from '../../support/quantities.js';
 import { DEFAULT_RATE, framesPerSecond } from '../../timecode/rate.js';
+import { failure, type Finding } from '../input/finding.js';
+import { checkEncoder, type Codec } from '../programs/codecs.js';
+import { Encoder } from '../programs/encoder.js';
+import { parseFileDevice } from '../simulation/simulated-lab.js';
+import { writingSpeed } from '../storage/speed.js';
+import { systemTime } from '../time.js';
+import { openVideoCapture } from './capture.js';
 import { requestOf, type VideoSection } from './section.js';
-
-export interface Verdict {
-  ok: boolean;
-  detail: string;
-  remedy?: string;
-}
 
 /** How much faster than needed both must be, since capture and the other inputs want their share. */
 const MARGIN = 1.3;
 /** All in seconds. */
 const ENCODING = 2;
-const WRITING = 2;
+
 const LONGEST_WAIT = 30;
 /** Of recording that the disk is given at most. */
 const MAX_WRITTEN = 10;
-const DISK_BLOCK = 8 << 20;
+
 /** Levels of noise from peak to peak, as from a camera in a dim room. */
 const NOISE = 12;
 const DIFFERENT_PICTURES = 3;
@@ -37,7 +29,7 @@ const DIFFERENT_PICTURES = 3;
 async function formatFor(section: VideoSection): Promise<PictureFormat> {
   const { mode, pixels, device } = section;
   if (mode && parseFileDevice(device) === undefined) return formatOf(mode, pixels);
-  const lab = { rate: DEFAULT_RATE, secondsAt: (time: number) => time };
+  const lab = { time: systemTime, rate: DEFAULT_RATE, secondsAt: (time: number) => time };
   const capture = await openVideoCapture(requestOf(section), { lab, ltcChannel: undefined });
   await capture.close();
   return capture.format;
@@ -74,54 +66,29 @@ async function timeEncoder(codec: Codec, format: PictureFormat): Promise<{ fps: 
     });
   };
   send();
-  const failure = await systemTime.within(
+  const complaint = await systemTime.within(
     LONGEST_WAIT,
     encoder.ended.then((why) => why ?? ''),
   );
   const seconds = systemTime.now() - (started ?? 0);
   await encoder.kill();
-  if (failure === '') return { fps: sent / seconds, bytes: bytes / sent };
+  if (complaint === '') return { fps: sent / seconds, bytes: bytes / sent };
   throw new SiempreError(
-    `ffmpeg cannot write ${format.name} as ${codec}: ${failure ?? 'it does not finish'}.`,
+    `ffmpeg cannot write ${format.name} as ${codec}: ${complaint ?? 'it does not finish'}.`,
     'Choose another codec.',
   );
 }
 
-/** Bytes a second that reach the medium. */
-async function timeDisk(folder: string, most: number): Promise<number> {
-  await checkWritable(folder);
-  const path = join(folder, `.trial-${process.pid}-${randomBytes(4).toString('hex')}`);
-  const block = randomBytes(Math.ceil(Math.min(DISK_BLOCK, most)));
-  try {
-    const file = await open(path, 'wx');
-    const started = systemTime.now();
-    let written = 0;
-    try {
-      while (written < most && systemTime.now() - started < WRITING) {
-        written += (await file.write(block)).bytesWritten;
-        await file.datasync();
-      }
-      return written / (systemTime.now() - started);
-    } finally {
-      await file.close();
-    }
-  } catch (error) {
-    throw fileError(error, 'write', folder);
-  } finally {
-    await rm(path, { force: true });
-  }
-}
-
 /** Takes about four seconds. It opens the device only where the session leaves the mode to it. */
-export async function measureCodec(section: VideoSection, folder: string): Promise<Verdict> {
-  const { codec } = section;
+export async function measureCodec(section: VideoSection, folder: string): Promise<Finding> {
+  const { codec, name: subject } = section;
   try {
     await checkEncoder(codec);
     const format = await formatFor(section);
     const fps = framesPerSecond(format.rate);
     const encoder = await timeEncoder(codec, format);
     const needed = encoder.bytes * fps;
-    const disk = await timeDisk(folder, MAX_WRITTEN * needed);
+    const disk = await writingSpeed(folder, MAX_WRITTEN * needed);
     const speed = encoder.fps / fps;
     const detail = `${format.name} as ${codec} encodes at ${speed.toFixed(1)} × real time and needs ${bytesText(needed)}/s; the disk takes ${bytesText(disk)}/s.`;
     if (speed < MARGIN) {
@@ -129,16 +96,16 @@ export async function measureCodec(section: VideoSection, folder: string): Promi
         codec === 'raw'
           ? 'a smaller mode'
           : `a smaller mode, or a lighter codec such as ${codec === 'mjpeg' || codec === 'v210' ? 'raw' : 'mjpeg'}`;
-      return { ok: false, detail, remedy: `The processor is too slow. Choose ${lighter}.` };
+      return { subject, verdict: 'fail', detail, remedy: `The processor is too slow. Choose ${lighter}.` };
     }
-    if (disk >= MARGIN * needed) return { ok: true, detail };
+    if (disk >= MARGIN * needed) return { subject, verdict: 'ok', detail };
     return {
-      ok: false,
+      subject,
+      verdict: 'fail',
       detail,
       remedy: 'The disk is too slow. Use a faster one, or a codec that writes less, such as h264.',
     };
   } catch (error) {
-    if (error instanceof SiempreError) return { ok: false, detail: error.problem, remedy: error.remedy };
-    throw error;
+    return failure(subject, error);
   }
 }

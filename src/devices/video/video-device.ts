@@ -1,11 +1,11 @@
 /** What the engine needs of a video card. Cameras, files and the simulation offer the same. */
 import type { ChildProcess } from 'node:child_process';
-import type { SiempreError } from '../../support/errors.js';
 import type { Fields, Mode, PictureFormat, Pixels } from '../../formats/video-mode.js';
+import type { SiempreError } from '../../support/errors.js';
+import type { DeviceListener } from '../input/device.js';
+import type { VideoListener } from '../input/video.js';
+import type { SoundFormat } from '../programs/codecs.js';
 
-export const SOUND_RATE = 48_000;
-export const SOUND_FORMATS = ['pcm16', 'pcm32'] as const;
-export type SoundFormat = (typeof SOUND_FORMATS)[number];
 export const CONNECTORS = ['auto', 'sdi', 'hdmi', 'optical-sdi', 'component', 'composite', 'svideo'] as const;
 
 export interface VideoRequest {
@@ -19,26 +19,13 @@ export interface VideoRequest {
   readonly soundFormat: SoundFormat;
 }
 
-/** `seconds` are the stream's own and name a block's start; `time` is its arrival on the monotonic clock. */
-export interface VideoListener {
-  /** Where the next picture is to go. */
-  room(): Uint8Array;
-  /** The last `room` now holds a picture. */
-  picture(seconds: number, time: number): void;
-  /** Interleaved samples, valid only during the call. */
-  sound(bytes: Uint8Array, seconds: number, time: number): void;
-  failed(cause: string): void;
-  /** A file has run out. */
-  ended(): void;
-}
-
 export interface VideoCapture {
   readonly description: string;
   readonly simulated: boolean;
   readonly format: PictureFormat;
   /** May be more than was asked for. */
   readonly channelCount: number;
-  start(listener: VideoListener): void;
+  start(listener: VideoListener & DeviceListener): void;
   close(): Promise<void>;
 }
 
@@ -63,9 +50,4 @@ export interface PipelineSource {
   launched?(child: ChildProcess): void;
   start?(): void;
   close?(): void;
-}
-
-/** Splits our own text for gst-launch. Nothing in it may hold a space of its own. */
-export function words(text: string): string[] {
-  return text.trim().split(/\s+/);
 }

@@ -1,25 +1,27 @@
-import { systemTime } from '../../devices/time.js';
+import type { Time } from '../../devices/time.js';
 import type { FrameRate } from '../../timecode/rate.js';
 import { framesToSeconds } from '../../timecode/timecode.js';
-import type { Lock, Reading, Timebase, TimeSource } from './source.js';
+import type { Lock } from '../control/snapshot.js';
+import type { Timebase, TimecodeReading, TimecodeSource } from './source.js';
 
 /** The internal timecode source. It counts on a sound card's clock where it is given one. */
-export class Generator implements TimeSource {
+export class Generator implements TimecodeSource {
   private firstAsked: number | undefined;
 
   /** Without `start`, it starts at the time of day. */
   constructor(
+    private readonly time: Time,
     private readonly rate: FrameRate,
     private start: number | undefined,
     private readonly timebase: () => Timebase | undefined,
   ) {}
 
   /** Until its clock runs, it goes by the PC's from when it was first asked. */
-  at(time: number): Reading {
+  at(time: number): TimecodeReading {
     const { rate } = this;
     const elapsed = this.timebase()?.elapsedAt(time) ?? time - (this.firstAsked ??= time);
     if (this.start === undefined) {
-      const clock = systemTime.timeOfDay(time);
+      const clock = this.time.timeOfDay(time);
       // Without drop frame, labels at 23.976 and 29.97 lag the clock, so the label is what is matched.
       this.start = (rate.dropFrame ? clock : framesToSeconds(clock * rate.base, rate)) - elapsed;
     }

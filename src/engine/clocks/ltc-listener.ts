@@ -1,11 +1,11 @@
+import type { Reporter } from '../../devices/input/finding.js';
 import { rounded } from '../../support/numbers.js';
+import { nominalIfNear } from '../../timecode/clock-map.js';
 import { LtcDecoder, type LtcFrame } from '../../timecode/ltc/decoder.js';
-import { framesPerSecond, type FrameRate } from '../../timecode/rate.js';
 import { secondsAtEdge } from '../../timecode/ltc/timeline.js';
+import { framesPerSecond, type FrameRate } from '../../timecode/rate.js';
 import { labelFault } from '../../timecode/timecode.js';
 import type { LtcStatus } from '../control/snapshot.js';
-import type { Reporter } from '../journal.js';
-import { nominalIfNear } from '../../timecode/clock-map.js';
 import type { StreamClock } from './stream-clock.js';
 
 /** Frames kept while the rate is not yet known. */

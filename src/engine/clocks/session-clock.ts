@@ -1,45 +1,59 @@
+import type { StreamType } from '../../devices/input/stream-type.js';
 import type { SimulatedLab } from '../../devices/simulation/simulated-lab.js';
-import { systemTime } from '../../devices/time.js';
+import type { Time } from '../../devices/time.js';
 import { shortest } from '../../support/numbers.js';
 import { DEFAULT_RATE, type FrameRate } from '../../timecode/rate.js';
 import { labelAt, parseTimecodeSeconds, secondsPerDay } from '../../timecode/timecode.js';
-import type { Input } from '../input.js';
+import type { Lock } from '../control/snapshot.js';
 import { GENERATOR, type Session } from '../session/schema.js';
 import { Generator } from './generator.js';
 import {
   monotonicTimebase,
-  type Lock,
   type Moment,
-  type Reading,
   type Timebase,
-  type TimeSource,
+  type TimecodeReading,
+  type TimecodeSource,
 } from './source.js';
+import type { StreamClock } from './stream-clock.js';
+
+interface ClockedInput {
+  readonly name: string;
+  readonly type: StreamType;
+  readonly clock: StreamClock | undefined;
+}
 
 /** The timecode that the whole engine goes by: an input's, or the generator's. */
-export class SessionClock implements TimeSource {
+export class SessionClock implements TimecodeSource {
   readonly generator: Generator | undefined;
   readonly lab: SimulatedLab;
   /** Until this monotonic time, the LTC that is sent is the player's. */
   offAirUntil = 0;
-  private sourceInput: Input | undefined;
+  private sourceInput: ClockedInput | undefined;
   private timebase: () => Timebase | undefined = () => undefined;
   private lastRate: FrameRate | undefined;
 
-  constructor(private readonly settings: Session['timecode']) {
+  constructor(
+    readonly time: Time,
+    private readonly settings: Session['timecode'],
+  ) {
     const { source, start, fps = DEFAULT_RATE } = settings;
     const startSeconds = start === undefined ? undefined : parseTimecodeSeconds(start, fps);
     const generator =
-      source === GENERATOR ? new Generator(fps, startSeconds, () => this.timebase()) : undefined;
+      source === GENERATOR ? new Generator(time, fps, startSeconds, () => this.timebase()) : undefined;
     this.generator = generator;
     this.lastRate = generator ? fps : settings.fps;
-    this.lab = { rate: fps, secondsAt: (time) => generator?.at(time).seconds ?? systemTime.timeOfDay(time) };
+    this.lab = {
+      time,
+      rate: fps,
+      secondsAt: (instant) => generator?.at(instant).seconds ?? time.timeOfDay(instant),
+    };
   }
 
   /** The generator counts on the card that sends its LTC, else on the first that records, else on the PC's clock. */
-  connect(inputs: readonly Input[], output: Timebase | undefined): void {
+  connect(inputs: readonly ClockedInput[], output: Timebase | undefined): void {
     this.sourceInput = inputs.find(({ name }) => name === this.settings.source);
-    const card = inputs.find(({ kind }) => kind === 'audio');
-    const fallback = monotonicTimebase(systemTime.now());
+    const card = inputs.find(({ type }) => type === 'audio');
+    const fallback = monotonicTimebase(this.time.now());
     this.timebase = () => output ?? card?.clock ?? fallback;
   }
 
@@ -49,7 +63,7 @@ export class SessionClock implements TimeSource {
   }
 
   get offAir(): boolean {
-    return systemTime.now() < this.offAirUntil;
+    return this.time.now() < this.offAirUntil;
   }
 
   get lastHeard(): number | undefined {
@@ -60,7 +74,7 @@ export class SessionClock implements TimeSource {
     return this.source?.lock(time) ?? 'searching';
   }
 
-  at(time: number): Reading | undefined {
+  at(time: number): TimecodeReading | undefined {
     return this.generator?.lock() === 'searching' ? undefined : this.source?.at(time);
   }
 
@@ -94,7 +108,7 @@ export class SessionClock implements TimeSource {
     return { time: now + shortest(seconds - reading.seconds, secondsPerDay(reading.rate)), seconds };
   }
 
-  private get source(): TimeSource | undefined {
+  private get source(): TimecodeSource | undefined {
     return this.generator ?? this.sourceInput?.clock;
   }
 }

@@ -1,8 +1,7 @@
 import type { FrameRate } from '../../timecode/rate.js';
+import type { Lock } from '../control/snapshot.js';
 
-export type Lock = 'locked' | 'freewheel' | 'searching';
-
-export interface Reading {
+export interface TimecodeReading {
   /** Real seconds since 00:00:00:00; they may count on past midnight. */
   readonly seconds: number;
   /** 1 in normal running, 0 at rest, negative in reverse. */
@@ -11,8 +10,8 @@ export interface Reading {
 }
 
 /** Something that tells the timecode at a time of the monotonic clock. */
-export interface TimeSource {
-  at(time: number): Reading | undefined;
+export interface TimecodeSource {
+  at(time: number): TimecodeReading | undefined;
   lock(time: number): Lock;
   /** Where the timecode stood when it was last heard. */
   readonly lastHeard?: number | undefined;

@@ -1,17 +1,17 @@
+import type { Reporter } from '../../devices/input/finding.js';
 import { rounded, shortest } from '../../support/numbers.js';
 import { ArrivalClock, type ArrivalOptions } from '../../timecode/arrival-clock.js';
 import { ClockMap, LTC_PRECISION, nominalIfNear, type Precision } from '../../timecode/clock-map.js';
 import type { FrameRate } from '../../timecode/rate.js';
 import { labelAt, secondsPerDay } from '../../timecode/timecode.js';
-import type { Reporter } from '../journal.js';
+import type { Lock } from '../control/snapshot.js';
 import { Gaps } from './gaps.js';
 import {
   STEADY_AFTER,
-  type Lock,
   type Moment,
-  type Reading,
   type Timebase,
-  type TimeSource,
+  type TimecodeReading,
+  type TimecodeSource,
 } from './source.js';
 
 export interface StreamClockOptions extends ArrivalOptions {
@@ -20,7 +20,7 @@ export interface StreamClockOptions extends ArrivalOptions {
   /** Whether the stream should bring timecode of its own, through `heard`. */
   readonly carriesTimecode: boolean;
   /** The session's clock, for as long as it does not. Undefined for the stream that is that clock. */
-  readonly fallback: TimeSource | undefined;
+  readonly fallback: TimecodeSource | undefined;
   /** Seconds. */
   readonly freewheel: number;
   readonly reporter: Reporter;
@@ -52,7 +52,7 @@ const SAME_TIMECODE = 0.25;
  * Ties one stream's counter to timecode: by the timecode heard on it, or else by when it arrives on
  * the session's clock.
  */
-export class StreamClock implements TimeSource, Timebase {
+export class StreamClock implements TimecodeSource, Timebase {
   readonly countRate: number;
   readonly arrival: ArrivalClock;
   readonly gaps = new Gaps();
@@ -99,7 +99,7 @@ export class StreamClock implements TimeSource, Timebase {
   }
 
   /** The stream itself said that `counter` lies at this timecode. */
-  heard(counter: number, reading: Reading, precision = LTC_PRECISION): void {
+  heard(counter: number, reading: TimecodeReading, precision = LTC_PRECISION): void {
     if (counter - this.heardAt > DROPOUT * this.countRate) this.runningSince = counter;
     this.heardAt = counter;
     this.lastHeard = reading.seconds;
@@ -141,7 +141,7 @@ export class StreamClock implements TimeSource, Timebase {
     return this.options.fallback?.lock(time) === 'locked' ? 'locked' : 'freewheel';
   }
 
-  at(time: number): Reading | undefined {
+  at(time: number): TimecodeReading | undefined {
     const { map } = this;
     const counter = this.arrival.counterAt(time);
     const seconds =
@@ -193,7 +193,7 @@ export class StreamClock implements TimeSource, Timebase {
     };
   }
 
-  private follow(counter: number, reading: Reading): void {
+  private follow(counter: number, reading: TimecodeReading): void {
     const { arrival, options } = this;
     const loose = (options.rateError ?? 0) >= NO_CRYSTAL;
     const speed = loose ? (reading.speed * this.countRate) / arrival.measuredRate : reading.speed;
@@ -218,7 +218,7 @@ export class StreamClock implements TimeSource, Timebase {
 
   private observe(
     counter: number,
-    { seconds, rate, speed }: Reading,
+    { seconds, rate, speed }: TimecodeReading,
     precision: Precision,
   ): number | undefined {
     this.observed = counter;

@@ -1,8 +1,7 @@
 /** The engine's one control API: commands in, snapshots out. The worker, the control socket and the rig all carry these. */
 import { z } from 'zod';
-import { THRESHOLD } from '../session/schema.js';
-import { stageQuery } from './stage-view.js';
 import type { TakeSummary } from '../../take/list.js';
+import { THRESHOLD } from '../session/schema.js';
 import {
   END_MODES,
   type FolderListing,
@@ -10,6 +9,7 @@ import {
   type Snapshot,
   type TakeStatus,
 } from './snapshot.js';
+import { stageQuery } from './stage-view.js';
 
 const word = z.string().max(200);
 const path = z.string().max(4096);

@@ -1,11 +1,9 @@
 /** What the engine tells of itself. All of it is plain JSON, with null for what is not known. */
 import type { StreamType } from '../../devices/input/stream-type.js';
-import type { SensorStatus } from '../streams/signal/status.js';
 import type { InputKind } from '../session/schema.js';
 import type { StageView } from './stage-view.js';
-import type { Lock } from '../clocks/source.js';
-import type { VideoStatus } from '../streams/video/status.js';
 
+export type Lock = 'locked' | 'freewheel' | 'searching';
 export type EngineState = 'idle' | 'armed' | 'recording' | 'playing';
 
 export interface Snapshot {
@@ -111,6 +109,35 @@ export interface InputStatus {
   readonly video?: VideoStatus;
   /** These are the latest events of an input that gives events, with the newest last. */
   readonly events?: readonly { readonly label: string; readonly timecode: string | null }[];
+}
+
+export interface SensorStatus {
+  readonly channels: readonly {
+    readonly name: string;
+    /** Null while the sensor is silent. */
+    readonly value: number | null;
+    /** The last few seconds in even steps, the oldest first. Null in a gap. */
+    readonly recent: readonly (number | null)[];
+  }[];
+}
+
+/** Square pixels, row by row, as red, green and blue bytes in base64. */
+export interface Preview {
+  readonly width: number;
+  readonly height: number;
+  readonly pixels: string;
+}
+
+export interface VideoStatus {
+  readonly signal: boolean;
+  readonly codec: string;
+  /** Pictures in the running take's files; null between takes. */
+  readonly frames: number | null;
+  /** Seconds of pictures that wait for the encoder, and how many the buffer holds. */
+  readonly backlog: number;
+  readonly bufferSeconds: number;
+  /** Comes only when asked for; null while there is no picture. */
+  readonly preview?: Preview | null;
 }
 
 export const END_MODES = ['pause', 'loop', 'stop', 'none'] as const;

@@ -1,11 +1,7 @@
 /** The control API as messages, for any transport that can carry JSON both ways. */
-import { messageOf, SiempreError } from '../../support/errors.js';
+import { SiempreError } from '../../support/errors.js';
+import { refusalOf, type Refusal } from '../../support/refusal.js';
 import type { Answers, Command, ControlApi, Link } from './commands.js';
-
-export interface Refusal {
-  readonly problem: string;
-  readonly remedy: string;
-}
 
 export type Outcome = { readonly answer: unknown } | { readonly refusal: Refusal };
 export type Reply = Outcome & { readonly id: number };
@@ -13,11 +9,6 @@ export type Reply = Outcome & { readonly id: number };
 export interface Call {
   readonly id: number;
   readonly command: Command;
-}
-
-export function refusalOf(error: unknown): Refusal {
-  if (error instanceof SiempreError) return { problem: error.problem, remedy: error.remedy };
-  return { problem: messageOf(error), remedy: 'This is a fault in siempre; please report it.' };
 }
 
 /** The engine checks the command itself, so it may come from anywhere. */

@@ -1,7 +1,7 @@
-import type { Input } from '../input.js';
-import type { Journal } from '../journal.js';
 import type { SessionClock } from '../clocks/session-clock.js';
-import type { Lock } from '../clocks/source.js';
+import type { Lock } from '../control/snapshot.js';
+import type { Journal } from '../journal.js';
+import type { LiveInput } from './live-input.js';
 
 /** Seconds without timecode before it is an alarm: after a lock, and from the start. */
 const LOST_AFTER = 0.3;
@@ -10,23 +10,26 @@ const NEVER_AFTER = 10;
 /** Logs the session's lock, and raises an alarm for each input whose own timecode is missing. */
 export class LockWatch {
   private lock: Lock = 'searching';
-  private readonly lastFine = new Map<Input, number>();
+  private readonly lastFine = new Map<LiveInput, number>();
   private started: number | undefined;
 
   constructor(
     private readonly clock: SessionClock,
-    private readonly inputs: readonly Input[],
+    private readonly inputs: readonly LiveInput[],
     private readonly journal: Journal,
     /** Timecode that starts takes, or is chased, stops as a matter of course. */
     private readonly mayStop: () => boolean,
   ) {}
 
-  /** Sensors and trackers may stay silent until the take begins, so only sound and picture are waited for. */
+  /** Other types may stay silent until the take begins, so only sound and picture are waited for. */
+  private get waitedFor(): LiveInput[] {
+    return this.inputs.filter(({ type }) => type === 'audio' || type === 'video');
+  }
+
   allLocked(now: number): boolean {
-    const waitedFor = this.inputs.filter(({ kind }) => kind === 'audio' || kind === 'video');
     return (
       this.clock.lock(now) === 'locked' &&
-      waitedFor.every(({ clock }) => clock?.lock(now) === 'locked' && !clock.timecodeMissing)
+      this.waitedFor.every(({ clock }) => clock?.lock(now) === 'locked' && !clock.timecodeMissing)
     );
   }
 
@@ -39,8 +42,7 @@ export class LockWatch {
     }
     this.lock = lock;
     this.started ??= now;
-    for (const input of this.inputs) {
-      if (input.kind !== 'audio' && input.kind !== 'video') continue;
+    for (const input of this.waitedFor) {
       if (input.clock && !input.clock.timecodeMissing) this.lastFine.set(input, now);
       const lastFine = this.lastFine.get(input);
       const missing =

@@ -1,38 +1,61 @@
+import type { TakeFolder } from '../../devices/storage/take-folder.js';
 import type { WavMetadata } from '../../formats/wav/metadata.js';
 import { rounded, shortest, wrap } from '../../support/numbers.js';
+import { ClockFileWriter } from '../../take/clock-file-writer.js';
+import type { TakeFile } from '../../take/manifest.js';
 import type { Stamp } from '../../timecode/picture-timecode.js';
 import { labelAt, secondsPerDay, toTimeReference } from '../../timecode/timecode.js';
-import type { TakeWindow } from '../input.js';
 import type { Gap } from '../clocks/gaps.js';
 import type { Moment } from '../clocks/source.js';
 import type { StreamClock } from '../clocks/stream-clock.js';
-import { ClockFileWriter } from '../../take/clock-file-writer.js';
-import type { TakeFile } from '../../take/manifest.js';
+
+/** This is all that an input knows of a take. */
+export interface TakeWindow {
+  readonly name: string;
+  /** The project is named after the engine. */
+  readonly project: string;
+  readonly created: Date;
+  readonly folder: TakeFolder;
+  readonly start: Moment;
+  /** A length that was given beforehand is in seconds of each stream's nominal rate. */
+  readonly duration: number | undefined;
+  /** The end is set when the take is told to stop. */
+  readonly end: Moment | undefined;
+}
 
 export interface PartOptions {
   readonly input: string;
-  /** The earliest counter that the input still holds. A later part of a take gives its own first counter. */
+  readonly simulated?: boolean;
+  /** The input holds nothing before this counter. A later part of a take starts exactly here. */
   readonly oldest: number;
-  /** Tells the parts of one input apart, from 2. */
-  readonly part?: number;
+  readonly previous?: PartTiming | undefined;
 }
 
-/** Seconds of observations after which a start is as well known as it will be. */
-const SETTLING = 8;
-/** Seconds behind the latest observation at which the map no longer changes. */
-const LOG_LAG = 2;
-const LOG_EVERY = 5;
+/** After this many seconds of observations, a start is as well known as it will be. */
+const SETTLING_SECONDS = 8;
+/** The clock map no longer changes this far behind its latest observation. */
+const LOG_LAG_SECONDS = 2;
+const LOG_EVERY_SECONDS = 5;
 const MAX_GAPS_LISTED = 1000;
-/** Half a sample at 48 kHz, and a little for the error of the map. */
-const SAME_INSTANT = 15e-6;
+export const SIMULATED_NOTE = 'Recorded from a simulated device';
+/** This is half a sample at 48 kHz, and a little for the error of the map. */
+const SAME_INSTANT_SECONDS = 15e-6;
+/** A part may start this long after its take and still get the take's whole length. */
+const PROMPT_SECONDS = 0.25;
 
-/** One stream's stretch of a take: its first and last count, its stamp, its gaps and its clock file. */
+/** Places one part of an input in its take: its first and last count, its stamp, its gaps and its clock file. */
 export class PartTiming {
   readonly first: number;
+  /** Parts count from 1, and the names of their files begin with the stem: `front`, `front.2`, … */
+  readonly number: number;
+  readonly stem: string;
   readonly cues: { sample: number; label: string }[] = [];
   readonly clockFile: TakeFile;
-  /** Where `first` lies in timecode, once that is known. */
+  /** The stamp is where `first` lies in timecode, once that is known. */
   stamp: Stamp | undefined;
+  /** A later part takes over at this counter, or the take has stopped waiting for data there. */
+  until = Infinity;
+  private readonly isPrompt: boolean;
   private readonly log: ClockFileWriter;
   private readonly gaps = new Set<Gap>();
   private lostBefore = 0;
@@ -43,27 +66,32 @@ export class PartTiming {
   private fixedEnd: number | undefined;
 
   constructor(
-    private readonly take: TakeWindow,
-    private readonly clock: StreamClock,
-    private readonly options: PartOptions,
+    readonly take: TakeWindow,
+    readonly clock: StreamClock,
+    readonly options: PartOptions,
   ) {
-    const { input, oldest, part } = options;
-    this.first = Math.max(oldest, this.counterAt(take.start));
-
-    this.clockFile = { path: `${input}${part ? `.${part}` : ''}.clock.tsv`, input, kind: 'clock' };
+    const { input, oldest, previous } = options;
+    const start = this.counterAt(take.start);
+    this.first = previous ? oldest : Math.max(oldest, start);
+    this.number = (previous?.number ?? 0) + 1;
+    this.stem = previous ? `${input}.${this.number}` : input;
+    this.isPrompt = !previous && this.first - start <= PROMPT_SECONDS * clock.countRate;
+    this.clockFile = { path: `${this.stem}.clock.tsv`, input, kind: 'clock' };
     this.log = new ClockFileWriter(take.folder.sink(this.clockFile.path), this.first);
     this.restamp();
   }
 
-  /** The counter after the take's last; infinite while that is not known. */
+  /** Gives the counter after the part's last, which is infinite while it is not known. */
   get end(): number {
-    const { duration, start, end } = this.take;
-    let planned = Infinity;
-    if (duration !== undefined) {
-      planned =
-        (this.options.part ? this.counterAt(start) : this.first) +
-        Math.round(duration * this.clock.countRate);
-    }
+    return Math.min(this.until, this.takeEnd);
+  }
+
+  get takeEnd(): number {
+    const { previous } = this.options;
+    if (previous?.clock === this.clock) return previous.takeEnd;
+    const { duration = Infinity, start, end } = this.take;
+    const planned =
+      (this.isPrompt ? this.first : this.counterAt(start)) + Math.round(duration * this.clock.countRate);
     if (!end) return planned;
     // The map shifts by fractions of a count as it learns, and an end that was reached must stay reached.
     const counter = this.fixedEnd ?? this.counterAt(end);
@@ -76,8 +104,8 @@ export class PartTiming {
     const { clock } = this;
     this.count(length);
     const changed = this.restamp();
-    const final = Math.min(clock.observed - LOG_LAG * clock.countRate, this.first + length);
-    if (this.settled && final - this.log.reached >= LOG_EVERY * clock.countRate)
+    const final = Math.min(clock.observed - LOG_LAG_SECONDS * clock.countRate, this.first + length);
+    if (this.settled && final - this.log.reached >= LOG_EVERY_SECONDS * clock.countRate)
       this.log.extend(clock.map, final);
     return changed;
   }
@@ -103,6 +131,13 @@ export class PartTiming {
       : {};
   }
 
+  /** Gives what every WAV file of the part says of its take. */
+  wavMetadata(): WavMetadata {
+    const { project, name: take, created: originated } = this.take;
+    const note = this.options.simulated ? SIMULATED_NOTE : undefined;
+    return { ...this.wavStamp(), project, take, originated, note };
+  }
+
   describe(path: string, kind: TakeFile['kind']): TakeFile {
     const { stamp, first, length, clock } = this;
     const drift = clock.map?.driftPpm;
@@ -126,13 +161,14 @@ export class PartTiming {
       lost: this.lost,
       gaps: gaps.filter((gap) => gap.length > 0),
       cues: [...this.cues],
+      simulated: this.options.simulated,
     };
   }
 
   /** A take that was asked for at a frame's start must not be named after the frame before. */
   private named({ seconds, rate }: Stamp): number {
     const early = shortest((this.take.start.seconds ?? NaN) - seconds, secondsPerDay(rate));
-    return early > 0 && early < SAME_INSTANT ? seconds + early : seconds;
+    return early > 0 && early < SAME_INSTANT_SECONDS ? seconds + early : seconds;
   }
 
   private counterAt(moment: Moment): number {
@@ -153,7 +189,7 @@ export class PartTiming {
   private restamp(): boolean {
     const { map, observed, countRate } = this.clock;
     const asked = this.take.start.seconds;
-    if (!this.settled && !this.options.part && asked !== undefined) this.clock.adopt(this.first, asked);
+    if (!this.settled && this.number === 1 && asked !== undefined) this.clock.adopt(this.first, asked);
     const measured = this.settled ? undefined : map?.secondsAt(this.first);
     if (!map || measured === undefined) return false;
     const { rate } = map;
@@ -161,7 +197,7 @@ export class PartTiming {
     const seconds = wrap(measured, secondsPerDay(rate));
     const changed = seconds !== this.stamp?.seconds;
     this.stamp = { seconds, rate };
-    this.settlesAt = Math.min(this.settlesAt, Math.max(observed, this.first) + SETTLING * countRate);
+    this.settlesAt = Math.min(this.settlesAt, Math.max(observed, this.first) + SETTLING_SECONDS * countRate);
     this.settled = observed >= this.settlesAt;
     return changed;
   }

@@ -1,10 +1,9 @@
 /** What tracker and sensor inputs share: recent rows by counter, and how a take finds its place among them. */
-import type { TakeWindow } from '../input.js';
-import { PartTiming } from './part-timing.js';
 import type { StreamClock } from '../clocks/stream-clock.js';
+import type { TakeWindow } from './part-timing.js';
 
 /** A frame, or the samples of one message. */
-export interface Row {
+export interface HistoryRow {
   readonly counter: number;
   readonly count: number;
   /** Of arrival, on the monotonic clock. */
@@ -18,7 +17,7 @@ export interface Row {
 const REORDERING = 0.1;
 
 /** Holds only what came, so a long absence costs no memory. */
-export class RowHistory<Kept extends Row> {
+export class RowHistory<Kept extends HistoryRow> {
   /** The counter after the newest row. */
   end = 0;
   /** Before this counter nothing changes any more, and whatever has no row is a gap. */
@@ -63,15 +62,15 @@ export class RowHistory<Kept extends Row> {
       yield this.rows[at]!;
   }
 
-  /** The first settled row of a take, with the earliest counter that its file may begin at. */
-  startOf(take: TakeWindow): { row: Kept; oldest: number } | undefined {
+  /** Finds a take's first settled row, and gives its clock and the earliest counter that its file may begin at. */
+  startOf(take: TakeWindow): { clock: StreamClock; oldest: number } | undefined {
     let known: { clock: StreamClock; start: number } | undefined;
     for (const row of this.between(0, this.settled)) {
       const { clock } = row;
       if (known?.clock !== clock) known = { clock, start: Math.round(clock.counterAt(take.start)) };
       if (row.counter + row.count <= known.start) continue;
       return row.counter < endOf(take, clock)
-        ? { row, oldest: Math.max(row.since, this.rows[0]!.counter) }
+        ? { clock, oldest: Math.max(row.since, this.rows[0]!.counter) }
         : undefined;
     }
     return undefined;
@@ -89,28 +88,7 @@ export class RowHistory<Kept extends Row> {
   }
 }
 
-function plannedEnd({ start, duration = Infinity }: TakeWindow, clock: StreamClock): number {
-  return Math.round(clock.counterAt(start)) + Math.round(duration * clock.countRate);
-}
-
-function endOf(take: TakeWindow, clock: StreamClock): number {
-  return Math.min(plannedEnd(take, clock), take.end ? Math.round(clock.counterAt(take.end)) : Infinity);
-}
-
-/** Seconds by which a file may start after its take and still get the take's whole length. */
-const PROMPT = 0.25;
-
-/** The span of a stream that may begin late in its take, and still ends with it. */
-export class LiveSpan extends PartTiming {
-  private readonly latestEnd: number;
-
-  constructor(...[take, clock, options]: ConstructorParameters<typeof PartTiming>) {
-    super(take, clock, options);
-    const isLate = this.first - clock.counterAt(take.start) > PROMPT * clock.countRate;
-    this.latestEnd = isLate ? plannedEnd(take, clock) : Infinity;
-  }
-
-  override get end(): number {
-    return Math.min(super.end, this.latestEnd);
-  }
+function endOf({ start, duration = Infinity, end }: TakeWindow, clock: StreamClock): number {
+  const planned = Math.round(clock.counterAt(start)) + Math.round(duration * clock.countRate);
+  return Math.min(planned, end ? Math.round(clock.counterAt(end)) : Infinity);
 }

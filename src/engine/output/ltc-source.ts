@@ -1,11 +1,11 @@
 import { LtcEncoder } from '../../timecode/ltc/encoder.js';
 import type { FrameRate } from '../../timecode/rate.js';
-import type { Reading } from '../clocks/source.js';
+import type { TimecodeReading } from '../clocks/source.js';
 import type { OutputBlock, OutputSource } from './sound-output.js';
 
 /** What the LTC should say. */
 export interface LtcFeed {
-  at(time: number): Reading | undefined;
+  at(time: number): TimecodeReading | undefined;
   /** False when the feed counts on this very output, so that any difference is a seek and not drift. */
   readonly following: boolean;
 }
@@ -76,7 +76,11 @@ export class LtcSource implements OutputSource {
   }
 }
 
-function runsOn(first: Reading | undefined, last: Reading | undefined, seconds: number): boolean {
+function runsOn(
+  first: TimecodeReading | undefined,
+  last: TimecodeReading | undefined,
+  seconds: number,
+): boolean {
   if (!first || !last) return first === last;
   return first.speed === last.speed && Math.abs(last.seconds - first.seconds - seconds * first.speed) < SEEK;
 }

@@ -1,10 +1,9 @@
 import { closeUdp, connectUdp, sendUdp } from '../../devices/network/udp.js';
-import { systemTime } from '../../devices/time.js';
+import type { Time } from '../../devices/time.js';
 import { asQtmFrame, wordFor } from '../../formats/qtm/setup.js';
 import { writeOscFrame } from '../../formats/qtm/write-frame.js';
-import type { InputContext } from '../input.js';
-import type { StageFrame } from '../stage/stage.js';
-import { parseSendUrl, type SendSection } from '../../devices/qtm/section.js';
+import { parseSendUrl, type SendSection } from '../session/send-section.js';
+import type { Stage, StageFrame } from '../stage/stage.js';
 
 /** Seconds for which a source keeps its turn after its last frame. */
 const TURN = 0.5;
@@ -12,12 +11,13 @@ const TURN = 0.5;
 /** Sends one source at a time, as two would pass for one that jumps about: what is played, or else the first that runs. */
 export async function openSender(
   section: SendSection,
-  { stage }: InputContext,
+  stage: Stage,
+  time: Time,
 ): Promise<{ close(): Promise<void> }> {
   const socket = await connectUdp(parseSendUrl(section.url));
   let turn = { source: '', played: false, until: -Infinity };
   const send = ({ source, played, layout, frame, timecode }: StageFrame): void => {
-    const now = systemTime.now();
+    const now = time.now();
     const isOther = source !== turn.source || played !== turn.played;
     if (isOther && now < turn.until && (turn.played || !played)) return;
     turn = { source, played, until: now + TURN };

@@ -1,4 +1,5 @@
-import { DEFAULT_SAMPLE_RATE } from '../../devices/audio/audio-device.js';
+import { DEFAULT_SAMPLE_RATE } from '../../devices/audio/sound-card.js';
+import type { Time } from '../../devices/time.js';
 import { SiempreError } from '../../support/errors.js';
 import { rounded } from '../../support/numbers.js';
 import { LtcEncoder } from '../../timecode/ltc/encoder.js';
@@ -21,6 +22,8 @@ export class Outputs {
   ltc: { readonly output: SoundOutput; readonly source: LtcSource } | undefined;
   playback: { readonly output: SoundOutput; readonly channels: readonly number[] } | undefined;
   private readonly opened: SoundOutput[] = [];
+
+  constructor(private readonly time: Time) {}
 
   /** The output whose clock the player counts on. */
   get leading(): SoundOutput | undefined {
@@ -46,7 +49,7 @@ export class Outputs {
     ): Promise<SoundOutput> => {
       const sampleLimit = limit === undefined ? undefined : Math.round(limit * sampleRate);
       const request = { sampleRate, channelCount: Math.max(...channels), buffer, sampleLimit };
-      const output = await SoundOutput.open(device, request, journal.reporter(name));
+      const output = await SoundOutput.open(this.time, device, request, journal.reporter(name));
       this.opened.push(output);
       return output;
     };

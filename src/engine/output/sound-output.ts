@@ -1,12 +1,12 @@
-import type { Playback, PlaybackRequest } from '../../devices/audio/audio-device.js';
 import { openPlayback } from '../../devices/audio/open.js';
+import type { Playback, PlaybackRequest } from '../../devices/audio/sound-card.js';
+import type { Reporter } from '../../devices/input/finding.js';
 import { parseFileDevice } from '../../devices/simulation/simulated-lab.js';
-import { systemTime } from '../../devices/time.js';
+import type { Time } from '../../devices/time.js';
 import { SiempreError } from '../../support/errors.js';
 import { ArrivalClock } from '../../timecode/arrival-clock.js';
-import type { Reporter } from '../journal.js';
-import { Reconnector } from '../reconnector.js';
 import { STEADY_AFTER, type Timebase } from '../clocks/source.js';
+import { Reconnector } from '../reconnector.js';
 
 export interface OutputBlock {
   /** Interleaved; a source adds to it. */
@@ -33,22 +33,28 @@ export class SoundOutput implements Timebase {
   readonly sampleRate: number;
   private rendered: number | undefined;
 
-  static async open(device: string, request: PlaybackRequest, reporter: Reporter): Promise<SoundOutput> {
+  static async open(
+    time: Time,
+    device: string,
+    request: PlaybackRequest,
+    reporter: Reporter,
+  ): Promise<SoundOutput> {
     const reopen = (): Promise<Playback> =>
       parseFileDevice(device) === undefined
-        ? openPlayback(device, request)
+        ? openPlayback(device, request, time)
         : Promise.reject(new SiempreError('Opening the file again would empty it.', 'Restart the engine.'));
-    return new SoundOutput(await openPlayback(device, request), reopen, reporter);
+    return new SoundOutput(time, await openPlayback(device, request, time), reopen, reporter);
   }
 
   private constructor(
+    private readonly time: Time,
     playback: Playback,
     reopen: () => Promise<Playback>,
     private readonly reporter: Reporter,
   ) {
     this.sampleRate = playback.sampleRate;
     this.clock = new ArrivalClock({ countRate: playback.sampleRate });
-    this.card = new Reconnector(playback, reopen, (reopened) => this.play(reopened));
+    this.card = new Reconnector(time, playback, reopen, (reopened) => this.play(reopened));
   }
 
   get description(): string {
@@ -61,11 +67,11 @@ export class SoundOutput implements Timebase {
 
   /** The point on its clock up to which sound is already on its way, and can no longer change. */
   get horizon(): number {
-    return this.working ? (this.rendered ?? 0) / this.sampleRate : (this.elapsedAt(systemTime.now()) ?? 0);
+    return this.working ? (this.rendered ?? 0) / this.sampleRate : (this.elapsedAt(this.time.now()) ?? 0);
   }
 
   start(): void {
-    this.clock.assume(0, systemTime.now());
+    this.clock.assume(0, this.time.now());
     this.play(this.card.device);
   }
 
@@ -81,7 +87,7 @@ export class SoundOutput implements Timebase {
     const { clock, sampleRate, reporter } = this;
     const { channelCount } = playback;
     // A card that comes back takes up the count where it would have been.
-    const base = this.rendered === undefined ? 0 : Math.round(clock.counterAt(systemTime.now()));
+    const base = this.rendered === undefined ? 0 : Math.round(clock.counterAt(this.time.now()));
     let rendered = (this.rendered = base);
     clock.restart();
     reporter.watch('device', false);

@@ -5,7 +5,7 @@ import { messageOf } from '../../support/errors.js';
 import { clamp, rounded } from '../../support/numbers.js';
 import { counterAtIndex, ownTimeAtCounter } from '../../take/streams/motion.js';
 import { framesToSeconds, labelAt } from '../../timecode/timecode.js';
-import { monotonicTimebase, type Reading, type Timebase, type TimeSource } from '../clocks/source.js';
+import { monotonicTimebase, type TimecodeReading, type Timebase, type TimecodeSource } from '../clocks/source.js';
 import type { CommandOf } from '../control/commands.js';
 import type { PlayerStatus } from '../control/snapshot.js';
 import type { Reporter } from '../journal.js';
@@ -30,7 +30,7 @@ export interface PlayerParts {
   readonly outputs: Outputs;
   readonly stage: Stage;
   /** What it follows when it chases. */
-  readonly clock: TimeSource;
+  readonly clock: TimecodeSource;
   readonly reporter: Reporter;
   readonly time: Time;
 }
@@ -75,7 +75,7 @@ export class Player implements LtcFeed, OutputSource {
     this.stopTimer = parts.time.every(FRAME_TIMER_SECONDS, () => this.showFrames(parts.time.now()));
   }
 
-  at(time: number): Reading | undefined {
+  at(time: number): TimecodeReading | undefined {
     const { start, duration, rate } = this.timeline;
     const state = this.stateAt(time);
     if (!state || (state.ended && state.endMode === 'none')) return undefined;

@@ -1,6 +1,6 @@
 import { clamp } from '../../support/numbers.js';
 import { MAX_DRIFT } from '../../take/stretches.js';
-import type { Reading } from '../clocks/source.js';
+import type { TimecodeReading } from '../clocks/source.js';
 import type { OutputBlock, OutputSource } from '../output/sound-output.js';
 import { Meters } from '../streams/audio/meters.js';
 import type { PlayedSound } from './playback-timeline.js';
@@ -26,7 +26,7 @@ export class SoundSource implements OutputSource {
 
   constructor(
     private readonly sound: PlayedSound,
-    private readonly position: (time: number) => Reading | undefined,
+    private readonly position: (time: number) => TimecodeReading | undefined,
     /** For each track, the channels that it goes to, from 1. */
     private readonly routes: readonly (readonly number[])[],
     private readonly gain: number,
@@ -56,7 +56,7 @@ export class SoundSource implements OutputSource {
     });
   }
 
-  private read({ seconds, speed }: Reading, count: number, outputRate: number): void {
+  private read({ seconds, speed }: TimecodeReading, count: number, outputRate: number): void {
     const { reader, clock, channels } = this.sound;
     const target = clock.counterAt(seconds);
     // A step in the clock within the next second is no change of pitch, so the rate is kept near its nominal value.
@@ -99,7 +99,7 @@ export function sourcesFor(
   sounds: readonly PlayedSound[],
   channels: readonly number[],
   outputRate: number,
-  position: (time: number) => Reading | undefined,
+  position: (time: number) => TimecodeReading | undefined,
 ): SoundSource[] {
   const total = sounds.reduce((sum, { channels }) => sum + channels.length, 0);
   const apart = total > 1 && total <= channels.length;

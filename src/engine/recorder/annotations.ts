@@ -1,9 +1,8 @@
-import { systemTime } from '../../devices/time.js';
+import type { Reporter } from '../../devices/input/finding.js';
 import { SiempreError } from '../../support/errors.js';
 import { quoted } from '../../support/text.js';
-import type { Answers, CommandOf } from '../control/commands.js';
-import type { Reporter } from '../journal.js';
 import type { SessionClock } from '../clocks/session-clock.js';
+import type { Answers, CommandOf } from '../control/commands.js';
 import type { TakeLibrary } from './library.js';
 import type { Recorder } from './recorder.js';
 import type { RunningTake } from './running-take.js';
@@ -70,7 +69,7 @@ export class Annotations {
   private place(take: RunningTake, kind: 'mark' | 'note', label: string, ago = 0): Answers['mark'] {
     if (take.marks.length >= MAX_MARKS)
       throw new SiempreError(`A take holds ${MAX_MARKS} marks at most.`, 'Start a new one.');
-    const now = Math.max(take.start.time, systemTime.now() - ago);
+    const now = Math.max(take.start.time, this.clock.time.now() - ago);
     take.mark(kind, label, this.clock.moment(now));
     this.reporter.note(kind === 'mark' ? label : `Note: ${label}`);
     return { label, timecode: this.clock.label(now) };

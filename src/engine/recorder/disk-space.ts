@@ -1,4 +1,4 @@
-import { checkWritable, systemDisk } from '../../devices/storage/disk.js';
+import { checkWritable, type Disk } from '../../devices/storage/disk.js';
 import { messageOf } from '../../support/errors.js';
 import type { DiskStatus } from '../control/snapshot.js';
 import type { Journal } from '../journal.js';
@@ -13,6 +13,7 @@ export class DiskSpace {
   private readonly disks;
 
   constructor(
+    private readonly disk: Disk,
     roots: readonly string[],
     private readonly bytesPerSecond: () => number,
     journal: Journal,
@@ -27,7 +28,9 @@ export class DiskSpace {
 
   /** Throws unless at least one folder takes files. */
   async check(): Promise<void> {
-    const outcomes = await Promise.allSettled(this.disks.map(({ folder }) => checkWritable(folder)));
+    const outcomes = await Promise.allSettled(
+      this.disks.map(({ folder }) => checkWritable(folder, this.disk)),
+    );
     const failures = outcomes.filter((outcome) => outcome.status === 'rejected');
     if (failures[0] && failures.length === outcomes.length) throw failures[0].reason;
     outcomes.forEach((outcome, index) => {
@@ -44,7 +47,7 @@ export class DiskSpace {
       if (now < disk.due) continue;
       // No second call goes to a disk that has not answered the first.
       disk.due = Infinity;
-      void systemDisk
+      void this.disk
         .freeBytes(disk.folder)
         .catch(() => null)
         .then((free) => {

@@ -1,15 +1,14 @@
 /** The finished takes in a session's folders. Nothing here blocks the engine on a slow disk. */
-import { readdir, rename, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { fileError } from '../../devices/files.js';
-import { makeFolders, systemDisk } from '../../devices/storage/disk.js';
-import { systemTime } from '../../devices/time.js';
+import { makeFolders, replaceText } from '../../devices/storage/disk.js';
 import { SiempreError } from '../../support/errors.js';
 import { quoted } from '../../support/text.js';
+import { listTakes, manifestOn, type TakeSummary } from '../../take/list.js';
 import { isTake, MANIFEST, manifestText, type Manifest } from '../../take/manifest.js';
 import { checkTakeName, freeName, nextTakeName } from '../../take/names.js';
 import { isBeingRecorded } from '../../take/recover.js';
-import { listTakes, manifestOn, type TakeSummary } from '../../take/list.js';
+import type { Platform } from '../platform.js';
 
 /** Where false takes go, inside the takes folder. */
 export const ASIDE = 'false-takes';
@@ -22,6 +21,7 @@ export class TakeLibrary {
   private edits: Promise<unknown> = Promise.resolve();
 
   constructor(
+    private readonly platform: Platform,
     readonly roots: readonly string[],
     private readonly prefix: string,
   ) {}
@@ -30,9 +30,9 @@ export class TakeLibrary {
   async list(): Promise<TakeSummary[]> {
     const lists = await Promise.all(
       this.roots.map((root) =>
-        systemTime.within(
+        this.platform.time.within(
           5,
-          listTakes(root).catch(() => []),
+          listTakes(root, this.platform.disk).catch(() => []),
         ),
       ),
     );
@@ -58,9 +58,9 @@ export class TakeLibrary {
 
   async learnNames(): Promise<void> {
     const listing = async (folder: string): Promise<void> => {
-      for (const name of await readdir(folder).catch(() => [])) this.known.add(name);
+      for (const name of await this.platform.disk.list(folder).catch(() => [])) this.known.add(name);
     };
-    await systemTime.within(
+    await this.platform.time.within(
       LISTING_WAIT,
       Promise.all(this.roots.map((root) => listing(root).then(() => listing(join(root, ASIDE))))),
     );
@@ -74,9 +74,7 @@ export class TakeLibrary {
 
   edit(name: string, change: (take: Manifest) => Manifest): Promise<unknown> {
     return this.onEachCopy(name, async (folder, take) => {
-      const path = join(folder, MANIFEST);
-      await writeFile(`${path}.part`, manifestText(change(take)), { flush: true });
-      await rename(`${path}.part`, path);
+      await replaceText(join(folder, MANIFEST), manifestText(change(take)), this.platform.disk);
       return folder;
     });
   }
@@ -85,9 +83,9 @@ export class TakeLibrary {
   setAside(name: string): Promise<string> {
     return this.onEachCopy(name, async (folder) => {
       const aside = join(folder, '..', ASIDE);
-      await makeFolders(aside);
-      const moved = join(aside, freeName(name, new Set(await readdir(aside))));
-      await rename(folder, moved);
+      await makeFolders(aside, this.platform.disk);
+      const moved = join(aside, freeName(name, new Set(await this.platform.disk.list(aside))));
+      await this.platform.disk.rename(folder, moved);
       return moved;
     });
   }
@@ -99,7 +97,7 @@ export class TakeLibrary {
   ): Promise<string> {
     const onCopy = async (root: string): Promise<string | undefined> => {
       const folder = join(root, checkTakeName(name));
-      const take = await manifestOn(systemDisk, folder);
+      const take = await manifestOn(this.platform.disk, folder);
       if (take && isBeingRecorded(folder, take))
         throw new SiempreError(`${name} is still being recorded.`, 'Stop it first.');
       return (
@@ -109,7 +107,7 @@ export class TakeLibrary {
     };
     const done = this.edits.then(async () => {
       const outcomes = await Promise.allSettled(
-        this.roots.map((root) => systemTime.within(10, onCopy(root))),
+        this.roots.map((root) => this.platform.time.within(10, onCopy(root))),
       );
       for (const outcome of outcomes)
         if (outcome.status === 'fulfilled' && outcome.value) return outcome.value;

@@ -1,18 +1,19 @@
-import { systemTime } from '../../devices/time.js';
+import type { Reporter } from '../../devices/input/finding.js';
 import { messageOf, SiempreError } from '../../support/errors.js';
 import { quoted } from '../../support/text.js';
-import type { CommandOf } from '../control/commands.js';
-import type { TakeStatus } from '../control/snapshot.js';
-import { historyOf, type Input } from '../input.js';
-import type { Journal, Problem, Reporter } from '../journal.js';
-import type { Session } from '../session/schema.js';
-import type { SessionClock } from '../clocks/session-clock.js';
-import type { Moment } from '../clocks/source.js';
-import { TimecodeTrigger } from './timecode-trigger.js';
-import type { TakeLibrary } from './library.js';
 import type { Manifest } from '../../take/manifest.js';
 import { checkTakeName } from '../../take/names.js';
+import type { SessionClock } from '../clocks/session-clock.js';
+import type { Moment } from '../clocks/source.js';
+import type { CommandOf } from '../control/commands.js';
+import type { TakeStatus } from '../control/snapshot.js';
+import { historySecondsOf, type LiveInput } from '../inputs/live-input.js';
+import type { Journal, Problem } from '../journal.js';
+import type { Platform } from '../platform.js';
+import type { Session } from '../session/schema.js';
+import type { TakeLibrary } from './library.js';
 import { RunningTake } from './running-take.js';
+import { TimecodeTrigger } from './timecode-trigger.js';
 
 interface TakeRequest {
   readonly name?: string;
@@ -57,8 +58,9 @@ export class Recorder {
   private readonly reporter: Reporter;
 
   constructor(
+    private readonly platform: Platform,
     private readonly session: Session,
-    private readonly inputs: readonly Input[],
+    private readonly inputs: readonly LiveInput[],
     private readonly clock: SessionClock,
     private readonly library: TakeLibrary,
     private readonly journal: Journal,
@@ -108,7 +110,7 @@ export class Recorder {
     { take: name, at, until, duration }: CommandOf<'record'>,
     rig?: Manifest['rig'],
   ): Promise<TakeStatus | null> {
-    const now = systemTime.now();
+    const now = this.platform.time.now();
     // A key pressed just after a stop starts the next take from that instant.
     if (this.take && this.take.endsAt < now + STOP_NOTICE) await this.take.released;
     if (this.state === 'recording')
@@ -132,7 +134,7 @@ export class Recorder {
     if (!start || start.time > now) return null;
     const take = await this.begin(start);
     // A rig waits for its slowest PC, so there the folder is proof enough, and an alarm tells of the rest.
-    await systemTime.within(
+    await this.platform.time.within(
       FOLDER_WAIT,
       Promise.all(take.folder.copies.map((copy) => (rig ? copy.created : copy.caughtUp()))),
     );
@@ -142,7 +144,7 @@ export class Recorder {
   }
 
   async stop({ take: name, at, wait = true }: Omit<CommandOf<'stop'>, 'type'>): Promise<TakeStatus | null> {
-    const now = systemTime.now();
+    const now = this.platform.time.now();
     await this.starting;
     const { take } = this;
     if (this.state === 'idle') throw new SiempreError('Nothing is being recorded.', 'Start a take first.');
@@ -192,7 +194,7 @@ export class Recorder {
       if (this.order && this.state === 'armed') void this.begin(this.clock.moment(now));
     }
     const { take } = this;
-    take?.tick(now);
+    for (const open of [take, ...this.closing]) open?.tick(now);
     if (take && take.state !== 'recording') this.retire(take);
     const blind =
       this.take !== undefined &&
@@ -244,10 +246,10 @@ export class Recorder {
 
   /** The earliest time that every input still holds. Naming the take may use a second of their buffers. */
   earliest(now: number): number {
-    const firsts = this.inputs.map(({ kind, clock }) =>
-      kind === 'audio' && clock?.steady ? clock.arrival.timeAt(0) : this.since,
+    const firsts = this.inputs.map(({ type, clock }) =>
+      type === 'audio' && clock?.steady ? clock.arrival.timeAt(0) : this.since,
     );
-    return Math.min(now, Math.max(now - historyOf(this.session) + 0.5, this.since, ...firsts));
+    return Math.min(now, Math.max(now - historySecondsOf(this.session) + 0.5, this.since, ...firsts));
   }
 
   private begin(start: Moment): Promise<RunningTake> {
@@ -257,11 +259,11 @@ export class Recorder {
         this.library.newName(wanted, rig !== undefined),
         this.last?.released,
       ]);
-      const now = systemTime.now();
+      const now = this.platform.time.now();
       const planned = this.until?.expected;
       const end = planned && planned.time <= now + STOP_NOTICE ? planned : undefined;
       const plan = { name, project: this.session.name, roots: this.library.roots, start, end, duration, rig };
-      const take = (this.take = new RunningTake(plan, this.inputs, this.clock, this.journal));
+      const take = (this.take = new RunningTake(this.platform, plan, this.inputs, this.clock, this.journal));
       this.starting = undefined;
       for (const problem of [
         ...this.journal.alarms.filter(({ ongoing }) => ongoing),

@@ -1,18 +1,20 @@
 import { hostname } from 'node:os';
 import { basename } from 'node:path';
+import type { Reporter } from '../../devices/input/finding.js';
 import { TakeFolder } from '../../devices/storage/take-folder.js';
-import { systemTime } from '../../devices/time.js';
 import { messageOf } from '../../support/errors.js';
 import { rounded, wrap } from '../../support/numbers.js';
+import { MANIFEST, manifestText, TAKE_FORMAT, type Manifest } from '../../take/manifest.js';
+import { withTimesFromFiles } from '../../take/times.js';
 import { labelAt, secondsPerDay } from '../../timecode/timecode.js';
-import type { TakeStatus } from '../control/snapshot.js';
-import type { Input, Recording, TakeWindow } from '../input.js';
-import type { Journal, Problem, Reporter } from '../journal.js';
 import type { SessionClock } from '../clocks/session-clock.js';
 import type { Moment } from '../clocks/source.js';
-import { MANIFEST, manifestText, TAKE_FORMAT, type Manifest } from '../../take/manifest.js';
-import { finaliseInBackground } from '../../take/finalise.js';
-import { withTimesFromFiles } from '../../take/times.js';
+import type { TakeStatus } from '../control/snapshot.js';
+import type { LiveInput } from '../inputs/live-input.js';
+import type { TakeWindow } from '../inputs/part-timing.js';
+import type { InputRecording } from '../inputs/recording.js';
+import type { Journal, Problem } from '../journal.js';
+import type { Platform } from '../platform.js';
 
 export interface TakePlan {
   readonly name: string;
@@ -36,11 +38,11 @@ const LONGEST_STALL = 60;
 const SAME_FAULT = 2;
 const MAX_FAULTS = 1000;
 
-/** One take, from its first sample until its folder is sealed. */
+/** One take, from its first sample until its folder is finalised. */
 export class RunningTake implements TakeWindow {
   readonly name: string;
   readonly project: string;
-  readonly created = new Date();
+  readonly created: Date;
   readonly folder: TakeFolder;
   readonly start: Moment;
   readonly duration: number | undefined;
@@ -48,14 +50,13 @@ export class RunningTake implements TakeWindow {
   state: TakeStatus['state'] = 'recording';
   rating: Manifest['rating'] = null;
   readonly marks: Manifest['marks'] = [];
-  private release: (finished: Promise<unknown>) => void = () => undefined;
+  private release = (): void => undefined;
   /** Resolves when it has ended and the inputs are free for the next take. */
-  readonly released = new Promise<unknown>((resolve) => (this.release = resolve));
+  readonly released = new Promise<void>((resolve) => (this.release = resolve));
   /** Resolves when all is on disk, with its checksums. */
   readonly finalised = this.released.then(() => this.finalise());
   private readonly faults: Manifest['faults'] = [];
-  private readonly recordings = new Map<string, Recording>();
-  private readonly broken = new Set<Recording>();
+  private readonly recordings: InputRecording[];
   private readonly reporter: Reporter;
   private committedAt = -Infinity;
   private syncedAt = -Infinity;
@@ -63,18 +64,19 @@ export class RunningTake implements TakeWindow {
   private described: Manifest;
 
   constructor(
+    private readonly platform: Platform,
     private readonly plan: TakePlan,
-    inputs: readonly Input[],
+    inputs: readonly LiveInput[],
     private readonly clock: SessionClock,
     private readonly journal: Journal,
   ) {
     ({ name: this.name, project: this.project, start: this.start, duration: this.duration } = plan);
     this.end = plan.end;
-    this.now = systemTime.now();
+    this.now = this.platform.time.now();
     this.reporter = journal.reporter('take');
-    this.folder = new TakeFolder(plan.roots, plan.name);
-    for (const input of inputs)
-      this.guarded(input.name, () => this.recordings.set(input.name, input.record(this)));
+    this.created = platform.time.date();
+    this.folder = new TakeFolder(platform.time, platform.disk, plan.roots, plan.name);
+    this.recordings = inputs.map((input) => input.record(this));
     this.described = this.describe();
     this.save();
   }
@@ -90,17 +92,16 @@ export class RunningTake implements TakeWindow {
 
   tick(now: number): void {
     this.now = now;
+    if (this.recordings.every(({ isFinished }) => isFinished)) this.release();
     if (this.state !== 'recording') return;
     if (now - this.committedAt >= COMMIT_EVERY || now >= this.endsAt) {
       this.committedAt = now;
-      this.each((recording) => recording.commit());
+      for (const recording of this.recordings) recording.commit();
       this.watchDisks();
       // Until there is a stamp it is looked for on every commit, as a crash must not cost it.
       if (now - this.syncedAt >= SYNC_EVERY || !this.described.stamped) this.save();
     }
-    const complete = [...this.recordings.values()].every(
-      (recording) => recording.complete || this.broken.has(recording),
-    );
+    const complete = this.recordings.every(({ isComplete }) => isComplete);
     if (
       this.folder.working.length === 0 ||
       (now >= this.endsAt && (complete || now > this.endsAt + DRAIN_TIMEOUT_SECONDS))
@@ -111,7 +112,7 @@ export class RunningTake implements TakeWindow {
   /** `id` is that of the rig's order. */
   mark(kind: 'mark' | 'note', label: string, moment: Moment, id?: string): void {
     this.marks.push({ kind, label, id, ...this.when(moment.time) });
-    this.each((recording) => recording.mark(moment, label));
+    for (const recording of this.recordings) recording.mark(moment, label);
     this.save();
   }
 
@@ -162,30 +163,6 @@ export class RunningTake implements TakeWindow {
     return { seconds: rounded(Math.max(0, time - this.start.time), 3), timecode: this.clock.label(time) };
   }
 
-  /** A fault in one input's recording must not end the others'. */
-  private guarded(input: string, work: () => unknown): boolean {
-    try {
-      work();
-      return true;
-    } catch (error) {
-      this.giveUp(input, error);
-      return false;
-    }
-  }
-
-  private giveUp(input: string, error: unknown): void {
-    this.journal
-      .reporter(input)
-      .alarm('recording', `Its recording has stopped: ${messageOf(error)} Start a new take.`);
-  }
-
-  private each(work: (recording: Recording) => void): void {
-    for (const [input, recording] of this.recordings) {
-      if (!this.broken.has(recording) && !this.guarded(input, () => work(recording)))
-        this.broken.add(recording);
-    }
-  }
-
   private watchDisks(): void {
     const { copies, working } = this.folder;
     copies.forEach(({ failure, stalledFor, path }, index) => {
@@ -202,14 +179,8 @@ export class RunningTake implements TakeWindow {
 
   private close(): void {
     this.state = 'closing';
-    const finishing = [...this.recordings].map(async ([input, recording]) => {
-      try {
-        await recording.finish();
-      } catch (error) {
-        this.giveUp(input, error);
-      }
-    });
-    this.release(Promise.all(finishing));
+    for (const recording of this.recordings) recording.finish();
+    if (this.recordings.every(({ isFinished }) => isFinished)) this.release();
   }
 
   private async finalise(): Promise<void> {
@@ -228,15 +199,19 @@ export class RunningTake implements TakeWindow {
       copies.map(async (copy, index) => {
         if (!copy.exists || !answered[index]) return;
         const state = copy.failure ? 'cut' : 'complete';
-        const mend = state === 'cut' || this.broken.size > 0;
-        const sealing = finaliseInBackground(copy.path, { ...take, name: basename(copy.path), state }, mend);
-        const sealed = await (copy.failure ? systemTime.within(LONGEST_STALL, sealing) : sealing).catch(
-          (error: unknown) => {
-            copy.fail(error);
-            this.reporter.alarm('unsealed', `${messageOf(error)} Then run: siempre recover ${copy.path}`);
-          },
+        const repair = state === 'cut' || this.recordings.some(({ isBroken }) => isBroken);
+        const finalising = this.platform.finalise(
+          copy.path,
+          { ...take, name: basename(copy.path), state },
+          repair,
         );
-        if (sealed && copy.path === this.path) this.described = sealed;
+        const finalised = await (
+          copy.failure ? this.platform.time.within(LONGEST_STALL, finalising) : finalising
+        ).catch((error: unknown) => {
+          copy.fail(error);
+          this.reporter.alarm('unsealed', `${messageOf(error)} Then run: siempre recover ${copy.path}`);
+        });
+        if (finalised && copy.path === this.path) this.described = finalised;
       }),
     );
     for (const name of ['disk', 'mirror'])
@@ -266,7 +241,7 @@ export class RunningTake implements TakeWindow {
       rating: this.rating,
       marks: this.marks,
       faults: this.faults,
-      files: [...this.recordings.values()].flatMap((recording) => recording.files()),
+      files: this.recordings.flatMap((recording) => recording.files()),
     });
   }
 }

@@ -4,8 +4,8 @@ import { readingFile } from '../../devices/files.js';
 import { readBytes } from '../../formats/bytes.js';
 import { decodeText, isWindows1252, looksMisread } from '../../formats/text/decode.js';
 import { SiempreError } from '../../support/errors.js';
-import { printable } from '../../support/text.js';
 import { nameFault } from '../../support/file-name.js';
+import { printable } from '../../support/text.js';
 import { sessionSchema, type Session } from './schema.js';
 
 const MAX_BYTES = 256 * 1024;

@@ -1,19 +1,35 @@
 import type { z } from 'zod';
-import { quoted } from '../../support/text.js';
+import * as field from '../../devices/input/fields.js';
+import type { InputConfig, Protocol } from '../../devices/input/protocol.js';
+import { PROTOCOLS } from '../../devices/protocols.js';
 import { messageOf } from '../../support/errors.js';
+import { quoted } from '../../support/text.js';
 import { DEFAULT_RATE, parseFrameRate } from '../../timecode/rate.js';
 import { parseTimecode } from '../../timecode/timecode.js';
-import { audioSection } from '../../devices/audio/section.js';
-import { mocapSection, sendSection } from '../../devices/qtm/section.js';
 import { rigSection } from './rig-section.js';
-import { sensorSection } from '../../devices/osc/section.js';
+import { sendSection } from './send-section.js';
 import { performerSection, stageSection } from './stage-section.js';
-import { videoSection } from '../../devices/video/section.js';
-import * as field from '../../devices/input/fields.js';
 
 export const GENERATOR = 'generator';
-export const INPUT_KINDS = ['audio', 'video', 'mocap', 'sensor'] as const;
-export type InputKind = (typeof INPUT_KINDS)[number];
+
+type ListedProtocol = (typeof PROTOCOLS)[number];
+export type InputKind = ListedProtocol['section'];
+type InputSchemas = {
+  [Listed in ListedProtocol as Listed['section']]: z.ZodDefault<z.ZodArray<ReturnType<Listed['schema']>>>;
+};
+
+export interface SessionInput {
+  readonly protocol: Protocol<InputKind>;
+  readonly config: InputConfig;
+  /** It is this one among its protocol's sections, from 0. */
+  readonly index: number;
+}
+
+export function inputsOf(session: Record<InputKind, readonly InputConfig[]>): SessionInput[] {
+  return PROTOCOLS.flatMap((protocol) =>
+    session[protocol.section].map((config, index) => ({ protocol, config, index })),
+  );
+}
 
 /** Milliseconds that sent LTC may stray from a source that it follows. */
 export const THRESHOLD = { least: 1, usual: 40, most: 2000 };
@@ -38,6 +54,10 @@ function timecodeSection(folder: string) {
 }
 
 function keys(folder: string) {
+  const inputs = PROTOCOLS.map((protocol: Protocol) => [
+    protocol.section,
+    field.sections(protocol.schema(folder)),
+  ]);
   return field.section({
     name: field.name.optional(),
     takes: field.path(folder).prefault('takes'),
@@ -47,10 +67,7 @@ function keys(folder: string) {
     playback: field
       .section({ device: field.device(folder), channels: field.channels.default([1, 2]) })
       .optional(),
-    audio: field.sections(audioSection(folder)),
-    video: field.sections(videoSection(folder)),
-    mocap: field.sections(mocapSection(folder)),
-    sensor: field.sections(sensorSection(folder)),
+    ...(Object.fromEntries(inputs) as InputSchemas),
     send: field.sections(sendSection),
     performer: field.sections(performerSection),
     stage: stageSection.prefault({}),
@@ -70,7 +87,7 @@ export type Session = Omit<Keys, 'name' | 'timecode'> & {
 };
 
 function withLtc(session: Keys): string[] {
-  return [...session.audio, ...session.video].filter(({ ltc }) => ltc !== undefined).map(({ name }) => name);
+  return inputsOf(session).flatMap(({ config }) => (config.ltc === undefined ? [] : config.name));
 }
 
 function sourceOf(session: Keys): string {
@@ -81,14 +98,18 @@ function sourceOf(session: Keys): string {
 /** What is wrong between keys that are each right by themselves. */
 function* complaints(session: Keys): Generator<Complaint> {
   const names = new Set<string>();
-  for (const kind of INPUT_KINDS) {
-    for (const [index, { name }] of session[kind].entries()) {
-      // Disks that ignore letter case would give two inputs one file.
-      const taken = names.has(name.toLowerCase()) || name === GENERATOR;
-      if (taken)
-        yield [[kind, index, 'name'], `${quoted(name)} is in use. Give each input a name of its own.`];
-      names.add(name.toLowerCase());
-    }
+  for (const {
+    protocol,
+    config: { name },
+    index,
+  } of inputsOf(session)) {
+    // Disks that ignore letter case would give two inputs one file.
+    if (names.has(name.toLowerCase()) || name === GENERATOR)
+      yield [
+        [protocol.section, index, 'name'],
+        `${quoted(name)} is in use. Give each input a name of its own.`,
+      ];
+    names.add(name.toLowerCase());
   }
   for (const [index, { name }] of session.performer.entries()) {
     const taken = session.performer.findIndex((other) => other.name === name) < index;
@@ -103,7 +124,10 @@ function* complaints(session: Keys): Generator<Complaint> {
 
   const { start, fps = DEFAULT_RATE, output } = session.timecode;
   const source = sourceOf(session);
-  const sources = [GENERATOR, ...withLtc(session), ...session.mocap.map(({ name }) => name)];
+  const bringing = inputsOf(session).flatMap(({ protocol, config }) =>
+    protocol.bringsTimecode ? config.name : [],
+  );
+  const sources = [GENERATOR, ...withLtc(session), ...bringing];
   if (!sources.includes(source)) {
     const cause = names.has(source.toLowerCase())
       ? 'has no timecode: give it an ltc channel, or use'

@@ -1,7 +1,7 @@
 import { z } from 'zod';
+import * as field from '../../devices/input/fields.js';
 import type { EnsembleSpec } from '../../motion/ensemble/ensemble.js';
 import { SIGNALS, USUAL_MAX_LAG, USUAL_WINDOW, type MeterOptions } from '../../motion/ensemble/meter.js';
-import * as field from '../../devices/input/fields.js';
 
 const MAX_LABELS = 1000;
 /** Millimetres. */

@@ -1,10 +1,17 @@
 import { isSeen, pointAt } from '../../motion/ensemble/geometry.js';
 import { speedFrames } from '../../motion/ensemble/meter.js';
 import { BODY_VALUES, type MotionFrame, type MotionLayout } from '../../motion/model.js';
-import type { Reading } from '../clocks/source.js';
+import type { TimecodeReading } from '../clocks/source.js';
+import {
+  MARKER_PARTS,
+  orNull,
+  type BodyView,
+  type MarkerView,
+  type PlotQuery,
+  type Trace,
+  type ValueView,
+} from '../control/stage-view.js';
 import { History } from './history.js';
-import { MARKER_PARTS, orNull } from '../control/stage-view.js';
-import type { BodyView, MarkerView, PlotQuery, Trace, ValueView } from '../control/stage-view.js';
 
 /**
  * One source's recent motion. Bodies count as points after the markers. A row of its history holds
@@ -30,7 +37,7 @@ export class Feed {
   }
 
   /** Runs for every frame on the capture thread, so it only copies and counts. */
-  add(frame: MotionFrame, timecode: Reading | undefined): void {
+  add(frame: MotionFrame, timecode: TimecodeReading | undefined): void {
     const { history, points, seen, missed, layout } = this;
     const { values } = history;
     const markers = layout.markers.length;

@@ -1,7 +1,7 @@
 import { clamp } from '../../support/numbers.js';
-import { labelAt } from '../../timecode/timecode.js';
 import type { FrameRate } from '../../timecode/rate.js';
-import type { Reading } from '../clocks/source.js';
+import { labelAt } from '../../timecode/timecode.js';
+import type { TimecodeReading } from '../clocks/source.js';
 import { orNull, TICK_EVERY, type PlotQuery, type Trace } from '../control/stage-view.js';
 
 export const HISTORY_SECONDS = 10;
@@ -39,7 +39,7 @@ export class History {
   }
 
   /** Adds a row at the stream's own time, and returns where its values go. A step back in time starts afresh. */
-  add(seconds: number, timecode: Pick<Reading, 'seconds' | 'rate'> | undefined): number {
+  add(seconds: number, timecode: Pick<TimecodeReading, 'seconds' | 'rate'> | undefined): number {
     if (this.end > 0 && !(seconds > this.timeOf(this.end - 1))) this.restarted = this.end;
     const slot = this.end++ % this.capacity;
     this.times[slot] = seconds;
@@ -52,7 +52,7 @@ export class History {
     return this.times[row % this.capacity]!;
   }
 
-  timecodeOf(row: number): Pick<Reading, 'seconds' | 'rate'> | undefined {
+  timecodeOf(row: number): Pick<TimecodeReading, 'seconds' | 'rate'> | undefined {
     return this.frameRate && { seconds: this.timecodes[row % this.capacity]!, rate: this.frameRate };
   }
 

@@ -1,8 +1,6 @@
 import { Ensemble, type EnsembleSpec } from '../../motion/ensemble/ensemble.js';
 import { barycentre, direction, isSeen, scaled, type Point } from '../../motion/ensemble/geometry.js';
 import { EnsembleMeter, speedFrames, type MeterOptions } from '../../motion/ensemble/meter.js';
-import type { Feed } from './feed.js';
-import { History } from './history.js';
 import {
   orNull,
   type MeasuresView,
@@ -10,6 +8,8 @@ import {
   type SceneView,
   type Trace,
 } from '../control/stage-view.js';
+import type { Feed } from './feed.js';
+import { History } from './history.js';
 
 /** Milliseconds of the capture thread that one look may spend on catching up. */
 const MAX_CATCH_UP = 15;

@@ -1,7 +1,7 @@
-import { systemTime } from '../../devices/time.js';
-import type { Reading } from '../clocks/source.js';
-import { History } from './history.js';
+import type { Time } from '../../devices/time.js';
+import type { TimecodeReading } from '../clocks/source.js';
 import { orNull, type PlotQuery, type Trace, type ValueView } from '../control/stage-view.js';
+import { History } from './history.js';
 
 /** One row of a sensor's values. */
 export interface SensorRow {
@@ -12,7 +12,7 @@ export interface SensorRow {
   readonly rate: number;
   /** NaN is a gap. The caller may reuse them at once. */
   readonly values: ArrayLike<number>;
-  readonly timecode: Reading | undefined;
+  readonly timecode: TimecodeReading | undefined;
 }
 
 /** Seconds of silence, beyond two rows' time, after which the last value no longer passes for the present. */
@@ -27,13 +27,16 @@ export class SensorFeed {
   /** Rows come in bursts, so they are spaced by the rate, and by the clock only across a silence. */
   private seconds = 0;
 
-  constructor({ source, channels, rate }: SensorRow) {
+  constructor(
+    private readonly time: Time,
+    { source, channels, rate }: SensorRow,
+  ) {
     [this.source, this.channels, this.rate] = [source, channels, rate];
     this.history = new History(channels.length, rate);
   }
 
   add({ values, timecode }: SensorRow): void {
-    const now = systemTime.now();
+    const now = this.time.now();
     this.seconds += this.isStale(now) && this.history.end > 0 ? now - this.heard : 1 / this.rate;
     this.heard = now;
     const row = this.history.add(this.seconds, timecode);
@@ -42,7 +45,7 @@ export class SensorFeed {
   }
 
   view(): ValueView[] {
-    const stale = this.isStale(systemTime.now());
+    const stale = this.isStale(this.time.now());
     return this.channels.map((name, channel) => ({
       id: this.idOf(channel),
       label: `${this.source}/${name}`,

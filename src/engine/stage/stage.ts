@@ -1,11 +1,12 @@
 import { EventEmitter } from 'node:events';
+import { systemTime, type Time } from '../../devices/time.js';
 import type { MotionFrame, MotionLayout } from '../../motion/model.js';
-import type { Reading } from '../clocks/source.js';
+import type { TimecodeReading } from '../clocks/source.js';
+import type { PlotQuery, StageQuery, StageView, Trace } from '../control/stage-view.js';
+import { ensembleOptions, type StageKeys } from '../session/stage-section.js';
 import { Feed } from './feed.js';
 import { LiveMeasures } from './live-measures.js';
-import { ensembleOptions, type StageKeys } from '../session/stage-section.js';
 import { SensorFeed, type SensorRow } from './sensor-feed.js';
-import type { PlotQuery, StageQuery, StageView, Trace } from '../control/stage-view.js';
 
 export interface StageFrame {
   /** The input or file that it comes from. */
@@ -16,7 +17,7 @@ export interface StageFrame {
   readonly layout: MotionLayout;
   /** Stays valid until the source's next frame. */
   readonly frame: MotionFrame;
-  readonly timecode: Reading | undefined;
+  readonly timecode: TimecodeReading | undefined;
 }
 
 /** Where live and played motion meets whoever shows it or sends it on. */
@@ -25,7 +26,10 @@ export class Stage extends EventEmitter<{ frame: [StageFrame] }> {
   private readonly sensors = new Map<string, SensorFeed>();
   private readonly measured = new WeakMap<Feed, LiveMeasures>();
 
-  constructor(private readonly keys?: StageKeys) {
+  constructor(
+    private readonly keys?: StageKeys,
+    private readonly time: Time = systemTime,
+  ) {
     super();
   }
 
@@ -39,7 +43,8 @@ export class Stage extends EventEmitter<{ frame: [StageFrame] }> {
 
   publishSensor(row: SensorRow): void {
     let feed = this.sensors.get(row.source);
-    if (feed?.channels !== row.channels) this.sensors.set(row.source, (feed = new SensorFeed(row)));
+    if (feed?.channels !== row.channels)
+      this.sensors.set(row.source, (feed = new SensorFeed(this.time, row)));
     feed.add(row);
   }
 

@@ -1,24 +1,23 @@
 /** Checks a session by running it: the same inputs and clocks as in a take, with nothing recorded. */
 import { execFile } from 'node:child_process';
-import { setTimeout } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { openPlayback } from '../../devices/audio/open.js';
+import { failure, type Finding } from '../../devices/input/finding.js';
 import { parseFileDevice } from '../../devices/simulation/simulated-lab.js';
 import { systemTime } from '../../devices/time.js';
-import { signed } from '../../support/quantities.js';
-import { plural } from '../../support/text.js';
+import { SessionClock } from '../../engine/clocks/session-clock.js';
 import type { Alarm, InputStatus } from '../../engine/control/snapshot.js';
+import type { LiveInput } from '../../engine/inputs/live-input.js';
+import { Journal } from '../../engine/journal.js';
+import { GENERATOR, inputsOf, type Session } from '../../engine/session/schema.js';
+import { Stage } from '../../engine/stage/stage.js';
 import { connectTo } from '../../host/socket-client.js';
 import { socketPaths } from '../../host/socket-paths.js';
-import type { Input } from '../../engine/input.js';
-import { Journal } from '../../engine/journal.js';
-import { inputOpeners } from '../../engine/open-inputs.js';
-import { GENERATOR, type Session } from '../../engine/session/schema.js';
-import { Stage } from '../../engine/stage/stage.js';
+import { signed } from '../../support/quantities.js';
+import { plural } from '../../support/text.js';
 import { listTakes } from '../../take/list.js';
-import { SessionClock } from '../../engine/clocks/session-clock.js';
+import { openInput } from '../../engine/streams/index.js';
 import { checkDisk } from './disk-check.js';
-import { failure, type Finding } from '../../devices/input/finding.js';
 
 /** Seconds for which the inputs are listened to. */
 const LISTEN = { least: 2.5, most: 6 };
@@ -40,8 +39,9 @@ export async function* examine(session: Session): AsyncGenerator<Finding> {
     return;
   }
   yield { subject: 'session', verdict: 'ok', detail: `${session.name}, on Node ${process.versions.node}` };
+  const wanted = inputsOf(session);
   const tools = [
-    ...(session.video.length > 0 ? ['gst-launch-1.0', 'ffmpeg', 'ffprobe'] : []),
+    ...new Set(wanted.flatMap(({ protocol }) => protocol.programs ?? [])),
     ...(session.rig ? ['rsync'] : []),
   ];
   yield* await Promise.all(tools.map(checkTool));
@@ -49,17 +49,8 @@ export async function* examine(session: Session): AsyncGenerator<Finding> {
   const { findings, bytesPerSecond, opened } = await listen(session);
   yield* findings;
   yield* await checkOutputs(session);
-  for (const section of session.video.filter(({ name }) => opened.includes(name))) {
-    const { measureCodec } = await import('../../devices/video/trial.js');
-    yield await measureCodec(section, session.takes).then(
-      ({ ok, detail, remedy = '' }): Finding => ({
-        subject: section.name,
-        detail,
-        ...(ok ? { verdict: 'ok' } : { verdict: 'fail', remedy }),
-      }),
-      (error: unknown) => failure(section.name, error),
-    );
-  }
+  for (const { protocol, config } of wanted.filter(({ config }) => opened.includes(config.name)))
+    yield* (await protocol.check?.(config, session.takes)) ?? [];
   yield* await checkDisk('disk', session.takes, bytesPerSecond);
   if (session.mirror) yield* await checkDisk('mirror', session.mirror, bytesPerSecond);
   for (const { name, folder, state } of await listTakes(session.takes).catch(() => [])) {
@@ -93,38 +84,37 @@ async function checkTool(tool: string): Promise<Finding> {
 async function listen(
   session: Session,
 ): Promise<{ findings: Finding[]; bytesPerSecond: number; opened: string[] }> {
-  const clock = new SessionClock(session.timecode);
-  const journal = new Journal({ timecode: () => null, recording: () => false });
-  const api = { request: () => Promise.reject(new Error('nothing is recorded during a check')) };
-  const findings: Finding[] = [];
-  const inputs: Input[] = [];
-  for (const [name, open] of inputOpeners({
+  const time = systemTime;
+  const clock = new SessionClock(time, session.timecode);
+  const journal = new Journal(time, { timecode: () => null, recording: () => false });
+  const refuse = (): Promise<never> => Promise.reject(new Error('Nothing is recorded during a check.'));
+  const context = {
     session,
+    time,
     clock,
-    lab: clock.lab,
     journal,
     stage: new Stage(session),
-    api,
-  })) {
-    await open().then(
+    takes: { start: refuse, stop: refuse },
+  };
+  const findings: Finding[] = [];
+  const inputs: LiveInput[] = [];
+  for (const wanted of inputsOf(session)) {
+    await openInput(wanted, context).then(
       (input) => inputs.push(input),
-      (error: unknown) => findings.push(failure(name, error)),
+      (error: unknown) => findings.push(failure(wanted.config.name, error)),
     );
   }
   try {
     clock.connect(inputs, undefined);
     for (const input of inputs) input.start();
-    const started = systemTime.now();
-    const isWell = (input: Input): boolean =>
-      input.clock?.lock(systemTime.now()) === 'locked' && !input.clock.timecodeMissing;
-    while (
-      inputs.length > 0 &&
-      systemTime.now() - started < (inputs.every(isWell) ? LISTEN.least : LISTEN.most)
-    ) {
-      await setTimeout(50);
-      for (const input of inputs) input.tick(systemTime.now());
+    const started = time.now();
+    const isWell = (input: LiveInput): boolean =>
+      input.clock?.lock(time.now()) === 'locked' && !input.clock.timecodeMissing;
+    while (inputs.length > 0 && time.now() - started < (inputs.every(isWell) ? LISTEN.least : LISTEN.most)) {
+      await time.sleep(0.05);
+      for (const input of inputs) input.tick(time.now());
     }
-    const now = systemTime.now();
+    const now = time.now();
     for (const input of inputs)
       findings.push(
         ...judge(
@@ -214,7 +204,7 @@ async function checkOutputs({ timecode: { output }, playback }: Session): Promis
         channelCount: Math.max(...section.channels),
         buffer: 1,
       };
-      const device = await openPlayback(section.device, request);
+      const device = await openPlayback(section.device, request, systemTime);
       await device.close();
       findings.push({
         subject,

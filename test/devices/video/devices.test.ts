@@ -7,7 +7,7 @@ import { deckLinkSource } from '../../../src/devices/video/decklink-source.js';
 import { listVideoDevices } from '../../../src/devices/video/list.js';
 import { DECKLINK_MODES, formatOf, parseMode, PIXEL_FORMATS } from '../../../src/formats/video-mode.js';
 import { CONNECTORS } from '../../../src/devices/video/video-device.js';
-import { allowanceFor } from '../../../src/engine/streams/video/memory.js';
+import { pictureBudget } from '../../../src/engine/streams/video/memory.js';
 import { requestOf, videoSection } from '../../../src/devices/video/section.js';
 import { PullParserFeed } from '../../../src/formats/pull-parser.js';
 import { readMatroska } from '../../../src/formats/matroska/reader.js';
@@ -176,9 +176,9 @@ test('modes, and what they cost in memory', () => {
   expect(() => parseMode('99999x2p25')).toThrow(/out of range/);
   expect(() => sectionOf({ audio: false, ltc: 1 })).toThrow(/need it/);
   const [p25, p60] = ['1080p25', '1080p60'].map((name) => formatOf(parseMode(name), 'uyvy'));
-  expect(allowanceFor(p25, 1500, 0, 5)).toEqual({ history: 125, capacity: 361 });
-  expect(allowanceFor(p60, 1500, 0, 5)).toEqual({ history: 271, capacity: 361 });
-  expect(() => allowanceFor(p60, 1500, 10, 15)).toThrow(
+  expect(pictureBudget(p25, 1500, 0, 5)).toEqual({ history: 125, capacity: 361 });
+  expect(pictureBudget(p60, 1500, 0, 5)).toEqual({ history: 271, capacity: 361 });
+  expect(() => pictureBudget(p60, 1500, 10, 15)).toThrow(
     'Set buffer = 3111 or more, or shorten the pre-roll.',
   );
 });

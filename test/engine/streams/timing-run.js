@@ -1,8 +1,8 @@
 // Streams in simulated time, in plain JavaScript so that the benchmarks can use them too.
 import { Labeller } from '../../../dist/devices/qtm/labeller.js';
-import { FrameStream } from '../../../dist/engine/streams/motion/stream.js';
+import { FramePlacer } from '../../../dist/engine/streams/motion/placer.js';
 import { LtcSource } from '../../../dist/engine/output/ltc-source.js';
-import { SampleStream, SENSOR_CLOCK } from '../../../dist/engine/streams/signal/stream.js';
+import { SamplePlacer, SENSOR_CLOCK } from '../../../dist/engine/streams/signal/placer.js';
 import { StreamClock } from '../../../dist/engine/clocks/stream-clock.js';
 import { LtcDecoder } from '../../../dist/timecode/ltc/decoder.js';
 import { frameRateOf } from '../../../dist/timecode/rate.js';
@@ -21,7 +21,7 @@ const clockOf = (options) => new StreamClock({ offset: 0, freewheel: 10, reporte
 export async function chaseRun({ seconds, ppm, jitter, threshold, subframes = true, sampleRate = 8000 }) {
   const random = uniform(5);
   const speed = 1 + ppm / 1e6;
-  const stream = new FrameStream(
+  const stream = new FramePlacer(
     (countRate, carriesTimecode) => clockOf({ countRate, carriesTimecode }),
     true,
   );
@@ -47,8 +47,8 @@ export async function chaseRun({ seconds, ppm, jitter, threshold, subframes = tr
       );
     }
     if (block === 0) await new Promise(setImmediate);
-    stream.tick(block / 50);
-    stream.backlog.forgetBefore(block / 50 - 1);
+    stream.history.settle(block / 50);
+    stream.history.forgetBefore(block / 50 - 1);
     voice.render({ samples: samples.fill(0), channelCount: 1, sampleRate, time: block / 50 + 0.4 });
     decoder.write(samples);
   }
@@ -78,7 +78,7 @@ export function sensorRun({
   const random = uniform(9);
   const fallback = { lock: () => 'locked', at: (time) => ({ seconds: START + time, speed: 1, rate }) };
   const clock = clockOf({ countRate: nominal, ...SENSOR_CLOCK, carriesTimecode: false, fallback });
-  const stream = new SampleStream(clock, {
+  const stream = new SamplePlacer(clock, {
     channelCount: 1,
     timeUnit: 1e-3,
     offset: 0,
@@ -98,7 +98,7 @@ export function sensorRun({
     stream.add(message);
   }
   stream.tick(ticked + 1);
-  const rows = [...stream.backlog.between(0, Infinity)];
+  const rows = [...stream.history.between(0, Infinity)];
   const errors = rows.map(({ counter, message }) =>
     Math.abs(clock.map.secondsAt(counter) - START - message.values[0]),
   );

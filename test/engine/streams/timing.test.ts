@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { FrameStream } from '../../../dist/engine/streams/motion/stream.js';
+import { FramePlacer } from '../../../dist/engine/streams/motion/placer.js';
 import { StreamClock } from '../../../dist/engine/clocks/stream-clock.js';
 import { QUARTET_LAYOUT, quartetAt } from '../../../dist/motion/quartet.js';
 import { chaseRun, sensorRun } from './timing-run.js';
@@ -70,7 +70,7 @@ test.each([
 });
 
 test('a datagram that is overtaken takes its own row, and one that comes twice takes none', () => {
-  const stream = new FrameStream((countRate) => new StreamClock({ countRate, offset: 0 }), false);
+  const stream = new FramePlacer((countRate) => new StreamClock({ countRate, offset: 0 }), false);
   const setup = { layout: QUARTET_LAYOUT, boards: [] };
   for (const [number, time] of [
     [1, 0],
@@ -81,7 +81,7 @@ test('a datagram that is overtaken takes its own row, and one that comes twice t
     [6, 0.05],
   ])
     stream.add({ setup, frame: { ...quartetAt(number), number }, time });
-  const rows = [...stream.backlog.between(0, Infinity)];
+  const rows = [...stream.history.between(0, Infinity)];
   expect(rows.map(({ counter, frame }) => [counter, frame.number])).toEqual([
     [0, 1],
     [1, 2],

@@ -2,6 +2,8 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { loadSession } from '../../../src/engine/session/load.js';
+import { draftFor } from '../../../src/devices/audio/draft.js';
+import { PROTOCOLS } from '../../../src/devices/protocols.js';
 import { draftSession } from '../../../src/jobs/setup/draft.js';
 import { siempre, siempreJson } from '../../support/cli.js';
 import { sessionFile } from '../../support/engine.js';
@@ -31,9 +33,10 @@ describe('init', () => {
     },
   );
 
-  test("keeps a device's name as text, and every commented section is a valid one", () => {
+  test("keeps a device's name as text, and every commented section is a valid one", async () => {
     const card = { name: 'Odd "card"\n[rig] \\ (hw:2,0)', inputs: 4 };
-    const draft = draftSession('lab', { cards: [card], card, sampleRate: 44_100, ltc: null, video: [] });
+    const others = await Promise.all(PROTOCOLS.slice(1).map((protocol) => protocol.draft()));
+const draft = draftSession('lab', [draftFor({ cards: [card], card, sampleRate: 44_100, ltc: null }), ...others]);
     expect(loadSession(sessionFile(draft))).toMatchObject({
       audio: [{ device: 'Odd "card" [rig] \\', rate: 44_100 }],
       video: [],

@@ -9,9 +9,9 @@ import { bytesPerSample } from '../../../formats/wav/samples.js';
 import { messageOf, SiempreError } from '../../../support/errors.js';
 import { quoted } from '../../../support/text.js';
 import { systemTime } from '../../time.js';
-import { BLOCK_SECONDS, blockSamples } from '../audio-device.js';
+import { BLOCK_SECONDS, blockSamples } from '../sound-card.js';
 import { findCard, type CardStream, type Driver } from './driver.js';
-import { packetReader, sendPacket, type Answer, type DriverJob, type StreamJob } from './protocol.js';
+import { packetReader, sendPacket, type Answer, type DriverJob, type StreamJob } from './messages.js';
 
 /** How long the engine may stop reading before captured sound is dropped. */
 const MAX_BACKLOG_SECONDS = 60;

@@ -1,6 +1,6 @@
 import { SiempreError } from '../../../support/errors.js';
 import { plural, quoted } from '../../../support/text.js';
-import type { SoundCard, StreamJob } from './protocol.js';
+import type { SoundCard, StreamJob } from './messages.js';
 
 export interface Transfer {
   /** Seconds between now and when the block's last sample was captured, or will be heard. */

@@ -1,9 +1,8 @@
 /** naudiodon, which brings its own PortAudio. It reports neither overruns nor how full its buffers are. */
 import { createRequire } from 'node:module';
-import type { RecordingFormat } from '../audio-device.js';
-import { BLOCK_SECONDS } from '../audio-device.js';
+import { BLOCK_SECONDS, type RecordingFormat } from '../sound-card.js';
 import type { CardStream, Driver } from './driver.js';
-import type { StreamJob } from './protocol.js';
+import type { StreamJob } from './messages.js';
 
 interface Device {
   id: number;

@@ -1,9 +1,8 @@
 /** The system's PortAudio, through its blocking calls. */
 import koffi from 'koffi';
-import type { RecordingFormat } from '../audio-device.js';
-import { BLOCK_SECONDS } from '../audio-device.js';
+import { BLOCK_SECONDS, type RecordingFormat } from '../sound-card.js';
 import type { CardStream, Driver } from './driver.js';
-import type { SoundCard, StreamJob } from './protocol.js';
+import type { SoundCard, StreamJob } from './messages.js';
 
 const LIBRARY_NAMES = ['libportaudio.so.2', 'libportaudio.2.dylib', 'portaudio.dll'];
 const FORMATS: Record<RecordingFormat, number> = { float32: 1, pcm24: 4, pcm16: 8 };

@@ -3,7 +3,7 @@ import type { Duplex } from 'node:stream';
 import { fileURLToPath } from 'node:url';
 import { SiempreError } from '../../../support/errors.js';
 import { systemTime } from '../../time.js';
-import { packetReader, sendPacket, type Answer, type DriverJob, type Packet } from './protocol.js';
+import { packetReader, sendPacket, type Answer, type DriverJob, type Packet } from './messages.js';
 
 const CHILD = fileURLToPath(new URL('./child.js', import.meta.url));
 const ANSWER_SECONDS = 20;

@@ -4,8 +4,8 @@ import { createServer, type AddressInfo, type Server, type Socket } from 'node:n
 import { readOsc } from '../../../formats/osc/read.js';
 import { PACKET_TYPES, PacketSplitter, textOf } from '../../../formats/qtm/packets.js';
 import { OSC_PORT_ABOVE, WELCOME } from '../../../formats/qtm/protocol.js';
-import { RateLimit } from '../../network/rate-limit.js';
 import { bindError, type Endpoint } from '../../network/endpoint.js';
+import { RateLimit } from '../../network/rate-limit.js';
 import { addressOf, bindUdp, closeUdp, sendUdp } from '../../network/udp.js';
 import { systemTime } from '../../time.js';
 import type { Show } from '../show.js';

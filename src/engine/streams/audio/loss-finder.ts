@@ -13,13 +13,13 @@ export interface LossyStream {
   readonly frameBytes: number;
   /** The counter of the next sample. */
   position(): number;
-  /** The LTC track of a block, where the stream has one. */
-  readonly ltcOf: ((frames: Uint8Array) => Float32Array) | undefined;
+  /** Gives the LTC track of a block, where the stream has one. */
+  readonly readLtc: ((frames: Uint8Array, take: (samples: Float32Array) => void) => void) | undefined;
   deliver(frames: Uint8Array, time: number): void;
   fill(count: number, sign: LossSign): void;
 }
 
-interface Held {
+interface HeldBlock {
   readonly frames: Uint8Array;
   readonly time: number;
   /** Samples held before this block. */
@@ -42,7 +42,7 @@ const LONGEST_HOLD = 10;
  * backlog or to follow a loss, which the LTC in them measures to the sample, or else the clock.
  */
 export class LossFinder {
-  private held: Held[] = [];
+  private held: HeldBlock[] = [];
   private heldCount = 0;
   private sign: LossSign = 'lateness';
   private signedAt = 0;
@@ -112,16 +112,17 @@ export class LossFinder {
   }
 
   private measureByLtc(): { lost: number; at: number } | undefined {
-    const { clock, ltcOf } = this.stream;
+    const { clock, readLtc } = this.stream;
     const { map, countRate } = clock;
-    if (!ltcOf || !map || !clock.hearing) return undefined;
+    if (!readLtc || !map || !clock.hearing) return undefined;
     const unread = this.ltc ? this.held.slice(-1) : this.held;
     const heard: LtcFrame[] = this.ltc?.frames ?? [];
     this.ltc ??= {
       frames: heard,
       decoder: new LtcDecoder({ sampleRate: countRate, rate: map.rate }, (frame) => heard.push(frame)),
     };
-    for (const { frames } of unread) this.ltc.decoder.write(ltcOf(frames));
+    const { decoder } = this.ltc;
+    for (const { frames } of unread) readLtc(frames, (samples) => decoder.write(samples));
 
     const missingBefore = ({ timecode, sample }: LtcFrame): number => {
       const expected = map.secondsAt(this.stream.position() + sample) ?? NaN;

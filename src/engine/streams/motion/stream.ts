@@ -1,150 +1,144 @@
-import { RateLimit } from '../../../devices/network/rate-limit.js';
-import type { TrackedFrame, TrackerSetup } from '../../../devices/qtm/tracker.js';
-import type { Precision } from '../../../timecode/clock-map.js';
+import { remedyOf, type Condition, type DeviceListener } from '../../../devices/input/device.js';
+import type { MotionDevice, TrackedFrame } from '../../../devices/input/motion.js';
+import { plural } from '../../../support/text.js';
 import type { StreamClock } from '../../clocks/stream-clock.js';
-import { RowHistory, type Row } from '../../inputs/row-history.js';
+import type { InputStatus } from '../../control/snapshot.js';
+import type { LiveStream, Outage, PartWriter, SplitPart, StreamContext } from '../../inputs/live-stream.js';
+import type { PartTiming, TakeWindow } from '../../inputs/part-timing.js';
+import { FramePlacer } from './placer.js';
+import { judgeTimecode } from './timecode-check.js';
+import { MotionWriter } from './writer.js';
 
-export interface FrameRow extends Row, TrackedFrame {}
+/** A TSV has about this many characters for a value, with its tab. */
+const VALUE_BYTES = 9;
 
-/** Makes the clock for a camera rate, with or without timecode in its frames. */
-export type ClockMaker = (countRate: number, carriesTimecode: boolean) => StreamClock;
-
-/** All in seconds. By this much may a frame's number and its arrival disagree. */
-const AGREEMENT = 0.25;
-/** Steady lateness, which means that the tracker paused without a word. */
-const PAUSE = 0.03;
-/** While the tracker is away its gap is written up to this long ago, to leave room for its return. */
-const FILL_MARGIN = 1;
-/** Of skipped frames that are believed at once. */
-const LONGEST_SKIP = 60;
-const RATE_WINDOW = 2;
-
-/** QTM's timecode counts whole camera frames, and a real export shows it a frame early or late. */
-function precisionAt(rate: number): Precision {
-  return { noise: 0.5 / rate, tolerance: Math.max(3 / rate, 0.005), knotSpan: 5 };
-}
-
-/**
- * Gives each frame a counter that only ever rises: by its number where that fits its arrival, and by
- * its arrival where the numbers restart or jump. So row n of a file is always n frame periods after row 0.
- */
-export class FrameStream {
-  readonly backlog = new RowHistory<FrameRow>();
-  /** The frame with the highest counter. */
-  newest: FrameRow | undefined;
-  /** Whether the tracker has not said since then that it stopped. */
-  running = false;
-  /** Frames that the tracker's numbers have left out. */
-  skipped = 0;
-  private run: { precision: Precision; skips: RateLimit; unheard: number | undefined } | undefined;
+/** Holds a tracker's recent frames, and shows them on the stage. */
+export class MotionStream implements LiveStream<MotionDevice> {
+  /** A tracker may pause for about this long when it starts a capture of its own. */
+  readonly silence = { alarmAfter: 1.5, lateBy: 1 };
+  private readonly placer: FramePlacer;
+  private readonly isSource: boolean;
+  /** This counts frames that were skipped, or missed during a take. A pause between takes is no loss. */
+  private lost = 0;
+  private told = { skipped: 0, gaps: 0 };
 
   constructor(
-    private readonly makeClock: ClockMaker,
-    private readonly usesTimecode: boolean,
-  ) {}
+    private readonly device: MotionDevice,
+    private readonly context: StreamContext,
+  ) {
+    const { usesTimecode } = device.layout;
+    this.isSource = context.session.timecode.source === context.name;
+    this.placer = new FramePlacer((countRate, carriesTimecode) => {
+      if (usesTimecode && !carriesTimecode && !this.isSource && !device.simulated) {
+        const cause = 'It has timecode off, so its frames are placed by when they arrive.';
+        context.reporter.alarm(
+          'smpte-off',
+          `${cause} ${remedyOf(device, 'smpte-off')} Or set smpte = false.`,
+        );
+      }
+      this.told.gaps = 0;
+      return context.createClock({ countRate, carriesTimecode });
+    }, usesTimecode);
+  }
 
-  /** The frame as it was kept. Undefined for one that came late, or twice. */
-  add(tracked: TrackedFrame): FrameRow | undefined {
-    const { newest, backlog } = this;
-    const timecode = this.usesTimecode ? tracked.timecode : undefined;
-    if (!newest || !this.run || !this.isSameClock(newest.setup, tracked.setup))
-      return this.begin(tracked, timecode);
-    const { clock } = newest;
-    const step = tracked.frame.number - newest.frame.number;
-    const byNumber = newest.counter + step;
-    const place = (counter: number, since: number): FrameRow => ({
-      ...tracked,
-      timecode,
-      counter,
-      count: 1,
-      clock,
-      since,
+  get clock(): StreamClock | undefined {
+    return this.placer.newest?.clock;
+  }
+
+  get end(): number {
+    return this.placer.history.settled;
+  }
+
+  get isStopped(): boolean {
+    return !this.placer.running;
+  }
+
+  get bytesPerSecond(): number {
+    const layout = this.placer.newest?.setup.layout;
+    if (!layout) return 0;
+    const perFrame = 4 + 3 * layout.markers.length + 16 * layout.bodies.length;
+    return VALUE_BYTES * layout.channels.reduce((sum, { rate }) => sum + rate, perFrame * layout.rate);
+  }
+
+  get conditions(): Condition[] {
+    const { running, newest } = this.placer;
+    return running && newest
+      ? judgeTimecode(newest, this.isSource, this.device)
+      : [{ kind: 'stopped', trouble: 'waiting for frames' }];
+  }
+
+  connect(device: MotionDevice, listener: DeviceListener): void {
+    const stopped = (): void => {
+      this.placer.running = false;
+      // LTC that follows the tracker must fall silent with it, and not freewheel.
+      if (this.isSource) this.clock?.halt();
+      this.context.stage.withdraw(this.context.name);
+    };
+    device.start({
+      frame: (tracked) => this.accept(tracked),
+      stopped,
+      failed: (cause) => (stopped(), listener.failed(cause)),
+      ended: (cause) => (stopped(), listener.ended(cause)),
     });
-    if (this.running && step <= 0 && tracked.setup === newest.setup) {
-      const fillsGap = step < 0 && backlog.add(place(byNumber, newest.since));
-      if (fillsGap) this.skipped--;
-      if (fillsGap || (step === 0 && isRepeat(newest, tracked))) return undefined;
-    }
-    const byArrival = clock.arrival.counterAt(tracked.time);
-    const early = (byNumber - byArrival) / clock.countRate;
-    const follows = this.running ? step === 1 || early < AGREEMENT : Math.abs(early) < AGREEMENT;
-    if (follows && byNumber >= backlog.end && this.run.skips.take(byNumber - backlog.end, tracked.time)) {
-      if (clock.arrival.lateness > PAUSE) clock.arrival.restart();
-      if (this.running) this.skipped += step - 1;
-      else this.run.unheard = byNumber;
-      return this.keep(place(byNumber, this.running ? newest.since : byNumber));
-    }
-    // A loop's first frame follows its last at once, and a little lateness must not put a gap between them.
-    const isPrompt = this.running && byArrival - backlog.end < AGREEMENT * clock.countRate;
-    const counter = isPrompt ? backlog.end : Math.max(backlog.end, Math.round(byArrival));
-    if (!isPrompt) clock.arrival.restart();
-    this.run.unheard = counter;
-    return this.keep(place(counter, counter));
+  }
+
+  describe(outage: Outage): Condition {
+    if (outage.why !== 'silent')
+      return {
+        kind: 'device',
+        trouble: outage.why === 'ended' ? 'file ended' : 'not connected',
+        text: outage.cause,
+      };
+    // A tracker often rests between takes.
+    const text = this.context.isRecording()
+      ? `It sends no frames. ${remedyOf(this.device, 'silent')}`
+      : undefined;
+    return { kind: 'silent', trouble: 'waiting for frames', text };
   }
 
   tick(now: number): void {
-    const clock = this.newest?.clock;
-    if (this.running || !clock) this.backlog.settle(now);
-    else this.backlog.giveUpUntil(Math.floor(clock.arrival.counterAt(now - FILL_MARGIN)), clock);
+    const { placer, context, told } = this;
+    placer.history.settle(now);
+    this.told = { skipped: placer.skipped, gaps: this.clock?.gaps.total ?? 0 };
+    const skipped = placer.skipped - told.skipped;
+    this.lost += context.isRecording() ? this.told.gaps - told.gaps : skipped;
+    if (skipped <= 0) return;
+    const cause = `It skipped ${plural(skipped, 'frame')}, and gap rows keep the place.`;
+    context.reporter.fault('skipped', `${cause} ${remedyOf(this.device, 'skipped')}`);
   }
 
-  /** Frames a second that have really come lately. Undefined while none do. */
-  get receivedRate(): number | undefined {
-    const { newest, running, backlog } = this;
-    if (!newest || !running) return undefined;
-    const { arrival, countRate } = newest.clock;
-    const [first = newest, ...later] = backlog.between(
-      Math.max(newest.since, backlog.end - RATE_WINDOW * countRate),
-      Infinity,
-    );
-    const counted = later.length / (newest.time - first.time);
-    // The fit is far steadier than a count, but knows nothing of skipped frames.
-    return newest.time - first.time > 1 && Math.abs(counted / countRate - 1) > 0.03
-      ? counted
-      : arrival.measuredRate;
+  /** Frames that are only late still find their places by their numbers, so silence alone makes no gap. */
+  fillUntil(counter: number): void {
+    if (this.isStopped && this.clock) this.placer.history.giveUpUntil(counter, this.clock);
   }
 
-  private isSameClock(before: TrackerSetup, now: TrackerSetup): boolean {
-    return (
-      before.layout.rate === now.layout.rate && (!this.usesTimecode || before.fps?.name === now.fps?.name)
-    );
+  forgetBefore(time: number): void {
+    this.placer.history.forgetBefore(time);
   }
 
-  private begin(tracked: TrackedFrame, timecode: number | undefined): FrameRow {
-    const { layout, fps } = tracked.setup;
-    const counter = this.backlog.end;
-    const clock = this.makeClock(layout.rate, this.usesTimecode && fps !== undefined);
-    const skips = new RateLimit(2 * layout.rate, LONGEST_SKIP / 2);
-    this.run = { precision: precisionAt(layout.rate), skips, unheard: counter };
-    return this.keep({ ...tracked, timecode, counter, count: 1, clock, since: counter });
+  startOf(take: TakeWindow): { clock: StreamClock; oldest: number } | undefined {
+    return this.placer.history.startOf(take);
   }
 
-  private keep(row: FrameRow): FrameRow {
-    const { counter, clock, timecode, setup } = row;
-    const run = this.run!;
-    this.backlog.add(row);
-    this.running = true;
-    clock.arrived(counter, row.time);
-    if (timecode !== undefined && setup.fps) {
-      const reading = { seconds: timecode, speed: 1, rate: setup.fps };
-      // Without subframes the first few frames of a run have no timecode, and must not pass for the end of the last run.
-      const before = (counter - (run.unheard ?? counter)) / clock.countRate;
-      if (before > 0 && before < AGREEMENT)
-        clock.heard(run.unheard!, { ...reading, seconds: timecode - before }, run.precision);
-      run.unheard = undefined;
-      clock.heard(counter, reading, run.precision);
-    }
-    return (this.newest = row);
+  createWriter(part: PartTiming, split: SplitPart): PartWriter {
+    return new MotionWriter(part, split, this.placer.history, this.context.reporter);
   }
-}
 
-/** A datagram that the network delivered twice. */
-function isRepeat(kept: TrackedFrame, { frame, time, setup }: TrackedFrame): boolean {
-  return (
-    time - kept.time < 0.5 / setup.layout.rate &&
-    frame.seconds === kept.frame.seconds &&
-    frame.analog.every(({ length }) => length === 0) &&
-    frame.markers.every((value, at) => Object.is(value, kept.frame.markers[at])) &&
-    frame.bodies.every((value, at) => Object.is(value, kept.frame.bodies[at]))
-  );
+  status(): Pick<InputStatus, 'format' | 'lost'> {
+    const { receivedRate: rate, newest } = this.placer;
+    const format =
+      rate && newest ? `${rate.toFixed(1)} Hz × ${newest.setup.layout.markers.length}` : 'no frames';
+    return { format, lost: this.lost };
+  }
+
+  private accept(tracked: TrackedFrame): void {
+    const { name: source, stage, heard } = this.context;
+    heard();
+    const row = this.placer.add(tracked);
+    if (!row) return;
+    const { map } = row.clock;
+    const seconds = row.timecode ?? map?.secondsAt(row.counter);
+    const timecode = map && seconds !== undefined ? { seconds, speed: 1, rate: map.rate } : undefined;
+    stage.publish({ source, played: false, layout: row.setup.layout, frame: row.frame, timecode });
+  }
 }

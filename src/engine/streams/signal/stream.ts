@@ -1,179 +1,149 @@
-import { RateLimit } from '../../../devices/network/rate-limit.js';
-import type { SensorMessage } from '../../../devices/osc/sensor.js';
-import { clamp } from '../../../support/numbers.js';
-import { ArrivalClock } from '../../../timecode/arrival-clock.js';
-import { RowHistory, type Row } from '../../inputs/row-history.js';
+import { remedyOf, type Condition, type DeviceListener } from '../../../devices/input/device.js';
+import type { SignalDevice, SignalMessage } from '../../../devices/input/signal.js';
+import { durationText } from '../../../support/quantities.js';
 import type { StreamClock } from '../../clocks/stream-clock.js';
-import { Sequence } from './sequence.js';
+import type { InputStatus } from '../../control/snapshot.js';
+import type {
+  LiveStream,
+  Outage,
+  PartWriter,
+  SilenceLimits,
+  StreamContext,
+} from '../../inputs/live-stream.js';
+import type { PartTiming, TakeWindow } from '../../inputs/part-timing.js';
+import { SamplePlacer, SENSOR_CLOCK, type SampleRow } from './placer.js';
+import { Sparklines } from './sparklines.js';
+import { SignalWriter } from './writer.js';
 
-export interface SampleRow extends Row {
-  readonly message: SensorMessage;
-}
+const SILENCE_SECONDS = 1.5;
+/** Samples are counted over this long, and their rate may then be off by this share. */
+const RATE_WINDOW_SECONDS = 3;
+const RATE_TOLERANCE = 0.1;
 
-export interface SampleOptions {
-  readonly channelCount: number;
-  /** Seconds in a unit of the sensor's own time. */
-  readonly timeUnit: number;
-  /** Seconds that the clock takes off each arrival. */
-  readonly offset: number;
-  /** Told of each row that becomes the newest. */
-  readonly placed: (row: SampleRow) => void;
-}
-
-/** Many sensors pace themselves by a delay in a loop, and miss their nominal rate by percents. */
-export const SENSOR_CLOCK = { rateError: 0.02, jitter: 0.005 };
-
-/** All in seconds. For this long may late messages still turn out to have been held up, with none lost. */
-const DOUBT = 0.7;
-/** The least lateness that counts as a loss, by arrival and by the sensor's own time. */
-const MIN_LOSS = { arrival: 0.004, stamp: 0.001 };
-/** By this much may a sensor's own sequence or time disagree with its arrival. */
-const AGREEMENT = 0.25;
-/** A longer gap may be a restart, after which the old arrivals say nothing. */
-const LONG_GAP = 1;
-/** The gap of a silent sensor is written up to this long ago, as WiFi can hold messages for seconds. */
-const FILL_MARGIN = 4;
-/** Lateness beyond this is a stall, and says nothing about the usual jitter. */
-const MAX_JITTER = 0.1;
-/** Samples past this many times the rate are a flood. */
-const MAX_SPEED = 10;
-
-interface Held {
-  readonly message: SensorMessage;
-  readonly counter: number;
-  readonly count: number;
-  /** Seconds. */
-  readonly late: number;
-}
-
-/**
- * Gives each sample a counter. Messages that were held up on the way arrive late and then catch up;
- * after a loss they stay late. So late ones wait a moment, and if none catches up a gap goes before them.
- */
-export class SampleStream {
-  readonly backlog = new RowHistory<SampleRow>();
-  /** The counter that the next sample gets if nothing is lost. */
-  private next = 0;
-  private since = 0;
-  /** The newest sample that has its place, and when it came. */
-  private newest = { counter: -Infinity, time: NaN };
-  private held: Held[] = [];
-  private heardAt = -Infinity;
-  /** The usual lateness of a message. */
-  private jitter = 0;
-  private readonly sequence = new Sequence();
-  /** Relates the counter to the sensor's own time, which has none of the network's jitter. */
-  private readonly stamps: ArrivalClock;
-  private stampsFit = false;
-  private readonly allowance: RateLimit;
+/** Holds a sensor's recent samples, and checks the rate at which they come. */
+export class SignalStream implements LiveStream<SignalDevice> {
+  readonly clock: StreamClock;
+  readonly bytesPerSecond: number;
+  dropped = 0;
+  private readonly placer: SamplePlacer;
+  private readonly sparklines: Sparklines;
+  private last: { time: number; count: number } | undefined;
+  /** This counts the samples since a time, and keeps the rates of the last two windows. */
+  private counted = { since: Infinity, samples: 0, rates: [] as number[] };
 
   constructor(
-    readonly clock: StreamClock,
-    private readonly options: SampleOptions,
+    private readonly device: SignalDevice,
+    private readonly context: StreamContext,
   ) {
-    this.stamps = new ArrivalClock({ countRate: clock.countRate, ...SENSOR_CLOCK });
-    // Low rates get the room of a higher one, as their messages may still hold many samples.
-    this.allowance = new RateLimit(MAX_SPEED * Math.max(100, clock.countRate), 2);
+    const { channels, rate, stampSeconds = 1 } = device.layout;
+    this.clock = context.createClock({ countRate: rate, ...SENSOR_CLOCK, carriesTimecode: false });
+    this.placer = new SamplePlacer(this.clock, {
+      channelCount: channels.length,
+      timeUnit: stampSeconds,
+      offset: context.offsetSeconds,
+      placed: (row) => this.publish(row),
+    });
+    this.sparklines = new Sparklines(channels, rate);
+    // A value takes four bytes in a WAV file, and about twelve in the table of raw values.
+    this.bytesPerSecond = rate * 16 * (channels.length + 1);
   }
 
-  /** False for a message that is part of a flood. */
-  add(message: SensorMessage): boolean {
-    const { arrival, countRate } = this.clock;
-    const latest = this.newest.counter;
-    const count = message.values.length / this.options.channelCount;
-    if (!this.allowance.take(count, message.time)) return false;
-    const counter = this.next + this.skipOf(message, count);
-    this.heardAt = message.time;
-    if (counter < this.next) {
-      if (this.held.push({ message, counter, count, late: Infinity }) === 1) this.release(0);
-      return true;
-    }
-    this.next = counter + count;
-    const byArrival = latest === -Infinity ? 0 : this.lateness(message, this.next);
-    const byStamp = (message.stamp ?? NaN) * this.options.timeUnit - this.stamps.timeAt(this.next - 1);
-    this.stampsFit &&= byStamp > -LONG_GAP && byStamp < byArrival + AGREEMENT;
-    const late = this.stampsFit ? byStamp : byArrival;
-    this.held.push({ message, counter, count, late });
-    const least = message.sequence === undefined ? MIN_LOSS[this.stampsFit ? 'stamp' : 'arrival'] : AGREEMENT;
-    // While the fit is young, most of any lateness is its own error.
-    const unsure = ((this.next - latest) / countRate) * Math.min(0.1, 0.05 / arrival.span ** 2 + 0.001);
-    if (late < Math.max(least + this.jitter, (0.75 * count) / countRate) + unsure) this.release(0);
-    return true;
+  get end(): number {
+    return this.placer.history.settled;
+  }
+
+  /** Messages may be rarer than the usual silence, and WiFi can hold them for seconds. */
+  get silence(): SilenceLimits {
+    return {
+      alarmAfter: Math.max(SILENCE_SECONDS, (1.5 * (this.last?.count ?? 1)) / this.clock.countRate),
+      lateBy: 4,
+    };
+  }
+
+  get conditions(): Condition[] {
+    if (!this.last) return [{ kind: 'unheard', trouble: 'nothing heard' }];
+    // One window alone can be off for a stall or a loss.
+    const { countRate } = this.clock;
+    const errors = this.counted.rates.map((rate) => rate / countRate - 1);
+    if (errors.length < 2 || errors.some((error) => error * Math.sign(errors[0]!) <= RATE_TOLERANCE))
+      return [];
+    const rate = Math.round(this.counted.rates[1]!);
+    const text = `${rate} samples come a second, but its rate is ${countRate}. Correct that, or its channels, or check the network.`;
+    return [{ kind: 'rate', trouble: `comes at ${rate} Hz`, text }];
+  }
+
+  connect(device: SignalDevice, listener: DeviceListener): void {
+    device.start({ ...listener, message: (message) => this.accept(message) });
+  }
+
+  describe(outage: Outage): Condition {
+    if (outage.why !== 'silent')
+      return {
+        kind: 'device',
+        trouble: outage.why === 'ended' ? 'file ended' : 'device gone',
+        text: outage.cause,
+      };
+    const duration = durationText(outage.seconds);
+    const text = `Nothing from ${this.device.description} for ${duration}. ${remedyOf(this.device, 'silent')}`;
+    return { kind: 'silent', trouble: this.last ? `silent for ${duration}` : 'nothing heard', text };
   }
 
   tick(now: number): void {
-    const { clock, backlog } = this;
-    const [first] = this.held;
-    if (first && now - first.message.time > DOUBT) this.flush();
-    backlog.settle(now);
-    // In the middle of a burst a young fit is far off, so the clock map hears of it only between bursts.
-    if (this.newest.counter > clock.latest) clock.arrived(this.newest.counter, this.newest.time);
-    if (clock.latest === -Infinity || now - this.heardAt < FILL_MARGIN) return;
-    this.giveUpUntil(Math.floor(clock.arrival.counterAt(now - FILL_MARGIN)));
+    this.placer.tick(now);
   }
 
-  /** No more is waited for before this counter. */
-  giveUpUntil(counter: number): void {
-    this.flush();
-    this.backlog.giveUpUntil(counter, this.clock);
-    this.next = Math.max(this.next, this.backlog.end);
+  fillUntil(counter: number): void {
+    this.placer.giveUpUntil(counter);
   }
 
-  /** By how many seconds a message is late if its samples end at this counter. */
-  private lateness({ time }: SensorMessage, end: number): number {
-    return time - this.options.offset - this.clock.arrival.timeAt(end - 1);
+  forgetBefore(time: number): void {
+    this.placer.history.forgetBefore(time);
   }
 
-  private flush(): void {
-    if (this.held.length > 0)
-      this.release(this.held.reduce((least, { late }) => Math.min(least, late), Infinity));
+  startOf(take: TakeWindow): { clock: StreamClock; oldest: number } | undefined {
+    return this.placer.history.startOf(take);
   }
 
-  /** Places what is held, after a gap of so many seconds. */
-  private release(lost: number): void {
-    const { clock, backlog, options } = this;
-    const missing = Math.round(lost * (this.stampsFit ? this.stamps : clock.arrival).measuredRate);
-    const start = this.held[0]!.counter + missing;
-    if (start > 0 && start - this.newest.counter > LONG_GAP * clock.countRate + 1) {
-      if (missing > 0 && !this.stampsFit) clock.arrival.restart();
-      this.since = start;
+  createWriter(part: PartTiming): PartWriter {
+    return new SignalWriter(part, this.placer.history, this.device.layout);
+  }
+
+  status(now: number, _: boolean, isAbsent: boolean): Pick<InputStatus, 'format' | 'sensor'> {
+    const rate = this.last ? this.clock.arrival.measuredRate.toFixed(1) : this.clock.countRate;
+    return {
+      format: `${rate} Hz × ${this.device.layout.channels.length}`,
+      sensor: this.sparklines.read(now, isAbsent),
+    };
+  }
+
+  private publish({ counter, count, message }: SampleRow): void {
+    const { channels, rate } = this.device.layout;
+    const { name: source, stage } = this.context;
+    const { map } = this.clock;
+    for (let sample = 0; sample < count; sample++) {
+      const seconds = map?.secondsAt(counter + sample);
+      const timecode = map && seconds !== undefined ? { seconds, speed: 1, rate: map.rate } : undefined;
+      const values = message.values.slice(sample * channels.length, (sample + 1) * channels.length);
+      stage.publishSensor({ source, channels, rate, values, timecode });
     }
-    if (!this.stampsFit) this.stamps.restart();
-    for (const { message, counter, count, late } of this.held) {
-      const row = {
-        counter: counter + missing,
-        count,
-        time: message.time,
-        clock,
-        since: this.since,
-        message,
+  }
+
+  private accept(message: SignalMessage): void {
+    const { time } = message;
+    const count = message.values.length / this.device.layout.channels.length;
+    const { since, samples, rates } = this.counted;
+    if (!this.last || time - this.last.time > this.silence.alarmAfter)
+      this.counted = { since: time, samples: 0, rates: [] };
+    else if (time - since < RATE_WINDOW_SECONDS) this.counted.samples += count;
+    else
+      this.counted = {
+        since: time,
+        samples: 0,
+        rates: [...rates.slice(-1), (samples + count) / (time - since)],
       };
-      if (!backlog.add(row) || row.counter + count < backlog.end) continue;
-      this.newest = { counter: backlog.end - 1, time: message.time };
-      clock.arrival.observe(backlog.end - 1, message.time - options.offset);
-      if (message.stamp !== undefined) this.stamps.observe(backlog.end - 1, message.stamp * options.timeUnit);
-      this.stampsFit = message.stamp !== undefined;
-      this.jitter +=
-        (clamp(late - lost, 0, MAX_JITTER) - this.jitter) * Math.min(0.1, count / clock.countRate);
-      options.placed(row);
-    }
-    this.next += missing;
-    this.held = [];
-  }
-
-  /** A sequence number is believed unless it puts samples in the future, or far in the past. */
-  private skipOf(message: SensorMessage, count: number): number {
-    const { sequence, time } = message;
-    if (sequence === undefined) return 0;
-    const { countRate } = this.clock;
-    const fromNewest = this.sequence.skipTo(sequence, count);
-    const filled = this.held.length === 0 && fromNewest > 0 ? this.next - 1 - this.newest.counter : 0;
-    const skip = fromNewest - filled;
-    const silence = time - this.heardAt;
-    const early = -this.lateness(message, this.next + skip + count);
-    const isOvertaken = fromNewest < 0 && silence < AGREEMENT + count / countRate;
-    if (isOvertaken || (skip >= 0 && early < AGREEMENT + SENSOR_CLOCK.rateError * silence)) return skip;
-    this.sequence.restartAt(sequence, count);
-    return 0;
+    this.last = { time, count };
+    this.context.heard();
+    if (this.placer.add(message)) this.sparklines.add(message);
+    else this.dropped++;
   }
 }

@@ -9,19 +9,19 @@ const MIN_SLACK = 1;
 /** However small the pictures are. */
 const LONGEST_BACKLOG = 30;
 
-export interface Allowance {
+export interface PictureBudget {
   /** Pictures kept all the time, and at most. */
   readonly history: number;
   readonly capacity: number;
 }
 
 /** Shares out `megabytes`. Large pictures get less than the `history` seconds that are wished for. */
-export function allowanceFor(
+export function pictureBudget(
   format: PictureFormat,
   megabytes: number,
   preroll: number,
   history: number,
-): Allowance {
+): PictureBudget {
   const fps = framesPerSecond(format.rate);
   const megabytesASecond = (pictureBytes(format) * fps) / 1e6;
   const seconds = Math.min(megabytes / megabytesASecond, history + LONGEST_BACKLOG);

@@ -1,5 +1,5 @@
 import type { PictureFormat } from '../../../formats/video-mode.js';
-import type { Preview } from './status.js';
+import type { Preview } from '../../control/snapshot.js';
 
 const LONGEST_SIDE = 96;
 /** Points across and down that are averaged for one pixel. */

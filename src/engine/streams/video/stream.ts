@@ -1,137 +1,127 @@
-import { SOUND_RATE } from '../../../devices/video/video-device.js';
-import { clamp } from '../../../support/numbers.js';
-import { plural } from '../../../support/text.js';
-import type { Reporter } from '../../journal.js';
+import type { Condition, DeviceListener } from '../../../devices/input/device.js';
+import type { VideoDevice, VideoLayout } from '../../../devices/input/video.js';
+import { bytesPerSecondOf, SOUND_RATE } from '../../../devices/programs/codecs.js';
+import { pictureBytes } from '../../../formats/video-mode.js';
+import { rounded } from '../../../support/numbers.js';
+import { framesPerSecond } from '../../../timecode/rate.js';
 import type { StreamClock } from '../../clocks/stream-clock.js';
-import type { EmbeddedSound } from './embedded-sound.js';
-import type { PictureRing } from './picture-ring.js';
+import type { InputStatus } from '../../control/snapshot.js';
+import type { LiveStream, Outage, PartWriter, SplitPart, StreamContext } from '../../inputs/live-stream.js';
+import type { PartTiming } from '../../inputs/part-timing.js';
+import { SoundHistory } from '../audio/sound-history.js';
+import { Encoders } from './encoders.js';
+import { pictureBudget } from './memory.js';
+import { PictureRing } from './picture-ring.js';
+import { PicturePlacer } from './placer.js';
+import { previewOf } from './preview.js';
 
-/** Pictures by which one may be off its place before it counts as another. Above a half, so that jitter cannot flap. */
-const SAME_PLACE = 0.75;
-/** Pictures a picture by which we follow a device whose time stamps come from another clock than its pictures. */
-const MAX_SLEW = 1e-3;
-/** Seconds by which sound may trail its pictures before silence takes its place. */
-const SOUND_PATIENCE = 0.5;
-/** Seconds by which a time stamp may lie in the future before it is taken for a jump. */
-const MAX_EARLY = 1;
+/** A device that comes back gets this long before a new part begins, so that the part's timecode is known. */
+const SETTLING_SECONDS = 0.5;
 
-/** Gives each picture its count and each sample its place by the device's time stamps, and fills what is missing. */
-export class VideoStream {
-  /** The device's seconds at the start of picture 0. */
-  private origin: number | undefined;
-  private soundRuns = false;
-  /** False while the signal is away, which has an alarm of its own. */
-  private running = false;
+/** Holds a camera's recent pictures and sound, and has them encoded for each take. */
+export class VideoStream implements LiveStream<VideoDevice> {
+  readonly clock: StreamClock;
+  readonly bytesPerSecond: number;
+  readonly silence = { alarmAfter: 1, reopenAfter: 5, lateBy: 1.5 };
+  private readonly layout: VideoLayout;
+  private readonly placer: PicturePlacer;
+  private readonly encoders: Encoders;
 
   constructor(
-    readonly pictures: PictureRing,
-    readonly sound: EmbeddedSound | undefined,
-    readonly clock: StreamClock,
-    private readonly reporter: Reporter,
-    /** Seconds by which the stream arrives late. */
-    private readonly offset: number,
-  ) {}
-
-  /** The stretch of pictures that is held with its sound. */
-  get oldest(): number {
-    const sample = this.sound?.ring.oldest ?? 0;
-    // A second's grace, since an encoder has to start before the sound can be passed on.
-    return Math.max(this.pictures.oldest, sample > 0 ? Math.ceil(this.pictureAt(sample + SOUND_RATE)) : 0);
+    { layout }: VideoDevice,
+    private readonly context: StreamContext,
+  ) {
+    const { picture, codec, bufferMegabytes } = (this.layout = layout);
+    const countRate = framesPerSecond(picture.rate);
+    const { history, capacity } = pictureBudget(
+      picture,
+      bufferMegabytes,
+      context.session.preroll,
+      context.historySeconds,
+    );
+    const clock = (this.clock = context.createClock({
+      countRate,
+      carriesTimecode: layout.sound?.ltcChannel !== undefined,
+    }));
+    const sound = layout.sound && new SoundHistory(layout.sound, capacity / countRate + 1, clock, context);
+    const pictures = new PictureRing(pictureBytes(picture), history, capacity);
+    this.placer = new PicturePlacer(pictures, sound, clock, context.reporter, context.offsetSeconds);
+    this.encoders = new Encoders(this.placer, layout, context);
+    this.bytesPerSecond = bytesPerSecondOf(codec, picture) + (sound?.ring.frameBytes ?? 0) * SOUND_RATE;
   }
 
   get end(): number {
-    return Math.min(
-      this.pictures.end,
-      Math.floor(this.pictureAt((this.sound?.ring.end ?? Infinity) + 0.499)),
-    );
+    return this.placer.end;
   }
 
-  sampleAt(picture: number): number {
-    return Math.round((picture * SOUND_RATE) / this.clock.countRate);
+  connect(device: VideoDevice, listener: DeviceListener): void {
+    const { placer, context, encoders } = this;
+    let splitAt = placer.pictures.end > 0 ? undefined : Infinity;
+    placer.restart();
+    device.start({
+      ...listener,
+      room: () => placer.pictures.room(),
+      picture: (seconds, time) => {
+        if (!placer.addPicture(seconds, time, encoders.firstNeeded)) return;
+        context.heard();
+        splitAt ??= placer.pictures.end + SETTLING_SECONDS * this.clock.countRate;
+        if (placer.pictures.end >= splitAt) {
+          splitAt = Infinity;
+          encoders.splitAt(this.end);
+        }
+        context.pump();
+      },
+      sound: (bytes, seconds, time) => {
+        placer.addSound(bytes, seconds, time);
+        context.pump();
+      },
+    });
   }
 
-  /** The device has started anew, and so have its time stamps. */
-  restart(): void {
-    this.origin = undefined;
+  describe(outage: Outage): Condition {
+    if (outage.why === 'ended')
+      return { kind: 'ended', trouble: 'file ended', text: `${outage.cause} Its last picture follows.` };
+    const cause = outage.why === 'silent' ? 'It has no signal.' : outage.cause;
+    const text = `${cause} The last picture keeps its place; check the camera and its cable.`;
+    return { kind: 'signal', trouble: 'no signal', text };
   }
 
-  /** Takes the picture in the ring's room, unless its place is already filled. Those from `needed` on are kept. */
-  addPicture(seconds: number, time: number, needed: number): boolean {
-    const { pictures, clock } = this;
-    const { countRate } = clock;
-    let place = (seconds - (this.origin ?? NaN)) * countRate;
-    if (Number.isNaN(place) || place > Math.max(pictures.end + 1, this.dueBy(time + MAX_EARLY))) {
-      place = pictures.end === 0 ? 0 : Math.max(pictures.end, Math.round(this.dueBy(time)) - 1);
-      this.soundRuns = false;
-      this.origin = seconds - place / countRate;
-      clock.arrival.restart();
-    }
-    const counter = Math.abs(place - pictures.end) < SAME_PLACE ? pictures.end : Math.round(place);
-    if (counter < pictures.end) return false;
-    this.origin = seconds - (place - clamp(place - counter, -MAX_SLEW, MAX_SLEW)) / countRate;
-
-    const missing = this.repeatUntil(counter);
-    if (missing > 0 && this.running) {
-      this.reporter.alarm(
-        'dropped',
-        `${plural(missing, 'picture')} went missing, and the last is repeated instead. Check the cable, and close other programs.`,
-      );
-    }
-    this.running = true;
-    if (!pictures.push(needed)) clock.gaps.add(counter, 1);
-    this.reached(pictures.end, time);
-    const trailing = this.sound?.fillUntil(this.sampleAt(pictures.end - SOUND_PATIENCE * countRate));
-    if (trailing && missing === 0) this.reportSilence();
-    return true;
+  tick(now: number): void {
+    this.placer.sound?.ltc?.check();
+    this.encoders.tick(now);
   }
 
-  addSound(bytes: Uint8Array, seconds: number, time: number): void {
-    const { sound, origin } = this;
-    if (!sound || origin === undefined) return;
-    const at = Math.round((seconds - origin) * SOUND_RATE);
-    if (this.pictureAt(at) > Math.max(this.pictures.end + 1, this.dueBy(time + MAX_EARLY))) return;
-    const before = sound.ring.end;
-    const filled = sound.place(bytes, at, !this.soundRuns);
-    // Sound that went with lost pictures is part of that loss.
-    const lost = this.clock.gaps.total - this.clock.gaps.before(Math.floor(this.pictureAt(before)));
-    if (filled > 0 && lost === 0 && at < this.sampleAt(this.pictures.end)) this.reportSilence();
-    this.soundRuns = true;
-    // The muxer holds each block until the other stream has one too, so either may be the promptest.
-    if (sound.ring.end > before) this.reached(this.pictureAt(sound.ring.end), time);
+  fillUntil(counter: number): void {
+    this.placer.fillUntil(counter);
   }
 
-  /** While nothing comes, keeps the place of all that should have come by `time`. */
-  fillUntil(time: number): void {
-    if (this.pictures.end === 0) return;
-    this.running = false;
-    this.repeatUntil(Math.floor(this.dueBy(time)));
-    this.sound?.fillUntil(this.sampleAt(this.pictures.end));
+  startOf(): { clock: StreamClock; oldest: number } {
+    return { clock: this.clock, oldest: this.placer.oldest };
   }
 
-  private pictureAt(sample: number): number {
-    return (sample * this.clock.countRate) / SOUND_RATE;
+  createWriter(part: PartTiming, split: SplitPart): PartWriter {
+    return this.encoders.start(part, split);
   }
 
-  private dueBy(time: number): number {
-    return this.clock.arrival.counterAt(time - this.offset);
+  status(_: number, preview: boolean, isAbsent: boolean): Pick<InputStatus, 'format' | 'lost' | 'video'> {
+    const { placer, clock, encoders, layout } = this;
+    const latest = isAbsent ? undefined : placer.pictures.at(Infinity);
+    return {
+      format: layout.picture.name,
+      lost: clock.gaps.total + encoders.skipped,
+      ...placer.sound?.status(),
+      video: {
+        signal: !isAbsent,
+        codec: layout.codec,
+        frames: encoders.pictures,
+        backlog: rounded(encoders.backlogSeconds, 1),
+        bufferSeconds: rounded(placer.pictures.capacity / clock.countRate, 1),
+        preview: preview ? (latest ? previewOf(latest, layout.picture) : null) : undefined,
+      },
+    };
   }
 
-  private reached(counter: number, time: number): void {
-    if (counter > this.clock.latest) this.clock.arrived(counter, time);
-  }
-
-  private repeatUntil(counter: number): number {
-    const count = Math.max(0, counter - this.pictures.end);
-    this.clock.gaps.add(this.pictures.end, count);
-    this.pictures.repeat(count);
-    return count;
-  }
-
-  private reportSilence(): void {
-    if (this.soundRuns)
-      this.reporter.alarm(
-        'sound',
-        'Some of its sound went missing, and silence keeps its place. Check the camera.',
-      );
+  clearClips(): void {
+    this.placer.sound?.clearClips();
   }
 }

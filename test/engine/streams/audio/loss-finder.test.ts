@@ -30,7 +30,7 @@ function run(withLtc, fate) {
     offset: 0,
     frameBytes: 4,
     position: () => position,
-    ltcOf: withLtc ? floats : undefined,
+    readLtc: withLtc ? (frames, take) => take(floats(frames)) : undefined,
     deliver: (frames, time) => (accept(floats(frames)), clock.arrived(position, time)),
     fill: (count, sign) => (fills.push({ at: position, count, sign }), accept(new Float32Array(count))),
   });

@@ -1,18 +1,17 @@
 import { expect, test } from 'vitest';
 import { BulkSink } from '../../../../src/devices/storage/bulk-sink.js';
 import { StreamClock } from '../../../../src/engine/clocks/stream-clock.js';
-import { EmbeddedSound } from '../../../../src/engine/streams/video/embedded-sound.js';
+import { SoundHistory } from '../../../../src/engine/streams/audio/sound-history.js';
 import { PictureRing } from '../../../../src/engine/streams/video/picture-ring.js';
-import { videoSection } from '../../../../src/devices/video/section.js';
-import { VideoStream } from '../../../../src/engine/streams/video/stream.js';
+import { PicturePlacer } from '../../../../src/engine/streams/video/placer.js';
 
 /** 25 pictures a second of one byte each, with one channel of sound. */
 function openStream({ history = 100 } = {}) {
   const alarms = [];
   const reporter = { alarm: (kind) => alarms.push(kind) };
   const clock = new StreamClock({ countRate: 25, offset: 0, carriesTimecode: false, freewheel: 1, reporter });
-  const sound = new EmbeddedSound(videoSection('/').parse({ name: 'x', device: 'sim' }), 1, 10, undefined);
-  const stream = new VideoStream(new PictureRing(1, history, 2 * history), sound, clock, reporter, 0);
+  const sound = new SoundHistory({ sampleRate: 48_000, format: 'pcm16', tracks: [{ name: 'x', channel: 1 }] }, 10, clock, { reporter });
+  const stream = new PicturePlacer(new PictureRing(1, history, 2 * history), sound, clock, reporter, 0);
   const picture = (value, seconds, time = seconds) => {
     stream.pictures.room()[0] = value;
     stream.addPicture(seconds, time, Infinity);

@@ -1,0 +1,59 @@
+/** What the engine needs of a sound card. `file:` and `sim` devices offer the same. */
+import type { SampleFormat } from '../../formats/wav/samples.js';
+import type { AudioListener } from '../input/audio.js';
+import type { DeviceListener } from '../input/device.js';
+
+export interface CardStream {
+  readonly description: string;
+  readonly simulated: boolean;
+  readonly sampleRate: number;
+  /** May be more than was asked for. */
+  readonly channelCount: number;
+  close(): Promise<void>;
+}
+
+export interface Capture extends CardStream {
+  readonly format: SampleFormat;
+  start(listener: AudioListener & DeviceListener): void;
+}
+
+/** What is left out is the device's choice. */
+export interface CaptureRequest {
+  readonly sampleRate?: number;
+  readonly format?: RecordingFormat;
+  readonly channelCount?: number;
+}
+
+export const RECORDING_FORMATS = ['pcm16', 'pcm24', 'float32'] as const;
+export type RecordingFormat = (typeof RECORDING_FORMATS)[number];
+
+export const DEFAULT_SAMPLE_RATE = 48_000;
+export const DEFAULT_FORMAT: RecordingFormat = 'pcm24';
+
+export interface PlaybackListener {
+  /** Adds the next interleaved samples to a silent block. */
+  render(block: Float32Array): void;
+  /** `count` samples had left the card by `time`. `afterBreak` says that it ran dry before. */
+  played(count: number, time: number, afterBreak: boolean): void;
+  failed(cause: string): void;
+}
+
+export interface Playback extends CardStream {
+  start(listener: PlaybackListener): void;
+}
+
+export interface PlaybackRequest {
+  readonly sampleRate: number;
+  readonly channelCount: number;
+  /** Seconds of sound to keep ready. More rides out longer stalls; less answers a key sooner. */
+  readonly buffer: number;
+  /** A `file:` device ends after exactly this many samples. */
+  readonly sampleLimit?: number;
+}
+
+/** Devices move sound in blocks of about this many seconds. */
+export const BLOCK_SECONDS = 0.02;
+
+export function blockSamples(sampleRate: number): number {
+  return Math.round(sampleRate * BLOCK_SECONDS);
+}

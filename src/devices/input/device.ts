@@ -1,0 +1,54 @@
+/** What every device offers the engine, whatever its protocol. A device knows nothing of files or clocks. */
+import type { StreamType } from './stream-type.js';
+
+/** This is something that is wrong with an input for a while. */
+export interface Condition {
+  /** `kind` names its alarm, and `trouble` is the few words that the console shows beside the input. */
+  readonly kind: string;
+  readonly trouble: string;
+  /** The alarm says what happened, then what to do. Without a text there is no alarm. */
+  readonly text?: string | undefined;
+}
+
+export interface DeviceListener {
+  /** The device has gone and delivers no more. The engine closes it, and opens it again until it is back. */
+  failed(cause: string): void;
+  /** A file that stands in for a device has run out, or could not be read to its end. */
+  ended(cause?: string): void;
+}
+
+/** A device that keeps a recording of its own hears of our takes through this. */
+export interface TakeListener {
+  started(): void;
+  marked(label: string): void;
+  stopped(take: string): void;
+  /** Resolves when it has acted on all that it has heard. */
+  idle(): Promise<void>;
+}
+
+export interface Device<Type extends StreamType, Layout, Listener> {
+  readonly stream: Type;
+  /** A device that comes back with another layout is refused. */
+  readonly layout: Layout;
+  readonly description: string;
+  readonly simulated: boolean;
+  /** These are for a device that knows better than its type: how long it may be silent, and what is wrong. */
+  readonly silenceSeconds?: number | undefined;
+  readonly condition?: Condition | undefined;
+  /** This counts the packets that were malformed, oversized or part of a flood. */
+  readonly dropped?: number;
+  /** Each says what the operator can do about the alarm of that kind. */
+  readonly remedies?: Readonly<Partial<Record<string, string>>>;
+  readonly takeListener?: TakeListener | undefined;
+  start(listener: Listener & DeviceListener): void;
+  /** Without this, the protocol opens the device again as it did the first time. */
+  reopen?(cancel: AbortSignal): Promise<Device<Type, Layout, Listener>>;
+  close(): void | Promise<void>;
+}
+
+export function remedyOf(
+  { remedies }: Pick<Device<StreamType, unknown, unknown>, 'remedies'>,
+  kind: string,
+): string {
+  return remedies?.[kind] ?? 'Check the device and its link.';
+}

@@ -1,0 +1,32 @@
+import type { Board } from '../../formats/qtm/setup.js';
+import type { MotionFrame, MotionLayout } from '../../motion/model.js';
+import type { FrameRate } from '../../timecode/rate.js';
+import type { Device } from './device.js';
+
+/** A setup stays the same object for as long as nothing in it changes. */
+export interface TrackerSetup {
+  readonly layout: MotionLayout;
+  readonly boards: readonly Board[];
+  /** Its frames should carry timecode at this rate. It is undefined when timecode is off. */
+  readonly fps: FrameRate | undefined;
+}
+
+export interface TrackedFrame {
+  readonly setup: TrackerSetup;
+  /** The listener may keep the frame. */
+  readonly frame: MotionFrame;
+  /** Each is the tracker's number for a board's first sample in the frame, if it numbers them. */
+  readonly firstSamples?: readonly (number | undefined)[];
+  /** The timecode is in real seconds since 00:00:00:00, and `time` is the arrival on the monotonic clock. */
+  readonly timecode: number | undefined;
+  readonly time: number;
+}
+
+export interface MotionListener {
+  frame(tracked: TrackedFrame): void;
+  /** No frames are on their way, and those that come later may be numbered anew. */
+  stopped(): void;
+}
+
+/** Labels and rates may change at any frame, so they come with the frames and are no part of the layout. */
+export type MotionDevice = Device<'motion', { readonly usesTimecode: boolean }, MotionListener>;

@@ -1,0 +1,39 @@
+import { basename } from 'node:path';
+import { boardsOf } from '../../formats/qtm/setup.js';
+import type { MotionDevice } from '../input/motion.js';
+import type { DeviceContext } from '../input/protocol.js';
+import { openMotionFile } from '../media/motion-file.js';
+import { parseFileDevice, parseSimulated } from '../simulation/simulated-lab.js';
+import type { QtmSection } from './section.js';
+import { fileShow, quartetShow, type Show } from './show.js';
+
+export async function openTracker(section: QtmSection, context: DeviceContext): Promise<MotionDevice> {
+  const [simulated, path] = [parseSimulated(section.url), parseFileDevice(section.url)];
+  // The simulated lab's timecode need not be the session's, and its arrival times are exact.
+  const layout = { usesTimecode: context.isSource || (section.smpte ?? !simulated) };
+  const twin = (description: string, show: Show, release?: () => void): MotionDevice => {
+    const setup = { layout: show.layout, boards: boardsOf(show.layout), fps: show.fps };
+    let playing: { stop(): void } | undefined;
+    return {
+      stream: 'motion',
+      layout,
+      description,
+      simulated: true,
+      remedies: { 'smpte-off': 'Play a file that was recorded with timecode.' },
+      start(listener) {
+        playing = show.play({
+          frame: (frame, timecode, time) => listener.frame({ setup, frame, timecode, time }),
+          ended: (cause) => listener.ended(cause),
+        });
+      },
+      close() {
+        playing?.stop();
+        release?.();
+      },
+    };
+  };
+  if (simulated) return twin('simulated quartet', quartetShow(context.lab, simulated.drift));
+  if (path === undefined) return (await import('./client.js')).openQtm(section, layout, context);
+  const file = openMotionFile(path, { siblings: true });
+  return twin(`file ${basename(path)}`, fileShow(file, { time: context.time }), () => file.close());
+}

@@ -1,0 +1,92 @@
+/** A stream type places a device's data by counter and writes it. `LiveInput` does all that the types share. */
+import type { Condition, DeviceListener } from '../../devices/input/device.js';
+import type { Reporter } from '../../devices/input/finding.js';
+import type { AnyDevice } from '../../devices/input/protocol.js';
+import type { Time } from '../../devices/time.js';
+import type { TakeFile } from '../../take/manifest.js';
+import type { ArrivalOptions } from '../../timecode/arrival-clock.js';
+import type { StreamClock, StreamClockOptions } from '../clocks/stream-clock.js';
+import type { InputStatus } from '../control/snapshot.js';
+import type { Session } from '../session/schema.js';
+import type { Stage } from '../stage/stage.js';
+import type { PartTiming, TakeWindow } from './part-timing.js';
+
+export interface StreamContext {
+  readonly name: string;
+  readonly time: Time;
+  readonly session: Session;
+  readonly reporter: Reporter;
+  readonly stage: Stage;
+  /** The stream holds this many seconds, so that a take can start in the past. */
+  readonly historySeconds: number;
+  readonly offsetSeconds: number;
+  readonly isRecording: () => boolean;
+  readonly createClock: (stream: ArrivalOptions & Pick<StreamClockOptions, 'carriesTimecode'>) => StreamClock;
+  /** The stream calls this whenever data comes, and `pump` when files must not wait for the next commit. */
+  readonly heard: () => void;
+  readonly pump: () => void;
+}
+
+/** These say what becomes of a stream while no data comes. All are in seconds. */
+export interface SilenceLimits {
+  readonly alarmAfter: number;
+  /** A device that is silent for this long is closed and opened again. */
+  readonly reopenAfter?: number;
+  /** Data may still come this late, so its gap is filled only up to so long ago. */
+  readonly lateBy: number;
+}
+
+export type Outage =
+  | { readonly why: 'failed' | 'ended'; readonly cause: string }
+  | { readonly why: 'silent'; readonly seconds: number };
+
+export interface LiveStream<Source extends AnyDevice = AnyDevice> {
+  /** There is no clock until the stream's rate is known. */
+  readonly clock: StreamClock | undefined;
+  /** Before this counter nothing changes any more: each count has its data or is a gap. */
+  readonly end: number;
+  /** A take of it writes about this much, which gives the time that is left on the disk. */
+  readonly bytesPerSecond: number;
+  readonly silence: SilenceLimits;
+  /** The device has said that no data is on its way. */
+  readonly isStopped?: boolean;
+  readonly conditions?: readonly Condition[];
+  readonly dropped?: number;
+  /** Starts a device: the first, and each that takes its place after a failure. */
+  connect(device: Source, listener: DeviceListener): void;
+  /** Puts a lack of data into the operator's words. */
+  describe(outage: Outage): Condition;
+  tick?(now: number): void;
+  /** Nothing more will come for the counts before this one, so they become a gap. */
+  fillUntil(counter: number): void;
+  /** A stream whose history is not a ring lets go of what arrived before this time. */
+  forgetBefore?(time: number): void;
+  /** Gives the clock and the earliest counter that a take's first file can have, once there is data for one. */
+  startOf(take: TakeWindow): { readonly clock: StreamClock; readonly oldest: number } | undefined;
+  createWriter(part: PartTiming, split: SplitPart): PartWriter;
+  /** `preview` asks for what is costly to make or send. */
+  status(
+    now: number,
+    preview: boolean,
+    isAbsent: boolean,
+  ): Pick<InputStatus, 'format'> & Partial<InputStatus>;
+  clearClips?(): void;
+}
+
+/** Ends a part at a counter, and returns the part that goes on from there, unless the take ends first. */
+export type SplitPart = (counter: number, clock?: StreamClock) => PartTiming | undefined;
+
+/** A writer makes the files of one part. None of its calls may wait for a disk or a device. */
+export interface PartWriter {
+  /** Its files hold this many counts. */
+  readonly length: number;
+  /** It is still at work after `finish`, as an encoder is. */
+  readonly isBusy?: boolean;
+  /** Passes on the stream's counts before this one. */
+  write(until: number): void;
+  /** Leaves the files valid as they stand. `restamped` says that the part's start is now better known. */
+  commit?(restamped: boolean): void;
+  finish(): void;
+  /** Describes its files for take.json. */
+  files(): TakeFile[];
+}

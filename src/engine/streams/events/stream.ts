@@ -1,0 +1,105 @@
+import type { Condition, DeviceListener } from '../../../devices/input/device.js';
+import type { EventsDevice } from '../../../devices/input/events.js';
+import { RateLimit } from '../../../devices/network/rate-limit.js';
+import { EVENT_COUNT_RATE, eventLine } from '../../../formats/event-lines.js';
+import { TextBuffer } from '../../../formats/text/text-buffer.js';
+import { quoted } from '../../../support/text.js';
+import { labelAt } from '../../../timecode/timecode.js';
+import type { StreamClock } from '../../clocks/stream-clock.js';
+import type { InputStatus } from '../../control/snapshot.js';
+import type { LiveStream, Outage, PartWriter, StreamContext } from '../../inputs/live-stream.js';
+import type { PartTiming } from '../../inputs/part-timing.js';
+
+/** A device may tell of an event this long after it happened. A later one is placed as early as it still can be. */
+const LATE_SECONDS = 1;
+const MAX_LABEL_LENGTH = 4000;
+/** Past this many a second, events are a flood. */
+const MAX_EVENT_RATE = 2000;
+const EVENTS_SHOWN = 16;
+
+/** Holds recent events. Their counter is the PC's own clock in milliseconds, so a silence is no gap. */
+export class EventStream implements LiveStream<EventsDevice> {
+  readonly clock: StreamClock;
+  readonly bytesPerSecond = 0;
+  readonly silence = { alarmAfter: Infinity, lateBy: 0 };
+  end = 0;
+  dropped = 0;
+  private readonly origin: number;
+  private readonly floodLimit = new RateLimit(MAX_EVENT_RATE, 2);
+  private history: { readonly counter: number; readonly label: string }[] = [];
+  private shown: NonNullable<InputStatus['events']> = [];
+
+  constructor(_: EventsDevice, private readonly context: StreamContext) {
+    this.clock = context.createClock({ countRate: EVENT_COUNT_RATE, carriesTimecode: false });
+    this.origin = context.time.now();
+  }
+
+  connect(device: EventsDevice, listener: DeviceListener): void {
+    device.start({ ...listener, event: (label, time) => this.accept(label, time) });
+  }
+
+  describe(outage: Outage): Condition {
+    const cause = outage.why === 'silent' ? 'It is silent.' : outage.cause;
+    return { kind: 'device', trouble: 'device gone', text: `${cause} Its events are missed meanwhile.` };
+  }
+
+  tick(now: number): void {
+    this.clock.arrived(this.counterAt(now), now);
+    this.end = Math.max(this.end, Math.floor(this.counterAt(now - LATE_SECONDS)));
+  }
+
+  fillUntil(counter: number): void {
+    this.clock.gaps.add(this.end, counter - this.end);
+    this.end = Math.max(this.end, counter);
+  }
+
+  forgetBefore(time: number): void {
+    this.history = this.history.filter(({ counter }) => counter >= this.counterAt(time));
+  }
+
+  startOf(): { clock: StreamClock; oldest: number } {
+    return { clock: this.clock, oldest: 0 };
+  }
+
+  createWriter(part: PartTiming): PartWriter {
+    const path = `${part.stem}.events.jsonl`;
+    const text = new TextBuffer(part.take.folder.sink(path));
+    const writer = {
+      length: 0,
+      write: (until: number) => {
+        for (const { counter, label } of this.history)
+          if (counter >= part.first + writer.length && counter < until) text.text(eventLine(counter - part.first, label));
+        writer.length = Math.max(writer.length, until - part.first);
+      },
+      commit: () => text.flush(),
+      finish() {
+        part.finish(writer.length);
+        text.flush();
+      },
+      files: () => [part.describe(path, 'events')],
+    };
+    part.take.folder.create(path);
+    return writer;
+  }
+
+  status(): Pick<InputStatus, 'format' | 'events'> {
+    return { format: 'events', events: this.shown };
+  }
+
+  private counterAt(time: number): number {
+    return (time - this.origin) * EVENT_COUNT_RATE;
+  }
+
+  private accept(label: string, time: number): void {
+    const { context, clock } = this;
+    context.heard();
+    if (label.length > MAX_LABEL_LENGTH || !Number.isFinite(time) || !this.floodLimit.take(1, context.time.now())) return void this.dropped++;
+    const counter = Math.max(this.end, this.counterAt(time));
+    if (counter > this.counterAt(time))
+      context.reporter.fault('late', `${quoted(label)} came over ${LATE_SECONDS} s late, so its time is too late. Check its sender.`);
+    this.history.splice(this.history.findLastIndex((event) => event.counter <= counter) + 1, 0, { counter, label });
+    const reading = clock.at(clock.arrival.timeAt(counter));
+    const timecode = reading ? labelAt(reading.seconds, reading.rate) : null;
+    this.shown = [...this.shown.slice(1 - EVENTS_SHOWN), { label: label.slice(0, 200), timecode }];
+  }
+}

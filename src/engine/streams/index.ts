@@ -1,0 +1,61 @@
+/** Opens a session's inputs: each protocol gives a device, and the device's type of stream does the rest. */
+import type { AnyDevice } from '../../devices/input/protocol.js';
+import type { StreamType } from '../../devices/input/stream-type.js';
+import { SiempreError } from '../../support/errors.js';
+import { LiveInput, type InputContext } from '../inputs/live-input.js';
+import type { LiveStream, StreamContext } from '../inputs/live-stream.js';
+import { inputsOf, type SessionInput } from '../session/schema.js';
+import { AudioStream } from './audio/stream.js';
+
+/** The code of a type of stream is loaded only for a session that has it. */
+const STREAMS: Record<StreamType, () => Promise<new (device: never, context: StreamContext) => LiveStream>> =
+  {
+    audio: () => Promise.resolve(AudioStream),
+    video: async () => (await import('./video/stream.js')).VideoStream,
+    motion: async () => (await import('./motion/stream.js')).MotionStream,
+    signal: async () => (await import('./signal/stream.js')).SignalStream,
+    events: async () => (await import('./events/stream.js')).EventStream,
+  };
+
+export async function openInput(
+  { protocol, config }: SessionInput,
+  context: InputContext,
+): Promise<LiveInput> {
+  const { session, time, clock, journal, takes } = context;
+  const { fps, source } = session.timecode;
+  const open = (): Promise<AnyDevice> =>
+    protocol.open(config, {
+      time,
+      lab: clock.lab,
+      reporter: journal.reporter(config.name),
+      takes,
+      fps,
+      isSource: source === config.name,
+    });
+  const device = await open();
+  try {
+    const Stream = await STREAMS[device.stream]();
+    const createStream = (streamContext: StreamContext): LiveStream =>
+      new Stream(device as never, streamContext);
+    return new LiveInput(protocol.section, config, { device, openAgain: open }, createStream, context);
+  } catch (error) {
+    await device.close();
+    throw error;
+  }
+}
+
+/** Opens all of a session's inputs, or none. */
+export async function openInputs(context: InputContext): Promise<LiveInput[]> {
+  const wanted = inputsOf(context.session);
+  const outcomes = await Promise.allSettled(wanted.map((input) => openInput(input, context)));
+  const inputs = outcomes.flatMap((outcome) => (outcome.status === 'fulfilled' ? [outcome.value] : []));
+  for (const [index, outcome] of outcomes.entries()) {
+    if (outcome.status === 'fulfilled') continue;
+    await Promise.allSettled(inputs.map((input) => input.close()));
+    const error: unknown = outcome.reason;
+    throw error instanceof SiempreError
+      ? new SiempreError(`${wanted[index]!.config.name}: ${error.problem}`, error.remedy)
+      : error;
+  }
+  return inputs;
+}

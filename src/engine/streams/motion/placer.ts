@@ -1,0 +1,142 @@
+import type { TrackedFrame, TrackerSetup } from '../../../devices/input/motion.js';
+import { RateLimit } from '../../../devices/network/rate-limit.js';
+import type { Precision } from '../../../timecode/clock-map.js';
+import type { StreamClock } from '../../clocks/stream-clock.js';
+import { RowHistory, type HistoryRow } from '../../inputs/row-history.js';
+
+export interface FrameRow extends HistoryRow, TrackedFrame {}
+
+/** Makes the clock for a camera rate, with or without timecode in its frames. */
+export type ClockMaker = (countRate: number, carriesTimecode: boolean) => StreamClock;
+
+/** All in seconds. By this much may a frame's number and its arrival disagree. */
+const AGREEMENT = 0.25;
+/** Steady lateness, which means that the tracker paused without a word. */
+const PAUSE = 0.03;
+/** Of skipped frames that are believed at once. */
+const LONGEST_SKIP = 60;
+const RATE_WINDOW = 2;
+
+/** QTM's timecode counts whole camera frames, and a real export shows it a frame early or late. */
+function precisionAt(rate: number): Precision {
+  return { noise: 0.5 / rate, tolerance: Math.max(3 / rate, 0.005), knotSpan: 5 };
+}
+
+/**
+ * Gives each frame a counter that only ever rises: by its number where that fits its arrival, and by
+ * its arrival where the numbers restart or jump. So row n of a file is always n frame periods after row 0.
+ */
+export class FramePlacer {
+  readonly history = new RowHistory<FrameRow>();
+  /** The frame with the highest counter. */
+  newest: FrameRow | undefined;
+  /** Whether the tracker has not said since then that it stopped. */
+  running = false;
+  /** Frames that the tracker's numbers have left out. */
+  skipped = 0;
+  private run: { precision: Precision; skips: RateLimit; unheard: number | undefined } | undefined;
+
+  constructor(
+    private readonly makeClock: ClockMaker,
+    private readonly usesTimecode: boolean,
+  ) {}
+
+  /** The frame as it was kept. Undefined for one that came late, or twice. */
+  add(tracked: TrackedFrame): FrameRow | undefined {
+    const { newest, history } = this;
+    const timecode = this.usesTimecode ? tracked.timecode : undefined;
+    if (!newest || !this.run || !this.isSameClock(newest.setup, tracked.setup))
+      return this.begin(tracked, timecode);
+    const { clock } = newest;
+    const step = tracked.frame.number - newest.frame.number;
+    const byNumber = newest.counter + step;
+    const place = (counter: number, since: number): FrameRow => ({
+      ...tracked,
+      timecode,
+      counter,
+      count: 1,
+      clock,
+      since,
+    });
+    if (this.running && step <= 0 && tracked.setup === newest.setup) {
+      const fillsGap = step < 0 && history.add(place(byNumber, newest.since));
+      if (fillsGap) this.skipped--;
+      if (fillsGap || (step === 0 && isRepeat(newest, tracked))) return undefined;
+    }
+    const byArrival = clock.arrival.counterAt(tracked.time);
+    const early = (byNumber - byArrival) / clock.countRate;
+    const follows = this.running ? step === 1 || early < AGREEMENT : Math.abs(early) < AGREEMENT;
+    if (follows && byNumber >= history.end && this.run.skips.take(byNumber - history.end, tracked.time)) {
+      if (clock.arrival.lateness > PAUSE) clock.arrival.restart();
+      if (this.running) this.skipped += step - 1;
+      else this.run.unheard = byNumber;
+      return this.keep(place(byNumber, this.running ? newest.since : byNumber));
+    }
+    // A loop's first frame follows its last at once, and a little lateness must not put a gap between them.
+    const isPrompt = this.running && byArrival - history.end < AGREEMENT * clock.countRate;
+    const counter = isPrompt ? history.end : Math.max(history.end, Math.round(byArrival));
+    if (!isPrompt) clock.arrival.restart();
+    this.run.unheard = counter;
+    return this.keep(place(counter, counter));
+  }
+
+  /** Frames a second that have really come lately. Undefined while none do. */
+  get receivedRate(): number | undefined {
+    const { newest, running, history } = this;
+    if (!newest || !running) return undefined;
+    const { arrival, countRate } = newest.clock;
+    const [first = newest, ...later] = history.between(
+      Math.max(newest.since, history.end - RATE_WINDOW * countRate),
+      Infinity,
+    );
+    const counted = later.length / (newest.time - first.time);
+    // The fit is far steadier than a count, but knows nothing of skipped frames.
+    return newest.time - first.time > 1 && Math.abs(counted / countRate - 1) > 0.03
+      ? counted
+      : arrival.measuredRate;
+  }
+
+  private isSameClock(before: TrackerSetup, now: TrackerSetup): boolean {
+    return (
+      before.layout.rate === now.layout.rate && (!this.usesTimecode || before.fps?.name === now.fps?.name)
+    );
+  }
+
+  private begin(tracked: TrackedFrame, timecode: number | undefined): FrameRow {
+    const { layout, fps } = tracked.setup;
+    const counter = this.history.end;
+    const clock = this.makeClock(layout.rate, this.usesTimecode && fps !== undefined);
+    const skips = new RateLimit(2 * layout.rate, LONGEST_SKIP / 2);
+    this.run = { precision: precisionAt(layout.rate), skips, unheard: counter };
+    return this.keep({ ...tracked, timecode, counter, count: 1, clock, since: counter });
+  }
+
+  private keep(row: FrameRow): FrameRow {
+    const { counter, clock, timecode, setup } = row;
+    const run = this.run!;
+    this.history.add(row);
+    this.running = true;
+    clock.arrived(counter, row.time);
+    if (timecode !== undefined && setup.fps) {
+      const reading = { seconds: timecode, speed: 1, rate: setup.fps };
+      // Without subframes the first few frames of a run have no timecode, and must not pass for the end of the last run.
+      const before = (counter - (run.unheard ?? counter)) / clock.countRate;
+      if (before > 0 && before < AGREEMENT)
+        clock.heard(run.unheard!, { ...reading, seconds: timecode - before }, run.precision);
+      run.unheard = undefined;
+      clock.heard(counter, reading, run.precision);
+    }
+    return (this.newest = row);
+  }
+}
+
+/** A datagram that the network delivered twice. */
+function isRepeat(kept: TrackedFrame, { frame, time, setup }: TrackedFrame): boolean {
+  return (
+    time - kept.time < 0.5 / setup.layout.rate &&
+    frame.seconds === kept.frame.seconds &&
+    frame.analog.every(({ length }) => length === 0) &&
+    frame.markers.every((value, at) => Object.is(value, kept.frame.markers[at])) &&
+    frame.bodies.every((value, at) => Object.is(value, kept.frame.bodies[at]))
+  );
+}

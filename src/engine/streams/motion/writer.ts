@@ -1,0 +1,200 @@
+import type { Reporter } from '../../../devices/input/finding.js';
+import type { TrackerSetup } from '../../../devices/input/motion.js';
+import { TextBuffer } from '../../../formats/text/text-buffer.js';
+import { TsvWriter, type TsvWriteOptions } from '../../../formats/tsv/writer.js';
+import { emptyFrame, type MotionFrame } from '../../../motion/model.js';
+import { twoDigits } from '../../../support/text.js';
+import type { TakeFile } from '../../../take/manifest.js';
+import type { PartWriter, SplitPart } from '../../inputs/live-stream.js';
+import { SIMULATED_NOTE, type PartTiming } from '../../inputs/part-timing.js';
+import type { RowHistory } from '../../inputs/row-history.js';
+import { AnalogFile } from './analog-file.js';
+import type { FrameRow } from './placer.js';
+
+const MAX_RESTARTS_LISTED = 1000;
+/** Each part keeps several files open until the take ends. */
+const MAX_PARTS = 100;
+
+/** As QTM writes it: `2012-12-21, 10:20:30`, in local time. */
+function timeStampOf(date: Date): string {
+  const day = [date.getFullYear(), date.getMonth() + 1, date.getDate()].map(twoDigits).join('-');
+  return `${day}, ${[date.getHours(), date.getMinutes(), date.getSeconds()].map(twoDigits).join(':')}`;
+}
+
+/** Writes the TSV files of a part, in which the labels and rates stay the same. Row n is the part's count n. */
+export class MotionWriter implements PartWriter {
+  private readonly setup: TrackerSetup;
+  private readonly first: { readonly number: number; readonly seconds: number };
+  private readonly markers: TsvWriter;
+  private readonly bodies: TsvWriter | undefined;
+  private readonly analog: AnalogFile[];
+  private unidentified: TextBuffer | undefined;
+  private readonly gap: MotionFrame;
+  /** Rows from which the tracker's own numbers are no longer those of the Frame column. */
+  private readonly restarts: { at: number; frame: number }[] = [];
+  /** The tracker's number less the row's. */
+  private numbering: number;
+
+  constructor(
+    private readonly part: PartTiming,
+    private readonly split: SplitPart,
+    private readonly history: RowHistory<FrameRow>,
+    private readonly reporter: Reporter,
+  ) {
+    const { take, stem, options } = part;
+    const [opener] = history.between(part.first, Infinity);
+    if (!opener) throw new Error('A part of motion has begun without a frame.');
+    const { layout, boards } = (this.setup = opener.setup);
+    const before = opener.counter - this.part.first;
+    this.first = {
+      number: Math.max(0, opener.frame.number - before),
+      seconds: Math.max(0, opener.frame.seconds - before / layout.rate),
+    };
+    this.numbering = this.first.number;
+    this.gap = emptyFrame(layout);
+    const shared: TsvWriteOptions = {
+      layout,
+      smpteColumn: true,
+      timeStamp: timeStampOf(take.created),
+      description: options.simulated ? SIMULATED_NOTE : undefined,
+      analogCount: layout.channels.length,
+      analogRate: layout.channels[0]?.rate,
+    };
+    const { folder } = take;
+    this.markers = new TsvWriter(folder.sink(`${stem}.tsv`), shared);
+    if (layout.bodies.length > 0)
+      this.bodies = new TsvWriter(folder.sink(`${stem}_6D.tsv`), { ...shared, kind: '6d' });
+    this.analog = boards.map(
+      (board, at) => new AnalogFile(folder.sink(this.analogPath(at)), shared, board, this.first),
+    );
+    this.stamp();
+  }
+
+  get length(): number {
+    return this.markers.rows;
+  }
+
+  write(until: number): void {
+    const { part } = this;
+    for (const row of this.history.between(this.next, until)) {
+      if (row.setup === this.setup && row.clock === part.clock) this.writeFrame(row);
+      else if (part.number === MAX_PARTS)
+        this.reporter.alarm(
+          'parts',
+          `Its labels changed ${MAX_PARTS} times, so its frames are left out. Start a new take.`,
+        );
+      else {
+        const next = this.split(row.counter, row.clock);
+        if (next)
+          this.reporter.note(`The labels or rates have changed, so ${next.stem}.tsv goes on from here.`);
+        return this.fillUntil(row.counter);
+      }
+    }
+    this.fillUntil(until);
+  }
+
+  commit(): void {
+    this.stamp();
+    for (const writer of this.writers) writer.commit();
+    this.unidentified?.flush();
+  }
+
+  finish(): void {
+    for (const file of this.analog) file.finish(this.markers.rows);
+    this.part.finish(this.markers.rows);
+    this.commit();
+  }
+
+  files(): TakeFile[] {
+    const { part, restarts } = this;
+    const {
+      stem,
+      options: { input },
+    } = part;
+    const markers = part.describe(`${stem}.tsv`, 'motion');
+    const { rate, length, fps, startSeconds, startTimecode, clock } = markers;
+    const extra = { input, kind: 'extra', fps, startSeconds, startTimecode } as const;
+    return [
+      { ...markers, restarts: restarts.length > 0 ? [...restarts] : undefined },
+      ...(this.bodies ? [{ path: `${stem}_6D.tsv`, ...extra, rate, length, clock }] : []),
+      ...this.analog.map((file, at) => ({
+        path: this.analogPath(at),
+        ...extra,
+        rate: file.rate,
+        length: file.writer.rows,
+        clock: file.rate === rate ? clock : undefined,
+      })),
+      ...(this.unidentified ? [{ path: `${stem}_unidentified.tsv`, input, kind: extra.kind }] : []),
+    ];
+  }
+
+  private analogPath(board: number): string {
+    return `${this.part.stem}_a${board === 0 ? '' : `_${board + 1}`}.tsv`;
+  }
+
+  private get writers(): TsvWriter[] {
+    return [this.markers, ...(this.bodies ? [this.bodies] : []), ...this.analog.map(({ writer }) => writer)];
+  }
+
+  private get next(): number {
+    return this.part.first + this.length;
+  }
+
+  private writeFrame(row: FrameRow): void {
+    this.fillUntil(row.counter);
+    const at = this.markers.rows;
+    if (row.frame.number - at !== this.numbering && this.restarts.length < MAX_RESTARTS_LISTED)
+      this.restarts.push({ at, frame: row.frame.number });
+    this.numbering = row.frame.number - at;
+    this.writeRow(row.frame, row);
+  }
+
+  private fillUntil(counter: number): void {
+    while (this.next < counter) this.writeRow(this.gap);
+  }
+
+  private stamp(): void {
+    const { stamp } = this.part;
+    if (!stamp) return;
+    const { measuredRate } = this.part.describe('', 'motion');
+    // A jump or a pause in the timecode is no speed. The clock file has those.
+    const measured = this.part.clock.countRate / (measuredRate ?? NaN);
+    const speed = Math.abs(measured - 1) < 0.002 ? measured : 1;
+    for (const writer of this.writers) writer.stamp({ rate: stamp.rate, start: stamp.seconds, speed });
+  }
+
+  private writeRow(values: MotionFrame, row?: FrameRow): void {
+    const index = this.markers.rows;
+    const { map, countRate } = this.part.clock;
+    const frame = {
+      ...values,
+      number: this.first.number + index,
+      seconds: this.first.seconds + index / countRate,
+    };
+    const timecode =
+      row?.timecode ??
+      (map?.rate.name === this.part.stamp?.rate.name ? map?.secondsAt(this.next) : undefined);
+    this.markers.write(frame, timecode);
+    this.bodies?.write(frame, timecode);
+    this.analog.forEach((file, board) => file.add(index, frame, row?.firstSamples?.[board]));
+    if (frame.unidentified.length > 0) this.writeUnidentified(frame);
+  }
+
+  private writeUnidentified({ number, seconds, unidentified }: MotionFrame): void {
+    if (!this.unidentified) {
+      this.unidentified = new TextBuffer(this.part.take.folder.sink(`${this.part.stem}_unidentified.tsv`));
+      this.unidentified.text('Frame\tTime\tID\tX\tY\tZ');
+      this.unidentified.endRow();
+    }
+    const out = this.unidentified;
+    const time = `${number}\t${seconds.toFixed(5)}\t`;
+    for (const { id, position } of unidentified) {
+      out.text(`${time}${id}`);
+      for (const value of position) {
+        out.text('\t');
+        out.fixed(value, 3);
+      }
+      out.endRow();
+    }
+  }
+}

@@ -1,0 +1,175 @@
+import type { SignalMessage } from '../../../devices/input/signal.js';
+import { RateLimit } from '../../../devices/network/rate-limit.js';
+import { clamp } from '../../../support/numbers.js';
+import { ArrivalClock } from '../../../timecode/arrival-clock.js';
+import type { StreamClock } from '../../clocks/stream-clock.js';
+import { RowHistory, type HistoryRow } from '../../inputs/row-history.js';
+import { Sequence } from './sequence.js';
+
+export interface SampleRow extends HistoryRow {
+  readonly message: SignalMessage;
+}
+
+export interface SampleOptions {
+  readonly channelCount: number;
+  /** Seconds in a unit of the sensor's own time. */
+  readonly timeUnit: number;
+  /** Seconds that the clock takes off each arrival. */
+  readonly offset: number;
+  /** Told of each row that becomes the newest. */
+  readonly placed: (row: SampleRow) => void;
+}
+
+/** Many sensors pace themselves by a delay in a loop, and miss their nominal rate by percents. */
+export const SENSOR_CLOCK = { rateError: 0.02, jitter: 0.005 };
+
+/** All in seconds. For this long may late messages still turn out to have been held up, with none lost. */
+const DOUBT = 0.7;
+/** The least lateness that counts as a loss, by arrival and by the sensor's own time. */
+const MIN_LOSS = { arrival: 0.004, stamp: 0.001 };
+/** By this much may a sensor's own sequence or time disagree with its arrival. */
+const AGREEMENT = 0.25;
+/** A longer gap may be a restart, after which the old arrivals say nothing. */
+const LONG_GAP = 1;
+/** Lateness beyond this is a stall, and says nothing about the usual jitter. */
+const MAX_JITTER = 0.1;
+/** Samples past this many times the rate are a flood. */
+const MAX_SPEED = 10;
+
+interface HeldMessage {
+  readonly message: SignalMessage;
+  readonly counter: number;
+  readonly count: number;
+  /** Seconds. */
+  readonly late: number;
+}
+
+/**
+ * Gives each sample a counter. Messages that were held up on the way arrive late and then catch up;
+ * after a loss they stay late. So late ones wait a moment, and if none catches up a gap goes before them.
+ */
+export class SamplePlacer {
+  readonly history = new RowHistory<SampleRow>();
+  /** The counter that the next sample gets if nothing is lost. */
+  private next = 0;
+  private since = 0;
+  /** The newest sample that has its place, and when it came. */
+  private newest = { counter: -Infinity, time: NaN };
+  private held: HeldMessage[] = [];
+  private heardAt = -Infinity;
+  /** The usual lateness of a message. */
+  private jitter = 0;
+  private readonly sequence = new Sequence();
+  /** Relates the counter to the sensor's own time, which has none of the network's jitter. */
+  private readonly stamps: ArrivalClock;
+  private stampsFit = false;
+  private readonly floodLimit: RateLimit;
+
+  constructor(
+    readonly clock: StreamClock,
+    private readonly options: SampleOptions,
+  ) {
+    this.stamps = new ArrivalClock({ countRate: clock.countRate, ...SENSOR_CLOCK });
+    // Low rates get the room of a higher one, as their messages may still hold many samples.
+    this.floodLimit = new RateLimit(MAX_SPEED * Math.max(100, clock.countRate), 2);
+  }
+
+  /** False for a message that is part of a flood. */
+  add(message: SignalMessage): boolean {
+    const { arrival, countRate } = this.clock;
+    const latest = this.newest.counter;
+    const count = message.values.length / this.options.channelCount;
+    if (!this.floodLimit.take(count, message.time)) return false;
+    const counter = this.next + this.skipOf(message, count);
+    this.heardAt = message.time;
+    if (counter < this.next) {
+      if (this.held.push({ message, counter, count, late: Infinity }) === 1) this.release(0);
+      return true;
+    }
+    this.next = counter + count;
+    const byArrival = latest === -Infinity ? 0 : this.lateness(message, this.next);
+    const byStamp = (message.stamp ?? NaN) * this.options.timeUnit - this.stamps.timeAt(this.next - 1);
+    this.stampsFit &&= byStamp > -LONG_GAP && byStamp < byArrival + AGREEMENT;
+    const late = this.stampsFit ? byStamp : byArrival;
+    this.held.push({ message, counter, count, late });
+    const least = message.sequence === undefined ? MIN_LOSS[this.stampsFit ? 'stamp' : 'arrival'] : AGREEMENT;
+    // While the fit is young, most of any lateness is its own error.
+    const unsure = ((this.next - latest) / countRate) * Math.min(0.1, 0.05 / arrival.span ** 2 + 0.001);
+    if (late < Math.max(least + this.jitter, (0.75 * count) / countRate) + unsure) this.release(0);
+    return true;
+  }
+
+  tick(now: number): void {
+    const { clock, history } = this;
+    const [first] = this.held;
+    if (first && now - first.message.time > DOUBT) this.flush();
+    history.settle(now);
+    // In the middle of a burst a young fit is far off, so the clock map hears of it only between bursts.
+    if (this.newest.counter > clock.latest) clock.arrived(this.newest.counter, this.newest.time);
+  }
+
+  /** No more is waited for before this counter. */
+  giveUpUntil(counter: number): void {
+    this.flush();
+    this.history.giveUpUntil(counter, this.clock);
+    this.next = Math.max(this.next, this.history.end);
+  }
+
+  /** By how many seconds a message is late if its samples end at this counter. */
+  private lateness({ time }: SignalMessage, end: number): number {
+    return time - this.options.offset - this.clock.arrival.timeAt(end - 1);
+  }
+
+  private flush(): void {
+    if (this.held.length > 0)
+      this.release(this.held.reduce((least, { late }) => Math.min(least, late), Infinity));
+  }
+
+  /** Places what is held, after a gap of so many seconds. */
+  private release(lost: number): void {
+    const { clock, history, options } = this;
+    const missing = Math.round(lost * (this.stampsFit ? this.stamps : clock.arrival).measuredRate);
+    const start = this.held[0]!.counter + missing;
+    if (start > 0 && start - this.newest.counter > LONG_GAP * clock.countRate + 1) {
+      if (missing > 0 && !this.stampsFit) clock.arrival.restart();
+      this.since = start;
+    }
+    if (!this.stampsFit) this.stamps.restart();
+    for (const { message, counter, count, late } of this.held) {
+      const row = {
+        counter: counter + missing,
+        count,
+        time: message.time,
+        clock,
+        since: this.since,
+        message,
+      };
+      if (!history.add(row) || row.counter + count < history.end) continue;
+      this.newest = { counter: history.end - 1, time: message.time };
+      clock.arrival.observe(history.end - 1, message.time - options.offset);
+      if (message.stamp !== undefined) this.stamps.observe(history.end - 1, message.stamp * options.timeUnit);
+      this.stampsFit = message.stamp !== undefined;
+      this.jitter +=
+        (clamp(late - lost, 0, MAX_JITTER) - this.jitter) * Math.min(0.1, count / clock.countRate);
+      options.placed(row);
+    }
+    this.next += missing;
+    this.held = [];
+  }
+
+  /** A sequence number is believed unless it puts samples in the future, or far in the past. */
+  private skipOf(message: SignalMessage, count: number): number {
+    const { sequence, time } = message;
+    if (sequence === undefined) return 0;
+    const { countRate } = this.clock;
+    const fromNewest = this.sequence.skipTo(sequence, count);
+    const filled = this.held.length === 0 && fromNewest > 0 ? this.next - 1 - this.newest.counter : 0;
+    const skip = fromNewest - filled;
+    const silence = time - this.heardAt;
+    const early = -this.lateness(message, this.next + skip + count);
+    const isOvertaken = fromNewest < 0 && silence < AGREEMENT + count / countRate;
+    if (isOvertaken || (skip >= 0 && early < AGREEMENT + SENSOR_CLOCK.rateError * silence)) return skip;
+    this.sequence.restartAt(sequence, count);
+    return 0;
+  }
+}

@@ -1,0 +1,133 @@
+import type { VideoLayout } from '../../../devices/input/video.js';
+import { rounded } from '../../../support/numbers.js';
+import { plural } from '../../../support/text.js';
+import type { SplitPart, StreamContext } from '../../inputs/live-stream.js';
+import type { PartTiming } from '../../inputs/part-timing.js';
+import type { PicturePlacer } from './placer.js';
+import { VideoWriter } from './writer.js';
+
+/** A backlog must grow by this much for an alarm, and shrink again to this share of that for the alarm to pass. */
+const SLOW_SECONDS = 2;
+const CAUGHT_UP_SHARE = 0.25;
+/** With this much of repeated pictures behind a full buffer, the encoder is taken never to catch up. */
+const HOPELESS_SECONDS = 10;
+/** This many encoders in a row may fail without a picture to show. */
+const MAX_FAILURES = 3;
+
+/** Watches the encoders of one camera, and starts another where one stops before its part has ended. */
+export class Encoders {
+  /** This counts the pictures that lie between two files. */
+  skipped = 0;
+  private readonly running = new Set<VideoWriter>();
+  private finishedPictures = 0;
+  private leastBacklog = Infinity;
+  private isSlow = false;
+  private failures = 0;
+
+  constructor(
+    private readonly placer: PicturePlacer,
+    private readonly layout: VideoLayout,
+    private readonly context: StreamContext,
+  ) {}
+
+  /** Counts the pictures in the running take's files. It is null between takes. */
+  get pictures(): number | null {
+    return this.running.size === 0 ? null : this.sum(({ length }) => length) + this.finishedPictures;
+  }
+
+  get backlogSeconds(): number {
+    return this.sum(({ promised, sent }) => promised - sent) / this.placer.clock.countRate;
+  }
+
+  /** A picture that an encoder has is kept until it is in the file, so that a crash of the encoder loses none. */
+  get firstNeeded(): number {
+    return Math.min(...[...this.running].map(({ written }) => written));
+  }
+
+  start(part: PartTiming, split: SplitPart): VideoWriter {
+    const { clock, take, first } = part;
+    const late = first > 0 ? first - Math.round(clock.counterAt(take.start)) : 0;
+    if (part.number === 1) [this.finishedPictures, this.leastBacklog, this.failures] = [0, Infinity, 0];
+    if (part.number === 1 && late > 0) {
+      const seconds = rounded(late / clock.countRate, 2);
+      this.context.reporter.alarm(
+        'late',
+        `Its pictures start ${seconds} s after the take. Give it a larger buffer.`,
+      );
+    }
+    const writer: VideoWriter = new VideoWriter(
+      part,
+      split,
+      this.placer,
+      this.layout,
+      this.context.time,
+      (why) => {
+        this.running.delete(writer);
+        this.finishedPictures += writer.length;
+        if (why !== undefined) this.resume(writer, why);
+      },
+    );
+    this.running.add(writer);
+    return writer;
+  }
+
+  /** After a restart of the device, each take goes on in a new file. */
+  splitAt(counter: number): void {
+    for (const { part, split } of [...this.running]) {
+      const next = counter > part.first && split(counter);
+      if (next) this.context.reporter.note(`It is back, and goes on in ${next.stem}.mov.`);
+    }
+  }
+
+  tick(now: number): void {
+    const { countRate } = this.placer.clock;
+    const { capacity } = this.placer.pictures;
+    const writers = [...this.running];
+    for (const writer of writers) {
+      writer.tick(now);
+      if (writer.promised - writer.written <= capacity + HOPELESS_SECONDS * countRate) continue;
+      writer.isHopeless = true;
+      writer.abandon('it had fallen too far behind');
+    }
+    // A pre-roll is a backlog from the start, so it is growth that counts.
+    const backlog = this.backlogSeconds;
+    if (this.pictures || backlog > 0) this.leastBacklog = Math.min(this.leastBacklog, backlog);
+    const room = capacity / countRate;
+    const isFull = writers.some(({ promised, written }) => promised - written >= capacity);
+    const [what, remedy] = writers.some(({ isHeld }) => isHeld)
+      ? ['The disk', 'Use a faster disk, or a codec that writes less.']
+      : ['The encoder', 'Close other programs, or choose a lighter codec.'];
+    const state = isFull
+      ? 'the buffer is full, and pictures are being lost'
+      : `pictures are lost from ${Math.floor(room)} s on`;
+    this.isSlow =
+      isFull ||
+      backlog > this.leastBacklog + Math.min(SLOW_SECONDS, room / 3) * (this.isSlow ? CAUGHT_UP_SHARE : 1);
+    this.context.reporter.watch(
+      'backlog',
+      this.isSlow && `${what} is ${Math.round(backlog)} s behind; ${state}. ${remedy}`,
+    );
+  }
+
+  private sum(count: (writer: VideoWriter) => number): number {
+    return [...this.running].reduce((sum, writer) => sum + count(writer), 0);
+  }
+
+  private resume(writer: VideoWriter, why: string): void {
+    const { part, written, isHopeless } = writer;
+    if (written >= part.end || part.take.folder.working.length === 0) return;
+    this.failures = writer.length > 0 || isHopeless ? 0 : this.failures + 1;
+    if (this.failures >= MAX_FAILURES) {
+      const text = `Its recording has stopped: ffmpeg fails again and again: ${why}. Try another codec.`;
+      return this.context.reporter.alarm('recording', text);
+    }
+    const from = Math.min(part.end, Math.max(written, isHopeless ? this.placer.end : this.placer.oldest));
+    this.skipped += writer.skipped = from - written;
+    const next = writer.split(from);
+    const loss = writer.skipped > 0 ? `${plural(writer.skipped, 'picture')} lost` : 'no picture lost';
+    this.context.reporter.alarm(
+      'encoder',
+      `The encoder stopped (${why}), with ${loss}.${next ? ` The take goes on in ${next.stem}.mov.` : ''} Check this PC with "siempre doctor".`,
+    );
+  }
+}

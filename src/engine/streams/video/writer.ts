@@ -1,0 +1,151 @@
+import type { VideoLayout } from '../../../devices/input/video.js';
+import type { EncoderJob } from '../../../devices/programs/codecs.js';
+import { Encoder } from '../../../devices/programs/encoder.js';
+import { BulkSink } from '../../../devices/storage/bulk-sink.js';
+import type { Time } from '../../../devices/time.js';
+import { MovieWriter } from '../../../formats/mov/writer.js';
+import { messageOf } from '../../../support/errors.js';
+import type { TakeFile } from '../../../take/manifest.js';
+import { startLabel, trackStart } from '../../../timecode/picture-timecode.js';
+import type { Timecode } from '../../../timecode/timecode.js';
+import type { PartWriter, SplitPart } from '../../inputs/live-stream.js';
+import type { PartTiming } from '../../inputs/part-timing.js';
+import type { PicturePlacer } from './placer.js';
+
+/** An encoder without output is given up after this long: while it is free to work, and while it is held. */
+const HUNG_SECONDS = 10;
+const HELD_TOO_LONG_SECONDS = 60;
+
+/** Feeds a part's pictures and sound to one run of the encoder, and writes the movie that comes back. */
+export class VideoWriter implements PartWriter {
+  isBusy = true;
+  /** The sound is on its way up to the counter `promised`, so pictures must follow. They have reached `sent`. */
+  promised: number;
+  sent: number;
+  /** The disks keep it waiting. */
+  isHeld = false;
+  isHopeless = false;
+  /** This counts the pictures that were lost between its file and the next. */
+  skipped = 0;
+  private readonly sink: BulkSink;
+  private readonly movie: MovieWriter;
+  private encoder: Encoder | undefined;
+  private isSending = false;
+  private isEnding = false;
+  private abandoned: string | undefined;
+  private progressedAt: number;
+
+  /** `done` is called when the file is finished, with the reason if that was early. */
+  constructor(
+    readonly part: PartTiming,
+    readonly split: SplitPart,
+    private readonly placer: PicturePlacer,
+    { codec, picture, sound }: VideoLayout,
+    private readonly time: Time,
+    done: (why: string | undefined) => void,
+  ) {
+    this.promised = this.sent = part.first;
+    this.progressedAt = time.now();
+    this.sink = new BulkSink(part.take.folder, `${part.stem}.mov`);
+    this.movie = new MovieWriter(this.sink);
+    const soundJob = sound && { format: sound.format, channelCount: sound.tracks.length };
+    void this.run({ codec, format: picture, sound: soundJob, timecode: this.start }, done);
+  }
+
+  get length(): number {
+    return this.movie.pictures;
+  }
+
+  /** Gives the counter of the first picture that is not in the file yet. */
+  get written(): number {
+    return this.part.first + this.length;
+  }
+
+  /** Passes on what the stream has, as fast as the encoder takes it. */
+  write(): void {
+    const { encoder, placer } = this;
+    if (!encoder || !this.isBusy || this.abandoned) return;
+    if (!this.isEnding) {
+      const { end } = this.part;
+      const ready = Math.max(this.promised, Math.min(placer.end, end));
+      const [from, to] = [placer.sampleAt(this.promised), placer.sampleAt(ready)];
+      if (from < (placer.sound?.ring.oldest ?? 0)) return this.abandon('it took too long to start');
+      for (const samples of placer.sound?.ring.parts(from, to) ?? []) encoder.writeSound(samples);
+      this.promised = ready;
+      this.isEnding = ready >= end;
+      if (this.isEnding) encoder.endSound();
+    }
+    if (this.isSending) return;
+    this.isSending = this.sent < this.promised || this.isEnding;
+    if (this.sent < this.promised) {
+      encoder.writePicture(placer.pictures.at(this.sent++)!, () => {
+        this.isSending = false;
+        this.write();
+      });
+    } else if (this.isEnding) encoder.endPictures();
+  }
+
+  finish(): void {
+    this.write();
+  }
+
+  tick(now: number): void {
+    this.write();
+    this.watchDisks();
+    if (now - this.progressedAt > (this.isHeld ? HELD_TOO_LONG_SECONDS : HUNG_SECONDS))
+      this.abandon(this.isHeld ? 'the disk does not answer' : 'it no longer answers');
+  }
+
+  /** Ends the file with what it holds. */
+  abandon(why: string): void {
+    if (this.abandoned) return;
+    this.abandoned = why;
+    void this.encoder?.kill();
+  }
+
+  files(): TakeFile[] {
+    const { part, skipped } = this;
+    if (!this.isBusy && this.length === 0) return [];
+    const startTimecode = part.stamp ? startLabel(part.stamp, part.clock.countRate) : null;
+    const ltc = this.placer.sound?.ltcTrack;
+    return [
+      { ...part.describe(`${part.stem}.mov`, 'video'), startTimecode, ltc, skipped: skipped || undefined },
+    ];
+  }
+
+  private get start(): Timecode | undefined {
+    const { stamp, clock } = this.part;
+    return stamp && trackStart(stamp, clock.countRate);
+  }
+
+  private async run(job: EncoderJob, done: (why: string | undefined) => void): Promise<void> {
+    let failure: string | undefined;
+    try {
+      const take = (box: Uint8Array): void => {
+        this.movie.write(box);
+        this.progressedAt = this.time.now();
+        this.watchDisks();
+      };
+      this.encoder = await Encoder.start(job, take, (size) => this.sink.allocate(size));
+      if (this.abandoned) await this.encoder.kill();
+      this.write();
+      failure = await this.encoder.ended;
+    } catch (error) {
+      failure = messageOf(error);
+      await this.encoder?.kill();
+    }
+    this.part.finish(this.length);
+    this.movie.finish(this.start);
+    this.sink.release();
+    this.isBusy = false;
+    done(this.abandoned ?? failure);
+  }
+
+  private watchDisks(): void {
+    const { congested } = this.sink;
+    if (congested === this.isHeld || !this.encoder) return;
+    this.isHeld = congested;
+    this.progressedAt = this.time.now();
+    this.encoder.hold(congested);
+  }
+}
