@@ -1,8 +1,6 @@
 // Records eight hours through midnight and past 4 GiB, with the real engine on a clock that runs as fast as it can.
 import { execFileSync } from 'node:child_process';
-import { statSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout } from 'node:timers/promises';
 import { Engine } from '../dist/engine/engine.js';
 import { defineSession, readManifest, verifyTake } from '../dist/index.js';
 import { simulatedPlatform } from '../test/standins/platform.js';
@@ -10,7 +8,6 @@ import { report, scratch } from './support.js';
 
 const HOURS = Number(process.argv[2] ?? 8);
 const [RATE, DRIFT_PPM] = [48_000, 80];
-const BYTES_A_SECOND = 4 * RATE * (1 + DRIFT_PPM / 1e6);
 
 const platform = simulatedPlatform();
 const { time } = platform;
@@ -27,20 +24,17 @@ const session = defineSession(
 );
 const engine = await Engine.start(session, {}, platform);
 const snapshot = () => engine.request({ type: 'snapshot' });
-pass(5.5);
+await time.pass(5.5);
 const until = `${String((20 + HOURS) % 24).padStart(2, '0')}:00:00;00`;
-const { folder } = await engine.request({ type: 'record', at: '20:00:00;00', until });
+const { folder } = await time.until(engine.request({ type: 'record', at: '20:00:00;00', until }));
 const desk = join(folder, 'desk.wav');
 
 const megabytes = [];
-for (let second = 0, take; (take = (await snapshot()).take); second++) {
-  // The clock waits for the disk, which would otherwise seem to stall.
-  while ((statSync(desk, { throwIfNoEntry: false })?.size ?? 0) < (take.seconds - 0.5) * BYTES_A_SECOND)
-    await setTimeout(1);
+for (let second = 0; (await snapshot()).take; second++) {
   if (second % 1800 === 900) megabytes.push((globalThis.gc(), process.memoryUsage().rss / 1e6));
-  pass(1);
+  await time.pass(1);
 }
-await engine.request({ type: 'quit' });
+await time.until(engine.request({ type: 'quit' }));
 
 const { startTimecode, endTimecode, files, faults } = readManifest(folder);
 const { damage } = await verifyTake(folder);

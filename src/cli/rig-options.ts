@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { parseRigUrl } from '../devices/nats/url.js';
 import { accessOf } from '../rig/access.js';
-import { Rig } from '../rig/rig.js';
+import type { Rig } from '../rig/rig.js';
 import { asUsage } from './options.js';
 
 export interface RigFlags {

@@ -1,4 +1,4 @@
-import type { Preview } from '../../engine/streams/video/status.js';
+import type { Preview } from '../../engine/control/snapshot.js';
 import { clamp } from '../../support/numbers.js';
 import type { Abilities } from '../terminal/abilities.js';
 import type { Line, Size, TextSpan } from '../text.js';

@@ -154,9 +154,10 @@ needs('ffmpeg')(
       measureCodec(section, join(folder, 'file', 'takes')),
     ]);
     expect(fine).toEqual({
-      ok: true,
+      subject: 'x',
+      verdict: 'ok',
       detail: expect.stringMatching(/64x36p1 as mjpeg encodes at [\d.]+ × real time .* disk takes/),
     });
-    expect(blocked).toMatchObject({ ok: false, detail: expect.stringContaining('Cannot write') });
+    expect(blocked).toMatchObject({ verdict: 'fail', detail: expect.stringContaining('Cannot write') });
   },
 );
