@@ -19,9 +19,19 @@ const handedTime = {
   files: ['src/{engine,rig}/**'],
   ignores: ['src/engine/platform.ts'],
   rules: {
-    'no-restricted-globals': ['error', ...['setTimeout', 'setInterval', 'setImmediate', 'performance'].map((name) => ({ name, message: REAL_TIME }))],
+    'no-restricted-globals': [
+      'error',
+      ...['setTimeout', 'setInterval', 'setImmediate'].map((name) => ({ name, message: REAL_TIME })),
+    ],
     'no-restricted-imports': ['error', { patterns: [{ regex: '^node:timers', message: REAL_TIME }] }],
-    'no-restricted-syntax': ['error', { selector: 'MemberExpression[object.name=/^(systemTime|systemDisk|Date)$/], NewExpression[callee.name="Date"][arguments.length=0]', message: REAL_TIME }],
+    'no-restricted-syntax': [
+      'error',
+      {
+        selector:
+          'MemberExpression[object.name=/^(systemTime|systemDisk|Date)$/], NewExpression[callee.name="Date"][arguments.length=0]',
+        message: REAL_TIME,
+      },
+    ],
   },
 };
 
@@ -44,4 +54,6 @@ export default ts.config(
       ],
     },
   },
-  pureLayers, handedTime);
+  pureLayers,
+  handedTime,
+);

@@ -43,7 +43,10 @@ async function initSession(path: string, { json }: Flags): Promise<void> {
   tell('Looking for devices, and listening for LTC…');
   const drafts = await draftInputs();
   onFile('write', path, () => writeFileSync(path, draftSession(parse(path).name, drafts), { flag: 'wx' }));
-  if (json) return printJson(Object.assign({ session: path }, ...drafts.map(({ facts }) => facts)));
+  if (json) {
+    printJson(Object.assign({ session: path }, ...drafts.map(({ facts }) => facts)));
+    return;
+  }
   for (const { rows = [] } of drafts) printTable(rows);
   print(`Wrote ${path}. Name its tracks, then run: siempre doctor ${path}`);
 }

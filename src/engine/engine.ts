@@ -125,7 +125,7 @@ export class Engine implements Link {
       stage,
       clock,
       reporter: journal.reporter('player'),
-      time: systemTime,
+      time,
     });
     this.lockWatch = new LockWatch(
       clock,

@@ -42,7 +42,8 @@ export class Reconnector<Held extends { close(): void | Promise<void> }> {
       try {
         this.device = await this.open(signal);
         this.failure = undefined;
-        return this.start(this.device);
+        this.start(this.device);
+        return;
       } catch (error) {
         this.failure = messageOf(error);
       }

@@ -23,7 +23,10 @@ export async function openTracker(section: QtmSection, context: DeviceContext): 
       start(listener) {
         playing = show.play({
           frame: (frame, timecode, time) => listener.frame({ setup, frame, timecode, time }),
-          ended: (cause) => listener.ended(cause),
+          ended(cause) {
+            listener.stopped();
+            listener.ended(cause);
+          },
         });
       },
       close() {

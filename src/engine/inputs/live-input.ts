@@ -191,7 +191,7 @@ export class LiveInput {
 
   private async reopen(openAgain: () => Promise<AnyDevice>, cancel: AbortSignal): Promise<AnyDevice> {
     const before = this.link.device;
-    const device = (await (before.reopen?.(cancel) ?? openAgain())) as AnyDevice;
+    const device = await (before.reopen?.(cancel) ?? openAgain());
     if (device.stream === before.stream && isDeepStrictEqual(device.layout, before.layout)) return device;
     await device.close();
     const { format } = this.stream.status(this.context.time.now(), false, true);

@@ -1,3 +1,4 @@
+import type { Reporter } from '../../devices/input/finding.js';
 import { Time } from '../../devices/time.js';
 import { emptyFrame } from '../../motion/model.js';
 import { indexAtTime } from '../../motion/position.js';
@@ -5,10 +6,14 @@ import { messageOf } from '../../support/errors.js';
 import { clamp, rounded } from '../../support/numbers.js';
 import { counterAtIndex, ownTimeAtCounter } from '../../take/streams/motion.js';
 import { framesToSeconds, labelAt } from '../../timecode/timecode.js';
-import { monotonicTimebase, type TimecodeReading, type Timebase, type TimecodeSource } from '../clocks/source.js';
+import {
+  monotonicTimebase,
+  type Timebase,
+  type TimecodeReading,
+  type TimecodeSource,
+} from '../clocks/source.js';
 import type { CommandOf } from '../control/commands.js';
 import type { PlayerStatus } from '../control/snapshot.js';
-import type { Reporter } from '../journal.js';
 import type { LtcFeed } from '../output/ltc-source.js';
 import type { Outputs } from '../output/outputs.js';
 import type { OutputSource } from '../output/sound-output.js';

@@ -1,8 +1,8 @@
 import { clamp } from '../../support/numbers.js';
 import { MAX_DRIFT } from '../../take/stretches.js';
 import type { TimecodeReading } from '../clocks/source.js';
+import { Meters } from '../output/meters.js';
 import type { OutputBlock, OutputSource } from '../output/sound-output.js';
-import { Meters } from '../streams/audio/meters.js';
 import type { PlayedSound } from './playback-timeline.js';
 
 /** Seconds from where it should be past which the sound jumps instead of gliding. */

@@ -2,8 +2,17 @@ import { quoted } from '../../support/text.js';
 import type { MotionLayout } from '../model.js';
 import { millimetresPer } from '../units.js';
 import { findBones, type Bone } from './bones.js';
-import { barycentre, boundingBox, difference, isSeen, NOWHERE, pointAt, scaled } from './geometry.js';
-import type { Point, UpAxis } from './geometry.js';
+import {
+  barycentre,
+  boundingBox,
+  difference,
+  isSeen,
+  NOWHERE,
+  pointAt,
+  scaled,
+  type Point,
+  type UpAxis,
+} from './geometry.js';
 import {
   findPerformers,
   matching,

@@ -1,7 +1,17 @@
 import type { LeadView, MeasuresView, SceneView } from '../../engine/control/stage-view.js';
 import { CLEAR_CORRELATION } from '../../motion/ensemble/leads.js';
-import { BOLD, column, DIM, fitted, MISSING, WARNING, widthOf, wrapped } from '../text.js';
-import type { Line, Size } from '../text.js';
+import {
+  BOLD,
+  column,
+  DIM,
+  fitted,
+  MISSING,
+  WARNING,
+  widthOf,
+  wrapped,
+  type Line,
+  type Size,
+} from '../text.js';
 import { performerStyle } from './scene.js';
 
 /** The columns are given room in this order. */

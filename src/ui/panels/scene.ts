@@ -1,6 +1,13 @@
 import type { SceneView, StageView } from '../../engine/control/stage-view.js';
-import { barycentre, boundingBox, inRing, scaled, upright } from '../../motion/ensemble/geometry.js';
-import type { Point, UpAxis } from '../../motion/ensemble/geometry.js';
+import {
+  barycentre,
+  boundingBox,
+  inRing,
+  scaled,
+  upright,
+  type Point,
+  type UpAxis,
+} from '../../motion/ensemble/geometry.js';
 import { roundStep } from '../../motion/ensemble/scale.js';
 import { isUnidentified } from '../../motion/model.js';
 import type { Camera, Room } from '../draw/camera.js';

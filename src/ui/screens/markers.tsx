@@ -8,10 +8,19 @@ import { Ordering, type SortOrder } from '../ordering.js';
 import { bodyHeight } from '../panels/header.js';
 import { paintNoMotion, seenCount } from '../panels/markers.js';
 import { paintPlot, plotPoints } from '../panels/plot.js';
-import { nameOf, quantityOf, pointRows, PointTable, valueRow, valueText } from '../panels/tables.js';
-import type { MarkerQuantity, PointRow, TableRow } from '../panels/tables.js';
-import { NEXT_SOURCE } from './next-source.js';
+import {
+  nameOf,
+  pointRows,
+  PointTable,
+  quantityOf,
+  valueRow,
+  valueText,
+  type MarkerQuantity,
+  type PointRow,
+  type TableRow,
+} from '../panels/tables.js';
 import { BOLD, DIM, type Line, type Size } from '../text.js';
+import { NEXT_SOURCE } from './next-source.js';
 
 /** With fewer rows the plot would crowd the table out. */
 const MIN_ROWS_FOR_PLOT = 12;

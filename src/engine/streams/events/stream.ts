@@ -29,7 +29,10 @@ export class EventStream implements LiveStream<EventsDevice> {
   private history: { readonly counter: number; readonly label: string }[] = [];
   private shown: NonNullable<InputStatus['events']> = [];
 
-  constructor(_: EventsDevice, private readonly context: StreamContext) {
+  constructor(
+    _: EventsDevice,
+    private readonly context: StreamContext,
+  ) {
     this.clock = context.createClock({ countRate: EVENT_COUNT_RATE, carriesTimecode: false });
     this.origin = context.time.now();
   }
@@ -68,7 +71,8 @@ export class EventStream implements LiveStream<EventsDevice> {
       length: 0,
       write: (until: number) => {
         for (const { counter, label } of this.history)
-          if (counter >= part.first + writer.length && counter < until) text.text(eventLine(counter - part.first, label));
+          if (counter >= part.first + writer.length && counter < until)
+            text.text(eventLine(counter - part.first, label));
         writer.length = Math.max(writer.length, until - part.first);
       },
       commit: () => text.flush(),
@@ -93,11 +97,24 @@ export class EventStream implements LiveStream<EventsDevice> {
   private accept(label: string, time: number): void {
     const { context, clock } = this;
     context.heard();
-    if (label.length > MAX_LABEL_LENGTH || !Number.isFinite(time) || !this.floodLimit.take(1, context.time.now())) return void this.dropped++;
+    if (
+      label.length > MAX_LABEL_LENGTH ||
+      !Number.isFinite(time) ||
+      !this.floodLimit.take(1, context.time.now())
+    ) {
+      this.dropped++;
+      return;
+    }
     const counter = Math.max(this.end, this.counterAt(time));
     if (counter > this.counterAt(time))
-      context.reporter.fault('late', `${quoted(label)} came over ${LATE_SECONDS} s late, so its time is too late. Check its sender.`);
-    this.history.splice(this.history.findLastIndex((event) => event.counter <= counter) + 1, 0, { counter, label });
+      context.reporter.fault(
+        'late',
+        `${quoted(label)} came over ${LATE_SECONDS} s late, so its time is too late. Check its sender.`,
+      );
+    this.history.splice(this.history.findLastIndex((event) => event.counter <= counter) + 1, 0, {
+      counter,
+      label,
+    });
     const reading = clock.at(clock.arrival.timeAt(counter));
     const timecode = reading ? labelAt(reading.seconds, reading.rate) : null;
     this.shown = [...this.shown.slice(1 - EVENTS_SHOWN), { label: label.slice(0, 200), timecode }];

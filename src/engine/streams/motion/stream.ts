@@ -77,8 +77,11 @@ export class MotionStream implements LiveStream<MotionDevice> {
     device.start({
       frame: (tracked) => this.accept(tracked),
       stopped,
-      failed: (cause) => (stopped(), listener.failed(cause)),
-      ended: (cause) => (stopped(), listener.ended(cause)),
+      failed(cause) {
+        stopped();
+        listener.failed(cause);
+      },
+      ended: (cause) => listener.ended(cause),
     });
   }
 
