@@ -13,7 +13,7 @@ type Row = [heading: string, text: string];
 
 const LINE_CHARACTERS = 66;
 
-/** A heading with lines of text under one another; nothing where there are none. */
+/** The heading stands beside the first line, so it is left out where there are no lines. */
 function rows(heading: string, lines: readonly string[]): Row[] {
   return lines.map((line, at) => [at === 0 ? heading : '', line]);
 }
@@ -91,7 +91,7 @@ function describeFile(path: string, flags: MotionFlags): MotionInfo | AudioInfo 
 
 async function run(path: string, flags: MotionFlags & { json?: boolean }): Promise<void> {
   if (onFile('read', path, () => statSync(path)).isDirectory()) {
-    // Loaded only here, so that a file is described without the wait.
+    // This is loaded only here, so that a file is described without the wait.
     (await import('./take-info.js')).showTakes(path, flags.json);
     return;
   }

@@ -12,7 +12,6 @@ import { tracksOf } from '../take/recorded-tracks.js';
 import type { Track, TrackPart } from '../take/track.js';
 import { print, printJson, printTable } from './output.js';
 
-/** A take, or a folder with one from each PC. */
 export function showTakes(folder: string, json = false): void {
   const takes = takesAt(folder).map((own) => ({ folder: own, manifest: readManifest(own) }));
   const described = takes.map(({ manifest }) => ({

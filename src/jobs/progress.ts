@@ -18,7 +18,7 @@ export class JobProgress {
     private readonly listener: ProgressOptions,
   ) {}
 
-  /** Whether a loop should call `progress` now. */
+  /** A loop should call `progress` when this is true. */
   get due(): boolean {
     return performance.now() >= this.nextPause;
   }

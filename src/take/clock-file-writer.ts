@@ -1,5 +1,5 @@
 /**
- * A take's clock file: the corners of one input's clock map, with counts from the first in its file.
+ * A clock file lists the corners of one input's clock map, with counters that start at its file's first.
  * Within a segment, straight lines join the rows.
  */
 import type { ByteSink } from '../formats/bytes.js';
@@ -8,7 +8,7 @@ import type { ClockMap, ClockPoint } from '../timecode/clock-map.js';
 export const CLOCK_HEADER = 'counter\tseconds\tsegment\n';
 
 export class ClockFileWriter {
-  /** The stream's counter up to which rows are written. */
+  /** Rows are written up to this counter of the stream. */
   reached: number;
   private size = 0;
   private segments = 0;
@@ -24,7 +24,7 @@ export class ClockFileWriter {
     this.append(CLOCK_HEADER);
   }
 
-  /** Counts per second of timecode, over all that is written. */
+  /** Gives the counts in a second of timecode, over all that is written. */
   get measuredRate(): number | undefined {
     return this.seconds > 0 ? this.counts / this.seconds : undefined;
   }

@@ -1,4 +1,4 @@
-/** Reads back what `ClockLog` wrote: where each sample, row or picture of a file lies in timecode. */
+/** A clock file says where each sample, row or picture of a file lies in timecode. */
 import { readingFile } from '../devices/files.js';
 import { TextFile } from '../formats/text/text-file.js';
 import { wholeLines } from '../formats/text/whole-lines.js';
@@ -6,12 +6,12 @@ import { SiempreError } from '../support/errors.js';
 import type { ClockPoint } from '../timecode/clock-map.js';
 import { CLOCK_HEADER } from './clock-file-writer.js';
 
-/** A month, at a row a second. */
+/** The recorder writes a row a second, so this is a month. */
 const MAX_ROWS = 2_600_000;
-/** Seconds of rows that give the slope beyond either end. Two neighbours may be too close to give one. */
+/** The slope beyond either end comes from this much of the run, as two neighbouring rows may be too close. */
 const END_SLOPE_SECONDS = 8;
 
-/** The index of the last value that is not above `value`; -1 if all are. */
+/** Gives the index of the last value that is not above `value`, or -1 if all are. */
 function lastUpTo(values: readonly number[], value: number): number {
   let [low, high] = [0, values.length];
   while (low < high) {
@@ -22,11 +22,11 @@ function lastUpTo(values: readonly number[], value: number): number {
   return low - 1;
 }
 
-/** Unbroken timecode: straight lines between rows, carried on past both ends. */
+/** A run is unbroken timecode. Straight lines join its rows, and carry on past both ends. */
 export class ClockRun {
   private readonly slopes: readonly [before: number, after: number];
 
-  /** `counters` rise, and are not empty. */
+  /** `counters` must rise, and must not be empty. */
   constructor(
     readonly counters: readonly number[],
     readonly seconds: readonly number[],
@@ -44,7 +44,6 @@ export class ClockRun {
     ];
   }
 
-  /** A stream that runs evenly from `start` on. */
   static straight(start: number, countRate: number): ClockRun {
     return new ClockRun([0], [start], countRate);
   }
@@ -61,7 +60,7 @@ export class ClockRun {
     return along(this.counters, this.seconds, counter, this.slopes[counter < this.from ? 0 : 1]);
   }
 
-  /** For a run in which timecode goes forward. */
+  /** This needs a run in which timecode goes forward. */
   counterAt(seconds: number): number {
     return along(this.seconds, this.counters, seconds, 1 / this.slopes[seconds < this.seconds[0]! ? 0 : 1]);
   }

@@ -1,4 +1,4 @@
-/** The last step of every take, whether it ended well or was cut off: mend, measure, checksum, describe. */
+/** Every take ends here, whether it was stopped or cut off: its files are measured and get checksums. */
 import { createHash } from 'node:crypto';
 import { existsSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
@@ -21,7 +21,7 @@ export function checksumOf(path: string): { bytes: number; sha256: string } {
   });
 }
 
-/** With `mend`, files are first made whole. One that cannot be is kept as it is, and said to be so. */
+/** With `repair`, files are first made valid. One that cannot be is kept as it is, and a fault is logged. */
 export async function finalise(folder: string, take: Manifest, repair: boolean): Promise<Manifest> {
   for (const leftover of [RESERVE, `${MANIFEST}.part`]) rmSync(join(folder, leftover), { force: true });
   const faults = [...take.faults];
@@ -53,7 +53,7 @@ export async function finalise(folder: string, take: Manifest, repair: boolean):
 export type FinaliseJob = Parameters<typeof finalise>;
 export type FinaliseOutcome = { take: Manifest } | { problem: string; remedy: string };
 
-/** On a thread of its own: reading a whole take, or a sick disk, must not hold up the next. */
+/** Finalises on a thread of its own, because reading a whole take or a failing disk must not delay the next take. */
 export function finaliseInBackground(...job: FinaliseJob): Promise<Manifest> {
   return new Promise((resolve, reject) => {
     new Worker(new URL('./finalise-thread.js', import.meta.url), { workerData: job, execArgv: [] })

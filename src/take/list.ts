@@ -9,12 +9,11 @@ import { isBeingRecorded } from './recover.js';
 export interface TakeSummary {
   readonly name: string;
   readonly folder: string;
-  /** `unfinished` needs `siempre recover`. */
+  /** An `unfinished` take needs `siempre recover`. */
   readonly state: Manifest['state'] | 'unfinished' | 'unreadable';
-  /** The identity and name that all PCs share, in a take that a rig started. */
+  /** All PCs share these in a take that a rig started. `rigPcs` are the PCs that it was meant for. */
   readonly rigId: string | null;
   readonly rigName: string | null;
-  /** The PCs that it was meant for. */
   readonly rigPcs: readonly string[];
   readonly created: string | null;
   readonly startTimecode: string | null;
@@ -64,7 +63,7 @@ export async function manifestOn(disk: Disk, folder: string): Promise<Manifest |
   }
 }
 
-/** The takes directly inside a folder, the oldest first. */
+/** Lists the takes directly inside a folder, the oldest first. */
 export async function listTakes(root: string, disk = systemDisk): Promise<TakeSummary[]> {
   const names = await disk
     .list(root)

@@ -1,4 +1,4 @@
-/** Files that belong to no take: from field recorders, cameras and QTM. LTC in one beats its stamp. */
+/** A loose file belongs to no take. If it has both LTC and a stamp, the LTC is used. */
 import { parse } from 'node:path';
 import { readingFile } from '../devices/files.js';
 import { openAudioFile } from '../devices/media/audio-file.js';
@@ -15,14 +15,15 @@ import type { FrameRate } from '../timecode/rate.js';
 import { framesToSeconds, labelAt, secondsPerDay } from '../timecode/timecode.js';
 import { ClockRun } from './clock-file.js';
 import { ltcClock } from './ltc-clock.js';
+import { bextStampOf } from './streams/audio.js';
 import { STORED_STREAMS } from './streams/index.js';
 import { counterAtIndex, motionStampOf } from './streams/motion.js';
 import type { Track, TrackPart } from './track.js';
 
 export interface OpenTakeOptions {
-  /** The timecode rate of loose files, where it should not be found from them. */
+  /** Sets the timecode rate of loose files, which is otherwise found from them. */
   readonly fps?: FrameRate;
-  /** Frames a second, for a loose motion file that does not say. */
+  /** Sets the frames a second of a loose motion file that does not state them. */
   readonly rate?: number;
   /** Reads only the header of a loose file: no LTC is searched for, and only WAV and motion files open. */
   readonly quick?: boolean;
@@ -30,7 +31,6 @@ export interface OpenTakeOptions {
   readonly onProgress?: (share: number, path: string) => unknown;
 }
 
-/** What a file says of itself, before any LTC in it is read. */
 interface Header extends Pick<Track, 'type' | 'fps'>, Pick<TrackPart, 'rate' | 'stamp'> {
   readonly length: () => number;
   readonly hasSound?: boolean;
@@ -38,13 +38,12 @@ interface Header extends Pick<Track, 'type' | 'fps'>, Pick<TrackPart, 'rate' | '
 }
 
 function wavHeader(file: ByteSource, options: OpenTakeOptions): Header {
-  const { sampleRate: rate, sampleCount, metadata } = new WavReader(file);
+  const wav = new WavReader(file);
+  const { sampleRate: rate, sampleCount, metadata } = wav;
   const { timeReference, rate: fps = options.fps } = metadata;
   const shared = { fps: timeReference === undefined ? undefined : fps, length: () => sampleCount };
-  if (rate >= LOWEST_SAMPLE_RATE) {
-    const stamp = timeReference === undefined ? undefined : ClockRun.straight(timeReference / rate, rate);
-    return { type: 'audio', rate, stamp, hasSound: true, ...shared };
-  }
+  if (rate >= LOWEST_SAMPLE_RATE)
+    return { type: 'audio', rate, stamp: bextStampOf(wav), hasSound: true, ...shared };
   // Our own series say their rate and start more exactly than a WAV header can.
   const { layout, timecode } = new WavSet([file], fps);
   const exactRate = layout.channels[0]?.rate ?? layout.rate;
@@ -71,35 +70,19 @@ async function mediaHeader(path: string): Promise<Header> {
     const { rate, frames, startTimecode, audioChannels } = await probeVideo(path);
     const timecode = startTimecode ? readTimecodeTrack(startTimecode, rate) : undefined;
     const stamp = timecode && ClockRun.straight(timecode.start, rate);
-    return {
-      type: 'video',
-      rate,
-      fps: timecode?.rate,
-      stamp,
-      length: () => frames,
-      hasSound: audioChannels > 0,
-    };
+    const hasSound = audioChannels > 0;
+    return { type: 'video', rate, fps: timecode?.rate, stamp, length: () => frames, hasSound };
   }
   // A container's own length may be an estimate.
   const stream = (await openAudioFile(path)).streams[0]!;
   let length = 0;
   for await (const block of stream.read()) length += block.length / stream.channelCount;
-  return {
-    type: 'audio',
-    rate: stream.sampleRate,
-    fps: undefined,
-    stamp: undefined,
-    length: () => length,
-    hasSound: true,
-  };
+  return { type: 'audio', rate: stream.sampleRate, length: () => length, hasSound: true };
 }
 
 function isMotion(file: ByteSource): boolean {
-  return (
-    /\.(tsv|csv|txt)$/i.test(file.name) ||
-    Buffer.from(readBytes(file, 0, 64)).includes('NO_OF_') ||
-    isC3d(file)
-  );
+  const isQtmTable = Buffer.from(readBytes(file, 0, 64)).includes('NO_OF_');
+  return /\.(tsv|csv|txt)$/i.test(file.name) || isQtmTable || isC3d(file);
 }
 
 function headerOf(path: string, options: OpenTakeOptions): Header | Promise<Header> {

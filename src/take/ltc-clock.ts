@@ -6,7 +6,7 @@ import { labelFault } from '../timecode/timecode.js';
 import { RunCollector, type ClockRun } from './clock-file.js';
 import type { TrackPart } from './track.js';
 
-/** Seconds behind the latest frame at which the map no longer changes. */
+/** The clock map no longer changes this far behind the latest frame. */
 const SETTLING_SECONDS = 10;
 
 export interface LtcClock {
@@ -15,7 +15,7 @@ export interface LtcClock {
   readonly channel: number;
 }
 
-/** The clock of a loose file from the LTC in it, if it has any. The runs of a video count its pictures. */
+/** Gives undefined for a file without LTC. The runs of a video count its pictures. */
 export async function ltcClock(
   part: Pick<TrackPart, 'path' | 'rate' | 'length'>,
   known: Omit<LtcScanOptions, 'onFrame'>,

@@ -1,4 +1,4 @@
-/** take.json. Keys that this version does not know are kept when it rewrites the file. */
+/** Reads and writes take.json. Keys that this version does not know are kept when it rewrites the file. */
 import { existsSync, readdirSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { z } from 'zod';
@@ -28,17 +28,17 @@ const takeFile = anyFile.extend({
   input: z.string(),
   /** A `motion` file has the markers. What accompanies a stream, such as its raw values, is `extra`. */
   kind: z.enum(['audio', 'video', 'motion', 'sensor', 'events', 'clock', 'extra']),
-  /** Nominal samples or frames a second, and how many the file holds. */
+  /** `rate` is the nominal samples or frames a second, and `length` is how many the file holds. */
   rate: z.number().positive().optional(),
   length: z.number().nonnegative().optional(),
   fps: z.string().nullable().optional(),
-  /** Real seconds from 00:00:00:00 to the first sample or frame; null when unstamped. */
+  /** The first sample or frame lies this many real seconds after 00:00:00:00. It is null without timecode. */
   startSeconds: z.number().nullable().optional(),
   startTimecode: z.string().nullable().optional(),
-  /** Samples or frames per second of timecode. */
+  /** This many samples or frames came in each second of timecode. */
   measuredRate: z.number().nullable().optional(),
   clock: insideTake.optional(),
-  /** The track, from 1, that holds LTC. */
+  /** The channel that holds LTC is counted from 1. */
   ltc: z.int().positive().optional(),
   simulated: z.boolean().optional(),
   lost: z.number().optional(),
@@ -56,16 +56,16 @@ const manifest = z.looseObject({
   created: z.string(),
   /** `cut` is a copy whose disk failed, closed with what it had. `recovered` was finished after a crash. */
   state: z.enum(['recording', 'complete', 'cut', 'recovered']),
-  /** Who is writing it, while it is `recording`. */
+  /** This process is writing the take, while its state is `recording`. */
   recorder: z.looseObject({ host: z.string(), pid: z.int() }).optional(),
-  /** The identity and name that all PCs share, in a take that a rig started. */
+  /** All PCs share this in a take that a rig started. */
   rig: z.looseObject({ id: z.string(), name: z.string(), pcs: z.array(z.string()) }).optional(),
   stamped: z.boolean(),
   fps: z.string().nullable(),
   startSeconds: z.number().nullable(),
   startTimecode: z.string().nullable(),
   endTimecode: z.string().nullable(),
-  /** Where it was told to stop, in real seconds since 00:00:00:00. */
+  /** The take was told to stop this many real seconds after 00:00:00:00. */
   stopSeconds: z.number().optional(),
   duration: z.number(),
   rating: z.enum(['good', 'bad']).nullable(),
@@ -79,7 +79,7 @@ const manifest = z.looseObject({
   ),
   faults: z.array(z.looseObject({ source: z.string(), kind: z.string(), text: z.string(), ...happening })),
   files: z.array(takeFile),
-  /** Files of kinds from a later version. In take.json they are among `files`. */
+  /** These have kinds that only a later version knows. In take.json they are among `files`. */
   unknownFiles: z.array(anyFile).optional(),
 });
 
@@ -104,7 +104,6 @@ export function bytesOf(take: Manifest): number {
   return allFilesOf(take).reduce((sum, { bytes = 0 }) => sum + bytes, 0);
 }
 
-/** The paths inside a take's folder, take.json first. */
 export function pathsOf(take: Manifest): string[] {
   return [MANIFEST, ...allFilesOf(take).map(({ path }) => path)];
 }
@@ -171,7 +170,7 @@ export function readManifest(folder: string): Manifest {
   return readingFile(path, (source) => parseManifest(decodeText(readBytes(source, 0, MAX_BYTES)), path));
 }
 
-/** The folder itself if it is a take, else the takes directly inside it, such as one from each PC. */
+/** Gives the folder itself if it is a take, and otherwise the takes directly inside it. */
 export function takesAt(folder: string): string[] {
   if (isTake(folder)) return [folder];
   const inside = onFile('read', folder, () => readdirSync(folder))
@@ -182,7 +181,7 @@ export function takesAt(folder: string): string[] {
   throw new SiempreError(`${folder} is not a take, and holds none.`, `Name a folder that has a ${MANIFEST}.`);
 }
 
-/** The takes that a file may belong to. A sensor's files lie one folder down. */
+/** Gives the takes that a file may belong to. A sensor's files lie one folder down. */
 export function takesAround(path: string): string[] {
   return [dirname(path), join(dirname(path), '..')].filter(isTake);
 }

@@ -8,7 +8,7 @@ export function checkTakeName(name: string): string {
   return name;
 }
 
-/** `quartet-008` after `quartet-007`. A number is never used again, even if an earlier one is free. */
+/** Gives `quartet-008` after `quartet-007`. A number is never used again, even if an earlier one is free. */
 export function nextTakeName(prefix: string, existing: Iterable<string>): string {
   let highest = 0;
   for (const name of existing) {
@@ -20,7 +20,7 @@ export function nextTakeName(prefix: string, existing: Iterable<string>): string
   return `${prefix}-${String(highest + 1).padStart(3, '0')}`;
 }
 
-/** The name itself if it is free, else `name-2`, `name-3`, … */
+/** Gives the name itself if it is free, and otherwise `name-2`, `name-3` and so on. */
 export function freeName(name: string, existing: ReadonlySet<string>): string {
   let candidate = name;
   for (let copy = 2; existing.has(candidate); copy++) candidate = `${name}-${copy}`;

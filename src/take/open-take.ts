@@ -1,4 +1,3 @@
-/** The one reader of takes and loose files. */
 import { resolve } from 'node:path';
 import { STREAM_TYPES } from '../devices/input/stream-type.js';
 import type { OpenTakeOptions } from './loose-track.js';
@@ -12,24 +11,24 @@ import type { RecordedTake, Track, TrackPart, TrackValue } from './track.js';
 export interface TakeMark {
   readonly kind: 'mark' | 'note';
   readonly label: string;
-  /** Seconds of timecode. They are undefined in a take without timecode, and for a note added afterwards. */
+  /** These are seconds of timecode. A take without timecode has none, nor has a note added afterwards. */
   readonly seconds: number | undefined;
-  /** @internal Seconds from the start of its take. */
+  /** @internal These seconds count from the start of the mark's take. */
   readonly elapsed: number | null;
 }
 
 export interface TrackSample extends TrackValue {
   readonly part: TrackPart;
-  /** Seconds of timecode, or undefined for a part without timecode. */
+  /** These are seconds of timecode. A part without timecode has none. */
   readonly seconds: number | undefined;
 }
 
-/** It holds no file open, so it needs no closing. */
+/** An opened take holds no file open, so it needs no closing. */
 export interface OpenedTake {
   /** The most finely timed type comes first. */
   readonly tracks: readonly Track[];
   readonly marks: readonly TakeMark[];
-  /** More are added as clocks are read. */
+  /** More warnings are added as clocks are read. */
   readonly warnings: readonly string[];
   /** Gives undefined for a part without timecode. */
   clockOf(part: TrackPart): PartClock | undefined;
@@ -73,7 +72,7 @@ export async function openTake(
   };
 }
 
-/** The parts of all tracks, or only the one at `path` where that names a file. */
+/** Gives the parts of all tracks, or only the one at `path` where that names a file. */
 export function partsAt(
   { tracks }: OpenedTake,
   path: string,

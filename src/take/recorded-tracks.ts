@@ -1,4 +1,3 @@
-/** The tracks that a take.json describes. No other file is read until a part's clock is asked for. */
 import { join } from 'node:path';
 import { parseFrameRate } from '../timecode/rate.js';
 import { ClockRun, readClockFile } from './clock-file.js';
@@ -32,7 +31,7 @@ export function recordedPart(take: RecordedTake, entry: TakeFile): TrackPart {
   };
 }
 
-/** The most finely timed type comes first. */
+/** Gives the most finely timed type first. No file is read until a part's clock is asked for. */
 export function tracksOf(take: RecordedTake): Track[] {
   const streams = streamsOf(take.manifest);
   return [...new Set(streams.map(trackNameOf))].map((name) => {

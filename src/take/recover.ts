@@ -5,7 +5,7 @@ import { codeOf, SiempreError } from '../support/errors.js';
 import { finaliseInBackground } from './finalise.js';
 import { MANIFEST, readManifest, type Manifest } from './manifest.js';
 
-/** Milliseconds. A running take rewrites its take.json every second. */
+/** A running take rewrites its take.json every second. */
 const QUIET_MILLISECONDS = 5000;
 
 const RECOVERED = 'The take was cut off, and was recovered with all that had reached the disk.';
@@ -18,7 +18,6 @@ function isRunning(pid: number): boolean {
   }
 }
 
-/** Whether an engine is still writing the take. */
 export function isBeingRecorded(folder: string, { state, recorder }: Manifest): boolean {
   if (state !== 'recording') return false;
   const age = Date.now() - statSync(join(folder, MANIFEST)).mtimeMs;
@@ -32,7 +31,7 @@ export function recoverTake(folder: string): Promise<{ take: Manifest; recovered
   return recoverSaying(folder, RECOVERED);
 }
 
-/** `text` is what its take.json will say of it. */
+/** `text` is logged as the take's fault. */
 export async function recoverSaying(
   folder: string,
   text: string,

@@ -14,7 +14,7 @@ function continues(later: RecordedTake, { manifest }: RecordedTake): boolean {
   );
 }
 
-/** The first take, with the marks and faults of one that continues it. */
+/** Adds to a take the marks and faults of one that continues it. */
 function joined(first: RecordedTake, { manifest: later }: RecordedTake): RecordedTake {
   const { manifest } = first;
   const day = secondsPerDay(parseFrameRate(manifest.fps ?? 25));

@@ -1,9 +1,9 @@
 import { LineFit } from '../timecode/line-fit.js';
 import { ClockRun } from './clock-file.js';
 
-/** Seconds to either side. A crystal wanders more slowly than this, and the noise of the rows is faster. */
+/** A crystal wanders more slowly than this, and the noise of the rows is faster. */
 const REACH_SECONDS = 6;
-/** Rows that span under about a millisecond say nothing of the slope. In seconds squared. */
+/** Rows that span under about a millisecond say nothing of the slope. The unit is seconds squared. */
 const STIFFNESS = 1e-6;
 
 /** Puts each row on the line that its neighbours give, so that their noise does not become a waver in pitch. */

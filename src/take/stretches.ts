@@ -1,19 +1,19 @@
-/** A stream's runs, joined where the timecode ran on and parted where it jumped. */
+/** A stretch joins the clock runs of a track for as long as the timecode does not jump. */
 import { shortest } from '../support/numbers.js';
 import type { ClockRun } from './clock-file.js';
 import { smoothed } from './smooth.js';
 import { STORED_STREAMS } from './streams/index.js';
 import { runsOf, type Track, type TrackPart } from './track.js';
 
-/** Seconds. A smaller step in timecode is data that was lost or doubled; a larger one is a jump. */
+/** A smaller step in timecode is data that was lost or doubled, and a larger one is a jump. */
 export const JUMP_SECONDS = 0.5;
 /** Timecode further off its speed than this was being shuttled, and says nothing of real time. */
 export const MAX_DRIFT = 0.005;
 const MAX_DRIFT_WITHOUT_CRYSTAL = 0.75;
-/** Seconds. A shorter run between others is a glitch, and its slope is not known. */
+/** A shorter run between others is a glitch, and its slope is not known. */
 const SHORTEST_RUN_SECONDS = 0.5;
 
-/** Where some counts of a file lie on the timeline. Times are `run`'s seconds plus `shift`. */
+/** A piece puts some counts of a file on the timeline. Its times are the seconds of `run` plus `shift`. */
 export interface Piece {
   readonly part: TrackPart;
   readonly run: ClockRun;
@@ -24,7 +24,7 @@ export interface Piece {
 
 export interface Stretch {
   readonly pieces: Piece[];
-  /** Seconds by which the timecode has jumped since the stream began. */
+  /** The timecode has jumped by this many seconds since the track began. */
   readonly jumped: number;
   readonly from: number;
   to: number;
@@ -38,7 +38,7 @@ export function secondsIn({ run, shift }: Piece, counter: number): number {
   return run.secondsAt(counter) + shift;
 }
 
-/** Of the pieces of one part, the one that holds a counter. */
+/** `pieces` must all belong to one part. */
 export function pieceAt(pieces: readonly Piece[], counter: number): Piece | undefined {
   return pieces.findLast(({ run }) => run.from <= counter) ?? pieces[0];
 }

@@ -4,13 +4,13 @@ import { parseFrameRate } from '../timecode/rate.js';
 import { labelAt, secondsPerDay } from '../timecode/timecode.js';
 import { streamTypeOf, type Manifest, type TakeFile } from './manifest.js';
 
-/** Seconds between a take's start and its files' past which the files are believed: the timecode jumped. */
+/** If a take's start is further than this from that of its files, the timecode jumped and the files are right. */
 const AGREEMENT_SECONDS = 0.1;
 
-/** A take holds whole samples, so one that ends with a frame may be this many seconds short of it. */
+/** A take holds whole samples, so one that ends with a frame may fall this much short of it. */
 const END_SLACK_SECONDS = 1e-4;
 
-/** The files that hold an input's samples or frames, the most finely timed kind first. */
+/** Gives the files that hold an input's data, the most finely timed type first. */
 export function streamsOf(take: Manifest): TakeFile[] {
   return STREAM_TYPES.flatMap((type) => take.files.filter((file) => streamTypeOf(file) === type));
 }
@@ -69,7 +69,7 @@ export function withTimesFromFiles(take: Manifest): Manifest {
   };
 }
 
-/** Where timecode seconds lie in a finished take; nowhere, for what was said of it afterwards. */
+/** Finds a timecode in a finished take. Outside the take it has a label but no `seconds`. */
 export function placeInTake(
   take: Manifest,
   seconds: number | null,

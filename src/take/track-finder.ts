@@ -29,6 +29,7 @@ export class TrackFinder {
     for (const path of paths) {
       if (siblings.has(realPath(path)) || tracks.has(realPath(path))) continue;
       const recorded = statSync(path).isDirectory() ? this.inFolder(path) : this.inTakeFile(path);
+      // A file that a take has lost is reported only by a reader that needs it.
       for (const track of recorded ?? [await looseTrack(path, this.options, this.warnings)])
         tracks.set(existsSync(pathOf(track)) ? realPath(pathOf(track)) : pathOf(track), track);
     }

@@ -12,34 +12,37 @@ export interface RecordedTake {
 /** One file of a track. Its counter numbers its samples, frames or pictures from 0, or for events its milliseconds. */
 export interface TrackPart {
   readonly path: string;
-  /** The nominal counts a second. */
+  /** This is the nominal number of counts a second. */
   readonly rate: number;
-  /** The number of counts. A loose motion file is read to its end when this is first asked for. */
+  /** This is the number of counts. A loose motion file is read to its end when it is first asked for. */
   readonly length: number;
-  /** The counts at which the recorder filled in for lost data. */
+  /** The recorder filled in for lost data at these counts. */
   readonly gaps: readonly { readonly at: number; readonly length: number }[];
-  /** @internal A straight clock from the file's stamp, if it has one. */
-  readonly stamp: ClockRun | undefined;
+  /** @internal This clock runs evenly from the file's stamp. */
+  readonly stamp?: ClockRun;
   /** @internal Gives the runs from its clock file or its LTC, if any. It throws for a damaged clock file. */
   readonly measured: () => readonly ClockRun[];
   /** @internal A loose file has no take and no entry. */
   readonly recorded?: RecordedTake & { readonly entry: TakeFile };
 }
 
-/** One stream of a take, or one loose file. */
+/** A stamp gives only the start, so it cannot show drift. */
+export type TimedBy = 'clock' | 'ltc' | 'smpte' | 'stamp';
+
+/** A track is one stream of a take, or one loose file. */
 export interface Track {
   readonly type: StreamType;
-  /** The path inside its take, without the number of a part. */
+  /** This is the path inside the take, without the number of a part. */
   readonly name: string;
   /** The tracks of a sensor's channels share one input. */
   readonly input: string;
   /** The parts are in order of time, and there is at least one. */
   readonly parts: readonly TrackPart[];
-  readonly fps: FrameRate | undefined;
-  /** The channel, from 1, that holds LTC. */
+  readonly fps?: FrameRate;
+  /** The channel that holds LTC is counted from 1. */
   readonly ltc?: number;
-  /** @internal A stamp gives only the start, so it cannot show drift. */
-  readonly timedBy: 'clock' | 'ltc' | 'smpte' | 'stamp';
+  /** @internal */
+  readonly timedBy: TimedBy;
   /** @internal */
   readonly take?: RecordedTake;
   /** @internal */
@@ -58,11 +61,10 @@ export interface TrackValue {
   readonly label?: string;
 }
 
-/** Messages name a track by its first file. */
 export function pathOf({ parts }: Track): string {
   return parts[0]!.path;
 }
 
-export function runsOf({ measured, stamp }: TrackPart): readonly ClockRun[] {
-  return measured().length > 0 || !stamp ? measured() : [stamp];
+export function runsOf(part: TrackPart): readonly ClockRun[] {
+  return part.measured().length > 0 || !part.stamp ? part.measured() : [part.stamp];
 }

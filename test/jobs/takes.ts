@@ -2,6 +2,7 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { FileSink } from '../../dist/devices/files.js';
 import { finalise } from '../../dist/take/finalise.js';
+import { eventLine } from '../../dist/formats/event-lines.js';
 import { TsvWriter } from '../../dist/formats/tsv/writer.js';
 import { emptyFrame } from '../../dist/motion/model.js';
 import { DEFAULT_RATE } from '../../dist/timecode/rate.js';
@@ -71,7 +72,16 @@ export const tsv =
     return entry(folder, { ...names, kind: 'motion', rate, ppm, runs: [{ start, seconds }] });
   };
 
-/** A finalised take whose clocks are exactly known, from `wav` and `tsv` streams. */
+/** `list` has pairs of a counter and a label. */
+export const events =
+  (stem, list, { runs, ppm = 0 }) =>
+  (folder) => {
+    const names = { path: `${stem}.events.jsonl`, input: stem.split('.')[0], clock: `${stem}.clock.tsv` };
+    writeFileSync(join(folder, names.path), list.map((event) => eventLine(...event)).join(''));
+    return entry(folder, { ...names, kind: 'events', rate: 1000, ppm, runs });
+  };
+
+/** A finalised take whose clocks are exactly known, from `wav`, `tsv` and `events` streams. */
 export async function makeTake(folder, streams, fields = {}) {
   mkdirSync(folder, { recursive: true });
   const files = streams.flatMap((stream) => stream(folder));

@@ -3,6 +3,7 @@ import { promisify } from 'node:util';
 import { codeOf, messageOf, SiempreError } from '../../support/errors.js';
 import { quoted } from '../../support/text.js';
 import { BLOCK_VALUES, type AudioFile, type AudioFileStream } from './audio-file-model.js';
+import { inputWords } from './video-facts.js';
 
 interface ProbedStream {
   readonly index: number;
@@ -22,11 +23,6 @@ interface Probe {
 const PROBE_MILLISECONDS = 60_000;
 const MAX_STREAMS = 128;
 const KEPT_MESSAGE = 2000;
-
-/** The prefix keeps a name from being taken for an option or a URL; the list keeps a playlist off the network. */
-function inputOf(path: string): string[] {
-  return ['-v', 'error', '-protocol_whitelist', 'file', '-i', `file:${path}`];
-}
 
 function failure(path: string, error: unknown): SiempreError {
   if (codeOf(error) === 'ENOENT') {
@@ -48,7 +44,7 @@ function reasonIn(message: string): string {
 
 async function probe(path: string, query: string[]): Promise<Probe> {
   try {
-    const words = [...inputOf(path), '-of', 'json', ...query];
+    const words = ['-v', 'error', ...inputWords(path), '-of', 'json', ...query];
     const { stdout } = await promisify(execFile)('ffprobe', words, { timeout: PROBE_MILLISECONDS });
     return JSON.parse(stdout) as Probe;
   } catch (error) {
@@ -56,7 +52,7 @@ async function probe(path: string, query: string[]): Promise<Probe> {
   }
 }
 
-/** The time of the first decoded sample. The stream's own start may count a codec's priming, which is dropped. */
+/** Gives the time of the first decoded sample. The stream's own start may count a codec's priming, which is dropped. */
 async function soundStart(path: string, { index, start_time }: ProbedStream): Promise<number> {
   const first = ['-select_streams', String(index), '-read_intervals', '%+#16'];
   const { frames } = await probe(path, [...first, '-show_entries', 'frame=best_effort_timestamp_time']);
@@ -99,7 +95,7 @@ async function* decode(
   warnings: Set<string>,
 ): AsyncGenerator<Float32Array> {
   const output = ['-map', `0:${index}`, '-ar', String(sampleRate), '-f', 'f32le', 'pipe:1'];
-  const child = spawn('ffmpeg', ['-nostdin', ...inputOf(path), ...output], {
+  const child = spawn('ffmpeg', ['-nostdin', '-v', 'error', ...inputWords(path), ...output], {
     stdio: ['ignore', 'pipe', 'pipe'],
   });
   let complaints = '';

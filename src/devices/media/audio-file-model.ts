@@ -1,19 +1,19 @@
-/** About how many values, of all channels together, a block holds. */
+/** A block holds about this many values, of all channels together. */
 export const BLOCK_VALUES = 131_072;
 
 export interface AudioFileStream {
   readonly sampleRate: number;
   readonly channelCount: number;
-  /** The length, where the file says. */
+  /** The length is undefined where the file does not state it. */
   readonly seconds: number | undefined;
-  /** Seconds from the first picture to this stream's first sample; 0 without a picture. */
+  /** The first sample comes this many seconds after the first picture. Without a picture it is 0. */
   readonly delay: number;
-  /** Interleaved blocks from the start. Each is valid until the next is asked for. */
+  /** Gives interleaved blocks from the start. Each is valid until the next is asked for. */
   read(): Iterable<Float32Array> | AsyncIterable<Float32Array>;
 }
 
 export interface AudioFile {
   readonly streams: readonly AudioFileStream[];
-  /** Grows as reading meets damage. */
+  /** More warnings are added as reading meets damage. */
   readonly warnings: ReadonlySet<string>;
 }

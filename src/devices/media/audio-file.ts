@@ -4,7 +4,7 @@ import { FileSource, readingFile } from '../files.js';
 import { openThroughFfmpeg } from './audio-file-ffmpeg.js';
 import { BLOCK_VALUES, type AudioFile } from './audio-file-model.js';
 
-/** The sound in a file: a WAV directly, anything else through ffmpeg. Nothing stays open between reads. */
+/** Reads a WAV file directly, and anything else through ffmpeg. Nothing stays open between reads. */
 export async function openAudioFile(path: string): Promise<AudioFile> {
   if (!readingFile(path, isWav)) return openThroughFfmpeg(path);
   try {

@@ -6,17 +6,17 @@ import type { FrameRate } from '../../timecode/rate.js';
 import type { AudioFile, AudioFileStream } from './audio-file-model.js';
 
 export interface FileChannel {
-  /** From 1, on through all of the file's audio streams. */
+  /** The number counts from 1, on through all of the file's audio streams. */
   readonly number: number;
   readonly stream: AudioFileStream;
-  /** From 0, within its stream. */
+  /** The index counts from 0, within the stream. */
   readonly index: number;
 }
 
-/** Called after each block with the share of the stream that is read. Reading waits for what it returns. */
+/** Gets the share of the stream that is read, after each block. Reading waits for what it returns. */
 export type OnProgress = (share: number) => unknown;
 
-/** Decoders that run at once, which bounds memory. */
+/** This bounds memory. */
 const MAX_DECODERS_AT_ONCE = 64;
 /** This many good frames on one channel end the survey of a stream. */
 const ENOUGH_FRAMES = 750;
@@ -26,7 +26,6 @@ const NEARLY_ALL = 0.95;
 /** In a channel's merit, this many dB of level weigh as much as the whole range of quality. */
 const LEVEL_RANGE = 100;
 
-/** Sums over the frames of one channel. */
 export class FrameTally {
   frames = 0;
   private readonly sums = { quality: 0, levelDb: 0, speed: 0 };
@@ -58,7 +57,6 @@ export function channelNumbered(channels: FileChannel[], number: number, path: s
   );
 }
 
-/** The stream's blocks, with progress reported after each. */
 export async function* blocksOf(
   stream: AudioFileStream,
   onProgress?: OnProgress,
@@ -75,7 +73,7 @@ export async function* blocksOf(
 interface Surveyed {
   readonly channel: FileChannel;
   readonly tally: FrameTally;
-  /** Frames for each second that was listened to. */
+  /** This many frames came in each second that was listened to. */
   readonly density: number;
 }
 
@@ -101,7 +99,7 @@ async function survey(
   return listeners.map(({ channel, tally }) => ({ channel, tally, density: tally.frames / seconds }));
 }
 
-/** The channels that carry LTC, best first. Bleed is poorer and fainter than its source. */
+/** Gives the channels that carry LTC, best first. Bleed is poorer and fainter than its source. */
 export async function rankChannels(
   channels: FileChannel[],
   rate: FrameRate | undefined,

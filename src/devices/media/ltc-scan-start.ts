@@ -39,7 +39,7 @@ export class StartFinder {
     if (wanted && frames.length < MAX_FRAMES) frames.push(frame);
   }
 
-  /** Real seconds since 00:00:00:00 at sample 0. */
+  /** Gives the real seconds since 00:00:00:00 at sample 0. */
   secondsAtStart(rate: FrameRate): number {
     const day = secondsPerDay(rate);
     const first = secondsAtEdge(this.frames[0]!, rate);

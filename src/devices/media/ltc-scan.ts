@@ -18,38 +18,37 @@ import { StartFinder } from './ltc-scan-start.js';
 export interface ScannedFrame {
   /** Its `sample` counts from the file's start, which in a video is the first picture. */
   readonly frame: LtcFrame;
-  /** What parts it from the frame before. */
+  /** This is set where the frame does not follow on from the one before. */
   readonly broke: LtcBreak | undefined;
-  /** The rate as far as it is known by this frame. */
+  /** This is the rate as far as it is known by this frame. */
   readonly rate: FrameRate;
   readonly sampleRate: number;
 }
 
 export interface LtcScanOptions {
-  /** From 1, on through all audio streams. Without it, the best is found. */
+  /** Channels count from 1, on through all audio streams. By default the best is found. */
   readonly channel?: number;
-  /** The rate to expect. */
+  /** This rate is expected. */
   readonly rate?: FrameRate;
   readonly onFrame?: (scanned: ScannedFrame) => void;
   /** Finding the channel takes a pass of its own, so the share can start again from 0. */
   readonly onProgress?: OnProgress;
 }
 
-/** The timecode in a file. */
 export interface FoundLtc {
   readonly channel: number;
-  /** The rate at the file's start. */
+  /** This is the rate at the file's start. */
   readonly rate: FrameRate;
-  /** Real seconds since 00:00:00:00 at the file's start, and the same as BWF has it. */
+  /** `start` is the real seconds since 00:00:00:00 at the file's start, and `timeReference` is the same as BWF has it. */
   readonly start: number;
   readonly timeReference: number;
-  /** Seconds from the first picture to the first sample of sound. All positions allow for it. */
+  /** The first sample of sound comes this many seconds after the first picture. All positions allow for it. */
   readonly audioDelay: number;
   readonly first: LtcFrame;
   readonly last: LtcFrame;
   readonly frameCount: number;
   readonly breakCount: number;
-  /** Means over all frames. */
+  /** The level, quality and speed are means over all frames. */
   readonly levelDb: number;
   readonly quality: number;
   readonly speed: number;
@@ -57,9 +56,9 @@ export interface FoundLtc {
 
 export interface LtcScan {
   readonly sampleRate: number;
-  /** Undefined when no frame was read. */
+  /** This is undefined when no frame was read. */
   readonly ltc: FoundLtc | undefined;
-  /** Channels with a poorer copy, or with other LTC. */
+  /** These channels have a poorer copy, or other LTC. */
   readonly otherChannels: number[];
   readonly warnings: string[];
 }

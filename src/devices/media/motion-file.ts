@@ -10,16 +10,16 @@ import { codeOf, SiempreError } from '../../support/errors.js';
 import { FileSource } from '../files.js';
 
 export interface MotionFileOptions extends TsvReadOptions {
-  /** Whether the `_6D` and `_a` files beside a TSV play along. */
+  /** Reads the `_6D` and `_a` files beside a TSV along with it. */
   readonly siblings?: boolean;
 }
 
 export interface MotionFile extends MotionReader {
-  /** The files that are read, the named one first. */
+  /** These files are read, and the named one comes first. */
   readonly paths: readonly string[];
-  /** What a TSV's header says of the capture. */
+  /** A TSV's header says this of the capture. */
   readonly origin?: TsvHeaderFields;
-  /** A large TSV opens on its own word for its length. This counts its rows, and returns `frameCount`. */
+  /** A large TSV opens with the length that its header states. This counts its rows, and returns `frameCount`. */
   countFrames(): number;
   close(): void;
 }
@@ -45,7 +45,7 @@ function openFile(path: string, options: TsvReadOptions): OpenFile {
   }
 }
 
-/** `take_6D.tsv`, `take_a.tsv`, `take_a_1.tsv` and so on, for `take.tsv`. */
+/** Finds `take_6D.tsv`, `take_a.tsv`, `take_a_1.tsv` and so on, for `take.tsv`. */
 export function siblingsOf(path: string): string[] {
   const { dir, name, ext } = parse(path);
   const isSibling = (file: string): boolean => {
@@ -76,9 +76,9 @@ export function openMotionFile(path: string, options: MotionFileOptions = {}): M
       skipped.push(`${basename(sibling)} is left out. ${error.problem}`);
     }
   }
-  const parts = [main, ...others];
+  const files = [main, ...others];
   const close = (): void => {
-    for (const { source } of parts.splice(0)) source.close();
+    for (const { source } of files.splice(0)) source.close();
   };
   let reader = main.reader;
   try {
@@ -92,7 +92,7 @@ export function openMotionFile(path: string, options: MotionFileOptions = {}): M
     throw error;
   }
   return {
-    paths: parts.map(({ source }) => source.name),
+    paths: files.map(({ source }) => source.name),
     origin: main.reader instanceof TsvReader ? main.reader.origin : undefined,
     layout: reader.layout,
     events: reader.events,
@@ -111,7 +111,7 @@ export function openMotionFile(path: string, options: MotionFileOptions = {}): M
     },
     read: (index, into) => reader.read(index, into),
     countFrames() {
-      for (const part of parts) if (part.reader instanceof TsvReader) part.reader.countFrames();
+      for (const file of files) if (file.reader instanceof TsvReader) file.reader.countFrames();
       return reader.frameCount;
     },
     close,

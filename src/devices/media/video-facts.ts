@@ -8,7 +8,7 @@ export function inputWords(path: string): string[] {
   return ['-protocol_whitelist', 'file', '-i', `file:${path}`];
 }
 
-/** The time of a file's first picture on its own clock. Undefined where it has none, a cover apart. */
+/** Gives the time of a file's first picture on its own clock, or undefined if it has none. Cover art does not count. */
 export async function firstPictureTime(path: string): Promise<number | undefined> {
   const query = ['-select_streams', 'V:0', '-show_entries', 'stream=start_time', '-of', 'json'];
   const unreadable = (reason: string): SiempreError =>
@@ -18,7 +18,7 @@ export async function firstPictureTime(path: string): Promise<number | undefined
   return picture && (Number(picture.start_time) || 0);
 }
 
-/** Where a timecode track's label lies. Its frames count pictures, and 59.94 drops them as 29.97 does, in pairs. */
+/** The frames of a timecode track count pictures, and 59.94 drops them in pairs where 29.97 drops one. */
 export function readTimecodeTrack(label: string, pictureRate: number): { start: number; rate: FrameRate } {
   const perFrame = label.includes(';') ? Math.max(1, Math.round(pictureRate / 30)) : 1;
   const rate = frameRateOf(pictureRate / perFrame, label.includes(';'));

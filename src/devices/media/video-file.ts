@@ -3,11 +3,10 @@ import { probeFile } from '../programs/probe.js';
 
 export interface StoredVideo {
   readonly frames: number;
-  /** Pictures a second. */
   readonly rate: number;
-  /** As ffprobe names it. */
+  /** The codec has ffprobe's name for it. */
   readonly codec: string;
-  /** Whether every picture stands alone, so that it can be cut anywhere without encoding it again. */
+  /** If every picture stands alone, the video can be cut anywhere without encoding it again. */
   readonly intraOnly: boolean;
   /** Its frames count pictures: at 50 a second they run to 49, whatever the rate of the lab's timecode. */
   readonly startTimecode: string | null;

@@ -2,7 +2,7 @@
 import { z } from 'zod';
 
 const NOTE = z.object({
-  /** The file's place among those of its recording, from 0, and their count. */
+  /** The file is number `column`, from 0, of the `columns` files of its recording. */
   column: z.int().nonnegative(),
   columns: z.int().positive(),
   /** WAV's own rate is a whole number. */

@@ -1,4 +1,4 @@
-/** WAV files as one recording: those that `convert` wrote, or any time series, lined up by their stamps. */
+/** Reads WAV files as one recording, lined up by their stamps. `convert` writes such sets. */
 import { basename, extname } from 'node:path';
 import type { ByteSource } from '../../formats/bytes.js';
 import type { Columns } from '../../formats/tsv/columns.js';
@@ -19,16 +19,15 @@ import { secondsPerDay } from '../../timecode/timecode.js';
 import { parseWavNote, type WavNote } from './wav-note.js';
 
 const BLOCK_VALUES = 2048;
-/** In samples. */
 const ROUNDING_SAMPLES = 1e-6;
 
 class SeriesFile {
   readonly wav: WavReader;
   readonly note: WavNote | undefined;
   readonly rate: number;
-  /** In timecode seconds. */
+  /** The start is in seconds of timecode. */
   readonly start: number | undefined;
-  /** Samples from the start of the whole recording to this file's first. */
+  /** This file begins this many samples after the whole recording. */
   delay = 0;
   private readonly block: Float64Array;
   private blockStart = 0;
@@ -56,7 +55,7 @@ class SeriesFile {
     return title ?? (metadata.tracks?.[channel] || (channelCount === 1 ? stem : `${stem} ${channel + 1}`));
   }
 
-  /** A gap where the file has no such sample. */
+  /** Gives a gap where the file has no such sample. */
   value(sampleOfAll: number, channel: number): number {
     const sample = sampleOfAll - this.delay;
     if (sample < 0 || sample >= this.wav.sampleCount) return NaN;

@@ -7,7 +7,7 @@ import type { FolderEntry, FolderListing } from '../control/snapshot.js';
 const PLAYABLE = /\.(tsv|c3d|csv|txt|wav|bwf)$/i;
 const MAX_ENTRIES = 2000;
 
-/** What the file picker shows of a folder on the engine's PC. */
+/** Lists a folder on the engine's PC for the file picker. */
 export async function browse(given: string): Promise<FolderListing> {
   const folder = resolve(given);
   const found = await readdir(folder, { withFileTypes: true }).catch((error: unknown) =>

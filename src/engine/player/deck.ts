@@ -6,16 +6,15 @@ import { GENERATOR, type Session } from '../session/schema.js';
 import { PlaybackTimeline, type PlaybackOptions } from './playback-timeline.js';
 import { Player, type PlayerParts } from './player.js';
 
-/** What to load, and how to start it. */
 export interface PlayRequest extends PlaybackOptions {
   readonly playing?: boolean;
   readonly chase?: boolean;
   readonly speed?: number;
   readonly endMode?: EndMode;
-  /** Timecodes of the in and out points. */
+  /** The in and out points are timecodes. */
   readonly from?: string;
   readonly to?: string;
-  /** Seconds of LTC before the first frame. */
+  /** LTC starts this many seconds before the first frame. */
   readonly leadIn?: number;
 }
 

@@ -7,6 +7,7 @@ import { shortest } from '../../support/numbers.js';
 import { ClockRun } from '../../take/clock-file.js';
 import { mergeMarks } from '../../take/marks.js';
 import { partsAt, type OpenedTake } from '../../take/open-take.js';
+import { bextStampOf } from '../../take/streams/audio.js';
 import { readEvents } from '../../take/streams/events.js';
 import {
   counterAtIndex,
@@ -19,7 +20,7 @@ import type { Track, TrackPart } from '../../take/track.js';
 import { DEFAULT_RATE, parseFrameRate, type FrameRate } from '../../timecode/rate.js';
 import { framesToSeconds, labelAt, parseTimecodeSeconds, secondsPerDay } from '../../timecode/timecode.js';
 
-/** Seconds. The end belongs to the last frame, and not to the one after it. */
+/** The end belongs to the last frame, and not to the one after it. */
 export const END_MARGIN_SECONDS = 1e-4;
 export const MAX_EVENTS_SHOWN = 500;
 
@@ -28,7 +29,7 @@ export interface PlaybackOptions {
   /** Stamps a file that has no timecode. */
   readonly start?: string;
   readonly fps?: FrameRate;
-  /** Frames a second, for a motion file without a header. */
+  /** Sets the frames a second of a motion file without a header. */
   readonly rate?: number;
 }
 
@@ -42,17 +43,17 @@ export interface PlayedMotion {
 export interface PlayedSound {
   readonly reader: WavReader;
   readonly clock: PartClock;
-  /** These are numbered from 0, and leave out the LTC. */
+  /** The channels are numbered from 0, and leave out a take's LTC. */
   readonly channels: readonly { readonly index: number; readonly name: string }[];
 }
 
-/** The sound, motion and events of an opened take on one timeline, with their files open for playing. */
+/** Puts the sound, motion and events of a take on one timeline, and keeps their files open for playing. */
 export class PlaybackTimeline {
   readonly name: string;
   readonly motions: PlayedMotion[] = [];
   readonly sounds: PlayedSound[] = [];
   readonly warnings: string[] = [];
-  /** These are in seconds on the timeline. */
+  /** The events are in seconds of timecode. */
   readonly events: MotionEvent[];
   rate: FrameRate;
   stamped = false;
@@ -95,13 +96,13 @@ export class PlaybackTimeline {
     return labelAt(this.end - END_MARGIN_SECONDS, this.rate);
   }
 
-  /** Seconds from the start, for timecode seconds on either side of midnight. */
+  /** Converts seconds of timecode, on either side of midnight, to seconds from the start. */
   positionAt(seconds: number): number {
     const middle = this.duration / 2;
     return shortest(seconds - this.start - middle, secondsPerDay(this.rate)) + middle;
   }
 
-  /** The same for a typed timecode, which must be that of one of its frames. */
+  /** Converts a typed timecode, which must lie within the timeline, to seconds from the start. */
   positionOf(timecode: string): number {
     const position = this.positionAt(parseTimecodeSeconds(timecode, this.rate));
     if (position > -framesToSeconds(1, this.rate) && position < this.duration) return position;
@@ -124,33 +125,22 @@ export class PlaybackTimeline {
     const source = new FileSource(part.path);
     this.opened.push(source);
     const reader = new WavReader(source);
-    const { timeReference, rate = fps, tracks: names = [], cues = [] } = reader.metadata;
+    const { rate = fps, tracks: names = [], cues = [] } = reader.metadata;
     // The header of an unfinished take may have got its stamp after take.json was last written.
-    const stamp =
-      timeReference === undefined
-        ? undefined
-        : ClockRun.straight(timeReference / reader.sampleRate, part.rate);
-    const clock = this.place(this.take.clockOf(part) ?? stamp, rate, part.rate, reader.sampleCount);
-    const channels = Array.from({ length: reader.channelCount }, (_, index) => ({
-      index,
-      name: names[index] ?? `Channel ${index + 1}`,
-    }));
-    this.sounds.push({
-      reader,
-      clock,
-      channels: channels.filter(({ index }) => isNamed || index + 1 !== ltc),
-    });
+    const own = this.take.clockOf(part) ?? bextStampOf(reader);
+    const clock = this.place(own, rate, part.rate, reader.sampleCount);
+    const channels = [...Array(reader.channelCount).keys()]
+      .filter((index) => isNamed || index + 1 !== ltc)
+      .map((index) => ({ index, name: names[index] ?? `Channel ${index + 1}` }));
+    this.sounds.push({ reader, clock, channels });
     this.warnings.push(...reader.warnings);
-    return part.recorded
-      ? []
-      : cues.map(({ label, sample }) => ({ label, seconds: clock.secondsAt(sample) }));
+    if (part.recorded) return [];
+    return cues.map(({ label, sample }) => ({ label, seconds: clock.secondsAt(sample) }));
   }
 
-  private addMotion({ fps = this.options.fps }: Track, part: TrackPart): MotionEvent[] {
-    const reader = openMotionPart(part, {
-      fps: part.recorded ? fps : this.options.fps,
-      rate: this.options.rate,
-    });
+  private addMotion(track: Track, part: TrackPart): MotionEvent[] {
+    const fps = (track.take && track.fps) ?? this.options.fps;
+    const reader = openMotionPart(part, { fps, rate: this.options.rate });
     this.opened.push(reader);
     this.warnings.push(...reader.warnings);
     if (reader.frameCount === 0) return [];
@@ -158,10 +148,8 @@ export class PlaybackTimeline {
     const own = this.take.clockOf(part) ?? motionStampOf(reader);
     const clock = this.place(own, reader.timecode?.rate ?? fps, reader.layout.rate, length);
     this.motions.push({ name: basename(part.path), reader, clock });
-    return reader.events.map(({ label, seconds }) => ({
-      label,
-      seconds: clock.secondsAt(counterAtOwnTime(reader, seconds)),
-    }));
+    const onClock = (seconds: number): number => clock.secondsAt(counterAtOwnTime(reader, seconds));
+    return reader.events.map(({ label, seconds }) => ({ label, seconds: onClock(seconds) }));
   }
 
   /** Extends the timeline over the takes unless only one file plays, and returns their marks. */

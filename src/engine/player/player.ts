@@ -28,13 +28,13 @@ import { sourcesFor, type SoundSource } from './sound-source.js';
 import { Transport, type TransportState } from './transport.js';
 
 const FRAME_TIMER_SECONDS = 0.01;
-/** Frames that are passed over are still published, up to this many; more is a seek. */
+/** Frames that are passed over are still published, unless there are so many that it was a seek. */
 const MAX_CATCH_UP_FRAMES = 50;
 
 export interface PlayerParts {
   readonly outputs: Outputs;
   readonly stage: Stage;
-  /** What it follows when it chases. */
+  /** The player follows this clock when it chases. */
   readonly clock: TimecodeSource;
   readonly reporter: Reporter;
   readonly time: Time;
@@ -50,7 +50,7 @@ function secondsOfFrame({ reader, clock }: PlayedMotion, index: number): number 
 
 /** Plays a timeline's motion, sound and LTC from one position, which it leads or takes from the session's clock. */
 export class Player implements LtcFeed, OutputSource {
-  /** Whether it chases. */
+  /** This is true while the player chases. */
   following = false;
   private readonly transport: Transport;
   private readonly timebase: Timebase;
@@ -170,7 +170,7 @@ export class Player implements LtcFeed, OutputSource {
     return this.following ? this.chased(time) : this.transport.at(this.timebase.elapsedAt(time) ?? 0);
   }
 
-  /** It runs while the timecode does, and rests where that was last heard. Outside the timeline it shows nothing. */
+  /** A chase runs while the timecode does, and rests where that was last heard. Outside the timeline it shows nothing. */
   private chased(time: number): TransportState | undefined {
     const { clock } = this.parts;
     const { duration } = this.timeline;

@@ -5,12 +5,11 @@ import { Meters } from '../output/meters.js';
 import type { OutputBlock, OutputSource } from '../output/sound-output.js';
 import type { PlayedSound } from './playback-timeline.js';
 
-/** Seconds from where it should be past which the sound jumps instead of gliding. */
+/** Sound that is further than this from where it should be jumps there instead of gliding. */
 const SEEK_SECONDS = 0.02;
-/** The share of its error that each block makes up, and the most that this may bend the pitch. */
+/** Each block makes up the share GLIDE of its error, and may bend the pitch by at most MAX_BEND. */
 const GLIDE = 0.05;
 const MAX_BEND = 0.002;
-/** Samples on either side that the interpolation reads. */
 const INTERPOLATION_MARGIN_SAMPLES = 2;
 
 /**
@@ -19,7 +18,7 @@ const INTERPOLATION_MARGIN_SAMPLES = 2;
  */
 export class SoundSource implements OutputSource {
   readonly meters: Meters;
-  /** In samples of the file. */
+  /** The cursor counts samples of the file. */
   private cursor = NaN;
   private stored = new Float32Array();
   private played = new Float32Array();
@@ -27,7 +26,7 @@ export class SoundSource implements OutputSource {
   constructor(
     private readonly sound: PlayedSound,
     private readonly position: (time: number) => TimecodeReading | undefined,
-    /** For each track, the channels that it goes to, from 1. */
+    /** Each channel of the file goes to these output channels, counted from 1. */
     private readonly routes: readonly (readonly number[])[],
     private readonly gain: number,
     outputRate: number,
@@ -94,7 +93,7 @@ export class SoundSource implements OutputSource {
   }
 }
 
-/** A source for each sound, routed together onto `channels`. */
+/** Makes a source for each sound, and routes them together onto `channels`. */
 export function sourcesFor(
   sounds: readonly PlayedSound[],
   channels: readonly number[],

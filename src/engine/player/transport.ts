@@ -3,21 +3,21 @@ import type { EndMode } from '../control/snapshot.js';
 
 export interface TransportState {
   readonly playing: boolean;
-  /** Seconds from the start of what is loaded; negative during a lead-in. */
+  /** The position is in seconds from the start of what is loaded. It is negative during a lead-in. */
   readonly position: number;
   readonly speed: number;
   readonly endMode: EndMode;
   readonly inPoint: number;
   readonly outPoint: number;
-  /** It played up to the out point. */
+  /** Playing has reached the out point. */
   readonly ended: boolean;
 }
 
-/** Enough for all changes that are decided and not yet heard. */
+/** This is enough for all changes that are decided and not yet heard. */
 const MAX_LEGS = 200;
 
 /**
- * The play position as a function of a clock. Sound is made ahead of time and the screen is drawn for
+ * Gives the play position as a function of a clock. Sound is made ahead of time and the screen is drawn for
  * the present, and both ask this one function, so they cannot disagree.
  */
 export class Transport {
@@ -55,7 +55,7 @@ export class Transport {
     return { ...state, playing: false, ended: true, position: endMode === 'stop' ? inPoint : outPoint };
   }
 
-  /** From `time` on. A change that lay after that time is dropped. */
+  /** Applies changes from `time` on, and drops any that lay after that time. */
   change(time: number, changes: Partial<TransportState>): void {
     const before = this.at(time);
     const next = { ...before, ...changes };

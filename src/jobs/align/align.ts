@@ -18,7 +18,7 @@ import { writeTable } from './write-table.js';
 export type { AlignedInput, AlignOptions };
 
 export interface Alignment {
-  /** The folder. */
+  /** This is the folder that was written. */
   readonly take: string;
   readonly fps: string;
   readonly startSeconds: number | null;
@@ -26,7 +26,7 @@ export interface Alignment {
   readonly endTimecode: string | null;
   readonly duration: number;
   readonly inputs: readonly AlignedInput[];
-  /** Inside the folder. */
+  /** The paths are relative to the folder. */
   readonly files: readonly string[];
   readonly warnings: readonly string[];
 }

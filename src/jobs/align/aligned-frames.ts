@@ -1,5 +1,6 @@
 import {
   emptyFrame,
+  type Channel,
   type MotionEvent,
   type MotionFrame,
   type MotionLayout,
@@ -13,26 +14,20 @@ import type { Job } from './job.js';
 import { keysOf, PartFrames, type FrameFeed } from './part-frames.js';
 import type { PlacedTrack } from './timeline.js';
 
-/** In samples. One that rounding put just before a frame belongs to it. */
+/** A sample that rounding put just before a frame belongs to that frame. */
 const ROUNDING_SAMPLES = 1e-6;
 
 /** An input gets a new part when its markers change, so the output has those of all parts. */
 function unionOf(layouts: readonly MotionLayout[], rate: number | undefined): MotionLayout {
-  const union = <T>(lists: (readonly T[])[], labelOf: (item: T) => string): T[] => {
-    const keyed = lists.flatMap((list) =>
-      keysOf(list.map(labelOf)).map((key, at) => [key, list[at]!] as const),
-    );
+  const union = <T>(listOf: (layout: MotionLayout) => readonly T[], labelOf: (item: T) => string): T[] => {
+    const keyed = layouts
+      .map(listOf)
+      .flatMap((list) => keysOf(list.map(labelOf)).map((key, at) => [key, list[at]!] as const));
     return [...new Map(keyed).values()];
   };
-  const labels = (key: 'markers' | 'bodies'): string[] =>
-    union(
-      layouts.map((layout) => layout[key]),
-      String,
-    );
-  const channels = union(
-    layouts.map((layout) => layout.channels),
-    ({ name }) => name,
-  );
+  const labels = (key: 'markers' | 'bodies'): string[] => union((layout) => layout[key], String);
+  const channelsOf = (layout: MotionLayout): readonly Channel[] => layout.channels;
+  const channels = union(channelsOf, ({ name }) => name);
   return {
     rate: rate ?? layouts[0]!.rate,
     units: layouts[0]!.units,
@@ -44,7 +39,7 @@ function unionOf(layouts: readonly MotionLayout[], rate: number | undefined): Mo
 
 export type OpenFrames = (part: TrackPart, track: Track, job: Job) => FrameFeed;
 
-/** Motion or a sensor on the common timeline. It streams, so frames must be read in order. */
+/** Gives motion or a signal on the common timeline. It streams, so frames must be read in order. */
 export class AlignedFrames implements MotionReader {
   readonly layout: MotionLayout;
   readonly frameCount: number;

@@ -1,13 +1,12 @@
-/** What the output's take.json says: the inputs' marks and faults, and what was done to each. */
 import { basename, resolve } from 'node:path';
 import { rounded, shortest } from '../../support/numbers.js';
 import { kindOf, TAKE_FORMAT, type Manifest, type TakeFile } from '../../take/manifest.js';
 import { marksOf, mergeMarks } from '../../take/marks.js';
 import { secondsIn } from '../../take/stretches.js';
-import { pathOf, type RecordedTake, type Track } from '../../take/track.js';
+import { pathOf, type RecordedTake, type TimedBy, type Track } from '../../take/track.js';
 import { labelAt, secondsPerDay } from '../../timecode/timecode.js';
 import type { CommonSpan } from './common-span.js';
-import { Job } from './job.js';
+import type { Job } from './job.js';
 import type { Naming } from './names.js';
 import type { Written } from './output-plan.js';
 import { ALIGNED_STREAMS } from './streams/index.js';
@@ -17,14 +16,14 @@ import type { PlacedTrack } from './timeline.js';
 const MAX_EVENT_MARKS = 5000;
 
 export interface AlignedInput {
-  /** The original, and its output inside the folder. */
+  /** `source` is the original, and `path` is its output inside the folder. */
   readonly source: string;
   readonly path: string;
   readonly kind: ReturnType<typeof kindOf>;
-  readonly timedBy: Track['timedBy'];
-  /** Seconds from the original's start to the output's. */
+  readonly timedBy: TimedBy;
+  /** The output starts this many seconds after the original. */
   readonly offset: number;
-  /** How much faster than timecode its clock ran. Null where only its start is known. */
+  /** The drift is positive for a clock that ran faster than timecode, and null where only the start is known. */
   readonly driftPpm: number | null;
   readonly reencoded?: boolean;
   readonly slips?: number;
@@ -67,7 +66,7 @@ export function fileEntry(
   return { path, input, kind, rate, length, ...stamp, measuredRate: rate, lost, gaps, ltc, simulated };
 }
 
-/** Seconds from the span's start to a take's, which after a jump in timecode only its files can say. */
+/** Gives the seconds from the span's start to a take's. After a jump in timecode only its files can tell. */
 function startOf(take: RecordedTake, all: readonly PlacedTrack[], span: CommonSpan): number {
   const { pieces } = all.find(({ track }) => track.take === take)!;
   const first = pieces[0]!.run.secondsAt(0);
@@ -75,7 +74,7 @@ function startOf(take: RecordedTake, all: readonly PlacedTrack[], span: CommonSp
   return secondsIn(pieces[0]!, 0) + early - span.from;
 }
 
-/** All but the files. What happened outside the span stays, without a place in it. */
+/** The files are left empty. Marks and faults from outside the span are kept, without `seconds`. */
 export function alignedManifest(
   all: readonly PlacedTrack[],
   namings: readonly Naming[],

@@ -11,15 +11,14 @@ import type { PlacedTrack } from './timeline.js';
 
 /** Within five frames of 29.97 there is always one that starts on a sample of 48 kHz. */
 const FRAMES_TRIED = 5;
-/** Seconds by which a clock map may miss an edge that was asked for. */
+/** A clock map may miss an edge that was asked for by this much. */
 const CLOCK_ERROR_SECONDS = 20e-6;
-/** A span under this share of the longest input is worth a word. */
 const SHORT_SPAN_WARNING_SHARE = 0.8;
 
-/** What all outputs hold: whole frames of timecode. */
+/** All outputs hold this span, which is whole frames of timecode. */
 export interface CommonSpan {
   readonly fps: FrameRate;
-  /** On the timeline, and the same within one day. */
+  /** `from` is in seconds on the timeline, and `start` is the same instant within one day. */
   readonly from: number;
   readonly start: number;
   readonly duration: number;
@@ -78,7 +77,7 @@ export function commonSpan(
       const counts = framesToSeconds(wrap(frames, framesPerDay(fps)), fps) * rate;
       return Math.abs(counts - Math.round(counts)) < 1e-4;
     }).length;
-  /** Of a few counts of frames, the first that is a whole number of samples at the most rates. */
+  /** Tries a few counts of frames, and gives the first that is a whole number of samples at the most rates. */
   const roundest = (best: number, direction: number, room: number): number =>
     Array.from({ length: Math.min(FRAMES_TRIED, room) }, (_, step) => best + direction * step).reduce(
       (a, b) => (wholeIn(b) > wholeIn(a) ? b : a),

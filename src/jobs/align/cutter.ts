@@ -9,9 +9,9 @@ import { frameRateOf } from '../../timecode/rate.js';
 import type { Job } from './job.js';
 import type { PictureRun } from './picture-runs.js';
 
-/** Seconds decoded before a cut, because some containers seek to a picture that cannot stand alone. */
+/** Decoding starts this long before a cut, because some containers seek to a picture that cannot stand alone. */
 const RUN_UP_SECONDS = 5;
-/** Near to lossless. Without B pictures, the pieces join and can be numbered in order. */
+/** This is nearly lossless. Without B pictures, the pieces join and can be numbered in order. */
 const ENCODER = ['-c:v', 'libx264', '-preset', 'veryfast', '-crf', '14', '-bf', '0'];
 
 interface Movie {
@@ -20,7 +20,7 @@ interface Movie {
   readonly timecode: string;
 }
 
-/** How ffmpeg reads some pictures, and how it writes them. */
+/** A recipe has the arguments with which ffmpeg reads some pictures and writes them. */
 interface Recipe {
   readonly input: string[];
   readonly output: string[];
@@ -33,8 +33,7 @@ export class Cutter {
   private readonly timescale: string;
 
   constructor(
-    /** For the pieces that are joined at the end. */
-    private readonly folder: string,
+    private readonly piecesFolder: string,
     private readonly rate: number,
     private readonly job: Job,
   ) {
@@ -58,7 +57,7 @@ export class Cutter {
     let whole: Recipe = recipes[0]!;
     if (recipes.length > 1) {
       for (const [index, recipe] of recipes.entries()) {
-        const failure = await this.write(recipe, join(this.folder, `${index}.mov`));
+        const failure = await this.write(recipe, join(this.piecesFolder, `${index}.mov`));
         if (failure) return failure;
       }
       whole = this.joined(recipes);
@@ -110,7 +109,7 @@ export class Cutter {
         `file ${index}.mov\nduration ${(pictures / this.rate).toFixed(6)}\n`.repeat(times),
       )
       .join('');
-    const path = join(this.folder, 'list');
+    const path = join(this.piecesFolder, 'list');
     onFile('write', path, () => writeFileSync(path, list));
     const pictures = recipes.reduce((sum, recipe) => sum + recipe.pictures * recipe.times, 0);
     return {
@@ -144,7 +143,7 @@ export class Cutter {
     } finally {
       await program.kill();
     }
-    // Of pictures that a movie cannot hold, ffmpeg only complains.
+    // ffmpeg still exits with 0 when a movie cannot hold the pictures, and only complains.
     const isWhole = (await program.exited) === 0 && !program.complaints.includes('unreadable');
     return isWhole ? undefined : program.reason;
   }

@@ -2,17 +2,17 @@ import { clamp } from '../../support/numbers.js';
 import { counterAt, type Piece } from '../../take/stretches.js';
 import { lengthAt, type CommonSpan } from './common-span.js';
 
-/** Counts of an output, from `first` to before `end`, that one piece fills. Without a piece they are a gap. */
+/** One piece fills the output's counts from `first` to before `end`. Without a piece they are a gap. */
 export interface Cut {
   readonly piece: Piece | undefined;
   readonly first: number;
   readonly end: number;
 }
 
-/** The evenly spaced counts of one output, and where each comes from. */
+/** A grid has the evenly spaced counts of one output, and says where each comes from. */
 export class Grid {
   readonly length: number;
-  /** In order, and covering every count. */
+  /** The cuts are in order, and cover every count. */
   readonly cuts: Cut[] = [];
 
   constructor(
@@ -32,12 +32,12 @@ export class Grid {
     });
   }
 
-  /** The place in the piece's file of a count of the output. */
+  /** Converts a count of the output to the counter in the piece's file. */
   counterAt(piece: Piece, index: number): number {
     return counterAt(piece, this.span.from + index / this.rate);
   }
 
-  /** The counts that have no data of their own: between pieces, and where a take filled in. */
+  /** Gives the counts without data of their own, which lie between pieces or where a take filled in. */
   gaps(): { at: number; length: number }[] {
     const filled = this.pieces.flatMap(({ part, run, shift, from, to }) =>
       part.gaps.map(({ at, length }) => {

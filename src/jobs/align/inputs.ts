@@ -4,7 +4,7 @@ import { onFile } from '../../devices/files.js';
 import { SiempreError } from '../../support/errors.js';
 import { openTake } from '../../take/open-take.js';
 import { runsOf, type RecordedTake, type Track, type TrackPart } from '../../take/track.js';
-import { Job } from './job.js';
+import type { Job } from './job.js';
 import { ALIGNED_STREAMS } from './streams/index.js';
 
 const BY_HAND = 'Leave it out, and align it by hand on a clap.';
@@ -39,7 +39,7 @@ function isUsable(part: TrackPart, { type }: Track, job: Job): boolean {
   return false;
 }
 
-/** The tracks that can be aligned, the most finely timed type first. */
+/** Gives the tracks that can be aligned, the most finely timed type first. */
 export async function openInputs(paths: readonly string[], job: Job): Promise<Track[]> {
   const onProgress = (share: number, path: string): unknown => {
     job.step = `reading ${path}`;

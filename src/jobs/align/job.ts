@@ -2,13 +2,13 @@ import type { FrameRate } from '../../timecode/rate.js';
 import { JobProgress } from '../progress.js';
 
 export interface AlignOptions {
-  /** The folder to write. */
+  /** The aligned take is written into this folder. */
   readonly out: string;
-  /** Frames a second for motion and sensors. By default each keeps its own. */
+  /** Sets the frames a second of motion and sensors. By default each keeps its own. */
   readonly rate?: number;
-  /** By default each file keeps its own. */
+  /** By default each audio file keeps its own sample rate. */
   readonly audioRate?: number;
-  /** The timecode rate of loose files, where it should not be found from them. */
+  /** Sets the timecode rate of loose files, which is otherwise found from them. */
   readonly fps?: FrameRate;
   /** Also write every signal as SIEMPRE WAV. */
   readonly wav?: boolean;
@@ -21,10 +21,9 @@ export interface AlignOptions {
   readonly signal?: AbortSignal;
 }
 
-/** What all steps of one alignment share. */
 export class Job extends JobProgress {
   readonly warnings = new Set<string>();
-  /** What is being done, for the progress bar. */
+  /** The progress bar shows this as its title. */
   step = '';
 
   constructor(readonly options: AlignOptions) {

@@ -8,13 +8,13 @@ export const TABLE = 'signals.csv';
 export const WAV_FOLDER = 'siempre-wav';
 
 export interface Naming {
-  /** Inside the output folder. */
+  /** The path is relative to the output folder. */
   readonly path: string;
-  /** Unique but for a sensor's channels, which share one. */
+  /** Only a sensor's channels share an input. */
   readonly input: string;
 }
 
-/** What a name takes up, on a disk that ignores case: a TSV has companions, and a sensor a folder. */
+/** A disk may ignore case, a TSV has `_6D` and `_a` files beside it, and a sensor takes up a folder. */
 function reservedName(path: string): string {
   return path
     .split('/')[0]!

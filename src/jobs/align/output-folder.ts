@@ -1,4 +1,4 @@
-/** The output folder. All is written in a hidden folder inside it, and moves out only when whole. */
+/** Everything is written in a hidden folder inside the output folder, and moves out only when it is complete. */
 import {
   existsSync,
   lstatSync,
@@ -21,7 +21,7 @@ function isInside(path: string, folder: string): boolean {
 }
 
 export class OutputFolder {
-  /** The files of an earlier alignment, which this one replaces. */
+  /** These files of an earlier alignment are replaced. */
   private readonly earlier: readonly string[] = [];
   private readonly isNew: boolean;
   private staging: string | undefined;
@@ -72,7 +72,7 @@ export class OutputFolder {
     return (this.staging = onFile('write', folder, () => mkdtempSync(join(folder, '.aligning-'))));
   }
 
-  /** take.json goes first and comes last, so that it never describes other files. */
+  /** The old take.json is removed first and the new one comes last, so that neither describes other files. */
   commit(paths: readonly string[]): void {
     const { folder, staging = folder } = this;
     this.checkFree(paths);

@@ -3,7 +3,7 @@ import { onFile } from '../../devices/files.js';
 import type { WavMetadata } from '../../formats/wav/metadata.js';
 import type { MotionEvent, MotionReader } from '../../motion/model.js';
 import { toTimeReference } from '../../timecode/timecode.js';
-import { OutputFiles } from '../output/files.js';
+import type { OutputFiles } from '../output/files.js';
 import type { Target } from '../output/target.js';
 import { wavTarget } from '../output/to-wav.js';
 import type { OpenFrames } from './aligned-frames.js';
@@ -12,26 +12,23 @@ import type { Grid } from './grid.js';
 import { Job, type AlignOptions } from './job.js';
 import type { PlacedTrack } from './timeline.js';
 
-/** One output that is to be written. */
 export interface OutputPlan {
   readonly placed: PlacedTrack;
   readonly span: CommonSpan;
   readonly path: string;
-  /** Its samples, frames or pictures a second. */
   readonly rate: number;
-  /** The takes' marks, in seconds from the span's start. */
+  /** The marks are in seconds from the span's start. */
   readonly marks: readonly MotionEvent[];
-  /** Where its SIEMPRE WAV files go, if they are wanted. */
+  /** SIEMPRE WAV files go into this folder, if they are wanted. */
   readonly wavFolder: string | undefined;
 }
 
 export interface Written {
   readonly grid: Grid;
-  /** Of a video: whether it was encoded again, and how often pictures were dropped or repeated. */
+  /** A video says whether it was encoded again, and how often pictures were dropped or repeated. */
   readonly facts?: { readonly reencoded: boolean; readonly slips: number };
 }
 
-/** How the tracks of one stream type are aligned. */
 export interface AlignedStream {
   /** Gives the output's rate for an input's nominal one. */
   rate(own: number, options: AlignOptions): number;

@@ -3,10 +3,10 @@ import { BODY_VALUES, type Channel, type MotionFrame, type MotionLayout } from '
 import { channelGroups } from '../output/target.js';
 import { Series } from './series.js';
 
-/** Steps of the slowest signal that are kept: all are read in one pass, and its cubic reaches the furthest. */
+/** All signals are read in one pass, so each must keep as much as the slowest one's cubic reaches over. */
 const HISTORY_STEPS = 10;
 
-/** A motion or signal file, read from its start one frame at a time. */
+/** Reads a motion or signal file from its start, one frame at a time. */
 export interface FrameFeed {
   readonly layout: MotionLayout;
   readonly events: readonly StoredEvent[];
@@ -20,7 +20,7 @@ export function keysOf(labels: readonly string[]): string[] {
   return labels.map((label) => `${seen.set(label, (seen.get(label) ?? 0) + 1).get(label)!} ${label}`);
 }
 
-export function channelNames({ channels }: MotionLayout): string[] {
+function channelNames({ channels }: MotionLayout): string[] {
   return channels.map(({ name }) => name);
 }
 
@@ -29,7 +29,7 @@ function placesIn(all: readonly string[], own: readonly string[]): number[] {
   return keysOf(own).map((key) => places.get(key)!);
 }
 
-/** A blend of rotations is a little short of one. Gram and Schmidt's method makes it one again. */
+/** A blend of rotations is not quite a rotation. Gram and Schmidt's method makes it one again. */
 function makeRotation(matrix: Float64Array): void {
   const [ax = 0, ay = 0, az = 0, bx = 0, by = 0, bz = 0] = matrix;
   const a = Math.hypot(ax, ay, az);
@@ -45,14 +45,13 @@ function makeRotation(matrix: Float64Array): void {
 interface Group {
   readonly series: Series;
   readonly row: Float64Array;
-  /** Its channels in the file, and the same in the output. */
+  /** `indexes` number the channels in the file, and `places` number the same ones in the output. */
   readonly indexes: readonly number[];
   readonly places: readonly number[];
-  /** Its samples for each frame of the file. */
-  readonly perFrame: number;
+  readonly samplesPerFrame: number;
 }
 
-/** One file's signals, read between its frames into an output that may have more columns. */
+/** Interpolates between the frames of one file, into an output that may have more columns. */
 export class PartFrames {
   private readonly points: Series;
   private readonly row: Float64Array;
@@ -79,7 +78,7 @@ export class PartFrames {
           row: new Float64Array(indexes.length),
           indexes,
           places: indexes.map((index) => places[index]!),
-          perFrame: rate / layout.rate,
+          samplesPerFrame: rate / layout.rate,
         };
       }),
     );
@@ -103,9 +102,9 @@ export class PartFrames {
 
   /** `counterOf` gives the file's counter at a sample of one of the output's channels. */
   readChannels(counterOf: (place: number, sample: number) => number, into: MotionFrame): void {
-    for (const { series, row, places, perFrame } of this.groups) {
+    for (const { series, row, places, samplesPerFrame } of this.groups) {
       for (let sample = 0; sample < into.analog[places[0]!]!.length; sample++) {
-        series.read(counterOf(places[0]!, sample) * perFrame, row);
+        series.read(counterOf(places[0]!, sample) * samplesPerFrame, row);
         places.forEach((place, at) => (into.analog[place]![sample] = row[at]!));
       }
     }

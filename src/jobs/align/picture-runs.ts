@@ -2,10 +2,10 @@ import { clamp } from '../../support/numbers.js';
 import type { TrackPart } from '../../take/track.js';
 import type { Grid } from './grid.js';
 
-/** In pictures. A little over half, so that a camera whose pictures fall between two does not flicker between them. */
+/** This is a little over half, so that a camera whose pictures fall between two does not flicker between them. */
 const MAX_ERROR_PICTURES = 0.55;
 
-/** `count` pictures of a file from `first` on, and then the last of them `held` more times. */
+/** A run is `count` pictures of a file from `first` on, and then the last of them `held` more times. */
 export interface PictureRun {
   readonly part: TrackPart;
   readonly first: number;
@@ -13,7 +13,7 @@ export interface PictureRun {
   held: number;
 }
 
-/** The nearest picture for each of the output's. Where the camera has drifted by one, it is dropped or repeated. */
+/** Chooses the nearest picture for each of the output's. Where the camera has drifted by one, it is dropped or repeated. */
 export function pictureRuns(grid: Grid): PictureRun[] {
   const runs: PictureRun[] = [];
   const pieces = grid.cuts.flatMap(({ piece }) => piece ?? []);

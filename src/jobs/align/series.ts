@@ -3,17 +3,16 @@ import { clamp } from '../../support/numbers.js';
 /** A ratio of rates below this is drift, and needs no filter. */
 const SAME_RATE = 1.01;
 
-/** Catmull and Rom's cubic: it passes through the samples, and hardly rings at a step. */
+/** Catmull and Rom's cubic passes through the samples, and hardly rings at a step. */
 function cubic(distance: number): number {
   const x = Math.abs(distance);
   if (x >= 2) return 0;
   return x < 1 ? (1.5 * x - 2.5) * x * x + 1 : ((-0.5 * x + 2.5) * x - 4) * x + 2;
 }
 
-/** The latest rows of evenly spaced values in which NaN is a gap, to be read between the rows. */
+/** Keeps the latest rows of evenly spaced values, and interpolates between them. NaN is a gap. */
 export class Series {
-  /** Rows so far. */
-  private count = 0;
+  private rowCount = 0;
   private readonly rows: Float64Array;
   private readonly capacity: number;
   /** The cubic is widened by this to filter what a lower rate cannot hold. */
@@ -32,9 +31,9 @@ export class Series {
     this.rows = new Float64Array(this.capacity * width);
   }
 
-  /** The place for one more row. */
+  /** Adds a row, and returns it to be filled. */
   next(): Float64Array {
-    const at = (this.count++ % this.capacity) * this.width;
+    const at = (this.rowCount++ % this.capacity) * this.width;
     return this.rows.subarray(at, at + this.width);
   }
 
@@ -43,7 +42,7 @@ export class Series {
     const { rows, width, stretch } = this;
     const first = Math.floor(position - 2 * stretch) + 1;
     const last = Math.floor(position + 2 * stretch);
-    while (this.count <= last && this.pull());
+    while (this.rowCount <= last && this.pull());
     const isInside = this.holds(first) && this.holds(last);
     into.fill(isInside ? 0 : NaN);
     let total = 0;
@@ -58,11 +57,11 @@ export class Series {
     }
   }
 
-  /** A gap is where the nearest row is one, so it neither grows nor shrinks. Up to there a line serves. */
+  /** The nearest row decides what is a gap, so that no gap grows or shrinks. Beside one, a line replaces the cubic. */
   private besideGap(position: number, column: number): number {
     // A file's first and last rows stand for a whole step of time.
-    const isAtEnd = position > -1 && position < this.count + 0.5;
-    const nearest = isAtEnd ? clamp(Math.round(position), 0, this.count - 1) : Math.round(position);
+    const isAtEnd = position > -1 && position < this.rowCount + 0.5;
+    const nearest = isAtEnd ? clamp(Math.round(position), 0, this.rowCount - 1) : Math.round(position);
     const value = this.valueAt(nearest, column);
     const offset = position - nearest;
     const side = offset < 0 ? -1 : 1;
@@ -72,7 +71,7 @@ export class Series {
   }
 
   private holds(row: number): boolean {
-    return row >= Math.max(0, this.count - this.capacity) && row < this.count;
+    return row >= Math.max(0, this.rowCount - this.capacity) && row < this.rowCount;
   }
 
   private valueAt(row: number, column: number): number {

@@ -1,20 +1,19 @@
-/** Reads sound through its clock map. */
 import type { AudioFileStream } from '../../devices/media/audio-file-model.js';
 import { SiempreError } from '../../support/errors.js';
 import type { TrackPart } from '../../take/track.js';
 import { Resampler } from '../../timecode/resample.js';
 import type { Grid } from './grid.js';
 
-/** Values, of all channels together, that are made at once. The map is taken as straight over so few. */
+/** The clock is taken as straight within a block, so blocks are small. This counts all channels together. */
 const BLOCK_VALUES = 8192;
 const FEWEST_FRAMES = 64;
 /** The filter's length grows with the ratio. */
 const MAX_RATIO = 100;
 
-/** A window that moves forward over a stream. Before its start and after its end there is silence. */
+/** Moves forward over a stream. Before the stream's start and after its end there is silence. */
 class SoundWindow {
   private values = new Float64Array();
-  /** In values from the stream's start: what `values` holds, and where the unread `rest` begins. */
+  /** `values` holds `from` to `to`, and `rest` begins at `position`. All count values from the stream's start. */
   private from = 0;
   private to = 0;
   private position = 0;
@@ -27,10 +26,10 @@ class SoundWindow {
     })();
   }
 
-  /** Interleaved values that begin with sample `first` and reach to before `end`. */
+  /** Gives interleaved values that begin with sample `first` and reach to before `end`. */
   async take(first: number, end: number): Promise<Float64Array> {
     const [from, to] = [first * this.stream.channelCount, end * this.stream.channelCount];
-    // Rounding at the seam of two pieces can step back by a sample, which only the filter's last tap sees.
+    // Rounding at the join of two pieces can step back by a sample, which only the filter's last tap sees.
     const back = Math.min(to - from, Math.max(0, this.from - from));
     const kept = this.values.subarray(Math.max(0, from - this.from), this.to - this.from);
     const held = back + kept.length;

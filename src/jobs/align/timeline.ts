@@ -8,20 +8,19 @@ import { DEFAULT_RATE, type FrameRate } from '../../timecode/rate.js';
 import { labelAt, secondsPerDay } from '../../timecode/timecode.js';
 import type { Job } from './job.js';
 
-/** Seconds. An input that alone skips by less has dropped out; by more, it has gone on to other timecode. */
+/** An input that alone skips by less has dropped out. One that skips by more has gone on to other timecode. */
 const LONGEST_DROPOUT_SECONDS = 60;
-/** A smaller step between two runs is not worth a word. */
 const NOTABLE_STEP_SECONDS = 0.001;
 /** The longest stretches are tried as the timeline's own timecode. */
 const MAX_CANDIDATES = 16;
 
 export interface PlacedTrack {
   readonly track: Track;
-  /** In order, without overlap, and not empty. What lies between two is a gap. */
+  /** The pieces are in order and do not overlap, and there is at least one. What lies between two is a gap. */
   readonly pieces: readonly Piece[];
   readonly from: number;
   readonly to: number;
-  /** Where its timecode broke, and what was done about it. */
+  /** Each break says where the timecode broke, and what was done about it. */
   readonly breaks: readonly { readonly at: number; readonly text: string }[];
 }
 
@@ -48,13 +47,13 @@ export function commonRate(tracks: readonly Track[], job: Job): FrameRate {
   return leader.fps;
 }
 
-/** The whole days that bring `stretch` nearest to `to`. */
+/** Gives the seconds, in whole days, that bring `stretch` nearest to `to`. */
 function daysBetween(stretch: Stretch, to: Stretch, day: number): number {
   const apart = (to.from + to.to - stretch.from - stretch.to) / 2;
   return day * Math.round(apart / day);
 }
 
-/** The stretch that is most like `wanted`. After a jump back, several may hold the same timecodes. */
+/** Finds the stretch that is most like `wanted`. After a jump back, several may hold the same timecodes. */
 function nearest(
   stretches: readonly Stretch[],
   wanted: Stretch,
@@ -69,7 +68,7 @@ function nearest(
   return matches.reduce((best, match) => (match.likeness > best.likeness ? match : best));
 }
 
-/** The stretch of timecode that all streams share the most of. */
+/** Finds the stretch of timecode that all tracks share the most of. */
 function sharedStretch(all: readonly Stretch[][], day: number): Stretch {
   const longest = all.flat().sort((a, b) => b.to - b.from - (a.to - a.from));
   const candidates = longest.slice(0, MAX_CANDIDATES * all.length).map((stretch) => ({
@@ -79,7 +78,7 @@ function sharedStretch(all: readonly Stretch[][], day: number): Stretch {
   return candidates.reduce((best, next) => (next.shared > best.shared ? next : best)).stretch;
 }
 
-/** Where timecode stepped back, the earlier data stands. */
+/** Where timecode stepped back, the earlier data is kept. */
 function withoutOverlap(pieces: readonly Piece[]): Piece[] {
   let reached = -Infinity;
   return pieces.flatMap((piece) => {
@@ -100,9 +99,9 @@ function stepsIn(pieces: readonly Piece[]): PlacedTrack['breaks'] {
 }
 
 /**
- * The sizes of the jumps that the timecode itself made, the most finely measured first. One input alone may
- * have stalled or been paused, so another must bear it out. A take cannot pause, and is believed where
- * there is no other witness.
+ * Gives the jumps that the timecode itself made, the most finely measured first. One input alone may
+ * have stalled or been paused, so another must confirm its jump. A take cannot pause, so its jumps count where
+ * no other input can check them.
  */
 function trueJumps(
   tracks: readonly Track[],

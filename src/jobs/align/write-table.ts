@@ -1,13 +1,13 @@
 import { CsvWriter } from '../../formats/csv/writer.js';
 import { ROTATION_PARTS } from '../../formats/tsv/headings.js';
 import { emptyFrame, type Channel, type MotionLayout } from '../../motion/model.js';
-import { OutputFiles } from '../output/files.js';
+import type { OutputFiles } from '../output/files.js';
 import { AlignedFrames, type OpenFrames } from './aligned-frames.js';
 import type { CommonSpan } from './common-span.js';
-import { Job } from './job.js';
+import type { Job } from './job.js';
 import type { PlacedTrack } from './timeline.js';
 
-/** In a frame's order, as `body.Head.x` and `emg.left`. */
+/** Names the columns in a frame's order, such as `body.Head.x` and `emg.left`. */
 function columnsOf({ units, markers, bodies, channels, rate }: MotionLayout, input: string): Channel[] {
   const column = (name: string, unit = ''): Channel => ({ name: `${input}.${name}`, unit, rate });
   const position = (label: string): Channel[] =>

@@ -23,9 +23,9 @@ import { MeasureTable } from './table.js';
 
 export interface AnalyzeOptions extends MotionFileOptions, ProgressOptions {
   readonly ensemble?: EnsembleSpec & MeterOptions;
-  /** The table of measures: tab-separated, or with commas if the name ends in `.csv`. */
+  /** The table of measures goes here. It has tabs, or commas if the name ends in `.csv`. */
   readonly out?: string | undefined;
-  /** The report. */
+  /** The report goes here. */
   readonly html?: string | undefined;
 }
 
@@ -42,7 +42,6 @@ export interface Analysis {
   readonly warnings: readonly string[];
 }
 
-/** The share of frames that gaps may cost a performer without a warning. */
 const GAP_WARNING_SHARE = 0.02;
 const CONTRACTION = PERFORMER_MEASURES.findIndex(({ name }) => name === 'contraction');
 

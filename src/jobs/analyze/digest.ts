@@ -2,24 +2,24 @@ import { CLEAR_CORRELATION } from '../../motion/ensemble/leads.js';
 import type { EnsembleMeter } from '../../motion/ensemble/meter.js';
 import { rounded } from '../../support/numbers.js';
 
-/** Steps of time in a plot: about one for each pixel. */
+/** A plot has about one step of time for each pixel. */
 const MAX_STEPS = 800;
 
 export interface PairSummary {
   readonly first: string;
   readonly second: string;
-  /** The median over the windows with a clear correlation, positive when the first leads. */
+  /** This is the median over the windows with a clear correlation. It is positive when the first leads. */
   readonly leadMs: number | null;
-  /** The mean over all windows. */
+  /** This is the mean over all windows. */
   readonly correlation: number | null;
-  /** The share of windows with a clear correlation. */
+  /** This share of the windows has a clear correlation. */
   readonly clear: number | null;
 }
 
-/** What is kept of a run of measures, in a size that does not depend on its length. */
+/** Sums up the measures of a recording, in a size that does not depend on its length. */
 export class Digest {
   readonly steps: number;
-  /** For each marker, the frames that lack it. */
+  /** Each marker is missing from this many frames. */
   readonly missed: Float64Array;
   frames = 0;
   private readonly width: number;
@@ -28,7 +28,7 @@ export class Digest {
   private readonly sums: Float64Array;
   private readonly lows: Float64Array;
   private readonly highs: Float64Array;
-  /** For each pair, how many frames had each whole millisecond as a clear lead. */
+  /** Each pair's map counts the frames that had each whole millisecond as a clear lead. */
   private readonly leads: Map<number, number>[];
 
   constructor(
@@ -77,7 +77,7 @@ export class Digest {
     return this.width - 2 * (this.leads.length - pair);
   }
 
-  /** For each step; NaN where it has no value. */
+  /** A step without a value gives NaN. */
   series(column: number): { mean: number[]; low: number[]; high: number[] } {
     const each = (value: (at: number) => number): number[] =>
       this.cellsOf(column).map((at) => (this.counts[at]! > 0 ? value(at) : NaN));
@@ -88,7 +88,7 @@ export class Digest {
     };
   }
 
-  /** Frames that have a value. */
+  /** Counts the frames that have a value. */
   count(column: number): number {
     return this.cellsOf(column).reduce((sum, at) => sum + this.counts[at]!, 0);
   }
@@ -120,7 +120,6 @@ export class Digest {
   }
 }
 
-/** `violin1 leads viola by 120 ms` */
 export function leadSentence({ first, second, leadMs }: PairSummary): string {
   if (leadMs === null) return `${first} and ${second} show no clear lead`;
   if (leadMs === 0) return `${first} and ${second} move together`;

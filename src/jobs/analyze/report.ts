@@ -21,7 +21,6 @@ const MAX_TICKS = 8;
 const MAX_EVENTS = 100;
 const CLOCK_STEPS = [15, 30, 60, 120, 300, 600, 900, 1800, 3600];
 
-/** The recording's own time. */
 export interface OwnTimes {
   readonly first: number;
   readonly duration: number;

@@ -16,12 +16,11 @@ import { DEFAULT_RATE, type FrameRate } from '../../timecode/rate.js';
 export interface Subject {
   readonly name: string;
   readonly file: MotionFile;
-  /** It is undefined for a file without timecode. */
   readonly timecode: { readonly rate: FrameRate; secondsAt(ownSeconds: number): number } | undefined;
-  /** These are in the file's own time. */
+  /** The events are in the file's own time. */
   readonly events: readonly MotionEvent[];
   readonly warnings: readonly string[];
-  /** No output may replace these. */
+  /** No output may replace these files. */
   readonly protectedPaths: readonly string[];
 }
 
@@ -43,10 +42,7 @@ export async function openSubject(path: string, options: MotionFileOptions): Pro
     ({ track, part }) => track.type === 'motion' && part.recorded?.entry.length !== 0,
   );
   for (const [index, { track, part }] of candidates.entries()) {
-    const file = openWithMarkers(part, {
-      ...options,
-      fps: part.recorded ? (track.fps ?? options.fps) : options.fps,
-    });
+    const file = openWithMarkers(part, { ...options, fps: (track.take && track.fps) ?? options.fps });
     if (!file) continue;
     const clock = take.clockOf(part) ?? motionStampOf(file);
     const rate = file.timecode?.rate ?? track.fps ?? DEFAULT_RATE;

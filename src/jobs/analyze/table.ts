@@ -5,10 +5,10 @@ import type { Measure } from '../../motion/ensemble/meter.js';
 import type { MotionFrame } from '../../motion/model.js';
 import { printable } from '../../support/text.js';
 
-/** What R, pandas, NumPy and MATLAB all read as missing. */
+/** R, pandas, NumPy and MATLAB all read this as missing. */
 const MISSING = 'NaN';
 
-/** A row for each frame, under one row of names. */
+/** Writes a row for each frame, under one row of names. */
 export class MeasureTable {
   private readonly buffer: TextBuffer;
 

@@ -59,7 +59,7 @@ export async function locate(
   return { name: latest?.rigName ?? name ?? '', places, problems };
 }
 
-/** Copies one PC's part into a folder of its own under `out`, and verifies it. */
+/** Copies one PC's take into a folder of its own under `out`, and verifies it. */
 export async function collectTake(from: RemoteFolder, out: string, options: CopyOptions): Promise<Collected> {
   await makeFolders(out);
   const staging = mkdtempSync(join(out, '.incoming-'));
@@ -95,7 +95,7 @@ export async function collectTake(from: RemoteFolder, out: string, options: Copy
   }
 }
 
-/** A PC that was restarted has two parts of one take. Any other take that is there is never written over. */
+/** A PC that was restarted has two folders of one take. Any other take that is there is never written over. */
 function folderFor(take: Manifest, out: string): string {
   const base = nameFault(take.engine) ? 'pc' : take.engine;
   for (let copy = 1; ; copy++) {

@@ -20,9 +20,9 @@ export const FORMATS = ['tsv', 'c3d', 'csv', 'wav'] as const;
 export type Format = (typeof FORMATS)[number];
 
 export interface ConvertOptions extends MotionFileOptions, ProgressOptions, Omit<Changes, 'timecode'> {
-  /** By default from the output's name. */
+  /** By default the output's name decides the format. */
   readonly format?: Format;
-  /** A typed timecode for the first frame, at `fps`, or else the input's rate or 25. */
+  /** Stamps the first frame with a typed timecode, at `fps`, or else at the input's rate or 25. */
   readonly start?: string;
   readonly tsv?: Omit<TsvSettings, 'firstFrame'>;
   /** Lets files other than the named output be replaced. */
@@ -32,12 +32,12 @@ export interface ConvertOptions extends MotionFileOptions, ProgressOptions, Omit
 export interface Conversion {
   readonly frames: number;
   readonly files: readonly string[];
-  /** What the output lacks of the input, a sentence each. */
+  /** Each is a sentence on something in the input that the output lacks. */
   readonly losses: readonly string[];
   readonly warnings: readonly string[];
 }
 
-/** By its ending; a folder, or a name with no ending, is for WAV files. */
+/** The ending decides. A folder, or a name with no ending, is for WAV files. */
 export function formatOf(path: string): Format {
   const ending = extname(path).slice(1).toLowerCase();
   if (ending === '' || path.endsWith('/') || statOf(path)?.isDirectory()) return 'wav';
@@ -88,7 +88,7 @@ async function copy(
   ];
 }
 
-/** The recording as it is to be written. Adds to `notes` what the user should know of it. */
+/** Gives the recording as it is to be written, and adds to `notes` what the user should know of it. */
 function prepareFor(
   format: Format,
   input: MotionReader,
@@ -108,7 +108,6 @@ function prepareFor(
   return prepare(input, { ...options, timecode, units: isToMillimetres ? 'mm' : options.units }, notes);
 }
 
-/** Siblings of the output that were there before. */
 function oldSiblingNotes(path: string, written: readonly string[]): string[] {
   const ours = new Set(written.map((file) => resolve(file)));
   return siblingsOf(path)

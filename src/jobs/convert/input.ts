@@ -21,7 +21,7 @@ function wavsIn(folder: string, prefix: string): string[] {
     .map((file) => join(folder, file));
 }
 
-/** The WAV files that a path stands for: itself, those in it, or the `take.*.wav` that `take.wav` was split into. */
+/** A path stands for itself, for the WAV files in it, or for the `take.*.wav` that `take.wav` was split into. */
 function wavsAt(path: string): string[] {
   const stats = statOf(path);
   const { dir, name } = parse(path);

@@ -1,4 +1,3 @@
-/** The changes that a conversion makes to a recording before any format sees it. */
 import { listedLabels, type LabelMode } from '../../formats/tsv/labels.js';
 import { derivedReader } from '../../motion/derived.js';
 import { cleanLabels, labelledSet, matchLabels, withMarkers } from '../../motion/labelled-set.js';
@@ -11,7 +10,7 @@ export interface Changes {
   readonly units?: string;
   /** Chooses the markers; by default all are kept. */
   readonly labels?: LabelMode;
-  /** Replaces the recording's own. */
+  /** Replaces the recording's own timecode. */
   readonly timecode?: MotionTimecode;
   /** Renumbers the frames; times and events move with them. */
   readonly firstFrame?: number;

@@ -4,12 +4,12 @@ import { WavReader } from '../../formats/wav/reader.js';
 import type { SampleFormat } from '../../formats/wav/samples.js';
 import { formatTimecode, timeReferenceToTimecode } from '../../timecode/timecode.js';
 
-/** What `siempre info` says of an audio file. Null stands for what the file does not say. */
+/** Null stands for what the file does not say. */
 export interface AudioInfo {
   readonly kind: 'audio';
   readonly sampleRate: number;
   readonly channelCount: number;
-  /** For each channel. */
+  /** Each channel has this many samples. */
   readonly samples: number;
   readonly format: SampleFormat;
   readonly timeReference: number | null;

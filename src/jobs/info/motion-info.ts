@@ -1,4 +1,3 @@
-/** What `siempre info` and `siempre frames` say of motion data. */
 import type { MotionFile } from '../../devices/media/motion-file.js';
 import { BODY_VALUES, emptyFrame, type MotionEvent, type MotionReader } from '../../motion/model.js';
 import { timecodeSecondsAt } from '../../motion/position.js';
@@ -14,7 +13,7 @@ export interface MotionInfo {
   readonly markers: readonly string[];
   readonly bodies: readonly string[];
   readonly channels: readonly string[];
-  /** Marker and body samples that are gaps. */
+  /** This many marker and body samples are gaps. */
   readonly missing: number;
   readonly events: readonly MotionEvent[];
   readonly fps: string | null;

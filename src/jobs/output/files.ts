@@ -13,7 +13,7 @@ export function statOf(path: string): Stats | undefined {
   }
 }
 
-/** The files of one conversion. None takes its name until all are written. */
+/** Holds the files that one job writes. None takes its name until all are written. */
 export class OutputFiles {
   private readonly sinks: ReplacingSink[] = [];
   private readonly inputs: (Stats | undefined)[];

@@ -1,4 +1,3 @@
-/** What the writers of all formats have in common. */
 import { format, parse } from 'node:path';
 import { emptyFrame, type MotionFrame, type MotionLayout } from '../../motion/model.js';
 
@@ -14,7 +13,7 @@ export function withSuffix(path: string, suffix: string): string {
   return format({ dir, name: name + suffix, ext });
 }
 
-/** The indexes of the channels, grouped by rate, with the suffix of the file that QTM would put them in. */
+/** Groups the indexes of the channels by rate, each with the suffix of the file that QTM would put them in. */
 export function channelGroups({
   channels,
 }: MotionLayout): { rate: number; indexes: number[]; suffix: string }[] {
@@ -26,10 +25,10 @@ export function channelGroups({
   }));
 }
 
-/** In seconds. A longer jump is a new count, not lost frames. */
+/** A longer jump means that the frame count restarted, and not that frames were lost. */
 const LONGEST_HOLE_SECONDS = 600;
 
-/** For a format whose samples are evenly spaced: puts a frame of gaps in the place of each that was skipped. */
+/** Puts a frame of gaps in the place of each that was skipped, for formats whose samples are evenly spaced. */
 export class EvenFrames {
   hasHoles = false;
   isUneven = false;

@@ -13,7 +13,7 @@ const BLOCK_SAMPLES = 2048;
 /** Forty characters, of up to four bytes each, leave room in a file name. */
 const SHORT_ENOUGH = /^.{1,40}/su;
 
-/** File names that no label can lead out of the folder, and that differ on a disk that ignores case. */
+/** No label may lead out of the folder, and the names must differ on a disk that ignores case. */
 function stemsOf(headings: readonly string[]): string[] {
   const taken = new Set<string>();
   return headings.map((heading) => {
@@ -31,7 +31,7 @@ export function wavRateOf(rate: number): number {
   return Math.max(1, Math.round(rate));
 }
 
-/** A SIEMPRE WAV file that is written one value at a time. */
+/** Writes a SIEMPRE WAV file one value at a time. */
 export class FloatWav {
   private readonly writer: WavWriter;
   private readonly block: Float32Array;
@@ -68,7 +68,7 @@ export function isWavName(path: string): boolean {
   return extname(path).toLowerCase() === '.wav' && !statOf(path)?.isDirectory();
 }
 
-/** A mono float file for each coordinate and channel: `path/Head.x.wav`, or `take.Head.x.wav` for `take.wav`. */
+/** Writes a mono float file for each coordinate and channel: `path/Head.x.wav`, or `take.Head.x.wav` for `take.wav`. */
 export function wavTarget(reader: MotionReader, path: string, outputs: OutputFiles): Target {
   const { layout, timecode } = reader;
   const headings = valueHeadings(layout);

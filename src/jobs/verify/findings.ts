@@ -6,12 +6,11 @@ import type { TrackPart } from '../../take/track.js';
 import { parseFrameRate, type FrameRate } from '../../timecode/rate.js';
 import { labelAt, secondsPerDay } from '../../timecode/timecode.js';
 
-/** Seconds by which two estimates of one instant may differ where a stream is timed by its arrival. */
+/** Two estimates of one instant may differ by these, in a stream that is timed by its arrival or by its LTC. */
 export const ARRIVAL_TOLERANCE_SECONDS = 0.03;
-/** The same where it is timed by LTC that it heard. */
 export const LTC_TOLERANCE_SECONDS = 0.001;
 
-/** The faults after which a file's stamp, its clock file and its LTC need not tell the same story. */
+/** After these faults, a file's stamp, its clock file and its LTC need not agree. */
 const TIMECODE_FAULTS = ['jump', 'rate', 'ltc-rate', 'more'];
 
 export function offsetText(seconds: number): string {
@@ -19,15 +18,14 @@ export function offsetText(seconds: number): string {
   return size < 1 ? `${rounded(size * 1000, 2)} ms` : `${rounded(size, 2)} s`;
 }
 
-/** What the checks of one file have to say. */
+/** Collects what the checks of one file find. */
 export class Findings {
   readonly damage: string[] = [];
   readonly warnings: string[] = [];
-  /** Undefined for an unstamped file. */
   readonly stamp: { readonly seconds: number; readonly rate: FrameRate } | undefined;
-  /** Whether the take logged that timecode jumped or changed its rate. */
+  /** The take logged that timecode jumped or changed its rate. */
   readonly timecodeBroke: boolean;
-  /** Whether it was cut off, so that take.json and the files were last written at different moments. */
+  /** The recording was cut off, so take.json and the files were last written at different moments. */
   readonly interrupted: boolean;
   readonly take: Manifest;
   readonly file: TakeFile;
@@ -51,7 +49,7 @@ export class Findings {
       take.faults.some(({ source, kind }) => source === file.input && kind === 'recording');
   }
 
-  /** With `explained`, something that the take logged accounts for it. */
+  /** A finding that a logged fault explains is only a warning. */
   add(text: string, explained = false): void {
     (explained ? this.warnings : this.damage).push(text);
   }
@@ -67,7 +65,7 @@ export class Findings {
       this.add(`its rate is ${rounded(found, 3)} Hz, and take.json says ${rounded(rate, 3)}.`);
   }
 
-  /** Holds the start that `witness` gives against take.json's. */
+  /** Compares the start that `witness` gives with the one in take.json. */
   compareStart(witness: string, seconds: number | undefined, tolerance: number, explained = false): void {
     const { stamp, interrupted } = this;
     if (!stamp) return;

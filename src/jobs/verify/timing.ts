@@ -1,4 +1,4 @@
-/** Holds take.json against a stream's clock file, and both against the LTC that was recorded. */
+/** Compares take.json with a stream's clock file, and both with the LTC that was recorded. */
 import { scanLtc } from '../../devices/media/ltc-scan.js';
 import { rounded, shortest } from '../../support/numbers.js';
 import { plural } from '../../support/text.js';
@@ -8,9 +8,9 @@ import { secondsAtEdge } from '../../timecode/ltc/timeline.js';
 import { framesToSeconds, parseTimecodeSeconds, secondsPerDay } from '../../timecode/timecode.js';
 import { ARRIVAL_TOLERANCE_SECONDS, LTC_TOLERANCE_SECONDS, offsetText, type Findings } from './findings.js';
 
-/** Seconds of timecode by which a measured rate may miss over a whole file, through rounding. */
+/** Rounding can make a measured rate miss by this much over a whole file. */
 const RATE_ROUNDING_SECONDS = 1e-4;
-/** Seconds of LTC that the engine may have heard before it knew their rate, and so could not use. */
+/** The engine may hear this much LTC before it knows the rate, and cannot use it. */
 const RATE_SEARCH_SECONDS = 3;
 /** Frames at a take's very end may follow a jump that came too late for its log. */
 const STRAY_FRAMES = 5;
@@ -53,7 +53,7 @@ export function checkClock(findings: Findings): void {
 }
 
 export interface LtcAgreement {
-  /** The frames that were read, and the furthest that one lies from where the take puts it. */
+  /** `worstMs` is the furthest that one of the frames lies from where the take puts it. */
   readonly frames: number;
   readonly worstMs: number;
 }

@@ -25,19 +25,18 @@ import { checkClock, checkLabel, checkLtc, type LtcAgreement } from './timing.js
 export interface VerifiedFile {
   readonly path: string;
   readonly ok: boolean;
-  /** Null for a file without LTC. */
+  /** This is null for a file without LTC. */
   readonly ltc: LtcAgreement | null;
 }
 
 export interface Verification {
-  /** The folder. */
+  /** This is the take's folder. */
   readonly take: string;
-  /** Whether there is no damage. */
   readonly ok: boolean;
   readonly damage: string[];
-  /** What the take itself logged. */
+  /** The take logged these itself. */
   readonly faults: string[];
-  /** What is odd or could not be checked, but is no damage. */
+  /** These are odd or could not be checked, but are no damage. */
   readonly warnings: string[];
   readonly files: VerifiedFile[];
 }

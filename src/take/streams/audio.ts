@@ -3,6 +3,7 @@ import { openAudioFile } from '../../devices/media/audio-file.js';
 import { WavReader } from '../../formats/wav/reader.js';
 import { repairWav } from '../../formats/wav/repair.js';
 import { formatTimecode, timeReferenceToTimecode } from '../../timecode/timecode.js';
+import { ClockRun } from '../clock-file.js';
 import type { TakeFile } from '../manifest.js';
 import type { TrackPart, TrackValue } from '../track.js';
 import { editingFile, type StoredStream } from './stored-stream.js';
@@ -23,6 +24,10 @@ function repair(path: string, entry: TakeFile): TakeFile {
   if (timeReference === undefined || !rate) return { ...entry, length };
   const startTimecode = formatTimecode(timeReferenceToTimecode(timeReference, sampleRate, rate));
   return { ...entry, length, fps: rate.name, startSeconds: timeReference / sampleRate, startTimecode };
+}
+
+export function bextStampOf({ metadata: { timeReference }, sampleRate }: WavReader): ClockRun | undefined {
+  return timeReference === undefined ? undefined : ClockRun.straight(timeReference / sampleRate, sampleRate);
 }
 
 async function* read({ path }: TrackPart): AsyncGenerator<TrackValue> {

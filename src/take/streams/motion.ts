@@ -40,7 +40,6 @@ export function counterAtIndex(reader: MotionReader, index: number): number {
   return reader.isEven ? index : counterAtOwnTime(reader, secondsAt(reader, index));
 }
 
-/** The clock from a file's own SMPTE column or stamp. */
 export function motionStampOf({ timecode, layout }: MotionReader): ClockRun | undefined {
   return timecode && ClockRun.straight(timecode.start, layout.rate / timecode.speed);
 }

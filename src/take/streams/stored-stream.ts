@@ -4,10 +4,9 @@ import type { ByteSink, ByteSource } from '../../formats/bytes.js';
 import type { TakeFile } from '../manifest.js';
 import type { TrackPart, TrackValue } from '../track.js';
 
-/** How the files of one stream type are repaired and read. */
 export interface StoredStream {
   readonly ending: string;
-  /** Whether a crystal paces it. Any other clock may wander from second to second. */
+  /** A stream that no crystal paces may wander from second to second. */
   readonly hasCrystal: boolean;
   /** Makes a file that was cut off valid, with all that it holds, and returns its true entry. */
   repair(path: string, entry: TakeFile): TakeFile | Promise<TakeFile>;

@@ -21,7 +21,7 @@ import {
 } from '../output-plan.js';
 import { alignedSound } from '../sound.js';
 
-/** A take's marks, and the cues of a loose file. */
+/** A take's own cues repeat its marks, so only those of a loose file are added. */
 function cuesOf({ placed, span, marks, rate }: OutputPlan, own: readonly WavCue[]): WavCue[] {
   const [part] = placed.track.parts;
   const cues = part!.recorded ? [] : own.map(({ sample, label }) => ({ counter: sample, label }));

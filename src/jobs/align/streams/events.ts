@@ -1,10 +1,10 @@
 import { EVENT_COUNT_RATE, eventLine } from '../../../formats/event-lines.js';
 import type { MotionEvent } from '../../../motion/model.js';
 import { readEvents } from '../../../take/streams/events.js';
-import { OutputFiles } from '../../output/files.js';
+import type { OutputFiles } from '../../output/files.js';
 import { eventsInSpan, extentText, type CommonSpan } from '../common-span.js';
 import { Grid } from '../grid.js';
-import { Job } from '../job.js';
+import type { Job } from '../job.js';
 import type { AlignedStream, OutputPlan, Written } from '../output-plan.js';
 import type { PlacedTrack } from '../timeline.js';
 

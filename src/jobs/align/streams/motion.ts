@@ -5,7 +5,7 @@ import type { Track, TrackPart } from '../../../take/track.js';
 import { EvenFrames } from '../../output/target.js';
 import { tsvTarget } from '../../output/to-tsv.js';
 import { AlignedFrames } from '../aligned-frames.js';
-import { Job } from '../job.js';
+import type { Job } from '../job.js';
 import type { AlignedStream } from '../output-plan.js';
 import type { FrameFeed } from '../part-frames.js';
 import { writeFrames } from '../write-frames.js';

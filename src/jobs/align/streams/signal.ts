@@ -4,7 +4,7 @@ import { wavBlocks } from '../../../devices/media/audio-file.js';
 import { WavReader } from '../../../formats/wav/reader.js';
 import { emptyFrame, type MotionFrame, type MotionLayout } from '../../../motion/model.js';
 import type { TrackPart } from '../../../take/track.js';
-import { OutputFiles } from '../../output/files.js';
+import type { OutputFiles } from '../../output/files.js';
 import type { Target } from '../../output/target.js';
 import { FloatWav, wavRateOf } from '../../output/to-wav.js';
 import { AlignedFrames } from '../aligned-frames.js';

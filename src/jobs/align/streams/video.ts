@@ -9,7 +9,7 @@ import { SiempreError } from '../../../support/errors.js';
 import { pathOf } from '../../../take/track.js';
 import { trackStart } from '../../../timecode/picture-timecode.js';
 import { formatTimecode } from '../../../timecode/timecode.js';
-import { OutputFiles } from '../../output/files.js';
+import type { OutputFiles } from '../../output/files.js';
 import { Cutter } from '../cutter.js';
 import { Grid } from '../grid.js';
 import type { Job } from '../job.js';
@@ -17,7 +17,7 @@ import type { AlignedStream, OutputPlan, Written } from '../output-plan.js';
 import { pictureRuns } from '../picture-runs.js';
 import { alignedSound } from '../sound.js';
 
-/** A WAV file for each of the video's sound streams. */
+/** Writes a WAV file for each of the video's sound streams. */
 async function writeSounds({ placed, span }: OutputPlan, folder: string, job: Job): Promise<string[]> {
   const files = await Promise.all(placed.track.parts.map(({ path }) => openAudioFile(path)));
   const paths: string[] = [];
@@ -58,7 +58,7 @@ async function write(plan: OutputPlan, _outputs: OutputFiles, job: Job): Promise
     const timecode = formatTimecode(trackStart({ seconds: span.start, rate: span.fps }, rate));
     const movie = { path, sounds, timecode };
     const cutter = new Cutter(folder, rate, job);
-    // The codec's name does not settle it: FFV1, for one, may be written in groups of pictures.
+    // The codec's name does not prove that copying works: FFV1, for one, may be written in groups of pictures.
     const reencoded = !intraOnly || (await cutter.cut(runs, true, movie)) !== undefined;
     const failure = reencoded && (await cutter.cut(runs, false, movie));
     if (failure)

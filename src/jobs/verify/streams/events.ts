@@ -1,6 +1,6 @@
 import { EVENT_COUNT_RATE } from '../../../formats/event-lines.js';
 import { readEvents } from '../../../take/streams/events.js';
-import { Findings } from '../findings.js';
+import type { Findings } from '../findings.js';
 
 export function checkEvents(findings: Findings): void {
   const { part } = findings;

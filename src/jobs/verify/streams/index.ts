@@ -1,5 +1,5 @@
 import type { StreamType } from '../../../devices/input/stream-type.js';
-import { Findings } from '../findings.js';
+import type { Findings } from '../findings.js';
 import { checkEvents } from './events.js';
 import { checkMotion } from './motion.js';
 import { checkVideo } from './video.js';

@@ -2,7 +2,7 @@ import { readTimecodeTrack } from '../../../devices/media/video-facts.js';
 import { probeVideo } from '../../../devices/media/video-file.js';
 import { trackStart } from '../../../timecode/picture-timecode.js';
 import { formatTimecode } from '../../../timecode/timecode.js';
-import { Findings } from '../findings.js';
+import type { Findings } from '../findings.js';
 
 export async function checkVideo(findings: Findings): Promise<void> {
   const { stamp, part } = findings;

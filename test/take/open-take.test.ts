@@ -1,0 +1,149 @@
+import { execFileSync } from 'node:child_process';
+import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { expect, test } from 'vitest';
+import { align, analyze, openTake, verifyTake } from '../../dist/index.js';
+import { openSubject } from '../../dist/jobs/analyze/subject.js';
+import { record, TEN, tone } from '../jobs/recordings.js';
+import { editTake, makeTake, tsv, wav, writeMarkers } from '../jobs/takes.js';
+import { scratch } from '../support/scratch.js';
+
+/** A marker whose x is the milliseconds of timecode since `origin`. */
+const clockMarker = (origin) => ({ V1_Head: (seconds) => [1000 * (seconds - origin), 1, 2] });
+const mark = (label, seconds) => ({ kind: 'mark', label, seconds, timecode: null });
+
+async function samplesOf(take, track, pick) {
+  const all = [];
+  for await (const sample of take.read(track)) all.push(pick(sample));
+  return all;
+}
+
+test('the example in the docs runs', () => {
+  const folder = scratch();
+  cpSync('test/fixtures/format-1', join(folder, 'takes/lab-001'), { recursive: true });
+  const [, code] = /## Reading a take.*?```js\n(.*?)```/s.exec(readFileSync('docs/library.md', 'utf8'));
+  const program = code.replace('siempre', pathToFileURL(resolve('dist/index.js')).href);
+  const options = { cwd: folder, input: program, encoding: 'utf8' };
+  const lines = execFileSync(process.execPath, ['--input-type=module'], options).trim().split('\n');
+  expect(lines).toHaveLength(101);
+  expect(lines[0]).toBe('Bar 1 36005.068');
+  expect([lines[1], lines[100]].map((line) => line.split(' ')[0])).toEqual(['10:00:05:00', '10:00:05:09']);
+});
+
+test('every value comes with its true time, through drift and through all parts', async () => {
+  const take = await openTake(
+    await makeTake(scratch(), [
+      tsv('body.tsv', clockMarker(TEN), { start: TEN, seconds: 1, ppm: 900 }),
+      tsv('body.2.tsv', clockMarker(TEN), { start: TEN + 2.003, seconds: 1, ppm: -900 }),
+      wav('emg/left.wav', [tone(3)], { runs: [{ start: TEN + 0.0013, seconds: 2 }], rate: 250, ppm: -700 }),
+    ]),
+  );
+  const [body, emg] = take.tracks;
+  expect(take.tracks.map(({ type, name, parts }) => [type, name, parts.length])).toEqual([
+    ['motion', 'body.tsv', 2],
+    ['signal', 'emg/left.wav', 1],
+  ]);
+  const late = await samplesOf(take, body, ({ seconds, frame }) => 1000 * (seconds - TEN) - frame.markers[0]);
+  expect(late).toEqual(Array(200).fill(expect.closeTo(0, 2)));
+  const errors = await samplesOf(take, emg, ({ seconds, values }) => values[0] - tone(3)(seconds));
+  expect(errors).toEqual(Array(500).fill(expect.closeTo(0, 5)));
+  expect(take.warnings).toEqual([]);
+});
+
+test('the takes of a rig share one time axis across midnight, and a shared mark comes once', async () => {
+  const root = scratch();
+  const pc = (name, start, marks) =>
+    makeTake(join(root, name), [tsv('body.tsv', clockMarker(0), { start, seconds: 2 })], { marks });
+  await pc('a', 86_399.5, [mark('Go', 1)]);
+  await pc('b', 0.25, [mark('Go', 0.26), mark('Own', 1)]);
+  const take = await openTake(root);
+  expect(take.tracks.map(({ parts }) => take.clockOf(parts[0]).secondsAt(0))).toEqual([86_399.5, 86_400.25]);
+  expect(take.marks).toMatchObject([
+    { label: 'Go', seconds: 86_400.5 },
+    { label: 'Own', seconds: 86_401.25 },
+  ]);
+});
+
+test('times run straight on through a jump, and follow a small step', async () => {
+  const runs = [TEN, TEN + 3601, TEN + 3602.1].map((start) => ({ start, seconds: 1 }));
+  const take = await openTake(await makeTake(scratch(), [wav('emg/a.wav', [tone(3)], { runs, rate: 100 })]));
+  const clock = take.clockOf(take.tracks[0].parts[0]);
+  const near = (values) => values.map((value) => expect.closeTo(value, 6));
+  expect([50, 150, 250].map((counter) => clock.secondsAt(counter) - TEN)).toEqual(near([0.5, 1.5, 2.6]));
+  expect([0.5, 1.5, 2.6].map((seconds) => clock.counterAt(TEN + seconds))).toEqual(near([50, 150, 250]));
+  expect(take.warnings).toEqual([expect.stringMatching(/a.wav: Its timecode jumps/)]);
+});
+
+test('a loose file is timed by its LTC, or when opened quickly by its stamp', async () => {
+  const path = join(scratch(), 'zoom.wav');
+  record(path, [tone(440), 'ltc'], { start: TEN, seconds: 2, metadata: { timeReference: 48_000 * 7 } });
+  const startOf = (take) => take.clockOf(take.tracks[0].parts[0]).secondsAt(0);
+  const heard = await openTake(path);
+  expect([startOf(heard), heard.tracks[0].ltc]).toEqual([expect.closeTo(TEN, 4), 2]);
+  expect(startOf(await openTake(path, { quick: true }))).toBe(7);
+});
+
+test('frames that a loose file skips keep their times', async () => {
+  const path = writeMarkers(join(scratch(), 'x.tsv'), clockMarker(TEN), { start: TEN, seconds: 1 });
+  writeFileSync(path, readFileSync(path, 'utf8').replace(/^5\d\t.*\r\n/gm, ''));
+  const take = await openTake(path);
+  const late = ({ seconds, frame }) => 1000 * (seconds - TEN) - frame.markers[0];
+  expect(await samplesOf(take, take.tracks[0], late)).toEqual(Array(90).fill(expect.closeTo(0, 2)));
+  expect(take.tracks[0].parts[0].length).toBe(100);
+});
+
+test('a file of a take is timed by the take, and still opens when take.json is damaged', async () => {
+  const folder = await makeTake(scratch(), [tsv('body.tsv', clockMarker(TEN), { start: TEN, seconds: 1 })]);
+  editTake(folder, (take) => take.marks.push(mark('Go', 0.5)));
+  expect((await openTake(join(folder, 'body.tsv'))).marks).toMatchObject([{ seconds: TEN + 0.5 }]);
+  writeFileSync(join(folder, 'take.json'), '{');
+  expect(await openTake(join(folder, 'body.tsv'))).toMatchObject({
+    tracks: [{ type: 'motion' }],
+    warnings: [expect.stringMatching(/without its take.*take.json is damaged/)],
+  });
+});
+
+test('a clock file is read only when needed, and a missing one leaves the stamp', async () => {
+  const folder = await makeTake(scratch(), [tsv('body.tsv', clockMarker(TEN), { start: TEN, seconds: 1 })]);
+  rmSync(join(folder, 'body.clock.tsv'));
+  const take = await openTake(folder);
+  expect(take.warnings).toEqual([]);
+  expect(take.clockOf(take.tracks[0].parts[0]).secondsAt(50)).toBe(TEN + 0.5);
+  expect(take.warnings).toEqual([expect.stringMatching(/stamp alone.*body.clock.tsv/)]);
+});
+
+test.each([1, 2, 3])(
+  'a row of zeros after line %i of a clock file is damage, and never a time',
+  async (line) => {
+    const withZeros = (folder) => {
+      const files = tsv('body.tsv', clockMarker(TEN), { start: TEN, seconds: 1 })(folder);
+      const path = join(folder, 'body.clock.tsv');
+      writeFileSync(path, readFileSync(path, 'utf8').split('\n').toSpliced(line, 0, '0\t0\t0').join('\n'));
+      return files;
+    };
+    const folder = await makeTake(scratch(), [withZeros]);
+    const message = new RegExp(`body.clock.tsv, line ${line + 1}: this is no row of a clock file`);
+    await expect(align([folder], { out: join(scratch(), 'out') })).rejects.toThrow(message);
+    expect((await verifyTake(folder)).damage).toEqual([expect.stringMatching(message)]);
+  },
+);
+
+test('analyze places a mark by its timecode when the motion starts late', async () => {
+  const folder = scratch();
+  const streams = [
+    wav('desk.wav', [tone(440)], { runs: [{ start: TEN, seconds: 7 }], rate: 8000 }),
+    tsv('body.tsv', clockMarker(TEN), { start: TEN + 3, seconds: 4 }),
+  ];
+  await makeTake(folder, streams, { marks: [mark('Before', 1), mark('Entry', 4)] });
+  const subject = await openSubject(folder, {});
+  subject.file.close();
+  expect(subject.events).toEqual([
+    { label: 'Before', seconds: expect.closeTo(-2, 6) },
+    { label: 'Entry', seconds: expect.closeTo(1, 6) },
+  ]);
+  const html = join(scratch(), 'report.html');
+  await analyze(folder, { html });
+  expect(readFileSync(html, 'utf8')).toContain('Entry');
+  expect(readFileSync(html, 'utf8')).not.toContain('Before');
+});
