@@ -36,8 +36,8 @@ export interface EngineOptions {
   readonly unattended?: boolean;
 }
 
-/** A rig's member works on these parts of its engine. */
-export interface EngineParts {
+/** A rig's member reaches its engine through these. */
+export interface EngineServices {
   readonly name: string;
   readonly time: Time;
   readonly api: ControlApi;
@@ -47,16 +47,16 @@ export interface EngineParts {
   readonly reporter: Reporter;
 }
 
-export type JoinRig = (engine: EngineParts) => { close(): Promise<void> };
+export type JoinRig = (engine: EngineServices) => { close(): Promise<void> };
 
 type Handlers = {
   [Type in Command['type']]: (command: CommandOf<Type>) => Answers[Type] | Promise<Answers[Type]>;
 };
 
 const TICK_SECONDS = 0.05;
-/** Seconds of output kept ready: enough to ride out a busy PC, or little enough to answer a key. */
-const DEEP_BUFFER = 1;
-const SHALLOW_BUFFER = 0.4;
+/** Outputs keep this much ready: enough to ride out a busy PC, or little enough to answer a key. */
+const DEEP_BUFFER_SECONDS = 1;
+const SHALLOW_BUFFER_SECONDS = 0.4;
 
 /** Runs a session: its inputs, its clock, its takes and its player, behind one control API. */
 export class Engine implements Link {
@@ -218,7 +218,7 @@ export class Engine implements Link {
     } = this;
     const load = play && this.deck.prepare(await this.deck.open(play));
     await this.disks.check();
-    const buffer = unattended || (clock.generator && !play) ? DEEP_BUFFER : SHALLOW_BUFFER;
+    const buffer = unattended || (clock.generator && !play) ? DEEP_BUFFER_SECONDS : SHALLOW_BUFFER_SECONDS;
     const limit = play?.duration === undefined ? undefined : play.duration + (play.leadIn ?? 0);
     const takes: TakeControl = {
       start: async () => (this.recorder.take ? undefined : (await this.request({ type: 'record' }))?.name),
@@ -272,10 +272,10 @@ export class Engine implements Link {
   }
 
   private tick(now: number): void {
-    if (this.deck.player && this.outputs.ltc) this.clock.offAirUntil = now + 2 * DEEP_BUFFER;
-    for (const part of [...this.inputs, this.lockWatch, this.recorder, this.disks]) {
+    if (this.deck.player && this.outputs.ltc) this.clock.offAirUntil = now + 2 * DEEP_BUFFER_SECONDS;
+    for (const component of [...this.inputs, this.lockWatch, this.recorder, this.disks]) {
       try {
-        part.tick(now);
+        component.tick(now);
       } catch (error) {
         this.reportInternal(error);
       }
@@ -316,7 +316,7 @@ export class Engine implements Link {
       this.stopTicking?.();
       this.deck.unload();
       await Promise.allSettled(
-        [...this.services, ...this.inputs, this.outputs].map(async (part) => part.close()),
+        [...this.services, ...this.inputs, this.outputs].map(async (component) => component.close()),
       );
       // The answer to `quit` gets out before the transports learn that the engine has gone.
       this.time.after(0, () => void (this.member?.close() ?? Promise.resolve()).finally(this.markClosed));

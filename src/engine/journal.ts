@@ -1,4 +1,4 @@
-/** The engine's alarms and its log. */
+/** The journal keeps the engine's alarms and its log. */
 import { EventEmitter } from 'node:events';
 import type { Reporter } from '../devices/input/finding.js';
 import type { Time } from '../devices/time.js';
@@ -19,7 +19,7 @@ type Writable<T> = { -readonly [Key in keyof T]: T[Key] };
 
 export class Journal extends EventEmitter<{ problem: [Problem] }> {
   readonly log: LogEntry[] = [];
-  /** Alarms that still hold or that nobody has acknowledged, by source and kind. */
+  /** These alarms still hold, or nobody has acknowledged them. They are keyed by source and kind. */
   private readonly standing = new Map<string, Writable<Alarm>>();
   private readonly lastTold = new Map<string, number>();
   private serial = 0;
@@ -31,7 +31,7 @@ export class Journal extends EventEmitter<{ problem: [Problem] }> {
     super();
   }
 
-  /** The newest last. */
+  /** Lists the alarms, with the newest last. */
   get alarms(): Alarm[] {
     return [...this.standing.values()].map((alarm) => ({ ...alarm }));
   }

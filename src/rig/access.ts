@@ -1,7 +1,7 @@
 /**
- * Who we are on the rig, and whose orders count. PCs pass orders on to one that missed them, and a
- * capture PC must not be able to command another, so the operator signs each order. The signing key
- * is derived from the operator's password; capture PCs hold its public half.
+ * Credentials say who we are on the rig, and whose orders count. PCs pass orders on to one that missed them, and a
+ * capture PC must not be able to command another, so the operator signs each order. The signing key is derived
+ * from the operator's password; capture PCs hold its public half.
  */
 import { createHash, createPrivateKey, createPublicKey, sign, verify, type KeyObject } from 'node:crypto';
 import { z } from 'zod';
@@ -25,7 +25,7 @@ const credentialsSchema = z.object({
 export type Credentials = z.infer<typeof credentialsSchema>;
 export type RigAccess = NatsAccess & { readonly operatorKey?: string };
 
-/** What comes before an Ed25519 seed in PKCS #8. */
+/** These bytes come before an Ed25519 seed in PKCS #8. */
 const PKCS8_PREFIX = Buffer.from('302e020100300506032b657004220420', 'hex');
 
 export function accessOf({
@@ -67,10 +67,10 @@ export function signatureOf(body: string, { password }: RigAccess): string | und
 }
 
 /**
- * Whether an order that another PC passed on is the operator's. On a server without accounts anyone
- * may command anyway. Without a key, only a PC that shares the operator's password can tell.
+ * Tells whether an order that another PC passed on is the operator's. On a server without accounts anyone may
+ * command anyway. Without a key, only a PC that shares the operator's password can tell.
  */
-export function isOperators(body: string, signature: string | undefined, access: RigAccess): boolean {
+export function isSignedByOperator(body: string, signature: string | undefined, access: RigAccess): boolean {
   if (access.password === undefined) return true;
   try {
     const x = access.operatorKey ?? operatorKeyOf(access.password);

@@ -1,4 +1,4 @@
-/** What a PC's answers must look like before a console shows them. */
+/** A PC's answers must fit these schemas before a console shows them. */
 import { z } from 'zod';
 import type { Answers, Command } from '../engine/control/commands.js';
 import { END_MODES } from '../engine/control/snapshot.js';
@@ -11,7 +11,7 @@ const [maybeText, maybeNumber] = [text.nullable(), number.nullable()];
 const lock = z.enum(['locked', 'freewheel', 'searching']);
 const take = takeStatusSchema.nullable();
 const meters = z.array(z.object({ name: text, peak: number, rms: number, hold: number, clipped: flag }));
-/** Only ever drawn, by a painter that survives whatever is in it. */
+/** These values are only ever drawn, by a painter that survives whatever is in them. */
 const drawn = z.looseObject({});
 
 const input = z.looseObject({

@@ -4,11 +4,11 @@ import type { Time } from '../devices/time.js';
 import type { Outcome } from '../engine/control/wire.js';
 import { SiempreError } from '../support/errors.js';
 import type { RigAccess } from './access.js';
-import { replySchema, senderOf, statusSchema, SUBJECT, token, type Request } from './messages.js';
+import { replySchema, senderOf, statusSchema, SUBJECT, token, type RigRequest } from './messages.js';
 import { remember } from './remember.js';
 import { Roster } from './roster.js';
 
-type AddressedRequest = Exclude<Request, { kind: 'roll' }>;
+type AddressedRequest = Exclude<RigRequest, { kind: 'roll' }>;
 type Without<Union, Key extends string> = Union extends unknown ? Omit<Union, Key> : never;
 
 interface Delivery {
@@ -27,7 +27,7 @@ export function newId(): string {
   return randomBytes(9).toString('base64url');
 }
 
-/** A console's line to the PCs. NATS drops what is sent during an outage, so it repeats each request until answered. */
+/** Sends a console's requests to the PCs. NATS drops messages in an outage, so each is repeated until answered. */
 export class RigClient {
   readonly roster = new Roster();
   readonly nats: NatsLink;
@@ -43,20 +43,20 @@ export class RigClient {
     this.nats = connect(access, {
       subjects: [SUBJECT.from('*', 'status'), SUBJECT.from('*', `reply.${this.id}`)],
       message: (subject, value) => this.receive(subject, value),
-      connected: () => this.nats.publish(SUBJECT.all, { kind: 'roll' } satisfies Request),
+      connected: () => this.nats.publish(SUBJECT.all, { kind: 'roll' } satisfies RigRequest),
     });
     this.stopRepeating = time.every(REPEAT_SECONDS, () => this.repeat());
   }
 
   /**
-   * Resolves with the answers once all PCs within reach have given theirs, or after `patience` seconds.
-   * To the rest it goes on repeating the request for `persistence` seconds.
+   * Resolves with the answers once all PCs within reach have given theirs, or after `timeout` seconds.
+   * To the rest it goes on repeating the request for `repeatFor` seconds.
    */
   deliver(
     addressed: Without<AddressedRequest, 'console' | 'id'>,
     pcs: readonly string[],
-    patience: number,
-    persistence = patience,
+    timeout: number,
+    repeatFor = timeout,
   ): Promise<Map<string, Outcome>> {
     if (this.nats.denied) return Promise.reject(notAllowed());
     const sent = this.time.now();
@@ -66,14 +66,14 @@ export class RigClient {
     return new Promise((resolve, reject) => {
       const progress = (): void => {
         if (this.nats.denied) reject(notAllowed());
-        else if (awaited.every((pc) => outcomes.has(pc)) || this.time.now() > sent + patience)
+        else if (awaited.every((pc) => outcomes.has(pc)) || this.time.now() > sent + timeout)
           resolve(outcomes);
       };
       const delivery = {
         request,
         waitingFor: new Set(pcs),
         outcomes,
-        giveUpAt: sent + persistence,
+        giveUpAt: sent + repeatFor,
         sent,
         progress,
       };
@@ -85,8 +85,8 @@ export class RigClient {
     });
   }
 
-  /** The PCs that have not yet answered an order. */
-  get owing(): string[] {
+  /** Lists the PCs that have not yet answered an order. */
+  get unconfirmed(): string[] {
     const orders = [...this.deliveries.values()].filter(
       ({ request, sent }) => request.kind === 'order' && this.time.now() - sent > 1,
     );

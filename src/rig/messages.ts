@@ -1,7 +1,7 @@
 /**
- * What passes over NATS. A PC publishes under its own name alone, so the server's permissions make
- * a subject proof of who spoke. NATS's own reply subjects are not used: a PC allowed to answer them
- * could name another PC's subject as one.
+ * These messages pass over NATS. A PC publishes under its own name alone, so the server's permissions make a
+ * subject proof of who spoke. NATS's own reply subjects are not used: a PC allowed to answer them could name
+ * another PC's subject as one.
  */
 import { z } from 'zod';
 import { MAX_PCS, SSH_HOST } from '../engine/session/rig-section.js';
@@ -15,14 +15,14 @@ export function token(name: string): string {
   );
 }
 
-/** Each takes a token, or `*`. */
+/** Each PC in a subject is given as a token, or as `*`. */
 export const SUBJECT = {
   all: 'siempre.all',
   to: (pc: string) => `siempre.to.${pc}`,
   from: (pc: string, rest: string) => `siempre.from.${pc}.${rest}`,
 };
 
-/** The PC that a `from` subject names, and the kind of message. */
+/** Returns the PC that a `from` subject names, and the kind of message. */
 export function senderOf(subject: string): { pc: string; kind: string } | undefined {
   const [, direction, sender = '', kind = ''] = subject.split('.');
   try {
@@ -76,13 +76,13 @@ export type RigOrderOf<Kind extends RigOrder['kind']> = Extract<RigOrder, { kind
 const signedOrder = z.object({ body: z.string().max(65_536), signature: z.string().max(100).optional() });
 export type SignedOrder = z.infer<typeof signedOrder>;
 
-/** From a console. Answers go to the PC's own subject `reply.CONSOLE`. */
+/** A console sends these requests. Answers go to the PC's own subject `reply.CONSOLE`. */
 export const requestSchema = z.discriminatedUnion('kind', [
   z.object({ kind: z.literal('roll') }),
   z.object({ kind: z.literal('order'), console: id, id, order: signedOrder }),
   z.object({ kind: z.literal('call'), console: id, id, command: z.looseObject({ type: z.string() }) }),
 ]);
-export type Request = z.infer<typeof requestSchema>;
+export type RigRequest = z.infer<typeof requestSchema>;
 
 export const replySchema = z.union([
   z.object({ id, refusal: z.object({ problem: sentence, remedy: sentence }) }),
@@ -91,7 +91,7 @@ export const replySchema = z.union([
 
 export const MAX_ORDERS_KEPT = 400;
 
-/** From a PC to the others: how it stands, which orders it has, and any that it passes on. */
+/** A PC tells the others how it stands and which orders it has, and may pass some on. */
 export const relaySchema = z.object({
   state: z.union([state, z.literal('left')]),
   has: z.array(id).max(MAX_ORDERS_KEPT).optional(),
@@ -110,34 +110,34 @@ export const takeStatusSchema = z.object({
   faults: z.number(),
 });
 
-/** What every PC tells the consoles, four times a second. */
+/** Every PC sends this to the consoles four times a second. */
 export const statusSchema = z.object({
-  /** New with each start of the engine. */
+  /** This id is new with each start of the engine. */
   boot: id,
   left: z.boolean().optional(),
   ssh: z.string().max(300).regex(SSH_HOST).nullable(),
   state,
   lock: z.enum(['locked', 'freewheel', 'searching']),
-  /** Real seconds since 00:00:00:00, as it was sent. */
+  /** The timecode is in real seconds since 00:00:00:00, at the moment of sending. */
   seconds: z.number().nullable(),
   fps: fps.nullable(),
   preroll: z.number(),
-  /** Seconds back that a take could start. */
+  /** A take could start this many seconds in the past. */
   reach: z.number(),
   secondsLeft: z.number().nullable(),
-  /** Peaks in whole dBFS. */
+  /** The levels are peaks in whole dBFS. */
   levels: z.array(z.number()).max(64),
   clipped: z.boolean(),
   alarms: z.int(),
   alarm: sentence.nullable(),
   take: takeStatusSchema.nullable(),
   lastTake: takeStatusSchema.nullable(),
-  /** The latest take of the rig's that it knows of, and whether it is in it now. */
+  /** This is the rig's latest take that the PC knows of, and whether the PC is in it now. */
   rigTake: z
     .object({ id, name, at: label.nullable(), issued: z.number(), stopped: z.boolean(), joined: z.boolean() })
     .nullable(),
   nextName: name,
-  /** The other PCs that it expects or has heard, with how each last stood. Sent now and then. */
+  /** Now and then a PC lists the others that it expects or has heard from, with how each last stood. */
   others: z
     .array(z.object({ name, state: state.nullable(), age: z.number() }))
     .max(2 * MAX_PCS)

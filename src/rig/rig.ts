@@ -13,9 +13,9 @@ import { newId, RigClient } from './client.js';
 import type { PcStatus, RigOrder } from './messages.js';
 import type { Pc } from './roster.js';
 
-/** What became of an order. */
+/** Tells what became of an order. */
 export interface RigOutcome {
-  /** Null for a command that is not about a take. */
+  /** The take is null for a command that is not about a take. */
   readonly take: string | null;
   readonly timecode: string | null;
   /** `problem` is null where the PC confirmed. */
@@ -33,15 +33,14 @@ type Draft = RigOrder extends infer One
   : never;
 type TakeIdentity = Pick<NonNullable<PcStatus['rigTake']>, 'id' | 'name'>;
 
-/** All in seconds. */
-const ROLL_CALL = { least: 0.3, most: 1.5 };
-const STOP_AHEAD = 0.5;
-/** Of the shortest buffer, kept free for a message that comes late. */
-const LATE_MARGIN = 2;
-const PATIENCE = 5;
-const CALL_PATIENCE = 3;
-/** For which an order is repeated to a PC that has not answered. */
-const PERSISTENCE = 24 * 3600;
+const ROLL_CALL_SECONDS = { least: 0.3, most: 1.5 };
+const STOP_AHEAD_SECONDS = 0.5;
+/** This much of the shortest buffer is kept free for a message that comes late. */
+const LATE_MARGIN_SECONDS = 2;
+const ORDER_TIMEOUT_SECONDS = 5;
+const CALL_TIMEOUT_SECONDS = 3;
+/** An order is repeated for this long to a PC that has not answered. */
+const ORDER_REPEAT_SECONDS = 24 * 3600;
 
 /** Commands all the PCs of a rig as one. */
 export class Rig {
@@ -59,7 +58,7 @@ export class Rig {
     const began = rig.time.now();
     const allHeard = (): boolean =>
       roster.names.length > 0 && roster.present(rig.time.now()).size === roster.names.length;
-    while (rig.time.now() - began < (allHeard() ? ROLL_CALL.least : ROLL_CALL.most))
+    while (rig.time.now() - began < (allHeard() ? ROLL_CALL_SECONDS.least : ROLL_CALL_SECONDS.most))
       await rig.time.sleep(0.02);
     return rig;
   }
@@ -76,13 +75,13 @@ export class Rig {
     return this.client.roster.list(this.time.now());
   }
 
-  /** The take that the rig is recording or armed for. */
+  /** Gives the take that the rig is recording or armed for. */
   get running(): PcStatus['rigTake'] {
     const latest = this.client.roster.latestTake(this.time.now());
     return latest?.joined ? latest : null;
   }
 
-  /** A sentence for each PC that is not fit for a take. */
+  /** Returns a sentence for each PC that is not fit for a take. */
   warnings(): string[] {
     const present = this.client.roster.present(this.time.now());
     return this.pcs().flatMap(({ name, trouble, reachable, state }) => [
@@ -108,7 +107,7 @@ export class Rig {
 
     const now = roster.reference(pressed);
     const reach = Math.min(...present.map((pc) => pc.reach));
-    const preroll = clamp(reach - LATE_MARGIN, 0, Math.max(...present.map((pc) => pc.preroll)));
+    const preroll = clamp(reach - LATE_MARGIN_SECONDS, 0, Math.max(...present.map((pc) => pc.preroll)));
     const start =
       at === undefined ? now && labelAt(now.seconds - preroll, now.rate) : this.scheduled(at, -reach);
     const end =
@@ -141,7 +140,7 @@ export class Rig {
     const now = this.client.roster.lastKnown(this.time.now());
     const end =
       at === undefined
-        ? now && labelAt(now.seconds + STOP_AHEAD + framesToSeconds(1, now.rate), now.rate)
+        ? now && labelAt(now.seconds + STOP_AHEAD_SECONDS + framesToSeconds(1, now.rate), now.rate)
         : this.scheduled(at, 0);
     const ahead = at === undefined ? undefined : this.secondsUntil(at);
     const outcome = await this.send(running, { kind: 'stop', at: end ?? null, ahead }, end ?? null);
@@ -176,21 +175,21 @@ export class Rig {
     return this.send(identity, { kind: 'aside' }, null);
   }
 
-  /** Any command, to one PC. */
+  /** Sends any command to one PC. */
   async call<Given extends Command>(pc: string, command: Given): Promise<Answers[Given['type']]> {
     const pcs = this.pcs();
     if (!pcs.some(({ name, reachable }) => name === pc && reachable))
       return answerFrom<Given['type']>(pc, command.type, undefined);
-    // Named, a stop that is held up on its way cannot hit a later take.
+    // A stop names its take, so that it cannot hit a later one if it is held up on its way.
     if (command.type === 'stop')
       command = { ...command, take: command.take ?? pcs.find(({ name }) => name === pc)?.take?.name };
     // These answer only when a take is closed, which takes as long as reading it.
-    const patience = command.type === 'stop' || command.type === 'quit' ? 600 : CALL_PATIENCE;
-    const outcomes = await this.client.deliver({ kind: 'call', command }, [pc], patience);
+    const timeout = command.type === 'stop' || command.type === 'quit' ? 600 : CALL_TIMEOUT_SECONDS;
+    const outcomes = await this.client.deliver({ kind: 'call', command }, [pc], timeout);
     return answerFrom<Given['type']>(pc, command.type, outcomes.get(pc));
   }
 
-  /** The takes of each PC that answers. */
+  /** Fetches the takes of each PC that answers. */
   async takes(): Promise<Map<string, Answers['takes']>> {
     const names = [...this.client.roster.present(this.time.now()).keys()].sort();
     const lists = await Promise.all(
@@ -230,8 +229,8 @@ export class Rig {
     const outcomes = await this.client.deliver(
       { kind: 'order', order: { body, signature: signatureOf(body, this.access) } },
       names,
-      PATIENCE,
-      PERSISTENCE,
+      ORDER_TIMEOUT_SECONDS,
+      ORDER_REPEAT_SECONDS,
     );
     const pcs = [...new Set([...names, ...outcomes.keys()])].map((name) => {
       try {
@@ -249,7 +248,7 @@ export class Rig {
     return shortest(parseTimecodeSeconds(typed, now.rate) - now.seconds, secondsPerDay(now.rate));
   }
 
-  /** A typed timecode as a label, once it is known to lie more than `least` seconds ahead. */
+  /** Returns a typed timecode as a label, once it is known to lie more than `least` seconds ahead. */
   private scheduled(typed: string, least: number): string {
     const ahead = this.secondsUntil(typed);
     const { rate } = this.client.roster.reference(this.time.now())!;
@@ -268,7 +267,7 @@ export class Rig {
     return freeName(name, new Set([...(await this.takes()).values()].flat().map((take) => take.name)));
   }
 
-  /** The named take, else the latest. */
+  /** Finds the named take, or else the latest. */
   private async identify(name: string | undefined): Promise<TakeIdentity> {
     const latest = this.client.roster.latestTake(this.time.now());
     if (latest && (name === undefined || name === latest.name)) return latest;

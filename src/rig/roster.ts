@@ -1,4 +1,4 @@
-/** What a console knows of the rig's PCs, from their status messages. */
+/** The roster holds what a console knows of the rig's PCs, from their status messages. */
 import type { TimecodeReading } from '../engine/clocks/source.js';
 import type { EngineState, Lock, TakeStatus } from '../engine/control/snapshot.js';
 import { MAX_PCS } from '../engine/session/rig-section.js';
@@ -11,9 +11,9 @@ import type { PcStatus } from './messages.js';
 export interface Pc {
   readonly name: string;
   readonly reachable: boolean;
-  /** For a PC out of reach, how it was last seen; null if it never was. */
+  /** A PC out of reach keeps the state in which it was last seen, or null if it never was. */
   readonly state: EngineState | null;
-  /** Seconds since then. */
+  /** A PC out of reach was last seen this many seconds ago. */
   readonly lastSeen: number | null;
   readonly lock: Lock;
   readonly timecode: string | null;
@@ -25,7 +25,7 @@ export interface Pc {
   readonly alarm: string | null;
   readonly take: TakeStatus | null;
   readonly lastTake: TakeStatus | null;
-  /** What should make the operator think twice before a take, as the rest of a sentence about it. */
+  /** This says why the PC is not fit for a take, in words that follow its name in a sentence. */
   readonly trouble: string | null;
 }
 
@@ -33,15 +33,14 @@ interface Entry {
   readonly status?: PcStatus;
   readonly state: EngineState | null;
   readonly heard: number;
-  /** The engine that had the name before, and when that one last spoke after its successor had. */
+  /** Two engines share a name if the former one speaks again after its successor, which it last did at `twinHeard`. */
   readonly formerBoot?: string;
   readonly twinHeard?: number;
 }
 
-/** All in seconds. */
-const OUT_OF_REACH = 2;
-const SAME_TIMECODE = 0.5;
-const SHORT_OF_DISK = 15 * 60;
+const OUT_OF_REACH_SECONDS = 2;
+const SAME_TIMECODE_SECONDS = 0.5;
+const SHORT_OF_DISK_SECONDS = 15 * 60;
 
 export class Roster {
   private readonly entries = new Map<string, Entry>();
@@ -77,13 +76,16 @@ export class Roster {
     return [...this.entries.keys()].sort((a, b) => a.localeCompare(b, 'en', { numeric: true }));
   }
 
-  /** The latest status of each PC within reach. */
+  /** Returns the latest status of each PC within reach. */
   present(now: number): Map<string, PcStatus> {
-    const entries = [...this.entries].filter(([, { heard }]) => now - heard < OUT_OF_REACH);
+    const entries = [...this.entries].filter(([, { heard }]) => now - heard < OUT_OF_REACH_SECONDS);
     return new Map(entries.flatMap(([name, { status }]) => (status ? [[name, status] as const] : [])));
   }
 
-  /** The latest take that any PC has told of. Whether it runs is for those within reach to say, if any is. */
+  /**
+   * Returns the latest take that any PC has told of. The PCs within reach, if there are any, decide whether it
+   * runs.
+   */
   latestTake(now: number): PcStatus['rigTake'] {
     const takes = [...this.entries.values()].flatMap(({ status }) => status?.rigTake ?? []);
     const [latest] = takes.sort((a, b) => b.issued - a.issued);
@@ -99,7 +101,7 @@ export class Roster {
     };
   }
 
-  /** The timecode that most PCs agree on; a locked one counts for more. */
+  /** Returns the timecode that most PCs agree on; a locked one counts for more. */
   reference(
     now: number,
     pcs = [...this.present(now).keys()],
@@ -110,7 +112,10 @@ export class Roster {
     return readings.toSorted((a, b) => support(b) - support(a))[0];
   }
 
-  /** The same, or during an outage the last that was heard, counted on. It times a key press, and is never shown as locked. */
+  /**
+   * Returns the reference, or in an outage counts on from the last one. It times a key press, and never shows as
+   * locked.
+   */
   lastKnown(now: number): TimecodeReading | undefined {
     return (
       this.reference(now) ?? (this.present(now).size === 0 ? this.reference(now, this.names) : undefined)
@@ -126,7 +131,7 @@ export class Roster {
       const reading = status && this.readingOf(name, now);
       const trouble = !status
         ? absence(state, now - heard)
-        : now - twinHeard < OUT_OF_REACH
+        : now - twinHeard < OUT_OF_REACH_SECONDS
           ? 'is the name of two engines'
           : troubleOf(status, reading, reference);
       const {
@@ -173,7 +178,7 @@ export class Roster {
 function agree(one: TimecodeReading, other: TimecodeReading): boolean {
   return (
     one.rate.name === other.rate.name &&
-    Math.abs(shortest(one.seconds - other.seconds, secondsPerDay(one.rate))) < SAME_TIMECODE
+    Math.abs(shortest(one.seconds - other.seconds, secondsPerDay(one.rate))) < SAME_TIMECODE_SECONDS
   );
 }
 
@@ -197,7 +202,7 @@ function troubleOf(
       !agree(reading, reference) &&
       `is on another timecode, ${labelAt(reading.seconds, reading.rate)}`,
     secondsLeft !== null &&
-      secondsLeft < SHORT_OF_DISK &&
+      secondsLeft < SHORT_OF_DISK_SECONDS &&
       `is short of disk, ${durationText(secondsLeft)} left`,
   ];
   return troubles.filter((trouble) => typeof trouble === 'string').join(' and ') || null;

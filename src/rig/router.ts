@@ -8,17 +8,17 @@ import { labelAt } from '../timecode/timecode.js';
 import { accessOf } from './access.js';
 import { Rig } from './rig.js';
 
-/** For the console of a PC in the rig. It does not wait for the server. */
+/** Makes the router for the console of a PC in the rig, without waiting for the server. */
 export function routerFor(section: RigSection, local: Link): RigRouter {
   return new RigRouter(new Rig(accessOf(section)), local);
 }
 
 /**
- * The control API of a console that sees a rig. It leads to the PC that the operator has opened, else to the
- * console's own engine, else to the rig as a whole.
+ * Routes the commands of a console that sees a rig: to the PC that the operator has opened, else to the console's
+ * own engine, else to the rig as a whole.
  */
 export class RigRouter implements Link {
-  /** The PC whose own screens are open. */
+  /** The operator has opened this PC's own screens. */
   focus: string | undefined;
   readonly closed: Promise<void>;
   private readonly journal: Journal;
@@ -116,7 +116,7 @@ export class RigRouter implements Link {
   }
 }
 
-/** One row for each of the rig's takes, with the PCs as its inputs. */
+/** Makes one row for each of the rig's takes, with the PCs as its inputs. */
 function merged(lists: Map<string, readonly TakeSummary[]>): TakeSummary[] {
   const takes = new Map<string, TakeSummary>();
   for (const [pc, list] of lists) {

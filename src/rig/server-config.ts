@@ -6,11 +6,11 @@ export const OPERATOR = 'operator';
 
 export interface RigFiles {
   readonly config: string;
-  /** By PC, and `OPERATOR`. */
+  /** The credentials are keyed by each PC's name, and by `OPERATOR`. */
   readonly credentials: ReadonlyMap<string, Credentials>;
 }
 
-/** A configuration for nats-server in which only the operator commands, and each PC speaks for itself alone. */
+/** Makes a nats-server configuration in which only the operator commands, and each PC speaks for itself alone. */
 export function rigFiles(pcs: readonly string[], listen: string): RigFiles {
   const secret = (): string => randomBytes(24).toString('hex');
   const operator = { user: OPERATOR, password: secret() };

@@ -1,18 +1,18 @@
-import type { EngineParts } from '../engine/engine.js';
+import type { EngineServices } from '../engine/engine.js';
 import { rounded } from '../support/numbers.js';
 import type { PcStatus } from './messages.js';
 
-/** What the rig's takes are called, before their numbers. */
+/** The rig's takes have this name before their numbers. */
 const RIG_PREFIX = 'take';
 const MAX_LEVELS = 32;
 
-/** The part of a snapshot that the Rig screen and the checks before a take need. */
+/** Picks from a snapshot what the Rig screen and the checks before a take need. */
 export async function statusOf({
   api,
   clock,
   recorder,
   library,
-}: EngineParts): Promise<Omit<PcStatus, 'boot' | 'ssh' | 'rigTake'>> {
+}: EngineServices): Promise<Omit<PcStatus, 'boot' | 'ssh' | 'rigTake'>> {
   const { state, preroll, disks, inputs, alarms, take, lastTake } = await api.request({ type: 'snapshot' });
   const now = clock.time.now();
   const reading = clock.at(now);

@@ -71,7 +71,7 @@ export class ArrivalClock {
   }
 
   /** Returns nominal seconds of the stream that the fit rests on. */
-  get span(): number {
+  get fittedSeconds(): number {
     return (this.promptest.at(-1)?.x ?? 0) - (this.promptest[0]?.x ?? 0);
   }
 
@@ -101,11 +101,15 @@ export class ArrivalClock {
   }
 
   private fit(): void {
-    const { promptest, span } = this;
+    const { promptest, fittedSeconds } = this;
     const { x } = promptest.at(-1)!;
     // Over a short span a slope is mostly jitter, so it is trusted only as the span grows.
-    const trust = span ** 2 / (span ** 2 + (this.jitter / this.rateError) ** 2);
-    const slope = clamp(trust * hullSlope(promptest, x - span / 2), -5 * this.rateError, 5 * this.rateError);
+    const trust = fittedSeconds ** 2 / (fittedSeconds ** 2 + (this.jitter / this.rateError) ** 2);
+    const slope = clamp(
+      trust * hullSlope(promptest, x - fittedSeconds / 2),
+      -5 * this.rateError,
+      5 * this.rateError,
+    );
     this.line = {
       x,
       slope,

@@ -9,7 +9,7 @@ export interface DiskFile {
   close(): Promise<void>;
 }
 
-/** All that a running engine asks of a file system. No call blocks, and each rejects with the system's error. */
+/** An engine reaches the file system only through this. No call blocks, and each rejects with the system's error. */
 export interface Disk {
   list(folder: string): Promise<string[]>;
   readText(path: string): Promise<string>;

@@ -4,11 +4,11 @@ import { fileError } from '../files.js';
 import type { Time } from '../time.js';
 import { makeFolders, replaceText, type Disk, type DiskFile } from './disk.js';
 
-/** Held from a take's start and given up at its end, so that a full disk still has room to describe it. */
+/** This file takes up room until the take ends, so that a full disk still has room for take.json. */
 export const RESERVE = '.reserve';
 const RESERVE_BYTES = 512 * 1024;
-/** About two minutes of 32 channels. */
-const MAX_BACKLOG = 512 * 1024 * 1024;
+/** This holds about two minutes of 32 channels. */
+const MAX_BACKLOG_BYTES = 512 * 1024 * 1024;
 
 interface Write {
   readonly file: string;
@@ -18,9 +18,9 @@ interface Write {
 }
 
 /**
- * One copy of a take on one disk. Writes queue in memory and reach the disk in order, and syncs run
- * beside them. With one call of each kind in flight, a stalled disk ties up two of Node's four file
- * threads, and leaves two for the mirror.
+ * Writes one copy of a take to one disk. Writes queue in memory and reach the disk in order, and syncs run beside
+ * them. With one call of each kind in flight, a stalled disk ties up two of Node's four file threads, and leaves
+ * two for the mirror.
  */
 export class TakeCopy {
   path: string;
@@ -28,7 +28,7 @@ export class TakeCopy {
   /** Resolves once the folder exists, or could not be made. */
   readonly created: Promise<void>;
   exists = false;
-  /** Bytes that wait for the disk. */
+  /** Counts the bytes that wait for the disk. */
   backlog = 0;
   private reserved = false;
   private queue: Write[] = [];
@@ -49,17 +49,17 @@ export class TakeCopy {
     this.created = this.guard(() => this.create(root, name));
   }
 
-  /** For how many seconds the oldest unwritten data has waited. */
+  /** Gives the seconds for which the oldest unwritten data has waited. */
   get stalledFor(): number {
     return this.oldestQueued === undefined ? 0 : this.time.now() - this.oldestQueued;
   }
 
-  /** Takes `bytes` over. */
+  /** Takes ownership of `bytes`, which the caller must not change afterwards. */
   write(file: string, position: number, bytes: Uint8Array): void {
     if (this.failure) return;
     this.queue.push({ file, position, bytes, queued: this.time.now() });
     this.backlog += bytes.length;
-    if (this.backlog > MAX_BACKLOG) {
+    if (this.backlog > MAX_BACKLOG_BYTES) {
       this.fail(
         new SiempreError(
           `Cannot write ${this.path}: the disk has fallen 512 MB behind.`,

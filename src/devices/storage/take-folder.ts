@@ -3,7 +3,7 @@ import type { Time } from '../time.js';
 import type { Disk } from './disk.js';
 import { TakeCopy } from './take-copy.js';
 
-/** A take's folder on each of its disks. Nothing here waits for a disk, and each copy can fail alone. */
+/** Writes a take's folder to each of its disks. Nothing here waits for a disk, and each copy can fail alone. */
 export class TakeFolder {
   readonly copies: readonly TakeCopy[];
 
@@ -26,7 +26,8 @@ export class TakeFolder {
     return {
       write: (position, bytes) => {
         if (bytes.length === 0) return;
-        // A long gap's silence would swamp the queue. Its last byte alone makes the file as long, and as zero.
+        // A long gap's silence would swamp the queue. Writing only its last byte has the same effect, as holes read
+        // zero.
         const skipped = position >= size && bytes.length > 4096 && bytes.every(isZero) ? bytes.length - 1 : 0;
         const kept = Buffer.from(bytes.subarray(skipped));
         for (const copy of this.copies) copy.write(file, position + skipped, kept);

@@ -1,4 +1,4 @@
-/** A stretch of a stream that was lost and filled in, in its own counts. */
+/** A gap is a stretch of a stream that was lost and filled in. It is measured in the stream's own counts. */
 export interface Gap {
   readonly at: number;
   length: number;
@@ -6,7 +6,7 @@ export interface Gap {
 
 const MAX_KEPT = 1000;
 
-/** A stream's recent gaps, and the total of all. */
+/** Keeps a stream's recent gaps, and the total length of all that it has had. */
 export class Gaps {
   total = 0;
   readonly recent: Gap[] = [];
@@ -19,7 +19,7 @@ export class Gaps {
     else if (this.recent.push({ at, length }) > MAX_KEPT) this.recent.shift();
   }
 
-  /** How much was lost before a recent counter. */
+  /** Returns how many counts were lost before a recent counter. */
   before(counter: number): number {
     let later = 0;
     for (const { at, length } of this.recent) later += Math.max(0, Math.min(length, at + length - counter));

@@ -4,7 +4,7 @@ import { framesToSeconds } from '../../timecode/timecode.js';
 import type { Lock } from '../control/snapshot.js';
 import type { Timebase, TimecodeReading, TimecodeSource } from './source.js';
 
-/** The internal timecode source. It counts on a sound card's clock where it is given one. */
+/** Generates the internal timecode. It counts on a sound card's clock where it is given one. */
 export class Generator implements TimecodeSource {
   private firstAsked: number | undefined;
 

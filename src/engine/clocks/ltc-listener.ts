@@ -8,10 +8,10 @@ import { labelFault } from '../../timecode/timecode.js';
 import type { LtcStatus } from '../control/snapshot.js';
 import type { StreamClock } from './stream-clock.js';
 
-/** Frames kept while the rate is not yet known. */
+/** At most this many frames are kept while the rate is not yet known. */
 const MAX_WAITING = 300;
-/** Seconds by which an input's LTC may differ from the session's clock through latency alone. */
-const MAX_LAG = 0.5;
+/** Latency alone can put an input's LTC this far from the session's clock. */
+const MAX_LAG_SECONDS = 0.5;
 
 /** Decodes the LTC channel of an input into its clock. Sample 0 of that channel is the clock's count 0. */
 export class LtcListener {
@@ -24,7 +24,7 @@ export class LtcListener {
     private readonly clock: StreamClock,
     expected: FrameRate | undefined,
     private readonly reporter: Reporter,
-    /** For a clock that counts something else, such as pictures. */
+    /** This differs from the clock's rate when the clock counts something else, such as pictures. */
     private readonly sampleRate = clock.countRate,
   ) {
     this.decoder = new LtcDecoder({ sampleRate, rate: expected }, (frame) => {
@@ -51,7 +51,7 @@ export class LtcListener {
     const { lag = 0 } = this.clock;
     this.reporter.watch(
       'ltc-differs',
-      Math.abs(lag) > MAX_LAG &&
+      Math.abs(lag) > MAX_LAG_SECONDS &&
         `Its LTC is ${rounded(Math.abs(lag), 1)} s ${lag > 0 ? 'behind' : 'ahead of'} the session's clock. Feed all inputs from one source.`,
     );
   }

@@ -22,7 +22,7 @@ interface ClockedInput {
   readonly clock: StreamClock | undefined;
 }
 
-/** The timecode that the whole engine goes by: an input's, or the generator's. */
+/** Gives the timecode that the whole engine goes by, which is an input's or the generator's. */
 export class SessionClock implements TimecodeSource {
   readonly generator: Generator | undefined;
   readonly lab: SimulatedLab;
@@ -57,7 +57,7 @@ export class SessionClock implements TimecodeSource {
     this.timebase = () => output ?? card?.clock ?? fallback;
   }
 
-  /** The rate in use, or the last that was. Undefined until one is detected. */
+  /** Gives the rate in use, or the last that was. It is undefined until one is detected. */
   get rate(): FrameRate | undefined {
     return (this.lastRate = this.sourceInput?.clock?.map?.rate ?? this.lastRate);
   }
@@ -78,7 +78,7 @@ export class SessionClock implements TimecodeSource {
     return this.generator?.lock() === 'searching' ? undefined : this.source?.at(time);
   }
 
-  /** The monotonic time since which the timecode has run without a break. */
+  /** Returns the monotonic time since which the timecode has run without a break. */
   runningSince(now: number): number {
     const clock = this.sourceInput?.clock;
     const counter = clock?.runningSince;
@@ -94,13 +94,13 @@ export class SessionClock implements TimecodeSource {
     return { time, seconds: this.at(time)?.seconds };
   }
 
-  /** An earlier instant on the timecode that runs now, even if that has jumped or was missing since. */
+  /** Places an earlier instant on the timecode that runs now, even if that has jumped or was missing since. */
   momentBefore(now: number, time: number): Moment {
     const seconds = this.at(now)?.seconds;
     return { time, seconds: seconds === undefined ? undefined : seconds - (now - time) };
   }
 
-  /** When a typed timecode comes, or came, within twelve hours of `now`. Undefined without timecode. */
+  /** Finds when a typed timecode comes, or came, within twelve hours of `now`. Without timecode there is no answer. */
   momentOf(label: string, now: number): Moment | undefined {
     const reading = this.at(now);
     if (!reading) return undefined;

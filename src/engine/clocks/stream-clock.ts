@@ -7,7 +7,7 @@ import { labelAt, secondsPerDay } from '../../timecode/timecode.js';
 import type { Lock } from '../control/snapshot.js';
 import { Gaps } from './gaps.js';
 import {
-  STEADY_AFTER,
+  STEADY_AFTER_SECONDS,
   type Moment,
   type Timebase,
   type TimecodeReading,
@@ -15,38 +15,36 @@ import {
 } from './source.js';
 
 export interface StreamClockOptions extends ArrivalOptions {
-  /** Milliseconds by which the stream arrives later than its driver says. */
+  /** The stream arrives this many milliseconds later than its driver says. */
   readonly offset: number;
-  /** Whether the stream should bring timecode of its own, through `heard`. */
+  /** The stream is expected to bring timecode of its own, through `heard`. */
   readonly carriesTimecode: boolean;
-  /** The session's clock, for as long as it does not. Undefined for the stream that is that clock. */
+  /** The session's clock stands in while the stream brings no timecode. The session's own source has no fallback. */
   readonly fallback: TimecodeSource | undefined;
-  /** Seconds. */
+  /** The clock runs on for this many seconds after its timecode stops. */
   readonly freewheel: number;
   readonly reporter: Reporter;
 }
 
 /** A stream whose rate may be off by this share has no crystal. */
-const NO_CRYSTAL = 0.005;
+const NO_CRYSTAL_RATE_ERROR = 0.005;
 
-/** All in seconds. */
 const BY_ARRIVAL: Precision = { noise: 2e-3, tolerance: 0.03, knotSpan: 5 };
-/** For a clock that is no crystal. The arrival fit has smoothed it, so the map may take its slope as it comes. */
+/** The arrival fit has already smoothed a clock that has no crystal, so the map may take its slope as it comes. */
 const BY_LOOSE_ARRIVAL: Precision = { noise: 10e-6, tolerance: 0.03, knotSpan: 1 };
-const FOLLOW_EVERY = 0.1;
-/** By which arrivals gain on their line before it is a backlog and not jitter, and before it is worth a fault. */
-const BACKLOG = 0.02;
-const NOTABLE = 0.1;
-/** Of the stream without timecode before its lock is gone: several frames. */
-const DROPOUT = 0.25;
-/** Without any data before its lock is gone. */
-const STALE = 1;
-/** That a stream's own timecode is given to turn up. */
-const PATIENCE = 3;
-/** Between a stream's own timecode and the session's, past which they are not the same timecode. */
-const UNRELATED = 1;
-/** Within which they surely are. */
-const SAME_TIMECODE = 0.25;
+const FOLLOW_EVERY_SECONDS = 0.1;
+/** Arrivals that gain more than this on their fitted line are a backlog that clears, and not jitter. */
+const BACKLOG_SECONDS = 0.02;
+const NOTABLE_BACKLOG_SECONDS = 0.1;
+/** The lock is gone after this much of the stream without timecode, which is several frames. */
+const DROPOUT_SECONDS = 0.25;
+/** The lock is also gone after this long without any data. */
+const STALE_SECONDS = 1;
+const FIRST_TIMECODE_WAIT_SECONDS = 3;
+/** A stream whose timecode is further than this from the session's is on another timecode. */
+const UNRELATED_SECONDS = 1;
+/** Two readings that are this close are surely of the same timecode. */
+const SAME_TIMECODE_SECONDS = 0.25;
 
 /**
  * Ties one stream's counter to timecode: by the timecode heard on it, or else by when it arrives on
@@ -56,23 +54,23 @@ export class StreamClock implements TimecodeSource, Timebase {
   readonly countRate: number;
   readonly arrival: ArrivalClock;
   readonly gaps = new Gaps();
-  /** Replaced when the timecode's rate changes. */
+  /** The map is replaced when the timecode's rate changes. */
   map: ClockMap | undefined;
-  /** The counter of the latest observation in the map. */
+  /** This is the counter of the latest observation in the map. */
   observed = -Infinity;
-  /** The counter of the latest arrival. */
+  /** This is the counter of the latest arrival. */
   latest = -Infinity;
   lastHeard: number | undefined;
-  /** The counter since which its own timecode has come without a dropout. */
+  /** The stream's own timecode has come without a dropout since this counter. */
   runningSince: number | undefined;
   steady = false;
   private first = Infinity;
-  /** Where the arrivals last gained clearly on their line. */
+  /** The arrivals last gained clearly on their fitted line at this counter. */
   private calm = { from: -Infinity, gained: 0 };
   private gainedAtJump: number | undefined;
   private arrivedAt = -Infinity;
   private heardAt = -Infinity;
-  /** Before this counter the source stood still, and has no time to tell. Infinite while it does. */
+  /** The source stood still before this counter, and has no timecode there. It is infinite during a standstill. */
   private resumedAt = -Infinity;
 
   constructor(private readonly options: StreamClockOptions) {
@@ -80,7 +78,7 @@ export class StreamClock implements TimecodeSource, Timebase {
     this.arrival = new ArrivalClock(options);
   }
 
-  /** The stream had reached `counter` by the monotonic `time`. */
+  /** Notes that the stream had reached `counter` by the monotonic `time`. */
   arrived(counter: number, time: number): void {
     const { offset, fallback, carriesTimecode } = this.options;
     this.arrival.observe(counter, time - offset / 1000);
@@ -88,19 +86,20 @@ export class StreamClock implements TimecodeSource, Timebase {
     this.latest = counter;
     this.first = Math.min(this.first, counter);
     // A device that starts with a backlog is not steady until that has cleared.
-    if (this.arrival.gained - this.calm.gained > BACKLOG)
+    if (this.arrival.gained - this.calm.gained > BACKLOG_SECONDS)
       this.calm = { from: counter, gained: this.arrival.gained };
-    this.steady ||= this.since(Math.max(this.first, this.calm.from)) >= STEADY_AFTER;
-    if (!fallback || !this.steady || this.since(this.observed) < FOLLOW_EVERY) return;
-    if (carriesTimecode && (this.since(this.first) < PATIENCE || this.hearing)) return;
+    this.steady ||= this.since(Math.max(this.first, this.calm.from)) >= STEADY_AFTER_SECONDS;
+    if (!fallback || !this.steady || this.since(this.observed) < FOLLOW_EVERY_SECONDS) return;
+    if (carriesTimecode && (this.since(this.first) < FIRST_TIMECODE_WAIT_SECONDS || this.hasOwnTimecode))
+      return;
     const instant = this.arrival.timeAt(counter);
     const reading = fallback.lock(instant) === 'locked' ? fallback.at(instant) : undefined;
     if (reading) this.follow(counter, reading);
   }
 
-  /** The stream itself said that `counter` lies at this timecode. */
+  /** Notes that the stream's own timecode puts `counter` at this reading. */
   heard(counter: number, reading: TimecodeReading, precision = LTC_PRECISION): void {
-    if (counter - this.heardAt > DROPOUT * this.countRate) this.runningSince = counter;
+    if (counter - this.heardAt > DROPOUT_SECONDS * this.countRate) this.runningSince = counter;
     this.heardAt = counter;
     this.lastHeard = reading.seconds;
     if (this.resumedAt === Infinity) this.resumedAt = counter;
@@ -120,14 +119,14 @@ export class StreamClock implements TimecodeSource, Timebase {
     this.resumedAt = Infinity;
   }
 
-  /** Whether the map rests on the stream's own timecode. */
-  get hearing(): boolean {
+  /** Tells whether the map rests on the stream's own timecode. */
+  get hasOwnTimecode(): boolean {
     return this.since(this.heardAt) < this.options.freewheel;
   }
 
-  /** Whether the stream should carry timecode and none is coming in. */
+  /** Tells whether the stream should carry timecode and none is coming in. */
   get timecodeMissing(): boolean {
-    return this.options.carriesTimecode && !(this.since(this.heardAt) < DROPOUT);
+    return this.options.carriesTimecode && !(this.since(this.heardAt) < DROPOUT_SECONDS);
   }
 
   elapsedAt(time: number): number | undefined {
@@ -136,8 +135,8 @@ export class StreamClock implements TimecodeSource, Timebase {
 
   lock(time: number): Lock {
     if (!this.at(time)) return 'searching';
-    if (time - this.arrivedAt > STALE) return 'freewheel';
-    if (this.hearing) return this.timecodeMissing ? 'freewheel' : 'locked';
+    if (time - this.arrivedAt > STALE_SECONDS) return 'freewheel';
+    if (this.hasOwnTimecode) return this.timecodeMissing ? 'freewheel' : 'locked';
     return this.options.fallback?.lock(time) === 'locked' ? 'locked' : 'freewheel';
   }
 
@@ -150,29 +149,29 @@ export class StreamClock implements TimecodeSource, Timebase {
     return { seconds, speed: nominalIfNear(map.speed), rate: map.rate };
   }
 
-  /** By timecode where both sides have it, which is exact, and else by the time of arrival. */
+  /** Finds a moment's counter by timecode where both sides have it, which is exact, and else by time of arrival. */
   counterAt(moment: Moment): number {
     const byArrival = this.arrival.counterAt(moment.time);
     const byTimecode =
       moment.seconds === undefined ? undefined : this.map?.counterAt(moment.seconds, byArrival);
-    return byTimecode !== undefined && Math.abs(byTimecode - byArrival) < UNRELATED * this.countRate
+    return byTimecode !== undefined && Math.abs(byTimecode - byArrival) < UNRELATED_SECONDS * this.countRate
       ? byTimecode
       : byArrival;
   }
 
   /** Puts a take's pre-roll on the timecode that the take was started by, where the timecode jumped in between. */
   adopt(counter: number, seconds: number): void {
-    if (!this.map?.runBack(counter, seconds, SAME_TIMECODE)) return;
+    if (!this.map?.runBack(counter, seconds, SAME_TIMECODE_SECONDS)) return;
     this.options.reporter.fault(
       'jump',
       "The timecode jumped at the take's start, so all of it is stamped by the new one. Nothing is lost.",
     );
   }
 
-  /** Seconds by which the timecode heard here lags the session's clock. */
+  /** Gives the seconds by which the timecode heard here lags the session's clock. */
   get lag(): number | undefined {
     const theirs =
-      this.timecodeMissing || !this.hearing || this.options.fallback?.offAir
+      this.timecodeMissing || !this.hasOwnTimecode || this.options.fallback?.offAir
         ? undefined
         : this.options.fallback?.at(this.arrival.timeAt(this.heardAt));
     const ours = this.map?.secondsAt(this.heardAt);
@@ -181,7 +180,7 @@ export class StreamClock implements TimecodeSource, Timebase {
       : undefined;
   }
 
-  /** What the console shows of every input. */
+  /** Gives what the console shows of every input. */
   status(time: number): { lock: Lock; timecode: string | null; driftPpm: number | null; lost: number } {
     const reading = this.at(time);
     const driftPpm = reading?.speed === 1 ? this.map?.driftPpm : undefined;
@@ -195,7 +194,7 @@ export class StreamClock implements TimecodeSource, Timebase {
 
   private follow(counter: number, reading: TimecodeReading): void {
     const { arrival, options } = this;
-    const loose = (options.rateError ?? 0) >= NO_CRYSTAL;
+    const loose = (options.rateError ?? 0) >= NO_CRYSTAL_RATE_ERROR;
     const speed = loose ? (reading.speed * this.countRate) / arrival.measuredRate : reading.speed;
     const observe = (): number | undefined =>
       this.observe(counter, { ...reading, speed }, loose ? BY_LOOSE_ARRIVAL : BY_ARRIVAL);
@@ -204,11 +203,11 @@ export class StreamClock implements TimecodeSource, Timebase {
     if (jump === undefined) return;
     const cleared = arrival.gained - this.gainedAtJump;
     this.gainedAtJump = arrival.gained;
-    if (jump > 0 || -jump > cleared + BACKLOG) return;
+    if (jump > 0 || -jump > cleared + BACKLOG_SECONDS) return;
     // The timecode did not jump. The data had been late, so the map was wrong all along and starts anew.
     this.map = undefined;
     observe();
-    if (-jump > NOTABLE) {
+    if (-jump > NOTABLE_BACKLOG_SECONDS) {
       options.reporter.fault(
         'backlog',
         `Its data had been coming ${rounded(-jump, 2)} s late, so its times before this may be as much off. Close other programs on this PC.`,
@@ -236,7 +235,7 @@ export class StreamClock implements TimecodeSource, Timebase {
     return (this.map = new ClockMap({ countRate: this.countRate, rate, freewheel }));
   }
 
-  /** Seconds of the stream from a counter to the latest arrival. */
+  /** Returns the seconds of the stream from a counter to the latest arrival. */
   private since(counter: number): number {
     return (this.latest - counter) / this.countRate;
   }

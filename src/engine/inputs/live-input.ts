@@ -36,8 +36,8 @@ export interface InputContext {
 }
 
 /**
- * One input of a session, whatever its protocol and type of stream. It runs all the time into a history, opens
- * its device again when that fails, watches for silence, and feeds the takes that are open.
+ * Runs one input of a session, whatever its protocol and type of stream. It runs all the time into a history,
+ * opens its device again when that fails, watches for silence, and feeds the takes that are open.
  */
 export class LiveInput {
   readonly name: string;

@@ -40,7 +40,7 @@ export type Outage =
   | { readonly why: 'failed' | 'ended'; readonly cause: string }
   | { readonly why: 'silent'; readonly seconds: number };
 
-export interface LiveStream<Source extends AnyDevice = AnyDevice> {
+export interface LiveStream<StreamDevice extends AnyDevice = AnyDevice> {
   /** There is no clock until the stream's rate is known. */
   readonly clock: StreamClock | undefined;
   /** Before this counter nothing changes any more: each count has its data or is a gap. */
@@ -53,7 +53,7 @@ export interface LiveStream<Source extends AnyDevice = AnyDevice> {
   readonly conditions?: readonly Condition[];
   readonly dropped?: number;
   /** Starts a device: the first, and each that takes its place after a failure. */
-  connect(device: Source, listener: DeviceListener): void;
+  connect(device: StreamDevice, listener: DeviceListener): void;
   /** Puts a lack of data into the operator's words. */
   describe(outage: Outage): Condition;
   tick?(now: number): void;

@@ -3,9 +3,9 @@ import type { Lock } from '../control/snapshot.js';
 import type { Journal } from '../journal.js';
 import type { LiveInput } from './live-input.js';
 
-/** Seconds without timecode before it is an alarm: after a lock, and from the start. */
-const LOST_AFTER = 0.3;
-const NEVER_AFTER = 10;
+/** Missing timecode raises an alarm after this long: soon if there has been a lock, and later if there never was. */
+const LOST_AFTER_SECONDS = 0.3;
+const NEVER_LOCKED_SECONDS = 10;
 
 /** Logs the session's lock, and raises an alarm for each input whose own timecode is missing. */
 export class LockWatch {
@@ -47,7 +47,7 @@ export class LockWatch {
       const lastFine = this.lastFine.get(input);
       const missing =
         input.clock?.timecodeMissing &&
-        now > (lastFine === undefined ? this.started + NEVER_AFTER : lastFine + LOST_AFTER);
+        now > (lastFine === undefined ? this.started + NEVER_LOCKED_SECONDS : lastFine + LOST_AFTER_SECONDS);
       const text = `${lastFine === undefined ? 'No LTC has come in' : 'LTC is lost'}. Check its cable, channel and level.`;
       this.journal.reporter(input.name).watch('ltc', missing && !this.mayStop() && text);
     }

@@ -1,30 +1,30 @@
-/** What tracker and sensor inputs share: recent rows by counter, and how a take finds its place among them. */
+/** Tracker and sensor inputs keep their recent rows here by counter, and a take finds its place among them. */
 import type { StreamClock } from '../clocks/stream-clock.js';
 import type { TakeWindow } from './part-timing.js';
 
-/** A frame, or the samples of one message. */
+/** A row is one frame, or the samples of one message. */
 export interface HistoryRow {
   readonly counter: number;
   readonly count: number;
-  /** Of arrival, on the monotonic clock. */
+  /** The row arrived at this time on the monotonic clock. */
   readonly time: number;
   readonly clock: StreamClock;
-  /** The counter at which the stream last started, or came back. */
+  /** The stream last started, or came back, at this counter. */
   readonly since: number;
 }
 
-/** Seconds for which a datagram that another has overtaken can still take its place. */
-const REORDERING = 0.1;
+/** A datagram that another has overtaken can still take its place for this long. */
+const REORDERING_SECONDS = 0.1;
 
 /** Holds only what came, so a long absence costs no memory. */
 export class RowHistory<Kept extends HistoryRow> {
-  /** The counter after the newest row. */
+  /** This is the counter after the newest row. */
   end = 0;
   /** Before this counter nothing changes any more, and whatever has no row is a gap. */
   settled = 0;
   private readonly rows: Kept[] = [];
 
-  /** False if its place is taken or settled. */
+  /** Adds a row, or returns false if its place is taken or settled. */
   add(row: Kept): boolean {
     const at = row.counter >= this.end ? this.rows.length : this.indexAfter(row.counter);
     if (row.counter < this.settled || row.counter + row.count > (this.rows[at]?.counter ?? Infinity))
@@ -37,7 +37,7 @@ export class RowHistory<Kept extends HistoryRow> {
   /** Settles the rows that came some time before `now`, and enters their gaps in their clocks. */
   settle(now: number): void {
     for (const { counter, count, time, clock } of this.between(this.settled, this.end)) {
-      if (time > now - REORDERING) return;
+      if (time > now - REORDERING_SECONDS) return;
       clock.gaps.add(this.settled, counter - this.settled);
       this.settled = counter + count;
     }
@@ -56,7 +56,7 @@ export class RowHistory<Kept extends HistoryRow> {
     this.rows.splice(0, kept < 0 ? this.rows.length : kept);
   }
 
-  /** The rows that hold any counter from `from` up to `to`. */
+  /** Yields the rows that hold any counter from `from` up to `to`. */
   *between(from: number, to: number): Generator<Kept> {
     for (let at = this.indexAfter(from); (this.rows[at]?.counter ?? Infinity) < to; at++)
       yield this.rows[at]!;
@@ -76,7 +76,7 @@ export class RowHistory<Kept extends HistoryRow> {
     return undefined;
   }
 
-  /** Of the first row that ends after a counter. */
+  /** Finds the first row that ends after a counter. */
   private indexAfter(counter: number): number {
     let [low, high] = [0, this.rows.length];
     while (low < high) {

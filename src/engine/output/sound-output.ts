@@ -5,7 +5,7 @@ import { parseFileDevice } from '../../devices/simulation/simulated-lab.js';
 import type { Time } from '../../devices/time.js';
 import { SiempreError } from '../../support/errors.js';
 import { ArrivalClock } from '../../timecode/arrival-clock.js';
-import { STEADY_AFTER, type Timebase } from '../clocks/source.js';
+import { STEADY_AFTER_SECONDS, type Timebase } from '../clocks/source.js';
 import { Reconnector } from '../reconnector.js';
 
 export interface OutputBlock {
@@ -106,7 +106,7 @@ export class SoundOutput implements Timebase {
           );
         }
         clock.observe(base + count, time);
-        this.steady ||= count >= STEADY_AFTER * sampleRate;
+        this.steady ||= count >= STEADY_AFTER_SECONDS * sampleRate;
       },
       failed: (cause) => {
         this.card.failed(cause);

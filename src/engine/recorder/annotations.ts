@@ -9,7 +9,7 @@ import type { RunningTake } from './running-take.js';
 
 const MAX_MARKS = 5000;
 
-/** What the operator says about takes: marks, notes, ratings, and which were false starts. */
+/** Stores what the operator says about takes: marks, notes, ratings, and which were false starts. */
 export class Annotations {
   constructor(
     private readonly recorder: Recorder,
@@ -80,7 +80,7 @@ export class Annotations {
     return name === undefined || name === take?.name ? take : undefined;
   }
 
-  /** The name of the take meant, once nothing else will write its take.json. */
+  /** Resolves to the name of the take that is meant, once nothing else will write its take.json. */
   private async finished(name: string | undefined): Promise<string> {
     const meant = name ?? this.recorder.last?.status().name ?? (await this.library.list()).at(-1)?.name;
     if (meant === undefined) throw new SiempreError('There is no take yet.', 'Record one first.');

@@ -3,10 +3,9 @@ import { messageOf } from '../../support/errors.js';
 import type { DiskStatus } from '../control/snapshot.js';
 import type { Journal } from '../journal.js';
 
-/** Seconds. */
-const MEASURE_EVERY = 2;
-const LOW = 15 * 60;
-const NEARLY_FULL = 2 * 60;
+const MEASURE_EVERY_SECONDS = 2;
+const LOW_SECONDS = 15 * 60;
+const NEARLY_FULL_SECONDS = 2 * 60;
 
 /** Watches the room in the takes folder and its mirror. It only warns: no take ends on an estimate. */
 export class DiskSpace {
@@ -52,11 +51,11 @@ export class DiskSpace {
         .catch(() => null)
         .then((free) => {
           disk.free = free;
-          disk.due = now + MEASURE_EVERY;
+          disk.due = now + MEASURE_EVERY_SECONDS;
           const left = this.secondsLeft(free) ?? Infinity;
-          const text = `${disk.folder} has room for ${left < NEARLY_FULL ? `${left} s` : `${Math.floor(left / 60)} min`} more. Free some.`;
-          disk.reporter.watch('low', left < LOW && left >= NEARLY_FULL && text);
-          disk.reporter.watch('nearly-full', left < NEARLY_FULL && text);
+          const text = `${disk.folder} has room for ${left < NEARLY_FULL_SECONDS ? `${left} s` : `${Math.floor(left / 60)} min`} more. Free some.`;
+          disk.reporter.watch('low', left < LOW_SECONDS && left >= NEARLY_FULL_SECONDS && text);
+          disk.reporter.watch('nearly-full', left < NEARLY_FULL_SECONDS && text);
         });
     }
   }

@@ -1,4 +1,4 @@
-/** The finished takes in a session's folders. Nothing here blocks the engine on a slow disk. */
+/** The library holds the finished takes in a session's folders. Nothing here blocks the engine on a slow disk. */
 import { join } from 'node:path';
 import { fileError } from '../../devices/files.js';
 import { makeFolders, replaceText } from '../../devices/storage/disk.js';
@@ -10,12 +10,12 @@ import { checkTakeName, freeName, nextTakeName } from '../../take/names.js';
 import { isBeingRecorded } from '../../take/recover.js';
 import type { Platform } from '../platform.js';
 
-/** Where false takes go, inside the takes folder. */
+/** False takes are moved to this folder inside the takes folder. */
 export const ASIDE = 'false-takes';
-/** Seconds that a new take waits for a folder's listing. */
-const LISTING_WAIT = 1;
+/** A new take waits at most this long for a folder's listing. */
+const LISTING_WAIT_SECONDS = 1;
 
-/** A session's takes folder and its mirror, changed alike. */
+/** Makes each change in both the takes folder and its mirror. */
 export class TakeLibrary {
   private readonly known = new Set<string>([ASIDE]);
   private edits: Promise<unknown> = Promise.resolve();
@@ -26,7 +26,7 @@ export class TakeLibrary {
     private readonly prefix: string,
   ) {}
 
-  /** Each take once, from the first folder that has it. */
+  /** Lists each take once, from the first folder that has it. */
   async list(): Promise<TakeSummary[]> {
     const lists = await Promise.all(
       this.roots.map((root) =>
@@ -40,7 +40,10 @@ export class TakeLibrary {
     return all.filter((take, index) => all.findIndex(({ name }) => name === take.name) === index);
   }
 
-  /** A name that no take has had, not even a false one. One that a rig has `agreed` on needs no look at the disk. */
+  /**
+   * Gives a name that no take has had, not even a false one. A name that a rig has `agreed` needs no look at the
+   * disk.
+   */
   async newName(wanted: string | undefined, agreed = false): Promise<string> {
     if (!agreed) await this.learnNames();
     const name = freeName(wanted ?? this.nextName(this.prefix), this.known);
@@ -61,7 +64,7 @@ export class TakeLibrary {
       for (const name of await this.platform.disk.list(folder).catch(() => [])) this.known.add(name);
     };
     await this.platform.time.within(
-      LISTING_WAIT,
+      LISTING_WAIT_SECONDS,
       Promise.all(this.roots.map((root) => listing(root).then(() => listing(join(root, ASIDE))))),
     );
   }
@@ -79,7 +82,7 @@ export class TakeLibrary {
     });
   }
 
-  /** Returns where it went. */
+  /** Moves a take among the false takes, and returns its new folder. */
   setAside(name: string): Promise<string> {
     return this.onEachCopy(name, async (folder) => {
       const aside = join(folder, '..', ASIDE);
@@ -90,7 +93,7 @@ export class TakeLibrary {
     });
   }
 
-  /** One change at a time, so that none overwrites another. It counts as done when any copy took it. */
+  /** Makes one change at a time, so that none overwrites another. It counts as done when any copy took it. */
   private onEachCopy(
     name: string,
     change: (folder: string, take: Manifest) => Promise<string>,

@@ -24,13 +24,13 @@ interface TakeRequest {
   readonly automatic?: boolean;
 }
 
-/** Seconds before a set stop at which the inputs are told of it, so that none writes past it. */
-const STOP_NOTICE = 1;
-/** Seconds that the answer to `record` waits for the take's files to be on disk. */
-const FOLDER_WAIT = 1.5;
-const LATE_STOP = 2;
-/** Seconds of lock after which every input has taken up the timecode, and LTC may start a take. */
-const TAKEN_UP = 0.3;
+/** The inputs are told of a set stop this long ahead, so that none writes past it. */
+const STOP_NOTICE_SECONDS = 1;
+/** The answer to `record` waits at most this long for the take's files to be on disk. */
+const FOLDER_WAIT_SECONDS = 1.5;
+const LATE_STOP_SECONDS = 2;
+/** After this long in lock every input has taken up the timecode, so LTC may start a take. */
+const LOCK_SETTLING_SECONDS = 0.3;
 
 function checkEnd(end: TimecodeTrigger | undefined, start: Moment | undefined, now: number): void {
   if (!end || !start || (end.moment(now)?.time ?? Infinity) > start.time) return;
@@ -39,20 +39,19 @@ function checkEnd(end: TimecodeTrigger | undefined, start: Moment | undefined, n
 
 /** Decides when takes start and stop. */
 export class Recorder {
-  /** The running take. */
   take: RunningTake | undefined;
-  /** The one before, which may still be closing. */
+  /** The take before the running one may still be closing. */
   last: RunningTake | undefined;
   autoRecord: boolean;
-  /** When the inputs started, on the monotonic clock. */
+  /** The inputs started at this time on the monotonic clock. */
   since = Infinity;
-  private order: TakeRequest | undefined;
+  private request: TakeRequest | undefined;
   private until: TimecodeTrigger | undefined;
   private starting: Promise<RunningTake> | undefined;
   /** Keeps a take that the operator stopped from starting again while the same LTC runs. */
   private awaitsNewLtc = false;
   private unlockedAt = 0;
-  /** What went wrong while a take was being set up. */
+  /** These problems came up while a take was being set up. */
   private early: Problem[] = [];
   private readonly closing = new Set<RunningTake>();
   private readonly reporter: Reporter;
@@ -75,16 +74,16 @@ export class Recorder {
 
   get state(): 'idle' | 'armed' | 'recording' {
     if (this.take ?? this.starting) return 'recording';
-    return this.order || this.autoRecord ? 'armed' : 'idle';
+    return this.request || this.autoRecord ? 'armed' : 'idle';
   }
 
   get armedFor(): string | null {
-    return this.state === 'armed' ? (this.order?.at?.label ?? null) : null;
+    return this.state === 'armed' ? (this.request?.at?.label ?? null) : null;
   }
 
-  /** The identity of the rig's take that is running or armed. */
+  /** Gives the identity of the rig's take that is running or armed. */
   get rigId(): string | undefined {
-    return this.order?.rig?.id;
+    return this.request?.rig?.id;
   }
 
   hasPreroll(now: number): boolean {
@@ -112,30 +111,30 @@ export class Recorder {
   ): Promise<TakeStatus | null> {
     const now = this.platform.time.now();
     // A key pressed just after a stop starts the next take from that instant.
-    if (this.take && this.take.endsAt < now + STOP_NOTICE) await this.take.released;
+    if (this.take && this.take.endsAt < now + STOP_NOTICE_SECONDS) await this.take.released;
     if (this.state === 'recording')
       throw new SiempreError(`${this.take?.name ?? 'A take'} is being recorded.`, 'Stop it first.');
     if (this.inputs.length === 0)
       throw new SiempreError('This session has no inputs to record.', 'Add an [[audio]] section.');
     // Starting an armed take early keeps what else was said of it.
-    const [armed, armedUntil] = at === undefined && !rig ? [this.order, this.until] : [];
-    const order = {
+    const [armed, armedUntil] = at === undefined && !rig ? [this.request, this.until] : [];
+    const request = {
       name: name === undefined ? armed?.name : checkTakeName(name),
       duration: duration ?? armed?.duration,
       rig: rig ?? armed?.rig,
       at: at === undefined ? at : new TimecodeTrigger(at, this.clock),
     };
     const end = until === undefined ? armedUntil : new TimecodeTrigger(until, this.clock);
-    const start = order.at ? order.at.moment(now) : this.withPreroll(now, now);
-    if (order.at && start && start.time < this.earliest(now)) throw this.passed(order.at, now);
+    const start = request.at ? request.at.moment(now) : this.withPreroll(now, now);
+    if (request.at && start && start.time < this.earliest(now)) throw this.passed(request.at, now);
     checkEnd(end, start, now);
-    this.order = order;
+    this.request = request;
     this.until = end;
     if (!start || start.time > now) return null;
     const take = await this.begin(start);
     // A rig waits for its slowest PC, so there the folder is proof enough, and an alarm tells of the rest.
     await this.platform.time.within(
-      FOLDER_WAIT,
+      FOLDER_WAIT_SECONDS,
       Promise.all(take.folder.copies.map((copy) => (rig ? copy.created : copy.caughtUp()))),
     );
     const { failure } = take.folder.copies[0]!;
@@ -148,22 +147,22 @@ export class Recorder {
     await this.starting;
     const { take } = this;
     if (this.state === 'idle') throw new SiempreError('Nothing is being recorded.', 'Start a take first.');
-    if (name !== undefined && name !== (take?.name ?? this.order?.name)) {
+    if (name !== undefined && name !== (take?.name ?? this.request?.name)) {
       throw new SiempreError(`${quoted(name)} is not being recorded.`, 'It has ended, or another has begun.');
     }
     if (at !== undefined) {
       const end = new TimecodeTrigger(at, this.clock);
       const moment = end.moment(now);
       // A slip of the finger must not end a take. A script's timecode may be a little late.
-      if (moment && moment.time < now - LATE_STOP) throw this.passed(end, now);
-      checkEnd(end, take?.start ?? this.order?.at?.moment(now), now);
+      if (moment && moment.time < now - LATE_STOP_SECONDS) throw this.passed(end, now);
+      checkEnd(end, take?.start ?? this.request?.at?.moment(now), now);
       this.until = end;
-      if (!take || !moment || moment.time > now + STOP_NOTICE) return this.status();
+      if (!take || !moment || moment.time > now + STOP_NOTICE_SECONDS) return this.status();
       take.end ??= moment;
     } else if (take) {
       if (now < take.endsAt) take.end = this.clock.moment(now);
     } else {
-      this.order = this.until = undefined;
+      this.request = this.until = undefined;
       this.autoRecord = false;
       return null;
     }
@@ -176,7 +175,7 @@ export class Recorder {
     await [...this.closing].find((take) => take.name === name)?.finalised;
   }
 
-  /** Ends whatever runs, and waits until every take is sealed. Returns the take that it ended. */
+  /** Ends whatever runs, and waits until every take is finalised. Returns the take that it ended. */
   async close(): Promise<TakeStatus | null> {
     this.autoRecord = false;
     const ended = this.state === 'idle' ? null : await this.stop({});
@@ -191,32 +190,32 @@ export class Recorder {
       // The label does not exist at the rate that turned up. Recording too much is the lesser harm.
       this.reporter.alarm('appointment', `${messageOf(error)} The take runs until it is stopped.`);
       this.until = undefined;
-      if (this.order && this.state === 'armed') void this.begin(this.clock.moment(now));
+      if (this.request && this.state === 'armed') void this.begin(this.clock.moment(now));
     }
     const { take } = this;
     for (const open of [take, ...this.closing]) open?.tick(now);
     if (take && take.state !== 'recording') this.retire(take);
-    const blind =
+    const hasNoTimecode =
       this.take !== undefined &&
       this.take.status().startTimecode === null &&
       this.clock.lock(now) === 'searching';
     this.reporter.watch(
       'no-timecode',
-      blind && 'Recording without timecode. The take is stamped when LTC arrives; check its cable.',
+      hasNoTimecode && 'Recording without timecode. The take is stamped when LTC arrives; check its cable.',
     );
   }
 
   private fireTriggers(now: number): void {
-    const { take, order } = this;
+    const { take, request } = this;
     const lock = this.clock.lock(now);
     if (lock === 'searching') this.awaitsNewLtc = false;
     if (lock !== 'locked') this.unlockedAt = now;
     if (take) {
       const end = this.until?.moment(now);
-      if (end && end.time <= now + STOP_NOTICE) take.end ??= end;
-      if (order?.automatic && this.autoRecord && lock === 'searching') take.end ??= this.clock.moment(now);
-    } else if (this.state === 'armed' && order) {
-      const start = order.at?.moment(now);
+      if (end && end.time <= now + STOP_NOTICE_SECONDS) take.end ??= end;
+      if (request?.automatic && this.autoRecord && lock === 'searching') take.end ??= this.clock.moment(now);
+    } else if (this.state === 'armed' && request) {
+      const start = request.at?.moment(now);
       this.until?.moment(now);
       if (!start || start.time > now) return;
       const missed = start.time < this.earliest(now);
@@ -224,11 +223,15 @@ export class Recorder {
         if (missed)
           this.reporter.alarm(
             'late',
-            `The timecode came in past ${order.at?.label ?? ''}, so the take starts later.`,
+            `The timecode came in past ${request.at?.label ?? ''}, so the take starts later.`,
           );
       });
-    } else if (this.state === 'armed' && now - this.unlockedAt > TAKEN_UP && !this.awaitsNewLtc) {
-      this.order = { automatic: true };
+    } else if (
+      this.state === 'armed' &&
+      now - this.unlockedAt > LOCK_SETTLING_SECONDS &&
+      !this.awaitsNewLtc
+    ) {
+      this.request = { automatic: true };
       void this.begin(this.withPreroll(this.clock.runningSince(now), now));
     }
   }
@@ -244,7 +247,7 @@ export class Recorder {
     );
   }
 
-  /** The earliest time that every input still holds. Naming the take may use a second of their buffers. */
+  /** Returns the earliest time that every input still holds. Naming the take may use a second of their buffers. */
   earliest(now: number): number {
     const firsts = this.inputs.map(({ type, clock }) =>
       type === 'audio' && clock?.steady ? clock.arrival.timeAt(0) : this.since,
@@ -253,7 +256,7 @@ export class Recorder {
   }
 
   private begin(start: Moment): Promise<RunningTake> {
-    const { name: wanted, duration, rig } = this.order ?? {};
+    const { name: wanted, duration, rig } = this.request ?? {};
     return (this.starting = (async () => {
       const [name] = await Promise.all([
         this.library.newName(wanted, rig !== undefined),
@@ -261,7 +264,7 @@ export class Recorder {
       ]);
       const now = this.platform.time.now();
       const planned = this.until?.expected;
-      const end = planned && planned.time <= now + STOP_NOTICE ? planned : undefined;
+      const end = planned && planned.time <= now + STOP_NOTICE_SECONDS ? planned : undefined;
       const plan = { name, project: this.session.name, roots: this.library.roots, start, end, duration, rig };
       const take = (this.take = new RunningTake(this.platform, plan, this.inputs, this.clock, this.journal));
       this.starting = undefined;
@@ -280,7 +283,7 @@ export class Recorder {
   }
 
   private retire(take: RunningTake): void {
-    this.take = this.order = this.until = undefined;
+    this.take = this.request = this.until = undefined;
     this.last = take;
     if (take.folder.working.length === 0) this.awaitsNewLtc = true;
     this.closing.add(take);

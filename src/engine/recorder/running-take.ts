@@ -26,19 +26,17 @@ export interface TakePlan {
   readonly rig: Manifest['rig'];
 }
 
-/** All in seconds. */
-const COMMIT_EVERY = 0.25;
-const SYNC_EVERY = 1;
-/** That the inputs get to deliver the last of a take. */
+const COMMIT_EVERY_SECONDS = 0.25;
+const SYNC_EVERY_SECONDS = 1;
 const DRAIN_TIMEOUT_SECONDS = 3;
-const STALL_WARNING = 2;
-/** That a closing take waits for a stalled disk before it gives that copy up. */
-const LONGEST_STALL = 60;
-/** Within which a fault that comes again is listed once. */
-const SAME_FAULT = 2;
+const STALL_WARNING_SECONDS = 2;
+/** A closing take waits this long for a stalled disk before it gives that copy up. */
+const LONGEST_STALL_SECONDS = 60;
+/** A fault that comes again within this time is listed once. */
+const SAME_FAULT_SECONDS = 2;
 const MAX_FAULTS = 1000;
 
-/** One take, from its first sample until its folder is finalised. */
+/** Runs one take, from its first sample until its folder is finalised. */
 export class RunningTake implements TakeWindow {
   readonly name: string;
   readonly project: string;
@@ -85,7 +83,7 @@ export class RunningTake implements TakeWindow {
     return (this.folder.working[0] ?? this.folder.copies[0]!).path;
   }
 
-  /** The monotonic time at which it ends, where that is known. */
+  /** Gives the monotonic time at which it ends, where that is known. */
   get endsAt(): number {
     return Math.min(this.end?.time ?? Infinity, this.start.time + (this.duration ?? Infinity));
   }
@@ -94,12 +92,12 @@ export class RunningTake implements TakeWindow {
     this.now = now;
     if (this.recordings.every(({ isFinished }) => isFinished)) this.release();
     if (this.state !== 'recording') return;
-    if (now - this.committedAt >= COMMIT_EVERY || now >= this.endsAt) {
+    if (now - this.committedAt >= COMMIT_EVERY_SECONDS || now >= this.endsAt) {
       this.committedAt = now;
       for (const recording of this.recordings) recording.commit();
       this.watchDisks();
       // Until there is a stamp it is looked for on every commit, as a crash must not cost it.
-      if (now - this.syncedAt >= SYNC_EVERY || !this.described.stamped) this.save();
+      if (now - this.syncedAt >= SYNC_EVERY_SECONDS || !this.described.stamped) this.save();
     }
     const complete = this.recordings.every(({ isComplete }) => isComplete);
     if (
@@ -120,7 +118,7 @@ export class RunningTake implements TakeWindow {
     const last = this.faults.findLast((fault) => fault.source === source && fault.kind === kind);
     if (
       this.faults.length > MAX_FAULTS ||
-      this.when(this.now).seconds - (last?.seconds ?? -Infinity) < SAME_FAULT
+      this.when(this.now).seconds - (last?.seconds ?? -Infinity) < SAME_FAULT_SECONDS
     )
       return;
     const full = this.faults.length === MAX_FAULTS;
@@ -171,7 +169,7 @@ export class RunningTake implements TakeWindow {
       reporter.watch('failed', failure && `${failure.problem} ${outcome} ${failure.remedy}`);
       reporter.watch(
         'stalled',
-        stalledFor > STALL_WARNING &&
+        stalledFor > STALL_WARNING_SECONDS &&
           `Nothing has reached ${path} for ${Math.round(stalledFor)} s. The take waits in memory; check the disk.`,
       );
     });
@@ -192,7 +190,7 @@ export class RunningTake implements TakeWindow {
       );
     }
     this.save();
-    const answered = await Promise.all(copies.map((copy) => copy.closeWithin(LONGEST_STALL)));
+    const answered = await Promise.all(copies.map((copy) => copy.closeWithin(LONGEST_STALL_SECONDS)));
     this.watchDisks();
     const take = (this.described = this.describe());
     await Promise.all(
@@ -206,7 +204,7 @@ export class RunningTake implements TakeWindow {
           repair,
         );
         const finalised = await (
-          copy.failure ? this.platform.time.within(LONGEST_STALL, finalising) : finalising
+          copy.failure ? this.platform.time.within(LONGEST_STALL_SECONDS, finalising) : finalising
         ).catch((error: unknown) => {
           copy.fail(error);
           this.reporter.alarm('unsealed', `${messageOf(error)} Then run: siempre recover ${copy.path}`);

@@ -10,10 +10,10 @@ export function checkTypedTimecode(typed: string, rate: FrameRate = WIDEST_RATE)
   return formatTimecode(parseTimecode(typed, rate));
 }
 
-/** A timecode that something waits for. If the timecode is lost meanwhile, it comes when it would have. */
+/** Waits for a timecode. If the timecode is lost meanwhile, the trigger still comes when it would have. */
 export class TimecodeTrigger {
   readonly label: string;
-  /** Where it was last found to lie. */
+  /** The trigger was last found to lie at this moment. */
   expected: Moment | undefined;
 
   constructor(
@@ -23,7 +23,7 @@ export class TimecodeTrigger {
     this.label = checkTypedTimecode(typed, clock.rate);
   }
 
-  /** Undefined until there has been timecode. Throws if the rate that turns up has no such label. */
+  /** Returns undefined until there has been timecode. Throws if the rate that turns up has no such label. */
   moment(now: number): Moment | undefined {
     return (this.expected = this.clock.momentOf(this.label, now) ?? this.expected);
   }

@@ -105,9 +105,9 @@ export function rigScreen(): Screen {
   const title = (model: ConsoleModel): string => {
     const rig = model.options.router?.rig;
     if (!rig) return 'Rig';
-    const { owing } = rig.client;
+    const { unconfirmed } = rig.client;
     const pcs = rig.pcs();
-    const waiting = owing.length > 0 ? `, no answer yet from ${owing.join(', ')}` : '';
+    const waiting = unconfirmed.length > 0 ? `, no answer yet from ${unconfirmed.join(', ')}` : '';
     return `${pcs.filter(({ reachable }) => reachable).length} of ${plural(pcs.length, 'PC')} on ${rig.access.server}${waiting}${cursor.note}`;
   };
 

@@ -3,15 +3,15 @@ import { LtcDecoder, type LtcFrame } from '../../../timecode/ltc/decoder.js';
 import { secondsPerDay, timecodeToSeconds } from '../../../timecode/timecode.js';
 import type { StreamClock } from '../../clocks/stream-clock.js';
 
-/** How a loss came to light. */
+/** A sign says how a loss came to light. */
 export type LossSign = 'overrun' | 'reopened' | 'lateness';
 
 export interface LossyStream {
   readonly clock: StreamClock;
-  /** Seconds of latency that the driver does not report. */
+  /** The card has this many seconds of latency that the driver does not report. */
   readonly offset: number;
   readonly frameBytes: number;
-  /** The counter of the next sample. */
+  /** Returns the counter of the next sample. */
   position(): number;
   /** Gives the LTC track of a block, where the stream has one. */
   readonly readLtc: ((frames: Uint8Array, take: (samples: Float32Array) => void) => void) | undefined;
@@ -22,19 +22,19 @@ export interface LossyStream {
 interface HeldBlock {
   readonly frames: Uint8Array;
   readonly time: number;
-  /** Samples held before this block. */
+  /** This many samples are held before this block. */
   readonly from: number;
 }
 
-/** All in seconds. Lateness below this is the ordinary jitter of a driver. */
-const JITTER = 0.015;
-/** Enough LTC for several whole frames. */
-const LTC_WINDOW = 0.3;
-/** By which LTC and the clock must agree on a loss. Past it, the timecode itself has jumped. */
-const AGREEMENT = 0.1;
-/** For which the lateness must have stopped shrinking: a backlog catches up, and a loss never does. */
-const PERSISTENCE = 1.2;
-const LONGEST_HOLD = 10;
+/** Lateness below this is the ordinary jitter of a driver. */
+const JITTER_SECONDS = 0.015;
+/** This much LTC holds several whole frames. */
+const LTC_WINDOW_SECONDS = 0.3;
+/** LTC and the clock must agree on a loss to within this. Past it, the timecode itself has jumped. */
+const AGREEMENT_SECONDS = 0.1;
+/** Lateness that has not shrunk for this long is a loss, because a backlog catches up and a loss never does. */
+const PERSISTENCE_SECONDS = 1.2;
+const LONGEST_HOLD_SECONDS = 10;
 
 /**
  * Finds out how many samples a card lost, and where. No driver says how many, and sound servers and
@@ -47,7 +47,7 @@ export class LossFinder {
   private sign: LossSign = 'lateness';
   private signedAt = 0;
   private leastLate = Infinity;
-  /** When the held blocks last gained clearly on the clock. */
+  /** The held blocks last gained clearly on the clock at this time. */
   private gained = { lateness: Infinity, time: 0 };
   private ltc: { decoder: LtcDecoder; frames: LtcFrame[] } | undefined;
 
@@ -65,14 +65,14 @@ export class LossFinder {
     const lateness = clock.steady
       ? time - offset - clock.arrival.timeAt(this.stream.position() + this.heldCount + count)
       : 0;
-    if (lateness < JITTER && this.sign === 'lateness') {
+    if (lateness < JITTER_SECONDS && this.sign === 'lateness') {
       this.release();
       this.stream.deliver(frames, time);
     } else {
       this.hold(frames, time, count);
       this.leastLate = Math.min(lateness, this.leastLate);
       if (sign) this.leastLate = lateness;
-      if (lateness < this.gained.lateness - JITTER) this.gained = { lateness, time };
+      if (lateness < this.gained.lateness - JITTER_SECONDS) this.gained = { lateness, time };
       this.decide(time);
     }
   }
@@ -90,7 +90,7 @@ export class LossFinder {
       this.stream.deliver(block.frames, block.time);
     }
     // What is still late was vouched for by its LTC: it is the card's clock that paused.
-    if (this.stream.clock.arrival.lateness > JITTER) this.stream.clock.arrival.restart();
+    if (this.stream.clock.arrival.lateness > JITTER_SECONDS) this.stream.clock.arrival.restart();
   }
 
   private hold(frames: Uint8Array, time: number, count: number): void {
@@ -101,12 +101,16 @@ export class LossFinder {
   private decide(time: number): void {
     const { countRate } = this.stream.clock;
     const seconds = this.heldCount / countRate;
-    if (seconds - (this.sign === 'lateness' ? 0 : this.signedAt / countRate) < LTC_WINDOW) return;
+    if (seconds - (this.sign === 'lateness' ? 0 : this.signedAt / countRate) < LTC_WINDOW_SECONDS) return;
     const byLtc = this.measureByLtc();
     const lateness = this.leastLate;
-    if (byLtc && (byLtc.lost === 0 || Math.abs(byLtc.lost / countRate - lateness) < AGREEMENT)) {
+    if (byLtc && (byLtc.lost === 0 || Math.abs(byLtc.lost / countRate - lateness) < AGREEMENT_SECONDS)) {
       this.release(byLtc.lost, byLtc.at);
-    } else if (this.sign !== 'lateness' || time - this.gained.time > PERSISTENCE || seconds > LONGEST_HOLD) {
+    } else if (
+      this.sign !== 'lateness' ||
+      time - this.gained.time > PERSISTENCE_SECONDS ||
+      seconds > LONGEST_HOLD_SECONDS
+    ) {
       this.release(Math.round(lateness * countRate));
     }
   }
@@ -114,7 +118,7 @@ export class LossFinder {
   private measureByLtc(): { lost: number; at: number } | undefined {
     const { clock, readLtc } = this.stream;
     const { map, countRate } = clock;
-    if (!readLtc || !map || !clock.hearing) return undefined;
+    if (!readLtc || !map || !clock.hasOwnTimecode) return undefined;
     const unread = this.ltc ? this.held.slice(-1) : this.held;
     const heard: LtcFrame[] = this.ltc?.frames ?? [];
     this.ltc ??= {

@@ -1,6 +1,6 @@
-/** The latest sample frames of a stream, as bytes, addressed by their count from the stream's start. */
+/** Holds the latest sample frames of a stream, as bytes, addressed by their count from the stream's start. */
 export class SampleRing {
-  /** The counter of the next frame to come. */
+  /** The next frame to come gets this counter. */
   end = 0;
   private readonly bytes: Uint8Array;
 
@@ -17,14 +17,14 @@ export class SampleRing {
 
   push(frames: Uint8Array): void {
     let done = 0;
-    for (const part of this.parts(this.end, this.end + frames.length / this.frameBytes)) {
-      part.set(frames.subarray(done, (done += part.length)));
+    for (const slice of this.slices(this.end, this.end + frames.length / this.frameBytes)) {
+      slice.set(frames.subarray(done, (done += slice.length)));
     }
     this.end += frames.length / this.frameBytes;
   }
 
-  /** Views of the frames from `from` up to `to`, valid until they are overwritten. */
-  *parts(from: number, to: number): Generator<Uint8Array> {
+  /** Yields views of the frames from `from` up to `to`, which are valid until they are overwritten. */
+  *slices(from: number, to: number): Generator<Uint8Array> {
     for (let counter = from; counter < to;) {
       const slot = counter % this.capacity;
       const count = Math.min(to - counter, this.capacity - slot);

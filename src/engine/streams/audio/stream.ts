@@ -12,7 +12,7 @@ import { AudioWriter } from './writer.js';
 export class AudioStream implements LiveStream<AudioDevice> {
   readonly clock: StreamClock;
   readonly bytesPerSecond: number;
-  /** A driver's own watchdog speaks first, and knows the cause. */
+  /** These are long, so that the driver's own watchdog, which knows the cause, reports first. */
   readonly silence = { alarmAfter: 5, reopenAfter: 5, lateBy: 1 };
   private readonly sound: SoundHistory;
   private readonly losses: LossFinder;

@@ -26,7 +26,7 @@ export class AudioWriter implements PartWriter {
   }
 
   write(until: number): void {
-    for (const frames of this.sound.ring.parts(this.part.first + this.length, until))
+    for (const frames of this.sound.ring.slices(this.part.first + this.length, until))
       this.wav.writeBytes(frames);
   }
 

@@ -3,17 +3,20 @@ import type { Board } from '../../../formats/qtm/setup.js';
 import { TsvWriter, type TsvWriteOptions } from '../../../formats/tsv/writer.js';
 import { emptyFrame, type MotionFrame } from '../../../motion/model.js';
 
-/** Seconds by which a board's samples may come before or after the frame that they belong to. */
-const SLACK = 1;
+/** A board's samples may come this long before or after the frame that they belong to. */
+const SLACK_SECONDS = 1;
 const NO_SAMPLES = new Float64Array();
 
-/** One board's `_a` file. Samples come in uneven blocks, so their own numbers place them, and a lost block leaves NaN. */
+/**
+ * Writes one board's `_a` file. Samples come in uneven blocks, so their numbers place them. A lost block leaves
+ * NaN.
+ */
 export class AnalogFile {
   readonly writer: TsvWriter;
   readonly rate: number;
   private readonly perFrame: number;
   private readonly block: MotionFrame;
-  /** The tracker's number for the file's first sample. */
+  /** The tracker gave this number to the file's first sample. */
   private base = NaN;
 
   constructor(
@@ -32,10 +35,10 @@ export class AnalogFile {
   /** `index` is the frame's row in the file of markers. */
   add(index: number, { analog }: MotionFrame, firstSample: number | undefined): void {
     const count = analog[this.board[0]!]?.length ?? 0;
-    if (count === 0) return this.padUntil(index * this.perFrame - SLACK * this.rate);
+    if (count === 0) return this.padUntil(index * this.perFrame - SLACK_SECONDS * this.rate);
     const withFrame = Math.round((index + 1) * this.perFrame) - count;
     let at = (firstSample ?? NaN) - this.base;
-    if (!(at >= this.writer.rows && Math.abs(at - withFrame) < SLACK * this.rate)) {
+    if (!(at >= this.writer.rows && Math.abs(at - withFrame) < SLACK_SECONDS * this.rate)) {
       // A block that began before the file did loses its start. Later on, nothing is cut.
       const isNext = this.writer.rows > 0 && withFrame - this.writer.rows < this.perFrame;
       at = isNext ? this.writer.rows : withFrame;
@@ -45,7 +48,7 @@ export class AnalogFile {
     this.write(analog.map((samples) => samples.subarray(Math.max(0, -at))));
   }
 
-  /** Makes it as long as so many frames. */
+  /** Pads the file to the length of so many frames. */
   finish(frames: number): void {
     this.padUntil(frames * this.perFrame);
   }

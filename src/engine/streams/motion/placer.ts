@@ -9,13 +9,13 @@ export interface FrameRow extends HistoryRow, TrackedFrame {}
 /** Makes the clock for a camera rate, with or without timecode in its frames. */
 export type ClockMaker = (countRate: number, carriesTimecode: boolean) => StreamClock;
 
-/** All in seconds. By this much may a frame's number and its arrival disagree. */
-const AGREEMENT = 0.25;
-/** Steady lateness, which means that the tracker paused without a word. */
-const PAUSE = 0.03;
-/** Of skipped frames that are believed at once. */
-const LONGEST_SKIP = 60;
-const RATE_WINDOW = 2;
+/** A frame's number and its arrival may disagree by this much. */
+const AGREEMENT_SECONDS = 0.25;
+/** Steady lateness beyond this means that the tracker paused without saying so. */
+const PAUSE_SECONDS = 0.03;
+/** Frame numbers are believed when they skip up to this much at once. */
+const LONGEST_SKIP_SECONDS = 60;
+const RATE_WINDOW_SECONDS = 2;
 
 /** QTM's timecode counts whole camera frames, and a real export shows it a frame early or late. */
 function precisionAt(rate: number): Precision {
@@ -28,11 +28,11 @@ function precisionAt(rate: number): Precision {
  */
 export class FramePlacer {
   readonly history = new RowHistory<FrameRow>();
-  /** The frame with the highest counter. */
+  /** The newest frame is the one with the highest counter. */
   newest: FrameRow | undefined;
-  /** Whether the tracker has not said since then that it stopped. */
+  /** This is true from a frame's arrival until the tracker says that it has stopped. */
   running = false;
-  /** Frames that the tracker's numbers have left out. */
+  /** Counts the frames that the tracker's numbers have left out. */
   skipped = 0;
   private run: { precision: Precision; skips: RateLimit; unheard: number | undefined } | undefined;
 
@@ -41,7 +41,7 @@ export class FramePlacer {
     private readonly usesTimecode: boolean,
   ) {}
 
-  /** The frame as it was kept. Undefined for one that came late, or twice. */
+  /** Returns the frame as it was kept, or undefined for one that came late or twice. */
   add(tracked: TrackedFrame): FrameRow | undefined {
     const { newest, history } = this;
     const timecode = this.usesTimecode ? tracked.timecode : undefined;
@@ -65,28 +65,30 @@ export class FramePlacer {
     }
     const byArrival = clock.arrival.counterAt(tracked.time);
     const early = (byNumber - byArrival) / clock.countRate;
-    const follows = this.running ? step === 1 || early < AGREEMENT : Math.abs(early) < AGREEMENT;
+    const follows = this.running
+      ? step === 1 || early < AGREEMENT_SECONDS
+      : Math.abs(early) < AGREEMENT_SECONDS;
     if (follows && byNumber >= history.end && this.run.skips.take(byNumber - history.end, tracked.time)) {
-      if (clock.arrival.lateness > PAUSE) clock.arrival.restart();
+      if (clock.arrival.lateness > PAUSE_SECONDS) clock.arrival.restart();
       if (this.running) this.skipped += step - 1;
       else this.run.unheard = byNumber;
       return this.keep(place(byNumber, this.running ? newest.since : byNumber));
     }
     // A loop's first frame follows its last at once, and a little lateness must not put a gap between them.
-    const isPrompt = this.running && byArrival - history.end < AGREEMENT * clock.countRate;
+    const isPrompt = this.running && byArrival - history.end < AGREEMENT_SECONDS * clock.countRate;
     const counter = isPrompt ? history.end : Math.max(history.end, Math.round(byArrival));
     if (!isPrompt) clock.arrival.restart();
     this.run.unheard = counter;
     return this.keep(place(counter, counter));
   }
 
-  /** Frames a second that have really come lately. Undefined while none do. */
+  /** Gives the frames a second that have really come lately, or undefined while none do. */
   get receivedRate(): number | undefined {
     const { newest, running, history } = this;
     if (!newest || !running) return undefined;
     const { arrival, countRate } = newest.clock;
     const [first = newest, ...later] = history.between(
-      Math.max(newest.since, history.end - RATE_WINDOW * countRate),
+      Math.max(newest.since, history.end - RATE_WINDOW_SECONDS * countRate),
       Infinity,
     );
     const counted = later.length / (newest.time - first.time);
@@ -106,7 +108,7 @@ export class FramePlacer {
     const { layout, fps } = tracked.setup;
     const counter = this.history.end;
     const clock = this.makeClock(layout.rate, this.usesTimecode && fps !== undefined);
-    const skips = new RateLimit(2 * layout.rate, LONGEST_SKIP / 2);
+    const skips = new RateLimit(2 * layout.rate, LONGEST_SKIP_SECONDS / 2);
     this.run = { precision: precisionAt(layout.rate), skips, unheard: counter };
     return this.keep({ ...tracked, timecode, counter, count: 1, clock, since: counter });
   }
@@ -121,7 +123,7 @@ export class FramePlacer {
       const reading = { seconds: timecode, speed: 1, rate: setup.fps };
       // Without subframes the first few frames of a run have no timecode, and must not pass for the end of the last run.
       const before = (counter - (run.unheard ?? counter)) / clock.countRate;
-      if (before > 0 && before < AGREEMENT)
+      if (before > 0 && before < AGREEMENT_SECONDS)
         clock.heard(run.unheard!, { ...reading, seconds: timecode - before }, run.precision);
       run.unheard = undefined;
       clock.heard(counter, reading, run.precision);
@@ -130,7 +132,7 @@ export class FramePlacer {
   }
 }
 
-/** A datagram that the network delivered twice. */
+/** Recognises a datagram that the network delivered twice. */
 function isRepeat(kept: TrackedFrame, { frame, time, setup }: TrackedFrame): boolean {
   return (
     time - kept.time < 0.5 / setup.layout.rate &&

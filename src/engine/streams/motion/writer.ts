@@ -15,7 +15,7 @@ const MAX_RESTARTS_LISTED = 1000;
 /** Each part keeps several files open until the take ends. */
 const MAX_PARTS = 100;
 
-/** As QTM writes it: `2012-12-21, 10:20:30`, in local time. */
+/** Formats a date as QTM writes it: `2012-12-21, 10:20:30`, in local time. */
 function timeStampOf(date: Date): string {
   const day = [date.getFullYear(), date.getMonth() + 1, date.getDate()].map(twoDigits).join('-');
   return `${day}, ${[date.getHours(), date.getMinutes(), date.getSeconds()].map(twoDigits).join(':')}`;
@@ -30,9 +30,9 @@ export class MotionWriter implements PartWriter {
   private readonly analog: AnalogFile[];
   private unidentified: TextBuffer | undefined;
   private readonly gap: MotionFrame;
-  /** Rows from which the tracker's own numbers are no longer those of the Frame column. */
+  /** From each of these rows on, the tracker's own numbers are no longer those of the Frame column. */
   private readonly restarts: { at: number; frame: number }[] = [];
-  /** The tracker's number less the row's. */
+  /** The tracker's frame number is this much above the row's index. */
   private numbering: number;
 
   constructor(

@@ -12,27 +12,27 @@ export interface SampleRow extends HistoryRow {
 
 export interface SampleOptions {
   readonly channelCount: number;
-  /** Seconds in a unit of the sensor's own time. */
+  /** A unit of the sensor's own time lasts this many seconds. */
   readonly timeUnit: number;
-  /** Seconds that the clock takes off each arrival. */
+  /** The clock takes this many seconds off each arrival. */
   readonly offset: number;
-  /** Told of each row that becomes the newest. */
+  /** This is called with each row that becomes the newest. */
   readonly placed: (row: SampleRow) => void;
 }
 
 /** Many sensors pace themselves by a delay in a loop, and miss their nominal rate by percents. */
 export const SENSOR_CLOCK = { rateError: 0.02, jitter: 0.005 };
 
-/** All in seconds. For this long may late messages still turn out to have been held up, with none lost. */
-const DOUBT = 0.7;
-/** The least lateness that counts as a loss, by arrival and by the sensor's own time. */
-const MIN_LOSS = { arrival: 0.004, stamp: 0.001 };
-/** By this much may a sensor's own sequence or time disagree with its arrival. */
-const AGREEMENT = 0.25;
+/** Late messages are held for this long, as they may turn out to have been delayed with none lost. */
+const HOLD_SECONDS = 0.7;
+/** Less lateness than this is no loss, whether it is measured by arrival or by the sensor's own time. */
+const MIN_LOSS_SECONDS = { arrival: 0.004, stamp: 0.001 };
+/** A sensor's own sequence or time may disagree with its arrival by this much. */
+const AGREEMENT_SECONDS = 0.25;
 /** A longer gap may be a restart, after which the old arrivals say nothing. */
-const LONG_GAP = 1;
+const LONG_GAP_SECONDS = 1;
 /** Lateness beyond this is a stall, and says nothing about the usual jitter. */
-const MAX_JITTER = 0.1;
+const MAX_JITTER_SECONDS = 0.1;
 /** Samples past this many times the rate are a flood. */
 const MAX_SPEED = 10;
 
@@ -40,7 +40,7 @@ interface HeldMessage {
   readonly message: SignalMessage;
   readonly counter: number;
   readonly count: number;
-  /** Seconds. */
+  /** The message came this many seconds late. */
   readonly late: number;
 }
 
@@ -50,14 +50,14 @@ interface HeldMessage {
  */
 export class SamplePlacer {
   readonly history = new RowHistory<SampleRow>();
-  /** The counter that the next sample gets if nothing is lost. */
+  /** The next sample gets this counter if nothing is lost. */
   private next = 0;
   private since = 0;
-  /** The newest sample that has its place, and when it came. */
+  /** This is the newest sample that has its place, and when it came. */
   private newest = { counter: -Infinity, time: NaN };
   private held: HeldMessage[] = [];
   private heardAt = -Infinity;
-  /** The usual lateness of a message. */
+  /** A message is usually this many seconds late. */
   private jitter = 0;
   private readonly sequence = new Sequence();
   /** Relates the counter to the sensor's own time, which has none of the network's jitter. */
@@ -74,7 +74,7 @@ export class SamplePlacer {
     this.floodLimit = new RateLimit(MAX_SPEED * Math.max(100, clock.countRate), 2);
   }
 
-  /** False for a message that is part of a flood. */
+  /** Returns false for a message that is part of a flood. */
   add(message: SignalMessage): boolean {
     const { arrival, countRate } = this.clock;
     const latest = this.newest.counter;
@@ -89,12 +89,16 @@ export class SamplePlacer {
     this.next = counter + count;
     const byArrival = latest === -Infinity ? 0 : this.lateness(message, this.next);
     const byStamp = (message.stamp ?? NaN) * this.options.timeUnit - this.stamps.timeAt(this.next - 1);
-    this.stampsFit &&= byStamp > -LONG_GAP && byStamp < byArrival + AGREEMENT;
+    this.stampsFit &&= byStamp > -LONG_GAP_SECONDS && byStamp < byArrival + AGREEMENT_SECONDS;
     const late = this.stampsFit ? byStamp : byArrival;
     this.held.push({ message, counter, count, late });
-    const least = message.sequence === undefined ? MIN_LOSS[this.stampsFit ? 'stamp' : 'arrival'] : AGREEMENT;
+    const least =
+      message.sequence === undefined
+        ? MIN_LOSS_SECONDS[this.stampsFit ? 'stamp' : 'arrival']
+        : AGREEMENT_SECONDS;
     // While the fit is young, most of any lateness is its own error.
-    const unsure = ((this.next - latest) / countRate) * Math.min(0.1, 0.05 / arrival.span ** 2 + 0.001);
+    const unsure =
+      ((this.next - latest) / countRate) * Math.min(0.1, 0.05 / arrival.fittedSeconds ** 2 + 0.001);
     if (late < Math.max(least + this.jitter, (0.75 * count) / countRate) + unsure) this.release(0);
     return true;
   }
@@ -102,20 +106,20 @@ export class SamplePlacer {
   tick(now: number): void {
     const { clock, history } = this;
     const [first] = this.held;
-    if (first && now - first.message.time > DOUBT) this.flush();
+    if (first && now - first.message.time > HOLD_SECONDS) this.flush();
     history.settle(now);
     // In the middle of a burst a young fit is far off, so the clock map hears of it only between bursts.
     if (this.newest.counter > clock.latest) clock.arrived(this.newest.counter, this.newest.time);
   }
 
-  /** No more is waited for before this counter. */
+  /** Stops waiting for the samples before this counter. */
   giveUpUntil(counter: number): void {
     this.flush();
     this.history.giveUpUntil(counter, this.clock);
     this.next = Math.max(this.next, this.history.end);
   }
 
-  /** By how many seconds a message is late if its samples end at this counter. */
+  /** Returns by how many seconds a message is late if its samples end at this counter. */
   private lateness({ time }: SignalMessage, end: number): number {
     return time - this.options.offset - this.clock.arrival.timeAt(end - 1);
   }
@@ -130,7 +134,7 @@ export class SamplePlacer {
     const { clock, history, options } = this;
     const missing = Math.round(lost * (this.stampsFit ? this.stamps : clock.arrival).measuredRate);
     const start = this.held[0]!.counter + missing;
-    if (start > 0 && start - this.newest.counter > LONG_GAP * clock.countRate + 1) {
+    if (start > 0 && start - this.newest.counter > LONG_GAP_SECONDS * clock.countRate + 1) {
       if (missing > 0 && !this.stampsFit) clock.arrival.restart();
       this.since = start;
     }
@@ -150,7 +154,7 @@ export class SamplePlacer {
       if (message.stamp !== undefined) this.stamps.observe(history.end - 1, message.stamp * options.timeUnit);
       this.stampsFit = message.stamp !== undefined;
       this.jitter +=
-        (clamp(late - lost, 0, MAX_JITTER) - this.jitter) * Math.min(0.1, count / clock.countRate);
+        (clamp(late - lost, 0, MAX_JITTER_SECONDS) - this.jitter) * Math.min(0.1, count / clock.countRate);
       options.placed(row);
     }
     this.next += missing;
@@ -167,8 +171,9 @@ export class SamplePlacer {
     const skip = fromNewest - filled;
     const silence = time - this.heardAt;
     const early = -this.lateness(message, this.next + skip + count);
-    const isOvertaken = fromNewest < 0 && silence < AGREEMENT + count / countRate;
-    if (isOvertaken || (skip >= 0 && early < AGREEMENT + SENSOR_CLOCK.rateError * silence)) return skip;
+    const isOvertaken = fromNewest < 0 && silence < AGREEMENT_SECONDS + count / countRate;
+    if (isOvertaken || (skip >= 0 && early < AGREEMENT_SECONDS + SENSOR_CLOCK.rateError * silence))
+      return skip;
     this.sequence.restartAt(sequence, count);
     return 0;
   }

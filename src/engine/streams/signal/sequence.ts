@@ -1,6 +1,6 @@
 /** Counters of 8, 16 and 32 bits start again at these. */
 const WRAPS = [2 ** 8, 2 ** 16, 2 ** 32];
-/** Messages by which one can be overtaken. A larger step back is a counter that started again. */
+/** A message can be overtaken by this many others. A larger step back is a counter that started again. */
 const MAX_OVERTAKEN = 32;
 
 /** Reads a sensor's sequence numbers, which count either its messages or its samples. */
@@ -9,7 +9,7 @@ export class Sequence {
   private highest = 0;
   private countsMessages = false;
 
-  /** Samples between the end of the newest message and the start of this one: 0 for the next, negative for a late one. */
+  /** Counts the samples between the newest message and this one: 0 for the next, and negative for a late one. */
   skipTo(number: number, count: number): number {
     const { last } = this;
     this.highest = Math.max(this.highest, Math.abs(number));

@@ -8,7 +8,7 @@ const STEP_SECONDS = 0.125;
 const shown = (value: number): number | null =>
   Number.isFinite(value) ? Number(value.toPrecision(6)) : null;
 
-/** A sensor's last few seconds, for its sparklines. */
+/** Keeps a sensor's last few seconds, for its sparklines. */
 export class Sparklines {
   private latest: readonly number[] = [];
   private readonly steps: { number: number; values: Float64Array }[];

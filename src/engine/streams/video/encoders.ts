@@ -10,7 +10,7 @@ import { VideoWriter } from './writer.js';
 const SLOW_SECONDS = 2;
 const CAUGHT_UP_SHARE = 0.25;
 /** With this much of repeated pictures behind a full buffer, the encoder is taken never to catch up. */
-const HOPELESS_SECONDS = 10;
+const TOO_FAR_BEHIND_SECONDS = 10;
 /** This many encoders in a row may fail without a picture to show. */
 const MAX_FAILURES = 3;
 
@@ -85,8 +85,8 @@ export class Encoders {
     const writers = [...this.running];
     for (const writer of writers) {
       writer.tick(now);
-      if (writer.promised - writer.written <= capacity + HOPELESS_SECONDS * countRate) continue;
-      writer.isHopeless = true;
+      if (writer.promised - writer.written <= capacity + TOO_FAR_BEHIND_SECONDS * countRate) continue;
+      writer.isTooFarBehind = true;
       writer.abandon('it had fallen too far behind');
     }
     // A pre-roll is a backlog from the start, so it is growth that counts.
@@ -114,14 +114,14 @@ export class Encoders {
   }
 
   private resume(writer: VideoWriter, why: string): void {
-    const { part, written, isHopeless } = writer;
+    const { part, written, isTooFarBehind } = writer;
     if (written >= part.end || part.take.folder.working.length === 0) return;
-    this.failures = writer.length > 0 || isHopeless ? 0 : this.failures + 1;
+    this.failures = writer.length > 0 || isTooFarBehind ? 0 : this.failures + 1;
     if (this.failures >= MAX_FAILURES) {
       const text = `Its recording has stopped: ffmpeg fails again and again: ${why}. Try another codec.`;
       return this.context.reporter.alarm('recording', text);
     }
-    const from = Math.min(part.end, Math.max(written, isHopeless ? this.placer.end : this.placer.oldest));
+    const from = Math.min(part.end, Math.max(written, isTooFarBehind ? this.placer.end : this.placer.oldest));
     this.skipped += writer.skipped = from - written;
     const next = writer.split(from);
     const loss = writer.skipped > 0 ? `${plural(writer.skipped, 'picture')} lost` : 'no picture lost';

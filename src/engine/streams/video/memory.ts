@@ -2,15 +2,15 @@ import { pictureBytes, type PictureFormat } from '../../../formats/video-mode.js
 import { SiempreError } from '../../../support/errors.js';
 import { framesPerSecond } from '../../../timecode/rate.js';
 
-/** All in seconds. What a take that starts in the past needs free while its encoder starts. */
-const HEADROOM = 1.5;
-/** Of history beyond the pre-roll, for the command to arrive. */
-const MIN_SLACK = 1;
-/** However small the pictures are. */
-const LONGEST_BACKLOG = 30;
+/** A take that starts in the past needs this much of the buffer free while its encoder starts. */
+const HEADROOM_SECONDS = 1.5;
+/** The history is at least this much longer than the pre-roll, so that the command has time to arrive. */
+const MIN_SLACK_SECONDS = 1;
+/** The buffer holds no longer a backlog than this, however small the pictures are. */
+const LONGEST_BACKLOG_SECONDS = 30;
 
 export interface PictureBudget {
-  /** Pictures kept all the time, and at most. */
+  /** `history` pictures are kept all the time, and `capacity` at most. */
   readonly history: number;
   readonly capacity: number;
 }
@@ -24,8 +24,8 @@ export function pictureBudget(
 ): PictureBudget {
   const fps = framesPerSecond(format.rate);
   const megabytesASecond = (pictureBytes(format) * fps) / 1e6;
-  const seconds = Math.min(megabytes / megabytesASecond, history + LONGEST_BACKLOG);
-  const least = preroll + MIN_SLACK + HEADROOM;
+  const seconds = Math.min(megabytes / megabytesASecond, history + LONGEST_BACKLOG_SECONDS);
+  const least = preroll + MIN_SLACK_SECONDS + HEADROOM_SECONDS;
   if (seconds < least) {
     throw new SiempreError(
       `${format.name} with ${preroll} s of pre-roll does not fit a buffer of ${megabytes} MB.`,
@@ -33,7 +33,7 @@ export function pictureBudget(
     );
   }
   return {
-    history: Math.floor(Math.min(history, seconds - HEADROOM) * fps),
+    history: Math.floor(Math.min(history, seconds - HEADROOM_SECONDS) * fps),
     capacity: Math.floor(seconds * fps),
   };
 }

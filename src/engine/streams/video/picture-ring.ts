@@ -1,9 +1,9 @@
 /**
- * The latest pictures, by their count from the stream's start. A picture that never came is the one
- * before it, and takes no memory. Arrays are made as they are needed and used again.
+ * Holds the latest pictures, by their count from the stream's start. A picture that never came is the one before
+ * it, and takes no memory. Arrays are made as they are needed and used again.
  */
 export class PictureRing {
-  /** The counter of the next picture to come. */
+  /** The next picture to come gets this counter. */
   end = 0;
   private readonly kept: { readonly first: number; readonly bytes: Uint8Array }[] = [];
   private readonly free: Uint8Array[] = [];
@@ -20,7 +20,7 @@ export class PictureRing {
     return this.kept[0]?.first ?? this.end;
   }
 
-  /** Where the next picture is to go. */
+  /** Returns the array into which the next picture is to go. */
   room(): Uint8Array {
     return (this.incoming ??= this.free.pop() ?? new Uint8Array(this.pictureBytes));
   }

@@ -6,23 +6,23 @@ import type { StreamClock } from '../../clocks/stream-clock.js';
 import type { SoundHistory } from '../audio/sound-history.js';
 import type { PictureRing } from './picture-ring.js';
 
-/** Pictures by which one may be off its place before it counts as another. Above a half, so that jitter cannot flap. */
-const SAME_PLACE = 0.75;
-/** Pictures a picture by which we follow a device whose time stamps come from another clock than its pictures. */
+/** A picture may be this many periods off its place. It is above a half, so that jitter cannot move it to and fro. */
+const SAME_PLACE_PICTURES = 0.75;
+/** Time stamps from another clock than the pictures' are followed by at most this share of a period per picture. */
 const MAX_SLEW = 1e-3;
-/** Seconds by which sound may trail its pictures before silence takes its place. */
-const SOUND_PATIENCE = 0.5;
+/** Sound may trail its pictures by this much before silence takes its place. */
+const MAX_SOUND_LAG_SECONDS = 0.5;
 /** A block of sound may be this many samples off: more than a container's rounding, and less than a picture lasts. */
-const SOUND_TOLERANCE = 0.006 * SOUND_RATE;
-/** Seconds by which a time stamp may lie in the future before it is taken for a jump. */
-const MAX_EARLY = 1;
+const SOUND_TOLERANCE_SAMPLES = 0.006 * SOUND_RATE;
+/** A time stamp that lies further in the future than this is taken for a jump. */
+const MAX_EARLY_SECONDS = 1;
 
 /** Gives each picture its count and each sample its place by the device's time stamps, and fills what is missing. */
 export class PicturePlacer {
-  /** The device's seconds at the start of picture 0. */
+  /** Picture 0 starts at this time, in the device's own seconds. */
   private origin: number | undefined;
   private soundRuns = false;
-  /** False while the signal is away, which has an alarm of its own. */
+  /** This is false while the signal is away, which has an alarm of its own. */
   private running = false;
 
   constructor(
@@ -30,14 +30,14 @@ export class PicturePlacer {
     readonly sound: SoundHistory | undefined,
     readonly clock: StreamClock,
     private readonly reporter: Reporter,
-    /** Seconds by which the stream arrives late. */
+    /** The stream arrives this many seconds late. */
     private readonly offset: number,
   ) {}
 
-  /** The stretch of pictures that is held with its sound. */
+  /** The pictures from `oldest` up to `end` are held together with their sound. */
   get oldest(): number {
     const sample = this.sound?.ring.oldest ?? 0;
-    // A second's grace, since an encoder has to start before the sound can be passed on.
+    // The oldest second of sound is left out, since an encoder has to start before the sound can be passed on.
     return Math.max(this.pictures.oldest, sample > 0 ? Math.ceil(this.pictureAt(sample + SOUND_RATE)) : 0);
   }
 
@@ -62,13 +62,13 @@ export class PicturePlacer {
     const { pictures, clock } = this;
     const { countRate } = clock;
     let place = (seconds - (this.origin ?? NaN)) * countRate;
-    if (Number.isNaN(place) || place > Math.max(pictures.end + 1, this.dueBy(time + MAX_EARLY))) {
+    if (Number.isNaN(place) || place > Math.max(pictures.end + 1, this.dueBy(time + MAX_EARLY_SECONDS))) {
       place = pictures.end === 0 ? 0 : Math.max(pictures.end, Math.round(this.dueBy(time)) - 1);
       this.soundRuns = false;
       this.origin = seconds - place / countRate;
       clock.arrival.restart();
     }
-    const counter = Math.abs(place - pictures.end) < SAME_PLACE ? pictures.end : Math.round(place);
+    const counter = Math.abs(place - pictures.end) < SAME_PLACE_PICTURES ? pictures.end : Math.round(place);
     if (counter < pictures.end) return false;
     this.origin = seconds - (place - clamp(place - counter, -MAX_SLEW, MAX_SLEW)) / countRate;
 
@@ -82,7 +82,7 @@ export class PicturePlacer {
     this.running = true;
     if (!pictures.push(needed)) clock.gaps.add(counter, 1);
     this.reached(pictures.end, time);
-    const trailing = this.sound?.fillUntil(this.sampleAt(pictures.end - SOUND_PATIENCE * countRate));
+    const trailing = this.sound?.fillUntil(this.sampleAt(pictures.end - MAX_SOUND_LAG_SECONDS * countRate));
     if (trailing && missing === 0) this.reportSilence();
     return true;
   }
@@ -91,9 +91,9 @@ export class PicturePlacer {
     const { sound, origin } = this;
     if (!sound || origin === undefined) return;
     const at = Math.round((seconds - origin) * SOUND_RATE);
-    if (this.pictureAt(at) > Math.max(this.pictures.end + 1, this.dueBy(time + MAX_EARLY))) return;
+    if (this.pictureAt(at) > Math.max(this.pictures.end + 1, this.dueBy(time + MAX_EARLY_SECONDS))) return;
     const before = sound.ring.end;
-    const start = !this.soundRuns || Math.abs(at - before) > SOUND_TOLERANCE ? at : before;
+    const start = !this.soundRuns || Math.abs(at - before) > SOUND_TOLERANCE_SAMPLES ? at : before;
     const filled = sound.fillUntil(start);
     sound.push(bytes.subarray(Math.max(0, before - start) * sound.ring.frameBytes));
     // Sound that went with lost pictures is part of that loss.

@@ -2,9 +2,9 @@ import type { PictureFormat } from '../../../formats/video-mode.js';
 import type { Preview } from '../../control/snapshot.js';
 
 const LONGEST_SIDE = 96;
-/** Points across and down that are averaged for one pixel. */
+/** One pixel is the average of this many points across and this many down. */
 const POINTS = 2;
-/** The shares of red and blue in brightness. */
+/** These are the shares of red and blue in brightness. */
 const WEIGHTS = { bt709: [0.2126, 0.0722], smpte170m: [0.299, 0.114] } as const;
 
 export function previewOf(picture: Uint8Array, format: PictureFormat): Preview {
@@ -15,7 +15,7 @@ export function previewOf(picture: Uint8Array, format: PictureFormat): Preview {
   const [black, lumaGain, chromaGain] = format.fullRange ? [0, 1, 1] : [16, 255 / 219, 255 / 224];
   const rgb = new Uint8ClampedArray(width * height * 3);
   for (let pixel = 0; pixel < width * height; pixel++) {
-    // Blue, green and red; or blue difference, brightness and red difference.
+    // These hold blue, green and red; or blue difference, brightness and red difference.
     let [first, second, third] = [0, 0, 0];
     for (let point = 0; point < POINTS ** 2; point++) {
       const x = Math.floor((((pixel % width) + ((point % POINTS) + 0.5) / POINTS) * format.width) / width);

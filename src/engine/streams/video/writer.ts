@@ -24,7 +24,7 @@ export class VideoWriter implements PartWriter {
   sent: number;
   /** The disks keep it waiting. */
   isHeld = false;
-  isHopeless = false;
+  isTooFarBehind = false;
   /** This counts the pictures that were lost between its file and the next. */
   skipped = 0;
   private readonly sink: BulkSink;
@@ -70,7 +70,7 @@ export class VideoWriter implements PartWriter {
       const ready = Math.max(this.promised, Math.min(placer.end, end));
       const [from, to] = [placer.sampleAt(this.promised), placer.sampleAt(ready)];
       if (from < (placer.sound?.ring.oldest ?? 0)) return this.abandon('it took too long to start');
-      for (const samples of placer.sound?.ring.parts(from, to) ?? []) encoder.writeSound(samples);
+      for (const samples of placer.sound?.ring.slices(from, to) ?? []) encoder.writeSound(samples);
       this.promised = ready;
       this.isEnding = ready >= end;
       if (this.isEnding) encoder.endSound();

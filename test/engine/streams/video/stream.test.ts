@@ -10,7 +10,12 @@ function openStream({ history = 100 } = {}) {
   const alarms = [];
   const reporter = { alarm: (kind) => alarms.push(kind) };
   const clock = new StreamClock({ countRate: 25, offset: 0, carriesTimecode: false, freewheel: 1, reporter });
-  const sound = new SoundHistory({ sampleRate: 48_000, format: 'pcm16', tracks: [{ name: 'x', channel: 1 }] }, 10, clock, { reporter });
+  const sound = new SoundHistory(
+    { sampleRate: 48_000, format: 'pcm16', tracks: [{ name: 'x', channel: 1 }] },
+    10,
+    clock,
+    { reporter },
+  );
   const stream = new PicturePlacer(new PictureRing(1, history, 2 * history), sound, clock, reporter, 0);
   const picture = (value, seconds, time = seconds) => {
     stream.pictures.room()[0] = value;
@@ -18,7 +23,7 @@ function openStream({ history = 100 } = {}) {
   };
   const tone = (value, seconds) =>
     stream.addSound(new Uint8Array(new Int16Array(1920).fill(value).buffer), seconds, seconds);
-  const sampleAt = (sample) => [...sound.ring.parts(sample, sample + 1)][0][0];
+  const sampleAt = (sample) => [...sound.ring.slices(sample, sample + 1)][0][0];
   return { stream, clock, alarms, picture, tone, sampleAt };
 }
 
