@@ -2,7 +2,7 @@
 import { systemTime } from '../dist/devices/time.js';
 import { createSocket } from 'node:dgram';
 import { Pacer } from '../dist/devices/simulation/pacer.js';
-import { fileShow } from '../dist/devices/qtm/show.js';
+import { fileMotion } from '../dist/devices/qtm/motion-source.js';
 import { QtmSimulator } from '../dist/devices/qtm/sim/server.js';
 import { writeOscMessage } from '../dist/formats/osc/write.js';
 import { emptyFrame } from '../dist/motion/model.js';
@@ -20,7 +20,7 @@ const reader = {
     return { ...pose, number: index + 1, seconds: index / 500 };
   },
 };
-const simulator = await QtmSimulator.open(fileShow(reader), {
+const simulator = await QtmSimulator.open(fileMotion(reader), {
   host: '127.0.0.1',
   port: 0,
   log: () => undefined,

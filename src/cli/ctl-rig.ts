@@ -19,7 +19,7 @@ export async function commandRig(rig: Rig, command: Command, { strict }: CtlFlag
   if (command.type === 'record') {
     const warnings = rig.warnings();
     if (strict && warnings.length > 0)
-      throw new SiempreError(warnings.join(' '), 'Nothing was started. Mend that, or leave out --strict.');
+      throw new SiempreError(warnings.join(' '), 'Nothing was started. Fix that, or leave out --strict.');
     for (const warning of warnings) tell(`Warning: ${warning}`);
     return rigResult(await rig.record(command), 'from', warnings, strict);
   }

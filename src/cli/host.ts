@@ -87,7 +87,7 @@ function isNeeded({ state, output, disks }: Snapshot): boolean {
 }
 
 /** Follows an engine without a console: its log goes to standard error. */
-export class Watcher {
+export class EngineLogFollower {
   private logged = 0;
   private statusShown = false;
 

@@ -24,7 +24,7 @@ import {
   showConsole,
   statusLine,
   throwIfCrashed,
-  Watcher,
+  EngineLogFollower,
 } from './host.js';
 import { asUsage, duration, frameRate, integerFrom, numberFrom } from './options.js';
 
@@ -96,7 +96,7 @@ async function play(path: string, flags: PlayFlags): Promise<void> {
   if (start !== undefined) asUsage(() => checkTypedTimecode(start, fps));
   for (const device of [flags.ltcOut, flags.audioOut])
     refuseToOverwrite(device, [path, parseFileDevice(flags.chase ?? '')]);
-  const order = {
+  const request = {
     path,
     start,
     fps,
@@ -109,7 +109,7 @@ async function play(path: string, flags: PlayFlags): Promise<void> {
     endMode: flags.loop ? 'loop' : flags.end,
   } as const;
   const options: EngineOptions = {
-    play: { ...order, playing: headless || !flags.paused, chase: flags.chase !== undefined },
+    play: { ...request, playing: headless || !flags.paused, chase: flags.chase !== undefined },
     unattended: headless && flags.chase === undefined,
   };
   const session = await sessionFor(path, flags);
@@ -125,7 +125,7 @@ async function play(path: string, flags: PlayFlags): Promise<void> {
   closeOnSignals(engine);
   const isOver = ({ player, inputs }: Snapshot): boolean =>
     isTimeUp() || player?.ended === true || inputs.some(({ trouble }) => trouble === 'file ended');
-  const last = await new Watcher(engine, 'note').until(isOver, statusLine, 50);
+  const last = await new EngineLogFollower(engine, 'note').until(isOver, statusLine, 50);
   await quit(engine);
   throwIfCrashed(engine);
   if (last?.alarms.some(({ kind }) => kind === 'device' || kind === 'file')) process.exitCode = 1;

@@ -10,7 +10,7 @@ import { rounded } from '../support/numbers.js';
 import { plural } from '../support/text.js';
 import { readManifest } from '../take/manifest.js';
 import { checkTakeName } from '../take/names.js';
-import { closeOnSignals, quit, statusLine, throwIfCrashed, Watcher } from './host.js';
+import { closeOnSignals, quit, statusLine, throwIfCrashed, EngineLogFollower } from './host.js';
 import { asUsage, duration, numberFrom } from './options.js';
 import { print, printJson, tell } from './output.js';
 
@@ -24,8 +24,7 @@ export interface RecordFlags {
   json?: boolean;
 }
 
-/** Milliseconds between looks at a running take. */
-const RELAXED_POLL = 250;
+const TAKE_POLL_MILLISECONDS = 250;
 
 export function register(program: Command): void {
   program
@@ -58,8 +57,8 @@ export async function recordOnce(
   const engine = await launchEngine({ session, socket: 'ifFree', options: { unattended: true } });
   closeOnSignals(engine);
   try {
-    const watcher = new Watcher(engine, 'alarm');
-    let last = await waitUntilReady(watcher, session, flags);
+    const log = new EngineLogFollower(engine, 'alarm');
+    let last = await waitUntilReady(log, session, flags);
     if (last) {
       const { at, until, duration } = flags;
       await engine.request({ type: 'record', take: flags.take, at, until, duration });
@@ -67,7 +66,7 @@ export async function recordOnce(
         if (snapshot.take) last = snapshot;
         return snapshot.lastTake ? snapshot.lastTake.state !== 'closing' : snapshot.state === 'idle';
       };
-      const take = ((await watcher.until(isOver, statusLine, RELAXED_POLL)) ?? engine.final)?.lastTake;
+      const take = ((await log.until(isOver, statusLine, TAKE_POLL_MILLISECONDS)) ?? engine.final)?.lastTake;
       if (take) return { take, last };
     }
     throwIfCrashed(engine);
@@ -78,14 +77,14 @@ export async function recordOnce(
 }
 
 async function waitUntilReady(
-  watcher: Watcher,
+  log: EngineLogFollower,
   session: Session,
   { wait, force }: RecordFlags,
 ): Promise<Snapshot | undefined> {
   const started = systemTime.now();
   const isDue = (snapshot: Snapshot): boolean =>
     snapshot.ready || systemTime.now() - started > (force ? 0 : wait) + session.preroll;
-  const snapshot = await watcher.until(isDue, (now) => `${statusLine(now)}, waiting for timecode`, 50);
+  const snapshot = await log.until(isDue, (now) => `${statusLine(now)}, waiting for timecode`, 50);
   if (!snapshot || snapshot.ready || force) return snapshot;
   const { inputs, source } = snapshot;
   const unlocked =
@@ -104,7 +103,7 @@ function report(session: Session, take: TakeStatus, { inputs, output }: Snapshot
   if (state === 'cut')
     throw new SiempreError(
       `${folder} was cut short by its disk.`,
-      'Its files hold what came before; mend the disk.',
+      'Its files hold what came before; fix the disk.',
     );
   const { stamped, fps, startTimecode, endTimecode, duration, faults, files } = readManifest(folder);
   const unheard = inputs.filter(

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { launchEngine } from '../host/launch.js';
 import { loadSession } from '../engine/session/load.js';
-import { closeOnSignals, throwIfCrashed, Watcher } from './host.js';
+import { closeOnSignals, throwIfCrashed, EngineLogFollower } from './host.js';
 import { tell } from './output.js';
 
 const POLL_MILLISECONDS = 250;
@@ -16,7 +16,7 @@ export function register(program: Command): void {
       const engine = await launchEngine({ session, socket: 'required' });
       closeOnSignals(engine);
       tell(`${session.name} is running. Reach it with "siempre attach" or "siempre ctl".`);
-      await new Watcher(engine, 'note').until(() => false, undefined, POLL_MILLISECONDS);
+      await new EngineLogFollower(engine, 'note').until(() => false, undefined, POLL_MILLISECONDS);
       throwIfCrashed(engine);
     });
 }

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import type { Command } from 'commander';
 import { endpointText } from '../devices/network/endpoint.js';
-import { fileShow, quartetShow, type Show } from '../devices/qtm/show.js';
+import { fileMotion, quartetMotion, type MotionSource } from '../devices/qtm/motion-source.js';
 import { QtmSimulator } from '../devices/qtm/sim/server.js';
 import { systemTime } from '../devices/time.js';
 import { openMotionFile } from '../devices/media/motion-file.js';
@@ -23,7 +23,7 @@ interface Flags extends MotionFlags {
   readonly password?: string;
 }
 
-function showOf(path: string | undefined, flags: Flags): Show {
+function motionOf(path: string | undefined, flags: Flags): MotionSource {
   const file =
     path === undefined ? undefined : openMotionFile(path, { ...motionOptions(flags), siblings: true });
   const rate = flags.fps ?? file?.timecode?.rate ?? DEFAULT_RATE;
@@ -33,24 +33,24 @@ function showOf(path: string | undefined, flags: Flags): Show {
     if (flags.once)
       throw new UsageError('The simulated quartet has no end.', 'Give a file, or leave out --once.');
     const launched = systemTime.now();
-    return quartetShow({
+    return quartetMotion({
       time: systemTime,
       rate,
       secondsAt: (time) => (start === undefined ? systemTime.timeOfDay(time) : start + time - launched),
     });
   }
   if (file.frameCount === 0) throw new SiempreError(`${path ?? ''} has no frames.`, 'Give another file.');
-  return fileShow(file, {
+  return fileMotion(file, {
     loop: !flags.once,
     timecode: start === undefined ? undefined : { rate, start, speed: 1 },
   });
 }
 
 async function simulateQtm(path: string | undefined, flags: Flags): Promise<void> {
-  const show = showOf(path, flags);
-  const simulator = await QtmSimulator.open(show, { ...flags, log: tell });
+  const motion = motionOf(path, flags);
+  const simulator = await QtmSimulator.open(motion, { ...flags, log: tell });
   const ending = Promise.race(['SIGINT', 'SIGTERM'].map((signal) => once(process, signal)));
-  const { layout, fps } = show;
+  const { layout, fps } = motion;
   const at = (above: number): string => endpointText({ host: flags.host, port: simulator.port + above });
   const timecode = fps ? `timecode at ${fps.name} fps` : 'timecode off';
   tell(

@@ -1,14 +1,14 @@
-/** The PC's clocks and timers. Take logic is handed one, so that tests can run it on a simulated clock. */
+/** Take logic is handed its clocks and timers, so that tests can run it on a simulated clock. */
 export abstract class Time {
-  /** Seconds on the monotonic clock, which all threads and processes of one PC share. */
+  /** Returns the seconds on the monotonic clock, which all threads and processes of one PC share. */
   abstract now(): number;
-  /** The wall clock, which can be set forward or back at any moment. */
+  /** Reads the wall clock, which can be set forward or back at any moment. */
   abstract date(): Date;
   /** Returns a function that cancels the call. */
   abstract after(seconds: number, callback: () => void): () => void;
   abstract every(seconds: number, callback: () => void): () => void;
 
-  /** Seconds since local midnight at an instant of the monotonic clock. */
+  /** Returns the seconds since local midnight at an instant of the monotonic clock. */
   timeOfDay(instant: number): number {
     const date = this.date();
     const seconds = (date.getHours() * 60 + date.getMinutes()) * 60 + date.getSeconds();

@@ -5,14 +5,14 @@ import { frameRateOf, framesPerSecond, type FrameRate } from '../timecode/rate.j
 export const PIXEL_FORMATS = ['uyvy', 'bgra'] as const;
 export type Pixels = (typeof PIXEL_FORMATS)[number];
 export type Fields = 'progressive' | 'tff' | 'bff';
-/** A pixel's width to its height. */
+/** An aspect is the ratio of a pixel's width to its height. */
 export type Aspect = readonly [number, number];
 
 export interface Mode {
   readonly name: string;
   readonly width: number;
   readonly height: number;
-  /** Of whole pictures, not fields. */
+  /** The rate counts whole pictures, not fields. */
   readonly rate: FrameRate;
   readonly fields: Fields;
   readonly aspect: Aspect;
@@ -20,7 +20,7 @@ export interface Mode {
 
 export interface PictureFormat extends Mode {
   readonly pixels: Pixels;
-  /** As ffmpeg names it. */
+  /** The colour matrix has ffmpeg's name for it. */
   readonly matrix: 'smpte170m' | 'bt709';
   readonly fullRange: boolean;
 }
@@ -59,7 +59,7 @@ function family(prefix: string, size: Aspect, rates: readonly number[]): Mode[] 
 
 const ALL_RATES = [2398, 24, 25, 2997, 30, 50, 5994, 60];
 
-/** By GStreamer's names. */
+/** The modes have GStreamer's names. */
 export const DECKLINK_MODES: readonly Mode[] = [
   ...standardDefinition('', [10, 11], [12, 11]),
   ...family('1080p', [1920, 1080], ALL_RATES),
@@ -74,7 +74,7 @@ const SMALLEST_SIDE = 16;
 const LARGEST_SIDE = 4096;
 const FASTEST = 120;
 
-/** Reads a card's mode, or a size and rate such as `640x360p25`. Undefined for `auto`. */
+/** Reads a card's mode, or a size and rate such as `640x360p25`. Returns undefined for `auto`. */
 export function parseMode(text: string): Mode | undefined {
   const name = text.trim().toLowerCase();
   const known = DECKLINK_MODES.find((candidate) => candidate.name === name.replace('.', ''));
@@ -95,7 +95,7 @@ export function parseMode(text: string): Mode | undefined {
   );
 }
 
-/** The card's name for such pictures where it has one. */
+/** Gives the card's name for such pictures, or else their size and rate. */
 export function nameOf({ width, height, rate, fields, aspect }: Omit<Mode, 'name'>): string {
   const key = [width, height, rate.name, fields, aspect].join();
   const known = DECKLINK_MODES.find(
@@ -105,7 +105,7 @@ export function nameOf({ width, height, rate, fields, aspect }: Omit<Mode, 'name
   return `${width}x${height}${fields === 'progressive' ? `p${rate.name}` : `i${frameRateOf(2 * framesPerSecond(rate)).name}`}`;
 }
 
-/** With the colours that pictures of this size have unless they say otherwise. */
+/** Adds the colours that pictures of this size have unless they say otherwise. */
 export function formatOf(shape: Mode, pixels: Pixels): PictureFormat {
   return { ...shape, pixels, matrix: shape.height > 576 ? 'bt709' : 'smpte170m', fullRange: false };
 }

@@ -18,15 +18,15 @@ export interface Launch {
 /** The answer says whether it has a control socket. */
 export type Started = { readonly answer: boolean } | { readonly refusal: Refusal };
 
-export interface Farewell {
+export interface FinalMessage {
   readonly final: Snapshot;
 }
 
 export interface LaunchedEngine extends Link {
   readonly reachable: boolean;
-  /** How it stood when it had quit, with its whole log. */
+  /** This is how it stood when it had quit, with its whole log. */
   readonly final: Snapshot | undefined;
-  /** Set if its thread died. */
+  /** This is set if its thread died. */
   readonly crash: Refusal | undefined;
 }
 
@@ -60,7 +60,7 @@ export async function launchEngine(launch: Launch): Promise<LaunchedEngine> {
     crash: undefined as Refusal | undefined,
   });
   worker
-    .on('message', (message: Reply | Farewell) => {
+    .on('message', (message: Reply | FinalMessage) => {
       if ('final' in message) link.final = message.final;
       else link.receive(message);
     })

@@ -15,7 +15,7 @@ export interface SocketLink extends Link {
   detach(): void;
 }
 
-/** Undefined when nothing listens there. */
+/** Resolves to undefined when nothing listens there. */
 export function connectTo(path: string): Promise<SocketLink | undefined> {
   return new Promise((resolve) => {
     const socket = createConnection(path);
@@ -33,7 +33,7 @@ export function connectTo(path: string): Promise<SocketLink | undefined> {
   });
 }
 
-/** The running engine of this name, or the only one. */
+/** Connects to the running engine of this name, or to the only one. */
 export async function connect(name?: string): Promise<SocketLink> {
   for (const paths of socketPaths(name)) {
     const links = (await Promise.all(paths.map(connectTo))).filter((link) => link !== undefined);

@@ -1,4 +1,4 @@
-/** Where engines' control sockets live: in a folder that only their user can enter. */
+/** Control sockets live in a folder that only their engine's user can enter. */
 import { createHash } from 'node:crypto';
 import { chmodSync, existsSync, lstatSync, mkdirSync, readdirSync } from 'node:fs';
 import { tmpdir, userInfo } from 'node:os';
@@ -40,7 +40,7 @@ export function listeningPath(engine: string): string {
   throw new SiempreError(`${path} is too long for a socket.`, 'Name a shorter folder in SIEMPRE_SOCKETS.');
 }
 
-/** For each folder, the sockets in it: all, or that of one engine. Some may be stale. */
+/** Lists the sockets in each folder, or only that of one engine. Some may be stale. */
 export function socketPaths(engine?: string): string[][] {
   return folders()
     .filter(isOurs)

@@ -14,13 +14,13 @@ import { listeningPath, socketPaths } from './socket-paths.js';
 const MAX_CALL = 64 * 1024;
 const MAX_CLIENTS = 64;
 const MAX_UNANSWERED = 200;
-/** Bytes of answers that a client may leave unread. */
-const MAX_UNREAD = 16 * 1024 * 1024;
+/** A client may leave this much of its answers unread. */
+const MAX_UNREAD_BYTES = 16 * 1024 * 1024;
 
 export class NameInUse extends SiempreError {
   constructor(
     name: string,
-    /** The session file of the engine that has the name. */
+    /** The engine that has the name runs this session file. */
     readonly session: string | null | undefined,
   ) {
     super(
@@ -30,7 +30,7 @@ export class NameInUse extends SiempreError {
   }
 }
 
-/** Claims an engine's name and serves its control API. Calls wait for `control API`, so the name is claimed before any device. */
+/** Claims an engine's name and serves its control API. Calls wait for `api`, so the name comes before any device. */
 export async function serveSocket(
   name: string,
   api: Promise<ControlApi>,
@@ -56,7 +56,7 @@ export async function serveSocket(
     socket.on('close', () => clients.delete(socket)).on('error', () => undefined);
     readJsonLines(socket, MAX_CALL, (call) => {
       const { id, command } = call as Call;
-      if (socket.destroyed || ++unanswered > MAX_UNANSWERED || socket.writableLength > MAX_UNREAD)
+      if (socket.destroyed || ++unanswered > MAX_UNANSWERED || socket.writableLength > MAX_UNREAD_BYTES)
         return void socket.destroy();
       void api
         .then((engine) => outcomeOf(engine, command))

@@ -1,10 +1,10 @@
-/** The engine's own thread. Node writes to a terminal synchronously, and a stalled one must cost no sample. */
+/** The engine has its own thread, as Node writes to a terminal synchronously and a stall must cost no sample. */
 import { once } from 'node:events';
 import { parentPort } from 'node:worker_threads';
 import type { ControlApi } from '../engine/control/commands.js';
 import { outcomeOf, type Call } from '../engine/control/wire.js';
 import { refusalOf } from '../support/refusal.js';
-import type { Farewell, Launch, Started } from './launch.js';
+import type { FinalMessage, Launch, Started } from './launch.js';
 import { openEngine } from './open-engine.js';
 import { NameInUse, serveSocket } from './socket-server.js';
 
@@ -36,7 +36,9 @@ try {
   });
   parent.postMessage({ answer: server !== undefined } satisfies Started);
   await engine.closed;
-  parent.postMessage({ final: await engine.request({ type: 'snapshot', logAfter: 0 }) } satisfies Farewell);
+  parent.postMessage({
+    final: await engine.request({ type: 'snapshot', logAfter: 0 }),
+  } satisfies FinalMessage);
 } catch (error) {
   if (process.env.SIEMPRE_DEBUG) console.error(error);
   parent.postMessage({ refusal: refusalOf(error) } satisfies Started);

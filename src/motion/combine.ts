@@ -8,7 +8,7 @@ import { inUnits, millimetresPer } from './units.js';
 const ROUNDING_ROWS = 0.01;
 
 /** Tells whether two recordings last equally long, to within a frame of the first. */
-export function haveSameSpan(leader: MotionReader, other: MotionReader): boolean {
+export function haveSameDuration(leader: MotionReader, other: MotionReader): boolean {
   return Math.abs((other.frameCount * leader.layout.rate) / other.layout.rate - leader.frameCount) < 1.5;
 }
 
@@ -28,7 +28,7 @@ class CompanionReader {
     this.first = reader.frameCount > 0 ? secondsAt(reader, 0) : 0;
     // An export without a time column counts from zero, wherever it was trimmed.
     this.shift =
-      haveSameSpan(leader, reader) && leader.frameCount > 0 ? this.first - secondsAt(leader, 0) : 0;
+      haveSameDuration(leader, reader) && leader.frameCount > 0 ? this.first - secondsAt(leader, 0) : 0;
   }
 
   fill(into: MotionFrame): void {

@@ -28,7 +28,7 @@ function loopbackShell() {
 
 describe('collect', () => {
   needs('rsync')(
-    'resumes a copy that was cut off, mends a damaged one, and refuses a damaged original',
+    'resumes a copy that was cut off, repairs a damaged one, and refuses a damaged original',
     async () => {
       const { record } = await startEngine(SIM_DESK);
       const take = await record({ duration: 1, take: "it's $(here) & now" });

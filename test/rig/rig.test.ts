@@ -189,8 +189,8 @@ describe('the network', () => {
 
     const out = join(scratch(), 'aligned');
     await siempreJson(['align', a.takes, b.takes, '--out', out]);
-    const [whole, mended] = manifestOf(out).files.filter(({ kind }) => kind === 'audio');
-    expect(mended).toMatchObject({ length: whole.length, gaps: [{}] });
+    const [whole, repaired] = manifestOf(out).files.filter(({ kind }) => kind === 'audio');
+    expect(repaired).toMatchObject({ length: whole.length, gaps: [{}] });
     expect(whole.length / whole.rate).toBeGreaterThan(first.duration + second.duration);
   });
 });

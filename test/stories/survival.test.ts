@@ -74,7 +74,7 @@ describe('kill -9', () => {
     });
   }
 
-  needs('sox')('recover leaves a running take alone, and mends files that end in mid-sample', async () => {
+  needs('sox')('recover leaves a running take alone, and repairs files that end in mid-sample', async () => {
     const engine = await recording(WITH_MOTION);
     await engine.until(({ take }) => take.seconds > 1.5);
     expect(await siempre(['recover', engine.take])).toMatchObject({

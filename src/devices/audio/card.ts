@@ -1,4 +1,4 @@
-/** Real sound cards, each stream in a driver process of its own. */
+/** Opens real sound cards, each stream in a driver process of its own. */
 import type { SoundCard, StreamJob } from './driver/messages.js';
 import { DriverProcess } from './driver/process.js';
 import {
@@ -13,8 +13,8 @@ import {
   type PlaybackRequest,
 } from './sound-card.js';
 
-/** Seconds. Costs no latency, as samples are read when they come. */
-const CAPTURE_BUFFER = 0.62;
+/** A large buffer costs no latency, as samples are read when they come. */
+const CAPTURE_BUFFER_SECONDS = 0.62;
 
 export async function listCards(): Promise<{ driver: string; cards: SoundCard[] }> {
   const process = new DriverProcess({ kind: 'list' });
@@ -41,7 +41,7 @@ export async function openCardCapture(device: string, request: CaptureRequest): 
     sampleRate,
     format,
     channelCount,
-    buffer: CAPTURE_BUFFER,
+    buffer: CAPTURE_BUFFER_SECONDS,
   });
   return {
     ...card,

@@ -15,7 +15,7 @@ export interface Survey {
   readonly ltc: { readonly channel: number; readonly fps: string } | null;
 }
 
-/** ALSA's names for ways to a card, and not for cards. */
+/** These ALSA names are routes to a card, and not cards. */
 const ROUTES =
   /^(default|sysdefault|pulse|pipewire|jack|dmix|dsnoop|lavrate|samplerate|speex.*|upmix|vdownmix|front|surround\d+|iec958|spdif|hdmi)$/;
 const LISTEN_MILLISECONDS = 2500;
@@ -39,7 +39,7 @@ export async function surveyCards(): Promise<Survey> {
   return { cards, ...(best ?? { card: null, sampleRate: DEFAULT_SAMPLE_RATE, ltc: null }) };
 }
 
-/** Undefined for a card that does not open. Where LTC bleeds into several channels, the loudest is its own. */
+/** Gives undefined for a card that does not open. Where LTC bleeds into several channels, the loudest is its own. */
 async function listenTo(card: SoundCard): Promise<Pick<Survey, 'card' | 'sampleRate' | 'ltc'> | undefined> {
   const open = (sampleRate: number) =>
     openCardCapture(card.name, { sampleRate, format: 'float32', channelCount: channelsOf(card) });

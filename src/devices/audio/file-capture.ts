@@ -8,7 +8,7 @@ import { Pacer } from '../simulation/pacer.js';
 import type { Time } from '../time.js';
 import { blockSamples, type Capture, type CaptureRequest } from './sound-card.js';
 
-/** A WAV file that plays in real time, as if it were a sound card's input. */
+/** Plays a WAV file in real time, as if it were a sound card's input. */
 export function openFileCapture(path: string, request: CaptureRequest, time: Time): Capture {
   const source = new FileSource(path);
   try {

@@ -1,4 +1,4 @@
-/** Outputs with no card behind them: `file:` keeps what would have been played, and `sim` drops it. */
+/** These outputs have no card behind them: `file:` keeps what would have been played, and `sim` drops it. */
 import { statSync } from 'node:fs';
 import { basename } from 'node:path';
 import { isWav, WavReader } from '../../formats/wav/reader.js';

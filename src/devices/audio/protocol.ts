@@ -1,4 +1,4 @@
-/** Sound cards, and their twins `sim` and `file:PATH`. */
+/** This protocol reaches sound cards, and their twins `sim` and `file:PATH`. */
 import type { z } from 'zod';
 import { SiempreError } from '../../support/errors.js';
 import {

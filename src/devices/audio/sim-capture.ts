@@ -4,7 +4,7 @@ import { renderPlayer } from '../simulation/quartet-sound.js';
 import type { SimulatedWiring } from '../simulation/simulated-lab.js';
 import { blockSamples, DEFAULT_SAMPLE_RATE, type Capture, type CaptureRequest } from './sound-card.js';
 
-/** A simulated sound card whose clock runs fast by the share `drift`. */
+/** Opens a simulated sound card whose clock runs fast by the share `drift`. */
 export function openSimCapture(
   request: CaptureRequest,
   { lab, ltcChannel }: SimulatedWiring,

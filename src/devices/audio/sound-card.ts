@@ -1,4 +1,4 @@
-/** What the engine needs of a sound card. `file:` and `sim` devices offer the same. */
+/** This is what the engine needs of a sound card. `file:` and `sim` devices offer the same. */
 import type { SampleFormat } from '../../formats/wav/samples.js';
 import type { AudioListener } from '../input/audio.js';
 import type { DeviceListener } from '../input/device.js';
@@ -7,7 +7,7 @@ export interface CardStream {
   readonly description: string;
   readonly simulated: boolean;
   readonly sampleRate: number;
-  /** May be more than was asked for. */
+  /** There may be more channels than were asked for. */
   readonly channelCount: number;
   close(): Promise<void>;
 }
@@ -45,7 +45,7 @@ export interface Playback extends CardStream {
 export interface PlaybackRequest {
   readonly sampleRate: number;
   readonly channelCount: number;
-  /** Seconds of sound to keep ready. More rides out longer stalls; less answers a key sooner. */
+  /** This many seconds of sound are kept ready. More rides out longer stalls; less answers a key sooner. */
   readonly buffer: number;
   /** A `file:` device ends after exactly this many samples. */
   readonly sampleLimit?: number;

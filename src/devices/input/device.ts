@@ -1,4 +1,4 @@
-/** What every device offers the engine, whatever its protocol. A device knows nothing of files or clocks. */
+/** Every device offers the engine this, whatever its protocol. A device knows nothing of files or clocks. */
 import type { StreamType } from './stream-type.js';
 
 /** This is something that is wrong with an input for a while. */

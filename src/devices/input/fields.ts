@@ -1,4 +1,4 @@
-/** The kinds of value that a session file holds. A message continues the sentence "KEY …". */
+/** These are the kinds of value that a session file holds. A message continues the sentence "KEY …". */
 import { homedir } from 'node:os';
 import { resolve } from 'node:path';
 import { closest } from 'fastest-levenshtein';
@@ -10,7 +10,7 @@ import { parseFileDevice } from '../simulation/simulated-lab.js';
 
 export const MAX_CHANNELS = 256;
 
-/** A table that refuses unknown keys, and offers the nearest known one. */
+/** Makes a table that refuses unknown keys, and offers the nearest known one. */
 export function section<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
   return z.strictObject(shape, {
     error: (issue) =>
@@ -66,7 +66,7 @@ export function oneOf<const Words extends readonly [string, ...string[]]>(
   );
 }
 
-/** Text, or a bare number, read by one of our parsers. */
+/** Reads text, or a bare number, with one of our parsers. */
 export function parsed<Value>(parse: (text: string) => Value): z.ZodType<Value> {
   return z
     .union([z.string(), z.number()], { error: expecting('text in quotes') })
@@ -91,13 +91,13 @@ export function checked(schema: z.ZodType<string>, check: (value: string) => unk
   });
 }
 
-/** A name that becomes a file's or folder's. */
+/** A name must be fit to name a file or folder. */
 export const name = text.superRefine((value, context) => {
   const fault = nameFault(value);
   if (fault) context.addIssue({ code: 'custom', message: `${quoted(value)} ${fault}. Choose another.` });
 });
 
-/** Counts from 1. */
+/** Channels count from 1. */
 export const channel = integer(1, MAX_CHANNELS);
 
 export const channels = list(channel).refine(
@@ -107,19 +107,19 @@ export const channels = list(channel).refine(
 
 export const sampleRate = integer(8000, 768_000);
 
-/** Milliseconds by which an input arrives later than its driver says. */
+/** An input arrives this many milliseconds later than its driver says. */
 export const offset = number(-2000, 2000).default(0);
 
 function resolveIn(folder: string, path: string): string {
   return resolve(folder, path.replace(/^~(?=\/|$)/, homedir));
 }
 
-/** Relative to the session file's folder. */
+/** A path is relative to the session file's folder. */
 export function path(folder: string): z.ZodType<string> {
   return text.transform((value) => resolveIn(folder, value));
 }
 
-/** A device's name or URL, with the path of a `file:` made absolute. */
+/** Reads a device's name or URL, and makes the path of a `file:` absolute. */
 export function device(folder: string): z.ZodType<string> {
   return text.transform((value) => {
     const file = parseFileDevice(value);

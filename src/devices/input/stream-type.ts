@@ -1,4 +1,4 @@
-/** The types of data that an input can give. Writing, repairing, reading and drawing go by these alone. */
+/** An input gives one of these types of data. Writing, repairing, reading and drawing go by these alone. */
 export const STREAM_TYPES = ['audio', 'video', 'motion', 'signal', 'events'] as const;
 
 export type StreamType = (typeof STREAM_TYPES)[number];

@@ -4,7 +4,7 @@ import { C3dReader, isC3d } from '../../formats/c3d/reader.js';
 import { TsvReader, type TsvReadOptions } from '../../formats/tsv/reader.js';
 import type { TsvHeaderFields } from '../../formats/tsv/write-header.js';
 import { isWav } from '../../formats/wav/structure.js';
-import { combine, haveSameSpan } from '../../motion/combine.js';
+import { combine, haveSameDuration } from '../../motion/combine.js';
 import type { MotionReader } from '../../motion/model.js';
 import { codeOf, SiempreError } from '../../support/errors.js';
 import { FileSource } from '../files.js';
@@ -104,7 +104,7 @@ export function openMotionFile(path: string, options: MotionFileOptions = {}): M
     get warnings() {
       const theirs = others.flatMap(({ source, reader: other }) => {
         const unequal = 'It is not as long as the main file, so the two are matched by their own times.';
-        const warnings = haveSameSpan(main.reader, other) ? other.warnings : [...other.warnings, unequal];
+        const warnings = haveSameDuration(main.reader, other) ? other.warnings : [...other.warnings, unequal];
         return warnings.map((warning) => `${basename(source.name)}: ${warning}`);
       });
       return [...main.reader.warnings, ...theirs, ...skipped];

@@ -4,12 +4,12 @@ import { messageOf, SiempreError } from '../../support/errors.js';
 import { systemTime } from '../time.js';
 
 export interface NatsAccess {
-  /** `host:port`. It holds no secret, so messages may show it. */
+  /** The server is given as `host:port`. It holds no secret, so messages may show it. */
   readonly server: string;
   readonly user?: string;
   readonly password?: string;
   readonly tls: boolean;
-  /** The certificate of the authority that signed the server's, where the system does not know it. */
+  /** This file holds the certificate of the authority that signed the server's, where the system does not know it. */
   readonly caFile?: string;
 }
 
@@ -20,19 +20,19 @@ export interface NatsListener {
   connected(): void;
 }
 
-/** With two pings unanswered, a dead link shows within three of these milliseconds. */
-const PING_EVERY = 700;
-const RETRY_AFTER = 400;
-const CONNECT_TIMEOUT = 3000;
+/** Two pings may go unanswered, so a dead link shows within three of these intervals. */
+const PING_MILLISECONDS = 700;
+const RETRY_MILLISECONDS = 400;
+const CONNECT_TIMEOUT_MILLISECONDS = 3000;
 
 /**
- * A connection to a NATS server that comes back for ever. It does its own reconnecting, because the
- * client's would send what was published during an outage once that is over, when it is stale.
+ * Keeps up a connection to a NATS server. It does its own reconnecting, because the client's would send what was
+ * published during an outage once that is over, when it is stale.
  */
 class Nats {
-  /** Why there is no connection; undefined while there is. */
+  /** This says why there is no connection, and is undefined while there is one. */
   failure: SiempreError | undefined;
-  /** Whether the server has refused something that we published. */
+  /** This turns true once the server has refused something that we published. */
   denied = false;
   /** Resolves once the first attempt has succeeded or failed. */
   readonly tried: Promise<void>;
@@ -53,7 +53,7 @@ class Nats {
     return this.connection !== undefined;
   }
 
-  /** False if there is no connection, or the message is larger than the server takes. */
+  /** Returns false if there is no connection, or the message is larger than the server takes. */
   publish(subject: string, value: unknown): boolean {
     try {
       this.connection?.publish(subject, JSON.stringify(value));
@@ -87,7 +87,7 @@ class Nats {
       }
       this.connection = undefined;
       tried();
-      await setTimeout(RETRY_AFTER, undefined, { signal }).catch(() => undefined);
+      await setTimeout(RETRY_MILLISECONDS, undefined, { signal }).catch(() => undefined);
     }
   }
 
@@ -100,8 +100,8 @@ class Nats {
       tls: tls ? { ...(caFile && { caFile }) } : undefined,
       reconnect: false,
       ignoreClusterUpdates: true,
-      timeout: CONNECT_TIMEOUT,
-      pingInterval: PING_EVERY,
+      timeout: CONNECT_TIMEOUT_MILLISECONDS,
+      pingInterval: PING_MILLISECONDS,
       maxPingOut: 2,
     });
     if (this.closing.signal.aborted) return connection.close().then(() => connection);

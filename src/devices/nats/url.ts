@@ -12,7 +12,7 @@ export function parseRigUrl(text: string): NatsAccess {
       return { server: `${hostname}:${port || NATS_PORT}`, tls: protocol === 'tls:', ...login };
     }
   } catch {
-    // Refused below, without the text, which may hold a password.
+    // It is refused below, without the text, which may hold a password.
   }
   throw new SiempreError("That is not a rig's URL.", 'Write nats://HOST:PORT, or tls://HOST:PORT.');
 }

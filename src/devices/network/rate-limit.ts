@@ -19,7 +19,7 @@ export class RateLimit {
   }
 }
 
-/** For one socket. Past either, packets are a flood: 200 markers at 500 Hz over OSC are 5 MB a second. */
+/** Past either limit a second, one socket's packets are a flood. 200 markers at 500 Hz over OSC are 5 MB a second. */
 const MAX_PACKETS = 20_000;
 const MAX_BYTES = 20_000_000;
 

@@ -2,13 +2,13 @@ import { spawn } from 'node:child_process';
 import { codeOf, SiempreError } from '../../support/errors.js';
 
 export interface RemoteFolder {
-  /** `user@host`; undefined for this PC. */
+  /** The host is `user@host`, or undefined for this PC. */
   readonly host: string | undefined;
   readonly path: string;
 }
 
 export interface CopyOptions {
-  /** The remote shell, in place of `ssh`. */
+  /** This remote shell is used in place of `ssh`. */
   readonly ssh?: string;
   /** Compares contents, and not sizes and times. */
   readonly thorough?: boolean;

@@ -6,12 +6,12 @@ import { SiempreError } from '../../support/errors.js';
 import { quoted } from '../../support/text.js';
 import { bindError, type Endpoint } from './endpoint.js';
 
-/** Rides out a stall of the reader. The system grants no more than its `net.core.rmem_max`. */
+/** A large buffer rides out a stall of the reader. The system grants no more than its `net.core.rmem_max`. */
 const RECEIVE_BUFFER = 4 << 20;
-/** Datagrams that wait for the network, past which new ones are dropped. */
+/** When this many datagrams wait for the network, new ones are dropped. */
 const MAX_QUEUED = 256;
 
-/** A host's address, IPv4 where it has both, as lab devices mostly know no other. */
+/** Looks up a host's address. IPv4 is preferred, as lab devices mostly know no other. */
 export async function addressOf(host: string): Promise<string> {
   const found = await lookup(host, { all: true }).catch(() => []);
   const { address } = found.find(({ family }) => family === 4) ?? found[0] ?? {};
@@ -20,7 +20,7 @@ export async function addressOf(host: string): Promise<string> {
   return address;
 }
 
-/** Bound to that address alone. Port 0 takes a free one. */
+/** Binds a socket to that address alone. Port 0 takes a free one. */
 export async function bindUdp(endpoint: Endpoint): Promise<Socket> {
   const socket = createSocket({
     type: isIPv6(endpoint.host) ? 'udp6' : 'udp4',

@@ -8,12 +8,15 @@ import { systemTime } from '../time.js';
 /** `time` is that of arrival, on the monotonic clock, and `from` the sender's address. */
 export type OscListener = (messages: readonly OscMessage[], time: number, from: string) => void;
 
-/** Senders with a flood gate of their own, so that one that floods does not shut out the rest. Later ones share one. */
+/**
+ * This many senders get a flood gate each, so that one that floods does not shut out the rest. Later ones share
+ * one.
+ */
 const MAX_SENDERS = 64;
 
-/** A UDP port on which OSC comes in, for any number of listeners. */
+/** Receives OSC on a UDP port, for any number of listeners. */
 export class OscPort {
-  /** Packets that were malformed, or part of a flood. */
+  /** Counts the packets that were malformed, or part of a flood. */
   dropped = 0;
   readonly listeners = new Set<OscListener>();
   private readonly gates = new Map<string, ReturnType<typeof floodGate>>();

@@ -1,4 +1,4 @@
-/** Body sensors that send OSC over UDP, and their twin `sim`. */
+/** This protocol reaches body sensors that send OSC over UDP, and their twin `sim`. */
 import type { Protocol } from '../input/protocol.js';
 import { oscSection, type OscSection } from './section.js';
 

@@ -1,4 +1,4 @@
-/** A body sensor: one OSC address, or its simulated twin. */
+/** A body sensor is one OSC address, or its simulated twin. */
 import type { OscArgument, OscMessage } from '../../formats/osc/read.js';
 import { bowingAt, clapAt } from '../../motion/quartet.js';
 import { plural, quoted } from '../../support/text.js';
@@ -19,7 +19,7 @@ const SECONDS_IN = { s: 1, ms: 1e-3, us: 1e-6 };
 export interface MessageShape {
   readonly address: string;
   readonly channelCount: number;
-  /** Places among the arguments: from 1, or from -1 for the last. */
+  /** These are places among the arguments, counted from 1, or from -1 for the last. */
   readonly sequence: number | undefined;
   readonly time: number | 'bundle' | undefined;
 }
@@ -31,7 +31,7 @@ function numberOf(value: OscArgument | undefined): number | undefined {
   return value === null ? NaN : value === undefined ? value : Number(value);
 }
 
-/** The message, or what is wrong with it. */
+/** Returns the message, or what is wrong with it. */
 export function readSensorMessage(
   { args, timeTag }: OscMessage,
   shape: MessageShape,

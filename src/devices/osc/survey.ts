@@ -9,16 +9,16 @@ import { OscPort } from './port.js';
 
 interface HeardAddress {
   readonly address: string;
-  /** The sender's IP address. */
+  /** This is the sender's IP address. */
   readonly from: string;
   readonly messages: number;
-  /** Messages a second. Null after a single one. */
+  /** The rate is in messages a second, and is null after a single one. */
   readonly rate: number | null;
-  /** The arguments of the latest. */
+  /** These are the arguments of the latest message. */
   readonly values: readonly (number | string | null)[];
 }
 
-/** More than a QTM sends with a few hundred markers. */
+/** This is more than a QTM sends with a few hundred markers. */
 const MAX_ADDRESSES = 2000;
 
 const VALUES_SHOWN = 6;

@@ -1,4 +1,4 @@
-/** What ffmpeg is told to make of raw pictures and sound. */
+/** Tells ffmpeg what to make of raw pictures and sound. */
 import { pictureBytes, type PictureFormat } from '../../formats/video-mode.js';
 import { SiempreError } from '../../support/errors.js';
 import { framesPerSecond } from '../../timecode/rate.js';
@@ -20,12 +20,12 @@ export interface EncoderJob {
 
 interface Recipe {
   readonly encoder: string;
-  /** The encoder's pixels. */
+  /** These name the encoder's pixel format for each format that is captured. */
   readonly uyvy: string;
   readonly bgra?: string;
   readonly options: string;
   readonly interlaced?: string;
-  /** Bytes a pixel for camera pictures, on the high side. */
+  /** A camera's pictures take about this many bytes a pixel, on the high side. */
   readonly size?: number;
 }
 
@@ -62,7 +62,7 @@ const RECIPES: Record<Codec, Recipe> = {
   },
 };
 
-/** What a crash may cost, beside the pictures on their way. */
+/** A crash may cost one fragment, beside the pictures on their way. */
 const FRAGMENT_MICROSECONDS = 200_000;
 
 export function bytesPerSecondOf(codec: Codec, format: PictureFormat): number {

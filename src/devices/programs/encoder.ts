@@ -6,11 +6,11 @@ import { encoderWords, type EncoderJob } from './codecs.js';
 import { openPipe, type ChildPipe } from './pipe.js';
 import { Program } from './program.js';
 
-/** So that an encoder that wants every core leaves the inputs theirs. */
+/** The encoder runs at a lower priority, so that one that wants every core leaves the inputs theirs. */
 const NICER_BY = 5;
 const NICEST = 19;
 
-/** One run of ffmpeg: raw pictures and sound in, QuickTime boxes out. */
+/** Runs ffmpeg once, with raw pictures and sound going in and QuickTime boxes coming out. */
 export class Encoder {
   /** Resolves when its last box is out: with why it stopped, unless it was told to end and did. */
   readonly ended: Promise<string | undefined>;

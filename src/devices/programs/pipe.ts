@@ -7,7 +7,7 @@ import { PullParserFeed, type PullParser } from '../../formats/pull-parser.js';
 import { fileError } from '../files.js';
 
 export interface ChildPipe {
-  /** To hand to the child, and then to destroy. */
+  /** The caller hands this end to the child, and then destroys it. */
   readonly childEnd: Socket;
   readonly ownEnd: Socket;
   /** Resolves when all has been read, with what the parser threw, if it did. */
@@ -15,8 +15,8 @@ export interface ChildPipe {
 }
 
 /**
- * A pipe from a child into a parser's own arrays. Node's usual pipe allocates and copies 64 kB at a
- * time, and only a socket that we connect ourselves can be told where to read to.
+ * Opens a pipe from a child into a parser's own arrays. Node's usual pipe allocates and copies 64 kB at a time,
+ * and only a socket that we connect ourselves can be told where to read to.
  */
 export async function openPipe(parser: PullParser): Promise<ChildPipe> {
   const filler = new PullParserFeed(parser);

@@ -21,7 +21,7 @@ export interface Probe {
   readonly timecode: string | undefined;
 }
 
-/** What ffprobe says of a video file. */
+/** Returns what ffprobe says of a video file. */
 export async function probeFile(path: string, options: readonly string[] = []): Promise<Probe> {
   const unreadable = (reason: string): SiempreError =>
     new SiempreError(`Cannot read ${path} as video: ${reason}.`, 'Check that it is a whole video file.');

@@ -32,12 +32,12 @@ export function checkInstalled(program: ProgramName): void {
     : new SiempreError(`Video needs ${program}, which is not installed.`, 'Install ffmpeg.');
 }
 
-/** A child that Ctrl-C does not reach, and that does not outlive us. */
+/** Runs a child that Ctrl-C does not reach, and that does not outlive us. */
 export class Program {
   readonly child: ChildProcess;
-  /** Its exit code; null after a signal. */
+  /** Resolves with its exit code, or with null after a signal. */
   readonly exited: Promise<number | null>;
-  /** The end of its standard error, in English. */
+  /** Holds the end of its standard error, in English. */
   complaints = '';
 
   /** Standard error, `stdio[2]`, must be a pipe. */
@@ -62,7 +62,7 @@ export class Program {
     });
   }
 
-  /** Its last words, for a message. */
+  /** Gives its last complaint, for use in a message. */
   get reason(): string {
     const line = this.complaints.trim().split('\n').at(-1);
     return line

@@ -8,8 +8,8 @@ import type { Reporter } from '../input/finding.js';
 import type { TakeControl } from '../input/protocol.js';
 import { systemTime } from '../time.js';
 
-/** Seconds that QTM gets to reach its cameras, or to fetch a capture from them. */
-const SLOW_STEP = 30;
+/** QTM gets this long to reach its cameras, or to fetch a capture from them. */
+const SLOW_STEP_SECONDS = 30;
 
 /** Starts, marks, stops and saves QTM's capture along with our take. Our take never waits for it. */
 export class CaptureLeader implements TakeListener {
@@ -71,7 +71,7 @@ export class CaptureLeader implements TakeListener {
   }
 
   async idle(): Promise<void> {
-    await systemTime.within(SLOW_STEP, this.work);
+    await systemTime.within(SLOW_STEP_SECONDS, this.work);
   }
 
   private queue(what: string, job: () => Promise<void>): void {
@@ -101,7 +101,7 @@ export class CaptureLeader implements TakeListener {
     const happened = once(this.events, done, { signal: waiting.signal }).catch(() => undefined);
     try {
       const answer = await this.expect(command, begun, ...needless);
-      if (begun.test(answer)) await systemTime.within(SLOW_STEP, happened);
+      if (begun.test(answer)) await systemTime.within(SLOW_STEP_SECONDS, happened);
       return answer;
     } finally {
       waiting.abort();

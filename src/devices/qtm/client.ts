@@ -18,7 +18,7 @@ import { endpointText, parseEndpoint } from '../network/endpoint.js';
 import { bindUdp, closeUdp } from '../network/udp.js';
 import { systemTime } from '../time.js';
 import { CaptureFollower, CaptureLeader } from './capture.js';
-import { Conversation, Unanswered } from './conversation.js';
+import { CommandChannel, Unanswered } from './command-channel.js';
 import { Labeller } from './labeller.js';
 import { binaryLink, oscLink, type LinkListener } from './link.js';
 import type { QtmSection } from './section.js';
@@ -26,8 +26,8 @@ import { parseQtmUrl, type QtmAddress } from './url.js';
 
 const BEAT_MILLISECONDS = 250;
 const SILENCE_SECONDS_WHILE_LEADING = 5;
-/** In beats: without frames before QTM is asked whether it lives, for an answer, and for one to a command such as Save. */
-const [QUIET, PATIENCE, LONG_PATIENCE] = [2, 16, 240];
+/** QTM is asked whether it lives after a quiet spell without frames. A command such as Save gets the long timeout. */
+const [QUIET_BEATS, TIMEOUT_BEATS, LONG_TIMEOUT_BEATS] = [2, 16, 240];
 
 const NEW_LABELS: readonly QtmEvent[] = [
   'Connected',
@@ -64,8 +64,8 @@ class QtmClient implements MotionDevice {
   readonly takeListener: CaptureLeader | undefined;
   dropped = 0;
   private readonly address: QtmAddress;
-  private readonly follower: CaptureFollower | undefined;
-  private conversation = new Conversation();
+  private readonly captureFollower: CaptureFollower | undefined;
+  private channel = new CommandChannel();
   private receiver: { readonly listener: Listener; readonly labeller: Labeller } | undefined;
   private version = '';
   private quietBeats = 0;
@@ -78,7 +78,7 @@ class QtmClient implements MotionDevice {
   ) {
     const { url, capture, password } = section;
     this.address = parseQtmUrl(url);
-    if (capture === 'follow') this.follower = new CaptureFollower(context.takes, context.reporter);
+    if (capture === 'follow') this.captureFollower = new CaptureFollower(context.takes, context.reporter);
     if (capture !== 'lead') return;
     this.takeListener = new CaptureLeader((command) => this.ask(command), password, context.reporter);
     this.silenceSeconds = SILENCE_SECONDS_WHILE_LEADING;
@@ -104,13 +104,13 @@ class QtmClient implements MotionDevice {
   /** Resolves once QTM has been asked for frames. A connection that is lost after that is told to the listener. */
   reopen(cancel?: AbortSignal): Promise<this> {
     const { listener, labeller } = this.receiver!;
-    const conversation = (this.conversation = new Conversation());
-    const beat = setInterval(() => conversation.beat(), BEAT_MILLISECONDS);
+    const channel = (this.channel = new CommandChannel());
+    const beat = setInterval(() => channel.beat(), BEAT_MILLISECONDS);
     cancel?.addEventListener('abort', () => this.close());
     return new Promise((resolve, reject) => {
-      this.converse(conversation, labeller, () => resolve(this)).catch((error: unknown) => {
+      this.runConnection(channel, labeller, () => resolve(this)).catch((error: unknown) => {
         clearInterval(beat);
-        conversation.end('has closed the connection');
+        channel.end('has closed the connection');
         labeller.add(undefined, systemTime.now());
         if (this.streaming) listener.failed(this.explain(error));
         this.streaming = false;
@@ -120,24 +120,24 @@ class QtmClient implements MotionDevice {
   }
 
   close(): void {
-    this.conversation.end('is no longer needed');
+    this.channel.end('is no longer needed');
   }
 
   private async ask(command: string): Promise<QtmText> {
     // A take may start with the engine, before the first connection is made.
-    for (let beat = 0; !this.streaming && beat < PATIENCE; beat++) await sleep(BEAT_MILLISECONDS);
+    for (let beat = 0; !this.streaming && beat < TIMEOUT_BEATS; beat++) await sleep(BEAT_MILLISECONDS);
     try {
       if (!this.streaming) throw new Unanswered('is not connected');
-      return await this.conversation.ask(command, LONG_PATIENCE);
+      return await this.channel.ask(command, LONG_TIMEOUT_BEATS);
     } catch (error) {
-      this.conversation.end(messageOf(error));
+      this.channel.end(messageOf(error));
       throw new SiempreError(`It ${messageOf(error)}.`, 'Check the network.');
     }
   }
 
   /** Ends only by throwing. */
-  private async converse(
-    conversation: Conversation,
+  private async runConnection(
+    channel: CommandChannel,
     labeller: Labeller,
     streams: () => void,
   ): Promise<never> {
@@ -145,19 +145,19 @@ class QtmClient implements MotionDevice {
       address,
       section: { listen },
     } = this;
-    const ears: LinkListener = {
-      message: (message, time) => this.hear(message, time, conversation, labeller),
+    const listener: LinkListener = {
+      message: (message, time) => this.receive(message, time, channel, labeller),
       dropped: () => this.dropped++,
-      lost: (cause) => conversation.end(cause),
+      lost: (cause) => channel.end(cause),
     };
     const link = address.osc
-      ? await oscLink(address, listen === undefined ? listen : parseEndpoint(listen), ears)
-      : binaryLink(address, ears);
-    conversation.begin(link);
-    const { text: welcome } = await conversation.ask(undefined, PATIENCE / 2);
+      ? await oscLink(address, listen === undefined ? listen : parseEndpoint(listen), listener)
+      : binaryLink(address, listener);
+    channel.begin(link);
+    const { text: welcome } = await channel.ask(undefined, TIMEOUT_BEATS / 2);
     if (!welcome.startsWith(WELCOME)) throw new Unanswered(`says ${quoted(welcome, 100)}`);
-    const version = address.osc ? VERSIONS.newest : await this.negotiate(conversation);
-    const { text: program } = await conversation.ask('QTMVersion', PATIENCE);
+    const version = address.osc ? VERSIONS.newest : await this.negotiate(channel);
+    const { text: program } = await channel.ask('QTMVersion', TIMEOUT_BEATS);
     this.version = /^QTM Version is/i.test(program) ? `QTM ${program.slice(14, 60).trim()}` : '';
     labeller.dialect = { osc: address.osc, subframes: version >= VERSIONS.subframes };
     const timecode = !address.osc && version >= VERSIONS.timecode ? ' Timecode' : '';
@@ -165,50 +165,50 @@ class QtmClient implements MotionDevice {
     this.streaming = true;
     streams();
     for (this.quietBeats = 0; ;) {
-      await conversation.nextBeat();
-      if (++this.quietBeats <= QUIET || conversation.busy) continue;
+      await channel.nextBeat();
+      if (++this.quietBeats <= QUIET_BEATS || channel.busy) continue;
       // Answers and frames share one queue, so an answer with no frame before it means that there are none.
-      await conversation.ask('QTMVersion', PATIENCE);
-      if (this.quietBeats > QUIET) labeller.add(undefined, systemTime.now());
+      await channel.ask('QTMVersion', TIMEOUT_BEATS);
+      if (this.quietBeats > QUIET_BEATS) labeller.add(undefined, systemTime.now());
       this.quietBeats = 0;
     }
   }
 
-  private async negotiate(conversation: Conversation): Promise<number> {
+  private async negotiate(channel: CommandChannel): Promise<number> {
     for (let version = VERSIONS.newest; version >= VERSIONS.oldest; version--) {
-      const { text } = await conversation.ask(`Version 1.${version}`, PATIENCE);
+      const { text } = await channel.ask(`Version 1.${version}`, TIMEOUT_BEATS);
       if (/^Version set to/i.test(text)) return version;
     }
     throw new Unanswered(`accepts no protocol from 1.${VERSIONS.oldest} on, as on its base port`);
   }
 
-  private hear(message: QtmMessage, time: number, conversation: Conversation, labeller: Labeller): void {
+  private receive(message: QtmMessage, time: number, channel: CommandChannel, labeller: Labeller): void {
     if (message.kind === 'frame') {
       this.quietBeats = 0;
       labeller.add(message.frame, time);
     } else if (message.kind === 'idle') labeller.add(undefined, time);
     else if (message.kind === 'event') {
-      if (NEW_LABELS.includes(message.event)) labeller.doubt();
+      if (NEW_LABELS.includes(message.event)) labeller.markStale();
       this.context.reporter.note(`QTM: ${message.event}`);
-      (this.follower ?? this.takeListener)?.event(message.event);
-      if (message.event === 'QTM Shutting Down') conversation.end('has shut down');
-    } else if (!conversation.answer(message) && message.kind === 'error') {
-      conversation.end(`says ${quoted(message.text, 100)}`);
+      (this.captureFollower ?? this.takeListener)?.event(message.event);
+      if (message.event === 'QTM Shutting Down') channel.end('has shut down');
+    } else if (!channel.answer(message) && message.kind === 'error') {
+      channel.end(`says ${quoted(message.text, 100)}`);
     }
   }
 
   /** One section at a time: QTM may refuse one that it lacks, and all at once could overflow a datagram. */
   private async fetchParameters(): Promise<QtmParameters> {
-    const { conversation } = this;
+    const { channel } = this;
     const outcomes = await Promise.allSettled(
       ['General', '3D', '6D', 'Analog'].map((section) =>
-        conversation.ask(`GetParameters ${section}`, PATIENCE),
+        channel.ask(`GetParameters ${section}`, TIMEOUT_BEATS),
       ),
     );
     const answers = outcomes.flatMap((outcome) => (outcome.status === 'fulfilled' ? [outcome.value] : []));
     // Over OSC a long answer may never come, and the frames name their markers anyway.
-    if (answers.length < (this.address.osc ? 1 : outcomes.length)) conversation.end('does not answer');
-    conversation.check();
+    if (answers.length < (this.address.osc ? 1 : outcomes.length)) channel.end('does not answer');
+    channel.check();
     const parameters: QtmParameters = {};
     for (const { kind, text } of answers) {
       try {

@@ -1,7 +1,7 @@
 import { MAX_POINTS, type QtmFrame, type QtmItems } from '../../formats/qtm/protocol.js';
 
-/** Milliseconds for which the rest of a frame is waited for, unless the next frame comes first. */
-const WAIT = 4;
+/** The rest of a frame is waited for this long, unless the next frame comes first. */
+const WAIT_MILLISECONDS = 4;
 
 function clashes(a: QtmItems | undefined, b: QtmItems | undefined): boolean {
   return Boolean(
@@ -24,25 +24,28 @@ export class FrameJoiner {
 
   constructor(private readonly deliver: (frame: QtmFrame, time: number) => void) {}
 
-  add(part: QtmFrame, time: number): void {
+  add(piece: QtmFrame, time: number): void {
     const frame = this.open?.frame;
     const belongs =
-      frame?.number === part.number &&
-      frame.microseconds === part.microseconds &&
-      !clashes(frame.markers, part.markers) &&
-      !clashes(frame.bodies, part.bodies) &&
-      frame.unidentified.length * part.unidentified.length + frame.analog.length * part.analog.length === 0;
+      frame?.number === piece.number &&
+      frame.microseconds === piece.microseconds &&
+      !clashes(frame.markers, piece.markers) &&
+      !clashes(frame.bodies, piece.bodies) &&
+      frame.unidentified.length * piece.unidentified.length + frame.analog.length * piece.analog.length === 0;
     if (!belongs) {
       this.flush();
       // After a stall timers run before sockets are read, so the socket gets one more turn.
-      const timer = setTimeout(() => setImmediate(() => this.open?.frame === part && this.flush()), WAIT);
-      this.open = { frame: part, time, timer };
+      const timer = setTimeout(
+        () => setImmediate(() => this.open?.frame === piece && this.flush()),
+        WAIT_MILLISECONDS,
+      );
+      this.open = { frame: piece, time, timer };
       return;
     }
-    frame.markers = joined(frame.markers, part.markers);
-    frame.bodies = joined(frame.bodies, part.bodies);
-    frame.unidentified = [...frame.unidentified, ...part.unidentified];
-    frame.analog = [...frame.analog, ...part.analog];
+    frame.markers = joined(frame.markers, piece.markers);
+    frame.bodies = joined(frame.bodies, piece.bodies);
+    frame.unidentified = [...frame.unidentified, ...piece.unidentified];
+    frame.analog = [...frame.analog, ...piece.analog];
   }
 
   flush(): void {

@@ -6,20 +6,20 @@ import { DEFAULT_RATE, frameRateOf, type FrameRate } from '../../timecode/rate.j
 import { labelFault, timecodeToSeconds } from '../../timecode/timecode.js';
 import type { MotionListener, TrackerSetup } from '../input/motion.js';
 
-/** Frames that wait for their labels: several seconds of a fast system. Past this they go on with the old ones. */
+/** This many frames, several seconds of a fast system, may wait for labels. Past it they go on with the old ones. */
 const MAX_HELD = 5000;
 const USUAL_CAMERA_RATE = 100;
 const LABEL_BITS = 2 ** 22 - 1;
 
 interface Arrival {
-  /** Undefined where the stream stopped. */
+  /** The frame is undefined where the stream stopped. */
   readonly frame: QtmFrame | undefined;
   readonly time: number;
 }
 
 export interface Dialect {
   readonly osc: boolean;
-  /** Whether the SMPTE word counts camera frames. */
+  /** This is true where the SMPTE word counts camera frames. */
   readonly subframes: boolean;
 }
 
@@ -33,18 +33,18 @@ export class Labeller {
   private fetching: Promise<void> | undefined;
   private stale = true;
   private previous: QtmFrame | undefined;
-  /** The number of the camera frame with which the present timecode frame began. */
+  /** The present timecode frame began with the camera frame of this number. */
   private labelSince: number | undefined;
 
   constructor(
     private readonly listener: MotionListener,
     private readonly fetch: () => Promise<QtmParameters>,
-    /** The session's rate. QTM's own list knows neither 29.97 nor drop frame. */
+    /** This is the session's rate. QTM's own list knows neither 29.97 nor drop frame. */
     private readonly wanted: FrameRate | undefined,
   ) {}
 
   /** The next frame may have other labels, even if it has as many. */
-  doubt(): void {
+  markStale(): void {
     this.stale = true;
   }
 
@@ -54,7 +54,7 @@ export class Labeller {
     else if (this.held.length > MAX_HELD) this.deliver(this.held.shift()!);
   }
 
-  /** `informed`: the parameters were asked for on behalf of the first frame that waits. */
+  /** `informed` says that the parameters were asked for on behalf of the first frame that waits. */
   private drain(informed: boolean): void {
     const waiting = this.held.splice(0);
     for (const [index, arrival] of waiting.entries()) {
@@ -76,7 +76,7 @@ export class Labeller {
       .then(
         (parameters) => void (this.parameters = parameters),
         // The link has gone. What did come is kept under the labels that were known.
-        () => this.doubt(),
+        () => this.markStale(),
       )
       .then(() => {
         this.names = this.fetching = undefined;
@@ -87,7 +87,7 @@ export class Labeller {
   private deliver({ frame, time }: Arrival, next?: QtmFrame): void {
     if (!frame) {
       this.previous = undefined;
-      this.doubt();
+      this.markStale();
       return this.listener.stopped();
     }
     const { smpte } = this.parameters;

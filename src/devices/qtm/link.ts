@@ -1,4 +1,4 @@
-/** One connection to QTM, over either protocol. */
+/** Makes one connection to QTM, over either protocol. */
 import { connect } from 'node:net';
 import { writeOscMessage } from '../../formats/osc/write.js';
 import { OutOfStep, PacketSplitter, readPacket, writeMessage } from '../../formats/qtm/packets.js';

@@ -5,14 +5,14 @@ import type { DeviceContext } from '../input/protocol.js';
 import { openMotionFile } from '../media/motion-file.js';
 import { parseFileDevice, parseSimulated } from '../simulation/simulated-lab.js';
 import type { QtmSection } from './section.js';
-import { fileShow, quartetShow, type Show } from './show.js';
+import { fileMotion, quartetMotion, type MotionSource } from './motion-source.js';
 
 export async function openTracker(section: QtmSection, context: DeviceContext): Promise<MotionDevice> {
   const [simulated, path] = [parseSimulated(section.url), parseFileDevice(section.url)];
   // The simulated lab's timecode need not be the session's, and its arrival times are exact.
   const layout = { usesTimecode: context.isSource || (section.smpte ?? !simulated) };
-  const twin = (description: string, show: Show, release?: () => void): MotionDevice => {
-    const setup = { layout: show.layout, boards: boardsOf(show.layout), fps: show.fps };
+  const twin = (description: string, motion: MotionSource, release?: () => void): MotionDevice => {
+    const setup = { layout: motion.layout, boards: boardsOf(motion.layout), fps: motion.fps };
     let playing: { stop(): void } | undefined;
     return {
       stream: 'motion',
@@ -21,7 +21,7 @@ export async function openTracker(section: QtmSection, context: DeviceContext): 
       simulated: true,
       remedies: { 'smpte-off': 'Play a file that was recorded with timecode.' },
       start(listener) {
-        playing = show.play({
+        playing = motion.play({
           frame: (frame, timecode, time) => listener.frame({ setup, frame, timecode, time }),
           ended(cause) {
             listener.stopped();
@@ -35,8 +35,8 @@ export async function openTracker(section: QtmSection, context: DeviceContext): 
       },
     };
   };
-  if (simulated) return twin('simulated quartet', quartetShow(context.lab, simulated.drift));
+  if (simulated) return twin('simulated quartet', quartetMotion(context.lab, simulated.drift));
   if (path === undefined) return (await import('./client.js')).openQtm(section, layout, context);
   const file = openMotionFile(path, { siblings: true });
-  return twin(`file ${basename(path)}`, fileShow(file, { time: context.time }), () => file.close());
+  return twin(`file ${basename(path)}`, fileMotion(file, { time: context.time }), () => file.close());
 }

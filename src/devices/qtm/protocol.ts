@@ -1,4 +1,4 @@
-/** Qualisys Track Manager over TCP or OSC, and its twins `sim` and `file:PATH`. */
+/** This protocol reaches Qualisys Track Manager over TCP or OSC, and its twins `sim` and `file:PATH`. */
 import type { Protocol } from '../input/protocol.js';
 import { qtmSection, type QtmSection } from './section.js';
 

@@ -1,9 +1,9 @@
-/** What the microphones of the simulated lab hear. It is a function of the room's time alone. */
+/** Renders what the microphones of the simulated lab hear. It is a function of the room's time alone. */
 import { CLAP_PERIOD } from '../../motion/quartet.js';
 import { wrap } from '../../support/numbers.js';
 
 const NOTE_SECONDS = 1.25;
-/** Semitones from A4, for the four voices of eight chords. */
+/** Each of eight chords gives the four players their notes, in semitones from A4. */
 const CHORDS = [
   [9, 0, -7, -19],
   [7, 0, -8, -24],
@@ -17,7 +17,7 @@ const CHORDS = [
 const LEVELS = [0.25, 0.16, 0.12, 0.2];
 
 const TABLE_SIZE = 4096;
-/** One cycle of a bowed string's first five partials. */
+/** This table holds one cycle of a bowed string's first five partials. */
 const CYCLE = Float32Array.from({ length: TABLE_SIZE + 1 }, (_, index) =>
   [1, 2, 3, 4, 5].reduce(
     (sum, partial) => sum + Math.sin((2 * Math.PI * partial * index) / TABLE_SIZE) / partial,
@@ -31,11 +31,11 @@ const CLAP_LEVEL = 0.5;
 
 /** Fills `out` with one player's track from `start` seconds on, `step` seconds a sample. */
 export function renderPlayer(player: number, start: number, step: number, out: Float32Array): void {
-  const voice = player % LEVELS.length;
+  const seat = player % LEVELS.length;
   for (let index = 0; index < out.length;) {
     const note = Math.floor((start + index * step) / NOTE_SECONDS);
-    const hertz = 440 * 2 ** (CHORDS[wrap(note, CHORDS.length)]![voice]! / 12);
-    const level = LEVELS[voice]! * (0.7 + 0.3 * Math.sin(note * 0.9 + player));
+    const hertz = 440 * 2 ** (CHORDS[wrap(note, CHORDS.length)]![seat]! / 12);
+    const level = LEVELS[seat]! * (0.7 + 0.3 * Math.sin(note * 0.9 + player));
     let since = start + index * step - note * NOTE_SECONDS;
     do {
       const phase = ((Math.abs(since) * hertz) % 1) * TABLE_SIZE;

@@ -12,9 +12,9 @@ import { formatIn, missingPlugIn, pipelineOf } from './pipeline.js';
 import { sourceFor } from './sources.js';
 import type { PipelineSource, VideoCapture, VideoRequest } from './video-device.js';
 
-/** Seconds to wait for the first picture: from a camera, and from what cannot be switched off. */
-const SIGNAL_WAIT = 10;
-const START_WAIT = 40;
+/** A camera gets the shorter wait for its first picture, and a source that cannot be switched off the longer. */
+const SIGNAL_WAIT_SECONDS = 10;
+const START_WAIT_SECONDS = 40;
 const VIDEO = 1;
 const AUDIO = 2;
 
@@ -41,7 +41,7 @@ export async function openVideoCapture(
   }
 }
 
-/** One run of gst-launch. */
+/** Runs gst-launch once. */
 class Pipeline {
   private announce: (outcome: readonly MatroskaTrack[] | Error) => void = () => undefined;
   private readonly announced = new Promise<readonly MatroskaTrack[] | Error>(
@@ -50,7 +50,7 @@ class Pipeline {
   private channel: ChildPipe | undefined;
   private program: Program | undefined;
   private listener: Listener | undefined;
-  /** How it ended, for a listener that comes later. */
+  /** Tells a listener that comes later how the pipeline ended. */
   private outcome: ((listener: Listener) => void) | undefined;
   private pictures: { track: number | undefined; size: number } | undefined;
   private scratch = new Uint8Array();
@@ -64,7 +64,10 @@ class Pipeline {
   async open(): Promise<VideoCapture> {
     const { source, request } = this;
     await this.launch();
-    const tracks = await systemTime.within(source.noSignal ? SIGNAL_WAIT : START_WAIT, this.announced);
+    const tracks = await systemTime.within(
+      source.noSignal ? SIGNAL_WAIT_SECONDS : START_WAIT_SECONDS,
+      this.announced,
+    );
     if (!tracks) throw source.noSignal ?? this.explain();
     if (tracks instanceof Error) throw tracks;
     const picture = tracks.find(({ type }) => type === VIDEO) ?? {};

@@ -4,8 +4,8 @@ import { words } from '../programs/program.js';
 import type { PipelineSource, VideoRequest } from './video-device.js';
 
 const CHANNEL_COUNTS = [2, 8, 16];
-/** Nanoseconds. The usual 40 ms would close up a lost picture's sound, and put all later sound out of step. */
-const SOUND_ALIGNMENT = 5_000_000;
+/** The usual 40 ms would close up a lost picture's sound, and put all later sound out of step. */
+const SOUND_ALIGNMENT_NANOSECONDS = 5_000_000;
 
 export function deckLinkSource(card: number, request: VideoRequest): PipelineSource {
   const { mode, pixels, connector, channelCount = 2 } = request;
@@ -28,7 +28,7 @@ export function deckLinkSource(card: number, request: VideoRequest): PipelineSou
       channelCount === 0
         ? undefined
         : words(`decklinkaudiosrc device-number=${card} channels=${channels}
-            alignment-threshold=${SOUND_ALIGNMENT} discont-wait=0`),
+            alignment-threshold=${SOUND_ALIGNMENT_NANOSECONDS} discont-wait=0`),
     // Only its debug log tells a missing driver from a missing card.
     environment: { GST_DEBUG: 'decklink:5,decklinkvideosrc:2,decklinkaudiosrc:2' },
     noSignal: new SiempreError(

@@ -1,4 +1,4 @@
-/** What follows a source in GStreamer, and what its output says of the pictures. */
+/** Builds what follows a source in GStreamer, and reads what its output says of the pictures. */
 import type { MatroskaTrack } from '../../formats/matroska/reader.js';
 import {
   formatOf,
@@ -14,12 +14,12 @@ import { SOUND_RATE } from '../programs/codecs.js';
 import { words } from '../programs/program.js';
 import type { PipelineSource, VideoRequest } from './video-device.js';
 
-/** Two seconds, for the moments when the engine is busy. */
+/** The queue holds two seconds, for the moments when the engine is busy. */
 const QUEUE = 'queue max-size-buffers=0 max-size-bytes=0 max-size-time=2000000000';
-/** Nanoseconds in a tick of the stream's time: half a sample. */
-const TICK = 10_000;
+/** A tick of the stream's time is half a sample. */
+const TICK_NANOSECONDS = 10_000;
 
-/** Raw pictures and sound as Matroska on descriptor 3. */
+/** The pipeline writes raw pictures and sound as Matroska on descriptor 3. */
 export function pipelineOf(
   { picture, sound }: PipelineSource,
   { pixels, soundFormat }: VideoRequest,
@@ -29,7 +29,7 @@ export function pipelineOf(
   const soundCaps = `audio/x-raw,format=${soundFormat === 'pcm16' ? 'S16LE' : 'S32LE'},rate=${SOUND_RATE},layout=interleaved`;
   return [
     ...words(
-      `-q matroskamux name=mux streamable=true timecodescale=${TICK} ! fdsink fd=3 sync=false async=false`,
+      `-q matroskamux name=mux streamable=true timecodescale=${TICK_NANOSECONDS} ! fdsink fd=3 sync=false async=false`,
     ),
     ...picture,
     ...words(`! videoconvert ! video/x-raw,format=${pixels.toUpperCase()} ${relabel} ! ${QUEUE} ! mux.`),

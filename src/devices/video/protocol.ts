@@ -1,4 +1,4 @@
-/** DeckLink cards and V4L2 cameras through GStreamer, and their twins `sim` and `file:PATH`. */
+/** This protocol reaches DeckLink cards and V4L2 cameras through GStreamer, and their twins `sim` and `file:PATH`. */
 import { printable } from '../../support/text.js';
 import { trackPicker, tracksOf } from '../input/audio.js';
 import { tomlText } from '../input/fields.js';

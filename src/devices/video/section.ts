@@ -17,7 +17,7 @@ export function videoSection(folder: string) {
       pixels: field.oneOf(PIXEL_FORMATS).default('uyvy'),
       connector: field.oneOf(CONNECTORS).default('auto'),
       codec: field.oneOf(CODECS).default('mjpeg'),
-      /** Megabytes of pictures that may wait in memory. */
+      /** This many megabytes of pictures may wait in memory. */
       buffer: field.integer(1, 64_000).default(1500),
       audio: field.flag.default(true),
       format: field.oneOf(SOUND_FORMATS).default('pcm16'),

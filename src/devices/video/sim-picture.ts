@@ -1,4 +1,4 @@
-/** What the camera of the simulated lab sees. It is a function of the room's time alone. */
+/** Draws what the camera of the simulated lab sees. It is a function of the room's time alone. */
 import { CLAP_PERIOD } from '../../motion/quartet.js';
 import type { FrameRate } from '../../timecode/rate.js';
 import { labelAt } from '../../timecode/timecode.js';
@@ -6,7 +6,7 @@ import { labelAt } from '../../timecode/timecode.js';
 export const SIM_WIDTH = 160;
 export const SIM_HEIGHT = 90;
 
-/** Three dots across and five down: an octal digit for each row. */
+/** A glyph is three dots across and five down, with an octal digit for each row. */
 const GLYPHS: Record<string, string> = {
   ...Object.fromEntries('75557 26227 71747 71717 55711 74717 74757 71111 75757 75717'.split(' ').entries()),
   ':': '02020',
@@ -27,10 +27,10 @@ const PLAYERS: readonly Colour[] = [
   [70, 180, 90],
   [80, 140, 230],
 ];
-/** Seconds. A clap at the very start of a picture is in that picture, whatever rounding does. */
-const ROUNDING = 1e-6;
+/** A clap at the very start of a picture is in that picture, whatever rounding does. */
+const ROUNDING_SECONDS = 1e-6;
 
-/** The RGB picture that lasts from `start` to `end` of the room's seconds. It is white if it holds a clap. */
+/** Draws the RGB picture that lasts from `start` to `end` of the room's seconds. It is white if it holds a clap. */
 export function drawSimPicture(start: number, end: number, rate: FrameRate): Uint8Array {
   const picture = new Uint8Array(SIM_WIDTH * SIM_HEIGHT * 3);
   const fill = (left: number, top: number, width: number, height: number, colour: Colour): void => {
@@ -47,7 +47,7 @@ export function drawSimPicture(start: number, end: number, rate: FrameRate): Uin
       }
     });
 
-  const claps = (seconds: number): number => Math.floor((seconds - ROUNDING) / CLAP_PERIOD);
+  const claps = (seconds: number): number => Math.floor((seconds - ROUNDING_SECONDS) / CLAP_PERIOD);
   const flash = claps(end) > claps(start);
   fill(0, 0, SIM_WIDTH, SIM_HEIGHT, flash ? WHITE : WALL);
   if (!flash) {

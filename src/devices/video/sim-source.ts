@@ -11,11 +11,14 @@ import { systemTime } from '../time.js';
 import { drawSimPicture, SIM_HEIGHT, SIM_WIDTH } from './sim-picture.js';
 import type { PipelineSource, VideoRequest } from './video-device.js';
 
-/** Black pictures that make the pipeline show its format before the lab's clock runs. */
+/** This many black pictures make the pipeline show its format before the lab's clock runs. */
 const PRIMING = 2;
 const SAMPLE_BYTES = 4;
 
-/** A simulated camera whose clock runs fast by the share `drift`. We draw small pictures, and GStreamer enlarges them. */
+/**
+ * Simulates a camera whose clock runs fast by the share `drift`. We draw small pictures, and GStreamer enlarges
+ * them.
+ */
 export function simSource(request: VideoRequest, wiring: SimulatedWiring, drift: number): PipelineSource {
   const { lab, ltcChannel } = wiring;
   const { pixels } = request;

@@ -11,7 +11,7 @@ import { deckLinkSource } from './decklink-source.js';
 import { simSource } from './sim-source.js';
 import type { PipelineSource, VideoRequest } from './video-device.js';
 
-/** By ffprobe's names. */
+/** The keys are ffprobe's names. */
 const FIELD_ORDERS: Record<string, Fields> = { tt: 'tff', tb: 'tff', bb: 'bff', bt: 'bff' };
 
 export async function sourceFor(request: VideoRequest, wiring: SimulatedWiring): Promise<PipelineSource> {

@@ -13,16 +13,15 @@ import { systemTime } from '../time.js';
 import { openVideoCapture } from './capture.js';
 import { requestOf, type VideoSection } from './section.js';
 
-/** How much faster than needed both must be, since capture and the other inputs want their share. */
+/** The encoder and the disk must be this much faster than needed, since capture and other inputs want their share. */
 const MARGIN = 1.3;
-/** All in seconds. */
-const ENCODING = 2;
+const ENCODING_SECONDS = 2;
 
-const LONGEST_WAIT = 30;
-/** Of recording that the disk is given at most. */
-const MAX_WRITTEN = 10;
+const LONGEST_WAIT_SECONDS = 30;
+/** The disk is tried with at most this much of a recording. */
+const MAX_WRITTEN_SECONDS = 10;
 
-/** Levels of noise from peak to peak, as from a camera in a dim room. */
+/** The noise spans this many levels from peak to peak, as from a camera in a dim room. */
 const NOISE = 12;
 const DIFFERENT_PICTURES = 3;
 
@@ -35,7 +34,7 @@ async function formatFor(section: VideoSection): Promise<PictureFormat> {
   return capture.format;
 }
 
-/** Shaded stripes under noise, which is what costs an encoder its time. */
+/** Draws shaded stripes under noise, which is what costs an encoder its time. */
 function noisyPicture(format: PictureFormat, shift: number): Uint8Array {
   const picture = randomBytes(pictureBytes(format));
   const row = picture.length / format.height;
@@ -48,7 +47,7 @@ function noisyPicture(format: PictureFormat, shift: number): Uint8Array {
   return picture;
 }
 
-/** As many pictures a second as the encoder takes, and the bytes that it makes of each. */
+/** Measures how many pictures a second the encoder takes, and the bytes that it makes of each. */
 async function timeEncoder(codec: Codec, format: PictureFormat): Promise<{ fps: number; bytes: number }> {
   const pictures = Array.from({ length: DIFFERENT_PICTURES }, (_, index) => noisyPicture(format, index));
   let [bytes, sent] = [0, 0];
@@ -59,7 +58,7 @@ async function timeEncoder(codec: Codec, format: PictureFormat): Promise<{ fps: 
   // Starting up is not encoding, so the time runs from when the first picture is taken.
   let started: number | undefined;
   const send = (): void => {
-    if (started !== undefined && systemTime.now() - started > ENCODING) return encoder.endPictures();
+    if (started !== undefined && systemTime.now() - started > ENCODING_SECONDS) return encoder.endPictures();
     encoder.writePicture(pictures[sent++ % pictures.length]!, () => {
       started ??= systemTime.now();
       setImmediate(send);
@@ -67,7 +66,7 @@ async function timeEncoder(codec: Codec, format: PictureFormat): Promise<{ fps: 
   };
   send();
   const complaint = await systemTime.within(
-    LONGEST_WAIT,
+    LONGEST_WAIT_SECONDS,
     encoder.ended.then((why) => why ?? ''),
   );
   const seconds = systemTime.now() - (started ?? 0);
@@ -88,7 +87,7 @@ export async function measureCodec(section: VideoSection, folder: string): Promi
     const fps = framesPerSecond(format.rate);
     const encoder = await timeEncoder(codec, format);
     const needed = encoder.bytes * fps;
-    const disk = await writingSpeed(folder, MAX_WRITTEN * needed);
+    const disk = await writingSpeed(folder, MAX_WRITTEN_SECONDS * needed);
     const speed = encoder.fps / fps;
     const detail = `${format.name} as ${codec} encodes at ${speed.toFixed(1)} × real time and needs ${bytesText(needed)}/s; the disk takes ${bytesText(disk)}/s.`;
     if (speed < MARGIN) {

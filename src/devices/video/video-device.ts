@@ -1,4 +1,4 @@
-/** What the engine needs of a video card. Cameras, files and the simulation offer the same. */
+/** This is what the engine needs of a video card. Cameras, files and the simulation offer the same. */
 import type { ChildProcess } from 'node:child_process';
 import type { Fields, Mode, PictureFormat, Pixels } from '../../formats/video-mode.js';
 import type { SiempreError } from '../../support/errors.js';
@@ -10,11 +10,11 @@ export const CONNECTORS = ['auto', 'sdi', 'hdmi', 'optical-sdi', 'component', 'c
 
 export interface VideoRequest {
   readonly device: string;
-  /** Undefined for whatever comes. */
+  /** Without a mode, it takes whatever comes. */
   readonly mode: Mode | undefined;
   readonly pixels: Pixels;
   readonly connector: (typeof CONNECTORS)[number];
-  /** The channels that it must have: 0 for no sound, undefined for the device's choice. */
+  /** It must have this many channels. 0 asks for no sound, and undefined leaves the choice to the device. */
   readonly channelCount: number | undefined;
   readonly soundFormat: SoundFormat;
 }
@@ -23,27 +23,27 @@ export interface VideoCapture {
   readonly description: string;
   readonly simulated: boolean;
   readonly format: PictureFormat;
-  /** May be more than was asked for. */
+  /** There may be more channels than were asked for. */
   readonly channelCount: number;
   start(listener: VideoListener & DeviceListener): void;
   close(): Promise<void>;
 }
 
-/** The head of a GStreamer pipeline, which is all that differs between devices. */
+/** A source is the head of a GStreamer pipeline, which is all that differs between devices. */
 export interface PipelineSource {
   readonly description: string;
   readonly simulated: boolean;
-  /** Words for gst-launch that end in raw pictures, and in raw sound. */
+  /** These words for gst-launch end in raw pictures, and in raw sound. */
   readonly picture: readonly string[];
   readonly sound: readonly string[] | undefined;
-  /** The pipeline's descriptors from 4 on. */
+  /** These become the pipeline's descriptors from 4 on. */
   readonly descriptors?: readonly ('pipe' | number)[];
   readonly environment?: NodeJS.ProcessEnv;
-  /** Where the device knows better than the usual order for the picture's size. */
+  /** This is set where the device knows better than the usual field order for the picture's size. */
   readonly fields?: Fields;
-  /** Whether it comes to an end as a matter of course. */
+  /** A finite source comes to an end as a matter of course. */
   readonly finite?: boolean;
-  /** Why no picture came from a pipeline that runs. Only a real device can be without a signal. */
+  /** This says why no picture came from a pipeline that runs. Only a real device can be without a signal. */
   readonly noSignal?: SiempreError;
   /** Puts GStreamer's complaints into the user's words, where it knows them. */
   explain?(complaints: string): SiempreError | undefined;

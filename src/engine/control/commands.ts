@@ -1,4 +1,4 @@
-/** The engine's one control API: commands in, snapshots out. The worker, the control socket and the rig all carry these. */
+/** The control API takes commands and gives snapshots. The worker, the control socket and the rig all carry it. */
 import { z } from 'zod';
 import type { TakeSummary } from '../../take/list.js';
 import { THRESHOLD } from '../session/schema.js';
@@ -44,7 +44,7 @@ export const commandSchema = z.discriminatedUnion('type', [
   command('note', {
     text: z.string().min(1).max(MAX_NOTE),
     take: word.optional(),
-    /** Seconds back at which it was begun. */
+    /** The operator began to write the note this many seconds ago. */
     ago: z.number().nonnegative().optional(),
   }),
   command('rate', { rating: z.enum(['good', 'bad']).nullable(), take: word.optional() }),
@@ -81,7 +81,7 @@ export type CommandOf<Type extends Command['type']> = Extract<Command, { type: T
 
 export interface Answers {
   snapshot: Snapshot;
-  /** Null for a take that is armed and has not begun. */
+  /** The answer is null for a take that is armed and has not begun. */
   record: TakeStatus | null;
   stop: TakeStatus | null;
   autoRecord: null;
@@ -97,7 +97,7 @@ export interface Answers {
   load: PlayerStatus;
   unload: null;
   transport: PlayerStatus;
-  /** The take that quitting ended, if any. */
+  /** The answer is the take that quitting ended, if any. */
   quit: TakeStatus | null;
 }
 
@@ -106,7 +106,7 @@ export interface ControlApi {
   request<Given extends Command>(command: Given): Promise<Answers[Given['type']]>;
 }
 
-/** A control API that can go away. */
+/** A link is a control API that can go away. */
 export interface Link extends ControlApi {
   /** Resolves when the engine has quit or can no longer be reached. */
   readonly closed: Promise<void>;

@@ -1,4 +1,4 @@
-/** What the engine tells of itself. All of it is plain JSON, with null for what is not known. */
+/** A snapshot is what the engine tells of itself. All of it is plain JSON, with null for what is not known. */
 import type { StreamType } from '../../devices/input/stream-type.js';
 import type { InputKind } from '../session/schema.js';
 import type { StageView } from './stage-view.js';
@@ -12,16 +12,16 @@ export interface Snapshot {
   readonly lock: Lock;
   readonly timecode: string | null;
   readonly fps: string | null;
-  /** An input's name, or `generator`. */
+  /** The source of timecode is an input's name, or `generator`. */
   readonly source: string;
-  /** The session file. */
+  /** This is the path of the session file, if there is one. */
   readonly session: string | null;
   readonly preroll: number;
-  /** Whether every input has its timecode and a full pre-roll. */
+  /** It is ready when every input has its timecode and a full pre-roll. */
   readonly ready: boolean;
-  /** Whether it starts a take whenever LTC runs. */
+  /** With this on, it starts a take whenever LTC runs. */
   readonly autoRecord: boolean;
-  /** The timecode that an armed take waits for. */
+  /** An armed take waits for this timecode. */
   readonly armedFor: string | null;
   readonly take: TakeStatus | null;
   readonly lastTake: TakeStatus | null;
@@ -57,7 +57,7 @@ export interface OutputStatus {
   readonly description: string;
   readonly channels: readonly number[];
   readonly sending: boolean;
-  /** Whether the LTC chases a source on another clock. The next three are about that. */
+  /** This is true while the LTC chases a source on another clock. The difference, threshold and jumps describe that. */
   readonly following: boolean;
   readonly differenceMs: number | null;
   readonly thresholdMs: number;
@@ -70,7 +70,7 @@ export interface Meter {
   readonly peak: number;
   readonly rms: number;
   readonly hold: number;
-  /** Latched until the operator clears it. */
+  /** This stays true until the operator clears it. */
   readonly clipped: boolean;
 }
 
@@ -83,7 +83,10 @@ export interface LtcStatus {
   readonly quality: number | null;
   readonly speed: number | null;
   readonly userBits: string | null;
-  /** How far this LTC lags the session's clock. For a master that hears itself, the round trip that is left. */
+  /**
+   * This LTC lags the session's clock by so much. For a master that hears itself, it is the round trip that is
+   * left.
+   */
   readonly lagMs: number | null;
 }
 
@@ -94,14 +97,14 @@ export interface InputStatus {
   readonly stream?: StreamType;
   readonly description: string;
   readonly simulated: boolean;
-  /** A few characters, such as `48 kHz × 5`. */
+  /** The format is a few characters, such as `48 kHz × 5`. */
   readonly format: string;
   readonly lock: Lock;
   readonly timecode: string | null;
   readonly driftPpm: number | null;
-  /** Samples or frames that were lost and filled in. */
+  /** Counts the samples or frames that were lost and filled in. */
   readonly lost: number;
-  /** A few words on what is wrong right now. */
+  /** These few words say what is wrong right now. */
   readonly trouble: string | null;
   readonly meters?: readonly Meter[];
   readonly ltc?: LtcStatus;
@@ -114,14 +117,14 @@ export interface InputStatus {
 export interface SensorStatus {
   readonly channels: readonly {
     readonly name: string;
-    /** Null while the sensor is silent. */
+    /** The value is null while the sensor is silent. */
     readonly value: number | null;
-    /** The last few seconds in even steps, the oldest first. Null in a gap. */
+    /** These are the last few seconds in even steps, the oldest first, with null in a gap. */
     readonly recent: readonly (number | null)[];
   }[];
 }
 
-/** Square pixels, row by row, as red, green and blue bytes in base64. */
+/** A preview has square pixels, row by row, as red, green and blue bytes in base64. */
 export interface Preview {
   readonly width: number;
   readonly height: number;
@@ -131,12 +134,12 @@ export interface Preview {
 export interface VideoStatus {
   readonly signal: boolean;
   readonly codec: string;
-  /** Pictures in the running take's files; null between takes. */
+  /** Counts the pictures in the running take's files, and is null between takes. */
   readonly frames: number | null;
-  /** Seconds of pictures that wait for the encoder, and how many the buffer holds. */
+  /** This many seconds of pictures wait for the encoder. */
   readonly backlog: number;
   readonly bufferSeconds: number;
-  /** Comes only when asked for; null while there is no picture. */
+  /** The preview comes only when asked for, and is null while there is no picture. */
   readonly preview?: Preview | null;
 }
 
@@ -155,9 +158,9 @@ export interface PlayerStatus {
   readonly startTimecode: string;
   readonly endTimecode: string;
   readonly fps: string;
-  /** False when the file has no timecode of its own. */
+  /** This is false when the file has no timecode of its own. */
   readonly stamped: boolean;
-  /** The file's own number for the motion frame shown. */
+  /** This is the file's own number for the motion frame shown. */
   readonly frame: number | null;
   readonly speed: number;
   readonly endMode: EndMode;
@@ -178,16 +181,15 @@ export interface Alarm {
   readonly text: string;
   readonly timecode: string | null;
   readonly count: number;
-  /** A condition that still holds. */
+  /** `ongoing` marks a condition that still holds, and `over` one that has passed. */
   readonly ongoing: boolean;
-  /** A condition that has passed. */
   readonly over: boolean;
   readonly acknowledged: boolean;
 }
 
 export interface LogEntry {
   readonly id: number;
-  /** ISO 8601. */
+  /** The time is in ISO 8601. */
   readonly time: string;
   readonly timecode: string | null;
   readonly level: 'note' | 'alarm';

@@ -1,4 +1,4 @@
-/** The control API as messages, for any transport that can carry JSON both ways. */
+/** Turns the control API into messages, for any transport that can carry JSON both ways. */
 import { SiempreError } from '../../support/errors.js';
 import { refusalOf, type Refusal } from '../../support/refusal.js';
 import type { Answers, Command, ControlApi, Link } from './commands.js';
@@ -19,7 +19,7 @@ export function outcomeOf(api: ControlApi, command: Command): Promise<Outcome> {
   );
 }
 
-/** The caller's end of a transport that keeps messages in order and loses none. */
+/** Serves as the caller's end of a transport that keeps messages in order and loses none. */
 export class RemoteLink implements Link {
   private markClosed = (): void => undefined;
   readonly closed = new Promise<void>((resolve) => (this.markClosed = resolve));

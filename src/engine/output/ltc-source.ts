@@ -3,22 +3,21 @@ import type { FrameRate } from '../../timecode/rate.js';
 import type { TimecodeReading } from '../clocks/source.js';
 import type { OutputBlock, OutputSource } from './sound-output.js';
 
-/** What the LTC should say. */
+/** Tells what the LTC should say. */
 export interface LtcFeed {
   at(time: number): TimecodeReading | undefined;
-  /** False when the feed counts on this very output, so that any difference is a seek and not drift. */
+  /** This is false when the feed counts on this very output, so that any difference is a seek and not drift. */
   readonly following: boolean;
 }
 
-/** Seconds. */
-const SEEK = 1e-3;
-const SLOWEST = 0.1;
-const FASTEST = 4;
+const SEEK_SECONDS = 1e-3;
+const MIN_SPEED = 0.1;
+const MAX_SPEED = 4;
 
 /** Sends LTC that keeps to a feed: it slews within the threshold, jumps beyond it, and is silent when the feed rests. */
 export class LtcSource implements OutputSource {
   sending = false;
-  /** Seconds between the feed and the LTC, while that is sent. */
+  /** The feed and the LTC are this many seconds apart, while LTC is sent. */
   difference = 0;
   jumps = 0;
   private encoder: { rate: FrameRate; ltc: LtcEncoder } | undefined;
@@ -27,8 +26,7 @@ export class LtcSource implements OutputSource {
   constructor(
     readonly channels: readonly number[],
     private readonly levelDb: number,
-    /** Seconds. */
-    public threshold: number,
+    public thresholdSeconds: number,
     readonly feed: () => LtcFeed,
   ) {}
 
@@ -45,8 +43,8 @@ export class LtcSource implements OutputSource {
 
   private encode(out: Float32Array, feed: LtcFeed, time: number, sampleRate: number): void {
     const reading = feed.at(time);
-    const span = (out.length - 1) / sampleRate;
-    if (!feed.following && out.length > 1 && !runsOn(reading, feed.at(time + span), span)) {
+    const blockSeconds = (out.length - 1) / sampleRate;
+    if (!feed.following && out.length > 1 && !runsOn(reading, feed.at(time + blockSeconds), blockSeconds)) {
       // Sent on to the block's end, the frame past a loop's out point would be read as a timecode.
       const half = out.length >> 1;
       this.encode(out.subarray(0, half), feed, time, sampleRate);
@@ -54,7 +52,7 @@ export class LtcSource implements OutputSource {
       return;
     }
     const resuming = !this.sending;
-    this.sending = reading !== undefined && reading.speed >= SLOWEST && reading.speed <= FASTEST;
+    this.sending = reading !== undefined && reading.speed >= MIN_SPEED && reading.speed <= MAX_SPEED;
     if (!reading || !this.sending) return void out.fill(0);
 
     const { rate, seconds, speed } = reading;
@@ -67,7 +65,7 @@ export class LtcSource implements OutputSource {
     const { ltc } = this.encoder;
     if (resuming) ltc.seek(seconds);
     const { error, jumped } = ltc.follow(seconds, {
-      threshold: feed.following ? this.threshold : SEEK,
+      threshold: feed.following ? this.thresholdSeconds : SEEK_SECONDS,
       speed,
     });
     this.difference = error;
@@ -82,5 +80,8 @@ function runsOn(
   seconds: number,
 ): boolean {
   if (!first || !last) return first === last;
-  return first.speed === last.speed && Math.abs(last.seconds - first.seconds - seconds * first.speed) < SEEK;
+  return (
+    first.speed === last.speed &&
+    Math.abs(last.seconds - first.seconds - seconds * first.speed) < SEEK_SECONDS
+  );
 }

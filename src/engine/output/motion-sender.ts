@@ -5,8 +5,8 @@ import { writeOscFrame } from '../../formats/qtm/write-frame.js';
 import { parseSendUrl, type SendSection } from '../session/send-section.js';
 import type { Stage, StageFrame } from '../stage/stage.js';
 
-/** Seconds for which a source keeps its turn after its last frame. */
-const TURN = 0.5;
+/** A source keeps its turn for this long after its last frame. */
+const TURN_SECONDS = 0.5;
 
 /** Sends one source at a time, as two would pass for one that jumps about: what is played, or else the first that runs. */
 export async function openSender(
@@ -20,7 +20,7 @@ export async function openSender(
     const now = time.now();
     const isOther = source !== turn.source || played !== turn.played;
     if (isOther && now < turn.until && (turn.played || !played)) return;
-    turn = { source, played, until: now + TURN };
+    turn = { source, played, until: now + TURN_SECONDS };
     const sent = asQtmFrame(layout, frame, wordFor(timecode?.seconds, timecode?.rate, layout.rate));
     for (const bundle of writeOscFrame(sent, ['3d', '3dnolabels', '6d', 'analog'])) sendUdp(socket, bundle);
   };

@@ -11,13 +11,13 @@ import { LtcSource, type LtcFeed } from './ltc-source.js';
 import { SoundOutput } from './sound-output.js';
 
 export interface OutputOptions {
-  /** Seconds of sound kept ready. */
+  /** This many seconds of sound are kept ready. */
   readonly buffer: number;
   /** A `file:` output ends after this many seconds. */
   readonly limit?: number;
 }
 
-/** A session's LTC output and its playback output, which may be one device. */
+/** Holds a session's LTC output and its playback output, which may be one device. */
 export class Outputs {
   ltc: { readonly output: SoundOutput; readonly source: LtcSource } | undefined;
   playback: { readonly output: SoundOutput; readonly channels: readonly number[] } | undefined;
@@ -25,7 +25,7 @@ export class Outputs {
 
   constructor(private readonly time: Time) {}
 
-  /** The output whose clock the player counts on. */
+  /** The player counts on this output's clock. */
   get leading(): SoundOutput | undefined {
     return this.opened[0];
   }
@@ -80,7 +80,7 @@ export class Outputs {
 
   setThreshold(milliseconds: number): void {
     if (!this.ltc) throw new SiempreError('This session sends no LTC.', 'Add [timecode.output] to it.');
-    this.ltc.source.threshold = milliseconds / 1000;
+    this.ltc.source.thresholdSeconds = milliseconds / 1000;
   }
 
   status(): OutputStatus | null {
@@ -94,7 +94,7 @@ export class Outputs {
       sending,
       following,
       differenceMs: sending && following ? rounded(source.difference * 1000, 1) : null,
-      thresholdMs: rounded(source.threshold * 1000, 1),
+      thresholdMs: rounded(source.thresholdSeconds * 1000, 1),
       jumps: source.jumps,
     };
   }

@@ -9,11 +9,11 @@ import { STEADY_AFTER_SECONDS, type Timebase } from '../clocks/source.js';
 import { Reconnector } from '../reconnector.js';
 
 export interface OutputBlock {
-  /** Interleaved; a source adds to it. */
+  /** The samples are interleaved, and each source adds to them. */
   readonly samples: Float32Array;
   readonly channelCount: number;
   readonly sampleRate: number;
-  /** The monotonic time at which its first sample will be heard. */
+  /** The first sample will be heard at this monotonic time. */
   readonly time: number;
 }
 
@@ -21,10 +21,10 @@ export interface OutputSource {
   render(block: OutputBlock): void;
 }
 
-/** Seconds by which a card's clock must have paused for its old timing to be dropped. */
-const PAUSE = 0.015;
+/** When a card's clock has paused for longer than this, its old timing is dropped. */
+const PAUSE_SECONDS = 0.015;
 
-/** One output device, which any number of sources share. Its sample count is a clock to count on. */
+/** Runs one output device, which any number of sources share. Its sample count is a clock to count on. */
 export class SoundOutput implements Timebase {
   readonly sources: OutputSource[] = [];
   steady = false;
@@ -65,7 +65,7 @@ export class SoundOutput implements Timebase {
     return this.card.failure === undefined;
   }
 
-  /** The point on its clock up to which sound is already on its way, and can no longer change. */
+  /** Up to this point on its clock, sound is already on its way and can no longer change. */
   get horizon(): number {
     return this.working ? (this.rendered ?? 0) / this.sampleRate : (this.elapsedAt(this.time.now()) ?? 0);
   }
@@ -98,7 +98,7 @@ export class SoundOutput implements Timebase {
         this.rendered = rendered += samples.length / channelCount;
       },
       played: (count, time, afterBreak) => {
-        if (afterBreak || clock.lateness > PAUSE) {
+        if (afterBreak || clock.lateness > PAUSE_SECONDS) {
           clock.restart();
           reporter.alarm(
             'underrun',

@@ -33,7 +33,7 @@ export function loadSession(path: string): Session {
   };
 }
 
-/** A session from an object with the keys of a session file. Its paths are relative to `folder`. */
+/** Makes a session from an object with the keys of a session file. Its paths are relative to `folder`. */
 export function defineSession(keys: object, folder = process.cwd()): Session {
   return check(keys, folder, 'siempre', () => 'The session');
 }
@@ -79,7 +79,7 @@ function parseText(bytes: Uint8Array, path: string): AST.TOMLProgram {
   }
 }
 
-/** The line of each table and key, by its path. */
+/** Finds the line of each table and key, by its path. */
 function keyLines(tree: AST.TOMLProgram): Map<string, number> {
   const lines = new Map<string, number>();
   const note = (path: readonly (string | number)[], line: number): void => {

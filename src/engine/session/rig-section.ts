@@ -3,7 +3,7 @@ import * as field from '../../devices/input/fields.js';
 import { parseRigUrl } from '../../devices/nats/url.js';
 
 export const MAX_PCS = 200;
-/** A name that cannot be taken for one of ssh's options. */
+/** A name of this form cannot be taken for one of ssh's options. */
 export const SSH_HOST = /^(?:\w[\w.-]*@)?\w[\w.-]*$/;
 
 export function rigSection(folder: string) {

@@ -31,7 +31,7 @@ export function inputsOf(session: Record<InputKind, readonly InputConfig[]>): Se
   );
 }
 
-/** Milliseconds that sent LTC may stray from a source that it follows. */
+/** Sent LTC may stray this many milliseconds from a source that it follows. */
 export const THRESHOLD = { least: 1, usual: 40, most: 2000 };
 
 function timecodeSection(folder: string) {
@@ -78,10 +78,10 @@ function keys(folder: string) {
 type Keys = z.output<ReturnType<typeof keys>>;
 type Complaint = [path: (string | number)[], message: string];
 
-/** A checked session, with its defaults filled in and its paths absolute. */
+/** A session has been checked, its defaults are filled in, and its paths are absolute. */
 export type Session = Omit<Keys, 'name' | 'timecode'> & {
   readonly name: string;
-  /** The session file, where there is one. */
+  /** This is the path of the session file, where there is one. */
   readonly file?: string;
   readonly timecode: Omit<Keys['timecode'], 'source'> & { readonly source: string };
 };
@@ -95,7 +95,7 @@ function sourceOf(session: Keys): string {
   return source ?? (start === undefined ? withLtc(session)[0] : undefined) ?? GENERATOR;
 }
 
-/** What is wrong between keys that are each right by themselves. */
+/** Finds what is wrong between keys that are each right by themselves. */
 function* complaints(session: Keys): Generator<Complaint> {
   const names = new Set<string>();
   for (const {

@@ -1,11 +1,15 @@
 import { z } from 'zod';
 import * as field from '../../devices/input/fields.js';
 import type { EnsembleSpec } from '../../motion/ensemble/ensemble.js';
-import { SIGNALS, USUAL_MAX_LAG, USUAL_WINDOW, type MeterOptions } from '../../motion/ensemble/meter.js';
+import {
+  CORRELATED_MEASURES,
+  USUAL_MAX_LAG,
+  USUAL_WINDOW,
+  type MeterOptions,
+} from '../../motion/ensemble/meter.js';
 
 const MAX_LABELS = 1000;
-/** Millimetres. */
-const FARTHEST = 1e6;
+const FARTHEST_MILLIMETRES = 1e6;
 
 const patterns = z.preprocess(
   (value) => (typeof value === 'string' ? [value] : value),
@@ -18,7 +22,7 @@ export const performerSection = field
 
 export type PerformerSection = z.output<typeof performerSection>;
 
-const coordinate = field.number(-FARTHEST, FARTHEST);
+const coordinate = field.number(-FARTHEST_MILLIMETRES, FARTHEST_MILLIMETRES);
 
 export const stageSection = field
   .section({
@@ -31,7 +35,7 @@ export const stageSection = field
     bones: field
       .list(field.list(field.text, MAX_LABELS).min(2, 'must join two labels or more.'), MAX_LABELS)
       .optional(),
-    correlate: field.oneOf(SIGNALS).optional(),
+    correlate: field.oneOf(CORRELATED_MEASURES).optional(),
     window: field.number(1, 60).default(USUAL_WINDOW),
     max_lag: field.number(0.02, 5).default(USUAL_MAX_LAG),
     min_seen: field.number(0, 1).default(1),
@@ -43,7 +47,7 @@ export const stageSection = field
 
 export type StageSection = z.output<typeof stageSection>;
 
-/** The part of a session that describes the ensemble. */
+/** These keys of a session describe the ensemble. */
 export interface StageKeys {
   readonly performer: readonly PerformerSection[];
   readonly stage: StageSection;

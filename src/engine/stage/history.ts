@@ -5,15 +5,15 @@ import type { TimecodeReading } from '../clocks/source.js';
 import { orNull, TICK_EVERY, type PlotQuery, type Trace } from '../control/stage-view.js';
 
 export const HISTORY_SECONDS = 10;
-/** 16 MB. A stream too wide or too fast for it has a shorter history. */
+/** These take 16 MB. A stream too wide or too fast for it has a shorter history. */
 const MAX_VALUES = 4e6;
 const FEWEST_ROWS = 2;
-/** In row periods. A row's value stands until the next row, unless that is later than this. */
-const LONGEST_HOLD = 2.5;
+/** A row's value stands until the next row, unless that comes more than this many row periods later. */
+const LONGEST_HOLD_ROWS = 2.5;
 
-/** The last rows of a stream, in a ring. Rows are numbered from the first that ever came. */
+/** Keeps the last rows of a stream, in a ring. Rows are numbered from the first that ever came. */
 export class History {
-  /** One past the newest row. */
+  /** The next row gets this number. */
   end = 0;
   readonly values: Float32Array;
   private readonly capacity: number;
@@ -33,7 +33,7 @@ export class History {
     this.timecodes = new Float64Array(this.capacity);
   }
 
-  /** The oldest row that is kept. */
+  /** Gives the number of the oldest row that is kept. */
   get start(): number {
     return Math.max(this.restarted, this.end - this.capacity);
   }
@@ -56,7 +56,7 @@ export class History {
     return this.frameRate && { seconds: this.timecodes[row % this.capacity]!, rate: this.frameRate };
   }
 
-  /** NaN for a row that is not kept. */
+  /** Returns NaN for a row that is not kept. */
   at(row: number, column: number): number {
     return row < this.start ? NaN : this.values[(row % this.capacity) * this.width + column]!;
   }
@@ -76,7 +76,7 @@ export class History {
     for (let row = this.start; row < this.end; row++) {
       const time = this.timeOf(row);
       const next = row + 1 < this.end ? this.timeOf(row + 1) : time;
-      const until = (next - time) * this.rate <= LONGEST_HOLD ? next : time;
+      const until = (next - time) * this.rate <= LONGEST_HOLD_ROWS ? next : time;
       const from = Math.floor(time / length) - first;
       const to = Math.min(points - 1, Math.max(from, Math.floor(until / length) - first - 1));
       if (to < 0) continue;

@@ -8,23 +8,23 @@ import {
   type SceneView,
   type Trace,
 } from '../control/stage-view.js';
-import type { Feed } from './feed.js';
+import type { MotionFeed } from './motion-feed.js';
 import { History } from './history.js';
 
-/** Milliseconds of the capture thread that one look may spend on catching up. */
-const MAX_CATCH_UP = 15;
+/** One snapshot may spend this much of the capture thread's time on catching up. */
+const MAX_CATCH_UP_MILLISECONDS = 15;
 
-/** A feed's ensemble. It measures only while a console looks, and catches up from the feed's history. */
+/** Measures a feed's ensemble, but only while a console looks. It catches up from the feed's history. */
 export class LiveMeasures {
   private readonly ensemble: Ensemble;
   private readonly meter: EnsembleMeter;
   private readonly history: History;
   private values: ArrayLike<number> = [];
-  /** The feed's next row to measure. */
+  /** This row of the feed is the next to be measured. */
   private next = 0;
 
   constructor(
-    private readonly feed: Feed,
+    private readonly feed: MotionFeed,
     private readonly options: EnsembleSpec & MeterOptions,
   ) {
     this.ensemble = new Ensemble(feed.layout, options);
@@ -85,7 +85,7 @@ export class LiveMeasures {
 
   private catchUp(): void {
     const { history: frames } = this.feed;
-    const deadline = performance.now() + MAX_CATCH_UP;
+    const deadline = performance.now() + MAX_CATCH_UP_MILLISECONDS;
     for (this.next = Math.max(this.next, frames.start); this.next < frames.end; this.next++) {
       if (performance.now() > deadline) return;
       const seconds = frames.timeOf(this.next);

@@ -3,20 +3,19 @@ import type { TimecodeReading } from '../clocks/source.js';
 import { orNull, type PlotQuery, type Trace, type ValueView } from '../control/stage-view.js';
 import { History } from './history.js';
 
-/** One row of a sensor's values. */
 export interface SensorRow {
   readonly source: string;
-  /** The same array for as long as the channels stay the same. */
+  /** This is the same array for as long as the channels stay the same. */
   readonly channels: readonly string[];
-  /** Rows a second. */
+  /** The rate is in rows a second. */
   readonly rate: number;
   /** NaN is a gap. The caller may reuse them at once. */
   readonly values: ArrayLike<number>;
   readonly timecode: TimecodeReading | undefined;
 }
 
-/** Seconds of silence, beyond two rows' time, after which the last value no longer passes for the present. */
-const STALE_AFTER = 0.5;
+/** After this much silence, beyond two rows' time, the last value no longer passes for the present. */
+const STALE_AFTER_SECONDS = 0.5;
 
 export class SensorFeed {
   readonly channels: readonly string[];
@@ -64,6 +63,6 @@ export class SensorFeed {
   }
 
   private isStale(now: number): boolean {
-    return now - this.heard > STALE_AFTER + 2 / this.rate;
+    return now - this.heard > STALE_AFTER_SECONDS + 2 / this.rate;
   }
 }

@@ -4,27 +4,27 @@ import type { MotionFrame, MotionLayout } from '../../motion/model.js';
 import type { TimecodeReading } from '../clocks/source.js';
 import type { PlotQuery, StageQuery, StageView, Trace } from '../control/stage-view.js';
 import { ensembleOptions, type StageKeys } from '../session/stage-section.js';
-import { Feed } from './feed.js';
+import { MotionFeed } from './motion-feed.js';
 import { LiveMeasures } from './live-measures.js';
 import { SensorFeed, type SensorRow } from './sensor-feed.js';
 
 export interface StageFrame {
-  /** The input or file that it comes from. */
+  /** The frame comes from this input or file. */
   readonly source: string;
-  /** True for the player's frames, which take the place of live ones on the console. */
+  /** This is true for the player's frames, which take the place of live ones on the console. */
   readonly played: boolean;
-  /** The same object for as long as the labels stay the same. */
+  /** This is the same object for as long as the labels stay the same. */
   readonly layout: MotionLayout;
-  /** Stays valid until the source's next frame. */
+  /** The frame stays valid until the source's next frame. */
   readonly frame: MotionFrame;
   readonly timecode: TimecodeReading | undefined;
 }
 
-/** Where live and played motion meets whoever shows it or sends it on. */
+/** Passes live and played motion to whoever shows it or sends it on. */
 export class Stage extends EventEmitter<{ frame: [StageFrame] }> {
-  private readonly feeds = new Map<string, Feed>();
+  private readonly feeds = new Map<string, MotionFeed>();
   private readonly sensors = new Map<string, SensorFeed>();
-  private readonly measured = new WeakMap<Feed, LiveMeasures>();
+  private readonly measured = new WeakMap<MotionFeed, LiveMeasures>();
 
   constructor(
     private readonly keys?: StageKeys,
@@ -36,7 +36,7 @@ export class Stage extends EventEmitter<{ frame: [StageFrame] }> {
   publish(latest: StageFrame): void {
     const { source, played, layout } = latest;
     let feed = this.feeds.get(source);
-    if (feed?.layout !== layout) this.feeds.set(source, (feed = new Feed(source, played, layout)));
+    if (feed?.layout !== layout) this.feeds.set(source, (feed = new MotionFeed(source, played, layout)));
     feed.add(latest.frame, latest.timecode);
     this.emit('frame', latest);
   }
@@ -73,13 +73,13 @@ export class Stage extends EventEmitter<{ frame: [StageFrame] }> {
     };
   }
 
-  private trace(feed: Feed | undefined, plot: PlotQuery): Trace | undefined {
+  private trace(feed: MotionFeed | undefined, plot: PlotQuery): Trace | undefined {
     if (plot.id.startsWith('sensor:'))
       return [...this.sensors.values()].map((sensor) => sensor.trace(plot)).find(Boolean);
     return feed && (plot.id.startsWith('measure:') ? this.measuresOf(feed) : feed).trace(plot);
   }
 
-  private measuresOf(feed: Feed): LiveMeasures {
+  private measuresOf(feed: MotionFeed): LiveMeasures {
     const measures = this.measured.get(feed) ?? new LiveMeasures(feed, ensembleOptions(this.keys));
     this.measured.set(feed, measures);
     return measures;

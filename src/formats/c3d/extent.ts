@@ -141,7 +141,7 @@ export function readExtent(
     throw refusal(
       source,
       `it declares ${points} points and ${channels} channels, in frames of ${frameBytes(best.shape)} bytes`,
-      `The limits are ${MAX_SIGNALS} of each and ${MAX_FRAME_BYTES / 1e6} MB; check that the file is sound.`,
+      `The limits are ${MAX_SIGNALS} of each and ${MAX_FRAME_BYTES / 1e6} MB; check that the file is intact.`,
     );
   }
   warnings.push(...conflicts(header, parameters, best));

@@ -27,7 +27,7 @@ export class Rotations {
       throw refusal(
         source,
         `it declares ${this.bodyCount} rotations, ${ratio} times a frame`,
-        `The limits are ${MAX_SIGNALS} and ${MAX_FRAME_BYTES / 1e6} MB a frame; check that the file is sound.`,
+        `The limits are ${MAX_SIGNALS} and ${MAX_FRAME_BYTES / 1e6} MB a frame; check that the file is intact.`,
       );
     }
     if (length > 0 && ratio > 1)

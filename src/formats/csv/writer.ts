@@ -2,7 +2,7 @@ import type { MotionFrame, MotionLayout, MotionTimecode } from '../../motion/mod
 import { labelAt } from '../../timecode/timecode.js';
 import type { ByteSink } from '../bytes.js';
 import { TextBuffer } from '../text/text-buffer.js';
-import { ROTATION_PARTS } from '../tsv/headings.js';
+import { ROTATION_ELEMENTS } from '../tsv/headings.js';
 import { oneLine } from '../tsv/write-header.js';
 import { csvCell } from '../text/csv-cell.js';
 
@@ -12,7 +12,10 @@ export function valueHeadings({ units, markers, bodies, channels }: MotionLayout
     ['x', 'y', 'z'].map((axis) => `${label}.${axis}${units ? ` (${units})` : ''}`);
   return [
     ...markers.flatMap(position),
-    ...bodies.flatMap((label) => [...position(label), ...ROTATION_PARTS.map((part) => `${label}.${part}`)]),
+    ...bodies.flatMap((label) => [
+      ...position(label),
+      ...ROTATION_ELEMENTS.map((part) => `${label}.${part}`),
+    ]),
     ...channels.map(({ name, unit }) => `${name} (${unit.replaceAll('(', '[').replaceAll(')', ']') || '-'})`),
   ].map(oneLine);
 }

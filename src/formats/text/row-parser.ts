@@ -85,7 +85,7 @@ export class RowParser {
     const last = cells.findLastIndex((cell) => cell.trim() !== '');
     if (last < width) return this.lines.endOf(position);
     const problem = `the row has ${last + 1} cells, where ${width} are expected.`;
-    throw this.lines.file.faultAt(position, problem, 'Mend or remove that line.');
+    throw this.lines.file.faultAt(position, problem, 'Fix or remove that line.');
   }
 
   /** Parses words, quotes, spaces, exponents and long numbers. Returns where the cell ends in the window. */
@@ -131,7 +131,7 @@ export class RowParser {
     const value = numberIn(text);
     if (Number.isNaN(value)) {
       if (isGapWord(text) || this.isOwnGapWord(text)) return NaN;
-      throw this.fault(text, column, 'is not a number.', 'Mend it, or export the file again.');
+      throw this.fault(text, column, 'is not a number.', 'Fix it, or export the file again.');
     }
     const mark = text.charCodeAt(Math.max(text.lastIndexOf('.'), text.lastIndexOf(',')));
     if (Number.isNaN(mark)) return value;

@@ -12,7 +12,7 @@ export function channelRates({ header, columns }: Structure): number[] | undefin
   throw header.fault(
     'CHANNEL_FREQUENCIES',
     'a channel has no rate.',
-    'Mend that line, or export the file again.',
+    'Fix that line, or export the file again.',
   );
 }
 

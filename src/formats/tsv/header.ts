@@ -62,7 +62,7 @@ export class TsvHeader {
     const count = numberIn(text.replace(/^(\d{1,3})[.,](?!000)(\d{3})$/, '$1$2'));
     if (Number.isInteger(count) && count >= 0 && count <= most) return count;
     const problem = count > most ? `is over the limit of ${most}` : 'is not a count';
-    throw this.fault(key, `${key} ${quoted(text)} ${problem}.`, 'Mend that line, or export the file again.');
+    throw this.fault(key, `${key} ${quoted(text)} ${problem}.`, 'Fix that line, or export the file again.');
   }
 
   fault(key: string, problem: string, remedy: string): SiempreError {

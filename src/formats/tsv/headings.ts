@@ -7,7 +7,7 @@ import type { BodyColumns, ChannelColumn, ClockColumns, Columns, MarkerColumns }
 
 const AXES = ['x', 'y', 'z'];
 /** Each name gives the row and then the column. The order is the one in which the model keeps them. */
-export const ROTATION_PARTS = ['r11', 'r21', 'r31', 'r12', 'r22', 'r32', 'r13', 'r23', 'r33'];
+export const ROTATION_ELEMENTS = ['r11', 'r21', 'r31', 'r12', 'r22', 'r32', 'r13', 'r23', 'r33'];
 const LONGEST_HEADING = 1000;
 
 function split(heading: string): { name: string; unit: string | undefined } {
@@ -77,9 +77,9 @@ export function columnsByHeadings(cells: readonly string[], clock = clockHeading
   const bodies: BodyColumns[] = [];
   for (const { label, parts } of points) {
     const columnsOf = (names: string[]): number[] => names.flatMap((name) => parts.get(name) ?? []);
-    const [position, rotation] = [columnsOf(AXES), columnsOf(ROTATION_PARTS)];
+    const [position, rotation] = [columnsOf(AXES), columnsOf(ROTATION_ELEMENTS)];
     if (position.length < AXES.length) continue;
-    const isBody = rotation.length === ROTATION_PARTS.length;
+    const isBody = rotation.length === ROTATION_ELEMENTS.length;
     if (isBody) bodies.push({ label, position, rotation });
     else markers.push({ label, position });
     for (const column of [...position, ...(isBody ? rotation : []), parts.get('type')]) taken.add(column);

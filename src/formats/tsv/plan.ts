@@ -96,7 +96,7 @@ export class Planner {
     }
     throw new SiempreError(
       `${this.name}: the header lists ${plural(count, noun)}, which does not fit rows of ${firstRows.filled} cells.`,
-      'Mend the header, or export the file again.',
+      'Fix the header, or export the file again.',
     );
   }
 

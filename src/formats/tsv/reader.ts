@@ -153,7 +153,7 @@ export class TsvReader implements MotionReader {
       return;
     }
     const problem = `the row has ${cells} cells, where ${this.neededWidth} are expected.`;
-    throw this.file.faultAt(this.structure.table.position, problem, 'Mend or remove that line.');
+    throw this.file.faultAt(this.structure.table.position, problem, 'Fix or remove that line.');
   }
 
   private warnOnce(what: string): void {

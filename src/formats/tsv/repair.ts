@@ -20,7 +20,7 @@ export function repairTsv(source: ByteSource, sink: ByteSink): { frames: number;
   const frames = new RowIndex(lines, start, wholeBytes, paddingOf('')).count();
   if (!key || !room || String(frames).length > room.length) {
     throw new SiempreError(
-      `${source.name} is not a TSV that siempre recorded, so its count cannot be mended.`,
+      `${source.name} is not a TSV that siempre recorded, so its count cannot be repaired.`,
       'If it has whole rows, `siempre convert` writes them to a new file.',
     );
   }

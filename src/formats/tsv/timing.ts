@@ -63,7 +63,7 @@ export class Timing {
       time === undefined ? (into.number - Math.min(1, this.firstNumber)) / this.rate : row[time]!;
     if (!Number.isInteger(into.number) || Number.isNaN(stored)) {
       const problem = `the row has no ${Number.isInteger(into.number) ? 'time' : 'whole frame number'}.`;
-      throw this.file.faultAt(this.structure.table.position, problem, 'Mend or remove that line.');
+      throw this.file.faultAt(this.structure.table.position, problem, 'Fix or remove that line.');
     }
     into.seconds = this.unrounded(stored);
   }

@@ -1,5 +1,5 @@
 import { CsvWriter } from '../../formats/csv/writer.js';
-import { ROTATION_PARTS } from '../../formats/tsv/headings.js';
+import { ROTATION_ELEMENTS } from '../../formats/tsv/headings.js';
 import { emptyFrame, type Channel, type MotionLayout } from '../../motion/model.js';
 import type { OutputFiles } from '../output/files.js';
 import { AlignedFrames, type OpenFrames } from './aligned-frames.js';
@@ -16,7 +16,7 @@ function columnsOf({ units, markers, bodies, channels, rate }: MotionLayout, inp
     ...markers.flatMap(position),
     ...bodies.flatMap((label) => [
       ...position(label),
-      ...ROTATION_PARTS.map((part) => column(`${label}.${part}`)),
+      ...ROTATION_ELEMENTS.map((part) => column(`${label}.${part}`)),
     ]),
     ...channels.map(({ name, unit }) => column(name, unit)),
   ];

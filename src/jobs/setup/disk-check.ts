@@ -5,10 +5,10 @@ import { writingSpeed } from '../../devices/storage/speed.js';
 import { bytesText, durationText } from '../../support/quantities.js';
 
 const MAX_TRIAL_BYTES = 512 << 20;
-/** The disk should be this many times faster than the session needs, and have this many seconds of room. */
+/** The disk should be this many times faster than the session needs. */
 const HEADROOM = 2;
-const ENOUGH_ROOM = 3600;
-const MIN_ROOM = 300;
+const ENOUGH_ROOM_SECONDS = 3600;
+const MIN_ROOM_SECONDS = 300;
 
 export async function checkDisk(subject: string, folder: string, bytesPerSecond: number): Promise<Finding[]> {
   try {
@@ -25,11 +25,11 @@ export async function checkDisk(subject: string, folder: string, bytesPerSecond:
       detail: `writes ${bytesText(speed)}/s; the session needs ${bytesText(bytesPerSecond)}/s`,
     };
     return [
-      room >= ENOUGH_ROOM
+      room >= ENOUGH_ROOM_SECONDS
         ? { ...roomy, verdict: 'ok' }
         : {
             ...roomy,
-            verdict: room < MIN_ROOM ? 'fail' : 'warn',
+            verdict: room < MIN_ROOM_SECONDS ? 'fail' : 'warn',
             remedy: 'Free some room, or choose another disk.',
           },
       speed >= HEADROOM * bytesPerSecond

@@ -19,8 +19,7 @@ import { listTakes } from '../../take/list.js';
 import { openInput } from '../../engine/streams/index.js';
 import { checkDisk } from './disk-check.js';
 
-/** Seconds for which the inputs are listened to. */
-const LISTEN = { least: 2.5, most: 6 };
+const LISTEN_SECONDS = { least: 2.5, most: 6 };
 const FAINT_LTC_DB = -45;
 const SILENT_DB = -90;
 
@@ -110,7 +109,10 @@ async function listen(
     const started = time.now();
     const isWell = (input: LiveInput): boolean =>
       input.clock?.lock(time.now()) === 'locked' && !input.clock.timecodeMissing;
-    while (inputs.length > 0 && time.now() - started < (inputs.every(isWell) ? LISTEN.least : LISTEN.most)) {
+    while (
+      inputs.length > 0 &&
+      time.now() - started < (inputs.every(isWell) ? LISTEN_SECONDS.least : LISTEN_SECONDS.most)
+    ) {
       await time.sleep(0.05);
       for (const input of inputs) input.tick(time.now());
     }
@@ -145,7 +147,7 @@ function judgeClock({ timecode: { source } }: Session, timecode: string | null, 
     subject,
     verdict: 'fail',
     detail: `None comes from ${source}.`,
-    remedy: 'Mend that input, or set source = "generator".',
+    remedy: 'Fix that input, or set source = "generator".',
   };
 }
 

@@ -21,12 +21,12 @@ export interface Measure {
   readonly unit: string;
 }
 
-export const SIGNALS = ['head.speed', 'qom', 'ear.distance', 'ear.angle', 'contraction'] as const;
-export type Signal = (typeof SIGNALS)[number];
+export const CORRELATED_MEASURES = ['head.speed', 'qom', 'ear.distance', 'ear.angle', 'contraction'] as const;
+export type CorrelatedMeasure = (typeof CORRELATED_MEASURES)[number];
 
 export interface MeterOptions {
   /** This signal is compared between performers. The default is `head.speed`, or `qom` if someone has no head. */
-  readonly correlate?: Signal | undefined;
+  readonly correlate?: CorrelatedMeasure | undefined;
   /** `window` and `maxLag` are in seconds. */
   readonly window?: number | undefined;
   readonly maxLag?: number | undefined;
@@ -76,7 +76,7 @@ export class EnsembleMeter {
   readonly measures: readonly Measure[];
   /** Each pair holds two indexes into the performers. */
   readonly pairs: readonly (readonly [number, number])[];
-  readonly signal: Signal;
+  readonly signal: CorrelatedMeasure;
   readonly window: number;
   private readonly values: Float64Array;
   private readonly leads: LeadTracker;

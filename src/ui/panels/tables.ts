@@ -1,5 +1,5 @@
 import {
-  MARKER_PARTS,
+  MARKER_QUANTITIES,
   type MarkerView,
   type StageView,
   type ValueView,
@@ -7,7 +7,7 @@ import {
 import { isUnidentified } from '../../motion/model.js';
 import { BOLD, column, DIM, MISSING, PLAIN, SELECTED, WARNING, type Line, type Style } from '../text.js';
 
-export type MarkerQuantity = (typeof MARKER_PARTS)[number];
+export type MarkerQuantity = (typeof MARKER_QUANTITIES)[number];
 
 export interface PointRow extends Omit<MarkerView, 'seen'> {
   readonly kind: 'marker' | 'body' | 'unidentified';
@@ -35,7 +35,7 @@ export function nameOf(row: TableRow): string {
 
 export function quantityOf({ position, speed, residual }: PointRow, part: MarkerQuantity): number | null {
   if (part === 'speed' || part === 'residual') return part === 'speed' ? speed : residual;
-  return position?.[MARKER_PARTS.indexOf(part)] ?? null;
+  return position?.[MARKER_QUANTITIES.indexOf(part)] ?? null;
 }
 
 /** Gives about four digits, whatever the size. */

@@ -1,4 +1,4 @@
-import { MARKER_PARTS, MAX_PLOT_POINTS, type StageView } from '../../engine/control/stage-view.js';
+import { MARKER_QUANTITIES, MAX_PLOT_POINTS, type StageView } from '../../engine/control/stage-view.js';
 import { wrap } from '../../support/numbers.js';
 import { Panel, PANEL_FRAME } from '../components/panel.js';
 import { Cursor } from '../cursor.js';
@@ -122,8 +122,8 @@ export function markersScreen(): Screen {
           unavailable: () => list !== points && 'Only markers have columns.',
           run: (_, key) =>
             (part =
-              MARKER_PARTS[
-                wrap(MARKER_PARTS.indexOf(part) + (key === 'left' ? -1 : 1), MARKER_PARTS.length)
+              MARKER_QUANTITIES[
+                wrap(MARKER_QUANTITIES.indexOf(part) + (key === 'left' ? -1 : 1), MARKER_QUANTITIES.length)
               ]!),
         },
         { keys: ['o'], help: 'Sort in the next order', hint: 'sort', run: () => list.ordering.next() },

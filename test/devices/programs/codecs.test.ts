@@ -81,7 +81,7 @@ for (const codec of CODECS) {
 const ENTRY = { path: 'x.mov', input: 'x', kind: 'video', rate: 25, fps: '25', startSeconds: 36000.28 };
 
 needs('ffmpeg')(
-  'a movie that is cut anywhere is mended with every whole picture, and loses no byte',
+  'a movie that is cut anywhere is repaired with every whole picture, and loses no byte',
   async () => {
     const path = await encode('raw', { finish: false });
     const whole = readFileSync(path);
@@ -100,16 +100,16 @@ needs('ffmpeg')(
       writeFileSync(path, left);
       expect(repairVideo(path, ENTRY)).toMatchObject({ length: expected });
       expect(checksumsOf(path)).toHaveLength(expected);
-      const mended = readFileSync(path);
-      expect(mended.subarray(40, size).equals(left.subarray(40))).toBe(true);
+      const repaired = readFileSync(path);
+      expect(repaired.subarray(40, size).equals(left.subarray(40))).toBe(true);
       repairVideo(path, ENTRY);
-      expect(readFileSync(path).equals(mended)).toBe(true);
+      expect(readFileSync(path).equals(repaired)).toBe(true);
     }
     expect(await probeVideo(path)).toMatchObject({ startTimecode: '10:00:00:07', frames: PICTURES });
   },
 );
 
-needs('ffmpeg')('a power cut that leaves zeros, or half an index, is mended too', async () => {
+needs('ffmpeg')('a power cut that leaves zeros, or half an index, is repaired too', async () => {
   const zeros = await encode('h264', { finish: false });
   appendFileSync(zeros, new Uint8Array(5000));
   const half = await encode('h264');

@@ -68,7 +68,7 @@ export const POINT = (frame, point) => [(frame % 1000) + 1, point, -7, 0x0503];
 export const SAMPLE = (frame, channel, sample) => 100 * channel + 10 * (frame % 10) + sample;
 
 /**
- * `header` and `parameters` overrule what a sound file would say; a parameter set to undefined is left
+ * `header` and `parameters` overrule what an intact file would say; a parameter set to undefined is left
  * out, and `parameters: null` leaves out all.
  */
 export function c3d(options = {}) {

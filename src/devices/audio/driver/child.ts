@@ -10,10 +10,10 @@ import { messageOf, SiempreError } from '../../../support/errors.js';
 import { quoted } from '../../../support/text.js';
 import { systemTime } from '../../time.js';
 import { BLOCK_SECONDS, blockSamples } from '../sound-card.js';
-import { findCard, type CardStream, type Driver } from './driver.js';
+import { findCard, type DriverStream, type Driver } from './driver.js';
 import { packetReader, sendPacket, type Answer, type DriverJob, type StreamJob } from './messages.js';
 
-/** How long the engine may stop reading before captured sound is dropped. */
+/** The engine may stop reading for this long before captured sound is dropped. */
 const MAX_BACKLOG_SECONDS = 60;
 
 const engine = new Socket({ fd: 3 });
@@ -36,7 +36,7 @@ async function loadDriver(): Promise<Driver> {
   throw new SiempreError('There is no sound driver.', 'Install PortAudio: apt install libportaudio2');
 }
 
-async function capture(stream: CardStream, block: Uint8Array): Promise<never> {
+async function capture(stream: DriverStream, block: Uint8Array): Promise<never> {
   const mostBacklog = (MAX_BACKLOG_SECONDS / BLOCK_SECONDS) * block.length;
   engine.resume();
   for (let dropped = false; ;) {
@@ -53,7 +53,7 @@ async function capture(stream: CardStream, block: Uint8Array): Promise<never> {
   }
 }
 
-async function play(stream: CardStream, job: StreamJob): Promise<never> {
+async function play(stream: DriverStream, job: StreamJob): Promise<never> {
   const blocks: Uint8Array[] = [];
 
   engine.on(
@@ -84,7 +84,7 @@ async function run(asked: DriverJob): Promise<void> {
   // A sound server mixes a mono stream from, or onto, all of a card's channels.
   const job = { ...asked, channelCount: Math.max(asked.channelCount, Math.min(2, channels)) };
   const samples = blockSamples(job.sampleRate);
-  let stream: CardStream;
+  let stream: DriverStream;
   try {
     stream = driver.open(driver.cards.indexOf(card), job, samples);
   } catch (error) {

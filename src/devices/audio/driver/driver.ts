@@ -3,24 +3,24 @@ import { plural, quoted } from '../../../support/text.js';
 import type { SoundCard, StreamJob } from './messages.js';
 
 export interface Transfer {
-  /** Seconds between now and when the block's last sample was captured, or will be heard. */
+  /** The block's last sample was captured this many seconds ago, or will be heard in so many. */
   readonly latency: number;
   /** The card lost samples, or ran dry, before this block. */
   readonly afterBreak: boolean;
 }
 
-/** An open stream. `transfer` reads into the block or plays it, and waits for the card. */
-export interface CardStream {
+/** `transfer` reads into the block or plays it, and waits for the card. */
+export interface DriverStream {
   transfer(block: Uint8Array): Transfer | Promise<Transfer>;
 }
 
 export interface Driver {
   readonly name: string;
   readonly cards: SoundCard[];
-  open(cardIndex: number, job: StreamJob, blockSamples: number): CardStream;
+  open(cardIndex: number, job: StreamJob, blockSamples: number): DriverStream;
 }
 
-/** The card with this very name, or else the only one whose name contains it. */
+/** Finds the card with this very name, or else the only one whose name contains it. */
 export function findCard(cards: readonly SoundCard[], job: StreamJob): { card: SoundCard; channels: number } {
   const direction = job.kind === 'capture' ? 'input' : 'output';
   const channelsOf = (card: SoundCard): number => (direction === 'input' ? card.inputs : card.outputs);

@@ -1,4 +1,4 @@
-/** What passes between the engine and the child process that runs a sound driver, on its descriptor 3. */
+/** These messages pass between the engine and a sound driver's child process, on its descriptor 3. */
 import type { Writable } from 'node:stream';
 import type { RecordingFormat } from '../sound-card.js';
 
@@ -16,7 +16,7 @@ export interface StreamJob {
   readonly sampleRate: number;
   readonly channelCount: number;
   readonly format: RecordingFormat;
-  /** Seconds that the card's own buffer should hold. */
+  /** The card's own buffer should hold this many seconds. */
   readonly buffer: number;
 }
 

@@ -1,10 +1,10 @@
-/** naudiodon, which brings its own PortAudio. It reports neither overruns nor how full its buffers are. */
+/** naudiodon brings its own PortAudio. It reports neither overruns nor how full its buffers are. */
 import { createRequire } from 'node:module';
 import { BLOCK_SECONDS, type RecordingFormat } from '../sound-card.js';
-import type { CardStream, Driver } from './driver.js';
+import type { DriverStream, Driver } from './driver.js';
 import type { StreamJob } from './messages.js';
 
-interface Device {
+interface AddonDevice {
   id: number;
   name: string;
   hostAPIName: string;
@@ -13,22 +13,22 @@ interface Device {
   defaultSampleRate: number;
 }
 
-interface Stream {
+interface AddonStream {
   start(): void;
   read(bytes: number): Promise<{ buf?: Buffer; err?: unknown }>;
   write(bytes: Buffer): Promise<unknown>;
 }
 
 interface Addon {
-  getDevices(): Device[];
-  create(options: object): Stream;
+  getDevices(): AddonDevice[];
+  create(options: object): AddonStream;
 }
 
 const FORMATS: Record<RecordingFormat, number> = { float32: 1, pcm16: 16, pcm24: 24 };
-/** Blocks. With its default of 2, a short stall loses samples. */
-const CAPTURE_QUEUE = 1000;
+/** With naudiodon's default of 2, a short stall loses samples. */
+const CAPTURE_QUEUE_BLOCKS = 1000;
 
-/** Undefined where it is not installed, or did not build. */
+/** Returns undefined where it is not installed, or did not build. */
 export function loadNaudiodon(): Driver | undefined {
   let addon: Addon;
   try {
@@ -51,9 +51,9 @@ export function loadNaudiodon(): Driver | undefined {
   };
 }
 
-function openStream(addon: Addon, device: Device, job: StreamJob, blockSamples: number): CardStream {
+function openStream(addon: Addon, device: AddonDevice, job: StreamJob, blockSamples: number): DriverStream {
   const capturing = job.kind === 'capture';
-  const maxQueue = capturing ? CAPTURE_QUEUE : Math.round(job.buffer / BLOCK_SECONDS);
+  const maxQueue = capturing ? CAPTURE_QUEUE_BLOCKS : Math.round(job.buffer / BLOCK_SECONDS);
   const options = {
     deviceId: device.id,
     sampleRate: job.sampleRate,

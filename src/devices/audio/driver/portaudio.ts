@@ -1,16 +1,16 @@
-/** The system's PortAudio, through its blocking calls. */
+/** Drives the system's PortAudio, through its blocking calls. */
 import koffi from 'koffi';
 import { BLOCK_SECONDS, type RecordingFormat } from '../sound-card.js';
-import type { CardStream, Driver } from './driver.js';
+import type { DriverStream, Driver } from './driver.js';
 import type { SoundCard, StreamJob } from './messages.js';
 
 const LIBRARY_NAMES = ['libportaudio.so.2', 'libportaudio.2.dylib', 'portaudio.dll'];
 const FORMATS: Record<RecordingFormat, number> = { float32: 1, pcm24: 4, pcm16: 8 };
-/** paClipOff and paDitherOff: samples must pass untouched. */
+/** These flags are paClipOff and paDitherOff, because samples must pass untouched. */
 const UNTOUCHED = 3;
 const INPUT_OVERFLOWED = -9981;
 const OUTPUT_UNDERFLOWED = -9980;
-/** As many as most cards allow. */
+/** Most cards allow this many periods. */
 const MAX_PERIODS = 32;
 
 const DeviceInfo = koffi.struct({
@@ -41,7 +41,7 @@ function attempt<T>(action: () => T): T | undefined {
   }
 }
 
-/** Undefined where the system has no PortAudio. */
+/** Returns undefined where the system has no PortAudio. */
 export function loadPortAudio(): Driver | undefined {
   for (const name of LIBRARY_NAMES) {
     const library = attempt(() => koffi.load(name));
@@ -69,7 +69,7 @@ class PortAudio implements Driver {
     });
   }
 
-  open(device: number, job: StreamJob, blockSamples: number): CardStream {
+  open(device: number, job: StreamJob, blockSamples: number): DriverStream {
     // ALSA cuts a buffer into four periods by default, and a generous buffer would then arrive in long bursts.
     const periods = Math.min(MAX_PERIODS, Math.round(job.buffer / BLOCK_SECONDS) + 1);
     attempt(() => this.bind('int PaAlsa_SetNumPeriods(int)')(periods));

@@ -7,10 +7,10 @@ import { packetReader, sendPacket, type Answer, type DriverJob, type Packet } fr
 
 const CHILD = fileURLToPath(new URL('./child.js', import.meta.url));
 const ANSWER_SECONDS = 20;
-/** Checks a second apart, not elapsed time, so that a stall of our own thread does not blame the driver. */
+/** The watchdog counts its checks, a second apart, so that a stall of our own thread is not blamed on the driver. */
 const MAX_SILENT_CHECKS = 4;
 
-/** The engine's end of a driver's child process, with its watchdog. */
+/** Starts a driver's child process, talks to it, and watches that it keeps running. */
 export class DriverProcess {
   private readonly child: ChildProcess;
   private readonly pipe: Duplex;
@@ -45,7 +45,7 @@ export class DriverProcess {
     });
   }
 
-  /** What the driver says to its job. A refusal is thrown, and ends the process. */
+  /** Waits for the driver's answer to its job. A refusal is thrown, and ends the process. */
   async answer<Kind extends Answer['kind']>(kind: Kind): Promise<Extract<Answer, { kind: Kind }>> {
     const answer = await systemTime.within(ANSWER_SECONDS, this.firstAnswer);
     if (answer?.kind === kind) return answer as Extract<Answer, { kind: Kind }>;

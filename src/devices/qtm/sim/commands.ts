@@ -1,16 +1,16 @@
-/** The simulator's answers, in QTM's own words. */
+/** The simulator answers in QTM's own words. */
 import { COMPONENTS, VERSIONS, type Component } from '../../../formats/qtm/protocol.js';
 import { writeParameters } from '../../../formats/qtm/write-parameters.js';
 import { quoted } from '../../../support/text.js';
 import type { Peer } from './peer.js';
 import type { Studio } from './studio.js';
 
-interface Request {
+interface CommandContext {
   readonly studio: Studio;
   readonly peer: Peer;
-  /** In lower case, after the command's own word. */
+  /** These follow the command's own word, and are in lower case. */
   readonly words: readonly string[];
-  /** All after that word, as it was sent. */
+  /** This is all that follows the command's own word, as it was sent. */
   readonly rest: string;
   readonly password: string | undefined;
   /** An answer goes out before the events of what it sets off. */
@@ -18,13 +18,13 @@ interface Request {
   readonly refuse: (text: string) => void;
 }
 
-type Handlers = Record<string, (request: Request) => void>;
+type Handlers = Record<string, (request: CommandContext) => void>;
 
-/** Components that QTM knows and no motion file holds. */
+/** QTM knows these components, and no motion file holds them. */
 const ABSENT = /^(2d|2dlin|force|forcesingle|image|gazevector|eyetracker|skeleton)$/;
 const EVERYTHING: Component[] = ['3dres', '3dnolabels', '6dres', 'analog', 'timecode'];
 
-/** Undefined if a word is no component. A list of channels is passed over: all are sent. */
+/** Returns undefined if a word is no component. A list of channels is passed over: all are sent. */
 function componentsOf(words: readonly string[]): Component[] | undefined {
   const names = words.map((word) => word.replace(/:.*/, '')).filter((name) => !ABSENT.test(name));
   if (names.includes('all')) return EVERYTHING;
@@ -32,10 +32,11 @@ function componentsOf(words: readonly string[]): Component[] | undefined {
   return known && words.length > 0 ? [...new Set(names)] : undefined;
 }
 
-function streamFrames({ studio, peer, words: [rate = '', ...words], refuse }: Request): void {
+function streamFrames({ studio, peer, words: [rate = '', ...words], refuse }: CommandContext): void {
   if (rate === 'stop') return void (peer.stream = undefined);
   const [, kind, number] = /^frequency(divisor)?:(\d+)$/.exec(rate) ?? [];
-  const divisor = rate === 'allframes' ? 1 : kind ? Number(number) : studio.show.layout.rate / Number(number);
+  const divisor =
+    rate === 'allframes' ? 1 : kind ? Number(number) : studio.motion.layout.rate / Number(number);
   // Frames go only to the client's own address, so a request that names another is not understood.
   const [, port] = /^udp:(\d+)$/.exec(words[0] ?? '') ?? [];
   const udpPort = port === undefined ? undefined : Number(port);
@@ -56,8 +57,8 @@ const FOR_ALL: Handlers = {
   qtmversion: ({ answer }) => answer('QTM Version is 0.0 (build 0) simulated by siempre'),
   byteorder: ({ peer, answer }) => answer(`Byte order is ${peer.osc ? 'big' : 'little'} endian`),
   getstate: ({ studio, peer }) => peer.tell({ kind: 'event', event: studio.state }),
-  getparameters({ studio: { show }, peer, words, refuse }): void {
-    const text = writeParameters(show.layout, show.fps, words, peer.version);
+  getparameters({ studio: { motion }, peer, words, refuse }): void {
+    const text = writeParameters(motion.layout, motion.fps, words, peer.version);
     if (text === undefined) refuse('Parameters not available');
     else peer.tell({ kind: 'xml', text });
   },
@@ -84,7 +85,7 @@ const FOR_TCP: Handlers = {
   },
 };
 
-function setEvent({ studio, rest, answer, refuse }: Request): void {
+function setEvent({ studio, rest, answer, refuse }: CommandContext): void {
   if (studio.activity !== 'capture') return refuse('QTM is not capturing');
   studio.log(`Event ${quoted(rest)}`);
   answer('Event set');
@@ -141,7 +142,7 @@ const FOR_MASTER: Handlers = {
   getcaptureqtm: ({ refuse }) => refuse('No capture to get'),
 };
 
-export function obey(command: string, studio: Studio, peer: Peer, password: string | undefined): void {
+export function runCommand(command: string, studio: Studio, peer: Peer, password: string | undefined): void {
   const [first = '', ...words] = command.trim().toLowerCase().split(/\s+/);
   const answer = (text: string): void => peer.tell({ kind: 'answer', text });
   const refuse = (text: string): void => peer.tell({ kind: 'error', text });

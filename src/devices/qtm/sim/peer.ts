@@ -7,26 +7,26 @@ import { writeBinaryFrame, writeOscFrame } from '../../../formats/qtm/write-fram
 
 export interface Stream {
   readonly components: readonly Component[];
-  /** Every so many frames are sent. Undefined for the next one alone. */
+  /** One in so many frames is sent. Without a divisor, only the next frame is. */
   readonly divisor?: number;
-  /** Where a TCP client wants its frames instead. */
+  /** A TCP client may ask for its frames on this UDP port instead. */
   readonly udpPort?: number;
 }
 
-/** One client of the simulator. */
+/** A peer is one client of the simulator. */
 export interface Peer {
-  /** Its address and port, as QTM words them. */
+  /** The name is its address and port, as QTM words them. */
   readonly name: string;
   readonly osc: boolean;
-  /** The protocol's minor number. */
+  /** This is the minor number of the protocol's version. */
   version: number;
   stream?: Stream | undefined;
   tell(message: Exclude<QtmMessage, { kind: 'frame' }>): void;
   sendFrame(frame: QtmFrame, stream: Stream): void;
 }
 
-/** Bytes that wait for a client that does not read, past which its frames are skipped, and then it is let go. */
-const [MAX_WAITING, HOPELESS] = [8 << 20, 16 << 20];
+/** Past the first backlog, a client that does not read has its frames skipped. Past the second, it is let go. */
+const [SKIP_BACKLOG_BYTES, DROP_BACKLOG_BYTES] = [8 << 20, 16 << 20];
 
 export function binaryPeer(socket: Socket, sendDatagram: (bytes: Uint8Array, port: number) => void): Peer {
   return {
@@ -35,11 +35,11 @@ export function binaryPeer(socket: Socket, sendDatagram: (bytes: Uint8Array, por
     // A real QTM would begin with 1.1, whose frames we do not write.
     version: VERSIONS.oldest,
     tell(message): void {
-      if (socket.writableLength > HOPELESS) socket.destroy();
+      if (socket.writableLength > DROP_BACKLOG_BYTES) socket.destroy();
       else socket.write(writeMessage(message));
     },
     sendFrame(frame, { components, udpPort }) {
-      if (socket.writableLength > MAX_WAITING) return;
+      if (socket.writableLength > SKIP_BACKLOG_BYTES) return;
       const packet = writeBinaryFrame(frame, components, this.version);
       if (udpPort === undefined) socket.write(packet);
       else sendDatagram(packet, udpPort);

@@ -8,23 +8,22 @@ import { bindError, type Endpoint } from '../../network/endpoint.js';
 import { RateLimit } from '../../network/rate-limit.js';
 import { addressOf, bindUdp, closeUdp, sendUdp } from '../../network/udp.js';
 import { systemTime } from '../../time.js';
-import type { Show } from '../show.js';
-import { obey } from './commands.js';
+import type { MotionSource } from '../motion-source.js';
+import { runCommand } from './commands.js';
 import { binaryPeer, oscPeer, type Peer } from './peer.js';
 import { Studio } from './studio.js';
 
 export interface SimulatorOptions extends Endpoint {
-  /** For `TakeControl`. */
+  /** A client must give this with `TakeControl`. */
   readonly password?: string | undefined;
   readonly log: (line: string) => void;
 }
 
-/** As QTM, for each protocol. */
+/** QTM takes this many clients on each protocol. */
 const MAX_CLIENTS = 10;
 const MAX_COMMAND = 4096;
 const COMMANDS_A_SECOND = 500;
-/** Tries to find two free ports. */
-const TRIES = 20;
+const FREE_PORT_TRIES = 20;
 
 async function bindBoth({ host, port }: Endpoint, tries: number): Promise<[Server, UdpSocket]> {
   const tcp = createServer({ noDelay: true });
@@ -40,31 +39,34 @@ async function bindBoth({ host, port }: Endpoint, tries: number): Promise<[Serve
   }
 }
 
-/** Serves a show as QTM would: the binary protocol on a TCP port, and OSC two ports above. */
+/** Serves motion as QTM would: the binary protocol on a TCP port, and OSC two ports above. */
 export class QtmSimulator {
   readonly studio: Studio;
   readonly port: number;
   private readonly sockets = new Set<Socket>();
-  /** By name, the oldest first. */
+  /** The OSC clients are kept by name, the oldest first. */
   private readonly oscPeers = new Map<string, { peer: Peer; host: string; sendsFrom: number }>();
   private readonly oscCommands = new RateLimit(COMMANDS_A_SECOND, 1);
 
   /** Port 0 takes a free pair. */
-  static async open(show: Show, options: SimulatorOptions): Promise<QtmSimulator> {
-    const [tcp, udp] = await bindBoth({ host: await addressOf(options.host), port: options.port }, TRIES);
-    return new QtmSimulator(show, options, tcp, udp);
+  static async open(motion: MotionSource, options: SimulatorOptions): Promise<QtmSimulator> {
+    const [tcp, udp] = await bindBoth(
+      { host: await addressOf(options.host), port: options.port },
+      FREE_PORT_TRIES,
+    );
+    return new QtmSimulator(motion, options, tcp, udp);
   }
 
   private constructor(
-    show: Show,
+    motion: MotionSource,
     private readonly options: SimulatorOptions,
     private readonly tcp: Server,
     private readonly udp: UdpSocket,
   ) {
-    this.studio = new Studio(show, options.log);
+    this.studio = new Studio(motion, options.log);
     this.port = (tcp.address() as AddressInfo).port;
     tcp.on('connection', (socket) => this.serve(socket));
-    udp.on('message', (bytes, { address, port }) => this.hear(bytes, { host: address, port }));
+    udp.on('message', (bytes, { address, port }) => this.receiveOsc(bytes, { host: address, port }));
   }
 
   async close(): Promise<void> {
@@ -103,7 +105,7 @@ export class QtmSimulator {
       try {
         for (const { type, payload } of splitter.push(chunk)) {
           if (!commands.take(1, systemTime.now())) return void socket.destroy();
-          obey(
+          runCommand(
             payload && type === PACKET_TYPES.answer ? textOf(payload) : '',
             this.studio,
             peer,
@@ -117,17 +119,17 @@ export class QtmSimulator {
     this.welcome(peer);
   }
 
-  private hear(bytes: Uint8Array, from: Endpoint): void {
+  private receiveOsc(bytes: Uint8Array, from: Endpoint): void {
     if (bytes.length > MAX_COMMAND || !this.oscCommands.take(1, systemTime.now())) return;
     try {
       for (const { address, args } of readOsc(bytes))
-        if (address === '/qtm') this.obeyOsc(args.join(' ').trim(), from);
+        if (address === '/qtm') this.runOscCommand(args.join(' ').trim(), from);
     } catch {
       // What is not OSC has no client to answer to.
     }
   }
 
-  private obeyOsc(command: string, from: Endpoint): void {
+  private runOscCommand(command: string, from: Endpoint): void {
     const { oscPeers } = this;
     const forget = (key: string): void => {
       const { peer } = oscPeers.get(key) ?? {};
@@ -148,7 +150,7 @@ export class QtmSimulator {
     const ofHost = [...oscPeers.values()].filter(({ host }) => host === from.host);
     const { peer } = ofHost.find(({ sendsFrom }) => sendsFrom === from.port) ?? ofHost.at(-1) ?? {};
     if (!peer) return;
-    if (!/^disconnect$/i.test(command)) return obey(command, this.studio, peer, undefined);
+    if (!/^disconnect$/i.test(command)) return runCommand(command, this.studio, peer, undefined);
     peer.tell({ kind: 'answer', text: 'QTM RT Interface disconnected' });
     forget(peer.name);
   }

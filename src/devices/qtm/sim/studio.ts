@@ -1,7 +1,7 @@
 import type { QtmEvent } from '../../../formats/qtm/protocol.js';
 import { asQtmFrame, wordFor } from '../../../formats/qtm/setup.js';
 import type { MotionFrame } from '../../../motion/model.js';
-import type { Show } from '../show.js';
+import type { MotionSource } from '../motion-source.js';
 import type { Peer } from './peer.js';
 
 export type Activity = 'idle' | 'preview' | 'capture' | 'playback';
@@ -17,18 +17,18 @@ const ENDS = {
   playback: 'RT From File Stopped',
 } as const;
 
-/** What the simulated QTM is doing. Previews, captures and playback all stream the show from its beginning. */
+/** Holds what the simulated QTM is doing. Previews, captures and playback all stream the motion from its beginning. */
 export class Studio {
   readonly peers = new Set<Peer>();
   master: Peer | undefined;
   activity: Activity = 'idle';
-  /** What `GetState` answers. */
+  /** `GetState` answers with this. */
   state: QtmEvent = 'Connection Closed';
   unsaved = false;
   private playing: { stop(): void } | undefined;
 
   constructor(
-    public show: Show,
+    public motion: MotionSource,
     readonly log: (line: string) => void,
   ) {}
 
@@ -37,7 +37,7 @@ export class Studio {
     this.activity = activity;
     this.announce((this.state = STARTS[activity]));
     let count = 0;
-    this.playing = this.show.play({
+    this.playing = this.motion.play({
       frame: (frame, timecode) => this.broadcast(frame, timecode, count++),
       ended: (failure) => {
         if (failure) this.log(failure);
@@ -67,7 +67,7 @@ export class Studio {
   }
 
   private broadcast(frame: MotionFrame, timecode: number | undefined, count: number): void {
-    const { layout, fps } = this.show;
+    const { layout, fps } = this.motion;
     const sent = asQtmFrame(layout, frame, wordFor(timecode, fps, layout.rate));
     for (const peer of this.peers) {
       const { stream } = peer;

@@ -3,7 +3,7 @@ import { speedFrames } from '../../motion/ensemble/meter.js';
 import { BODY_VALUES, type MotionFrame, type MotionLayout } from '../../motion/model.js';
 import type { TimecodeReading } from '../clocks/source.js';
 import {
-  MARKER_PARTS,
+  MARKER_QUANTITIES,
   orNull,
   type BodyView,
   type MarkerView,
@@ -14,15 +14,15 @@ import {
 import { History } from './history.js';
 
 /**
- * One source's recent motion. Bodies count as points after the markers. A row of its history holds
- * x, y, z for each point, then each point's residual, then each channel's lowest and highest sample.
+ * Holds one source's recent motion. Bodies count as points after the markers. A row of its history holds x, y, z
+ * for each point, then each point's residual, then each channel's lowest and highest sample.
  */
-export class Feed {
+export class MotionFeed {
   readonly history: History;
   private frame: MotionFrame | undefined;
   private readonly points: number;
   private readonly seen: Uint32Array;
-  /** Frames since each point was last seen. */
+  /** Counts the frames since each point was last seen. */
   private readonly missed: Uint32Array;
 
   constructor(
@@ -74,7 +74,7 @@ export class Feed {
     }
   }
 
-  /** The newest frame, at full precision. */
+  /** Gives the newest frame, at full precision. */
   get latest(): MotionFrame {
     return this.frame!;
   }
@@ -122,7 +122,7 @@ export class Feed {
     }
     if (kind !== 'point' || index >= this.points) return undefined;
     if (part === 'speed') return history.trace(plot, (row) => this.speedAt(row, index));
-    const at = part === 'residual' ? 3 * this.points + index : 3 * index + MARKER_PARTS.indexOf(part);
+    const at = part === 'residual' ? 3 * this.points + index : 3 * index + MARKER_QUANTITIES.indexOf(part);
     return history.trace(plot, column(at));
   }
 
@@ -139,14 +139,14 @@ export class Feed {
     };
   }
 
-  /** Over the same span as the measures' speeds. */
+  /** Measures a speed over as many frames as the ensemble's measures use. */
   private speedAt(row: number, point: number): number {
     const { history, layout } = this;
-    const span = speedFrames(layout.rate);
-    if (row - span < history.start) return NaN;
-    const seconds = history.timeOf(row) - history.timeOf(row - span);
+    const frames = speedFrames(layout.rate);
+    if (row - frames < history.start) return NaN;
+    const seconds = history.timeOf(row) - history.timeOf(row - frames);
     const moved = (axis: number): number =>
-      (history.at(row, 3 * point + axis) - history.at(row - span, 3 * point + axis)) ** 2;
-    return seconds * layout.rate < 2 * span ? Math.sqrt(moved(0) + moved(1) + moved(2)) / seconds : NaN;
+      (history.at(row, 3 * point + axis) - history.at(row - frames, 3 * point + axis)) ** 2;
+    return seconds * layout.rate < 2 * frames ? Math.sqrt(moved(0) + moved(1) + moved(2)) / seconds : NaN;
   }
 }

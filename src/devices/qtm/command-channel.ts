@@ -4,16 +4,15 @@ import type { QtmConnection } from './link.js';
 /** QTM has not answered, or is gone. The message continues the sentence "QTM …". */
 export class Unanswered extends Error {}
 
-interface Question {
+interface PendingCommand {
   readonly resolve: (answer: QtmText) => void;
   readonly reject: (error: Unanswered) => void;
-  /** In beats. */
-  patience: number;
+  timeoutBeats: number;
 }
 
 /** Pairs commands with answers, which carry no number but come in order. */
-export class Conversation {
-  private readonly open: Question[] = [];
+export class CommandChannel {
+  private readonly open: PendingCommand[] = [];
   private ended: Unanswered | undefined;
   private link: QtmConnection | undefined;
   private wake = (): void => undefined;
@@ -28,27 +27,27 @@ export class Conversation {
   }
 
   /** Without a command, waits for what QTM says first. */
-  ask(command: string | undefined, patience: number): Promise<QtmText> {
+  ask(command: string | undefined, timeoutBeats: number): Promise<QtmText> {
     if (this.ended) return Promise.reject(this.ended);
     if (command !== undefined) this.link?.send(command);
-    return new Promise((resolve, reject) => this.open.push({ resolve, reject, patience }));
+    return new Promise((resolve, reject) => this.open.push({ resolve, reject, timeoutBeats }));
   }
 
-  /** False for an answer that nobody asked for. */
+  /** Returns false for an answer that nobody asked for. */
   answer(answer: QtmText): boolean {
-    const question = this.open.shift();
-    question?.resolve(answer);
-    return question !== undefined;
+    const command = this.open.shift();
+    command?.resolve(answer);
+    return command !== undefined;
   }
 
-  /** Patience is counted in beats and not by the clock, so that a stall of our own is not taken for QTM's. */
+  /** A timeout is counted in beats and not by the clock, so that a stall of our own is not taken for QTM's. */
   beat(): void {
     this.wake();
-    const [question] = this.open;
-    if (question && --question.patience < 0) this.open.shift()?.reject(new Unanswered('does not answer'));
+    const [command] = this.open;
+    if (command && --command.timeoutBeats < 0) this.open.shift()?.reject(new Unanswered('does not answer'));
   }
 
-  /** Rejects as soon as the conversation has ended. */
+  /** Rejects as soon as the channel has ended. */
   async nextBeat(): Promise<void> {
     if (!this.ended) await new Promise<void>((resolve) => (this.wake = resolve));
     this.check();
