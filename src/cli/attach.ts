@@ -1,20 +1,19 @@
 import type { Command } from 'commander';
-import { connect } from '../host/socket-client.js';
-import { accessOf } from '../rig/access.js';
 import { loadSession } from '../engine/session/load.js';
 import type { Session } from '../engine/session/schema.js';
+import { connect } from '../host/socket-client.js';
+import { accessOf } from '../rig/access.js';
+import { attempt } from '../support/errors.js';
 import { leaveOnSignals, requireTerminal, runConsoleOn } from './host.js';
 import { tell } from './output.js';
 
 /** The files may have changed since the engine read them, and that must not keep its console away. */
 function rigOf(sessionFile: string | null): Session['rig'] {
-  try {
+  return attempt(() => {
     const rig = sessionFile === null ? undefined : loadSession(sessionFile).rig;
     if (rig) accessOf(rig);
     return rig;
-  } catch {
-    return undefined;
-  }
+  });
 }
 
 export function register(program: Command): void {

@@ -2,11 +2,10 @@ import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { remoteText, type RemoteFolder } from '../devices/network/rsync.js';
 import { collectTake, locate, takeAt, type Collected } from '../jobs/collect/collect.js';
-import { messageOf, UsageError } from '../support/errors.js';
+import { asUsage, messageOf, UsageError } from '../support/errors.js';
 import { bytesText } from '../support/quantities.js';
 import { plural } from '../support/text.js';
 import { checkTakeName } from '../take/names.js';
-import { asUsage } from './options.js';
 import { print, printJson, Progress, tell } from './output.js';
 import { connectRig, withRigFlags, type RigFlags } from './rig-options.js';
 

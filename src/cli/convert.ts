@@ -1,18 +1,19 @@
 import { Option, type Command } from 'commander';
 import { readingFile } from '../devices/files.js';
-import { convert, formatOf, FORMATS, type ConvertOptions, type Format } from '../jobs/convert/convert.js';
 import { listedLabels, type LabelMode } from '../formats/tsv/labels.js';
+import type { TsvHeaderFields } from '../formats/tsv/write-header.js';
 import type { GapText } from '../formats/tsv/write-values.js';
+import { convert, formatOf, FORMATS, type ConvertOptions, type Format } from '../jobs/convert/convert.js';
 import { LENGTH_UNITS } from '../motion/units.js';
-import { UsageError } from '../support/errors.js';
+import { asUsage, UsageError } from '../support/errors.js';
 import { plural } from '../support/text.js';
 import { frameRateOf } from '../timecode/rate.js';
 import { parseTimecode } from '../timecode/timecode.js';
 import { motionOptions, withMotionFlags, type MotionFlags } from './motion-options.js';
-import { asUsage, integerFrom, numberFrom } from './options.js';
+import { integerFrom, numberFrom } from './options.js';
 import { print, printJson, Progress, tell } from './output.js';
 
-interface Flags extends MotionFlags {
+interface Flags extends MotionFlags, Omit<TsvHeaderFields, 'events'> {
   readonly to?: Format;
   readonly units?: string;
   readonly start?: string;
@@ -30,11 +31,6 @@ interface Flags extends MotionFlags {
   readonly smpteColumn: boolean;
   readonly decimals?: number;
   readonly gaps?: GapText;
-  readonly cameras?: number;
-  readonly analogCount?: number;
-  readonly analogRate?: number;
-  readonly description?: string;
-  readonly timeStamp?: string;
 }
 
 const FILES_NAMED = 4;

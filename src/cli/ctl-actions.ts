@@ -1,11 +1,10 @@
 import type { Answers, Command } from '../engine/control/commands.js';
 import type { Snapshot, TakeStatus } from '../engine/control/snapshot.js';
-import { checkTakeName } from '../take/names.js';
-import { UsageError } from '../support/errors.js';
+import { asUsage, UsageError } from '../support/errors.js';
 import { bytesText, clockText, durationText } from '../support/quantities.js';
 import { plural } from '../support/text.js';
+import { checkTakeName } from '../take/names.js';
 import { NO_TIMECODE } from '../timecode/timecode.js';
-import { asUsage } from './options.js';
 import { print, printTable } from './output.js';
 import type { RigFlags } from './rig-options.js';
 

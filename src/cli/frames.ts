@@ -3,11 +3,11 @@ import { readingMotionFile } from '../devices/media/motion-file.js';
 import { describeFrame, timecodeLabelAt, type FrameInfo } from '../jobs/info/motion-info.js';
 import type { MotionLayout, MotionReader } from '../motion/model.js';
 import { indexAtFrameNumber, indexAtTime, indexAtTimecode } from '../motion/position.js';
-import { SiempreError, UsageError } from '../support/errors.js';
+import { asUsage, SiempreError, UsageError } from '../support/errors.js';
 import { rounded } from '../support/numbers.js';
 import { labelAt, parseTimecodeSeconds } from '../timecode/timecode.js';
 import { motionOptions, withMotionFlags, type MotionFlags } from './motion-options.js';
-import { asUsage, integerFrom, numberFrom } from './options.js';
+import { integerFrom, numberFrom } from './options.js';
 import { print, printJson, printTable, tell } from './output.js';
 
 interface Flags extends MotionFlags {

@@ -6,10 +6,9 @@ import { onFile } from '../devices/files.js';
 import { NATS_PORT, parseRigUrl } from '../devices/nats/url.js';
 import { draftInputs, draftSession } from '../jobs/setup/draft.js';
 import { OPERATOR, rigFiles } from '../rig/server-config.js';
-import { SiempreError, UsageError } from '../support/errors.js';
+import { asUsage, SiempreError, UsageError } from '../support/errors.js';
 import { nameFault } from '../support/file-name.js';
 import { quoted } from '../support/text.js';
-import { asUsage } from './options.js';
 import { print, printJson, printTable, tell } from './output.js';
 
 interface Flags {

@@ -1,11 +1,11 @@
 import type { Command } from 'commander';
 import { scanLtc, type LtcScan, type ScannedFrame } from '../devices/media/ltc-scan.js';
 import { MAX_CHANNELS } from '../formats/wav/format.js';
-import { SiempreError } from '../support/errors.js';
+import { asUsage, SiempreError } from '../support/errors.js';
 import { checkLtcRate } from '../timecode/ltc/word.js';
 import type { FrameRate } from '../timecode/rate.js';
 import { describeBreak, frameJson, summaryJson, summaryRows } from './ltc-report.js';
-import { asUsage, frameRate, integerFrom } from './options.js';
+import { frameRate, integerFrom } from './options.js';
 import { print, printTable, Progress, tell, toJson } from './output.js';
 
 interface Options {

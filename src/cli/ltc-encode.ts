@@ -2,15 +2,15 @@ import { existsSync } from 'node:fs';
 import { setImmediate } from 'node:timers/promises';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import { ReplacingSink } from '../devices/files.js';
-import { refuseTakeFile } from '../take/manifest.js';
 import { WavWriter } from '../formats/wav/writer.js';
-import { SiempreError } from '../support/errors.js';
+import { asUsage, SiempreError } from '../support/errors.js';
+import { refuseTakeFile } from '../take/manifest.js';
 import { DEFAULT_LEVEL_DB, LtcEncoder } from '../timecode/ltc/encoder.js';
 import { HIGHEST_SAMPLE_RATE, LOWEST_SAMPLE_RATE } from '../timecode/ltc/sample-rate.js';
 import type { LtcDate } from '../timecode/ltc/word.js';
 import type { FrameRate } from '../timecode/rate.js';
 import { labelAt, parseTimecodeSeconds, toTimeReference } from '../timecode/timecode.js';
-import { asUsage, duration, frameRate, integerFrom, numberFrom } from './options.js';
+import { duration, frameRate, integerFrom, numberFrom } from './options.js';
 import { print, printJson, Progress } from './output.js';
 
 interface Options {

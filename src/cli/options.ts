@@ -1,16 +1,7 @@
 /** These parse the values of options. A value that they refuse is a usage error. */
 import { InvalidArgumentError } from 'commander';
-import { SiempreError, UsageError } from '../support/errors.js';
+import { asUsage } from '../support/errors.js';
 import { parseFrameRate, type FrameRate } from '../timecode/rate.js';
-
-/** Runs a check of what was typed, and makes its failure a usage error. */
-export function asUsage<T>(check: () => T): T {
-  try {
-    return check();
-  } catch (error) {
-    throw error instanceof SiempreError ? new UsageError(error.problem, error.remedy) : error;
-  }
-}
 
 export function numberFrom(least: number, most: number): (text: string) => number {
   return (text) => {

@@ -2,31 +2,30 @@ import { existsSync, realpathSync } from 'node:fs';
 import { parse } from 'node:path';
 import { Option, type Command } from 'commander';
 import { readingFile } from '../devices/files.js';
+import { scanLtc } from '../devices/media/ltc-scan.js';
 import { parseFileDevice } from '../devices/simulation/simulated-lab.js';
 import { systemTime } from '../devices/time.js';
-import { launchEngine } from '../host/launch.js';
 import { END_MODES, type EndMode, type Snapshot } from '../engine/control/snapshot.js';
 import type { EngineOptions } from '../engine/engine.js';
-import { scanLtc } from '../devices/media/ltc-scan.js';
+import { checkTypedTimecode } from '../engine/recorder/timecode-trigger.js';
 import { defineSession, loadSession } from '../engine/session/load.js';
 import type { Session } from '../engine/session/schema.js';
-import { checkTypedTimecode } from '../engine/recorder/timecode-trigger.js';
-
-import { nameFault } from '../support/file-name.js';
 import { WavReader } from '../formats/wav/reader.js';
-import { SiempreError, UsageError } from '../support/errors.js';
+import { launchEngine } from '../host/launch.js';
+import { asUsage, SiempreError, UsageError } from '../support/errors.js';
+import { nameFault } from '../support/file-name.js';
 import type { FrameRate } from '../timecode/rate.js';
 import {
   closeOnSignals,
+  EngineLogFollower,
   hasTerminal,
   launchForConsole,
   quit,
   showConsole,
   statusLine,
   throwIfCrashed,
-  EngineLogFollower,
 } from './host.js';
-import { asUsage, duration, frameRate, integerFrom, numberFrom } from './options.js';
+import { duration, frameRate, integerFrom, numberFrom } from './options.js';
 
 interface PlayFlags {
   ltcOut?: string;

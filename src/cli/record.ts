@@ -5,13 +5,13 @@ import { checkTypedTimecode } from '../engine/recorder/timecode-trigger.js';
 import { loadSession } from '../engine/session/load.js';
 import { GENERATOR, inputsOf, type Session } from '../engine/session/schema.js';
 import { launchEngine } from '../host/launch.js';
-import { SiempreError } from '../support/errors.js';
+import { asUsage, SiempreError } from '../support/errors.js';
 import { rounded } from '../support/numbers.js';
 import { plural } from '../support/text.js';
 import { readManifest } from '../take/manifest.js';
 import { checkTakeName } from '../take/names.js';
-import { closeOnSignals, quit, statusLine, throwIfCrashed, EngineLogFollower } from './host.js';
-import { asUsage, duration, numberFrom } from './options.js';
+import { closeOnSignals, EngineLogFollower, quit, statusLine, throwIfCrashed } from './host.js';
+import { duration, numberFrom } from './options.js';
 import { print, printJson, tell } from './output.js';
 
 export interface RecordFlags {

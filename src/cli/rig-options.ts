@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { parseRigUrl } from '../devices/nats/url.js';
 import { accessOf } from '../rig/access.js';
 import type { Rig } from '../rig/rig.js';
-import { asUsage } from './options.js';
+import { asUsage } from '../support/errors.js';
 
 export interface RigFlags {
   credentials?: string;

@@ -1,17 +1,17 @@
 import { once } from 'node:events';
 import type { Command } from 'commander';
+import { openMotionFile } from '../devices/media/motion-file.js';
 import { endpointText } from '../devices/network/endpoint.js';
 import { fileMotion, quartetMotion, type MotionSource } from '../devices/qtm/motion-source.js';
 import { QtmSimulator } from '../devices/qtm/sim/server.js';
 import { systemTime } from '../devices/time.js';
-import { openMotionFile } from '../devices/media/motion-file.js';
 import { OSC_PORT_ABOVE, QTM_PORT } from '../formats/qtm/protocol.js';
-import { SiempreError, UsageError } from '../support/errors.js';
+import { asUsage, SiempreError, UsageError } from '../support/errors.js';
 import { plural } from '../support/text.js';
 import { DEFAULT_RATE } from '../timecode/rate.js';
 import { parseTimecodeSeconds } from '../timecode/timecode.js';
 import { motionOptions, withMotionFlags, type MotionFlags } from './motion-options.js';
-import { asUsage, integerFrom } from './options.js';
+import { integerFrom } from './options.js';
 import { tell } from './output.js';
 
 interface Flags extends MotionFlags {

@@ -1,5 +1,6 @@
 /** A file of irregular events has one JSON object on each line, so that any label survives unchanged. */
 import { z } from 'zod';
+import { attempt } from '../support/errors.js';
 import type { ByteSource } from './bytes.js';
 import { TextFile } from './text/text-file.js';
 import { wholeLines } from './text/whole-lines.js';
@@ -20,12 +21,8 @@ export function* readEventLines(source: ByteSource): Generator<StoredEvent> {
   for (const { text, start } of wholeLines(file)) {
     // After a power cut, a block that never reached the disk reads as zeros.
     if (text === '' || text.includes('\0')) continue;
-    let event;
-    try {
-      event = EVENT.parse(JSON.parse(text));
-    } catch {
-      throw file.faultAt(start, 'this is no event.', 'Restore the file from a copy.');
-    }
+    const event = attempt(() => EVENT.parse(JSON.parse(text)));
+    if (!event) throw file.faultAt(start, 'this is no event.', 'Restore the file from a copy.');
     yield event;
   }
 }

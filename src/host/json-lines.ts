@@ -1,4 +1,5 @@
 import type { Socket } from 'node:net';
+import { attempt } from '../support/errors.js';
 
 /** Hands over each line's value. A line that is too long or is not a JSON object ends the connection. */
 export function readJsonLines(
@@ -12,21 +13,12 @@ export function readJsonLines(
     lines[0] = rest + lines[0]!;
     rest = lines.pop()!;
     for (const line of lines) {
-      const value = line.length > mostCharacters ? undefined : parse(line);
-      if (!value) return void socket.destroy();
+      const value = line.length > mostCharacters ? undefined : attempt((): unknown => JSON.parse(line));
+      if (typeof value !== 'object' || value === null) return void socket.destroy();
       onValue(value);
     }
     if (rest.length > mostCharacters) socket.destroy();
   });
-}
-
-function parse(line: string): object | undefined {
-  try {
-    const value: unknown = JSON.parse(line);
-    return typeof value === 'object' && value !== null ? value : undefined;
-  } catch {
-    return undefined;
-  }
 }
 
 export function writeJsonLine(socket: Socket, value: object): void {

@@ -19,3 +19,8 @@ export function plural(count: number, noun: string): string {
 export function twoDigits(value: number): string {
   return String(value).padStart(2, '0');
 }
+
+/** Orders names as a person would, with `take-2` before `take-10`. */
+export function compareNames(a: string, b: string): number {
+  return a.localeCompare(b, 'en', { numeric: true });
+}

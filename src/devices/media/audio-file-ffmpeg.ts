@@ -3,16 +3,7 @@ import { promisify } from 'node:util';
 import { codeOf, messageOf, SiempreError } from '../../support/errors.js';
 import { quoted } from '../../support/text.js';
 import { BLOCK_VALUES, type AudioFile, type AudioFileStream } from './audio-file-model.js';
-import { inputWords } from './video-facts.js';
-
-interface ProbedStream {
-  readonly index: number;
-  readonly codec_type?: string;
-  readonly sample_rate?: string;
-  readonly channels?: number;
-  readonly start_time?: string;
-  readonly disposition?: { readonly attached_pic?: number };
-}
+import { inputWords, type ProbedStream } from '../programs/probe.js';
 
 interface Probe {
   readonly streams?: ProbedStream[];

@@ -7,6 +7,7 @@ import { isWav } from '../../formats/wav/structure.js';
 import { combine, haveSameDuration } from '../../motion/combine.js';
 import type { MotionReader } from '../../motion/model.js';
 import { codeOf, SiempreError } from '../../support/errors.js';
+import { compareNames } from '../../support/text.js';
 import { FileSource } from '../files.js';
 
 export interface MotionFileOptions extends TsvReadOptions {
@@ -55,7 +56,7 @@ export function siblingsOf(path: string): string[] {
   };
   try {
     const files = readdirSync(dir || '.').filter(isSibling);
-    return files.sort((a, b) => a.localeCompare(b, 'en', { numeric: true })).map((file) => join(dir, file));
+    return files.sort(compareNames).map((file) => join(dir, file));
   } catch (error) {
     // A folder that may be entered but not listed shows no siblings.
     if (codeOf(error) === undefined) throw error;

@@ -1,12 +1,8 @@
 import { SiempreError } from '../../support/errors.js';
 import { frameRateOf, type FrameRate } from '../../timecode/rate.js';
 import { timecodeToSeconds } from '../../timecode/timecode.js';
+import { inputWords } from '../programs/probe.js';
 import { outputOf } from '../programs/program.js';
-
-/** The prefix keeps a name from being taken for an option or a URL; the list keeps a playlist off the network. */
-export function inputWords(path: string): string[] {
-  return ['-protocol_whitelist', 'file', '-i', `file:${path}`];
-}
 
 /** Gives the time of a file's first picture on its own clock, or undefined if it has none. Cover art does not count. */
 export async function firstPictureTime(path: string): Promise<number | undefined> {

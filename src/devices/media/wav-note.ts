@@ -1,5 +1,6 @@
 /** What a WAV file has no exact field for goes in its comment, as JSON. */
 import { z } from 'zod';
+import { attempt } from '../../support/errors.js';
 
 const NOTE = z.object({
   /** The file is number `column`, from 0, of the `columns` files of its recording. */
@@ -22,10 +23,6 @@ export function formatWavNote(note: WavNote): string {
 }
 
 export function parseWavNote(comment = ''): WavNote | undefined {
-  try {
-    return z.object({ siempre: NOTE }).parse(JSON.parse(comment)).siempre;
-  } catch {
-    // It is someone's own comment.
-    return undefined;
-  }
+  // Any other text is someone's own comment.
+  return attempt(() => z.object({ siempre: NOTE }).parse(JSON.parse(comment)).siempre);
 }

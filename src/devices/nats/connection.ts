@@ -1,6 +1,6 @@
 import { setTimeout } from 'node:timers/promises';
 import { connect, type NatsConnection } from '@nats-io/transport-node';
-import { messageOf, SiempreError } from '../../support/errors.js';
+import { attempt, messageOf, SiempreError } from '../../support/errors.js';
 import { systemTime } from '../time.js';
 
 export interface NatsAccess {
@@ -108,7 +108,11 @@ class Nats {
     for (const subject of this.listener.subjects) {
       connection.subscribe(subject, {
         callback: (error, message) => {
-          if (!error) this.listener.message(message.subject, parse(message.string()));
+          if (!error)
+            this.listener.message(
+              message.subject,
+              attempt((): unknown => JSON.parse(message.string())),
+            );
         },
       });
     }
@@ -138,14 +142,6 @@ class Nats {
       ? "Check that the URL starts with tls://, and the authority's certificate."
       : 'Check that nats-server runs there, and the network.';
     return new SiempreError(`There is no link to the rig's server at ${server}: ${cause}.`, remedy);
-  }
-}
-
-function parse(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
   }
 }
 

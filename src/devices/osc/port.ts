@@ -1,5 +1,6 @@
 import type { Socket } from 'node:dgram';
 import { readOsc, type OscMessage } from '../../formats/osc/read.js';
+import { attempt } from '../../support/errors.js';
 import type { Endpoint } from '../network/endpoint.js';
 import { floodGate } from '../network/rate-limit.js';
 import { bindUdp, closeUdp } from '../network/udp.js';
@@ -28,7 +29,8 @@ export class OscPort {
   private constructor(private readonly socket: Socket) {
     socket.on('message', (bytes, { address, port }) => {
       const time = systemTime.now();
-      const messages = this.gateOf(`${address} ${port}`)(bytes.length, time) ? readIfValid(bytes) : undefined;
+      const passes = this.gateOf(`${address} ${port}`)(bytes.length, time);
+      const messages = passes ? attempt(() => readOsc(bytes)) : undefined;
       if (!messages) this.dropped++;
       else for (const listener of this.listeners) listener(messages, time, address);
     });
@@ -43,13 +45,5 @@ export class OscPort {
     let gate = this.gates.get(key);
     if (!gate) this.gates.set(key, (gate = floodGate()));
     return gate;
-  }
-}
-
-function readIfValid(bytes: Uint8Array): OscMessage[] | undefined {
-  try {
-    return readOsc(bytes);
-  } catch {
-    return undefined;
   }
 }

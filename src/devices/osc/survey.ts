@@ -1,10 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { UsageError } from '../../support/errors.js';
+import { asUsage } from '../../support/errors.js';
 import { rounded } from '../../support/numbers.js';
-import { refusalOf } from '../../support/refusal.js';
-import { plural, quoted } from '../../support/text.js';
+import { compareNames, plural, quoted } from '../../support/text.js';
 import type { Discovery } from '../input/protocol.js';
-import { endpointText, parseEndpoint, type Endpoint } from '../network/endpoint.js';
+import { endpointText, parseEndpoint } from '../network/endpoint.js';
 import { OscPort } from './port.js';
 
 interface HeardAddress {
@@ -33,48 +32,33 @@ function valuesText(values: readonly (number | string | null)[]): string {
   return shown.join(' ') + (values.length > VALUES_SHOWN ? ' …' : '');
 }
 
-function endpointIn(text: string): Endpoint {
-  try {
-    return parseEndpoint(/^\d+$/.test(text) ? `127.0.0.1:${text}` : text);
-  } catch (error) {
-    const { problem, remedy } = refusalOf(error);
-    throw new UsageError(problem, remedy);
-  }
-}
-
 /** Listens for a while, and tells which addresses came. */
 export async function surveyOsc(
   place: string,
   seconds: number,
   tell: (line: string) => void,
 ): Promise<Discovery> {
-  const endpoint = endpointIn(place);
+  const endpoint = asUsage(() => parseEndpoint(/^\d+$/.test(place) ? `127.0.0.1:${place}` : place));
   const where = endpointText(endpoint);
   const port = await OscPort.open(endpoint);
-  const heard = new Map<string, HeardAddress & { first: number }>();
+  const heard = new Map<string, { first: number; latest: HeardAddress }>();
   port.listeners.add((messages, time, from) => {
     for (const { address, args } of messages) {
       const key = `${address} ${from}`;
       if (!heard.has(key) && heard.size === MAX_ADDRESSES) continue;
-      const { first = time, messages: before = 0 } = heard.get(key) ?? {};
+      const { first = time, latest } = heard.get(key) ?? {};
+      const before = latest?.messages ?? 0;
       const rate = time > first ? rounded(before / (time - first), 1) : null;
       const values = args.map((value) => (typeof value === 'bigint' ? Number(value) : value));
-      heard.set(key, { address, from, messages: before + 1, rate, values, first });
+      heard.set(key, { first, latest: { address, from, messages: before + 1, rate, values } });
     }
   });
   tell(`Listening on ${where} for ${seconds} s.`);
   await sleep(seconds * 1000);
   await port.close();
-  const sorted = [...heard.values()].sort((a, b) =>
-    a.address.localeCompare(b.address, 'en', { numeric: true }),
-  );
-  const osc = sorted.map(({ address, from, messages, rate, values }) => ({
-    address,
-    from,
-    messages,
-    rate,
-    values,
-  }));
+  const osc = [...heard.values()]
+    .map(({ latest }) => latest)
+    .sort((a, b) => compareNames(a.address, b.address));
   const rows = [
     osc.length > 0
       ? ['OSC address', 'From', 'Messages/s', 'Arguments', 'Latest']

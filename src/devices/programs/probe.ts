@@ -2,9 +2,12 @@ import { SiempreError } from '../../support/errors.js';
 import { outputOf } from './program.js';
 
 export interface ProbedStream {
+  readonly index: number;
   readonly codec_type?: string;
   readonly codec_name?: string;
   readonly channels?: number;
+  readonly sample_rate?: string;
+  readonly start_time?: string;
   readonly avg_frame_rate?: string;
   readonly r_frame_rate?: string;
   readonly field_order?: string;
@@ -25,9 +28,17 @@ export interface Probe {
 export async function probeFile(path: string, options: readonly string[] = []): Promise<Probe> {
   const unreadable = (reason: string): SiempreError =>
     new SiempreError(`Cannot read ${path} as video: ${reason}.`, 'Check that it is a whole video file.');
-  // The prefix keeps a name from being taken for a URL; the list keeps a playlist off the network.
-  const input = ['-protocol_whitelist', 'file', '-i', `file:${path}`];
-  const words = ['-v', 'error', '-of', 'json', '-show_streams', '-show_format', ...options, ...input];
+
+  const words = [
+    '-v',
+    'error',
+    '-of',
+    'json',
+    '-show_streams',
+    '-show_format',
+    ...options,
+    ...inputWords(path),
+  ];
   const { streams = [], format } = JSON.parse(await outputOf('ffprobe', words, unreadable)) as {
     streams?: ProbedStream[];
     format?: Pick<ProbedStream, 'tags'>;
@@ -43,4 +54,9 @@ export async function probeFile(path: string, options: readonly string[] = []): 
       .map((holder) => holder?.tags?.timecode ?? holder?.tags?.TIMECODE)
       .find(Boolean),
   };
+}
+
+/** The prefix keeps a name from being taken for an option or a URL; the list keeps a playlist off the network. */
+export function inputWords(path: string): string[] {
+  return ['-protocol_whitelist', 'file', '-i', `file:${path}`];
 }

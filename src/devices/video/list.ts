@@ -1,6 +1,6 @@
 import { readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { printable } from '../../support/text.js';
+import { compareNames, printable } from '../../support/text.js';
 import { GST_LAUNCH, isInstalled } from '../programs/program.js';
 
 interface FoundCamera {
@@ -20,7 +20,7 @@ async function cameras(root: string): Promise<FoundCamera[]> {
   const folder = join(root, 'sys/class/video4linux');
   const nodes = (await entriesOf(folder)).filter((name) => /^video\d+$/.test(name));
   const found: FoundCamera[] = [];
-  for (const node of nodes.sort((a, b) => a.localeCompare(b, 'en', { numeric: true }))) {
+  for (const node of nodes.sort(compareNames)) {
     const read = (file: string): Promise<string> =>
       readFile(join(folder, node, file), 'utf8').catch(() => '');
     // A camera's later nodes carry its metadata.

@@ -1,8 +1,9 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { onFile } from '../../devices/files.js';
-import { firstPictureTime, inputWords } from '../../devices/media/video-facts.js';
+import { firstPictureTime } from '../../devices/media/video-facts.js';
 import { probeVideo } from '../../devices/media/video-file.js';
+import { inputWords } from '../../devices/programs/probe.js';
 import { checkInstalled, Program } from '../../devices/programs/program.js';
 import { systemTime } from '../../devices/time.js';
 import { frameRateOf } from '../../timecode/rate.js';

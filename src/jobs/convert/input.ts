@@ -6,6 +6,7 @@ import { WavSet } from '../../devices/media/wav-set.js';
 import { isWav } from '../../formats/wav/reader.js';
 import type { MotionReader } from '../../motion/model.js';
 import { SiempreError } from '../../support/errors.js';
+import { compareNames } from '../../support/text.js';
 import { statOf } from '../output/files.js';
 import { isWavName } from '../output/to-wav.js';
 
@@ -17,7 +18,7 @@ export interface ConvertInput extends Pick<MotionFile, 'paths' | 'origin'> {
 function wavsIn(folder: string, prefix: string): string[] {
   return onFile('read', folder, () => readdirSync(folder))
     .filter((file) => file.startsWith(prefix) && /^[^.].*\.wav$/i.test(file))
-    .sort((a, b) => a.localeCompare(b, 'en', { numeric: true }))
+    .sort(compareNames)
     .map((file) => join(folder, file));
 }
 

@@ -1,16 +1,12 @@
 import { mkdirSync, rmdirSync, statSync, type Stats } from 'node:fs';
 import { onFile, ReplacingSink } from '../../devices/files.js';
 import type { ByteSink } from '../../formats/bytes.js';
-import { SiempreError } from '../../support/errors.js';
+import { attempt, SiempreError } from '../../support/errors.js';
 import { refuseTakeFile } from '../../take/manifest.js';
 
 export function statOf(path: string): Stats | undefined {
-  try {
-    return statSync(path);
-  } catch {
-    // Opening it will say why.
-    return undefined;
-  }
+  // If this fails, opening the file will say why.
+  return attempt(() => statSync(path));
 }
 
 /** Holds the files that one job writes. None takes its name until all are written. */

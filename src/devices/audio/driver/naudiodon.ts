@@ -1,7 +1,8 @@
 /** naudiodon brings its own PortAudio. It reports neither overruns nor how full its buffers are. */
 import { createRequire } from 'node:module';
+import { attempt } from '../../../support/errors.js';
 import { BLOCK_SECONDS, type RecordingFormat } from '../sound-card.js';
-import type { DriverStream, Driver } from './driver.js';
+import type { Driver, DriverStream } from './driver.js';
 import type { StreamJob } from './messages.js';
 
 interface AddonDevice {
@@ -15,7 +16,7 @@ interface AddonDevice {
 
 interface AddonStream {
   start(): void;
-  read(bytes: number): Promise<{ buf?: Buffer; err?: unknown }>;
+  read(bytes: number): Promise<{ buf?: Buffer }>;
   write(bytes: Buffer): Promise<unknown>;
 }
 
@@ -30,13 +31,11 @@ const CAPTURE_QUEUE_BLOCKS = 1000;
 
 /** Returns undefined where it is not installed, or did not build. */
 export function loadNaudiodon(): Driver | undefined {
-  let addon: Addon;
-  try {
-    // The package's main entry installs a crash handler that leaves a log in the working folder.
-    addon = createRequire(import.meta.url)('naudiodon/build/Release/naudiodon.node') as Addon;
-  } catch {
-    return undefined;
-  }
+  // The package's main entry installs a crash handler that leaves a log in the working folder.
+  const addon = attempt(
+    () => createRequire(import.meta.url)('naudiodon/build/Release/naudiodon.node') as Addon,
+  );
+  if (!addon) return undefined;
   const devices = addon.getDevices();
   return {
     name: 'naudiodon',

@@ -1,7 +1,8 @@
 /** Drives the system's PortAudio, through its blocking calls. */
 import koffi from 'koffi';
+import { attempt } from '../../../support/errors.js';
 import { BLOCK_SECONDS, type RecordingFormat } from '../sound-card.js';
-import type { DriverStream, Driver } from './driver.js';
+import type { Driver, DriverStream } from './driver.js';
 import type { SoundCard, StreamJob } from './messages.js';
 
 const LIBRARY_NAMES = ['libportaudio.so.2', 'libportaudio.2.dylib', 'portaudio.dll'];
@@ -32,14 +33,6 @@ koffi.struct('StreamParameters', {
 });
 
 type Call<Result = number> = (...args: unknown[]) => Result;
-
-function attempt<T>(action: () => T): T | undefined {
-  try {
-    return action();
-  } catch {
-    return undefined;
-  }
-}
 
 /** Returns undefined where the system has no PortAudio. */
 export function loadPortAudio(): Driver | undefined {
