@@ -14,7 +14,7 @@ import {
   tone,
   worst,
   writeTracks,
-} from '../test/jobs/recordings.js';
+} from '../test/support/recordings.js';
 import { noisy } from '../test/support/ltc-signals.js';
 import { MAIN, report, scratch } from './support.js';
 

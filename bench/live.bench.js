@@ -6,7 +6,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
-import { chaseRun, sensorRun } from '../test/engine/streams/timing-run.js';
+import { chaseRun, sensorRun } from '../test/support/timing-run.js';
 import { MAIN, report, scratch, usageOf } from './support.js';
 
 // The heap takes about half a minute to reach its working size.

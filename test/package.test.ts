@@ -2,7 +2,6 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import * as library from '../dist/index.js';
-import { siempre } from './support/cli.js';
 import { scratch } from './support/scratch.js';
 
 describe('the package', () => {
@@ -34,19 +33,5 @@ describe('the package', () => {
     const { folder } = await engine.request({ type: 'quit' });
     await engine.closed;
     expect(await library.verifyTake(folder)).toMatchObject({ ok: true });
-  });
-
-  test.each([
-    [[], /Usage: siempre SESSION/],
-    [['recrod'], /Did you mean "siempre record"/],
-    [['record'], /missing required argument/],
-    [['record', 'x.toml', '--duration', 'long'], /Give a number/],
-    [['sessions/demo.toml'], /needs a terminal/],
-  ])('exits with 2 for the wrong call %j', async (words, message) => {
-    expect(await siempre(words)).toMatchObject({
-      code: 2,
-      stdout: '',
-      stderr: expect.stringMatching(message),
-    });
   });
 });

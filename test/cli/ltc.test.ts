@@ -2,13 +2,13 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { MemorySink } from '../../src/formats/bytes.js';
-import { WavWriter } from '../../src/formats/wav/writer.js';
-import { siempre, siempreJson, startSiempre } from '../support/cli.js';
+import { MemorySink } from '../../dist/formats/bytes.js';
+import { WavWriter } from '../../dist/formats/wav/writer.js';
+import { command, commandJson, siempre, siempreJson, startSiempre } from '../support/cli.js';
+import { ltc } from '../support/ltc-frames.js';
 import { amplified, chords, highPassed, joined, mixed, noisy } from '../support/ltc-signals.js';
 import { scratch } from '../support/scratch.js';
 import { needs } from '../support/tools.js';
-import { ltc } from '../timecode/ltc/support.js';
 
 function wavOf(...channels) {
   const path = join(scratch(), 'in.wav');
@@ -39,7 +39,7 @@ test('decode reads back what encode wrote, and encode keeps an existing file', a
   const path = join(scratch(), 'ltc.wav');
   const written = await siempreJson([...encodeWords(path, 2.002), '--level', -12, '--date', '2030-05-06']);
   expect(written).toMatchObject({ samples: 96_096, timeReference: 172_799_827 });
-  const again = await siempre(encodeWords(path, 1));
+  const again = await command(encodeWords(path, 1));
   expect([again.code, again.stderr]).toEqual([1, expect.stringContaining('--force')]);
 
   const { frames, ...summary } = await siempreJson(['ltc', 'decode', path]);
@@ -74,12 +74,12 @@ test('decode prints each break, and the start from before the first frame', asyn
   const first = ltc({ from: '10:00:00:00', into: 0.02, seconds: 5, speed: 1.0001 }).samples;
   const second = ltc({ from: '11:00:00:00', into: -0.01, seconds: 1.01 }).samples;
   const path = wavOf(joined(first.fill(0, 0, 96_000).fill(0, 144_000, 167_000), second, second.toReversed()));
-  const { stdout } = await siempre(['ltc', 'decode', path]);
+  const { stdout } = await command(['ltc', 'decode', path]);
   expect(stdout).toMatch(/2\.980 s {2}gap {3}10:00:02:24 to 10:00:03:13, 0\.520 s unread/);
   expect(stdout).toMatch(/jump {2}10:00:04:24 to 11:00:00:00, by \+3594\.9(69|70) s/);
   expect(stdout).toMatch(/turn {2}11:00:00:2\d to 11:00:00:2\d, now in reverse/);
   expect(stdout).toMatch(/Start +10:00:00:00 \(time reference 1728000960\)/);
-  const { frames } = await siempreJson(['ltc', 'decode', path]);
+  const { frames } = await commandJson(['ltc', 'decode', path]);
   expect(frames.flatMap((frame) => frame.break?.kind ?? [])).toEqual(['gap', 'jump', 'turn']);
 });
 
@@ -94,27 +94,27 @@ test('decode picks the source among channels with bleed', async () => {
     samples,
     amplified(samples, -30),
   );
-  const found = await siempreJson(['ltc', 'decode', path]);
+  const found = await commandJson(['ltc', 'decode', path]);
   expect([found.channel, found.otherChannels.toSorted()]).toEqual([4, [2, 3, 5]]);
-  expect((await siempreJson(['ltc', 'decode', path, '--channel', 3])).channel).toBe(3);
-  const none = await siempre(['ltc', 'decode', path, '--channel', 1, '--json']);
+  expect((await commandJson(['ltc', 'decode', path, '--channel', 3])).channel).toBe(3);
+  const none = await command(['ltc', 'decode', path, '--channel', 1, '--json']);
   expect([none.code, JSON.parse(none.stdout)]).toMatchObject([1, { frames: [], fps: null }]);
-  expect((await siempre(['ltc', 'decode', path, '--channel', 6])).stderr).toMatch(/has 5 channels/);
+  expect((await command(['ltc', 'decode', path, '--channel', 6])).stderr).toMatch(/has 5 channels/);
 });
 
 test('decode warns of a rate that is contradicted, changes or is in doubt', async () => {
   const thirty = ltc({ fps: '30', seconds: 2 });
-  expect(await siempreJson(['ltc', 'decode', wavOf(thirty.samples), '--fps', 25])).toMatchObject({
+  expect(await commandJson(['ltc', 'decode', wavOf(thirty.samples), '--fps', 25])).toMatchObject({
     fps: '30',
     timeReference: Math.round(thirty.start * 48000),
     breaks: 0,
     warnings: ['The timecode runs at 30 fps, not 25.'],
   });
-  expect(await siempreJson(['ltc', 'decode', wavOf(joined(thirty.samples, ltc().samples))])).toMatchObject({
+  expect(await commandJson(['ltc', 'decode', wavOf(joined(thirty.samples, ltc().samples))])).toMatchObject({
     fps: '30',
     warnings: ['The rate changes to 25 fps on the way.'],
   });
-  expect(await siempreJson(['ltc', 'decode', wavOf(thirty.samples.subarray(0, 12_000))])).toMatchObject({
+  expect(await commandJson(['ltc', 'decode', wavOf(thirty.samples.subarray(0, 12_000))])).toMatchObject({
     fps: '30',
     warnings: [expect.stringContaining('too short')],
   });
@@ -166,7 +166,7 @@ needs('ffmpeg')('decode reads compressed WAV, and explains what it cannot read',
   ffmpeg('-f', 'lavfi', '-i', 'color=s=64x64:d=1', '-c:v', 'mpeg4', mute);
   writeFileSync(text, 'no film');
   writeFileSync(cut, readFileSync(path).subarray(0, 30));
-  expect((await siempreJson(['ltc', 'decode', mulaw])).frames).toHaveLength(99);
+  expect((await commandJson(['ltc', 'decode', mulaw])).frames).toHaveLength(99);
   const problem = async (file, env = {}) => (await siempre(['ltc', 'decode', file], { env })).stderr;
   expect(await problem(mute)).toMatch(/has no sound/);
   expect(await problem(text)).toMatch(/ffmpeg cannot read .*Invalid data/);
@@ -182,6 +182,6 @@ test.each([
   ['--user-bits', 'xyz'],
 ])('encode takes %s %s for a wrong call', async (...wrong) => {
   const folder = scratch();
-  expect((await siempre([...encodeWords(join(folder, 'ltc.wav'), 1), ...wrong])).code).toBe(2);
+  expect((await command([...encodeWords(join(folder, 'ltc.wav'), 1), ...wrong])).code).toBe(2);
   expect(readdirSync(folder)).toEqual([]);
 });

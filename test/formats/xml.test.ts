@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { elementsAt, escapeXml, parseXml, textAt } from '../../src/formats/xml.js';
+import { elementsAt, escapeXml, parseXml, textAt } from '../../dist/formats/xml.js';
 
 test('escaped text reads back the same, between tags and in an attribute', () => {
   const piece = fc.oneof(

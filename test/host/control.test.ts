@@ -1,16 +1,13 @@
-import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readdirSync, statSync } from 'node:fs';
+import { existsSync, statSync } from 'node:fs';
 import { createConnection } from 'node:net';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { childrenOf, isRunning, siempre, siempreJson } from '../support/cli.js';
-import { manifestOf, sessionFile } from '../support/engine.js';
-import { openTerminal } from '../support/tmux.js';
-import { needs } from '../support/tools.js';
-import { reach, serve, SIM_DESK } from '../engine/support.js';
+import { command, commandJson, siempre } from '../support/cli.js';
+import { manifestOf, sessionFile, SIM_DESK } from '../support/engine.js';
+import { serve } from '../support/serve.js';
 
-const ctl = (...words) => siempreJson(['ctl', ...words]);
+const ctl = (...words) => commandJson(['ctl', ...words]);
 const socketPath = () => join(process.env.SIEMPRE_SOCKETS, 'lab.sock');
 
 describe('serve and ctl', () => {
@@ -23,18 +20,18 @@ describe('serve and ctl', () => {
       lock: 'locked',
       timecode: expect.stringMatching(/^\d\d:/),
     });
-    expect(await siempre(['ctl', 'stop'])).toMatchObject({
+    expect(await command(['ctl', 'stop'])).toMatchObject({
       code: 1,
       stderr: expect.stringMatching(/Nothing is being recorded/),
     });
 
     const { take } = await ctl('record', '--take', 'adagio', '--to', 'lab');
-    expect(await siempre(['ctl', 'record'])).toMatchObject({
+    expect(await command(['ctl', 'record'])).toMatchObject({
       code: 1,
       stderr: expect.stringMatching(/adagio is being recorded/),
     });
-    expect((await siempre(['ctl', 'stop', '--take', 'another'])).code).toBe(1);
-    expect((await siempre(['ctl', 'stop', '--duration', 5])).code).toBe(2);
+    expect((await command(['ctl', 'stop', '--take', 'another'])).code).toBe(1);
+    expect((await command(['ctl', 'stop', '--duration', 5])).code).toBe(2);
     await ctl('mark', 'Bar 9');
     expect(await ctl('stop')).toMatchObject({ take, state: 'complete' });
     expect(manifestOf(take)).toMatchObject({ state: 'complete', marks: [{ label: 'Bar 9' }] });
@@ -62,7 +59,7 @@ describe('serve and ctl', () => {
     expect(existsSync(socketPath())).toBe(true);
     await serve('');
     await serve('', { name: 'other' });
-    expect((await siempre(['ctl', 'status'])).stderr).toMatch(/Several engines are running: "lab", "other"/);
+    expect((await command(['ctl', 'status'])).stderr).toMatch(/Several engines are running: "lab", "other"/);
   });
 
   test('nonsense on the socket is refused, and the take goes on', async () => {
@@ -80,65 +77,5 @@ describe('serve and ctl', () => {
       refusal: { problem: expect.stringMatching(/take/) },
     });
     expect((await engine.send('snapshot')).state).toBe('recording');
-  });
-});
-
-describe('the terminal', () => {
-  async function recordingInConsole() {
-    const terminal = openTerminal();
-    terminal.siempre(sessionFile(SIM_DESK));
-    await terminal.sees('LOCKED');
-    const [pid] = childrenOf(terminal.tmux('display', '-p', '#{pane_pid}').trim());
-
-    terminal.press('r');
-    await terminal.sees('REC');
-    return { terminal, pid, engine: await reach() };
-  }
-
-  needs('tmux')('hangs up in mid-take; the engine carries on, and consoles attach to it', async () => {
-    const { terminal, pid, engine } = await recordingInConsole();
-    terminal.hangUp();
-    const [operator, visitor] = [openTerminal(), openTerminal()];
-    operator.siempre('attach');
-    visitor.siempre('attach', 'lab', '--read-only');
-    await Promise.all([operator.sees('REC'), visitor.sees('REC')]);
-
-    visitor.press('s');
-    await visitor.sees('This console is read-only');
-    visitor.press('d');
-    await visitor.sees('exit=0');
-    const { folder } = (await engine.send('snapshot')).take;
-    operator.press('q');
-    await operator.sees('quit?');
-    operator.press('y');
-    await operator.sees('exit=0');
-
-    await expect.poll(() => isRunning(pid)).toBe(false);
-    expect(manifestOf(folder)).toMatchObject({ state: 'complete', faults: [] });
-    expect(readdirSync(process.env.SIEMPRE_SOCKETS)).toEqual([]);
-  });
-
-  needs('tmux')('stops reading, and no sample is lost', async () => {
-    const { terminal, engine } = await recordingInConsole();
-    const tty = terminal.tmux('display', '-p', '#{pane_tty}').trim();
-    execFileSync('stty', ['-F', tty, 'ixon']);
-    terminal.press('C-s');
-    const { take } = await engine.send('snapshot');
-    await engine.until((now) => now.take.seconds > take.seconds + 1);
-    const frozen = terminal.screen();
-    await engine.until((now) => now.take.seconds > take.seconds + 3);
-    expect(terminal.screen()).toBe(frozen);
-
-    const { folder } = await engine.send('stop');
-    terminal.press('C-q');
-    await terminal.sees('IDLE');
-    expect(manifestOf(folder)).toMatchObject({ faults: [], files: [{ lost: 0 }, {}] });
-  });
-
-  needs('tmux')('hangs up while idle, and the engine goes with it', async () => {
-    const { terminal, pid, engine } = await recordingInConsole();
-    await engine.send('stop');
-    terminal.hangUp();
-    await expect.poll(() => isRunning(pid)).toBe(false);
   });
 });

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { MotionCursor } from '../../src/motion/cursor.js';
-import { DEFAULT_RATE } from '../../src/timecode/rate.js';
+import { MotionCursor } from '../../dist/motion/cursor.js';
+import { DEFAULT_RATE } from '../../dist/timecode/rate.js';
 import { evenClock, recording } from './recording.js';
 
 const timecode = { rate: DEFAULT_RATE, start: 86_399.98, speed: 1 };

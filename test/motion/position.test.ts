@@ -5,9 +5,9 @@ import {
   indexAtTime,
   indexAtTimecode,
   timecodeSecondsAt,
-} from '../../src/motion/position.js';
-import { parseFrameRate } from '../../src/timecode/rate.js';
-import { secondsPerDay } from '../../src/timecode/timecode.js';
+} from '../../dist/motion/position.js';
+import { parseFrameRate } from '../../dist/timecode/rate.js';
+import { secondsPerDay } from '../../dist/timecode/timecode.js';
 import { evenClock, recording } from './recording.js';
 
 test('a frame lasts until the next, and the last for one period', () => {

@@ -1,4 +1,4 @@
-import { emptyFrame } from '../../src/motion/model.js';
+import { emptyFrame } from '../../dist/motion/model.js';
 
 /** A reader over `[number, seconds]` pairs. The first x of each frame is its index. */
 export function recording(clock, { rate = 100, timecode = undefined, markers = ['A', '*7', 'Lost'] } = {}) {

@@ -2,17 +2,18 @@ import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { connect } from '@nats-io/transport-node';
 import { describe, expect, onTestFinished } from 'vitest';
-import { signatureOf } from '../../dist/rig/access.js';
 import { labelAt, parseFrameRate } from '../../dist/index.js';
-import { secondsOf, serve, SIM_DESK } from '../engine/support.js';
+import { signatureOf } from '../../dist/rig/access.js';
 import { siempre, siempreJson } from '../support/cli.js';
-import { manifestOf } from '../support/engine.js';
+import { manifestOf, SIM_DESK } from '../support/engine.js';
+import { startLab } from '../support/rig.js';
 import { scratch } from '../support/scratch.js';
+import { serve } from '../support/serve.js';
+import { secondsOf } from '../support/sound.js';
 import { needs } from '../support/tools.js';
-import { startLab } from './support.js';
 
 const test = needs('nats-server');
-const sealed = async (pc, name) =>
+const finalised = async (pc, name) =>
   manifestOf(
     (await pc.until(({ lastTake }) => lastTake?.name === name && lastTake.state === 'complete')).lastTake
       .folder,
@@ -96,7 +97,7 @@ describe('one command', () => {
     ]);
     await Promise.all(pcs.map((pc) => recordedFor(pc, 1)));
     await lab.ctl('stop');
-    const [a, , film, own, deaf] = await Promise.all(pcs.map((pc) => sealed(pc, 'take-001')));
+    const [a, , film, own, deaf] = await Promise.all(pcs.map((pc) => finalised(pc, 'take-001')));
     expect(a).toMatchObject({ startTimecode: timecode, faults: [] });
     for (const manifest of [film, own, deaf]) expect(kinds(manifest)).toContain('late');
   });
@@ -122,7 +123,7 @@ describe('the network', () => {
       .toBe(true);
     const stop = await rig.stop({});
     for (const pc of [a, b]) {
-      expect(await sealed(pc, 'take-001')).toMatchObject({
+      expect(await finalised(pc, 'take-001')).toMatchObject({
         startTimecode: timecode,
         endTimecode: stop.timecode,
         marks: [{ timecode: pressed }],
@@ -145,7 +146,7 @@ describe('the network', () => {
     expect((await b.send('snapshot')).state).toBe('recording');
 
     b.link.plugIn();
-    const [early, late] = await Promise.all([a, b].map((pc) => sealed(pc, 'take-001')));
+    const [early, late] = await Promise.all([a, b].map((pc) => finalised(pc, 'take-001')));
     expect(late).toMatchObject({
       startTimecode: early.startTimecode,
       files: [{ lost: 0 }, {}],
@@ -168,7 +169,7 @@ describe('the network', () => {
     b.link.plugIn();
     const { timecode } = await starting;
     for (const pc of [a, b])
-      expect(await sealed(pc, 'take-001')).toMatchObject({ startTimecode: timecode, duration: 2 });
+      expect(await finalised(pc, 'take-001')).toMatchObject({ startTimecode: timecode, duration: 2 });
   });
 
   test('gets a restarted PC back into the take, and its first part is recovered', async () => {
@@ -182,15 +183,15 @@ describe('the network', () => {
     await lab.ctl('stop');
 
     await expect.poll(() => manifestOf(join(b.takes, 'take-001')).state).toBe('recovered');
-    const [first, second] = [manifestOf(join(b.takes, 'take-001')), await sealed(again, 'take-001-2')];
+    const [first, second] = [manifestOf(join(b.takes, 'take-001')), await finalised(again, 'take-001-2')];
     expect(second.rig).toEqual(first.rig);
     expect(first.faults.at(-1).text).toMatch(/ended in mid-take/);
     expect(second.faults.map(({ text }) => text).join()).toMatch(/was restarted/);
 
     const out = join(scratch(), 'aligned');
     await siempreJson(['align', a.takes, b.takes, '--out', out]);
-    const [whole, repaired] = manifestOf(out).files.filter(({ kind }) => kind === 'audio');
-    expect(repaired).toMatchObject({ length: whole.length, gaps: [{}] });
+    const [whole, rejoined] = manifestOf(out).files.filter(({ kind }) => kind === 'audio');
+    expect(rejoined).toMatchObject({ length: whole.length, gaps: [{}] });
     expect(whole.length / whole.rate).toBeGreaterThan(first.duration + second.duration);
   });
 });
@@ -208,11 +209,11 @@ describe('a PC that is restarted cleanly', () => {
     const again = await restart(lab, b);
     await recordedFor(again, 0.5);
     const stop = await lab.ctl('stop', '--strict');
-    expect(await sealed(again, 'take-001-2')).toMatchObject({
+    expect(await finalised(again, 'take-001-2')).toMatchObject({
       endTimecode: stop.timecode,
       faults: [{ kind: 'late' }],
     });
-    expect(await sealed(a, 'take-001')).toMatchObject({ startTimecode: timecode, faults: [] });
+    expect(await finalised(a, 'take-001')).toMatchObject({ startTimecode: timecode, faults: [] });
   });
 
   test('while armed is armed again', async () => {

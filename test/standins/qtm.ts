@@ -1,13 +1,7 @@
-import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
-import { readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
-import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
-import { FileSource } from '../../dist/devices/files.js';
-import { WavReader } from '../../dist/formats/wav/reader.js';
 import { startSiempre } from '../support/cli.js';
-import { scratch } from '../support/scratch.js';
 
 const words =
   (write) =>
@@ -102,87 +96,3 @@ export async function simulator(...args) {
   const port = Number(/qtm:\/\/127.0.0.1:(\d+)/.exec(run.output.stderr)[1]);
   return { ...run, port, url: `qtm://127.0.0.1:${port}`, oscUrl: `qtm+osc://127.0.0.1:${port + 2}` };
 }
-
-export async function udpSocket() {
-  const socket = createSocket('udp4');
-  await once(socket.bind(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => socket.close());
-  return socket;
-}
-
-export async function freeUdpPort() {
-  const socket = createSocket('udp4');
-  await once(socket.bind(0, '127.0.0.1'), 'listening');
-  const { port } = socket.address();
-  await once(socket.close(), 'close');
-  return port;
-}
-
-/** 100 Hz from 10:00:00:00, with a body and two analog samples a frame. Marker `Rod - 1` is at x = the frame's number. */
-export function motionFile(frames = 200) {
-  const folder = scratch();
-  const write = (name, head, count, row) =>
-    writeFileSync(
-      join(folder, name),
-      [...head, ...Array.from({ length: count }, (_, at) => row(at))]
-        .map((cells) => `${cells.join('\t')}\n`)
-        .join(''),
-    );
-  const two = (value) => String(Math.floor(value)).padStart(2, '0');
-  const stamp = (at) => `10:${two(at / 6000)}:${two((at / 100) % 60)}.${two((at % 100) / 4)}:${two(at % 4)}`;
-  const headings = ['Rod - 1', 'Tip'].flatMap((label) => ['X', 'Y', 'Z'].map((axis) => `${label} ${axis}`));
-  write(
-    'take.tsv',
-    [
-      ['NO_OF_FRAMES', frames],
-      ['NO_OF_MARKERS', 2],
-      ['FREQUENCY', 100],
-      ['MARKER_NAMES', 'Rod - 1', 'Tip'],
-      ['Frame', 'Time', 'SMPTE', ...headings],
-    ],
-    frames,
-    (at) => [at + 1, at / 100, stamp(at), at + 1, 2.5, -3, ...(at % 2 ? [0, 0, 0] : [4, 5, 6])],
-  );
-  write(
-    'take_6D.tsv',
-    [
-      ['NO_OF_FRAMES', frames],
-      ['NO_OF_BODIES', 1],
-      ['FREQUENCY', 100],
-      ['DATA_INCLUDED', '6D'],
-      ['BODY_NAMES', 'Bow'],
-    ],
-    frames,
-    (at) => [at + 1, 20, 30, 0, 0, 90, 0.5, 0, 1, 0, -1, 0, 0, 0, 0, 1],
-  );
-  write(
-    'take_a.tsv',
-    [
-      ['NO_OF_SAMPLES', 2 * frames],
-      ['TOT_NO_OF_CHAN', 2],
-      ['FREQUENCY', 200],
-      ['DATA_INCLUDED', 'Analog'],
-      ['CHANNEL_NAMES', 'up', 'down'],
-    ],
-    2 * frames,
-    (at) => [1 + at / 2, -at],
-  );
-  return join(folder, 'take.tsv');
-}
-
-/** The cells of a recorded table's rows, read without our reader. */
-export function rowsOf(...path) {
-  const lines = readFileSync(join(...path), 'utf8').split('\r\n');
-  return lines.filter((line) => /^\d/.test(line)).map((line) => line.split('\t'));
-}
-
-export function wavOf(...path) {
-  const source = new FileSource(join(...path));
-  const reader = new WavReader(source);
-  const samples = new Float32Array(reader.sampleCount);
-  reader.readFloat(0, samples);
-  source.close();
-  return { reader, samples };
-}
-
-export const alarmOf = ({ alarms }, kind) => alarms.find((alarm) => alarm.kind === kind);

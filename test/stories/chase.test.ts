@@ -1,10 +1,11 @@
 import { join } from 'node:path';
 import { expect } from 'vitest';
+import { eventPacket, framePacket, packet, points, scriptedQtm, smpte } from '../standins/qtm.js';
 import { startEngine } from '../support/engine.js';
 import { libltcDecode } from '../support/libltc.js';
 import { scratch } from '../support/scratch.js';
+import { wavOf } from '../support/sound.js';
 import { needs } from '../support/tools.js';
-import { eventPacket, framePacket, packet, points, scriptedQtm, smpte, wavOf } from '../standins/qtm.js';
 
 needs('libltc')(
   'QTM drives the LTC: libltc reads it unbroken, and it is silent while QTM has stopped',

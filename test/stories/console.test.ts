@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect } from 'vitest';
-import { writeQuartet } from '../motion/ensemble/quartet.js';
+import { writeQuartet } from '../support/motion-files.js';
 import { MAIN, siempreJson, startSiempre } from '../support/cli.js';
 import { manifestOf, sessionFile } from '../support/engine.js';
 import { openTerminal } from '../support/tmux.js';

@@ -7,8 +7,8 @@ import { siempreJson } from '../support/cli.js';
 import { manifestOf, startEngine } from '../support/engine.js';
 import { scratch } from '../support/scratch.js';
 import { needs } from '../support/tools.js';
-import { readTracks } from '../jobs/recordings.js';
-import { editTake } from '../jobs/takes.js';
+import { readTracks } from '../support/recordings.js';
+import { editTake } from '../support/takes.js';
 
 const PC_A = `
 [timecode]

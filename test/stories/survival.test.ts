@@ -1,13 +1,16 @@
 import { execFileSync } from 'node:child_process';
 import { existsSync, readdirSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import fc from 'fast-check';
-import { describe, expect } from 'vitest';
-import { siempre, siempreJson } from '../support/cli.js';
-import { manifestOf } from '../support/engine.js';
+import { describe, expect, test } from 'vitest';
+import { withFaults } from '../standins/faulty-disk.js';
+import { command, commandJson, siempre, startSiempre } from '../support/cli.js';
+import { manifestOf, mocap, sessionFile, SIM_DESK, SIM_SENSOR } from '../support/engine.js';
+import { rowsOf } from '../support/motion-files.js';
 import { scratch } from '../support/scratch.js';
+import { serve } from '../support/serve.js';
+import { libltcTimeReference, RATE, readWav, wavOf } from '../support/sound.js';
 import { needs } from '../support/tools.js';
-import { libltcTimeReference, RATE, readWav, serve, SIM_DESK, withFaults } from '../engine/support.js';
 
 const WITH_MOTION = `${SIM_DESK}\n[[mocap]]\nname = "body"\nurl = "sim"\n`;
 const run = (program, ...args) => execFileSync(program, args, { encoding: 'utf8' }).trim();
@@ -19,8 +22,8 @@ async function recording(toml, options) {
   return { ...engine, take: (await engine.send('record')).folder };
 }
 
-async function expectSound(take) {
-  const { code, stdout, stderr } = await siempre(['verify', take]);
+async function expectIntact(take) {
+  const { code, stdout, stderr } = await command(['verify', take]);
   expect(code, stdout + stderr).toBe(0);
 }
 
@@ -55,7 +58,7 @@ describe('kill -9', () => {
         ),
       ).toBe(left.timeReference);
       expect(Math.abs(left.timeReference - libltcTimeReference(left.tracks[1], '25'))).toBeLessThanOrEqual(4);
-      expect((await siempreJson(['info', join(engine.take, 'body.tsv')])).frames / 100).toBeGreaterThan(
+      expect((await commandJson(['info', join(engine.take, 'body.tsv')])).frames / 100).toBeGreaterThan(
         seconds - 1,
       );
 
@@ -63,21 +66,21 @@ describe('kill -9', () => {
       await again.until(({ alarms }) =>
         alarms.some(({ text }) => text.includes(`siempre recover ${engine.take}`)),
       );
-      await siempreJson(['recover', engine.take]);
+      await commandJson(['recover', engine.take]);
       expect(manifestOf(engine.take)).toMatchObject({
         state: 'recovered',
         stamped: true,
         faults: [{ kind: 'recovered' }],
       });
       expect(readWav(desk)).toMatchObject({ sampleCount: left.sampleCount, cues: [{ label: 'Bar 1' }] });
-      await expectSound(engine.take);
+      await expectIntact(engine.take);
     });
   }
 
   needs('sox')('recover leaves a running take alone, and repairs files that end in mid-sample', async () => {
     const engine = await recording(WITH_MOTION);
     await engine.until(({ take }) => take.seconds > 1.5);
-    expect(await siempre(['recover', engine.take])).toMatchObject({
+    expect(await command(['recover', engine.take])).toMatchObject({
       code: 1,
       stderr: expect.stringMatching(/still being recorded/),
     });
@@ -85,9 +88,9 @@ describe('kill -9', () => {
     await engine.ended;
     for (const file of ['desk.wav', 'body.tsv'])
       truncateSync(join(engine.take, file), statSync(join(engine.take, file)).size - 1001);
-    await siempreJson(['recover', join(engine.folder, 'takes')]);
+    await commandJson(['recover', join(engine.folder, 'takes')]);
     expect(soxLength(join(engine.take, 'desk.wav'))).toBe(manifestOf(engine.take).files[0].length);
-    await expectSound(engine.take);
+    await expectIntact(engine.take);
   });
 });
 
@@ -112,7 +115,7 @@ describe('a disk', () => {
       files: expect.arrayContaining([expect.objectContaining({ length: soxLength(join(take, 'desk.wav')) })]),
     });
     expect(manifest.duration).toBeGreaterThan(0.5);
-    await expectSound(take);
+    await expectIntact(take);
 
     await expect(send('record')).rejects.toThrow(/the disk is full/);
     rmSync(`${disk}.size`);
@@ -133,14 +136,14 @@ describe('a disk', () => {
       lost: 0,
       length: expect.toSatisfy((length) => length > 10 * RATE),
     });
-    await expectSound(take);
+    await expectIntact(take);
   });
 
-  for (const [faulty, sound] of [
+  for (const [faulty, intact] of [
     ['takes', 'copy'],
     ['copy', 'takes'],
   ]) {
-    needs('cc')(`that fails as "${faulty}" leaves the take whole in "${sound}"`, async () => {
+    needs('cc')(`that fails as "${faulty}" leaves the take whole in "${intact}"`, async () => {
       const { disk, folder, until, send } = await onFaultyDisk(faulty, 'mirror = "copy"');
       await expect.poll(() => existsSync(join(disk, 'lab-001/take.json'))).toBe(true);
       writeFileSync(`${disk}.size`, '900000');
@@ -148,12 +151,15 @@ describe('a disk', () => {
         alarms.some(({ text }) => /other copy goes on/.test(text)),
       );
       await until((now) => now.take.seconds > take.seconds + 0.5);
-      expect(await send('stop')).toMatchObject({ state: 'complete', folder: join(folder, sound, 'lab-001') });
+      expect(await send('stop')).toMatchObject({
+        state: 'complete',
+        folder: join(folder, intact, 'lab-001'),
+      });
 
-      const [cut, whole] = [faulty, sound].map((root) => manifestOf(join(folder, root, 'lab-001')));
+      const [cut, whole] = [faulty, intact].map((root) => manifestOf(join(folder, root, 'lab-001')));
       expect([cut.state, whole.state]).toEqual(['cut', 'complete']);
       expect(whole.duration).toBeGreaterThan(cut.duration + 0.5);
-      for (const root of [faulty, sound]) await expectSound(join(folder, root, 'lab-001'));
+      for (const root of [faulty, intact]) await expectIntact(join(folder, root, 'lab-001'));
     });
   }
 
@@ -169,4 +175,30 @@ describe('a disk', () => {
       ['take.json', ...manifestOf(mirrored).files.map(({ path }) => path)].sort(),
     );
   });
+});
+
+test('after kill -9 every file opens with its timecode, and motion and sensor show the clap on it', async () => {
+  const path = sessionFile(`[timecode]\nstart = "09:59:58:00"\n${mocap('sim:-50ppm')}${SIM_SENSOR}`);
+  const folder = join(dirname(path), 'takes', 'cut');
+  const { child, ended } = startSiempre(['record', path, '--take', 'cut']);
+  await expect
+    .poll(() => existsSync(join(folder, 'take.json')) && manifestOf(folder).duration)
+    .toBeGreaterThan(2.5);
+  child.kill('SIGKILL');
+  await ended;
+  expect((await commandJson(['info', join(folder, 'body.tsv')])).startTimecode).toMatch(/^09:59:5[89]/);
+  expect((await siempre(['recover', folder])).code).toBe(0);
+  expect((await command(['verify', folder])).code).toBe(0);
+  const peakOf = (file, values) => {
+    const { startSeconds, rate, length } = manifestOf(folder).files.find(({ path }) => path === file);
+    expect(length).toBe(values.length);
+    return Math.abs(startSeconds + values.indexOf(Math.max(...values)) / rate - 36_000) * rate;
+  };
+  expect(
+    peakOf(
+      'body.tsv',
+      rowsOf(folder, 'body.tsv').map((cells) => Number(cells.at(-1))),
+    ),
+  ).toBeLessThan(0.6);
+  expect(peakOf('emg/left.wav', wavOf(folder, 'emg/left.wav').samples)).toBeLessThan(0.7);
 });

@@ -2,6 +2,7 @@ import { spawn, spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { expect, onTestFinished } from 'vitest';
+import { runInProcess } from './in-process.js';
 
 export const MAIN = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 
@@ -30,12 +31,23 @@ export const startSiempre = (args, options = {}) => launch(process.execPath, [MA
 /** Runs the built command to its end: `{ code, stdout, stderr }`. */
 export const siempre = (args, options = {}) => startSiempre(args, options).ended;
 
-/** Runs a command that must succeed, with `--json`. */
-export async function siempreJson(args, options = {}) {
-  const { code, stdout, stderr } = await siempre([...args, '--json'], options);
-  expect(code, stderr).toBe(0);
-  return JSON.parse(stdout);
-}
+/**
+ * Does the same in the test's own process, which saves starting Node. It is for commands that only work on files or
+ * ask an engine, and each of those is also run by some test as a real process.
+ */
+export const command = runInProcess;
+
+const withJson =
+  (run) =>
+  async (args, options = {}) => {
+    const { code, stdout, stderr } = await run([...args, '--json'], options);
+    expect(code, stderr).toBe(0);
+    return JSON.parse(stdout);
+  };
+
+/** Each runs a command that must succeed, with `--json`. */
+export const siempreJson = withJson(siempre);
+export const commandJson = withJson(command);
 
 export const childrenOf = (pid, name = undefined) =>
   spawnSync('pgrep', ['-P', String(pid), ...(name ? ['-x', name] : [])], { encoding: 'utf8' })

@@ -1,9 +1,8 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
-// The built engine, because its worker threads and child processes are JavaScript files.
-import { openEngine } from '../../dist/host/open-engine.js';
 import { loadSession } from '../../dist/engine/session/load.js';
+import { openEngine } from '../../dist/host/open-engine.js';
 import { simulatedPlatform } from '../standins/platform.js';
 import { scratch } from './scratch.js';
 
@@ -32,7 +31,7 @@ export async function simulateEngine(toml, { options = {}, platform = simulatedP
   return { ...driving(api, (check) => time.poll(check)), time };
 }
 
-const pollInRealTime = (check) => expect.poll(check).toBe(true);
+const pollInRealTime = (check) => expect.poll(check, { interval: 20 }).toBe(true);
 
 /** Gives a shorthand for any control API. */
 export function driving(api, poll = pollInRealTime) {
@@ -46,10 +45,25 @@ export function driving(api, poll = pollInRealTime) {
   /** Records once everything is locked, and returns the take's folder. */
   const record = async (fields) => {
     await until(({ ready }) => ready);
-const before = (await send('snapshot')).lastTake?.name;
+    const before = (await send('snapshot')).lastTake?.name;
     await send('record', fields);
     return (await until(({ lastTake }) => lastTake?.name !== before && lastTake.state !== 'closing')).lastTake
       .folder;
   };
   return { send, until, record };
 }
+
+export const SIM_DESK = `
+[[audio]]
+name = "desk"
+device = "sim"
+tracks = ["Violin", "LTC"]
+ltc = 2
+`;
+
+export const alarmOf = ({ alarms }, kind) => alarms.find((alarm) => alarm.kind === kind);
+
+export const mocap = (url, more = '') => `[[mocap]]\nname = "body"\nurl = "${url}"\n${more}\n`;
+
+export const SIM_SENSOR =
+  '[[sensor]]\nname = "emg"\nlisten = "sim:+80ppm"\nchannels = ["left"]\nrate = 250\n';

@@ -13,9 +13,12 @@ const PROBES = {
   naudiodon: () => existsSync('node_modules/naudiodon/build/Release/naudiodon.node'),
 };
 
+const found = new Map();
+const isInstalled = (tool) => found.get(tool) ?? found.set(tool, PROBES[tool]?.() ?? onPath(tool)).get(tool);
+
 /** `needs('sox')('reads it', …)`: a test that is skipped by name without its tools, and fails instead under CI. */
 export function needs(...tools) {
-  const absent = tools.filter((tool) => !(PROBES[tool]?.() ?? onPath(tool))).join(', ');
+  const absent = tools.filter((tool) => !isInstalled(tool)).join(', ');
   return (name, body, timeout = undefined) => {
     if (!absent) return test(name, body, timeout);
     if (!process.env.CI) return test.skip(`${name} (needs ${absent})`, body);

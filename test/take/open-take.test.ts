@@ -5,9 +5,9 @@ import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
 import { align, analyze, openTake, verifyTake } from '../../dist/index.js';
 import { openSubject } from '../../dist/jobs/analyze/subject.js';
-import { record, TEN, tone } from '../jobs/recordings.js';
-import { editTake, makeTake, tsv, wav, writeMarkers } from '../jobs/takes.js';
+import { record, TEN, tone } from '../support/recordings.js';
 import { scratch } from '../support/scratch.js';
+import { editTake, makeTake, tsv, wav, writeMarkers } from '../support/takes.js';
 
 /** A marker whose x is the milliseconds of timecode since `origin`. */
 const clockMarker = (origin) => ({ V1_Head: (seconds) => [1000 * (seconds - origin), 1, 2] });

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { withTimesFromFiles } from '../../src/take/times.js';
+import { withTimesFromFiles } from '../../dist/take/times.js';
 
 /** Eight hours from 20:00:00:00, on a card that is 100 ppm fast. */
 const night = {

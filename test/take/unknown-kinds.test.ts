@@ -4,11 +4,11 @@ import { expect, test } from 'vitest';
 import { align, analyze, openTake, verifyTake } from '../../dist/index.js';
 import { collectTake } from '../../dist/jobs/collect/collect.js';
 import { checksumOf } from '../../dist/take/finalise.js';
-import { TEN } from '../jobs/recordings.js';
-import { editTake, makeTake, tsv } from '../jobs/takes.js';
-import { siempre, siempreJson } from '../support/cli.js';
+import { command, commandJson } from '../support/cli.js';
 import { manifestOf } from '../support/engine.js';
+import { TEN } from '../support/recordings.js';
 import { scratch } from '../support/scratch.js';
+import { editTake, makeTake, tsv } from '../support/takes.js';
 import { needs } from '../support/tools.js';
 
 const WARNING = /gaze.tsv: Its kind, "gaze", is unknown/;
@@ -36,7 +36,7 @@ test('every reader passes over a file of an unknown kind, with a warning', async
     files: ['body.tsv'],
     warnings: warned,
   });
-  const [info, report] = await Promise.all([siempreJson(['info', folder]), siempre(['report', folder])]);
+  const [info, report] = await Promise.all([commandJson(['info', folder]), command(['report', folder])]);
   expect(info).toMatchObject({ files: expect.arrayContaining([entry]), warnings: warned });
   expect(report).toMatchObject({ code: 0, stderr: expect.stringMatching(WARNING) });
 });
@@ -52,7 +52,7 @@ test('recover leaves it as it is, and keeps its entry', async () => {
   const { folder, path, entry } = await takeFromLater();
   editTake(folder, (take) => (take.state = 'recording'));
   utimesSync(join(folder, 'take.json'), 0, 0);
-  expect(await siempre(['recover', folder])).toMatchObject({
+  expect(await command(['recover', folder])).toMatchObject({
     code: 0,
     stderr: expect.stringMatching(WARNING),
   });

@@ -1,17 +1,17 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { SmpteDecoder } from '../../src/timecode/blocks/smpte-decoder.js';
-import { SmpteEncoder } from '../../src/timecode/blocks/smpte-encoder.js';
-import { TimeCodeGenerator } from '../../src/timecode/blocks/timecode-generator.js';
+import { SmpteDecoder } from '../../dist/timecode/blocks/smpte-decoder.js';
+import { SmpteEncoder } from '../../dist/timecode/blocks/smpte-encoder.js';
+import { TimeCodeGenerator } from '../../dist/timecode/blocks/timecode-generator.js';
 import {
   packQualisysWord,
   QualisysSmpteDecoder,
   QualisysSmpteEncoder,
   unpackQualisysWord,
-} from '../../src/timecode/qualisys-word.js';
-import { parseFrameRate } from '../../src/timecode/rate.js';
-import { formatTimecode } from '../../src/timecode/timecode.js';
-import { decode, ltc } from './ltc/support.js';
+} from '../../dist/timecode/qualisys-word.js';
+import { parseFrameRate } from '../../dist/timecode/rate.js';
+import { formatTimecode } from '../../dist/timecode/timecode.js';
+import { decode, ltc } from '../support/ltc-frames.js';
 
 const rate = parseFrameRate(25);
 

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { ArrivalClock } from '../../src/timecode/arrival-clock.js';
-import { ClockMap } from '../../src/timecode/clock-map.js';
-import { parseFrameRate } from '../../src/timecode/rate.js';
+import { ArrivalClock } from '../../dist/timecode/arrival-clock.js';
+import { ClockMap } from '../../dist/timecode/clock-map.js';
+import { parseFrameRate } from '../../dist/timecode/rate.js';
 
 const RATE = 48_000;
 const newMap = (freewheel = undefined) =>

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { parseFrameRate, STANDARD_RATES } from '../../src/timecode/rate.js';
+import { parseFrameRate, STANDARD_RATES } from '../../dist/timecode/rate.js';
 import {
   formatTimecode,
   framesPerDay,
@@ -12,7 +12,7 @@ import {
   timecodeToFrames,
   timeReferenceToTimecode,
   toTimeReference,
-} from '../../src/timecode/timecode.js';
+} from '../../dist/timecode/timecode.js';
 
 const anyRate = fc.constantFrom(...STANDARD_RATES, ...['12.5', '30df', '59.94', '120'].map(parseFrameRate));
 const after = (label, frames, fps) => {

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { GLOBAL_BINDINGS } from '../../src/ui/bindings.js';
-import { createConsole, createScreens } from '../../src/ui/console.js';
+import { GLOBAL_BINDINGS } from '../../dist/ui/bindings.js';
+import { createConsole, createScreens } from '../../dist/ui/console.js';
 import { ENTER, ESC, fakeApi, input, meter, mount, RECORDING, RIGHT } from './mount.js';
 
 const ALARM = {

@@ -1,12 +1,13 @@
-import { render } from 'ink-testing-library';
 import { stripVTControlCharacters } from 'node:util';
+import { render } from 'ink-testing-library';
 import { createElement } from 'react';
 import { expect, onTestFinished } from 'vitest';
 import { Stage } from '../../dist/engine/stage/stage.js';
+import { emptyFrame } from '../../dist/motion/model.js';
 import { QUARTET_LAYOUT, quartetAt } from '../../dist/motion/quartet.js';
 import { DEFAULT_RATE } from '../../dist/timecode/rate.js';
-import { App } from '../../src/ui/components/app.js';
-import { createConsole } from '../../src/ui/console.js';
+import { App } from '../../dist/ui/components/app.js';
+import { createConsole } from '../../dist/ui/console.js';
 
 export const [ENTER, ESC, LEFT, RIGHT, END] = ['\r', '\x1b', '\x1b[D', '\x1b[C', '\x1b[F'];
 export const TAKE = { name: 'lab-007', seconds: 192, marks: 0, stopsAt: null, faults: 0, state: 'recording' };
@@ -92,4 +93,14 @@ export async function mount(api, { width = 80, height = 24, ...options } = {}) {
   };
   await sees(/\d\d:|--:/);
   return { model, screen, sees, lacks, press };
+}
+
+export const dotsIn = (screen) => screen.match(/[\u2801-\u28ff]/g)?.length ?? 0;
+
+export function publish(api, source, markers, values, more = {}) {
+  const layout = { rate: 100, units: 'mm', markers, bodies: [], channels: [], ...more };
+  const frame = emptyFrame(layout);
+  frame.markers.set(values);
+  api.stage.publish({ source, played: false, layout, frame, timecode: undefined });
+  return api;
 }

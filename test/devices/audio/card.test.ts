@@ -1,23 +1,15 @@
 import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished } from 'vitest';
-import { launch, childrenOf, isRunning, siempre, siempreJson } from '../../support/cli.js';
+import { startCard } from '../../standins/card.js';
+import { withFaults } from '../../standins/faulty-disk.js';
+import { childrenOf, isRunning, launch, siempre, siempreJson } from '../../support/cli.js';
 import { manifestOf, sessionFile } from '../../support/engine.js';
 import { libltcEncode } from '../../support/libltc.js';
 import { scratch } from '../../support/scratch.js';
+import { serve } from '../../support/serve.js';
+import { libltcTimeReference, ltc, noise, placeOf, RATE, readWav, secondsOf } from '../../support/sound.js';
 import { needs } from '../../support/tools.js';
-import {
-  libltcTimeReference,
-  ltc,
-  noise,
-  placeOf,
-  RATE,
-  readWav,
-  secondsOf,
-  serve,
-  startCard,
-  withFaults,
-} from '../../engine/support.js';
 
 const desk = (more = 'ltc = 2', name = 'desk') => `
 [[audio]]

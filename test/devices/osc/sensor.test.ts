@@ -3,13 +3,12 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import osc from 'osc/src/osc.js';
 import { expect, onTestFinished, test } from 'vitest';
-import { floodGate } from '../../../src/devices/network/rate-limit.js';
-import { readSensorMessage } from '../../../src/devices/osc/sensor.js';
-import { paintSensors } from '../../../src/ui/panels/sensors.js';
-import { textOf } from '../../../src/ui/text.js';
-import { manifestOf, startEngine } from '../../support/engine.js';
+import { readSensorMessage } from '../../../dist/devices/osc/sensor.js';
+import { alarmOf, manifestOf, startEngine } from '../../support/engine.js';
+import { rowsOf } from '../../support/motion-files.js';
+import { wavOf } from '../../support/sound.js';
 import { needs } from '../../support/tools.js';
-import { alarmOf, freeUdpPort, rowsOf, udpSocket, wavOf } from '../../standins/qtm.js';
+import { freeUdpPort, udpSocket } from '../../support/udp.js';
 
 const sensor = (name, port, more) =>
   `[[sensor]]\nname = "${name}"\nlisten = "127.0.0.1:${port}"\naddress = "/${name}"\n${more}\n`;
@@ -119,24 +118,4 @@ test('a time can be the last argument or the time tag', () => {
   expect(read(-1, [1, 2, 900n])).toMatchObject({ values: [1, 2], stamp: 900 });
   expect(read('bundle', [1, '2'])).toMatchObject({ values: [1, 2], stamp: 12.5 });
   expect(read(4, [1, 2])).toMatch('no time');
-});
-
-test('a flood is cut down to the limit, and what follows it passes', () => {
-  const passes = floodGate();
-  const passed = Array.from({ length: 100_000 }, (_, at) => passes(100, at / 100_000)).filter(Boolean).length;
-  expect(passed).toBeCloseTo(40_000, -1);
-  expect(passes(100, 1.01)).toBe(true);
-});
-
-test('the panel shows values and sparklines, gaps as blanks, and every sensor where not all channels fit', () => {
-  const channel = (name, value) => ({ name, value, recent: [9, 0, 7, null, 3] });
-  const inputs = [
-    { name: 'emg', trouble: null, sensor: { channels: ['a', 'b', 'c'].map((name) => channel(name, -0.5)) } },
-    { name: 'eda', trouble: 'off', sensor: { channels: [channel('x', null)] } },
-  ];
-  expect(paintSensors(inputs, { width: 19, height: 3 }).map((line) => line.map(textOf).join(''))).toEqual([
-    'emg a   -0.500 ▁█ ▄',
-    'eda x        – off ',
-    'and 2 more',
-  ]);
 });

@@ -2,20 +2,18 @@ import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { openVideoCapture } from '../../../src/devices/video/capture.js';
-import { deckLinkSource } from '../../../src/devices/video/decklink-source.js';
-import { listVideoDevices } from '../../../src/devices/video/list.js';
-import { DECKLINK_MODES, formatOf, parseMode, PIXEL_FORMATS } from '../../../src/formats/video-mode.js';
-import { CONNECTORS } from '../../../src/devices/video/video-device.js';
-import { pictureBudget } from '../../../src/engine/streams/video/memory.js';
-import { requestOf, videoSection } from '../../../src/devices/video/section.js';
-import { PullParserFeed } from '../../../src/formats/pull-parser.js';
-import { readMatroska } from '../../../src/formats/matroska/reader.js';
-import { DEFAULT_RATE } from '../../../src/timecode/rate.js';
+import { openVideoCapture } from '../../../dist/devices/video/capture.js';
+import { deckLinkSource } from '../../../dist/devices/video/decklink-source.js';
+import { listVideoDevices } from '../../../dist/devices/video/list.js';
+import { requestOf, videoSection } from '../../../dist/devices/video/section.js';
+import { CONNECTORS } from '../../../dist/devices/video/video-device.js';
+import { pictureBudget } from '../../../dist/engine/streams/video/memory.js';
+import { DECKLINK_MODES, formatOf, parseMode, PIXEL_FORMATS } from '../../../dist/formats/video-mode.js';
+import { DEFAULT_RATE } from '../../../dist/timecode/rate.js';
 import { startEngine } from '../../support/engine.js';
 import { scratch } from '../../support/scratch.js';
 import { needs } from '../../support/tools.js';
-import { camera, clip, ffmpeg, RAW, streamsOf, withVideo } from '../../engine/streams/video/support.js';
+import { camera, clip, RAW, streamsOf, withVideo } from '../../support/video.js';
 
 const sectionOf = (keys) => videoSection('/').parse({ name: 'front', device: 'decklink:0', ...keys });
 const open = (keys) =>
@@ -138,7 +136,7 @@ test('no such card and no signal each have their own message', async () => {
   await expect(open({ device: 'decklink:2' })).rejects.toThrow(
     'There is no DeckLink input 2. They count from 0',
   );
-  standIn('exec sleep 60');
+  standIn(`exec '${process.execPath}' -e 'setTimeout(() => {}, 60_000)'`);
   vi.useFakeTimers({ toFake: ['setTimeout'] });
   const hurry = setInterval(() => vi.advanceTimersByTime(1000), 10);
   onTestFinished(() => (clearInterval(hurry), vi.useRealTimers()));
@@ -181,27 +179,4 @@ test('modes, and what they cost in memory', () => {
   expect(() => pictureBudget(p60, 1500, 10, 15)).toThrow(
     'Set buffer = 3111 or more, or shorten the pre-roll.',
   );
-});
-
-needs('ffmpeg')("ffmpeg's Matroska is read alike in pieces of any size", () => {
-  const source = ['-f lavfi -i testsrc2=s=32x18:r=50:d=0.1', RAW];
-  const bytes = ffmpeg(...source, '-tag:v UYVY -f matroska -');
-  for (const piece of [1, 7, 5000]) {
-    const seen = { tracks: [], seconds: [], pictures: [] };
-    const filler = new PullParserFeed(
-      readMatroska({
-        tracks: (tracks) => seen.tracks.push(...tracks),
-        room: ({ size }) => new Uint8Array(size),
-        block: ({ seconds }, picture) => (seen.seconds.push(seconds), seen.pictures.push(picture)),
-      }),
-    );
-    for (let at = 0; at < bytes.length;) {
-      const count = bytes.copy(filler.room, 0, at, Math.min(bytes.length, at + piece));
-      filler.filled(count);
-      at += count;
-    }
-    expect(seen.tracks).toMatchObject([{ type: 1, width: 32, height: 18, frameNanoseconds: 20e6 }]);
-    expect(seen.seconds).toEqual([0, 0.02, 0.04, 0.06, 0.08]);
-    expect(Buffer.concat(seen.pictures).equals(ffmpeg(...source, '-f rawvideo -'))).toBe(true);
-  }
 });

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { PartTiming } from '../../../src/engine/inputs/part-timing.js';
-import { StreamClock } from '../../../src/engine/clocks/stream-clock.js';
-import { parseFrameRate } from '../../../src/timecode/rate.js';
+import { PartTiming } from '../../../dist/engine/inputs/part-timing.js';
+import { StreamClock } from '../../../dist/engine/clocks/stream-clock.js';
+import { parseFrameRate } from '../../../dist/timecode/rate.js';
 
 /** Ten seconds of a camera without timecode, whose picture n is taken at n / 25 on the monotonic clock. */
 function film({ late = () => 0, timecodeAt = (time) => 500 + time }) {

@@ -2,8 +2,8 @@ import { appendFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { Deck } from '../../../dist/engine/player/deck.js';
-import { TEN } from '../../jobs/recordings.js';
-import { editTake, events, makeTake, tsv } from '../../jobs/takes.js';
+import { TEN } from '../../support/recordings.js';
+import { editTake, events, makeTake, tsv } from '../../support/takes.js';
 import { scratch } from '../../support/scratch.js';
 
 /** Four seconds of motion at 100 Hz, whose marker's x is its row. */

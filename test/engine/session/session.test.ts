@@ -2,11 +2,10 @@ import { readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { Engine } from '../../../dist/engine/engine.js';
-import { loadSession } from '../../../src/engine/session/load.js';
-import { driving, sessionFile } from '../../support/engine.js';
+import { loadSession } from '../../../dist/engine/session/load.js';
+import { driving, mocap, sessionFile, SIM_DESK, SIM_SENSOR } from '../../support/engine.js';
 import { scratch } from '../../support/scratch.js';
 import { needs } from '../../support/tools.js';
-import { SIM_DESK } from '../support.js';
 
 const TYPICAL = `name = "café"\npreroll = 1.5\n[timecode]\nfps = 29.97\n[[audio]]\nname = "desk"\ndevice = "file:in/x.wav"\nformat = "PCM16"\nltc = 2\n`;
 
@@ -86,4 +85,35 @@ describe('the example', () => {
       }
     });
   }
+});
+
+test('the example sessions load', () => {
+  const names = readdirSync('sessions').filter((name) => /^(pc-a|qtm-)/.test(name));
+  expect(names.map((name) => loadSession(join('sessions', name)).mocap[0].name)).toEqual([
+    'body',
+    'body',
+    'body',
+  ]);
+});
+
+test.each([
+  [mocap('qtm-pc:22223'), /no source of motion.*qtm:\/\//],
+  [mocap('qtm://pc:99999'), /not an address with a port/],
+  [mocap('qtm+osc://127.0.0.1', 'capture = "lead"'), /only be "lead" with a "qtm:\/\/"/],
+  ['[[send]]\nurl = "127.0.0.1:7000"', /osc:\/\/HOST:PORT/],
+  [SIM_SENSOR.replace('sim:+80ppm', '9000'), /not an address with a port/],
+  [SIM_SENSOR.replace('sim:+80ppm', '127.0.0.1:9000'), /address.* is missing/],
+  [SIM_SENSOR.replace('"left"', '"../left"'), /slash/],
+  [`${SIM_SENSOR}time = 1`, /time_unit/],
+])('a wrong section is refused with its remedy: %#', (toml, message) => {
+  expect(() => loadSession(sessionFile(toml))).toThrow(message);
+});
+
+test.each([
+  ['[stage]\near = [0, 0]', /line 2: stage.ear must be a marker's label/],
+  ['[stage]\nwindow = 1\nmax_lag = 2', /line 3: stage.max_lag is more than half/],
+  ['[stage]\nbones = ["a", "b"]', /line 2: stage.bones must be a list/],
+  ['[[performer]]\nname = "a"\nmarker = "A_*"', /line 3: .*Did you mean "markers"/],
+])('a session with %j is refused by line', (toml, message) => {
+  expect(() => loadSession(sessionFile(toml))).toThrow(message);
 });

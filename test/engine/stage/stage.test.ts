@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { Stage } from '../../../src/engine/stage/stage.js';
-import { emptyFrame } from '../../../src/motion/model.js';
-import { QUARTET_LAYOUT, quartetAt } from '../../../src/motion/quartet.js';
-import { DEFAULT_RATE } from '../../../src/timecode/rate.js';
+import { Stage } from '../../../dist/engine/stage/stage.js';
+import { emptyFrame } from '../../../dist/motion/model.js';
+import { QUARTET_LAYOUT, quartetAt } from '../../../dist/motion/quartet.js';
+import { DEFAULT_RATE } from '../../../dist/timecode/rate.js';
 
 const LAYOUT = {
   rate: 100,

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { parseFrameRate } from '../../../src/timecode/rate.js';
-import { labelAt } from '../../../src/timecode/timecode.js';
+import { parseFrameRate } from '../../../dist/timecode/rate.js';
+import { labelAt } from '../../../dist/timecode/timecode.js';
 import { byte, c3d, floatBytes, inBlocks, int, open, read, text } from './fixture.js';
 
 describe('the TIMECODE group', () => {

@@ -1,6 +1,6 @@
 /** Builds C3D files of any dialect, sharing no code with the product's writer. */
-import { memorySource } from '../../../src/formats/bytes.js';
-import { C3dReader } from '../../../src/formats/c3d/reader.js';
+import { memorySource } from '../../../dist/formats/bytes.js';
+import { C3dReader } from '../../../dist/formats/c3d/reader.js';
 
 const CODES = { intel: 84, dec: 85, sgi: 86 };
 

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { memorySource } from '../../../src/formats/bytes.js';
-import { C3dReader, isC3d } from '../../../src/formats/c3d/reader.js';
-import { SiempreError } from '../../../src/support/errors.js';
+import { memorySource } from '../../../dist/formats/bytes.js';
+import { C3dReader, isC3d } from '../../../dist/formats/c3d/reader.js';
+import { SiempreError } from '../../../dist/support/errors.js';
 import { byte, c3d, int, open, POINT, read, real, SAMPLE, text } from './fixture.js';
 
 const DIALECTS = ['intel', 'dec', 'sgi'].flatMap((processor) =>

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { MemorySink } from '../../../src/formats/bytes.js';
-import { C3dWriter } from '../../../src/formats/c3d/writer.js';
-import { emptyFrame } from '../../../src/motion/model.js';
-import { parseFrameRate } from '../../../src/timecode/rate.js';
-import { labelAt, parseTimecodeSeconds } from '../../../src/timecode/timecode.js';
+import { MemorySink } from '../../../dist/formats/bytes.js';
+import { C3dWriter } from '../../../dist/formats/c3d/writer.js';
+import { emptyFrame } from '../../../dist/motion/model.js';
+import { parseFrameRate } from '../../../dist/timecode/rate.js';
+import { labelAt, parseTimecodeSeconds } from '../../../dist/timecode/timecode.js';
 import { open } from './fixture.js';
 
 const LAYOUT = { rate: 100, units: 'mm', markers: ['Head'], bodies: [], channels: [] };

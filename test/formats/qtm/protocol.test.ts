@@ -1,16 +1,16 @@
 import fc from 'fast-check';
 import osc from 'osc/src/osc.js';
 import { expect, test } from 'vitest';
-import { FrameJoiner } from '../../../src/devices/qtm/frame-joiner.js';
-import { readOsc } from '../../../src/formats/osc/read.js';
-import { PacketSplitter, readPacket } from '../../../src/formats/qtm/packets.js';
-import { readParameters } from '../../../src/formats/qtm/parameters.js';
-import { readOscDatagram } from '../../../src/formats/qtm/read-osc.js';
-import { QualisysRtProtocolDecoder } from '../../../src/formats/qtm/rt-protocol-decoder.js';
-import { QtmSetup } from '../../../src/formats/qtm/setup.js';
-import { writeOscFrame } from '../../../src/formats/qtm/write-frame.js';
-import { SiempreError } from '../../../src/support/errors.js';
-import { frameRateOf } from '../../../src/timecode/rate.js';
+import { FrameJoiner } from '../../../dist/devices/qtm/frame-joiner.js';
+import { readOsc } from '../../../dist/formats/osc/read.js';
+import { PacketSplitter, readPacket } from '../../../dist/formats/qtm/packets.js';
+import { readParameters } from '../../../dist/formats/qtm/parameters.js';
+import { readOscDatagram } from '../../../dist/formats/qtm/read-osc.js';
+import { QualisysRtProtocolDecoder } from '../../../dist/formats/qtm/rt-protocol-decoder.js';
+import { QtmSetup } from '../../../dist/formats/qtm/setup.js';
+import { writeOscFrame } from '../../../dist/formats/qtm/write-frame.js';
+import { SiempreError } from '../../../dist/support/errors.js';
+import { frameRateOf } from '../../../dist/timecode/rate.js';
 import {
   eventPacket,
   floats,

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { memorySource } from '../../../src/formats/bytes.js';
-import { TsvReader } from '../../../src/formats/tsv/reader.js';
+import { memorySource } from '../../../dist/formats/bytes.js';
+import { TsvReader } from '../../../dist/formats/tsv/reader.js';
 
 const withLabel = (label) =>
   new TsvReader(

@@ -17,7 +17,7 @@ import {
   text,
   times,
   VALUES,
-} from './fixtures.js';
+} from '../../support/tsv-text.js';
 
 const TYPES = { TRAJECTORY_TYPES: 'Measured→Mixed' };
 const headed = `Frame→Time→${HEADINGS}`;

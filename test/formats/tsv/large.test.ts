@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { TsvReader } from '../../../src/formats/tsv/reader.js';
-import { indexAtFrameNumber, secondsAt } from '../../../src/motion/position.js';
-import { header, text, times } from './fixtures.js';
+import { TsvReader } from '../../../dist/formats/tsv/reader.js';
+import { indexAtFrameNumber, secondsAt } from '../../../dist/motion/position.js';
+import { header, text, times } from '../../support/tsv-text.js';
 
 const MARKERS = 100;
 const REST = `${'\t1.000'.repeat(3 * MARKERS - 1)}\r\n`;

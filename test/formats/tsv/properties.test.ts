@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { MemorySink } from '../../../src/formats/bytes.js';
-import { csvCell, plainCell } from '../../../src/formats/text/csv-cell.js';
-import { CsvWriter } from '../../../src/formats/csv/writer.js';
-import { splitCells } from '../../../src/formats/text/cells.js';
-import { TsvWriter } from '../../../src/formats/tsv/writer.js';
-import { emptyFrame } from '../../../src/motion/model.js';
-import { SiempreError } from '../../../src/support/errors.js';
-import { STANDARD_RATES } from '../../../src/timecode/rate.js';
+import { MemorySink } from '../../../dist/formats/bytes.js';
+import { csvCell, plainCell } from '../../../dist/formats/text/csv-cell.js';
+import { CsvWriter } from '../../../dist/formats/csv/writer.js';
+import { splitCells } from '../../../dist/formats/text/cells.js';
+import { TsvWriter } from '../../../dist/formats/tsv/writer.js';
+import { emptyFrame } from '../../../dist/motion/model.js';
+import { SiempreError } from '../../../dist/support/errors.js';
+import { STANDARD_RATES } from '../../../dist/timecode/rate.js';
 import {
   analogHeader,
   bodyCells,
@@ -21,7 +21,7 @@ import {
   ROTATION,
   text,
   times,
-} from './fixtures.js';
+} from '../../support/tsv-text.js';
 
 const label = fc.oneof(
   fc.string({ unit: fc.constantFrom(...'aXZ 1.,;"\'=-@()é日'), maxLength: 6 }).map((name) => name.trim()),

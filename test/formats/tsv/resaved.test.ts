@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { decodeText } from '../../../src/formats/text/decode.js';
+import { decodeText } from '../../../dist/formats/text/decode.js';
 import {
   CELLS,
   CLEAN,
@@ -12,7 +12,7 @@ import {
   text,
   times,
   VALUES,
-} from './fixtures.js';
+} from '../../support/tsv-text.js';
 
 const utf16 = (content) => Buffer.from(content, 'utf16le');
 const commas = (content) => content.replace(/(\d)\.(\d)/g, '$1,$2');

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { framesPerSecond, parseFrameRate } from '../../../src/timecode/rate.js';
-import { framesToTimecode, parseTimecodeSeconds, secondsToFrames } from '../../../src/timecode/timecode.js';
-import { header, open, text, times } from './fixtures.js';
+import { framesPerSecond, parseFrameRate } from '../../../dist/timecode/rate.js';
+import { framesToTimecode, parseTimecodeSeconds, secondsToFrames } from '../../../dist/timecode/timecode.js';
+import { header, open, text, times } from '../../support/tsv-text.js';
 
 const two = (value) => String(value).padStart(2, '0');
 

@@ -1,10 +1,10 @@
 import { describe, expect, test } from 'vitest';
-import { MemorySink, memorySource } from '../../../src/formats/bytes.js';
-import { QualisysTsvWriter } from '../../../src/formats/tsv/qualisys-writer.js';
-import { repairTsv, TsvWriter } from '../../../src/formats/tsv/writer.js';
-import { emptyFrame } from '../../../src/motion/model.js';
-import { parseFrameRate } from '../../../src/timecode/rate.js';
-import { bodyCells, CLEAN, GAP, markersOf, open, ROTATION, text, times } from './fixtures.js';
+import { MemorySink, memorySource } from '../../../dist/formats/bytes.js';
+import { QualisysTsvWriter } from '../../../dist/formats/tsv/qualisys-writer.js';
+import { repairTsv, TsvWriter } from '../../../dist/formats/tsv/writer.js';
+import { emptyFrame } from '../../../dist/motion/model.js';
+import { parseFrameRate } from '../../../dist/timecode/rate.js';
+import { bodyCells, CLEAN, GAP, markersOf, open, ROTATION, text, times } from '../../support/tsv-text.js';
 
 const layout = { rate: 100, units: 'mm', markers: ['A'], bodies: ['B'], channels: [] };
 const fps = parseFrameRate('25');

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { bytesPerSample, decodeSamples, encodeSamples } from '../../../src/formats/wav/samples.js';
+import { bytesPerSample, decodeSamples, encodeSamples } from '../../../dist/formats/wav/samples.js';
 
 test.each([
   ['pcm8', Float32Array],

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
-import { memorySource, MemorySink } from '../../../src/formats/bytes.js';
-import { WavReader } from '../../../src/formats/wav/reader.js';
-import { WavWriter } from '../../../src/formats/wav/writer.js';
+import { memorySource, MemorySink } from '../../../dist/formats/bytes.js';
+import { WavReader } from '../../../dist/formats/wav/reader.js';
+import { WavWriter } from '../../../dist/formats/wav/writer.js';
 
 export const run = (program, ...args) =>
   execFileSync(program, args.map(String), {

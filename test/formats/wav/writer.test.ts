@@ -3,11 +3,11 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import wavefile from 'wavefile';
-import { describeAudio } from '../../../src/jobs/info/audio-info.js';
-import { memorySource, MemorySink } from '../../../src/formats/bytes.js';
-import { bytesPerSample } from '../../../src/formats/wav/samples.js';
-import { WavWriter } from '../../../src/formats/wav/writer.js';
-import { parseFrameRate } from '../../../src/timecode/rate.js';
+import { describeAudio } from '../../../dist/jobs/info/audio-info.js';
+import { memorySource, MemorySink } from '../../../dist/formats/bytes.js';
+import { bytesPerSample } from '../../../dist/formats/wav/samples.js';
+import { WavWriter } from '../../../dist/formats/wav/writer.js';
+import { parseFrameRate } from '../../../dist/timecode/rate.js';
 import { scratch } from '../../support/scratch.js';
 import { needs } from '../../support/tools.js';
 import {

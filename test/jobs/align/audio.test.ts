@@ -4,12 +4,10 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { align } from '../../../dist/jobs/align/align.js';
 import { verifyTake } from '../../../dist/jobs/verify/verify.js';
-import { siempre, siempreJson } from '../../support/cli.js';
+import { command, commandJson } from '../../support/cli.js';
 import { manifestOf } from '../../support/engine.js';
 import { libltcEncode } from '../../support/libltc.js';
 import { joined, noisy } from '../../support/ltc-signals.js';
-import { scratch } from '../../support/scratch.js';
-import { needs } from '../../support/tools.js';
 import {
   errorDb,
   heard,
@@ -20,8 +18,10 @@ import {
   tone,
   worst,
   writeTracks,
-} from '../recordings.js';
-import { editTake, makeTake, wav } from '../takes.js';
+} from '../../support/recordings.js';
+import { scratch } from '../../support/scratch.js';
+import { editTake, makeTake, wav } from '../../support/takes.js';
+import { needs } from '../../support/tools.js';
 
 const LOW = tone(130);
 const lateIn = (path, start = undefined) => {
@@ -45,7 +45,7 @@ test('two recorders 200 ppm apart line up within a quarter of a sample, through 
     writeTracks(at(`${name}.wav`), [heard(LOW, recorder), noisy(heard('ltc', recorder), 20, recorder.ppm)]);
   const before = readFileSync(at('a.wav'));
 
-  const done = await siempreJson(['align', at('a.wav'), at('b.wav'), '--out', out]);
+  const done = await commandJson(['align', at('a.wav'), at('b.wav'), '--out', out]);
   expect(done).toMatchObject({
     startTimecode: '10:00:01:20',
     endTimecode: '10:00:25:07',
@@ -59,7 +59,7 @@ test('two recorders 200 ppm apart line up within a quarter of a sample, through 
   expect(worst([...a, ...b])).toBeLessThan(0.25);
   for (const name of done.files) expect(readTracks(join(out, name)).sampleCount).toBe(23.48 * 48000);
   expect(await verifyTake(out)).toMatchObject({ ok: true, warnings: [], faults: [] });
-  expect((await siempreJson(['info', out])).aligned).toEqual(done.inputs);
+  expect((await commandJson(['info', out])).aligned).toEqual(done.inputs);
   expect(readFileSync(at('a.wav')).equals(before)).toBe(true);
 });
 
@@ -250,7 +250,7 @@ test('what cannot be aligned is refused with its reason, and leaves nothing', as
   const onProgress = (step) => step === 'checksums' && stop.abort();
   await expect(align([at('a.wav')], { out, onProgress, signal: stop.signal })).rejects.toThrow(/stopped/);
   expect(readdirSync(at())).not.toContain('out');
-  expect((await siempre(['align', at('a.wav')])).code).toBe(2);
+  expect((await command(['align', at('a.wav')])).code).toBe(2);
 });
 
 test('--out never takes the place of an original, or of anything but an earlier alignment', async () => {

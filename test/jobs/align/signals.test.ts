@@ -2,16 +2,16 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { FileSink } from '../../../dist/devices/files.js';
-import { align } from '../../../dist/jobs/align/align.js';
 import { readingMotionFile } from '../../../dist/devices/media/motion-file.js';
-import { verifyTake } from '../../../dist/jobs/verify/verify.js';
 import { C3dWriter } from '../../../dist/formats/c3d/writer.js';
+import { align } from '../../../dist/jobs/align/align.js';
+import { verifyTake } from '../../../dist/jobs/verify/verify.js';
 import { emptyFrame } from '../../../dist/motion/model.js';
 import { DEFAULT_RATE } from '../../../dist/timecode/rate.js';
-import { siempreJson } from '../../support/cli.js';
+import { commandJson } from '../../support/cli.js';
+import { readTracks, record, TEN, tone, worst } from '../../support/recordings.js';
 import { scratch } from '../../support/scratch.js';
-import { readTracks, record, TEN, tone, worst } from '../recordings.js';
-import { makeTake, tsv, wav, writeMarkers } from '../takes.js';
+import { makeTake, tsv, wav, writeMarkers } from '../../support/takes.js';
 
 const sway = (seconds) => [400 * tone(1.3)(seconds), 50, 1000 + 100 * (seconds - TEN)];
 const hiddenFrom = (from, to, at, gap) => (seconds) =>
@@ -43,7 +43,7 @@ test('motion and sensors come out on one grid, with their gaps where they were',
     wav('emg/left.wav', [hiddenFrom(1, 1.19, tone(3), NaN)], { runs, rate: 250, ppm: -700 }),
     wav('emg/right.wav', [tone(110)], { runs, rate: 250, ppm: -700 }),
   ]);
-  const done = await siempreJson(['align', take, '--out', out, '--rate', 50, '--csv', '--wav']);
+  const done = await commandJson(['align', take, '--out', out, '--rate', 50, '--csv', '--wav']);
   expect(done).toMatchObject({ startTimecode: '10:00:00:00', duration: 3.96, warnings: [] });
   expect(done.inputs.map(({ path, driftPpm }) => [path, driftPpm])).toEqual([
     ['body.tsv', 900],

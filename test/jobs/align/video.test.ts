@@ -7,7 +7,7 @@ import { probeVideo } from '../../../dist/devices/media/video-file.js';
 import { joined } from '../../support/ltc-signals.js';
 import { scratch } from '../../support/scratch.js';
 import { needs } from '../../support/tools.js';
-import { heard, record, TEN, worst, writeTracks } from '../recordings.js';
+import { heard, record, TEN, worst, writeTracks } from '../../support/recordings.js';
 
 const ffmpeg = (words, input = undefined) =>
   execFileSync('ffmpeg', ['-v', 'error', ...words.map(String)], { input, maxBuffer: 1e8 });

@@ -1,11 +1,10 @@
 import { mkdirSync, readdirSync, readFileSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { loadSession } from '../../../dist/engine/session/load.js';
-import { siempre, siempreJson } from '../../support/cli.js';
-import { manifestOf, sessionFile, startEngine } from '../../support/engine.js';
+import { command, commandJson, siempreJson } from '../../support/cli.js';
+import { manifestOf, sessionFile, simulateEngine } from '../../support/engine.js';
+import { writeQuartet, writeTsv } from '../../support/motion-files.js';
 import { scratch } from '../../support/scratch.js';
-import { writeQuartet, writeTsv } from '../../motion/ensemble/quartet.js';
 
 function rowsOf(path, separator = '\t') {
   const [names, ...rows] = readFileSync(path, 'utf8')
@@ -56,7 +55,7 @@ test('writes a row for each frame, which plain arithmetic on the file confirms',
 });
 
 test('takes a take, or a folder of them, and stamps each row', async () => {
-  const engine = await startEngine(
+  const engine = await simulateEngine(
     '[timecode]\nstart = "10:00:00:00"\n[[mocap]]\nname = "body"\nurl = "sim"',
   );
   const recorded = await engine.record({ duration: 1 });
@@ -66,13 +65,13 @@ test('takes a take, or a folder of them, and stamps each row', async () => {
   renameSync(recorded, take);
   for (const path of [take, all]) {
     const out = join(scratch(), 'out.csv');
-    const { performers } = await siempreJson(['analyze', path, '--out', out]);
+    const { performers } = await commandJson(['analyze', path, '--out', out]);
     expect(performers.map(({ name }) => name)).toEqual(['V1', 'V2', 'VA', 'VC']);
     const { startTimecode, length } = manifestOf(take).files.find(({ kind }) => kind === 'motion');
     expect(rowsOf(out, ',')).toHaveLength(length);
     expect(rowsOf(out, ',')[0].timecode).toBe(startTimecode);
   }
-  const refused = await siempre(['analyze', take, '--out', join(take, 'take.json')]);
+  const refused = await command(['analyze', take, '--out', join(take, 'take.json')]);
   expect([refused.code, manifestOf(take).format]).toEqual([1, 1]);
 });
 
@@ -84,7 +83,7 @@ test('the report stands alone, and labels stay text in it and in the table', asy
   const positionsAt = (time) =>
     Array.from({ length: 18 }, (_, at) => 100 * at + 50 * Math.sin(time * (1 + at / 9)));
   const file = writeTsv(join(folder, 'a&b.tsv'), { labels, frames: 900, positionsAt });
-  await siempreJson(['analyze', file, '--html', join(folder, 'r.html'), '--out', join(folder, 'o.tsv')]);
+  await commandJson(['analyze', file, '--html', join(folder, 'r.html'), '--out', join(folder, 'o.tsv')]);
   const html = readFileSync(join(folder, 'r.html'), 'utf8');
   expect(html).toContain('&lt;script&gt;x');
   expect(html).toContain('<h1>a&amp;b.tsv</h1>');
@@ -105,19 +104,10 @@ test('refuses with the cause, and leaves no file', async () => {
     [[file, '--out', out, '--html', join(folder, 'no', 'r.html')], /Cannot write .*r\.html/],
     [[folder], /is not a take/],
   ]) {
-    expect(await siempre(['analyze', ...args])).toMatchObject({
+    expect(await command(['analyze', ...args])).toMatchObject({
       code: 1,
       stderr: expect.stringMatching(message),
     });
   }
   expect([readdirSync(folder), readFileSync(file, 'utf8')]).toEqual([['q.tsv'], before]);
-});
-
-test.each([
-  ['[stage]\near = [0, 0]', /line 2: stage.ear must be a marker's label/],
-  ['[stage]\nwindow = 1\nmax_lag = 2', /line 3: stage.max_lag is more than half/],
-  ['[stage]\nbones = ["a", "b"]', /line 2: stage.bones must be a list/],
-  ['[[performer]]\nname = "a"\nmarker = "A_*"', /line 3: .*Did you mean "markers"/],
-])('a session with %j is refused by line', (toml, message) => {
-  expect(() => loadSession(sessionFile(toml))).toThrow(message);
 });

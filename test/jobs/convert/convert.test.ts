@@ -2,24 +2,13 @@ import { execFileSync } from 'node:child_process';
 import { linkSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import wavefile from 'wavefile';
-import { convert } from '../../../src/jobs/convert/convert.js';
-import { readingMotionFile } from '../../../src/devices/media/motion-file.js';
-import { describeFrame } from '../../../src/jobs/info/motion-info.js';
-import { MemorySink } from '../../../src/formats/bytes.js';
-import { WaveFileWriter } from '../../../src/formats/wav/wave-file-writer.js';
-import { parseFrameRate } from '../../../src/timecode/rate.js';
-import { siempre, siempreJson } from '../../support/cli.js';
+import { MemorySink } from '../../../dist/formats/bytes.js';
+import { WaveFileWriter } from '../../../dist/formats/wav/wave-file-writer.js';
+import { convert } from '../../../dist/jobs/convert/convert.js';
+import { parseFrameRate } from '../../../dist/timecode/rate.js';
+import { capture, motionContents } from '../../support/motion-files.js';
 import { needs } from '../../support/tools.js';
-import { CELLS, CLEAN, header, text, times } from '../../formats/tsv/fixtures.js';
-import { capture } from '../../motion/capture.js';
-
-const contents = (path) =>
-  readingMotionFile(path, { siblings: true }, (file) => ({
-    layout: file.layout,
-    fps: file.timecode?.rate.name,
-    start: file.timecode?.start.toFixed(6),
-    frames: times(file.frameCount, (index) => describeFrame(file, index)),
-  }));
+import { CELLS, CLEAN, header, text } from '../../support/tsv-text.js';
 
 test.each([
   ['x.tsv', []],
@@ -31,7 +20,7 @@ test.each([
   const at = capture();
   expect((await convert(at('take.tsv'), at(name))).losses).toEqual(losses);
   await convert(at(name), at('back.tsv'));
-  expect(contents(at('back.tsv'))).toEqual(contents(at('take.tsv')));
+  expect(motionContents(at('back.tsv'))).toEqual(motionContents(at('take.tsv')));
 });
 
 test.each(['x.c3d', 'x.csv', 'x.wav'])(
@@ -41,7 +30,7 @@ test.each(['x.c3d', 'x.csv', 'x.wav'])(
     writeFileSync(at('in.tsv'), text(header({ FREQUENCY: 62.5 }), CELLS));
     await convert(at('in.tsv'), at(name), { start: '23:59:59;29', fps: parseFrameRate('29.97df') });
     await convert(at(name), at('back.tsv'));
-    const { layout, frames } = contents(at('back.tsv'));
+    const { layout, frames } = motionContents(at('back.tsv'));
     expect([layout.rate, frames[0].timecode]).toEqual([62.5, '23:59:59;29']);
   },
 );
@@ -66,7 +55,7 @@ needs('python3')("a label that looks like a formula is text to Python's csv modu
   expect(execFileSync('python3', ['-c', script, at('out.csv')], { encoding: 'utf8' })).toBe(
     `'=1+1.x (mm)|'@a,"b".x (mm)\n`,
   );
-  expect(contents(at('out.csv')).layout.markers).toEqual(['=1+1', '@a,"b"']);
+  expect(motionContents(at('out.csv')).layout.markers).toEqual(['=1+1', '@a,"b"']);
 });
 
 test('no label leads out of the folder or onto another file', async () => {
@@ -79,7 +68,7 @@ test('no label leads out of the folder or onto another file', async () => {
   await convert(at('in.tsv'), at('out'));
   expect(new Set(readdirSync(at('out')).map((name) => name.toLowerCase())).size).toBe(12);
   await convert(at('out'), at('back.csv'));
-  expect(contents(at('back.csv')).layout.markers).toEqual(markers);
+  expect(motionContents(at('back.csv')).layout.markers).toEqual(markers);
 });
 
 test("other programs' WAV files are lined up by their stamps", async () => {
@@ -94,7 +83,7 @@ test("other programs' WAV files are lined up by their stamps", async () => {
     writeFileSync(at(`emg/${name}.wav`), sink.bytes);
   }
   await convert(at('emg'), at('emg.csv'));
-  const { frames } = contents(at('emg.csv'));
+  const { frames } = motionContents(at('emg.csv'));
   expect(frames.map(({ timecode, analog }) => [timecode, ...analog.flat()])).toEqual([
     ['10:00:00:00', NaN, 1],
     ['10:00:00:01', 1, 2],
@@ -119,7 +108,7 @@ test('a skipped frame keeps its place in WAV', async () => {
 test('converts units, and goes back to millimetres for TSV', async () => {
   const at = capture();
   await convert(at('take.tsv'), at('m.csv'), { units: 'm' });
-  expect(contents(at('m.csv')).frames[2]).toMatchObject({
+  expect(motionContents(at('m.csv')).frames[2]).toMatchObject({
     markers: [
       [0.013125, -0.02425, 0.3355],
       [0, 0, 1.602125],
@@ -128,9 +117,9 @@ test('converts units, and goes back to millimetres for TSV', async () => {
   expect((await convert(at('m.csv'), at('mm.tsv'))).warnings).toEqual([
     expect.stringContaining('from m to mm'),
   ]);
-  expect(contents(at('mm.tsv'))).toEqual(contents(at('take.tsv')));
+  expect(motionContents(at('mm.tsv'))).toEqual(motionContents(at('take.tsv')));
   await convert(at('take.tsv'), at('m.tsv'), { units: 'm' });
-  expect(contents(at('m.tsv'))).toEqual(contents(at('m.csv')));
+  expect(motionContents(at('m.tsv'))).toEqual(motionContents(at('m.csv')));
 });
 
 test('a TSV made from a TSV keeps its header', async () => {
@@ -164,35 +153,4 @@ test('a failure or a stop leaves every file as it was', async () => {
     await expect(convert(at('take.tsv'), at(name), { force: true })).rejects.toThrow(/is being read/);
   }
   expect(state()).toEqual(before);
-});
-
-test("the command passes on the TSV writer's parameters", async () => {
-  const at = capture();
-  const flags =
-    '--no-siblings --no-events --no-smpte-column --no-time-column --first-frame 7 --decimals 0 --gaps nan --cameras 5 --markers tête,,Nose';
-  const { files, warnings } = await siempreJson([
-    'convert',
-    at('take.tsv'),
-    at('out.tsv'),
-    ...flags.split(' '),
-  ]);
-  expect([files, warnings.slice(1)]).toEqual([
-    [at('out.tsv')],
-    [expect.stringContaining('"Nose"'), expect.stringContaining('1 marker')],
-  ]);
-  const written = readFileSync(at('out.tsv'), 'utf8');
-  expect(written).toMatch(/NO_OF_CAMERAS\t5\r.*\n7\t4\t0\t1601\tNaN\tNaN\tNaN\r/s);
-  expect([written.includes('EVENT'), contents(at('out.tsv')).start]).toEqual([false, '36000.950000']);
-});
-
-test.each([
-  [['out.xlsx'], /does not show a format/],
-  [['out.c3d', '--no-header'], /--no-header is for TSV output only/],
-  [['out.c3d', '--start', '10:00'], /not a timecode/],
-])('%j is a wrong call', async ([name, ...flags], message) => {
-  const at = capture();
-  expect(await siempre(['convert', at('take.tsv'), at(name), ...flags])).toMatchObject({
-    code: 2,
-    stderr: expect.stringMatching(message),
-  });
 });

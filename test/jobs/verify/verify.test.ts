@@ -1,35 +1,13 @@
-import {
-  appendFileSync,
-  cpSync,
-  mkdirSync,
-  readFileSync,
-  rmSync,
-  truncateSync,
-  utimesSync,
-  writeFileSync,
-} from 'node:fs';
+import { appendFileSync, cpSync, readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { finalise } from '../../../dist/take/finalise.js';
-import { readClockFile } from '../../../dist/take/clock-file.js';
 import { verifyTake } from '../../../dist/jobs/verify/verify.js';
-import { siempre, siempreJson } from '../../support/cli.js';
+import { finalise } from '../../../dist/take/finalise.js';
+import { commandJson, siempre } from '../../support/cli.js';
 import { manifestOf } from '../../support/engine.js';
+import { record, tone } from '../../support/recordings.js';
 import { scratch } from '../../support/scratch.js';
-import { record, TEN, tone } from '../recordings.js';
-import { editTake, makeTake, tsv, wav } from '../takes.js';
-
-const runs = [{ start: TEN + 0.123, seconds: 1 }];
-const intactTake = (folder = scratch(), fields = {}) =>
-  makeTake(
-    folder,
-    [
-      wav('desk.wav', [tone(440), 'ltc'], { runs, ppm: 80 }),
-      tsv('body.tsv', { Head: () => [1, 2, 3] }, runs[0]),
-      wav('emg/left.wav', [tone(3)], { runs, rate: 250 }),
-    ],
-    fields,
-  );
+import { editTake, INTACT_RUNS, intactTake, makeTake, wav } from '../../support/takes.js';
 
 const entry = (path, change) => (folder) =>
   editTake(folder, ({ files }) => change(files.find((file) => file.path === path)));
@@ -44,8 +22,12 @@ function flipBit(folder) {
   writeFileSync(join(folder, 'desk.wav'), bytes);
 }
 function otherLtc(folder) {
-  const metadata = { timeReference: Math.round(runs[0].start * 48000) };
-  record(join(folder, 'desk.wav'), [tone(440), 'ltc'], { start: runs[0].start + 0.04, seconds: 1, metadata });
+  const metadata = { timeReference: Math.round(INTACT_RUNS[0].start * 48000) };
+  record(join(folder, 'desk.wav'), [tone(440), 'ltc'], {
+    start: INTACT_RUNS[0].start + 0.04,
+    seconds: 1,
+    metadata,
+  });
 }
 
 test.each([
@@ -95,33 +77,10 @@ test('what a take logged is listed, and is no damage', async () => {
   );
 });
 
-test('an unfinished take is sent to recover, and is intact after it, wherever its clock file was cut', async () => {
-  const folder = await intactTake();
-  editTake(folder, (take) => Object.assign(take, { state: 'recording', recorder: { host: 'gone', pid: 1 } }));
-  utimesSync(join(folder, 'take.json'), 0, 0);
-  expect((await verifyTake(folder)).damage).toEqual([expect.stringMatching(/siempre recover/)]);
-  truncateSync(join(folder, 'desk.clock.tsv'), 45);
-  truncateSync(join(folder, 'body.clock.tsv'), 0);
-  await siempreJson(['recover', folder]);
-  expect(await siempreJson(['verify', folder])).toMatchObject({
-    ok: true,
-    faults: [expect.stringMatching(/recovered/)],
-  });
-});
-
-test('a clock file gives straight lines between its rows and past its ends', () => {
-  const path = join(scratch(), 'x.clock.tsv');
-  writeFileSync(path, 'counter\tseconds\tsegment\n0\t10\t1\n1000\t20\t1\n2000\t40\t1\n2000\t5\t2\n2100\t6');
-  const [first, second] = readClockFile(path, 100);
-  expect([-100, 500, 1500, 2100].map((counter) => first.secondsAt(counter))).toEqual([9, 15, 30, 42]);
-  expect([9, 15, 30, 42].map((seconds) => first.counterAt(seconds))).toEqual([-100, 500, 1500, 2100]);
-  expect(second.secondsAt(2300)).toBe(8);
-});
-
 test('a folder of takes exits 1 when any is damaged, and says which', async () => {
   const root = scratch();
   cpSync(await intactTake(join(root, 'a')), join(root, 'b'), { recursive: true });
-  expect(await siempreJson(['verify', root])).toMatchObject({
+  expect(await commandJson(['verify', root])).toMatchObject({
     ok: true,
     takes: [{ ok: true }, { ok: true }],
   });
@@ -129,20 +88,4 @@ test('a folder of takes exits 1 when any is damaged, and says which', async () =
   const { code, stdout } = await siempre(['verify', root]);
   expect(code).toBe(1);
   expect(stdout).toMatch(/a: intact, 6 files and 2\d LTC frames checked\n.*b: DAMAGED\n {2}damage +desk.wav/);
-});
-
-test('report lists takes as a table, CSV or JSON, and names and notes stay text', async () => {
-  const root = scratch();
-  const marks = [{ kind: 'note', label: '@SUM(A1), "flat"\n\x1b[2J', seconds: null, timecode: null }];
-  await intactTake(join(root, '=1+1'), { marks, rating: 'good' });
-  mkdirSync(join(root, 'torn'));
-  writeFileSync(join(root, 'torn', 'take.json'), '{');
-  expect(await siempreJson(['report', root])).toMatchObject([
-    { name: 'torn', state: 'unreadable' },
-    { name: '=1+1', startTimecode: '10:00:00:03', inputs: ['desk', 'body', 'emg'], notes: [marks[0].label] },
-  ]);
-  const [table, csv] = await Promise.all([siempre(['report', root]), siempre(['report', root, '--csv'])]);
-  expect(table.stdout).toMatch(/^=1\+1 +complete +10:00:00:03 +00:00:01 .* good /m);
-  expect(csv.stdout.split('\r\n')[2]).toMatch(/^'=1\+1,complete,.*,"'@SUM\(A1\), ""flat"" \[2J",/);
-  expect(table.stdout + csv.stdout).not.toContain('\x1b');
 });

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { correlationAt, leadOf } from '../../../src/motion/ensemble/correlation.js';
-import { Ensemble } from '../../../src/motion/ensemble/ensemble.js';
-import * as geometry from '../../../src/motion/ensemble/geometry.js';
-import { EnsembleMeter } from '../../../src/motion/ensemble/meter.js';
-import { QUARTET_LAYOUT, quartetAt } from '../../../src/motion/quartet.js';
+import { correlationAt, leadOf } from '../../../dist/motion/ensemble/correlation.js';
+import { Ensemble } from '../../../dist/motion/ensemble/ensemble.js';
+import * as geometry from '../../../dist/motion/ensemble/geometry.js';
+import { EnsembleMeter } from '../../../dist/motion/ensemble/meter.js';
+import { QUARTET_LAYOUT, quartetAt } from '../../../dist/motion/quartet.js';
 
 const GAP = [NaN, NaN, NaN];
 const CUBE = [0, 1, 2, 3, 4, 5, 6, 7].map((bits) => [1, 2, 4].map((bit) => (bits & bit ? 1000 : 0)));

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { Ensemble } from '../../../src/motion/ensemble/ensemble.js';
-import { findPerformers } from '../../../src/motion/ensemble/performers.js';
-import { QUARTET_LAYOUT, quartetAt } from '../../../src/motion/quartet.js';
+import { Ensemble } from '../../../dist/motion/ensemble/ensemble.js';
+import { findPerformers } from '../../../dist/motion/ensemble/performers.js';
+import { QUARTET_LAYOUT, quartetAt } from '../../../dist/motion/quartet.js';
 
 const words = (text) => text.split(' ');
 const ensembleOf = (labels, spec = {}) =>

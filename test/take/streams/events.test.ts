@@ -3,9 +3,9 @@ import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { align, openTake, readManifest, recoverTake, verifyTake } from '../../../dist/index.js';
 import { finalise } from '../../../dist/take/finalise.js';
-import { TEN, tone } from '../../jobs/recordings.js';
-import { editTake, events, makeTake, wav } from '../../jobs/takes.js';
+import { TEN, tone } from '../../support/recordings.js';
 import { scratch } from '../../support/scratch.js';
+import { editTake, events, makeTake, wav } from '../../support/takes.js';
 
 const ODD = 'tab\t"quote"\nline \u2028 é \0';
 const from = (start, seconds) => [{ start: TEN + start, seconds }];

@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { LtcDecoder } from '../../../src/timecode/ltc/decoder.js';
-import { parseFrameRate } from '../../../src/timecode/rate.js';
-import { labelAt, parseTimecodeSeconds } from '../../../src/timecode/timecode.js';
+import { LtcDecoder } from '../../../dist/timecode/ltc/decoder.js';
+import { parseFrameRate } from '../../../dist/timecode/rate.js';
+import { labelAt, parseTimecodeSeconds } from '../../../dist/timecode/timecode.js';
 import { libltcEncode } from '../../support/libltc.js';
 import {
   amplified,
@@ -18,7 +18,7 @@ import {
   whiteNoise,
 } from '../../support/ltc-signals.js';
 import { needs } from '../../support/tools.js';
-import { decode, FPS, ltc, score } from './support.js';
+import { decode, FPS, ltc, score } from '../../support/ltc-frames.js';
 
 for (const fps of FPS) {
   needs('libltc')(`reads every frame that libltc writes at ${fps}, across midnight`, () => {

@@ -1,14 +1,14 @@
 import { describe, expect, test } from 'vitest';
-import { ClockMap } from '../../../src/timecode/clock-map.js';
-import { LtcDecoder } from '../../../src/timecode/ltc/decoder.js';
-import { LtcEncoder } from '../../../src/timecode/ltc/encoder.js';
-import { secondsAtEdge } from '../../../src/timecode/ltc/timeline.js';
-import { parseFrameRate } from '../../../src/timecode/rate.js';
-import { labelAt, parseTimecodeSeconds } from '../../../src/timecode/timecode.js';
+import { ClockMap } from '../../../dist/timecode/clock-map.js';
+import { LtcDecoder } from '../../../dist/timecode/ltc/decoder.js';
+import { LtcEncoder } from '../../../dist/timecode/ltc/encoder.js';
+import { secondsAtEdge } from '../../../dist/timecode/ltc/timeline.js';
+import { parseFrameRate } from '../../../dist/timecode/rate.js';
+import { labelAt, parseTimecodeSeconds } from '../../../dist/timecode/timecode.js';
 import { libltcDecode } from '../../support/libltc.js';
 import { highPassed, noisy, uniform } from '../../support/ltc-signals.js';
 import { needs } from '../../support/tools.js';
-import { decode, FPS, ltc } from './support.js';
+import { decode, FPS, ltc } from '../../support/ltc-frames.js';
 
 const rate = parseFrameRate(25);
 const encoderAt = (start, options = {}) => new LtcEncoder({ sampleRate: 48000, rate, start, ...options });

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { joined, noisy } from '../../support/ltc-signals.js';
-import { decode, FPS, ltc } from './support.js';
+import { decode, FPS, ltc } from '../../support/ltc-frames.js';
 
 const names = (rates) => rates.map(({ name }) => name);
 

@@ -1,8 +1,8 @@
 import { describe, expect, test } from 'vitest';
-import { LossFinder } from '../../../../src/engine/streams/audio/loss-finder.js';
-import { LtcListener } from '../../../../src/engine/clocks/ltc-listener.js';
-import { StreamClock } from '../../../../src/engine/clocks/stream-clock.js';
-import { ltc, RATE } from '../../support.js';
+import { LossFinder } from '../../../../dist/engine/streams/audio/loss-finder.js';
+import { LtcListener } from '../../../../dist/engine/clocks/ltc-listener.js';
+import { StreamClock } from '../../../../dist/engine/clocks/stream-clock.js';
+import { ltc, RATE } from '../../../support/sound.js';
 
 const BLOCK = 960;
 const quiet = { watch() {}, alarm() {}, fault() {}, note() {} };

@@ -18,7 +18,7 @@ import {
   streamsOf,
   videosOf,
   withVideo,
-} from './support.js';
+} from '../../../support/video.js';
 
 /** Freezes a child, and returns what thaws it. */
 function freeze(pid) {

@@ -18,7 +18,7 @@ import {
   streamsOf,
   videosOf,
   withVideo,
-} from './support.js';
+} from '../../../support/video.js';
 
 /** libltc needs a frame to settle, so the label at sample 0 is counted back from one that it read. */
 function ltcAtStart(path, fps, samplesAFrame) {

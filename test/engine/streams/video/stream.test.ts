@@ -1,9 +1,8 @@
 import { expect, test } from 'vitest';
-import { BulkSink } from '../../../../src/devices/storage/bulk-sink.js';
-import { StreamClock } from '../../../../src/engine/clocks/stream-clock.js';
-import { SoundHistory } from '../../../../src/engine/streams/audio/sound-history.js';
-import { PictureRing } from '../../../../src/engine/streams/video/picture-ring.js';
-import { PicturePlacer } from '../../../../src/engine/streams/video/placer.js';
+import { StreamClock } from '../../../../dist/engine/clocks/stream-clock.js';
+import { SoundHistory } from '../../../../dist/engine/streams/audio/sound-history.js';
+import { PictureRing } from '../../../../dist/engine/streams/video/picture-ring.js';
+import { PicturePlacer } from '../../../../dist/engine/streams/video/placer.js';
 
 /** 25 pictures a second of one byte each, with one channel of sound. */
 function openStream({ history = 100 } = {}) {
@@ -60,25 +59,4 @@ test('the ring keeps what is needed up to its capacity, and then repeats', () =>
   expect([1, 4, 5].map((counter) => ring.at(counter)[0])).toEqual([1, 4, 4]);
   expect(push(6, Infinity)).toBe(true);
   expect([ring.oldest, ring.at(5)[0], ring.at(6)[0]]).toEqual([4, 4, 6]);
-});
-
-test('an array is used again only when every disk has it, and one free disk keeps the encoder going', () => {
-  const disk = () => ({
-    backlog: 0,
-    write(_file, _position, bytes) {
-      this.backlog += bytes.length;
-    },
-  });
-  const [main, mirror] = [disk(), disk()];
-  const sink = new BulkSink({ copies: [main, mirror], working: [main, mirror] }, 'x.mov');
-  const first = sink.allocate(2e6);
-  sink.write(0, first);
-  main.backlog = 0;
-  expect(sink.allocate(2e6).buffer === first.buffer).toBe(false);
-  mirror.backlog = 0;
-  expect(sink.allocate(2e6).buffer === first.buffer).toBe(true);
-  mirror.backlog = 200e6;
-  expect(sink.congested).toBe(false);
-  main.backlog = 200e6;
-  expect(sink.congested).toBe(true);
 });

@@ -1,0 +1,54 @@
+import { expect, test } from 'vitest';
+import { sensorRun } from '../../../support/timing-run.js';
+
+const lostFrom = (from, to) => (_, time) => (time > from && time < to ? undefined : 0);
+const lostAt = (lost) => (index) => (index === lost ? undefined : 0);
+
+test.each([
+  ['20 ms of jitter', { jitter: 0.02 }, []],
+  ['bursts ten times a second', { fate: (_, time) => Math.ceil(time * 10) / 10 - time }, []],
+  [
+    'a network that holds all back for 2.5 s',
+    { fate: (_, time) => (time > 10 && time < 12.5 ? 12.5 - time : 0) },
+    [],
+  ],
+  ['a loss of 0.2 s', { fate: lostFrom(10, 10.2) }, [{ at: 2471, length: 49 }]],
+  ['a silence of 6 s', { fate: lostFrom(10, 16) }, [{ at: 2471, length: 1481 }]],
+  ['one lost message of ten samples', { perMessage: 10, fate: lostAt(200) }, [{ at: 2000, length: 10 }]],
+  [
+    'a loss as an 8-bit sequence wraps',
+    { fate: lostAt(255), extra: (index) => ({ sequence: index % 256 }) },
+    [{ at: 255, length: 1 }],
+  ],
+  [
+    'a sequence of messages',
+    { perMessage: 5, fate: lostAt(90), extra: (index) => ({ sequence: index }) },
+    [{ at: 450, length: 5 }],
+  ],
+  [
+    'a sequence of samples',
+    { perMessage: 5, fate: lostAt(90), extra: (index) => ({ sequence: 5 * index }) },
+    [{ at: 450, length: 5 }],
+  ],
+  [
+    'messages that overtake',
+    { jitter: 0.02, ordered: false, extra: (index) => ({ sequence: index % 256 }) },
+    [],
+  ],
+  [
+    'a sequence that starts again',
+    { fate: lostFrom(10, 12), extra: (index, time) => ({ sequence: time < 11 ? index : index - 2964 }) },
+    [{ at: 2471, length: 493 }],
+  ],
+  [
+    'one loss that only its own time shows',
+    { jitter: 0.03, fate: lostAt(3000), extra: (_, time) => ({ stamp: Math.floor(1e5 + time * 1000) }) },
+    [{ at: 3000, length: 1 }],
+  ],
+])('a sensor at 247 Hz for 250 keeps every sample on time through %s', (_, trouble, gaps) => {
+  const run = sensorRun({ seconds: 20, trueRate: 247, ...trouble });
+  expect(run.kept).toBe(run.sent);
+  expect(run.gaps).toEqual(gaps);
+  expect(run.measuredRate).toBeCloseTo(247, 1);
+  expect(run.worst).toBeLessThan(0.01);
+});

@@ -1,0 +1,67 @@
+import { existsSync, mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { manifestOf, simulateEngine } from '../../support/engine.js';
+import { writeQuartet } from '../../support/motion-files.js';
+import { scratch } from '../../support/scratch.js';
+import { ENTER, ESC, mount, RIGHT } from '../mount.js';
+
+const SESSION = '[timecode]\nstart = "10:00:00:00"\n[[mocap]]\nname = "body"\nurl = "sim"';
+const apiOf = ({ send }) => ({ request: ({ type, ...fields }) => send(type, fields) });
+
+test('Play opens a file from the picker, goes to a timecode, steps and loops', async () => {
+  const folder = scratch();
+  mkdirSync(join(folder, 'day 1'));
+  writeQuartet(join(folder, 'day 1', 'quartet.tsv'), 4);
+  const { send } = await simulateEngine(SESSION);
+  const api = apiOf({
+    send: (type, fields) => send(type, type === 'browse' && !fields.folder ? { folder } : fields),
+  });
+  const { press, sees, lacks } = await mount(api, { screen: '4' });
+  expect(await sees('Nothing is loaded')).not.toContain('V1_HeadBack');
+
+  await press('f');
+  await sees('day 1/');
+  await press('j', ENTER);
+  await sees('quartet.tsv');
+  await press('/', 'quart', ENTER, ENTER);
+  await sees('PAUSED  quartet.tsv', /00:00:00:00 +00:00:03:24/, 'frame 1 ', 'V1_HeadBack');
+
+  await press('g', '00:00:02:00', ENTER);
+  await sees('LOCKED 00:00:02:00', 'frame 201');
+  await press('.');
+  await sees('frame 202');
+  await press(RIGHT);
+  await sees('frame 302');
+  await press('g', '01:00:00:00', ENTER);
+  await sees('Give a timecode within that.');
+  await press('l', 'o', '-');
+  await sees('at end: loop', / \] /, '0.75×');
+  await press(' ');
+  await sees('► PLAY');
+  await press('u', 'f');
+  await sees('Backspace up');
+  await press(ESC);
+  await lacks('quartet.tsv');
+});
+
+test('Takes lists, rates, notes, plays and sets aside', async () => {
+  const engine = await simulateEngine(SESSION);
+  const { press, sees } = await mount(apiOf(engine), { screen: '5' });
+  await sees('No takes yet');
+  const folder = await engine.record({ duration: 1 });
+  await sees(/► lab-001 +10:00:\d\d:\d\d +00:00:01/);
+  await press('g');
+  await sees(/lab-001 .* good/);
+  await press('n', 'flat in bar 9', ENTER);
+  await sees('Note: flat in bar 9');
+  expect(manifestOf(folder).rating).toBe('good');
+
+  await press(ENTER);
+  await sees('[4 Play]', 'body.tsv', 'V1_HeadBack');
+  await press('u', '5', 'x');
+  await sees('Move lab-001 aside?');
+  await press('y');
+  await sees('No takes yet');
+  expect(existsSync(folder)).toBe(false);
+});
