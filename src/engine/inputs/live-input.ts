@@ -153,8 +153,8 @@ export class LiveInput {
   record(take: TakeWindow): InputRecording {
     const { name, reporter, stream } = this;
     const { simulated, takeListener } = this.link.device;
-    const givenUpAt = (): number | undefined => {
-      const mayStillCome = !stream.isStopped && this.quiet.sinceData < stream.silence.lateBy;
+    const givenUpAt = (isClosing = false): number | undefined => {
+      const mayStillCome = !isClosing && !stream.isStopped && this.quiet.sinceData < stream.silence.lateBy;
       return this.isAbsent && !mayStillCome ? this.dueAt(this.context.time.now()) : undefined;
     };
     const recording = new InputRecording(take, stream, {

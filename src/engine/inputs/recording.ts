@@ -29,7 +29,7 @@ export class InputRecording {
       readonly reporter: Reporter;
       readonly takeListener: TakeListener | undefined;
       /** While the input is away, it gives the counter that its stream would have reached by now. */
-      readonly givenUpAt: () => number | undefined;
+      readonly givenUpAt: (isClosing?: boolean) => number | undefined;
     },
   ) {
     input.takeListener?.started();
@@ -64,11 +64,11 @@ export class InputRecording {
     });
   }
 
-  /** Passes on what the stream has, and leaves the files valid. */
-  commit(): void {
+  /** Passes on what the stream has, and leaves the files valid. A take that is closing waits for no late data. */
+  commit(isClosing = false): void {
     // The gap of an input that is away runs on to the end of the take.
     const end = this.parts.at(-1)?.timing.takeEnd ?? Infinity;
-    if ((this.input.givenUpAt() ?? -Infinity) >= end) this.stream.fillUntil(end);
+    if ((this.input.givenUpAt(isClosing) ?? -Infinity) >= end) this.stream.fillUntil(end);
     this.pump();
     for (const { timing, writer, finished } of this.isBroken ? [] : this.parts) {
       if (!(writer.isBusy ?? !finished)) continue;
@@ -85,7 +85,7 @@ export class InputRecording {
   /** Ends its files with what the stream has now. */
   finish(): void {
     this.input.takeListener?.stopped(this.take.name);
-    this.commit();
+    this.commit(true);
     this.isOpen = false;
     for (const part of this.parts) {
       part.timing.until = Math.min(part.timing.end, this.stream.end);

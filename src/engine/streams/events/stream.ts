@@ -25,6 +25,8 @@ export class EventStream implements LiveStream<EventsDevice> {
   end = 0;
   dropped = 0;
   private readonly origin: number;
+  /** The device was still there at this counter, so no gap begins before it. */
+  private presentUntil = 0;
   private readonly floodLimit = new RateLimit(MAX_EVENT_RATE, 2);
   private history: { readonly counter: number; readonly label: string }[] = [];
   private shown: NonNullable<InputStatus['events']> = [];
@@ -38,7 +40,16 @@ export class EventStream implements LiveStream<EventsDevice> {
   }
 
   connect(device: EventsDevice, listener: DeviceListener): void {
-    device.start({ ...listener, event: (label, time) => this.accept(label, time) });
+    const now = (): number => Math.floor(this.counterAt(this.context.time.now()));
+    if (this.presentUntil > 0) this.fillUntil(now());
+    device.start({
+      ...listener,
+      event: (label, time) => this.accept(label, time),
+      failed: (cause) => {
+        this.presentUntil = Math.max(this.presentUntil, now() + 1);
+        listener.failed(cause);
+      },
+    });
   }
 
   describe(outage: Outage): Condition {
@@ -52,7 +63,8 @@ export class EventStream implements LiveStream<EventsDevice> {
   }
 
   fillUntil(counter: number): void {
-    this.clock.gaps.add(this.end, counter - this.end);
+    const from = Math.max(this.end, this.presentUntil);
+    this.clock.gaps.add(from, counter - from);
     this.end = Math.max(this.end, counter);
   }
 
@@ -100,6 +112,7 @@ export class EventStream implements LiveStream<EventsDevice> {
     if (
       label.length > MAX_LABEL_LENGTH ||
       !Number.isFinite(time) ||
+      time > context.time.now() + LATE_SECONDS ||
       !this.floodLimit.take(1, context.time.now())
     ) {
       this.dropped++;
@@ -115,6 +128,7 @@ export class EventStream implements LiveStream<EventsDevice> {
       counter,
       label,
     });
+    this.presentUntil = Math.max(this.presentUntil, Math.round(counter) + 1);
     const reading = clock.at(clock.arrival.timeAt(counter));
     const timecode = reading ? labelAt(reading.seconds, reading.rate) : null;
     this.shown = [...this.shown.slice(1 - EVENTS_SHOWN), { label: label.slice(0, 200), timecode }];
