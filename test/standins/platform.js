@@ -22,4 +22,9 @@ export const instantDisk = {
   freeBytes: async () => 1e12,
 };
 
-export const simulatedPlatform = (changes = {}) => ({ time: new SimulatedTime(), disk: instantDisk, finalise, ...changes });
+export const simulatedPlatform = (changes = {}) => ({
+  time: new SimulatedTime(),
+  disk: instantDisk,
+  finalise,
+  ...changes,
+});

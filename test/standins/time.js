@@ -31,7 +31,14 @@ export class SimulatedTime extends Time {
     return this.#add({ due: this.#now + seconds, callback, period: seconds });
   }
 
+  /** Lets time go by without running a timer, as when the process is suspended. */
+  stall(seconds) {
+    this.#now += seconds;
+  }
+
   async pass(seconds) {
+    // What the test has just set going must not start late.
+    await settle();
     let isOver = false;
     this.after(seconds, () => (isOver = true));
     while (!isOver) await this.#step();
@@ -44,7 +51,8 @@ export class SimulatedTime extends Time {
     promise.then(done, done);
     await settle();
     for (const limit = this.#now + limitSeconds; !isSettled; await this.#step())
-      if (this.#now > limit || this.#timers.length === 0) throw new Error('It never settles in simulated time.');
+      if (this.#now > limit || this.#timers.length === 0)
+        throw new Error('It never settles in simulated time.');
     return promise;
   }
 

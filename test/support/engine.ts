@@ -50,7 +50,7 @@ export function driving(api, poll = pollInRealTime) {
     return (await until(({ lastTake }) => lastTake?.name !== before && lastTake.state !== 'closing')).lastTake
       .folder;
   };
-  return { send, until, record };
+  return { request: (command) => api.request(command), send, until, record };
 }
 
 export const SIM_DESK = `

@@ -122,3 +122,9 @@ export const intactTake = (folder = scratch(), fields = {}) =>
     ],
     fields,
   );
+
+/** The events of a file, read without our reader. */
+export function eventsOf(...path) {
+  const lines = readFileSync(join(...path), 'utf8').split('\n');
+  return lines.slice(0, -1).map((line) => JSON.parse(line));
+}

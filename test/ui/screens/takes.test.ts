@@ -47,7 +47,7 @@ test('Play opens a file from the picker, goes to a timecode, steps and loops', a
 
 test('Takes lists, rates, notes, plays and sets aside', async () => {
   const engine = await simulateEngine(SESSION);
-  const { press, sees } = await mount(apiOf(engine), { screen: '5' });
+  const { press, sees } = await mount(engine, { screen: '5' });
   await sees('No takes yet');
   const folder = await engine.record({ duration: 1 });
   await sees(/► lab-001 +10:00:\d\d:\d\d +00:00:01/);
