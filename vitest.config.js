@@ -1,5 +1,10 @@
+import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+
+// Many tests wait on peers that run in real time, so extra workers help even on two cores. The tests of video
+// need a core for their encoder, so where those run there are only two.
+const workers = spawnSync('sh', ['-c', 'command -v ffmpeg']).status === 0 ? 2 : 3;
 
 export default defineConfig({
   // The console draws with the Ink that the build bundles, so ink-testing-library must render with that one too.
@@ -13,9 +18,8 @@ export default defineConfig({
     // changes in its process.
     server: { deps: { external: [/\/dist\//, /\/test\/.*\.js$/], inline: ['ink-testing-library'] } },
     isolate: false,
-    // Many tests wait on devices that run in real time, so two workers help even on two cores.
-    maxWorkers: 2,
-    minWorkers: 2,
+    maxWorkers: workers,
+    minWorkers: workers,
     testTimeout: 90_000,
     hookTimeout: 90_000,
     expect: { poll: { timeout: 30_000, interval: 50 } },

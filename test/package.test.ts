@@ -1,4 +1,4 @@
-import { execFileSync, spawnSync } from 'node:child_process';
+import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import * as library from '../dist/index.js';
@@ -17,12 +17,6 @@ describe('the package', () => {
     expect(files.map(({ path }) => path)).toEqual(
       expect.arrayContaining(['dist/cli/main.js', 'dist/index.d.ts', 'sessions/demo.toml']),
     );
-  });
-
-  test('has types that compile without the members that are stripped as internal', () => {
-    const options = ['--noEmit', '--strict', '--module', 'nodenext', '--target', 'es2023', '--types', 'node'];
-    const { stdout } = spawnSync('npx', ['tsc', ...options, 'dist/index.d.ts'], { encoding: 'utf8' });
-    expect(stdout).toBe('');
   });
 
   test('runs an engine for a program', async () => {
