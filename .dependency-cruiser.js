@@ -13,7 +13,7 @@ const ORDERS = {
   'src/jobs': ['setup', 'collect', 'verify', 'align', 'analyze', 'convert', 'info', 'output', 'progress'],
   'src/engine': [
     ...['engine', 'player', 'recorder', 'streams', 'inputs', 'output', 'stage', 'clocks'],
-    ...['journal', 'reconnector', 'control', 'session', 'platform'],
+    ...['journal', 'reconnector', 'control', 'session'],
   ],
   'src/engine/streams': ['index', '*', 'audio'],
   'src/take': [

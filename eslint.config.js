@@ -17,7 +17,7 @@ const pureLayers = {
 const REAL_TIME = 'Take logic runs on the time and disk that it is handed.';
 const handedTime = {
   files: ['src/{engine,rig}/**'],
-  ignores: ['src/engine/platform.ts'],
+
   rules: {
     'no-restricted-globals': [
       'error',

@@ -64,7 +64,9 @@ export function register(program: Command): void {
     .addOption(new Option('--csv').conflicts('json'))
     .option('--json')
     .action(async (folder: string, { csv, json }: { csv?: boolean; json?: boolean }) => {
-      const takes = isTake(folder) ? [summarise(folder, readManifest(folder))] : await listTakes(folder);
+      const takes = isTake(folder)
+        ? [await summarise(folder, readManifest(folder))]
+        : await listTakes(folder);
       for (const warning of takes.flatMap(({ warnings = [] }) => warnings)) tell(`Warning: ${warning}`);
       if (json) printJson(takes);
       else if (csv) printCsv(takes);

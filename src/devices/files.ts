@@ -9,6 +9,7 @@ import {
   rmSync,
   writeSync,
 } from 'node:fs';
+import { dirname } from 'node:path';
 import type { ByteSink, ByteSource } from '../formats/bytes.js';
 import { codeOf, messageOf, SiempreError } from '../support/errors.js';
 
@@ -86,6 +87,18 @@ export function readingFile<T>(path: string, job: (source: FileSource) => T): T 
   }
 }
 
+/** Pushes a file onto the medium, or a folder's names. Some file systems cannot sync a folder. */
+export function syncPath(path: string): void {
+  const descriptor = onFile('read', path, () => openSync(path, 'r'));
+  try {
+    fsyncSync(descriptor);
+  } catch (error) {
+    if (!fstatSync(descriptor).isDirectory()) throw fileError(error, 'write', path);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
 /** Writes straight to a file and waits for the disk, so it is not for the capture path. */
 export class FileSink implements ByteSink {
   private readonly descriptor: number;
@@ -134,6 +147,7 @@ export class ReplacingSink implements ByteSink {
   commit(): void {
     this.closeFile();
     onFile('write', this.path, () => renameSync(this.temporary, this.path));
+    syncPath(dirname(this.path));
   }
 
   /** Does nothing after `commit`, so it suits a `finally`. */

@@ -18,7 +18,7 @@ import { LockWatch } from './inputs/lock-watch.js';
 import { Journal } from './journal.js';
 import type { LtcFeed } from './output/ltc-source.js';
 import { Outputs } from './output/outputs.js';
-import { systemPlatform, type Platform } from './platform.js';
+import { systemPlatform, type Platform } from '../take/platform.js';
 import { browse } from './player/browse.js';
 import { Deck, type PlayRequest } from './player/deck.js';
 import { Annotations } from './recorder/annotations.js';
@@ -99,7 +99,7 @@ export class Engine implements Link {
   private constructor(
     private readonly session: Session,
     private readonly options: EngineOptions,
-    platform: Platform,
+    private readonly platform: Platform,
   ) {
     const { inputs } = this;
     const time = (this.time = platform.time);
@@ -108,15 +108,14 @@ export class Engine implements Link {
     const clock = (this.clock = new SessionClock(time, session.timecode));
     const journal = (this.journal = new Journal(time, {
       timecode: () => clock.label(this.time.now()),
-      recording: () => this.recorder.state === 'recording',
+      recording: () => this.recorder.isTakingData,
     }));
     const roots = options.play ? [] : [session.takes, ...(session.mirror ? [session.mirror] : [])];
     this.library = new TakeLibrary(platform, roots, session.name);
     this.recorder = new Recorder(platform, session, inputs, clock, this.library, journal);
     this.annotations = new Annotations(this.recorder, this.library, clock, journal.reporter('take'));
     this.disks = new DiskSpace(
-      platform.disk,
-      roots,
+      this.library.volumes,
       () => inputs.reduce((sum, input) => sum + input.bytesPerSecond, 0),
       journal,
     );
@@ -224,7 +223,9 @@ export class Engine implements Link {
       start: async () => (this.recorder.take ? undefined : (await this.request({ type: 'record' }))?.name),
       stop: (take) => this.request({ type: 'stop', take }),
     };
-    this.inputs.push(...(await openInputs({ session, time, clock, journal, stage, takes })));
+    this.inputs.push(
+      ...(await openInputs({ session, platform: this.platform, clock, journal, stage, takes })),
+    );
     for (const section of session.send)
       this.services.push(await (await import('./output/motion-sender.js')).openSender(section, stage, time));
     await outputs.open(session, journal, { buffer, limit }, () => this.ltcFeed());
@@ -273,7 +274,7 @@ export class Engine implements Link {
 
   private tick(now: number): void {
     if (this.deck.player && this.outputs.ltc) this.clock.offAirUntil = now + 2 * DEEP_BUFFER_SECONDS;
-    for (const component of [...this.inputs, this.lockWatch, this.recorder, this.disks]) {
+    for (const component of [this.clock, ...this.inputs, this.lockWatch, this.recorder, this.disks]) {
       try {
         component.tick(now);
       } catch (error) {

@@ -22,6 +22,7 @@ export class Journal extends EventEmitter<{ problem: [Problem] }> {
   /** These alarms still hold, or nobody has acknowledged them. They are keyed by source and kind. */
   private readonly standing = new Map<string, Writable<Alarm>>();
   private readonly lastTold = new Map<string, number>();
+  private readonly ofOneTake = new Set<string>();
   private serial = 0;
 
   constructor(
@@ -34,6 +35,26 @@ export class Journal extends EventEmitter<{ problem: [Problem] }> {
   /** Lists the alarms, with the newest last. */
   get alarms(): Alarm[] {
     return [...this.standing.values()].map((alarm) => ({ ...alarm }));
+  }
+
+  /** Lists the problems that still hold, and that concern any take that starts now. */
+  get ongoing(): Problem[] {
+    return [...this.standing].flatMap(([key, alarm]) =>
+      alarm.ongoing && !this.ofOneTake.has(key) ? alarm : [],
+    );
+  }
+
+  /** Reports what concerns one take alone. That take logs it itself, and no other take hears of it. */
+  takeReporter(source: string): Pick<Reporter, 'watch' | 'alarm'> {
+    const reporter = this.reporter(source);
+    const apart = (kind: string): string => {
+      this.ofOneTake.add(`${source}/${kind}`);
+      return kind;
+    };
+    return {
+      watch: (kind, text) => reporter.watch(apart(kind), text),
+      alarm: (kind, text) => this.raise({ source, kind, text }, false, true),
+    };
   }
 
   reporter(source: string): Reporter {
@@ -71,7 +92,7 @@ export class Journal extends EventEmitter<{ problem: [Problem] }> {
     }
   }
 
-  private raise({ source, kind, text: whole }: Problem, ongoing: boolean): void {
+  private raise({ source, kind, text: whole }: Problem, ongoing: boolean, isOfOneTake = false): void {
     const key = `${source}/${kind}`;
     const text = whole.slice(0, MAX_TEXT);
     const earlier = this.standing.get(key);
@@ -92,7 +113,7 @@ export class Journal extends EventEmitter<{ problem: [Problem] }> {
       acknowledged: false,
     });
     if (!this.isRepeat(key)) this.write('alarm', source, text);
-    this.emit('problem', { source, kind, text });
+    if (!isOfOneTake && !this.ofOneTake.has(key)) this.emit('problem', { source, kind, text });
   }
 
   private isRepeat(key: string): boolean {

@@ -1,5 +1,5 @@
 import { Engine, type EngineOptions } from '../engine/engine.js';
-import type { Platform } from '../engine/platform.js';
+import type { Platform } from '../take/platform.js';
 import type { Session } from '../engine/session/schema.js';
 
 /** Starts a session's engine on this thread, as a member of its rig if it has one. */

@@ -61,6 +61,8 @@ export const orderSchema = z.discriminatedUnion('kind', [
     fps: fps.nullable(),
     pcs: z.array(name).max(MAX_PCS),
     duration: z.number().positive().optional(),
+    /** The console knew of no later take than this one. Two starts that name the same one were given at once. */
+    after: id.nullable().optional(),
   }),
   order('stop', timing),
   order('mark', { label: sentence, seconds: z.number().nullable() }),
@@ -108,6 +110,7 @@ export const takeStatusSchema = z.object({
   stopsAt: label.nullable(),
   marks: z.number(),
   faults: z.number(),
+  short: z.array(sentence).max(320).readonly().optional(),
 });
 
 /** Every PC sends this to the consoles four times a second. */

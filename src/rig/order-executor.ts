@@ -4,7 +4,6 @@ import type { EngineServices } from '../engine/engine.js';
 import type { RunningTake } from '../engine/recorder/running-take.js';
 import { messageOf, SiempreError } from '../support/errors.js';
 import { rounded, shortest } from '../support/numbers.js';
-import { recoverSaying } from '../take/recover.js';
 import { placeInTake } from '../take/times.js';
 import { secondsPerDay } from '../timecode/timecode.js';
 import type { PcStatus, RigOrder, RigOrderOf } from './messages.js';
@@ -17,6 +16,8 @@ const IN_TIME_SECONDS = 0.05;
 const FIRST_LOCK_WAIT_SECONDS = 3;
 const WALL_CLOCK_TOLERANCE_SECONDS = 600;
 const MAX_TAKES_REMEMBERED = 1000;
+/** A second start that is heard within this long of the first, and knew nothing of it, is for the same take. */
+const SAME_START_SECONDS = 5;
 
 export class OrderExecutor {
   /** This PC last took part in the take with this identity. */
@@ -24,6 +25,9 @@ export class OrderExecutor {
   private latest: RigOrderOf<'start'> | undefined;
   /** These are keyed by the take's identity. */
   private readonly stops = new Map<string, RigOrderOf<'stop'>>();
+  private latestHeard = -Infinity;
+  /** Two operators started these takes at once, and the value is the identity that both then go by. */
+  private readonly merged = new Map<string, string>();
   private readonly ratedAt = new Map<string, number>();
 
   constructor(private readonly engine: EngineServices) {}
@@ -42,17 +46,20 @@ export class OrderExecutor {
   }
 
   /** A start is worth passing on while its take runs, or with the stop that tells a latecomer that it is over. */
-  isWorthPassingOn({ kind, take }: RigOrder): boolean {
+  isWorthPassingOn(order: RigOrder): boolean {
+    const { kind, take } = this.underOneIdentity(order);
     return kind !== 'start' || this.engine.recorder.rigId === take || this.isStopped(take);
   }
 
   /** Knowing of a stop before its start keeps a PC from beginning a take that is over. */
-  noteStop(order: RigOrder): void {
+  noteStop(heard: RigOrder): void {
+    const order = this.underOneIdentity(heard);
     if (order.kind !== 'stop' || order.issued < (this.stops.get(order.take)?.issued ?? 0)) return;
     remember(this.stops, order.take, order, MAX_TAKES_REMEMBERED);
   }
 
-  async execute(order: RigOrder): Promise<TakeStatus | null> {
+  async execute(heard: RigOrder): Promise<TakeStatus | null> {
+    const order = this.underOneIdentity(heard);
     this.noteStop(order);
     if (order.kind === 'start') return this.start(order);
     if (order.kind === 'stop') return this.stop(order.take);
@@ -65,11 +72,40 @@ export class OrderExecutor {
     return this.stops.has(take) && this.stops.get(take)?.ahead === undefined;
   }
 
+  private underOneIdentity(order: RigOrder): RigOrder {
+    return { ...order, take: this.merged.get(order.take) ?? order.take };
+  }
+
+  private isSameStart(order: RigOrderOf<'start'>, latest: RigOrderOf<'start'>): boolean {
+    const { recorder, time } = this.engine;
+    const isJustBegun =
+      recorder.rigId === latest.take &&
+      !this.isStopped(latest.take) &&
+      time.now() - this.latestHeard < SAME_START_SECONDS;
+    return (
+      isJustBegun && order.take !== latest.take && order.after !== undefined && order.after === latest.after
+    );
+  }
+
+  /** The take goes on as it began. PCs may hear the two starts in either order, so all take the lower identity. */
+  private async merge(order: RigOrderOf<'start'>, latest: RigOrderOf<'start'>): Promise<TakeStatus | null> {
+    const [kept, dropped] = order.take < latest.take ? [order, latest] : [latest, order];
+    for (const [from, to] of this.merged) if (to === dropped.take) this.merged.set(from, kept.take);
+    remember(this.merged, dropped.take, kept.take, MAX_TAKES_REMEMBERED);
+    this.latest = { ...latest, take: kept.take, issued: Math.max(order.issued, latest.issued) };
+    this.joined = kept.take;
+    this.engine.recorder.setRigId(kept.take);
+    const stop = this.stops.get(dropped.take);
+    if (stop) this.noteStop(stop);
+    return this.stops.has(kept.take) ? this.stop(kept.take) : this.engine.recorder.status();
+  }
+
   private async start(order: RigOrderOf<'start'>): Promise<TakeStatus | null> {
     const { recorder, reporter, library } = this.engine;
     const { name, take: id, pcs } = order;
+    if (this.latest && this.isSameStart(order, this.latest)) return this.merge(order, this.latest);
     if (order.issued <= (this.latest?.issued ?? 0)) return recorder.rigId === id ? recorder.status() : null;
-    this.latest = order;
+    [this.latest, this.latestHeard] = [order, this.engine.time.now()];
     await this.firstLock();
 
     const start = this.momentOf(order);
@@ -134,13 +170,12 @@ export class OrderExecutor {
     await api.request({ type: 'unload' });
     if (recorder.state === 'idle') return;
     const { take } = recorder;
-    if (take && !take.end)
+    if (take && !take.isStopping)
       reporter.alarm(
         'overtaken',
         `${take.name} ran on until the rig started ${next}, and keeps its extra data.`,
       );
     await recorder.stop({ wait: false });
-    await take?.released;
   }
 
   private async stop(id: string): Promise<TakeStatus | null> {
@@ -238,8 +273,7 @@ export class OrderExecutor {
     for (const { name, state, rigId } of await library.list()) {
       if (state !== 'unfinished' || rigId === null) continue;
       try {
-        for (const copy of library.copiesOf(name))
-          await recoverSaying(copy, `This PC's engine ended in mid-take. ${name} holds what came before.`);
+        await library.recover(name, `This PC's engine ended in mid-take. ${name} holds what came before.`);
         reporter.note(`${name} was cut off, and has been recovered.`);
       } catch (error) {
         reporter.alarm('recover', messageOf(error));

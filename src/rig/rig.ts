@@ -96,6 +96,7 @@ export class Rig {
     const { roster } = this.client;
     const { running } = this;
     const pressed = this.time.now();
+    const after = roster.latestTake(pressed)?.id ?? null;
     const present = [...roster.present(pressed).values()];
     if (present.length === 0)
       throw (
@@ -121,7 +122,7 @@ export class Rig {
     };
     const outcome = await this.send(
       identity,
-      { kind: 'start', name, pcs: roster.names, duration, ...timing },
+      { kind: 'start', name, pcs: roster.names, duration, after, ...timing },
       timing.at,
     );
     if (end !== undefined)

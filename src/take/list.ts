@@ -1,8 +1,8 @@
 import { basename, join } from 'node:path';
 import { fileError } from '../devices/files.js';
-import { systemDisk, type Disk } from '../devices/storage/disk.js';
-import { codeOf, messageOf } from '../support/errors.js';
-import { bytesOf, MANIFEST, parseManifest, unknownFileWarnings, type Manifest } from './manifest.js';
+import { messageOf } from '../support/errors.js';
+import { bytesOf, manifestOn, unknownFileWarnings, type Manifest } from './manifest.js';
+import { systemPlatform } from './platform.js';
 import { tracksOf } from './recorded-tracks.js';
 import { isBeingRecorded } from './recover.js';
 
@@ -29,12 +29,20 @@ export interface TakeSummary {
   readonly warnings?: readonly string[];
 }
 
-export function summarise(folder: string, take: Manifest): TakeSummary {
+export async function summarise(
+  folder: string,
+  take: Manifest,
+  platform = systemPlatform,
+): Promise<TakeSummary> {
+  const isUnfinished = take.state === 'recording' && !(await isBeingRecorded(folder, take, platform));
+  // Its engine may have finished it just before it let go of it.
+  const latest = isUnfinished ? await manifestOn(platform.disk, folder) : undefined;
+  if (latest && latest.state !== 'recording') return summarise(folder, latest, platform);
   const { created, startTimecode, endTimecode, fps, duration, rating, marks } = take;
   return {
     name: basename(folder),
     folder,
-    state: take.state === 'recording' && !isBeingRecorded(folder, take) ? 'unfinished' : take.state,
+    state: isUnfinished ? 'unfinished' : take.state,
     rigId: take.rig?.id ?? null,
     rigName: take.rig?.name ?? null,
     rigPcs: take.rig?.pcs ?? [],
@@ -53,41 +61,37 @@ export function summarise(folder: string, take: Manifest): TakeSummary {
   };
 }
 
-export async function manifestOn(disk: Disk, folder: string): Promise<Manifest | undefined> {
-  const path = join(folder, MANIFEST);
-  try {
-    return parseManifest(await disk.readText(path), path);
-  } catch (error) {
-    if (codeOf(error) === 'ENOENT' || codeOf(error) === 'ENOTDIR') return undefined;
-    throw fileError(error, 'read', path);
-  }
+function unreadable(folder: string, error: unknown): TakeSummary {
+  const rig = { rigId: null, rigName: null, rigPcs: [] };
+  const times = { created: null, startTimecode: null, endTimecode: null, fps: null, duration: 0 };
+  const empty = { rating: null, inputs: [], bytes: 0, marks: 0, notes: [] };
+  return {
+    name: basename(folder),
+    folder,
+    state: 'unreadable',
+    ...rig,
+    ...times,
+    ...empty,
+    faults: [messageOf(error)],
+  };
 }
 
 /** Lists the takes directly inside a folder, the oldest first. */
-export async function listTakes(root: string, disk = systemDisk): Promise<TakeSummary[]> {
+export async function listTakes(root: string, platform = systemPlatform): Promise<TakeSummary[]> {
+  const { disk } = platform;
   const names = await disk
     .list(root)
     .catch((error: unknown) => Promise.reject(fileError(error, 'read', root)));
-  const takes: TakeSummary[] = [];
-  for (const name of names.sort()) {
-    const folder = join(root, name);
-    try {
-      const take = await manifestOn(disk, folder);
-      if (take) takes.push(summarise(folder, take));
-    } catch (error) {
-      const rig = { rigId: null, rigName: null, rigPcs: [] };
-      const times = { created: null, startTimecode: null, endTimecode: null, fps: null, duration: 0 };
-      const empty = { rating: null, inputs: [], bytes: 0, marks: 0, notes: [] };
-      takes.push({
-        name,
-        folder,
-        state: 'unreadable',
-        ...rig,
-        ...times,
-        ...empty,
-        faults: [messageOf(error)],
-      });
-    }
+  const takes: Promise<TakeSummary>[] = [];
+  for (const folder of names.sort().map((name) => join(root, name))) {
+    const reading = manifestOn(disk, folder);
+    // The manifests are read one by one, but takes that need watching are all watched at once.
+    if ((await reading.catch(() => null)) === undefined) continue;
+    takes.push(
+      reading
+        .then((take) => summarise(folder, take!, platform))
+        .catch((error: unknown) => unreadable(folder, error)),
+    );
   }
-  return takes.sort((a, b) => (a.created ?? '').localeCompare(b.created ?? ''));
+  return (await Promise.all(takes)).sort((a, b) => (a.created ?? '').localeCompare(b.created ?? ''));
 }

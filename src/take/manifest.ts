@@ -2,12 +2,14 @@
 import { existsSync, readdirSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { z } from 'zod';
-import { onFile, readingFile, replaceFile } from '../devices/files.js';
+import { fileError, onFile, readingFile, replaceFile } from '../devices/files.js';
 import { STREAM_TYPES, type StreamType } from '../devices/input/stream-type.js';
+import type { Disk } from '../devices/storage/disk.js';
 import { readBytes } from '../formats/bytes.js';
 import { decodeText } from '../formats/text/decode.js';
-import { messageOf, SiempreError } from '../support/errors.js';
+import { codeOf, messageOf, SiempreError } from '../support/errors.js';
 import { quoted } from '../support/text.js';
+import { withListsRepeated, withListsShared } from './shared-lists.js';
 
 export const MANIFEST = 'take.json';
 export const TAKE_FORMAT = 1;
@@ -16,6 +18,8 @@ const MAX_BYTES = 64 * 1024 * 1024;
 const insideTake = z
   .string()
   .refine((path) => path.split(/[/\\]/).every((part) => part !== '' && part !== '..'), 'leaves the take');
+
+const counts = z.array(z.looseObject({ at: z.number(), length: z.number() }));
 
 const anyFile = z.looseObject({
   path: insideTake,
@@ -42,7 +46,11 @@ const takeFile = anyFile.extend({
   ltc: z.int().positive().optional(),
   simulated: z.boolean().optional(),
   lost: z.number().optional(),
-  gaps: z.array(z.looseObject({ at: z.number(), length: z.number() })).optional(),
+  gaps: counts.optional(),
+  /** The data at these counts is real, but may lie at a wrong time. */
+  doubtful: counts.optional(),
+  /** In take.json, a file with long lists names the file whose lists it shares, and repeats only their beginnings. */
+  listsOf: insideTake.optional(),
   cues: z.array(z.looseObject({ sample: z.number(), label: z.string() })).optional(),
 });
 
@@ -57,7 +65,14 @@ const manifest = z.looseObject({
   /** `cut` is a copy whose disk failed, closed with what it had. `recovered` was finished after a crash. */
   state: z.enum(['recording', 'complete', 'cut', 'recovered']),
   /** This process is writing the take, while its state is `recording`. */
-  recorder: z.looseObject({ host: z.string(), pid: z.int() }).optional(),
+  recorder: z
+    .looseObject({
+      host: z.string(),
+      pid: z.int(),
+      system: z.string().optional(),
+      lock: z.string().optional(),
+    })
+    .optional(),
   /** All PCs share this in a take that a rig started. */
   rig: z.looseObject({ id: z.string(), name: z.string(), pcs: z.array(z.string()) }).optional(),
   stamped: z.boolean(),
@@ -68,6 +83,17 @@ const manifest = z.looseObject({
   /** The take was told to stop this many real seconds after 00:00:00:00. */
   stopSeconds: z.number().optional(),
   duration: z.number(),
+  /** The take lasted this long by its PC's clock, and each input owes as much. `duration` is what its files hold. */
+  owedSeconds: z.number().optional(),
+  /** Every input of the session is listed, with the spans from the take's start that none of its files covers. */
+  inputs: z
+    .array(
+      z.looseObject({
+        name: z.string(),
+        missing: z.array(z.looseObject({ seconds: z.number(), duration: z.number() })),
+      }),
+    )
+    .optional(),
   rating: z.enum(['good', 'bad']).nullable(),
   marks: z.array(
     z.looseObject({
@@ -124,7 +150,7 @@ export function storedForm(take: Manifest): object {
 }
 
 export function manifestText(take: Manifest): string {
-  return `${JSON.stringify(storedForm(take), null, 2)}\n`;
+  return `${JSON.stringify(storedForm({ ...take, files: withListsShared(take.files) }), null, 2)}\n`;
 }
 
 /** Sets files of unknown kinds apart, so that no reader can take one for another kind. */
@@ -155,8 +181,18 @@ export function parseManifest(text: string, path: string): Manifest {
   if (format > TAKE_FORMAT)
     throw new SiempreError(`${path} has format ${format}, from a later siempre.`, 'Update siempre.');
   const { data, error } = manifest.safeParse(withUnknownFilesApart(value));
-  if (data) return data;
+  if (data) return { ...data, files: withListsRepeated(data.files) };
   throw damaged(`${error.issues[0]?.path.join('.') ?? ''}: ${error.issues[0]?.message ?? ''}`);
+}
+
+export async function manifestOn(disk: Disk, folder: string): Promise<Manifest | undefined> {
+  const path = join(folder, MANIFEST);
+  try {
+    return parseManifest((await disk.readText(path)).replace(/^\ufeff/, ''), path);
+  } catch (error) {
+    if (codeOf(error) === 'ENOENT' || codeOf(error) === 'ENOTDIR') return undefined;
+    throw fileError(error, 'read', path);
+  }
 }
 
 export function isTake(folder: string): boolean {

@@ -7,7 +7,7 @@ import type { RecordedTake, Track, TrackPart } from './track.js';
 
 /** `front.2.mov` is the second part of `front.mov`, and has the clock file `front.2.clock.tsv`. */
 function trackNameOf({ path, input, clock = '' }: TakeFile): string {
-  const number = /^\.\d+(?=\.clock\.tsv$)/.exec(clock.slice(input.length))?.[0];
+  const number = /^(?:-\d+)?(\.\d+)\.clock\.tsv$/.exec(clock.slice(input.length))?.[1];
   const at = number ? path.lastIndexOf(number) : -1;
   return number && at > 0 ? path.slice(0, at) + path.slice(at + number.length) : path;
 }

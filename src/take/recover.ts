@@ -1,47 +1,57 @@
-import { statSync } from 'node:fs';
-import { hostname } from 'node:os';
 import { join } from 'node:path';
-import { codeOf, SiempreError } from '../support/errors.js';
-import { finaliseInBackground } from './finalise.js';
-import { MANIFEST, readManifest, type Manifest } from './manifest.js';
+import { SiempreError } from '../support/errors.js';
+import { MANIFEST, manifestOn, readManifest, type Manifest } from './manifest.js';
+import { systemPlatform, type Platform } from './platform.js';
 
-/** A running take rewrites its take.json every second. */
-const QUIET_MILLISECONDS = 5000;
+/** A take that is being recorded or finalised changes its take.json every second. */
+const QUIET_SECONDS = 5;
+const LOOK_EVERY_SECONDS = 0.25;
+const MAX_REMEMBERED = 1000;
 
 const RECOVERED = 'The take was cut off, and was recovered with all that had reached the disk.';
 
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return codeOf(error) === 'EPERM';
-  }
-}
+/** These versions of a take.json have been seen to stand still, so a list of takes need not watch them again. */
+const abandoned = new Set<string>();
 
-export function isBeingRecorded(folder: string, { state, recorder }: Manifest): boolean {
-  if (state !== 'recording') return false;
-  const age = Date.now() - statSync(join(folder, MANIFEST)).mtimeMs;
-  if (recorder?.host !== hostname()) return age < QUIET_MILLISECONDS;
-  // After a restart the number may belong to another process; a stalled or closing take gets two minutes.
-  return isRunning(recorder.pid) && age < 24 * QUIET_MILLISECONDS;
+/** Tells whether an engine is still writing the take. For one on another PC, finding out may take five seconds. */
+export async function isBeingRecorded(
+  folder: string,
+  take: Manifest,
+  { time, disk, presence } = systemPlatform,
+): Promise<boolean> {
+  if (take.state !== 'recording') return false;
+  const known = take.recorder && (await presence.isAtWork(take.recorder));
+  if (known !== undefined) return known;
+  const path = join(folder, MANIFEST);
+  const version = async (): Promise<string> =>
+    JSON.stringify([path, await disk.facts(path).catch(() => null)]);
+  const first = await version();
+  // Looks are counted, so that a stall of our own does not pass for the other PC's silence.
+  for (let look = 0; look < QUIET_SECONDS / LOOK_EVERY_SECONDS && !abandoned.has(first); look++) {
+    await time.sleep(LOOK_EVERY_SECONDS);
+    if ((await version()) !== first) return true;
+  }
+  if (abandoned.size < MAX_REMEMBERED) abandoned.add(first);
+  return false;
 }
 
 /** Finishes a take that was cut off. One that is already finished is left as it is. */
-export function recoverTake(folder: string): Promise<{ take: Manifest; recovered: boolean }> {
-  return recoverSaying(folder, RECOVERED);
+export async function recoverTake(folder: string): Promise<{ take: Manifest; recovered: boolean }> {
+  return recoverSaying(folder, readManifest(folder), RECOVERED, systemPlatform);
 }
 
-/** `text` is logged as the take's fault. */
+/** `text` is what its take.json will say of it. */
 export async function recoverSaying(
   folder: string,
+  seen: Manifest,
   text: string,
+  platform: Platform,
 ): Promise<{ take: Manifest; recovered: boolean }> {
-  const take = readManifest(folder);
-  if (take.state !== 'recording') return { take, recovered: false };
-  if (isBeingRecorded(folder, take)) {
+  if (await isBeingRecorded(folder, seen, platform))
     throw new SiempreError(`${folder} is still being recorded.`, 'Stop it first, with "siempre ctl stop".');
-  }
-
+  // Its engine may have finished it just before it let go of it.
+  const take = seen.state === 'recording' ? ((await manifestOn(platform.disk, folder)) ?? seen) : seen;
+  if (take.state !== 'recording') return { take, recovered: false };
   const fault = {
     source: 'take',
     kind: 'recovered',
@@ -49,12 +59,10 @@ export async function recoverSaying(
     seconds: take.duration,
     timecode: take.endTimecode,
   };
-  return {
-    take: await finaliseInBackground(
-      folder,
-      { ...take, state: 'recovered', faults: [...take.faults, fault] },
-      true,
-    ),
-    recovered: true,
-  };
+  const recovered = await platform.finalise(
+    folder,
+    { ...take, state: 'recovered', faults: [...take.faults, fault] },
+    true,
+  );
+  return { take: recovered, recovered: true };
 }

@@ -18,6 +18,7 @@ interface Arrival {
 const BUCKET_SECONDS = 0.5;
 const MAX_BUCKETS = 120;
 const BUCKETS_FOR_LATENESS = 4;
+const HELD_UP_SECONDS = 0.25;
 
 /**
  * Relates a stream's counter to the computer's monotonic clock. Data is often late and never early,
@@ -101,7 +102,10 @@ export class ArrivalClock {
   }
 
   private fit(): void {
-    const { promptest, fittedSeconds } = this;
+    // While data is held up, its arrivals say nothing of the stream's rate, and would tilt the line.
+    const prompt = this.promptest.findLastIndex((arrival) => this.above(arrival) < HELD_UP_SECONDS);
+    const promptest = prompt < 0 ? this.promptest : this.promptest.slice(0, prompt + 1);
+    const fittedSeconds = promptest.at(-1)!.x - promptest[0]!.x;
     const { x } = promptest.at(-1)!;
     // Over a short span a slope is mostly jitter, so it is trusted only as the span grows.
     const trust = fittedSeconds ** 2 / (fittedSeconds ** 2 + (this.jitter / this.rateError) ** 2);

@@ -1,16 +1,25 @@
+import { randomUUID } from 'node:crypto';
 import * as fs from 'node:fs';
 import { finalise } from '../../dist/take/finalise.js';
 import { SimulatedTime } from './time.js';
+
+const factsOf = ({ ino, size, mtimeMs }) => ({ identity: String(ino), size, modified: mtimeMs });
 
 /** A disk over real files whose calls take no time at all, so that they never race a simulated clock. */
 export const instantDisk = {
   list: async (folder) => fs.readdirSync(folder),
   readText: async (path) => fs.readFileSync(path, 'utf8'),
+  facts: async (path) => factsOf(fs.statSync(path)),
   makeFolder: async (path) => fs.mkdirSync(path),
   async create(path) {
-    const descriptor = fs.openSync(path, 'wx');
+    const descriptor = fs.openSync(path, 'wx+');
     return {
-      write: async (position, bytes) => void fs.writeSync(descriptor, bytes, 0, bytes.length, position),
+      write: async (position, chunks) => void fs.writevSync(descriptor, chunks, position),
+      async read(position, length) {
+        const bytes = Buffer.alloc(length);
+        return bytes.subarray(0, fs.readSync(descriptor, bytes, 0, length, position));
+      },
+      facts: async () => factsOf(fs.fstatSync(descriptor)),
       sync: async () => undefined,
       close: async () => fs.closeSync(descriptor),
     };
@@ -22,9 +31,22 @@ export const instantDisk = {
   freeBytes: async () => 1e12,
 };
 
+const heldLocks = new Set();
+
+/** Every engine of a test is on one PC, and never dies. */
+export const instantPresence = {
+  claim() {
+    const lock = randomUUID();
+    heldLocks.add(lock);
+    return { recorder: { host: 'simulated', pid: 1, lock }, release: () => heldLocks.delete(lock) };
+  },
+  isAtWork: async ({ lock }) => heldLocks.has(lock),
+};
+
 export const simulatedPlatform = (changes = {}) => ({
   time: new SimulatedTime(),
   disk: instantDisk,
+  presence: instantPresence,
   finalise,
   ...changes,
 });

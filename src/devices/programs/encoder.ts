@@ -79,3 +79,6 @@ export class Encoder {
     await this.program.kill();
   }
 }
+
+export type RunningEncoder = Pick<Encoder, keyof Encoder>;
+export type StartEncoder = (...job: Parameters<typeof Encoder.start>) => Promise<RunningEncoder>;

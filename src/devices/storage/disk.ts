@@ -1,10 +1,23 @@
-import { mkdir, open, readdir, readFile, rename, rm, statfs, writeFile } from 'node:fs/promises';
+import type { BigIntStats } from 'node:fs';
+import { mkdir, open, readdir, readFile, rename, rm, stat, statfs, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { codeOf } from '../../support/errors.js';
 import { fileError } from '../files.js';
 
+export interface FileFacts {
+  /** No two files that exist at once have the same identity. */
+  readonly identity: string;
+  readonly size: number;
+  /** This is only ever compared with its own earlier value, as the clock that set it may be wrong. */
+  readonly modified: number;
+}
+
 export interface DiskFile {
-  write(position: number, bytes: Uint8Array): Promise<void>;
+  /** Writes the chunks one after another. */
+  write(position: number, chunks: readonly Uint8Array[]): Promise<void>;
+  /** Gives fewer bytes at the end of the file. */
+  read(position: number, length: number): Promise<Uint8Array>;
+  facts(): Promise<FileFacts>;
   sync(): Promise<void>;
   close(): Promise<void>;
 }
@@ -13,6 +26,7 @@ export interface DiskFile {
 export interface Disk {
   list(folder: string): Promise<string[]>;
   readText(path: string): Promise<string>;
+  facts(path: string): Promise<FileFacts>;
   /** The folder's parent must exist, and the folder must not. */
   makeFolder(path: string): Promise<void>;
   /** The file must not exist yet. */
@@ -25,17 +39,28 @@ export interface Disk {
   freeBytes(folder: string): Promise<number>;
 }
 
+function factsOf({ dev, ino, size, mtimeMs }: BigIntStats): FileFacts {
+  return { identity: `${dev}:${ino}`, size: Number(size), modified: Number(mtimeMs) };
+}
+
 export const systemDisk: Disk = {
   list: (folder) => readdir(folder),
   readText: (path) => readFile(path, 'utf8'),
+  facts: (path) => stat(path, { bigint: true }).then(factsOf),
   makeFolder: (path) => mkdir(path),
   async create(path) {
-    const handle = await open(path, 'wx');
+    const handle = await open(path, 'wx+');
     return {
-      async write(position, bytes) {
+      async write(position, chunks) {
+        const bytes = chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks);
         for (let done = 0; done < bytes.length;)
           done += (await handle.write(bytes, done, bytes.length - done, position + done)).bytesWritten;
       },
+      async read(position, length) {
+        const { buffer, bytesRead } = await handle.read(Buffer.alloc(length), 0, length, position);
+        return buffer.subarray(0, bytesRead);
+      },
+      facts: () => handle.stat({ bigint: true }).then(factsOf),
       sync: () => handle.datasync(),
       close: () => handle.close(),
     };
@@ -51,12 +76,15 @@ export const systemDisk: Disk = {
   freeBytes: (folder) => statfs(folder).then(({ bavail, bsize }) => bavail * bsize),
 };
 
-/** Works like `mkdir -p`. Node's own recursive form never returns for some paths under /proc. */
+/** Works like `mkdir -p`, and syncs each new name. Node's own recursive form never returns for some paths under /proc. */
 export async function makeFolders(path: string, disk = systemDisk): Promise<void> {
   const make = (): Promise<void> =>
-    disk.makeFolder(path).catch((error: unknown) => {
-      if (codeOf(error) !== 'EEXIST') throw error;
-    });
+    disk.makeFolder(path).then(
+      () => disk.syncFolder(dirname(path)),
+      (error: unknown) => {
+        if (codeOf(error) !== 'EEXIST') throw error;
+      },
+    );
   try {
     await make();
   } catch (error) {
@@ -79,8 +107,9 @@ export async function checkWritable(folder: string, disk = systemDisk): Promise<
   }
 }
 
-/** Replaces a small file so that a crash leaves either the old text or the new, whole. */
+/** Replaces a small file so that a crash leaves either the old text or the new, and the new once this resolves. */
 export async function replaceText(path: string, text: string, disk: Disk): Promise<void> {
   await disk.writeFile(`${path}.part`, text, { flush: true });
   await disk.rename(`${path}.part`, path);
+  await disk.syncFolder(dirname(path));
 }

@@ -1,14 +1,14 @@
 import type { ByteSink } from '../../formats/bytes.js';
 import type { Time } from '../time.js';
-import type { Disk } from './disk.js';
 import { TakeCopy } from './take-copy.js';
+import type { Volume } from './volume.js';
 
 /** Writes a take's folder to each of its disks. Nothing here waits for a disk, and each copy can fail alone. */
 export class TakeFolder {
   readonly copies: readonly TakeCopy[];
 
-  constructor(time: Time, disk: Disk, roots: readonly string[], name: string) {
-    this.copies = roots.map((root) => new TakeCopy(time, disk, root, name));
+  constructor(time: Time, volumes: readonly Volume[], name: string) {
+    this.copies = volumes.map((volume) => new TakeCopy(time, volume, name));
   }
 
   get working(): TakeCopy[] {

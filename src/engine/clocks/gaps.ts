@@ -1,6 +1,6 @@
 /** A gap is a stretch of a stream that was lost and filled in. It is measured in the stream's own counts. */
 export interface Gap {
-  readonly at: number;
+  at: number;
   length: number;
 }
 
@@ -13,9 +13,15 @@ export class Gaps {
 
   add(at: number, length: number): void {
     if (length <= 0) return;
-    this.total += length;
     const last = this.recent.at(-1);
-    if (last && last.at + last.length === at) last.length += length;
+    const overlap = last ? last.at + last.length - at : -1;
+    this.total += Math.max(0, length - Math.max(0, overlap));
+    // A span that reaches back into the last one is joined with it.
+    if (last && overlap >= 0)
+      [last.at, last.length] = [
+        Math.min(at, last.at),
+        Math.max(at + length, at + overlap) - Math.min(at, last.at),
+      ];
     else if (this.recent.push({ at, length }) > MAX_KEPT) this.recent.shift();
   }
 

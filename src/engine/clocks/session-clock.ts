@@ -7,6 +7,7 @@ import { labelAt, parseTimecodeSeconds, secondsPerDay } from '../../timecode/tim
 import type { Lock } from '../control/snapshot.js';
 import { GENERATOR, type Session } from '../session/schema.js';
 import { Generator } from './generator.js';
+import { LastingTimecode } from './lasting-timecode.js';
 import {
   monotonicTimebase,
   type Moment,
@@ -28,6 +29,7 @@ export class SessionClock implements TimecodeSource {
   readonly lab: SimulatedLab;
   /** Until this monotonic time, the LTC that is sent is the player's. */
   offAirUntil = 0;
+  readonly lasting = new LastingTimecode(this);
   private sourceInput: ClockedInput | undefined;
   private timebase: () => Timebase | undefined = () => undefined;
   private lastRate: FrameRate | undefined;
@@ -100,12 +102,23 @@ export class SessionClock implements TimecodeSource {
     return { time, seconds: seconds === undefined ? undefined : seconds - (now - time) };
   }
 
+  /** Looks at the timecode often enough to know how long it has run. */
+  tick(now: number): void {
+    this.lasting.at(now);
+  }
+
   /** Finds when a typed timecode comes, or came, within twelve hours of `now`. Without timecode there is no answer. */
-  momentOf(label: string, now: number): Moment | undefined {
-    const reading = this.at(now);
-    if (!reading) return undefined;
+  momentOf(label: string, now: number): (Moment & { readonly isLasting: boolean }) | undefined {
+    const known = this.lasting.at(now);
+    if (!known) return undefined;
+    const { reading } = known;
+    const isLasting = known.isLasting || this.generator !== undefined;
     const seconds = parseTimecodeSeconds(label, reading.rate);
-    return { time: now + shortest(seconds - reading.seconds, secondsPerDay(reading.rate)), seconds };
+    return {
+      time: now + shortest(seconds - reading.seconds, secondsPerDay(reading.rate)),
+      seconds,
+      isLasting,
+    };
   }
 
   private get source(): TimecodeSource | undefined {

@@ -38,3 +38,7 @@ export const STEADY_AFTER_SECONDS = 0.3;
 export function monotonicTimebase(started: number): Timebase {
   return { elapsedAt: (time) => time - started, steady: true };
 }
+
+export function momentAfter({ time, seconds }: Moment, duration: number): Moment {
+  return { time: time + duration, seconds: seconds === undefined ? undefined : seconds + duration };
+}

@@ -54,6 +54,10 @@ export class StreamClock implements TimecodeSource, Timebase {
   readonly countRate: number;
   readonly arrival: ArrivalClock;
   readonly gaps = new Gaps();
+  /** The data at these counts may lie at a wrong time. */
+  readonly doubts = new Gaps();
+  /** A stream without a crystal may be off its nominal rate by percents. */
+  readonly hasCrystal: boolean;
   /** The map is replaced when the timecode's rate changes. */
   map: ClockMap | undefined;
   /** This is the counter of the latest observation in the map. */
@@ -75,6 +79,7 @@ export class StreamClock implements TimecodeSource, Timebase {
 
   constructor(private readonly options: StreamClockOptions) {
     this.countRate = options.countRate;
+    this.hasCrystal = (options.rateError ?? 0) < NO_CRYSTAL_RATE_ERROR;
     this.arrival = new ArrivalClock(options);
   }
 
@@ -194,7 +199,7 @@ export class StreamClock implements TimecodeSource, Timebase {
 
   private follow(counter: number, reading: TimecodeReading): void {
     const { arrival, options } = this;
-    const loose = (options.rateError ?? 0) >= NO_CRYSTAL_RATE_ERROR;
+    const loose = !this.hasCrystal;
     const speed = loose ? (reading.speed * this.countRate) / arrival.measuredRate : reading.speed;
     const observe = (): number | undefined =>
       this.observe(counter, { ...reading, speed }, loose ? BY_LOOSE_ARRIVAL : BY_ARRIVAL);
@@ -204,10 +209,15 @@ export class StreamClock implements TimecodeSource, Timebase {
     const cleared = arrival.gained - this.gainedAtJump;
     this.gainedAtJump = arrival.gained;
     if (jump > 0 || -jump > cleared + BACKLOG_SECONDS) return;
-    // The timecode did not jump. The data had been late, so the map was wrong all along and starts anew.
-    this.map = undefined;
-    observe();
-    if (-jump > NOTABLE_BACKLOG_SECONDS) {
+    // The timecode did not jump. The data had been late, since the stream began or since a gap that was then too long.
+    const lastGap = this.gaps.recent.at(-1);
+    if (!lastGap) {
+      this.map = undefined;
+      observe();
+    }
+    if (lastGap ?? -jump > NOTABLE_BACKLOG_SECONDS) {
+      const from = lastGap?.at ?? this.first;
+      this.doubts.add(from, counter - from);
       options.reporter.fault(
         'backlog',
         `Its data had been coming ${rounded(-jump, 2)} s late, so its times before this may be as much off. Close other programs on this PC.`,

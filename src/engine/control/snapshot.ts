@@ -45,6 +45,8 @@ export interface TakeStatus {
   readonly stopsAt: string | null;
   readonly marks: number;
   readonly faults: number;
+  /** Once all its data is in, there is a sentence for each input that lacks any, such as `emg holds 4.0 s of 6.0 s`. */
+  readonly short?: readonly string[];
 }
 
 export interface DiskStatus {

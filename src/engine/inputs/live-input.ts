@@ -3,9 +3,9 @@ import type { Condition } from '../../devices/input/device.js';
 import type { Reporter } from '../../devices/input/finding.js';
 import type { AnyDevice, InputConfig, TakeControl } from '../../devices/input/protocol.js';
 import type { StreamType } from '../../devices/input/stream-type.js';
-import type { Time } from '../../devices/time.js';
 import { SiempreError } from '../../support/errors.js';
 import { plural } from '../../support/text.js';
+import type { Platform } from '../../take/platform.js';
 import type { SessionClock } from '../clocks/session-clock.js';
 import { StreamClock } from '../clocks/stream-clock.js';
 import type { InputStatus } from '../control/snapshot.js';
@@ -28,7 +28,7 @@ export function historySecondsOf(session: Session): number {
 
 export interface InputContext {
   readonly session: Session;
-  readonly time: Time;
+  readonly platform: Pick<Platform, 'time' | 'startEncoder'>;
   readonly clock: SessionClock;
   readonly journal: Journal;
   readonly stage: Stage;
@@ -62,7 +62,8 @@ export class LiveInput {
     createStream: (context: StreamContext) => LiveStream,
     private readonly context: InputContext,
   ) {
-    const { session, time, clock, journal, stage } = context;
+    const { session, clock, journal, stage } = context;
+    const { time, startEncoder } = context.platform;
     const reporter = (this.reporter = journal.reporter(name));
     const { source, freewheel } = session.timecode;
     this.name = name;
@@ -78,12 +79,13 @@ export class LiveInput {
     this.stream = createStream({
       name,
       time,
+      startEncoder,
       session,
       reporter,
       stage,
       historySeconds: this.historySeconds,
       offsetSeconds: this.offsetSeconds,
-      isRecording: () => this.recordings.some(({ isOpen }) => isOpen),
+      isRecording: () => this.recordings.some(({ takesData }) => takesData),
       createClock: (options) =>
         new StreamClock({
           ...options,
@@ -125,7 +127,9 @@ export class LiveInput {
     if (quiet.sinceOpened > reopenAfter && !this.ended) this.link.failed('It has no signal.');
     stream.tick?.(now);
     if (this.isAbsent && this.dueAt(now) > 0) stream.fillUntil(this.dueAt(now - lateBy));
-    this.recordings = this.recordings.filter(({ isFinished }) => !isFinished);
+    for (const recording of this.recordings)
+      recording.drain(recording.state === 'draining' ? Math.min(elapsed, STALL_SECONDS) : 0);
+    this.recordings = this.recordings.filter(({ state }) => state !== 'finished');
     if (stream.forgetBefore) for (const recording of this.recordings) recording.pump();
     stream.forgetBefore?.(now - this.historySeconds - 1);
     this.report();
@@ -150,17 +154,18 @@ export class LiveInput {
   }
 
   /** Begins its share of a take. This waits for neither the disk nor the device. */
-  record(take: TakeWindow): InputRecording {
-    const { name, reporter, stream } = this;
+  record(take: TakeWindow, stem: string): InputRecording {
+    const { name, stream } = this;
     const { simulated, takeListener } = this.link.device;
-    const givenUpAt = (isClosing = false): number | undefined => {
-      const mayStillCome = !isClosing && !stream.isStopped && this.quiet.sinceData < stream.silence.lateBy;
-      return this.isAbsent && !mayStillCome ? this.dueAt(this.context.time.now()) : undefined;
+    const givenUpAt = (): number | undefined => {
+      const isGone = this.link.failure !== undefined || stream.isStopped === true;
+      const isOverdue = this.isSilent && this.quiet.sinceData > stream.silence.giveUpAfter;
+      return isGone || isOverdue ? this.dueAt(this.context.platform.time.now()) : undefined;
     };
     const recording = new InputRecording(take, stream, {
       name,
+      stem,
       simulated,
-      reporter,
       takeListener,
       givenUpAt,
     });
@@ -194,7 +199,7 @@ export class LiveInput {
     const device = await (before.reopen?.(cancel) ?? openAgain());
     if (device.stream === before.stream && isDeepStrictEqual(device.layout, before.layout)) return device;
     await device.close();
-    const { format } = this.stream.status(this.context.time.now(), false, true);
+    const { format } = this.stream.status(this.context.platform.time.now(), false, true);
     throw new SiempreError(
       `It began with ${format}, and now sends something else.`,
       'Set it back, or restart the engine.',

@@ -2,6 +2,7 @@
 import type { Condition, DeviceListener } from '../../devices/input/device.js';
 import type { Reporter } from '../../devices/input/finding.js';
 import type { AnyDevice } from '../../devices/input/protocol.js';
+import type { StartEncoder } from '../../devices/programs/encoder.js';
 import type { Time } from '../../devices/time.js';
 import type { TakeFile } from '../../take/manifest.js';
 import type { ArrivalOptions } from '../../timecode/arrival-clock.js';
@@ -14,6 +15,7 @@ import type { PartTiming, TakeWindow } from './part-timing.js';
 export interface StreamContext {
   readonly name: string;
   readonly time: Time;
+  readonly startEncoder: StartEncoder;
   readonly session: Session;
   readonly reporter: Reporter;
   readonly stage: Stage;
@@ -34,6 +36,8 @@ export interface SilenceLimits {
   readonly reopenAfter?: number;
   /** Data may still come this late, so its gap is filled only up to so long ago. */
   readonly lateBy: number;
+  /** A take that has ended waits until the stream has been silent for this long. */
+  readonly giveUpAfter: number;
 }
 
 export type Outage =

@@ -6,7 +6,7 @@ import type { TakeFile } from '../../take/manifest.js';
 import type { Stamp } from '../../timecode/picture-timecode.js';
 import { labelAt, secondsPerDay, toTimeReference } from '../../timecode/timecode.js';
 import type { Gap } from '../clocks/gaps.js';
-import type { Moment } from '../clocks/source.js';
+import { momentAfter, type Moment } from '../clocks/source.js';
 import type { StreamClock } from '../clocks/stream-clock.js';
 
 /** This is all that an input knows of a take. */
@@ -21,10 +21,14 @@ export interface TakeWindow {
   readonly duration: number | undefined;
   /** The end is set when the take is told to stop. */
   readonly end: Moment | undefined;
+  /** Raises an alarm that is about this take alone, although another may be running by now. */
+  alarm(source: string, kind: string, text: string): void;
 }
 
 export interface PartOptions {
   readonly input: string;
+  /** The names of its files begin with this, which is the input's name unless that would clash. */
+  readonly stem?: string;
   readonly simulated?: boolean;
   /** The input holds nothing before this counter. A later part of a take starts exactly here. */
   readonly oldest: number;
@@ -53,13 +57,20 @@ export class PartTiming {
   readonly clockFile: TakeFile;
   /** The stamp is where `first` lies in timecode, once that is known. */
   stamp: Stamp | undefined;
+  /** Its files hold this many counts. */
+  length = 0;
   /** A later part takes over at this counter, or the take has stopped waiting for data there. */
   until = Infinity;
+  /** The part began this many seconds after the take, or after a part on another clock had ended. */
+  lateBy = 0;
+  private isLatenessKnown: boolean;
   private readonly isPrompt: boolean;
   private readonly log: ClockFileWriter;
   private readonly gaps = new Set<Gap>();
+  private readonly doubts = new Set<Gap>();
+  private allTheRest: Gap | undefined;
   private lostBefore = 0;
-  private length = 0;
+
   private lost = 0;
   private settlesAt = Infinity;
   private settled = false;
@@ -70,12 +81,13 @@ export class PartTiming {
     readonly clock: StreamClock,
     readonly options: PartOptions,
   ) {
-    const { input, oldest, previous } = options;
+    const { input, stem = input, oldest, previous } = options;
     const start = this.counterAt(take.start);
     this.first = previous ? oldest : Math.max(oldest, start);
     this.number = (previous?.number ?? 0) + 1;
-    this.stem = previous ? `${input}.${this.number}` : input;
+    this.stem = previous ? `${stem}.${this.number}` : stem;
     this.isPrompt = !previous && this.first - start <= PROMPT_SECONDS * clock.countRate;
+    this.isLatenessKnown = !previous && clock.steady && this.first === start;
     this.clockFile = { path: `${this.stem}.clock.tsv`, input, kind: 'clock' };
     this.log = new ClockFileWriter(take.folder.sink(this.clockFile.path), this.first);
     this.restamp();
@@ -90,13 +102,23 @@ export class PartTiming {
     const { previous } = this.options;
     if (previous?.clock === this.clock) return previous.takeEnd;
     const { duration = Infinity, start, end } = this.take;
-    const planned =
-      (this.isPrompt ? this.first : this.counterAt(start)) + Math.round(duration * this.clock.countRate);
-    if (!end) return planned;
+    // A length given beforehand is a number of counts only where these are as good as seconds.
+    const isCounted = this.isPrompt && this.clock.hasCrystal;
+    const planned = isCounted ? this.first + Math.round(duration * this.clock.countRate) : Infinity;
+    const ends = [end, isCounted || duration === Infinity ? undefined : momentAfter(start, duration)];
     // The map shifts by fractions of a count as it learns, and an end that was reached must stay reached.
-    const counter = this.fixedEnd ?? this.counterAt(end);
+    const counter =
+      this.fixedEnd ?? Math.min(...ends.map((moment) => (moment ? this.counterAt(moment) : Infinity)));
     if (this.clock.latest >= counter) this.fixedEnd = counter;
     return Math.min(planned, counter);
+  }
+
+  /** Gives the counts in a second of timecode, once they have been measured. */
+  get measuredRate(): number | undefined {
+    const drift = this.clock.map?.driftPpm;
+    return (
+      this.log.measuredRate ?? (drift === undefined ? undefined : this.clock.countRate * (1 + drift / 1e6))
+    );
   }
 
   /** Takes in how many counts the file now holds. Returns whether the stamp has changed. */
@@ -118,7 +140,8 @@ export class PartTiming {
   }
 
   mark(moment: Moment, label: string): void {
-    this.cues.push({ sample: Math.max(0, this.counterAt(moment) - this.first), label });
+    const sample = this.counterAt(moment) - this.first;
+    this.cues.push({ sample: sample === Infinity ? 0 : Math.max(0, sample), label });
   }
 
   wavStamp(): WavMetadata {
@@ -140,13 +163,16 @@ export class PartTiming {
 
   describe(path: string, kind: TakeFile['kind']): TakeFile {
     const { stamp, first, length, clock } = this;
-    const drift = clock.map?.driftPpm;
-    const measuredRate =
-      this.log.measuredRate ?? (drift === undefined ? undefined : clock.countRate * (1 + drift / 1e6));
-    const gaps = [...this.gaps].map((gap) => {
-      const at = Math.max(0, gap.at - first);
-      return { at, length: Math.min(length, gap.at + gap.length - first) - at };
-    });
+    const { measuredRate } = this;
+    const inFile = (spans: Set<Gap>): { at: number; length: number }[] =>
+      [...spans].flatMap((span) => {
+        const [at, end] = [
+          Math.max(0, Math.floor(span.at - first)),
+          Math.min(length, Math.ceil(span.at + span.length - first)),
+        ];
+        return end > at ? { at, length: end - at } : [];
+      });
+    const doubtful = inFile(this.doubts);
     return {
       path,
       input: this.options.input,
@@ -159,7 +185,8 @@ export class PartTiming {
       measuredRate: stamp && measuredRate !== undefined ? rounded(measuredRate, 6) : null,
       clock: this.clockFile.path,
       lost: this.lost,
-      gaps: gaps.filter((gap) => gap.length > 0),
+      gaps: inFile(this.gaps),
+      doubtful: doubtful.length > 0 ? doubtful : undefined,
       cues: [...this.cues],
       simulated: this.options.simulated,
     };
@@ -172,7 +199,21 @@ export class PartTiming {
   }
 
   private counterAt(moment: Moment): number {
-    return this.clock.latest === -Infinity ? 0 : Math.round(this.clock.counterAt(moment));
+    if (this.clock.latest > -Infinity) return Math.round(this.clock.counterAt(moment));
+    // Until its first data, a stream has not got as far as anything after the take's start.
+    return moment === this.take.start ? 0 : Infinity;
+  }
+
+  /** The arrival clock knows best where a part began just after it did, so the answer is kept from then. */
+  private measureLateness(): void {
+    const { clock, first, take } = this;
+    const { previous } = this.options;
+    if (!this.isLatenessKnown && previous?.clock !== clock && clock.latest > -Infinity) {
+      this.lateBy = previous
+        ? clock.arrival.timeAt(first) - previous.clock.arrival.timeAt(previous.first + previous.length)
+        : (first - clock.counterAt(take.start)) / clock.countRate;
+      this.isLatenessKnown = clock.latest > first + LOG_LAG_SECONDS * clock.countRate;
+    }
   }
 
   private count(length: number): void {
@@ -181,9 +222,17 @@ export class PartTiming {
     if (this.length === 0) this.lostBefore = gaps.before(this.first);
     this.length = length;
     this.lost = Math.max(0, gaps.before(this.first + length) - this.lostBefore);
-    for (const gap of gaps.recent) {
-      if (gap.at + gap.length > this.first && this.gaps.size < MAX_GAPS_LISTED) this.gaps.add(gap);
-    }
+    for (const [kept, { recent }] of [
+      [this.gaps, gaps],
+      [this.doubts, this.clock.doubts],
+    ] as const)
+      for (const span of recent)
+        if (span.at + span.length > this.first && kept.size < MAX_GAPS_LISTED) kept.add(span);
+    // Doubts past the limit are not dropped as gaps are, since nothing else in the files would show them.
+    const last = this.clock.doubts.recent.at(-1);
+    if (last && this.doubts.size >= MAX_GAPS_LISTED && !this.doubts.has(last))
+      this.doubts.add((this.allTheRest ??= { at: [...this.doubts].at(-1)!.at, length: Infinity }));
+    this.measureLateness();
   }
 
   private restamp(): boolean {

@@ -1,11 +1,16 @@
 import type { TakeListener } from '../../devices/input/device.js';
-import type { Reporter } from '../../devices/input/finding.js';
 import { messageOf } from '../../support/errors.js';
+import { rounded } from '../../support/numbers.js';
 import type { TakeFile } from '../../take/manifest.js';
-import type { Moment } from '../clocks/source.js';
+import { momentAfter, type Moment } from '../clocks/source.js';
 import type { StreamClock } from '../clocks/stream-clock.js';
 import type { LiveStream, PartWriter } from './live-stream.js';
 import { PartTiming, type TakeWindow } from './part-timing.js';
+
+/** Data that is still coming is waited for this long after the take's end, counted while the engine runs. */
+const MAX_DRAIN_SECONDS = 120;
+/** A part that starts or ends within this of where it should, or within two counts, lacks nothing. */
+const ON_TIME_SECONDS = 0.05;
 
 interface OpenPart {
   readonly timing: PartTiming;
@@ -13,40 +18,36 @@ interface OpenPart {
   finished: boolean;
 }
 
+export interface RecordedInput {
+  readonly name: string;
+  readonly stem: string;
+  readonly simulated: boolean;
+  readonly takeListener: TakeListener | undefined;
+  /** Once nothing more is expected of the input, this gives the counter that it would have reached by now. */
+  readonly givenUpAt: () => number | undefined;
+}
+
 /** Copies one input's stretch of one take into files, part after part. A fault in it stops no other input. */
 export class InputRecording {
-  isOpen = true;
+  /** After the take's end it is `draining` while late data may come, and `finishing` while an encoder works. */
+  state: 'recording' | 'draining' | 'finishing' | 'finished' = 'recording';
   /** A writer has thrown, so its files need repair. */
   isBroken = false;
   private readonly parts: OpenPart[] = [];
+  private drainedFor = 0;
+  private owedEnd = 0;
 
   constructor(
     private readonly take: TakeWindow,
     private readonly stream: LiveStream,
-    private readonly input: {
-      readonly name: string;
-      readonly simulated: boolean;
-      readonly reporter: Reporter;
-      readonly takeListener: TakeListener | undefined;
-      /** While the input is away, it gives the counter that its stream would have reached by now. */
-      readonly givenUpAt: (isClosing?: boolean) => number | undefined;
-    },
+    readonly input: RecordedInput,
   ) {
     input.takeListener?.started();
     this.commit();
   }
 
-  /** It needs nothing more from its input: all up to the take's end is passed on, or nothing is coming. */
-  get isComplete(): boolean {
-    const last = this.parts.at(-1);
-    return (
-      this.isBroken || (last ? this.stream.end >= last.timing.takeEnd : this.input.givenUpAt() !== undefined)
-    );
-  }
-
-  /** Nothing more is written after this turns true. */
-  get isFinished(): boolean {
-    return !this.isOpen && this.parts.every(({ writer }) => !writer.isBusy);
+  get takesData(): boolean {
+    return this.state === 'recording' || this.state === 'draining';
   }
 
   /** Passes on what the stream has. */
@@ -54,7 +55,7 @@ export class InputRecording {
     if (this.isBroken) return;
     this.guarded(() => {
       const { stream, parts } = this;
-      const start = parts.length === 0 && this.isOpen && stream.startOf(this.take);
+      const start = parts.length === 0 && this.takesData && stream.startOf(this.take);
       if (start) this.open(start.clock, start.oldest);
       // A writer may add a part, which this loop then reaches too.
       for (const part of parts) {
@@ -64,11 +65,8 @@ export class InputRecording {
     });
   }
 
-  /** Passes on what the stream has, and leaves the files valid. A take that is closing waits for no late data. */
-  commit(isClosing = false): void {
-    // The gap of an input that is away runs on to the end of the take.
-    const end = this.parts.at(-1)?.timing.takeEnd ?? Infinity;
-    if ((this.input.givenUpAt(isClosing) ?? -Infinity) >= end) this.stream.fillUntil(end);
+  /** Passes on what the stream has, and leaves the files valid. */
+  commit(): void {
     this.pump();
     for (const { timing, writer, finished } of this.isBroken ? [] : this.parts) {
       if (!(writer.isBusy ?? !finished)) continue;
@@ -82,29 +80,82 @@ export class InputRecording {
     this.input.takeListener?.marked(label);
   }
 
-  /** Ends its files with what the stream has now. */
-  finish(): void {
-    this.input.takeListener?.stopped(this.take.name);
-    this.commit(true);
-    this.isOpen = false;
-    for (const part of this.parts) {
-      part.timing.until = Math.min(part.timing.end, this.stream.end);
-      this.guarded(() => this.finishPart(part));
+  /** The take has reached its end. With `atOnce`, data that is still to come is not waited for. */
+  end(atOnce: boolean): void {
+    if (this.state === 'recording') {
+      this.state = 'draining';
+      this.input.takeListener?.stopped(this.take.name);
     }
+    if (atOnce) this.drainedFor = Infinity;
+    this.drain(0);
+  }
+
+  /** Takes the next step towards `finished`. `elapsed` is for how long the engine has run since the last. */
+  drain(elapsed: number): void {
+    this.drainedFor += elapsed;
+    if (this.state === 'draining' && (this.hasAllThatWillCome() || this.drainedFor > MAX_DRAIN_SECONDS))
+      this.finish();
+    if (this.state === 'finishing' && this.parts.every(({ writer }) => !writer.isBusy))
+      this.state = 'finished';
   }
 
   files(): TakeFile[] {
     return this.parts.flatMap(({ timing, writer }) => [...writer.files(), timing.clockFile]);
   }
 
+  /** Compares what the input owes with what its parts hold, and lists what lies before, between and after them. */
+  missing(owedSeconds: number): { seconds: number; duration: number }[] {
+    const spans: { seconds: number; duration: number }[] = [];
+    let reached = 0;
+    const lacks = (duration: number, countRate = Infinity): void => {
+      const span = {
+        seconds: rounded(reached, 3),
+        duration: rounded(Math.min(duration, owedSeconds - reached), 3),
+      };
+      if (span.duration > Math.max(ON_TIME_SECONDS, 2 / countRate)) spans.push(span);
+      reached += Math.max(0, span.duration);
+    };
+    for (const [index, { timing, writer }] of this.parts.entries()) {
+      const { countRate } = timing.clock;
+      const isKnown = index < this.parts.length - 1 || this.state === 'finished';
+      const end = index < this.parts.length - 1 ? timing.until : this.owedEnd;
+      lacks(timing.lateBy, countRate);
+      reached += writer.length / (timing.clock.hasCrystal ? countRate : (timing.measuredRate ?? countRate));
+      if (isKnown && !writer.isBusy) lacks((end - timing.first - writer.length) / countRate, countRate);
+    }
+    if (this.parts.length === 0 && this.state === 'finished') lacks(owedSeconds);
+    return spans;
+  }
+
+  private hasAllThatWillCome(): boolean {
+    const { stream, take } = this;
+    this.pump();
+    const end = take.end ?? momentAfter(take.start, take.duration ?? 0);
+    const owed =
+      this.parts.at(-1)?.timing.takeEnd ?? (stream.clock?.steady ? stream.clock.counterAt(end) : Infinity);
+    const givenUpAt = this.input.givenUpAt();
+    if (this.isBroken || stream.end >= owed) return true;
+    if (givenUpAt === undefined) return false;
+    if (owed === Infinity) return true;
+    // The gap of an input that is away runs on to the end of the take, once the stream would have got there.
+    if (givenUpAt >= owed) stream.fillUntil(Math.ceil(owed));
+    return givenUpAt >= owed;
+  }
+
+  private finish(): void {
+    this.commit();
+    this.state = 'finishing';
+    this.owedEnd = this.parts.at(-1)?.timing.takeEnd ?? 0;
+    for (const part of this.parts) {
+      part.timing.until = Math.min(part.timing.end, this.stream.end);
+      this.guarded(() => this.finishPart(part));
+    }
+  }
+
   private open(clock: StreamClock, oldest: number, until = Infinity): PartTiming {
-    const { name: input, simulated } = this.input;
-    const timing = new PartTiming(this.take, clock, {
-      input,
-      simulated,
-      oldest,
-      previous: this.parts.at(-1)?.timing,
-    });
+    const { name: input, stem, simulated } = this.input;
+    const previous = this.parts.find(({ timing }) => timing.number === this.parts.length)?.timing;
+    const timing = new PartTiming(this.take, clock, { input, stem, simulated, oldest, previous });
     timing.until = until;
     const writer = this.stream.createWriter(timing, (counter, nextClock = clock) => {
       if (counter >= timing.end) return undefined;
@@ -112,7 +163,12 @@ export class InputRecording {
       timing.until = counter;
       return next;
     });
-    this.parts.push({ timing, writer, finished: false });
+    // A part that takes over from a failed encoder may lie before one that a restart has begun meanwhile.
+    this.parts.splice(this.parts.findLastIndex((part) => part.timing.first <= timing.first) + 1, 0, {
+      timing,
+      writer,
+      finished: false,
+    });
     return timing;
   }
 
@@ -127,7 +183,8 @@ export class InputRecording {
       work();
     } catch (error) {
       this.isBroken = true;
-      this.input.reporter.alarm(
+      this.take.alarm(
+        this.input.name,
         'recording',
         `Its recording has stopped: ${messageOf(error)} Start a new take.`,
       );

@@ -1,14 +1,24 @@
 import { readdir, stat } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { fileError } from '../../devices/files.js';
+import { SiempreError } from '../../support/errors.js';
 import { MANIFEST } from '../../take/manifest.js';
 import type { FolderEntry, FolderListing } from '../control/snapshot.js';
 
 const PLAYABLE = /\.(tsv|c3d|csv|txt|wav|bwf)$/i;
 const MAX_ENTRIES = 2000;
 
-/** Lists a folder on the engine's PC for the file picker. */
+let isBrowsing = false;
+
+/** A folder on a disk that hangs keeps one of Node's four file threads, and a take needs the others. */
 export async function browse(given: string): Promise<FolderListing> {
+  if (isBrowsing) throw new SiempreError('The last folder has not answered yet.', 'Wait, or check its disk.');
+  isBrowsing = true;
+  return listingOf(given).finally(() => (isBrowsing = false));
+}
+
+/** Lists a folder on the engine's PC for the file picker. */
+async function listingOf(given: string): Promise<FolderListing> {
   const folder = resolve(given);
   const found = await readdir(folder, { withFileTypes: true }).catch((error: unknown) =>
     Promise.reject(fileError(error, 'read', folder)),

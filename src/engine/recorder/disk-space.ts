@@ -1,5 +1,6 @@
-import { checkWritable, type Disk } from '../../devices/storage/disk.js';
-import { messageOf } from '../../support/errors.js';
+import { checkWritable } from '../../devices/storage/disk.js';
+import type { Volume } from '../../devices/storage/volume.js';
+import { messageOf, SiempreError } from '../../support/errors.js';
 import type { DiskStatus } from '../control/snapshot.js';
 import type { Journal } from '../journal.js';
 
@@ -7,19 +8,22 @@ const MEASURE_EVERY_SECONDS = 2;
 const LOW_SECONDS = 15 * 60;
 const NEARLY_FULL_SECONDS = 2 * 60;
 
+/** Alarms about the takes folder and its mirror come under these names. */
+export const diskName = (index: number): string => (index === 0 ? 'disk' : 'mirror');
+
 /** Watches the room in the takes folder and its mirror. It only warns: no take ends on an estimate. */
 export class DiskSpace {
   private readonly disks;
 
   constructor(
-    private readonly disk: Disk,
-    roots: readonly string[],
+    volumes: readonly Volume[],
     private readonly bytesPerSecond: () => number,
     journal: Journal,
   ) {
-    this.disks = roots.map((folder, index) => ({
-      folder,
-      reporter: journal.reporter(index === 0 ? 'disk' : 'mirror'),
+    this.disks = volumes.map((volume, index) => ({
+      volume,
+      folder: volume.root,
+      reporter: journal.reporter(diskName(index)),
       free: null as number | null,
       due: 0,
     }));
@@ -27,8 +31,14 @@ export class DiskSpace {
 
   /** Throws unless at least one folder takes files. */
   async check(): Promise<void> {
+    const checks = this.disks.map(({ volume }) => checkWritable(volume.root, volume.disk).then(() => true));
+    // A disk may be slow to wake, so one that is silent is given up only once the other has answered.
+    await Promise.any(checks).catch(() => undefined);
     const outcomes = await Promise.allSettled(
-      this.disks.map(({ folder }) => checkWritable(folder, this.disk)),
+      this.disks.map(async ({ volume }, index) => {
+        if (!(await volume.unlessStalled(Infinity, checks[index]!)))
+          throw new SiempreError(`${volume.root} does not answer.`, 'Check the disk.');
+      }),
     );
     const failures = outcomes.filter((outcome) => outcome.status === 'rejected');
     if (failures[0] && failures.length === outcomes.length) throw failures[0].reason;
@@ -46,7 +56,7 @@ export class DiskSpace {
       if (now < disk.due) continue;
       // No second call goes to a disk that has not answered the first.
       disk.due = Infinity;
-      void this.disk
+      void disk.volume.disk
         .freeBytes(disk.folder)
         .catch(() => null)
         .then((free) => {

@@ -1,49 +1,59 @@
-/** The library holds the finished takes in a session's folders. Nothing here blocks the engine on a slow disk. */
-import { join } from 'node:path';
+/** The library holds the finished takes in a session's folders. A disk that hangs is not waited for. */
+import { dirname, join } from 'node:path';
 import { fileError } from '../../devices/files.js';
 import { makeFolders, replaceText } from '../../devices/storage/disk.js';
+import { Volume } from '../../devices/storage/volume.js';
 import { SiempreError } from '../../support/errors.js';
 import { quoted } from '../../support/text.js';
-import { listTakes, manifestOn, type TakeSummary } from '../../take/list.js';
-import { isTake, MANIFEST, manifestText, type Manifest } from '../../take/manifest.js';
+import { listTakes, type TakeSummary } from '../../take/list.js';
+import { MANIFEST, manifestOn, manifestText, type Manifest } from '../../take/manifest.js';
 import { checkTakeName, freeName, nextTakeName } from '../../take/names.js';
-import { isBeingRecorded } from '../../take/recover.js';
-import type { Platform } from '../platform.js';
+import type { Platform } from '../../take/platform.js';
+import { isBeingRecorded, recoverSaying } from '../../take/recover.js';
 
 /** False takes are moved to this folder inside the takes folder. */
 export const ASIDE = 'false-takes';
 /** A new take waits at most this long for a folder's listing. */
 const LISTING_WAIT_SECONDS = 1;
+const DISK_WAIT_SECONDS = 10;
 
 /** Makes each change in both the takes folder and its mirror. */
 export class TakeLibrary {
+  readonly volumes: readonly Volume[];
   private readonly known = new Set<string>([ASIDE]);
-  private edits: Promise<unknown> = Promise.resolve();
+  private readonly edits = new Map<Volume, Promise<unknown>>();
 
   constructor(
     private readonly platform: Platform,
-    readonly roots: readonly string[],
+    roots: readonly string[],
     private readonly prefix: string,
-  ) {}
+  ) {
+    this.volumes = roots.map((root) => new Volume(root, platform.time, platform.disk));
+  }
 
-  /** Lists each take once, from the first folder that has it. */
+  /** Lists each take once, from the first folder that has it whole, or else from the first that has it. */
   async list(): Promise<TakeSummary[]> {
     const lists = await Promise.all(
-      this.roots.map((root) =>
-        this.platform.time.within(
-          5,
-          listTakes(root, this.platform.disk).catch(() => []),
+      this.answering.map((volume) =>
+        volume.unlessStalled(
+          DISK_WAIT_SECONDS,
+          listTakes(volume.root, this.platformOf(volume)).catch(() => []),
         ),
       ),
     );
-    const all = lists.flatMap((list) => list ?? []);
-    return all.filter((take, index) => all.findIndex(({ name }) => name === take.name) === index);
+    const byName = new Map<string, TakeSummary>();
+    for (const take of lists.flatMap((list) => list ?? [])) {
+      const first = byName.get(take.name);
+      if (
+        !first ||
+        (first.state !== 'complete' && take.state === 'complete' && take.created === first.created)
+      )
+        byName.set(take.name, take);
+    }
+    return [...byName.values()];
   }
 
-  /**
-   * Gives a name that no take has had, not even a false one. A name that a rig has `agreed` needs no look at the
-   * disk.
-   */
+  /** Gives a name that no take has had, not even a false one. One that a rig has `agreed` needs no look at the disk. */
   async newName(wanted: string | undefined, agreed = false): Promise<string> {
     if (!agreed) await this.learnNames();
     const name = freeName(wanted ?? this.nextName(this.prefix), this.known);
@@ -55,18 +65,12 @@ export class TakeLibrary {
     return nextTakeName(prefix, this.known);
   }
 
-  copiesOf(name: string): string[] {
-    return this.roots.map((root) => join(root, name)).filter(isTake);
-  }
-
   async learnNames(): Promise<void> {
-    const listing = async (folder: string): Promise<void> => {
-      for (const name of await this.platform.disk.list(folder).catch(() => [])) this.known.add(name);
+    const learn = async ({ root, disk }: Volume): Promise<void> => {
+      for (const folder of [root, join(root, ASIDE)])
+        for (const name of await disk.list(folder).catch(() => [])) this.known.add(name);
     };
-    await this.platform.time.within(
-      LISTING_WAIT_SECONDS,
-      Promise.all(this.roots.map((root) => listing(root).then(() => listing(join(root, ASIDE))))),
-    );
+    await this.platform.time.within(LISTING_WAIT_SECONDS, Promise.all(this.answering.map(learn)));
   }
 
   async folderOf(name: string): Promise<string> {
@@ -76,54 +80,77 @@ export class TakeLibrary {
   }
 
   edit(name: string, change: (take: Manifest) => Manifest): Promise<unknown> {
-    return this.onEachCopy(name, async (folder, take) => {
-      await replaceText(join(folder, MANIFEST), manifestText(change(take)), this.platform.disk);
+    return this.onEachCopy(name, async (folder, take, { disk }) => {
+      await replaceText(join(folder, MANIFEST), manifestText(change(take)), disk);
       return folder;
     });
   }
 
+  /** Finishes each copy of a take that was cut off. `text` is what its take.json will say of it. */
+  recover(name: string, text: string): Promise<unknown> {
+    const recover = (folder: string, take: Manifest, platform: Platform): Promise<string> =>
+      recoverSaying(folder, take, text, platform).then(() => folder);
+    return this.onEachCopy(name, recover, Infinity);
+  }
+
   /** Moves a take among the false takes, and returns its new folder. */
   setAside(name: string): Promise<string> {
-    return this.onEachCopy(name, async (folder) => {
+    return this.onEachCopy(name, async (folder, _, { disk }) => {
       const aside = join(folder, '..', ASIDE);
-      await makeFolders(aside, this.platform.disk);
-      const moved = join(aside, freeName(name, new Set(await this.platform.disk.list(aside))));
-      await this.platform.disk.rename(folder, moved);
+      await makeFolders(aside, disk);
+      const moved = join(aside, freeName(name, new Set(await disk.list(aside))));
+      await disk.rename(folder, moved);
+      for (const changed of [aside, dirname(folder)]) await disk.syncFolder(changed);
       return moved;
     });
   }
 
-  /** Makes one change at a time, so that none overwrites another. It counts as done when any copy took it. */
-  private onEachCopy(
+  private get answering(): Volume[] {
+    return this.volumes.filter(({ isStalled }) => !isStalled);
+  }
+
+  private platformOf({ disk }: Volume): Platform {
+    return { ...this.platform, disk };
+  }
+
+  /** Each disk takes one change at a time, in order, even if that is much later. One copy that took it is enough. */
+  private async onEachCopy(
     name: string,
-    change: (folder: string, take: Manifest) => Promise<string>,
+    change: (folder: string, take: Manifest, platform: Platform) => Promise<string>,
+    patience = DISK_WAIT_SECONDS,
   ): Promise<string> {
-    const onCopy = async (root: string): Promise<string | undefined> => {
-      const folder = join(root, checkTakeName(name));
-      const take = await manifestOn(this.platform.disk, folder);
-      if (take && isBeingRecorded(folder, take))
+    const onCopy = async (volume: Volume): Promise<string | null> => {
+      const [folder, platform] = [join(volume.root, checkTakeName(name)), this.platformOf(volume)];
+      const take = await manifestOn(volume.disk, folder);
+      if (!take) return null;
+      if (await isBeingRecorded(folder, take, platform))
         throw new SiempreError(`${name} is still being recorded.`, 'Stop it first.');
-      return (
-        take &&
-        change(folder, take).catch((error: unknown) => Promise.reject(fileError(error, 'write', folder)))
+      return change(folder, take, platform).catch((error: unknown) =>
+        Promise.reject(fileError(error, 'write', folder)),
       );
     };
-    const done = this.edits.then(async () => {
-      const outcomes = await Promise.allSettled(
-        this.roots.map((root) => this.platform.time.within(10, onCopy(root))),
+    const outcomes = await Promise.allSettled(
+      this.volumes.map((volume) => {
+        const done = Promise.allSettled([this.edits.get(volume)]).then(() => onCopy(volume));
+        this.edits.set(volume, done);
+        return volume.unlessStalled(patience, done);
+      }),
+    );
+    for (const outcome of outcomes) if (outcome.status === 'fulfilled' && outcome.value) return outcome.value;
+    const silent =
+      this.volumes[
+        outcomes.findIndex((outcome) => outcome.status === 'fulfilled' && outcome.value === undefined)
+      ];
+    if (silent)
+      throw new SiempreError(
+        `${silent.root} does not answer, so ${name} is changed only when it does.`,
+        'Check the disk.',
       );
-      for (const outcome of outcomes)
-        if (outcome.status === 'fulfilled' && outcome.value) return outcome.value;
-      throw outcomes.find((outcome) => outcome.status === 'rejected')?.reason ?? this.missing(name);
-    });
-    this.edits = done.catch(() => undefined);
-    return done;
+    throw outcomes.find((outcome) => outcome.status === 'rejected')?.reason ?? this.missing(name);
   }
 
   private missing(name: string): SiempreError {
-    return new SiempreError(
-      `There is no take ${quoted(name)} in ${this.roots.join(' or ')}.`,
-      '"siempre report" lists them.',
-    );
+    const roots = this.volumes.map(({ root }) => root).join(' or ');
+    return new SiempreError(`There is no take ${quoted(name)} in ${roots}.`, '"siempre report" lists them.');
   }
 }

@@ -3,37 +3,39 @@ import { messageOf, SiempreError } from '../../support/errors.js';
 import { quoted } from '../../support/text.js';
 import type { Manifest } from '../../take/manifest.js';
 import { checkTakeName } from '../../take/names.js';
+import type { Platform } from '../../take/platform.js';
 import type { SessionClock } from '../clocks/session-clock.js';
 import type { Moment } from '../clocks/source.js';
 import type { CommandOf } from '../control/commands.js';
 import type { TakeStatus } from '../control/snapshot.js';
 import { historySecondsOf, type LiveInput } from '../inputs/live-input.js';
 import type { Journal, Problem } from '../journal.js';
-import type { Platform } from '../platform.js';
 import type { Session } from '../session/schema.js';
+import { diskName } from './disk-space.js';
 import type { TakeLibrary } from './library.js';
 import { RunningTake } from './running-take.js';
+import { DISK_ALARMS, troublesOf } from './take-copies.js';
 import { TimecodeTrigger } from './timecode-trigger.js';
 
 interface TakeRequest {
   readonly name?: string;
   readonly duration?: number;
   readonly at?: TimecodeTrigger;
-  readonly rig?: Manifest['rig'];
+  rig?: Manifest['rig'];
   /** It was started by LTC, and ends when that has stopped. */
   readonly automatic?: boolean;
 }
 
-/** The inputs are told of a set stop this long ahead, so that none writes past it. */
+/** A stop that lies no further ahead than this is final, and a new take may be asked for already. */
 const STOP_NOTICE_SECONDS = 1;
 /** The answer to `record` waits at most this long for the take's files to be on disk. */
 const FOLDER_WAIT_SECONDS = 1.5;
 const LATE_STOP_SECONDS = 2;
-/** After this long in lock every input has taken up the timecode, so LTC may start a take. */
-const LOCK_SETTLING_SECONDS = 0.3;
+/** LTC starts a take once it has run for this long, so that a moment of foreign timecode does not. */
+const AUTO_START_SECONDS = 1.5;
 
 function checkEnd(end: TimecodeTrigger | undefined, start: Moment | undefined, now: number): void {
-  if (!end || !start || (end.moment(now)?.time ?? Infinity) > start.time) return;
+  if (!end || !start || (end.guess(now)?.time ?? Infinity) > start.time) return;
   throw new SiempreError(`The take would end at ${end.label}, before it starts.`, 'Give a later end.');
 }
 
@@ -50,7 +52,7 @@ export class Recorder {
   private starting: Promise<RunningTake> | undefined;
   /** Keeps a take that the operator stopped from starting again while the same LTC runs. */
   private awaitsNewLtc = false;
-  private unlockedAt = 0;
+  private lastCommand: Promise<unknown> = Promise.resolve();
   /** These problems came up while a take was being set up. */
   private early: Problem[] = [];
   private readonly closing = new Set<RunningTake>();
@@ -68,13 +70,18 @@ export class Recorder {
     this.reporter = journal.reporter('take');
     journal.on('problem', (problem) => {
       if (this.starting) this.early.push(problem);
-      else (this.take ?? [...this.closing].at(-1))?.fault(problem);
+      for (const take of this.open) if (take.isConcernedBy(problem.source)) take.fault(problem);
     });
   }
 
   get state(): 'idle' | 'armed' | 'recording' {
     if (this.take ?? this.starting) return 'recording';
     return this.request || this.autoRecord ? 'armed' : 'idle';
+  }
+
+  /** A take still takes data for a while after its end. */
+  get isTakingData(): boolean {
+    return this.starting !== undefined || this.open.some(({ isTakingData }) => isTakingData);
   }
 
   get armedFor(): string | null {
@@ -84,6 +91,10 @@ export class Recorder {
   /** Gives the identity of the rig's take that is running or armed. */
   get rigId(): string | undefined {
     return this.request?.rig?.id;
+  }
+
+  setRigId(id: string): void {
+    for (const owner of [this.request, this.take]) if (owner?.rig) owner.rig = { ...owner.rig, id };
   }
 
   hasPreroll(now: number): boolean {
@@ -105,13 +116,85 @@ export class Recorder {
     return this.take ? { ...this.take.status(), stopsAt: this.until?.label ?? null } : null;
   }
 
-  async record(
-    { take: name, at, until, duration }: CommandOf<'record'>,
-    rig?: Manifest['rig'],
-  ): Promise<TakeStatus | null> {
+  async record(command: CommandOf<'record'>, rig?: Manifest['rig']): Promise<TakeStatus | null> {
     const now = this.platform.time.now();
+    const take = await this.inTurn(() => this.startOrArm(command, rig, now));
+    if (!take) return null;
+    const stopsAt = this.until?.label ?? null;
+    // A rig waits for its slowest PC, so there the folder is proof enough, and an alarm tells of the rest.
+    const copies = take.folder.copies.filter(({ volume }) => !volume.isStalled);
+    await this.platform.time.within(
+      FOLDER_WAIT_SECONDS,
+      Promise.all(copies.map((copy) => (rig ? copy.created : copy.caughtUp()))),
+    );
+    const { failure } = take.folder.copies[0]!;
+    if (failure && take.folder.working.length === 0) throw failure;
+    return { ...take.status(), stopsAt };
+  }
+
+  async stop({ wait = true, ...command }: Omit<CommandOf<'stop'>, 'type'>): Promise<TakeStatus | null> {
+    const now = this.platform.time.now();
+    const take = await this.inTurn(() => this.stopOrSchedule(command, now));
+    if (!take) return this.status();
+    if (wait) await take.finalised;
+    return take.status();
+  }
+
+  async finalisedIfClosing(name: string): Promise<void> {
+    await [...this.closing].find((take) => take.name === name)?.finalised;
+  }
+
+  /** Ends whatever runs, and waits until every take is closed. Returns the take that it ended. */
+  async close(): Promise<TakeStatus | null> {
+    this.autoRecord = false;
+    const now = this.platform.time.now();
+    const ended = await this.inTurn(() => (this.state === 'idle' ? undefined : this.stopOrSchedule({}, now)));
+    await Promise.all(this.open.map((take) => take.closed));
+    return ended?.status() ?? null;
+  }
+
+  tick(now: number): void {
+    try {
+      this.fireTriggers(now);
+    } catch (error) {
+      // The label does not exist at the rate that turned up. Recording too much is the lesser harm.
+      this.reporter.alarm('appointment', `${messageOf(error)} The take runs until it is stopped.`);
+      this.until = undefined;
+      if (this.request && this.state === 'armed') void this.begin(this.clock.moment(now));
+    }
+    for (const take of this.open) this.advance(take, now);
+    this.watchDisks();
+    const hasNoTimecode =
+      this.take !== undefined &&
+      this.take.status().startTimecode === null &&
+      this.clock.lock(now) === 'searching';
+    this.reporter.watch(
+      'no-timecode',
+      hasNoTimecode && 'Recording without timecode. The take is stamped when LTC arrives; check its cable.',
+    );
+  }
+
+  private get open(): RunningTake[] {
+    return this.take ? [...this.closing, this.take] : [...this.closing];
+  }
+
+  /** Commands take effect one after another, in the order in which they came. */
+  private inTurn<T>(command: () => T | Promise<T>): Promise<T> {
+    const done = Promise.allSettled([this.lastCommand])
+      .then(() => this.starting)
+      .then(command);
+    this.lastCommand = done;
+    return done;
+  }
+
+  private async startOrArm(
+    { take: name, at, until, duration }: CommandOf<'record'>,
+    rig: Manifest['rig'],
+    now: number,
+  ): Promise<RunningTake | undefined> {
     // A key pressed just after a stop starts the next take from that instant.
-    if (this.take && this.take.endsAt < now + STOP_NOTICE_SECONDS) await this.take.released;
+    if (this.take && this.take.endsAt < now + STOP_NOTICE_SECONDS)
+      await this.platform.time.within(2 * STOP_NOTICE_SECONDS, this.take.ended);
     if (this.state === 'recording')
       throw new SiempreError(`${this.take?.name ?? 'A take'} is being recorded.`, 'Stop it first.');
     if (this.inputs.length === 0)
@@ -125,26 +208,19 @@ export class Recorder {
       at: at === undefined ? at : new TimecodeTrigger(at, this.clock),
     };
     const end = until === undefined ? armedUntil : new TimecodeTrigger(until, this.clock);
-    const start = request.at ? request.at.moment(now) : this.withPreroll(now, now);
+    const start = request.at ? request.at.guess(now) : this.withPreroll(now, now);
     if (request.at && start && start.time < this.earliest(now)) throw this.passed(request.at, now);
     checkEnd(end, start, now);
     this.request = request;
     this.until = end;
-    if (!start || start.time > now) return null;
-    const take = await this.begin(start);
-    // A rig waits for its slowest PC, so there the folder is proof enough, and an alarm tells of the rest.
-    await this.platform.time.within(
-      FOLDER_WAIT_SECONDS,
-      Promise.all(take.folder.copies.map((copy) => (rig ? copy.created : copy.caughtUp()))),
-    );
-    const { failure } = take.folder.copies[0]!;
-    if (failure && take.folder.working.length === 0) throw failure;
-    return { ...take.status(), stopsAt: end?.label ?? null };
+    return start && start.time <= now ? this.begin(start) : undefined;
   }
 
-  async stop({ take: name, at, wait = true }: Omit<CommandOf<'stop'>, 'type'>): Promise<TakeStatus | null> {
-    const now = this.platform.time.now();
-    await this.starting;
+  /** Returns the take if it ends now or in a moment. */
+  private stopOrSchedule(
+    { take: name, at }: Pick<CommandOf<'stop'>, 'take' | 'at'>,
+    now: number,
+  ): RunningTake | undefined {
     const { take } = this;
     if (this.state === 'idle') throw new SiempreError('Nothing is being recorded.', 'Start a take first.');
     if (name !== undefined && name !== (take?.name ?? this.request?.name)) {
@@ -152,68 +228,34 @@ export class Recorder {
     }
     if (at !== undefined) {
       const end = new TimecodeTrigger(at, this.clock);
-      const moment = end.moment(now);
+      const moment = end.guess(now);
       // A slip of the finger must not end a take. A script's timecode may be a little late.
       if (moment && moment.time < now - LATE_STOP_SECONDS) throw this.passed(end, now);
       checkEnd(end, take?.start ?? this.request?.at?.moment(now), now);
       this.until = end;
-      if (!take || !moment || moment.time > now + STOP_NOTICE_SECONDS) return this.status();
-      take.end ??= moment;
+      if (!take || !moment || moment.time > now + STOP_NOTICE_SECONDS) return undefined;
+      if (!take.isStopping) take.stopAt(moment);
     } else if (take) {
-      if (now < take.endsAt) take.end = this.clock.moment(now);
+      if (now < take.endsAt) take.stopAt(this.clock.moment(Math.max(now, take.start.time)));
     } else {
       this.request = this.until = undefined;
       this.autoRecord = false;
-      return null;
+      return undefined;
     }
     this.awaitsNewLtc = true;
-    if (wait) await take.finalised;
-    return take.status();
-  }
-
-  async finalisedIfClosing(name: string): Promise<void> {
-    await [...this.closing].find((take) => take.name === name)?.finalised;
-  }
-
-  /** Ends whatever runs, and waits until every take is finalised. Returns the take that it ended. */
-  async close(): Promise<TakeStatus | null> {
-    this.autoRecord = false;
-    const ended = this.state === 'idle' ? null : await this.stop({});
-    await Promise.all([...this.closing].map((take) => take.finalised));
-    return ended;
-  }
-
-  tick(now: number): void {
-    try {
-      this.fireTriggers(now);
-    } catch (error) {
-      // The label does not exist at the rate that turned up. Recording too much is the lesser harm.
-      this.reporter.alarm('appointment', `${messageOf(error)} The take runs until it is stopped.`);
-      this.until = undefined;
-      if (this.request && this.state === 'armed') void this.begin(this.clock.moment(now));
-    }
-    const { take } = this;
-    for (const open of [take, ...this.closing]) open?.tick(now);
-    if (take && take.state !== 'recording') this.retire(take);
-    const hasNoTimecode =
-      this.take !== undefined &&
-      this.take.status().startTimecode === null &&
-      this.clock.lock(now) === 'searching';
-    this.reporter.watch(
-      'no-timecode',
-      hasNoTimecode && 'Recording without timecode. The take is stamped when LTC arrives; check its cable.',
-    );
+    this.advance(take, this.platform.time.now());
+    return take;
   }
 
   private fireTriggers(now: number): void {
     const { take, request } = this;
     const lock = this.clock.lock(now);
     if (lock === 'searching') this.awaitsNewLtc = false;
-    if (lock !== 'locked') this.unlockedAt = now;
+
     if (take) {
-      const end = this.until?.moment(now);
-      if (end && end.time <= now + STOP_NOTICE_SECONDS) take.end ??= end;
-      if (request?.automatic && this.autoRecord && lock === 'searching') take.end ??= this.clock.moment(now);
+      take.scheduledEnd = this.until?.moment(now);
+      if (request?.automatic && this.autoRecord && lock === 'searching' && !take.isStopping)
+        take.stopAt(this.clock.moment(now));
     } else if (this.state === 'armed' && request) {
       const start = request.at?.moment(now);
       this.until?.moment(now);
@@ -228,7 +270,7 @@ export class Recorder {
       });
     } else if (
       this.state === 'armed' &&
-      now - this.unlockedAt > LOCK_SETTLING_SECONDS &&
+      now - this.clock.lasting.heardSince > AUTO_START_SECONDS &&
       !this.awaitsNewLtc
     ) {
       this.request = { automatic: true };
@@ -258,21 +300,20 @@ export class Recorder {
   private begin(start: Moment): Promise<RunningTake> {
     const { name: wanted, duration, rig } = this.request ?? {};
     return (this.starting = (async () => {
-      const [name] = await Promise.all([
-        this.library.newName(wanted, rig !== undefined),
-        this.last?.released,
-      ]);
-      const now = this.platform.time.now();
-      const planned = this.until?.expected;
-      const end = planned && planned.time <= now + STOP_NOTICE_SECONDS ? planned : undefined;
-      const plan = { name, project: this.session.name, roots: this.library.roots, start, end, duration, rig };
+      const name = await this.library.newName(wanted, rig !== undefined);
+      const { volumes } = this.library;
+      const plan = {
+        name,
+        project: this.session.name,
+        volumes,
+        start,
+        scheduledEnd: this.until?.expected,
+        duration,
+        rig,
+      };
       const take = (this.take = new RunningTake(this.platform, plan, this.inputs, this.clock, this.journal));
       this.starting = undefined;
-      for (const problem of [
-        ...this.journal.alarms.filter(({ ongoing }) => ongoing),
-        ...this.early.splice(0),
-      ])
-        take.fault(problem);
+      for (const problem of [...this.journal.ongoing, ...this.early.splice(0)]) take.fault(problem);
       this.reporter.note(
         wanted === undefined || wanted === name
           ? `Recording ${name}.`
@@ -282,11 +323,27 @@ export class Recorder {
     })());
   }
 
-  private retire(take: RunningTake): void {
+  private watchDisks(): void {
+    this.library.volumes.forEach((_, index) => {
+      const troubles = this.open.map(({ folder }) => troublesOf(folder.copies[index]!, folder));
+      for (const kind of DISK_ALARMS)
+        this.journal
+          .takeReporter(diskName(index))
+          .watch(kind, troubles.findLast((trouble) => trouble[kind])?.[kind]);
+    });
+  }
+
+  private advance(take: RunningTake, now: number): void {
+    take.tick(now);
+    if (take !== this.take || take.state === 'recording') return;
     this.take = this.request = this.until = undefined;
     this.last = take;
     if (take.folder.working.length === 0) this.awaitsNewLtc = true;
     this.closing.add(take);
-    void take.finalised.then(() => this.closing.delete(take));
+    void take.closed.then(() => {
+      // A failure at the very end of a take must be raised before the take is forgotten.
+      this.watchDisks();
+      this.closing.delete(take);
+    });
   }
 }

@@ -1,10 +1,14 @@
-import { hostname } from 'node:os';
-import { basename } from 'node:path';
-import type { Reporter } from '../../devices/input/finding.js';
+import { basename, join } from 'node:path';
+import type { Presence } from '../../devices/storage/presence.js';
+import type { TakeCopy } from '../../devices/storage/take-copy.js';
 import { TakeFolder } from '../../devices/storage/take-folder.js';
+import type { Volume } from '../../devices/storage/volume.js';
+import { deferred } from '../../support/deferred.js';
 import { messageOf } from '../../support/errors.js';
 import { rounded, wrap } from '../../support/numbers.js';
+import { coverageOf, shortfallOf, withEveryInstantLogged } from '../../take/coverage.js';
 import { MANIFEST, manifestText, TAKE_FORMAT, type Manifest } from '../../take/manifest.js';
+import type { Platform } from '../../take/platform.js';
 import { withTimesFromFiles } from '../../take/times.js';
 import { labelAt, secondsPerDay } from '../../timecode/timecode.js';
 import type { SessionClock } from '../clocks/session-clock.js';
@@ -14,29 +18,26 @@ import type { LiveInput } from '../inputs/live-input.js';
 import type { TakeWindow } from '../inputs/part-timing.js';
 import type { InputRecording } from '../inputs/recording.js';
 import type { Journal, Problem } from '../journal.js';
-import type { Platform } from '../platform.js';
+import { fileStems } from '../session/file-stems.js';
+import { diskName } from './disk-space.js';
+import { FaultList } from './fault-list.js';
+import { finaliseCopy, troublesOf } from './take-copies.js';
 
 export interface TakePlan {
   readonly name: string;
   readonly project: string;
-  readonly roots: readonly string[];
+  readonly volumes: readonly Volume[];
   readonly start: Moment;
-  readonly end: Moment | undefined;
+  readonly scheduledEnd: Moment | undefined;
   readonly duration: number | undefined;
   readonly rig: Manifest['rig'];
 }
 
 const COMMIT_EVERY_SECONDS = 0.25;
 const SYNC_EVERY_SECONDS = 1;
-const DRAIN_TIMEOUT_SECONDS = 3;
-const STALL_WARNING_SECONDS = 2;
-/** A closing take waits this long for a stalled disk before it gives that copy up. */
-const LONGEST_STALL_SECONDS = 60;
-/** A fault that comes again within this time is listed once. */
-const SAME_FAULT_SECONDS = 2;
-const MAX_FAULTS = 1000;
+const CHECK_FILES_EVERY_SECONDS = 0.75;
 
-/** Runs one take, from its first sample until its folder is finalised. */
+/** Runs one take. From its end on it is `closing`, which holds up neither its inputs nor the next take. */
 export class RunningTake implements TakeWindow {
   readonly name: string;
   readonly project: string;
@@ -44,43 +45,61 @@ export class RunningTake implements TakeWindow {
   readonly folder: TakeFolder;
   readonly start: Moment;
   readonly duration: number | undefined;
-  end: Moment | undefined;
+  /** The timecode that it is to stop at lies here, as far as is known. This may move until it is reached. */
+  scheduledEnd: Moment | undefined;
   state: TakeStatus['state'] = 'recording';
   rating: Manifest['rating'] = null;
+  rig: Manifest['rig'];
   readonly marks: Manifest['marks'] = [];
-  private release = (): void => undefined;
-  /** Resolves when it has ended and the inputs are free for the next take. */
-  readonly released = new Promise<void>((resolve) => (this.release = resolve));
-  /** Resolves when all is on disk, with its checksums. */
-  readonly finalised = this.released.then(() => this.finalise());
-  private readonly faults: Manifest['faults'] = [];
+  private readonly ending = deferred();
+  private readonly finalising = deferred();
+  private readonly closing = deferred();
+  /** Resolves when the take has reached its end, and the next may begin. */
+  readonly ended = this.ending.promise;
+  /** Resolves when a copy is on its disk with its checksums, and no other is at work on a disk that answers. */
+  readonly finalised = this.finalising.promise;
+  /** Resolves when every copy is finalised or given up. */
+  readonly closed = this.closing.promise;
+  private stoppedAt: Moment | undefined;
+  private readonly faults = new FaultList();
   private readonly recordings: InputRecording[];
-  private readonly reporter: Reporter;
-  private committedAt = -Infinity;
-  private syncedAt = -Infinity;
+  private readonly claim: ReturnType<Presence['claim']>;
+  /** Each copy is entered here when nothing more is done to it, with its take.json if that was finished. */
+  private readonly outcomes = new Map<TakeCopy, Manifest | undefined>();
+  private readonly toldTroubles = new Set<string>();
+  private readonly due = { commit: 0, sync: 0, check: 0 };
+  private isDrained = false;
   private now: number;
   private described: Manifest;
 
   constructor(
     private readonly platform: Platform,
-    private readonly plan: TakePlan,
+    plan: TakePlan,
     inputs: readonly LiveInput[],
     private readonly clock: SessionClock,
     private readonly journal: Journal,
   ) {
     ({ name: this.name, project: this.project, start: this.start, duration: this.duration } = plan);
-    this.end = plan.end;
-    this.now = this.platform.time.now();
-    this.reporter = journal.reporter('take');
+    ({ scheduledEnd: this.scheduledEnd, rig: this.rig } = plan);
+    this.now = platform.time.now();
     this.created = platform.time.date();
-    this.folder = new TakeFolder(platform.time, platform.disk, plan.roots, plan.name);
-    this.recordings = inputs.map((input) => input.record(this));
+    this.claim = platform.presence.claim();
+    this.folder = new TakeFolder(platform.time, plan.volumes, plan.name);
+    const stems = fileStems(inputs);
+    this.recordings = inputs.map((input, index) => input.record(this, stems[index]!));
     this.described = this.describe();
     this.save();
   }
 
+  /** Gives the folder of its best copy. */
   get path(): string {
-    return (this.folder.working[0] ?? this.folder.copies[0]!).path;
+    const { copies, working } = this.folder;
+    const complete = copies.find((copy) => this.outcomes.get(copy)?.state === 'complete');
+    return (complete ?? working[0] ?? copies.find((copy) => this.outcomes.get(copy)) ?? copies[0]!).path;
+  }
+
+  get end(): Moment | undefined {
+    return this.stoppedAt ?? this.scheduledEnd;
   }
 
   /** Gives the monotonic time at which it ends, where that is known. */
@@ -88,23 +107,51 @@ export class RunningTake implements TakeWindow {
     return Math.min(this.end?.time ?? Infinity, this.start.time + (this.duration ?? Infinity));
   }
 
+  /** It has been told to stop, now or in a moment. */
+  get isStopping(): boolean {
+    return this.stoppedAt !== undefined;
+  }
+
+  stopAt(moment: Moment): void {
+    this.stoppedAt = moment;
+  }
+
+  /** Tells whether a problem of this source may still touch what the take holds. */
+  isConcernedBy(source: string): boolean {
+    return (
+      this.state === 'recording' ||
+      this.recordings.some(({ input, takesData }) => takesData && input.name === source)
+    );
+  }
+
+  get isTakingData(): boolean {
+    return this.recordings.some(({ takesData }) => takesData);
+  }
+
   tick(now: number): void {
+    const { due, recordings, folder } = this;
     this.now = now;
-    if (this.recordings.every(({ isFinished }) => isFinished)) this.release();
-    if (this.state !== 'recording') return;
-    if (now - this.committedAt >= COMMIT_EVERY_SECONDS || now >= this.endsAt) {
-      this.committedAt = now;
-      for (const recording of this.recordings) recording.commit();
-      this.watchDisks();
-      // Until there is a stamp it is looked for on every commit, as a crash must not cost it.
-      if (now - this.syncedAt >= SYNC_EVERY_SECONDS || !this.described.stamped) this.save();
+    const hasNoDisk = folder.working.length === 0;
+    if (hasNoDisk && now < this.endsAt) this.stopAt(this.clock.moment(now));
+    if (this.state === 'recording' && now >= this.endsAt) {
+      [this.state, this.stoppedAt] = ['closing', this.endsAt === this.end?.time ? this.end : undefined];
+      this.scheduledEnd = undefined;
+      this.ending.resolve();
     }
-    const complete = this.recordings.every(({ isComplete }) => isComplete);
-    if (
-      this.folder.working.length === 0 ||
-      (now >= this.endsAt && (complete || now > this.endsAt + DRAIN_TIMEOUT_SECONDS))
-    )
-      this.close();
+    this.logDisks();
+    if (this.isDrained) return this.noteOutcome();
+    if (this.state === 'closing') for (const recording of recordings) recording.end(hasNoDisk);
+    if (this.state === 'closing' && recordings.every(({ state }) => state === 'finished'))
+      return void this.finalise();
+    if (now >= due.check) {
+      due.check = now + CHECK_FILES_EVERY_SECONDS;
+      for (const copy of folder.working) void copy.check();
+    }
+    if (now < due.commit) return;
+    due.commit = now + COMMIT_EVERY_SECONDS;
+    for (const recording of recordings) recording.commit();
+    // Until there is a stamp it is looked for on every commit, as a crash must not cost it.
+    if (now >= due.sync || !this.described.stamped) this.save();
   }
 
   /** `id` is that of the rig's order. */
@@ -114,22 +161,17 @@ export class RunningTake implements TakeWindow {
     this.save();
   }
 
-  fault({ source, kind, text }: Problem): void {
-    const last = this.faults.findLast((fault) => fault.source === source && fault.kind === kind);
-    if (
-      this.faults.length > MAX_FAULTS ||
-      this.when(this.now).seconds - (last?.seconds ?? -Infinity) < SAME_FAULT_SECONDS
-    )
-      return;
-    const full = this.faults.length === MAX_FAULTS;
-    const problem = full
-      ? { source: 'take', kind: 'more', text: 'Later faults are not listed.' }
-      : { source, kind, text };
-    this.faults.push({ ...problem, ...this.when(this.now) });
+  fault(problem: Problem): void {
+    this.faults.add(problem, this.when(this.now));
+  }
+
+  alarm(source: string, kind: string, text: string): void {
+    this.journal.takeReporter(source).alarm(kind, text);
+    this.fault({ source, kind, text });
   }
 
   save(): void {
-    this.syncedAt = this.now;
+    this.due.sync = this.now + SYNC_EVERY_SECONDS;
     const text = manifestText((this.described = this.describe()));
     for (const copy of this.folder.working) {
       copy.replace(MANIFEST, text);
@@ -138,18 +180,24 @@ export class RunningTake implements TakeWindow {
   }
 
   status(): TakeStatus {
-    const { state, path: folder, described, end } = this;
+    const { state, path: folder, described, stoppedAt } = this;
     const { rate } = this.clock;
+    const short = this.isDrained
+      ? coverageOf(described).flatMap((coverage) => shortfallOf(coverage) ?? [])
+      : [];
     return {
       name: basename(folder),
       folder,
       state,
-      seconds: state === 'recording' ? rounded(this.elapsed, 2) : described.duration,
+      seconds: this.isDrained ? described.duration : rounded(this.elapsed, 2),
       startTimecode: described.startTimecode,
       stopsAt:
-        state === 'recording' && rate && end?.seconds !== undefined ? labelAt(end.seconds, rate) : null,
+        state === 'recording' && rate && stoppedAt?.seconds !== undefined
+          ? labelAt(stoppedAt.seconds, rate)
+          : null,
       marks: this.marks.length,
-      faults: this.faults.length,
+      faults: Math.max(this.faults.entries.length, described.faults.length),
+      ...(short.length > 0 && { short }),
     };
   }
 
@@ -161,84 +209,119 @@ export class RunningTake implements TakeWindow {
     return { seconds: rounded(Math.max(0, time - this.start.time), 3), timecode: this.clock.label(time) };
   }
 
-  private watchDisks(): void {
-    const { copies, working } = this.folder;
-    copies.forEach(({ failure, stalledFor, path }, index) => {
-      const reporter = this.journal.reporter(index === 0 ? 'disk' : 'mirror');
-      const outcome = working.length > 0 ? 'The other copy goes on.' : 'The take ends with what it holds.';
-      reporter.watch('failed', failure && `${failure.problem} ${outcome} ${failure.remedy}`);
-      reporter.watch(
-        'stalled',
-        stalledFor > STALL_WARNING_SECONDS &&
-          `Nothing has reached ${path} for ${Math.round(stalledFor)} s. The take waits in memory; check the disk.`,
-      );
+  /** The recorder raises the alarms for failed and stalled disks, over all takes that are open. */
+  private logDisks(): void {
+    this.folder.copies.forEach((copy, index) => {
+      const source = diskName(index);
+      for (const [kind, text] of Object.entries(troublesOf(copy, this.folder))) {
+        if (!text) this.toldTroubles.delete(source + kind);
+        else if (!this.toldTroubles.has(source + kind)) this.fault({ source, kind, text });
+        if (text) this.toldTroubles.add(source + kind);
+      }
+      const [rescued] = copy.rescued.splice(0);
+      if (rescued)
+        this.alarm(
+          source,
+          'rescued',
+          `${join(copy.path, rescued)} was deleted or renamed, and is being written there again in full. Leave a running take alone.`,
+        );
+      for (const name of copy.shortened) {
+        if (this.toldTroubles.has(source + name)) continue;
+        this.toldTroubles.add(source + name);
+        this.alarm(
+          source,
+          'shortened',
+          `${join(copy.path, name)} was cut short by another program. Start a new take.`,
+        );
+      }
     });
   }
 
-  private close(): void {
-    this.state = 'closing';
-    for (const recording of this.recordings) recording.finish();
-    if (this.recordings.every(({ isFinished }) => isFinished)) this.release();
-  }
-
   private async finalise(): Promise<void> {
-    const { copies } = this.folder;
-    if (!this.describe().stamped) {
-      this.reporter.alarm(
+    this.isDrained = true;
+    const take = withEveryInstantLogged(this.describe());
+    if (!take.stamped)
+      this.alarm(
+        'take',
         'unstamped',
         `${this.name} had no timecode, and is marked as unstamped. Align it by hand.`,
       );
-    }
+    for (const { source, kind, text } of take.faults)
+      if (kind === 'short') this.journal.takeReporter(source).alarm(kind, `In ${this.name}, ${text}`);
     this.save();
-    const answered = await Promise.all(copies.map((copy) => copy.closeWithin(LONGEST_STALL_SECONDS)));
-    this.watchDisks();
-    const take = (this.described = this.describe());
+    const describe = (): Manifest => {
+      this.logDisks();
+      return this.describe();
+    };
+    const isBroken = this.recordings.some((recording) => recording.isBroken);
     await Promise.all(
-      copies.map(async (copy, index) => {
-        if (!copy.exists || !answered[index]) return;
-        const state = copy.failure ? 'cut' : 'complete';
-        const repair = state === 'cut' || this.recordings.some(({ isBroken }) => isBroken);
-        const finalising = this.platform.finalise(
-          copy.path,
-          { ...take, name: basename(copy.path), state },
-          repair,
+      this.folder.copies.map(async (copy) => {
+        const outcome = await finaliseCopy(copy, this.platform, describe, isBroken).catch(
+          (error: unknown) => {
+            copy.fail(error);
+            this.journal
+              .takeReporter('take')
+              .alarm('unsealed', `${messageOf(error)} Then run: siempre recover ${copy.path}`);
+            return undefined;
+          },
         );
-        const finalised = await (
-          copy.failure ? this.platform.time.within(LONGEST_STALL_SECONDS, finalising) : finalising
-        ).catch((error: unknown) => {
-          copy.fail(error);
-          this.reporter.alarm('unsealed', `${messageOf(error)} Then run: siempre recover ${copy.path}`);
-        });
-        if (finalised && copy.path === this.path) this.described = finalised;
+        this.outcomes.set(copy, outcome);
+        if (this.outcomes.size === this.folder.copies.length) this.claim.release();
+        this.noteOutcome();
       }),
     );
-    for (const name of ['disk', 'mirror'])
-      for (const kind of ['failed', 'stalled']) this.journal.reporter(name).watch(kind, false);
-    this.state = this.folder.working.length > 0 ? 'complete' : 'cut';
-    this.reporter.note(`${this.name} is ${this.state}: ${this.described.duration} s in ${this.path}`);
+    this.closing.resolve();
+  }
+
+  private noteOutcome(): void {
+    const { copies } = this.folder;
+    const isComplete = [...this.outcomes.values()].some((outcome) => outcome?.state === 'complete');
+    if (
+      this.state !== 'closing' ||
+      !copies.every((copy) => this.outcomes.has(copy) || (isComplete && copy.volume.isStalled))
+    )
+      return;
+    this.state = isComplete ? 'complete' : 'cut';
+    this.described = this.outcomes.get(copies.find(({ path }) => path === this.path)!) ?? this.described;
+    const short =
+      this.status()
+        .short?.map((text) => ` ${text}.`)
+        .join('') ?? '';
+    this.journal
+      .reporter('take')
+      .note(
+        `${this.name} is ${this.state}: ${this.described.duration} s in ${this.path}${short && `.${short}`}`,
+      );
+    this.finalising.resolve();
   }
 
   private describe(): Manifest {
     const { rate } = this.clock;
     const { seconds } = this.start;
+    const owedSeconds = rounded(this.elapsed, 3);
     return withTimesFromFiles({
       format: TAKE_FORMAT,
       name: this.name,
       engine: this.project,
       created: this.created.toISOString(),
       state: 'recording',
-      recorder: { host: hostname(), pid: process.pid },
-      rig: this.plan.rig,
+      recorder: { ...this.claim.recorder },
+      rig: this.rig,
       stamped: false,
       fps: rate?.name ?? null,
       startSeconds: rate && seconds !== undefined ? rounded(wrap(seconds, secondsPerDay(rate)), 9) : null,
       startTimecode: null,
       endTimecode: null,
-      stopSeconds: this.end?.seconds,
-      duration: rounded(this.elapsed, 3),
+      stopSeconds: this.stoppedAt?.seconds,
+      duration: owedSeconds,
+      owedSeconds,
       rating: this.rating,
       marks: this.marks,
-      faults: this.faults,
+      faults: this.faults.entries,
+      inputs: this.recordings.map((recording) => ({
+        name: recording.input.name,
+        missing: recording.missing(owedSeconds),
+      })),
       files: this.recordings.flatMap((recording) => recording.files()),
     });
   }

@@ -6,6 +6,9 @@ import type { Moment } from '../clocks/source.js';
 /** While no rate is known, any label that some standard rate has is let through. */
 const WIDEST_RATE = frameRateOf(30);
 
+/** Timecode has run for up to this long when its first frame is decoded. */
+const FIRST_FRAMES_SECONDS = 0.25;
+
 export function checkTypedTimecode(typed: string, rate: FrameRate = WIDEST_RATE): string {
   return formatTimecode(parseTimecode(typed, rate));
 }
@@ -13,8 +16,8 @@ export function checkTypedTimecode(typed: string, rate: FrameRate = WIDEST_RATE)
 /** Waits for a timecode. If the timecode is lost meanwhile, the trigger still comes when it would have. */
 export class TimecodeTrigger {
   readonly label: string;
-  /** The trigger was last found to lie at this moment. */
-  expected: Moment | undefined;
+  /** It was last found to lie here. */
+  expected: (Moment & { readonly isLasting: boolean }) | undefined;
 
   constructor(
     typed: string,
@@ -23,8 +26,18 @@ export class TimecodeTrigger {
     this.label = checkTypedTimecode(typed, clock.rate);
   }
 
-  /** Returns undefined until there has been timecode. Throws if the rate that turns up has no such label. */
+  /** Gives undefined until there has been timecode. Throws if the rate that turns up has no such label. */
   moment(now: number): Moment | undefined {
-    return (this.expected = this.clock.momentOf(this.label, now) ?? this.expected);
+    const found = this.clock.momentOf(this.label, now);
+    // Timecode that has not lasted may be foreign. It counts only where it runs through the label and no other did.
+    const runsThrough = found && found.time > this.clock.runningSince(now) - FIRST_FRAMES_SECONDS;
+    if (found?.isLasting) this.expected = found;
+    else if (found && !this.expected?.isLasting) this.expected = runsThrough ? found : undefined;
+    return this.expected;
+  }
+
+  /** Says where the label lies by whatever timecode there is, for checking a command that has just been given. */
+  guess(now: number): Moment | undefined {
+    return this.moment(now) ?? this.clock.momentOf(this.label, now);
   }
 }

@@ -21,11 +21,11 @@ export async function openInput(
   { protocol, config }: SessionInput,
   context: InputContext,
 ): Promise<LiveInput> {
-  const { session, time, clock, journal, takes } = context;
+  const { session, platform, clock, journal, takes } = context;
   const { fps, source } = session.timecode;
   const open = (): Promise<AnyDevice> =>
     protocol.open(config, {
-      time,
+      time: platform.time,
       lab: clock.lab,
       reporter: journal.reporter(config.name),
       takes,

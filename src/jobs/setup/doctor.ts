@@ -11,12 +11,13 @@ import type { LiveInput } from '../../engine/inputs/live-input.js';
 import { Journal } from '../../engine/journal.js';
 import { GENERATOR, inputsOf, type Session } from '../../engine/session/schema.js';
 import { Stage } from '../../engine/stage/stage.js';
+import { openInput } from '../../engine/streams/index.js';
 import { connectTo } from '../../host/socket-client.js';
 import { socketPaths } from '../../host/socket-paths.js';
 import { signed } from '../../support/quantities.js';
 import { plural } from '../../support/text.js';
 import { listTakes } from '../../take/list.js';
-import { openInput } from '../../engine/streams/index.js';
+import { systemPlatform } from '../../take/platform.js';
 import { checkDisk } from './disk-check.js';
 
 const LISTEN_SECONDS = { least: 2.5, most: 6 };
@@ -89,7 +90,7 @@ async function listen(
   const refuse = (): Promise<never> => Promise.reject(new Error('Nothing is recorded during a check.'));
   const context = {
     session,
-    time,
+    platform: systemPlatform,
     clock,
     journal,
     stage: new Stage(session),

@@ -53,7 +53,7 @@ export async function verifyTake(folder: string, onProgress?: OnProgress): Promi
   try {
     const take = readManifest(folder);
     faults = faultsOf(take);
-    checkFinished(folder, take);
+    await checkFinished(folder, take);
     warnings.push(...unknownFileWarnings(take));
     const contents = contentsOf({ folder, manifest: take });
     const total = bytesOf(take) + 1;
@@ -76,9 +76,9 @@ export async function verifyTake(folder: string, onProgress?: OnProgress): Promi
   return { take: folder, ok: damage.length === 0, damage: [...new Set(damage)], faults, warnings, files };
 }
 
-function checkFinished(folder: string, take: Manifest): void {
+async function checkFinished(folder: string, take: Manifest): Promise<void> {
   if (take.state !== 'recording') return;
-  throw isBeingRecorded(folder, take)
+  throw (await isBeingRecorded(folder, take))
     ? new SiempreError('It is still being recorded.', 'Verify it when it has stopped.')
     : new SiempreError('It was cut off, and is not finished.', `Run: siempre recover ${folder}`);
 }

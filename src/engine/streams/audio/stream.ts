@@ -13,7 +13,7 @@ export class AudioStream implements LiveStream<AudioDevice> {
   readonly clock: StreamClock;
   readonly bytesPerSecond: number;
   /** These are long, so that the driver's own watchdog, which knows the cause, reports first. */
-  readonly silence = { alarmAfter: 5, reopenAfter: 5, lateBy: 1 };
+  readonly silence = { alarmAfter: 5, reopenAfter: 5, lateBy: 1, giveUpAfter: 5 };
   private readonly sound: SoundHistory;
   private readonly losses: LossFinder;
   private pumpedAt = 0;

@@ -21,7 +21,7 @@ const EVENTS_SHOWN = 16;
 export class EventStream implements LiveStream<EventsDevice> {
   readonly clock: StreamClock;
   readonly bytesPerSecond = 0;
-  readonly silence = { alarmAfter: Infinity, lateBy: 0 };
+  readonly silence = { alarmAfter: Infinity, lateBy: 0, giveUpAfter: 0 };
   end = 0;
   dropped = 0;
   private readonly origin: number;
@@ -119,6 +119,7 @@ export class EventStream implements LiveStream<EventsDevice> {
       return;
     }
     const counter = Math.max(this.end, this.counterAt(time));
+    if (counter > this.counterAt(time)) clock.doubts.add(counter, 1);
     if (counter > this.counterAt(time))
       context.reporter.fault(
         'late',

@@ -1,6 +1,7 @@
 import type { TrackedFrame, TrackerSetup } from '../../../devices/input/motion.js';
 import { RateLimit } from '../../../devices/network/rate-limit.js';
 import type { Precision } from '../../../timecode/clock-map.js';
+import { CatchUp } from '../../clocks/catch-up.js';
 import type { StreamClock } from '../../clocks/stream-clock.js';
 import { RowHistory, type HistoryRow } from '../../inputs/row-history.js';
 
@@ -13,6 +14,10 @@ export type ClockMaker = (countRate: number, carriesTimecode: boolean) => Stream
 const AGREEMENT_SECONDS = 0.25;
 /** Steady lateness beyond this means that the tracker paused without saying so. */
 const PAUSE_SECONDS = 0.03;
+/** Frames that stay late for this long are past a pause. The session's own source cannot wait long to know. */
+const PAUSE_PROOF_SECONDS = { source: 1.5, other: 10 };
+/** A shorter pause is a change in the network's delay, and no gap. */
+const SHORTEST_GAP_SECONDS = 0.1;
 /** Frame numbers are believed when they skip up to this much at once. */
 const LONGEST_SKIP_SECONDS = 60;
 const RATE_WINDOW_SECONDS = 2;
@@ -34,11 +39,15 @@ export class FramePlacer {
   running = false;
   /** Counts the frames that the tracker's numbers have left out. */
   skipped = 0;
+  /** This many seconds of pauses were found since it was last set to 0. */
+  paused = 0;
+  private late: { readonly from: number; readonly catchUp: CatchUp } | undefined;
   private run: { precision: Precision; skips: RateLimit; unheard: number | undefined } | undefined;
 
   constructor(
     private readonly makeClock: ClockMaker,
     private readonly usesTimecode: boolean,
+    private readonly options = { isSource: true, offset: 0 },
   ) {}
 
   /** Returns the frame as it was kept, or undefined for one that came late or twice. */
@@ -69,15 +78,16 @@ export class FramePlacer {
       ? step === 1 || early < AGREEMENT_SECONDS
       : Math.abs(early) < AGREEMENT_SECONDS;
     if (follows && byNumber >= history.end && this.run.skips.take(byNumber - history.end, tracked.time)) {
-      if (clock.arrival.lateness > PAUSE_SECONDS) clock.arrival.restart();
+      const pause = this.pauseBefore(byNumber, tracked.time, clock);
       if (this.running) this.skipped += step - 1;
       else this.run.unheard = byNumber;
-      return this.keep(place(byNumber, this.running ? newest.since : byNumber));
+      return this.keep(place(byNumber + pause, this.running ? newest.since : byNumber));
     }
     // A loop's first frame follows its last at once, and a little lateness must not put a gap between them.
     const isPrompt = this.running && byArrival - history.end < AGREEMENT_SECONDS * clock.countRate;
     const counter = isPrompt ? history.end : Math.max(history.end, Math.round(byArrival));
     if (!isPrompt) clock.arrival.restart();
+    this.late = undefined;
     this.run.unheard = counter;
     return this.keep(place(counter, counter));
   }
@@ -98,6 +108,28 @@ export class FramePlacer {
       : arrival.measuredRate;
   }
 
+  /** Late frames are believed by their numbers while they may catch up. Returns the counts of a pause once they have not. */
+  private pauseBefore(counter: number, time: number, clock: StreamClock): number {
+    const { isSource, offset } = this.options;
+    const lateness = time - offset - clock.arrival.timeAt(counter);
+    // Timecode that agrees with the session's shows that a frame is only late.
+    const isVouchedFor =
+      Math.abs(clock.lag ?? Infinity) < PAUSE_SECONDS + AGREEMENT_SECONDS && lateness > 2 * AGREEMENT_SECONDS;
+    if (lateness < PAUSE_SECONDS || isVouchedFor) this.late = undefined;
+    else (this.late ??= { from: counter, catchUp: new CatchUp() }).catchUp.add(lateness, time);
+    if (!this.late || this.late.catchUp.steadyFor < PAUSE_PROOF_SECONDS[isSource ? 'source' : 'other'])
+      return 0;
+    const { from, catchUp } = this.late;
+    this.late = undefined;
+    if (clock.hasOwnTimecode || catchUp.least < SHORTEST_GAP_SECONDS) {
+      clock.arrival.restart();
+      return 0;
+    }
+    clock.doubts.add(from, counter - from);
+    this.paused += catchUp.least;
+    return Math.round(catchUp.least * clock.countRate);
+  }
+
   private isSameClock(before: TrackerSetup, now: TrackerSetup): boolean {
     return (
       before.layout.rate === now.layout.rate && (!this.usesTimecode || before.fps?.name === now.fps?.name)
@@ -107,6 +139,7 @@ export class FramePlacer {
   private begin(tracked: TrackedFrame, timecode: number | undefined): FrameRow {
     const { layout, fps } = tracked.setup;
     const counter = this.history.end;
+    this.late = undefined;
     const clock = this.makeClock(layout.rate, this.usesTimecode && fps !== undefined);
     const skips = new RateLimit(2 * layout.rate, LONGEST_SKIP_SECONDS / 2);
     this.run = { precision: precisionAt(layout.rate), skips, unheard: counter };

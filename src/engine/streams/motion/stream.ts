@@ -1,5 +1,6 @@
 import { remedyOf, type Condition, type DeviceListener } from '../../../devices/input/device.js';
 import type { MotionDevice, TrackedFrame } from '../../../devices/input/motion.js';
+import { rounded } from '../../../support/numbers.js';
 import { plural } from '../../../support/text.js';
 import type { StreamClock } from '../../clocks/stream-clock.js';
 import type { InputStatus } from '../../control/snapshot.js';
@@ -15,7 +16,7 @@ const VALUE_BYTES = 9;
 /** Holds a tracker's recent frames, and shows them on the stage. */
 export class MotionStream implements LiveStream<MotionDevice> {
   /** A tracker may pause for about this long when it starts a capture of its own. */
-  readonly silence = { alarmAfter: 1.5, lateBy: 1 };
+  readonly silence = { alarmAfter: 1.5, lateBy: 1, giveUpAfter: 10 };
   private readonly placer: FramePlacer;
   private readonly isSource: boolean;
   /** This counts frames that were skipped, or missed during a take. A pause between takes is no loss. */
@@ -28,17 +29,21 @@ export class MotionStream implements LiveStream<MotionDevice> {
   ) {
     const { usesTimecode } = device.layout;
     this.isSource = context.session.timecode.source === context.name;
-    this.placer = new FramePlacer((countRate, carriesTimecode) => {
-      if (usesTimecode && !carriesTimecode && !this.isSource && !device.simulated) {
-        const cause = 'It has timecode off, so its frames are placed by when they arrive.';
-        context.reporter.alarm(
-          'smpte-off',
-          `${cause} ${remedyOf(device, 'smpte-off')} Or set smpte = false.`,
-        );
-      }
-      this.told.gaps = 0;
-      return context.createClock({ countRate, carriesTimecode });
-    }, usesTimecode);
+    this.placer = new FramePlacer(
+      (countRate, carriesTimecode) => {
+        if (usesTimecode && !carriesTimecode && !this.isSource && !device.simulated) {
+          const cause = 'It has timecode off, so its frames are placed by when they arrive.';
+          context.reporter.alarm(
+            'smpte-off',
+            `${cause} ${remedyOf(device, 'smpte-off')} Or set smpte = false.`,
+          );
+        }
+        this.told.gaps = 0;
+        return context.createClock({ countRate, carriesTimecode });
+      },
+      usesTimecode,
+      { isSource: this.isSource, offset: context.offsetSeconds },
+    );
   }
 
   get clock(): StreamClock | undefined {
@@ -102,6 +107,12 @@ export class MotionStream implements LiveStream<MotionDevice> {
   tick(now: number): void {
     const { placer, context, told } = this;
     placer.history.settle(now);
+    if (placer.paused > 0)
+      context.reporter.fault(
+        'paused',
+        `Its frames stayed ${rounded(placer.paused, 2)} s late, so it is taken to have paused. Check its link.`,
+      );
+    placer.paused = 0;
     this.told = { skipped: placer.skipped, gaps: this.clock?.gaps.total ?? 0 };
     const skipped = placer.skipped - told.skipped;
     this.lost += context.isRecording() ? this.told.gaps - told.gaps : skipped;

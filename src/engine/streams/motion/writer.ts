@@ -79,7 +79,8 @@ export class MotionWriter implements PartWriter {
     for (const row of this.history.between(this.next, until)) {
       if (row.setup === this.setup && row.clock === part.clock) this.writeFrame(row);
       else if (part.number === MAX_PARTS)
-        this.reporter.alarm(
+        part.take.alarm(
+          part.options.input,
           'parts',
           `Its labels changed ${MAX_PARTS} times, so its frames are left out. Start a new take.`,
         );
@@ -156,7 +157,7 @@ export class MotionWriter implements PartWriter {
   private stamp(): void {
     const { stamp } = this.part;
     if (!stamp) return;
-    const { measuredRate } = this.part.describe('', 'motion');
+    const { measuredRate } = this.part;
     // A jump or a pause in the timecode is no speed. The clock file has those.
     const measured = this.part.clock.countRate / (measuredRate ?? NaN);
     const speed = Math.abs(measured - 1) < 0.002 ? measured : 1;

@@ -2,6 +2,7 @@ import type { SignalMessage } from '../../../devices/input/signal.js';
 import { RateLimit } from '../../../devices/network/rate-limit.js';
 import { clamp } from '../../../support/numbers.js';
 import { ArrivalClock } from '../../../timecode/arrival-clock.js';
+import { CatchUp } from '../../clocks/catch-up.js';
 import type { StreamClock } from '../../clocks/stream-clock.js';
 import { RowHistory, type HistoryRow } from '../../inputs/row-history.js';
 import { Sequence } from './sequence.js';
@@ -23,8 +24,12 @@ export interface SampleOptions {
 /** Many sensors pace themselves by a delay in a loop, and miss their nominal rate by percents. */
 export const SENSOR_CLOCK = { rateError: 0.02, jitter: 0.005 };
 
-/** Late messages are held for this long, as they may turn out to have been delayed with none lost. */
-const HOLD_SECONDS = 0.7;
+/** Messages that keep coming late for this long follow a loss. An unbroken sequence is believed for longer. */
+const LOSS_PROOF_SECONDS = { unnumbered: 0.7, unbroken: 10 };
+/** No more than this much is held back, and as much may come at once without counting as a flood. */
+const MAX_HELD_SECONDS = 60;
+/** Late messages that gain this much on the clock, beyond the usual jitter, were held up on their way. */
+const HELD_UP_SECONDS = 0.05;
 /** Less lateness than this is no loss, whether it is measured by arrival or by the sensor's own time. */
 const MIN_LOSS_SECONDS = { arrival: 0.004, stamp: 0.001 };
 /** A sensor's own sequence or time may disagree with its arrival by this much. */
@@ -46,7 +51,7 @@ interface HeldMessage {
 
 /**
  * Gives each sample a counter. Messages that were held up on the way arrive late and then catch up;
- * after a loss they stay late. So late ones wait a moment, and if none catches up a gap goes before them.
+ * after a loss they stay late. So late ones wait while they gain on the clock, and what they never gain is a gap.
  */
 export class SamplePlacer {
   readonly history = new RowHistory<SampleRow>();
@@ -56,6 +61,8 @@ export class SamplePlacer {
   /** This is the newest sample that has its place, and when it came. */
   private newest = { counter: -Infinity, time: NaN };
   private held: HeldMessage[] = [];
+  private catchUp = new CatchUp();
+  private isUnbroken = true;
   private heardAt = -Infinity;
   /** A message is usually this many seconds late. */
   private jitter = 0;
@@ -71,7 +78,7 @@ export class SamplePlacer {
   ) {
     this.stamps = new ArrivalClock({ countRate: clock.countRate, ...SENSOR_CLOCK });
     // Low rates get the room of a higher one, as their messages may still hold many samples.
-    this.floodLimit = new RateLimit(MAX_SPEED * Math.max(100, clock.countRate), 2);
+    this.floodLimit = new RateLimit(MAX_SPEED * Math.max(100, clock.countRate), MAX_HELD_SECONDS / MAX_SPEED);
   }
 
   /** Returns false for a message that is part of a flood. */
@@ -92,6 +99,8 @@ export class SamplePlacer {
     this.stampsFit &&= byStamp > -LONG_GAP_SECONDS && byStamp < byArrival + AGREEMENT_SECONDS;
     const late = this.stampsFit ? byStamp : byArrival;
     this.held.push({ message, counter, count, late });
+    this.catchUp.add(late, message.time);
+    this.isUnbroken &&= message.sequence !== undefined && this.sequence.isContiguous;
     const least =
       message.sequence === undefined
         ? MIN_LOSS_SECONDS[this.stampsFit ? 'stamp' : 'arrival']
@@ -105,8 +114,10 @@ export class SamplePlacer {
 
   tick(now: number): void {
     const { clock, history } = this;
-    const [first] = this.held;
-    if (first && now - first.message.time > HOLD_SECONDS) this.flush();
+    const proof = LOSS_PROOF_SECONDS[this.isUnbroken ? 'unbroken' : 'unnumbered'];
+    if (this.catchUp.steadyFor > proof) this.release(this.catchUp.least);
+    else if (this.next - (this.held[0]?.counter ?? Infinity) > MAX_HELD_SECONDS * clock.countRate)
+      this.flush();
     history.settle(now);
     // In the middle of a burst a young fit is far off, so the clock map hears of it only between bursts.
     if (this.newest.counter > clock.latest) clock.arrived(this.newest.counter, this.newest.time);
@@ -114,9 +125,9 @@ export class SamplePlacer {
 
   /** Stops waiting for the samples before this counter. */
   giveUpUntil(counter: number): void {
+    if (counter <= this.history.end) return;
     this.flush();
     this.history.giveUpUntil(counter, this.clock);
-    this.next = Math.max(this.next, this.history.end);
   }
 
   /** Returns by how many seconds a message is late if its samples end at this counter. */
@@ -124,41 +135,57 @@ export class SamplePlacer {
     return time - this.options.offset - this.clock.arrival.timeAt(end - 1);
   }
 
+  /** Places what is held before it is known whether it would have caught up. */
   private flush(): void {
-    if (this.held.length > 0)
-      this.release(this.held.reduce((least, { late }) => Math.min(least, late), Infinity));
+    const [first] = this.held;
+    if (!first) return;
+    const isCertain = this.stampsFit || this.isUnbroken;
+    this.release(this.isUnbroken && !this.stampsFit ? 0 : this.catchUp.least);
+    if (!isCertain) this.clock.doubts.add(first.counter, this.next - first.counter);
   }
 
-  /** Places what is held, after a gap of so many seconds. */
+  /** Places what is held, with a gap of so many seconds. */
   private release(lost: number): void {
-    const { clock, history, options } = this;
+    const { clock, held } = this;
     const missing = Math.round(lost * (this.stampsFit ? this.stamps : clock.arrival).measuredRate);
-    const start = this.held[0]!.counter + missing;
+    // A queue that overflows keeps its oldest messages, so a burst that gains on the clock belongs before the gap.
+    const caughtUp = lost + 2 * this.jitter + HELD_UP_SECONDS;
+    const burst = this.stampsFit
+      ? 0
+      : Math.max(
+          0,
+          held.findIndex(({ late }) => late < caughtUp),
+        );
+    const start = held[burst]!.counter + missing;
+    for (const message of held.slice(0, burst)) this.place(message, 0, undefined);
     if (start > 0 && start - this.newest.counter > LONG_GAP_SECONDS * clock.countRate + 1) {
       if (missing > 0 && !this.stampsFit) clock.arrival.restart();
       this.since = start;
     }
     if (!this.stampsFit) this.stamps.restart();
-    for (const { message, counter, count, late } of this.held) {
-      const row = {
-        counter: counter + missing,
-        count,
-        time: message.time,
-        clock,
-        since: this.since,
-        message,
-      };
-      if (!history.add(row) || row.counter + count < history.end) continue;
-      this.newest = { counter: history.end - 1, time: message.time };
-      clock.arrival.observe(history.end - 1, message.time - options.offset);
-      if (message.stamp !== undefined) this.stamps.observe(history.end - 1, message.stamp * options.timeUnit);
-      this.stampsFit = message.stamp !== undefined;
-      this.jitter +=
-        (clamp(late - lost, 0, MAX_JITTER_SECONDS) - this.jitter) * Math.min(0.1, count / clock.countRate);
-      options.placed(row);
-    }
+    for (const message of held.slice(burst)) this.place(message, missing, message.late - lost);
+    if (burst > 0 && missing > 0)
+      clock.doubts.add(
+        held[0]!.counter,
+        start + Math.ceil((caughtUp - lost) * clock.countRate) - held[0]!.counter,
+      );
     this.next += missing;
-    this.held = [];
+    [this.held, this.catchUp, this.isUnbroken] = [[], new CatchUp(), true];
+  }
+
+  /** `late` is undefined for a message whose arrival says nothing of its time. */
+  private place({ message, counter, count }: HeldMessage, missing: number, late: number | undefined): void {
+    const { clock, history, options } = this;
+    const row = { counter: counter + missing, count, time: message.time, clock, since: this.since, message };
+    if (!history.add(row) || row.counter + count < history.end) return;
+    this.newest = { counter: history.end - 1, time: message.time };
+    options.placed(row);
+    if (late === undefined) return;
+    clock.arrival.observe(history.end - 1, message.time - options.offset);
+    if (message.stamp !== undefined) this.stamps.observe(history.end - 1, message.stamp * options.timeUnit);
+    this.stampsFit = message.stamp !== undefined;
+    this.jitter +=
+      (clamp(late, 0, MAX_JITTER_SECONDS) - this.jitter) * Math.min(0.1, count / clock.countRate);
   }
 
   /** A sequence number is believed unless it puts samples in the future, or far in the past. */
@@ -166,15 +193,14 @@ export class SamplePlacer {
     const { sequence, time } = message;
     if (sequence === undefined) return 0;
     const { countRate } = this.clock;
-    const fromNewest = this.sequence.skipTo(sequence, count);
-    const filled = this.held.length === 0 && fromNewest > 0 ? this.next - 1 - this.newest.counter : 0;
-    const skip = fromNewest - filled;
+    const skip = this.sequence.skipTo(sequence, count);
     const silence = time - this.heardAt;
     const early = -this.lateness(message, this.next + skip + count);
-    const isOvertaken = fromNewest < 0 && silence < AGREEMENT_SECONDS + count / countRate;
+    const isOvertaken = skip < 0 && silence < AGREEMENT_SECONDS + count / countRate;
     if (isOvertaken || (skip >= 0 && early < AGREEMENT_SECONDS + SENSOR_CLOCK.rateError * silence))
       return skip;
     this.sequence.restartAt(sequence, count);
+    this.isUnbroken = false;
     return 0;
   }
 }

@@ -5,6 +5,8 @@ const MAX_OVERTAKEN = 32;
 
 /** Reads a sensor's sequence numbers, which count either its messages or its samples. */
 export class Sequence {
+  /** The number that was last asked about followed straight on from the one before. */
+  isContiguous = false;
   private last: { number: number; count: number } | undefined;
   private highest = 0;
   private countsMessages = false;
@@ -19,6 +21,7 @@ export class Sequence {
     else if (period - step < MAX_OVERTAKEN && step > 0) step -= period;
     if (last && step > 0 && step < last.count) this.countsMessages = true;
     const skip = !last ? 0 : this.countsMessages ? (step - 1) * count : step - last.count;
+    this.isContiguous = skip === 0;
     const isLate = skip < 0 && -skip <= MAX_OVERTAKEN * count;
     if (!isLate) this.last = { number, count };
     return isLate ? skip : Math.max(0, skip);

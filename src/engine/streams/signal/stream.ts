@@ -27,6 +27,7 @@ export class SignalStream implements LiveStream<SignalDevice> {
   dropped = 0;
   private readonly placer: SamplePlacer;
   private readonly sparklines: Sparklines;
+  private doubtsTold = 0;
   private last: { time: number; count: number } | undefined;
   /** This counts the samples since a time, and keeps the rates of the last two windows. */
   private counted = { since: Infinity, samples: 0, rates: [] as number[] };
@@ -56,7 +57,8 @@ export class SignalStream implements LiveStream<SignalDevice> {
   get silence(): SilenceLimits {
     return {
       alarmAfter: Math.max(SILENCE_SECONDS, (1.5 * (this.last?.count ?? 1)) / this.clock.countRate),
-      lateBy: 4,
+      lateBy: 30,
+      giveUpAfter: 10,
     };
   }
 
@@ -90,6 +92,12 @@ export class SignalStream implements LiveStream<SignalDevice> {
 
   tick(now: number): void {
     this.placer.tick(now);
+    if (this.clock.doubts.total > this.doubtsTold)
+      this.context.reporter.fault(
+        'doubtful',
+        'Messages were both held up and lost, so the times of some are not certain. Give them a sequence or a time.',
+      );
+    this.doubtsTold = this.clock.doubts.total;
   }
 
   fillUntil(counter: number): void {

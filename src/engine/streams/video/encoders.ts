@@ -2,7 +2,7 @@ import type { VideoLayout } from '../../../devices/input/video.js';
 import { rounded } from '../../../support/numbers.js';
 import { plural } from '../../../support/text.js';
 import type { SplitPart, StreamContext } from '../../inputs/live-stream.js';
-import type { PartTiming } from '../../inputs/part-timing.js';
+import type { PartTiming, TakeWindow } from '../../inputs/part-timing.js';
 import type { PicturePlacer } from './placer.js';
 import { VideoWriter } from './writer.js';
 
@@ -19,6 +19,7 @@ export class Encoders {
   /** This counts the pictures that lie between two files. */
   skipped = 0;
   private readonly running = new Set<VideoWriter>();
+  private take: TakeWindow | undefined;
   private finishedPictures = 0;
   private leastBacklog = Infinity;
   private isSlow = false;
@@ -32,7 +33,9 @@ export class Encoders {
 
   /** Counts the pictures in the running take's files. It is null between takes. */
   get pictures(): number | null {
-    return this.running.size === 0 ? null : this.sum(({ length }) => length) + this.finishedPictures;
+    return this.running.size === 0
+      ? null
+      : this.sum(({ part, length }) => (part.take === this.take ? length : 0)) + this.finishedPictures;
   }
 
   get backlogSeconds(): number {
@@ -45,25 +48,27 @@ export class Encoders {
   }
 
   start(part: PartTiming, split: SplitPart): VideoWriter {
-    const { clock, take, first } = part;
-    const late = first > 0 ? first - Math.round(clock.counterAt(take.start)) : 0;
-    if (part.number === 1) [this.finishedPictures, this.leastBacklog, this.failures] = [0, Infinity, 0];
-    if (part.number === 1 && late > 0) {
-      const seconds = rounded(late / clock.countRate, 2);
-      this.context.reporter.alarm(
+    if (part.number === 1)
+      [this.take, this.finishedPictures, this.leastBacklog, this.failures] = [part.take, 0, Infinity, 0];
+    const late =
+      part.first > 0
+        ? (part.first - Math.round(part.clock.counterAt(part.take.start))) / part.clock.countRate
+        : 0;
+    if (part.number === 1 && late > 0)
+      part.take.alarm(
+        this.context.name,
         'late',
-        `Its pictures start ${seconds} s after the take. Give it a larger buffer.`,
+        `Its pictures start ${rounded(late, 2)} s after the take. Give it a larger buffer.`,
       );
-    }
     const writer: VideoWriter = new VideoWriter(
       part,
       split,
       this.placer,
       this.layout,
-      this.context.time,
+      this.context,
       (why) => {
         this.running.delete(writer);
-        this.finishedPictures += writer.length;
+        if (part.take === this.take) this.finishedPictures += writer.length;
         if (why !== undefined) this.resume(writer, why);
       },
     );
@@ -119,13 +124,14 @@ export class Encoders {
     this.failures = writer.length > 0 || isTooFarBehind ? 0 : this.failures + 1;
     if (this.failures >= MAX_FAILURES) {
       const text = `Its recording has stopped: ffmpeg fails again and again: ${why}. Try another codec.`;
-      return this.context.reporter.alarm('recording', text);
+      return part.take.alarm(this.context.name, 'recording', text);
     }
     const from = Math.min(part.end, Math.max(written, isTooFarBehind ? this.placer.end : this.placer.oldest));
     this.skipped += writer.skipped = from - written;
     const next = writer.split(from);
     const loss = writer.skipped > 0 ? `${plural(writer.skipped, 'picture')} lost` : 'no picture lost';
-    this.context.reporter.alarm(
+    part.take.alarm(
+      this.context.name,
       'encoder',
       `The encoder stopped (${why}), with ${loss}.${next ? ` The take goes on in ${next.stem}.mov.` : ''} Check this PC with "siempre doctor".`,
     );

@@ -1,14 +1,13 @@
 import type { VideoLayout } from '../../../devices/input/video.js';
 import type { EncoderJob } from '../../../devices/programs/codecs.js';
-import { Encoder } from '../../../devices/programs/encoder.js';
+import type { RunningEncoder } from '../../../devices/programs/encoder.js';
 import { BulkSink } from '../../../devices/storage/bulk-sink.js';
-import type { Time } from '../../../devices/time.js';
 import { MovieWriter } from '../../../formats/mov/writer.js';
 import { messageOf } from '../../../support/errors.js';
 import type { TakeFile } from '../../../take/manifest.js';
 import { startLabel, trackStart } from '../../../timecode/picture-timecode.js';
 import type { Timecode } from '../../../timecode/timecode.js';
-import type { PartWriter, SplitPart } from '../../inputs/live-stream.js';
+import type { PartWriter, SplitPart, StreamContext } from '../../inputs/live-stream.js';
 import type { PartTiming } from '../../inputs/part-timing.js';
 import type { PicturePlacer } from './placer.js';
 
@@ -29,7 +28,7 @@ export class VideoWriter implements PartWriter {
   skipped = 0;
   private readonly sink: BulkSink;
   private readonly movie: MovieWriter;
-  private encoder: Encoder | undefined;
+  private encoder: RunningEncoder | undefined;
   private isSending = false;
   private isEnding = false;
   private abandoned: string | undefined;
@@ -41,11 +40,11 @@ export class VideoWriter implements PartWriter {
     readonly split: SplitPart,
     private readonly placer: PicturePlacer,
     { codec, picture, sound }: VideoLayout,
-    private readonly time: Time,
+    private readonly context: Pick<StreamContext, 'time' | 'startEncoder'>,
     done: (why: string | undefined) => void,
   ) {
     this.promised = this.sent = part.first;
-    this.progressedAt = time.now();
+    this.progressedAt = context.time.now();
     this.sink = new BulkSink(part.take.folder, `${part.stem}.mov`);
     this.movie = new MovieWriter(this.sink);
     const soundJob = sound && { format: sound.format, channelCount: sound.tracks.length };
@@ -123,10 +122,10 @@ export class VideoWriter implements PartWriter {
     try {
       const take = (box: Uint8Array): void => {
         this.movie.write(box);
-        this.progressedAt = this.time.now();
+        this.progressedAt = this.context.time.now();
         this.watchDisks();
       };
-      this.encoder = await Encoder.start(job, take, (size) => this.sink.allocate(size));
+      this.encoder = await this.context.startEncoder(job, take, (size) => this.sink.allocate(size));
       if (this.abandoned) await this.encoder.kill();
       this.write();
       failure = await this.encoder.ended;
@@ -145,7 +144,7 @@ export class VideoWriter implements PartWriter {
     const { congested } = this.sink;
     if (congested === this.isHeld || !this.encoder) return;
     this.isHeld = congested;
-    this.progressedAt = this.time.now();
+    this.progressedAt = this.context.time.now();
     this.encoder.hold(congested);
   }
 }
