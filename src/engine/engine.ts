@@ -1,7 +1,8 @@
-import type { Reporter } from '../devices/input/finding.js';
 import type { TakeControl } from '../devices/input/protocol.js';
+import type { Reporter } from '../devices/input/reporter.js';
 import type { Time } from '../devices/time.js';
 import { messageOf, SiempreError } from '../support/errors.js';
+import { systemPlatform, type Platform } from '../take/platform.js';
 import { parseFrameRate } from '../timecode/rate.js';
 import { SessionClock } from './clocks/session-clock.js';
 import {
@@ -18,7 +19,6 @@ import { LockWatch } from './inputs/lock-watch.js';
 import { Journal } from './journal.js';
 import type { LtcFeed } from './output/ltc-source.js';
 import { Outputs } from './output/outputs.js';
-import { systemPlatform, type Platform } from '../take/platform.js';
 import { browse } from './player/browse.js';
 import { Deck, type PlayRequest } from './player/deck.js';
 import { Annotations } from './recorder/annotations.js';

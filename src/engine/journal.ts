@@ -1,6 +1,6 @@
 /** The journal keeps the engine's alarms and its log. */
 import { EventEmitter } from 'node:events';
-import type { Reporter } from '../devices/input/finding.js';
+import type { Reporter } from '../devices/input/reporter.js';
 import type { Time } from '../devices/time.js';
 import type { Alarm, LogEntry } from './control/snapshot.js';
 

@@ -5,8 +5,9 @@ import type { SimulatedLab } from '../simulation/simulated-lab.js';
 import type { Time } from '../time.js';
 import type { AudioDevice } from './audio.js';
 import type { EventsDevice } from './events.js';
-import type { Finding, Reporter } from './finding.js';
+import type { Finding } from './finding.js';
 import type { MotionDevice } from './motion.js';
+import type { Reporter } from './reporter.js';
 import type { SignalDevice } from './signal.js';
 import type { VideoDevice } from './video.js';
 

@@ -4,8 +4,8 @@ import type { QtmEvent, QtmText } from '../../formats/qtm/protocol.js';
 import { messageOf, SiempreError } from '../../support/errors.js';
 import { printable, quoted } from '../../support/text.js';
 import type { TakeListener } from '../input/device.js';
-import type { Reporter } from '../input/finding.js';
 import type { TakeControl } from '../input/protocol.js';
+import type { Reporter } from '../input/reporter.js';
 import { systemTime } from '../time.js';
 
 /** QTM gets this long to reach its cameras, or to fetch a capture from them. */

@@ -92,6 +92,7 @@ class QtmClient implements MotionDevice {
     return this.streaming ? undefined : { kind: 'connecting', trouble: 'connecting' };
   }
 
+  /** Makes the first connection. After a `reopen` the engine calls this again, and the first listener still serves. */
   start(listener: Listener): void {
     if (this.receiver) return;
     this.receiver = {

@@ -1,4 +1,5 @@
 /** This protocol reaches DeckLink cards and V4L2 cameras through GStreamer, and their twins `sim` and `file:PATH`. */
+import { SiempreError } from '../../support/errors.js';
 import { printable } from '../../support/text.js';
 import { trackPicker, tracksOf } from '../input/audio.js';
 import { tomlText } from '../input/fields.js';
@@ -40,7 +41,16 @@ async function open(
         ...listener,
         sound: (bytes, seconds, time) => listener.sound(pick(bytes), seconds, time),
       }),
-    reopen: (signal) => open(section, context, signal),
+    async reopen(signal) {
+      const again = await open(section, context, signal);
+      const [before, now] = [capture.format.name, again.layout.picture.name];
+      if (now === before) return again;
+      await again.close();
+      throw new SiempreError(
+        `It now sends ${now}, and began with ${before}.`,
+        'Set it back, or restart the engine.',
+      );
+    },
     close: () => capture.close(),
   };
 }

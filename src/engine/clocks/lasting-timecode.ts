@@ -8,8 +8,7 @@ const LASTING_SECONDS = 3;
 const SAME_SECONDS = 0.1;
 
 interface TimecodeRun {
-  /** It has been heard without a break since this time, and was at `reading` at `time`. */
-  since: number;
+  /** It was last seen at this reading, at this time. */
   time: number;
   reading: TimecodeReading;
 }
@@ -23,12 +22,7 @@ export class LastingTimecode {
   private lasting: TimecodeRun | undefined;
   private latest: TimecodeRun | undefined;
 
-  constructor(private readonly source: TimecodeSource) {}
-
-  /** The timecode that is heard now has run since this time. */
-  get heardSince(): number {
-    return this.latest?.since ?? Infinity;
-  }
+  constructor(private readonly source: TimecodeSource & { runningSince(now: number): number }) {}
 
   /** Timecode that has only just come in is given too, as not yet `lasting`. */
   at(now: number): { reading: TimecodeReading; isLasting: boolean } | undefined {
@@ -39,13 +33,12 @@ export class LastingTimecode {
       Math.abs(shortest(reading.seconds - carriedOn(run, now).seconds, secondsPerDay(reading.rate))) <
         SAME_SECONDS;
     const latest = (this.latest = [this.lasting, this.latest].find(continues) ?? {
-      since: now,
       time: now,
       reading,
     });
     Object.assign(latest, { time: now, reading });
-    if (this.source.lock(now) !== 'locked') latest.since = now;
-    else if (now - latest.since >= LASTING_SECONDS) this.lasting = latest;
+    if (this.source.lock(now) === 'locked' && now - this.source.runningSince(now) >= LASTING_SECONDS)
+      this.lasting = latest;
     return { reading: carriedOn(this.lasting ?? latest, now), isLasting: this.lasting !== undefined };
   }
 }

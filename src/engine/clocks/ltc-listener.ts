@@ -1,4 +1,4 @@
-import type { Reporter } from '../../devices/input/finding.js';
+import type { Reporter } from '../../devices/input/reporter.js';
 import { rounded } from '../../support/numbers.js';
 import { nominalIfNear } from '../../timecode/clock-map.js';
 import { LtcDecoder, type LtcFrame } from '../../timecode/ltc/decoder.js';

@@ -29,7 +29,7 @@ export class SessionClock implements TimecodeSource {
   readonly lab: SimulatedLab;
   /** Until this monotonic time, the LTC that is sent is the player's. */
   offAirUntil = 0;
-  readonly lasting = new LastingTimecode(this);
+  private readonly lasting = new LastingTimecode(this);
   private sourceInput: ClockedInput | undefined;
   private timebase: () => Timebase | undefined = () => undefined;
   private lastRate: FrameRate | undefined;

@@ -1,4 +1,4 @@
-import type { Reporter } from '../../devices/input/finding.js';
+import type { Reporter } from '../../devices/input/reporter.js';
 import { rounded, shortest } from '../../support/numbers.js';
 import { ArrivalClock, type ArrivalOptions } from '../../timecode/arrival-clock.js';
 import { ClockMap, LTC_PRECISION, nominalIfNear, type Precision } from '../../timecode/clock-map.js';

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Condition } from '../../devices/input/device.js';
-import type { Reporter } from '../../devices/input/finding.js';
 import type { AnyDevice, InputConfig, TakeControl } from '../../devices/input/protocol.js';
+import type { Reporter } from '../../devices/input/reporter.js';
 import type { StreamType } from '../../devices/input/stream-type.js';
 import { SiempreError } from '../../support/errors.js';
 import { plural } from '../../support/text.js';
@@ -111,7 +111,8 @@ export class LiveInput {
     this.quiet.sinceOpened = 0;
     this.stream.connect(this.link.device, {
       failed: (cause) => this.link.failed(cause),
-      ended: (cause = 'The file has ended. Restart the engine to play it again.') => (this.ended = cause),
+      ended: (cause = 'The file has ended, and a gap follows. Restart the engine to play it again.') =>
+        (this.ended = cause),
     });
   }
 
@@ -123,16 +124,17 @@ export class LiveInput {
     if (this.lastTick.wasSkipped) return;
     quiet.sinceData += Math.min(elapsed, STALL_SECONDS);
     quiet.sinceOpened += Math.min(elapsed, STALL_SECONDS);
+    // Takes come first, so that no fault below can keep one from closing.
+    for (const recording of this.recordings)
+      recording.drain(recording.state === 'draining' ? Math.min(elapsed, STALL_SECONDS) : 0);
     const { reopenAfter = Infinity, lateBy } = stream.silence;
     if (quiet.sinceOpened > reopenAfter && !this.ended) this.link.failed('It has no signal.');
     stream.tick?.(now);
     if (this.isAbsent && this.dueAt(now) > 0) stream.fillUntil(this.dueAt(now - lateBy));
-    for (const recording of this.recordings)
-      recording.drain(recording.state === 'draining' ? Math.min(elapsed, STALL_SECONDS) : 0);
-    this.recordings = this.recordings.filter(({ state }) => state !== 'finished');
     if (stream.forgetBefore) for (const recording of this.recordings) recording.pump();
     stream.forgetBefore?.(now - this.historySeconds - 1);
     this.report();
+    this.recordings = this.recordings.filter(({ state }) => state !== 'finished');
   }
 
   status(now: number, preview: boolean): InputStatus {

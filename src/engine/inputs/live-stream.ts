@@ -1,7 +1,7 @@
 /** A stream type places a device's data by counter and writes it. `LiveInput` does all that the types share. */
 import type { Condition, DeviceListener } from '../../devices/input/device.js';
-import type { Reporter } from '../../devices/input/finding.js';
 import type { AnyDevice } from '../../devices/input/protocol.js';
+import type { Reporter } from '../../devices/input/reporter.js';
 import type { StartEncoder } from '../../devices/programs/encoder.js';
 import type { Time } from '../../devices/time.js';
 import type { TakeFile } from '../../take/manifest.js';

@@ -42,7 +42,7 @@ export class InputRecording {
     private readonly stream: LiveStream,
     readonly input: RecordedInput,
   ) {
-    input.takeListener?.started();
+    this.guarded(() => input.takeListener?.started());
     this.commit();
   }
 
@@ -70,21 +70,25 @@ export class InputRecording {
     this.pump();
     for (const { timing, writer, finished } of this.isBroken ? [] : this.parts) {
       if (!(writer.isBusy ?? !finished)) continue;
-      const restamped = timing.update(writer.length);
-      this.guarded(() => writer.commit?.(restamped));
+      this.guarded(() => {
+        const restamped = timing.update(writer.length);
+        writer.commit?.(restamped);
+      });
     }
   }
 
   mark(moment: Moment, label: string): void {
-    this.parts.at(-1)?.timing.mark(moment, label);
-    this.input.takeListener?.marked(label);
+    this.guarded(() => {
+      this.parts.at(-1)?.timing.mark(moment, label);
+      this.input.takeListener?.marked(label);
+    });
   }
 
   /** The take has reached its end. With `atOnce`, data that is still to come is not waited for. */
   end(atOnce: boolean): void {
     if (this.state === 'recording') {
       this.state = 'draining';
-      this.input.takeListener?.stopped(this.take.name);
+      this.guarded(() => this.input.takeListener?.stopped(this.take.name));
     }
     if (atOnce) this.drainedFor = Infinity;
     this.drain(0);
@@ -93,8 +97,8 @@ export class InputRecording {
   /** Takes the next step towards `finished`. `elapsed` is for how long the engine has run since the last. */
   drain(elapsed: number): void {
     this.drainedFor += elapsed;
-    if (this.state === 'draining' && (this.hasAllThatWillCome() || this.drainedFor > MAX_DRAIN_SECONDS))
-      this.finish();
+    const isDrained = (): boolean => this.drainedFor > MAX_DRAIN_SECONDS || this.hasAllThatWillCome();
+    if (this.state === 'draining' && (this.guarded(isDrained) ?? true)) this.finish();
     if (this.state === 'finishing' && this.parts.every(({ writer }) => !writer.isBusy))
       this.state = 'finished';
   }
@@ -145,9 +149,9 @@ export class InputRecording {
   private finish(): void {
     this.commit();
     this.state = 'finishing';
-    this.owedEnd = this.parts.at(-1)?.timing.takeEnd ?? 0;
+    this.owedEnd = this.guarded(() => this.parts.at(-1)?.timing.takeEnd) ?? 0;
     for (const part of this.parts) {
-      part.timing.until = Math.min(part.timing.end, this.stream.end);
+      part.timing.until = Math.min(part.timing.until, this.owedEnd, this.stream.end);
       this.guarded(() => this.finishPart(part));
     }
   }
@@ -178,9 +182,9 @@ export class InputRecording {
     part.writer.finish();
   }
 
-  private guarded(work: () => void): void {
+  private guarded<T>(work: () => T): T | undefined {
     try {
-      work();
+      return work();
     } catch (error) {
       this.isBroken = true;
       this.take.alarm(
@@ -188,6 +192,7 @@ export class InputRecording {
         'recording',
         `Its recording has stopped: ${messageOf(error)} Start a new take.`,
       );
+      return undefined;
     }
   }
 }

@@ -1,6 +1,6 @@
 import { openPlayback } from '../../devices/audio/open.js';
 import type { Playback, PlaybackRequest } from '../../devices/audio/sound-card.js';
-import type { Reporter } from '../../devices/input/finding.js';
+import type { Reporter } from '../../devices/input/reporter.js';
 import { parseFileDevice } from '../../devices/simulation/simulated-lab.js';
 import type { Time } from '../../devices/time.js';
 import { SiempreError } from '../../support/errors.js';

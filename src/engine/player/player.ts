@@ -1,4 +1,4 @@
-import type { Reporter } from '../../devices/input/finding.js';
+import type { Reporter } from '../../devices/input/reporter.js';
 import { Time } from '../../devices/time.js';
 import { emptyFrame } from '../../motion/model.js';
 import { indexAtTime } from '../../motion/position.js';

@@ -1,4 +1,4 @@
-import type { Reporter } from '../../devices/input/finding.js';
+import type { Reporter } from '../../devices/input/reporter.js';
 import { SiempreError } from '../../support/errors.js';
 import { quoted } from '../../support/text.js';
 import type { SessionClock } from '../clocks/session-clock.js';

@@ -1,4 +1,4 @@
-import type { Reporter } from '../../devices/input/finding.js';
+import type { Reporter } from '../../devices/input/reporter.js';
 import { messageOf, SiempreError } from '../../support/errors.js';
 import { quoted } from '../../support/text.js';
 import type { Manifest } from '../../take/manifest.js';
@@ -33,6 +33,8 @@ const FOLDER_WAIT_SECONDS = 1.5;
 const LATE_STOP_SECONDS = 2;
 /** LTC starts a take once it has run for this long, so that a moment of foreign timecode does not. */
 const AUTO_START_SECONDS = 1.5;
+/** After this long in lock every input has taken up the timecode. */
+const LOCK_SETTLING_SECONDS = 0.3;
 
 function checkEnd(end: TimecodeTrigger | undefined, start: Moment | undefined, now: number): void {
   if (!end || !start || (end.guess(now)?.time ?? Infinity) > start.time) return;
@@ -52,6 +54,7 @@ export class Recorder {
   private starting: Promise<RunningTake> | undefined;
   /** Keeps a take that the operator stopped from starting again while the same LTC runs. */
   private awaitsNewLtc = false;
+  private unlockedAt = 0;
   private lastCommand: Promise<unknown> = Promise.resolve();
   /** These problems came up while a take was being set up. */
   private early: Problem[] = [];
@@ -251,6 +254,7 @@ export class Recorder {
     const { take, request } = this;
     const lock = this.clock.lock(now);
     if (lock === 'searching') this.awaitsNewLtc = false;
+    if (lock !== 'locked') this.unlockedAt = now;
 
     if (take) {
       take.scheduledEnd = this.until?.moment(now);
@@ -270,7 +274,8 @@ export class Recorder {
       });
     } else if (
       this.state === 'armed' &&
-      now - this.clock.lasting.heardSince > AUTO_START_SECONDS &&
+      now - this.unlockedAt > LOCK_SETTLING_SECONDS &&
+      now - this.clock.runningSince(now) > AUTO_START_SECONDS &&
       !this.awaitsNewLtc
     ) {
       this.request = { automatic: true };

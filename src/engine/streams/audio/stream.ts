@@ -70,7 +70,11 @@ export class AudioStream implements LiveStream<AudioDevice> {
 
   describe(outage: Outage): Condition {
     if (outage.why === 'ended')
-      return { kind: 'ended', trouble: 'file ended', text: `${outage.cause} Silence follows.` };
+      return {
+        kind: 'ended',
+        trouble: 'file ended',
+        text: 'The file has ended, and silence follows. Restart the engine to play it again.',
+      };
     const cause = outage.why === 'silent' ? 'It has no signal.' : outage.cause;
     const text = `${cause} Silence keeps its place while it is opened again; check its cable.`;
     return { kind: 'device', trouble: 'device gone', text };

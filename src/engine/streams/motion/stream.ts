@@ -21,7 +21,8 @@ export class MotionStream implements LiveStream<MotionDevice> {
   private readonly isSource: boolean;
   /** This counts frames that were skipped, or missed during a take. A pause between takes is no loss. */
   private lost = 0;
-  private told = { skipped: 0, gaps: 0 };
+  /** These are the totals as they were last counted. */
+  private counted = { skipped: 0, gaps: 0 };
 
   constructor(
     private readonly device: MotionDevice,
@@ -38,7 +39,7 @@ export class MotionStream implements LiveStream<MotionDevice> {
             `${cause} ${remedyOf(device, 'smpte-off')} Or set smpte = false.`,
           );
         }
-        this.told.gaps = 0;
+        this.counted.gaps = 0;
         return context.createClock({ countRate, carriesTimecode });
       },
       usesTimecode,
@@ -105,7 +106,7 @@ export class MotionStream implements LiveStream<MotionDevice> {
   }
 
   tick(now: number): void {
-    const { placer, context, told } = this;
+    const { placer, context } = this;
     placer.history.settle(now);
     if (placer.paused > 0)
       context.reporter.fault(
@@ -113,17 +114,13 @@ export class MotionStream implements LiveStream<MotionDevice> {
         `Its frames stayed ${rounded(placer.paused, 2)} s late, so it is taken to have paused. Check its link.`,
       );
     placer.paused = 0;
-    this.told = { skipped: placer.skipped, gaps: this.clock?.gaps.total ?? 0 };
-    const skipped = placer.skipped - told.skipped;
-    this.lost += context.isRecording() ? this.told.gaps - told.gaps : skipped;
-    if (skipped <= 0) return;
-    const cause = `It skipped ${plural(skipped, 'frame')}, and gap rows keep the place.`;
-    context.reporter.fault('skipped', `${cause} ${remedyOf(this.device, 'skipped')}`);
+    this.countLosses();
   }
 
   /** Frames that are only late still find their places by their numbers, so silence alone makes no gap. */
   fillUntil(counter: number): void {
     if (this.isStopped && this.clock) this.placer.history.giveUpUntil(counter, this.clock);
+    this.countLosses();
   }
 
   forgetBefore(time: number): void {
@@ -143,6 +140,16 @@ export class MotionStream implements LiveStream<MotionDevice> {
     const format =
       rate && newest ? `${rate.toFixed(1)} Hz × ${newest.setup.layout.markers.length}` : 'no frames';
     return { format, lost: this.lost };
+  }
+
+  private countLosses(): void {
+    const { placer, context, counted } = this;
+    this.counted = { skipped: placer.skipped, gaps: this.clock?.gaps.total ?? 0 };
+    const skipped = placer.skipped - counted.skipped;
+    this.lost += context.isRecording() ? this.counted.gaps - counted.gaps : skipped;
+    if (skipped <= 0) return;
+    const cause = `It skipped ${plural(skipped, 'frame')}, and gap rows keep the place.`;
+    context.reporter.fault('skipped', `${cause} ${remedyOf(this.device, 'skipped')}`);
   }
 
   private accept(tracked: TrackedFrame): void {

@@ -1,5 +1,5 @@
-import type { Reporter } from '../../../devices/input/finding.js';
 import type { TrackerSetup } from '../../../devices/input/motion.js';
+import type { Reporter } from '../../../devices/input/reporter.js';
 import { TextBuffer } from '../../../formats/text/text-buffer.js';
 import { TsvWriter, type TsvWriteOptions } from '../../../formats/tsv/writer.js';
 import { emptyFrame, type MotionFrame } from '../../../motion/model.js';

@@ -76,10 +76,10 @@ export class Encoders {
     return writer;
   }
 
-  /** After a restart of the device, each take goes on in a new file. */
-  splitAt(counter: number): void {
+  /** After a restart of the device, each part that began before its return goes on in a new file. */
+  splitAt(counter: number, returnedAt: number): void {
     for (const { part, split } of [...this.running]) {
-      const next = counter > part.first && split(counter);
+      const next = part.first < Math.min(returnedAt, counter) && split(counter);
       if (next) this.context.reporter.note(`It is back, and goes on in ${next.stem}.mov.`);
     }
   }

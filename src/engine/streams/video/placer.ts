@@ -1,4 +1,4 @@
-import type { Reporter } from '../../../devices/input/finding.js';
+import type { Reporter } from '../../../devices/input/reporter.js';
 import { SOUND_RATE } from '../../../devices/programs/codecs.js';
 import { clamp } from '../../../support/numbers.js';
 import { plural } from '../../../support/text.js';

@@ -56,7 +56,8 @@ export class VideoStream implements LiveStream<VideoDevice> {
 
   connect(device: VideoDevice, listener: DeviceListener): void {
     const { placer, context, encoders } = this;
-    let splitAt = placer.pictures.end > 0 ? undefined : Infinity;
+    let awaitsSplit = placer.pictures.end > 0;
+    let returnedAt: number | undefined;
     placer.restart();
     device.start({
       ...listener,
@@ -64,10 +65,10 @@ export class VideoStream implements LiveStream<VideoDevice> {
       picture: (seconds, time) => {
         if (!placer.addPicture(seconds, time, encoders.firstNeeded)) return;
         context.heard();
-        splitAt ??= placer.pictures.end + SETTLING_SECONDS * this.clock.countRate;
-        if (placer.pictures.end >= splitAt) {
-          splitAt = Infinity;
-          encoders.splitAt(this.end);
+        returnedAt ??= placer.pictures.end - 1;
+        if (awaitsSplit && placer.pictures.end > returnedAt + SETTLING_SECONDS * this.clock.countRate) {
+          awaitsSplit = false;
+          encoders.splitAt(this.end, returnedAt);
         }
         context.pump();
       },
@@ -80,7 +81,11 @@ export class VideoStream implements LiveStream<VideoDevice> {
 
   describe(outage: Outage): Condition {
     if (outage.why === 'ended')
-      return { kind: 'ended', trouble: 'file ended', text: `${outage.cause} Its last picture follows.` };
+      return {
+        kind: 'ended',
+        trouble: 'file ended',
+        text: 'The file has ended, and its last picture follows. Restart the engine to play it again.',
+      };
     const cause = outage.why === 'silent' ? 'It has no signal.' : outage.cause;
     const text = `${cause} The last picture keeps its place; check the camera and its cable.`;
     return { kind: 'signal', trouble: 'no signal', text };

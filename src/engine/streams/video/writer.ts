@@ -133,8 +133,16 @@ export class VideoWriter implements PartWriter {
       failure = messageOf(error);
       await this.encoder?.kill();
     }
-    this.part.finish(this.length);
-    this.movie.finish(this.start);
+    try {
+      this.part.finish(this.length);
+      this.movie.finish(this.start);
+    } catch (error) {
+      this.part.take.alarm(
+        this.part.options.input,
+        'recording',
+        `Its movie is left in fragments, which play as they are: ${messageOf(error)}`,
+      );
+    }
     this.sink.release();
     this.isBusy = false;
     done(this.abandoned ?? failure);
