@@ -2,8 +2,6 @@ import { once } from 'node:events';
 import type { Time } from '../devices/time.js';
 import { messageOf } from '../support/errors.js';
 
-const RETRY_SECONDS = 0.5;
-
 /** Holds a device, and when that fails, tries to open it again until it is back. */
 export class Reconnector<Held extends { close(): void | Promise<void> }> {
   /** This says why the device is gone, or why it last refused to open. It is undefined while it works. */
@@ -18,6 +16,7 @@ export class Reconnector<Held extends { close(): void | Promise<void> }> {
     public device: Held,
     private readonly open: (cancel: AbortSignal) => Promise<Held>,
     private readonly start: (device: Held) => void,
+private readonly retrySeconds = 1,
   ) {}
 
   failed(cause: string): void {
@@ -37,7 +36,7 @@ export class Reconnector<Held extends { close(): void | Promise<void> }> {
     await Promise.allSettled([(async () => this.device.close())()]);
     while (!this.closed) {
       const { signal } = (this.attempt = new AbortController());
-      await this.time.within(RETRY_SECONDS, once(signal, 'abort'));
+      await this.time.within(this.retrySeconds, once(signal, 'abort'));
       if (signal.aborted) return;
       try {
         this.device = await this.open(signal);

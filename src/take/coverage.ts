@@ -134,7 +134,8 @@ export function withEveryInstantLogged(take: Manifest): Manifest {
       missing + unexplained > 0
         ? own.some(({ kind }) => kind === 'short')
         : own.length > 0 || lacksOnlyItsLastMoment(take, coverage);
-    if (shortfall && !isTold)
+    // That a take was cut off explains whatever it lacks at its end.
+if (shortfall && !isTold && take.state !== 'recovered')
       faults.push({
         source,
         kind: 'short',

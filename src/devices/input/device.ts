@@ -41,7 +41,9 @@ export interface Device<Type extends StreamType, Layout, Listener> {
   readonly remedies?: Readonly<Partial<Record<string, string>>>;
   readonly takeListener?: TakeListener | undefined;
   start(listener: Listener & DeviceListener): void;
-  /** Without this, the protocol opens the device again as it did the first time. */
+  /** A device that has failed is tried this often. The default is once a second. */
+readonly retrySeconds?: number;
+/** Without this, the protocol opens the device again as it did the first time. */
   reopen?(cancel: AbortSignal): Promise<Device<Type, Layout, Listener>>;
   close(): void | Promise<void>;
 }

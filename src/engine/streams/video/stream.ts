@@ -22,7 +22,7 @@ const SETTLING_SECONDS = 0.5;
 export class VideoStream implements LiveStream<VideoDevice> {
   readonly clock: StreamClock;
   readonly bytesPerSecond: number;
-  readonly silence = { alarmAfter: 1, reopenAfter: 5, lateBy: 5, giveUpAfter: 5 };
+  readonly silence = { alarmAfter: 1, reopenAfter: 5, lateBy: 3, giveUpAfter: 5 };
   private readonly layout: VideoLayout;
   private readonly placer: PicturePlacer;
   private readonly encoders: Encoders;
