@@ -135,7 +135,7 @@ export function withEveryInstantLogged(take: Manifest): Manifest {
         ? own.some(({ kind }) => kind === 'short')
         : own.length > 0 || lacksOnlyItsLastMoment(take, coverage);
     // That a take was cut off explains whatever it lacks at its end.
-if (shortfall && !isTold && take.state !== 'recovered')
+    if (shortfall && !isTold && take.state !== 'recovered')
       faults.push({
         source,
         kind: 'short',

@@ -42,8 +42,8 @@ export interface Device<Type extends StreamType, Layout, Listener> {
   readonly takeListener?: TakeListener | undefined;
   start(listener: Listener & DeviceListener): void;
   /** A device that has failed is tried this often. The default is once a second. */
-readonly retrySeconds?: number;
-/** Without this, the protocol opens the device again as it did the first time. */
+  readonly retrySeconds?: number;
+  /** Without this, the protocol opens the device again as it did the first time. */
   reopen?(cancel: AbortSignal): Promise<Device<Type, Layout, Listener>>;
   close(): void | Promise<void>;
 }

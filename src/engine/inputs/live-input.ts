@@ -75,7 +75,7 @@ export class LiveInput {
       opened.device,
       (cancel) => this.reopen(opened.openAgain, cancel),
       () => this.start(),
-opened.device.retrySeconds,
+      opened.device.retrySeconds,
     );
     this.stream = createStream({
       name,

@@ -49,9 +49,6 @@ async function recording(stream, duration) {
   return engine;
 }
 
-/** Some types still leave a file short, with no gap, in some cases. Their tests must fail until that is fixed. */
-const testExcept = (stream, ...short) => (short.includes(stream) ? test.fails : test);
-
 describe.each(['audio', 'motion', 'signal', 'events'])('a live input of %s', (stream) => {
   test('records a steady device whole, and closes it once', async () => {
     const { device, send, finalised } = await recording(stream, 2);
@@ -117,11 +114,7 @@ describe.each(['audio', 'motion', 'signal', 'events'])('a live input of %s', (st
     expect(await gapsOf(await finalised(), 4)).toEqual(near([left, 6]));
   });
 
-  testExcept(
-    stream,
-    'motion',
-    'signal',
-  )('shares a gap out between two takes', async () => {
+  test('shares a gap out between two takes', async () => {
     const { device, send, passUntil, finalised } = await recording(stream, 2);
     await passUntil(3);
     device.unplug();
@@ -183,7 +176,7 @@ describe.each([
     ['long before', 3, 'motion'],
     ['just before', 9.5, 'motion', 'audio'],
   ])
-    testExcept(stream, ...short)(`${when} the end of a take has a gap up to that end`, async () => {
+    test(`${when} the end of a take has a gap up to that end`, async () => {
       const { device, passUntil, finalised } = await recording(stream, 8);
       await passUntil(since);
       device.isSilent = true;
