@@ -1,14 +1,14 @@
 import { expect, test } from 'vitest';
-import { siempre } from '../support/cli.js';
+import { command, siempre } from '../support/cli.js';
 
 test.each([
-  [[], /Usage: siempre SESSION/],
-  [['recrod'], /Did you mean "siempre record"/],
-  [['record'], /missing required argument/],
-  [['record', 'x.toml', '--duration', 'long'], /Give a number/],
-  [['sessions/demo.toml'], /needs a terminal/],
-])('exits with 2 for the wrong call %j', async (words, message) => {
-  expect(await siempre(words)).toMatchObject({
+  [[], /Usage: siempre SESSION/, command],
+  [['recrod'], /Did you mean "siempre record"/, command],
+  [['record'], /missing required argument/, siempre],
+  [['record', 'x.toml', '--duration', 'long'], /Give a number/, siempre],
+  [['sessions/demo.toml'], /needs a terminal/, siempre],
+])('exits with 2 for the wrong call %j', async (words, message, run) => {
+  expect(await run(words)).toMatchObject({
     code: 2,
     stdout: '',
     stderr: expect.stringMatching(message),
