@@ -15,6 +15,7 @@ import {
 } from './control/commands.js';
 import type { Snapshot, TakeStatus } from './control/snapshot.js';
 import type { LiveInput } from './inputs/live-input.js';
+import { TICK_SECONDS } from './inputs/live-stream.js';
 import { LockWatch } from './inputs/lock-watch.js';
 import { Journal } from './journal.js';
 import type { LtcFeed } from './output/ltc-source.js';
@@ -53,7 +54,6 @@ type Handlers = {
   [Type in Command['type']]: (command: CommandOf<Type>) => Answers[Type] | Promise<Answers[Type]>;
 };
 
-const TICK_SECONDS = 0.05;
 /** Outputs keep this much ready: enough to ride out a busy PC, or little enough to answer a key. */
 const DEEP_BUFFER_SECONDS = 1;
 const SHALLOW_BUFFER_SECONDS = 0.4;

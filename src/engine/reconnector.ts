@@ -16,7 +16,7 @@ export class Reconnector<Held extends { close(): void | Promise<void> }> {
     public device: Held,
     private readonly open: (cancel: AbortSignal) => Promise<Held>,
     private readonly start: (device: Held) => void,
-    private readonly retrySeconds = 1,
+    private readonly retrySeconds = 0.5,
   ) {}
 
   failed(cause: string): void {

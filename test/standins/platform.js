@@ -14,6 +14,7 @@ export const instantDisk = {
   async create(path) {
     const descriptor = fs.openSync(path, 'wx+');
     return {
+      descriptor,
       write: async (position, chunks) => void fs.writevSync(descriptor, chunks, position),
       async read(position, length) {
         const bytes = Buffer.alloc(length);

@@ -5,13 +5,14 @@ const settle = () => new Promise(setImmediate);
 
 /** A clock that stands still until it is told to pass, and then jumps from one timer to the next. */
 export class SimulatedTime extends Time {
-  #now = 1000;
+  #now;
   /** The timers are sorted by when they are due, the soonest last. */
   #timers = [];
 
   /** The wall clock starts at this local date. */
-  constructor(date = new Date(2012, 11, 21, 9, 30)) {
+  constructor(date = new Date(2012, 11, 21, 9, 30), start = 1000) {
     super();
+    this.#now = start;
     this.wallOffsetMs = date.getTime() - 1000 * this.#now;
   }
 

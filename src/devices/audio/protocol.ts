@@ -58,6 +58,8 @@ async function open(
     layout,
     description,
     simulated,
+    // Each attempt starts a process.
+    retrySeconds: 1,
     start: (listener) =>
       capture.start({
         ...listener,

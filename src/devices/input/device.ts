@@ -41,7 +41,7 @@ export interface Device<Type extends StreamType, Layout, Listener> {
   readonly remedies?: Readonly<Partial<Record<string, string>>>;
   readonly takeListener?: TakeListener | undefined;
   start(listener: Listener & DeviceListener): void;
-  /** A device that has failed is tried this often. The default is once a second. */
+  /** A device that has failed is tried this often. The default is twice a second. */
   readonly retrySeconds?: number;
   /** Without this, the protocol opens the device again as it did the first time. */
   reopen?(cancel: AbortSignal): Promise<Device<Type, Layout, Listener>>;

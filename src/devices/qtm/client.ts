@@ -60,7 +60,7 @@ class QtmClient implements MotionDevice {
   readonly stream = 'motion';
   readonly simulated = false;
   readonly remedies = REMEDIES;
-  readonly retrySeconds = 0.5;
+
   readonly silenceSeconds: number | undefined;
   readonly takeListener: CaptureLeader | undefined;
   dropped = 0;

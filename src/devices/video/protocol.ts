@@ -36,6 +36,8 @@ async function open(
     },
     description,
     simulated,
+    // Each attempt starts a process.
+    retrySeconds: 1,
     start: (listener) =>
       capture.start({
         ...listener,

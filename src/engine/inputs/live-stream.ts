@@ -12,6 +12,9 @@ import type { Session } from '../session/schema.js';
 import type { Stage } from '../stage/stage.js';
 import type { PartTiming, TakeWindow } from './part-timing.js';
 
+/** The engine calls every `tick` this often. */
+export const TICK_SECONDS = 0.05;
+
 export interface StreamContext {
   readonly name: string;
   readonly time: Time;

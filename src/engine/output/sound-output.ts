@@ -23,6 +23,7 @@ export interface OutputSource {
 
 /** When a card's clock has paused for longer than this, its old timing is dropped. */
 const PAUSE_SECONDS = 0.015;
+const RETRY_SECONDS = 1;
 
 /** Runs one output device, which any number of sources share. Its sample count is a clock to count on. */
 export class SoundOutput implements Timebase {
@@ -54,7 +55,7 @@ export class SoundOutput implements Timebase {
   ) {
     this.sampleRate = playback.sampleRate;
     this.clock = new ArrivalClock({ countRate: playback.sampleRate });
-    this.card = new Reconnector(time, playback, reopen, (reopened) => this.play(reopened));
+    this.card = new Reconnector(time, playback, reopen, (reopened) => this.play(reopened), RETRY_SECONDS);
   }
 
   get description(): string {

@@ -7,11 +7,18 @@ import { quoted } from '../../../support/text.js';
 import { labelAt } from '../../../timecode/timecode.js';
 import type { StreamClock } from '../../clocks/stream-clock.js';
 import type { InputStatus } from '../../control/snapshot.js';
-import type { LiveStream, Outage, PartWriter, StreamContext } from '../../inputs/live-stream.js';
+import {
+  TICK_SECONDS,
+  type LiveStream,
+  type Outage,
+  type PartWriter,
+  type StreamContext,
+} from '../../inputs/live-stream.js';
 import type { PartTiming } from '../../inputs/part-timing.js';
 
 /** A device may tell of an event this long after it happened. A later one is placed as early as it still can be. */
 const LATE_SECONDS = 1;
+const LATE_TICKS = LATE_SECONDS / TICK_SECONDS;
 const MAX_LABEL_LENGTH = 4000;
 /** Past this many a second, events are a flood. */
 const MAX_EVENT_RATE = 2000;
@@ -25,6 +32,7 @@ export class EventStream implements LiveStream<EventsDevice> {
   end = 0;
   dropped = 0;
   private readonly origin: number;
+  private readonly ticks: number[] = [];
   /** The device was still there at this counter, so no gap begins before it. */
   private presentUntil = 0;
   private readonly floodLimit = new RateLimit(MAX_EVENT_RATE, 2);
@@ -59,7 +67,9 @@ export class EventStream implements LiveStream<EventsDevice> {
 
   tick(now: number): void {
     this.clock.arrived(this.counterAt(now), now);
-    this.end = Math.max(this.end, Math.floor(this.counterAt(now - LATE_SECONDS)));
+    // Ticks are counted and not seconds, so that events which waited out a stall of our own still find their places.
+    if (this.ticks.push(now) > LATE_TICKS)
+      this.end = Math.max(this.end, Math.floor(this.counterAt(this.ticks.shift()!)));
   }
 
   fillUntil(counter: number): void {
