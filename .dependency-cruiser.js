@@ -17,7 +17,7 @@ const ORDERS = {
   ],
   'src/engine/streams': ['index', '*', 'audio'],
   'src/take': [
-    ...['open-take', 'track-finder', 'take-clocks', 'marks', 'rejoin', 'loose-track', 'ltc-clock'],
+    ...['open-take', 'track-finder', 'take-clocks', 'leader', 'marks', 'rejoin', 'loose-track', 'ltc-clock'],
     ...['stretches', 'smooth', 'list', 'recover', 'finalise-thread', 'finalise', 'streams'],
     ...['recorded-tracks', 'track', 'clock-file', 'clock-file-writer', 'times', 'names', 'manifest'],
   ],

@@ -47,16 +47,32 @@ export function moved(piece: Piece, by: number): Piece {
   return { ...piece, shift: piece.shift + by, from: piece.from + by, to: piece.to + by };
 }
 
+function heldRuns(part: TrackPart): ClockRun[] {
+  return runsOf(part).filter((run, index) => index === 0 || run.from < part.length);
+}
+
 function steadyRuns(part: TrackPart, hasCrystal: boolean): ClockRun[] {
-  const { rate, length } = part;
-  const held = runsOf(part).filter((run, index) => index === 0 || run.from < length);
-  const steady = held.filter((run) => {
+  const { rate } = part;
+  const steady = heldRuns(part).filter((run) => {
     const to = Math.max(run.to, run.from + 1);
     const speed = ((run.secondsAt(to) - run.secondsAt(run.from)) / (to - run.from)) * rate;
     return Math.abs(speed - 1) < (hasCrystal ? MAX_DRIFT : MAX_DRIFT_WITHOUT_CRYSTAL);
   });
   const long = steady.filter(({ from, to }) => to - from >= SHORTEST_RUN_SECONDS * rate);
   return (long.length > 0 ? long : steady).map((run) => (hasCrystal ? smoothed(run, rate) : run));
+}
+
+/**
+ * Gives the time that passed between two parts, which is none if the timecode went back. A run at the edge of a part
+ * that is too short to be followed may be a glitch or the other side of a jump, so the shortest reading is taken.
+ */
+function pauseBetween(before: Piece, after: Piece, day: number): number | undefined {
+  const readings = (steady: number, edge: number): number[] =>
+    Math.abs(shortest(edge - steady, day)) < JUMP_SECONDS ? [steady] : [steady, edge];
+  const ends = readings(before.to, heldRuns(before.part).at(-1)!.secondsAt(before.part.length));
+  const starts = readings(after.from, heldRuns(after.part)[0]!.secondsAt(0));
+  const pauses = ends.flatMap((end) => starts.map((start) => shortest(start - end, day)));
+  return pauses.filter((pause) => pause > -JUMP_SECONDS).sort((a, b) => a - b)[0];
 }
 
 /** Times count on past midnight. A track whose timecode never runs at its normal speed has no stretches. */
@@ -69,13 +85,14 @@ export function stretchesOf(track: Track, day: number): Stretch[] {
       const to = run.secondsAt(runs[index + 1]?.from ?? part.length);
       const last = stretches.at(-1);
       const step = last ? shortest(from - last.to, day) : 0;
-      const piece = moved({ part, run, shift: 0, from, to }, last ? last.to + step - from : 0);
-      // Time may really have passed between two parts, but it cannot have gone back.
-      if (last && (index === 0 ? step > -JUMP_SECONDS : Math.abs(step) < JUMP_SECONDS)) {
+      const own = { part, run, shift: 0, from, to };
+      const piece = moved(own, last ? last.to + step - from : 0);
+      const pause = last && index === 0 ? (pauseBetween(last.pieces.at(-1)!, own, day) ?? 0) : 0;
+      if (last && Math.abs(step - pause) < JUMP_SECONDS) {
         last.pieces.push(piece);
         last.to = piece.to;
       } else {
-        const jumped = (last?.jumped ?? 0) + step;
+        const jumped = (last?.jumped ?? 0) + step - pause;
         stretches.push({ pieces: [piece], jumped, from: piece.from, to: piece.to });
       }
     });

@@ -2,14 +2,13 @@ import { SiempreError } from '../support/errors.js';
 import { shortest } from '../support/numbers.js';
 import { DEFAULT_RATE } from '../timecode/rate.js';
 import { secondsPerDay } from '../timecode/timecode.js';
+import { beginsWith, leadersOf, leadsOf, shiftsOnto, type Lead } from './leader.js';
 import { counterAt, JUMP_SECONDS, moved, pieceAt, secondsIn, stretchesOf, type Piece } from './stretches.js';
-import { pathOf, type RecordedTake, type Track, type TrackPart } from './track.js';
+import { pathOf, type PartClock, type RecordedTake, type Track, type TrackPart } from './track.js';
 
-/** Converts between a part's counter and seconds of timecode. It runs on through midnight and through jumps. */
-export interface PartClock {
-  secondsAt(counter: number): number;
-  counterAt(seconds: number): number;
-}
+export type { PartClock };
+
+type Warn = (text: string) => void;
 
 /** A stamp this near to its clock file is kept, because it was rounded to name the right frame. */
 const STAMP_ROUNDING_SECONDS = 50e-6;
@@ -17,6 +16,7 @@ const STAMP_ROUNDING_SECONDS = 50e-6;
 /** Puts the parts and marks of an opened take on one time axis, and reads each clock file when it is first needed. */
 export class TakeClocks {
   private readonly clocks = new Map<TrackPart, PartClock | undefined>();
+  private readonly leads = new Map<RecordedTake, Lead[]>();
   private readonly day: number;
   private readonly origin: number;
 
@@ -46,34 +46,71 @@ export class TakeClocks {
   }
 
   private load(track: Track): void {
-    const parts = track.parts.filter((part) => this.isMeasured(part));
+    const warn: Warn = (text) => void this.warnings.push(text);
+    const clocks = this.ownClocks(track, warn);
+    let [shift, reached] = [0, -Infinity];
+    for (const [index, part] of track.parts.entries()) {
+      const own = clocks[index];
+      const isLate = track.take && (index > 0 || !beginsWith(track.take, part, this.day));
+      if (own && isLate) shift = this.shiftOf(track.take, part, own, reached) ?? shift;
+      if (Math.abs(shift) >= JUMP_SECONDS)
+        warn(`${part.path}: Timecode jumped before it began, and its times run straight on instead.`);
+      const clock = own && shift !== 0 ? shiftedClock(own, shift) : own;
+      reached = clock?.secondsAt(part.recorded ? part.length : 0) ?? reached;
+      this.clocks.set(part, clock);
+    }
+  }
+
+  /** Gives undefined where the take's leader saw no jump, or never had the part's timecode. */
+  private shiftOf(take: RecordedTake, part: TrackPart, own: PartClock, earliest: number): number | undefined {
+    const leader = this.leads.get(take) ?? this.leadsIn(take);
+    this.leads.set(take, leader);
+    if (leader.every(({ ahead }) => Math.abs(ahead) < JUMP_SECONDS)) return undefined;
+    const stamped = isMeasured(part) ? part : { ...part, measured: () => [] };
+    const shifts = shiftsOnto(leader, leadsOf(stamped, own, this.day), earliest, this.day);
+    if (shifts.length > 1)
+      this.warnings.push(
+        `${part.path}: Its timecodes came more than once in the take, so its place is a guess.`,
+      );
+    return shifts[0];
+  }
+
+  private leadsIn(take: RecordedTake): Lead[] {
+    const leader = leadersOf(take, this.day).find(({ parts }) => isMeasured(parts[0]!));
+    const clock = leader && this.ownClocks(leader)[0];
+    return clock ? leadsOf(leader.parts[0]!, clock, this.day) : [];
+  }
+
+  /** Gives a clock for each part, which runs on through the jumps that the track itself saw. */
+  private ownClocks(track: Track, warn?: Warn): (PartClock | undefined)[] {
+    const parts = track.parts.filter((part) => isMeasured(part, warn));
     const stretches = stretchesOf({ ...track, parts }, this.day);
     if (stretches.length > 1)
-      this.warnings.push(`${pathOf(track)}: Its timecode jumps, and its times run straight on instead.`);
+      warn?.(`${pathOf(track)}: Its timecode jumps, and its times run straight on instead.`);
     const pieces = stretches.flatMap(({ pieces, jumped }) => pieces.map((piece) => moved(piece, -jumped)));
     const from = pieces[0]?.from ?? 0;
     const stamped = pieces[0]?.part.stamp?.secondsAt(0) ?? from;
     const apart = Math.abs(shortest(stamped - from, this.day));
     // After a jump in the first moments, only the stamp is still in the timecode of the take's start.
     const start = this.nearOrigin(apart < STAMP_ROUNDING_SECONDS || apart >= JUMP_SECONDS ? stamped : from);
-    for (const part of track.parts) {
+    return track.parts.map((part) => {
       const own = pieces.filter((piece) => piece.part === part).map((piece) => moved(piece, start - from));
-      this.clocks.set(part, own.length > 0 ? clockAlong(own) : this.stampedClock(part));
-    }
+      return own.length > 0 ? clockAlong(own) : this.stampedClock(part);
+    });
   }
 
   private stampedClock({ stamp }: TrackPart): PartClock | undefined {
     return stamp && shiftedClock(stamp, this.nearOrigin(stamp.secondsAt(0)) - stamp.secondsAt(0));
   }
+}
 
-  private isMeasured(part: TrackPart): boolean {
-    try {
-      return part.measured().length > 0;
-    } catch (error) {
-      if (!(error instanceof SiempreError)) throw error;
-      this.warnings.push(`${part.path}: It is timed by its stamp alone. ${error.problem}`);
-      return false;
-    }
+function isMeasured(part: TrackPart, warn?: Warn): boolean {
+  try {
+    return part.measured().length > 0;
+  } catch (error) {
+    if (!(error instanceof SiempreError)) throw error;
+    warn?.(`${part.path}: It is timed by its stamp alone. ${error.problem}`);
+    return false;
   }
 }
 

@@ -26,6 +26,12 @@ export interface TrackPart {
   readonly recorded?: RecordedTake & { readonly entry: TakeFile };
 }
 
+/** Converts between a part's counter and seconds of timecode. It runs on through midnight and through jumps. */
+export interface PartClock {
+  secondsAt(counter: number): number;
+  counterAt(seconds: number): number;
+}
+
 /** A stamp gives only the start, so it cannot show drift. */
 export type TimedBy = 'clock' | 'ltc' | 'smpte' | 'stamp';
 
