@@ -36,6 +36,10 @@ export interface OpenedTake {
   read(track: Track): AsyncIterable<TrackSample>;
   /** @internal */
   readonly takes: readonly RecordedTake[];
+  /** @internal Gives the marks of one take, and of those that a rig recorded with it. */
+  marksWith(take: RecordedTake): TakeMark[];
+  /** @internal Gives undefined for a take without timecode. */
+  startOf(take: RecordedTake): number | undefined;
 }
 
 /** Opens a take, a folder with one take from each PC, one file of a take or a loose file, or several of these. */
@@ -48,18 +52,24 @@ export async function openTake(
   const tracks = STREAM_TYPES.flatMap((type) => found.filter((track) => track.type === type));
   const takes = [...finder.takes.values()];
   const clocks = new TakeClocks(tracks, takes, finder.warnings);
-  const marks = takes.map((take) =>
-    marksOf(take, tracks).map(({ kind, label, seconds: elapsed }) => ({
-      kind,
-      label,
-      elapsed,
-      seconds: clocks.inTake(take, elapsed),
-    })),
-  );
+  const marksIn = (some: readonly RecordedTake[]): TakeMark[] => {
+    const marks = some.map((take) =>
+      marksOf(take, tracks).map(({ kind, label, seconds: elapsed }) => ({
+        kind,
+        label,
+        elapsed,
+        seconds: clocks.inTake(take, elapsed),
+      })),
+    );
+    return mergeMarks(marks, ({ seconds, elapsed }) => seconds ?? elapsed);
+  };
   return {
     tracks,
     takes,
-    marks: mergeMarks(marks, ({ seconds, elapsed }) => seconds ?? elapsed),
+    marks: marksIn(takes),
+    marksWith: ({ folder, manifest: { rig } }) =>
+      marksIn(takes.filter((take) => take.folder === folder || (rig && take.manifest.rig?.id === rig.id))),
+    startOf: (take) => clocks.inTake(take, 0),
     warnings: finder.warnings,
     clockOf: (part) => clocks.of(part),
     async *read(track) {

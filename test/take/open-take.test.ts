@@ -147,3 +147,42 @@ test('analyze places a mark by its timecode when the motion starts late', async 
   expect(readFileSync(html, 'utf8')).toContain('Entry');
   expect(readFileSync(html, 'utf8')).not.toContain('Before');
 });
+
+async function subjectAt(path, options = {}) {
+  const subject = await openSubject(path, options);
+  subject.file.close();
+  return subject;
+}
+
+test.each([
+  ['no rig', undefined, undefined, ['Own']],
+  ['another rig take', 'x', 'y', ['Own']],
+  ['the same rig take', 'x', 'x', ['Own', 'Theirs']],
+])('analyze on a folder chooses its marks beside a take of %s', async (_, ours, theirs, labels) => {
+  const root = scratch();
+  const pc = (engine, id, marks) =>
+    makeTake(join(root, engine), [tsv('body.tsv', clockMarker(TEN), { start: TEN, seconds: 2 })], {
+      engine,
+      marks,
+      rig: id && { id, name: 'one', pcs: ['a', 'b'] },
+    });
+  await pc('a', ours, [mark('Own', 1)]);
+  await pc('b', theirs, [mark('Theirs', 1)]);
+  expect((await subjectAt(root)).events).toEqual(
+    labels.map((label) => ({ label, seconds: expect.closeTo(1, 6) })),
+  );
+});
+
+test.each([-18_000, 18_000])(
+  "analyze counts marks from the take's start for motion %i s off",
+  async (off) => {
+    const streams = [
+      wav('desk.wav', [tone(440)], { runs: [{ start: TEN, seconds: 3 }], rate: 8000 }),
+      tsv('body.tsv', clockMarker(TEN), { start: TEN + off, seconds: 3 }),
+    ];
+    expect(await subjectAt(await makeTake(scratch(), streams, { marks: [mark('Entry', 2)] }))).toMatchObject({
+      events: [{ label: 'Entry', seconds: expect.closeTo(2, 6) }],
+      warnings: [expect.stringMatching(/body.tsv: Its timecode is not the take's/)],
+    });
+  },
+);

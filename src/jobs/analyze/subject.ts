@@ -3,14 +3,15 @@ import { siblingsOf, type MotionFile, type MotionFileOptions } from '../../devic
 import type { MotionEvent } from '../../motion/model.js';
 import { SiempreError } from '../../support/errors.js';
 import { pathsOf } from '../../take/manifest.js';
-import { openTake, partsAt } from '../../take/open-take.js';
+import { openTake, partsAt, type OpenedTake } from '../../take/open-take.js';
 import {
   counterAtOwnTime,
   motionStampOf,
   openMotionPart,
   ownTimeAtCounter,
 } from '../../take/streams/motion.js';
-import type { TrackPart } from '../../take/track.js';
+import { JUMP_SECONDS } from '../../take/stretches.js';
+import type { Track, TrackPart } from '../../take/track.js';
 import { DEFAULT_RATE, type FrameRate } from '../../timecode/rate.js';
 
 export interface Subject {
@@ -35,6 +36,37 @@ function openWithMarkers(part: TrackPart, options: MotionFileOptions): MotionFil
   return usable ? file : undefined;
 }
 
+/** Gives the seconds by which a track lies off its take, where it is on other timecode, and otherwise 0. */
+function offsetFromTake(opened: OpenedTake, { take, parts }: Track): number {
+  const [start, from] = [take && opened.startOf(take), opened.clockOf(parts[0]!)?.secondsAt(0)];
+  if (!take || start === undefined || from === undefined) return 0;
+  const to = opened.clockOf(parts.at(-1)!)?.secondsAt(parts.at(-1)!.length) ?? Infinity;
+  // The take.json of an unfinished take does not say how long it is.
+  const [end, reached] =
+    take.manifest.state === 'recording' ? [Infinity, Infinity] : [start + take.manifest.duration, to];
+  return from > end + JUMP_SECONDS || reached < start - JUMP_SECONDS ? from - start : 0;
+}
+
+/** Gives the marks of the part's own take and of its rig, each at a count of the part. */
+function marksOn(
+  opened: OpenedTake,
+  track: Track,
+  part: TrackPart,
+): { marks: { label: string; counter: number }[]; warnings: string[] } {
+  const clock = opened.clockOf(part);
+  const offset = offsetFromTake(opened, track);
+  const marks = (track.take ? opened.marksWith(track.take) : []).flatMap(
+    ({ kind, label, seconds, elapsed }) => {
+      if (kind !== 'mark' || elapsed === null) return [];
+      const counter =
+        clock && seconds !== undefined ? clock.counterAt(seconds + offset) : elapsed * part.rate;
+      return [{ label, counter }];
+    },
+  );
+  const warning = `${part.path}: Its timecode is not the take's, so the marks are placed by their seconds from the take's start.`;
+  return { marks, warnings: offset !== 0 && marks.length > 0 ? [warning] : [] };
+}
+
 /** Finds the markers to analyse in a file, a take, or a folder with one take from each PC. The caller closes `file`. */
 export async function openSubject(path: string, options: MotionFileOptions): Promise<Subject> {
   const take = await openTake(path, { ...options, quick: true, onProgress: undefined });
@@ -46,11 +78,8 @@ export async function openSubject(path: string, options: MotionFileOptions): Pro
     if (!file) continue;
     const clock = take.clockOf(part) ?? motionStampOf(file);
     const rate = file.timecode?.rate ?? track.fps ?? DEFAULT_RATE;
-    const marks = take.marks.flatMap(({ kind, label, seconds, elapsed }) => {
-      if (kind !== 'mark' || elapsed === null) return [];
-      const counter = clock && seconds !== undefined ? clock.counterAt(seconds) : elapsed * part.rate;
-      return [{ label, seconds: ownTimeAtCounter(file, counter) }];
-    });
+    const { marks, warnings } = marksOn(take, track, part);
+    const events = marks.map(({ label, counter }) => ({ label, seconds: ownTimeAtCounter(file, counter) }));
     // Each tracker has its own axes and origin, so their markers cannot be measured as one group.
     const others = candidates
       .slice(index + 1)
@@ -62,8 +91,8 @@ export async function openSubject(path: string, options: MotionFileOptions): Pro
       name: basename(resolve(path)),
       file,
       timecode: clock && { rate, secondsAt: (own) => clock.secondsAt(counterAtOwnTime(file, own)) },
-      events: marks.length > 0 ? marks : file.events,
-      warnings: [...take.warnings, ...others],
+      events: events.length > 0 ? events : file.events,
+      warnings: [...take.warnings, ...warnings, ...others],
       protectedPaths: [...recorded, part.path, ...siblingsOf(part.path)],
     };
   }
