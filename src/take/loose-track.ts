@@ -27,6 +27,8 @@ export interface OpenTakeOptions {
   readonly rate?: number;
   /** Reads only the header of a loose file: no LTC is searched for, and only WAV and motion files open. */
   readonly quick?: boolean;
+  /** @internal A named file stays in its take even if it has changed, for a caller that refuses such files itself. */
+  readonly keepChanged?: boolean;
   /** @internal It is called during the search for LTC, which waits for what it returns. */
   readonly onProgress?: (share: number, path: string) => unknown;
 }

@@ -12,7 +12,13 @@ import {
   unknownFileWarnings,
 } from './manifest.js';
 import { tracksOf } from './recorded-tracks.js';
-import { pathOf, type RecordedTake, type Track } from './track.js';
+import { pathOf, type RecordedTake, type Track, type TrackPart } from './track.js';
+
+/** An unfinished take states no sizes, and a file that is lost has none. */
+function hasChanged({ path, recorded }: TrackPart): boolean {
+  const bytes = recorded?.entry.bytes;
+  return bytes !== undefined && existsSync(path) && statSync(path).size !== bytes;
+}
 
 /** Finds the tracks that some paths stand for, each once. */
 export class TrackFinder {
@@ -43,7 +49,7 @@ export class TrackFinder {
     return (originals.length > 0 ? originals : all).flatMap((take) => {
       this.takes.set(take.folder, take);
       this.warnings.push(...unknownFileWarnings(take.manifest, take.folder));
-      return tracksOf(take);
+      return this.warnOfChanges(tracksOf(take));
     });
   }
 
@@ -59,14 +65,28 @@ export class TrackFinder {
         }
         const track = tracksOf(take).find(({ parts }) => parts.some((part) => isNamed(part.path)));
         if (!track || !manifest.stamped) continue;
+        if (!this.options.keepChanged && track.parts.some((part) => isNamed(part.path) && hasChanged(part))) {
+          this.warnings.push(
+            `${path}: It has changed since it was recorded, so it is read without its take.`,
+          );
+          return undefined;
+        }
         this.takes.set(folder, take);
-        return [track];
+        return this.warnOfChanges([track]);
       }
     } catch (error) {
       if (!(error instanceof SiempreError)) throw error;
       this.warnings.push(`${path}: It is read without its take. ${error.problem}`);
     }
     return undefined;
+  }
+
+  private warnOfChanges(tracks: Track[]): Track[] {
+    for (const { path } of tracks.flatMap(({ parts }) => parts).filter(hasChanged))
+      this.warnings.push(
+        `${path}: It has changed since it was recorded, so the take's times for it may be wrong.`,
+      );
+    return tracks;
   }
 
   private takeIn(folder: string): RecordedTake {

@@ -186,3 +186,20 @@ test.each([-18_000, 18_000])(
     });
   },
 );
+
+test('a file that was edited in its take is never given the old clock silently', async () => {
+  const folder = await makeTake(scratch(), [tsv('body.tsv', clockMarker(TEN), { start: TEN, seconds: 4 })]);
+  const path = join(folder, 'body.tsv');
+  rmSync(path);
+  writeMarkers(path, clockMarker(TEN), { start: TEN + 3, seconds: 1 });
+  const named = await openTake(path);
+  expect(named.clockOf(named.tracks[0].parts[0]).secondsAt(0)).toBeCloseTo(TEN + 3, 6);
+  expect(named.warnings).toEqual([expect.stringMatching(/body.tsv: It has changed .* without its take/)]);
+  expect((await openTake(folder)).warnings).toEqual([
+    expect.stringMatching(/body.tsv: It has changed .* may be wrong/),
+  ]);
+  for (const input of [path, folder])
+    await expect(align([input], { out: join(scratch(), 'out') })).rejects.toThrow(
+      /has changed since it was recorded/,
+    );
+});

@@ -45,7 +45,11 @@ export async function openInputs(paths: readonly string[], job: Job): Promise<Tr
     job.step = `reading ${path}`;
     return job.due && job.progress(share);
   };
-  const { tracks, takes, warnings } = await openTake(paths, { fps: job.options.fps, onProgress });
+  const { tracks, takes, warnings } = await openTake(paths, {
+    fps: job.options.fps,
+    keepChanged: true,
+    onProgress,
+  });
   for (const warning of warnings) job.warnings.add(warning);
   takes.forEach(checkTake);
   const usable = tracks
