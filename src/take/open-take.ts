@@ -1,5 +1,6 @@
 import { resolve } from 'node:path';
 import { STREAM_TYPES } from '../devices/input/stream-type.js';
+import { SiempreError } from '../support/errors.js';
 import type { OpenTakeOptions } from './loose-track.js';
 import { marksOf, mergeMarks } from './marks.js';
 import { rejoined } from './rejoin.js';
@@ -80,6 +81,16 @@ export async function openTake(
       }
     },
   };
+}
+
+/** Opens a take for a job that needs a track. It throws where all that was named is of unknown kinds. */
+export async function openKnownTracks(
+  path: string | readonly string[],
+  options: OpenTakeOptions,
+): Promise<OpenedTake> {
+  const take = await openTake(path, options);
+  if (take.tracks.length > 0 || take.warnings.length === 0) return take;
+  throw new SiempreError(take.warnings.join(' '), 'Update siempre, or name another file.');
 }
 
 /** Gives the parts of all tracks, or only the one at `path` where that names a file. */

@@ -59,8 +59,9 @@ export class TrackFinder {
     try {
       for (const take of takesAround(path).map((folder) => this.takeIn(folder))) {
         const { folder, manifest } = take;
-        if (manifest.unknownFiles?.some((file) => isNamed(join(folder, file.path)))) {
-          this.warnings.push(...unknownFileWarnings(manifest, folder));
+        const unknownFiles = manifest.unknownFiles?.filter((file) => isNamed(join(folder, file.path))) ?? [];
+        if (unknownFiles.length > 0) {
+          this.warnings.push(...unknownFileWarnings({ ...manifest, unknownFiles }, folder));
           return [];
         }
         const track = tracksOf(take).find(({ parts }) => parts.some((part) => isNamed(part.path)));

@@ -4,7 +4,9 @@ import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
 import { align, analyze, openTake, verifyTake } from '../../dist/index.js';
+import { PlaybackTimeline } from '../../dist/engine/player/playback-timeline.js';
 import { openSubject } from '../../dist/jobs/analyze/subject.js';
+import { parseFrameRate } from '../../dist/timecode/rate.js';
 import { record, TEN, tone } from '../support/recordings.js';
 import { scratch } from '../support/scratch.js';
 import { editTake, makeTake, tsv, wav, writeMarkers } from '../support/takes.js';
@@ -202,4 +204,41 @@ test('a file that was edited in its take is never given the old clock silently',
     await expect(align([input], { out: join(scratch(), 'out') })).rejects.toThrow(
       /has changed since it was recorded/,
     );
+});
+
+async function warningsOfBoth(path, options = {}) {
+  const timeline = new PlaybackTimeline(await openTake(path, options), { path, ...options });
+  timeline.close();
+  return [timeline.warnings, (await subjectAt(path, options)).warnings];
+}
+
+test('analyze and play warn of a jump in the SMPTE column only where they follow the column', async () => {
+  const jumping = (folder) => {
+    const files = tsv('body.tsv', clockMarker(TEN), { start: TEN, seconds: 3 })(folder);
+    const path = join(folder, 'body.tsv');
+    writeFileSync(path, readFileSync(path, 'utf8').replaceAll('\t10:00:02', '\t11:00:02'));
+    return files;
+  };
+  const folder = await makeTake(scratch(), [jumping]);
+  expect(await warningsOfBoth(join(folder, 'body.tsv'))).toEqual([[], []]);
+  rmSync(join(folder, 'take.json'));
+  const warned = [expect.stringMatching(/longest steady part/)];
+  expect(await warningsOfBoth(join(folder, 'body.tsv'))).toEqual([warned, warned]);
+});
+
+test("analyze and play say that a take's rate stands above the one given", async () => {
+  const folder = await makeTake(scratch(), [tsv('body.tsv', clockMarker(TEN), { start: TEN, seconds: 1 })]);
+  const at = (fps) => warningsOfBoth(join(folder, 'body.tsv'), { fps: parseFrameRate(fps) });
+  expect(await at(30)).toEqual(Array(2).fill(['The file states 25 fps, so 30 is not used.']));
+  expect(await at(25)).toEqual([[], []]);
+});
+
+test('analyze says that a WAV file is not motion, in a take or loose', async () => {
+  const folder = await makeTake(scratch(), [
+    wav('desk.wav', [tone(440)], { runs: [{ start: TEN, seconds: 1 }] }),
+  ]);
+  const refusal = /desk.wav is a WAV file, not motion data/;
+  await expect(analyze(join(folder, 'desk.wav'))).rejects.toThrow(refusal);
+  rmSync(join(folder, 'take.json'));
+  await expect(analyze(join(folder, 'desk.wav'))).rejects.toThrow(refusal);
 });

@@ -65,3 +65,13 @@ needs('rsync')('collect copies it', async () => {
   const { folder } = await collectTake({ path: (await takeFromLater()).folder }, scratch(), {});
   expect(readFileSync(join(folder, 'gaze.tsv'), 'utf8')).toBe(TEXT);
 });
+
+test('a command that is given only that file says why it cannot use it', async () => {
+  const { path } = await takeFromLater();
+  await expect(analyze(path)).rejects.toThrow(WARNING);
+  await expect(align([path], { out: join(scratch(), 'out') })).rejects.toThrow(WARNING);
+  expect(await command(['play', path, '--headless'])).toMatchObject({
+    code: 1,
+    stderr: expect.stringMatching(WARNING),
+  });
+});

@@ -30,12 +30,14 @@ interface OpenFile {
   readonly reader: MotionReader;
 }
 
+export function wavIsNotMotion(path: string): SiempreError {
+  return new SiempreError(`${path} is a WAV file, not motion data.`, 'Give a TSV, C3D or CSV file.');
+}
+
 function openFile(path: string, options: TsvReadOptions): OpenFile {
   const source = new FileSource(path);
   try {
-    if (isWav(source)) {
-      throw new SiempreError(`${path} is a WAV file, not motion data.`, 'Give a TSV, C3D or CSV file.');
-    }
+    if (isWav(source)) throw wavIsNotMotion(path);
     return {
       source,
       reader: isC3d(source) ? new C3dReader(source, options) : new TsvReader(source, options),

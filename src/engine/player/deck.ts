@@ -1,5 +1,5 @@
 import { SiempreError } from '../../support/errors.js';
-import { openTake, type OpenedTake } from '../../take/open-take.js';
+import { openKnownTracks, type OpenedTake } from '../../take/open-take.js';
 import type { CommandOf } from '../control/commands.js';
 import type { EndMode, PlayerStatus } from '../control/snapshot.js';
 import { GENERATOR, type Session } from '../session/schema.js';
@@ -30,7 +30,7 @@ export class Deck {
   /** Finds the tracks to play. It changes nothing and leaves no file open, so its result may be dropped. */
   async open(request: PlayRequest): Promise<PlayRequest & { take: OpenedTake }> {
     const { path, fps, rate } = request;
-    return { ...request, take: await openTake(path, { fps, rate, quick: true }) };
+    return { ...request, take: await openKnownTracks(path, { fps, rate, quick: true }) };
   }
 
   /** Opens the files, so that their faults show before any device is opened. */

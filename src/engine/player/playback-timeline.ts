@@ -13,6 +13,7 @@ import {
   counterAtIndex,
   counterAtOwnTime,
   motionStampOf,
+  motionWarnings,
   openMotionPart,
 } from '../../take/streams/motion.js';
 import { shiftedClock, type PartClock } from '../../take/take-clocks.js';
@@ -142,7 +143,7 @@ export class PlaybackTimeline {
     const fps = (track.take && track.fps) ?? this.options.fps;
     const reader = openMotionPart(part, { fps, rate: this.options.rate });
     this.opened.push(reader);
-    this.warnings.push(...reader.warnings);
+    this.warnings.push(...motionWarnings(reader, track, part, this.options.fps));
     if (reader.frameCount === 0) return [];
     const length = counterAtIndex(reader, reader.frameCount - 1) + 1;
     const own = this.take.clockOf(part) ?? motionStampOf(reader);

@@ -12,6 +12,10 @@ import {
 } from '../../timecode/timecode.js';
 import type { SmpteCell } from './smpte-cell.js';
 
+/** The warning of a jump begins so. A reader that has a better clock than the column leaves it out. */
+export const UNSTEADY_COLUMN =
+  'The SMPTE column jumps or stalls. All timecodes follow its longest steady part';
+
 export interface SmpteRow {
   readonly index: number;
   /** This counts the recording's own seconds since its first row. */
@@ -155,9 +159,7 @@ export class SmpteFit {
     const longest = runs.toSorted((a, b) => span(b) - span(a))[0] ?? [];
     if (runs.length > 1) {
       const [from, to] = [longest[0]!.row.index, longest.at(-1)!.row.index];
-      this.warnings.push(
-        `The SMPTE column jumps or stalls. All timecodes follow its longest steady part, about index ${from} to ${to}.`,
-      );
+      this.warnings.push(`${UNSTEADY_COLUMN}, about index ${from} to ${to}.`);
     }
     return longest;
   }

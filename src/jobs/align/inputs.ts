@@ -2,7 +2,7 @@ import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { onFile } from '../../devices/files.js';
 import { SiempreError } from '../../support/errors.js';
-import { openTake } from '../../take/open-take.js';
+import { openKnownTracks } from '../../take/open-take.js';
 import { runsOf, type RecordedTake, type Track, type TrackPart } from '../../take/track.js';
 import type { Job } from './job.js';
 import { ALIGNED_STREAMS } from './streams/index.js';
@@ -45,7 +45,7 @@ export async function openInputs(paths: readonly string[], job: Job): Promise<Tr
     job.step = `reading ${path}`;
     return job.due && job.progress(share);
   };
-  const { tracks, takes, warnings } = await openTake(paths, {
+  const { tracks, takes, warnings } = await openKnownTracks(paths, {
     fps: job.options.fps,
     keepChanged: true,
     onProgress,

@@ -102,7 +102,7 @@ async function measure(subject: Subject, outputs: OutputFiles, options: AnalyzeO
   }
 
   table?.finish();
-  const warnings = [...subject.warnings, ...file.warnings, ...warningsOf(meter, digest, duration)];
+  const warnings = [...subject.warnings, ...warningsOf(meter, digest, duration)];
   report?.write(0, Buffer.from(reportOf(subject, { first, duration }, meter, digest, warnings)));
   outputs.commit();
   const labels = (markers: readonly number[]): string[] => markers.map((marker) => layout.markers[marker]!);

@@ -1,12 +1,18 @@
 import { basename, join, resolve } from 'node:path';
-import { siblingsOf, type MotionFile, type MotionFileOptions } from '../../devices/media/motion-file.js';
+import {
+  siblingsOf,
+  wavIsNotMotion,
+  type MotionFile,
+  type MotionFileOptions,
+} from '../../devices/media/motion-file.js';
 import type { MotionEvent } from '../../motion/model.js';
 import { SiempreError } from '../../support/errors.js';
 import { pathsOf } from '../../take/manifest.js';
-import { openTake, partsAt, type OpenedTake } from '../../take/open-take.js';
+import { openKnownTracks, partsAt, type OpenedTake } from '../../take/open-take.js';
 import {
   counterAtOwnTime,
   motionStampOf,
+  motionWarnings,
   openMotionPart,
   ownTimeAtCounter,
 } from '../../take/streams/motion.js';
@@ -20,6 +26,7 @@ export interface Subject {
   readonly timecode: { readonly rate: FrameRate; secondsAt(ownSeconds: number): number } | undefined;
   /** The events are in the file's own time. */
   readonly events: readonly MotionEvent[];
+  /** They include those of `file`, which grow as it is read. */
   readonly warnings: readonly string[];
   /** No output may replace these files. */
   readonly protectedPaths: readonly string[];
@@ -69,8 +76,11 @@ function marksOn(
 
 /** Finds the markers to analyse in a file, a take, or a folder with one take from each PC. The caller closes `file`. */
 export async function openSubject(path: string, options: MotionFileOptions): Promise<Subject> {
-  const take = await openTake(path, { ...options, quick: true, onProgress: undefined });
-  const candidates = partsAt(take, path).filter(
+  const take = await openKnownTracks(path, { ...options, quick: true, onProgress: undefined });
+  const parts = partsAt(take, path);
+  if (parts.some(({ track, isNamed }) => isNamed && (track.type === 'audio' || track.type === 'signal')))
+    throw wavIsNotMotion(path);
+  const candidates = parts.filter(
     ({ track, part }) => track.type === 'motion' && part.recorded?.entry.length !== 0,
   );
   for (const [index, { track, part }] of candidates.entries()) {
@@ -92,7 +102,9 @@ export async function openSubject(path: string, options: MotionFileOptions): Pro
       file,
       timecode: clock && { rate, secondsAt: (own) => clock.secondsAt(counterAtOwnTime(file, own)) },
       events: events.length > 0 ? events : file.events,
-      warnings: [...take.warnings, ...warnings, ...others],
+      get warnings() {
+        return [...take.warnings, ...warnings, ...others, ...motionWarnings(file, track, part, options.fps)];
+      },
       protectedPaths: [...recorded, part.path, ...siblingsOf(part.path)],
     };
   }

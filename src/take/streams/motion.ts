@@ -3,11 +3,13 @@ import { readingFile } from '../../devices/files.js';
 import { openMotionFile, type MotionFile, type MotionFileOptions } from '../../devices/media/motion-file.js';
 import { readBytes } from '../../formats/bytes.js';
 import { repairTsv } from '../../formats/tsv/repair.js';
+import { UNSTEADY_COLUMN } from '../../formats/tsv/smpte-fit.js';
 import type { MotionReader } from '../../motion/model.js';
 import { secondsAt } from '../../motion/position.js';
+import type { FrameRate } from '../../timecode/rate.js';
 import { ClockRun } from '../clock-file.js';
 import type { TakeFile } from '../manifest.js';
-import type { TrackPart, TrackValue } from '../track.js';
+import type { Track, TrackPart, TrackValue } from '../track.js';
 import { editingFile, type StoredStream } from './stored-stream.js';
 
 /** Drops half a row at the end. */
@@ -25,6 +27,19 @@ function repair(path: string, entry: TakeFile): TakeFile {
 /** A take stores a row for every frame, so the times in its rows need not be read. */
 export function openMotionPart({ path, recorded }: TrackPart, options: MotionFileOptions): MotionFile {
   return Object.assign(openMotionFile(path, { siblings: true, ...options }), recorded && { isEven: true });
+}
+
+/** Gives the warnings of a part's open file. A take's own rate and clock stand above `givenFps` and the SMPTE column. */
+export function motionWarnings(
+  file: MotionReader,
+  { take, fps }: Track,
+  part: TrackPart,
+  givenFps: FrameRate | undefined,
+): string[] {
+  const warnings = file.warnings.filter((text) => !(take && part.stamp && text.includes(UNSTEADY_COLUMN)));
+  if (take && fps && givenFps && givenFps.name !== fps.name)
+    warnings.push(`The file states ${fps.name} fps, so ${givenFps.name} is not used.`);
+  return warnings;
 }
 
 /** Frames that a loose file skips keep their places, so a counter is not always an index. */
