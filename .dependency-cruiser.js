@@ -24,6 +24,7 @@ const ORDERS = {
   'src/devices': [
     'protocols',
     '*',
+    'nats',
     'input',
     'media',
     'programs',
@@ -37,6 +38,14 @@ const ORDERS = {
   'src/motion': ['*', 'labelled-set', 'position', 'units', 'derived', 'model'],
   'src/timecode': ['blocks', 'ltc', '*', 'clock-segment', 'line-fit', 'timecode', 'rate'],
 };
+
+// Only these reach into a protocol's folder without going through the list in devices/protocols.ts.
+const PAST_THE_LIST = [
+  // Sound is played through the cards that record it, and an output is no input. `doctor` tries the outputs.
+  { from: '^src/(engine/output/|jobs/setup/doctor\\.ts$)', to: '^src/devices/audio/(open|sound-card)\\.ts$' },
+  // `sim qtm` runs the server's side of that one protocol.
+  { from: '^src/cli/sim\\.ts$', to: '^src/devices/qtm/(motion-source|sim/server)\\.ts$' },
+];
 
 const named = (parent, names) => `${parent}/(${names.join('|')})(/|\\.tsx?$)`;
 
@@ -54,8 +63,33 @@ const directions = Object.entries(ORDERS).flatMap(([parent, order]) =>
   })),
 );
 
+// A folder that is not in the order of the layers would escape every rule above.
+const unlisted = pattern('src', ORDERS.src, '*');
+const layers = [
+  { from: { path: unlisted }, to: {} },
+  { from: {}, to: { path: unlisted } },
+  { from: { path: unlisted, orphan: true }, to: {} },
+].map((rule) => ({ name: 'every-layer-is-listed', severity: 'error', ...rule }));
+
+// Every folder of src/devices that its order does not name is a protocol, so a new one needs no entry here.
+const protocol = `^src/devices/(?!(?:${ORDERS['src/devices'].filter((name) => name !== '*').join('|')})/)`;
+const inProtocol = `${protocol}[^/]+/`;
+const protocols = [
+  {
+    from: { pathNot: [inProtocol, '^src/devices/protocols\\.ts$', ...PAST_THE_LIST.map(({ from }) => from)] },
+    to: { path: inProtocol },
+  },
+  { from: { path: `${protocol}([^/]+)/` }, to: { path: inProtocol, pathNot: '^src/devices/$1/' } },
+  ...PAST_THE_LIST.map(({ from, to }) => ({ from: { path: from }, to: { path: inProtocol, pathNot: to } })),
+].map((rule) => ({ name: 'protocols-are-reached-through-their-list', severity: 'error', ...rule }));
+
 export default {
-  forbidden: [{ name: 'no-circles', severity: 'error', from: {}, to: { circular: true } }, ...directions],
+  forbidden: [
+    { name: 'no-circles', severity: 'error', from: {}, to: { circular: true } },
+    ...directions,
+    ...layers,
+    ...protocols,
+  ],
   // Imports of types count too.
   options: { tsPreCompilationDeps: true, includeOnly: '^src/', tsConfig: { fileName: 'tsconfig.json' } },
 };
