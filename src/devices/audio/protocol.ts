@@ -5,7 +5,7 @@ import {
   channelsNeeded,
   listsAChannelForEachTrack,
   trackPicker,
-  tracksOf,
+  wiredChannels,
   type AudioDevice,
 } from '../input/audio.js';
 import * as field from '../input/fields.js';
@@ -49,7 +49,7 @@ async function open(
   const layout = first?.layout ?? {
     sampleRate,
     format,
-    tracks: tracksOf(section, channelCount),
+    tracks: wiredChannels(section, channelCount),
     ltcChannel: section.ltc,
   };
   const pick = trackPicker(capture, layout);

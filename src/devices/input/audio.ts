@@ -47,7 +47,7 @@ export function channelsNeeded({ channels, tracks, ltc = 0 }: Wiring): number | 
 }
 
 /** The LTC channel is always among the tracks. */
-export function tracksOf(section: Wiring, deviceChannels: number): AudioTrack[] {
+export function wiredChannels(section: Wiring, deviceChannels: number): AudioTrack[] {
   const { tracks, ltc } = section;
   const channels = [
     ...(section.channels ??

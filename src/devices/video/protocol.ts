@@ -1,7 +1,7 @@
 /** This protocol reaches DeckLink cards and V4L2 cameras through GStreamer, and their twins `sim` and `file:PATH`. */
 import { SiempreError } from '../../support/errors.js';
 import { printable } from '../../support/text.js';
-import { trackPicker, tracksOf } from '../input/audio.js';
+import { trackPicker, wiredChannels } from '../input/audio.js';
 import { tomlText } from '../input/fields.js';
 import type { DeviceContext, Draft, Protocol } from '../input/protocol.js';
 import type { VideoDevice } from '../input/video.js';
@@ -20,7 +20,7 @@ async function open(
   const capture = await openVideoCapture(requestOf(section), { lab: context.lab, ltcChannel }, cancel);
   const { description, simulated, channelCount } = capture;
   // The meters of all inputs share one panel, so a track without a name gets the input's.
-  const tracks = tracksOf(section, channelCount).map(({ channel }, index) => ({
+  const tracks = wiredChannels(section, channelCount).map(({ channel }, index) => ({
     channel,
     name: section.tracks?.[index] ?? `${name} ${channel === ltcChannel ? 'LTC' : channel}`,
   }));
