@@ -19,7 +19,8 @@ const ORDERS = {
   'src/take': [
     ...['open-take', 'track-finder', 'take-clocks', 'leader', 'marks', 'rejoin', 'loose-track', 'ltc-clock'],
     ...['stretches', 'smooth', 'list', 'recover', 'finalise-thread', 'finalise', 'streams'],
-    ...['recorded-tracks', 'track', 'clock-file', 'clock-file-writer', 'times', 'names', 'manifest'],
+    ...['recorded-tracks', 'track', 'clock-file', 'clock-file-writer', 'shortfalls', 'coverage', 'times'],
+    ...['doubts', 'spans', 'names', 'manifest'],
   ],
   'src/devices': [
     'protocols',

@@ -59,6 +59,11 @@ export function register(program: Command): void {
       integerFrom(LOWEST_SAMPLE_RATE, HIGHEST_SAMPLE_RATE),
     )
     .option('--fps <R>', "the loose files' timecode rate (default: found)", frameRate)
+    .option(
+      '--without <INPUT>',
+      'leave out an input, so that it does not shorten the others; may be repeated',
+      (input, all?: string[]) => [...(all ?? []), input],
+    )
     .option('--wav', 'also write every signal as SIEMPRE WAV')
     .option('--csv', 'also write motion and sensors as one wide table')
     .option('--force', 'replace an earlier alignment in DIR')

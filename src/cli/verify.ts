@@ -1,22 +1,34 @@
 import type { Command } from 'commander';
+import type { VerifiedInput } from '../jobs/verify/inputs.js';
 import { verifyTake, type Verification } from '../jobs/verify/verify.js';
 import { plural } from '../support/text.js';
+import { shortfallOf } from '../take/coverage.js';
 import { isTake, takesAt } from '../take/manifest.js';
+import { lackOf } from '../take/shortfalls.js';
 import { print, printJson, Progress, tell } from './output.js';
 
-function printVerification({ take, ok, damage, faults, warnings, files }: Verification): void {
+function shareText({ name, ...seconds }: VerifiedInput): string {
+  const whole = `${seconds.owed.toFixed(1)} s`;
+  const text = shortfallOf({ input: name, ...seconds }) ?? `${name} holds ${whole}`;
+  return lackOf(seconds) > 0 ? text : text.replace(`holds ${whole}`, `holds all ${whole}`);
+}
+
+function printVerification({ take, ok, damage, faults, warnings, files, inputs }: Verification): void {
   const frames = files.reduce((sum, { ltc }) => sum + (ltc?.frames ?? 0), 0);
   const checked = `${plural(files.length, 'file')}${frames > 0 ? ` and ${plural(frames, 'LTC frame')}` : ''}`;
-  print(`${take}: ${ok ? `intact, ${checked} checked` : 'DAMAGED'}`);
+  const short = inputs.filter((input) => lackOf(input) > 0).map(({ name }) => name);
+  const but = short.length > 0 ? `, but ${short.join(', ')} ${short.length > 1 ? 'are' : 'is'} short` : '';
+  print(`${take}: ${ok ? `intact, ${checked} checked${but}` : 'DAMAGED'}`);
   for (const text of damage) print(`  damage   ${text}`);
   for (const text of faults) print(`  logged   ${text}`);
   for (const text of warnings) print(`  warning  ${text}`);
+  if (inputs.length > 0) print(`  inputs   ${inputs.map(shareText).join('; ')}`);
 }
 
 export function register(program: Command): void {
   program
     .command('verify')
-    .description("check a take's files, checksums and timecode; exits 1 on damage")
+    .description("check a take's files, timecode and missing time; exits 1 on damage")
     .argument('<TAKE>', 'a take, or a folder of takes')
     .option('--json')
     .action(async (path: string, { json }: { json?: boolean }) => {

@@ -101,6 +101,7 @@ export async function looseTrack(path: string, options: OpenTakeOptions, warning
     path,
     rate,
     gaps: [],
+    doubtful: [],
     stamp,
     measured: () => [],
     get length() {

@@ -13,7 +13,7 @@ function trackNameOf({ path, input, clock = '' }: TakeFile): string {
 }
 
 export function recordedPart(take: RecordedTake, entry: TakeFile): TrackPart {
-  const { rate = 1, length = 0, gaps = [], clock, startSeconds, measuredRate } = entry;
+  const { rate = 1, length = 0, gaps = [], doubtful = [], clock, startSeconds, measuredRate } = entry;
   const countRate = measuredRate && measuredRate > 0 ? measuredRate : rate;
   const isTimed = entry.rate !== undefined;
   const hasClock =
@@ -24,6 +24,7 @@ export function recordedPart(take: RecordedTake, entry: TakeFile): TrackPart {
     rate,
     length,
     gaps,
+    doubtful,
     stamp:
       isTimed && typeof startSeconds === 'number' ? ClockRun.straight(startSeconds, countRate) : undefined,
     measured: () => (runs ??= hasClock ? readClockFile(join(take.folder, clock!), rate) : []),

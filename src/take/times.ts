@@ -1,5 +1,5 @@
 import { STREAM_TYPES } from '../devices/input/stream-type.js';
-import { rounded, shortest } from '../support/numbers.js';
+import { clamp, rounded, shortest, wrap } from '../support/numbers.js';
 import { parseFrameRate } from '../timecode/rate.js';
 import { labelAt, secondsPerDay } from '../timecode/timecode.js';
 import { streamTypeOf, type Manifest, type TakeFile } from './manifest.js';
@@ -19,12 +19,19 @@ function secondsOf({ length = 0, rate = 1 }: TakeFile): number {
   return length / rate;
 }
 
+/** A stamped file gives the take's start, once what its input is logged to lack at the start is allowed for. */
+function startBy({ input, startSeconds }: TakeFile, take: Manifest, fps: string): number {
+  const [first] = take.inputs?.find(({ name }) => name === input)?.missing ?? [];
+  if (first?.seconds !== 0) return startSeconds!;
+  return rounded(wrap(startSeconds! - first.duration, secondsPerDay(parseFrameRate(fps))), 9);
+}
+
 /** Completes a take's start, end and length from its files, which learn their timecode even when it comes late. */
 export function withTimesFromFiles(take: Manifest): Manifest {
   const streams = streamsOf(take);
   const stamped = streams.find(({ startSeconds }) => typeof startSeconds === 'number');
   const fps = stamped?.fps ?? take.fps;
-  const measured = stamped?.startSeconds ?? null;
+  const measured = stamped && fps !== null ? startBy(stamped, take, fps) : null;
   let { startSeconds } = take;
   if (fps === null || (startSeconds ??= measured) === null) {
     return {
@@ -37,10 +44,15 @@ export function withTimesFromFiles(take: Manifest): Manifest {
   const leads = stamped?.kind === 'audio' && measured !== null;
   if (leads && Math.abs(shortest(measured - startSeconds, day)) > AGREEMENT_SECONDS) startSeconds = measured;
   const start = startSeconds;
+  const { owedSeconds } = take;
+  const limit =
+    owedSeconds !== undefined && take.faults.some(({ kind }) => kind === 'jump') ? owedSeconds : Infinity;
   // An input's later parts follow its first, so the lengths of one kind of file do not simply compare.
   const lateBy = (file: TakeFile): number => {
     const late = shortest((file.startSeconds ?? start) - start, day);
-    return late > AGREEMENT_SECONDS && late < take.duration + AGREEMENT_SECONDS ? late : 0;
+    if (late <= AGREEMENT_SECONDS || late >= take.duration + AGREEMENT_SECONDS) return 0;
+    // A file that began after a jump forward is stamped later than it began, and must not lengthen the take.
+    return clamp(limit - secondsOf(file), 0, late);
   };
   const longest = (lengthOf: (file: TakeFile) => number): number =>
     streams.length > 0 ? Math.max(...streams.map((file) => lateBy(file) + lengthOf(file))) : take.duration;

@@ -3,6 +3,7 @@ import type { MotionFrame, MotionLayout } from '../motion/model.js';
 import type { FrameRate } from '../timecode/rate.js';
 import type { ClockRun } from './clock-file.js';
 import type { Manifest, TakeFile } from './manifest.js';
+import type { CountSpan } from './spans.js';
 
 export interface RecordedTake {
   readonly folder: string;
@@ -17,7 +18,9 @@ export interface TrackPart {
   /** This is the number of counts. A loose motion file is read to its end when it is first asked for. */
   readonly length: number;
   /** The recorder filled in for lost data at these counts. */
-  readonly gaps: readonly { readonly at: number; readonly length: number }[];
+  readonly gaps: readonly CountSpan[];
+  /** The data at these counts is real, but may lie at a wrong time. */
+  readonly doubtful: readonly CountSpan[];
   /** @internal This clock runs evenly from the file's stamp. */
   readonly stamp?: ClockRun;
   /** @internal Gives the runs from its clock file or its LTC, if any. It throws for a damaged clock file. */

@@ -128,3 +128,23 @@ export function eventsOf(...path) {
   const lines = readFileSync(join(...path), 'utf8').split('\n');
   return lines.slice(0, -1).map((line) => JSON.parse(line));
 }
+
+/** Gives one run of timecode, which starts so many seconds after 10:00:00:00. */
+export const from = (start, seconds) => [{ start: TEN + start, seconds }];
+
+export const fault = (source, kind = 'silent', text = 'It fell silent.') => ({
+  source,
+  kind,
+  text,
+  seconds: 1,
+  timecode: null,
+});
+
+/** Gives what take.json says is owed. `inputs` has each one's missing spans, as pairs of a start and a length. */
+export const listed = (owedSeconds, inputs) => ({
+  owedSeconds,
+  inputs: Object.entries(inputs).map(([name, spans]) => ({
+    name,
+    missing: spans.map(([seconds, duration]) => ({ seconds, duration })),
+  })),
+});

@@ -11,6 +11,7 @@ import { openInputs } from './inputs.js';
 import { Job, type AlignOptions } from './job.js';
 import { nameOutputs, TABLE, WAV_FOLDER } from './names.js';
 import { OutputFolder } from './output-folder.js';
+import { warnOfOutput } from './shortfalls.js';
 import { ALIGNED_STREAMS } from './streams/index.js';
 import { commonRate, place, type PlacedTrack } from './timeline.js';
 import { writeTable } from './write-table.js';
@@ -81,7 +82,9 @@ export async function align(paths: readonly string[], options: AlignOptions): Pr
       const [written, made] = await writing((outputs) =>
         ALIGNED_STREAMS[track.type].write(plan, outputs, job),
       );
-      files.push(fileEntry(track, naming, written, span));
+      const entry = fileEntry(track, naming, written, span);
+      files.push(entry);
+      warnOfOutput(track, entry, written.empty, fps, job);
       for (const other of made) if (other !== path) addExtra(other, naming.input);
       inputs.push(alignedInput(placed, naming, written, span));
     }

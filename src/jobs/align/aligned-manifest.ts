@@ -1,11 +1,12 @@
 import { basename, resolve } from 'node:path';
-import { rounded, shortest } from '../../support/numbers.js';
+import { clamp, rounded } from '../../support/numbers.js';
 import { kindOf, TAKE_FORMAT, type Manifest, type TakeFile } from '../../take/manifest.js';
 import { marksOf, mergeMarks } from '../../take/marks.js';
-import { secondsIn } from '../../take/stretches.js';
-import { pathOf, type RecordedTake, type TimedBy, type Track } from '../../take/track.js';
+import { totalOf } from '../../take/spans.js';
+import { pathOf, type TimedBy, type Track } from '../../take/track.js';
 import { labelAt, secondsPerDay } from '../../timecode/timecode.js';
 import type { CommonSpan } from './common-span.js';
+import { takeStartBy } from './elapsed.js';
 import type { Job } from './job.js';
 import type { Naming } from './names.js';
 import type { Written } from './output-plan.js';
@@ -50,7 +51,7 @@ export function alignedInput(
 export function fileEntry(
   track: Track,
   { path, input }: Naming,
-  { grid }: Written,
+  { grid, empty }: Written,
   span: CommonSpan,
 ): TakeFile {
   const { ltc, simulated } = track;
@@ -62,16 +63,16 @@ export function fileEntry(
     startSeconds: rounded(span.start, 9),
     startTimecode: labelAt(span.start, span.fps),
   };
-  const lost = gaps.reduce((sum, gap) => sum + gap.length, 0);
-  return { path, input, kind, rate, length, ...stamp, measuredRate: rate, lost, gaps, ltc, simulated };
-}
-
-/** Gives the seconds from the span's start to a take's. After a jump in timecode only its files can tell. */
-function startOf(take: RecordedTake, all: readonly PlacedTrack[], span: CommonSpan): number {
-  const { pieces } = all.find(({ track }) => track.take === take)!;
-  const first = pieces[0]!.run.secondsAt(0);
-  const early = shortest((take.manifest.startSeconds ?? first) - first, secondsPerDay(span.fps));
-  return secondsIn(pieces[0]!, 0) + early - span.from;
+  // An original lists only its first gaps. The others show in the output, or else are taken to lie in the span.
+  const unlisted = track.parts.reduce(
+    (sum, part) => sum + Math.max(0, (part.recorded?.entry.lost ?? 0) - totalOf(part.gaps)) / part.rate,
+    0,
+  );
+  const listed = totalOf(gaps);
+  const lost = unlisted > 0 ? clamp(empty ?? listed + Math.round(unlisted * rate), listed, length) : listed;
+  const doubtful = grid.doubtful();
+  const lists = { lost, gaps, doubtful: doubtful.length > 0 ? doubtful : undefined };
+  return { path, input, kind, rate, length, ...stamp, measuredRate: rate, ...lists, ltc, simulated };
 }
 
 /** The files are left empty. Marks and faults from outside the span are kept, without `seconds`. */
@@ -90,7 +91,8 @@ export function alignedManifest(
   const marksOfTakes: Manifest['marks'][] = [];
   const faults: Manifest['faults'] = [];
   for (const take of takes) {
-    const start = startOf(take, all, span);
+    const { pieces } = all.find(({ track }) => track.take === take)!;
+    const start = takeStartBy(pieces[0]!, take.manifest, secondsPerDay(span.fps)) - span.from;
     const moved = <T extends { seconds: number | null }>(entry: T): T => ({
       ...entry,
       ...(when(start + (entry.seconds ?? NaN)) ?? { seconds: null }),
@@ -130,6 +132,9 @@ export function alignedManifest(
     startTimecode: null,
     endTimecode: null,
     duration: span.duration,
+    // Finalising gives a fault to each of these that has a gap and no fault under its new name.
+    owedSeconds: rounded(span.duration, 6),
+    inputs: [...new Set(namings.map(({ input }) => input))].map((name) => ({ name, missing: [] })),
     rating: ratings.includes('bad') ? 'bad' : (ratings.find(Boolean) ?? null),
     marks: marks.sort((a, b) => (a.seconds ?? span.duration + 1) - (b.seconds ?? span.duration + 1)),
     faults,

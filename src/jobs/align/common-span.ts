@@ -7,6 +7,7 @@ import { pathOf, type TrackPart } from '../../take/track.js';
 import type { FrameRate } from '../../timecode/rate.js';
 import { framesPerDay, framesToSeconds, labelAt, secondsToFrames } from '../../timecode/timecode.js';
 import type { Job } from './job.js';
+import { warnOfShortInputs } from './shortfalls.js';
 import type { PlacedTrack } from './timeline.js';
 
 /** Within five frames of 29.97 there is always one that starts on a sample of 48 kHz. */
@@ -68,7 +69,7 @@ export function commonSpan(
   if (latest <= earliest) {
     throw new SiempreError(
       `The inputs share no frame of timecode: ${limits(first, last)}.`,
-      'Name only recordings of one performance.',
+      'Name only recordings of one performance, or leave an input out with --without.',
     );
   }
 
@@ -86,7 +87,8 @@ export function commonSpan(
   const duration = framesToSeconds(roundest(latest - startFrame, -1, latest - startFrame), fps);
 
   const longest = Math.max(...all.map(({ from, to }) => to - from));
-  if (duration < SHORT_SPAN_WARNING_SHARE * longest - 1) {
+  const isExplained = warnOfShortInputs(all, fps, job);
+  if (!isExplained && duration < SHORT_SPAN_WARNING_SHARE * longest - 1) {
     const lengths = `${rounded(duration, 1)} s of ${rounded(longest, 1)} s`;
     job.warnings.add(`Only ${lengths} are common to all: ${limits(last, first)}.`);
   }

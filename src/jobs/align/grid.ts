@@ -1,5 +1,6 @@
 import { clamp } from '../../support/numbers.js';
-import { counterAt, type Piece } from '../../take/stretches.js';
+import { merged } from '../../take/spans.js';
+import { counterAt, secondsIn, type Piece } from '../../take/stretches.js';
 import { lengthAt, type CommonSpan } from './common-span.js';
 
 /** One piece fills the output's counts from `first` to before `end`. Without a piece they are a gap. */
@@ -39,17 +40,33 @@ export class Grid {
 
   /** Gives the counts without data of their own, which lie between pieces or where a take filled in. */
   gaps(): { at: number; length: number }[] {
-    const filled = this.pieces.flatMap(({ part, run, shift, from, to }) =>
-      part.gaps.map(({ at, length }) => {
-        const indexOf = (counter: number): number =>
-          this.indexAt(clamp(run.secondsAt(counter) + shift, from, to));
-        return { first: indexOf(at), end: indexOf(at + length) };
-      }),
-    );
+    const filled = this.timesOf('gaps').map(({ from, to }) => ({
+      first: this.indexAt(from),
+      end: this.indexAt(to),
+    }));
     return [...filled, ...this.cuts.filter(({ piece }) => !piece)]
       .filter(({ first, end }) => end > first)
       .map(({ first, end }) => ({ at: first, length: end - first }))
       .sort((a, b) => a.at - b.at);
+  }
+
+  /** Gives the counts whose data may lie at a wrong time. A span gets at least one, so a lower rate cannot hide it. */
+  doubtful(): { at: number; length: number }[] {
+    const { from: start, duration } = this.span;
+    const spans = this.timesOf('doubtful')
+      .filter(({ from, to }) => to > from && to > start && from < start + duration)
+      .map(({ from, to }) => {
+        const at = Math.min(this.indexAt(from), this.length - 1);
+        return { at, length: Math.max(1, this.indexAt(to) - at) };
+      });
+    return merged(spans);
+  }
+
+  private timesOf(list: 'gaps' | 'doubtful'): { from: number; to: number }[] {
+    return this.pieces.flatMap((piece) => {
+      const timeOf = (counter: number): number => clamp(secondsIn(piece, counter), piece.from, piece.to);
+      return piece.part[list].map(({ at, length }) => ({ from: timeOf(at), to: timeOf(at + length) }));
+    });
   }
 
   private indexAt(seconds: number): number {

@@ -1,10 +1,15 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { onFile } from '../../devices/files.js';
-import { SiempreError } from '../../support/errors.js';
+import { SiempreError, UsageError } from '../../support/errors.js';
+import { quoted } from '../../support/text.js';
 import { openKnownTracks } from '../../take/open-take.js';
+import { storedCoverage } from '../../take/shortfalls.js';
+import { streamsOf } from '../../take/times.js';
 import { runsOf, type RecordedTake, type Track, type TrackPart } from '../../take/track.js';
+import { inputName, isCalled, type NamedInput } from './input-names.js';
 import type { Job } from './job.js';
+import { causeText } from './shortfalls.js';
 import { ALIGNED_STREAMS } from './streams/index.js';
 
 const BY_HAND = 'Leave it out, and align it by hand on a clap.';
@@ -39,6 +44,28 @@ function isUsable(part: TrackPart, { type }: Track, job: Job): boolean {
   return false;
 }
 
+/** Leaves out the inputs that were not wanted, and warns of those that a take lists but has no file of. */
+function withoutInputs(tracks: readonly Track[], takes: readonly RecordedTake[], job: Job): Track[] {
+  const { without = [] } = job.options;
+  const absent = takes.flatMap((take) =>
+    storedCoverage(take.manifest)
+      .filter(({ input }) => !streamsOf(take.manifest).some((file) => file.input === input))
+      .map(({ input }) => ({ take, input, parts: [] })),
+  );
+  const stray = without.find((name) => ![...tracks, ...absent].some((input) => isCalled(input, name)));
+  if (stray !== undefined) {
+    const names = new Set(tracks.map((track) => inputName(track, tracks)));
+    throw new UsageError(
+      `There is no input ${quoted(stray)} to leave out.`,
+      `Name one of: ${[...names].join(', ')}.`,
+    );
+  }
+  const isWanted = (input: NamedInput): boolean => !without.some((name) => isCalled(input, name));
+  for (const { take, input } of absent.filter(isWanted))
+    job.warn(take.folder, `${input} has no file, so nothing of it is aligned.${causeText({ take, input })}`);
+  return tracks.filter(isWanted);
+}
+
 /** Gives the tracks that can be aligned, the most finely timed type first. */
 export async function openInputs(paths: readonly string[], job: Job): Promise<Track[]> {
   const onProgress = (share: number, path: string): unknown => {
@@ -52,9 +79,16 @@ export async function openInputs(paths: readonly string[], job: Job): Promise<Tr
   });
   for (const warning of warnings) job.warnings.add(warning);
   takes.forEach(checkTake);
-  const usable = tracks
+  const wanted = withoutInputs(tracks, takes, job);
+  const usable = wanted
     .map((track) => ({ ...track, parts: track.parts.filter((part) => isUsable(part, track, job)) }))
     .filter(({ parts }) => parts.length > 0);
   if (usable.length > 0) return usable;
-  throw new SiempreError('There is nothing with timecode to align.', 'Check the takes with "siempre info".');
+  if (wanted.length === 0 && tracks.length > 0)
+    throw new UsageError('Every input is left out.', 'Give --without less often.');
+  const why = [...job.warnings].map((warning) => ` ${warning}`).join('');
+  throw new SiempreError(
+    `There is nothing with timecode to align.${why}`,
+    'Check the takes with "siempre info".',
+  );
 }

@@ -10,6 +10,8 @@ export interface AlignOptions {
   readonly audioRate?: number;
   /** Sets the timecode rate of loose files, which is otherwise found from them. */
   readonly fps?: FrameRate;
+  /** These inputs are left out, so that they do not shorten the others. Each is a name, `PC/NAME` or a file. */
+  readonly without?: readonly string[];
   /** Also write every signal as SIEMPRE WAV. */
   readonly wav?: boolean;
   /** Also write motion and sensors as one table. */

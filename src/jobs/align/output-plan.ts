@@ -25,6 +25,8 @@ export interface OutputPlan {
 
 export interface Written {
   readonly grid: Grid;
+  /** Motion and signals say how many of their frames came out without any value. */
+  readonly empty?: number;
   /** A video says whether it was encoded again, and how often pictures were dropped or repeated. */
   readonly facts?: { readonly reencoded: boolean; readonly slips: number };
 }

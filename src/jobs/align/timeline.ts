@@ -1,12 +1,14 @@
 /** Puts all streams on one timeline, in real seconds from one timecode midnight. */
 import { SiempreError } from '../../support/errors.js';
-import { shortest } from '../../support/numbers.js';
+import { clamp, shortest } from '../../support/numbers.js';
 import { signed } from '../../support/quantities.js';
 import { JUMP_SECONDS, moved, stretchesOf, type Piece, type Stretch } from '../../take/stretches.js';
 import { pathOf, type Track } from '../../take/track.js';
 import { DEFAULT_RATE, type FrameRate } from '../../timecode/rate.js';
 import { labelAt, secondsPerDay } from '../../timecode/timecode.js';
+import { areOnOneSide, elapsedAt, startTogether } from './elapsed.js';
 import type { Job } from './job.js';
+import { presentAtJumps, trueJumps, type TimedTrack } from './witnesses.js';
 
 /** An input that alone skips by less has dropped out. One that skips by more has gone on to other timecode. */
 const LONGEST_DROPOUT_SECONDS = 60;
@@ -69,7 +71,7 @@ function nearest(
 }
 
 /** Finds the stretch of timecode that all tracks share the most of. */
-function sharedStretch(all: readonly Stretch[][], day: number): Stretch {
+function sharedStretch(all: readonly (readonly Stretch[])[], day: number): Stretch {
   const longest = all.flat().sort((a, b) => b.to - b.from - (a.to - a.from));
   const candidates = longest.slice(0, MAX_CANDIDATES * all.length).map((stretch) => ({
     stretch,
@@ -98,39 +100,121 @@ function stepsIn(pieces: readonly Piece[]): PlacedTrack['breaks'] {
   });
 }
 
-/**
- * Gives the jumps that the timecode itself made, the most finely measured first. One input alone may
- * have stalled or been paused, so another must confirm its jump. A take cannot pause, so its jumps count where
- * no other input can check them.
- */
-function trueJumps(
-  tracks: readonly Track[],
-  leads: (track: Track) => boolean,
-  jumps: readonly number[][],
-  day: number,
-): number[] {
-  const found = tracks.flatMap((track, index) => {
-    const witnesses = jumps.filter((_, other) => {
-      const { timedBy, take, input } = tracks[other]!;
-      const isSame = other === index || (take !== undefined && take === track.take && input === track.input);
-      return !isSame && leads(tracks[other]!) && (timedBy === 'clock' || timedBy === 'ltc');
-    });
-    if (track.take && leads(track) && witnesses.length === 0) return jumps[index]!;
-    return jumps[index]!.filter((own) =>
-      witnesses.some((theirs) => theirs.some((jump) => Math.abs(shortest(jump - own, day)) < JUMP_SECONDS)),
-    );
-  });
-  return [0, ...found];
-}
-
 function neverRunsForward(track: Track): SiempreError {
   const problem = `The timecode of ${pathOf(track)} never runs forward at its normal speed.`;
-  return new SiempreError(problem, 'Check its rate, give --fps, or leave it out.');
+  return new SiempreError(problem, 'Check its rate, give --fps, or leave it out with --without.');
+}
+
+/** Gives the break for something that was recorded from `from` to `to`, and is moved back by `jump` to lie `at`. */
+function jumpBreak(
+  { from, to }: { from: number; to: number },
+  at: number,
+  jump: number,
+  fps: FrameRate,
+): PlacedTrack['breaks'] {
+  if (Math.abs(shortest(jump, secondsPerDay(fps))) <= NOTABLE_STEP_SECONDS) return [];
+  const labels = `${labelAt(from, fps)} to ${labelAt(to, fps)}`;
+  return [
+    {
+      at,
+      text: `Timecode jumped. What was recorded as ${labels} is moved by ${signed(-jump, 3)} s to run on.`,
+    },
+  ];
+}
+
+function placedTrack(track: Track, pieces: readonly Piece[], breaks: PlacedTrack['breaks']): PlacedTrack {
+  const kept = withoutOverlap(pieces);
+  if (kept.length === 0) throw neverRunsForward(track);
+  return {
+    track,
+    pieces: kept,
+    from: kept[0]!.from,
+    to: kept.at(-1)!.to,
+    breaks: [...breaks, ...stepsIn(pieces)],
+  };
+}
+
+/** Places tracks by their own timecode. Where one input alone jumps, its timecode is followed. */
+function placeByTimecode(all: readonly TimedTrack[], fps: FrameRate, job: Job): PlacedTrack[] {
+  const day = secondsPerDay(fps);
+  const shared = sharedStretch(
+    all.filter(({ leads }) => leads).map(({ stretches }) => stretches),
+    day,
+  );
+  const anchors = all.map(({ stretches }) => {
+    // After a jump back, the stretch that looks the most alike may lie on the other side of it.
+    const sameSide = stretches.filter(({ pieces }) => areOnOneSide(pieces[0]!, shared.pieces[0]!, day));
+    return nearest(sameSide.length > 0 ? sameSide : stretches, shared, day).stretch;
+  });
+  const known = trueJumps(all, anchors, day);
+
+  return all.map(({ track, stretches }, index) => {
+    const anchor = anchors[index]!;
+    const days = daysBetween(anchor, shared, day);
+    const breaks: PlacedTrack['breaks'][number][] = [];
+    const pieces = stretches.flatMap((stretch, at) => {
+      const own = stretch.jumped - anchor.jumped;
+      // Every stream takes the same figure for one jump, so that they stay together.
+      const rest = known
+        .map((jump) => shortest(own - jump, day))
+        .reduce((best, next) =>
+          Math.abs(next) < Math.abs(best) && Math.abs(best) >= JUMP_SECONDS ? next : best,
+        );
+      const isForward = rest * (at - stretches.indexOf(anchor)) > 0;
+      const isFollowed = Math.abs(rest) < (track.take || isForward ? LONGEST_DROPOUT_SECONDS : JUMP_SECONDS);
+      if (!isFollowed && !track.take) {
+        const labels = `${labelAt(stretch.from, fps)} to ${labelAt(stretch.to, fps)}`;
+        job.warn(pathOf(track), `Its timecode jumps, and what it holds from ${labels} is left out.`);
+        return [];
+      }
+      const jump = isFollowed ? own - rest : own;
+      breaks.push(...jumpBreak(stretch, stretch.from + days - jump, jump, fps));
+      return stretch.pieces.map((piece) => moved(piece, days - jump));
+    });
+    return placedTrack(track, pieces, breaks);
+  });
 }
 
 /**
- * The timeline runs on through a jump of the timecode. Where one input alone jumps, its timecode is followed.
- * Only the tracks that `leads` accepts choose the timeline's timecode and confirm a jump.
+ * Places a track that had no data while the timecode jumped. How far into the take each of its pieces began tells on
+ * which side of the jump it was stamped, and it is then moved as the other tracks' pieces on that side were.
+ */
+function placeByOthers(
+  { track, stretches }: TimedTrack,
+  others: readonly Piece[],
+  fps: FrameRate,
+): PlacedTrack {
+  const day = secondsPerDay(fps);
+  const breaks: PlacedTrack['breaks'][number][] = [];
+  const pieces = stretches
+    .flatMap((stretch) => stretch.pieces)
+    .map((piece) => {
+      const recorded = moved(piece, -piece.shift);
+      const matches = others.map((other) => {
+        const sameSide = recorded.from + other.shift;
+        // The take of a PC that was restarted counts from another start, so there only the timecode can tell.
+        const expected = startTogether(piece.part, other.part, day)
+          ? other.from + elapsedAt(piece, piece.from) - elapsedAt(other, other.from)
+          : clamp(other.from + shortest(sameSide - other.from, day), other.from, other.to);
+        return { expected, error: shortest(sameSide - expected, day) };
+      });
+      const { expected, error } = matches.reduce((best, next) =>
+        Math.abs(next.error) < Math.abs(best.error) && Math.abs(best.error) >= JUMP_SECONDS ? next : best,
+      );
+      const at = expected + (Math.abs(error) < LONGEST_DROPOUT_SECONDS ? error : 0);
+      breaks.push(...jumpBreak(recorded, at, shortest(recorded.from - at, day), fps));
+      if (Math.abs(error) >= JUMP_SECONDS) {
+        const doubt = `what it holds from ${labelAt(at, fps)} may be ${Math.abs(error).toFixed(1)} s off`;
+        breaks.push({ at, text: `It had no data while the timecode jumped, so ${doubt}.` });
+      }
+      return moved(recorded, at - recorded.from);
+    });
+  return placedTrack(track, pieces, breaks);
+}
+
+/**
+ * The timeline runs on through a jump of the timecode. Only the tracks that `leads` accepts choose the timeline's
+ * timecode and confirm a jump.
  */
 export function place(
   tracks: readonly Track[],
@@ -139,46 +223,11 @@ export function place(
   job: Job,
 ): PlacedTrack[] {
   const day = secondsPerDay(fps);
-  const all = tracks.map((track) => stretchesOf(track, day));
-  const stalled = tracks.find((_, index) => all[index]!.length === 0);
-  if (stalled) throw neverRunsForward(stalled);
-  const shared = sharedStretch(
-    all.filter((_, index) => leads(tracks[index]!)),
-    day,
-  );
-  const anchors = all.map((stretches) => nearest(stretches, shared, day).stretch);
-  const jumps = all.map((stretches, index) => stretches.map(({ jumped }) => jumped - anchors[index]!.jumped));
-  const known = trueJumps(tracks, leads, jumps, day);
-
-  return tracks.map((track, index) => {
-    const anchor = anchors[index]!;
-    const days = daysBetween(anchor, shared, day);
-    const breaks: PlacedTrack['breaks'][number][] = [];
-    const pieces = all[index]!.flatMap((stretch, at) => {
-      const own = jumps[index]![at]!;
-      // Every stream takes the same figure for one jump, so that they stay together.
-      const rest = known
-        .map((jump) => shortest(own - jump, day))
-        .reduce((best, next) =>
-          Math.abs(next) < Math.abs(best) && Math.abs(best) >= JUMP_SECONDS ? next : best,
-        );
-      const isForward = rest * (at - all[index]!.indexOf(anchor)) > 0;
-      const isFollowed = Math.abs(rest) < (track.take || isForward ? LONGEST_DROPOUT_SECONDS : JUMP_SECONDS);
-      const labels = `${labelAt(stretch.from, fps)} to ${labelAt(stretch.to, fps)}`;
-      if (!isFollowed && !track.take) {
-        job.warn(pathOf(track), `Its timecode jumps, and what it holds from ${labels} is left out.`);
-        return [];
-      }
-      const jump = isFollowed ? own - rest : own;
-      if (Math.abs(shortest(jump, day)) > NOTABLE_STEP_SECONDS) {
-        const text = `Timecode jumped. What was recorded as ${labels} is moved by ${signed(-jump, 3)} s to run on.`;
-        breaks.push({ at: stretch.from + days - jump, text });
-      }
-      return stretch.pieces.map((piece) => moved(piece, days - jump));
-    });
-    const kept = withoutOverlap(pieces);
-    if (kept.length === 0) throw neverRunsForward(track);
-    breaks.push(...stepsIn(pieces));
-    return { track, pieces: kept, from: kept[0]!.from, to: kept.at(-1)!.to, breaks };
-  });
+  const all = tracks.map((track) => ({ track, leads: leads(track), stretches: stretchesOf(track, day) }));
+  const stalled = all.find(({ stretches }) => stretches.length === 0);
+  if (stalled) throw neverRunsForward(stalled.track);
+  const present = presentAtJumps(all, day);
+  const placed = placeByTimecode(present, fps, job);
+  const recorded = placed.flatMap(({ track, pieces }) => (track.take ? pieces : []));
+  return all.map((timed) => placed[present.indexOf(timed)] ?? placeByOthers(timed, recorded, fps));
 }

@@ -2,6 +2,7 @@ import type { StreamType } from '../../devices/input/stream-type.js';
 import { rounded, shortest } from '../../support/numbers.js';
 import { ClockRun } from '../../take/clock-file.js';
 import type { Manifest, TakeFile } from '../../take/manifest.js';
+import { didTimecodeBreak } from '../../take/shortfalls.js';
 import type { TrackPart } from '../../take/track.js';
 import { parseFrameRate, type FrameRate } from '../../timecode/rate.js';
 import { labelAt, secondsPerDay } from '../../timecode/timecode.js';
@@ -9,9 +10,6 @@ import { labelAt, secondsPerDay } from '../../timecode/timecode.js';
 /** Two estimates of one instant may differ by these, in a stream that is timed by its arrival or by its LTC. */
 export const ARRIVAL_TOLERANCE_SECONDS = 0.03;
 export const LTC_TOLERANCE_SECONDS = 0.001;
-
-/** After these faults, a file's stamp, its clock file and its LTC need not agree. */
-const TIMECODE_FAULTS = ['jump', 'rate', 'ltc-rate', 'more'];
 
 export function offsetText(seconds: number): string {
   const size = Math.abs(seconds);
@@ -29,6 +27,11 @@ export class Findings {
   readonly interrupted: boolean;
   readonly take: Manifest;
   readonly file: TakeFile;
+  /** The file was found to hold this many counts. It is undefined for a file that was not counted. */
+  length: number | undefined;
+  /** This many counts are logged as lost, and `unlogged` more were found to be. */
+  lost: number;
+  unlogged = 0;
 
   /** `runs` are those of the part's clock file, and `type` says how its contents are checked. */
   constructor(
@@ -38,12 +41,13 @@ export class Findings {
   ) {
     const { manifest: take, entry: file } = part.recorded!;
     [this.take, this.file] = [take, file];
-    const { startSeconds, fps } = file;
+    const { startSeconds, fps, lost = 0 } = file;
+    this.lost = lost;
     this.stamp =
       typeof startSeconds === 'number' && fps
         ? { seconds: startSeconds, rate: parseFrameRate(fps) }
         : undefined;
-    this.timecodeBroke = take.faults.some(({ kind }) => TIMECODE_FAULTS.includes(kind));
+    this.timecodeBroke = didTimecodeBreak(take);
     this.interrupted =
       take.state !== 'complete' ||
       take.faults.some(({ source, kind }) => source === file.input && kind === 'recording');
@@ -56,6 +60,7 @@ export class Findings {
 
   compareLength(found: number, unit: string): void {
     const { length = found } = this.file;
+    this.length = found;
     if (found !== length) this.add(`it holds ${found} ${unit}, and take.json says ${length}.`);
   }
 

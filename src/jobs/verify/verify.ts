@@ -1,9 +1,4 @@
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
-import type { StreamType } from '../../devices/input/stream-type.js';
-import { isInstalled } from '../../devices/programs/program.js';
 import { SiempreError } from '../../support/errors.js';
-import { checksumOf } from '../../take/finalise.js';
 import {
   allFilesOf,
   bytesOf,
@@ -17,10 +12,10 @@ import {
 import { recordedPart, tracksOf } from '../../take/recorded-tracks.js';
 import { isBeingRecorded } from '../../take/recover.js';
 import { streamsOf, withTimesFromFiles } from '../../take/times.js';
-import type { RecordedTake, TrackPart } from '../../take/track.js';
-import { Findings } from './findings.js';
-import { CONTENT_CHECKS } from './streams/index.js';
-import { checkClock, checkLabel, checkLtc, type LtcAgreement } from './timing.js';
+import type { RecordedTake } from '../../take/track.js';
+import { checkFile, type FileContent, type Measured } from './file.js';
+import { checkInputs, type VerifiedInput } from './inputs.js';
+import type { LtcAgreement } from './timing.js';
 
 export interface VerifiedFile {
   readonly path: string;
@@ -39,6 +34,8 @@ export interface Verification {
   /** These are odd or could not be checked, but are no damage. */
   readonly warnings: string[];
   readonly files: VerifiedFile[];
+  /** This says how much of each input is there. It is empty for a take that is unfinished or cannot be read. */
+  readonly inputs: VerifiedInput[];
 }
 
 /** Gets a share from 0 to 1. */
@@ -50,6 +47,7 @@ export async function verifyTake(folder: string, onProgress?: OnProgress): Promi
   const warnings: string[] = [];
   const files: VerifiedFile[] = [];
   let faults: string[] = [];
+  let inputs: VerifiedInput[] = [];
   try {
     const take = readManifest(folder);
     faults = faultsOf(take);
@@ -57,6 +55,7 @@ export async function verifyTake(folder: string, onProgress?: OnProgress): Promi
     warnings.push(...unknownFileWarnings(take));
     const contents = contentsOf({ folder, manifest: take });
     const total = bytesOf(take) + 1;
+    const measured = new Map<AnyFile, Measured | undefined>();
     let done = 0;
     for (const file of allFilesOf(take)) {
       const { path, bytes = 0 } = file;
@@ -67,13 +66,24 @@ export async function verifyTake(folder: string, onProgress?: OnProgress): Promi
       damage.push(...found.damage.map((text) => `${path}: ${text}`));
       warnings.push(...(found.warnings ?? []).map((text) => `${path}: ${text}`));
       files.push({ path, ok: found.damage.length === 0, ltc: found.ltc ?? null });
+      warnings.push(...(found.doubts ?? []));
+      measured.set(file, found.measured);
     }
     if (damage.length === 0 && take.faults.length === 0) damage.push(...checkTimes(take));
+    const found = checkInputs(
+      take,
+      take.files.map((file) => ({ ...file, ...measured.get(file) })),
+      new Set(take.files.filter((_, index) => !files[index]!.ok).map(({ input }) => input)),
+    );
+    damage.push(...found.damage);
+    warnings.push(...found.warnings);
+    inputs = found.inputs;
   } catch (error) {
     if (!(error instanceof SiempreError)) throw error;
     damage.push(error.message);
   }
-  return { take: folder, ok: damage.length === 0, damage: [...new Set(damage)], faults, warnings, files };
+  const lists = { damage: [...new Set(damage)], faults, warnings: [...new Set(warnings)] };
+  return { take: folder, ok: damage.length === 0, ...lists, files, inputs };
 }
 
 async function checkFinished(folder: string, take: Manifest): Promise<void> {
@@ -107,7 +117,7 @@ function checkTimes(take: Manifest): string[] {
     );
 }
 
-type Contents = Map<AnyFile, { part: TrackPart; type: StreamType }>;
+type Contents = Map<AnyFile, FileContent>;
 
 /** The tables of bodies and analog channels beside a motion file are no tracks, but have lengths to check. */
 function contentsOf(take: RecordedTake): Contents {
@@ -119,40 +129,4 @@ function contentsOf(take: RecordedTake): Contents {
   ))
     contents.set(entry, { part: recordedPart(take, entry), type: 'motion' });
   return contents;
-}
-
-async function checkFile(
-  folder: string,
-  file: AnyFile,
-  content: ReturnType<Contents['get']>,
-  onProgress: OnProgress,
-): Promise<{ damage: string[]; warnings?: string[]; ltc?: LtcAgreement }> {
-  let findings: Findings | undefined;
-  try {
-    const fault = checksumFault(join(folder, file.path), file);
-    if (fault !== undefined || !content) return { damage: fault === undefined ? [] : [fault] };
-    const { part, type } = content;
-    if (type === 'video' && !isInstalled('ffprobe'))
-      return { damage: [], warnings: ['only its checksum was checked. Install ffmpeg for the rest.'] };
-    // A clock file that is missing is reported under its own name.
-    const hasClock = existsSync(join(folder, part.recorded!.entry.clock ?? ''));
-    findings = new Findings(part, type, hasClock ? part.measured() : []);
-    // A crash can come before a file's first frame, and then there is nothing to open.
-    if (findings.file.length !== 0 || !findings.interrupted) await CONTENT_CHECKS[type](findings);
-    checkLabel(findings);
-    checkClock(findings);
-    const ltc = findings.damage.length === 0 ? await checkLtc(findings, onProgress) : undefined;
-    return { damage: findings.damage, warnings: findings.warnings, ltc };
-  } catch (error) {
-    if (!(error instanceof SiempreError)) throw error;
-    return { damage: [...(findings?.damage ?? []), error.problem], warnings: findings?.warnings };
-  }
-}
-
-function checksumFault(path: string, { bytes = 0, sha256 }: AnyFile): string | undefined {
-  if (!existsSync(path)) return 'it is missing.';
-  if (sha256 === undefined) return 'take.json has no checksum for it.';
-  const found = checksumOf(path);
-  if (found.bytes !== bytes) return `it has ${found.bytes} bytes, and take.json says ${bytes}.`;
-  return found.sha256 === sha256 ? undefined : 'its checksum has changed since the take was finalised.';
 }

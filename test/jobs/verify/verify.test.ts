@@ -87,5 +87,7 @@ test('a folder of takes exits 1 when any is damaged, and says which', async () =
   flipBit(join(root, 'b'));
   const { code, stdout } = await siempre(['verify', root]);
   expect(code).toBe(1);
-  expect(stdout).toMatch(/a: intact, 6 files and 2\d LTC frames checked\n.*b: DAMAGED\n {2}damage +desk.wav/);
+  expect(stdout).toMatch(
+    /a: intact, 6 files and 2\d LTC frames checked\n {2}inputs +desk holds all 1.0 s; body holds all 1.0 s; emg holds all 1.0 s\n.*b: DAMAGED\n {2}damage +desk.wav/,
+  );
 });

@@ -16,8 +16,8 @@ async function simulateEvents(options = {}) {
 }
 
 /** Gives the labels of an intact take, each with its seconds after 10:00:00:00 to a millisecond. */
-async function timedEventsOf(folder) {
-  expect(await verifyTake(folder)).toMatchObject({ ok: true, warnings: [] });
+async function timedEventsOf(folder, warnings = []) {
+  expect(await verifyTake(folder)).toMatchObject({ ok: true, warnings });
   const [take, events] = [await openTake(folder), []];
   for await (const { label, seconds } of take.read(take.tracks[0]))
     events.push([label, Number((seconds - 36_000).toFixed(3))]);
@@ -84,7 +84,8 @@ test('an event that is over a second late is kept, with a fault that says its ti
   await passUntil(6);
   tell('slow', 3);
   const folder = await finalised();
-  expect(await timedEventsOf(folder)).toEqual([['slow', expect.closeTo(5, 0.9)]]);
+  const doubt = expect.stringMatching(/^probe: Its data may be at a wrong time from 10:00:0[45]/);
+  expect(await timedEventsOf(folder, [doubt])).toEqual([['slow', expect.closeTo(5, 0.9)]]);
   expect(manifestOf(folder).faults).toMatchObject([
     { source: 'probe', kind: 'late', text: expect.stringContaining('"slow" came over 1 s late') },
   ]);
