@@ -187,8 +187,8 @@ export async function runLab(scenario, folder) {
     scheduleFaults(run, pc);
   }
   await Promise.all(run.hosts.map(({ engine }) => engine));
-scheduleCommands(run);
-const cutOff = scenario.pcs.flatMap((pc) => [...pc.partitions, ...pc.faults]).map(({ to }) => to + 1);
+  scheduleCommands(run);
+  const cutOff = scenario.pcs.flatMap((pc) => [...pc.partitions, ...pc.faults]).map(({ to }) => to + 1);
   const last = scenario.takes.at(-1).end;
   await world.pass(
     scenario.quitsAtOnce ? last + 0.002 : Math.max(last + (scenario.mode === 'auto' ? 2 : 1), ...cutOff),

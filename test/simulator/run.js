@@ -32,8 +32,7 @@ async function runSeed(seed, isReplay) {
     await checkRun(run);
     return undefined;
   } catch (error) {
-    return isReplay ? `${error.message}\n${error.stack}`
-      : error.message.split('\n')[0];
+    return isReplay ? `${error.message}\n${error.stack}` : error.message.split('\n')[0];
   } finally {
     forgetSyncs();
     if (!isReplay) rmSync(folder, { recursive: true });
@@ -41,8 +40,9 @@ async function runSeed(seed, isReplay) {
 }
 
 async function prepare() {
-// Code that the engine loads when it first needs it would take real time, and so a different simulated time.
-for (const type of ['video', 'motion', 'signal', 'events']) await import(`../../dist/engine/streams/${type}/stream.js`);
+  // Code that the engine loads when it first needs it would take real time, and so a different simulated time.
+  for (const type of ['video', 'motion', 'signal', 'events'])
+    await import(`../../dist/engine/streams/${type}/stream.js`);
   // The pictures are no real video, so `verify` must go without ffprobe.
   process.env.PATH = '';
   addLabProtocol();
@@ -75,7 +75,9 @@ async function runMany(first, count) {
 const [first, count] = process.argv.slice(2);
 if (first === undefined && process.send) {
   const prepared = prepare();
-process.on('message', async (seed) => process.send({ failure: await prepared.then(() => runSeed(seed, false)) }));
+  process.on('message', async (seed) =>
+    process.send({ failure: await prepared.then(() => runSeed(seed, false)) }),
+  );
 } else if (first !== undefined && count === undefined) {
   await prepare();
   const failure = await runSeed(Number(first), true);

@@ -185,6 +185,11 @@ export class StreamClock implements TimecodeSource, Timebase {
       : undefined;
   }
 
+  /** Tells whether data that comes this late carries the timecode that the session had when it was due. */
+  isOnlyLate(lateness: number): boolean {
+    return lateness > 2 * SAME_TIMECODE_SECONDS && Math.abs(this.lag ?? Infinity) < SAME_TIMECODE_SECONDS;
+  }
+
   /** Gives what the console shows of every input. */
   status(time: number): { lock: Lock; timecode: string | null; driftPpm: number | null; lost: number } {
     const reading = this.at(time);

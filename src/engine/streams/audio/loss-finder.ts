@@ -1,6 +1,7 @@
 import { shortest } from '../../../support/numbers.js';
 import { LtcDecoder, type LtcFrame } from '../../../timecode/ltc/decoder.js';
 import { secondsPerDay, timecodeToSeconds } from '../../../timecode/timecode.js';
+import { CatchUp } from '../../clocks/catch-up.js';
 import type { StreamClock } from '../../clocks/stream-clock.js';
 
 /** A sign says how a loss came to light. */
@@ -46,9 +47,9 @@ export class LossFinder {
   private heldCount = 0;
   private sign: LossSign = 'lateness';
   private signedAt = 0;
-  private leastLate = Infinity;
-  /** The held blocks last gained clearly on the clock at this time. */
-  private gained = { lateness: Infinity, time: 0 };
+  private catchUp = new CatchUp();
+  /** This goes on while late blocks are handed over because their LTC shows that nothing is lost. */
+  private sinceLastPrompt = new CatchUp();
   private ltc: { decoder: LtcDecoder; frames: LtcFrame[] } | undefined;
 
   constructor(private readonly stream: LossyStream) {}
@@ -66,14 +67,15 @@ export class LossFinder {
       ? time - offset - clock.arrival.timeAt(this.stream.position() + this.heldCount + count)
       : 0;
     if (lateness < JITTER_SECONDS && this.sign === 'lateness') {
+      this.sinceLastPrompt = new CatchUp();
       this.release();
       this.stream.deliver(frames, time);
     } else {
       this.hold(frames, time, count);
-      this.leastLate = Math.min(lateness, this.leastLate);
-      if (sign) this.leastLate = lateness;
-      if (lateness < this.gained.lateness - JITTER_SECONDS) this.gained = { lateness, time };
-      this.decide(time);
+      if (sign) this.catchUp = new CatchUp();
+      this.catchUp.add(lateness, time);
+      this.sinceLastPrompt.add(lateness, time);
+      this.decide();
     }
   }
 
@@ -82,15 +84,19 @@ export class LossFinder {
     const { held, sign } = this;
     if (held.length === 0) return;
     [this.held, this.heldCount, this.sign, this.ltc] = [[], 0, 'lateness', undefined];
-    this.leastLate = this.gained.lateness = Infinity;
+    this.catchUp = new CatchUp();
     const place = sign === 'lateness' ? at : this.signedAt;
     const after = held.find(({ from }) => from >= place) ?? held.at(-1);
     for (const block of held) {
       if (block === after && (lost > 0 || sign !== 'lateness')) this.stream.fill(Math.max(0, lost), sign);
       this.stream.deliver(block.frames, block.time);
     }
-    // What is still late was vouched for by its LTC: it is the card's clock that paused.
-    if (this.stream.clock.arrival.lateness > JITTER_SECONDS) this.stream.clock.arrival.restart();
+    // Blocks that stay late although their LTC runs on show that the card's clock has paused.
+    const { clock } = this.stream;
+    const { steadyFor, least } = this.sinceLastPrompt;
+    const hasPaused = lost <= 0 && steadyFor > PERSISTENCE_SECONDS && !clock.isOnlyLate(least);
+    if (hasPaused) clock.arrival.restart();
+    if (hasPaused || lost > 0) this.sinceLastPrompt = new CatchUp();
   }
 
   private hold(frames: Uint8Array, time: number, count: number): void {
@@ -98,17 +104,17 @@ export class LossFinder {
     this.heldCount += count;
   }
 
-  private decide(time: number): void {
+  private decide(): void {
     const { countRate } = this.stream.clock;
     const seconds = this.heldCount / countRate;
     if (seconds - (this.sign === 'lateness' ? 0 : this.signedAt / countRate) < LTC_WINDOW_SECONDS) return;
     const byLtc = this.measureByLtc();
-    const lateness = this.leastLate;
+    const lateness = this.catchUp.least;
     if (byLtc && (byLtc.lost === 0 || Math.abs(byLtc.lost / countRate - lateness) < AGREEMENT_SECONDS)) {
       this.release(byLtc.lost, byLtc.at);
     } else if (
       this.sign !== 'lateness' ||
-      time - this.gained.time > PERSISTENCE_SECONDS ||
+      this.catchUp.steadyFor > PERSISTENCE_SECONDS ||
       seconds > LONGEST_HOLD_SECONDS
     ) {
       this.release(Math.round(lateness * countRate));

@@ -112,10 +112,7 @@ export class FramePlacer {
   private pauseBefore(counter: number, time: number, clock: StreamClock): number {
     const { isSource, offset } = this.options;
     const lateness = time - offset - clock.arrival.timeAt(counter);
-    // Timecode that agrees with the session's shows that a frame is only late.
-    const isVouchedFor =
-      Math.abs(clock.lag ?? Infinity) < PAUSE_SECONDS + AGREEMENT_SECONDS && lateness > 2 * AGREEMENT_SECONDS;
-    if (lateness < PAUSE_SECONDS || isVouchedFor) this.late = undefined;
+    if (lateness < PAUSE_SECONDS || clock.isOnlyLate(lateness)) this.late = undefined;
     else (this.late ??= { from: counter, catchUp: new CatchUp() }).catchUp.add(lateness, time);
     if (!this.late || this.late.catchUp.steadyFor < PAUSE_PROOF_SECONDS[isSource ? 'source' : 'other'])
       return 0;
