@@ -18,7 +18,7 @@ const HEARTBEAT_SECONDS = 1;
 export function checksumOf(path: string, onBlock?: () => void): { bytes: number; sha256: string } {
   return readingFile(path, (source) => {
     const hash = createHash('sha256');
-    const block = new Uint8Array(1 << 20);
+    const block = new Uint8Array(Math.min(source.size, 1 << 20));
     for (let position = 0; position < source.size; position += block.length) {
       hash.update(block.subarray(0, source.read(position, block)));
       onBlock?.();

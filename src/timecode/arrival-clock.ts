@@ -19,6 +19,8 @@ const BUCKET_SECONDS = 0.5;
 const MAX_BUCKETS = 120;
 const BUCKETS_FOR_LATENESS = 4;
 const HELD_UP_SECONDS = 0.25;
+/** Gains that come within about this long belong to one burst. */
+const BURST_SECONDS = 0.1;
 
 /**
  * Relates a stream's counter to the computer's monotonic clock. Data is often late and never early,
@@ -32,6 +34,7 @@ export class ArrivalClock {
   private readonly jitter: number;
   private promptest: Arrival[] = [];
   private bucketEnd = -Infinity;
+  private recent = { gained: 0, time: 0 };
   private line = { x: 0, delay: 0, slope: 0 };
 
   constructor({ countRate, rateError = 200e-6, jitter = 1e-3 }: ArrivalOptions) {
@@ -46,8 +49,10 @@ export class ArrivalClock {
     const arrival = { x, delay: time - x };
     const early = this.promptest.length > 0 ? Math.max(0, -this.above(arrival)) : 0;
     this.gained += early;
+    const faded = this.recent.gained * Math.exp(Math.min(0, this.recent.time - time) / BURST_SECONDS);
+    this.recent = { gained: faded + early, time };
     // All that came before was part of a backlog, and would tilt the line.
-    if (early > 10 * this.jitter) this.restart();
+    if (early > 0 && this.recent.gained > 10 * this.jitter) this.restart();
     const last = this.promptest.at(-1);
     if (!last || x >= this.bucketEnd) {
       if (this.promptest.push(arrival) > MAX_BUCKETS) this.promptest.shift();
@@ -103,7 +108,11 @@ export class ArrivalClock {
 
   private fit(): void {
     // While data is held up, its arrivals say nothing of the stream's rate, and would tilt the line.
-    const prompt = this.promptest.findLastIndex((arrival) => this.above(arrival) < HELD_UP_SECONDS);
+    const prompt = this.promptest.findLastIndex((arrival, index, all) => {
+      const before = all[index - 1];
+      const isCatchingUp = before !== undefined && before.delay - arrival.delay > (arrival.x - before.x) / 2;
+      return this.above(arrival) < (isCatchingUp ? 0 : HELD_UP_SECONDS);
+    });
     const promptest = prompt < 0 ? this.promptest : this.promptest.slice(0, prompt + 1);
     const fittedSeconds = promptest.at(-1)!.x - promptest[0]!.x;
     const { x } = promptest.at(-1)!;

@@ -54,7 +54,7 @@ export class ClockMap {
       if (counter <= last.to) return undefined;
       const expected = last.secondsAt(counter);
       const error = shortest(seconds - expected, this.day);
-      const drifted = (USUAL_DRIFT * (counter - last.to)) / this.countRate;
+      const drifted = ((precision.drift ?? USUAL_DRIFT) * (counter - last.to)) / this.countRate;
       if (Math.abs(error) > Math.max(precision.tolerance, last.precision.tolerance) + drifted) jump = error;
       else if (precision === last.precision) {
         last.add(counter, expected + error, MAX_KNOTS);

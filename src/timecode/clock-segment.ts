@@ -1,6 +1,6 @@
 import { LineFit } from './line-fit.js';
 
-/** This says how good a kind of observation is. All three are in seconds. */
+/** This says how good a kind of observation is, in seconds. */
 export interface Precision {
   /** One observation is usually off by this much. */
   readonly noise: number;
@@ -8,6 +8,8 @@ export interface Precision {
   readonly tolerance: number;
   /** Observations are averaged into one knot over this long. */
   readonly knotSpan: number;
+  /** The tolerance grows by this much for each second without an observation. The default suits a crystal. */
+  readonly drift?: number;
 }
 
 /** A crystal is expected to be within this share of its nominal rate. */

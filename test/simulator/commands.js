@@ -38,8 +38,9 @@ function checkAlone({ scenario, commands }) {
     const isUpset =
       host.started > 0 || host.killedAt < planned.end || pc.diskFaults.some(({ kind }) => kind === 'full');
     const wasFrozen = overlaps(pc.faults, 0, planned.start + 1, 'freeze');
+    // A press in a take's last second starts the next one.
     assert.ok(
-      found.length <= 1 || wasFrozen || isUpset,
+      found.length <= 1 || found[0].to < at + 1.01 || wasFrozen || isUpset,
       `two presses of record have made ${found.length} takes`,
     );
     if (isUpset || (refusal && wasFrozen)) continue;

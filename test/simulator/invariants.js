@@ -4,7 +4,12 @@ const soft =
   (f) =>
   (...a) =>
     process.env.SOFT && /verify passes|align gives/.test(a.at(-1)) ? undefined : f(...a); //SOFT
-const assert = { ok: soft(strict.ok), equal: soft(strict.equal), deepEqual: strict.deepEqual }; //SOFT
+const assert = {
+  ok: soft(strict.ok),
+  equal: soft(strict.equal),
+  fail: strict.fail,
+  deepEqual: strict.deepEqual,
+}; //SOFT
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { align, openTake, readManifest, verifyTake } from '../../dist/index.js';
@@ -44,16 +49,19 @@ function eachValue(folder, file, visit) {
 /** Every value is at its true time, or doubtful. Every filler lies in a logged gap. Notes the true times that it holds, and those around its doubtful spans. */
 function checkFile(run, folder, file, clockAt, { held, doubted }) {
   const day = secondsPerDay(run.lab.rate);
+  const tolerance = toleranceOf(file, run.scenario);
   let certain = -Infinity;
   eachValue(folder, file, (counter, time) => {
-    const where = `${file.path} at ${counter}`;
+    const where = () => `${file.path} at ${counter}`;
     const isDoubtful = covers(file.doubtful, counter);
     if (isDoubtful && doubted.at(-1)?.to !== Infinity) doubted.push({ from: certain, to: Infinity });
     if (Number.isNaN(time))
-      return assert.ok(isDoubtful || covers(file.gaps, counter), `${where} is a filler in no logged gap`);
+      return (
+        isDoubtful || covers(file.gaps, counter) || assert.fail(`${where()} is a filler in no logged gap`)
+      );
     // A gap at a file's start repeats a picture from before it.
     if (file.kind === 'video' && counter === 0 && covers(file.gaps, 0)) return;
-    assert.ok(isDoubtful || !covers(file.gaps, counter), `${where} has data in a logged gap`);
+    if (!isDoubtful && covers(file.gaps, counter)) assert.fail(`${where()} has data in a logged gap`);
     held.push(time);
     if (isDoubtful) return;
     certain = time;
@@ -62,10 +70,7 @@ function checkFile(run, folder, file, clockAt, { held, doubted }) {
     const error = Math.min(
       ...run.lab.offsets.map((offset) => Math.abs(shortest(clockAt(counter) - offset - time, day))),
     );
-    assert.ok(
-      error < toleranceOf(file, run.scenario),
-      `${where} was taken at ${time} s, and is placed ${error} s off`,
-    );
+    if (!(error < tolerance)) assert.fail(`${where()} was taken at ${time} s, and is placed ${error} s off`);
   });
 }
 
@@ -87,10 +92,8 @@ function checkInput(run, { host, folder, take, window, safeUntil }, input, { hel
       continue;
     if (doubted.some((span) => from > span.from && from < span.to)) continue;
     while (sorted[next] < from - 1e-3) next++;
-    assert.ok(
-      sorted[next] < to + 1e-3,
-      `${input.name} delivered what it took at ${from} s, and the take lacks it`,
-    );
+    if (!(sorted[next] < to + 1e-3))
+      assert.fail(`${input.name} delivered what it took at ${from} s, and the take lacks it`);
   }
   const { missing } = take.inputs.find(({ name }) => name === input.name);
   const logged =
@@ -228,6 +231,7 @@ async function checkAlignment(run, copies, number) {
   for (const file of aligned.files.filter(({ kind }) => STREAM_KINDS.includes(kind))) {
     // The resampler rings beside a gap and at both ends.
     const margin = file.kind === 'audio' ? 200 : 3;
+    const tolerance = toleranceOf(file, run.scenario);
     eachValue(out, file, (counter, time) => {
       if (
         counter < margin ||
@@ -241,10 +245,8 @@ async function checkAlignment(run, copies, number) {
         Math.abs(shortest(b - offset, day)) < Math.abs(shortest(a - offset, day)) ? b : a,
       );
       const error = Math.abs(shortest(offset - common, day));
-      assert.ok(
-        error < toleranceOf(file, run.scenario),
-        `aligned ${file.path} at ${counter} was taken at ${time} s, and is ${error} s off`,
-      );
+      if (!(error < tolerance))
+        assert.fail(`aligned ${file.path} at ${counter} was taken at ${time} s, and is ${error} s off`);
     });
   }
 }

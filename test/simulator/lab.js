@@ -7,7 +7,7 @@ import { prepareToJoin } from '../../dist/rig/member.js';
 import { Rig } from '../../dist/rig/rig.js';
 import { wrap } from '../../dist/support/numbers.js';
 import { parseFrameRate } from '../../dist/timecode/rate.js';
-import { labelAt, secondsPerDay } from '../../dist/timecode/timecode.js';
+import { labelAt, parseTimecode, secondsPerDay, timecodeToSeconds } from '../../dist/timecode/timecode.js';
 import { SimulatedTime } from '../standins/time.js';
 import { JITTER_SECONDS } from './devices.js';
 import { disksOf, tamperWith } from './disk.js';
@@ -19,10 +19,14 @@ import { randomOf } from './random.js';
 import { during } from './scenario.js';
 
 /** The lab's timecode is the true time plus an offset. */
-function labOf({ seed, timecode: { fps, start, faults } }) {
+function labOf({ seed, timecode: { fps, isSent, faults, ...timecode } }) {
   const rate = parseFrameRate(fps);
   const random = randomOf(~seed);
   const wrapped = (seconds) => wrap(seconds, secondsPerDay(rate));
+  // A generator starts on a whole frame.
+  const start = isSent
+    ? timecode.start
+    : timecodeToSeconds(parseTimecode(labelAt(wrapped(timecode.start), rate), rate), rate);
   return {
     rate,
     wrapped,

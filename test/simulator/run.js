@@ -54,7 +54,7 @@ async function runMany(first, count) {
   let [next, failed] = [first, 0];
   const work = () =>
     new Promise((resolve) => {
-      const worker = fork(fileURLToPath(import.meta.url));
+      const worker = fork(fileURLToPath(import.meta.url), { execArgv: ['--min-semi-space-size=64'] });
       let seed;
       const give = () =>
         next < first + count ? worker.send((seed = next++)) : ((seed = undefined), worker.disconnect());

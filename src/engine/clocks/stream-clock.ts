@@ -31,8 +31,10 @@ const NO_CRYSTAL_RATE_ERROR = 0.005;
 
 const BY_ARRIVAL: Precision = { noise: 2e-3, tolerance: 0.03, knotSpan: 5 };
 /** The arrival fit has already smoothed a clock that has no crystal, so the map may take its slope as it comes. */
-const BY_LOOSE_ARRIVAL: Precision = { noise: 10e-6, tolerance: 0.03, knotSpan: 1 };
+const BY_LOOSE_ARRIVAL: Precision = { noise: 10e-6, tolerance: 0.03, knotSpan: 1, drift: 0.02 };
 const FOLLOW_EVERY_SECONDS = 0.1;
+/** Over this long, a rate that is 2% off stays within the tolerance of a time of arrival. */
+const NOMINAL_REACH_SECONDS = 1.5;
 /** Arrivals that gain more than this on their fitted line are a backlog that clears, and not jitter. */
 const BACKLOG_SECONDS = 0.02;
 const NOTABLE_BACKLOG_SECONDS = 0.1;
@@ -41,6 +43,7 @@ const DROPOUT_SECONDS = 0.25;
 /** The lock is also gone after this long without any data. */
 const STALE_SECONDS = 1;
 const FIRST_TIMECODE_WAIT_SECONDS = 3;
+const LONGEST_SETTLING_SECONDS = 3;
 /** A stream whose timecode is further than this from the session's is on another timecode. */
 const UNRELATED_SECONDS = 1;
 /** Two readings that are this close are surely of the same timecode. */
@@ -72,6 +75,7 @@ export class StreamClock implements TimecodeSource, Timebase {
   /** The arrivals last gained clearly on their fitted line at this counter. */
   private calm = { from: -Infinity, gained: 0 };
   private gainedAtJump: number | undefined;
+  private firstArrivedAt = Infinity;
   private arrivedAt = -Infinity;
   private heardAt = -Infinity;
   /** The source stood still before this counter, and has no timecode there. It is infinite during a standstill. */
@@ -87,6 +91,7 @@ export class StreamClock implements TimecodeSource, Timebase {
   arrived(counter: number, time: number): void {
     const { offset, fallback, carriesTimecode } = this.options;
     this.arrival.observe(counter, time - offset / 1000);
+    this.firstArrivedAt = Math.min(this.firstArrivedAt, time);
     this.arrivedAt = time;
     this.latest = counter;
     this.first = Math.min(this.first, counter);
@@ -122,6 +127,15 @@ export class StreamClock implements TimecodeSource, Timebase {
   /** The source has said that it stopped, so there is nothing to freewheel on. */
   halt(): void {
     this.resumedAt = Infinity;
+  }
+
+  /** Tells whether the stream has only just begun, perhaps with a backlog, so that its counts cannot be placed yet. */
+  isSettlingAt(time: number): boolean {
+    return (
+      !this.steady &&
+      time - this.arrivedAt < STALE_SECONDS &&
+      time - this.firstArrivedAt < LONGEST_SETTLING_SECONDS
+    );
   }
 
   /** Tells whether the map rests on the stream's own timecode. */
@@ -208,7 +222,9 @@ export class StreamClock implements TimecodeSource, Timebase {
     const speed = loose ? (reading.speed * this.countRate) / arrival.measuredRate : reading.speed;
     const observe = (): number | undefined =>
       this.observe(counter, { ...reading, speed }, loose ? BY_LOOSE_ARRIVAL : BY_ARRIVAL);
+    const unobserved = Math.max(0, this.observed);
     const jump = observe();
+    if (loose && (jump !== undefined || unobserved === 0)) this.doubtBacklog(unobserved, counter);
     this.gainedAtJump ??= arrival.gained;
     if (jump === undefined) return;
     const cleared = arrival.gained - this.gainedAtJump;
@@ -228,6 +244,14 @@ export class StreamClock implements TimecodeSource, Timebase {
         `Its data had been coming ${rounded(-jump, 2)} s late, so its times before this may be as much off. Close other programs on this PC.`,
       );
     }
+  }
+
+  /** Counts before a segment's first observation are placed by the rate, which a young fit knows only to percents. */
+  private doubtBacklog(from: number, observed: number): void {
+    const lastGap = this.gaps.recent.at(-1);
+    const start = Math.max(from, lastGap ? lastGap.at + lastGap.length : 0);
+    const reach = (NOMINAL_REACH_SECONDS + 3 * this.arrival.fittedSeconds) * this.countRate;
+    this.doubts.add(start, observed - reach - start);
   }
 
   private observe(

@@ -79,7 +79,8 @@ export class EventStream implements LiveStream<EventsDevice> {
   }
 
   forgetBefore(time: number): void {
-    this.history = this.history.filter(({ counter }) => counter >= this.counterAt(time));
+    const kept = Math.min(this.end, this.counterAt(time));
+    this.history = this.history.filter(({ counter }) => counter >= kept);
   }
 
   startOf(): { clock: StreamClock; oldest: number } {

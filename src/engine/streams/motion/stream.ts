@@ -128,7 +128,7 @@ export class MotionStream implements LiveStream<MotionDevice> {
   }
 
   startOf(take: TakeWindow): { clock: StreamClock; oldest: number } | undefined {
-    return this.placer.history.startOf(take);
+    return this.placer.history.startOf(take, this.context.time.now());
   }
 
   createWriter(part: PartTiming, split: SplitPart): PartWriter {
