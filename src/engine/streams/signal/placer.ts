@@ -115,7 +115,7 @@ export class SamplePlacer {
   tick(now: number): void {
     const { clock, history } = this;
     const proof = LOSS_PROOF_SECONDS[this.isUnbroken ? 'unbroken' : 'unnumbered'];
-    if (this.catchUp.steadyFor > proof) this.release(this.catchUp.least);
+    if (this.catchUp.steadyFor > proof) this.releaseAfterLoss();
     else if (this.next - (this.held[0]?.counter ?? Infinity) > MAX_HELD_SECONDS * clock.countRate)
       this.flush();
     history.settle(now);
@@ -140,8 +140,24 @@ export class SamplePlacer {
     const [first] = this.held;
     if (!first) return;
     const isCertain = this.stampsFit || this.isUnbroken;
-    this.release(this.isUnbroken && !this.stampsFit ? 0 : this.catchUp.least);
+    if (this.isUnbroken && !this.stampsFit) this.release(0);
+    while (this.held.length > 0) this.releaseAfterLoss();
     if (!isCertain) this.clock.doubts.add(first.counter, this.next - first.counter);
+  }
+
+  /** Takes the least lateness for a loss. Messages at the end that are later still follow another, and wait on. */
+  private releaseAfterLoss(): void {
+    const lost = this.catchUp.least;
+    const last = this.held.findLastIndex(({ late }) => late <= lost + AGREEMENT_SECONDS);
+    const rest = this.held.splice(last + 1);
+    const { next } = this;
+    this.release(lost);
+    const missing = this.next - next;
+    for (const { message, counter, count, late } of rest) {
+      this.held.push({ message, counter: counter + missing, count, late: late - lost });
+      this.catchUp.add(late - lost, message.time);
+      this.isUnbroken = false;
+    }
   }
 
   /** Places what is held, with a gap of so many seconds. */
@@ -167,7 +183,7 @@ export class SamplePlacer {
     if (burst > 0 && missing > 0)
       clock.doubts.add(
         held[0]!.counter,
-        start + Math.ceil((caughtUp - lost) * clock.countRate) - held[0]!.counter,
+        start + held[burst]!.count + Math.ceil((caughtUp - lost) * clock.countRate) - held[0]!.counter,
       );
     this.next += missing;
     [this.held, this.catchUp, this.isUnbroken] = [[], new CatchUp(), true];
