@@ -102,6 +102,12 @@ export class ClockMap {
     return true;
   }
 
+  /** Runs the latest segment back to an earlier counter, but not over the whole of the one before it. */
+  beginLatestAt(counter: number): void {
+    const [before, latest] = this.segments.slice(-2);
+    if (before && latest && counter > before.from) latest.from = Math.min(latest.from, counter);
+  }
+
   /** Returns the recent timecode seconds per nominal second of the stream: 1 but for drift, and negative in reverse. */
   get speed(): number {
     return (this.segments.at(-1)?.slope ?? 1 / this.countRate) * this.countRate;

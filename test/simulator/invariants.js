@@ -1,15 +1,5 @@
 // Holds what a run has left on its disks against the truth. Each check throws at the first thing that is wrong.
-import strict from 'node:assert/strict';
-const soft =
-  (f) =>
-  (...a) =>
-    process.env.SOFT && /verify passes|align gives/.test(a.at(-1)) ? undefined : f(...a); //SOFT
-const assert = {
-  ok: soft(strict.ok),
-  equal: soft(strict.equal),
-  fail: strict.fail,
-  deepEqual: strict.deepEqual,
-}; //SOFT
+import assert from 'node:assert/strict';
 import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { align, openTake, readManifest, verifyTake } from '../../dist/index.js';
@@ -80,7 +70,7 @@ function stretchesBetween(times, from, to) {
   return inside.slice(1).map((time, index) => [inside[index], time]);
 }
 
-function checkInput(run, { host, folder, take, window, safeUntil }, input, { held, doubted }) {
+function checkInput(run, { host, take, window, safeUntil }, input, { held, doubted }) {
   const files = take.files.filter(
     (file) => file.input === input.name && STREAM_KINDS.includes(file.kind) && !file.path.endsWith('b.wav'),
   );
@@ -209,7 +199,7 @@ async function checkAlignment(run, copies, number) {
   const isShort =
     owed < 0.2 ||
     copies.some(
-      ({ take }) => take.state !== 'complete' || take.inputs.some(({ missing }) => missing.length > 0),
+      ({ take }) => take.state !== 'complete' || take.inputs.some(({ missing }) => missing.length > 0) || (hasVideo && take.files.some(({ lost }) => lost > 0)),
     );
   const result = await align(paths, { out }).catch((error) => {
     assert.ok(
@@ -218,7 +208,7 @@ async function checkAlignment(run, copies, number) {
     );
   });
   if (!result) return;
-  if (!process.env.SOFT) cutPower(disk);
+  cutPower(disk);
   assert.ok(existsSync(join(out, 'take.json')), 'a power cut takes away what align has written');
   const aligned = readManifest(out);
 

@@ -33,6 +33,8 @@ const BY_ARRIVAL: Precision = { noise: 2e-3, tolerance: 0.03, knotSpan: 5 };
 /** The arrival fit has already smoothed a clock that has no crystal, so the map may take its slope as it comes. */
 const BY_LOOSE_ARRIVAL: Precision = { noise: 10e-6, tolerance: 0.03, knotSpan: 1, drift: 0.02 };
 const FOLLOW_EVERY_SECONDS = 0.1;
+/** A clock file is written this far behind, and its rows never change. */
+const LONGEST_BACKDATING_SECONDS = 2;
 /** Over this long, a rate that is 2% off stays within the tolerance of a time of arrival. */
 const NOMINAL_REACH_SECONDS = 1.5;
 /** Arrivals that gain more than this on their fitted line are a backlog that clears, and not jitter. */
@@ -229,7 +231,7 @@ export class StreamClock implements TimecodeSource, Timebase {
     if (jump === undefined) return;
     const cleared = arrival.gained - this.gainedAtJump;
     this.gainedAtJump = arrival.gained;
-    if (jump > 0 || -jump > cleared + BACKLOG_SECONDS) return;
+    if (jump > 0 || -jump > cleared + BACKLOG_SECONDS) return this.backdateJump(counter);
     // The timecode did not jump. The data had been late, since the stream began or since a gap that was then too long.
     const lastGap = this.gaps.recent.at(-1);
     if (!lastGap) {
@@ -244,6 +246,14 @@ export class StreamClock implements TimecodeSource, Timebase {
         `Its data had been coming ${rounded(-jump, 2)} s late, so its times before this may be as much off. Close other programs on this PC.`,
       );
     }
+  }
+
+  /** The session's source learns of a jump some frames after it, and the new timecode holds from the jump itself. */
+  private backdateJump(counter: number): void {
+    const { arrival, options } = this;
+    const instant = arrival.timeAt(counter);
+    const since = options.fallback?.runningSince?.(instant) ?? instant;
+    if (since < instant && since > instant - LONGEST_BACKDATING_SECONDS) this.map?.beginLatestAt(arrival.counterAt(since));
   }
 
   /** Counts before a segment's first observation are placed by the rate, which a young fit knows only to percents. */

@@ -47,7 +47,9 @@ function hasDataAcross({ track, stretches }: TimedTrack, { before, after }: Jump
       return from <= at - lead && to >= at + SECONDS_BEFORE;
     });
   }
-  const from = Math.max(0, elapsedAt(before, before.to) - SECONDS_BEFORE);
+  // So near to the take's start, the other input may have taken up the new timecode before its file began.
+  if (elapsedAt(before, before.to) < SECONDS_BEFORE + SECONDS_AFTER) return false;
+  const from = elapsedAt(before, before.to) - SECONDS_BEFORE;
   const to = Math.max(from, elapsedAt(after, after.from)) + SECONDS_AFTER;
   let held = 0;
   for (const part of parts) {
