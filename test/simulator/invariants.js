@@ -199,7 +199,10 @@ async function checkAlignment(run, copies, number) {
   const isShort =
     owed < 0.2 ||
     copies.some(
-      ({ take }) => take.state !== 'complete' || take.inputs.some(({ missing }) => missing.length > 0) || (hasVideo && take.files.some(({ lost }) => lost > 0)),
+      ({ take }) =>
+        take.state !== 'complete' ||
+        take.inputs.some(({ missing }) => missing.length > 0) ||
+        (hasVideo && take.files.some(({ lost }) => lost > 0)),
     );
   const result = await align(paths, { out }).catch((error) => {
     assert.ok(

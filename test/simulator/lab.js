@@ -82,8 +82,8 @@ function startEngine(run, pc) {
     isAtWork: async ({ lock }) => locks[lock]?.isDead === false,
   };
   // A generator that is started again begins at the same label again.
- if (!scenario.timecode.isSent) lab.offsets.push(lab.offsets[0] - world.now());
- const session = sessionOf(scenario, pc, lab, root);
+  if (!scenario.timecode.isSent) lab.offsets.push(lab.offsets[0] - world.now());
+  const session = sessionOf(scenario, pc, lab, root);
   const joinRig = session.rig && prepareToJoin(session.rig, run.connect(time, pc.partitions));
   host.platform = { time, disk, presence, finalise, startEncoder: encoderOf(host) };
   host.killed = new Promise((resolve) => {

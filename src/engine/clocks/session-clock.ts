@@ -83,7 +83,7 @@ export class SessionClock implements TimecodeSource {
   /** Returns the monotonic time since which the timecode has run without a break. */
   runningSince(now: number): number {
     const clock = this.sourceInput?.clock;
-    const counter = clock?.runningSince;
+    const counter = clock?.runningFrom;
     return clock && counter !== undefined ? clock.arrival.timeAt(counter) : now;
   }
 

@@ -14,8 +14,8 @@ export interface TimecodeSource {
   at(time: number): TimecodeReading | undefined;
   lock(time: number): Lock;
   /** Returns the monotonic time since which the timecode has run without a break. */
- runningSince?(now: number): number;
- /** This is where the timecode stood, in seconds, when it was last received. */
+  runningSince?(now: number): number;
+  /** This is where the timecode stood, in seconds, when it was last received. */
   readonly lastHeard?: number | undefined;
   /** This is true while the LTC output carries the player's timecode instead of this source's. */
   readonly offAir?: boolean;

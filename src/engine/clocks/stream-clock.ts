@@ -71,7 +71,7 @@ export class StreamClock implements TimecodeSource, Timebase {
   latest = -Infinity;
   lastHeard: number | undefined;
   /** The stream's own timecode has come without a dropout since this counter. */
-  runningSince: number | undefined;
+  runningFrom: number | undefined;
   steady = false;
   private first = Infinity;
   /** The arrivals last gained clearly on their fitted line at this counter. */
@@ -111,13 +111,13 @@ export class StreamClock implements TimecodeSource, Timebase {
 
   /** Notes that the stream's own timecode puts `counter` at this reading. */
   heard(counter: number, reading: TimecodeReading, precision = LTC_PRECISION): void {
-    if (counter - this.heardAt > DROPOUT_SECONDS * this.countRate) this.runningSince = counter;
+    if (counter - this.heardAt > DROPOUT_SECONDS * this.countRate) this.runningFrom = counter;
     this.heardAt = counter;
     this.lastHeard = reading.seconds;
     if (this.resumedAt === Infinity) this.resumedAt = counter;
     const jump = this.observe(counter, reading, precision);
     if (jump === undefined) return;
-    this.runningSince = counter;
+    this.runningFrom = counter;
     const size = Math.abs(jump) < 1 ? `${rounded(jump * 1000, 1)} ms` : `${rounded(jump, 2)} s`;
     const to = labelAt(reading.seconds, reading.rate);
     this.options.reporter.fault(
@@ -253,7 +253,8 @@ export class StreamClock implements TimecodeSource, Timebase {
     const { arrival, options } = this;
     const instant = arrival.timeAt(counter);
     const since = options.fallback?.runningSince?.(instant) ?? instant;
-    if (since < instant && since > instant - LONGEST_BACKDATING_SECONDS) this.map?.beginLatestAt(arrival.counterAt(since));
+    if (since < instant && since > instant - LONGEST_BACKDATING_SECONDS)
+      this.map?.beginLatestAt(arrival.counterAt(since));
   }
 
   /** Counts before a segment's first observation are placed by the rate, which a young fit knows only to percents. */

@@ -170,6 +170,7 @@ export class LiveInput {
       stem,
       simulated,
       takeListener,
+      isSettling: (clock) => clock.isSettlingAt(this.context.platform.time.now()),
       givenUpAt,
     });
     this.recordings.push(recording);

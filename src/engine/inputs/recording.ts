@@ -23,6 +23,7 @@ export interface RecordedInput {
   readonly stem: string;
   readonly simulated: boolean;
   readonly takeListener: TakeListener | undefined;
+  readonly isSettling: (clock: StreamClock) => boolean;
   /** Once nothing more is expected of the input, this gives the counter that it would have reached by now. */
   readonly givenUpAt: () => number | undefined;
 }
@@ -56,7 +57,7 @@ export class InputRecording {
     this.guarded(() => {
       const { stream, parts } = this;
       const start = parts.length === 0 && this.takesData && stream.startOf(this.take);
-      if (start) this.open(start.clock, start.oldest);
+      if (start && !this.input.isSettling(start.clock)) this.open(start.clock, start.oldest);
       // A writer may add a part, which this loop then reaches too.
       for (const part of parts) {
         if (!part.finished) part.writer.write(Math.min(part.timing.end, stream.end));

@@ -63,11 +63,11 @@ export class RowHistory<Kept extends HistoryRow> {
   }
 
   /** Finds a take's first settled row, and gives its clock and the earliest counter that its file may begin at. */
-  startOf(take: TakeWindow, now: number): { clock: StreamClock; oldest: number } | undefined {
+  startOf(take: TakeWindow): { clock: StreamClock; oldest: number } | undefined {
     let known: { clock: StreamClock; start: number } | undefined;
     for (const row of this.between(0, this.settled)) {
       const { clock } = row;
-      if (clock.isSettlingAt(now)) return undefined;
+
       if (known?.clock !== clock) known = { clock, start: Math.round(clock.counterAt(take.start)) };
       if (row.counter + row.count <= known.start) continue;
       return row.counter < endOf(take, clock)

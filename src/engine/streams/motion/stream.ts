@@ -128,7 +128,7 @@ export class MotionStream implements LiveStream<MotionDevice> {
   }
 
   startOf(take: TakeWindow): { clock: StreamClock; oldest: number } | undefined {
-    return this.placer.history.startOf(take, this.context.time.now());
+    return this.placer.history.startOf(take);
   }
 
   createWriter(part: PartTiming, split: SplitPart): PartWriter {

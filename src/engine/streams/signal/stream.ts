@@ -109,7 +109,7 @@ export class SignalStream implements LiveStream<SignalDevice> {
   }
 
   startOf(take: TakeWindow): { clock: StreamClock; oldest: number } | undefined {
-    return this.placer.history.startOf(take, this.context.time.now());
+    return this.placer.history.startOf(take);
   }
 
   createWriter(part: PartTiming): PartWriter {
