@@ -147,6 +147,7 @@ function open(input, host) {
     const opened = world.now();
     const tell = (at, callback) => time.after(Math.max(0, at - world.now()), () => isOpen && callback());
     let [index, previous] = [Math.ceil(opened / period), 0];
+    if (input.name === 'desk' && delivered.length === 0) lab.cardStartsAt(index * period);
     const next = () => {
       const taken = index * period;
       const ready = taken + (stream === 'audio' ? period : period - step);

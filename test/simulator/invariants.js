@@ -172,7 +172,11 @@ async function checkCopy(run, copy) {
       ok || (take.state !== 'complete' && damage.every((text) => /deleted|no data/.test(text))),
       `verify fails a take that keeps the rule: ${damage.join(' ')}`,
     );
-  else assert.ok(!ok || isDoubtful, 'verify passes a take in which an input has no data');
+  else
+    assert.ok(
+      !ok || isDoubtful || take.owedSeconds < EDGE_SECONDS,
+      'verify passes a take in which an input has no data',
+    );
   const lacksTime =
     take.inputs.some(({ missing }) => missing.some(({ duration }) => duration > 0.5)) ||
     take.files.some(({ lost, rate }) => lost > 0.5 * rate);

@@ -35,6 +35,10 @@ function labOf({ seed, timecode: { fps, isSent, faults, ...timecode } }) {
       const fault = during(faults, time, 'foreign', 'jump', 'dropout');
       return fault?.kind === 'dropout' ? undefined : start + (fault?.by ?? 0);
     },
+    /** A generator begins at its label with the first sample of its card, also after a restart. */
+    cardStartsAt(time) {
+      if (!isSent) this.offsets.push(start - time);
+    },
     jitter: () => JITTER_SECONDS * random.next(),
   };
 }
@@ -81,8 +85,7 @@ function startEngine(run, pc) {
     },
     isAtWork: async ({ lock }) => locks[lock]?.isDead === false,
   };
-  // A generator that is started again begins at the same label again.
-  if (!scenario.timecode.isSent) lab.offsets.push(lab.offsets[0] - world.now());
+
   const session = sessionOf(scenario, pc, lab, root);
   const joinRig = session.rig && prepareToJoin(session.rig, run.connect(time, pc.partitions));
   host.platform = { time, disk, presence, finalise, startEncoder: encoderOf(host) };

@@ -131,8 +131,9 @@ export class StreamClock implements TimecodeSource, Timebase {
     this.resumedAt = Infinity;
   }
 
-  /** Tells whether the stream has only just begun, perhaps with a backlog, so that its counts cannot be placed yet. */
+  /** Tells whether the stream has not begun or only just, perhaps with a backlog, so that its counts cannot be placed yet. */
   isSettlingAt(time: number): boolean {
+    if (this.latest === -Infinity) return true;
     return (
       !this.steady &&
       time - this.arrivedAt < STALE_SECONDS &&

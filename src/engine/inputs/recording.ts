@@ -57,7 +57,8 @@ export class InputRecording {
     this.guarded(() => {
       const { stream, parts } = this;
       const start = parts.length === 0 && this.takesData && stream.startOf(this.take);
-      if (start && !this.input.isSettling(start.clock)) this.open(start.clock, start.oldest);
+      if (start && (this.drainedFor === Infinity || !this.input.isSettling(start.clock)))
+        this.open(start.clock, start.oldest);
       // A writer may add a part, which this loop then reaches too.
       for (const part of parts) {
         if (!part.finished) part.writer.write(Math.min(part.timing.end, stream.end));
@@ -148,6 +149,7 @@ export class InputRecording {
   }
 
   private finish(): void {
+    this.drainedFor = Infinity;
     this.commit();
     this.state = 'finishing';
     this.owedEnd = this.guarded(() => this.parts.at(-1)?.timing.takeEnd) ?? 0;
