@@ -5,7 +5,17 @@ const ORDERS = {
     ...['index', 'cli', 'ui', 'jobs', 'host', 'rig', 'engine', 'take', 'devices'],
     ...['formats', 'motion', 'timecode', 'support'],
   ],
-  'src/cli': ['main', 'commands', '*', 'host', 'motion-options', 'rig-options', 'options', 'output'],
+  'src/cli': [
+    'main',
+    'commands',
+    '*',
+    'host',
+    'motion-options',
+    'rig-options',
+    'options',
+    'signals',
+    'output',
+  ],
   'src/ui': [
     ...['run', 'console', 'bindings', 'rig-bindings', 'screens', 'components', 'panels', 'draw'],
     ...['ordering', 'cursor', 'model', 'silence', 'keys', 'terminal', 'text', 'ink'],

@@ -7,6 +7,7 @@ import { plural } from '../support/text.js';
 import { HIGHEST_SAMPLE_RATE, LOWEST_SAMPLE_RATE } from '../timecode/ltc/sample-rate.js';
 import { frameRate, integerFrom, numberFrom } from './options.js';
 import { print, printJson, printTable, Progress, tell } from './output.js';
+import { stoppable } from './signals.js';
 
 const TIMED_BY = { clock: "the take's clock", ltc: 'LTC', smpte: 'SMPTE column', stamp: 'start stamp' };
 
@@ -28,14 +29,12 @@ function printAlignment({ take, fps, startTimecode, endTimecode, duration, input
 }
 
 async function run(paths: string[], { json, ...options }: AlignOptions & { json?: boolean }): Promise<void> {
-  const stop = new AbortController();
-  for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.once(name, () => stop.abort());
   let bar: { step: string; progress: Progress } | undefined;
   const onProgress = (step: string, share: number): void => {
     if (bar?.step !== step) bar = { step, progress: new Progress(step) };
     bar.progress.show(share);
   };
-  const done = await align(paths, { ...options, onProgress, signal: stop.signal }).finally(() =>
+  const done = await stoppable((signal) => align(paths, { ...options, onProgress, signal })).finally(() =>
     bar?.progress.clear(),
   );
   for (const warning of done.warnings) tell(`Warning: ${warning}`);

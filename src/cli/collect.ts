@@ -1,6 +1,6 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
-import { remoteText, type RemoteFolder } from '../devices/network/rsync.js';
+import { CopyStopped, remoteText, type RemoteFolder } from '../devices/network/rsync.js';
 import { collectTake, locate, takeAt, type Collected } from '../jobs/collect/collect.js';
 import { asUsage, messageOf, UsageError } from '../support/errors.js';
 import { bytesText } from '../support/quantities.js';
@@ -8,6 +8,7 @@ import { plural } from '../support/text.js';
 import { checkTakeName } from '../take/names.js';
 import { print, printJson, Progress, tell } from './output.js';
 import { connectRig, withRigFlags, type RigFlags } from './rig-options.js';
+import { stoppable } from './signals.js';
 
 interface Flags extends RigFlags {
   rig?: string;
@@ -48,6 +49,14 @@ async function find(
   return locate(rig, take).finally(() => rig.close());
 }
 
+function tellOf({ pc, bytes, faults, short, damage, replaced }: Collected): void {
+  const logged = faults.length > 0 ? `, with ${plural(faults.length, 'logged fault')}` : '';
+  tell(`${pc}: ${bytesText(bytes)}, ${damage.length > 0 ? 'copied' : 'verified'}${logged}`);
+  for (const text of short) tell(`Warning: On ${pc}, ${text}.`);
+  if (replaced)
+    tell(`Warning: A folder with a damaged take.json and other files was in the way. It is now ${replaced}`);
+}
+
 async function collect(take: string | undefined, flags: Flags): Promise<void> {
   const { name, places, problems } = await find(take, flags);
   asUsage(() => places.push(...(flags.from ?? []).map((folder) => takeAt(folder, checkTakeName(name)))));
@@ -58,13 +67,17 @@ async function collect(take: string | undefined, flags: Flags): Promise<void> {
     try {
       const copy = await collectTake(place, out, {
         ssh: flags.ssh,
+        stoppable,
         onProgress: (share) => progress.show(share),
       }).finally(() => progress.clear());
       collected.push(copy);
-      tell(
-        `${copy.pc}: ${bytesText(copy.bytes)}, verified${copy.faults.length > 0 ? `, with ${plural(copy.faults.length, 'logged fault')}` : ''}`,
-      );
+      tellOf(copy);
+      if (copy.damage.length > 0)
+        problems.push(
+          `${remoteText(place)} is damaged: ${copy.damage.join(' ')} All that it holds is in ${copy.folder}. Its mirror may hold more.`,
+        );
     } catch (error) {
+      if (error instanceof CopyStopped) throw error;
       // One PC's trouble must not keep the others' takes away.
       problems.push(messageOf(error));
     }

@@ -9,7 +9,7 @@ import {
   rmSync,
   writeSync,
 } from 'node:fs';
-import { dirname } from 'node:path';
+import { dirname, join } from 'node:path';
 import type { ByteSink, ByteSource } from '../formats/bytes.js';
 import { codeOf, messageOf, SiempreError } from '../support/errors.js';
 
@@ -97,6 +97,14 @@ export function syncPath(path: string): void {
   } finally {
     closeSync(descriptor);
   }
+}
+
+/** Makes the names of files survive a power cut, with those of the folders between them and `root`. */
+export function syncFoldersOf(root: string, paths: readonly string[]): void {
+  const folders = new Set(['.']);
+  for (const path of paths)
+    for (let folder = dirname(path); !folders.has(folder); folder = dirname(folder)) folders.add(folder);
+  for (const folder of [...folders].reverse()) syncPath(join(root, folder));
 }
 
 /** Writes straight to a file and waits for the disk, so it is not for the capture path. */

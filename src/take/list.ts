@@ -83,7 +83,10 @@ export async function listTakes(root: string, platform = systemPlatform): Promis
     .list(root)
     .catch((error: unknown) => Promise.reject(fileError(error, 'read', root)));
   const takes: Promise<TakeSummary>[] = [];
-  for (const folder of names.sort().map((name) => join(root, name))) {
+  for (const folder of names
+    .filter((name) => !name.startsWith('.'))
+    .sort()
+    .map((name) => join(root, name))) {
     const reading = manifestOn(disk, folder);
     // The manifests are read one by one, but takes that need watching are all watched at once.
     if ((await reading.catch(() => null)) === undefined) continue;

@@ -206,10 +206,11 @@ export function readManifest(folder: string): Manifest {
   return readingFile(path, (source) => parseManifest(decodeText(readBytes(source, 0, MAX_BYTES)), path));
 }
 
-/** Gives the folder itself if it is a take, and otherwise the takes directly inside it. */
+/** Gives the folder itself if it is a take, and otherwise the takes directly inside it. A hidden one is a job's own. */
 export function takesAt(folder: string): string[] {
   if (isTake(folder)) return [folder];
   const inside = onFile('read', folder, () => readdirSync(folder))
+    .filter((name) => !name.startsWith('.'))
     .sort()
     .map((name) => join(folder, name))
     .filter(isTake);

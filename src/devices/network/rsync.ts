@@ -1,4 +1,5 @@
 import { spawn } from 'node:child_process';
+import { resolve } from 'node:path';
 import { codeOf, SiempreError } from '../../support/errors.js';
 
 export interface RemoteFolder {
@@ -12,7 +13,16 @@ export interface CopyOptions {
   readonly ssh?: string;
   /** Compares contents, and not sizes and times. */
   readonly thorough?: boolean;
+  /** A file lies in this folder while it arrives. */
+  readonly temporary?: string;
+  readonly signal?: AbortSignal;
   readonly onProgress?: (share: number) => void;
+}
+
+export class CopyStopped extends SiempreError {
+  constructor() {
+    super('Copying was stopped.', 'Run it again to go on from there.');
+  }
 }
 
 export function remoteText({ host, path }: RemoteFolder): string {
@@ -38,7 +48,11 @@ export function copyFiles(
   ];
   if (options.thorough) flags.push('--checksum');
   if (options.ssh !== undefined) flags.push(`--rsh=${options.ssh}`);
+  if (options.temporary !== undefined) flags.push(`--temp-dir=${resolve(options.temporary)}`);
+  if (options.signal?.aborted) return Promise.reject(new CopyStopped());
   const rsync = spawn('rsync', [...flags, '--', `${remoteText(from)}/`, `${to}/`]);
+  const stop = (): boolean => rsync.kill();
+  options.signal?.addEventListener('abort', stop);
   let complaint = '';
   rsync.stdin.on('error', () => undefined).end(files.join('\0'));
   rsync.stderr
@@ -48,7 +62,7 @@ export function copyFiles(
     const percent = /(\d+)%[^%]*$/.exec(text)?.[1];
     if (percent !== undefined) options.onProgress?.(Number(percent) / 100);
   });
-  return new Promise((resolve, reject) => {
+  return new Promise((done, reject) => {
     rsync.on('error', (error) => {
       reject(
         codeOf(error) === 'ENOENT'
@@ -57,7 +71,9 @@ export function copyFiles(
       );
     });
     rsync.on('close', (code) => {
-      if (code === 0) return resolve();
+      options.signal?.removeEventListener('abort', stop);
+      if (options.signal?.aborted) return reject(new CopyStopped());
+      if (code === 0) return done();
       const cause =
         complaint
           .trim()

@@ -1,20 +1,12 @@
 /** Everything is written in a hidden folder inside the output folder, and moves out only when it is complete. */
-import {
-  existsSync,
-  lstatSync,
-  mkdirSync,
-  mkdtempSync,
-  readdirSync,
-  renameSync,
-  rmdirSync,
-  rmSync,
-} from 'node:fs';
+import { existsSync, lstatSync, mkdirSync, readdirSync, renameSync, rmdirSync, rmSync } from 'node:fs';
 import { dirname, join, relative, sep } from 'node:path';
-import { fileError, onFile } from '../../devices/files.js';
+import { fileError, onFile, syncFoldersOf, syncPath } from '../../devices/files.js';
 import { makeFolders } from '../../devices/storage/disk.js';
 import { SiempreError } from '../../support/errors.js';
 import { isAlignment, isTake, MANIFEST, pathsOf, readManifest, realPath } from '../../take/manifest.js';
 import { statOf } from '../output/files.js';
+import { StagingFolder } from '../output/staging.js';
 
 function isInside(path: string, folder: string): boolean {
   return relative(folder, path).split(sep)[0] !== '..';
@@ -24,7 +16,7 @@ export class OutputFolder {
   /** These files of an earlier alignment are replaced. */
   private readonly earlier: readonly string[] = [];
   private readonly isNew: boolean;
-  private staging: string | undefined;
+  private staging: StagingFolder | undefined;
 
   constructor(
     private readonly folder: string,
@@ -69,25 +61,35 @@ export class OutputFolder {
   async open(): Promise<string> {
     const { folder } = this;
     await makeFolders(folder).catch((error: unknown) => Promise.reject(fileError(error, 'write', folder)));
-    return (this.staging = onFile('write', folder, () => mkdtempSync(join(folder, '.aligning-'))));
+    return (this.staging = await StagingFolder.open(folder, '.aligning-')).path;
   }
 
-  /** The old take.json is removed first and the new one comes last, so that neither describes other files. */
+  /**
+   * The old take.json is removed first and the new one comes last, so that neither describes other files, not even
+   * after a power cut. The files' contents are on the disk already.
+   */
   commit(paths: readonly string[]): void {
-    const { folder, staging = folder } = this;
+    const { folder, earlier } = this;
+    const staging = this.staging?.path ?? folder;
     this.checkFree(paths);
+    const move = (path: string): void => {
+      mkdirSync(dirname(join(folder, path)), { recursive: true });
+      renameSync(join(staging, path), join(folder, path));
+    };
     onFile('write', folder, () => {
-      for (const path of this.earlier) rmSync(join(folder, path), { force: true });
-      for (const path of [...paths, MANIFEST]) {
-        mkdirSync(dirname(join(folder, path)), { recursive: true });
-        renameSync(join(staging, path), join(folder, path));
-      }
+      for (const path of earlier) rmSync(join(folder, path), { force: true });
+      if (earlier.length > 0) syncPath(folder);
+      paths.forEach(move);
+      syncFoldersOf(folder, paths);
+      move(MANIFEST);
+      this.staging?.remove();
+      syncPath(folder);
     });
   }
 
   close(): void {
     if (!this.staging) return;
-    rmSync(this.staging, { recursive: true, force: true });
+    this.staging.remove();
     if (this.isNew && readdirSync(this.folder).length === 0) rmdirSync(this.folder);
   }
 

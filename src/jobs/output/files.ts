@@ -1,5 +1,6 @@
 import { mkdirSync, rmdirSync, statSync, type Stats } from 'node:fs';
-import { onFile, ReplacingSink } from '../../devices/files.js';
+import { dirname } from 'node:path';
+import { onFile, ReplacingSink, syncPath } from '../../devices/files.js';
 import type { ByteSink } from '../../formats/bytes.js';
 import { attempt, SiempreError } from '../../support/errors.js';
 import { refuseTakeFile } from '../../take/manifest.js';
@@ -51,6 +52,7 @@ export class OutputFiles {
 
   commit(): void {
     for (const sink of this.sinks) sink.commit();
+    if (this.newFolder) syncPath(dirname(this.newFolder));
     this.newFolder = undefined;
   }
 

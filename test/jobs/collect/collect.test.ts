@@ -1,6 +1,7 @@
 import {
   existsSync,
   mkdirSync,
+  readdirSync,
   readFileSync,
   rmSync,
   statSync,
@@ -10,10 +11,14 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect } from 'vitest';
-import { siempre } from '../../support/cli.js';
+import { verifyTake } from '../../../dist/jobs/verify/verify.js';
+import { command, siempre, startSiempre } from '../../support/cli.js';
 import { manifestOf, SIM_DESK, simulateEngine } from '../../support/engine.js';
+import { tone } from '../../support/recordings.js';
 import { loopbackShell } from '../../support/rig.js';
 import { scratch } from '../../support/scratch.js';
+import { unsyncedAfter } from '../../support/syncs.js';
+import { from, intactTake, listed, makeTake, wav } from '../../support/takes.js';
 import { needs } from '../../support/tools.js';
 
 describe('collect', () => {
@@ -71,4 +76,98 @@ describe('collect', () => {
     expect(existsSync(join(out, 'secret'))).toBe(false);
     expect((await siempre(['collect', 'one', '--from=-oProxyCommand=x:takes', '--out', out])).code).toBe(2);
   });
+});
+
+async function collecting(make = intactTake) {
+  const [takes, root] = [scratch(), scratch()];
+  await make(join(takes, 'one'));
+  const out = join(root, 'data/one');
+  return {
+    takes,
+    root,
+    out,
+    copy: join(out, 'lab'),
+    args: ['collect', 'one', '--from', takes, '--out', out],
+  };
+}
+
+needs('rsync')('what collect calls verified is on the disk, with its new folders', async () => {
+  const { args, root } = await collecting();
+  expect(await unsyncedAfter(args, root)).toEqual([]);
+});
+
+needs('rsync')(
+  'a copy that a power cut left empty is fetched again, and no other data is written over',
+  async () => {
+    const { args, out, copy } = await collecting();
+    await command(args);
+    for (const name of ['take.json', 'desk.wav']) truncateSync(join(copy, name), 0);
+    writeFileSync(join(copy, 'emg/left.wav'), readFileSync(join(copy, 'emg/left.wav')).fill(0, 200));
+    expect(await command(args)).toMatchObject({
+      code: 0,
+      stderr: expect.stringMatching(/^lab: .* verified\n$/),
+    });
+    expect([readdirSync(out), (await verifyTake(copy)).ok]).toEqual([['lab'], true]);
+
+    writeFileSync(join(copy, 'take.json'), '{');
+    writeFileSync(join(copy, 'desk.wav'), 'another take');
+    expect(await command(args)).toMatchObject({
+      code: 0,
+      stderr: expect.stringMatching(/is now .*\.replaced-lab/),
+    });
+    expect(readFileSync(join(out, '.replaced-lab/desk.wav'), 'utf8')).toBe('another take');
+    expect((await command(['verify', out])).code).toBe(0);
+  },
+);
+
+needs('rsync')(
+  'an interrupted collect leaves nothing behind, and a killed one only until the next',
+  async () => {
+    const { takes, args, out } = await collecting();
+    const shell = join(scratch(), 'silent-shell');
+    writeFileSync(shell, '#!/bin/sh\ntouch "$0.started"\nexec timeout 5 cat 3>&1 >/dev/null\n', {
+      mode: 0o755,
+    });
+    for (const [signal, left] of [
+      ['SIGINT', 0],
+      ['SIGTERM', 0],
+      ['SIGKILL', 1],
+    ]) {
+      rmSync(`${shell}.started`, { force: true });
+      const { child, ended } = startSiempre([
+        'collect',
+        'one',
+        '--from',
+        `pc:${takes}`,
+        '--ssh',
+        shell,
+        '--out',
+        out,
+      ]);
+      await expect.poll(() => existsSync(`${shell}.started`)).toBe(true);
+      child.kill(signal);
+      expect((await ended).stderr).toMatch(left ? /^$/ : /Copying was stopped/);
+      expect(readdirSync(out)).toHaveLength(left);
+    }
+    expect((await command(args)).code).toBe(0);
+    expect(readdirSync(out)).toEqual(['lab']);
+  },
+);
+
+needs('rsync')('collect says which input is short, and keeps a take that has one without data', async () => {
+  const desk = wav('desk.wav', [tone(440)], { runs: from(0, 2), rate: 8000 });
+  const short = await collecting((folder) => makeTake(folder, [desk], listed(6, { desk: [[2, 4]] })));
+  expect(await command(short.args)).toMatchObject({
+    code: 0,
+    stderr: expect.stringContaining('Warning: On lab, desk holds 2.0 s of 6.0 s.'),
+  });
+  const empty = await collecting((folder) =>
+    makeTake(folder, [desk], listed(2, { desk: [], cam: [[0, 2]] })),
+  );
+  const { code, stdout } = await command([...empty.args, '--json']);
+  expect([code, JSON.parse(stdout).pcs]).toMatchObject([
+    1,
+    [{ short: ['cam holds no data'], damage: ['cam: it holds no data.'] }],
+  ]);
+  expect(existsSync(join(empty.copy, 'desk.wav'))).toBe(true);
 });
