@@ -132,14 +132,14 @@ function takeResult(status: TakeStatus | null, otherwise: string, line: string):
   };
 }
 
-function takeText({ name, state, seconds, startTimecode, stopsAt, faults }: TakeStatus): string {
+function takeText({ name, state, seconds, startTimecode, stopsAt, faults, short = [] }: TakeStatus): string {
   const parts = [
     `${name} ${state === 'cut' ? 'cut short' : state}`,
     clockText(seconds),
     startTimecode && `from ${startTimecode}`,
     stopsAt && `until ${stopsAt}`,
   ];
-  return [...parts, faults > 0 && plural(faults, 'fault')].filter(Boolean).join(', ');
+  return [[...parts, faults > 0 && plural(faults, 'fault')].filter(Boolean).join(', '), ...short].join('; ');
 }
 
 function printStatus({

@@ -1,6 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import { systemTime } from '../devices/time.js';
 import type { Command } from '../engine/control/commands.js';
+import type { TakeStatus } from '../engine/control/snapshot.js';
 import type { Rig, RigOutcome } from '../rig/rig.js';
 import type { Pc } from '../rig/roster.js';
 import { messageOf, SiempreError } from '../support/errors.js';
@@ -38,14 +39,19 @@ async function carryOut(rig: Rig, command: Command): Promise<RigOutcome> {
       return rig.rate(command.rating, command.take);
     case 'setAside':
       return rig.setAside(command.take);
-    default:
+    default: {
       // One stop goes out first, so that the takes of PCs that quit end together.
-      if (command.type === 'quit' && rig.running) await untilClosed(rig, await rig.stop({}));
+      const stopped =
+        command.type === 'quit' && rig.running ? await untilClosed(rig, await rig.stop({})) : undefined;
+      const pcs = await Promise.all(rig.pcs().map((pc) => callOne(rig, pc, command)));
+      const stoppedOn = (pc: string): TakeStatus | null =>
+        stopped?.pcs.find(({ name }) => name === pc)?.take ?? null;
       return {
         take: null,
         timecode: null,
-        pcs: await Promise.all(rig.pcs().map((pc) => callOne(rig, pc, command))),
+        pcs: pcs.map((pc) => ({ ...pc, take: pc.take ?? stoppedOn(pc.name) })),
       };
+    }
   }
 }
 
@@ -54,10 +60,14 @@ async function callOne(
   { name, reachable }: Pc,
   command: Command,
 ): Promise<RigOutcome['pcs'][number]> {
-  const problem = reachable
-    ? await rig.call(name, command).then(() => null, messageOf)
-    : `${name} does not answer.`;
-  return { name, problem, take: null };
+  if (!reachable) return { name, problem: `${name} does not answer.`, take: null };
+  try {
+    if (command.type === 'quit') return { name, problem: null, take: await rig.call(name, command) };
+    await rig.call(name, command);
+    return { name, problem: null, take: null };
+  } catch (error) {
+    return { name, problem: messageOf(error), take: null };
+  }
 }
 
 /** Waits until the PCs within reach have their files on disk, with checksums. */
@@ -89,10 +99,11 @@ async function untilClosed(rig: Rig, outcome: RigOutcome): Promise<RigOutcome> {
 function rigResult(outcome: RigOutcome, preposition: string, warnings: string[], strict = false): CtlResult {
   const { take, timecode, pcs } = outcome;
   const problems = pcs.flatMap(({ problem }) => problem ?? []);
-  for (const problem of problems) tell(`Warning: ${problem}`);
+  const short = pcs.flatMap((pc) => (pc.take?.short ?? []).map((text) => `On ${pc.name}, ${text}.`));
+  for (const warning of [...problems, ...short]) tell(`Warning: ${warning}`);
   const confirmed = pcs.length - problems.length;
   return {
-    json: { ...outcome, warnings: [...warnings, ...problems] },
+    json: { ...outcome, warnings: [...warnings, ...problems, ...short] },
     print: () =>
       print(
         `${take === null ? '' : `${take}${timecode ? ` ${preposition} ${timecode}` : ''}: `}${confirmed} of ${pcs.length} PCs confirmed.`,

@@ -3,12 +3,13 @@ import type { Command as ControlCommand } from '../engine/control/commands.js';
 import { connect } from '../host/socket-client.js';
 import {
   ACTIONS,
-  commandFor,
   answerResult,
+  commandFor,
   type Action,
   type CtlFlags,
   type CtlResult,
 } from './ctl-actions.js';
+import { awaitedBy, awaitedOnRig, tellingOfWait } from './ctl-wait.js';
 import { duration } from './options.js';
 import { printJson } from './output.js';
 import { connectRig, withRigFlags } from './rig-options.js';
@@ -38,10 +39,15 @@ export function register(program: Command): void {
     });
 }
 
+const closesTake = ({ type }: ControlCommand): boolean => type === 'stop' || type === 'quit';
+
 async function askEngine(command: ControlCommand, { to }: CtlFlags): Promise<CtlResult> {
   const engine = await connect(to);
   try {
-    const answer = await engine.request(command);
+    const answering = engine.request(command);
+    const answer = await (closesTake(command)
+      ? tellingOfWait(answering, () => engine.request({ type: 'snapshot' }).then(awaitedBy))
+      : answering);
     if (command.type === 'quit') await engine.closed;
     return answerResult(command, answer);
   } finally {
@@ -52,8 +58,13 @@ async function askEngine(command: ControlCommand, { to }: CtlFlags): Promise<Ctl
 async function askRig(url: string, command: ControlCommand, flags: CtlFlags): Promise<CtlResult> {
   const rig = await connectRig(url, flags);
   try {
-    if (flags.to !== undefined) return answerResult(command, await rig.call(flags.to, command));
-    return await (await import('./ctl-rig.js')).commandRig(rig, command, flags);
+    const { to } = flags;
+    const answering =
+      to === undefined
+        ? (await import('./ctl-rig.js')).commandRig(rig, command, flags)
+        : rig.call(to, command).then((answer) => answerResult(command, answer));
+    const look = (): string[] => awaitedOnRig(rig.pcs().filter(({ name }) => name === (to ?? name)));
+    return await (closesTake(command) ? tellingOfWait(answering, look) : answering);
   } finally {
     await rig.close();
   }

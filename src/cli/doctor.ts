@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
-import { loadSession } from '../engine/session/load.js';
-import { examine } from '../jobs/setup/doctor.js';
 import type { Finding } from '../devices/input/finding.js';
+import { loadSession } from '../engine/session/load.js';
+import { acceptMounts } from '../jobs/setup/disk-check.js';
+import { examine } from '../jobs/setup/doctor.js';
 import { plural } from '../support/text.js';
 import { print, printJson } from './output.js';
 
@@ -13,10 +14,15 @@ export function register(program: Command): void {
     .command('doctor')
     .description("check a session's tools, devices, timecode and disks")
     .argument('[SESSION]', 'the session file', 'session.toml')
+    .option(
+      '--accept-disks',
+      'check nothing, and expect the takes and their mirror on the disks that they are on now',
+    )
     .option('--json')
-    .action(async (path: string, { json }: { json?: boolean }) => {
+    .action(async (path: string, { json, acceptDisks }: { json?: boolean; acceptDisks?: boolean }) => {
       const findings: Finding[] = [];
-      for await (const finding of examine(loadSession(path))) {
+      const session = loadSession(path);
+      for await (const finding of acceptDisks ? await acceptMounts(session) : examine(session)) {
         findings.push(finding);
         if (json) continue;
         print(`${WORDS[finding.verdict]}  ${finding.subject.padEnd(SUBJECT_WIDTH)} ${finding.detail}`);

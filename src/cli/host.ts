@@ -78,6 +78,7 @@ export async function showConsole(engine: LaunchedEngine, { rig }: Session, scre
   }
   throwIfCrashed(engine);
   const take = engine.final?.lastTake;
+  for (const text of take?.short ?? []) tell(`Warning: In ${take!.name}, ${text}.`);
   if (take) tell(`The last take is ${take.folder}`);
 }
 
@@ -127,11 +128,13 @@ export class EngineLogFollower {
   }
 }
 
-export function statusLine({ lock, timecode, state, take, armedFor }: Snapshot): string {
+export function statusLine({ lock, timecode, state, take, armedFor, lastTake }: Snapshot): string {
   const doing = take
     ? `REC ${take.name} ${take.seconds.toFixed(0)} s`
     : armedFor
       ? `armed for ${armedFor}`
-      : state;
+      : lastTake?.state === 'closing'
+        ? `closing ${lastTake.name}`
+        : state;
   return `${lock.toUpperCase()} ${timecode ?? NO_TIMECODE}  ${doing}`;
 }

@@ -10,6 +10,7 @@ import { rounded } from '../support/numbers.js';
 import { plural } from '../support/text.js';
 import { readManifest } from '../take/manifest.js';
 import { checkTakeName } from '../take/names.js';
+import { holdsNoData, storedCoverage } from '../take/shortfalls.js';
 import { closeOnSignals, EngineLogFollower, quit, statusLine, throwIfCrashed } from './host.js';
 import { duration, numberFrom } from './options.js';
 import { print, printJson, tell } from './output.js';
@@ -99,19 +100,19 @@ async function waitUntilReady(
 }
 
 function report(session: Session, take: TakeStatus, { inputs, output }: Snapshot, json = false): void {
-  const { folder, name, state } = take;
+  const { folder, name, state, short = [] } = take;
+  // Without --json, the line that sums the take up says this.
+  if (json || state === 'cut') for (const text of short) tell(`Warning: In ${name}, ${text}.`);
   if (state === 'cut')
     throw new SiempreError(
       `${folder} was cut short by its disk.`,
       'Its files hold what came before; fix the disk.',
     );
-  const { stamped, fps, startTimecode, endTimecode, duration, faults, files } = readManifest(folder);
-  const unheard = inputs.filter(
-    (input) => !files.some((file) => file.input === input.name && (file.length ?? 0) > 0),
-  );
-  // A take too short to hold a picture is no failure.
-  if (unheard.length > 0 && faults.length > 0) {
-    tell(`Nothing was recorded from ${unheard.map((input) => input.name).join(', ')}.`);
+  const manifest = readManifest(folder);
+  const { stamped, fps, startTimecode, endTimecode, duration, faults, files } = manifest;
+  const unheard = storedCoverage(manifest).filter(holdsNoData);
+  if (unheard.length > 0) {
+    tell(`Nothing was recorded from ${unheard.map(({ input }) => input).join(', ')}.`);
     process.exitCode = 1;
   }
   const heard =
@@ -136,10 +137,11 @@ function report(session: Session, take: TakeStatus, { inputs, output }: Snapshot
       duration,
       roundTripMs,
       faults,
+      short,
       files,
     });
   tell(
-    `${name}: ${rounded(duration, 3)} s ${stamped ? `from ${startTimecode ?? ''}` : 'without timecode'}, ${plural(faults.length, 'fault')}`,
+    `${name}: ${rounded(duration, 3)} s ${stamped ? `from ${startTimecode ?? ''}` : 'without timecode'}, ${[plural(faults.length, 'fault'), ...short].join('; ')}`,
   );
   print(folder);
 }

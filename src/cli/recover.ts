@@ -3,6 +3,7 @@ import { messageOf } from '../support/errors.js';
 import { rounded } from '../support/numbers.js';
 import { takesAt, unknownFileWarnings } from '../take/manifest.js';
 import { recoverTake } from '../take/recover.js';
+import { shortfallsOf } from '../take/shortfalls.js';
 import { print, printJson, tell } from './output.js';
 
 export function register(program: Command): void {
@@ -18,9 +19,13 @@ export function register(program: Command): void {
           const { take, recovered } = await recoverTake(folder);
           for (const warning of unknownFileWarnings(take, folder)) tell(`Warning: ${warning}`);
           const { duration, startTimecode } = take;
-          results.push({ take: folder, recovered, duration, startTimecode });
+          const short = shortfallsOf(take);
+          results.push({ take: folder, recovered, duration, startTimecode, short });
           const facts = `${rounded(duration, 3)} s ${startTimecode ? `from ${startTimecode}` : 'without timecode'}`;
-          if (!json) print(`${folder}: ${recovered ? 'recovered' : 'already finished'}, ${facts}`);
+          if (!json)
+            print(
+              `${folder}: ${recovered ? 'recovered' : 'already finished'}, ${[facts, ...short].join('; ')}`,
+            );
         } catch (error) {
           // One bad take must not keep the others from being finished.
           tell(`siempre: ${messageOf(error)}`);

@@ -21,6 +21,7 @@ const CSV_COLUMNS = [
   'notes',
   'faults',
   'folder',
+  'short',
 ] as const;
 
 function printCsv(takes: readonly TakeSummary[]): void {
@@ -28,6 +29,12 @@ function printCsv(takes: readonly TakeSummary[]): void {
     typeof value === 'number' ? String(value) : csvCell(printable([value ?? ''].flat().join(' | ')));
   const rows = takes.map((take) => CSV_COLUMNS.map((column) => cell(take[column])));
   for (const row of [CSV_COLUMNS, ...rows]) process.stdout.write(`${row.join(',')}\r\n`);
+}
+
+function inputsText({ inputs, shortInputs = [] }: TakeSummary): string {
+  return [...new Set([...inputs, ...shortInputs])]
+    .map((name) => (shortInputs.includes(name) ? `${name} (short)` : name))
+    .join(', ');
 }
 
 function printTakes(takes: readonly TakeSummary[]): void {
@@ -42,7 +49,7 @@ function printTakes(takes: readonly TakeSummary[]): void {
       take.rating ?? '-',
       String(take.marks),
       String(take.faults.length),
-      take.inputs.join(', '),
+      inputsText(take),
       take.notes.join(' | '),
     ]),
   ]);
@@ -50,7 +57,8 @@ function printTakes(takes: readonly TakeSummary[]): void {
   tell(
     `${plural(takes.length, 'take')}, ${clockText(Math.round(sum('duration')))}, ${bytesText(sum('bytes'))}.`,
   );
-  for (const { state, folder, faults } of takes) {
+  for (const { name, state, folder, faults, short = [] } of takes) {
+    for (const text of short) tell(`In ${name}, ${text}.`);
     if (state === 'unfinished') tell(`One was cut off. Run: siempre recover ${folder}`);
     if (state === 'unreadable') tell(faults.join(' '));
   }

@@ -9,6 +9,7 @@ import {
   type Manifest,
 } from '../take/manifest.js';
 import { tracksOf } from '../take/recorded-tracks.js';
+import { shortfallsOf } from '../take/shortfalls.js';
 import type { Track, TrackPart } from '../take/track.js';
 import { print, printJson, printTable } from './output.js';
 
@@ -17,6 +18,7 @@ export function showTakes(folder: string, json = false): void {
   const described = takes.map(({ manifest }) => ({
     kind: 'take',
     ...storedForm(manifest),
+    short: shortfallsOf(manifest),
     warnings: warningsOf(manifest),
   }));
   if (json) return printJson(isTake(folder) ? described[0] : { kind: 'takes', takes: described });
@@ -52,6 +54,7 @@ function printTake(take: Manifest, tracks: readonly Track[]): void {
     ['Recorded', `${take.created} by ${take.engine}, ${rounded(take.duration, 3)} s`],
     ['Timecode', take.stamped ? span : 'unstamped'],
     ...tracks.flatMap(({ parts }) => parts.map(partRow)),
+    ...shortfallsOf(take).map((text) => ['Short', text]),
     ...take.marks.map((mark) => [mark.kind === 'mark' ? 'Mark' : 'Note', `${at(mark)}  ${mark.label}`]),
     ...take.faults.map((fault) => ['Fault', `${at(fault)}  ${fault.source}: ${fault.text}`]),
     ...warningsOf(take).map((warning) => ['Warning', warning]),

@@ -25,6 +25,7 @@ import { Deck, type PlayRequest } from './player/deck.js';
 import { Annotations } from './recorder/annotations.js';
 import { DiskSpace } from './recorder/disk-space.js';
 import { TakeLibrary } from './recorder/library.js';
+import { NameCheck, namesIn } from './recorder/name-check.js';
 import { Recorder } from './recorder/recorder.js';
 import type { Session } from './session/schema.js';
 import { Stage } from './stage/stage.js';
@@ -217,6 +218,7 @@ export class Engine implements Link {
     } = this;
     const load = play && this.deck.prepare(await this.deck.open(play));
     await this.disks.check();
+    void this.disks.checkMounts(this.platform.disk, session.file);
     const buffer = unattended || (clock.generator && !play) ? DEEP_BUFFER_SECONDS : SHALLOW_BUFFER_SECONDS;
     const limit = play?.duration === undefined ? undefined : play.duration + (play.leadIn ?? 0);
     const takes: TakeControl = {
@@ -226,6 +228,7 @@ export class Engine implements Link {
     this.inputs.push(
       ...(await openInputs({ session, platform: this.platform, clock, journal, stage, takes })),
     );
+    await new NameCheck(this.library.volumes, journal).checkSession(namesIn(session, this.inputs));
     for (const section of session.send)
       this.services.push(await (await import('./output/motion-sender.js')).openSender(section, stage, time));
     await outputs.open(session, journal, { buffer, limit }, () => this.ltcFeed());

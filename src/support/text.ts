@@ -24,3 +24,8 @@ export function twoDigits(value: number): string {
 export function compareNames(a: string, b: string): number {
   return a.localeCompare(b, 'en', { numeric: true });
 }
+
+/** Quotes a word for a shell where it needs that, so that a command in a remedy can be pasted. */
+export function shellWord(word: string): string {
+  return /^[\p{L}\p{N}_./+-]+$/u.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}

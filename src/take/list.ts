@@ -5,6 +5,7 @@ import { bytesOf, manifestOn, unknownFileWarnings, type Manifest } from './manif
 import { systemPlatform } from './platform.js';
 import { tracksOf } from './recorded-tracks.js';
 import { isBeingRecorded } from './recover.js';
+import { lackOf, shortfallsOf, storedCoverage } from './shortfalls.js';
 
 export interface TakeSummary {
   readonly name: string;
@@ -26,6 +27,9 @@ export interface TakeSummary {
   readonly marks: number;
   readonly notes: readonly string[];
   readonly faults: readonly string[];
+  /** Where inputs are short, `short` has a sentence for each, and `shortInputs` names those that lack data. */
+  readonly short?: readonly string[];
+  readonly shortInputs?: readonly string[];
   readonly warnings?: readonly string[];
 }
 
@@ -39,6 +43,8 @@ export async function summarise(
   const latest = isUnfinished ? await manifestOn(platform.disk, folder) : undefined;
   if (latest && latest.state !== 'recording') return summarise(folder, latest, platform);
   const { created, startTimecode, endTimecode, fps, duration, rating, marks } = take;
+  const short = shortfallsOf(take);
+  const lacking = short.length > 0 ? storedCoverage(take).filter((input) => lackOf(input) > 0) : [];
   return {
     name: basename(folder),
     folder,
@@ -57,6 +63,7 @@ export async function summarise(
     marks: marks.filter(({ kind }) => kind === 'mark').length,
     notes: marks.filter(({ kind }) => kind === 'note').map(({ label }) => label),
     faults: take.faults.map(({ source, text }) => `${source}: ${text}`),
+    ...(short.length > 0 && { short, shortInputs: lacking.map(({ input }) => input) }),
     ...(take.unknownFiles && { warnings: unknownFileWarnings(take, folder) }),
   };
 }

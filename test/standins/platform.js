@@ -30,6 +30,7 @@ export const instantDisk = {
   remove: async (path) => fs.rmSync(path, { force: true }),
   syncFolder: async () => undefined,
   freeBytes: async () => 1e12,
+  mountOf: async (folder) => ({ point: '/', device: folder }),
 };
 
 const heldLocks = new Set();

@@ -1,5 +1,16 @@
 import type { BigIntStats } from 'node:fs';
-import { mkdir, open, readdir, readFile, rename, rm, stat, statfs, writeFile } from 'node:fs/promises';
+import {
+  mkdir,
+  open,
+  readdir,
+  readFile,
+  realpath,
+  rename,
+  rm,
+  stat,
+  statfs,
+  writeFile,
+} from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { codeOf } from '../../support/errors.js';
 import { fileError } from '../files.js';
@@ -10,6 +21,12 @@ export interface FileFacts {
   readonly size: number;
   /** This is only ever compared with its own earlier value, as the clock that set it may be wrong. */
   readonly modified: number;
+}
+
+export interface Mount {
+  readonly point: string;
+  /** This is the same for all folders of one file system, but only until the next boot. */
+  readonly device: string;
 }
 
 export interface DiskFile {
@@ -37,10 +54,24 @@ export interface Disk {
   /** Makes new names in a folder survive a power cut, on the file systems that can. */
   syncFolder(path: string): Promise<void>;
   freeBytes(folder: string): Promise<number>;
+  /** Says where a folder lies, or where it would if it were made now. */
+  mountOf(folder: string): Promise<Mount>;
 }
 
 function factsOf({ dev, ino, size, mtimeMs }: BigIntStats): FileFacts {
   return { identity: `${dev}:${ino}`, size: Number(size), modified: Number(mtimeMs) };
+}
+
+/** A mount point is the highest folder that is still on the same device. */
+async function mountOf(folder: string): Promise<Mount> {
+  let point = await realpath(folder).catch((error: unknown) => {
+    if (codeOf(error) !== 'ENOENT') throw error;
+  });
+  if (point === undefined) return mountOf(dirname(folder));
+  const { dev } = await stat(point, { bigint: true });
+  while (point !== dirname(point) && (await stat(dirname(point), { bigint: true })).dev === dev)
+    point = dirname(point);
+  return { point, device: String(dev) };
 }
 
 export const systemDisk: Disk = {
@@ -74,6 +105,7 @@ export const systemDisk: Disk = {
     await handle?.close();
   },
   freeBytes: (folder) => statfs(folder).then(({ bavail, bsize }) => bavail * bsize),
+  mountOf,
 };
 
 /** Works like `mkdir -p`, and syncs each new name. Node's own recursive form never returns for some paths under /proc. */

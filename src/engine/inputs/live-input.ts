@@ -104,6 +104,12 @@ export class LiveInput {
     return this.stream.clock;
   }
 
+  /** A signal has a file for each of these channels. */
+  get channelFiles(): readonly string[] {
+    const { device } = this.link;
+    return device.stream === 'signal' ? device.layout.channels : [];
+  }
+
   get bytesPerSecond(): number {
     return this.stream.bytesPerSecond;
   }

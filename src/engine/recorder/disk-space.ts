@@ -1,4 +1,5 @@
-import { checkWritable } from '../../devices/storage/disk.js';
+import { checkWritable, type Disk } from '../../devices/storage/disk.js';
+import { checkApart, checkMount, type MountWarning } from '../../devices/storage/mounts.js';
 import type { Volume } from '../../devices/storage/volume.js';
 import { messageOf, SiempreError } from '../../support/errors.js';
 import type { DiskStatus } from '../control/snapshot.js';
@@ -18,7 +19,7 @@ export class DiskSpace {
   constructor(
     volumes: readonly Volume[],
     private readonly bytesPerSecond: () => number,
-    journal: Journal,
+    private readonly journal: Journal,
   ) {
     this.disks = volumes.map((volume, index) => ({
       volume,
@@ -49,6 +50,26 @@ export class DiskSpace {
         `${messageOf(outcome.reason)} Until then takes have one copy.`,
       );
     });
+  }
+
+  /**
+   * Raises an alarm for a folder whose disk is not mounted, and for a mirror on the takes' own disk. Neither is a fault
+   * of a take. It lasts as long as a disk hangs, so nothing waits for it. `stateDisk` reaches the remembered mounts.
+   */
+  async checkMounts(stateDisk: Disk, sessionFile: string | undefined): Promise<void> {
+    const alarm = (index: number, kind: string, warning: MountWarning | undefined): void => {
+      if (warning)
+        this.journal.takeReporter(diskName(index)).alarm(kind, `${warning.problem} ${warning.remedy}`);
+    };
+    const [takes, mirror] = await Promise.all(
+      this.disks.map(async ({ folder, volume }, index) => {
+        // A folder that cannot be looked at cannot be written either, which has its own alarm.
+        const mount = await volume.disk.mountOf(folder).catch(() => undefined);
+        if (mount) alarm(index, 'unmounted', await checkMount(folder, mount, stateDisk, sessionFile));
+        return mount;
+      }),
+    );
+    if (takes && mirror) alarm(1, 'same-disk', checkApart(takes, mirror));
   }
 
   tick(now: number): void {

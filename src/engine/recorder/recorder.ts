@@ -13,6 +13,7 @@ import type { Journal, Problem } from '../journal.js';
 import type { Session } from '../session/schema.js';
 import { diskName } from './disk-space.js';
 import type { TakeLibrary } from './library.js';
+import { NameCheck } from './name-check.js';
 import { RunningTake } from './running-take.js';
 import { DISK_ALARMS, troublesOf } from './take-copies.js';
 import { TimecodeTrigger } from './timecode-trigger.js';
@@ -60,6 +61,7 @@ export class Recorder {
   private early: Problem[] = [];
   private readonly closing = new Set<RunningTake>();
   private readonly reporter: Reporter;
+  private readonly names: NameCheck;
 
   constructor(
     private readonly platform: Platform,
@@ -71,6 +73,7 @@ export class Recorder {
   ) {
     this.autoRecord = session.timecode.auto_record;
     this.reporter = journal.reporter('take');
+    this.names = new NameCheck(library.volumes, journal);
     journal.on('problem', (problem) => {
       if (this.starting) this.early.push(problem);
       for (const take of this.open) if (take.isConcernedBy(problem.source)) take.fault(problem);
@@ -195,6 +198,7 @@ export class Recorder {
     rig: Manifest['rig'],
     now: number,
   ): Promise<RunningTake | undefined> {
+    if (name !== undefined) name = await this.names.takeName(checkTakeName(name), rig !== undefined);
     // A key pressed just after a stop starts the next take from that instant.
     if (this.take && this.take.endsAt < now + STOP_NOTICE_SECONDS)
       await this.platform.time.within(2 * STOP_NOTICE_SECONDS, this.take.ended);
@@ -205,7 +209,7 @@ export class Recorder {
     // Starting an armed take early keeps what else was said of it.
     const [armed, armedUntil] = at === undefined && !rig ? [this.request, this.until] : [];
     const request = {
-      name: name === undefined ? armed?.name : checkTakeName(name),
+      name: name ?? armed?.name,
       duration: duration ?? armed?.duration,
       rig: rig ?? armed?.rig,
       at: at === undefined ? at : new TimecodeTrigger(at, this.clock),

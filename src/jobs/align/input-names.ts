@@ -20,8 +20,3 @@ export function inputName(input: NamedInput, all: readonly NamedInput[]): string
   const names = namesOf(input);
   return names.find((name) => !others.some((other) => isCalled(other, name))) ?? names.at(-1)!;
 }
-
-/** Gives the flag that leaves an input out, quoted for a shell where it needs that. */
-export function withoutFlag(name: string): string {
-  return `--without ${/^[\p{L}\p{N}_./+-]+$/u.test(name) ? name : `'${name.replaceAll("'", "'\\''")}'`}`;
-}

@@ -1,6 +1,7 @@
 /** Says which input makes an alignment shorter than its take, and which outputs are mostly gaps or in doubt. */
 import { dirname } from 'node:path';
 import { rounded } from '../../support/numbers.js';
+import { shellWord } from '../../support/text.js';
 import { doubtText } from '../../take/doubts.js';
 import type { TakeFile } from '../../take/manifest.js';
 import { storedCoverage } from '../../take/shortfalls.js';
@@ -8,7 +9,7 @@ import { pathOf, type Track } from '../../take/track.js';
 import type { FrameRate } from '../../timecode/rate.js';
 import { labelAt, secondsPerDay } from '../../timecode/timecode.js';
 import { takeStartBy } from './elapsed.js';
-import { inputName, withoutFlag } from './input-names.js';
+import { inputName } from './input-names.js';
 import type { Job } from './job.js';
 import type { PlacedTrack } from './timeline.js';
 
@@ -55,7 +56,9 @@ export function warnOfShortInputs(all: readonly PlacedTrack[], fps: FrameRate, j
     const cuts = (lack: number, what: string, isHeldByOthers: boolean, cause: string): string[] => {
       // The span reaches half a count beyond a stream's ends.
       if (lack <= NOTABLE_SECONDS + 0.5 / track.parts[0]!.rate) return [];
-      const remedy = isHeldByOthers ? ` To keep that time of the others, add ${withoutFlag(name)}` : '';
+      const remedy = isHeldByOthers
+        ? ` To keep that time of the others, add --without ${shellWord(name)}`
+        : '';
       return [`${name} ${what}, so every output lacks that time.${cause}${remedy}`];
     };
     const [late, early] = [from - take.from, take.to - to];

@@ -4,11 +4,13 @@ import { promisify } from 'node:util';
 import { openPlayback } from '../../devices/audio/open.js';
 import { failure, type Finding } from '../../devices/input/finding.js';
 import { parseFileDevice } from '../../devices/simulation/simulated-lab.js';
+import type { UsedName } from '../../devices/storage/refused-names.js';
 import { systemTime } from '../../devices/time.js';
 import { SessionClock } from '../../engine/clocks/session-clock.js';
 import type { Alarm, InputStatus } from '../../engine/control/snapshot.js';
 import type { LiveInput } from '../../engine/inputs/live-input.js';
 import { Journal } from '../../engine/journal.js';
+import { namesIn } from '../../engine/recorder/name-check.js';
 import { GENERATOR, inputsOf, type Session } from '../../engine/session/schema.js';
 import { Stage } from '../../engine/stage/stage.js';
 import { openInput } from '../../engine/streams/index.js';
@@ -18,7 +20,7 @@ import { signed } from '../../support/quantities.js';
 import { plural } from '../../support/text.js';
 import { listTakes } from '../../take/list.js';
 import { systemPlatform } from '../../take/platform.js';
-import { checkDisk } from './disk-check.js';
+import { checkDisk, checkMounts, checkNames } from './disk-check.js';
 
 const LISTEN_SECONDS = { least: 2.5, most: 6 };
 const FAINT_LTC_DB = -45;
@@ -46,13 +48,15 @@ export async function* examine(session: Session): AsyncGenerator<Finding> {
   ];
   yield* await Promise.all(tools.map(checkTool));
 
-  const { findings, bytesPerSecond, opened } = await listen(session);
+  const { findings, bytesPerSecond, opened, names } = await listen(session);
   yield* findings;
   yield* await checkOutputs(session);
   for (const { protocol, config } of wanted.filter(({ config }) => opened.includes(config.name)))
     yield* (await protocol.check?.(config, session.takes)) ?? [];
+  yield* await checkMounts(session);
   yield* await checkDisk('disk', session.takes, bytesPerSecond);
   if (session.mirror) yield* await checkDisk('mirror', session.mirror, bytesPerSecond);
+  yield* await checkNames(session, names);
   for (const { name, folder, state } of await listTakes(session.takes).catch(() => [])) {
     if (state === 'unfinished')
       yield {
@@ -83,7 +87,7 @@ async function checkTool(tool: string): Promise<Finding> {
 
 async function listen(
   session: Session,
-): Promise<{ findings: Finding[]; bytesPerSecond: number; opened: string[] }> {
+): Promise<{ findings: Finding[]; bytesPerSecond: number; opened: string[]; names: UsedName[] }> {
   const time = systemTime;
   const clock = new SessionClock(time, session.timecode);
   const journal = new Journal(time, { timecode: () => null, recording: () => false });
@@ -130,6 +134,7 @@ async function listen(
       findings,
       bytesPerSecond: inputs.reduce((sum, input) => sum + input.bytesPerSecond, 0),
       opened: inputs.map(({ name }) => name),
+      names: namesIn(session, inputs),
     };
   } finally {
     await Promise.allSettled(inputs.map((input) => input.close()));

@@ -10,6 +10,8 @@ import { offsetText } from './findings.js';
 
 /** A file may start or end this far from its take, and two counts more. A gap this short may end it without a fault. */
 const EDGE_SECONDS = 0.1;
+/** Data may take this long to reach the disk, so a take that is cut off sooner may have none of an input. */
+const FIRST_DATA_SECONDS = 2;
 
 /** The figures are those of `Coverage`, in seconds. */
 export interface VerifiedInput extends Omit<Coverage, 'input'> {
@@ -48,7 +50,10 @@ class InputCheck {
     const isExcused = !take.inputs && hasFault;
     // An alignment is a true copy of what it was given, even where that is nothing.
     if (holdsNoData(coverage)) {
-      (isExcused || isAlignment(take) ? this.warnings : this.damage).push('it holds no data.');
+      const endedTooSoon = this.isCutOff && coverage.owed < FIRST_DATA_SECONDS;
+      (isExcused || endedTooSoon || isAlignment(take) ? this.warnings : this.damage).push(
+        'it holds no data.',
+      );
       return;
     }
     if (unexplained > 0 && !this.isCutOff && !isExcused)

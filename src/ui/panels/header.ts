@@ -1,5 +1,5 @@
 /** The header answers at one glance: is the clock locked, are we recording, and is anything wrong? */
-import type { Snapshot } from '../../engine/control/snapshot.js';
+import type { Snapshot, TakeStatus } from '../../engine/control/snapshot.js';
 import { bytesText, clockText, durationText, signed } from '../../support/quantities.js';
 import { plural } from '../../support/text.js';
 import { NO_TIMECODE } from '../../timecode/timecode.js';
@@ -11,10 +11,11 @@ import {
   DIM,
   fitted,
   WARNING,
+  widthOf,
   type Line,
   type Size,
-  type TextSpan,
   type Style,
+  type TextSpan,
 } from '../text.js';
 import { bigDigits } from './big-digits.js';
 import { ALARM_ROWS, footerRows, isAlarmed } from './footer.js';
@@ -58,6 +59,11 @@ export function lastSeen({ state, take }: Snapshot): Line {
   return [[`last seen ${take ? `REC ${take.name}` : state}`, WARNING]];
 }
 
+/** A take's status also has a sentence for an input that is whole but may lie at a wrong time. */
+function shortInputsIn({ short = [] }: TakeStatus): string[] {
+  return short.flatMap((sentence) => /^(.*) holds (?:no data|[\d.]+ s of )/.exec(sentence)?.[1] ?? []);
+}
+
 function stateLine(snapshot: Snapshot, width: number): Line {
   const { take, lastTake, player, state, armedFor } = snapshot;
   const word = [stateWord(snapshot)];
@@ -79,6 +85,13 @@ function stateLine(snapshot: Snapshot, width: number): Line {
   if (player)
     return fitted([word, named(player.name, 9), !player.stamped && [['no timecode of its own', DIM]]], width);
   if (!lastTake) return word;
+  const short = shortInputsIn(lastTake);
+  if (short.length > 0 && lastTake.state === 'complete') {
+    const text =
+      short.length > 1 ? `${short.length} inputs SHORT` : `${column(short[0]!, 10).trimEnd()} SHORT`;
+    const name = named(lastTake.name, 14 + widthOf([text]));
+    return fitted([word, [`${name} saved, `, [text, DANGER]], ...(lastTake.short ?? [])], width);
+  }
   const outcome: TextSpan =
     lastTake.state === 'cut' ? ['CUT SHORT', DANGER] : lastTake.state === 'closing' ? 'closing' : 'saved';
   return fitted(

@@ -64,9 +64,11 @@ function row(pc: Pc, chosen: boolean, nameWidth: number, width: number): Line {
 function details(pc: Pc | undefined, { width }: Size): Line[] {
   if (!pc) return [];
   const take = pc.take ?? pc.lastTake;
-  const troubles = [pc.trouble && `${pc.name} ${pc.trouble}.`, pc.alarm].filter(
-    (text) => typeof text === 'string',
-  );
+  const troubles = [
+    pc.trouble && `${pc.name} ${pc.trouble}.`,
+    pc.alarm,
+    ...(take?.short ?? []).map((text) => `In ${take!.name}, ${text}.`),
+  ].filter((text) => typeof text === 'string');
   const summary = take
     ? `${take.name}: ${take.state}, from ${take.startTimecode ?? 'no timecode'}, ${plural(take.faults, 'fault')}`
     : 'No take yet.';

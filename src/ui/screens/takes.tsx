@@ -17,8 +17,9 @@ function heading(width: number): Line {
 }
 
 function row(take: TakeSummary, chosen: boolean, width: number): Line {
-  const { name, startTimecode, duration, rating, state, faults } = take;
-  const remark = state === 'complete' ? (faults.length > 0 ? plural(faults.length, 'fault') : '') : state;
+  const { name, startTimecode, duration, rating, state, faults, shortInputs = [] } = take;
+  const flaw = shortInputs.length > 0 ? 'short' : faults.length > 0 ? plural(faults.length, 'fault') : '';
+  const remark = state === 'complete' ? flaw : state;
   const facts = `${column(startTimecode ?? 'unstamped', 12)} ${clockText(duration)}  ${column(rating ?? '', 5)} ${remark}`;
   const text = `${chosen ? '►' : ' '} ${column(name, nameWidth(width))} ${facts}`;
   return [[column(text, width), chosen ? SELECTED : remark ? WARNING : PLAIN]];
@@ -31,7 +32,7 @@ function details(take: TakeSummary | undefined, { width }: Size): Line[] {
   );
   return [
     [[column(facts, width), DIM]],
-    ...take.faults.map((fault): Line => [[column(`▲ ${fault}`, width), WARNING]]),
+    ...[...(take.short ?? []), ...take.faults].map((fault): Line => [[column(`▲ ${fault}`, width), WARNING]]),
     ...take.notes.map((note): Line => [column(`Note: ${note}`, width)]),
   ];
 }

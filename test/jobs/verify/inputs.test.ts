@@ -160,3 +160,13 @@ test('the last line says what the files hold, and not what take.json says', asyn
   rmSync(join(folder, 'emg/left.wav'));
   expect((await linesOf()).at(-1)).toBe('  inputs   desk holds 2.0 s of 6.0 s; emg holds no data');
 });
+
+test('a recovered take fails for an input without data, unless it was cut off in its first moments', async () => {
+  const cutOffAfter = (seconds) =>
+    verified([desk(from(0, seconds))], {
+      ...listed(seconds, { desk: [], emg: [[0, seconds]] }),
+      state: 'recovered',
+    });
+  expect(await cutOffAfter(0.5)).toMatchObject({ ok: true, warnings: ['emg: it holds no data.'] });
+  expect(await cutOffAfter(3)).toMatchObject({ ok: false, damage: ['emg: it holds no data.'] });
+});

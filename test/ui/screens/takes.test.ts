@@ -1,10 +1,11 @@
 import { existsSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { shortfallOf } from '../../../dist/take/coverage.js';
 import { manifestOf, simulateEngine } from '../../support/engine.js';
 import { writeQuartet } from '../../support/motion-files.js';
 import { scratch } from '../../support/scratch.js';
-import { ENTER, ESC, mount, RIGHT } from '../mount.js';
+import { ENTER, ESC, fakeApi, mount, RIGHT, TAKE } from '../mount.js';
 
 const SESSION = '[timecode]\nstart = "10:00:00:00"\n[[mocap]]\nname = "body"\nurl = "sim"';
 const apiOf = ({ send }) => ({ request: ({ type, ...fields }) => send(type, fields) });
@@ -64,4 +65,23 @@ test('Takes lists, rates, notes, plays and sets aside', async () => {
   await press('y');
   await sees('No takes yet');
   expect(existsSync(folder)).toBe(false);
+});
+
+test('the header and Takes say which input of a take is short', async () => {
+  const short = [
+    shortfallOf({ input: 'emg', owed: 6, held: 4, doubtful: 0, filled: 2, missing: 0, unexplained: 0 }),
+  ];
+  const api = fakeApi({ lastTake: { ...TAKE, state: 'complete', faults: 1, short } });
+  const facts = {
+    state: 'complete',
+    duration: 6,
+    bytes: 0,
+    marks: 0,
+    inputs: ['emg'],
+    notes: [],
+    faults: [],
+  };
+  api.answers.takes = [{ name: 'lab-007', ...facts, short, shortInputs: ['emg'] }];
+  const { sees } = await mount(api, { screen: '5' });
+  await sees('lab-007 saved, emg SHORT', /► lab-007 .* short/, '▲ emg holds 4.0 s of 6.0 s');
 });
