@@ -34,9 +34,11 @@ function memoryPathOf(folder: string): string {
 export async function rememberMount(folder: string, { point }: Mount, disk: Disk): Promise<void> {
   const path = memoryPathOf(folder);
   try {
-    if (point === '/' || point === tmpdir()) return await disk.remove(path);
-    await makeFolders(dirname(path), disk);
-    await replaceText(path, `${JSON.stringify({ folder, mountPoint: point })}\n`, disk);
+    if (point === '/' || point === tmpdir()) await disk.remove(path);
+    else {
+      await makeFolders(dirname(path), disk);
+      await replaceText(path, `${JSON.stringify({ folder, mountPoint: point })}\n`, disk);
+    }
   } catch (error) {
     throw fileError(error, 'write', path);
   }

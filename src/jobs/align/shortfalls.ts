@@ -51,32 +51,30 @@ export function warnOfShortInputs(all: readonly PlacedTrack[], fps: FrameRate, j
   const take = extentOfTakes(all, secondsPerDay(fps));
   if (!take) return false;
   const tracks = all.map(({ track }) => track);
-  const warnings = all.flatMap(({ track, from, to }) => {
-    const name = inputName(track, tracks);
-    const cuts = (lack: number, what: string, isHeldByOthers: boolean, cause: string): string[] => {
-      // The span reaches half a count beyond a stream's ends.
-      if (lack <= NOTABLE_SECONDS + 0.5 / track.parts[0]!.rate) return [];
-      const remedy = isHeldByOthers
-        ? ` To keep that time of the others, add --without ${shellWord(name)}`
-        : '';
-      return [`${name} ${what}, so every output lacks that time.${cause}${remedy}`];
-    };
-    const [late, early] = [from - take.from, take.to - to];
-    return [
-      ...cuts(
-        late,
-        `starts at ${labelAt(from, fps)}, ${rounded(late, 2)} s after the take`,
-        all.some((other) => other.from < from - NOTABLE_SECONDS),
-        causeText(track),
-      ),
-      ...cuts(
-        early,
-        `ends at ${labelAt(to, fps)}, ${rounded(early, 2)} s before the take`,
-        all.some((other) => other.to > to + NOTABLE_SECONDS),
-        causeText(track, 'last'),
-      ),
-    ];
-  });
+  // The span reaches half a count beyond a stream's ends.
+  const isNotable = (lack: number, { track }: PlacedTrack): boolean =>
+    lack > NOTABLE_SECONDS + 0.5 / track.parts[0]!.rate;
+  const warningsAt = (end: 'from' | 'to'): string[] => {
+    const lackAt = (placed: PlacedTrack): number =>
+      end === 'from' ? placed.from - take.from : take.to - placed.to;
+    const least = Math.max(0, Math.min(...all.map(lackAt)));
+    // Leaving one input out gains nothing while another lacks the same time.
+    const cutting = all.filter((placed) => isNotable(lackAt(placed) - least, placed));
+    const flags = new Set(cutting.map(({ track }) => `--without ${shellWord(inputName(track, tracks))}`));
+    return all
+      .filter((placed) => isNotable(lackAt(placed), placed))
+      .map((placed) => {
+        const { track } = placed;
+        const [verb, side, fault] =
+          end === 'from' ? (['starts', 'after', 'first'] as const) : (['ends', 'before', 'last'] as const);
+        const what = `${verb} at ${labelAt(placed[end], fps)}, ${rounded(lackAt(placed), 2)} s ${side} the take`;
+        const remedy = cutting.includes(placed)
+          ? ` To keep that time of the others, add ${[...flags].join(' ')}`
+          : '';
+        return `${inputName(track, tracks)} ${what}, so every output lacks that time.${causeText(track, fault)}${remedy}`;
+      });
+  };
+  const warnings = [...warningsAt('from'), ...warningsAt('to')];
   for (const warning of warnings) job.warnings.add(warning);
   return warnings.length > 0;
 }

@@ -30,7 +30,7 @@ export interface Collected {
 
 export interface CollectOptions extends Pick<CopyOptions, 'ssh' | 'onProgress'> {
   /** Runs each step that must clean up after itself, and gives it the signal that stops it. */
-  readonly stoppable: <T>(work: (signal: AbortSignal) => Promise<T>) => Promise<T>;
+  readonly stoppable?: <T>(work: (signal: AbortSignal) => Promise<T>) => Promise<T>;
 }
 
 /** Reads `HOST:FOLDER` or a folder on this PC, each a takes folder, and gives the take's place in it. */
@@ -103,8 +103,9 @@ export async function collectTake(
   options: CollectOptions,
 ): Promise<Collected> {
   await makeFolders(out).catch((error: unknown) => Promise.reject(fileError(error, 'write', out)));
+  const { stoppable = (work) => work(new AbortController().signal) } = options;
   const staged = <T>(work: (copying: CopyOptions & { temporary: string }) => Promise<T>): Promise<T> =>
-    options.stoppable(async (signal) => {
+    stoppable(async (signal) => {
       const staging = await StagingFolder.open(out, '.incoming-');
       return work({ ...options, signal, temporary: staging.path }).finally(() => staging.remove());
     });

@@ -36,8 +36,8 @@ test('an input that cuts the others is named with its cause, and the remedy keep
   expect([duration, warnings]).toEqual([
     5.2,
     [
-      'body ends at 10:00:05:15, 0.4 s before the take, so every output lacks that time. To keep that time of the others, add --without body',
       'emg starts at 10:00:00:10, 0.4 s after the take, so every output lacks that time. The take logged: "It fell silent." To keep that time of the others, add --without emg',
+      'body ends at 10:00:05:15, 0.4 s before the take, so every output lacks that time. To keep that time of the others, add --without body',
     ],
   ]);
   const remedies = warnings.flatMap((warning) => warning.split(' ').slice(-2));
@@ -54,6 +54,13 @@ test('an input that cuts the others is named with its cause, and the remedy keep
     2,
     expect.stringMatching(/no input "egm".*\nName one of: desk, body, emg/),
   ]);
+});
+
+test('where two inputs lack the same time, each remedy leaves both out', async () => {
+  const body = tsv('body.tsv', { Head: () => [1, 2, 3] }, from(0, 3)[0]);
+  const take = await takeOf([desk(from(0, 6)), emg(from(0, 2)), body], {});
+  const both = expect.stringMatching(/add --without body --without emg$/);
+  expect((await aligned(take)).warnings).toEqual([both, both]);
 });
 
 test('an only input that is short is named too, and so is one without a file', async () => {
