@@ -28,7 +28,7 @@ export async function simulateEngine(toml, { options = {}, platform = simulatedP
   const engine = await openEngine(loadSession(sessionFile(toml, where)), options, platform);
   const api = { request: (command) => time.until(engine.request(command)) };
   onTestFinished(() => api.request({ type: 'quit' }));
-  return { ...driving(api, (check) => time.poll(check)), time };
+  return { ...driving(api, (check) => time.poll(check)), time, engine };
 }
 
 const pollInRealTime = (check) => expect.poll(check, { interval: 20 }).toBe(true);

@@ -78,4 +78,22 @@ describe('the arrival clock', () => {
     expect(Math.abs(clock.measuredRate / RATE - 1.00008)).toBeLessThan(5e-6);
     expect(clock.counterAt(clock.timeAt(12_345))).toBeCloseTo(12_345, 4);
   });
+
+  test.each([1, 10, 50])(
+    'keeps its rate through 6 s of data that is held up, and then comes %d counts at a time',
+    (step) => {
+      const clock = new ArrivalClock({ countRate: 100, rateError: 0.02, jitter: 0.005 });
+      const truth = (counter) => 5000 + counter / 101;
+      const [rates, errors] = [[], []];
+      for (let counter = 0; counter < 1500; counter += step) {
+        const burst = counter > 500 ? truth(1100) + (counter - 500) / 5000 : 0;
+        clock.observe(counter, Math.max(truth(counter), burst));
+        if (counter < 500) continue;
+        rates.push(Math.abs(clock.measuredRate - 101));
+        errors.push(Math.abs(clock.timeAt(counter) - truth(counter)));
+      }
+      expect(Math.max(...rates)).toBeLessThan(0.01);
+      expect(Math.max(...errors)).toBeLessThan(1e-3);
+    },
+  );
 });

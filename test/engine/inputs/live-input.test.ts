@@ -2,13 +2,11 @@ import { describe, expect, test } from 'vitest';
 import { verifyTake } from '../../../dist/jobs/verify/verify.js';
 import { openTake } from '../../../dist/take/open-take.js';
 import { BEATS_PER_SECOND, simulateDevice } from '../../standins/scripted-device.js';
+import { beatOf, near } from '../../support/beats.js';
 import { alarmOf, manifestOf } from '../../support/engine.js';
 
 const FROM = '10:00:02:00';
 const PER_BEAT = 1 / BEATS_PER_SECOND;
-
-/** The beat that a sample holds, or nothing in a gap. */
-const beatOf = ({ values, frame, label }) => Number(label ?? (values ?? frame.markers)[0]) || undefined;
 
 /**
  * Checks that a take is intact and accounts for every instant, with each beat at its true time or in a logged gap.
@@ -38,7 +36,6 @@ async function gapsOf(folder, seconds, from = 2) {
   return file.gaps.map(({ at, length }) => [from + at / file.rate, from + (at + length) / file.rate]);
 }
 
-const near = (...gaps) => gaps.map((gap) => gap.map((seconds) => expect.closeTo(seconds, 1.2)));
 const faultsOf = (folder) => manifestOf(folder).faults.map(({ kind }) => kind);
 
 /** Records from 10:00:02:00. `passUntil` lets time pass until so many seconds after 10:00:00:00. */
@@ -172,9 +169,9 @@ describe.each([
     expect((await send('snapshot')).inputs[0].trouble).toBe(null);
   });
 
-  for (const [when, since, ...short] of [
-    ['long before', 3, 'motion'],
-    ['just before', 9.5, 'motion', 'audio'],
+  for (const [when, since] of [
+    ['long before', 3],
+    ['just before', 9.5],
   ])
     test(`${when} the end of a take has a gap up to that end`, async () => {
       const { device, passUntil, finalised } = await recording(stream, 8);

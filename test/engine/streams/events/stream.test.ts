@@ -159,3 +159,20 @@ test('an event is in its file while the take still runs, so that a crash does no
   await passUntil(4.5);
   expect(eventsOf(folder, 'probe.events.jsonl')).toEqual([{ counter: expect.closeTo(1000, 1), label: 'go' }]);
 });
+
+test('events from just before a stall of the engine, and from during it, keep their times', async () => {
+  const { happen, tell, passUntil, send, time, finalised } = await simulateEvents();
+  await send('record', { at: '10:00:02:00', duration: 4 });
+  await happen('before', 2.5);
+  await passUntil(3);
+  time.stall(20);
+  // As with a socket, the engine's timers run before it reads what has come meanwhile.
+  await time.pass(0.02);
+  tell('unread', 2.99);
+  tell('during', 5);
+  expect(await timedEventsOf(await finalised())).toEqual([
+    ['before', 2.5],
+    ['unread', 2.99],
+    ['during', 5],
+  ]);
+});

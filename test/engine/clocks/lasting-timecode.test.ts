@@ -1,0 +1,82 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { manifestOf, SIM_SENSOR, simulateEngine } from '../../support/engine.js';
+import { joined } from '../../support/ltc-signals.js';
+import { deskOf, fromFile, ltc, placeOf, RATE, silence } from '../../support/sound.js';
+
+/** The lab's timecode runs from 10:00:00:00 for 8 s, but its fifth second is of another. */
+const interrupted = (foreign) => joined(ltc('10:00:00:00', 4), ltc(foreign, 1), ltc('10:00:05:00', 3));
+
+/** Gives the seconds of the signal at which the take begins and ends. */
+async function recorded(signal, command) {
+  const { sound, toml } = fromFile(signal);
+  const { tracks, sampleCount } = deskOf(await (await simulateEngine(toml)).record(command));
+  const first = placeOf(tracks[0], sound);
+  return [first / RATE, (first + sampleCount) / RATE];
+}
+
+const exactly = (...span) => span.map((seconds) => expect.closeTo(seconds, 3));
+
+describe('a second of foreign timecode', () => {
+  test.each([
+    ['past', '15:00:00:00'],
+    ['through', '10:00:06:10'],
+  ])('%s the end of a take does not end it', async (_, foreign) => {
+    expect(await recorded(interrupted(foreign), { at: '10:00:03:00', until: '10:00:07:00' })).toEqual(
+      exactly(3, 7),
+    );
+  });
+
+  test.each([
+    ['past', '15:00:00:00'],
+    ['through', '10:00:05:15'],
+  ])('%s the start of an armed take neither starts nor cancels it', async (_, foreign) => {
+    expect(await recorded(interrupted(foreign), { at: '10:00:06:00', until: '10:00:07:00' })).toEqual(
+      exactly(6, 7),
+    );
+  });
+
+  test('starts no take of its own, and does not end one that LTC started', async () => {
+    const signal = joined(ltc('15:00:00:00', 1), silence(2), interrupted('15:00:00:00'), silence(3));
+    const { send, until } = await simulateEngine(
+      fromFile(signal, { top: '[timecode]\nfreewheel = 1\nauto_record = true' }).toml,
+    );
+    const { lastTake } = await until(({ lastTake }) => lastTake?.state === 'complete');
+    expect(lastTake).toMatchObject({
+      name: 'lab-001',
+      startTimecode: expect.stringMatching(/^10:00:00:0/),
+      seconds: expect.closeTo(9, 0),
+    });
+    expect(await send('takes')).toHaveLength(1);
+  });
+});
+
+describe('a jump that lasts', () => {
+  const jumping = () => joined(ltc('10:00:00:00', 4), ltc('11:00:00:00', 6));
+
+  test('starts and ends a take by the new timecode', async () => {
+    expect(await recorded(jumping(), { at: '11:00:04:00', until: '11:00:05:00' })).toEqual(exactly(8, 9));
+  });
+
+  test('past the end of a take ends it once it has run for 3 s', async () => {
+    expect(await recorded(jumping(), { at: '10:00:03:00', until: '10:30:00:00' })).toEqual([
+      3,
+      expect.closeTo(7, 0),
+    ]);
+  });
+
+  test('lies at the same instant in an input without LTC as in the source', async () => {
+    const { record } = await simulateEngine(fromFile(jumping()).toml + SIM_SENSOR);
+    const folder = await record({ at: '10:00:03:00', duration: 3 });
+    const jumpIn = (input) => {
+      const { clock, rate } = manifestOf(folder).files.find((file) => file.input === input);
+      const rows = readFileSync(join(folder, clock), 'utf8')
+        .split('\n')
+        .map((row) => row.split('\t').map(Number));
+      return rows.find(([, seconds]) => seconds > 39_000)[0] / rate;
+    };
+    expect(jumpIn('desk')).toBeCloseTo(1, 1);
+    expect(jumpIn('emg')).toBeCloseTo(jumpIn('desk'), 2);
+  });
+});
