@@ -169,4 +169,22 @@ describe('a slip', () => {
     await send('stop', { wait: false });
     expect(await send('record')).toMatchObject({ name: 'lab-002', state: 'recording' });
   });
+
+  test.each([0, 0.002])('of stop, record and quit, %d s apart, leaves both takes complete', async (pause) => {
+    const { engine, send, time, until } = await simulateEngine(SIM_DESK);
+    await until(({ ready }) => ready);
+    const { folder } = await send('record');
+    await time.pass(0.2);
+    const answers = [];
+    for (const type of ['stop', 'record', 'quit']) {
+      answers.push(engine.request({ type }));
+      if (pause) await time.pass(pause);
+    }
+    await time.until(answers[2]);
+    expect([folder, join(folder, '../lab-002')].map((take) => manifestOf(take).state)).toEqual([
+      'complete',
+      'complete',
+    ]);
+    await time.until(Promise.all(answers));
+  });
 });
