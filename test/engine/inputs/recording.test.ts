@@ -63,10 +63,10 @@ describe('the end of a take', () => {
 
   test('comes by timecode for a sensor that runs 2% fast', async () => {
     const { send, finalised } = await simulateDevice('signal', { speed: 1.02 });
-    await send('record', { at: '10:00:05:00', duration: 10 });
+    await send('record', { at: '10:00:03:00', duration: 5 });
     const folder = await finalised();
-    expect(await heldBy(folder, 'probe', { speed: 1.02 })).toEqual(near([5, 15]));
-    expect(Math.abs(fileOf(folder).length - 1020)).toBeLessThanOrEqual(1);
+    expect(await heldBy(folder, 'probe', { speed: 1.02 })).toEqual(near([3, 8]));
+    expect(Math.abs(fileOf(folder).length - 510)).toBeLessThanOrEqual(1);
     expect(manifestOf(folder).faults).toEqual([]);
   });
 });

@@ -4,11 +4,11 @@ import { simulateDevice } from '../../../standins/scripted-device.js';
 import { fileOf, heldBy, near } from '../../../support/beats.js';
 import { manifestOf } from '../../../support/engine.js';
 
-/** Records from 2 s to 14 s, and holds the messages back from 4 s to 10 s. Those of the `lost` spans never come. */
+/** Records from 2 s to 12 s, and holds the messages back from 4 s to 10 s. Those of the `lost` spans never come. */
 async function heldUp(...lost) {
   const loses = (beat) => lost.some(([from, to]) => beat >= 100 * from && beat < 100 * to);
   const { device, send, passUntil, finalised } = await simulateDevice('signal', { loses });
-  await send('record', { at: '10:00:02:00', duration: 12 });
+  await send('record', { at: '10:00:02:00', duration: 10 });
   await passUntil(4);
   device.isHeld = true;
   await passUntil(10);
@@ -27,7 +27,7 @@ async function heldUp(...lost) {
 
 test('a sensor that is held up for 6 s catches up, with each sample at its true time', async () => {
   expect(await heldUp()).toEqual({
-    held: near([2, 14]),
+    held: near([2, 12]),
     gaps: [],
     doubtful: [],
     faults: ['silent'],
@@ -37,17 +37,17 @@ test('a sensor that is held up for 6 s catches up, with each sample at its true 
 
 test('a burst that lacks some of its messages is doubtful, and what follows it is on time', async () => {
   const { held, doubtful, faults, short } = await heldUp([5, 7]);
-  expect(held).toEqual(near([2, 5], [7, 14]));
+  expect(held).toEqual(near([2, 5], [7, 12]));
   expect(doubtful).toEqual([[expect.closeTo(4, 1), expect.closeTo(10, 0.5)]]);
   expect(faults).toContain('doubtful');
   expect(short).toEqual([
-    expect.stringMatching(/^probe holds 10\.0 s of 12\.0 s, of which 6\.\d+ s may be at a wrong time/),
+    expect.stringMatching(/^probe holds 8\.0 s of 10\.0 s, of which 6\.\d+ s may be at a wrong time/),
   ]);
 });
 
 test('a second loss just after a burst gets a gap of its own', async () => {
   const { held, gaps, doubtful } = await heldUp([5, 10], [10.3, 11.3]);
-  expect(held).toEqual(near([2, 5], [10, 10.3], [11.3, 14]));
+  expect(held).toEqual(near([2, 5], [10, 10.3], [11.3, 12]));
   // Nothing tells where in the burst the first loss lay, so only its length is certain.
   expect(gaps.map(([from, to]) => [to - from])).toEqual(near([5], [1]));
   expect(gaps.slice(1)).toEqual(near([10.3, 11.3]));
