@@ -103,7 +103,8 @@ export async function collectTake(
   options: CollectOptions,
 ): Promise<Collected> {
   await makeFolders(out).catch((error: unknown) => Promise.reject(fileError(error, 'write', out)));
-  const { stoppable = (work) => work(new AbortController().signal) } = options;
+  const stoppable: CollectOptions['stoppable'] =
+    options.stoppable ?? ((work) => work(new AbortController().signal));
   const staged = <T>(work: (copying: CopyOptions & { temporary: string }) => Promise<T>): Promise<T> =>
     stoppable(async (signal) => {
       const staging = await StagingFolder.open(out, '.incoming-');
