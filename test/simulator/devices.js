@@ -39,7 +39,7 @@ const KINDS = {
         }
         before = { offset, index };
         // A driver's process stamps a block when it reads it, so a freeze of the engine leaves that time right.
-        const read = during(faults, taken + period, 'hold')
+        const read = during(faults, taken + period, 'hold', 'long hold')
           ? time.now()
           : time.ofTrue(taken + period + lab.jitter());
         listener.samples(
@@ -129,7 +129,7 @@ function arrivalOf(ready, { faults, stream }, pc) {
   const lagged = lag
     ? Math.min(ready + Math.min(size, (ready - lag.from) / 2), Math.max(ready, lag.from + 3 * size + 2))
     : ready;
-  const held = (during(faults, lagged, 'hold') ?? overflow)?.to ?? lagged;
+  const held = (during(faults, lagged, 'hold', 'long hold') ?? overflow)?.to ?? lagged;
   return (during(pc.faults, held, 'freeze')?.to ?? held) + (stream === 'events' ? 0.01 : 0.001);
 }
 

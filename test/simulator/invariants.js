@@ -80,6 +80,12 @@ function checkInput(run, { host, take, window, safeUntil }, input, { held, doubt
   for (const { from, to, arrival } of host.delivered[input.name] ?? []) {
     if (from < window.from + EDGE_SECONDS || to > window.to - EDGE_SECONDS || arrival > safeUntil(input))
       continue;
+    if (
+      input.faults.some(
+        (fault) => fault.kind === 'long hold' && to > fault.from - EDGE_SECONDS && from < fault.to + 1,
+      )
+    )
+      continue;
     if (doubted.some((span) => from > span.from && from < span.to)) continue;
     while (sorted[next] < from - 1e-3) next++;
     if (!(sorted[next] < to + 1e-3))
@@ -199,7 +205,11 @@ async function checkAlignment(run, copies, number) {
     ? tracks.filter(({ type }) => type !== 'video').map(({ parts }) => parts[0].path)
     : copies.map(({ folder }) => folder);
   const owed =
-    Math.min(...copies.map(({ window }) => window.to)) - Math.max(...copies.map(({ window }) => window.from));
+    Math.min(
+      ...copies.map(({ window, take }) =>
+        take.state === 'recovered' ? window.from + take.owedSeconds : window.to,
+      ),
+    ) - Math.max(...copies.map(({ window }) => window.from));
   const isShort =
     owed < 0.2 ||
     copies.some(

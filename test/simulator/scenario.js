@@ -1,5 +1,5 @@
 // One seed picks a lab, the operator's commands and the faults. All times are true seconds from the start of the run.
-// Each fault stays within the limits that docs/takes.md states.
+// Each fault but a long hold stays within the limits that docs/takes.md states.
 import { randomOf } from './random.js';
 
 /** By this time every engine has locked and has its pre-roll. */
@@ -27,11 +27,13 @@ const DEVICE_FAULTS = {
     ['loss', 0.05, 1],
     ['overrun', 0.05, 1],
     ['hold', 0.2, 4],
+    ['long hold', 4, 12],
     ['vanish', 0.3, 8],
   ],
   video: [
     ['loss', 0.1, 2],
     ['hold', 0.2, 2.5],
+    ['long hold', 2.5, 12],
     ['lag', 1, 5],
     ['vanish', 0.3, 8],
     ['slow encoder', 1, 9],
@@ -40,6 +42,7 @@ const DEVICE_FAULTS = {
   motion: [
     ['loss', 0.05, 2],
     ['hold', 0.2, 9],
+    ['long hold', 9, 20],
     ['lag', 1, 4],
     ['vanish', 0.3, 8],
     ['stop', 0.3, 8],
@@ -49,6 +52,7 @@ const DEVICE_FAULTS = {
   signal: [
     ['loss', 0.2, 8],
     ['hold', 0.2, 9],
+    ['long hold', 9, 40],
     ['overflow', 2, 8],
     ['vanish', 0.3, 8],
     ['late start', 5, 9],
@@ -56,6 +60,7 @@ const DEVICE_FAULTS = {
   ],
   events: [
     ['hold', 0.1, 0.8],
+    ['long hold', 0.8, 4],
     ['vanish', 0.3, 8],
   ],
 };
