@@ -87,6 +87,11 @@ export class ArrivalClock {
     return Math.min(...this.promptest.slice(-BUCKETS_FOR_LATENESS).map((arrival) => this.above(arrival)));
   }
 
+  /** Returns the seconds that the latest burst of arrivals has gained on the line. */
+  get burstGain(): number {
+    return this.recent.gained;
+  }
+
   /** Returns counts per second of the monotonic clock. */
   get measuredRate(): number {
     return this.countRate / (1 + this.line.slope);

@@ -6,6 +6,7 @@ import type { FrameRate } from '../../timecode/rate.js';
 import { labelAt, secondsPerDay } from '../../timecode/timecode.js';
 import type { Lock } from '../control/snapshot.js';
 import { Gaps } from './gaps.js';
+import { BACKLOG_SECONDS, SessionFollower } from './session-follower.js';
 import {
   STEADY_AFTER_SECONDS,
   type Moment,
@@ -29,17 +30,7 @@ export interface StreamClockOptions extends ArrivalOptions {
 /** A stream whose rate may be off by this share has no crystal. */
 const NO_CRYSTAL_RATE_ERROR = 0.005;
 
-const BY_ARRIVAL: Precision = { noise: 2e-3, tolerance: 0.03, knotSpan: 5 };
-/** The arrival fit has already smoothed a clock that has no crystal, so the map may take its slope as it comes. */
-const BY_LOOSE_ARRIVAL: Precision = { noise: 10e-6, tolerance: 0.03, knotSpan: 1, drift: 0.02 };
 const FOLLOW_EVERY_SECONDS = 0.1;
-/** A clock file is written this far behind, and its rows never change. */
-const LONGEST_BACKDATING_SECONDS = 2;
-/** Over this long, a rate that is 2% off stays within the tolerance of a time of arrival. */
-const NOMINAL_REACH_SECONDS = 1.5;
-/** Arrivals that gain more than this on their fitted line are a backlog that clears, and not jitter. */
-const BACKLOG_SECONDS = 0.02;
-const NOTABLE_BACKLOG_SECONDS = 0.1;
 /** The lock is gone after this much of the stream without timecode, which is several frames. */
 const DROPOUT_SECONDS = 0.25;
 /** The lock is also gone after this long without any data. */
@@ -76,7 +67,7 @@ export class StreamClock implements TimecodeSource, Timebase {
   private first = Infinity;
   /** The arrivals last gained clearly on their fitted line at this counter. */
   private calm = { from: -Infinity, gained: 0 };
-  private gainedAtJump: number | undefined;
+  private readonly follower: SessionFollower | undefined;
   private firstArrivedAt = Infinity;
   private arrivedAt = -Infinity;
   private heardAt = -Infinity;
@@ -87,11 +78,12 @@ export class StreamClock implements TimecodeSource, Timebase {
     this.countRate = options.countRate;
     this.hasCrystal = (options.rateError ?? 0) < NO_CRYSTAL_RATE_ERROR;
     this.arrival = new ArrivalClock(options);
+    this.follower = options.fallback && new SessionFollower(this, options.fallback, options.reporter);
   }
 
   /** Notes that the stream had reached `counter` by the monotonic `time`. */
   arrived(counter: number, time: number): void {
-    const { offset, fallback, carriesTimecode } = this.options;
+    const { offset, carriesTimecode } = this.options;
     this.arrival.observe(counter, time - offset / 1000);
     this.firstArrivedAt = Math.min(this.firstArrivedAt, time);
     this.arrivedAt = time;
@@ -101,12 +93,10 @@ export class StreamClock implements TimecodeSource, Timebase {
     if (this.arrival.gained - this.calm.gained > BACKLOG_SECONDS)
       this.calm = { from: counter, gained: this.arrival.gained };
     this.steady ||= this.since(Math.max(this.first, this.calm.from)) >= STEADY_AFTER_SECONDS;
-    if (!fallback || !this.steady || this.since(this.observed) < FOLLOW_EVERY_SECONDS) return;
+    if (!this.follower || !this.steady || this.since(this.observed) < FOLLOW_EVERY_SECONDS) return;
     if (carriesTimecode && (this.since(this.first) < FIRST_TIMECODE_WAIT_SECONDS || this.hasOwnTimecode))
       return;
-    const instant = this.arrival.timeAt(counter);
-    const reading = fallback.lock(instant) === 'locked' ? fallback.at(instant) : undefined;
-    if (reading) this.follow(counter, reading);
+    this.follower.follow(counter);
   }
 
   /** Notes that the stream's own timecode puts `counter` at this reading. */
@@ -219,54 +209,7 @@ export class StreamClock implements TimecodeSource, Timebase {
     };
   }
 
-  private follow(counter: number, reading: TimecodeReading): void {
-    const { arrival, options } = this;
-    const loose = !this.hasCrystal;
-    const speed = loose ? (reading.speed * this.countRate) / arrival.measuredRate : reading.speed;
-    const observe = (): number | undefined =>
-      this.observe(counter, { ...reading, speed }, loose ? BY_LOOSE_ARRIVAL : BY_ARRIVAL);
-    const unobserved = Math.max(0, this.observed);
-    const jump = observe();
-    if (loose && (jump !== undefined || unobserved === 0)) this.doubtBacklog(unobserved, counter);
-    this.gainedAtJump ??= arrival.gained;
-    if (jump === undefined) return;
-    const cleared = arrival.gained - this.gainedAtJump;
-    this.gainedAtJump = arrival.gained;
-    if (jump > 0 || -jump > cleared + BACKLOG_SECONDS) return this.backdateJump(counter);
-    // The timecode did not jump. The data had been late, since the stream began or since a gap that was then too long.
-    const lastGap = this.gaps.recent.at(-1);
-    if (!lastGap) {
-      this.map = undefined;
-      observe();
-    }
-    if (lastGap ?? -jump > NOTABLE_BACKLOG_SECONDS) {
-      const from = lastGap?.at ?? this.first;
-      this.doubts.add(from, counter - from);
-      options.reporter.fault(
-        'backlog',
-        `Its data had been coming ${rounded(-jump, 2)} s late, so its times before this may be as much off. Close other programs on this PC.`,
-      );
-    }
-  }
-
-  /** The session's source learns of a jump some frames after it, and the new timecode holds from the jump itself. */
-  private backdateJump(counter: number): void {
-    const { arrival, options } = this;
-    const instant = arrival.timeAt(counter);
-    const since = options.fallback?.runningSince?.(instant) ?? instant;
-    if (since < instant && since > instant - LONGEST_BACKDATING_SECONDS)
-      this.map?.beginLatestAt(arrival.counterAt(since));
-  }
-
-  /** Counts before a segment's first observation are placed by the rate, which a young fit knows only to percents. */
-  private doubtBacklog(from: number, observed: number): void {
-    const lastGap = this.gaps.recent.at(-1);
-    const start = Math.max(from, lastGap ? lastGap.at + lastGap.length : 0);
-    const reach = (NOMINAL_REACH_SECONDS + 3 * this.arrival.fittedSeconds) * this.countRate;
-    this.doubts.add(start, observed - reach - start);
-  }
-
-  private observe(
+  observe(
     counter: number,
     { seconds, rate, speed }: TimecodeReading,
     precision: Precision,

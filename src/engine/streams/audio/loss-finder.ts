@@ -35,6 +35,8 @@ const LTC_WINDOW_SECONDS = 0.3;
 const AGREEMENT_SECONDS = 0.1;
 /** Lateness that has not shrunk for this long is a loss, because a backlog catches up and a loss never does. */
 const PERSISTENCE_SECONDS = 1.2;
+/** Where the driver has told of a loss, this is only long enough for a backlog to show. */
+const SIGNED_PERSISTENCE_SECONDS = 0.15;
 const LONGEST_HOLD_SECONDS = 10;
 
 /**
@@ -87,9 +89,12 @@ export class LossFinder {
     this.catchUp = new CatchUp();
     const place = sign === 'lateness' ? at : this.signedAt;
     const after = held.find(({ from }) => from >= place) ?? held.at(-1);
+    // A card that is opened again may begin with a backlog, whose place has been filled with silence already.
+    const surplus = sign === 'reopened' ? -lost : 0;
     for (const block of held) {
       if (block === after && (lost > 0 || sign !== 'lateness')) this.stream.fill(Math.max(0, lost), sign);
-      this.stream.deliver(block.frames, block.time);
+      const frames = block.frames.subarray(Math.max(0, surplus - block.from) * this.stream.frameBytes);
+      if (frames.length > 0) this.stream.deliver(frames, block.time);
     }
     // Blocks that stay late although their LTC runs on show that the card's clock has paused.
     const { clock } = this.stream;
@@ -113,8 +118,8 @@ export class LossFinder {
     if (byLtc && (byLtc.lost === 0 || Math.abs(byLtc.lost / countRate - lateness) < AGREEMENT_SECONDS)) {
       this.release(byLtc.lost, byLtc.at);
     } else if (
-      this.sign !== 'lateness' ||
-      this.catchUp.steadyFor > PERSISTENCE_SECONDS ||
+      this.catchUp.steadyFor >
+        (this.sign === 'lateness' ? PERSISTENCE_SECONDS : SIGNED_PERSISTENCE_SECONDS) ||
       seconds > LONGEST_HOLD_SECONDS
     ) {
       this.release(Math.round(lateness * countRate));

@@ -1,0 +1,100 @@
+import type { Reporter } from '../../devices/input/reporter.js';
+import { rounded } from '../../support/numbers.js';
+import type { ArrivalClock } from '../../timecode/arrival-clock.js';
+import type { ClockMap, Precision } from '../../timecode/clock-map.js';
+import type { Gaps } from './gaps.js';
+import type { TimecodeReading, TimecodeSource } from './source.js';
+
+export interface FollowingClock {
+  readonly countRate: number;
+  readonly hasCrystal: boolean;
+  readonly arrival: ArrivalClock;
+  readonly gaps: Gaps;
+  readonly doubts: Gaps;
+  readonly observed: number;
+  map: ClockMap | undefined;
+  /** Enters a reading in the map, and returns the size of the jump if there was one. */
+  observe(counter: number, reading: TimecodeReading, precision: Precision): number | undefined;
+}
+
+const BY_ARRIVAL: Precision = { noise: 2e-3, tolerance: 0.03, knotSpan: 5 };
+/** The arrival fit has already smoothed a clock that has no crystal, so the map may take its slope as it comes. */
+const BY_LOOSE_ARRIVAL: Precision = { noise: 10e-6, tolerance: 0.03, knotSpan: 1, drift: 0.02 };
+/** Arrivals that gain more than this on their fitted line are a backlog that clears, and not jitter. */
+export const BACKLOG_SECONDS = 0.02;
+const NOTABLE_BACKLOG_SECONDS = 0.1;
+/** A clock file is written this far behind, and its rows never change. */
+const LONGEST_BACKDATING_SECONDS = 2;
+/** Over this long, a rate that is 2% off stays within the tolerance of a time of arrival. */
+const NOMINAL_REACH_SECONDS = 1.5;
+
+/** Gives a stream without timecode of its own the timecode that the session had when its data arrived. */
+export class SessionFollower {
+  private gainedAtJump: number | undefined;
+
+  constructor(
+    private readonly clock: FollowingClock,
+    private readonly session: TimecodeSource,
+    private readonly reporter: Reporter,
+  ) {}
+
+  follow(counter: number): void {
+    const { clock, session } = this;
+    const { arrival } = clock;
+    const instant = arrival.timeAt(counter);
+    const reading = session.lock(instant) === 'locked' ? session.at(instant) : undefined;
+    if (!reading) {
+      if (clock.map && arrival.burstGain > NOTABLE_BACKLOG_SECONDS)
+        this.doubtLateData(counter, arrival.burstGain);
+      return;
+    }
+    const unobserved = Math.max(0, clock.observed);
+    const jump = this.observe(counter, reading);
+    if (!clock.hasCrystal && (jump !== undefined || unobserved === 0))
+      this.doubtFarCounts(unobserved, counter);
+    this.gainedAtJump ??= arrival.gained;
+    if (jump === undefined) return;
+    const cleared = arrival.gained - this.gainedAtJump;
+    this.gainedAtJump = arrival.gained;
+    if (jump > 0 || -jump > cleared + BACKLOG_SECONDS) return this.backdateJump(instant);
+    // The timecode did not jump. The data had been late, since the stream began or since a gap that was then too long.
+    const hasHadGap = clock.gaps.recent.length > 0;
+    if (!hasHadGap) {
+      clock.map = undefined;
+      this.observe(counter, reading);
+    }
+    if (hasHadGap || -jump > NOTABLE_BACKLOG_SECONDS) this.doubtLateData(counter, -jump);
+  }
+
+  private observe(counter: number, reading: TimecodeReading): number | undefined {
+    const { clock } = this;
+    if (clock.hasCrystal) return clock.observe(counter, reading, BY_ARRIVAL);
+    const speed = (reading.speed * clock.countRate) / clock.arrival.measuredRate;
+    return clock.observe(counter, { ...reading, speed }, BY_LOOSE_ARRIVAL);
+  }
+
+  /** The session's source learns of a jump some frames after it, and the new timecode holds from the jump itself. */
+  private backdateJump(instant: number): void {
+    const since = this.session.runningSince?.(instant) ?? instant;
+    if (since < instant && since > instant - LONGEST_BACKDATING_SECONDS)
+      this.clock.map?.beginLatestAt(this.clock.arrival.counterAt(since));
+  }
+
+  private doubtLateData(until: number, seconds: number): void {
+    const from = this.clock.gaps.recent.at(-1)?.at ?? 0;
+    this.clock.doubts.add(from, until - from);
+    this.reporter.fault(
+      'backlog',
+      `Its data had been coming ${rounded(seconds, 2)} s late, so its times before this may be as much off. Close other programs on this PC.`,
+    );
+  }
+
+  /** Counts before a segment's first observation are placed by the rate, which a young fit knows only to percents. */
+  private doubtFarCounts(from: number, observed: number): void {
+    const { gaps, doubts, arrival, countRate } = this.clock;
+    const lastGap = gaps.recent.at(-1);
+    const start = Math.max(from, lastGap ? lastGap.at + lastGap.length : 0);
+    const reach = (NOMINAL_REACH_SECONDS + 3 * arrival.fittedSeconds) * countRate;
+    doubts.add(start, observed - reach - start);
+  }
+}
