@@ -10,13 +10,14 @@ const PER_BEAT = 1 / BEATS_PER_SECOND;
 
 /**
  * Checks that a take is intact and accounts for every instant, with each beat at its true time or in a logged gap.
- * Returns the gaps as seconds after 10:00:00:00.
+ * Returns the gaps, inside the file and outside it, as seconds after 10:00:00:00.
  */
 async function gapsOf(folder, seconds, from = 2) {
-  expect(await verifyTake(folder)).toMatchObject({ ok: true, warnings: [] });
-  const { files, startSeconds, duration } = manifestOf(folder);
-  const [file] = files;
-  expect([startSeconds, duration, file.length / file.rate]).toEqual(
+  const { files, inputs, startSeconds, owedSeconds } = manifestOf(folder);
+  const [[file], [{ missing }]] = [files, inputs];
+  expect(await verifyTake(folder)).toMatchObject({ ok: true, ...(missing.length === 0 && { warnings: [] }) });
+  const accounted = missing.reduce((sum, { duration }) => sum + duration, file.length / file.rate);
+  expect([startSeconds, owedSeconds, accounted]).toEqual(
     [36_000 + from, seconds, seconds].map((value) => expect.closeTo(value, 1.5)),
   );
   const take = await openTake(folder);
@@ -33,7 +34,11 @@ async function gapsOf(folder, seconds, from = 2) {
   expect(wrong.slice(0, 5)).toEqual([]);
   expect(file.lost).toBe(file.gaps.reduce((sum, { length }) => sum + length, 0));
   expect(Math.abs(beats.size - (file.length - file.lost) / file.rate / PER_BEAT)).toBeLessThanOrEqual(2);
-  return file.gaps.map(({ at, length }) => [from + at / file.rate, from + (at + length) / file.rate]);
+  const first = file.startSeconds - 36_000;
+  return [
+    ...file.gaps.map(({ at, length }) => [first + at / file.rate, first + (at + length) / file.rate]),
+    ...missing.map((span) => [from + span.seconds, from + span.seconds + span.duration]),
+  ];
 }
 
 const faultsOf = (folder) => manifestOf(folder).faults.map(({ kind }) => kind);
@@ -169,14 +174,13 @@ describe.each([
     expect((await send('snapshot')).inputs[0].trouble).toBe(null);
   });
 
-  for (const [when, since] of [
+  test.each([
     ['long before', 3],
     ['just before', 9.5],
-  ])
-    test(`${when} the end of a take has a gap up to that end`, async () => {
-      const { device, passUntil, finalised } = await recording(stream, 8);
-      await passUntil(since);
-      device.isSilent = true;
-      expect(await gapsOf(await finalised(), 8)).toEqual(near([since, 10]));
-    });
+  ])('%s the end of a take has a gap up to that end', async (_, since) => {
+    const { device, passUntil, finalised } = await recording(stream, 8);
+    await passUntil(since);
+    device.isSilent = true;
+    expect(await gapsOf(await finalised(), 8)).toEqual(near([since, 10]));
+  });
 });
