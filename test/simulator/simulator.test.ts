@@ -14,7 +14,9 @@ async function replay(seed) {
   const checksums = readdirSync(folder, { recursive: true })
     .filter((path) => path.endsWith('take.json') && dirname(dirname(path)).endsWith('takes'))
     .sort()
-    .flatMap((path) => JSON.parse(readFileSync(join(folder, path), 'utf8')).files.map(({ sha256 }) => sha256));
+    .flatMap((path) =>
+      JSON.parse(readFileSync(join(folder, path), 'utf8')).files.map(({ sha256 }) => sha256),
+    );
   return { printed: stdout.replaceAll(folder, ''), checksums };
 }
 

@@ -9,6 +9,7 @@ const RESCUE_STEP_BYTES = 8 << 20;
 export class OpenFile {
   private size = 0;
   private isSynced = true;
+  private wasShortened = false;
   /** During a rescue, writes go to both files while the old one is copied in steps. */
   private rescue: { readonly from: DiskFile; copied: number } | undefined;
   private readonly retired: DiskFile[] = [];
@@ -27,11 +28,15 @@ export class OpenFile {
     return this.rescue !== undefined;
   }
 
-  async write({ position, end, chunks }: WriteRun): Promise<void> {
-    await this.rescue?.from.write(position, chunks);
-    await this.handle.write(position, chunks);
-    this.size = Math.max(this.size, end);
-    this.isSynced = false;
+  async write(runs: readonly WriteRun[]): Promise<void> {
+    // A write gives a file that was shortened its length back, with a hole of zeros that nothing would show.
+    if (this.size > 0 && !this.rescue) this.wasShortened ||= (await this.handle.facts()).size < this.size;
+    for (const { position, end, chunks } of runs) {
+      await this.rescue?.from.write(position, chunks);
+      await this.handle.write(position, chunks);
+      this.size = Math.max(this.size, end);
+      this.isSynced = false;
+    }
   }
 
   async sync(): Promise<void> {
@@ -49,7 +54,7 @@ export class OpenFile {
     const own = await handle.facts();
     if (handle !== this.handle) return undefined;
     if (named?.identity !== own.identity) return 'gone';
-    return !rescue && own.size < size ? 'shortened' : undefined;
+    return this.wasShortened || (!rescue && own.size < size) ? 'shortened' : undefined;
   }
 
   /** Gives the file its name again. Whatever has taken that name is kept beside it. */

@@ -191,7 +191,7 @@ export class TakeCopy {
     const writes = this.queue.splice(0, count || Infinity);
     for (const [name, runs] of mergeWrites(writes)) {
       const file = this.files.get(name) ?? (await this.openFile(name));
-      for (const run of runs) if (!this.failure) await file.write(run);
+      if (!this.failure) await file.write(runs);
     }
     this.backlog -= bytes;
     this.counts.written += writes.length;

@@ -37,9 +37,10 @@ describe('a running take', () => {
     });
   });
 
-  test('whose file is truncated between two writes raises an alarm within 2 s, and is cut', async () => {
-    // Only the take's first tenth of a second has events.
-    const settings = { loses: (beat) => beat > 210 };
+  test.each([
+    ['that is still written', {}],
+    ['that is quiet', { loses: (beat) => beat > 210 }],
+  ])('with a truncated file %s raises an alarm within 2 s, and is cut', async (_, settings) => {
     const { folder, ...outcome } = await tampered((_, file) => truncateSync(file), 'events', settings);
     expect(outcome).toEqual({ alarms: ['shortened'], state: 'cut' });
     expect((await verifyTake(folder)).damage).toContainEqual(

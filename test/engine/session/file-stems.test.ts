@@ -10,6 +10,8 @@ test.each([
   [{ body: 'motion', body_6D: 'motion', 'body_6D-2': 'motion' }, ['body', 'body_6D-3', 'body_6D-2']],
   [{ body: 'motion', body_6D: 'audio' }, ['body', 'body_6D']],
   [{ front: 'video', 'front.2': 'video' }, ['front', 'front.2-2']],
+  [{ body: 'motion', body_a_1: 'motion' }, ['body', 'body_a_1-2']],
+  [{ desk: 'audio', 'desk.wav': 'signal' }, ['desk', 'desk.wav-2']],
   [{ 'take.json': 'signal' }, ['take.json-2']],
 ])('the files of %j begin with %j', (inputs, stems) => {
   expect(fileStems(Object.entries(inputs).map(([name, type]) => ({ name, type })))).toEqual(stems);
