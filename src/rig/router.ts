@@ -92,6 +92,9 @@ export class RigRouter implements Link {
       takes.filter((take) => take !== null).sort((a, b) => b.seconds - a.seconds)[0] ?? null;
     const latest = roster.latestTake(this.rig.time.now())?.name;
     const take = longest(telling.map((pc) => pc.take));
+    const ended = telling.filter(({ lastTake }) => lastTake?.name === latest);
+    const lastTake = longest(ended.map((pc) => pc.lastTake));
+    const short = ended.flatMap((pc) => onPc(pc.name, pc.lastTake?.short));
     return {
       name: 'rig',
       state: take ? 'recording' : telling.some(({ state }) => state === 'armed') ? 'armed' : 'idle',
@@ -105,7 +108,7 @@ export class RigRouter implements Link {
       autoRecord: false,
       armedFor: roster.latestTake(this.rig.time.now())?.at ?? null,
       take,
-      lastTake: longest(telling.map(({ lastTake }) => (lastTake?.name === latest ? lastTake : null))),
+      lastTake: lastTake && { ...lastTake, ...(short.length > 0 && { short }) },
       disks: [],
       output: null,
       inputs: [],
@@ -114,6 +117,10 @@ export class RigRouter implements Link {
       log: logAfter === undefined ? undefined : journal.log.filter(({ id }) => id > logAfter),
     };
   }
+}
+
+function onPc(pc: string, texts: readonly string[] = []): string[] {
+  return texts.map((text) => `${pc}: ${text}`);
 }
 
 /** Makes one row for each of the rig's takes, with the PCs as its inputs. */
@@ -129,13 +136,18 @@ function merged(lists: Map<string, readonly TakeSummary[]>): TakeSummary[] {
         inputs: [],
         bytes: 0,
         faults: [],
+        short: undefined,
+        shortInputs: undefined,
       };
+      const short = [...(all.short ?? []), ...onPc(pc, take.short)];
+      const shortInputs = [...(all.shortInputs ?? []), ...(take.shortInputs?.length ? [pc] : [])];
       takes.set(take.rigId, {
         ...all,
         state: take.state === 'complete' ? all.state : take.state,
         inputs: [...all.inputs, pc],
         bytes: all.bytes + take.bytes,
-        faults: [...all.faults, ...take.faults.map((fault) => `${pc}: ${fault}`)],
+        faults: [...all.faults, ...onPc(pc, take.faults)],
+        ...(short.length > 0 && { short, shortInputs }),
       });
     }
   }

@@ -109,6 +109,18 @@ function lacksOnlyItsLastMoment(take: Manifest, { input, filled, doubtful }: Cov
   return doubtful === 0 && filled < EDGE_SECONDS && gaps.length === 1 && gaps[0]!.at + lost === length;
 }
 
+function lacksBeforeItsEnd(take: Manifest, { input, owed, unexplained }: Coverage): boolean {
+  const { missing = [] } = take.inputs?.find(({ name }) => name === input) ?? {};
+  const end = missing.reduceRight(
+    (reached, { seconds, duration }) => (seconds + duration > reached - SLACK_SECONDS ? seconds : reached),
+    owed - unexplained,
+  );
+  const hasInnerGap = partsOf(take, input).some(({ gaps = [], length = 0 }, index, parts) =>
+    gaps.some((gap) => index < parts.length - 1 || gap.at + gap.length < length),
+  );
+  return hasInnerGap || missing.some(({ seconds }) => seconds < end);
+}
+
 /**
  * Enforces the rule on a take that has ended: time that nothing explains is logged as missing, and an input that lacks
  * anything gets a fault if it has none. Doing this twice changes nothing.
@@ -135,7 +147,7 @@ export function withEveryInstantLogged(take: Manifest): Manifest {
         ? own.some(({ kind }) => kind === 'short')
         : own.length > 0 || lacksOnlyItsLastMoment(take, coverage);
     // That a take was cut off explains whatever it lacks at its end.
-    if (shortfall && !isTold && take.state !== 'recovered')
+    if (shortfall && !isTold && (take.state !== 'recovered' || lacksBeforeItsEnd(take, coverage)))
       faults.push({
         source,
         kind: 'short',

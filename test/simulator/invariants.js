@@ -180,7 +180,7 @@ async function checkCopy(run, copy) {
     );
   else
     assert.ok(
-      !ok || isDoubtful || take.owedSeconds < EDGE_SECONDS,
+      !ok || isDoubtful || take.owedSeconds < (take.state === 'complete' ? EDGE_SECONDS : UNSAVED_SECONDS),
       'verify passes a take in which an input has no data',
     );
   const lacksTime =

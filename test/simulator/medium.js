@@ -19,9 +19,14 @@ function keep(path) {
   );
 }
 
-export function watchSyncs() {
+export async function watchSyncs() {
   fs.fsyncSync = (descriptor) => keep(`/proc/self/fd/${descriptor}`);
   syncBuiltinESMExports();
+  const handle = await fs.promises.open('/');
+  Object.getPrototypeOf(handle).sync = async function () {
+    fs.fsyncSync(this.fd);
+  };
+  await handle.close();
 }
 
 export const syncFolder = keep;

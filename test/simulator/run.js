@@ -46,7 +46,7 @@ async function prepare() {
   // The pictures are no real video, so `verify` must go without ffprobe.
   process.env.PATH = '';
   addLabProtocol();
-  watchSyncs();
+  await watchSyncs();
 }
 
 async function runMany(first, count) {

@@ -3,6 +3,7 @@ import type { WavMetadata } from '../../formats/wav/metadata.js';
 import { rounded, shortest, wrap } from '../../support/numbers.js';
 import { ClockFileWriter } from '../../take/clock-file-writer.js';
 import type { TakeFile } from '../../take/manifest.js';
+import { MAX_GAPS_LISTED } from '../../take/spans.js';
 import type { Stamp } from '../../timecode/picture-timecode.js';
 import { labelAt, secondsPerDay, toTimeReference } from '../../timecode/timecode.js';
 import type { Gap } from '../clocks/gaps.js';
@@ -40,7 +41,7 @@ const SETTLING_SECONDS = 8;
 /** The clock map no longer changes this far behind its latest observation. */
 const LOG_LAG_SECONDS = 2;
 const LOG_EVERY_SECONDS = 5;
-const MAX_GAPS_LISTED = 1000;
+
 export const SIMULATED_NOTE = 'Recorded from a simulated device';
 /** This is half a sample at 48 kHz, and a little for the error of the map. */
 const SAME_INSTANT_SECONDS = 15e-6;

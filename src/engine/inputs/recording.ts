@@ -35,6 +35,8 @@ export class InputRecording {
   /** A writer has thrown, so its files need repair. */
   isBroken = false;
   private readonly parts: OpenPart[] = [];
+  /** These were set before the first part began. */
+  private readonly earlyMarks: { moment: Moment; label: string }[] = [];
   private drainedFor = 0;
   private owedEnd = 0;
 
@@ -81,6 +83,7 @@ export class InputRecording {
 
   mark(moment: Moment, label: string): void {
     this.guarded(() => {
+      if (this.parts.length === 0) this.earlyMarks.push({ moment, label });
       this.parts.at(-1)?.timing.mark(moment, label);
       this.input.takeListener?.marked(label);
     });
@@ -164,6 +167,7 @@ export class InputRecording {
     const previous = this.parts.find(({ timing }) => timing.number === this.parts.length)?.timing;
     const timing = new PartTiming(this.take, clock, { input, stem, simulated, oldest, previous });
     timing.until = until;
+    for (const { moment, label } of this.earlyMarks.splice(0)) timing.mark(moment, label);
     const writer = this.stream.createWriter(timing, (counter, nextClock = clock) => {
       if (counter >= timing.end) return undefined;
       const next = this.open(nextClock, counter, timing.until);
