@@ -171,6 +171,12 @@ export function scenarioOf(seed) {
     const from = random.between(WARM, takes.at(-1).end);
     timecode.faults.push({ kind: 'jump', from, to: Infinity, by: random.pick([-3600, -4, 4, 3600]) });
   }
+  const labelled = takes.find(({ startsBy, endsBy }) => startsBy === 'label' || endsBy === 'label');
+  if (isFaulty && isSent && mode === 'alone' && labelled && random.chance(0.2)) {
+    // Somebody else's timecode passes the labels that the take waits for.
+    const from = random.between(labelled.given, labelled.end - 1);
+    timecode.faults.push({ kind: 'foreign', from, to: from + random.between(0.4, 1.2), by: 3600 });
+  }
   if (mode === 'auto') {
     // Timecode runs only during the takes, but for a moment of somebody else's.
     const edges = [

@@ -118,11 +118,13 @@ export class LossFinder {
     if (byLtc && (byLtc.lost === 0 || Math.abs(byLtc.lost / countRate - lateness) < AGREEMENT_SECONDS)) {
       this.release(byLtc.lost, byLtc.at);
     } else if (
-      this.catchUp.steadyFor >
-        (this.sign === 'lateness' ? PERSISTENCE_SECONDS : SIGNED_PERSISTENCE_SECONDS) ||
-      seconds > LONGEST_HOLD_SECONDS
+      this.catchUp.steadyFor > (this.sign === 'lateness' ? PERSISTENCE_SECONDS : SIGNED_PERSISTENCE_SECONDS)
     ) {
       this.release(Math.round(lateness * countRate));
+    } else if (seconds > LONGEST_HOLD_SECONDS) {
+      // It is still catching up, so whether anything was lost before it cannot be known yet.
+      this.stream.clock.doubts.add(this.stream.position(), this.heldCount);
+      this.release();
     }
   }
 

@@ -112,6 +112,9 @@ export class FramePlacer {
   private pauseBefore(counter: number, time: number, clock: StreamClock): number {
     const { isSource, offset } = this.options;
     const lateness = time - offset - clock.arrival.timeAt(counter);
+    // A pause leaves a lateness that stays the same. One that grows is a lag, so the proof begins again.
+    if (this.late && lateness > this.late.catchUp.least + AGREEMENT_SECONDS)
+      this.late = { from: this.late.from, catchUp: new CatchUp() };
     if (lateness < PAUSE_SECONDS || clock.isOnlyLate(lateness)) this.late = undefined;
     else (this.late ??= { from: counter, catchUp: new CatchUp() }).catchUp.add(lateness, time);
     if (!this.late || this.late.catchUp.steadyFor < PAUSE_PROOF_SECONDS[isSource ? 'source' : 'other'])
