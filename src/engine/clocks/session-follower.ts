@@ -23,7 +23,7 @@ const BY_LOOSE_ARRIVAL: Precision = { noise: 10e-6, tolerance: 0.03, knotSpan: 1
 /** Arrivals that gain more than this on their fitted line are a backlog that clears, and not jitter. */
 export const BACKLOG_SECONDS = 0.02;
 const NOTABLE_BACKLOG_SECONDS = 0.1;
-/** A clock file is written this far behind, and its rows never change. */
+/** A clock file is written this far behind the latest observation, and its rows never change. */
 const LONGEST_BACKDATING_SECONDS = 2;
 /** Over this long, a rate that is 2% off stays within the tolerance of a time of arrival. */
 const NOMINAL_REACH_SECONDS = 1.5;
@@ -56,7 +56,7 @@ export class SessionFollower {
     if (jump === undefined) return;
     const cleared = arrival.gained - this.gainedAtJump;
     this.gainedAtJump = arrival.gained;
-    if (jump > 0 || -jump > cleared + BACKLOG_SECONDS) return this.backdateJump(instant);
+    if (jump > 0 || -jump > cleared + BACKLOG_SECONDS) return this.backdateJump(instant, unobserved);
     // The timecode did not jump. The data had been late, since the stream began or since a gap that was then too long.
     const hasHadGap = clock.gaps.recent.length > 0;
     if (!hasHadGap) {
@@ -74,10 +74,10 @@ export class SessionFollower {
   }
 
   /** The session's source learns of a jump some frames after it, and the new timecode holds from the jump itself. */
-  private backdateJump(instant: number): void {
-    const since = this.session.runningSince?.(instant) ?? instant;
-    if (since < instant && since > instant - LONGEST_BACKDATING_SECONDS)
-      this.clock.map?.beginLatestAt(this.clock.arrival.counterAt(since));
+  private backdateJump(instant: number, observedBefore: number): void {
+    const { arrival, map, countRate } = this.clock;
+    const since = arrival.counterAt(this.session.runningSince?.(instant) ?? instant);
+    if (since > observedBefore - LONGEST_BACKDATING_SECONDS * countRate) map?.beginLatestAt(since);
   }
 
   private doubtLateData(until: number, seconds: number): void {
