@@ -11,6 +11,8 @@ import { remember } from './remember.js';
 
 /** A PC that has the rig's timecode finds an order's timecode within this much of where it should be. */
 const NEAR_SECONDS = 3;
+/** A start by a key names the present. One that lies further ahead was named in a moment of foreign timecode. */
+const START_AHEAD_SECONDS = 0.5;
 /** A stop that is only this late costs no more than the block being written. */
 const IN_TIME_SECONDS = 0.05;
 const FIRST_LOCK_WAIT_SECONDS = 3;
@@ -256,7 +258,9 @@ export class OrderExecutor {
     try {
       if (order.at === null || (order.kind === 'start' && order.fps !== clock.rate?.name)) return undefined;
       const time = clock.momentOf(order.at, now)?.time;
-      if (time === undefined || time > now + (order.ahead ?? 0) + NEAR_SECONDS) return undefined;
+      const isForNow = order.kind === 'start' && order.ahead === undefined;
+      const latest = now + (isForNow ? START_AHEAD_SECONDS : (order.ahead ?? 0) + NEAR_SECONDS);
+      if (time === undefined || time > latest) return undefined;
       // Long past, it is a late order or another timecode. The PCs' own clocks tell which, if they roughly agree.
       const expected = now - (this.engine.time.date().getTime() - order.issued) / 1000 + (order.ahead ?? 0);
       return time >= recorder.earliest(now) - NEAR_SECONDS || time > expected - WALL_CLOCK_TOLERANCE_SECONDS

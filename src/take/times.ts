@@ -54,8 +54,13 @@ export function withTimesFromFiles(take: Manifest): Manifest {
     // A file that began after a jump forward is stamped later than it began, and must not lengthen the take.
     return clamp(limit - secondsOf(file), 0, late);
   };
+  // A sensor's counts are no measure of time: it may run fast, or hold a gap that was only a delay.
+  const mostOf = ({ kind }: TakeFile): number =>
+    kind === 'sensor' && take.state !== 'recovered' ? (owedSeconds ?? Infinity) : Infinity;
   const longest = (lengthOf: (file: TakeFile) => number): number =>
-    streams.length > 0 ? Math.max(...streams.map((file) => lateBy(file) + lengthOf(file))) : take.duration;
+    streams.length > 0
+      ? Math.max(...streams.map((file) => Math.min(mostOf(file), lateBy(file) + lengthOf(file))))
+      : take.duration;
   // A card's clock drifts from the timecode by a frame every few minutes.
   const lasted = longest((file) => secondsOf({ ...file, rate: file.measuredRate ?? file.rate }));
   const stop = take.stopSeconds ?? NaN;

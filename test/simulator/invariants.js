@@ -9,7 +9,7 @@ import { secondsPerDay } from '../../dist/timecode/timecode.js';
 import { simulatedPlatform } from '../standins/platform.js';
 import { checkCommands } from './commands.js';
 import { cutPower, syncFolder } from './medium.js';
-import { hasFaults } from './scenario.js';
+import { during, hasFaults } from './scenario.js';
 import { trueTimesOf } from './values.js';
 
 /** A value may be this far from its true time: where it heard LTC itself, and where it is placed by its arrival. */
@@ -23,8 +23,29 @@ const STREAM_KINDS = ['audio', 'video', 'motion', 'sensor', 'events'];
 const covers = (spans = [], counter, margin = 0) =>
   spans.some(({ at, length }) => counter >= at - margin && counter < at + length + margin);
 const strideOf = ({ kind }) => (kind === 'audio' ? 40 : 1);
-const toleranceOf = (file, scenario) =>
-  file.ltc && !hasFaults(scenario) ? TOLERANCE_SECONDS.ltc : TOLERANCE_SECONDS.arrival + 1 / file.rate;
+/** A sensor's lag shows only once it is longer than a message. */
+const LAG_ONSET_SECONDS = 0.1;
+
+function toleranceOf(file, scenario) {
+  if (file.ltc && !hasFaults(scenario)) return TOLERANCE_SECONDS.ltc;
+  const faults = scenario.pcs
+    .flatMap(({ inputs }) => inputs.filter(({ stream }) => stream === 'signal'))
+    .flatMap(({ faults }) => faults);
+  const lags = file.kind === 'sensor' && faults.some(({ kind }) => kind === 'lag');
+  return TOLERANCE_SECONDS.arrival + 1 / file.rate + (lags ? LAG_ONSET_SECONDS : 0);
+}
+
+/** Tells whether something was delivered past the limits that docs/takes.md states. */
+function isPastLimits({ stream, faults }, pc, { from, to }) {
+  const isHeldTooLong = (fault) =>
+    fault.kind === 'long hold' && to > fault.from - EDGE_SECONDS && from < fault.to + 1;
+  const restartedUnseen = (fault) =>
+    stream === 'motion' &&
+    fault.kind === 'stop' &&
+    from >= fault.to - EDGE_SECONDS &&
+    during(pc.faults, fault.to, 'freeze')?.to > from;
+  return faults.some((fault) => isHeldTooLong(fault) || restartedUnseen(fault));
+}
 
 /** Calls `visit` with the count and the true time of each real value, or of every few where there are thousands. */
 function eachValue(folder, file, visit) {
@@ -80,12 +101,7 @@ function checkInput(run, { host, take, window, safeUntil }, input, { held, doubt
   for (const { from, to, arrival } of host.delivered[input.name] ?? []) {
     if (from < window.from + EDGE_SECONDS || to > window.to - EDGE_SECONDS || arrival > safeUntil(input))
       continue;
-    if (
-      input.faults.some(
-        (fault) => fault.kind === 'long hold' && to > fault.from - EDGE_SECONDS && from < fault.to + 1,
-      )
-    )
-      continue;
+    if (isPastLimits(input, host.pc, { from, to })) continue;
     if (doubted.some((span) => from > span.from && from < span.to)) continue;
     while (sorted[next] < from - 1e-3) next++;
     if (!(sorted[next] < to + 1e-3))
@@ -170,6 +186,10 @@ async function checkCopy(run, copy) {
     return checkInput(run, copy, input, found);
   });
   if (!hasFaults(run.scenario)) assert.deepEqual(take.faults, [], 'a run without faults logs some');
+  assert.ok(
+    take.state !== 'complete' || take.duration < copy.window.to - copy.window.from + EDGE_SECONDS,
+    `it is said to last ${take.duration} s`,
+  );
   const { ok, damage } = await verifyTake(folder);
   const isDoubtful = take.files.some(({ doubtful }) => doubtful);
   const hasAll = outcomes.every(({ hasData }) => hasData);

@@ -53,6 +53,7 @@ const DEVICE_FAULTS = {
     ['loss', 0.2, 8],
     ['hold', 0.2, 9],
     ['long hold', 9, 40],
+    ['lag', 1, 3],
     ['overflow', 2, 8],
     ['vanish', 0.3, 8],
     ['late start', 5, 9],

@@ -23,6 +23,8 @@ const BY_LOOSE_ARRIVAL: Precision = { noise: 10e-6, tolerance: 0.03, knotSpan: 1
 /** Arrivals that gain more than this on their fitted line are a backlog that clears, and not jitter. */
 export const BACKLOG_SECONDS = 0.02;
 const NOTABLE_BACKLOG_SECONDS = 0.1;
+/** Gaps that lie closer together than this may have one cause. */
+const SERIES_SECONDS = 3;
 /** A clock file is written this far behind the latest observation, and its rows never change. */
 const LONGEST_BACKDATING_SECONDS = 2;
 /** Over this long, a rate that is 2% off stays within the tolerance of a time of arrival. */
@@ -81,11 +83,17 @@ export class SessionFollower {
   }
 
   private doubtLateData(until: number, seconds: number): void {
-    const from = this.clock.gaps.recent.at(-1)?.at ?? 0;
+    // A lag that builds up is taken for one small gap after another.
+    const { gaps, countRate } = this.clock;
+    const from =
+      gaps.recent.findLast(({ at }, index) => {
+        const before = gaps.recent[index - 1];
+        return !before || at - before.at - before.length > SERIES_SECONDS * countRate;
+      })?.at ?? 0;
     this.clock.doubts.add(from, until - from);
     this.reporter.fault(
       'backlog',
-      `Its data had been coming ${rounded(seconds, 2)} s late, so its times before this may be as much off. Close other programs on this PC.`,
+      `Its data had been coming ${rounded(seconds, 2)} s late, so its times before this may be as much off. Check its link, and this PC's load.`,
     );
   }
 

@@ -38,6 +38,8 @@ export class InputRecording {
   /** These were set before the first part began. */
   private readonly earlyMarks: { moment: Moment; label: string }[] = [];
   private drainedFor = 0;
+  /** Nothing more is waited for, so a part begins with whatever the stream has. */
+  private isLastCall = false;
   private owedEnd = 0;
 
   constructor(
@@ -59,7 +61,7 @@ export class InputRecording {
     this.guarded(() => {
       const { stream, parts } = this;
       const start = parts.length === 0 && this.takesData && stream.startOf(this.take);
-      if (start && (this.drainedFor === Infinity || !this.input.isSettling(start.clock)))
+      if (start && (this.isLastCall || !this.input.isSettling(start.clock)))
         this.open(start.clock, start.oldest);
       // A writer may add a part, which this loop then reaches too.
       for (const part of parts) {
@@ -152,7 +154,7 @@ export class InputRecording {
   }
 
   private finish(): void {
-    this.drainedFor = Infinity;
+    this.isLastCall = true;
     this.commit();
     this.state = 'finishing';
     this.owedEnd = this.guarded(() => this.parts.at(-1)?.timing.takeEnd) ?? 0;

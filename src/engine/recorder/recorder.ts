@@ -4,6 +4,7 @@ import { quoted } from '../../support/text.js';
 import type { Manifest } from '../../take/manifest.js';
 import { checkTakeName } from '../../take/names.js';
 import type { Platform } from '../../take/platform.js';
+import { JUMP_SECONDS } from '../../take/stretches.js';
 import type { SessionClock } from '../clocks/session-clock.js';
 import type { Moment } from '../clocks/source.js';
 import type { CommandOf } from '../control/commands.js';
@@ -261,7 +262,7 @@ export class Recorder {
     if (lock !== 'locked') this.unlockedAt = now;
 
     if (take) {
-      take.scheduledEnd = this.until?.moment(now);
+      this.scheduleEnd(take, now);
       if (request?.automatic && this.autoRecord && lock === 'searching' && !take.isStopping)
         take.stopAt(this.clock.moment(now));
     } else if (this.state === 'armed' && request) {
@@ -285,6 +286,21 @@ export class Recorder {
       this.request = { automatic: true };
       void this.begin(this.withPreroll(this.clock.runningSince(now), now));
     }
+  }
+
+  /** A label that the timecode has leapt over never came, so the take ends now and keeps all that it has. */
+  private scheduleEnd(take: RunningTake, now: number): void {
+    const end = this.until?.moment(now);
+    const hasMoved = end && Math.abs(end.time - (take.scheduledEnd?.time ?? end.time)) > JUMP_SECONDS;
+    const wasLeapt =
+      end && (end.time <= take.start.time || (hasMoved && end.time < this.clock.runningSince(now)));
+    take.scheduledEnd = wasLeapt ? undefined : end;
+    if (!wasLeapt || take.isStopping) return;
+    take.stopAt(this.clock.moment(now));
+    this.reporter.alarm(
+      'leapt',
+      `The timecode jumped past ${this.until?.label ?? ''}, which has ended the take. Check its source.`,
+    );
   }
 
   private withPreroll(time: number, now: number): Moment {
@@ -311,12 +327,13 @@ export class Recorder {
     return (this.starting = (async () => {
       const name = await this.library.newName(wanted, rig !== undefined);
       const { volumes } = this.library;
+      const end = this.until?.expected;
       const plan = {
         name,
         project: this.session.name,
         volumes,
         start,
-        scheduledEnd: this.until?.expected,
+        scheduledEnd: end && end.time > start.time ? end : undefined,
         duration,
         rig,
       };

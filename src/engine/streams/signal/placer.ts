@@ -5,6 +5,7 @@ import { ArrivalClock } from '../../../timecode/arrival-clock.js';
 import { CatchUp } from '../../clocks/catch-up.js';
 import type { StreamClock } from '../../clocks/stream-clock.js';
 import { RowHistory, type HistoryRow } from '../../inputs/row-history.js';
+import { Creep } from './creep.js';
 import { Sequence } from './sequence.js';
 
 export interface SampleRow extends HistoryRow {
@@ -25,7 +26,7 @@ export interface SampleOptions {
 export const SENSOR_CLOCK = { rateError: 0.02, jitter: 0.005 };
 
 /** Messages that keep coming late for this long follow a loss. An unbroken sequence is believed for longer. */
-const LOSS_PROOF_SECONDS = { unnumbered: 0.7, unbroken: 10 };
+const LOSS_PROOF_SECONDS = { other: 0.7, unbroken: 10 };
 /** No more than this much is held back, and as much may come at once without counting as a flood. */
 const MAX_HELD_SECONDS = 60;
 /** Late messages that gain this much on the clock, beyond the usual jitter, were held up on their way. */
@@ -38,6 +39,8 @@ const AGREEMENT_SECONDS = 0.25;
 const LONG_GAP_SECONDS = 1;
 /** Lateness beyond this is a stall, and says nothing about the usual jitter. */
 const MAX_JITTER_SECONDS = 0.1;
+/** A lag has been bending the fitted rate for up to this long when it is noticed. */
+const CREEP_ONSET_SECONDS = 2;
 /** Samples past this many times the rate are a flood. */
 const MAX_SPEED = 10;
 
@@ -47,6 +50,8 @@ interface HeldMessage {
   readonly count: number;
   /** The message came this many seconds late. */
   readonly late: number;
+  /** It came this many seconds later than its own length after the one before. */
+  readonly silence: number;
 }
 
 /**
@@ -62,6 +67,7 @@ export class SamplePlacer {
   private newest = { counter: -Infinity, time: NaN };
   private held: HeldMessage[] = [];
   private catchUp = new CatchUp();
+  private readonly creep = new Creep();
   private isUnbroken = true;
   private heardAt = -Infinity;
   /** A message is usually this many seconds late. */
@@ -88,9 +94,10 @@ export class SamplePlacer {
     const count = message.values.length / this.options.channelCount;
     if (!this.floodLimit.take(count, message.time)) return false;
     const counter = this.next + this.skipOf(message, count);
+    const silence = message.time - this.heardAt - count / arrival.measuredRate;
     this.heardAt = message.time;
     if (counter < this.next) {
-      if (this.held.push({ message, counter, count, late: Infinity }) === 1) this.release(0);
+      if (this.held.push({ message, counter, count, late: Infinity, silence }) === 1) this.release(0);
       return true;
     }
     this.next = counter + count;
@@ -98,7 +105,7 @@ export class SamplePlacer {
     const byStamp = (message.stamp ?? NaN) * this.options.timeUnit - this.stamps.timeAt(this.next - 1);
     this.stampsFit &&= byStamp > -LONG_GAP_SECONDS && byStamp < byArrival + AGREEMENT_SECONDS;
     const late = this.stampsFit ? byStamp : byArrival;
-    this.held.push({ message, counter, count, late });
+    this.held.push({ message, counter, count, late, silence });
     this.catchUp.add(late, message.time);
     this.isUnbroken &&= message.sequence !== undefined && this.sequence.isContiguous;
     const least =
@@ -114,7 +121,7 @@ export class SamplePlacer {
 
   tick(now: number): void {
     const { clock, history } = this;
-    const proof = LOSS_PROOF_SECONDS[this.isUnbroken ? 'unbroken' : 'unnumbered'];
+    const proof = LOSS_PROOF_SECONDS[this.isUnbroken ? 'unbroken' : 'other'];
     if (this.catchUp.steadyFor > proof) this.releaseAfterLoss();
     else if (this.next - (this.held[0]?.counter ?? Infinity) > MAX_HELD_SECONDS * clock.countRate)
       this.flush();
@@ -150,12 +157,15 @@ export class SamplePlacer {
     const lost = this.catchUp.least;
     const last = this.held.findLastIndex(({ late }) => late <= lost + AGREEMENT_SECONDS);
     const rest = this.held.splice(last + 1);
-    const { next } = this;
+    const { next, held } = this;
+    const silence = held.reduce((longest, one) => Math.max(longest, one.silence), 0);
+    // Numbers that run on say that nothing was lost, so there a gap is only a guess at a pause.
+    if (!this.stampsFit) this.creep.add(lost, this.isUnbroken ? 0 : silence, this.heardAt);
     this.release(lost);
     const missing = this.next - next;
-    for (const { message, counter, count, late } of rest) {
-      this.held.push({ message, counter: counter + missing, count, late: late - lost });
-      this.catchUp.add(late - lost, message.time);
+    for (const one of rest) {
+      this.held.push({ ...one, counter: one.counter + missing, late: one.late - lost });
+      this.catchUp.add(one.late - lost, one.message.time);
       this.isUnbroken = false;
     }
   }
@@ -185,6 +195,10 @@ export class SamplePlacer {
         held[0]!.counter,
         start + held[burst]!.count + Math.ceil((caughtUp - lost) * clock.countRate) - held[0]!.counter,
       );
+    const last = held.at(-1)!;
+    const onset = Math.max(0, held[0]!.counter - CREEP_ONSET_SECONDS * clock.countRate);
+    if (this.creep.isNotableAt(this.heardAt))
+      clock.doubts.add(onset, last.counter + last.count + missing - onset);
     this.next += missing;
     [this.held, this.catchUp, this.isUnbroken] = [[], new CatchUp(), true];
   }

@@ -95,7 +95,7 @@ export class SignalStream implements LiveStream<SignalDevice> {
     if (this.clock.doubts.total > this.doubtsTold)
       this.context.reporter.fault(
         'doubtful',
-        'Messages were both held up and lost, so the times of some are not certain. Give them a sequence or a time.',
+        'Its messages came late, and the times of some are not certain. Check its link, and have it send a time with each.',
       );
     this.doubtsTold = this.clock.doubts.total;
   }
