@@ -55,12 +55,13 @@ export function withTimesFromFiles(take: Manifest): Manifest {
     return clamp(limit - secondsOf(file), 0, late);
   };
   // A sensor's counts are no measure of time: it may run fast, or hold a gap that was only a delay.
-  const mostOf = ({ kind }: TakeFile): number =>
-    kind === 'sensor' && take.state !== 'recovered' ? (owedSeconds ?? Infinity) : Infinity;
+  const endOf = (file: TakeFile, length: number): number => {
+    const end = lateBy(file) + length;
+    if (file.kind !== 'sensor' || take.state === 'recovered' || owedSeconds === undefined) return end;
+    return file.doubtful ? owedSeconds : Math.min(owedSeconds, end);
+  };
   const longest = (lengthOf: (file: TakeFile) => number): number =>
-    streams.length > 0
-      ? Math.max(...streams.map((file) => Math.min(mostOf(file), lateBy(file) + lengthOf(file))))
-      : take.duration;
+    streams.length > 0 ? Math.max(...streams.map((file) => endOf(file, lengthOf(file)))) : take.duration;
   // A card's clock drifts from the timecode by a frame every few minutes.
   const lasted = longest((file) => secondsOf({ ...file, rate: file.measuredRate ?? file.rate }));
   const stop = take.stopSeconds ?? NaN;

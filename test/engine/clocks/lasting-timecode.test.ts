@@ -55,6 +55,15 @@ describe('a second of foreign timecode', () => {
 describe('a jump that lasts', () => {
   const jumping = () => joined(ltc('10:00:00:00', 4), ltc('11:00:00:00', 6));
 
+  test('past the end of a take ends it once it counts, with all that it has and an alarm', async () => {
+    const { record } = await simulateEngine(fromFile(jumping()).toml);
+    const { owedSeconds, duration, faults } = manifestOf(
+      await record({ at: '10:00:03:00', until: '10:00:30:00' }),
+    );
+    expect([owedSeconds, duration]).toEqual([expect.closeTo(4, 0), expect.closeTo(owedSeconds, 1)]);
+    expect(faults.map(({ kind }) => kind)).toEqual(['jump', 'leapt']);
+  });
+
   test('starts and ends a take by the new timecode', async () => {
     expect(await recorded(jumping(), { at: '11:00:04:00', until: '11:00:05:00' })).toEqual(exactly(8, 9));
   });

@@ -54,6 +54,19 @@ test('a second loss just after a burst gets a gap of its own', async () => {
   expect(doubtful).toEqual([[expect.closeTo(4, 1), expect.closeTo(10, 0.5)]]);
 });
 
+test('a lag that builds up is doubtful from its onset, and does not lengthen the take', async () => {
+  const { device, send, passUntil, finalised } = await simulateDevice('signal');
+  await send('record', { at: '10:00:02:00', duration: 12 });
+  for (let at = 6; at < 12; at += 0.02) {
+    await passUntil(at);
+    device.lag = Math.min(at - 6, 12 - at) / 5;
+  }
+  const folder = await finalised();
+  expect((await heldBy(folder, 'probe', { tolerance: 0.04 }))[0][0]).toBeCloseTo(2, 1);
+  expect(fileOf(folder).doubtful[0].at).toBeLessThan(400);
+  expect(manifestOf(folder)).toMatchObject({ duration: expect.closeTo(12, 1), endTimecode: '10:00:14:00' });
+});
+
 test('32 channels that lose 5% repeat a bounded number of gaps in take.json, and each reads back with them all', async () => {
   const channels = Array.from({ length: 32 }, (_, index) => `c${index}`);
   const send = (listener, beat, time) =>
