@@ -10,6 +10,20 @@ export interface Condition {
   readonly text?: string | undefined;
 }
 
+/** This is what `doctor --report` tells of a device, so that a fault can be mended from afar. */
+export interface Diagnosis {
+  readonly asked: string;
+  readonly gave: string;
+  /** These are the driver's own last lines. */
+  readonly messages: readonly string[];
+}
+
+/** This is something that works, and deserves a warning in `doctor` and in the log. */
+export interface Caution {
+  readonly detail: string;
+  readonly remedy: string;
+}
+
 export interface DeviceListener {
   /** The device has gone and delivers no more. The engine closes it, and opens it again until it is back. */
   failed(cause: string): void;
@@ -39,6 +53,8 @@ export interface Device<Type extends StreamType, Layout, Listener> {
   readonly dropped?: number;
   /** Each says what the operator can do about the alarm of that kind. */
   readonly remedies?: Readonly<Partial<Record<string, string>>>;
+  readonly diagnosis?: Diagnosis | undefined;
+  readonly cautions?: readonly Caution[] | undefined;
   readonly takeListener?: TakeListener | undefined;
   start(listener: Listener & DeviceListener): void;
   /** A device that has failed is tried this often. The default is twice a second. */
