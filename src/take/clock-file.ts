@@ -6,6 +6,8 @@ import { SiempreError } from '../support/errors.js';
 import type { ClockPoint } from '../timecode/clock-map.js';
 import { CLOCK_HEADER } from './clock-file-writer.js';
 
+/** A smaller step in timecode is data that was lost or doubled, and a larger one is a jump. */
+export const JUMP_SECONDS = 0.5;
 /** The recorder writes a row a second, so this is a month. */
 const MAX_ROWS = 2_600_000;
 /** The slope beyond either end comes from this much of the run, as two neighbouring rows may be too close. */

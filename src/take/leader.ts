@@ -1,7 +1,7 @@
 /** A part cannot see a jump in timecode that came before it began. The take's leader, which saw it, says how large it was. */
 import { shortest } from '../support/numbers.js';
+import { JUMP_SECONDS } from './clock-file.js';
 import { tracksOf } from './recorded-tracks.js';
-import { JUMP_SECONDS } from './stretches.js';
 import { runsOf, type PartClock, type RecordedTake, type Track, type TrackPart } from './track.js';
 
 /** Between these two times of a clock that runs straight on, the timecode was `ahead` of it by so many seconds. */

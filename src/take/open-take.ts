@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { STREAM_TYPES } from '../devices/input/stream-type.js';
 import { SiempreError } from '../support/errors.js';
+import { withLateStarts } from './late-starts.js';
 import type { OpenTakeOptions } from './loose-track.js';
 import { marksOf, mergeMarks } from './marks.js';
 import { rejoined } from './rejoin.js';
@@ -49,9 +50,10 @@ export async function openTake(
   options: OpenTakeOptions = {},
 ): Promise<OpenedTake> {
   const finder = new TrackFinder(options);
-  const found = rejoined(await finder.find([path].flat()));
+  const named = await finder.find([path].flat());
+  const { tracks: timed, takes } = withLateStarts(named, [...finder.takes.values()], finder.warnings);
+  const found = rejoined(timed);
   const tracks = STREAM_TYPES.flatMap((type) => found.filter((track) => track.type === type));
-  const takes = [...finder.takes.values()];
   const clocks = new TakeClocks(tracks, takes, finder.warnings);
   const marksIn = (some: readonly RecordedTake[]): TakeMark[] => {
     const marks = some.map((take) =>

@@ -1,24 +1,10 @@
-import { shortest } from '../support/numbers.js';
-import { parseFrameRate } from '../timecode/rate.js';
-import { secondsPerDay } from '../timecode/timecode.js';
+import { continues } from './late-starts.js';
 import type { RecordedTake, Track } from './track.js';
 
-function continues(later: RecordedTake, { manifest }: RecordedTake): boolean {
-  const { rig, engine, created, fps } = later.manifest;
-  return (
-    rig !== undefined &&
-    rig.id === manifest.rig?.id &&
-    engine === manifest.engine &&
-    fps === manifest.fps &&
-    created !== manifest.created
-  );
-}
-
 /** Adds to a take the marks and faults of one that continues it. */
-function joined(first: RecordedTake, { manifest: later }: RecordedTake): RecordedTake {
+function joined(first: RecordedTake, { manifest: later, lateStart }: RecordedTake): RecordedTake {
   const { manifest } = first;
-  const day = secondsPerDay(parseFrameRate(manifest.fps ?? 25));
-  const offset = shortest((later.startSeconds ?? 0) - (manifest.startSeconds ?? 0), day);
+  const offset = (lateStart?.seconds ?? 0) - (first.lateStart?.seconds ?? 0);
   const moved = <Entry extends { seconds: number | null }>(entry: Entry): Entry => ({
     ...entry,
     seconds: entry.seconds === null ? null : entry.seconds + offset,
@@ -37,9 +23,7 @@ export function rejoined(tracks: readonly Track[]): Track[] {
   );
   let all = [...tracks];
   for (const later of takes) {
-    const first = all.find(
-      ({ take }) => take && take.manifest.created < later.manifest.created && continues(later, take),
-    )?.take;
+    const first = all.find(({ take }) => take && continues(later, take))?.take;
     if (!first) continue;
     const take = joined(first, later);
     const twinIn = (owner: RecordedTake, track: Track): Track | undefined =>

@@ -2,8 +2,10 @@ import { SiempreError } from '../support/errors.js';
 import { shortest } from '../support/numbers.js';
 import { DEFAULT_RATE } from '../timecode/rate.js';
 import { secondsPerDay } from '../timecode/timecode.js';
+import { JUMP_SECONDS } from './clock-file.js';
+import { elapsedIn, isPlacedByElapsed, originOf } from './elapsed.js';
 import { beginsWith, leadersOf, leadsOf, shiftsOnto, type Lead } from './leader.js';
-import { counterAt, JUMP_SECONDS, moved, pieceAt, secondsIn, stretchesOf, type Piece } from './stretches.js';
+import { counterAt, moved, pieceAt, secondsIn, stretchesOf, type Piece } from './stretches.js';
 import { pathOf, type PartClock, type RecordedTake, type Track, type TrackPart } from './track.js';
 
 export type { PartClock };
@@ -31,8 +33,9 @@ export class TakeClocks {
     this.origin = starts.find((start) => typeof start === 'number') ?? 0;
   }
 
-  inTake({ manifest: { startSeconds } }: RecordedTake, elapsed: number | null): number | undefined {
-    return startSeconds === null || elapsed === null ? undefined : this.nearOrigin(startSeconds) + elapsed;
+  inTake(take: RecordedTake, elapsed: number | null): number | undefined {
+    if (take.manifest.startSeconds === null || elapsed === null) return undefined;
+    return this.nearOrigin(originOf(take)) + (take.lateStart?.seconds ?? 0) + elapsed;
   }
 
   of(part: TrackPart): PartClock | undefined {
@@ -52,7 +55,9 @@ export class TakeClocks {
     for (const [index, part] of track.parts.entries()) {
       const own = clocks[index];
       const isLate = track.take && (index > 0 || !beginsWith(track.take, part, this.day));
-      if (own && isLate) shift = this.shiftOf(track.take, part, own, reached) ?? shift;
+      if (own && isPlacedByElapsed(part) && (isLate || part.recorded?.lateStart))
+        shift = this.shiftByElapsed(track.take!, part, own);
+      else if (own && isLate) shift = this.shiftByTimecode(track.take, part, own, reached) ?? shift;
       if (Math.abs(shift) >= JUMP_SECONDS)
         warn(`${part.path}: Timecode jumped before it began, and its times run straight on instead.`);
       const clock = own && shift !== 0 ? shiftedClock(own, shift) : own;
@@ -61,13 +66,35 @@ export class TakeClocks {
     }
   }
 
-  /** Gives undefined where the take's leader saw no jump, or never had the part's timecode. */
-  private shiftOf(take: RecordedTake, part: TrackPart, own: PartClock, earliest: number): number | undefined {
+  /** The elapsed time says on which side of a jump a part began, and the timecode of that side is the more exact. */
+  private shiftByElapsed(take: RecordedTake, part: TrackPart, own: PartClock): number {
+    const { recorded, stamp } = part;
+    const rough = this.nearOrigin(originOf(recorded)) + elapsedIn(part, 0) - own.secondsAt(0);
+    if (Number.isNaN(rough)) return 0;
+    const afterStart = shortest((stamp?.secondsAt(0) ?? NaN) - recorded!.manifest.startSeconds!, this.day);
+    const byStamp = this.inTake(recorded!, afterStart)! - own.secondsAt(0);
+    const exact = recorded!.lateStart
+      ? [byStamp]
+      : this.shiftsOntoLeader(take, part, own, rough + own.secondsAt(0));
+    return [...exact, 0].find((shift) => Math.abs(shift - rough) < JUMP_SECONDS) ?? rough;
+  }
+
+  /** Gives none where the take's leader saw no jump, or never had the part's timecode. */
+  private shiftsOntoLeader(take: RecordedTake, part: TrackPart, own: PartClock, earliest: number): number[] {
     const leader = this.leads.get(take) ?? this.leadsIn(take);
     this.leads.set(take, leader);
-    if (leader.every(({ ahead }) => Math.abs(ahead) < JUMP_SECONDS)) return undefined;
+    if (leader.every(({ ahead }) => Math.abs(ahead) < JUMP_SECONDS)) return [];
     const stamped = isMeasured(part) ? part : { ...part, measured: () => [] };
-    const shifts = shiftsOnto(leader, leadsOf(stamped, own, this.day), earliest, this.day);
+    return shiftsOnto(leader, leadsOf(stamped, own, this.day), earliest, this.day);
+  }
+
+  private shiftByTimecode(
+    take: RecordedTake,
+    part: TrackPart,
+    own: PartClock,
+    earliest: number,
+  ): number | undefined {
+    const shifts = this.shiftsOntoLeader(take, part, own, earliest);
     if (shifts.length > 1)
       this.warnings.push(
         `${part.path}: Its timecodes came more than once in the take, so its place is a guess.`,

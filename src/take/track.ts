@@ -1,13 +1,22 @@
 import type { StreamType } from '../devices/input/stream-type.js';
 import type { MotionFrame, MotionLayout } from '../motion/model.js';
+import { SiempreError } from '../support/errors.js';
 import type { FrameRate } from '../timecode/rate.js';
 import type { ClockRun } from './clock-file.js';
 import type { Manifest, TakeFile } from './manifest.js';
 import type { CountSpan } from './spans.js';
 
+/** A PC that was restarted, or joined late, began its take so many `seconds` after the rig did. */
+export interface LateStart {
+  /** The rig began at these seconds of timecode. */
+  readonly rigStart: number;
+  readonly seconds: number;
+}
+
 export interface RecordedTake {
   readonly folder: string;
   readonly manifest: Manifest;
+  readonly lateStart?: LateStart;
 }
 
 /** One file of a track. Its counter numbers its samples, frames or pictures from 0, or for events its milliseconds. */
@@ -76,4 +85,14 @@ export function pathOf({ parts }: Track): string {
 
 export function runsOf(part: TrackPart): readonly ClockRun[] {
   return part.measured().length > 0 || !part.stamp ? part.measured() : [part.stamp];
+}
+
+/** Gives no runs where the clock file is damaged or lost. */
+export function readableRunsOf(part: TrackPart): readonly ClockRun[] {
+  try {
+    return runsOf(part);
+  } catch (error) {
+    if (error instanceof SiempreError) return [];
+    throw error;
+  }
 }

@@ -4,7 +4,7 @@ import { quoted } from '../../support/text.js';
 import type { Manifest } from '../../take/manifest.js';
 import { checkTakeName } from '../../take/names.js';
 import type { Platform } from '../../take/platform.js';
-import { JUMP_SECONDS } from '../../take/stretches.js';
+import { JUMP_SECONDS } from '../../take/clock-file.js';
 import type { SessionClock } from '../clocks/session-clock.js';
 import type { Moment } from '../clocks/source.js';
 import type { CommandOf } from '../control/commands.js';

@@ -49,14 +49,14 @@ export async function align(paths: readonly string[], options: AlignOptions): Pr
   const job = new Job(options);
   const output = new OutputFolder(options.out, options.force ?? false);
   output.checkApartFrom(paths);
-  const tracks = await openInputs(paths, job);
+  const { tracks, witnesses } = await openInputs(paths, job);
   output.checkApartFrom(tracks.flatMap(({ parts }) => parts.map(({ path }) => path)));
   const namings = nameOutputs(tracks);
   output.checkFree(namings.map(({ path }) => path));
   const fps = commonRate(tracks, job);
   const isRegular = ({ type }: Track): boolean => !ALIGNED_STREAMS[type].events;
   const leads = (track: Track): boolean => isRegular(track) || !tracks.some(isRegular);
-  const all = place(tracks, leads, fps, job);
+  const all = place(tracks, witnesses.filter(isRegular), leads, fps, job);
   const rateOf = ({ track }: PlacedTrack): number =>
     ALIGNED_STREAMS[track.type].rate(track.parts[0]!.rate, options);
   const leaders = all.filter(({ track }) => leads(track));

@@ -63,7 +63,8 @@ export class Grid {
   }
 
   private timesOf(list: 'gaps' | 'doubtful'): { from: number; to: number }[] {
-    return this.pieces.flatMap((piece) => {
+    return this.pieces.flatMap((piece): { from: number; to: number }[] => {
+      if (list === 'doubtful' && piece.isDoubtful) return [piece];
       const timeOf = (counter: number): number => clamp(secondsIn(piece, counter), piece.from, piece.to);
       return piece.part[list].map(({ at, length }) => ({ from: timeOf(at), to: timeOf(at + length) }));
     });

@@ -3,10 +3,11 @@ import { join } from 'node:path';
 import { onFile } from '../../devices/files.js';
 import { SiempreError, UsageError } from '../../support/errors.js';
 import { quoted } from '../../support/text.js';
-import { openKnownTracks } from '../../take/open-take.js';
+import { openKnownTracks, type OpenedTake } from '../../take/open-take.js';
+import { tracksOf } from '../../take/recorded-tracks.js';
 import { storedCoverage } from '../../take/shortfalls.js';
 import { streamsOf } from '../../take/times.js';
-import { runsOf, type RecordedTake, type Track, type TrackPart } from '../../take/track.js';
+import { readableRunsOf, runsOf, type RecordedTake, type Track, type TrackPart } from '../../take/track.js';
 import { inputName, isCalled, type NamedInput } from './input-names.js';
 import type { Job } from './job.js';
 import { causeText } from './shortfalls.js';
@@ -66,24 +67,38 @@ function withoutInputs(tracks: readonly Track[], takes: readonly RecordedTake[],
   return tracks.filter(isWanted);
 }
 
-/** Gives the tracks that can be aligned, the most finely timed type first. */
-export async function openInputs(paths: readonly string[], job: Job): Promise<Track[]> {
+/** Gives the tracks that were left out or not named, as far as their clocks can be read. */
+function othersBeside(wanted: readonly Track[], { tracks, takes }: OpenedTake): Track[] {
+  const paths = new Set(wanted.flatMap(({ parts }) => parts.map(({ path }) => path)));
+  const canTestify = (part: TrackPart): boolean =>
+    !paths.has(part.path) && part.length > 0 && readableRunsOf(part).length > 0;
+  return [...takes.flatMap(tracksOf), ...tracks.filter(({ take }) => !take)]
+    .map((track) => ({ ...track, parts: track.parts.filter(canTestify) }))
+    .filter(({ parts }) => parts.length > 0);
+}
+
+/** Gives the tracks that can be aligned, the most finely timed type first, and the others as witnesses of jumps. */
+export async function openInputs(
+  paths: readonly string[],
+  job: Job,
+): Promise<{ tracks: Track[]; witnesses: Track[] }> {
   const onProgress = (share: number, path: string): unknown => {
     job.step = `reading ${path}`;
     return job.due && job.progress(share);
   };
-  const { tracks, takes, warnings } = await openKnownTracks(paths, {
+  const opened = await openKnownTracks(paths, {
     fps: job.options.fps,
     keepChanged: true,
     onProgress,
   });
+  const { tracks, takes, warnings } = opened;
   for (const warning of warnings) job.warnings.add(warning);
   takes.forEach(checkTake);
   const wanted = withoutInputs(tracks, takes, job);
   const usable = wanted
     .map((track) => ({ ...track, parts: track.parts.filter((part) => isUsable(part, track, job)) }))
     .filter(({ parts }) => parts.length > 0);
-  if (usable.length > 0) return usable;
+  if (usable.length > 0) return { tracks: usable, witnesses: othersBeside(wanted, opened) };
   if (wanted.length === 0 && tracks.length > 0)
     throw new UsageError('Every input is left out.', 'Give --without less often.');
   const why = [...job.warnings].map((warning) => ` ${warning}`).join('');

@@ -3,6 +3,7 @@ import { dirname } from 'node:path';
 import { rounded } from '../../support/numbers.js';
 import { shellWord } from '../../support/text.js';
 import { doubtText } from '../../take/doubts.js';
+import { CRYSTAL_ERROR } from '../../take/elapsed.js';
 import type { TakeFile } from '../../take/manifest.js';
 import { storedCoverage } from '../../take/shortfalls.js';
 import { pathOf, type Track } from '../../take/track.js';
@@ -15,8 +16,6 @@ import type { PlacedTrack } from './timeline.js';
 
 /** Inputs that start and stop together differ by less than this. */
 const NOTABLE_SECONDS = 0.1;
-/** A take's length is by its PC's clock, which may be this far from the timecode's. */
-const CRYSTAL_ERROR = 300e-6;
 const MOSTLY_SHARE = 0.45;
 
 /** Gives what the take logged of an input, as a sentence to append, or nothing. */

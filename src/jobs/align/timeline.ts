@@ -1,14 +1,17 @@
 /** Puts all streams on one timeline, in real seconds from one timecode midnight. */
+import { STREAM_TYPES } from '../../devices/input/stream-type.js';
 import { SiempreError } from '../../support/errors.js';
 import { clamp, shortest } from '../../support/numbers.js';
 import { signed } from '../../support/quantities.js';
-import { JUMP_SECONDS, moved, stretchesOf, type Piece, type Stretch } from '../../take/stretches.js';
+import { JUMP_SECONDS } from '../../take/clock-file.js';
+import { startTogether } from '../../take/elapsed.js';
+import { glitchesIn, moved, stretchesOf, type Piece, type Stretch } from '../../take/stretches.js';
 import { pathOf, type Track } from '../../take/track.js';
 import { DEFAULT_RATE, type FrameRate } from '../../timecode/rate.js';
 import { labelAt, secondsPerDay } from '../../timecode/timecode.js';
-import { areOnOneSide, elapsedAt, startTogether } from './elapsed.js';
+import { areOnOneSide, elapsedAt } from './elapsed.js';
 import type { Job } from './job.js';
-import { presentAtJumps, trueJumps, type TimedTrack } from './witnesses.js';
+import { presentAtJumps, shareASide, trueJumps, type TimedTrack } from './witnesses.js';
 
 /** An input that alone skips by less has dropped out. One that skips by more has gone on to other timecode. */
 const LONGEST_DROPOUT_SECONDS = 60;
@@ -137,8 +140,10 @@ function placedTrack(track: Track, pieces: readonly Piece[], breaks: PlacedTrack
 /** Places tracks by their own timecode. Where one input alone jumps, its timecode is followed. */
 function placeByTimecode(all: readonly TimedTrack[], fps: FrameRate, job: Job): PlacedTrack[] {
   const day = secondsPerDay(fps);
+  const leaders = all.filter(({ leads }) => leads);
+  const wanted = leaders.filter(({ isWanted }) => isWanted);
   const shared = sharedStretch(
-    all.filter(({ leads }) => leads).map(({ stretches }) => stretches),
+    (wanted.length > 0 ? wanted : leaders).map(({ stretches }) => stretches),
     day,
   );
   const anchors = all.map(({ stretches }) => {
@@ -148,7 +153,7 @@ function placeByTimecode(all: readonly TimedTrack[], fps: FrameRate, job: Job): 
   });
   const known = trueJumps(all, anchors, day);
 
-  return all.map(({ track, stretches }, index) => {
+  return all.map(({ track, stretches, isWanted }, index) => {
     const anchor = anchors[index]!;
     const days = daysBetween(anchor, shared, day);
     const breaks: PlacedTrack['breaks'][number][] = [];
@@ -164,7 +169,8 @@ function placeByTimecode(all: readonly TimedTrack[], fps: FrameRate, job: Job): 
       const isFollowed = Math.abs(rest) < (track.take || isForward ? LONGEST_DROPOUT_SECONDS : JUMP_SECONDS);
       if (!isFollowed && !track.take) {
         const labels = `${labelAt(stretch.from, fps)} to ${labelAt(stretch.to, fps)}`;
-        job.warn(pathOf(track), `Its timecode jumps, and what it holds from ${labels} is left out.`);
+        if (isWanted)
+          job.warn(pathOf(track), `Its timecode jumps, and what it holds from ${labels} is left out.`);
         return [];
       }
       const jump = isFollowed ? own - rest : own;
@@ -186,48 +192,75 @@ function placeByOthers(
 ): PlacedTrack {
   const day = secondsPerDay(fps);
   const breaks: PlacedTrack['breaks'][number][] = [];
+  // A glitch is too short to be followed, but it shows how far its timecode was from that around it.
+  const sides = [
+    ...others.map((other) => ({ other, shift: other.shift })),
+    ...others.flatMap((other) =>
+      glitchesIn(other, day).map((ahead) => ({ other, shift: other.shift - ahead })),
+    ),
+  ];
   const pieces = stretches
     .flatMap((stretch) => stretch.pieces)
     .map((piece) => {
       const recorded = moved(piece, -piece.shift);
-      const matches = others.map((other) => {
-        const sameSide = recorded.from + other.shift;
-        // The take of a PC that was restarted counts from another start, so there only the timecode can tell.
-        const expected = startTogether(piece.part, other.part, day)
-          ? other.from + elapsedAt(piece, piece.from) - elapsedAt(other, other.from)
-          : clamp(other.from + shortest(sameSide - other.from, day), other.from, other.to);
-        return { expected, error: shortest(sameSide - expected, day) };
-      });
+      const own = [0, ...glitchesIn(piece, day)];
+      const matches = own.flatMap((ahead) =>
+        sides.map(({ other, shift }) => {
+          const sameSide = recorded.from + ahead + shift;
+          // Another take counts from another start, so there only the timecode can tell.
+          const expected = startTogether(piece.part, other.part, day)
+            ? other.from + elapsedAt(piece, piece.from) - elapsedAt(other, other.from)
+            : clamp(other.from + shortest(sameSide - other.from, day), other.from, other.to);
+          return { expected, error: shortest(sameSide - expected, day) };
+        }),
+      );
       const { expected, error } = matches.reduce((best, next) =>
         Math.abs(next.error) < Math.abs(best.error) && Math.abs(best.error) >= JUMP_SECONDS ? next : best,
       );
       const at = expected + (Math.abs(error) < LONGEST_DROPOUT_SECONDS ? error : 0);
       breaks.push(...jumpBreak(recorded, at, shortest(recorded.from - at, day), fps));
-      if (Math.abs(error) >= JUMP_SECONDS) {
+      const isDoubtful = Math.abs(error) >= JUMP_SECONDS;
+      if (isDoubtful) {
         const doubt = `what it holds from ${labelAt(at, fps)} may be ${Math.abs(error).toFixed(1)} s off`;
         breaks.push({ at, text: `It had no data while the timecode jumped, so ${doubt}.` });
       }
-      return moved(recorded, at - recorded.from);
+      return { ...moved(recorded, at - recorded.from), isDoubtful };
     });
   return placedTrack(track, pieces, breaks);
 }
 
 /**
  * The timeline runs on through a jump of the timecode. Only the tracks that `leads` accepts choose the timeline's
- * timecode and confirm a jump.
+ * timecode and confirm a jump. The `witnesses` are not aligned, and only show what the timecode did.
  */
 export function place(
   tracks: readonly Track[],
+  witnesses: readonly Track[],
   leads: (track: Track) => boolean,
   fps: FrameRate,
   job: Job,
 ): PlacedTrack[] {
   const day = secondsPerDay(fps);
-  const all = tracks.map((track) => ({ track, leads: leads(track), stretches: stretchesOf(track, day) }));
-  const stalled = all.find(({ stretches }) => stretches.length === 0);
+  const timed = (track: Track): TimedTrack => ({
+    track,
+    leads: leads(track),
+    isWanted: tracks.includes(track),
+    stretches: stretchesOf(track, day),
+  });
+  const wanted = tracks.map(timed);
+  const stalled = wanted.find(({ stretches }) => stretches.length === 0);
   if (stalled) throw neverRunsForward(stalled.track);
+  // An input may have been left out because it is on other timecode, and then it has nothing to tell.
+  const isRelated = (witness: TimedTrack): boolean =>
+    witness.track.take
+      ? wanted.some((other) => shareASide(witness, other, day))
+      : witness.stretches.length > 0;
+  const fineness = ({ track }: TimedTrack): number => STREAM_TYPES.indexOf(track.type);
+  const all = [...wanted, ...witnesses.map(timed).filter(isRelated)].sort(
+    (a, b) => fineness(a) - fineness(b),
+  );
   const present = presentAtJumps(all, day);
   const placed = placeByTimecode(present, fps, job);
   const recorded = placed.flatMap(({ track, pieces }) => (track.take ? pieces : []));
-  return all.map((timed) => placed[present.indexOf(timed)] ?? placeByOthers(timed, recorded, fps));
+  return wanted.map((one) => placed[present.indexOf(one)] ?? placeByOthers(one, recorded, fps));
 }

@@ -7,6 +7,8 @@ import {
 } from '../../devices/media/motion-file.js';
 import type { MotionEvent } from '../../motion/model.js';
 import { SiempreError } from '../../support/errors.js';
+import { JUMP_SECONDS } from '../../take/clock-file.js';
+import { doubtsAbout, doubtWarnings } from '../../take/file-doubts.js';
 import { pathsOf } from '../../take/manifest.js';
 import { openKnownTracks, partsAt, type OpenedTake } from '../../take/open-take.js';
 import {
@@ -16,7 +18,6 @@ import {
   openMotionPart,
   ownTimeAtCounter,
 } from '../../take/streams/motion.js';
-import { JUMP_SECONDS } from '../../take/stretches.js';
 import type { Track, TrackPart } from '../../take/track.js';
 import { DEFAULT_RATE, type FrameRate } from '../../timecode/rate.js';
 
@@ -89,6 +90,9 @@ export async function openSubject(path: string, options: MotionFileOptions): Pro
     const clock = take.clockOf(part) ?? motionStampOf(file);
     const rate = file.timecode?.rate ?? track.fps ?? DEFAULT_RATE;
     const { marks, warnings } = marksOn(take, track, part);
+    warnings.push(
+      ...(track.take ? doubtWarnings(track, part, take.clockOf(part)) : doubtsAbout([part.path])),
+    );
     const events = marks.map(({ label, counter }) => ({ label, seconds: ownTimeAtCounter(file, counter) }));
     // Each tracker has its own axes and origin, so their markers cannot be measured as one group.
     const others = candidates

@@ -5,6 +5,7 @@ import { emptyFrame, type MotionReader } from '../../motion/model.js';
 import { millimetresPer } from '../../motion/units.js';
 import { UsageError } from '../../support/errors.js';
 import { plural } from '../../support/text.js';
+import { doubtsAbout } from '../../take/file-doubts.js';
 import { DEFAULT_RATE } from '../../timecode/rate.js';
 import { parseTimecodeSeconds } from '../../timecode/timecode.js';
 import { OutputFiles, statOf } from '../output/files.js';
@@ -123,7 +124,7 @@ export async function convert(from: string, to: string, options: ConvertOptions 
   const input = openInput(from, { ...options, siblings });
   const outputs = new OutputFiles(input.paths, to, options.force ?? false);
   try {
-    const notes: string[] = [];
+    const notes = doubtsAbout(input.paths);
     const reader = prepareFor(format, input.reader, options, notes);
     const { origin = {} } = input;
     const { cameras = origin.cameras, description = origin.description, timeStamp = origin.timeStamp } = tsv;

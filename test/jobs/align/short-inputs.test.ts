@@ -2,31 +2,12 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { align } from '../../../dist/jobs/align/align.js';
 import { verifyTake } from '../../../dist/jobs/verify/verify.js';
-import { command, commandJson } from '../../support/cli.js';
+import { command } from '../../support/cli.js';
 import { manifestOf } from '../../support/engine.js';
-import { readTracks, TEN } from '../../support/recordings.js';
+import { aligned, desk, emg, emgWithGap, ramp, takeOf, timesIn } from '../../support/ramps.js';
+import { TEN } from '../../support/recordings.js';
 import { scratch } from '../../support/scratch.js';
-import { fault, from, listed, makeTake, tsv, wav } from '../../support/takes.js';
-
-/** Every value is a hundredth of the seconds from the take's start, so it tells its own true time. */
-const ramp = (seconds) => (seconds - TEN) / 100;
-const rampOutside = (start, end) => (seconds) =>
-  seconds > TEN + start - 0.005 && seconds < TEN + end - 0.005 ? NaN : ramp(seconds);
-const desk = (runs) => wav('desk.wav', [ramp], { runs, rate: 8000 });
-const emg = (runs, more = {}, sound = ramp) => wav('emg/left.wav', [sound], { runs, rate: 100, ...more });
-const emgWithGap = (runs, start, end) => {
-  const gaps = [{ at: 100 * start, length: 100 * (end - start) }];
-  return emg(runs, { gaps, lost: gaps[0].length }, rampOutside(start, end));
-};
-const takeOf = (streams, fields, folder = scratch()) =>
-  makeTake(folder, streams, { startSeconds: TEN, fps: '25', ...fields });
-
-async function aligned(...args) {
-  const out = join(scratch(), 'out');
-  const done = await commandJson(['align', ...args, '--out', out]);
-  expect((await verifyTake(out)).damage).toEqual([]);
-  return { ...done, out };
-}
+import { fault, from, listed, tsv, wav } from '../../support/takes.js';
 
 test('an input that cuts the others is named with its cause, and the remedy keeps their time', async () => {
   const fields = { ...listed(6, { desk: [], emg: [[0, 0.4]], body: [[5.6, 0.4]] }), faults: [fault('emg')] };
@@ -115,19 +96,6 @@ test('doubtful spans are warned of once for an input, and keep their times at a 
   ]);
   expect((await verifyTake(out)).warnings).toEqual([`emg: ${text}`]);
 });
-
-/** Gives the seconds of the take at which an output starts, and checks that its values agree on that. */
-function timesIn({ out }, path) {
-  const { tracks, sampleRate } = readTracks(join(out, path));
-  const starts = [...tracks[0]]
-    .map((value, at) => 100 * value - at / sampleRate)
-    .slice(50, -50)
-    .filter(Number.isFinite);
-  const median = starts.toSorted((a, b) => a - b)[starts.length >> 1];
-  const onTime = starts.filter((start) => Math.abs(start - median) < 0.02).length;
-  expect(onTime / starts.length, path).toBeGreaterThan(0.99);
-  return median;
-}
 
 describe.each([
   [-4, 8],
