@@ -19,6 +19,8 @@ interface Finding {
 }
 
 const isNear = (a: number, b: number): boolean => Math.abs(a - b) < JUMP_SECONDS;
+const beganLate = ({ manifest }: RecordedTake): boolean =>
+  manifest.faults.some(({ kind }) => kind === 'late');
 const partsOf = (take: RecordedTake): TrackPart[] => tracksOf(take).flatMap(({ parts }) => parts);
 
 export function continues(later: RecordedTake, { manifest }: RecordedTake): boolean {
@@ -39,14 +41,14 @@ function lengthOf(take: RecordedTake): number {
   return ends.find((end) => Math.abs(end - owedSeconds) < EDGE_SECONDS + CRYSTAL_ERROR * end) ?? owedSeconds;
 }
 
-/** Gives each elapsed time at which one of the parts had data with this timecode. */
-function sightingsOf(timecode: number, parts: readonly TrackPart[], day: number): number[] {
+/** Gives each elapsed time at which one of the parts had data with this timecode, or with `isGuess` could have had. */
+function sightingsOf(timecode: number, parts: readonly TrackPart[], day: number, isGuess = false): number[] {
   const all = parts.flatMap((part) =>
     readableRunsOf(part).flatMap((run, index, runs) => {
       const [first, end] = [index === 0 ? 0 : run.from, runs[index + 1]?.from ?? part.length];
       const counter = run.counterAt(run.secondsAt(first) + shortest(timecode - run.secondsAt(first), day));
-      const isInGap = part.gaps.some(({ at, length }) => counter >= at && counter < at + length);
-      const edge = EDGE_SECONDS * part.rate;
+      const isInGap = !isGuess && part.gaps.some(({ at, length }) => counter >= at && counter < at + length);
+      const edge = (isGuess ? LONGEST_PREROLL_SECONDS : EDGE_SECONDS) * part.rate;
       return counter > first - edge && counter < end + edge && !isInGap ? elapsedIn(part, counter) : [];
     }),
   );
@@ -83,9 +85,18 @@ function findStart(
   const day = secondsPerDay(parseFrameRate(late.manifest.fps ?? 25));
   const byTimecode = shortest(late.manifest.startSeconds! - prompt[0]!.manifest.startSeconds!, day);
   const parts = prompt.flatMap(partsOf);
-  const earliest = before ? before.seconds + lengthOf(before.take) : 0;
+  // Where every PC began late, the one that the others count from need not be the first.
+  const earliest = before
+    ? before.seconds + lengthOf(before.take)
+    : prompt.some(beganLate)
+      ? -LONGEST_PREROLL_SECONDS
+      : 0;
   const isPossible = (start: number): boolean => start > earliest - JUMP_SECONDS;
-  const seen = startsSeenBy(parts, late, day).filter(isPossible);
+  const watched = startsSeenBy(parts, late, day).filter(isPossible);
+  const isUnwatched = watched.length === 0 || (byTimecode < -JUMP_SECONDS && isPossible(byTimecode));
+  const seen = isUnwatched
+    ? sightingsOf(late.manifest.startSeconds!, parts, day, true).filter(isPossible)
+    : watched;
   const exact = (start: number): number => (isNear(start, byTimecode) ? byTimecode : start);
 
   const byStop = startByStop(late, prompt, day);
@@ -100,7 +111,7 @@ function findStart(
     (a, b) => offDate(a) - offDate(b),
   );
   // A date can be wrong too, so it counts only for a time that no other PC saw.
-  const wasWatched = seen.length > 0 && parts.some((part) => elapsedIn(part, part.length) > byDate);
+  const wasWatched = !isUnwatched && parts.some((part) => elapsedIn(part, part.length) > byDate);
   if (!wasWatched && offDate(best) >= JUMP_SECONDS) rivals.push(byDate);
   if (seen.length === 0 && !isCredible) rivals.push(byTimecode);
   const doubt = Math.max(0, ...rivals.map((rival) => Math.abs(rival - best)));
@@ -117,8 +128,7 @@ export function withLateStarts(
     .filter(({ manifest }) => manifest.rig && manifest.startSeconds !== null)
     .sort((a, b) => a.manifest.created.localeCompare(b.manifest.created));
   const isLate = (take: RecordedTake): boolean =>
-    take.manifest.faults.some(({ kind }) => kind === 'late') ||
-    stamped.some((other) => continues(take, other));
+    beganLate(take) || stamped.some((other) => continues(take, other));
   const timed = new Map<RecordedTake, RecordedTake>();
   let tracks = [...found];
   for (const late of stamped.filter(isLate)) {

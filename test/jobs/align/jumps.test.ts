@@ -157,3 +157,27 @@ test('a span that may be off is doubtful in the aligned take', async () => {
   const { doubtful, gaps, length } = fileOf(done, 'left.wav');
   expect(doubtful).toEqual([{ at: gaps[0].at + gaps[0].length, length: length - 400 - gaps[0].length }]);
 });
+
+test.each([
+  ['a stop that they share', { stopSeconds: TEN + 2 }, undefined],
+  ['nothing else', { state: 'recovered' }, [{ at: 0, length: 500 }]],
+])('of two PCs that both began late, the second may have begun first, by %s', async (_, end, doubtful) => {
+  const root = scratch();
+  const pc = (engine, seconds) => ({
+    engine,
+    rig: { id: 'x', name: 'one', pcs: ['a', 'b'] },
+    created: new Date(1000 * seconds).toISOString(),
+    faults: [fault('rig', 'late'), ...faults],
+    ...end,
+  });
+  const first = { ...pc('a', 0), ...listed(5, { desk: [] }), startSeconds: TEN + 1 };
+  await takeOf([desk([run(1, 1), run(2, 4, -4)])], first, join(root, 'a'));
+  await takeOf(
+    [emgWithGap(from(0, 6), 2, 6)],
+    { ...pc('b', 1), ...listed(6, { emg: [] }) },
+    join(root, 'b'),
+  );
+  const done = await aligned(root);
+  for (const path of done.files) expect(timesIn(done, path), path).toBeCloseTo(1, 2);
+  expect(fileOf(done, 'left.wav').doubtful).toEqual(doubtful);
+});
