@@ -360,7 +360,12 @@ export async function checkRun(run) {
     });
     const key = copy.take.rig?.id ?? copy.running;
     const others = intact.get(key) ?? [];
-    if (isIntact && !others.some(({ host }) => host.pc === copy.host.pc)) intact.set(key, [...others, copy]);
+    if (isIntact && !others.some(({ host }) => host === copy.host)) intact.set(key, [...others, copy]);
   }
-  for (const [number, group] of [...intact.values()].entries()) await checkAlignment(run, group, number);
+  // A PC that was restarted has two takes, and the rig is aligned both without its second and with it.
+  const groups = [...intact.values()].flatMap((all) => {
+    const firsts = all.filter((copy) => copy === all.find(({ host }) => host.pc === copy.host.pc));
+    return firsts.length < all.length ? [firsts, all] : [all];
+  });
+  for (const [number, group] of groups.entries()) await checkAlignment(run, group, number);
 }

@@ -74,6 +74,7 @@ export function sensorRun({
   fate = () => 0,
   extra = () => ({}),
   ordered = true,
+  isStalled = () => false,
 }) {
   const random = uniform(9);
   const fallback = { lock: () => 'locked', at: (time) => ({ seconds: START + time, speed: 1, rate }) };
@@ -94,7 +95,7 @@ export function sensorRun({
   }
   let ticked = 0;
   for (const message of messages.sort((a, b) => a.time - b.time)) {
-    for (; ticked < message.time; ticked += 0.05) stream.tick(ticked);
+    for (; ticked < message.time; ticked += 0.05) if (!isStalled(ticked)) stream.tick(ticked);
     stream.add(message);
   }
   stream.tick(ticked + 1);
@@ -105,6 +106,7 @@ export function sensorRun({
   return {
     sent: messages.length,
     kept: rows.length,
+    doubts: clock.doubts.recent,
     gaps: clock.gaps.recent,
     measuredRate: clock.arrival.measuredRate,
     worst: errors.reduce((a, b) => Math.max(a, b)),

@@ -70,6 +70,9 @@ export class SamplePlacer {
   private readonly creep = new Creep();
   private isUnbroken = true;
   private heardAt = -Infinity;
+  private tickedAt = Infinity;
+  /** The engine itself last stood still between these times. */
+  private stall = { from: NaN, to: NaN };
   /** A message is usually this many seconds late. */
   private jitter = 0;
   private readonly sequence = new Sequence();
@@ -121,6 +124,8 @@ export class SamplePlacer {
 
   tick(now: number): void {
     const { clock, history } = this;
+    if (now - this.tickedAt > AGREEMENT_SECONDS) this.stall = { from: this.tickedAt, to: now };
+    this.tickedAt = now;
     const proof = LOSS_PROOF_SECONDS[this.isUnbroken ? 'unbroken' : 'other'];
     if (this.catchUp.steadyFor > proof) this.releaseAfterLoss();
     else if (this.next - (this.held[0]?.counter ?? Infinity) > MAX_HELD_SECONDS * clock.countRate)
@@ -183,12 +188,14 @@ export class SamplePlacer {
           held.findIndex(({ late }) => late < caughtUp),
         );
     const start = held[burst]!.counter + missing;
-    for (const message of held.slice(0, burst)) this.place(message, 0, undefined);
+    const beforeGap = this.piledUpInStall(burst) ? 0 : burst;
+    for (const message of held.slice(0, beforeGap)) this.place(message, 0, undefined);
     if (start > 0 && start - this.newest.counter > LONG_GAP_SECONDS * clock.countRate + 1) {
       if (missing > 0 && !this.stampsFit) clock.arrival.restart();
-      this.since = start;
+      this.since = held[beforeGap]!.counter + missing;
     }
     if (!this.stampsFit) this.stamps.restart();
+    for (const message of held.slice(beforeGap, burst)) this.place(message, missing, undefined);
     for (const message of held.slice(burst)) this.place(message, missing, message.late - lost);
     if (burst > 0 && missing > 0)
       clock.doubts.add(
@@ -201,6 +208,18 @@ export class SamplePlacer {
       clock.doubts.add(onset, last.counter + last.count + missing - onset);
     this.next += missing;
     [this.held, this.catchUp, this.isUnbroken] = [[], new CatchUp(), true];
+  }
+
+  /** A sensor that came back while the engine stood still brings a burst too, which belongs after its gap. */
+  private piledUpInStall(burst: number): boolean {
+    const { from, to } = this.stall;
+    const { message, counter, silence } = this.held[0]!;
+    const seconds = (this.held[burst]!.counter - counter) / this.clock.countRate;
+    return (
+      Math.abs(message.time - to) < AGREEMENT_SECONDS &&
+      message.time - silence < from - AGREEMENT_SECONDS &&
+      seconds < to - from
+    );
   }
 
   /** `late` is undefined for a message whose arrival says nothing of its time. */

@@ -52,3 +52,15 @@ test.each([
   expect(run.measuredRate).toBeCloseTo(247, 1);
   expect(run.worst).toBeLessThan(0.01);
 });
+
+test.each([
+  ['that comes back while the engine stands still goes after its gap', 5, 11.2],
+  ['whose queue overflows while the engine stands still goes before its gap', 11.3, 12],
+])('the burst of a sensor %s, and is doubtful', (_, lostAt, backAt) => {
+  const isStalled = (time) => time > 11 && time < 12;
+  const fate = (_, time) => (time > lostAt && time < backAt ? undefined : isStalled(time) ? 12 - time : 0);
+  const run = sensorRun({ seconds: 20, fate, isStalled });
+  expect(run.kept).toBe(run.sent);
+  expect(run.gaps.map(({ at }) => at / 250)).toEqual([expect.closeTo(lostAt, 1)]);
+  expect(run.doubts).toHaveLength(1);
+});
