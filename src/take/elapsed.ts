@@ -63,9 +63,17 @@ export function startTogether(a: TrackPart, b: TrackPart, day: number): boolean 
   return Math.abs(shortest(originOf(a.recorded) - originOf(b.recorded), day)) < JUMP_SECONDS;
 }
 
-/** Tells whether the timecode may have jumped before a part began, and its take knows when it began regardless. */
-export function isPlacedByElapsed({ recorded }: TrackPart): boolean {
+/** A sensor that misses its own rate logs the same kind of fault as timecode that changes its rate. */
+export function loggedABreak({ recorded }: TrackPart): boolean {
   if (!recorded) return false;
-  const { manifest, lateStart } = recorded;
-  return lateStart !== undefined || (manifest.inputs !== undefined && didTimecodeBreak(manifest));
+  const { manifest } = recorded;
+  const sensors = manifest.files.filter(({ kind }) => kind === 'sensor').map(({ input }) => input);
+  const faults = manifest.faults.filter(({ kind, source }) => kind !== 'rate' || !sensors.includes(source));
+  return didTimecodeBreak({ ...manifest, faults });
+}
+
+/** Tells whether the timecode may have jumped before a part began, and its take knows when it began regardless. */
+export function isPlacedByElapsed(part: TrackPart): boolean {
+  const { recorded } = part;
+  return recorded?.lateStart !== undefined || (recorded?.manifest.inputs !== undefined && loggedABreak(part));
 }

@@ -297,7 +297,9 @@ async function copiesOf(run) {
             ? Math.min(host.killedAt, ['hang', 'slow'].includes(fault?.kind) ? fault.from : Infinity)
             : Infinity,
         );
-        if (!existsSync(join(folder, 'take.json'))) {
+        // A folder that a power cut took away leaves its name free for the PC's next engine.
+        const isOwn = () => readManifest(folder).created === running.created.toISOString();
+        if (!existsSync(join(folder, 'take.json')) || !isOwn()) {
           assert.ok(
             !wasSaid && cutAt < host.began.get(running) + UNSAVED_SECONDS,
             `${folder} has no take.json`,

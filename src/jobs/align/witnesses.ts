@@ -4,10 +4,9 @@
  */
 import { shortest } from '../../support/numbers.js';
 import { JUMP_SECONDS } from '../../take/clock-file.js';
-import { elapsedIn, originOf, startTogether } from '../../take/elapsed.js';
+import { elapsedIn, loggedABreak, originOf, startTogether } from '../../take/elapsed.js';
 import { tracksOf } from '../../take/recorded-tracks.js';
-import { didTimecodeBreak } from '../../take/shortfalls.js';
-import { glitchesIn, type Piece, type Stretch } from '../../take/stretches.js';
+import { counterAt, glitchesIn, type Piece, type Stretch } from '../../take/stretches.js';
 import type { Track, TrackPart } from '../../take/track.js';
 import { areOnOneSide, elapsedAt } from './elapsed.js';
 
@@ -44,8 +43,6 @@ function jumpsOf({ stretches }: TimedTrack): Jump[] {
 
 const areAlike = (a: number, b: number, day: number): boolean =>
   Math.abs(shortest(a - b, day)) < JUMP_SECONDS;
-
-const loggedABreak = ({ recorded }: TrackPart): boolean => !!recorded && didTimecodeBreak(recorded.manifest);
 
 /** Gives the seconds of real data that a part holds between two elapsed times. */
 function heldBetween(part: TrackPart, from: number, to: number): number {
@@ -117,11 +114,20 @@ function couldHear({ ltc, parts }: Track, jump: Jump, day: number): boolean {
   return sources.length === 0 || liesAcross(sources, jump);
 }
 
+/** An input without LTC steps back where its data had been coming late, and its take doubts the counts before. */
+function endsABacklog({ size, before }: Jump, { ltc }: Track): boolean {
+  const end = counterAt(before, before.to);
+  const slack = SECONDS_BEFORE * before.part.rate;
+  const isDoubted = before.part.doubtful.some(({ at, length }) => at < end && at + length > end - slack);
+  return ltc === undefined && size < 0 && isDoubted;
+}
+
 /** A take cannot pause, so its jump counts unless a witness ran straight on and no other input jumped too. */
 function isTrue(jump: Jump, owner: TimedTrack, all: readonly TimedTrack[], day: number): boolean {
   const observers = observersOf(owner, all);
   if (observers.some((other) => countAlike(other, jump, day) > 0 || hasGlitchLike(other, jump, day)))
     return true;
+  if (observers.length > 0 && endsABacklog(jump, owner.track)) return false;
   const isWitness = (other: TimedTrack): boolean =>
     hasDataAcross(other, jump, day) && couldHear(other.track, jump, day);
   return !!owner.track.take && owner.leads && !observers.some(isWitness);

@@ -150,6 +150,14 @@ test("a sensor's backlog that clears near the start is no jump, where the take l
   expect(done.warnings.join()).not.toMatch(/Timecode jumped/);
 });
 
+test("a sensor's backlog that outlasts the take's other inputs moves none of them", async () => {
+  const late = emg([run(0, 3.6), run(3.6, 2.4, -2)], { doubtful: [{ at: 0, length: 600 }] });
+  const fields = { ...listed(4, { desk: [], emg: [] }), faults: [fault('emg', 'rate')] };
+  const done = await aligned(await takeOf([desk(from(0, 4)), late], fields));
+  expect([done.startTimecode, done.duration]).toEqual(['10:00:00:00', 4]);
+  expect(done.warnings.join()).not.toMatch(/Timecode jumped/);
+});
+
 test('a span that may be off is doubtful in the aligned take', async () => {
   const streams = [desk([run(0, 6), run(6, 8, 3600)]), emg(from(0, 4)), secondPart([run(8, 6, 3602)])];
   const done = await aligned(await takeOf(streams, { ...listed(14, { desk: [], emg: [[4, 4]] }), faults }));
@@ -172,11 +180,7 @@ test.each([
   });
   const first = { ...pc('a', 0), ...listed(5, { desk: [] }), startSeconds: TEN + 1 };
   await takeOf([desk([run(1, 1), run(2, 4, -4)])], first, join(root, 'a'));
-  await takeOf(
-    [emgWithGap(from(0, 6), 2, 6)],
-    { ...pc('b', 1), ...listed(6, { emg: [] }) },
-    join(root, 'b'),
-  );
+  await takeOf([emgWithGap(from(0, 6), 2, 6)], { ...pc('b', 1), ...listed(6, { emg: [] }) }, join(root, 'b'));
   const done = await aligned(root);
   for (const path of done.files) expect(timesIn(done, path), path).toBeCloseTo(1, 2);
   expect(fileOf(done, 'left.wav').doubtful).toEqual(doubtful);
