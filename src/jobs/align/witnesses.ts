@@ -122,7 +122,18 @@ function endsABacklog({ size, before }: Jump, { ltc }: Track): boolean {
   return ltc === undefined && size < 0 && isDoubted;
 }
 
-/** A take cannot pause, so its jump counts unless a witness ran straight on and no other input jumped too. */
+/** An input whose counts add up to the length of its take has neither lost nor doubled any. */
+function fillsItsTake({ before, after }: Jump, { parts }: Track): boolean {
+  const manifest = before.part.recorded?.manifest;
+  const own = parts.filter(({ recorded }) => recorded?.manifest === manifest);
+  const last = own.at(-1)!;
+  if (before.part !== after.part || !loggedABreak(last) || own.some(({ doubtful }) => doubtful.length > 0))
+    return false;
+  const lasted = elapsedIn(last, last.length) - (last.recorded?.lateStart?.seconds ?? 0);
+  return Math.abs(lasted - (manifest?.owedSeconds ?? NaN)) < JUMP_SECONDS;
+}
+
+/** A take cannot pause, so its jump counts unless a witness ran straight on and nothing confirms the jump. */
 function isTrue(jump: Jump, owner: TimedTrack, all: readonly TimedTrack[], day: number): boolean {
   const observers = observersOf(owner, all);
   if (observers.some((other) => countAlike(other, jump, day) > 0 || hasGlitchLike(other, jump, day)))
@@ -130,7 +141,7 @@ function isTrue(jump: Jump, owner: TimedTrack, all: readonly TimedTrack[], day: 
   if (observers.length > 0 && endsABacklog(jump, owner.track)) return false;
   const isWitness = (other: TimedTrack): boolean =>
     hasDataAcross(other, jump, day) && couldHear(other.track, jump, day);
-  return !!owner.track.take && owner.leads && !observers.some(isWitness);
+  return !!owner.track.take && owner.leads && (fillsItsTake(jump, owner.track) || !observers.some(isWitness));
 }
 
 /** Tells whether two tracks of one take, or of one rig's, were ever on the same timecode. */

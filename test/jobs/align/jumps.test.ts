@@ -82,6 +82,13 @@ describe.each([3600, 4, -2, -4])('timecode jumps by %d s', (jump) => {
     expect(fileOf(done, 'x.wav').gaps).toEqual([]);
   });
 
+  test('in a source that is held up to the end, whose length shows that it lost nothing', async () => {
+    const fields = { ...listed(14, { desk: [], emg: [] }), faults };
+    const done = await aligned(await takeOf([jumping, emg(from(0, 14))], fields));
+    expectOnTime(done, 14);
+    expect(fileOf(done, 'desk.wav').gaps).toEqual([]);
+  });
+
   describe('while a PC of the rig restarts', () => {
     const stop = { stopSeconds: TEN + 14 + jump };
     async function rigOf({ later = {}, hasOther = true } = {}) {
