@@ -45,13 +45,14 @@ export function withTimesFromFiles(take: Manifest): Manifest {
   if (leads && Math.abs(shortest(measured - startSeconds, day)) > AGREEMENT_SECONDS) startSeconds = measured;
   const start = startSeconds;
   const { owedSeconds } = take;
-  const limit =
-    owedSeconds !== undefined && take.faults.some(({ kind }) => kind === 'jump') ? owedSeconds : Infinity;
+  // A take that was cut off may hold more than it last said it owed.
+  const isOwedKnown = take.state !== 'recovered' || take.faults.some(({ kind }) => kind === 'jump');
+  const limit = isOwedKnown ? (owedSeconds ?? Infinity) : Infinity;
   // An input's later parts follow its first, so the lengths of one kind of file do not simply compare.
   const lateBy = (file: TakeFile): number => {
     const late = shortest((file.startSeconds ?? start) - start, day);
     if (late <= AGREEMENT_SECONDS || late >= take.duration + AGREEMENT_SECONDS) return 0;
-    // A file that began after a jump forward is stamped later than it began, and must not lengthen the take.
+    // A late file may be stamped after a jump forward, or run on past the end, and must not lengthen the take.
     return clamp(limit - secondsOf(file), 0, late);
   };
   // A sensor's counts are no measure of time: it may run fast, or hold a gap that was only a delay.

@@ -27,3 +27,10 @@ test('a take ends where it was told to, unless its files do not', () => {
   expect(withTimesFromFiles({ ...night, stopSeconds: 14_399.96 }).endTimecode).toBe('03:59:59:24');
   expect(withTimesFromFiles({ ...night, stopSeconds: 15_000 }).endTimecode).toBe('04:00:00:00');
 });
+
+test('a file that began late and ran on past the end does not lengthen its take', () => {
+  const late = { kind: 'motion', rate: 50, length: 200, startSeconds: 72_000.2, fps: '25' };
+  const files = [{ ...night.files[0], measuredRate: 48_000, length: 4 * 48_000 }, late];
+  const take = { ...night, state: 'complete', duration: 4, owedSeconds: 4, faults: [], files };
+  expect(withTimesFromFiles(take)).toMatchObject({ endTimecode: '20:00:04:00', duration: 4 });
+});

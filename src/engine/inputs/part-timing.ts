@@ -104,7 +104,9 @@ export class PartTiming {
     if (previous?.clock === this.clock) return previous.takeEnd;
     const { duration = Infinity, start, end } = this.take;
     // A length given beforehand is a number of counts only where these are as good as seconds.
-    const isCounted = this.isPrompt && this.clock.hasCrystal;
+    const doubt = this.clock.doubts.recent.at(-1);
+    const isInDoubt = doubt !== undefined && doubt.at + doubt.length > this.first;
+    const isCounted = this.isPrompt && this.clock.hasCrystal && !isInDoubt;
     const planned = isCounted ? this.first + Math.round(duration * this.clock.countRate) : Infinity;
     const ends = [end, isCounted || duration === Infinity ? undefined : momentAfter(start, duration)];
     // The map shifts by fractions of a count as it learns, and an end that was reached must stay reached.

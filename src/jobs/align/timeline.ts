@@ -4,14 +4,14 @@ import { SiempreError } from '../../support/errors.js';
 import { clamp, shortest } from '../../support/numbers.js';
 import { signed } from '../../support/quantities.js';
 import { JUMP_SECONDS } from '../../take/clock-file.js';
-import { startTogether } from '../../take/elapsed.js';
+import { isPlacedByElapsed, startTogether } from '../../take/elapsed.js';
 import { glitchesIn, moved, stretchesOf, type Piece, type Stretch } from '../../take/stretches.js';
 import { pathOf, type Track } from '../../take/track.js';
 import { DEFAULT_RATE, type FrameRate } from '../../timecode/rate.js';
 import { labelAt, secondsPerDay } from '../../timecode/timecode.js';
 import { areOnOneSide, elapsedAt } from './elapsed.js';
 import type { Job } from './job.js';
-import { presentAtJumps, shareASide, trueJumps, type TimedTrack } from './witnesses.js';
+import { missedSide, presentAtJumps, shareASide, trueJumps, type TimedTrack } from './witnesses.js';
 
 /** An input that alone skips by less has dropped out. One that skips by more has gone on to other timecode. */
 const LONGEST_DROPOUT_SECONDS = 60;
@@ -201,7 +201,7 @@ function placeByOthers(
   ];
   const pieces = stretches
     .flatMap((stretch) => stretch.pieces)
-    .map((piece) => {
+    .flatMap((piece) => {
       const recorded = moved(piece, -piece.shift);
       const own = [0, ...glitchesIn(piece, day)];
       const matches = own.flatMap((ahead) =>
@@ -217,14 +217,20 @@ function placeByOthers(
       const { expected, error } = matches.reduce((best, next) =>
         Math.abs(next.error) < Math.abs(best.error) && Math.abs(best.error) >= JUMP_SECONDS ? next : best,
       );
-      const at = expected + (Math.abs(error) < LONGEST_DROPOUT_SECONDS ? error : 0);
+      const isCountSure = isPlacedByElapsed(piece.part) && piece.part.doubtful.length === 0;
+      const at =
+        expected + (Math.abs(error) < (isCountSure ? JUMP_SECONDS : LONGEST_DROPOUT_SECONDS) ? error : 0);
       breaks.push(...jumpBreak(recorded, at, shortest(recorded.from - at, day), fps));
-      const isDoubtful = Math.abs(error) >= JUMP_SECONDS;
-      if (isDoubtful) {
-        const doubt = `what it holds from ${labelAt(at, fps)} may be ${Math.abs(error).toFixed(1)} s off`;
-        breaks.push({ at, text: `It had no data while the timecode jumped, so ${doubt}.` });
-      }
-      return { ...moved(recorded, at - recorded.from), isDoubtful };
+      const placed = moved(recorded, at - recorded.from);
+      const missed = track.ltc === undefined ? undefined : missedSide(placed, others, day);
+      const doubt = Math.abs(error) >= JUMP_SECONDS ? { from: at, error } : missed;
+      if (!doubt) return placed;
+      const what = `what it holds from ${labelAt(doubt.from, fps)} may be ${Math.abs(doubt.error).toFixed(1)} s off`;
+      breaks.push({ at: doubt.from, text: `It had no data while the timecode jumped, so ${what}.` });
+      return [
+        { ...placed, to: doubt.from },
+        { ...placed, from: doubt.from, isDoubtful: true },
+      ];
     });
   return placedTrack(track, pieces, breaks);
 }

@@ -144,6 +144,24 @@ function isTrue(jump: Jump, owner: TimedTrack, all: readonly TimedTrack[], day: 
   return !!owner.track.take && owner.leads && (fillsItsTake(jump, owner.track) || !observers.some(isWitness));
 }
 
+/**
+ * LTC that jumps while its sound is held up looks like a loss, and the gap that is put in hides the jump. So this finds
+ * where a placed piece with LTC has data on its old timecode, although the others were on a new one.
+ */
+export function missedSide(
+  piece: Piece,
+  others: readonly Piece[],
+  day: number,
+): { from: number; error: number } | undefined {
+  const heldIn = ({ from, to }: Piece): number =>
+    heldBetween(piece.part, elapsedAt(piece, from), elapsedAt(piece, Math.min(to, piece.to)));
+  const [first] = others
+    .filter(({ part, from }) => from > piece.from && startTogether(part, piece.part, day))
+    .filter((other) => !areAlike(other.shift, piece.shift, day) && heldIn(other) > SECONDS_AFTER)
+    .sort((a, b) => a.from - b.from);
+  return first && { from: first.from, error: shortest(first.shift - piece.shift, day) };
+}
+
 /** Tells whether two tracks of one take, or of one rig's, were ever on the same timecode. */
 export function shareASide(a: TimedTrack, b: TimedTrack, day: number): boolean {
   return a.stretches.some(({ pieces: [ours] }) =>

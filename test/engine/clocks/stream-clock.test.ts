@@ -85,3 +85,21 @@ test("a loss from before a take, filled in after its start, is not the take's", 
   span.update(100);
   expect(span.describe('desk.wav', 'audio')).toMatchObject({ lost: 10, gaps: [{ at: 0, length: 10 }] });
 });
+
+test('a take of a given length is not ended by counts that a backlog has added', () => {
+  const clock = new StreamClock({
+    countRate: 25,
+    offset: 0,
+    carriesTimecode: false,
+    freewheel: 10,
+    reporter: {},
+  });
+  clock.arrived(0, 0);
+  const take = { start: { time: 0 }, duration: 4, folder: { sink: () => ({ write() {} }) } };
+  const part = new PartTiming(take, clock, { input: 'front', oldest: 0 });
+  clock.arrival.restart();
+  clock.arrived(50, 1);
+  expect(part.takeEnd).toBe(100);
+  clock.doubts.add(0, 50);
+  expect(part.takeEnd).toBe(125);
+});

@@ -89,6 +89,13 @@ describe.each([3600, 4, -2, -4])('timecode jumps by %d s', (jump) => {
     expect(fileOf(done, 'desk.wav').gaps).toEqual([]);
   });
 
+  test('just before a take that ends before an input takes it up, which is then placed in doubt', async () => {
+    const fields = { ...listed(2, { desk: [], emg: [] }), faults };
+    const done = await aligned(await takeOf([desk([run(0, 2, jump)]), emg(from(0, 2))], fields));
+    expect([done.duration, timesIn(done, 'emg/left.wav')]).toEqual([2, expect.closeTo(0, 2)]);
+    expect(fileOf(done, 'left.wav').doubtful).toEqual([{ at: 0, length: 200 }]);
+  });
+
   describe('while a PC of the rig restarts', () => {
     const stop = { stopSeconds: TEN + 14 + jump };
     async function rigOf({ later = {}, hasOther = true } = {}) {
@@ -191,4 +198,13 @@ test.each([
   const done = await aligned(root);
   for (const path of done.files) expect(timesIn(done, path), path).toBeCloseTo(1, 2);
   expect(fileOf(done, 'left.wav').doubtful).toEqual(doubtful);
+});
+
+test('LTC whose jump was taken for a loss is in doubt from there on', async () => {
+  const gap = { gaps: [{ at: 48_000, length: 32_000 }], lost: 32_000, ltc: 1 };
+  const room = wav('room.wav', [ramp], { runs: from(0, 14), rate: 8000, ...gap });
+  const fields = { ...listed(14, { desk: [], room: [] }), faults };
+  const done = await aligned(await takeOf([desk([run(0, 6), run(6, 8, 4)]), room], fields));
+  expect(done.warnings.join()).toMatch(/room.wav: .* may be 4.0 s off/);
+  expect(fileOf(done, 'room.wav').doubtful).toEqual([{ at: 48_000, length: 64_000 }]);
 });
