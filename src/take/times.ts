@@ -55,10 +55,11 @@ export function withTimesFromFiles(take: Manifest): Manifest {
     // A late file may be stamped after a jump forward, or run on past the end, and must not lengthen the take.
     return clamp(limit - secondsOf(file), 0, late);
   };
-  // A sensor's counts are no measure of time: it may run fast, or hold a gap that was only a delay.
+  // Doubtful counts may hold a gap that was only a delay, and a sensor may run fast, so neither measures time.
   const endOf = (file: TakeFile, length: number): number => {
     const end = lateBy(file) + length;
-    if (file.kind !== 'sensor' || take.state === 'recovered' || owedSeconds === undefined) return end;
+    if (take.state === 'recovered' || owedSeconds === undefined) return end;
+    if (file.kind !== 'sensor') return file.doubtful ? Math.min(owedSeconds, end) : end;
     return file.doubtful ? owedSeconds : Math.min(owedSeconds, end);
   };
   const longest = (lengthOf: (file: TakeFile) => number): number =>

@@ -28,8 +28,11 @@ test('a take ends where it was told to, unless its files do not', () => {
   expect(withTimesFromFiles({ ...night, stopSeconds: 15_000 }).endTimecode).toBe('04:00:00:00');
 });
 
-test('a file that began late and ran on past the end does not lengthen its take', () => {
-  const late = { kind: 'motion', rate: 50, length: 200, startSeconds: 72_000.2, fps: '25' };
+test.each([
+  ['began late and ran on past the end', { length: 200, startSeconds: 72_000.2 }],
+  ['holds a doubtful backlog', { length: 300, startSeconds: 72_000, doubtful: [{ at: 0, length: 100 }] }],
+])('a file that %s does not lengthen its take', (_, fields) => {
+  const late = { kind: 'motion', rate: 50, fps: '25', ...fields };
   const files = [{ ...night.files[0], measuredRate: 48_000, length: 4 * 48_000 }, late];
   const take = { ...night, state: 'complete', duration: 4, owedSeconds: 4, faults: [], files };
   expect(withTimesFromFiles(take)).toMatchObject({ endTimecode: '20:00:04:00', duration: 4 });
