@@ -197,12 +197,13 @@ export class SamplePlacer {
     if (!this.stampsFit) this.stamps.restart();
     for (const message of held.slice(beforeGap, burst)) this.place(message, missing, undefined);
     for (const message of held.slice(burst)) this.place(message, missing, message.late - lost);
-    if (burst > 0 && missing > 0)
-      clock.doubts.add(
-        held[0]!.counter,
-        start + held[burst]!.count + Math.ceil((caughtUp - lost) * clock.countRate) - held[0]!.counter,
-      );
     const last = held.at(-1)!;
+    // Messages that fall behind again after a burst are still in a queue, and what seems lost may be only its length.
+    const doubtedUntil =
+      last.late > caughtUp
+        ? last.counter + last.count + missing
+        : start + held[burst]!.count + Math.ceil((caughtUp - lost) * clock.countRate);
+    if (burst > 0 && missing > 0) clock.doubts.add(held[0]!.counter, doubtedUntil - held[0]!.counter);
     const onset = Math.max(0, held[0]!.counter - CREEP_ONSET_SECONDS * clock.countRate);
     if (this.creep.isNotableAt(this.heardAt))
       clock.doubts.add(onset, last.counter + last.count + missing - onset);

@@ -64,3 +64,11 @@ test.each([
   expect(run.gaps.map(({ at }) => at / 250)).toEqual([expect.closeTo(lostAt, 1)]);
   expect(run.doubts).toHaveLength(1);
 });
+
+test('a lag that began to build up while the engine stood still leaves all that follows in doubt', () => {
+  const isStalled = (time) => time > 8 && time < 12;
+  const lagged = (time) => time + Math.max(0, time - 10) / 2;
+  const fate = (_, time) => (isStalled(lagged(time)) ? 12 : lagged(time)) - time;
+  const { gaps, doubts } = sensorRun({ seconds: 11.85, fate, isStalled });
+  expect(doubts[0].at + doubts[0].length - gaps[0].at - gaps[0].length).toBeGreaterThan(0.4 * 250);
+});
