@@ -20,8 +20,9 @@ export interface Mode {
 
 export interface PictureFormat extends Mode {
   readonly pixels: Pixels;
-  /** The colour matrix has ffmpeg's name for it. */
+  /** The colour matrix and the primaries have ffmpeg's names. */
   readonly matrix: 'smpte170m' | 'bt709';
+  readonly primaries: 'smpte170m' | 'bt470bg' | 'bt709';
   readonly fullRange: boolean;
 }
 
@@ -68,6 +69,8 @@ export const DECKLINK_MODES: readonly Mode[] = [
   ...family('1556p', [2048, 1556], [2398, 24, 25]),
   ...standardDefinition('-widescreen', [40, 33], [16, 11]),
   ...family('2160p', [3840, 2160], ALL_RATES),
+  ...family('2kdcip', [2048, 1080], ALL_RATES),
+  ...family('4kdcip', [4096, 2160], ALL_RATES),
 ];
 
 const SMALLEST_SIDE = 16;
@@ -107,7 +110,9 @@ export function nameOf({ width, height, rate, fields, aspect }: Omit<Mode, 'name
 
 /** Adds the colours that pictures of this size have unless they say otherwise. */
 export function formatOf(shape: Mode, pixels: Pixels): PictureFormat {
-  return { ...shape, pixels, matrix: shape.height > 576 ? 'bt709' : 'smpte170m', fullRange: false };
+  const matrix = shape.height > 576 ? 'bt709' : 'smpte170m';
+  const isPal = shape.height === 576 || shape.height === 288;
+  return { ...shape, pixels, matrix, primaries: isPal ? 'bt470bg' : matrix, fullRange: false };
 }
 
 export function pictureBytes({ width, height, pixels }: PictureFormat): number {

@@ -1,8 +1,8 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 
 import { join } from 'node:path';
-import { expect } from 'vitest';
-import { childrenOf } from './cli.js';
+import { expect, onTestFinished } from 'vitest';
+import { childrenOf, isRunning } from './cli.js';
 import { manifestOf } from './engine.js';
 import { scratch } from './scratch.js';
 import { needs } from './tools.js';
@@ -73,6 +73,21 @@ export const videosOf = (take) => manifestOf(take).files.filter(({ kind }) => ki
 export async function ownChild(name) {
   await expect.poll(() => childrenOf(process.pid, name)).toHaveLength(1);
   return childrenOf(process.pid, name)[0];
+}
+
+/** Freezes a child, and returns what thaws it. */
+export function freeze(pid) {
+  const thaw = () => void (isRunning(pid) && process.kill(pid, 'SIGCONT'));
+  process.kill(pid, 'SIGSTOP');
+  onTestFinished(thaw);
+  return thaw;
+}
+
+/** Waits until the running take has this many more pictures. */
+export async function morePictures({ send, until }, count) {
+  const framesOf = ({ inputs }) => inputs.at(-1).video.frames;
+  const before = framesOf(await send('snapshot'));
+  return until((snapshot) => framesOf(snapshot) >= before + count);
 }
 
 /** Starts a take, and waits until its file has pictures. */

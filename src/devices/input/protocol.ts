@@ -52,8 +52,8 @@ export interface Protocol<Section extends string = string, Config extends InputC
   /** Each `[[section]]` in a session file is one input. Its paths are relative to `folder`. */
   readonly section: Section;
   schema(folder: string): z.ZodType<Config>;
-  /** Its devices can be the session's source of timecode without an `ltc` channel. */
-  readonly bringsTimecode?: boolean;
+  /** Tells whether a device can be the session's source of timecode without an `ltc` channel. */
+  bringsTimecode?(config: Config): boolean;
   /** Code that only an open device needs is imported in here, so that other sessions start without it. */
   open(config: Config, context: DeviceContext): Promise<AnyDevice>;
   /** `siempre devices` lists what this finds. It must not use the network. */

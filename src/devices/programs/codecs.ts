@@ -79,7 +79,7 @@ export async function checkEncoder(codec: Codec): Promise<void> {
 }
 
 function filtersOf(codec: Codec, format: PictureFormat): string {
-  const { pixels, matrix, fullRange, fields, aspect, height } = format;
+  const { pixels, matrix, primaries, fullRange, fields, aspect, height } = format;
   const { bgra } = RECIPES[codec];
   // The 243 lines of an NTSC field cannot share their chroma in pairs.
   const uyvy =
@@ -98,7 +98,7 @@ function filtersOf(codec: Codec, format: PictureFormat): string {
       'format=yuv422p',
       `colorspace=iall=${matrix}:irange=${given}:all=${space}:range=${range}:fast=1`,
     );
-  const colours = rgb ? '' : `:colorspace=${space}:color_primaries=${matrix}:color_trc=bt709`;
+  const colours = rgb ? '' : `:colorspace=${space}:color_primaries=${primaries}:color_trc=bt709`;
   // The field order comes first, so that a change of chroma keeps the fields apart.
   const order = `setfield=${fields === 'progressive' ? 'prog' : fields}`;
   return [

@@ -5,7 +5,7 @@ import { qtmSection, type QtmSection } from './section.js';
 export const qtmProtocol: Protocol<'mocap', QtmSection> = {
   section: 'mocap',
   schema: qtmSection,
-  bringsTimecode: true,
+  bringsTimecode: () => true,
   open: async (section, context) => (await import('./open.js')).openTracker(section, context),
   draft: () => ({
     toml: `# Motion capture from Qualisys Track Manager:

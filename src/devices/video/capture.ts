@@ -1,20 +1,24 @@
 import { readMatroska, type MatroskaBlock, type MatroskaTrack } from '../../formats/matroska/reader.js';
 import { pictureBytes } from '../../formats/video-mode.js';
 import { messageOf, SiempreError } from '../../support/errors.js';
-import { plural, quoted } from '../../support/text.js';
+import { plural } from '../../support/text.js';
 import type { DeviceListener } from '../input/device.js';
 import type { VideoListener } from '../input/video.js';
 import { openPipe, type ChildPipe } from '../programs/pipe.js';
-import { checkInstalled, GST_LAUNCH, Program } from '../programs/program.js';
+import { checkInstalled, GST_LAUNCH } from '../programs/program.js';
 import type { SimulatedWiring } from '../simulation/simulated-lab.js';
 import { systemTime } from '../time.js';
-import { formatIn, missingPlugIn, pipelineOf } from './pipeline.js';
+import { timecodeIn } from './embedded-timecode.js';
+import { GstLaunch, START_WAIT_SECONDS } from './gst-launch.js';
+import { formatIn, pipelineOf } from './pipeline.js';
 import { sourceFor } from './sources.js';
 import type { PipelineSource, VideoCapture, VideoRequest } from './video-device.js';
 
 /** A camera gets the shorter wait for its first picture, and a source that cannot be switched off the longer. */
 const SIGNAL_WAIT_SECONDS = 10;
-const START_WAIT_SECONDS = 40;
+const STARTS = 3;
+/** An older complaint does not explain pictures that have just gone missing. */
+const RECENT_SECONDS = 3;
 const VIDEO = 1;
 const AUDIO = 2;
 
@@ -27,17 +31,20 @@ export async function openVideoCapture(
   cancel?: AbortSignal,
 ): Promise<VideoCapture> {
   checkInstalled(GST_LAUNCH);
-  const pipeline = new Pipeline(await sourceFor(request, wiring), request);
-  const giveUp = (): void => pipeline.fail(new Error('It was closed.'));
-  cancel?.addEventListener('abort', giveUp);
-  if (cancel?.aborted) giveUp();
-  try {
-    return await pipeline.open();
-  } catch (error) {
-    await pipeline.close();
-    throw error;
-  } finally {
-    cancel?.removeEventListener('abort', giveUp);
+  const source = await sourceFor(request, wiring, cancel);
+  for (let start = 1; ; start++) {
+    const pipeline = new Pipeline(source, request);
+    const giveUp = (): void => pipeline.fail(new Error('It was closed.'));
+    cancel?.addEventListener('abort', giveUp);
+    if (cancel?.aborted) giveUp();
+    try {
+      return await pipeline.open();
+    } catch (error) {
+      await pipeline.close();
+      if (start === STARTS || !source.passingFault?.test(pipeline.complaints)) throw error;
+    } finally {
+      cancel?.removeEventListener('abort', giveUp);
+    }
   }
 }
 
@@ -48,12 +55,13 @@ class Pipeline {
     (resolve) => (this.announce = resolve),
   );
   private channel: ChildPipe | undefined;
-  private program: Program | undefined;
+  private program: GstLaunch | undefined;
   private listener: Listener | undefined;
   /** Tells a listener that comes later how the pipeline ended. */
   private outcome: ((listener: Listener) => void) | undefined;
   private pictures: { track: number | undefined; size: number } | undefined;
   private scratch = new Uint8Array();
+  private lastPictureSeconds = -Infinity;
   private closed = false;
 
   constructor(
@@ -61,14 +69,18 @@ class Pipeline {
     private readonly request: VideoRequest,
   ) {}
 
+  get complaints(): string {
+    return this.program?.complaints ?? '';
+  }
+
   async open(): Promise<VideoCapture> {
     const { source, request } = this;
-    await this.launch();
+    const program = await this.launch();
     const tracks = await systemTime.within(
-      source.noSignal ? SIGNAL_WAIT_SECONDS : START_WAIT_SECONDS,
+      source.noPicture ? SIGNAL_WAIT_SECONDS : START_WAIT_SECONDS,
       this.announced,
     );
-    if (!tracks) throw source.noSignal ?? this.explain();
+    if (!tracks) throw source.noPicture?.(this.complaints) ?? this.explain(program);
     if (tracks instanceof Error) throw tracks;
     const picture = tracks.find(({ type }) => type === VIDEO) ?? {};
     const sound = tracks.find(({ type }) => type === AUDIO);
@@ -86,6 +98,10 @@ class Pipeline {
       simulated: source.simulated,
       format,
       channelCount,
+      found: source.found,
+      cautions: source.cautions,
+      diagnosis: () => program.diagnosis,
+      remedies: () => source.remedies?.(program.complaintsWithin(RECENT_SECONDS)),
       start: (listener) => {
         this.listener = listener;
         source.start?.();
@@ -97,7 +113,7 @@ class Pipeline {
 
   fail(error: unknown): void {
     this.announce(error instanceof Error ? error : new Error(messageOf(error)));
-    this.end((listener) => listener.failed(error instanceof SiempreError ? error.problem : messageOf(error)));
+    this.end((listener) => listener.failed(messageOf(error)));
   }
 
   async close(): Promise<void> {
@@ -109,7 +125,7 @@ class Pipeline {
     await this.program?.kill();
   }
 
-  private async launch(): Promise<void> {
+  private async launch(): Promise<GstLaunch> {
     const { source } = this;
     const { childEnd, closed } = (this.channel = await openPipe(
       readMatroska({
@@ -118,19 +134,21 @@ class Pipeline {
         block: (block, bytes) => this.deliver(block, bytes),
       }),
     ));
-    const program = (this.program = new Program(
-      GST_LAUNCH,
-      pipelineOf(source, this.request),
-      ['ignore', 'ignore', 'pipe', childEnd, ...(source.descriptors ?? [])],
-      { GST_DEBUG_NO_COLOR: '1', ...source.environment },
-    ));
+    const program = (this.program = new GstLaunch(pipelineOf(source, this.request), {
+      descriptors: [childEnd, ...(source.descriptors ?? [])],
+      read: (line) => {
+        const stamp = timecodeIn(line);
+        if (stamp) this.listener?.timecode(stamp.label, stamp.seconds);
+      },
+    }));
     childEnd.destroy();
     source.launched?.(program.child);
     void closed.then(async (fault) => {
       if (fault) return this.fail(fault);
       if ((await program.exited) === 0 && source.finite) this.end((listener) => listener.ended());
-      this.fail(this.explain());
+      this.fail(this.explain(program));
     });
+    return program;
   }
 
   private end(outcome: (listener: Listener) => void): void {
@@ -139,22 +157,24 @@ class Pipeline {
     if (this.listener) outcome(this.listener);
   }
 
-  private explain(): SiempreError {
-    const { complaints = '', reason = '' } = this.program ?? {};
-    const error = /^ERROR: from element \S+ (.+)/m.exec(complaints)?.[1];
-    const killed = this.program?.child.signalCode;
-    return (
-      (killed ? undefined : (missingPlugIn(complaints) ?? this.source.explain?.(complaints))) ??
-      new SiempreError(
-        `GStreamer stopped capturing ${this.source.description}: ${killed ?? (error ? quoted(error, 120) : reason)}.`,
-        'Run again with SIEMPRE_DEBUG=1 to see what it prints.',
-      )
-    );
+  private explain(program: GstLaunch): SiempreError {
+    const { source } = this;
+    const known = program.child.signalCode
+      ? undefined
+      : (program.missingPlugIn ?? source.explain?.(program.complaints));
+    return known ?? program.failure(source.description);
   }
 
-  private room({ track, size }: MatroskaBlock): Uint8Array {
+  private room({ track, seconds, size }: MatroskaBlock): Uint8Array {
     const { listener, pictures } = this;
     if (listener && track === pictures?.track) {
+      // The muxer would hold the sound back until the new time had caught up with the old, so capture starts anew.
+      if (seconds < this.lastPictureSeconds && !this.source.simulated)
+        throw new SiempreError(
+          'Its driver started its time again.',
+          'If that recurs, check the camera and its cable.',
+        );
+      this.lastPictureSeconds = seconds;
       if (size === pictures.size) return listener.room();
       throw new SiempreError('The pictures changed their size.', 'Keep the camera in one mode.');
     }

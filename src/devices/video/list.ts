@@ -1,36 +1,36 @@
-import { readdir, readFile } from 'node:fs/promises';
+import { existsSync } from 'node:fs';
 import { join } from 'node:path';
-import { compareNames, printable } from '../../support/text.js';
+import { SiempreError } from '../../support/errors.js';
 import { GST_LAUNCH, isInstalled } from '../programs/program.js';
+import { deckLinkInputs, lastingNameOf } from './decklink/inputs.js';
+import { listCameras } from './v4l2/cameras.js';
 
-interface FoundCamera {
-  device: string;
-  description: string;
-}
-
-const entriesOf = (folder: string): Promise<string[]> => readdir(folder).catch(() => []);
-
-/** The driver makes one node for each input: `io0`, or `dv0` on older cards. */
-async function deckLinks(root: string): Promise<FoundCamera[]> {
-  const nodes = (await entriesOf(join(root, 'dev/blackmagic'))).filter((name) => /^(io|dv)\d+$/.test(name));
-  return nodes.map((_, index) => ({ device: `decklink:${index}`, description: 'Blackmagic DeckLink' }));
-}
-
-async function cameras(root: string): Promise<FoundCamera[]> {
-  const folder = join(root, 'sys/class/video4linux');
-  const nodes = (await entriesOf(folder)).filter((name) => /^video\d+$/.test(name));
-  const found: FoundCamera[] = [];
-  for (const node of nodes.sort(compareNames)) {
-    const read = (file: string): Promise<string> =>
-      readFile(join(folder, node, file), 'utf8').catch(() => '');
-    // A camera's later nodes carry its metadata.
-    if (Number(await read('index')) > 0) continue;
-    found.push({ device: `v4l2:/dev/${node}`, description: printable(await read('name')).trim() });
-  }
-  return found;
+export interface FoundVideo {
+  readonly device: string;
+  readonly description: string;
+  /** A session may also call it this. */
+  readonly alias?: string | undefined;
 }
 
 /** Opens none of them, so it is safe beside a running take. `root` holds `dev` and `sys`. */
-export async function listVideoDevices(root = '/'): Promise<FoundCamera[]> {
-  return isInstalled(GST_LAUNCH) ? [...(await deckLinks(root)), ...(await cameras(root))] : [];
+export async function listVideoDevices(root = '/'): Promise<{ video: FoundVideo[]; warnings: string[] }> {
+  if (!isInstalled(GST_LAUNCH)) return { video: [], warnings: [] };
+  const warnings: string[] = [];
+  const inputs = await deckLinkInputs().catch((error: unknown) => {
+    if (!(error instanceof SiempreError)) throw error;
+    // Only a PC with a card needs the driver and the plug-in.
+    if (existsSync(join(root, 'dev/blackmagic'))) warnings.push(error.message);
+    return [];
+  });
+  const cards = inputs.map((input) => ({
+    device: `decklink:${input.number}`,
+    description: 'Blackmagic DeckLink',
+    alias: input.id === undefined ? undefined : lastingNameOf(input),
+  }));
+  const cameras = (await listCameras(root)).map(({ node, lastingPath, model }) => ({
+    device: `v4l2:${lastingPath}`,
+    description: model,
+    alias: node === lastingPath ? undefined : `v4l2:${node}`,
+  }));
+  return { video: [...cards, ...cameras], warnings };
 }

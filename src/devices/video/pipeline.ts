@@ -14,41 +14,31 @@ import { SOUND_RATE } from '../programs/codecs.js';
 import { words } from '../programs/program.js';
 import type { PipelineSource, VideoRequest } from './video-device.js';
 
-/** The queue holds two seconds, for the moments when the engine is busy. */
+/** The queue holds two seconds, for when the engine is busy. It comes before any work, so that the source never waits. */
 const QUEUE = 'queue max-size-buffers=0 max-size-bytes=0 max-size-time=2000000000';
 /** A tick of the stream's time is half a sample. */
 const TICK_NANOSECONDS = 10_000;
 
 /** The pipeline writes raw pictures and sound as Matroska on descriptor 3. */
 export function pipelineOf(
-  { picture, sound }: PipelineSource,
+  { picture, sound, colours }: PipelineSource,
   { pixels, soundFormat }: VideoRequest,
 ): string[] {
   // The muxer has no BGRA, so that travels under the name of another format with four bytes a pixel.
   const relabel = pixels === 'bgra' ? '! capssetter caps=video/x-raw,format=AYUV' : '';
   const soundCaps = `audio/x-raw,format=${soundFormat === 'pcm16' ? 'S16LE' : 'S32LE'},rate=${SOUND_RATE},layout=interleaved`;
+  const pictureCaps = `video/x-raw,format=${pixels.toUpperCase()}${colours ? `,${colours}` : ''}`;
   return [
+    // With a cluster for each picture, a time that goes back is written as it is, and does not wrap around.
     ...words(
-      `-q matroskamux name=mux streamable=true timecodescale=${TICK_NANOSECONDS} ! fdsink fd=3 sync=false async=false`,
+      `matroskamux name=mux streamable=true timecodescale=${TICK_NANOSECONDS} min-cluster-duration=0 ! fdsink fd=3 sync=false async=false`,
     ),
     ...picture,
-    ...words(`! videoconvert ! video/x-raw,format=${pixels.toUpperCase()} ${relabel} ! ${QUEUE} ! mux.`),
+    ...words(`! ${QUEUE} ! videoconvert ! ${pictureCaps} ${relabel} ! mux.`),
     ...(sound
-      ? [...sound, ...words(`! audioconvert dithering=none ! audioresample ! ${soundCaps} ! ${QUEUE} ! mux.`)]
+      ? [...sound, ...words(`! ${QUEUE} ! audioconvert dithering=none ! audioresample ! ${soundCaps} ! mux.`)]
       : []),
   ];
-}
-
-const PACKAGES: readonly (readonly [RegExp, string])[] = [
-  [/^decklink/, 'bad'],
-  [/^(matroskamux|capssetter|v4l2src)$/, 'good'],
-];
-
-export function missingPlugIn(complaints: string): SiempreError | undefined {
-  const element = /no element "(\w+)"/.exec(complaints)?.[1];
-  if (!element) return undefined;
-  const set = PACKAGES.find(([pattern]) => pattern.test(element))?.[1] ?? 'base';
-  return new SiempreError(`GStreamer lacks the plug-in ${element}.`, `Install gstreamer1.0-plugins-${set}.`);
 }
 
 const USUAL_ASPECTS: readonly Aspect[] = [
@@ -85,5 +75,12 @@ export function formatIn(track: MatroskaTrack, pixels: Pixels, source: PipelineS
   const shape = { width, height, rate: frameRateOf(1e9 / frameNanoseconds), fields, aspect };
   const usual = formatOf({ ...shape, name: nameOf(shape) }, pixels);
   if (pixels === 'bgra') return usual;
-  return { ...usual, matrix: MATRICES[track.matrix ?? 0] ?? usual.matrix, fullRange: track.range === 2 };
+  // GStreamer gives NTSC's primaries to all standard definition, so of what it says only BT.709 can be believed.
+  const primaries = track.primaries === 1 ? 'bt709' : usual.primaries;
+  return {
+    ...usual,
+    matrix: MATRICES[track.matrix ?? 0] ?? usual.matrix,
+    primaries,
+    fullRange: track.range === 2,
+  };
 }

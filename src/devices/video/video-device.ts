@@ -2,11 +2,13 @@
 import type { ChildProcess } from 'node:child_process';
 import type { Fields, Mode, PictureFormat, Pixels } from '../../formats/video-mode.js';
 import type { SiempreError } from '../../support/errors.js';
-import type { DeviceListener } from '../input/device.js';
+import type { Caution, DeviceListener, Diagnosis } from '../input/device.js';
 import type { VideoListener } from '../input/video.js';
 import type { SoundFormat } from '../programs/codecs.js';
 
 export const CONNECTORS = ['auto', 'sdi', 'hdmi', 'optical-sdi', 'component', 'composite', 'svideo'] as const;
+
+export const EMBEDDED_TIMECODES = ['auto', 'rp188', 'vitc', 'off'] as const;
 
 export interface VideoRequest {
   readonly device: string;
@@ -14,10 +16,15 @@ export interface VideoRequest {
   readonly mode: Mode | undefined;
   readonly pixels: Pixels;
   readonly connector: (typeof CONNECTORS)[number];
+  readonly timecode: (typeof EMBEDDED_TIMECODES)[number];
   /** It must have this many channels. 0 asks for no sound, and undefined leaves the choice to the device. */
   readonly channelCount: number | undefined;
   readonly soundFormat: SoundFormat;
 }
+
+/** This asks for the same device again, in the same mode, whatever has been replugged meanwhile. */
+type Found = Pick<VideoRequest, 'device' | 'mode'>;
+type Remedies = Readonly<Record<string, string>>;
 
 export interface VideoCapture {
   readonly description: string;
@@ -25,6 +32,10 @@ export interface VideoCapture {
   readonly format: PictureFormat;
   /** There may be more channels than were asked for. */
   readonly channelCount: number;
+  readonly found: Found | undefined;
+  readonly cautions: readonly Caution[] | undefined;
+  diagnosis(): Diagnosis;
+  remedies(): Remedies | undefined;
   start(listener: VideoListener & DeviceListener): void;
   close(): Promise<void>;
 }
@@ -38,13 +49,19 @@ export interface PipelineSource {
   readonly sound: readonly string[] | undefined;
   /** These become the pipeline's descriptors from 4 on. */
   readonly descriptors?: readonly ('pipe' | number)[];
-  readonly environment?: NodeJS.ProcessEnv;
+  /** Pictures that are converted get this field in their caps. */
+  readonly colours?: string | undefined;
+  readonly found?: Found;
+  readonly cautions?: readonly Caution[];
   /** This is set where the device knows better than the usual field order for the picture's size. */
   readonly fields?: Fields;
   /** A finite source comes to an end as a matter of course. */
   readonly finite?: boolean;
-  /** This says why no picture came from a pipeline that runs. Only a real device can be without a signal. */
-  readonly noSignal?: SiempreError;
+  /** A start that fails with this complaint is worth another try. */
+  readonly passingFault?: RegExp;
+  /** Says why no picture came from a pipeline that runs. Only a real device can be without a signal. */
+  noPicture?(complaints: string): SiempreError;
+  remedies?(complaints: string): Remedies;
   /** Puts GStreamer's complaints into the user's words, where it knows them. */
   explain?(complaints: string): SiempreError | undefined;
   launched?(child: ChildProcess): void;

@@ -37,6 +37,8 @@ const DROPOUT_SECONDS = 0.25;
 const STALE_SECONDS = 1;
 const FIRST_TIMECODE_WAIT_SECONDS = 3;
 const LONGEST_SETTLING_SECONDS = 3;
+/** Timecode is read again within this time of a break in the stream. */
+const STEP_WAIT_SECONDS = 1;
 /** A stream whose timecode is further than this from the session's is on another timecode. */
 const UNRELATED_SECONDS = 1;
 /** Two readings that are this close are surely of the same timecode. */
@@ -64,6 +66,9 @@ export class StreamClock implements TimecodeSource, Timebase {
   /** The stream's own timecode has come without a dropout since this counter. */
   runningFrom: number | undefined;
   steady = false;
+  /** While this is set, the stream is left to its own timecode, and the session's clock does not stand in. */
+  awaitsTimecode = false;
+  private allowedStep = { seconds: 0, until: -Infinity };
   private first = Infinity;
   /** The arrivals last gained clearly on their fitted line at this counter. */
   private calm = { from: -Infinity, gained: 0 };
@@ -94,6 +99,7 @@ export class StreamClock implements TimecodeSource, Timebase {
       this.calm = { from: counter, gained: this.arrival.gained };
     this.steady ||= this.since(Math.max(this.first, this.calm.from)) >= STEADY_AFTER_SECONDS;
     if (!this.follower || !this.steady || this.since(this.observed) < FOLLOW_EVERY_SECONDS) return;
+    if (this.awaitsTimecode) return;
     if (carriesTimecode && (this.since(this.first) < FIRST_TIMECODE_WAIT_SECONDS || this.hasOwnTimecode))
       return;
     this.follower.follow(counter);
@@ -107,6 +113,7 @@ export class StreamClock implements TimecodeSource, Timebase {
     if (this.resumedAt === Infinity) this.resumedAt = counter;
     const jump = this.observe(counter, reading, precision);
     if (jump === undefined) return;
+    if (counter <= this.allowedStep.until && Math.abs(jump) < this.allowedStep.seconds) return;
     this.runningFrom = counter;
     const size = Math.abs(jump) < 1 ? `${rounded(jump * 1000, 1)} ms` : `${rounded(jump, 2)} s`;
     const to = labelAt(reading.seconds, reading.rate);
@@ -114,6 +121,22 @@ export class StreamClock implements TimecodeSource, Timebase {
       'jump',
       `Timecode jumped by ${size} to ${to}. If nobody moved it, check its source.`,
     );
+  }
+
+  /** Our own counting may be off from here on, as after a restart, so a small step is not the timecode's. */
+  allowStep(counter: number, seconds = SAME_TIMECODE_SECONDS): void {
+    const { allowedStep } = this;
+    if (counter > allowedStep.until || seconds >= allowedStep.seconds)
+      this.allowedStep = { seconds, until: counter + STEP_WAIT_SECONDS * this.countRate };
+  }
+
+  /** Gives the timecode that the session had when a count arrived, once both are sure. */
+  sessionAt(counter: number): TimecodeReading | undefined {
+    const { fallback } = this.options;
+    const instant = this.arrival.timeAt(counter);
+    return this.steady && !fallback?.offAir && fallback?.lock(instant) === 'locked'
+      ? fallback.at(instant)
+      : undefined;
   }
 
   /** The source has said that it stopped, so there is nothing to freewheel on. */

@@ -136,6 +136,8 @@ export interface Preview {
 export interface VideoStatus {
   readonly signal: boolean;
   readonly codec: string;
+  /** The pictures are timed by the LTC in their sound, by the timecode embedded in them, or by their arrival. */
+  readonly timedBy?: 'ltc' | 'embedded' | 'arrival';
   /** Counts the pictures in the running take's files, and is null between takes. */
   readonly frames: number | null;
   /** This many seconds of pictures wait for the encoder. */

@@ -110,6 +110,11 @@ export class LiveInput {
     return device.stream === 'signal' ? device.layout.channels : [];
   }
 
+  /** A device whose timecode is not LTC says what to do when that is missing. */
+  get timecodeRemedy(): string | undefined {
+    return this.link.device.remedies?.timecode;
+  }
+
   get bytesPerSecond(): number {
     return this.stream.bytesPerSecond;
   }

@@ -48,7 +48,12 @@ export class LockWatch {
       const missing =
         input.clock?.timecodeMissing &&
         now > (lastFine === undefined ? this.started + NEVER_LOCKED_SECONDS : lastFine + LOST_AFTER_SECONDS);
-      const text = `${lastFine === undefined ? 'No LTC has come in' : 'LTC is lost'}. Check its cable, channel and level.`;
+      const name = input.timecodeRemedy ? 'timecode' : 'LTC';
+      const problem =
+        lastFine === undefined
+          ? `No ${name} has come in`
+          : `${input.timecodeRemedy ? 'Its ' : ''}${name} is lost`;
+      const text = `${problem}. ${input.timecodeRemedy ?? 'Check its cable, channel and level.'}`;
       this.journal.reporter(input.name).watch('ltc', missing && !this.mayStop() && text);
     }
   }

@@ -125,7 +125,7 @@ function* complaints(session: Keys): Generator<Complaint> {
   const { start, fps = DEFAULT_RATE, output } = session.timecode;
   const source = sourceOf(session);
   const bringing = inputsOf(session).flatMap(({ protocol, config }) =>
-    protocol.bringsTimecode ? config.name : [],
+    protocol.bringsTimecode?.(config) ? config.name : [],
   );
   const sources = [GENERATOR, ...withLtc(session), ...bringing];
   if (!sources.includes(source)) {

@@ -16,6 +16,7 @@ const TRACK_FIELDS = {
   0x9a: 'interlaced',
   /** The codes are those of ITU-T H.273. */
   0x55b1: 'matrix',
+  0x55bb: 'primaries',
   /** The value 2 means full range. */
   0x55b9: 'range',
   0x9f: 'channels',

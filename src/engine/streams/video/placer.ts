@@ -32,6 +32,8 @@ export class PicturePlacer {
     private readonly reporter: Reporter,
     /** The stream arrives this many seconds late. */
     private readonly offset: number,
+    /** Says what to do about pictures that went missing. */
+    private readonly remedy: () => string,
   ) {}
 
   /** The pictures from `oldest` up to `end` are held together with their sound. */
@@ -67,16 +69,19 @@ export class PicturePlacer {
       this.soundRuns = false;
       this.origin = seconds - place / countRate;
       clock.arrival.restart();
+      clock.allowStep(place);
     }
     const counter = Math.abs(place - pictures.end) < SAME_PLACE_PICTURES ? pictures.end : Math.round(place);
     if (counter < pictures.end) return false;
     this.origin = seconds - (place - clamp(place - counter, -MAX_SLEW, MAX_SLEW)) / countRate;
 
     const missing = this.repeatUntil(counter);
+    // A camera that comes back begins its pictures at another instant of the frame.
+    if (missing > 0 || !this.running) clock.allowStep(counter);
     if (missing > 0 && this.running) {
       this.reporter.alarm(
         'dropped',
-        `${plural(missing, 'picture')} went missing, and the last is repeated instead. Check the cable, and close other programs.`,
+        `${plural(missing, 'picture')} went missing, and the last is repeated instead. ${this.remedy()}`,
       );
     }
     this.running = true;

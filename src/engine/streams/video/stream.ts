@@ -1,4 +1,4 @@
-import type { Condition, DeviceListener } from '../../../devices/input/device.js';
+import { remedyOf, type Condition, type DeviceListener } from '../../../devices/input/device.js';
 import type { VideoDevice, VideoLayout } from '../../../devices/input/video.js';
 import { bytesPerSecondOf, SOUND_RATE } from '../../../devices/programs/codecs.js';
 import { pictureBytes } from '../../../formats/video-mode.js';
@@ -9,6 +9,7 @@ import type { InputStatus } from '../../control/snapshot.js';
 import type { LiveStream, Outage, PartWriter, SplitPart, StreamContext } from '../../inputs/live-stream.js';
 import type { PartTiming } from '../../inputs/part-timing.js';
 import { SoundHistory } from '../audio/sound-history.js';
+import { EmbeddedTimecode } from './embedded-timecode.js';
 import { Encoders } from './encoders.js';
 import { pictureBudget } from './memory.js';
 import { PictureRing } from './picture-ring.js';
@@ -17,6 +18,7 @@ import { previewOf } from './preview.js';
 
 /** A device that comes back gets this long before a new part begins, so that the part's timecode is known. */
 const SETTLING_SECONDS = 0.5;
+const NO_SIGNAL = 'It has no signal.';
 
 /** Holds a camera's recent pictures and sound, and has them encoded for each take. */
 export class VideoStream implements LiveStream<VideoDevice> {
@@ -26,11 +28,13 @@ export class VideoStream implements LiveStream<VideoDevice> {
   private readonly layout: VideoLayout;
   private readonly placer: PicturePlacer;
   private readonly encoders: Encoders;
+  private readonly embedded: EmbeddedTimecode | undefined;
 
   constructor(
-    { layout }: VideoDevice,
+    private device: VideoDevice,
     private readonly context: StreamContext,
   ) {
+    const { layout } = device;
     const { picture, codec, bufferMegabytes } = (this.layout = layout);
     const countRate = framesPerSecond(picture.rate);
     const { history, capacity } = pictureBudget(
@@ -41,11 +45,14 @@ export class VideoStream implements LiveStream<VideoDevice> {
     );
     const clock = (this.clock = context.createClock({
       countRate,
-      carriesTimecode: layout.sound?.ltcChannel !== undefined,
+      carriesTimecode: layout.sound?.ltcChannel !== undefined || layout.timecode === 'always',
     }));
     const sound = layout.sound && new SoundHistory(layout.sound, capacity / countRate + 1, clock, context);
     const pictures = new PictureRing(pictureBytes(picture), history, capacity);
-    this.placer = new PicturePlacer(pictures, sound, clock, context.reporter, context.offsetSeconds);
+    this.placer = new PicturePlacer(pictures, sound, clock, context.reporter, context.offsetSeconds, () =>
+      remedyOf(this.device, 'skipped'),
+    );
+    this.embedded = layout.timecode && new EmbeddedTimecode(layout, clock, context);
     this.encoders = new Encoders(this.placer, layout, context);
     this.bytesPerSecond = bytesPerSecondOf(codec, picture) + (sound?.ring.frameBytes ?? 0) * SOUND_RATE;
   }
@@ -55,15 +62,18 @@ export class VideoStream implements LiveStream<VideoDevice> {
   }
 
   connect(device: VideoDevice, listener: DeviceListener): void {
-    const { placer, context, encoders } = this;
+    const { placer, context, encoders, embedded } = this;
     let awaitsSplit = placer.pictures.end > 0;
     let returnedAt: number | undefined;
+    this.device = device;
     placer.restart();
+    embedded?.restart();
     device.start({
       ...listener,
       room: () => placer.pictures.room(),
       picture: (seconds, time) => {
         if (!placer.addPicture(seconds, time, encoders.firstNeeded)) return;
+        embedded?.picture(placer.pictures.end - 1, seconds);
         context.heard();
         returnedAt ??= placer.pictures.end - 1;
         if (awaitsSplit && placer.pictures.end > returnedAt + SETTLING_SECONDS * this.clock.countRate) {
@@ -72,6 +82,7 @@ export class VideoStream implements LiveStream<VideoDevice> {
         }
         context.pump();
       },
+      timecode: (label, seconds) => embedded?.add(label, seconds),
       sound: (bytes, seconds, time) => {
         placer.addSound(bytes, seconds, time);
         context.pump();
@@ -86,13 +97,16 @@ export class VideoStream implements LiveStream<VideoDevice> {
         trouble: 'file ended',
         text: 'The file has ended, and its last picture follows. Restart the engine to play it again.',
       };
-    const cause = outage.why === 'silent' ? 'It has no signal.' : outage.cause;
-    const text = `${cause} The last picture keeps its place; check the camera and its cable.`;
+    const isUnexplained = outage.why === 'silent' || outage.cause === NO_SIGNAL;
+    const text = isUnexplained
+      ? `${NO_SIGNAL} The last picture keeps its place; check the camera and its cable.`
+      : `${outage.cause} The last picture keeps its place.`;
     return { kind: 'signal', trouble: 'no signal', text };
   }
 
   tick(now: number): void {
     this.placer.sound?.ltc?.check();
+    this.embedded?.check();
     this.encoders.tick(now);
   }
 
@@ -118,6 +132,11 @@ export class VideoStream implements LiveStream<VideoDevice> {
       video: {
         signal: !isAbsent,
         codec: layout.codec,
+        timedBy: this.embedded?.isUsed
+          ? 'embedded'
+          : placer.sound?.ltc && clock.hasOwnTimecode
+            ? 'ltc'
+            : 'arrival',
         frames: encoders.pictures,
         backlog: rounded(encoders.backlogSeconds, 1),
         bufferSeconds: rounded(placer.pictures.capacity / clock.countRate, 1),

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { expect, onTestFinished } from 'vitest';
+import { expect } from 'vitest';
 import { probeVideo } from '../../../../dist/devices/media/video-file.js';
 import { childrenOf, isRunning, launch, MAIN, siempre, startSiempre } from '../../../support/cli.js';
 import { manifestOf, sessionFile, startEngine } from '../../../support/engine.js';
@@ -10,6 +10,7 @@ import {
   camera,
   checksumsOf,
   clip,
+  freeze,
   mediaInfoOf,
   ownChild,
   RAW,
@@ -19,14 +20,6 @@ import {
   videosOf,
   withVideo,
 } from '../../../support/video.js';
-
-/** Freezes a child, and returns what thaws it. */
-function freeze(pid) {
-  const thaw = () => void (isRunning(pid) && process.kill(pid, 'SIGCONT'));
-  process.kill(pid, 'SIGSTOP');
-  onTestFinished(thaw);
-  return thaw;
-}
 
 const pictureOf = ({ inputs }) => inputs.at(-1).video;
 

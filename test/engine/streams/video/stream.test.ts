@@ -15,7 +15,14 @@ function openStream({ history = 100 } = {}) {
     clock,
     { reporter },
   );
-  const stream = new PicturePlacer(new PictureRing(1, history, 2 * history), sound, clock, reporter, 0);
+  const stream = new PicturePlacer(
+    new PictureRing(1, history, 2 * history),
+    sound,
+    clock,
+    reporter,
+    0,
+    () => '',
+  );
   const picture = (value, seconds, time = seconds) => {
     stream.pictures.room()[0] = value;
     stream.addPicture(seconds, time, Infinity);

@@ -1,0 +1,149 @@
+import type { Reporter } from '../../../devices/input/reporter.js';
+import type { PictureLabel, VideoLayout } from '../../../devices/input/video.js';
+import { shortest } from '../../../support/numbers.js';
+import { durationText } from '../../../support/quantities.js';
+import type { FrameRate } from '../../../timecode/rate.js';
+import { secondsPerDay } from '../../../timecode/timecode.js';
+import type { TimecodeReading } from '../../clocks/source.js';
+import type { StreamClock } from '../../clocks/stream-clock.js';
+import type { StreamContext } from '../../inputs/live-stream.js';
+import { LabelReader, secondsOf, type FrameStart } from './label-reader.js';
+
+/** A camera and its card can delay a picture by this much. Timecode that is further behind is not the session's. */
+const LONGEST_LATENCY_SECONDS = 0.25;
+/** Timecode that is believed in any case raises an alarm when it is this far from the session's. */
+const OTHER_TIMECODE_SECONDS = 0.5;
+/** Timecode is taken up or given up once it has agreed, or has not, for this long. */
+const PATIENCE_SECONDS = 1;
+/** The labels of this many pictures may wait for them. */
+const MAX_WAITING = 1000;
+
+const lagText = (lag: number): string =>
+  `${Math.abs(lag) < 1 ? `${Math.round(1000 * Math.abs(lag))} ms` : durationText(Math.abs(lag))} ${lag < 0 ? 'ahead of' : 'behind'}`;
+
+/**
+ * Times a camera's pictures by the RP188 or VITC timecode in them. Most cameras send one of their own when they
+ * are fed none, so unless the session says otherwise it counts only while it agrees with the session's.
+ */
+export class EmbeddedTimecode {
+  /** The pictures are timed by it now. */
+  isUsed = false;
+  private readonly reader: LabelReader;
+  private readonly reporter: Reporter;
+  private readonly isBelieved: boolean;
+  private waiting: { label: PictureLabel; seconds: number }[] = [];
+  /** These count the pictures that have come since the last frame that agreed, and since the last that did not. */
+  private since = { agreed: 0, differed: Infinity };
+  private hasToldOfIt = false;
+  private otherRate: FrameRate | undefined;
+
+  constructor(
+    { picture, timecode }: VideoLayout,
+    private readonly clock: StreamClock,
+    private readonly context: Pick<StreamContext, 'name' | 'reporter' | 'session'>,
+  ) {
+    this.reader = new LabelReader(picture.rate);
+    this.reporter = context.reporter;
+    this.isBelieved = timecode === 'always';
+  }
+
+  add(label: PictureLabel, seconds: number): void {
+    if (this.waiting.push({ label, seconds }) > MAX_WAITING) this.waiting.shift();
+  }
+
+  /** The device has started anew, and so have its time stamps. */
+  restart(): void {
+    this.waiting = [];
+  }
+
+  /** Reads the labels up to the picture that has just got `counter`, and lies at `seconds` of the device's time. */
+  picture(counter: number, seconds: number): void {
+    const { clock, since } = this;
+    since.agreed++;
+    since.differed++;
+    while (this.waiting[0]) {
+      const picturesAgo = Math.round((seconds - this.waiting[0].seconds) * clock.countRate);
+      if (picturesAgo < 0) break;
+      const start = this.reader.read(counter - picturesAgo, this.waiting.shift()!.label);
+      if (start) this.hear(start);
+    }
+    if (this.isBelieved) this.isUsed = clock.hasOwnTimecode;
+    else if (since.agreed > PATIENCE_SECONDS * clock.countRate) this.giveUp();
+  }
+
+  /** Raises or clears the alarm about timecode that is believed, and is not the session's. */
+  check(): void {
+    if (!this.isBelieved) return;
+    const { lag = 0 } = this.clock;
+    const text = this.otherRate
+      ? `Its embedded timecode runs at ${this.otherRate.name} fps, which does not fit the session's. Check the camera's mode, and fps in the session file.`
+      : Math.abs(lag) > OTHER_TIMECODE_SECONDS &&
+        `Its embedded timecode is ${lagText(lag)} the session's, and its files carry its own. Feed the camera the session's LTC, or set timecode = "auto".`;
+    this.reporter.watch('smpte', text);
+  }
+
+  private hear({ counter, label }: FrameStart): void {
+    const { clock } = this;
+    const session = clock.sessionAt(counter);
+    const known = session?.rate ?? clock.map?.rate ?? this.context.session.timecode.fps;
+    const own = this.reader.rate(known);
+    const mayDropFrames = own.denominator > 1 && own.base === 30;
+    // Until the two can be compared, timing by arrival waits too, so that a take does not begin with a step.
+    if (!this.isBelieved && !clock.map) [clock.awaitsTimecode, this.since.agreed] = [!session, 0];
+    if (!known && mayDropFrames) return;
+    const rate = known ?? own;
+    this.otherRate = secondsPerDay(own) === secondsPerDay(rate) ? undefined : own;
+    const seconds = this.otherRate ? undefined : secondsOf(label, own);
+    if (seconds === undefined) return;
+    const step = shortest(seconds - (clock.map?.secondsAt(counter) ?? NaN), secondsPerDay(rate));
+    const isInStep = Math.abs(step) < 1.5 * this.reader.frameSeconds;
+    if (!this.isBelieved && !this.agrees(counter, seconds, session, isInStep)) return;
+    // The pictures of a camera without genlock drift through the frames, so now and then a label is doubled or left out.
+    // That is told only of the session's source, since the other inputs then step with it.
+    if (isInStep && this.context.name !== this.context.session.timecode.source)
+      clock.allowStep(counter, 1.5 * this.reader.frameSeconds);
+    clock.heard(counter, { seconds, rate, speed: 1 });
+  }
+
+  private agrees(
+    counter: number,
+    seconds: number,
+    session: TimecodeReading | undefined,
+    isInStep: boolean,
+  ): boolean {
+    const { clock, since, reader } = this;
+    if (!session) {
+      if (this.isUsed && isInStep) since.agreed = 0;
+      return this.isUsed && isInStep;
+    }
+    const lag = shortest(session.seconds - seconds, secondsPerDay(session.rate));
+    const slack = this.isUsed ? reader.frameSeconds : 0;
+    if (lag < -reader.frameSeconds - slack || lag > LONGEST_LATENCY_SECONDS + slack) {
+      since.differed = 0;
+      if (!this.isUsed && !this.hasToldOfIt)
+        this.reporter.note(
+          `Its embedded timecode is ${lagText(lag)} the session's, so its pictures are timed by their arrival.`,
+        );
+      this.hasToldOfIt ||= !this.isUsed;
+      return false;
+    }
+    since.agreed = 0;
+    if (this.isUsed) return true;
+    if (since.differed < PATIENCE_SECONDS * clock.countRate) return false;
+    const text = `Its pictures are timed by their embedded timecode, which is ${lagText(lag)} their arrival.`;
+    if (clock.map) this.reporter.fault('smpte', `${text} They were timed by their arrival until now.`);
+    else this.reporter.note(text);
+    clock.allowStep(counter);
+    this.hasToldOfIt = false;
+    return (this.isUsed = clock.awaitsTimecode = true);
+  }
+
+  private giveUp(): void {
+    if (this.isUsed)
+      this.reporter.fault(
+        'smpte',
+        "Its embedded timecode has stopped or left the session's, so its pictures are now timed by their arrival. Check the camera's timecode input.",
+      );
+    this.isUsed = this.clock.awaitsTimecode = false;
+  }
+}
