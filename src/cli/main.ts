@@ -5,6 +5,7 @@ import { Command, CommanderError } from 'commander';
 import { codeOf, messageOf, SiempreError, UsageError } from '../support/errors.js';
 import { COMMANDS, CONSOLE, RUN_AN_ENGINE } from './commands.js';
 import { tell } from './output.js';
+import { endBySignalIf } from './signals.js';
 
 // React reads this as it loads, and its development build leaks on every frame.
 process.env.NODE_ENV = 'production';
@@ -26,8 +27,11 @@ async function run(words: string[]): Promise<void> {
   // Loading only the command that was named keeps the start quick.
   const named = COMMANDS.get(words[0] ?? '');
   const isSession = !named && existsSync(words[0] ?? '');
-  if (isSession || RUN_AN_ENGINE.includes(words[0] ?? ''))
-    (await import('../host/launch.js')).prepareThread();
+  if (isSession || RUN_AN_ENGINE.includes(words[0] ?? '')) {
+    const { prepareThread, isStuckOnDisk } = await import('../host/launch.js');
+    prepareThread();
+    endBySignalIf(isStuckOnDisk);
+  }
   const wanted = named ? [named] : [CONSOLE, ...(isSession ? [] : COMMANDS.values())];
   for (const module of await Promise.all(wanted.map((load) => load()))) module.register(program);
   await program.parseAsync(words, { from: 'user' });

@@ -57,8 +57,8 @@ export async function recordOnce(
 ): Promise<{ take: TakeStatus; last: Snapshot }> {
   const engine = await launchEngine({ session, socket: 'ifFree', options: { unattended: true } });
   closeOnSignals(engine);
+  const log = new EngineLogFollower(engine, 'alarm');
   try {
-    const log = new EngineLogFollower(engine, 'alarm');
     let last = await waitUntilReady(log, session, flags);
     if (last) {
       const { at, until, duration } = flags;
@@ -74,6 +74,8 @@ export async function recordOnce(
     throw new SiempreError('It was stopped before the take began.', 'Nothing was recorded.');
   } finally {
     await quit(engine);
+    // A copy may be given up only as the engine quits.
+    await log.until(() => true);
   }
 }
 

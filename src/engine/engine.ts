@@ -112,7 +112,7 @@ export class Engine implements Link {
       recording: () => this.recorder.isTakingData,
     }));
     const roots = options.play ? [] : [session.takes, ...(session.mirror ? [session.mirror] : [])];
-    this.library = new TakeLibrary(platform, roots, session.name);
+    this.library = new TakeLibrary(platform, roots, session.name, journal);
     this.recorder = new Recorder(platform, session, inputs, clock, this.library, journal);
     this.annotations = new Annotations(this.recorder, this.library, clock, journal.reporter('take'));
     this.disks = new DiskSpace(

@@ -30,7 +30,33 @@ export interface LaunchedEngine extends Link {
   readonly crash: Refusal | undefined;
 }
 
+/** A thread that has said its last and takes longer than this to end waits for a disk. */
+const ENDING_MILLISECONDS = 2000;
+const QUIT: Refusal = { problem: 'The engine has quit.', remedy: 'Start it again.' };
+
 let spare: Worker | undefined;
+const stuck = new Set<Worker>();
+
+/** Node can end neither a thread nor its process while a call to a disk is unanswered. Only a signal can. */
+export function isStuckOnDisk(): boolean {
+  return stuck.size > 0;
+}
+
+/** Resolves when the thread has ended, or is stuck and no longer waited for. */
+function endOf(worker: Worker): Promise<void> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(() => {
+      stuck.add(worker);
+      worker.unref();
+      resolve();
+    }, ENDING_MILLISECONDS).unref();
+    worker.once('exit', () => {
+      clearTimeout(timer);
+      stuck.delete(worker);
+      resolve();
+    });
+  });
+}
 
 function newThread(): Worker {
   // Sample blocks die young, and a small nursery keeps them from piling up.
@@ -53,7 +79,10 @@ export async function launchEngine(launch: Launch): Promise<LaunchedEngine> {
   worker.ref();
   worker.postMessage(launch);
   const [started] = (await once(worker, 'message')) as [Started];
-  if ('refusal' in started) throw new SiempreError(started.refusal.problem, started.refusal.remedy);
+  if ('refusal' in started) {
+    void endOf(worker);
+    throw new SiempreError(started.refusal.problem, started.refusal.remedy);
+  }
   const link = Object.assign(new RemoteLink((call) => worker.postMessage(call)), {
     reachable: started.answer,
     final: undefined as Snapshot | undefined,
@@ -61,11 +90,12 @@ export async function launchEngine(launch: Launch): Promise<LaunchedEngine> {
   });
   worker
     .on('message', (message: Reply | FinalMessage) => {
-      if ('final' in message) link.final = message.final;
-      else link.receive(message);
+      if (!('final' in message)) return link.receive(message);
+      link.final = message.final;
+      void endOf(worker).then(() => link.end(QUIT));
     })
     .on('error', (error) => (link.crash = refusalOf(error)))
-    .on('exit', () => link.end(link.crash ?? { problem: 'The engine has quit.', remedy: 'Start it again.' }));
+    .on('exit', () => link.end(link.crash ?? QUIT));
   return link;
 }
 

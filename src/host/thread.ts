@@ -24,6 +24,7 @@ async function claimName(): Promise<{ close(): Promise<void> } | undefined> {
   }
 }
 
+let last: FinalMessage | Started;
 let server: Awaited<ReturnType<typeof claimName>>;
 try {
   server = await claimName();
@@ -36,12 +37,11 @@ try {
   });
   parent.postMessage({ answer: server !== undefined } satisfies Started);
   await engine.closed;
-  parent.postMessage({
-    final: await engine.request({ type: 'snapshot', logAfter: 0 }),
-  } satisfies FinalMessage);
+  last = { final: await engine.request({ type: 'snapshot', logAfter: 0 }) };
 } catch (error) {
   if (process.env.SIEMPRE_DEBUG) console.error(error);
-  parent.postMessage({ refusal: refusalOf(error) } satisfies Started);
+  last = { refusal: refusalOf(error) };
 }
 await server?.close();
+parent.postMessage(last);
 process.exit();

@@ -4,7 +4,8 @@ import { existsSync, rmSync, utimesSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Worker } from 'node:worker_threads';
 import { readingFile, syncPath } from '../devices/files.js';
-import { RESERVE } from '../devices/storage/take-copy.js';
+import { RESERVE } from '../devices/storage/copy-folder.js';
+import { UNFINISHED_RESCUE } from '../devices/storage/open-file.js';
 import { systemTime } from '../devices/time.js';
 import { messageOf, SiempreError } from '../support/errors.js';
 import { withEveryInstantLogged } from './coverage.js';
@@ -73,7 +74,15 @@ export async function finalise(folder: string, take: Manifest, repair: boolean):
   for (let file of take.files) {
     const path = join(folder, file.path);
     if (!existsSync(path)) {
-      complain(file, `${file.path} was never written, or has been deleted.`);
+      const [saved, savedPath] = [file.path + UNFINISHED_RESCUE, path + UNFINISHED_RESCUE];
+      if (existsSync(savedPath)) {
+        complain(
+          file,
+          `${file.path} was deleted or moved, and only partly saved. ${saved} has zeros for the rest.`,
+        );
+        syncPath(savedPath);
+        files.push({ path: saved, input: file.input, kind: 'extra', ...checksumOf(savedPath, heartbeat) });
+      } else complain(file, `${file.path} was never written, or has been deleted.`);
       if (state === 'complete') state = 'cut';
       continue;
     }

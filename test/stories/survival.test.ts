@@ -163,6 +163,25 @@ describe('a disk', () => {
     });
   }
 
+  needs('cc')('that is dead as a mirror does not keep record from ending on SIGTERM', async () => {
+    const folder = scratch();
+    const { child, ended } = startSiempre(
+      ['record', sessionFile(`mirror = "copy"\n${SIM_DESK}`, { folder })],
+      {
+        env: withFaults({ FAULTY_FOLDER: join(folder, 'copy') }),
+      },
+    );
+    await expect.poll(() => existsSync(join(folder, 'copy/lab-001/take.json'))).toBe(true);
+    writeFileSync(join(folder, 'copy.stall'), '');
+    child.kill('SIGTERM');
+    expect(await ended).toMatchObject({
+      signal: 'SIGTERM',
+      stdout: `${folder}/takes/lab-001\n`,
+      stderr: expect.stringContaining(`siempre recover ${folder}/copy/lab-001`),
+    });
+    await expectIntact(join(folder, 'takes/lab-001'));
+  });
+
   needs('cc')('that hangs does not hold up its mirror, and both end the same', async () => {
     const { disk, folder, send } = await onFaultyDisk('takes', 'mirror = "copy"');
     writeFileSync(`${disk}.stall`, '');

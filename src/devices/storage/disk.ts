@@ -1,9 +1,11 @@
 import type { BigIntStats } from 'node:fs';
 import {
+  link,
   mkdir,
   open,
   readdir,
   readFile,
+  readlink,
   realpath,
   rename,
   rm,
@@ -35,6 +37,10 @@ export interface DiskFile {
   /** Gives fewer bytes at the end of the file. */
   read(position: number, length: number): Promise<Uint8Array>;
   facts(): Promise<FileFacts>;
+  /** Gives the path that the file has now, if it still has one and the system can tell. */
+  place?(): Promise<string | undefined>;
+  /** Gives the file at `place` a second name, which it is followed by from then on. Must not run during a write. */
+  link?(place: string, path: string): Promise<void>;
   sync(): Promise<void>;
   close(): Promise<void>;
 }
@@ -74,28 +80,43 @@ async function mountOf(folder: string): Promise<Mount> {
   return { point, device: String(dev) };
 }
 
+async function create(path: string): Promise<DiskFile> {
+  let handle = await open(path, 'wx+');
+  const facts = (): Promise<FileFacts> => handle.stat({ bigint: true }).then(factsOf);
+  return {
+    async write(position, chunks) {
+      const bytes = chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks);
+      for (let done = 0; done < bytes.length;)
+        done += (await handle.write(bytes, done, bytes.length - done, position + done)).bytesWritten;
+    },
+    async read(position, length) {
+      const { buffer, bytesRead } = await handle.read(Buffer.alloc(length), 0, length, position);
+      return buffer.subarray(0, bytesRead);
+    },
+    facts,
+    async place() {
+      // Linux follows the name by which a descriptor was opened, through every rename.
+      const place = await readlink(`/proc/self/fd/${handle.fd}`).catch(() => '');
+      const there = await systemDisk.facts(place).catch(() => undefined);
+      return there?.identity === (await facts()).identity ? place : undefined;
+    },
+    async link(place, name) {
+      await link(place, name);
+      const earlier = handle;
+      handle = await open(name, 'r+');
+      await earlier.close();
+    },
+    sync: () => handle.datasync(),
+    close: () => handle.close(),
+  };
+}
+
 export const systemDisk: Disk = {
   list: (folder) => readdir(folder),
   readText: (path) => readFile(path, 'utf8'),
   facts: (path) => stat(path, { bigint: true }).then(factsOf),
   makeFolder: (path) => mkdir(path),
-  async create(path) {
-    const handle = await open(path, 'wx+');
-    return {
-      async write(position, chunks) {
-        const bytes = chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks);
-        for (let done = 0; done < bytes.length;)
-          done += (await handle.write(bytes, done, bytes.length - done, position + done)).bytesWritten;
-      },
-      async read(position, length) {
-        const { buffer, bytesRead } = await handle.read(Buffer.alloc(length), 0, length, position);
-        return buffer.subarray(0, bytesRead);
-      },
-      facts: () => handle.stat({ bigint: true }).then(factsOf),
-      sync: () => handle.datasync(),
-      close: () => handle.close(),
-    };
-  },
+  create,
   writeFile,
   rename,
   remove: (path) => rm(path, { force: true }),

@@ -1,15 +1,12 @@
 import { dirname, join } from 'node:path';
-import { codeOf, SiempreError } from '../../support/errors.js';
+import { SiempreError } from '../../support/errors.js';
 import { fileError } from '../files.js';
 import type { Time } from '../time.js';
-import { makeFolders, replaceText, type Disk } from './disk.js';
+import { CopyFolder } from './copy-folder.js';
 import { mergeWrites, type FileWrite } from './merge-writes.js';
-import { OpenFile } from './open-file.js';
+import { OpenFile, type Rescue } from './open-file.js';
 import type { Volume } from './volume.js';
 
-/** This file takes up room until the take ends, so that a full disk still has room for take.json. */
-export const RESERVE = '.reserve';
-const RESERVE_BYTES = 512 * 1024;
 /** This holds about two minutes of 32 channels. */
 const MAX_BACKLOG_BYTES = 512 * 1024 * 1024;
 const MAX_BATCH_BYTES = 16 << 20;
@@ -19,43 +16,56 @@ const SYNC_ALLOWANCE_SECONDS = 8;
 /**
  * Writes one copy of a take to one disk. Writes queue in memory and reach the disk in batches, and syncs run beside
  * them. A document is written only after all that was queued before it is on the medium, so it never promises more.
+ * A file that another program deletes is the exception: it is absent until its rescue has ended.
  */
 export class TakeCopy {
-  path: string;
   failure: SiempreError | undefined;
   /** Resolves once the folder exists, or could not be made. */
   readonly created: Promise<void>;
-  exists = false;
   /** Counts the bytes that wait for the disk. */
   backlog = 0;
   /** Counts all bytes that it was given. */
   bytes = 0;
-  /** These files were deleted or renamed and have been made again. Whoever tells of one takes it out. */
-  readonly rescued: string[] = [];
-  /** Another program has cut these files short, so what they held before is lost. */
-  readonly shortened = new Set<string>();
-  private isReserved = false;
+  /** These files lost their names, and have them back or are being copied. Whoever tells of one takes it out. */
+  readonly rescues: (Rescue & { readonly name: string })[] = [];
   private queue: (FileWrite & { readonly queued: number })[] = [];
-  private counts = { queued: 0, written: 0 };
+  private counts = { queued: 0, written: 0, batches: 0 };
   private batch: { readonly queued: number; readonly done: Promise<void> } | undefined;
   private writing: Promise<void> | undefined;
   private syncing: Promise<void> | undefined;
   private syncStarted = Infinity;
   private checking: Promise<void> | undefined;
+  private closing: Promise<void> | undefined;
   private readonly files = new Map<string, OpenFile>();
   private readonly gone = new Set<string>();
   private readonly unsyncedFolders = new Set<string>();
   private readonly documents = new Map<string, string>();
-  private readonly disk: Disk;
+  private hasNewDocuments = false;
+  /** Files were found in these folders, any of which may be the take's own under a new name. */
+  private readonly movedFolders = new Set<string>();
+  private readonly folder: CopyFolder;
 
   constructor(
     private readonly time: Time,
     readonly volume: Volume,
     name: string,
   ) {
-    this.disk = volume.disk;
-    this.path = join(volume.root, name);
-    this.created = this.guard(() => this.create(name));
+    this.folder = new CopyFolder(volume.disk, join(volume.root, name));
+    this.unsyncedFolders.add(volume.root);
+    this.created = this.guard(() => this.folder.create());
+  }
+
+  get path(): string {
+    return this.folder.path;
+  }
+
+  get exists(): boolean {
+    return this.folder.exists;
+  }
+
+  /** Another program has cut these files short, so what they held before is lost. */
+  get shortened(): string[] {
+    return [...this.files].flatMap(([name, file]) => (file.wasShortened ? name : []));
   }
 
   /** Gives the seconds for which the oldest data has waited for the disk. */
@@ -87,6 +97,7 @@ export class TakeCopy {
   /** Replaces a small file whole, with the next sync. */
   replace(file: string, text: string): void {
     this.documents.set(file, text);
+    this.hasNewDocuments = true;
   }
 
   /** Starts to push everything written so far onto the medium, unless that is still under way. */
@@ -100,11 +111,7 @@ export class TakeCopy {
   /** Starts to look whether each file is still where it was made, unless that is still under way. */
   check(): Promise<void> {
     return (this.checking ??= this.guard(async () => {
-      for (const [name, file] of this.failure ? [] : this.files) {
-        const verdict = await file.check();
-        if (verdict === 'gone') this.gone.add(name);
-        if (verdict === 'shortened') this.shortened.add(name);
-      }
+      for (const [name, file] of this.failure ? [] : this.files) if (await file.isGone()) this.gone.add(name);
       if (this.gone.size > 0) this.startWriting();
     }).finally(() => (this.checking = undefined)));
   }
@@ -114,20 +121,30 @@ export class TakeCopy {
     this.queue = [];
   }
 
-  /** Writes out the rest. Fails the copy, and gives false, if the disk stalls for longer than `seconds`. */
-  async closeWithin(seconds: number): Promise<boolean> {
-    const closed = this.close().then(() => true);
-    for (let before = -1; this.counts.written > before;) {
-      before = this.counts.written;
-      if (await this.time.within(seconds, closed)) return true;
-    }
+  /** Fails the copy because its disk does not answer. */
+  giveUp(): void {
     this.fail(
       new SiempreError(
         `Cannot write ${this.path}: the disk does not answer.`,
         `Check it, then run: siempre recover ${this.path}`,
       ),
     );
+  }
+
+  /** Writes out the rest, rescues included. Gives the copy up, and gives false, if nothing moves for `seconds`. */
+  async closeWithin(seconds: number): Promise<boolean> {
+    const closed = this.close().then(() => true);
+    for (let before = -1; this.counts.batches > before;) {
+      before = this.counts.batches;
+      if (await this.time.within(seconds, closed)) return true;
+    }
+    this.giveUp();
     return false;
+  }
+
+  /** Resolves when its last call has been answered, which may be long after it was given up. */
+  close(): Promise<void> {
+    return (this.closing ??= this.closeFiles());
   }
 
   /** Resolves when the writes and the sync that are under way have ended. */
@@ -136,7 +153,7 @@ export class TakeCopy {
     await this.syncing;
   }
 
-  private async close(): Promise<void> {
+  private async closeFiles(): Promise<void> {
     await this.caughtUp();
     await this.checking;
     await this.check();
@@ -153,28 +170,14 @@ export class TakeCopy {
     }
   }
 
-  private async create(name: string): Promise<void> {
-    const { root } = this.volume;
-    await makeFolders(root, this.disk);
-    for (let copy = 2; !this.exists; copy++) {
-      try {
-        await this.disk.makeFolder(this.path);
-        this.exists = true;
-      } catch (error) {
-        if (codeOf(error) !== 'EEXIST') throw error;
-        this.path = join(root, `${name}-${copy}`);
-      }
-    }
-    this.unsyncedFolders.add(root);
+  private get isRescuing(): boolean {
+    return this.gone.size > 0 || [...this.files.values()].some((file) => file.isBeingRescued);
   }
 
   private startWriting(): void {
     this.writing ??= (async () => {
       await this.created;
-      const hasWork = (): boolean =>
-        this.queue.length + this.gone.size > 0 ||
-        [...this.files.values()].some((file) => file.isBeingRescued);
-      while (!this.failure && hasWork()) {
+      while (!this.failure && (this.queue.length > 0 || this.isRescuing)) {
         this.batch = {
           queued: this.queue[0]?.queued ?? this.time.now(),
           done: this.guard(() => this.writeBatch()),
@@ -195,29 +198,36 @@ export class TakeCopy {
     }
     this.backlog -= bytes;
     this.counts.written += writes.length;
+    const suffix = `found-${++this.counts.batches}`;
     for (const [name, file] of this.files) {
-      if (this.gone.has(name)) {
-        await file.startRescue(`found-${this.counts.written}`);
-        this.gone.delete(name);
-        this.rescued.push(name);
-      }
-      if (file.isBeingRescued) await file.continueRescue();
+      if (this.gone.has(name)) await this.startRescue(name, file, suffix);
+      if (file.isBeingRescued) await file.continueRescue(suffix);
     }
   }
 
+  private async startRescue(name: string, file: OpenFile, suffix: string): Promise<void> {
+    await this.folder.prepare(name);
+    const rescue = await file.startRescue(suffix);
+    this.gone.delete(name);
+    if (!rescue) return;
+    this.rescues.push({ ...rescue, name });
+    this.hasNewDocuments = true;
+    if (rescue.movedTo?.endsWith(`/${name}`)) this.movedFolders.add(rescue.movedTo.slice(0, -name.length));
+  }
+
   private async openFile(name: string): Promise<OpenFile> {
-    const path = join(this.path, name);
-    await makeFolders(dirname(path), this.disk);
-    const file = await OpenFile.create(this.disk, path);
+    const path = await this.folder.prepare(name);
+    const file = await OpenFile.create(this.volume.disk, path);
     this.files.set(name, file);
     this.unsyncedFolders.add(dirname(path));
     return file;
   }
 
   private async syncFiles(): Promise<void> {
-    const documents = [...this.documents];
+    const documents = this.hasNewDocuments ? [...this.documents] : [];
+    const moved = [...this.movedFolders];
     const { queued } = this.counts;
-    this.documents.clear();
+    this.hasNewDocuments = false;
     await this.created;
     while (this.counts.written < queued && !this.failure) await this.batch?.done;
     if (this.failure) return;
@@ -225,24 +235,19 @@ export class TakeCopy {
     for (const file of [...this.files.values()]) await file.sync();
     for (const folder of [...this.unsyncedFolders]) {
       this.unsyncedFolders.delete(folder);
-      await this.disk.syncFolder(folder);
+      await this.volume.disk.syncFolder(folder);
     }
-    for (const [name, text] of documents)
-      await this.inFolder(() => replaceText(join(this.path, name), text, this.disk));
-    if (!this.isReserved)
-      await this.inFolder(() =>
-        this.disk.writeFile(join(this.path, RESERVE), new Uint8Array(RESERVE_BYTES).fill(1)),
-      );
-    this.isReserved = true;
+    await this.writeDocuments(documents, moved);
   }
 
-  /** Writes in the take's folder, and makes that again if it has been deleted or renamed. */
-  private async inFolder(write: () => Promise<void>): Promise<void> {
-    if (this.failure) return;
-    await write().catch(async (error: unknown) => {
-      if (codeOf(error) !== 'ENOENT') throw error;
-      await makeFolders(this.path, this.disk);
-      await write();
-    });
+  private async writeDocuments(documents: [string, string][], moved: string[]): Promise<void> {
+    for (const [name, text] of documents) if (!this.failure) await this.folder.writeDocument(name, text);
+    // A renamed folder stays a take until this one has all that it had.
+    if (moved.length > 0) await this.check();
+    for (const folder of this.failure || this.isRescuing ? [] : moved) {
+      await this.folder.disown(folder, [...this.documents.keys()]);
+      this.movedFolders.delete(folder);
+    }
+    if (!this.failure) await this.folder.reserve();
   }
 }

@@ -4,12 +4,15 @@ import type { Disk, DiskFile } from './disk.js';
 /** Node has four threads for all file calls, so a takes folder and its mirror get two each. */
 const MAX_CALLS = 2;
 const STALLED_SECONDS = 2;
+/** An engine that quits leaves a disk behind once it has been silent for this long. */
+export const DEAD_SECONDS = 10;
 
 /** A volume is the way to one folder of takes. However its disk hangs, it leaves threads for the other disk. */
 export class Volume {
   readonly disk: Disk;
   private readonly running = new Set<{ readonly since: number }>();
   private readonly waiting: (() => void)[] = [];
+  private readonly occupied = new Map<string, Promise<unknown>>();
   private calls = 0;
 
   constructor(
@@ -23,16 +26,36 @@ export class Volume {
 
   /** A call has gone unanswered for so long that nothing should wait for this disk. */
   get isStalled(): boolean {
-    return [...this.running].some(({ since }) => this.time.now() - since > STALLED_SECONDS);
+    return this.isSilentFor(STALLED_SECONDS);
   }
 
-  /** Gives the work's result, or undefined once the disk has stalled or the time is up. The work goes on. */
-  async unlessStalled<T>(seconds: number, work: Promise<T>): Promise<T | undefined> {
+  /** Gives the work's result, or undefined once the time is up or a call has waited for `silence`. The work goes on. */
+  async unlessStalled<T>(
+    seconds: number,
+    work: Promise<T>,
+    silence = STALLED_SECONDS,
+  ): Promise<T | undefined> {
     const outcome = work.then((value) => ({ value }));
     for (const limit = this.time.now() + seconds; ;) {
       const settled = await this.time.within(0.1, outcome);
-      if (settled ?? (this.isStalled || this.time.now() > limit)) return settled?.value;
+      if (settled ?? (this.isSilentFor(silence) || this.time.now() > limit)) return settled?.value;
     }
+  }
+
+  /** Makes it known that some work may still write a take's take.json, and would undo any other change to it. */
+  occupy(folder: string, work: Promise<unknown>): void {
+    const all = Promise.allSettled([this.occupied.get(folder), work]).then(() => {
+      if (this.occupied.get(folder) === all) this.occupied.delete(folder);
+    });
+    this.occupied.set(folder, all);
+  }
+
+  async vacated(folder: string): Promise<void> {
+    while (this.occupied.has(folder)) await this.occupied.get(folder);
+  }
+
+  private isSilentFor(seconds: number): boolean {
+    return [...this.running].some(({ since }) => this.time.now() - since > seconds);
   }
 
   private limited<Calls extends Disk | DiskFile>(calls: Calls): Calls {

@@ -2,14 +2,16 @@
 import { dirname, join } from 'node:path';
 import { fileError } from '../../devices/files.js';
 import { makeFolders, replaceText } from '../../devices/storage/disk.js';
-import { Volume } from '../../devices/storage/volume.js';
-import { SiempreError } from '../../support/errors.js';
+import { DEAD_SECONDS, Volume } from '../../devices/storage/volume.js';
+import { messageOf, SiempreError } from '../../support/errors.js';
 import { quoted } from '../../support/text.js';
 import { listTakes, type TakeSummary } from '../../take/list.js';
 import { MANIFEST, manifestOn, manifestText, type Manifest } from '../../take/manifest.js';
 import { checkTakeName, freeName, nextTakeName } from '../../take/names.js';
 import type { Platform } from '../../take/platform.js';
 import { isBeingRecorded, recoverSaying } from '../../take/recover.js';
+import type { Journal } from '../journal.js';
+import { diskName } from './disk-space.js';
 
 /** False takes are moved to this folder inside the takes folder. */
 export const ASIDE = 'false-takes';
@@ -27,6 +29,7 @@ export class TakeLibrary {
     private readonly platform: Platform,
     roots: readonly string[],
     private readonly prefix: string,
+    private readonly journal: Journal,
   ) {
     this.volumes = roots.map((root) => new Volume(root, platform.time, platform.disk));
   }
@@ -105,6 +108,21 @@ export class TakeLibrary {
     });
   }
 
+  /** Waits for the changes that are still to be made, and raises an alarm for those that a dead disk will never get. */
+  async close(): Promise<void> {
+    for (const [volume, edits] of this.edits) {
+      if (await volume.unlessStalled(Infinity, Promise.allSettled([edits]), DEAD_SECONDS)) continue;
+      this.alarm(
+        volume,
+        `${volume.root} does not answer, and lacks the latest changes to takes, such as ratings and notes. Make them again when it does.`,
+      );
+    }
+  }
+
+  private alarm(volume: Volume, text: string): void {
+    this.journal.takeReporter(diskName(this.volumes.indexOf(volume))).alarm('unchanged', text);
+  }
+
   private get answering(): Volume[] {
     return this.volumes.filter(({ isStalled }) => !isStalled);
   }
@@ -121,6 +139,7 @@ export class TakeLibrary {
   ): Promise<string> {
     const onCopy = async (volume: Volume): Promise<string | null> => {
       const [folder, platform] = [join(volume.root, checkTakeName(name)), this.platformOf(volume)];
+      await volume.vacated(folder);
       const take = await manifestOn(volume.disk, folder);
       if (!take) return null;
       if (await isBeingRecorded(folder, take, platform))
@@ -129,14 +148,24 @@ export class TakeLibrary {
         Promise.reject(fileError(error, 'write', folder)),
       );
     };
+    const changes = this.volumes.map((volume) => {
+      const done = Promise.allSettled([this.edits.get(volume)]).then(() => onCopy(volume));
+      this.edits.set(volume, done);
+      return { volume, done };
+    });
     const outcomes = await Promise.allSettled(
-      this.volumes.map((volume) => {
-        const done = Promise.allSettled([this.edits.get(volume)]).then(() => onCopy(volume));
-        this.edits.set(volume, done);
-        return volume.unlessStalled(patience, done);
-      }),
+      changes.map(({ volume, done }) => volume.unlessStalled(patience, done)),
     );
-    for (const outcome of outcomes) if (outcome.status === 'fulfilled' && outcome.value) return outcome.value;
+    const [changed] = outcomes.flatMap((outcome) =>
+      outcome.status === 'fulfilled' ? (outcome.value ?? []) : [],
+    );
+    if (changed !== undefined) {
+      for (const { volume, done } of changes)
+        done.catch((error: unknown) =>
+          this.alarm(volume, `This copy of ${name} was not changed. ${messageOf(error)}`),
+        );
+      return changed;
+    }
     const silent =
       this.volumes[
         outcomes.findIndex((outcome) => outcome.status === 'fulfilled' && outcome.value === undefined)

@@ -151,12 +151,13 @@ export class Recorder {
     await [...this.closing].find((take) => take.name === name)?.finalised;
   }
 
-  /** Ends whatever runs, and waits until every take is closed. Returns the take that it ended. */
+  /** Ends whatever runs, and waits until every take is closed on each disk that lives. Returns the take that it ended. */
   async close(): Promise<TakeStatus | null> {
     this.autoRecord = false;
     const now = this.platform.time.now();
     const ended = await this.inTurn(() => (this.state === 'idle' ? undefined : this.stopOrSchedule({}, now)));
-    await Promise.all(this.open.map((take) => take.closed));
+    await Promise.all([...this.open.map((take) => take.closedOrLeft()), this.library.close()]);
+    this.watchDisks();
     return ended?.status() ?? null;
   }
 

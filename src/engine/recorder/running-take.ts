@@ -2,7 +2,7 @@ import { basename, join } from 'node:path';
 import type { Presence } from '../../devices/storage/presence.js';
 import type { TakeCopy } from '../../devices/storage/take-copy.js';
 import { TakeFolder } from '../../devices/storage/take-folder.js';
-import type { Volume } from '../../devices/storage/volume.js';
+import { DEAD_SECONDS, type Volume } from '../../devices/storage/volume.js';
 import { deferred } from '../../support/deferred.js';
 import { messageOf } from '../../support/errors.js';
 import { rounded, wrap } from '../../support/numbers.js';
@@ -21,7 +21,7 @@ import type { Journal, Problem } from '../journal.js';
 import { fileStems } from '../session/file-stems.js';
 import { diskName } from './disk-space.js';
 import { FaultList } from './fault-list.js';
-import { finaliseCopy, troublesOf } from './take-copies.js';
+import { finaliseCopy, rescueNews, troublesOf, withDamageOf } from './take-copies.js';
 
 export interface TakePlan {
   readonly name: string;
@@ -116,6 +116,14 @@ export class RunningTake implements TakeWindow {
     this.stoppedAt = moment;
   }
 
+  /** Waits as `closed` does, but with one copy complete it does not wait for another whose disk is dead. */
+  async closedOrLeft(): Promise<void> {
+    await this.finalised;
+    const isClosed = this.closed.then(() => true);
+    for (const copy of this.folder.copies.filter((copy) => !this.outcomes.has(copy)))
+      if (!(await copy.volume.unlessStalled(Infinity, isClosed, DEAD_SECONDS))) copy.giveUp();
+  }
+
   /** Tells whether a problem of this source may still touch what the take holds. */
   isConcernedBy(source: string): boolean {
     return (
@@ -172,9 +180,10 @@ export class RunningTake implements TakeWindow {
 
   save(): void {
     this.due.sync = this.now + SYNC_EVERY_SECONDS;
-    const text = manifestText((this.described = this.describe()));
+    const take = (this.described = this.describe());
+    const text = manifestText(take);
     for (const copy of this.folder.working) {
-      copy.replace(MANIFEST, text);
+      copy.replace(MANIFEST, copy.shortened.length > 0 ? manifestText(withDamageOf(copy, take)) : text);
       void copy.sync();
     }
   }
@@ -218,16 +227,12 @@ export class RunningTake implements TakeWindow {
         else if (!this.toldTroubles.has(source + kind)) this.fault({ source, kind, text });
         if (text) this.toldTroubles.add(source + kind);
       }
-      const [rescued] = copy.rescued.splice(0);
-      if (rescued)
-        this.alarm(
-          source,
-          'rescued',
-          `${join(copy.path, rescued)} was deleted or renamed, and is being written there again in full. Leave a running take alone.`,
-        );
+      const rescue = rescueNews(copy);
+      if (rescue) this.alarm(source, 'rescued', rescue);
       for (const name of copy.shortened) {
         if (this.toldTroubles.has(source + name)) continue;
         this.toldTroubles.add(source + name);
+        this.due.sync = 0;
         this.alarm(
           source,
           'shortened',
@@ -254,20 +259,23 @@ export class RunningTake implements TakeWindow {
       return this.describe();
     };
     const isBroken = this.recordings.some((recording) => recording.isBroken);
+    const finish = async (copy: TakeCopy): Promise<void> => {
+      const outcome = await finaliseCopy(copy, this.platform, describe, isBroken).catch((error: unknown) => {
+        copy.fail(error);
+        this.journal
+          .takeReporter('take')
+          .alarm('unsealed', `${messageOf(error)} Then run: siempre recover ${copy.path}`);
+        return undefined;
+      });
+      this.outcomes.set(copy, outcome);
+      if (this.outcomes.size === this.folder.copies.length) this.claim.release();
+      this.noteOutcome();
+    };
     await Promise.all(
-      this.folder.copies.map(async (copy) => {
-        const outcome = await finaliseCopy(copy, this.platform, describe, isBroken).catch(
-          (error: unknown) => {
-            copy.fail(error);
-            this.journal
-              .takeReporter('take')
-              .alarm('unsealed', `${messageOf(error)} Then run: siempre recover ${copy.path}`);
-            return undefined;
-          },
-        );
-        this.outcomes.set(copy, outcome);
-        if (this.outcomes.size === this.folder.copies.length) this.claim.release();
-        this.noteOutcome();
+      this.folder.copies.map((copy) => {
+        const finishing = finish(copy);
+        copy.volume.occupy(copy.path, finishing);
+        return finishing;
       }),
     );
     this.closing.resolve();

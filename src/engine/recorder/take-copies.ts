@@ -1,8 +1,9 @@
-import { basename } from 'node:path';
+import { basename, join } from 'node:path';
+import { replaceText } from '../../devices/storage/disk.js';
 import type { TakeCopy } from '../../devices/storage/take-copy.js';
 import type { TakeFolder } from '../../devices/storage/take-folder.js';
 import { SiempreError } from '../../support/errors.js';
-import type { Manifest } from '../../take/manifest.js';
+import { MANIFEST, manifestOn, manifestText, type Manifest } from '../../take/manifest.js';
 import type { Platform } from '../../take/platform.js';
 
 const STALL_WARNING_SECONDS = 2;
@@ -26,9 +27,42 @@ export function troublesOf(
   };
 }
 
+/** Tells of the files that lost their names since it was last called. The first stands for all. */
+export function rescueNews({ rescues, path }: TakeCopy): string | undefined {
+  const [rescue] = rescues.splice(0);
+  if (!rescue) return undefined;
+  const { name, movedTo, isLinked } = rescue;
+  const cause = movedTo === undefined ? 'deleted or renamed' : `moved to ${movedTo}`;
+  const outcome = isLinked ? 'now has both names' : 'is being written again in full where it was';
+  return `${join(path, name)} was ${cause}, and ${outcome}. Leave a running take alone.`;
+}
+
+/** Adds the faults that only this copy has. They are in its take.json from the start, so a crash does not hide them. */
+export function withDamageOf({ shortened }: TakeCopy, take: Manifest): Manifest {
+  const damage = take.files
+    .filter(({ path }) => shortened.includes(path))
+    .map(({ path, input }) => ({
+      source: input,
+      kind: 'file',
+      text: `${path} was cut short by another program, and lacks what came before.`,
+      seconds: null,
+      timecode: null,
+    }));
+  return damage.length > 0 ? { ...take, faults: [...take.faults, ...damage] } : take;
+}
+
+/** A copy that was given up lacks what the operator said meanwhile. It gets that if its disk ever answers. */
+async function annotateLate(copy: TakeCopy, { created, rating, marks }: Manifest): Promise<void> {
+  const { disk } = copy.volume;
+  await copy.close();
+  const left = await manifestOn(disk, copy.path);
+  if (left?.created === created)
+    await replaceText(join(copy.path, MANIFEST), manifestText({ ...left, rating, marks }), disk);
+}
+
 /**
  * Writes out one copy and gives it its checksums, whatever the other disk does. `describe` gives the take as it then
- * stands. It rejects if the copy is left unfinished, for `recover` to finish.
+ * stands. A copy that is left unfinished, for `recover` to finish, gives undefined if it has failed and rejects if not.
  */
 export async function finaliseCopy(
   copy: TakeCopy,
@@ -38,22 +72,15 @@ export async function finaliseCopy(
 ): Promise<Manifest | undefined> {
   const isClosed = await copy.closeWithin(LONGEST_STALL_SECONDS);
   const take = describe();
+  if (!isClosed) copy.volume.occupy(copy.path, annotateLate(copy, take));
   if (!copy.exists || !isClosed) return undefined;
-  const damage = take.files
-    .filter(({ path }) => copy.shortened.has(path))
-    .map(({ path, input }) => ({
-      source: input,
-      kind: 'file',
-      text: `${path} was cut short by another program, and lacks what came before.`,
-      seconds: null,
-      timecode: null,
-    }));
-  const state = (copy.failure ?? damage.length > 0) ? 'cut' : 'complete';
+  const state = (copy.failure ?? copy.shortened.length > 0) ? 'cut' : 'complete';
   const finalising = platform.finalise(
     copy.path,
-    { ...take, name: basename(copy.path), state, faults: [...take.faults, ...damage] },
+    { ...withDamageOf(copy, take), name: basename(copy.path), state },
     state === 'cut' || isBroken,
   );
+  copy.volume.occupy(copy.path, finalising);
   const finalised = await platform.time.within(
     LONGEST_STALL_SECONDS + copy.bytes / SLOWEST_BYTES_A_SECOND,
     finalising,
