@@ -49,12 +49,10 @@ async function find(
   return locate(rig, take).finally(() => rig.close());
 }
 
-function tellOf({ pc, bytes, faults, short, damage, replaced }: Collected): void {
+function tellOf({ pc, bytes, faults, short, damage }: Collected): void {
   const logged = faults.length > 0 ? `, with ${plural(faults.length, 'logged fault')}` : '';
   tell(`${pc}: ${bytesText(bytes)}, ${damage.length > 0 ? 'copied' : 'verified'}${logged}`);
   for (const text of short) tell(`Warning: On ${pc}, ${text}.`);
-  if (replaced)
-    tell(`Warning: A folder with a damaged take.json and other files was in the way. It is now ${replaced}`);
 }
 
 async function collect(take: string | undefined, flags: Flags): Promise<void> {
@@ -62,12 +60,18 @@ async function collect(take: string | undefined, flags: Flags): Promise<void> {
   asUsage(() => places.push(...(flags.from ?? []).map((folder) => takeAt(folder, checkTakeName(name)))));
   const out = resolve(flags.out ?? checkTakeName(name));
   const collected: Collected[] = [];
+  const warnings: string[] = [];
   for (const place of places) {
     const progress = new Progress(remoteText(place));
     try {
       const copy = await collectTake(place, out, {
         ssh: flags.ssh,
         stoppable,
+        warn: (text) => {
+          progress.clear();
+          warnings.push(text);
+          tell(`Warning: ${text}`);
+        },
         onProgress: (share) => progress.show(share),
       }).finally(() => progress.clear());
       collected.push(copy);
@@ -84,6 +88,6 @@ async function collect(take: string | undefined, flags: Flags): Promise<void> {
   }
   for (const problem of problems) tell(`siempre: ${problem}`);
   if (problems.length > 0) process.exitCode = 1;
-  if (flags.json) printJson({ take: out, pcs: collected, problems });
+  if (flags.json) printJson({ take: out, pcs: collected, problems, warnings });
   else if (collected.length > 0) print(out);
 }

@@ -21,11 +21,11 @@ export interface Coverage {
 /** Files are cut by their own counts and the take by the PC's clock, so their lengths differ by this much. */
 const SLACK_SECONDS = 0.1;
 const SLACK_COUNTS = 2;
-const CRYSTAL_ERROR = 300e-6;
+export const CRYSTAL_ERROR = 300e-6;
 /** A sensor has no crystal, and without timecode its true rate is not on record. */
 const UNMEASURED_SENSOR_ERROR = 0.1;
 /** A tracker stops a moment before the take that it ends, so a gap this short at the very end needs no alarm. */
-const EDGE_SECONDS = 0.1;
+export const EDGE_SECONDS = 0.1;
 
 /** Timecode may run off its speed, so the rate that makes the file the longer is believed. */
 function secondsOf(counts: number, { rate = 1, measuredRate }: TakeFile): number {

@@ -165,6 +165,9 @@ export function writeManifest(folder: string, take: Manifest): void {
   replaceFile(join(folder, MANIFEST), manifestText(take));
 }
 
+/** The take may be whole, but this version cannot read it. */
+export class LaterFormat extends SiempreError {}
+
 export function parseManifest(text: string, path: string): Manifest {
   const damaged = (cause: string): SiempreError =>
     new SiempreError(
@@ -179,7 +182,7 @@ export function parseManifest(text: string, path: string): Manifest {
   }
   const format = z.object({ format: z.number() }).safeParse(value).data?.format ?? 0;
   if (format > TAKE_FORMAT)
-    throw new SiempreError(`${path} has format ${format}, from a later siempre.`, 'Update siempre.');
+    throw new LaterFormat(`${path} has format ${format}, from a later siempre.`, 'Update siempre.');
   const { data, error } = manifest.safeParse(withUnknownFilesApart(value));
   if (data) return { ...data, files: withListsRepeated(data.files) };
   throw damaged(`${error.issues[0]?.path.join('.') ?? ''}: ${error.issues[0]?.message ?? ''}`);

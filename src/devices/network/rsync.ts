@@ -11,8 +11,8 @@ export interface RemoteFolder {
 export interface CopyOptions {
   /** This remote shell is used in place of `ssh`. */
   readonly ssh?: string;
-  /** Compares contents, and not sizes and times. */
-  readonly thorough?: boolean;
+  /** Only what differs from the files in this folder is sent, and a file with the same content is left out. */
+  readonly basis?: string;
   /** A file lies in this folder while it arrives. */
   readonly temporary?: string;
   readonly signal?: AbortSignal;
@@ -46,7 +46,7 @@ export function copyFiles(
     '--timeout=60',
     '--info=progress2',
   ];
-  if (options.thorough) flags.push('--checksum');
+  if (options.basis !== undefined) flags.push('--checksum', `--compare-dest=${resolve(options.basis)}`);
   if (options.ssh !== undefined) flags.push(`--rsh=${options.ssh}`);
   if (options.temporary !== undefined) flags.push(`--temp-dir=${resolve(options.temporary)}`);
   if (options.signal?.aborted) return Promise.reject(new CopyStopped());

@@ -1,19 +1,20 @@
-import { existsSync, renameSync } from 'node:fs';
+import { renameSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { isAbsolute, join, resolve } from 'node:path';
-import { fileError, onFile, syncFoldersOf, syncPath } from '../../devices/files.js';
-import { copyFiles, remoteText, type CopyOptions, type RemoteFolder } from '../../devices/network/rsync.js';
+import { fileError, onFile, syncPath } from '../../devices/files.js';
+import { CopyStopped, remoteText, type RemoteFolder } from '../../devices/network/rsync.js';
 import { makeFolders } from '../../devices/storage/disk.js';
 import { systemTime } from '../../devices/time.js';
 import { SSH_HOST } from '../../engine/session/rig-section.js';
 import type { Rig } from '../../rig/rig.js';
 import { SiempreError } from '../../support/errors.js';
 import { quoted } from '../../support/text.js';
-import { allFilesOf, bytesOf, MANIFEST, readManifest, type Manifest } from '../../take/manifest.js';
+import { bytesOf, writeManifest, type Manifest } from '../../take/manifest.js';
 import { shortfallsOf } from '../../take/shortfalls.js';
-import { StagingFolder } from '../output/staging.js';
 import { verifyTake, type Verification } from '../verify/verify.js';
-import { folderFor, moveAside, removeIfRedundant } from './place.js';
+import { foundIn, hasSameFiles, isBetter, promisedBy, withAnnotationsOf } from './compare.js';
+import { Fetcher, type FetchOptions } from './fetcher.js';
+import { folderFor, isInTheWay, moveAside, removeIfRedundant } from './place.js';
 
 export interface Collected {
   readonly pc: string;
@@ -24,13 +25,13 @@ export interface Collected {
   readonly short: readonly string[];
   /** The copy is true to its original, but `verify` fails both for these reasons. */
   readonly damage: readonly string[];
-  /** A folder whose take.json could not be read was in the way, and is kept here because its files differ. */
+  /** A worse copy, or a folder without a readable take.json, was in the way. It is kept here because it differs. */
   readonly replaced?: string;
 }
 
-export interface CollectOptions extends Pick<CopyOptions, 'ssh' | 'onProgress'> {
-  /** Runs each step that must clean up after itself, and gives it the signal that stops it. */
-  readonly stoppable?: <T>(work: (signal: AbortSignal) => Promise<T>) => Promise<T>;
+export interface CollectOptions extends FetchOptions {
+  /** Hears what became of an earlier copy, also when collecting then fails. */
+  readonly warn?: (text: string) => void;
 }
 
 /** Reads `HOST:FOLDER` or a folder on this PC, each a takes folder, and gives the take's place in it. */
@@ -73,27 +74,90 @@ export async function locate(
   return { name: latest?.rigName ?? name ?? '', places, problems };
 }
 
-/** With take.json in place first, a copy that is cut off fails `verify` and does not pass for less of a take. */
-async function fetchManifest(
-  from: RemoteFolder,
-  out: string,
-  { temporary, ssh, signal }: CopyOptions & { temporary: string },
-): Promise<{ take: Manifest; folder: string; aside: string | undefined }> {
-  await copyFiles(from, [MANIFEST], temporary, { ssh, signal });
-  const take = readManifest(temporary);
-  if (take.state === 'recording') {
-    throw new SiempreError(
-      `${remoteText(from)} is not finished.`,
-      'Wait until it is closed, or run "siempre recover" on that PC.',
-    );
+/** This is the copy that a folder ends with. */
+interface Outcome {
+  readonly take: Manifest;
+  readonly verdict: Verification;
+  readonly replaced?: string;
+}
+
+/** Collects one PC's take into its folder, by what that folder already holds. */
+class Collection {
+  constructor(
+    private readonly from: RemoteFolder,
+    private readonly fetcher: Fetcher,
+    private readonly offered: Manifest,
+    private readonly folder: string,
+    private readonly warn: CollectOptions['warn'],
+  ) {}
+
+  async anew(): Promise<Outcome> {
+    const { offered, folder } = this;
+    let aside = isInTheWay(folder, offered) ? moveAside(folder) : undefined;
+    try {
+      const verdict = await this.fetchInto(folder, offered);
+      if (aside !== undefined && removeIfRedundant(aside, folder, false)) aside = undefined;
+      return { take: offered, verdict, replaced: aside };
+    } finally {
+      if (aside !== undefined)
+        this.warn?.(`${folder} was in the way, without a readable take.json. It is now ${aside}`);
+    }
   }
-  const { folder, isUnreadable } = folderFor(take, out);
-  const aside = isUnreadable ? moveAside(folder) : undefined;
-  await makeFolders(folder);
-  syncPath(join(temporary, MANIFEST));
-  onFile('write', folder, () => renameSync(join(temporary, MANIFEST), join(folder, MANIFEST)));
-  syncPath(folder);
-  return { take, folder, aside };
+
+  async over(earlier: Manifest): Promise<Outcome> {
+    const { offered, folder } = this;
+    if (earlier.rating && offered.rating && earlier.rating !== offered.rating)
+      this.warn?.(
+        `${folder} stays rated ${earlier.rating}, though ${remoteText(this.from)} is rated ${offered.rating}.`,
+      );
+    if (!hasSameFiles(earlier, offered)) return this.betterOf(earlier);
+    const isEarlierBetter = earlier.state === 'complete' && offered.state !== 'complete';
+    const take = withAnnotationsOf(isEarlierBetter ? earlier : offered, earlier, offered);
+    return { take, verdict: await this.fetchInto(folder, take) };
+  }
+
+  private async betterOf(earlier: Manifest): Promise<Outcome> {
+    const { offered, folder } = this;
+    const verdict = await verifyTake(folder);
+    const outcome =
+      isBetter(promisedBy(offered), foundIn(earlier, verdict)) && (await this.replace(earlier, verdict));
+    if (outcome) return outcome;
+    const take = withAnnotationsOf(earlier, earlier, offered);
+    writeManifest(folder, take);
+    const kept = `${remoteText(this.from)} differs from ${folder} and is not better in every input, so that is kept.`;
+    if (!verdict.ok)
+      throw new SiempreError(
+        `${kept} It is damaged: ${verdict.damage.join(' ')}`,
+        'Collect it again from where it came, or give another --out to have both.',
+      );
+    this.warn?.(`${kept} Give another --out to have both.`);
+    return { take, verdict };
+  }
+
+  /** The earlier copy stays in its place until the new one is on the disk and has proved to be better. */
+  private async replace(earlier: Manifest, found: Verification): Promise<Outcome | undefined> {
+    const { offered, folder } = this;
+    const take = withAnnotationsOf(offered, earlier, offered);
+    return this.fetcher.staged(async (staging, signal) => {
+      const fresh = join(staging, 'take');
+      const verdict = await this.fetchInto(fresh, take);
+      if (signal.aborted) throw new CopyStopped();
+      if (!isBetter(foundIn(take, verdict), foundIn(earlier, found))) return undefined;
+      const aside = moveAside(folder);
+      onFile('write', folder, () => renameSync(fresh, folder));
+      syncPath(join(folder, '..'));
+      if (removeIfRedundant(aside, folder, true)) return { take, verdict };
+      this.warn?.(`${folder} held a worse copy of this take. It is now ${aside}`);
+      return { take, verdict, replaced: aside };
+    });
+  }
+
+  /** With take.json in place first, a copy that is cut off fails `verify` and does not pass for less of a take. */
+  private async fetchInto(folder: string, take: Manifest): Promise<Verification> {
+    await makeFolders(folder).catch((error: unknown) => Promise.reject(fileError(error, 'write', folder)));
+    writeManifest(folder, take);
+    return this.fetcher.fill(folder, take);
+  }
 }
 
 /** Copies one PC's take into a folder of its own under `out`, puts it on the disk, and verifies it. */
@@ -103,35 +167,11 @@ export async function collectTake(
   options: CollectOptions,
 ): Promise<Collected> {
   await makeFolders(out).catch((error: unknown) => Promise.reject(fileError(error, 'write', out)));
-  const stoppable: CollectOptions['stoppable'] =
-    options.stoppable ?? ((work) => work(new AbortController().signal));
-  const staged = <T>(work: (copying: CopyOptions & { temporary: string }) => Promise<T>): Promise<T> =>
-    stoppable(async (signal) => {
-      const staging = await StagingFolder.open(out, '.incoming-');
-      return work({ ...options, signal, temporary: staging.path }).finally(() => staging.remove());
-    });
-  const { take, folder, aside } = await staged((copying) => fetchManifest(from, out, copying));
-  const files = allFilesOf(take).map(({ path }) => path);
-  const fetchFiles = async (thorough: boolean): Promise<Verification> => {
-    await staged((copying) => copyFiles(from, files, folder, { ...copying, thorough }));
-    // rsync passes over a link or a device, and `verify` then names it as missing.
-    const copied = files.filter((path) => existsSync(join(folder, path)));
-    for (const path of copied) syncPath(join(folder, path));
-    syncFoldersOf(folder, copied);
-    syncPath(out);
-    return verifyTake(folder);
-  };
-  const isWhole = (verdict: Verification): boolean =>
-    verdict.files.length === files.length && verdict.files.every(({ ok }) => ok);
-  let verdict = await fetchFiles(false);
-  if (!isWhole(verdict)) verdict = await fetchFiles(true);
-  if (!isWhole(verdict)) {
-    throw new SiempreError(
-      `${remoteText(from)} is damaged: ${verdict.damage.join(' ')}`,
-      "Collect that PC's mirror with --from, if it has one.",
-    );
-  }
-  const replaced = aside === undefined || removeIfRedundant(aside, folder) ? undefined : aside;
+  const fetcher = new Fetcher(from, out, options);
+  const offered = await fetcher.manifest();
+  const { folder, earlier } = folderFor(offered, out);
+  const collection = new Collection(from, fetcher, offered, folder, options.warn);
+  const { take, verdict, replaced } = await (earlier ? collection.over(earlier) : collection.anew());
   const { faults, damage } = verdict;
   return {
     pc: take.engine,

@@ -6,8 +6,8 @@ import { onFile } from '../../devices/files.js';
 import { systemPresence, type RecorderIdentity } from '../../devices/storage/presence.js';
 import { attempt } from '../../support/errors.js';
 
-/** The first release ended the name with six random characters, which say nothing of its owner. */
-const UNOWNED = /^[^_]+$/;
+/** Only a name that `tagOf` made is surely ours. The first release's six random characters could be anyone's. */
+const TAG = /^[\da-f]{8}_[\da-f]{8}_\d+_([\da-f-]{36})?_\d+$/;
 
 const digestOf = (text = ''): string => createHash('sha256').update(text).digest('hex').slice(0, 8);
 
@@ -17,7 +17,7 @@ function tagOf({ host, system, pid, lock = '' }: RecorderIdentity, serial: numbe
 
 /** What another PC left on a shared disk cannot be judged from here, and stays until that PC runs the job again. */
 async function isAbandoned(tag: string, own: RecorderIdentity): Promise<boolean> {
-  if (UNOWNED.test(tag)) return true;
+  if (!TAG.test(tag)) return false;
   const [host, system, pid, lock] = tag.split('_');
   if (host !== digestOf(own.host)) return false;
   const isLocked = system === digestOf(own.system) && lock !== '';

@@ -1,4 +1,5 @@
 import {
+  cpSync,
   existsSync,
   mkdirSync,
   readdirSync,
@@ -18,7 +19,7 @@ import { tone } from '../../support/recordings.js';
 import { loopbackShell } from '../../support/rig.js';
 import { scratch } from '../../support/scratch.js';
 import { unsyncedAfter } from '../../support/syncs.js';
-import { from, intactTake, listed, makeTake, wav } from '../../support/takes.js';
+import { editTake, from, intactTake, listed, makeTake, wav } from '../../support/takes.js';
 import { needs } from '../../support/tools.js';
 
 describe('collect', () => {
@@ -170,4 +171,90 @@ needs('rsync')('collect says which input is short, and keeps a take that has one
     [{ short: ['cam holds no data'], damage: ['cam: it holds no data.'] }],
   ]);
   expect(existsSync(join(empty.copy, 'desk.wav'))).toBe(true);
+});
+
+describe('collect over an earlier copy', () => {
+  const created = '2026-01-01T10:00:00.000Z';
+  const lasting = (seconds, state) => (folder) =>
+    makeTake(folder, [wav('desk.wav', [tone(440)], { runs: from(0, seconds), rate: 8000 })], {
+      created,
+      state,
+    });
+  const note = (label) => ({ kind: 'note', label, seconds: null, timecode: null });
+  const soundOf = (folder) => readFileSync(join(folder, 'desk.wav')).toString('base64');
+  const spoil = (folder) =>
+    writeFileSync(join(folder, 'desk.wav'), readFileSync(join(folder, 'desk.wav')).fill(7, 9000, 9010));
+
+  /** Collects and annotates one copy. `again` collects from a mirror, which is the same unless it is made otherwise. */
+  async function collected(make, makeMirror) {
+    const { takes, args, out, copy } = await collecting(make);
+    const [original, mirror] = [join(takes, 'one'), join(scratch(), 'one')];
+    if (makeMirror) await makeMirror(mirror);
+    else cpSync(original, mirror, { recursive: true });
+    await command(args);
+    editTake(copy, (take) => Object.assign(take, { rating: 'good', marks: [note('here')] }));
+    editTake(mirror, (take) => Object.assign(take, { marks: [note('there')] }));
+    const again = () => command(['collect', 'one', '--from', join(mirror, '..'), '--out', out]);
+    return { original, mirror, out, copy, again };
+  }
+  const BOTH = { state: 'complete', rating: 'good', marks: [note('here'), note('there')] };
+
+  needs('rsync')('keeps a whole one, with its rating and notes, from a mirror that was cut', async () => {
+    const { original, copy, again } = await collected(lasting(2, 'complete'), lasting(1, 'cut'));
+    expect(await again()).toMatchObject({ code: 0, stderr: expect.stringContaining('so that is kept') });
+    expect([soundOf(copy), manifestOf(copy)]).toMatchObject([soundOf(original), BOTH]);
+    spoil(copy);
+    expect(await again()).toMatchObject({ code: 1, stderr: expect.stringContaining('It is damaged') });
+    expect(soundOf(copy)).toHaveLength(soundOf(original).length);
+  });
+
+  needs('rsync')('keeps a whole or a damaged file from a mirror whose own is more damaged', async () => {
+    const { original, mirror, copy, again } = await collected(lasting(2, 'complete'));
+    truncateSync(join(mirror, 'desk.wav'), 5000);
+    expect((await again()).code).toBe(0);
+    expect([soundOf(copy), manifestOf(copy)]).toMatchObject([soundOf(original), BOTH]);
+    spoil(copy);
+    const spoilt = soundOf(copy);
+    expect([(await again()).code, soundOf(copy), manifestOf(copy)]).toMatchObject([1, spoilt, BOTH]);
+  });
+
+  needs('rsync')('replaces a cut one only by one that proves whole, and says where it is', async () => {
+    const { original, mirror, out, copy, again } = await collected(lasting(1, 'cut'), lasting(2, 'complete'));
+    const whole = readFileSync(join(mirror, 'desk.wav'));
+    spoil(mirror);
+    expect([(await again()).code, soundOf(copy), readdirSync(out)]).toEqual([1, soundOf(original), ['lab']]);
+    writeFileSync(join(mirror, 'desk.wav'), whole);
+    expect(await again()).toMatchObject({
+      code: 0,
+      stderr: expect.stringMatching(/is now .*\.replaced-lab/),
+    });
+    expect([soundOf(copy), manifestOf(copy)]).toMatchObject([soundOf(mirror), BOTH]);
+    expect(soundOf(join(out, '.replaced-lab'))).toBe(soundOf(original));
+  });
+
+  needs('rsync')('refuses one of a later format', async () => {
+    const { out, copy, again } = await collected(lasting(1, 'complete'));
+    editTake(copy, (take) => (take.format = 2));
+    expect(await again()).toMatchObject({ code: 1, stderr: expect.stringContaining('from a later siempre') });
+    expect([readdirSync(out), manifestOf(copy).format]).toEqual([['lab'], 2]);
+  });
+
+  needs('rsync')(
+    'keeps a take.json that an edit has spoilt, and says so even if collecting fails',
+    async () => {
+      const { mirror, out, copy, again } = await collected(lasting(1, 'complete'));
+      for (const [code, aside] of [
+        [0, '.replaced-lab'],
+        [1, '.replaced-lab-2'],
+      ]) {
+        writeFileSync(join(copy, 'take.json'), '{ my notes');
+        expect(await again()).toMatchObject({
+          code,
+          stderr: expect.stringContaining(`is now ${join(out, aside)}\n`),
+        });
+        expect(readFileSync(join(out, aside, 'take.json'), 'utf8')).toBe('{ my notes');
+        spoil(mirror);
+      }
+    },
+  );
 });

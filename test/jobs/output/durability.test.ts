@@ -25,7 +25,7 @@ test.each([
   expect(await unsyncedAfter([name, input, ...outputs(root)], root)).toEqual([]);
 });
 
-test("align removes a dead run's folder, and leaves those of live runs, frozen or not", async () => {
+test("align removes a dead run's folder, and leaves those of live runs, frozen or not, and the user's", async () => {
   const out = scratch();
   const module = new URL('../../../dist/jobs/output/staging.js', import.meta.url);
   const otherRun = async () => {
@@ -44,9 +44,10 @@ test("align removes a dead run's folder, and leaves those of live runs, frozen o
   dead.child.kill('SIGKILL');
   await dead.ended;
   expect(existsSync(dead.path)).toBe(true);
-  mkdirSync(join(out, '.aligning-Ab12Cd'));
+  const foreign = ['.aligning-backup', '.aligning-notes.old'].map((name) => join(out, name));
+  for (const path of foreign) mkdirSync(path);
   await align([await intactTake()], { out });
   const hidden = readdirSync(out).filter((name) => name.startsWith('.'));
-  expect(hidden.map((name) => join(out, name)).sort()).toEqual([frozen.path, live.path].sort());
+  expect(hidden.map((name) => join(out, name)).sort()).toEqual([frozen.path, live.path, ...foreign].sort());
   live.remove();
 });
