@@ -20,15 +20,15 @@ export function requireTerminal(remedy: string): void {
   if (!hasTerminal()) throw new UsageError('The console needs a terminal.', remedy);
 }
 
-export async function quit(engine: Link): Promise<void> {
+export async function quit(engine: Link, hurry?: boolean): Promise<void> {
   // The engine may have gone already, by a command from elsewhere.
-  await engine.request({ type: 'quit' }).catch(() => undefined);
+  await engine.request({ type: 'quit', hurry }).catch(() => undefined);
   await engine.closed;
 }
 
 /** Ctrl-C and SIGTERM close the take and the engine, however often they come. A hang-up does neither. */
 export function closeOnSignals(engine: Link): void {
-  for (const signal of ['SIGINT', 'SIGTERM', 'SIGQUIT']) process.on(signal, () => void quit(engine));
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGQUIT']) process.on(signal, () => void quit(engine, true));
   process.on('SIGHUP', () => undefined);
 }
 
@@ -77,6 +77,8 @@ export async function showConsole(engine: LaunchedEngine, { rig }: Session, scre
     await engine.closed;
   }
   throwIfCrashed(engine);
+  for (const { kind, text } of engine.final?.alarms ?? [])
+    if (kind === 'failed' || kind === 'unchanged') tell(`Warning: ${text}`);
   const take = engine.final?.lastTake;
   for (const text of take?.short ?? []) tell(`Warning: In ${take!.name}, ${text}.`);
   if (take) tell(`The last take is ${take.folder}`);

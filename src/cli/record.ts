@@ -73,9 +73,8 @@ export async function recordOnce(
     throwIfCrashed(engine);
     throw new SiempreError('It was stopped before the take began.', 'Nothing was recorded.');
   } finally {
-    await quit(engine);
-    // A copy may be given up only as the engine quits.
-    await log.until(() => true);
+    // Quitting may have to wait for a disk, or give it up, and its alarms say so.
+    await Promise.all([quit(engine), log.until(() => false)]);
   }
 }
 

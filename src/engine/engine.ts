@@ -203,7 +203,10 @@ export class Engine implements Link {
       return null;
     },
     transport: (command) => this.deck.control(command),
-    quit: () => this.quit(),
+    quit: ({ hurry = false }) => {
+      for (const volume of this.library.volumes) volume.isHurried ||= hurry;
+      return this.quit();
+    },
   };
 
   private async open(joinRig: JoinRig | undefined): Promise<void> {

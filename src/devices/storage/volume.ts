@@ -4,12 +4,14 @@ import type { Disk, DiskFile } from './disk.js';
 /** Node has four threads for all file calls, so a takes folder and its mirror get two each. */
 const MAX_CALLS = 2;
 const STALLED_SECONDS = 2;
-/** An engine that quits leaves a disk behind once it has been silent for this long. */
-export const DEAD_SECONDS = 10;
+/** An engine that quits leaves a disk behind once it has been silent for this long, or sooner in a hurry. */
+export const DEAD_SECONDS = 30;
+const HURRIED_SECONDS = 5;
 
 /** A volume is the way to one folder of takes. However its disk hangs, it leaves threads for the other disk. */
 export class Volume {
   readonly disk: Disk;
+  isHurried = false;
   private readonly running = new Set<{ readonly since: number }>();
   private readonly waiting: (() => void)[] = [];
   private readonly occupied = new Map<string, Promise<unknown>>();
@@ -29,17 +31,15 @@ export class Volume {
     return this.isSilentFor(STALLED_SECONDS);
   }
 
-  /** Gives the work's result, or undefined once the time is up or a call has waited for `silence`. The work goes on. */
-  async unlessStalled<T>(
-    seconds: number,
-    work: Promise<T>,
-    silence = STALLED_SECONDS,
-  ): Promise<T | undefined> {
-    const outcome = work.then((value) => ({ value }));
-    for (const limit = this.time.now() + seconds; ;) {
-      const settled = await this.time.within(0.1, outcome);
-      if (settled ?? (this.isSilentFor(silence) || this.time.now() > limit)) return settled?.value;
-    }
+  /** Gives the work's result, or undefined once the disk has stalled or the time is up. The work goes on. */
+  unlessStalled<T>(seconds: number, work: Promise<T>): Promise<T | undefined> {
+    const limit = this.time.now() + seconds;
+    return this.unless(() => this.isStalled || this.time.now() > limit, work);
+  }
+
+  /** Does the same for an engine that quits, after which no work goes on. */
+  unlessDead<T>(work: Promise<T>): Promise<T | undefined> {
+    return this.unless(() => this.isSilentFor(this.isHurried ? HURRIED_SECONDS : DEAD_SECONDS), work);
   }
 
   /** Makes it known that some work may still write a take's take.json, and would undo any other change to it. */
@@ -52,6 +52,14 @@ export class Volume {
 
   async vacated(folder: string): Promise<void> {
     while (this.occupied.has(folder)) await this.occupied.get(folder);
+  }
+
+  private async unless<T>(isHopeless: () => boolean, work: Promise<T>): Promise<T | undefined> {
+    const outcome = work.then((value) => ({ value }));
+    for (;;) {
+      const settled = await this.time.within(0.1, outcome);
+      if (settled ?? isHopeless()) return settled?.value;
+    }
   }
 
   private isSilentFor(seconds: number): boolean {

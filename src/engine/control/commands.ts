@@ -73,7 +73,8 @@ export const commandSchema = z.discriminatedUnion('type', [
     inPoint: z.number().optional(),
     outPoint: z.number().optional(),
   }),
-  command('quit', {}),
+  /** In a hurry, a disk that hangs is left sooner, provided that the other has the take. */
+  command('quit', { hurry: z.boolean().optional() }),
 ]);
 
 export type Command = z.infer<typeof commandSchema>;

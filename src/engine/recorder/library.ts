@@ -2,7 +2,7 @@
 import { dirname, join } from 'node:path';
 import { fileError } from '../../devices/files.js';
 import { makeFolders, replaceText } from '../../devices/storage/disk.js';
-import { DEAD_SECONDS, Volume } from '../../devices/storage/volume.js';
+import { Volume } from '../../devices/storage/volume.js';
 import { messageOf, SiempreError } from '../../support/errors.js';
 import { quoted } from '../../support/text.js';
 import { listTakes, type TakeSummary } from '../../take/list.js';
@@ -111,7 +111,7 @@ export class TakeLibrary {
   /** Waits for the changes that are still to be made, and raises an alarm for those that a dead disk will never get. */
   async close(): Promise<void> {
     for (const [volume, edits] of this.edits) {
-      if (await volume.unlessStalled(Infinity, Promise.allSettled([edits]), DEAD_SECONDS)) continue;
+      if (await volume.unlessDead(Promise.allSettled([edits]))) continue;
       this.alarm(
         volume,
         `${volume.root} does not answer, and lacks the latest changes to takes, such as ratings and notes. Make them again when it does.`,

@@ -2,7 +2,7 @@ import { basename, join } from 'node:path';
 import type { Presence } from '../../devices/storage/presence.js';
 import type { TakeCopy } from '../../devices/storage/take-copy.js';
 import { TakeFolder } from '../../devices/storage/take-folder.js';
-import { DEAD_SECONDS, type Volume } from '../../devices/storage/volume.js';
+import type { Volume } from '../../devices/storage/volume.js';
 import { deferred } from '../../support/deferred.js';
 import { messageOf } from '../../support/errors.js';
 import { rounded, wrap } from '../../support/numbers.js';
@@ -21,7 +21,7 @@ import type { Journal, Problem } from '../journal.js';
 import { fileStems } from '../session/file-stems.js';
 import { diskName } from './disk-space.js';
 import { FaultList } from './fault-list.js';
-import { finaliseCopy, rescueNews, troublesOf, withDamageOf } from './take-copies.js';
+import { awaitOrLeave, finaliseCopy, rescueNews, troublesOf, withDamageOf } from './take-copies.js';
 
 export interface TakePlan {
   readonly name: string;
@@ -119,9 +119,9 @@ export class RunningTake implements TakeWindow {
   /** Waits as `closed` does, but with one copy complete it does not wait for another whose disk is dead. */
   async closedOrLeft(): Promise<void> {
     await this.finalised;
-    const isClosed = this.closed.then(() => true);
-    for (const copy of this.folder.copies.filter((copy) => !this.outcomes.has(copy)))
-      if (!(await copy.volume.unlessStalled(Infinity, isClosed, DEAD_SECONDS))) copy.giveUp();
+    for (const [index, copy] of this.folder.copies.entries())
+      if (!this.outcomes.has(copy))
+        await awaitOrLeave(copy, this.closed, this.journal.takeReporter(diskName(index)));
   }
 
   /** Tells whether a problem of this source may still touch what the take holds. */

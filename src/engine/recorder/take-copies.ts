@@ -1,7 +1,9 @@
 import { basename, join } from 'node:path';
+import type { Reporter } from '../../devices/input/reporter.js';
 import { replaceText } from '../../devices/storage/disk.js';
 import type { TakeCopy } from '../../devices/storage/take-copy.js';
 import type { TakeFolder } from '../../devices/storage/take-folder.js';
+import { DEAD_SECONDS } from '../../devices/storage/volume.js';
 import { SiempreError } from '../../support/errors.js';
 import { MANIFEST, manifestOn, manifestText, type Manifest } from '../../take/manifest.js';
 import type { Platform } from '../../take/platform.js';
@@ -87,4 +89,19 @@ export async function finaliseCopy(
   );
   if (finalised) return finalised;
   throw new SiempreError(`Cannot finish ${copy.path}: the disk does not answer.`, 'Check it.');
+}
+
+/** An engine that quits waits here for the last copy of a take, and gives it up if its disk stays silent. */
+export async function awaitOrLeave(
+  copy: TakeCopy,
+  closed: Promise<void>,
+  reporter: Pick<Reporter, 'alarm'>,
+): Promise<void> {
+  const { volume, path } = copy;
+  if (!volume.isHurried)
+    reporter.alarm(
+      'awaited',
+      `Quitting waits up to ${DEAD_SECONDS} s for ${path}. The other copy is complete, so Ctrl-C is safe.`,
+    );
+  if (!(await volume.unlessDead(closed.then(() => true)))) copy.giveUp();
 }

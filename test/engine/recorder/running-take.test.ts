@@ -186,15 +186,18 @@ describe('with one copy stalled', () => {
   });
 
   test('quitting waits for a disk that comes back', async () => {
-    const { late, send } = await stalled('mirror', 8);
+    const { late, send } = await stalled('mirror', 25);
     await send('quit');
     expect(manifestOf(late)).toMatchObject({ ...SAID, state: 'complete' });
   });
 
-  test('quitting leaves a dead disk after 10 s, and says what it lacks', async () => {
+  test.each([
+    [30, false],
+    [5, true],
+  ])('quitting leaves a dead disk after %i s, and says what it lacks', async (seconds, hurry) => {
     const { late, send, time, instantOf } = await stalled('mirror', 1000);
-    await send('quit');
-    expect(time.now()).toBeLessThan(instantOf(15));
+    await send('quit', { hurry });
+    expect(time.now()).toBeLessThan(instantOf(seconds + 5));
     const snapshot = await send('snapshot');
     expect(alarmOf(snapshot, 'failed').text).toContain(`siempre recover ${late}`);
     expect(alarmOf(snapshot, 'unchanged')).toMatchObject({ source: 'mirror' });
