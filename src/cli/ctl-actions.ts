@@ -5,6 +5,7 @@ import { bytesText, clockText, durationText } from '../support/quantities.js';
 import { plural } from '../support/text.js';
 import { checkTakeName } from '../take/names.js';
 import { NO_TIMECODE } from '../timecode/timecode.js';
+import { tellOfEmptyInputs } from './empty-inputs.js';
 import { print, printTable } from './output.js';
 import type { RigFlags } from './rig-options.js';
 
@@ -126,6 +127,7 @@ export function answerResult(command: Command, answer: unknown): CtlResult {
 function takeResult(status: TakeStatus | null, otherwise: string, line: string): CtlResult {
   if (!status) return lineResult({ take: null, state: otherwise }, line);
   const { folder, ...rest } = status;
+  tellOfEmptyInputs(status);
   return {
     ...lineResult({ take: folder, ...rest }, `${takeText(status)}: ${folder}`),
     failed: status.state === 'cut',

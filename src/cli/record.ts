@@ -10,7 +10,7 @@ import { rounded } from '../support/numbers.js';
 import { plural } from '../support/text.js';
 import { readManifest } from '../take/manifest.js';
 import { checkTakeName } from '../take/names.js';
-import { holdsNoData, storedCoverage } from '../take/shortfalls.js';
+import { tellOfEmptyInputs } from './empty-inputs.js';
 import { closeOnSignals, EngineLogFollower, quit, statusLine, throwIfCrashed } from './host.js';
 import { duration, numberFrom } from './options.js';
 import { print, printJson, tell } from './output.js';
@@ -106,16 +106,11 @@ function report(session: Session, take: TakeStatus, { inputs, output }: Snapshot
   if (json || state === 'cut') for (const text of short) tell(`Warning: In ${name}, ${text}.`);
   if (state === 'cut')
     throw new SiempreError(
-      `${folder} was cut short by its disk.`,
-      'Its files hold what came before; fix the disk.',
+      `${folder} is not whole: its disk failed, or another program deleted or shortened one of its files.`,
+      'The alarms above say which, and "siempre verify" says what it holds.',
     );
-  const manifest = readManifest(folder);
-  const { stamped, fps, startTimecode, endTimecode, duration, faults, files } = manifest;
-  const unheard = storedCoverage(manifest).filter(holdsNoData);
-  if (unheard.length > 0) {
-    tell(`Nothing was recorded from ${unheard.map(({ input }) => input).join(', ')}.`);
-    process.exitCode = 1;
-  }
+  const { stamped, fps, startTimecode, endTimecode, duration, faults, files } = readManifest(folder);
+  if (tellOfEmptyInputs(take)) process.exitCode = 1;
   const heard =
     session.timecode.source === GENERATOR && output
       ? inputs.find(({ ltc }) => typeof ltc?.lagMs === 'number')

@@ -1,5 +1,6 @@
 import { rounded } from '../support/numbers.js';
 import { bytesText } from '../support/quantities.js';
+import { shortfallOf } from '../take/coverage.js';
 import {
   isTake,
   readManifest,
@@ -9,7 +10,7 @@ import {
   type Manifest,
 } from '../take/manifest.js';
 import { tracksOf } from '../take/recorded-tracks.js';
-import { shortfallsOf } from '../take/shortfalls.js';
+import { lackOf, shortfallsOf, storedCoverage } from '../take/shortfalls.js';
 import type { Track, TrackPart } from '../take/track.js';
 import { print, printJson, printTable } from './output.js';
 
@@ -45,6 +46,13 @@ function partRow({ length, rate, recorded }: TrackPart): string[] {
   return [path, facts.filter(Boolean).join(', ')];
 }
 
+function shortRows(take: Manifest): string[][] {
+  return (take.state === 'recording' ? [] : storedCoverage(take)).flatMap((input) => {
+    const text = shortfallOf(input);
+    return text === undefined ? [] : [[lackOf(input) > 0 ? 'Short' : 'Doubtful', text]];
+  });
+}
+
 function printTake(take: Manifest, tracks: readonly Track[]): void {
   const at = (entry: { timecode: string | null; seconds: number | null }): string =>
     entry.timecode ?? (entry.seconds === null ? 'afterwards' : `${entry.seconds} s`);
@@ -54,7 +62,7 @@ function printTake(take: Manifest, tracks: readonly Track[]): void {
     ['Recorded', `${take.created} by ${take.engine}, ${rounded(take.duration, 3)} s`],
     ['Timecode', take.stamped ? span : 'unstamped'],
     ...tracks.flatMap(({ parts }) => parts.map(partRow)),
-    ...shortfallsOf(take).map((text) => ['Short', text]),
+    ...shortRows(take),
     ...take.marks.map((mark) => [mark.kind === 'mark' ? 'Mark' : 'Note', `${at(mark)}  ${mark.label}`]),
     ...take.faults.map((fault) => ['Fault', `${at(fault)}  ${fault.source}: ${fault.text}`]),
     ...warningsOf(take).map((warning) => ['Warning', warning]),

@@ -101,6 +101,8 @@ export const relaySchema = z.object({
 });
 export type Relay = z.infer<typeof relaySchema>;
 
+const ofInputs = z.array(sentence).max(320).readonly().optional();
+
 export const takeStatusSchema = z.object({
   name: sentence,
   folder: z.string().max(4096),
@@ -110,7 +112,9 @@ export const takeStatusSchema = z.object({
   stopsAt: label.nullable(),
   marks: z.number(),
   faults: z.number(),
-  short: z.array(sentence).max(320).readonly().optional(),
+  short: ofInputs,
+  shortInputs: ofInputs,
+  emptyInputs: ofInputs,
 });
 
 /** Every PC sends this to the consoles four times a second. */

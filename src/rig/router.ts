@@ -94,7 +94,13 @@ export class RigRouter implements Link {
     const take = longest(telling.map((pc) => pc.take));
     const ended = telling.filter(({ lastTake }) => lastTake?.name === latest);
     const lastTake = longest(ended.map((pc) => pc.lastTake));
-    const short = ended.flatMap((pc) => onPc(pc.name, pc.lastTake?.short));
+    const ofAll = (key: 'short' | 'shortInputs' | 'emptyInputs'): string[] =>
+      ended.flatMap((pc) => onPc(pc.name, pc.lastTake?.[key]));
+    const lacks = {
+      short: ofAll('short'),
+      shortInputs: ofAll('shortInputs'),
+      emptyInputs: ofAll('emptyInputs'),
+    };
     return {
       name: 'rig',
       state: take ? 'recording' : telling.some(({ state }) => state === 'armed') ? 'armed' : 'idle',
@@ -108,7 +114,7 @@ export class RigRouter implements Link {
       autoRecord: false,
       armedFor: roster.latestTake(this.rig.time.now())?.at ?? null,
       take,
-      lastTake: lastTake && { ...lastTake, ...(short.length > 0 && { short }) },
+      lastTake: lastTake && { ...lastTake, ...(lacks.short.length > 0 && lacks) },
       disks: [],
       output: null,
       inputs: [],

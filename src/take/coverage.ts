@@ -21,10 +21,11 @@ export interface Coverage {
 /** Files are cut by their own counts and the take by the PC's clock, so their lengths differ by this much. */
 const SLACK_SECONDS = 0.1;
 const SLACK_COUNTS = 2;
+/** Missing spans and a take's length are by its PC's clock, which may be this far from the timecode's. */
 export const CRYSTAL_ERROR = 300e-6;
 /** A sensor has no crystal, and without timecode its true rate is not on record. */
 const UNMEASURED_SENSOR_ERROR = 0.1;
-/** A tracker stops a moment before the take that it ends, so a gap this short at the very end needs no alarm. */
+/** A file may start or end this far from its take. A tracker stops a moment early, so such a last gap needs no alarm. */
 export const EDGE_SECONDS = 0.1;
 
 /** Timecode may run off its speed, so the rate that makes the file the longer is believed. */
@@ -33,7 +34,7 @@ function secondsOf(counts: number, { rate = 1, measuredRate }: TakeFile): number
 }
 
 /** Gives one file for each part of an input. Of a sensor's channels, that is the shortest. */
-function partsOf(take: Manifest, input: string): TakeFile[] {
+export function partsOf(take: Manifest, input: string): TakeFile[] {
   const files = streamsOf(take).filter((file) => file.input === input);
   return [...new Set(files.map(({ clock }) => clock))].map((clock) =>
     files
@@ -53,6 +54,13 @@ function owedBy(take: Manifest): number {
 
 const total = <T>(items: readonly T[] | undefined, size: (item: T) => number): number =>
   (items ?? []).reduce((sum, item) => sum + size(item), 0);
+
+/** Gives the share by which the length of these files may be off from the time that they took. */
+export function rateErrorOf(parts: readonly TakeFile[]): number {
+  return parts.some(({ kind, measuredRate }) => kind === 'sensor' && !measuredRate)
+    ? UNMEASURED_SENSOR_ERROR
+    : CRYSTAL_ERROR;
+}
 
 /** Compares what each input owes with what its files hold. */
 export function coverageOf(take: Manifest): Coverage[] {
@@ -75,10 +83,8 @@ export function coverageOf(take: Manifest): Coverage[] {
       take.inputs?.find(({ name }) => name === input)?.missing,
       ({ duration }) => duration,
     );
-    const error = parts.some(({ kind, measuredRate }) => kind === 'sensor' && !measuredRate)
-      ? UNMEASURED_SENSOR_ERROR
-      : CRYSTAL_ERROR;
-    const slack = SLACK_SECONDS + error * owed + total(parts, (file) => secondsOf(SLACK_COUNTS, file));
+    const slack =
+      SLACK_SECONDS + rateErrorOf(parts) * owed + total(parts, (file) => secondsOf(SLACK_COUNTS, file));
     const unexplained = owed - covered - missing > slack ? owed - covered - missing : 0;
     const held = covered > filled ? Math.max(0, owed - missing - unexplained - filled) : 0;
     return { input, owed, held, doubtful: Math.min(held, doubtful), filled, missing, unexplained };

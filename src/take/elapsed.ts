@@ -3,6 +3,7 @@ import { shortest } from '../support/numbers.js';
 import { parseFrameRate } from '../timecode/rate.js';
 import { secondsPerDay } from '../timecode/timecode.js';
 import { JUMP_SECONDS } from './clock-file.js';
+import { CRYSTAL_ERROR } from './coverage.js';
 import type { Manifest, TakeFile } from './manifest.js';
 import { didTimecodeBreak } from './shortfalls.js';
 import { streamsOf } from './times.js';
@@ -10,8 +11,6 @@ import type { RecordedTake, TrackPart } from './track.js';
 
 /** A span that is logged as missing begins within this of the end of the part before it. */
 const ADJOINING_SECONDS = 0.25;
-/** Missing spans and a take's length are by its PC's clock, which may be this far from the timecode's. */
-export const CRYSTAL_ERROR = 300e-6;
 
 /** Timecode that stood still or ran backwards leaves a measured rate that says nothing of real time. */
 function secondsOf(counts: number, { rate = 1, measuredRate }: TakeFile): number {

@@ -3,7 +3,8 @@ import { shortest } from '../support/numbers.js';
 import { parseFrameRate } from '../timecode/rate.js';
 import { secondsPerDay } from '../timecode/timecode.js';
 import { JUMP_SECONDS } from './clock-file.js';
-import { CRYSTAL_ERROR, elapsedIn } from './elapsed.js';
+import { CRYSTAL_ERROR } from './coverage.js';
+import { elapsedIn } from './elapsed.js';
 import { tracksOf } from './recorded-tracks.js';
 import { readableRunsOf, type RecordedTake, type Track, type TrackPart } from './track.js';
 

@@ -62,7 +62,7 @@ const manifest = z.looseObject({
   name: z.string(),
   engine: z.string(),
   created: z.string(),
-  /** `cut` is a copy whose disk failed, closed with what it had. `recovered` was finished after a crash. */
+  /** `cut` is a copy whose disk failed, or that lost all or part of a file. `recovered` was finished after a crash. */
   state: z.enum(['recording', 'complete', 'cut', 'recovered']),
   /** This process is writing the take, while its state is `recording`. */
   recorder: z

@@ -5,6 +5,18 @@ import { streamsOf, withTimesFromFiles } from './times.js';
 
 /** After these faults, a file's stamp, its clock file and its LTC need not agree. */
 const TIMECODE_FAULTS = ['jump', 'rate', 'ltc-rate', 'more'];
+/** In the first release, a fault came from an input or from one of these. */
+const OTHER_SOURCES = [
+  'take',
+  'disk',
+  'mirror',
+  'engine',
+  'timecode',
+  'rig',
+  'player',
+  'LTC out',
+  'playback',
+];
 /** A sensor whose true rate is not on record may have run this many times as fast as its nominal one. */
 const FASTEST_SENSOR = 1.1;
 
@@ -26,13 +38,18 @@ function longestOf(take: Manifest): number {
     : withTimesFromFiles({ ...take, files }).duration;
 }
 
-/** The first release listed no inputs, but left a clock file even for a camera that gave no picture. */
+/** The first release listed no inputs, so one that gave nothing is known only by a clock file or by a fault. */
 function withInputsListed(take: Manifest): Manifest {
   if (take.inputs) return take;
   const files = [...streamsOf(take), ...take.files.filter(({ kind }) => kind === 'clock')];
+  // An alignment renamed its inputs, and an alarm about an unfinished take had that take as its source.
+  const faults = take.faults.filter(
+    ({ source, kind }) => !isAlignment(take) && !OTHER_SOURCES.includes(source) && kind !== 'unfinished',
+  );
+  const names = new Set([...files.map(({ input }) => input), ...faults.map(({ source }) => source)]);
   return {
     ...take,
-    inputs: [...new Set(files.map(({ input }) => input))].map((name) => ({ name, missing: [] })),
+    inputs: [...names].map((name) => ({ name, missing: [] })),
     stopSeconds: didTimecodeBreak(take) ? undefined : take.stopSeconds,
     duration: isAlignment(take) ? take.duration : longestOf(take),
   };
@@ -58,4 +75,14 @@ export function holdsNoData(coverage: Coverage): boolean {
 /** Gives a sentence for each input that is short. Until a take is finished, its data may still be on its way. */
 export function shortfallsOf(take: Manifest): string[] {
   return take.state === 'recording' ? [] : storedCoverage(take).flatMap((input) => shortfallOf(input) ?? []);
+}
+
+/** Gives the sentences, the inputs that lack data and those that have none. A whole take gets no key at all. */
+export function shortInputsOf(
+  coverages: readonly Coverage[],
+): Partial<Record<'short' | 'shortInputs' | 'emptyInputs', string[]>> {
+  const short = coverages.flatMap((coverage) => shortfallOf(coverage) ?? []);
+  const namesOf = (some: readonly Coverage[]): string[] => some.map(({ input }) => input);
+  const shortInputs = namesOf(coverages.filter((coverage) => lackOf(coverage) > 0));
+  return short.length > 0 ? { short, shortInputs, emptyInputs: namesOf(coverages.filter(holdsNoData)) } : {};
 }

@@ -32,6 +32,16 @@ test('info, report and recover say which input is short', async () => {
   expect(await commandJson(['recover', take])).toMatchObject({ takes: [{ short }] });
 });
 
+test('info does not call a whole input short for being doubtful', async () => {
+  const desk = wav('desk.wav', [tone(440)], {
+    runs: from(0, 2),
+    rate: 8000,
+    doubtful: [{ at: 0, length: 8000 }],
+  });
+  const { stdout } = await command(['info', await makeTake(scratch(), [desk], listed(2, { desk: [] }))]);
+  expect(stdout).toMatch(/^Doubtful +desk holds 2.0 s, of which 1 s/m);
+});
+
 test('record exits 1 for an input without data, and says so', async () => {
   const { code, stdout, stderr } = await siempre([
     'record',
@@ -53,7 +63,7 @@ test('ctl stop says what it waits for, and then which input is short', async () 
     code: 0,
     stdout: expect.stringMatching(/^lab-001 complete, .*; emg holds no data: /),
     stderr: expect.stringMatching(
-      /^lab-001 has ended, and waits for late data from emg \(nothing heard\)\.\n$/,
+      /^lab-001 has ended, and waits for late data from emg \(nothing heard\)\.\nNothing was recorded from emg\.\n$/,
     ),
   });
 });
@@ -65,7 +75,9 @@ needs('nats-server')('ctl quit on a rig says which PC has a short input', async 
   await lab.ctl('record');
   await pc.until(({ take }) => take?.seconds > 0.5);
   expect(await lab.ctl('quit')).toMatchObject({
-    pcs: [{ problem: null, take: { short: ['emg holds no data'] } }],
+    pcs: [
+      { problem: null, take: { short: ['emg holds no data'], shortInputs: ['emg'], emptyInputs: ['emg'] } },
+    ],
     warnings: ['On a, emg holds no data.'],
   });
 });

@@ -47,6 +47,9 @@ export interface TakeStatus {
   readonly faults: number;
   /** Once all its data is in, there is a sentence for each input that lacks any, such as `emg holds 4.0 s of 6.0 s`. */
   readonly short?: readonly string[];
+  /** These come with `short`. They name the inputs that lack data, and those of them that have none at all. */
+  readonly shortInputs?: readonly string[];
+  readonly emptyInputs?: readonly string[];
 }
 
 export interface DiskStatus {

@@ -6,9 +6,10 @@ import type { Volume } from '../../devices/storage/volume.js';
 import { deferred } from '../../support/deferred.js';
 import { messageOf } from '../../support/errors.js';
 import { rounded, wrap } from '../../support/numbers.js';
-import { coverageOf, shortfallOf, withEveryInstantLogged } from '../../take/coverage.js';
+import { coverageOf, withEveryInstantLogged } from '../../take/coverage.js';
 import { MANIFEST, manifestText, TAKE_FORMAT, type Manifest } from '../../take/manifest.js';
 import type { Platform } from '../../take/platform.js';
+import { shortInputsOf } from '../../take/shortfalls.js';
 import { withTimesFromFiles } from '../../take/times.js';
 import { labelAt, secondsPerDay } from '../../timecode/timecode.js';
 import type { SessionClock } from '../clocks/session-clock.js';
@@ -191,9 +192,6 @@ export class RunningTake implements TakeWindow {
   status(): TakeStatus {
     const { state, path: folder, described, stoppedAt } = this;
     const { rate } = this.clock;
-    const short = this.isDrained
-      ? coverageOf(described).flatMap((coverage) => shortfallOf(coverage) ?? [])
-      : [];
     return {
       name: basename(folder),
       folder,
@@ -206,7 +204,7 @@ export class RunningTake implements TakeWindow {
           : null,
       marks: this.marks.length,
       faults: Math.max(this.faults.entries.length, described.faults.length),
-      ...(short.length > 0 && { short }),
+      ...(this.isDrained && shortInputsOf(coverageOf(described))),
     };
   }
 

@@ -2,8 +2,8 @@
 import { dirname } from 'node:path';
 import { rounded } from '../../support/numbers.js';
 import { shellWord } from '../../support/text.js';
+import { CRYSTAL_ERROR } from '../../take/coverage.js';
 import { doubtText } from '../../take/doubts.js';
-import { CRYSTAL_ERROR } from '../../take/elapsed.js';
 import type { TakeFile } from '../../take/manifest.js';
 import { storedCoverage } from '../../take/shortfalls.js';
 import { pathOf, type Track } from '../../take/track.js';

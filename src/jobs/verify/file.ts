@@ -78,6 +78,7 @@ function checksumFault(path: string, { bytes = 0, sha256 }: AnyFile): string | u
   if (!existsSync(path)) return 'it is missing.';
   if (sha256 === undefined) return 'take.json has no checksum for it.';
   const found = checksumOf(path);
-  if (found.bytes !== bytes) return `it has ${found.bytes} bytes, and take.json says ${bytes}.`;
+  if (found.bytes < bytes) return `it has been cut short, to ${found.bytes} of its ${bytes} bytes.`;
+  if (found.bytes > bytes) return `it has ${found.bytes} bytes, and take.json says ${bytes}.`;
   return found.sha256 === sha256 ? undefined : 'its checksum has changed since the take was finalised.';
 }

@@ -1,15 +1,15 @@
 /** Checks that every input has data for each instant of its take, or a gap that is logged and has a fault. */
 import { rounded, shortest } from '../../support/numbers.js';
-import type { Coverage } from '../../take/coverage.js';
+import { EDGE_SECONDS, partsOf, rateErrorOf, type Coverage } from '../../take/coverage.js';
+import { elapsedIn } from '../../take/elapsed.js';
 import { isAlignment, type Manifest, type TakeFile } from '../../take/manifest.js';
+import { recordedPart } from '../../take/recorded-tracks.js';
 import { didTimecodeBreak, holdsNoData, storedCoverage } from '../../take/shortfalls.js';
 import { streamsOf } from '../../take/times.js';
 import { parseFrameRate } from '../../timecode/rate.js';
 import { secondsPerDay } from '../../timecode/timecode.js';
 import { offsetText } from './findings.js';
 
-/** A file may start or end this far from its take, and two counts more. A gap this short may end it without a fault. */
-const EDGE_SECONDS = 0.1;
 /** Data may take this long to reach the disk, so a take that is cut off sooner may have none of an input. */
 const FIRST_DATA_SECONDS = 2;
 
@@ -17,6 +17,8 @@ const FIRST_DATA_SECONDS = 2;
 export interface VerifiedInput extends Omit<Coverage, 'input'> {
   readonly name: string;
   readonly ok: boolean;
+  /** One of its files is missing or damaged, so the figures say only what could still be counted. */
+  readonly isDamaged: boolean;
 }
 
 /** Holds what the take says of one input, and what its files were found to hold. */
@@ -37,6 +39,7 @@ class InputCheck {
     this.parts = streamsOf({ ...take, files }).filter((file) => file.input === input);
     this.missing = take.inputs?.find(({ name }) => name === input)?.missing ?? [];
     // The first release renamed the inputs of an alignment, but not the sources of its faults.
+    // It also stopped listing faults altogether at `more`.
     this.hasFault =
       (isAlignment(take) && !take.inputs) ||
       take.faults.some(({ source, kind }) => source === input || kind === 'more');
@@ -61,7 +64,9 @@ class InputCheck {
     const unalarmed = hasFault ? 0 : this.gapSeconds();
     if (unalarmed > 0)
       this.damage.push(`it has ${offsetText(unalarmed)} of gaps, and the take logged no fault of it.`);
-    if (!isExcused) this.checkStart();
+    if (isExcused) return;
+    this.checkStart();
+    this.checkLaterParts();
   }
 
   /** Gives the seconds of logged gaps, without those at the end that need no fault. */
@@ -97,6 +102,30 @@ class InputCheck {
     else if (doubtful.length > 0) this.warnings.push(`${text}.`);
     else this.damage.push(`${text}, and nothing explains that.`);
   }
+
+  /** Each later part must be stamped where the parts before it and the missing spans between them end. */
+  private checkLaterParts(): void {
+    const { take } = this;
+    if (take.startSeconds === null || take.fps === null || didTimecodeBreak(take)) return;
+    const day = secondsPerDay(parseFrameRate(take.fps));
+    const manifest = { ...take, files: this.parts, inputs: take.inputs ?? [] };
+    const parts = partsOf(manifest, this.coverage.input);
+    let before = 0;
+    for (const [index, file] of parts.entries()) {
+      const { startSeconds, path, rate = 1 } = file;
+      if (typeof startSeconds !== 'number') continue;
+      const due = elapsedIn(recordedPart({ folder: '', manifest }, file), 0);
+      const error = shortest(startSeconds - take.startSeconds - due, day);
+      // Small errors add up from part to part, so it is enough to fit either the take or the part before.
+      const least = Math.min(Math.abs(error), Math.abs(error - before));
+      before = error;
+      if (index === 0 || least <= EDGE_SECONDS + 2 / rate + rateErrorOf(parts) * due) continue;
+      const text = `${path} starts ${offsetText(error)} ${error > 0 ? 'later' : 'earlier'} than the files and missing time before it allow`;
+      // A take that was cut off may have lost the end of an earlier part too.
+      if (this.isCutOff || parts.some(({ doubtful }) => doubtful?.length)) this.warnings.push(`${text}.`);
+      else this.damage.push(`${text}.`);
+    }
+  }
 }
 
 /** Gives the faults that tell of a file that was deleted, cut short or beyond repair when the take was closed. */
@@ -130,7 +159,7 @@ export function checkInputs(
     warnings.push(...check.warnings.map((text) => `${name}: ${text}`));
     for (const key of Object.keys(seconds) as (keyof typeof seconds)[])
       seconds[key] = rounded(seconds[key], 6);
-    return { name, ok: !isDamaged && check.damage.length === 0, ...seconds };
+    return { name, ok: !isDamaged && check.damage.length === 0, isDamaged, ...seconds };
   });
   if (inputs.length === 0 && !take.unknownFiles) damage.push('It holds no data of any input.');
   return { inputs, damage, warnings };

@@ -103,7 +103,10 @@ function faultsOf(take: Manifest): string[] {
       : []),
     ...(take.stamped && typeof startSeconds !== 'number' ? [`${path}: it has no timecode.`] : []),
   ];
-  const cut = take.state === 'cut' ? ['take: This copy was cut short when its disk failed.'] : [];
+  // A file that was deleted or shortened also makes a take `cut`, and has a fault that says so.
+  const kinds = take.faults.map(({ kind }) => kind);
+  const hasFailed = take.state === 'cut' && (kinds.includes('failed') || !kinds.includes('file'));
+  const cut = hasFailed ? ['take: This copy was cut short when its disk failed.'] : [];
   return [...logged, ...cut, ...streamsOf(take).flatMap(ofFile)];
 }
 

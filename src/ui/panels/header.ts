@@ -1,5 +1,5 @@
 /** The header answers at one glance: is the clock locked, are we recording, and is anything wrong? */
-import type { Snapshot, TakeStatus } from '../../engine/control/snapshot.js';
+import type { Snapshot } from '../../engine/control/snapshot.js';
 import { bytesText, clockText, durationText, signed } from '../../support/quantities.js';
 import { plural } from '../../support/text.js';
 import { NO_TIMECODE } from '../../timecode/timecode.js';
@@ -59,11 +59,6 @@ export function lastSeen({ state, take }: Snapshot): Line {
   return [[`last seen ${take ? `REC ${take.name}` : state}`, WARNING]];
 }
 
-/** A take's status also has a sentence for an input that is whole but may lie at a wrong time. */
-function shortInputsIn({ short = [] }: TakeStatus): string[] {
-  return short.flatMap((sentence) => /^(.*) holds (?:no data|[\d.]+ s of )/.exec(sentence)?.[1] ?? []);
-}
-
 function stateLine(snapshot: Snapshot, width: number): Line {
   const { take, lastTake, player, state, armedFor } = snapshot;
   const word = [stateWord(snapshot)];
@@ -85,7 +80,7 @@ function stateLine(snapshot: Snapshot, width: number): Line {
   if (player)
     return fitted([word, named(player.name, 9), !player.stamped && [['no timecode of its own', DIM]]], width);
   if (!lastTake) return word;
-  const short = shortInputsIn(lastTake);
+  const short = lastTake.shortInputs ?? [];
   if (short.length > 0 && lastTake.state === 'complete') {
     const text =
       short.length > 1 ? `${short.length} inputs SHORT` : `${column(short[0]!, 10).trimEnd()} SHORT`;

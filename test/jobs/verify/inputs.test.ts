@@ -158,7 +158,9 @@ test('the last line says what the files hold, and not what take.json says', asyn
   ]);
   truncateSync(join(folder, 'desk.wav'), statSync(join(folder, 'desk.wav')).size - 3 * 8000 * 4);
   rmSync(join(folder, 'emg/left.wav'));
-  expect((await linesOf()).at(-1)).toBe('  inputs   desk holds 2.0 s of 6.0 s; emg holds no data');
+  expect((await linesOf()).at(-1)).toBe(
+    '  inputs   desk is damaged, and holds at most 2.0 s of 6.0 s; emg holds no data that can be read',
+  );
 });
 
 test('a recovered take fails for an input without data, unless it was cut off in its first moments', async () => {
@@ -169,4 +171,52 @@ test('a recovered take fails for an input without data, unless it was cut off in
     });
   expect(await cutOffAfter(0.5)).toMatchObject({ ok: true, warnings: ['emg: it holds no data.'] });
   expect(await cutOffAfter(3)).toMatchObject({ ok: false, damage: ['emg: it holds no data.'] });
+});
+
+test.each([
+  ['follows the first', 2, [], []],
+  ['follows a logged gap', 3, [[2, 1]], []],
+  ['is stamped late', 5, [], [/left.2.wav starts 3 s later than/]],
+  ['is stamped early', 1, [], [/left.2.wav starts 1 s earlier than/]],
+  ['is stamped as if a logged gap were not there', 2, [[2, 1]], [/starts 1 s earlier than/]],
+])('a second part that %s', async (_, start, missing, damage) => {
+  const runs = from(start, 4 - missing.length);
+  const second = wav('emg/left.2.wav', [tone(3)], { runs, rate: 100, clock: 'emg.2.clock.tsv' });
+  expect((await verified([desk(), emg(from(0, 2)), second], sixSeconds(missing, ALARMED))).damage).toEqual(
+    damage.map((text) => expect.stringMatching(text)),
+  );
+});
+
+test('a take of the first release names an input that left only a fault', async () => {
+  const faults = [fault('emg'), fault('mirror', 'failed'), fault('LTC out'), fault('lab-003', 'unfinished')];
+  const folder = await takeOf([desk()], { faults });
+  expect(await verifyTake(folder)).toMatchObject({ warnings: ['emg: it holds no data.'] });
+  expect((await command(['verify', folder])).stdout).toMatch(/but emg is short\n[^]*; emg holds no data\n$/);
+});
+
+test('a file that was shortened while it was recorded is not blamed on the disk, nor said to be all there', async () => {
+  const faults = [{ ...fault('desk', 'file', 'desk.wav was cut short by another program.'), seconds: null }];
+  const { stdout } = await command(['verify', await takeOf([desk()], { state: 'cut', faults })]);
+  expect(stdout).toMatch(/inputs +desk is damaged, and holds at most 6.0 s\n$/);
+  expect(stdout).not.toContain('disk failed');
+});
+
+test("a collected take names a PC that is absent or short, and a PC's own folder does not", async () => {
+  const rig = { id: 'x', name: 'one', pcs: ['a', 'b', 'c'] };
+  const add = (root, folder, engine, seconds) =>
+    makeTake(join(root, folder), [desk(from(0, seconds))], { rig, engine });
+  const [own, out] = [scratch(), scratch()];
+  await add(own, 'one', 'a', 3);
+  expect((await command(['verify', own])).code).toBe(0);
+  await add(out, 'a', 'a', 3);
+  expect(await command(['verify', out])).toMatchObject({
+    code: 1,
+    stdout: expect.stringMatching(/INCOMPLETE\n +damage +b: its part of one is not here.*\n +damage +c: /),
+  });
+  await add(out, 'b', 'b', 1);
+  await add(out, 'c', 'c', 3);
+  expect(JSON.parse((await command(['verify', out, '--json'])).stdout)).toMatchObject({
+    ok: true,
+    warnings: ['b: its part of one lasts 1.0 s, and that of a 3.0 s.'],
+  });
 });

@@ -32,7 +32,11 @@ function otherLtc(folder) {
 
 test.each([
   ['one bit', flipBit, /^desk.wav: its checksum has changed/],
-  ['a cut file', (folder) => truncateSync(join(folder, 'body.tsv'), 900), /^body.tsv: it has 900 bytes/],
+  [
+    'a cut file',
+    (folder) => truncateSync(join(folder, 'body.tsv'), 900),
+    /^body.tsv: it has been cut short, to 900 of its \d+ bytes/,
+  ],
   ['a missing file', (folder) => rmSync(join(folder, 'emg/left.wav')), /^emg.left.wav: it is missing/],
   ['a missing clock', (folder) => rmSync(join(folder, 'desk.clock.tsv')), /^desk.clock.tsv: it is missing/],
   ['half a take.json', (folder) => truncateSync(join(folder, 'take.json'), 90), /take.json is damaged/],

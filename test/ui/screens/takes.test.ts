@@ -71,7 +71,7 @@ test('the header and Takes say which input of a take is short', async () => {
   const short = [
     shortfallOf({ input: 'emg', owed: 6, held: 4, doubtful: 0, filled: 2, missing: 0, unexplained: 0 }),
   ];
-  const api = fakeApi({ lastTake: { ...TAKE, state: 'complete', faults: 1, short } });
+  const api = fakeApi({ lastTake: { ...TAKE, state: 'complete', faults: 1, short, shortInputs: ['emg'] } });
   const facts = {
     state: 'complete',
     duration: 6,
