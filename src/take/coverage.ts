@@ -86,7 +86,9 @@ export function coverageOf(take: Manifest): Coverage[] {
     const slack =
       SLACK_SECONDS + rateErrorOf(parts) * owed + total(parts, (file) => secondsOf(SLACK_COUNTS, file));
     const unexplained = owed - covered - missing > slack ? owed - covered - missing : 0;
-    const held = covered > filled ? Math.max(0, owed - missing - unexplained - filled) : 0;
+    const spanned = Math.max(0, owed - missing - unexplained);
+    // The files of a sensor that runs fast are longer than the time that they span, and so are their gaps.
+    const held = covered > filled ? Math.max(0, spanned - filled * Math.min(1, spanned / covered)) : 0;
     return { input, owed, held, doubtful: Math.min(held, doubtful), filled, missing, unexplained };
   });
 }

@@ -30,6 +30,12 @@ test.each([
   ['lost one frame', takeOf([gap(100, 1)]), { held: 9.99, filled: 0.01 }, 'body holds 9.99 s of 10.00 s'],
   ['ends early', takeOf([{ length: 400 }]), { held: 4, unexplained: 6 }, 'body holds 4.0 s of 10.0 s'],
   ['is only a gap', takeOf([gap(0, 1000)]), { held: 0, filled: 10 }, 'body holds no data'],
+  [
+    'runs fast, and has only its last moment',
+    takeOf([{ ...sensor, measuredRate: 102, length: 1020, ...gap(0, 1010) }]),
+    { held: expect.closeTo(10 / 102, 6), filled: 10.1 },
+    'body holds 0.1 s of 10.0 s',
+  ],
   ['has no file', takeOf([]), { held: 0, unexplained: 10 }, 'body holds no data'],
   [
     'has a pause between two parts',
