@@ -22,8 +22,8 @@ const ORDERS = {
   ],
   'src/jobs': ['setup', 'collect', 'verify', 'align', 'analyze', 'convert', 'info', 'output', 'progress'],
   'src/engine': [
-    ...['engine', 'player', 'recorder', 'streams', 'inputs', 'output', 'stage', 'clocks'],
-    ...['journal', 'reconnector', 'control', 'session'],
+    ...['engine', 'session-devices', 'player', 'recorder', 'streams', 'inputs', 'output', 'stage', 'clocks'],
+    ...['journal', 'reconnector', 'device-facts', 'control', 'session'],
   ],
   'src/engine/streams': ['index', '*', 'audio'],
   'src/take': [
@@ -43,18 +43,29 @@ const ORDERS = {
     'simulation',
     'network',
     'storage',
+    'permissions',
     'files',
     'time',
   ],
   'src/formats': ['*', 'tsv', 'osc', 'xml', 'text', 'pull-parser', 'bytes'],
   'src/motion': ['*', 'labelled-set', 'position', 'units', 'derived', 'model'],
-  'src/timecode': ['blocks', 'ltc', '*', 'clock-segment', 'line-fit', 'timecode', 'rate'],
+  'src/timecode': [
+    'blocks',
+    'ltc',
+    '*',
+    'rate-watch',
+    'rate-meter',
+    'clock-segment',
+    'line-fit',
+    'timecode',
+    'rate',
+  ],
 };
 
 // Only these reach into a protocol's folder without going through the list in devices/protocols.ts.
 const PAST_THE_LIST = [
-  // Sound is played through the cards that record it, and an output is no input. `doctor` tries the outputs.
-  { from: '^src/(engine/output/|jobs/setup/doctor\\.ts$)', to: '^src/devices/audio/(open|sound-card)\\.ts$' },
+  // Sound is played through the cards that record it, and an output is no input.
+  { from: '^src/engine/output/', to: '^src/devices/audio/(open|sound-card)\\.ts$' },
   // `sim qtm` runs the server's side of that one protocol.
   { from: '^src/cli/sim\\.ts$', to: '^src/devices/qtm/(motion-source|sim/server)\\.ts$' },
 ];

@@ -18,8 +18,8 @@ import type { LiveInput } from './inputs/live-input.js';
 import { TICK_SECONDS } from './inputs/live-stream.js';
 import { LockWatch } from './inputs/lock-watch.js';
 import { Journal } from './journal.js';
-import type { LtcFeed } from './output/ltc-source.js';
-import { Outputs } from './output/outputs.js';
+import { sessionFeed, type LtcFeed } from './output/ltc-source.js';
+import type { Outputs } from './output/outputs.js';
 import { browse } from './player/browse.js';
 import { Deck, type PlayRequest } from './player/deck.js';
 import { Annotations } from './recorder/annotations.js';
@@ -27,9 +27,9 @@ import { DiskSpace } from './recorder/disk-space.js';
 import { TakeLibrary } from './recorder/library.js';
 import { NameCheck, namesIn } from './recorder/name-check.js';
 import { Recorder } from './recorder/recorder.js';
+import { DEEP_BUFFER_SECONDS, SessionDevices, SHALLOW_BUFFER_SECONDS } from './session-devices.js';
 import type { Session } from './session/schema.js';
 import { Stage } from './stage/stage.js';
-import { openInputs } from './streams/index.js';
 
 export interface EngineOptions {
   /** Makes it an engine that only plays: it starts with this loaded, and has no takes folder. */
@@ -55,16 +55,12 @@ type Handlers = {
   [Type in Command['type']]: (command: CommandOf<Type>) => Answers[Type] | Promise<Answers[Type]>;
 };
 
-/** Outputs keep this much ready: enough to ride out a busy PC, or little enough to answer a key. */
-const DEEP_BUFFER_SECONDS = 1;
-const SHALLOW_BUFFER_SECONDS = 0.4;
-
 /** Runs a session: its inputs, its clock, its takes and its player, behind one control API. */
 export class Engine implements Link {
   private markClosed = (): void => undefined;
   readonly closed = new Promise<void>((resolve) => (this.markClosed = resolve));
-  private readonly inputs: LiveInput[] = [];
-  private readonly services: { close(): Promise<void> }[] = [];
+  private readonly devices: SessionDevices;
+  private readonly inputs: readonly LiveInput[];
   private readonly time: Time;
   private readonly outputs: Outputs;
   private readonly stage: Stage;
@@ -102,9 +98,9 @@ export class Engine implements Link {
     private readonly options: EngineOptions,
     private readonly platform: Platform,
   ) {
-    const { inputs } = this;
     const time = (this.time = platform.time);
-    const outputs = (this.outputs = new Outputs(time));
+    const { inputs, outputs } = (this.devices = new SessionDevices(time));
+    [this.inputs, this.outputs] = [inputs, outputs];
     const stage = (this.stage = new Stage(session, time));
     const clock = (this.clock = new SessionClock(time, session.timecode));
     const journal = (this.journal = new Journal(time, {
@@ -217,7 +213,7 @@ export class Engine implements Link {
       clock,
       journal,
       stage,
-      outputs,
+      devices,
     } = this;
     const load = play && this.deck.prepare(await this.deck.open(play));
     await this.disks.check();
@@ -228,19 +224,13 @@ export class Engine implements Link {
       start: async () => (this.recorder.take ? undefined : (await this.request({ type: 'record' }))?.name),
       stop: (take) => this.request({ type: 'stop', take }),
     };
-    this.inputs.push(
-      ...(await openInputs({ session, platform: this.platform, clock, journal, stage, takes })),
-    );
+    const context = { session, platform: this.platform, clock, journal, stage, takes };
+    await devices.openInputs(context);
     await new NameCheck(this.library.volumes, journal).checkSession(namesIn(session, this.inputs));
-    for (const section of session.send)
-      this.services.push(await (await import('./output/motion-sender.js')).openSender(section, stage, time));
-    await outputs.open(session, journal, { buffer, limit }, () => this.ltcFeed());
-
-    clock.connect(this.inputs, outputs.ltc?.output);
+    await devices.openOutputs(context, { buffer, limit }, () => this.ltcFeed());
     load?.();
     this.recorder.since = this.time.now();
-    outputs.start();
-    for (const input of this.inputs) input.start();
+    devices.start();
     this.stopTicking = time.every(TICK_SECONDS, () => this.tick(time.now()));
     await this.library.learnNames();
     const { recorder, library } = this;
@@ -266,9 +256,8 @@ export class Engine implements Link {
 
   private ltcFeed(): LtcFeed {
     const { clock } = this;
-    const source = clock.generator ?? clock;
     if (this.options.play) return this.deck.player ?? { at: () => undefined, following: false };
-    return this.deck.player ?? { at: (time) => source.at(time), following: !clock.generator };
+    return this.deck.player ?? sessionFeed(clock);
   }
 
   /** A take needs the session's own LTC back on the output, so it puts the player away. */
@@ -322,9 +311,7 @@ export class Engine implements Link {
       const ended = await this.recorder.close();
       this.stopTicking?.();
       this.deck.unload();
-      await Promise.allSettled(
-        [...this.services, ...this.inputs, this.outputs].map(async (component) => component.close()),
-      );
+      await this.devices.close();
       // The answer to `quit` gets out before the transports learn that the engine has gone.
       this.time.after(0, () => void (this.member?.close() ?? Promise.resolve()).finally(this.markClosed));
       return ended;

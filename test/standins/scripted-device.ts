@@ -3,7 +3,9 @@ import * as field from '../../dist/devices/input/fields.js';
 import { PROTOCOLS } from '../../dist/devices/protocols.js';
 import { formatOf, parseMode } from '../../dist/formats/video-mode.js';
 import { emptyFrame } from '../../dist/motion/model.js';
+import { encoderOf } from '../simulator/encoder.js';
 import { simulateEngine } from '../support/engine.js';
+import { simulatedPlatform } from './platform.js';
 
 export const BEATS_PER_SECOND = 100;
 const SAMPLES_PER_BEAT = 80;
@@ -78,8 +80,12 @@ function scriptedDevice(stream, settings) {
   const open = (time, origin) => {
     if (!device.isPluggedIn) throw new Error('It is not plugged in.');
     device.opened++;
-    const rate = BEATS_PER_SECOND * device.speed;
+    let rate = BEATS_PER_SECOND * device.speed;
     const latestBeat = (lag) => Math.floor((time.now() - lag - origin) * rate + 1e-6);
+    device.changeSpeed = (speed) => {
+      origin = time.now() - ((time.now() - origin) * rate) / (BEATS_PER_SECOND * speed);
+      rate = BEATS_PER_SECOND * speed;
+    };
     const { layout, send } = { ...STREAMS[stream], ...device.changes };
     return {
       stream,
@@ -143,4 +149,14 @@ export async function simulateDevices(
 export async function simulateDevice(stream, { top, platform, ...settings } = {}) {
   const engine = await simulateDevices({ probe: { stream, ...settings } }, { top, platform });
   return { ...engine, device: engine.devices.probe };
+}
+
+/** Gives a platform whose encoder runs on the simulated clock, and takes no picture during its `faults`. */
+export function withEncoder(faults = []) {
+  const platform = simulatedPlatform();
+  const { time } = platform;
+  return {
+    ...platform,
+    startEncoder: encoderOf({ world: time, time, pc: { inputs: [{ stream: 'video', faults }] } }),
+  };
 }

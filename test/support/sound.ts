@@ -17,11 +17,9 @@ export const secondsOf = (label, fps = '25') => parseTimecodeSeconds(label, pars
 
 export const silence = (seconds) => new Float32Array(seconds * RATE);
 
-export function ltc(start, seconds, fps = '25') {
-  const samples = silence(seconds);
-  new LtcEncoder({ sampleRate: RATE, rate: parseFrameRate(fps), start: secondsOf(start, fps) }).render(
-    samples,
-  );
+export function ltc(start, seconds, fps = '25', sampleRate = RATE) {
+  const samples = new Float32Array(seconds * sampleRate);
+  new LtcEncoder({ sampleRate, rate: parseFrameRate(fps), start: secondsOf(start, fps) }).render(samples);
   return samples;
 }
 

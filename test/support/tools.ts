@@ -9,6 +9,7 @@ const hasLibrary = (name) => spawnSync('/sbin/ldconfig', ['-p'], { encoding: 'ut
 /** Whatever is not listed here is a program on the PATH. */
 const PROBES = {
   libltc: () => onPath('cc') && existsSync('/usr/include/ltc.h'),
+  alsa: () => onPath('cc') && existsSync('/usr/include/alsa/pcm_external.h'),
   portaudio: () => hasLibrary('libportaudio.so.2'),
   naudiodon: () => existsSync('node_modules/naudiodon/build/Release/naudiodon.node'),
 };

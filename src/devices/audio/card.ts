@@ -1,11 +1,16 @@
 /** Opens real sound cards, each stream in a driver process of its own. */
-import type { SoundCard, StreamJob } from './driver/messages.js';
+import { SiempreError } from '../../support/errors.js';
+import { clamp, rounded } from '../../support/numbers.js';
+import { quoted } from '../../support/text.js';
+import type { Caution } from '../input/device.js';
+import { hasDeniedDevice, joinGroupRemedy } from '../permissions.js';
+import { systemTime } from '../time.js';
+import type { Answer, HeldCard, Opened, StreamJob } from './driver/messages.js';
 import { DriverProcess } from './driver/process.js';
 import {
-  BLOCK_SECONDS,
   blockSamples,
+  blocksIn,
   DEFAULT_FORMAT,
-  DEFAULT_SAMPLE_RATE,
   type Capture,
   type CaptureRequest,
   type CardStream,
@@ -14,38 +19,111 @@ import {
 } from './sound-card.js';
 
 /** A large buffer costs no latency, as samples are read when they come. */
-const CAPTURE_BUFFER_SECONDS = 0.62;
+const CAPTURE_BUFFER_SECONDS = 1.5;
+/** A driver process may stand still for this long without a loss. */
+const PROMISED_STALL_SECONDS = 1;
+/** This much of an output's sound is on its way to the card, and the rest waits in the card, where no stall of ours can hold it up. */
+const ON_THE_WAY_SECONDS = 0.14;
+/** A card waits for up to this long for the one before it to open. */
+const TURN_SECONDS = 3;
 
-export async function listCards(): Promise<{ driver: string; cards: SoundCard[] }> {
+type CardJob = Omit<StreamJob, 'held'>;
+
+/** These cards are open in this engine. */
+const held = new Set<HeldCard>();
+let lastOpening: Promise<unknown> = Promise.resolve();
+
+/** Says so if there are sound cards that this user may not open. ALSA passes over them in silence. */
+export function deniedCards(): SiempreError | undefined {
+  if (!hasDeniedDevice('/dev/snd', /^controlC\d+$/)) return undefined;
+  return new SiempreError('This user may not open the sound cards.', joinGroupRemedy('audio'));
+}
+
+export async function listCards(): Promise<Extract<Answer, { kind: 'cards' }>> {
   const process = new DriverProcess({ kind: 'list' });
-  const { driver, cards } = await process.answer('cards');
+  const answer = await process.answer('cards');
   await process.close();
-  return { driver, cards };
+  return answer;
 }
 
-async function openCard(job: StreamJob): Promise<[DriverProcess, CardStream]> {
-  const process = new DriverProcess(job);
-  const { name, driver, channelCount } = await process.answer('opened');
-  const description = `${name} (${driver})`;
-  return [
-    process,
-    { description, simulated: false, sampleRate: job.sampleRate, channelCount, close: () => process.close() },
-  ];
+function* cautionsOf({ kind, format }: CardJob, opened: Opened): Generator<Caution> {
+  const { card, formats, buffer = Infinity } = opened;
+  if (process.platform === 'linux' && !card.name.includes('(hw:')) {
+    const harm = kind === 'capture' ? 'resample, mix or hide a loss' : 'resample, or send to other outputs';
+    yield {
+      detail: `${quoted(card.name)} is a sound server or a plug-in, which may ${harm}.`,
+      remedy: 'Name the card itself; "siempre devices" lists it with hw:.',
+    };
+  }
+  if (opened.maySwap)
+    yield {
+      detail: 'It has a twin, and the two may swap their numbers at the next start.',
+      remedy: `Set device = ${quoted(card.lastingName, Infinity)}.`,
+    };
+  if (kind === 'playback') return;
+  if (format !== 'pcm16' && formats.join() === 'S16_LE')
+    yield {
+      detail: 'The card gives only 16 bits at this rate.',
+      remedy: 'Set format = "pcm16" to save room.',
+    };
+  if (buffer < PROMISED_STALL_SECONDS)
+    yield {
+      detail: `The card holds only ${rounded(buffer, 2)} s, so a longer stall of this PC loses sound.`,
+      remedy: 'Run nothing else on it during a take.',
+    };
 }
 
-export async function openCardCapture(device: string, request: CaptureRequest): Promise<Capture> {
-  const { sampleRate = DEFAULT_SAMPLE_RATE, format = DEFAULT_FORMAT, channelCount = 1 } = request;
-  const [process, card] = await openCard({
-    kind: 'capture',
-    device,
-    sampleRate,
-    format,
-    channelCount,
-    buffer: CAPTURE_BUFFER_SECONDS,
+async function openNow(job: CardJob): Promise<[DriverProcess, Opened, CardStream]> {
+  const process = new DriverProcess({ ...job, held: [...held] });
+  const opened = await process.answer('opened').catch((error: unknown) => {
+    throw (
+      (error instanceof SiempreError && error.problem.startsWith('No sound card') && deniedCards()) || error
+    );
   });
+  const { card, driver, sampleRate, channelCount, format, formats, buffer } = opened;
+  const hold = { name: card.name, kind: job.kind, sampleRate };
+  held.add(hold);
+  const gave = [
+    `${card.name}: ${channelCount} channels, ${sampleRate} Hz, ${format}`,
+    ...(formats.length > 0 ? [`the card has ${formats.join(', ')}`] : []),
+    ...(buffer === undefined ? [] : [`a buffer of ${rounded(buffer, 2)} s`]),
+    opened.versions,
+  ].join('; ');
+  const stream = {
+    description: `${card.name} (${driver})`,
+    simulated: false,
+    sampleRate,
+    channelCount,
+    cautions: [...cautionsOf(job, opened)],
+    diagnosis: {
+      asked: process.asked,
+      gave,
+      get messages() {
+        return process.messages;
+      },
+    },
+    close: () => process.close().finally(() => held.delete(hold)),
+  };
+  return [process, opened, stream];
+}
+
+/** Cards open one after another, because a driver that starts makes every card busy for a moment. */
+function openCard(job: CardJob): ReturnType<typeof openNow> {
+  const opening = systemTime.within(TURN_SECONDS, lastOpening).then(() => openNow(job));
+  lastOpening = opening.catch(() => undefined);
+  return opening;
+}
+
+function again(job: CardJob, { card, sampleRate }: Opened): CardJob {
+  return { ...job, first: job.first ?? card, sampleRate };
+}
+
+async function capture(job: CardJob): Promise<Capture> {
+  const [process, opened, card] = await openCard(job);
   return {
     ...card,
-    format,
+    format: opened.format,
+    reopen: () => capture(again(job, opened)),
     start: (listener) =>
       process.listen({
         packet: ({ payload, time, afterBreak }) => listener.samples(payload, time, afterBreak),
@@ -54,32 +132,42 @@ export async function openCardCapture(device: string, request: CaptureRequest): 
   };
 }
 
-export async function openCardPlayback(device: string, request: PlaybackRequest): Promise<Playback> {
-  // Half of the sound in hand waits in the card, and half on its way there.
-  const buffer = request.buffer / 2;
-  const { sampleRate, channelCount } = request;
-  const [process, card] = await openCard({
-    kind: 'playback',
+export function openCardCapture(
+  device: string,
+  request: Omit<CaptureRequest, 'channelCount'> & Partial<Pick<StreamJob, 'channelCount'>>,
+): Promise<Capture> {
+  const { sampleRate, format = DEFAULT_FORMAT, channelCount = 1 } = request;
+  return capture({
+    kind: 'capture',
     device,
     sampleRate,
+    format,
     channelCount,
-    format: 'float32',
-    buffer,
+    buffer: CAPTURE_BUFFER_SECONDS,
   });
-  const block = new Float32Array(blockSamples(sampleRate) * card.channelCount);
-  const blocksOnTheWay = Math.ceil(buffer / BLOCK_SECONDS);
+}
+
+async function playback(job: CardJob): Promise<Playback> {
+  const [process, opened, card] = await openCard(job);
+  const block = new Float32Array(blockSamples(card.sampleRate) * card.channelCount);
+  const blocksInCard = blocksIn(job.buffer);
   return {
     ...card,
+    reopen: () => playback(again(job, opened)),
     start(listener) {
       const sendBlock = (): void => {
         listener.render(block.fill(0));
+        // A sum of tracks may pass full scale, and not every driver or card clips it.
+        for (let at = 0; at < block.length; at++) block[at] = clamp(block[at]!, -1, 1);
         process.send(new Uint8Array(block.buffer));
       };
-      // While its buffer first fills, a card's count says nothing about when a sample is heard.
+      // While its buffer fills, a card's count says nothing about when a sample is heard.
       let filling = 0;
       let broke = false;
-      const refill = (): number => (filling = blocksOnTheWay + 5);
+      const refill = (): number => (filling = blocksInCard + 5);
       refill();
+      // The blocks of the first write go straight into the card, and only a few need to follow them.
+      let unanswered = blocksInCard - blocksIn(ON_THE_WAY_SECONDS);
       process.listen({
         packet({ count, time, afterBreak }) {
           if (afterBreak) refill();
@@ -88,11 +176,22 @@ export async function openCardPlayback(device: string, request: PlaybackRequest)
             listener.played(count, time, broke);
             broke = false;
           }
-          sendBlock();
+          if (--unanswered < 0) sendBlock();
         },
         failed: (cause) => listener.failed(cause),
       });
-      for (let sent = 0; sent < blocksOnTheWay; sent++) sendBlock();
+      for (let sent = 0; sent < blocksInCard; sent++) sendBlock();
     },
   };
+}
+
+export function openCardPlayback(device: string, request: PlaybackRequest): Promise<Playback> {
+  return playback({
+    kind: 'playback',
+    device,
+    sampleRate: request.mayFitRate ? undefined : request.sampleRate,
+    channelCount: request.channelCount,
+    format: 'float32',
+    buffer: request.buffer - ON_THE_WAY_SECONDS,
+  });
 }

@@ -7,11 +7,12 @@ import {
   trackPicker,
   wiredChannels,
   type AudioDevice,
+  type AudioLayout,
 } from '../input/audio.js';
 import * as field from '../input/fields.js';
 import type { DeviceContext, Discovery, Protocol } from '../input/protocol.js';
-import { parseSimulated } from '../simulation/simulated-lab.js';
-import { DEFAULT_FORMAT, RECORDING_FORMATS, type CaptureRequest } from './sound-card.js';
+import { parseFileDevice } from '../simulation/simulated-lab.js';
+import { DEFAULT_FORMAT, RECORDING_FORMATS, type Capture } from './sound-card.js';
 
 function schema(folder: string) {
   return field
@@ -30,34 +31,16 @@ function schema(folder: string) {
 
 type AudioSection = z.output<ReturnType<typeof schema>>;
 
-/** A card that comes back is asked for the rate and channels that it gave the first time. */
-async function open(
-  section: AudioSection,
-  context: DeviceContext,
-  first?: CaptureRequest & Pick<AudioDevice, 'layout'>,
-): Promise<AudioDevice> {
-  const { openCapture } = await import('./open.js');
-  const request = first ?? {
-    sampleRate: section.rate,
-    format: section.format,
-    channelCount: channelsNeeded(section),
-  };
-  const capture = await openCapture(section.device, request, { lab: context.lab, ltcChannel: section.ltc });
-  const { description, simulated, sampleRate, channelCount } = capture;
-  // A file keeps its own format unless the session says otherwise, so that its samples stay as they are.
-  const format = section.format ?? (parseSimulated(section.device) ? DEFAULT_FORMAT : capture.format);
-  const layout = first?.layout ?? {
-    sampleRate,
-    format,
-    tracks: wiredChannels(section, channelCount),
-    ltcChannel: section.ltc,
-  };
+function deviceOf(capture: Capture, layout: AudioLayout, openAgain: () => Promise<Capture>): AudioDevice {
+  const { description, simulated, cautions, diagnosis } = capture;
   const pick = trackPicker(capture, layout);
   return {
     stream: 'audio',
     layout,
     description,
     simulated,
+    cautions,
+    diagnosis,
     // Each attempt starts a process.
     retrySeconds: 1,
     start: (listener) =>
@@ -65,22 +48,48 @@ async function open(
         ...listener,
         samples: (bytes, time, afterLoss) => listener.samples(pick(bytes), time, afterLoss),
       }),
-    reopen: () => open(section, context, first ?? { ...request, sampleRate, channelCount, layout }),
+    reopen: async () => deviceOf(await openAgain(), layout, openAgain),
     close: () => capture.close(),
   };
 }
 
+async function open(section: AudioSection, { lab }: DeviceContext): Promise<AudioDevice> {
+  const { openCapture } = await import('./open.js');
+  const needed = channelsNeeded(section);
+  const openWith = (sampleRate: number | undefined, channelCount: number | undefined): Promise<Capture> =>
+    openCapture(
+      section.device,
+      { sampleRate, format: section.format, channelCount },
+      { lab, ltcChannel: section.ltc },
+    );
+  const capture = await openWith(section.rate, needed);
+  const { simulated, sampleRate, channelCount } = capture;
+  // A file keeps its own format unless the session says otherwise, so that its samples stay as they are.
+  const format =
+    section.format ?? (parseFileDevice(section.device) === undefined ? DEFAULT_FORMAT : capture.format);
+  // A card may open only with all of its channels, which does not make them tracks.
+  const offered = simulated ? channelCount : Math.min(channelCount, Math.max(2, needed ?? 0));
+  const layout = { sampleRate, format, tracks: wiredChannels(section, offered), ltcChannel: section.ltc };
+  return deviceOf(capture, layout, () => capture.reopen?.() ?? openWith(sampleRate, channelCount));
+}
+
 async function discover(): Promise<Discovery> {
   try {
-    const { driver, cards } = await (await import('./card.js')).listCards();
-    const rows = cards.map((card) =>
-      [card.name, card.inputs, card.outputs, card.defaultSampleRate, card.system].map(String),
-    );
+    const { listCards, deniedCards } = await import('./card.js');
+    const { driver, versions, cards } = await listCards();
+    const rows = cards.map(({ lastingName, inputs, outputs, defaultSampleRate, system, address, busy }) => [
+      lastingName,
+      busy?.includes('capture') ? 'busy' : String(inputs),
+      busy?.includes('playback') ? 'busy' : String(outputs),
+      String(defaultSampleRate),
+      address ? `${system} ${address}` : system,
+    ]);
     const heading =
       cards.length > 0
         ? [`Sound cards (${driver})`, 'In', 'Out', 'Rate', 'System']
-        : ['No sound card was found. One that another program holds is not listed.'];
-    return { facts: { driver, audio: cards }, rows: [heading, ...rows] };
+        : ['No sound card was found.'];
+    const warnings = [deniedCards()?.message ?? []].flat();
+    return { facts: { driver, driverVersions: versions, audio: cards }, rows: [heading, ...rows], warnings };
   } catch (error) {
     if (!(error instanceof SiempreError)) throw error;
     return { facts: { driver: null, audio: [] }, rows: [], warnings: [error.message] };

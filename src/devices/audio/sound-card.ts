@@ -1,9 +1,9 @@
 /** This is what the engine needs of a sound card. `file:` and `sim` devices offer the same. */
 import type { SampleFormat } from '../../formats/wav/samples.js';
-import type { AudioListener } from '../input/audio.js';
+import type { AudioDevice, AudioListener } from '../input/audio.js';
 import type { DeviceListener } from '../input/device.js';
 
-export interface CardStream {
+export interface CardStream extends Pick<AudioDevice, 'cautions' | 'diagnosis'> {
   readonly description: string;
   readonly simulated: boolean;
   readonly sampleRate: number;
@@ -15,6 +15,8 @@ export interface CardStream {
 export interface Capture extends CardStream {
   readonly format: SampleFormat;
   start(listener: AudioListener & DeviceListener): void;
+  /** A real card opens itself again: the same card, at the same rate. */
+  reopen?(): Promise<Capture>;
 }
 
 /** What is left out is the device's choice. */
@@ -40,10 +42,13 @@ export interface PlaybackListener {
 
 export interface Playback extends CardStream {
   start(listener: PlaybackListener): void;
+  reopen?(): Promise<Playback>;
 }
 
 export interface PlaybackRequest {
   readonly sampleRate: number;
+  /** A real card may take another rate: that of its inputs, or the nearest that it has. */
+  readonly mayFitRate?: boolean | undefined;
   readonly channelCount: number;
   /** This many seconds of sound are kept ready. More rides out longer stalls; less answers a key sooner. */
   readonly buffer: number;
@@ -56,4 +61,8 @@ export const BLOCK_SECONDS = 0.02;
 
 export function blockSamples(sampleRate: number): number {
   return Math.round(sampleRate * BLOCK_SECONDS);
+}
+
+export function blocksIn(seconds: number): number {
+  return Math.round(seconds / BLOCK_SECONDS);
 }

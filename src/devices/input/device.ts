@@ -1,4 +1,5 @@
 /** Every device offers the engine this, whatever its protocol. A device knows nothing of files or clocks. */
+import { SiempreError } from '../../support/errors.js';
 import type { StreamType } from './stream-type.js';
 
 /** This is something that is wrong with an input for a while. */
@@ -16,6 +17,17 @@ export interface Diagnosis {
   readonly gave: string;
   /** These are the driver's own last lines. */
   readonly messages: readonly string[];
+}
+
+/** A device that does not open may say what it was asked, and what its driver printed. */
+export class DeviceError extends SiempreError {
+  constructor(
+    problem: string,
+    remedy: string,
+    readonly diagnosis: Diagnosis,
+  ) {
+    super(problem, remedy);
+  }
 }
 
 /** This is something that works, and deserves a warning in `doctor` and in the log. */

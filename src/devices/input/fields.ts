@@ -7,8 +7,7 @@ import { messageOf } from '../../support/errors.js';
 import { nameFault } from '../../support/file-name.js';
 import { printable, quoted } from '../../support/text.js';
 import { parseFileDevice } from '../simulation/simulated-lab.js';
-
-export const MAX_CHANNELS = 256;
+import { MAX_CHANNELS } from './limits.js';
 
 /** Makes a table that refuses unknown keys, and offers the nearest known one. */
 export function section<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {

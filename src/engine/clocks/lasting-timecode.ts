@@ -3,7 +3,7 @@ import { secondsPerDay } from '../../timecode/timecode.js';
 import type { TimecodeReading, TimecodeSource } from './source.js';
 
 /** A jump in timecode counts once the new timecode has run for this long. */
-const LASTING_SECONDS = 3;
+export const LASTING_SECONDS = 3;
 /** A reading that is further than this from where the timecode should be is a jump. */
 const SAME_SECONDS = 0.1;
 
@@ -23,6 +23,11 @@ export class LastingTimecode {
   private latest: TimecodeRun | undefined;
 
   constructor(private readonly source: TimecodeSource & { runningSince(now: number): number }) {}
+
+  /** Gives the reading after a jump that does not count yet. */
+  get rival(): TimecodeReading | undefined {
+    return this.lasting && this.latest !== this.lasting ? this.latest?.reading : undefined;
+  }
 
   /** Timecode that has only just come in is given too, as not yet `lasting`. */
   at(now: number): { reading: TimecodeReading; isLasting: boolean } | undefined {

@@ -13,7 +13,7 @@ const MAX_WAITING = 300;
 /** Latency alone can put an input's LTC this far from the session's clock. */
 const MAX_LAG_SECONDS = 0.5;
 
-/** Decodes the LTC channel of an input into its clock. Sample 0 of that channel is the clock's count 0. */
+/** Decodes the LTC channel of an input into its clock. */
 export class LtcListener {
   private readonly decoder: LtcDecoder;
   private waiting: LtcFrame[] = [];
@@ -26,6 +26,8 @@ export class LtcListener {
     private readonly reporter: Reporter,
     /** This differs from the clock's rate when the clock counts something else, such as pictures. */
     private readonly sampleRate = clock.countRate,
+    /** The first sample that it hears has this count. */
+    private readonly first = 0,
   ) {
     this.decoder = new LtcDecoder({ sampleRate, rate: expected }, (frame) => {
       this.last = frame;
@@ -84,7 +86,7 @@ export class LtcListener {
   private place(frame: LtcFrame, rate: FrameRate): void {
     if (labelFault(frame.timecode, rate)) return;
     const seconds = secondsAtEdge(frame, rate);
-    const counter = frame.sample * (this.clock.countRate / this.sampleRate);
+    const counter = this.first + frame.sample * (this.clock.countRate / this.sampleRate);
     this.clock.heard(counter, { seconds, rate, speed: this.speedOf(frame, rate) });
   }
 

@@ -10,6 +10,7 @@ import { Generator } from './generator.js';
 import { LastingTimecode } from './lasting-timecode.js';
 import {
   monotonicTimebase,
+  unbrokenTimebase,
   type Moment,
   type Timebase,
   type TimecodeReading,
@@ -55,8 +56,9 @@ export class SessionClock implements TimecodeSource {
   connect(inputs: readonly ClockedInput[], output: Timebase | undefined): void {
     this.sourceInput = inputs.find(({ name }) => name === this.settings.source);
     const card = inputs.find(({ type }) => type === 'audio');
-    const fallback = monotonicTimebase(this.time.now());
-    this.timebase = () => output ?? card?.clock ?? fallback;
+    const timebase =
+      output ?? (card ? unbrokenTimebase(() => card.clock) : monotonicTimebase(this.time.now()));
+    this.timebase = () => timebase;
   }
 
   /** Gives the rate in use, or the last that was. It is undefined until one is detected. */
@@ -119,6 +121,13 @@ export class SessionClock implements TimecodeSource {
       seconds,
       isLasting,
     };
+  }
+
+  /** Tells whether the timecode has just jumped to somewhere before a moment, so that the moment may yet come again. */
+  mayComeAgain({ seconds = NaN }: Moment, now: number): boolean {
+    const { rival } = this.lasting;
+    if (!rival) return false;
+    return now + shortest(seconds - rival.seconds, secondsPerDay(rival.rate)) > this.runningSince(now);
   }
 
   private get source(): TimecodeSource | undefined {

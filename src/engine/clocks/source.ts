@@ -41,6 +41,28 @@ export function monotonicTimebase(started: number): Timebase {
   return { elapsedAt: (time) => time - started, steady: true };
 }
 
+/** A card that turns out to run at another rate gets a new clock, which this takes up where the old one stood. */
+export function unbrokenTimebase(current: () => Timebase | undefined): Timebase {
+  let followed = current();
+  let shift = 0;
+  let wasSteady = false;
+  return {
+    elapsedAt(time) {
+      const next = current();
+      const elapsed = next?.elapsedAt(time);
+      if (next !== followed && elapsed !== undefined) {
+        shift += (followed?.elapsedAt(time) ?? elapsed) - elapsed;
+        followed = next;
+      }
+      const own = followed?.elapsedAt(time);
+      return own === undefined ? undefined : own + shift;
+    },
+    get steady() {
+      return (wasSteady ||= current()?.steady ?? false);
+    },
+  };
+}
+
 export function momentAfter({ time, seconds }: Moment, duration: number): Moment {
   return { time: time + duration, seconds: seconds === undefined ? undefined : seconds + duration };
 }

@@ -20,6 +20,8 @@ export interface StreamClockOptions extends ArrivalOptions {
   readonly offset: number;
   /** The stream is expected to bring timecode of its own, through `heard`. */
   readonly carriesTimecode: boolean;
+  /** A stream that may be given another rate is not steady while its own is suspect. */
+  readonly isRateSuspect?: () => boolean;
   /** The session's clock stands in while the stream brings no timecode. The session's own source has no fallback. */
   readonly fallback: TimecodeSource | undefined;
   /** The clock runs on for this many seconds after its timecode stops. */
@@ -97,7 +99,9 @@ export class StreamClock implements TimecodeSource, Timebase {
     // A device that starts with a backlog is not steady until that has cleared.
     if (this.arrival.gained - this.calm.gained > BACKLOG_SECONDS)
       this.calm = { from: counter, gained: this.arrival.gained };
-    this.steady ||= this.since(Math.max(this.first, this.calm.from)) >= STEADY_AFTER_SECONDS;
+    this.steady ||=
+      this.since(Math.max(this.first, this.calm.from)) >= STEADY_AFTER_SECONDS &&
+      !this.options.isRateSuspect?.();
     if (!this.follower || !this.steady || this.since(this.observed) < FOLLOW_EVERY_SECONDS) return;
     if (this.awaitsTimecode) return;
     if (carriesTimecode && (this.since(this.first) < FIRST_TIMECODE_WAIT_SECONDS || this.hasOwnTimecode))
@@ -137,6 +141,12 @@ export class StreamClock implements TimecodeSource, Timebase {
     return this.steady && !fallback?.offAir && fallback?.lock(instant) === 'locked'
       ? fallback.at(instant)
       : undefined;
+  }
+
+  /** Puts the times of so many of the latest counts in doubt, and of the next few, which may end a take. */
+  doubtLatest(counts: number): void {
+    const from = Math.max(this.first, this.latest - counts - this.countRate);
+    this.doubts.add(from, this.latest + DROPOUT_SECONDS * this.countRate - from);
   }
 
   /** The source has said that it stopped, so there is nothing to freewheel on. */

@@ -6,14 +6,16 @@ import type { StreamType } from '../../devices/input/stream-type.js';
 import { SiempreError } from '../../support/errors.js';
 import { plural } from '../../support/text.js';
 import type { Platform } from '../../take/platform.js';
+import { RateWatch } from '../../timecode/rate-watch.js';
 import type { SessionClock } from '../clocks/session-clock.js';
 import { StreamClock } from '../clocks/stream-clock.js';
 import type { InputStatus } from '../control/snapshot.js';
+import type { DeviceFacts } from '../device-facts.js';
 import type { Journal } from '../journal.js';
 import { Reconnector } from '../reconnector.js';
 import type { InputKind, Session } from '../session/schema.js';
 import type { Stage } from '../stage/stage.js';
-import type { LiveStream, StreamContext } from './live-stream.js';
+import type { Arrival, LiveStream, StreamContext } from './live-stream.js';
 import type { TakeWindow } from './part-timing.js';
 import { InputRecording } from './recording.js';
 
@@ -37,7 +39,7 @@ export interface InputContext {
 
 /**
  * Runs one input of a session, whatever its protocol and type of stream. It runs all the time into a history,
- * opens its device again when that fails, watches for silence, and feeds the takes that are open.
+ * opens its device again when that fails, watches for silence and for a wrong rate, and feeds the takes that are open.
  */
 export class LiveInput {
   readonly name: string;
@@ -54,6 +56,8 @@ export class LiveInput {
   private lastTick = { time: Infinity, wasSkipped: false };
   private conditions: readonly Condition[] = [];
   private dropped = 0;
+  private rates: RateWatch | undefined;
+  private rateCondition: Condition | undefined;
 
   constructor(
     private readonly kind: InputKind,
@@ -95,7 +99,11 @@ export class LiveInput {
           reporter,
           fallback: source === name ? undefined : clock,
         }),
-      heard: () => (this.quiet.sinceData = this.quiet.sinceOpened = 0),
+      heard: (arrival) => {
+        if (arrival) this.measure(arrival);
+        this.quiet.sinceData = this.quiet.sinceOpened = 0;
+      },
+      isRateSuspect: () => this.rates?.isSuspectAt(time.now()) ?? false,
       pump: () => this.recordings.forEach((recording) => recording.pump()),
     });
   }
@@ -115,12 +123,20 @@ export class LiveInput {
     return this.link.device.remedies?.timecode;
   }
 
+  get facts(): DeviceFacts {
+    const { cautions, diagnosis } = this.link.device;
+    return { cautions, diagnosis, rates: this.rates };
+  }
+
   get bytesPerSecond(): number {
     return this.stream.bytesPerSecond;
   }
 
   start(): void {
     this.quiet.sinceOpened = 0;
+    this.rates?.restart();
+    for (const { detail, remedy } of this.link.device.cautions ?? [])
+      this.reporter.note(`${detail} ${remedy}`);
     this.stream.connect(this.link.device, {
       failed: (cause) => this.link.failed(cause),
       ended: (cause = 'The file has ended, and a gap follows. Restart the engine to play it again.') =>
@@ -142,6 +158,8 @@ export class LiveInput {
     const { reopenAfter = Infinity, lateBy } = stream.silence;
     if (quiet.sinceOpened > reopenAfter && !this.ended) this.link.failed('It has no signal.');
     stream.tick?.(now);
+    const wrong = this.isAbsent || this.rates?.stated !== stream.stated ? undefined : this.rates?.wrong;
+    this.rateCondition = wrong && stream.atWrongRate?.(wrong);
     if (this.isAbsent && this.dueAt(now) > 0) stream.fillUntil(this.dueAt(now - lateBy));
     if (stream.forgetBefore) for (const recording of this.recordings) recording.pump();
     stream.forgetBefore?.(now - this.historySeconds - 1);
@@ -201,6 +219,13 @@ export class LiveInput {
     return this.link.failure !== undefined || this.stream.isStopped === true || this.isSilent;
   }
 
+  private measure({ count, time, stamp, afterBreak }: Arrival): void {
+    const { stated } = this.stream;
+    if (this.rates?.stated !== stated) this.rates = stated && new RateWatch(stated);
+    if (afterBreak || this.isSilent) this.rates?.restart();
+    this.rates?.add(count, time, stamp);
+  }
+
   /** Gives the counter that the stream should have reached by a time, or 0 if it has never run. */
   private dueAt(time: number): number {
     const { clock } = this;
@@ -232,7 +257,7 @@ export class LiveInput {
         : failure !== undefined
           ? stream.describe({ why: 'failed', cause: failure })
           : (device.condition ?? silence);
-    return [...(outage ? [outage] : []), ...(stream.conditions ?? [])];
+    return [outage, this.rateCondition, ...(stream.conditions ?? [])].filter((condition) => !!condition);
   }
 
   private report(): void {

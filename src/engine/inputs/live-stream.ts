@@ -6,6 +6,7 @@ import type { StartEncoder } from '../../devices/programs/encoder.js';
 import type { Time } from '../../devices/time.js';
 import type { TakeFile } from '../../take/manifest.js';
 import type { ArrivalOptions } from '../../timecode/arrival-clock.js';
+import type { StatedRate, WrongRate } from '../../timecode/rate-watch.js';
 import type { StreamClock, StreamClockOptions } from '../clocks/stream-clock.js';
 import type { InputStatus } from '../control/snapshot.js';
 import type { Session } from '../session/schema.js';
@@ -14,6 +15,16 @@ import type { PartTiming, TakeWindow } from './part-timing.js';
 
 /** The engine calls every `tick` this often. */
 export const TICK_SECONDS = 0.05;
+
+/** So many counts came at this monotonic time, without those that fill a gap. */
+export interface Arrival {
+  readonly count: number;
+  readonly time: number;
+  /** This is the device's own time for the last of them, in seconds. */
+  readonly stamp?: number | undefined;
+  /** The device has said that it lost data or started anew before them. */
+  readonly afterBreak?: boolean;
+}
 
 export interface StreamContext {
   readonly name: string;
@@ -26,9 +37,13 @@ export interface StreamContext {
   readonly historySeconds: number;
   readonly offsetSeconds: number;
   readonly isRecording: () => boolean;
-  readonly createClock: (stream: ArrivalOptions & Pick<StreamClockOptions, 'carriesTimecode'>) => StreamClock;
+  readonly createClock: (
+    stream: ArrivalOptions & Pick<StreamClockOptions, 'carriesTimecode' | 'isRateSuspect'>,
+  ) => StreamClock;
   /** The stream calls this whenever data comes, and `pump` when files must not wait for the next commit. */
-  readonly heard: () => void;
+  readonly heard: (arrival?: Arrival) => void;
+  /** Tells whether the stream has just begun, and does not seem to run at its stated rate. */
+  readonly isRateSuspect: () => boolean;
   readonly pump: () => void;
 }
 
@@ -59,6 +74,10 @@ export interface LiveStream<StreamDevice extends AnyDevice = AnyDevice> {
   readonly isStopped?: boolean;
   readonly conditions?: readonly Condition[];
   readonly dropped?: number;
+  /** Its true rate is measured against this. Another object starts the measurement anew. */
+  readonly stated?: StatedRate | undefined;
+  /** Acts on a wrong rate for as long as that lasts, and puts it into the operator's words. */
+  atWrongRate?(wrong: WrongRate): Condition | undefined;
   /** Starts a device: the first, and each that takes its place after a failure. */
   connect(device: StreamDevice, listener: DeviceListener): void;
   /** Puts a lack of data into the operator's words. */

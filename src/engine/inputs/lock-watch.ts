@@ -29,7 +29,9 @@ export class LockWatch {
   allLocked(now: number): boolean {
     return (
       this.clock.lock(now) === 'locked' &&
-      this.waitedFor.every(({ clock }) => clock?.lock(now) === 'locked' && !clock.timecodeMissing)
+      this.waitedFor.every(
+        ({ clock }) => clock?.lock(now) === 'locked' && clock.steady && !clock.timecodeMissing,
+      )
     );
   }
 

@@ -1,5 +1,6 @@
 import { LtcEncoder } from '../../timecode/ltc/encoder.js';
 import type { FrameRate } from '../../timecode/rate.js';
+import type { SessionClock } from '../clocks/session-clock.js';
 import type { TimecodeReading } from '../clocks/source.js';
 import type { OutputBlock, OutputSource } from './sound-output.js';
 
@@ -8,6 +9,11 @@ export interface LtcFeed {
   at(time: number): TimecodeReading | undefined;
   /** This is false when the feed counts on this very output, so that any difference is a seek and not drift. */
   readonly following: boolean;
+}
+
+export function sessionFeed(clock: SessionClock): LtcFeed {
+  const source = clock.generator ?? clock;
+  return { at: (time) => source.at(time), following: !clock.generator };
 }
 
 const SEEK_SECONDS = 1e-3;

@@ -21,7 +21,7 @@ export interface OutputOptions {
 export class Outputs {
   ltc: { readonly output: SoundOutput; readonly source: LtcSource } | undefined;
   playback: { readonly output: SoundOutput; readonly channels: readonly number[] } | undefined;
-  private readonly opened: SoundOutput[] = [];
+  readonly opened: SoundOutput[] = [];
 
   constructor(private readonly time: Time) {}
 
@@ -35,6 +35,7 @@ export class Outputs {
     journal: Journal,
     { buffer, limit }: OutputOptions,
     feed: () => LtcFeed,
+    refused: (subject: string, error: unknown) => void,
   ): Promise<void> {
     const {
       playback,
@@ -45,33 +46,42 @@ export class Outputs {
       name: string,
       device: string,
       channels: number[],
-      sampleRate: number,
-    ): Promise<SoundOutput> => {
+      { rate: sampleRate, mayFitRate }: { rate: number; mayFitRate?: boolean },
+    ): Promise<SoundOutput | undefined> => {
       const sampleLimit = limit === undefined ? undefined : Math.round(limit * sampleRate);
-      const request = { sampleRate, channelCount: Math.max(...channels), buffer, sampleLimit };
-      const output = await SoundOutput.open(this.time, device, request, journal.reporter(name));
-      this.opened.push(output);
+      const request = { sampleRate, mayFitRate, channelCount: Math.max(...channels), buffer, sampleLimit };
+      const output = await SoundOutput.open(name, this.time, device, request, journal.reporter(name)).catch(
+        (error: unknown) => void refused(name, error),
+      );
+      if (output) this.opened.push(output);
       return output;
     };
-    if (session.timecode.fps) this.checkRate(session, session.timecode.fps);
-    if (ltc) {
-      const output = await open('LTC out', ltc.device, [...ltc.channels, ...shared], ltc.rate);
-      this.ltc = { output, source: new LtcSource(ltc.channels, ltc.level, ltc.threshold / 1000, feed) };
-      output.sources.push(this.ltc.source);
+    try {
+      if (session.timecode.fps) this.checkRate(session, session.timecode.fps);
+    } catch (error) {
+      return refused('LTC out', error);
+    }
+    const sender = ltc && (await open('LTC out', ltc.device, [...ltc.channels, ...shared], ltc));
+    if (ltc && sender) {
+      this.ltc = {
+        output: sender,
+        source: new LtcSource(ltc.channels, ltc.level, ltc.threshold / 1000, feed),
+      };
+      sender.sources.push(this.ltc.source);
     }
     if (playback) {
       const { device, channels } = playback;
       const output =
         this.ltc && shared.length > 0
           ? this.ltc.output
-          : await open('playback', device, channels, DEFAULT_SAMPLE_RATE);
-      this.playback = { output, channels };
+          : await open('playback', device, channels, { rate: DEFAULT_SAMPLE_RATE, mayFitRate: true });
+      this.playback = output && { output, channels };
     }
   }
 
   /** Throws if the session sends LTC and cannot at this rate. */
   checkRate({ timecode: { output } }: Session, rate: FrameRate): void {
-    if (output) new LtcEncoder({ sampleRate: output.rate, rate });
+    if (output) new LtcEncoder({ sampleRate: this.ltc?.output.sampleRate ?? output.rate, rate });
   }
 
   start(): void {

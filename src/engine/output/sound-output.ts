@@ -5,6 +5,9 @@ import { parseFileDevice } from '../../devices/simulation/simulated-lab.js';
 import type { Time } from '../../devices/time.js';
 import { SiempreError } from '../../support/errors.js';
 import { ArrivalClock } from '../../timecode/arrival-clock.js';
+import { CRYSTAL_TOLERANCE, RateWatch } from '../../timecode/rate-watch.js';
+import { sampleRateText } from '../../timecode/sample-rates.js';
+import type { DeviceFacts } from '../device-facts.js';
 import { STEADY_AFTER_SECONDS, type Timebase } from '../clocks/source.js';
 import { Reconnector } from '../reconnector.js';
 
@@ -32,22 +35,26 @@ export class SoundOutput implements Timebase {
   private readonly clock: ArrivalClock;
   private readonly card: Reconnector<Playback>;
   readonly sampleRate: number;
+  private readonly rates: RateWatch;
   private rendered: number | undefined;
 
   static async open(
+    name: string,
     time: Time,
     device: string,
     request: PlaybackRequest,
     reporter: Reporter,
   ): Promise<SoundOutput> {
+    const playback = await openPlayback(device, request, time);
     const reopen = (): Promise<Playback> =>
       parseFileDevice(device) === undefined
-        ? openPlayback(device, request, time)
+        ? (playback.reopen?.() ?? openPlayback(device, request, time))
         : Promise.reject(new SiempreError('Opening the file again would empty it.', 'Restart the engine.'));
-    return new SoundOutput(time, await openPlayback(device, request, time), reopen, reporter);
+    return new SoundOutput(name, time, playback, reopen, reporter);
   }
 
   private constructor(
+    readonly name: string,
     private readonly time: Time,
     playback: Playback,
     reopen: () => Promise<Playback>,
@@ -55,11 +62,17 @@ export class SoundOutput implements Timebase {
   ) {
     this.sampleRate = playback.sampleRate;
     this.clock = new ArrivalClock({ countRate: playback.sampleRate });
+    this.rates = new RateWatch({ rate: playback.sampleRate, tolerance: CRYSTAL_TOLERANCE });
     this.card = new Reconnector(time, playback, reopen, (reopened) => this.play(reopened), RETRY_SECONDS);
   }
 
   get description(): string {
     return this.card.device.description;
+  }
+
+  get facts(): DeviceFacts {
+    const { cautions, diagnosis } = this.card.device;
+    return { cautions, diagnosis, rates: this.rates };
   }
 
   get working(): boolean {
@@ -85,12 +98,14 @@ export class SoundOutput implements Timebase {
   }
 
   private play(playback: Playback): void {
-    const { clock, sampleRate, reporter } = this;
+    const { clock, sampleRate, reporter, rates } = this;
     const { channelCount } = playback;
     // A card that comes back takes up the count where it would have been.
     const base = this.rendered === undefined ? 0 : Math.round(clock.counterAt(this.time.now()));
     let rendered = (this.rendered = base);
+    let playedBefore = 0;
     clock.restart();
+    rates.restart();
     reporter.watch('device', false);
     playback.start({
       render: (samples) => {
@@ -99,8 +114,18 @@ export class SoundOutput implements Timebase {
         this.rendered = rendered += samples.length / channelCount;
       },
       played: (count, time, afterBreak) => {
-        if (afterBreak || clock.lateness > PAUSE_SECONDS) {
-          clock.restart();
+        if (afterBreak) rates.restart();
+        rates.add(count - playedBefore, time);
+        playedBefore = count;
+        const { wrong } = rates;
+        reporter.watch(
+          'rate',
+          wrong &&
+            `It plays at ${sampleRateText(wrong)} and not at ${sampleRate}, so what it sends has the wrong speed. Check its word clock, or set that rate.`,
+        );
+        const hasPaused = clock.lateness > PAUSE_SECONDS;
+        if (afterBreak || hasPaused) clock.restart();
+        if (afterBreak || (hasPaused && !wrong)) {
           reporter.alarm(
             'underrun',
             `${this.description} ran dry, so its signal had a break. Close other programs on this PC.`,
@@ -111,7 +136,7 @@ export class SoundOutput implements Timebase {
       },
       failed: (cause) => {
         this.card.failed(cause);
-        reporter.watch('device', `${cause} Nothing is being sent; check ${this.description}.`);
+        reporter.watch('device', `${cause} Nothing is being sent on ${this.description} until it is back.`);
       },
     });
   }

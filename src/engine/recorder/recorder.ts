@@ -222,7 +222,12 @@ export class Recorder {
     checkEnd(end, start, now);
     this.request = request;
     this.until = end;
-    return start && start.time <= now ? this.begin(start) : undefined;
+    return start && this.isDue(start, now) ? this.begin(start) : undefined;
+  }
+
+  /** A rig's start is not held back, since its PCs have agreed on the instant. */
+  private isDue(start: Moment, now: number): boolean {
+    return start.time <= now && (!!this.request?.rig || !this.request?.at?.awaitsJump(start, now));
   }
 
   /** Returns the take if it ends now or in a moment. */
@@ -269,7 +274,7 @@ export class Recorder {
     } else if (this.state === 'armed' && request) {
       const start = request.at?.moment(now);
       this.until?.moment(now);
-      if (!start || start.time > now) return;
+      if (!start || !this.isDue(start, now)) return;
       const missed = start.time < this.earliest(now);
       void this.begin(missed ? this.clock.moment(this.earliest(now)) : start).then(() => {
         if (missed)

@@ -1,5 +1,6 @@
 import { frameRateOf, type FrameRate } from '../../timecode/rate.js';
 import { formatTimecode, parseTimecode } from '../../timecode/timecode.js';
+import { LASTING_SECONDS } from '../clocks/lasting-timecode.js';
 import type { SessionClock } from '../clocks/session-clock.js';
 import type { Moment } from '../clocks/source.js';
 
@@ -34,6 +35,14 @@ export class TimecodeTrigger {
     if (found?.isLasting) this.expected = found;
     else if (found && !this.expected?.isLasting) this.expected = runsThrough ? found : undefined;
     return this.expected;
+  }
+
+  /**
+   * Tells whether a start that is due should wait for a jump back to last or to end. The inputs' histories reach far
+   * enough to start by the old timecode afterwards.
+   */
+  awaitsJump(start: Moment, now: number): boolean {
+    return now - start.time < LASTING_SECONDS + FIRST_FRAMES_SECONDS && this.clock.mayComeAgain(start, now);
   }
 
   /** Says where the label lies by whatever timecode there is, for checking a command that has just been given. */

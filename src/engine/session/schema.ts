@@ -45,12 +45,22 @@ function timecodeSection(folder: string) {
       .section({
         device: field.device(folder),
         channels: field.channels.default([1]),
-        rate: field.sampleRate.default(48_000),
+        rate: field.sampleRate.optional(),
         level: field.number(-60, 0).default(-18),
         threshold: field.number(THRESHOLD.least, THRESHOLD.most).default(THRESHOLD.usual),
       })
+      .transform(withOutputRate)
       .optional(),
   });
+}
+
+/** Without a rate of its own, an output on a real card takes that of the card's inputs. */
+function withOutputRate<Output extends { rate?: number | undefined }>(
+  output: Output,
+): Output & { rate: number; mayFitRate?: boolean } {
+  return output.rate === undefined
+    ? { ...output, rate: 48_000, mayFitRate: true }
+    : { ...output, rate: output.rate };
 }
 
 function keys(folder: string) {

@@ -1,10 +1,9 @@
-/** Opens a session's inputs: each protocol gives a device, and the device's type of stream does the rest. */
+/** Opens an input: its protocol gives a device, and the device's type of stream does the rest. */
 import type { AnyDevice } from '../../devices/input/protocol.js';
 import type { StreamType } from '../../devices/input/stream-type.js';
-import { SiempreError } from '../../support/errors.js';
 import { LiveInput, type InputContext } from '../inputs/live-input.js';
 import type { LiveStream, StreamContext } from '../inputs/live-stream.js';
-import { inputsOf, type SessionInput } from '../session/schema.js';
+import type { SessionInput } from '../session/schema.js';
 import { AudioStream } from './audio/stream.js';
 
 /** The code of a type of stream is loaded only for a session that has it. */
@@ -42,20 +41,4 @@ export async function openInput(
     await device.close();
     throw error;
   }
-}
-
-/** Opens all of a session's inputs, or none. */
-export async function openInputs(context: InputContext): Promise<LiveInput[]> {
-  const wanted = inputsOf(context.session);
-  const outcomes = await Promise.allSettled(wanted.map((input) => openInput(input, context)));
-  const inputs = outcomes.flatMap((outcome) => (outcome.status === 'fulfilled' ? [outcome.value] : []));
-  for (const [index, outcome] of outcomes.entries()) {
-    if (outcome.status === 'fulfilled') continue;
-    await Promise.allSettled(inputs.map((input) => input.close()));
-    const error: unknown = outcome.reason;
-    throw error instanceof SiempreError
-      ? new SiempreError(`${wanted[index]!.config.name}: ${error.problem}`, error.remedy)
-      : error;
-  }
-  return inputs;
 }

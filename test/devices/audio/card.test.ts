@@ -197,7 +197,7 @@ describe('faults of the card', () => {
         if (driver === 'portaudio') writeFileSync(stall, '');
         else process.kill(child, 'SIGSTOP');
         const { take } = await engine.send('snapshot');
-        await engine.until((now) => now.take.seconds > take.seconds + 1.5);
+        await engine.until((now) => now.take.seconds > take.seconds + 2.2);
         rmSync(stall, { force: true });
         process.kill(child, 'SIGCONT');
         const { alarms } = await engine.until(({ inputs }) => inputs[0].lost > RATE / 2);

@@ -31,9 +31,16 @@ describe('a second of foreign timecode', () => {
   test.each([
     ['past', '15:00:00:00'],
     ['through', '10:00:05:15'],
+    ['before', '09:00:00:00'],
   ])('%s the start of an armed take neither starts nor cancels it', async (_, foreign) => {
     expect(await recorded(interrupted(foreign), { at: '10:00:06:00', until: '10:00:07:00' })).toEqual(
       exactly(6, 7),
+    );
+  });
+
+  test('that covers the start of an armed take leaves it where it was', async () => {
+    expect(await recorded(interrupted('09:00:00:00'), { at: '10:00:04:15', until: '10:00:07:00' })).toEqual(
+      exactly(4.6, 7),
     );
   });
 
@@ -62,6 +69,11 @@ describe('a jump that lasts', () => {
     );
     expect([owedSeconds, duration]).toEqual([expect.closeTo(4, 0), expect.closeTo(owedSeconds, 1)]);
     expect(faults.map(({ kind }) => kind)).toEqual(['jump', 'leapt']);
+  });
+
+  test('to before an armed start puts the start off until its timecode comes', async () => {
+    const signal = joined(ltc('10:00:00:00', 5), ltc('10:00:01:00', 8));
+    expect(await recorded(signal, { at: '10:00:06:00', until: '10:00:08:00' })).toEqual(exactly(10, 12));
   });
 
   test('starts and ends a take by the new timecode', async () => {

@@ -1,8 +1,6 @@
 import { basename, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { encoderOf } from '../../simulator/encoder.js';
-import { simulatedPlatform } from '../../standins/platform.js';
-import { simulateDevice, simulateDevices } from '../../standins/scripted-device.js';
+import { simulateDevice, simulateDevices, withEncoder } from '../../standins/scripted-device.js';
 import { fileOf, heldBy, near } from '../../support/beats.js';
 import { alarmOf, manifestOf } from '../../support/engine.js';
 
@@ -70,16 +68,6 @@ describe('the end of a take', () => {
     expect(manifestOf(folder).faults).toEqual([]);
   });
 });
-
-/** Gives a platform whose encoder takes no picture during its `faults`. */
-function withEncoder(faults = []) {
-  const platform = simulatedPlatform();
-  const { time } = platform;
-  return {
-    ...platform,
-    startEncoder: encoderOf({ world: time, time, pc: { inputs: [{ stream: 'video', faults }] } }),
-  };
-}
 
 describe('a take that is slow to close', () => {
   /** Records from 2 s to 3 s, and again from there to 4 s. Gives both folders while the first is still open. */

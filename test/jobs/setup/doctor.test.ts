@@ -1,6 +1,7 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { siempre } from '../../support/cli.js';
+import { command, siempre } from '../../support/cli.js';
 import { sessionFile, SIM_DESK } from '../../support/engine.js';
 import { scratch } from '../../support/scratch.js';
 import { serve } from '../../support/serve.js';
@@ -37,6 +38,30 @@ url = "nats://127.0.0.1:1"`;
       'rig',
     ]);
     for (const { remedy } of failures) expect(remedy).toMatch(/\w+ \w+/);
+  });
+
+  test('writes a report without passwords, also for a broken session, and over nothing else', async () => {
+    const folder = scratch();
+    const report = join(folder, 'report.txt');
+    const toml = `# The door code is comment-secret.
+${SIM_DESK}
+[[mocap]]
+name = "body"
+url = "qtm://127.0.0.1:1"
+password = "qtm-secret"
+[rig]
+url = "nats://pc:rig%2Dsecret@127.0.0.1:1"`;
+    const session = sessionFile(toml, { folder });
+    expect((await siempre(['doctor', session, '--report', report])).code).toBe(1);
+    const text = readFileSync(report, 'utf8');
+    expect(text).toMatch(
+      /siempre \d[^]*fail body[^]*"password":"\(hidden\)"[^]*Device desk\n.*48000\n.*clock: 4[78]\d{3}/,
+    );
+    expect(text).not.toMatch(/secret/);
+
+    expect((await command(['doctor', session, '--report', session])).stderr).toMatch(/not an earlier report/);
+    expect((await command(['doctor', join(folder, 'none.toml'), '--report', report])).code).toBe(1);
+    expect(readFileSync(report, 'utf8')).toMatch(/fail session: .*none.toml[^]*Devices of this PC/);
   });
 
   test('says that a device is simulated, and leaves a running engine alone', async () => {

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { draftFor } from '../../../dist/devices/audio/draft.js';
+import { withLastingNames } from '../../../dist/devices/audio/driver/card-list.js';
 import { PROTOCOLS } from '../../../dist/devices/protocols.js';
 import { loadSession } from '../../../dist/engine/session/load.js';
 import { draftSession } from '../../../dist/jobs/setup/draft.js';
@@ -24,7 +25,12 @@ describe('init', () => {
       const options = { env: card.env, cwd: scratch() };
       expect((await siempre(['init'], options)).stdout).toMatch(/loopcard\nLTC: 29.97df fps on channel 2/);
       const written = readFileSync(join(options.cwd, 'session.toml'), 'utf8');
-      expect(await siempreJson(['doctor'], options)).toMatchObject({ ok: true });
+      expect(await siempreJson(['doctor'], options)).toMatchObject({
+        ok: true,
+        findings: expect.arrayContaining([
+          expect.objectContaining({ verdict: 'warn', detail: expect.stringMatching(/sound server/) }),
+        ]),
+      });
 
       expect(await siempre(['init'], options)).toMatchObject({
         code: 1,
@@ -35,7 +41,7 @@ describe('init', () => {
   );
 
   test("keeps a device's name as text, and every commented section is a valid one", async () => {
-    const card = { name: 'Odd "card"\n[rig] \\ (hw:2,0)', inputs: 4 };
+    const [card] = withLastingNames([{ name: 'Odd "card"\n[rig] \\ (hw:2,0)', inputs: 4 }]);
     const others = await Promise.all(PROTOCOLS.slice(1).map((protocol) => protocol.draft()));
     const draft = draftSession('lab', [
       draftFor({ cards: [card], card, sampleRate: 44_100, ltc: null }),

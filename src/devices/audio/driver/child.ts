@@ -7,14 +7,26 @@ import { Socket } from 'node:net';
 import { setImmediate, setTimeout } from 'node:timers/promises';
 import { bytesPerSample } from '../../../formats/wav/samples.js';
 import { messageOf, SiempreError } from '../../../support/errors.js';
-import { quoted } from '../../../support/text.js';
 import { systemTime } from '../../time.js';
-import { BLOCK_SECONDS, blockSamples } from '../sound-card.js';
-import { findCard, type DriverStream, type Driver } from './driver.js';
-import { packetReader, sendPacket, type Answer, type DriverJob, type StreamJob } from './messages.js';
+import { BLOCK_SECONDS, blockSamples, blocksIn } from '../sound-card.js';
+import { joinLists } from './card-list.js';
+import { findCard, maySwap, NoSuchCard } from './card-names.js';
+import type { DriverStream, Driver } from './driver.js';
+import { openFitted } from './fit.js';
+import {
+  packetReader,
+  sendPacket,
+  STARTED_LINE,
+  type Answer,
+  type DriverJob,
+  type SoundCard,
+} from './messages.js';
 
 /** The engine may stop reading for this long before captured sound is dropped. */
 const MAX_BACKLOG_SECONDS = 60;
+
+/** A card that is missing from the list may have been busy for a moment, so the list is made again after this long. */
+const SECOND_LOOK_MILLISECONDS = 200;
 
 const engine = new Socket({ fd: 3 });
 // An orderly exit would wait for the driver's threads.
@@ -53,49 +65,54 @@ async function capture(stream: DriverStream, block: Uint8Array): Promise<never> 
   }
 }
 
-async function play(stream: DriverStream, job: StreamJob): Promise<never> {
+/** The card starts with its first write, so that write fills its buffer. The same goes for a card that has run dry. */
+async function play(stream: DriverStream, sampleRate: number, bufferBlocks: number): Promise<never> {
   const blocks: Uint8Array[] = [];
-
   engine.on(
     'data',
     packetReader(({ payload }) => blocks.push(Uint8Array.from(payload))),
   );
-  for (let written = 0; ;) {
+  for (let written = 0, count = bufferBlocks; ;) {
     await setImmediate();
-    while (blocks.length === 0) await once(engine, 'data');
-    const { latency, afterBreak } = await stream.transfer(blocks.shift()!);
-    written += blockSamples(job.sampleRate);
-    sendPacket(engine, {
-      kind: 'played',
-      count: written - latency * job.sampleRate,
-      time: systemTime.now(),
-      afterBreak,
-    });
+    while (blocks.length < (written === 0 ? count : 1)) await once(engine, 'data');
+    const taken = blocks.splice(0, count);
+    const { latency, afterBreak } = await stream.transfer(
+      taken.length > 1 ? Buffer.concat(taken) : taken[0]!,
+    );
+    written += taken.length * blockSamples(sampleRate);
+    const played = { count: written - latency * sampleRate, time: systemTime.now(), afterBreak };
+    for (let told = 0; told < taken.length; told++) sendPacket(engine, { kind: 'played', ...played });
+    count = afterBreak ? bufferBlocks : 1;
   }
 }
 
-async function run(asked: DriverJob): Promise<void> {
+async function run(job: DriverJob): Promise<void> {
   const driver = await loadDriver();
-  if (asked.kind === 'list') {
-    answer({ kind: 'cards', driver: driver.name, cards: driver.cards });
-    return;
-  }
-  const { card, channels } = findCard(driver.cards, asked);
-  // A sound server mixes a mono stream from, or onto, all of a card's channels.
-  const job = { ...asked, channelCount: Math.max(asked.channelCount, Math.min(2, channels)) };
-  const samples = blockSamples(job.sampleRate);
-  let stream: DriverStream;
-  try {
-    stream = driver.open(driver.cards.indexOf(card), job, samples);
-  } catch (error) {
-    throw new SiempreError(
-      `${quoted(card.name)} does not open at ${job.sampleRate} Hz with ${job.channelCount} channels: ${messageOf(error)}.`,
-      `Close other programs that use it, or try its own rate, ${card.defaultSampleRate} Hz.`,
-    );
-  }
-  answer({ kind: 'opened', driver: driver.name, name: card.name, channelCount: job.channelCount });
-  if (job.kind === 'playback') await play(stream, job);
-  else await capture(stream, new Uint8Array(samples * job.channelCount * bytesPerSample(job.format)));
+  const alsa = await import('./alsa.js').then(
+    ({ loadAlsa }) => loadAlsa(),
+    () => undefined,
+  );
+  const names = { driver: driver.name, versions: `${driver.version}${alsa ? `; ALSA ${alsa.version}` : ''}` };
+  let listed = driver.list();
+  if (job.kind === 'list') return answer({ kind: 'cards', ...names, cards: joinLists(listed, alsa) });
+  const find = async (): Promise<SoundCard> => {
+    try {
+      return findCard(joinLists(listed, alsa), job);
+    } catch (error) {
+      if (!(error instanceof NoSuchCard) || job.first) throw error;
+      await setTimeout(SECOND_LOOK_MILLISECONDS);
+      return findCard(joinLists((listed = driver.list()), alsa), job);
+    }
+  };
+  const card = await find();
+  const index = listed.findIndex(({ name }) => name === card.name);
+  const { stream, ...shape } = await openFitted(driver, alsa, card, index, job);
+  console.error(STARTED_LINE);
+  answer({ kind: 'opened', ...names, ...shape, card, buffer: stream.buffer, maySwap: maySwap(card, job) });
+  const { sampleRate, channelCount, format } = shape;
+  if (job.kind === 'playback') await play(stream, sampleRate, blocksIn(job.buffer));
+  else
+    await capture(stream, new Uint8Array(blockSamples(sampleRate) * channelCount * bytesPerSample(format)));
 }
 
 try {

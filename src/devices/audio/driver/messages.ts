@@ -2,30 +2,79 @@
 import type { Writable } from 'node:stream';
 import type { RecordingFormat } from '../sound-card.js';
 
+export type Direction = 'capture' | 'playback';
+
 export interface SoundCard {
   readonly name: string;
   readonly system: string;
   readonly inputs: number;
   readonly outputs: number;
   readonly defaultSampleRate: number;
+  /** A session should call it this, which stays the same when cards are replugged or numbered anew. */
+  readonly lastingName: string;
+  /** Only a card that ALSA reaches directly has the keys below. Its address, such as `hw:1,0`, does not last. */
+  readonly address?: string;
+  readonly id?: string;
+  readonly port?: string | undefined;
+  readonly serial?: string | undefined;
+  /** Another program holds it in these directions, so their channels are not known. */
+  readonly busy?: readonly Direction[];
+}
+
+/** This engine has this card open. */
+export interface HeldCard {
+  readonly name: string;
+  readonly kind: Direction;
+  readonly sampleRate: number;
 }
 
 export interface StreamJob {
-  readonly kind: 'capture' | 'playback';
+  readonly kind: Direction;
   readonly device: string;
-  readonly sampleRate: number;
-  readonly channelCount: number;
+  /** A card that comes back must be the one that was opened first. */
+  readonly first?: SoundCard | undefined;
+  /** Without a rate, the card chooses. */
+  readonly sampleRate: number | undefined;
+  readonly channelCount: number | 'all';
   readonly format: RecordingFormat;
   /** The card's own buffer should hold this many seconds. */
   readonly buffer: number;
+  readonly held: readonly HeldCard[];
 }
 
 export type DriverJob = StreamJob | { readonly kind: 'list' };
 
+/** A stream runs like this. */
+export interface StreamShape {
+  readonly sampleRate: number;
+  readonly channelCount: number;
+  readonly format: RecordingFormat;
+}
+
+export interface Opened extends StreamShape {
+  readonly kind: 'opened';
+  readonly driver: string;
+  readonly versions: string;
+  readonly card: SoundCard;
+  /** These are the sample formats that the card has, in ALSA's words, and the seconds that its buffer holds. */
+  readonly formats: readonly string[];
+  readonly buffer: number | undefined;
+  /** The session's name for it holds a number that it shares out with a twin. */
+  readonly maySwap: boolean;
+}
+
 export type Answer =
-  | { readonly kind: 'cards'; readonly driver: string; readonly cards: SoundCard[] }
-  | { readonly kind: 'opened'; readonly driver: string; readonly name: string; readonly channelCount: number }
+  | {
+      readonly kind: 'cards';
+      readonly driver: string;
+      readonly versions: string;
+      readonly cards: SoundCard[];
+    }
+  | Opened
   | { readonly kind: 'failed'; readonly problem: string; readonly remedy: string };
+
+/** The child prints this line once the card is open. What drivers print before it is mostly about other cards. */
+export const STARTED_LINE = 'The card is open.';
 
 /** An `answer` carries JSON. `played` carries nothing, and tells the engine to send one more block. */
 const KINDS = ['answer', 'samples', 'played'] as const;

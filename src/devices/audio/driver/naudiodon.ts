@@ -1,9 +1,8 @@
 /** naudiodon brings its own PortAudio. It reports neither overruns nor how full its buffers are. */
 import { createRequire } from 'node:module';
 import { attempt } from '../../../support/errors.js';
-import { BLOCK_SECONDS, type RecordingFormat } from '../sound-card.js';
-import type { Driver, DriverStream } from './driver.js';
-import type { StreamJob } from './messages.js';
+import { BLOCK_SECONDS, blockSamples, type RecordingFormat } from '../sound-card.js';
+import type { Driver, DriverStream, StreamRequest } from './driver.js';
 
 interface AddonDevice {
   id: number;
@@ -36,21 +35,27 @@ export function loadNaudiodon(): Driver | undefined {
     () => createRequire(import.meta.url)('naudiodon/build/Release/naudiodon.node') as Addon,
   );
   if (!addon) return undefined;
-  const devices = addon.getDevices();
+  let devices: AddonDevice[] = [];
   return {
     name: 'naudiodon',
-    cards: devices.map((device) => ({
-      name: device.name,
-      system: device.hostAPIName,
-      inputs: device.maxInputChannels,
-      outputs: device.maxOutputChannels,
-      defaultSampleRate: device.defaultSampleRate,
-    })),
-    open: (index, job, blockSamples) => openStream(addon, devices[index]!, job, blockSamples),
+    version: 'naudiodon',
+    list: () =>
+      (devices = addon.getDevices()).map((device) => ({
+        name: device.name,
+        system: device.hostAPIName,
+        inputs: device.maxInputChannels,
+        outputs: device.maxOutputChannels,
+        defaultSampleRate: device.defaultSampleRate,
+      })),
+    open(job) {
+      const device = devices[job.index];
+      if (!device) throw new Error('it was busy');
+      return openStream(addon, device, job);
+    },
   };
 }
 
-function openStream(addon: Addon, device: AddonDevice, job: StreamJob, blockSamples: number): DriverStream {
+function openStream(addon: Addon, device: AddonDevice, job: StreamRequest): DriverStream {
   const capturing = job.kind === 'capture';
   const maxQueue = capturing ? CAPTURE_QUEUE_BLOCKS : Math.round(job.buffer / BLOCK_SECONDS);
   const options = {
@@ -58,7 +63,7 @@ function openStream(addon: Addon, device: AddonDevice, job: StreamJob, blockSamp
     sampleRate: job.sampleRate,
     channelCount: job.channelCount,
     sampleFormat: FORMATS[job.format],
-    framesPerBuffer: blockSamples,
+    framesPerBuffer: blockSamples(job.sampleRate),
     maxQueue,
     closeOnError: false,
   };

@@ -1,17 +1,27 @@
 import { spawn, type ChildProcess } from 'node:child_process';
 import type { Duplex } from 'node:stream';
 import { fileURLToPath } from 'node:url';
-import { SiempreError } from '../../../support/errors.js';
+import { quoted } from '../../../support/text.js';
+import { DeviceError } from '../../input/device.js';
 import { systemTime } from '../../time.js';
-import { packetReader, sendPacket, type Answer, type DriverJob, type Packet } from './messages.js';
+import {
+  packetReader,
+  sendPacket,
+  STARTED_LINE,
+  type Answer,
+  type DriverJob,
+  type Packet,
+} from './messages.js';
 
 const CHILD = fileURLToPath(new URL('./child.js', import.meta.url));
 const ANSWER_SECONDS = 20;
 /** The watchdog counts its checks, a second apart, so that a stall of our own thread is not blamed on the driver. */
 const MAX_SILENT_CHECKS = 4;
+const KEPT_CHARACTERS = 8000;
 
 /** Starts a driver's child process, talks to it, and watches that it keeps running. */
 export class DriverProcess {
+  readonly asked: string;
   private readonly child: ChildProcess;
   private readonly pipe: Duplex;
   private readonly exited: Promise<void>;
@@ -20,14 +30,23 @@ export class DriverProcess {
   private listener: { packet(packet: Packet): void; failed(cause: string): void } | undefined;
   private watchdog: NodeJS.Timeout | undefined;
   private silentChecks = 0;
+  private printed = '';
 
   constructor(job: DriverJob) {
+    this.asked =
+      job.kind === 'list'
+        ? 'a list of cards'
+        : `${job.kind} on ${quoted(job.device, Infinity)}: ${job.channelCount} channels, ${job.sampleRate ?? 'any'} Hz, ${job.format}, a buffer of ${job.buffer} s`;
     this.firstAnswer = new Promise((resolve) => (this.answered = resolve));
     // Its own process group keeps Ctrl-C from ending it before the take is closed.
     this.child = spawn(process.execPath, ['--max-semi-space-size=1', CHILD, JSON.stringify(job)], {
       detached: true,
-      stdio: ['ignore', 'ignore', process.env.SIEMPRE_DEBUG ? 'inherit' : 'ignore', 'pipe'],
+      stdio: ['ignore', 'ignore', 'pipe', 'pipe'],
       env: { JACK_NO_START_SERVER: '1', ...process.env },
+    });
+    this.child.stderr?.setEncoding('utf8').on('data', (text: string) => {
+      if (process.env.SIEMPRE_DEBUG) process.stderr.write(text);
+      this.printed = (this.printed + text).slice(-KEPT_CHARACTERS);
     });
     this.pipe = this.child.stdio[3] as Duplex;
     this.pipe
@@ -38,11 +57,18 @@ export class DriverProcess {
       .on('error', () => undefined);
     this.exited = new Promise((resolve) => {
       const ended = (): void => {
-        this.fail('The sound driver stopped.');
+        this.fail(
+          `The sound driver stopped${this.child.signalCode ? ` with ${this.child.signalCode}` : ''}${this.complaint}.`,
+        );
         resolve();
       };
       this.child.on('close', ended).on('error', ended);
     });
+  }
+
+  /** These are the last lines that the driver has printed. */
+  get messages(): string[] {
+    return this.printed.split('\n').filter((line) => line.trim() !== '' && line !== STARTED_LINE);
   }
 
   /** Waits for the driver's answer to its job. A refusal is thrown, and ends the process. */
@@ -50,18 +76,21 @@ export class DriverProcess {
     const answer = await systemTime.within(ANSWER_SECONDS, this.firstAnswer);
     if (answer?.kind === kind) return answer as Extract<Answer, { kind: Kind }>;
     await this.close();
-    throw answer?.kind === 'failed'
-      ? new SiempreError(answer.problem, answer.remedy)
-      : new SiempreError(
-          'The sound driver does not answer.',
-          'Plug the card in again, or restart the sound server.',
-        );
+    const { problem, remedy } =
+      answer?.kind === 'failed'
+        ? answer
+        : {
+            problem: `The sound driver does not answer${this.complaint}.`,
+            remedy: 'Plug the card in again, or restart the sound server.',
+          };
+    throw new DeviceError(problem, remedy, { asked: this.asked, gave: 'nothing', messages: this.messages });
   }
 
   listen(listener: NonNullable<DriverProcess['listener']>): void {
     this.listener = listener;
     this.watchdog = setInterval(() => {
-      if (++this.silentChecks >= MAX_SILENT_CHECKS) this.fail('The sound card stopped running.');
+      if (++this.silentChecks >= MAX_SILENT_CHECKS)
+        this.fail(`The sound card stopped running${this.complaint || ', as when it is unplugged'}.`);
     }, 1000);
   }
 
@@ -77,6 +106,13 @@ export class DriverProcess {
     await systemTime.within(2, this.exited);
   }
 
+  /** Gives the driver's last word since the card opened, to go into a sentence. */
+  private get complaint(): string {
+    const [, ...since] = this.printed.split(`${STARTED_LINE}\n`);
+    const line = (since.at(-1) ?? this.printed).trim().split('\n').at(-1);
+    return line ? `, saying ${quoted(line, 160)}` : '';
+  }
+
   private receive(packet: Packet): void {
     this.silentChecks = 0;
     if (packet.kind !== 'answer') return this.listener?.packet(packet);
@@ -89,7 +125,7 @@ export class DriverProcess {
     this.answered({
       kind: 'failed',
       problem,
-      remedy: 'Run again with SIEMPRE_DEBUG=1 to see what it prints.',
+      remedy: 'Run "siempre doctor --report FILE" to see what it prints.',
     });
     const { listener } = this;
     void this.close();

@@ -1,18 +1,20 @@
 /** Holds the latest sample frames of a stream, as bytes, addressed by their count from the stream's start. */
 export class SampleRing {
   /** The next frame to come gets this counter. */
-  end = 0;
+  end: number;
   private readonly bytes: Uint8Array;
 
   constructor(
     private readonly capacity: number,
     readonly frameBytes: number,
+    private readonly first = 0,
   ) {
+    this.end = first;
     this.bytes = new Uint8Array(capacity * frameBytes);
   }
 
   get oldest(): number {
-    return Math.max(0, this.end - this.capacity);
+    return Math.max(this.first, this.end - this.capacity);
   }
 
   push(frames: Uint8Array): void {

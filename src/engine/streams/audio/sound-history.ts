@@ -20,19 +20,24 @@ export class SoundHistory {
   private readonly ltcSamples = new Float32Array(BLOCK_SAMPLES);
   private readonly silence: Uint8Array;
 
-  /** `kept` is called after each block, before a long fill can lap the ring. */
+  /** `kept` is called after each block, before a long fill can lap the ring. Its samples count from `first`. */
   constructor(
     readonly layout: AudioLayout,
     seconds: number,
     clock: StreamClock,
     { session, reporter }: Pick<StreamContext, 'session' | 'reporter'>,
     private readonly kept?: () => void,
+    first = 0,
   ) {
     const { sampleRate, format, tracks, ltcChannel } = layout;
     this.ltcTrack = tracks.findIndex(({ channel }) => channel === ltcChannel) + 1 || undefined;
     if (ltcChannel !== undefined)
-      this.ltc = new LtcListener(ltcChannel, clock, session.timecode.fps, reporter, sampleRate);
-    this.ring = new SampleRing(Math.ceil(seconds * sampleRate), tracks.length * bytesPerSample(format));
+      this.ltc = new LtcListener(ltcChannel, clock, session.timecode.fps, reporter, sampleRate, first);
+    this.ring = new SampleRing(
+      Math.ceil(seconds * sampleRate),
+      tracks.length * bytesPerSample(format),
+      first,
+    );
     this.meters = new Meters(
       tracks.map(({ name }) => name),
       sampleRate,

@@ -11,6 +11,7 @@ export class AudioWriter implements PartWriter {
   constructor(
     private readonly part: PartTiming,
     private readonly sound: SoundHistory,
+    private readonly finished: () => void,
   ) {
     const { sampleRate, format, tracks } = sound.layout;
     this.wav = new WavWriter(part.take.folder.sink(`${part.stem}.wav`), {
@@ -36,6 +37,7 @@ export class AudioWriter implements PartWriter {
   }
 
   finish(): void {
+    this.finished();
     this.part.finish(this.length);
     this.wav.setMetadata({ ...this.part.wavStamp(), cues: this.part.cues });
     this.wav.finish();

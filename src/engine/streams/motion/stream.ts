@@ -2,6 +2,7 @@ import { remedyOf, type Condition, type DeviceListener } from '../../../devices/
 import type { MotionDevice, TrackedFrame } from '../../../devices/input/motion.js';
 import { rounded } from '../../../support/numbers.js';
 import { plural } from '../../../support/text.js';
+import { CRYSTAL_TOLERANCE, type StatedRate, type WrongRate } from '../../../timecode/rate-watch.js';
 import type { StreamClock } from '../../clocks/stream-clock.js';
 import type { InputStatus } from '../../control/snapshot.js';
 import type { LiveStream, Outage, PartWriter, SplitPart, StreamContext } from '../../inputs/live-stream.js';
@@ -17,6 +18,7 @@ const VALUE_BYTES = 9;
 export class MotionStream implements LiveStream<MotionDevice> {
   /** A tracker may pause for about this long when it starts a capture of its own. */
   readonly silence = { alarmAfter: 1.5, lateBy: 1, giveUpAfter: 10 };
+  stated: StatedRate | undefined;
   private readonly placer: FramePlacer;
   private readonly isSource: boolean;
   /** This counts frames that were skipped, or missed during a take. A pause between takes is no loss. */
@@ -40,6 +42,7 @@ export class MotionStream implements LiveStream<MotionDevice> {
           );
         }
         this.counted.gaps = 0;
+        this.stated = { rate: countRate, tolerance: CRYSTAL_TOLERANCE };
         return context.createClock({ countRate, carriesTimecode });
       },
       usesTimecode,
@@ -71,6 +74,14 @@ export class MotionStream implements LiveStream<MotionDevice> {
     return running && newest
       ? judgeTimecode(newest, this.isSource, this.device)
       : [{ kind: 'stopped', trouble: 'waiting for frames' }];
+  }
+
+  atWrongRate(wrong: WrongRate): Condition {
+    const { clock } = this;
+    if (!clock?.hasOwnTimecode) clock?.doubtLatest(wrong.rate * wrong.seconds);
+    const rate = Number(wrong.rate.toPrecision(4));
+    const text = `Its frames come at ${rate} Hz, but it states ${this.stated?.rate}. ${remedyOf(this.device, 'rate')}`;
+    return { kind: 'frame-rate', trouble: `comes at ${rate} Hz`, text };
   }
 
   connect(device: MotionDevice, listener: DeviceListener): void {
@@ -154,9 +165,13 @@ export class MotionStream implements LiveStream<MotionDevice> {
 
   private accept(tracked: TrackedFrame): void {
     const { name: source, stage, heard } = this.context;
-    heard();
+    const { newest, running } = this.placer;
     const row = this.placer.add(tracked);
-    if (!row) return;
+    if (!row) return heard();
+    // Frames that the tracker's numbers leave out are a loss, and no sign of its rate.
+    const step = row.frame.number - (newest?.frame.number ?? 0);
+    const runsOn = running && step > 0 && step <= row.counter - (newest?.counter ?? 0);
+    heard({ count: runsOn ? step : 1, time: row.time, afterBreak: !running });
     const { map } = row.clock;
     const seconds = row.timecode ?? map?.secondsAt(row.counter);
     const timecode = map && seconds !== undefined ? { seconds, speed: 1, rate: map.rate } : undefined;

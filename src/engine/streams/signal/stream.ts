@@ -1,6 +1,7 @@
 import { remedyOf, type Condition, type DeviceListener } from '../../../devices/input/device.js';
 import type { SignalDevice, SignalMessage } from '../../../devices/input/signal.js';
 import { durationText } from '../../../support/quantities.js';
+import type { StatedRate, WrongRate } from '../../../timecode/rate-watch.js';
 import type { StreamClock } from '../../clocks/stream-clock.js';
 import type { InputStatus } from '../../control/snapshot.js';
 import type {
@@ -16,21 +17,19 @@ import { Sparklines } from './sparklines.js';
 import { SignalWriter } from './writer.js';
 
 const SILENCE_SECONDS = 1.5;
-/** Samples are counted over this long, and their rate may then be off by this share. */
-const RATE_WINDOW_SECONDS = 3;
+/** Its clock follows a sensor whose rate is off by up to this share. */
 const RATE_TOLERANCE = 0.1;
 
-/** Holds a sensor's recent samples, and checks the rate at which they come. */
+/** Holds a sensor's recent samples. */
 export class SignalStream implements LiveStream<SignalDevice> {
   readonly clock: StreamClock;
   readonly bytesPerSecond: number;
+  readonly stated: StatedRate;
   dropped = 0;
   private readonly placer: SamplePlacer;
   private readonly sparklines: Sparklines;
   private doubtsTold = 0;
   private last: { time: number; count: number } | undefined;
-  /** This counts the samples since a time, and keeps the rates of the last two windows. */
-  private counted = { since: Infinity, samples: 0, rates: [] as number[] };
 
   constructor(
     private readonly device: SignalDevice,
@@ -44,6 +43,7 @@ export class SignalStream implements LiveStream<SignalDevice> {
       offset: context.offsetSeconds,
       placed: (row) => this.publish(row),
     });
+    this.stated = { rate, tolerance: RATE_TOLERANCE };
     this.sparklines = new Sparklines(channels, rate);
     // A value takes four bytes in a WAV file, and about twelve in the table of raw values.
     this.bytesPerSecond = rate * 16 * (channels.length + 1);
@@ -63,15 +63,17 @@ export class SignalStream implements LiveStream<SignalDevice> {
   }
 
   get conditions(): Condition[] {
-    if (!this.last) return [{ kind: 'unheard', trouble: 'nothing heard' }];
-    // One window alone can be off for a stall or a loss.
-    const { countRate } = this.clock;
-    const errors = this.counted.rates.map((rate) => rate / countRate - 1);
-    if (errors.length < 2 || errors.some((error) => error * Math.sign(errors[0]!) <= RATE_TOLERANCE))
-      return [];
-    const rate = Math.round(this.counted.rates[1]!);
-    const text = `${rate} samples come a second, but its rate is ${countRate}. Correct that, or its channels, or check the network.`;
-    return [{ kind: 'rate', trouble: `comes at ${rate} Hz`, text }];
+    return this.last ? [] : [{ kind: 'unheard', trouble: 'nothing heard' }];
+  }
+
+  /** Too few samples are taken for losses. Too many run ahead of their clock. */
+  atWrongRate(wrong: WrongRate): Condition {
+    const toldOf = this.clock.doubts.total;
+    if (wrong.rate > this.stated.rate) this.clock.doubtLatest(wrong.rate * wrong.seconds);
+    this.doubtsTold += this.clock.doubts.total - toldOf;
+    const rate = Number(wrong.rate.toPrecision(3));
+    const text = `${rate} samples come a second, but its rate is ${this.stated.rate}. Correct that, or its channels, or check the network.`;
+    return { kind: 'rate', trouble: `comes at ${rate} Hz`, text };
   }
 
   connect(device: SignalDevice, listener: DeviceListener): void {
@@ -139,18 +141,8 @@ export class SignalStream implements LiveStream<SignalDevice> {
   private accept(message: SignalMessage): void {
     const { time } = message;
     const count = message.values.length / this.device.layout.channels.length;
-    const { since, samples, rates } = this.counted;
-    if (!this.last || time - this.last.time > this.silence.alarmAfter)
-      this.counted = { since: time, samples: 0, rates: [] };
-    else if (time - since < RATE_WINDOW_SECONDS) this.counted.samples += count;
-    else
-      this.counted = {
-        since: time,
-        samples: 0,
-        rates: [...rates.slice(-1), (samples + count) / (time - since)],
-      };
+    this.context.heard({ count, time });
     this.last = { time, count };
-    this.context.heard();
     if (this.placer.add(message)) this.sparklines.add(message);
     else this.dropped++;
   }

@@ -23,7 +23,7 @@ export class PicturePlacer {
   private origin: number | undefined;
   private soundRuns = false;
   /** This is false while the signal is away, which has an alarm of its own. */
-  private running = false;
+  isRunning = false;
 
   constructor(
     readonly pictures: PictureRing,
@@ -77,14 +77,14 @@ export class PicturePlacer {
 
     const missing = this.repeatUntil(counter);
     // A camera that comes back begins its pictures at another instant of the frame.
-    if (missing > 0 || !this.running) clock.allowStep(counter);
-    if (missing > 0 && this.running) {
+    if (missing > 0 || !this.isRunning) clock.allowStep(counter);
+    if (missing > 0 && this.isRunning) {
       this.reporter.alarm(
         'dropped',
         `${plural(missing, 'picture')} went missing, and the last is repeated instead. ${this.remedy()}`,
       );
     }
-    this.running = true;
+    this.isRunning = true;
     if (!pictures.push(needed)) clock.gaps.add(counter, 1);
     this.reached(pictures.end, time);
     const trailing = this.sound?.fillUntil(this.sampleAt(pictures.end - MAX_SOUND_LAG_SECONDS * countRate));
@@ -112,7 +112,7 @@ export class PicturePlacer {
   /** While nothing comes, keeps the place of the pictures before this one, and of their sound. */
   fillUntil(counter: number): void {
     if (this.pictures.end === 0) return;
-    this.running = false;
+    this.isRunning = false;
     this.repeatUntil(counter);
     this.sound?.fillUntil(this.sampleAt(this.pictures.end));
   }

@@ -4,6 +4,7 @@ import { bytesPerSecondOf, SOUND_RATE } from '../../../devices/programs/codecs.j
 import { pictureBytes } from '../../../formats/video-mode.js';
 import { rounded } from '../../../support/numbers.js';
 import { framesPerSecond } from '../../../timecode/rate.js';
+import { CRYSTAL_TOLERANCE, type StatedRate, type WrongRate } from '../../../timecode/rate-watch.js';
 import type { StreamClock } from '../../clocks/stream-clock.js';
 import type { InputStatus } from '../../control/snapshot.js';
 import type { LiveStream, Outage, PartWriter, SplitPart, StreamContext } from '../../inputs/live-stream.js';
@@ -25,6 +26,7 @@ export class VideoStream implements LiveStream<VideoDevice> {
   readonly clock: StreamClock;
   readonly bytesPerSecond: number;
   readonly silence = { alarmAfter: 1, reopenAfter: 5, lateBy: 3, giveUpAfter: 5 };
+  readonly stated: StatedRate;
   private readonly layout: VideoLayout;
   private readonly placer: PicturePlacer;
   private readonly encoders: Encoders;
@@ -37,6 +39,7 @@ export class VideoStream implements LiveStream<VideoDevice> {
     const { layout } = device;
     const { picture, codec, bufferMegabytes } = (this.layout = layout);
     const countRate = framesPerSecond(picture.rate);
+    this.stated = { rate: countRate, tolerance: CRYSTAL_TOLERANCE };
     const { history, capacity } = pictureBudget(
       picture,
       bufferMegabytes,
@@ -72,9 +75,10 @@ export class VideoStream implements LiveStream<VideoDevice> {
       ...listener,
       room: () => placer.pictures.room(),
       picture: (seconds, time) => {
-        if (!placer.addPicture(seconds, time, encoders.firstNeeded)) return;
+        const isKept = placer.addPicture(seconds, time, encoders.firstNeeded);
+        if (isKept || placer.isRunning) context.heard({ count: 1, time, stamp: seconds });
+        if (!isKept) return;
         embedded?.picture(placer.pictures.end - 1, seconds);
-        context.heard();
         returnedAt ??= placer.pictures.end - 1;
         if (awaitsSplit && placer.pictures.end > returnedAt + SETTLING_SECONDS * this.clock.countRate) {
           awaitsSplit = false;
@@ -102,6 +106,16 @@ export class VideoStream implements LiveStream<VideoDevice> {
       ? `${NO_SIGNAL} The last picture keeps its place; check the camera and its cable.`
       : `${outage.cause} The last picture keeps its place.`;
     return { kind: 'signal', trouble: 'no signal', text };
+  }
+
+  /** Pictures keep their places by their stamps, so their times are in doubt only where the stamps are wrong too. */
+  atWrongRate(wrong: WrongRate): Condition {
+    const rate = Number(wrong.rate.toPrecision(4));
+    const by = wrong.by === 'clock' ? 'come' : 'are stamped';
+    if (!wrong.doStampsAgree && !this.clock.hasOwnTimecode)
+      this.clock.doubtLatest(this.stated.rate * wrong.seconds);
+    const text = `${rate} pictures ${by} a second, but its mode is ${this.layout.picture.name}. ${remedyOf(this.device, 'rate')}`;
+    return { kind: 'picture-rate', trouble: `${rate} a second`, text };
   }
 
   tick(now: number): void {
