@@ -51,7 +51,10 @@ export class Outputs {
       const sampleLimit = limit === undefined ? undefined : Math.round(limit * sampleRate);
       const request = { sampleRate, mayFitRate, channelCount: Math.max(...channels), buffer, sampleLimit };
       const output = await SoundOutput.open(name, this.time, device, request, journal.reporter(name)).catch(
-        (error: unknown) => void refused(name, error),
+        (error: unknown) => {
+          refused(name, error);
+          return undefined;
+        },
       );
       if (output) this.opened.push(output);
       return output;
@@ -59,7 +62,8 @@ export class Outputs {
     try {
       if (session.timecode.fps) this.checkRate(session, session.timecode.fps);
     } catch (error) {
-      return refused('LTC out', error);
+      refused('LTC out', error);
+      return;
     }
     const sender = ltc && (await open('LTC out', ltc.device, [...ltc.channels, ...shared], ltc));
     if (ltc && sender) {

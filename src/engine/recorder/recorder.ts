@@ -218,16 +218,17 @@ export class Recorder {
     };
     const end = until === undefined ? armedUntil : new TimecodeTrigger(until, this.clock);
     const start = request.at ? request.at.guess(now) : this.withPreroll(now, now);
-    if (request.at && start && start.time < this.earliest(now)) throw this.passed(request.at, now);
+    const hasPassed = start && start.time < this.earliest(now) && this.isDue(request, start, now);
+    if (request.at && hasPassed) throw this.passed(request.at, now);
     checkEnd(end, start, now);
     this.request = request;
     this.until = end;
-    return start && this.isDue(start, now) ? this.begin(start) : undefined;
+    return start && this.isDue(request, start, now) ? this.begin(start) : undefined;
   }
 
   /** A rig's start is not held back, since its PCs have agreed on the instant. */
-  private isDue(start: Moment, now: number): boolean {
-    return start.time <= now && (!!this.request?.rig || !this.request?.at?.awaitsJump(start, now));
+  private isDue({ rig, at }: TakeRequest, start: Moment, now: number): boolean {
+    return start.time <= now && (!!rig || !at?.awaitsJump(start, now));
   }
 
   /** Returns the take if it ends now or in a moment. */
@@ -274,7 +275,7 @@ export class Recorder {
     } else if (this.state === 'armed' && request) {
       const start = request.at?.moment(now);
       this.until?.moment(now);
-      if (!start || !this.isDue(start, now)) return;
+      if (!start || !this.isDue(request, start, now)) return;
       const missed = start.time < this.earliest(now);
       void this.begin(missed ? this.clock.moment(this.earliest(now)) : start).then(() => {
         if (missed)
@@ -313,7 +314,9 @@ export class Recorder {
     return this.clock.momentBefore(now, Math.max(time - this.session.preroll, this.earliest(now)));
   }
 
-  private passed({ label }: TimecodeTrigger, now: number): SiempreError {
+  private passed({ label, expected }: TimecodeTrigger, now: number): SiempreError {
+    if (expected && this.clock.mayComeAgain(expected, now))
+      return new SiempreError(`The timecode has just jumped back, from past ${label}.`, 'Try again in 3 s.');
     return new SiempreError(
       `${label} has passed; it is now ${this.clock.label(now) ?? 'later'}.`,
       'Give a later timecode.',

@@ -19,6 +19,7 @@ export class TimecodeTrigger {
   readonly label: string;
   /** It was last found to lie here. */
   expected: (Moment & { readonly isLasting: boolean }) | undefined;
+  private waitingSince: number | undefined;
 
   constructor(
     typed: string,
@@ -32,6 +33,7 @@ export class TimecodeTrigger {
     const found = this.clock.momentOf(this.label, now);
     // Timecode that has not lasted may be foreign. It counts only where it runs through the label and no other did.
     const runsThrough = found && found.time > this.clock.runningSince(now) - FIRST_FRAMES_SECONDS;
+    if (found && found.time > now) this.waitingSince = undefined;
     if (found?.isLasting) this.expected = found;
     else if (found && !this.expected?.isLasting) this.expected = runsThrough ? found : undefined;
     return this.expected;
@@ -42,7 +44,9 @@ export class TimecodeTrigger {
    * enough to start by the old timecode afterwards.
    */
   awaitsJump(start: Moment, now: number): boolean {
-    return now - start.time < LASTING_SECONDS + FIRST_FRAMES_SECONDS && this.clock.mayComeAgain(start, now);
+    if (!this.clock.mayComeAgain(start, now)) return false;
+    // Timecode that keeps jumping must not hold a take back for ever.
+    return now - (this.waitingSince ??= now) < LASTING_SECONDS + FIRST_FRAMES_SECONDS;
   }
 
   /** Says where the label lies by whatever timecode there is, for checking a command that has just been given. */

@@ -76,6 +76,14 @@ describe('a jump that lasts', () => {
     expect(await recorded(signal, { at: '10:00:06:00', until: '10:00:08:00' })).toEqual(exactly(10, 12));
   });
 
+  test('back, just before a command, does not make its start one that has passed', async () => {
+    const { sound, toml } = fromFile(joined(ltc('11:00:00:00', 4), ltc('10:00:00:00', 6)));
+    const { until, record } = await simulateEngine(toml);
+    await until(({ timecode }) => timecode?.startsWith('10:00:01'));
+    const { tracks } = deskOf(await record({ at: '10:00:02:00', duration: 2 }));
+    expect(placeOf(tracks[0], sound) / RATE).toBeCloseTo(6, 3);
+  });
+
   test('starts and ends a take by the new timecode', async () => {
     expect(await recorded(jumping(), { at: '11:00:04:00', until: '11:00:05:00' })).toEqual(exactly(8, 9));
   });

@@ -94,7 +94,10 @@ async function run(job: DriverJob): Promise<void> {
   );
   const names = { driver: driver.name, versions: `${driver.version}${alsa ? `; ALSA ${alsa.version}` : ''}` };
   let listed = driver.list();
-  if (job.kind === 'list') return answer({ kind: 'cards', ...names, cards: joinLists(listed, alsa) });
+  if (job.kind === 'list') {
+    answer({ kind: 'cards', ...names, cards: joinLists(listed, alsa) });
+    return;
+  }
   const find = async (): Promise<SoundCard> => {
     try {
       return findCard(joinLists(listed, alsa), job);
