@@ -40,9 +40,8 @@ const DECKLINK_INPUT = {
   /** Its pictures begin this many seconds after the lab's frames do, and are handed over this long after they end. */
   phase: 0,
   latency: 0,
-  /** It embeds `rp188`, `vitc` or `none`, which is this many seconds ahead of the lab's time. */
+  /** It embeds `rp188`, `vitc` or `none`, which gives the lab's time. */
   timecode: 'none',
-  timecodeAhead: 0,
   dropFrame: 0,
   /** These describe the card. Each change of `restarts` sets its stream time back to 0. */
   detects: 1,
@@ -56,7 +55,11 @@ const DECKLINK_INPUT = {
  * seconds. With `ltc`, the first channel of sound carries that time at 25 fps.
  */
 export function plugInDeckLink(inputs = [{}], { at = TEN_O_CLOCK, ltc = false } = {}) {
-  const library = compiled('c++', 'libDeckLinkAPI.so', ['decklink/driver.cpp', 'decklink/interfaces.h']);
+  const library = compiled('c++', 'libDeckLinkAPI.so', [
+    'decklink/driver.cpp',
+    'decklink/camera.h',
+    'decklink/interfaces.h',
+  ]);
   const folder = scratch();
   const sound = join(folder, 'ltc.raw');
   if (ltc) {

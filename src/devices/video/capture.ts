@@ -80,7 +80,8 @@ class Pipeline {
       source.noPicture ? SIGNAL_WAIT_SECONDS : START_WAIT_SECONDS,
       this.announced,
     );
-    if (!tracks) throw source.noPicture?.(this.complaints) ?? this.explain(program);
+    if (!tracks)
+      throw source.noPicture?.(/video|image/.test(program.diagnosis.gave)) ?? this.explain(program);
     if (tracks instanceof Error) throw tracks;
     const picture = tracks.find(({ type }) => type === VIDEO) ?? {};
     const sound = tracks.find(({ type }) => type === AUDIO);

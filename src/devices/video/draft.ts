@@ -10,6 +10,7 @@ import { DECKLINK_NAME } from './decklink/inputs.js';
 import { findSignal } from './decklink/signal.js';
 import { listVideoDevices, type FoundVideo } from './list.js';
 import { DEFAULT_BUFFER_MEGABYTES, DEFAULT_CODEC } from './section.js';
+import { NO_SIGNAL } from './video-device.js';
 
 /** This holds the pre-roll of a first session, and room for an encoder to start and to stall. */
 const BUFFER_SECONDS = 6;
@@ -32,7 +33,8 @@ async function tryOut({ device }: FoundVideo): Promise<Trial> {
     const bytes = BUFFER_SECONDS * framesPerSecond(mode.rate) * pictureBytes(formatOf(mode, 'uyvy'));
     return { isOn: true, state: `It receives ${mode.name}.`, buffer: Math.ceil(bytes / 1e6) };
   } catch (error) {
-    return { isOn: false, state: messageOf(error) };
+    const cause = messageOf(error);
+    return { isOn: false, state: cause.includes(NO_SIGNAL) ? `It ${NO_SIGNAL}.` : cause };
   }
 }
 

@@ -7,6 +7,10 @@ import type { VideoDevice, VideoLayout } from '../input/video.js';
 import { checkEncoder, SOUND_RATE } from '../programs/codecs.js';
 import { checkInstalled, GST_LAUNCH } from '../programs/program.js';
 import { namesTimecode, readsTimecode, requestOf, videoSection, type VideoSection } from './section.js';
+import { NO_SIGNAL } from './video-device.js';
+
+/** A stall of a second in GStreamer loses nothing, and must not pass for a lost signal. */
+const SILENCE_SECONDS = 1.5;
 
 function timecodeUse(section: VideoSection, isSource: boolean): VideoLayout['timecode'] {
   if (!readsTimecode(section)) return undefined;
@@ -60,6 +64,7 @@ async function open(
     description,
     simulated,
     cautions,
+    silenceSeconds: simulated ? undefined : SILENCE_SECONDS,
     get diagnosis() {
       return capture.diagnosis();
     },
@@ -79,7 +84,7 @@ async function open(
         if (
           error instanceof SiempreError &&
           error.message !== lastRefusal &&
-          !error.problem.includes('no signal')
+          !error.problem.includes(NO_SIGNAL)
         )
           context.reporter.fault('refused', (lastRefusal = error.message));
         throw error;

@@ -8,6 +8,9 @@ import type { SoundFormat } from '../programs/codecs.js';
 
 export const CONNECTORS = ['auto', 'sdi', 'hdmi', 'optical-sdi', 'component', 'composite', 'svideo'] as const;
 
+/** A refusal has these words when nothing more is known of its cause. */
+export const NO_SIGNAL = 'has no signal';
+
 export const EMBEDDED_TIMECODES = ['auto', 'rp188', 'vitc', 'off'] as const;
 
 export interface VideoRequest {
@@ -59,8 +62,8 @@ export interface PipelineSource {
   readonly finite?: boolean;
   /** A start that fails with this complaint is worth another try. */
   readonly passingFault?: RegExp;
-  /** Says why no picture came from a pipeline that runs. Only a real device can be without a signal. */
-  noPicture?(complaints: string): SiempreError;
+  /** Says why no picture came from a real device whose pipeline runs. It has caps once it has given one. */
+  noPicture?(hasCaps: boolean): SiempreError;
   remedies?(complaints: string): Remedies;
   /** Puts GStreamer's complaints into the user's words, where it knows them. */
   explain?(complaints: string): SiempreError | undefined;

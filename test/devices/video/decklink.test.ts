@@ -19,7 +19,8 @@ import {
 } from '../../support/video.js';
 
 const withCard = withVideo('c++', 'libltc');
-const card = (keys = {}) => camera({ device: 'decklink:0', ...keys });
+/** Raw pictures cost a busy PC the least. */
+const card = (keys = {}) => camera({ device: 'decklink:0', codec: 'raw', ...keys });
 const kindsOf = (take) => manifestOf(take).faults.map(({ kind }) => kind);
 
 async function open(keys = {}, context = {}) {
@@ -177,14 +178,16 @@ withCard(
       'mode = "auto"',
       'buffer = 2489',
     ]);
-    expect(toml).toMatch(/decklink:0 has no signal[^]*receives 2160p25[^]*decklink:2 cannot detect/);
+    expect(toml).toMatch(/It has no signal[^]*receives 2160p25[^]*decklink:2 cannot detect/);
     expect(facts.video[1]).toMatchObject({ device: 'decklink:1', alias: 'decklink:id=101' });
   },
 );
 
 withCard('embedded timecode is the source, in drop frame at 59.94 pictures a second', async () => {
   const change = plugInDeckLink([{ mode: '720p5994', timecode: 'rp188', dropFrame: 1 }], { at: 36_300 });
-  const lab = await startEngine(`[timecode]\nsource = "front"\nfps = "29.97df"\n${card({ audio: false })}`);
+  const lab = await startEngine(
+    `[timecode]\nsource = "front"\nfps = "29.97df"\n${card({ audio: false, codec: 'mjpeg' })}`,
+  );
   const take = await lab.record({ duration: 0.3 });
   expect(videosOf(take)).toMatchObject([{ fps: '29.97df', lost: 0 }]);
   expect(worstErrorOf(take)).toBeLessThan(0.002);

@@ -9,7 +9,7 @@ import { words } from '../../programs/program.js';
 import { systemTime } from '../../time.js';
 import { TIMECODE_STAMPER, timecodeIn } from '../embedded-timecode.js';
 import { GstLaunch } from '../gst-launch.js';
-import type { VideoRequest } from '../video-device.js';
+import { NO_SIGNAL, type VideoRequest } from '../video-device.js';
 
 /** A card locks to a signal well within this time, once it runs. */
 const LOCK_SECONDS = 2;
@@ -149,7 +149,7 @@ export async function findSignal(
     );
   } while (systemTime.now() < deadline);
   throw new SiempreError(
-    `${name} has no signal (mode ${mode?.name ?? 'auto'}, connector ${connector}).`,
+    `${name} ${NO_SIGNAL} (mode ${mode?.name ?? 'auto'}, connector ${connector}).`,
     "Switch the camera on, check its cable, and set mode and connector to the camera's.",
   );
 }

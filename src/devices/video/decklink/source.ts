@@ -56,8 +56,8 @@ export function deckLinkSource(port: Port, signal: Signal, request: VideoRequest
         : words(`decklinkaudiosrc device-number=${port.number} channels=${channels} ${room}
             alignment-threshold=${SOUND_ALIGNMENT_NANOSECONDS} discont-wait=0`),
     passingFault: STARTED_TWICE,
-    noPicture: (complaints) =>
-      channelCount === 0 || complaints.includes('Signal lost')
+    noPicture: (hasCaps) =>
+      channelCount === 0 || !hasCaps
         ? new SiempreError(
             `${port.name} lost its signal as soon as it was found.`,
             'Check the camera and its cable.',

@@ -3,7 +3,7 @@ import { SiempreError } from '../../../support/errors.js';
 import type { Caution } from '../../input/device.js';
 import { words } from '../../programs/program.js';
 import { GstLaunch } from '../gst-launch.js';
-import type { PipelineSource, VideoRequest } from '../video-device.js';
+import { NO_SIGNAL, type PipelineSource, type VideoRequest } from '../video-device.js';
 import { listCameras } from './cameras.js';
 import { chooseMode, modesIn, nameOfMode, ranked, SMOOTH_FPS, type CameraMode } from './modes.js';
 
@@ -126,7 +126,7 @@ export async function openCamera(
     sound: undefined,
     found: { device: `v4l2:${lastingPath}`, mode },
     cautions,
-    noPicture: () => new SiempreError(`${path} has no signal.`, 'Check the camera and its cable.'),
+    noPicture: () => new SiempreError(`${path} ${NO_SIGNAL}.`, 'Check the camera and its cable.'),
     explain: (complaints) => explain(complaints, path, mode),
     remedies: (complaints) => ({
       skipped: /lost frames detected|Decode error/.test(complaints)
