@@ -18,6 +18,8 @@ const TOLERANCE_SECONDS = { ltc: 0.002, arrival: 0.035 };
 const EDGE_SECONDS = 0.12;
 /** A killed engine may lose what came this shortly before, and a failed disk as much. */
 const UNSAVED_SECONDS = 2.5;
+/** A picture keeps its true time when it is held up for this long. */
+const VIDEO_HOLD_SECONDS = 3;
 const STREAM_KINDS = ['audio', 'video', 'motion', 'sensor', 'events'];
 
 const covers = (spans = [], counter, margin = 0) =>
@@ -36,7 +38,13 @@ function toleranceOf(file, scenario) {
 }
 
 /** Tells whether something was delivered past the limits that docs/takes.md states. */
-function isPastLimits({ stream, faults }, pc, { from, to }) {
+function isPastLimits({ stream, faults }, pc, { from, to, arrival }) {
+  // Pictures that already lag when they stop coming are held up for both times together.
+  const lagsIntoHold = (fault) =>
+    stream === 'video' &&
+    fault.kind === 'hold' &&
+    arrival >= fault.to &&
+    fault.to - from > VIDEO_HOLD_SECONDS;
   const isHeldTooLong = (fault) =>
     fault.kind === 'long hold' && to > fault.from - EDGE_SECONDS && from < fault.to + 1;
   const restartedUnseen = (fault) =>
@@ -44,7 +52,7 @@ function isPastLimits({ stream, faults }, pc, { from, to }) {
     fault.kind === 'stop' &&
     from >= fault.to - EDGE_SECONDS &&
     during(pc.faults, fault.to, 'freeze')?.to > from;
-  return faults.some((fault) => isHeldTooLong(fault) || restartedUnseen(fault));
+  return faults.some((fault) => isHeldTooLong(fault) || lagsIntoHold(fault) || restartedUnseen(fault));
 }
 
 /** Calls `visit` with the count and the true time of each real value, or of every few where there are thousands. */
@@ -101,7 +109,7 @@ function checkInput(run, { host, take, window, safeUntil }, input, { held, doubt
   for (const { from, to, arrival } of host.delivered[input.name] ?? []) {
     if (from < window.from + EDGE_SECONDS || to > window.to - EDGE_SECONDS || arrival > safeUntil(input))
       continue;
-    if (isPastLimits(input, host.pc, { from, to })) continue;
+    if (isPastLimits(input, host.pc, { from, to, arrival })) continue;
     if (doubted.some((span) => from > span.from && from < span.to)) continue;
     while (sorted[next] < from - 1e-3) next++;
     if (!(sorted[next] < to + 1e-3))
