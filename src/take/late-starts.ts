@@ -22,6 +22,7 @@ interface Finding {
 const isNear = (a: number, b: number): boolean => Math.abs(a - b) < JUMP_SECONDS;
 const beganLate = ({ manifest }: RecordedTake): boolean =>
   manifest.faults.some(({ kind }) => kind === 'late');
+const dayOf = ({ manifest }: RecordedTake): number => secondsPerDay(parseFrameRate(manifest.fps ?? 25));
 const partsOf = (take: RecordedTake): TrackPart[] => tracksOf(take).flatMap(({ parts }) => parts);
 
 export function continues(later: RecordedTake, { manifest }: RecordedTake): boolean {
@@ -60,9 +61,10 @@ function sightingsOf(timecode: number, parts: readonly TrackPart[], day: number,
 function startsSeenBy(parts: readonly TrackPart[], late: RecordedTake, day: number): number[] {
   const starts = sightingsOf(late.manifest.startSeconds!, parts, day);
   const [own] = partsOf(late);
-  const last = own && readableRunsOf(own).findLast(({ from }) => from < own.length);
+  const gap = own?.gaps.find(({ at, length }) => at + length >= own.length);
+  const counter = (gap?.at ?? own?.length ?? 0) - 1;
+  const last = own && readableRunsOf(own).findLast(({ from }) => from <= counter);
   if (!last) return starts;
-  const counter = Math.max(0, last.from);
   const ends = sightingsOf(last.secondsAt(counter), parts, day);
   const both = starts.filter((start) => ends.some((end) => isNear(start + elapsedIn(own, counter), end)));
   return both.length > 0 ? both : starts;
@@ -77,13 +79,23 @@ function startByStop(late: RecordedTake, prompt: readonly RecordedTake[], day: n
   return other && lengthOf(other) + after(other) - lengthOf(late);
 }
 
+/** After a jump back, a PC that hears the start late may begin when its timecode comes again, and not know it. */
+function beganAtARepeat(take: RecordedTake, other: RecordedTake): boolean {
+  if (take.manifest.rig?.id !== other.manifest.rig?.id) return false;
+  const day = dayOf(take);
+  const byStop = startByStop(take, [other], day) ?? 0;
+  return (
+    byStop >= JUMP_SECONDS && startsSeenBy(partsOf(other), take, day).some((start) => isNear(start, byStop))
+  );
+}
+
 /** `before` is the same PC's previous take, with the seconds at which it began. */
 function findStart(
   late: RecordedTake,
   prompt: readonly RecordedTake[],
   before: { take: RecordedTake; seconds: number } | undefined,
 ): Finding {
-  const day = secondsPerDay(parseFrameRate(late.manifest.fps ?? 25));
+  const day = dayOf(late);
   const byTimecode = shortest(late.manifest.startSeconds! - prompt[0]!.manifest.startSeconds!, day);
   const parts = prompt.flatMap(partsOf);
   // Where every PC began late, the one that the others count from need not be the first.
@@ -101,8 +113,15 @@ function findStart(
   const exact = (start: number): number => (isNear(start, byTimecode) ? byTimecode : start);
 
   const byStop = startByStop(late, prompt, day);
-  if (byStop !== undefined && isPossible(byStop))
-    return { seconds: exact(seen.find((start) => isNear(start, byStop)) ?? byStop) };
+  if (byStop !== undefined && isPossible(byStop)) {
+    const seconds = exact(seen.find((start) => isNear(start, byStop)) ?? byStop);
+    // A PC that knows of no delay may just as well have stopped when the timecode first came.
+    const mayBePrompt = !before && !beganLate(late) && seen.some((start) => isNear(start, byTimecode));
+    return {
+      seconds,
+      doubt: mayBePrompt && seconds !== byTimecode ? Math.abs(seconds - byTimecode) : undefined,
+    };
+  }
 
   const dateOf = ({ manifest }: RecordedTake): number => Date.parse(manifest.created) / 1000;
   const byDate = before ? before.seconds + dateOf(late) - dateOf(before.take) : NaN;
@@ -129,7 +148,7 @@ export function withLateStarts(
     .filter(({ manifest }) => manifest.rig && manifest.startSeconds !== null)
     .sort((a, b) => a.manifest.created.localeCompare(b.manifest.created));
   const isLate = (take: RecordedTake): boolean =>
-    beganLate(take) || stamped.some((other) => continues(take, other));
+    beganLate(take) || stamped.some((other) => continues(take, other) || beganAtARepeat(take, other));
   const timed = new Map<RecordedTake, RecordedTake>();
   let tracks = [...found];
   for (const late of stamped.filter(isLate)) {

@@ -98,7 +98,7 @@ describe.each([3600, 4, -2, -4])('timecode jumps by %d s', (jump) => {
 
   describe('while a PC of the rig restarts', () => {
     const stop = { stopSeconds: TEN + 14 + jump };
-    async function rigOf({ later = {}, hasOther = true } = {}) {
+    async function rigOf({ later = {}, hasOther = true, lasts = 7 } = {}) {
       const root = scratch();
       const pc = (engine, seconds) => ({
         engine,
@@ -110,8 +110,8 @@ describe.each([3600, 4, -2, -4])('timecode jumps by %d s', (jump) => {
       const first = { ...pc('b', 0), ...listed(2, { emg: [] }), state: 'recovered' };
       await takeOf([emg(from(0, 2))], first, join(root, 'b'));
       const marks = [{ kind: 'mark', label: 'Coda', seconds: 5, timecode: null }];
-      const second = { ...pc('b', 7), ...listed(7, { emg: [] }), startSeconds: TEN + 7 + jump, marks };
-      await takeOf([emg([run(7, 7, jump)])], { ...second, ...later }, join(root, 'b-2'));
+      const second = { ...pc('b', 7), ...listed(lasts, { emg: [] }), startSeconds: TEN + 7 + jump, marks };
+      await takeOf([emg([run(7, lasts, jump)])], { ...second, ...later }, join(root, 'b-2'));
       return root;
     }
 
@@ -128,9 +128,10 @@ describe.each([3600, 4, -2, -4])('timecode jumps by %d s', (jump) => {
     });
 
     test('and without that stop, it is in doubt only if its timecodes came twice', async () => {
-      const done = await aligned(await rigOf());
+      expectOnTime(await aligned(await rigOf()), 14);
+      const done = await aligned(await rigOf({ lasts: 0.8 }));
       expect(timesIn(done, 'emg/left.wav')).toBeCloseTo(0, 2);
-      expect(fileOf(done, 'left.wav').doubtful).toEqual(jump < 0 ? [{ at: 700, length: 700 }] : undefined);
+      expect(fileOf(done, 'left.wav').doubtful).toEqual(jump < 0 ? [{ at: 700, length: 80 }] : undefined);
       expect(done.warnings.join().includes(`may be ${-jump}.0 s off`)).toBe(jump < 0);
     });
 
@@ -208,3 +209,24 @@ test('LTC whose jump was taken for a loss is in doubt from there on', async () =
   expect(done.warnings.join()).toMatch(/room.wav: .* may be 4.0 s off/);
   expect(fileOf(done, 'room.wav').doubtful).toEqual([{ at: 48_000, length: 64_000 }]);
 });
+
+test.each([
+  ['began when the start came again', 2, 4, undefined],
+  ['stopped when the stop first came', 6, 0, undefined],
+  ['may have done either', 3.5, 4, [{ at: 0, length: 300 }]],
+])(
+  'of two PCs with one start and one stop around a jump back, the shorter %s',
+  async (_, at, start, doubtful) => {
+    const root = scratch();
+    const pc = (engine) => ({ engine, rig: { id: 'x', name: 'one', pcs: ['a', 'b'] }, stopSeconds: TEN + 3 });
+    await takeOf(
+      [desk([run(0, at), run(at, 7 - at, -4)])],
+      { ...pc('a'), ...listed(7, { desk: [] }) },
+      join(root, 'a'),
+    );
+    await takeOf([emg([run(start, 3, -start)])], { ...pc('b'), ...listed(3, { emg: [] }) }, join(root, 'b'));
+    const done = await aligned(root);
+    for (const path of done.files) expect(timesIn(done, path), path).toBeCloseTo(start, 2);
+    expect(fileOf(done, 'left.wav').doubtful).toEqual(doubtful);
+  },
+);
