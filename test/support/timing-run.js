@@ -107,6 +107,7 @@ export function sensorRun({
     sent: messages.length,
     kept: rows.length,
     doubts: clock.doubts.recent,
+    errors,
     gaps: clock.gaps.recent,
     measuredRate: clock.arrival.measuredRate,
     worst: errors.reduce((a, b) => Math.max(a, b)),

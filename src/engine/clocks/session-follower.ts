@@ -33,6 +33,8 @@ const NOMINAL_REACH_SECONDS = 1.5;
 /** Gives a stream without timecode of its own the timecode that the session had when its data arrived. */
 export class SessionFollower {
   private gainedAtJump: number | undefined;
+  /** The stream last went unobserved for long between these counters, as when its data was held up. */
+  private lapse = { from: 0, to: -Infinity };
 
   constructor(
     private readonly clock: FollowingClock,
@@ -51,6 +53,8 @@ export class SessionFollower {
       return;
     }
     const unobserved = Math.max(0, clock.observed);
+    const reach = NOMINAL_REACH_SECONDS * clock.countRate;
+    if (unobserved > 0 && counter - unobserved > reach) this.lapse = { from: unobserved, to: counter };
     const jump = this.observe(counter, reading);
     if (!clock.hasCrystal && (jump !== undefined || unobserved === 0))
       this.doubtFarCounts(unobserved, counter);
@@ -61,6 +65,14 @@ export class SessionFollower {
     if (jump > 0 || -jump > cleared + BACKLOG_SECONDS) return this.backdateJump(instant, unobserved);
     // The timecode did not jump. The data had been late, since the stream began or since a gap that was then too long.
     const hasHadGap = clock.gaps.recent.length > 0;
+    // The end of a burst was taken for prompt. What came before it is right, and a new map would only guess at that.
+    if (
+      !hasHadGap &&
+      !clock.hasCrystal &&
+      counter - this.lapse.to < reach &&
+      -jump <= NOTABLE_BACKLOG_SECONDS
+    )
+      return clock.doubts.add(this.lapse.from, counter - this.lapse.from);
     if (!hasHadGap) {
       clock.map = undefined;
       this.observe(counter, reading);

@@ -72,3 +72,10 @@ test('a lag that began to build up while the engine stood still leaves all that 
   const { gaps, doubts } = sensorRun({ seconds: 11.85, fate, isStalled });
   expect(doubts[0].at + doubts[0].length - gaps[0].at - gaps[0].length).toBeGreaterThan(0.4 * 250);
 });
+
+test('the end of a long burst that passes for prompt moves nothing before the burst', () => {
+  const fate = (_, time) => (time > 3.5 ? Math.max(0, 15.5 - time + (time - 3.5) / 50) : 0);
+  const run = sensorRun({ seconds: 15.85, nominal: 50, trueRate: 49, perMessage: 5, jitter: 0.003, fate });
+  expect(Math.max(...run.errors.slice(0, 33))).toBeLessThan(0.01);
+  expect(run.doubts).toMatchObject([{ at: 169 }]);
+});
