@@ -41,7 +41,8 @@ export async function openVideoCapture(
       return await pipeline.open();
     } catch (error) {
       await pipeline.close();
-      if (start === STARTS || !source.passingFault?.test(pipeline.complaints)) throw error;
+      if (start === STARTS || !source.passingFault?.test(pipeline.complaints))
+        throw pipeline.program?.diagnosed(error) ?? error;
     } finally {
       cancel?.removeEventListener('abort', giveUp);
     }
@@ -50,12 +51,12 @@ export async function openVideoCapture(
 
 /** Runs gst-launch once. */
 class Pipeline {
+  program: GstLaunch | undefined;
   private announce: (outcome: readonly MatroskaTrack[] | Error) => void = () => undefined;
   private readonly announced = new Promise<readonly MatroskaTrack[] | Error>(
     (resolve) => (this.announce = resolve),
   );
   private channel: ChildPipe | undefined;
-  private program: GstLaunch | undefined;
   private listener: Listener | undefined;
   /** Tells a listener that comes later how the pipeline ended. */
   private outcome: ((listener: Listener) => void) | undefined;

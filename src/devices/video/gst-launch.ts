@@ -4,7 +4,7 @@ import type { Socket } from 'node:net';
 import { createInterface } from 'node:readline';
 import { SiempreError } from '../../support/errors.js';
 import { printable, quoted } from '../../support/text.js';
-import type { Diagnosis } from '../input/device.js';
+import { DeviceError, type Diagnosis } from '../input/device.js';
 import { GST_LAUNCH, Program } from '../programs/program.js';
 import { systemTime } from '../time.js';
 
@@ -111,6 +111,13 @@ export class GstLaunch {
       `GStreamer stopped capturing ${device}: ${reason}.`,
       'Run again with SIEMPRE_DEBUG=1 to see what it prints.',
     );
+  }
+
+  /** Adds what it was asked and said to a refusal, for `doctor --report`. */
+  diagnosed(error: unknown): unknown {
+    return error instanceof SiempreError
+      ? new DeviceError(error.problem, error.remedy, this.diagnosis)
+      : error;
   }
 
   /** Waits until it ends, `enough` resolves or `cancel` is set off, and then makes sure that it has gone. */

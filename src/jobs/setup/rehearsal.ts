@@ -75,6 +75,9 @@ function* judge(
     cautions.map((caution) => ({ subject, verdict: 'warn', ...caution }));
   for (const input of inputs) {
     yield* judgeInput(input.status(now, false), alarmsOf(input.name));
+    const { name: subject, timecodeRemedy: remedy } = input;
+    if (remedy && input.clock?.timecodeMissing)
+      yield { subject, verdict: 'fail', detail: 'No timecode comes in.', remedy };
     yield* cautionsOf(input.name, input.facts);
   }
   yield judgeClock(session, clock.label(now), clock.rate?.name);

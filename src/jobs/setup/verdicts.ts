@@ -57,6 +57,8 @@ export function* judgeInput(input: InputStatus, alarms: readonly Alarm[]): Gener
       ? warn(detail, 'Raise it to about -18 dB.')
       : { subject, verdict: 'ok', detail };
   }
+  if (input.video?.timedBy === 'embedded')
+    yield { subject, verdict: 'ok', detail: 'Its pictures are timed by their embedded timecode.' };
   const names = (chosen: typeof meters): string => chosen.map(({ name }) => name).join(', ');
   const [silent, clipped] = [
     meters.filter(({ hold }) => hold < SILENT_DB),

@@ -4,8 +4,10 @@ import { expect, onTestFinished, vi } from 'vitest';
 import { systemTime } from '../../../dist/devices/time.js';
 import { findSignal } from '../../../dist/devices/video/decklink/signal.js';
 import { videoProtocol } from '../../../dist/devices/video/protocol.js';
+import { loadSession } from '../../../dist/engine/session/load.js';
+import { rehearse } from '../../../dist/jobs/setup/rehearsal.js';
 import { plugInDeckLink, trueStartsOf } from '../../standins/video-drivers.js';
-import { alarmOf, manifestOf, SIM_DESK, startEngine } from '../../support/engine.js';
+import { alarmOf, manifestOf, sessionFile, SIM_DESK, startEngine } from '../../support/engine.js';
 import {
   alarmed,
   camera,
@@ -207,5 +209,25 @@ withCard(
     expect(worstErrorOf(take)).toBeLessThan(0.002);
     change({ timecode: 'none' });
     await lab.until(({ inputs }) => inputs[1].video.timedBy === 'arrival');
+  },
+);
+
+withCard(
+  'doctor tells which camera has embedded timecode, and keeps what a card said in refusing',
+  async () => {
+    plugInDeckLink([{ timecode: 'rp188' }, {}, { busy: 1 }]);
+    const cards = [{}, { timecode: 'rp188' }, {}].map((keys, n) =>
+      card({ name: `c${n}`, device: `decklink:${n}`, ...keys }),
+    );
+    const session = loadSession(sessionFile(`[timecode]\nsource = "c0"\n${cards.join('')}`));
+    const { findings, devices } = await rehearse(session);
+    expect(findings.map(({ subject, verdict, detail }) => `${subject} ${verdict}: ${detail}`)).toEqual(
+      expect.arrayContaining([
+        'c0 ok: Its pictures are timed by their embedded timecode.',
+        'c1 fail: No timecode comes in.',
+        'c2 fail: decklink:2 is in use.',
+      ]),
+    );
+    expect(devices.get('c2').diagnosis.messages.join()).toContain('Failed to enable video input');
   },
 );

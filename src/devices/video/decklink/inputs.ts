@@ -16,6 +16,22 @@ export function lastingNameOf({ number, id }: DeckLinkInput): string {
   return id === undefined ? `decklink:${number}` : `decklink:id=${id}`;
 }
 
+function driverFaultIn(launch: GstLaunch, hasDriver: boolean): SiempreError | undefined {
+  if (/undefined symbol: CreateDeckLinkIterator|not have attributes interface/.test(launch.complaints))
+    return new SiempreError(
+      'The DeckLink driver is too old for GStreamer.',
+      "Install Blackmagic's Desktop Video 12 or later, and restart the PC.",
+    );
+  if (!hasDriver)
+    return new SiempreError(
+      'The DeckLink driver is not installed, or not loaded.',
+      "Install Blackmagic's Desktop Video, and restart the PC.",
+    );
+  return launch.complaints.includes('Failed to acquire input')
+    ? undefined
+    : launch.failure('a DeckLink card');
+}
+
 /** Opens no input, so it is safe beside a running take. Only the plug-in's log tells what it has found. */
 export async function deckLinkInputs(cancel?: AbortSignal): Promise<DeckLinkInput[]> {
   const cards: { order: number; id: number | undefined; captures: boolean }[] = [];
@@ -34,18 +50,8 @@ export async function deckLinkInputs(cancel?: AbortSignal): Promise<DeckLinkInpu
     read,
   });
   await launch.finish(cancel);
-  if (launch.missingPlugIn) throw launch.missingPlugIn;
-  if (/undefined symbol: CreateDeckLinkIterator|not have attributes interface/.test(launch.complaints))
-    throw new SiempreError(
-      'The DeckLink driver is too old for GStreamer.',
-      "Install Blackmagic's Desktop Video 12 or later, and restart the PC.",
-    );
-  if (!hasDriver)
-    throw new SiempreError(
-      'The DeckLink driver is not installed, or not loaded.',
-      "Install Blackmagic's Desktop Video, and restart the PC.",
-    );
-  if (!launch.complaints.includes('Failed to acquire input')) throw launch.failure('a DeckLink card');
+  const refusal = launch.missingPlugIn ?? driverFaultIn(launch, hasDriver);
+  if (refusal) throw launch.diagnosed(refusal);
   // The plug-in numbers the cards by the difference of their ids, which it takes as 32 bits with a sign.
   return cards
     .sort((one, other) => (one.order - other.order) | 0)

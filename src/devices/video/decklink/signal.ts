@@ -74,11 +74,18 @@ function modeIn(caps: string): Mode | undefined {
 /** These are the reasons for which a card that may well have a signal does not tell its mode. */
 type Undetected = 'no detection' | 'deep RGB' | 'unknown mode';
 
+/** A search keeps its latest run of GStreamer, which tells the most about a failure. */
+interface Search {
+  readonly port: Port;
+  readonly cancel: AbortSignal | undefined;
+  latest?: GstLaunch;
+}
+
 async function look(
-  port: Port,
-  format: Omit<Signal, 'hasRp188'> | undefined,
-  cancel: AbortSignal | undefined,
+  search: Search,
+  format?: Omit<Signal, 'hasRp188'>,
 ): Promise<Signal | Undetected | undefined> {
+  const { port, cancel } = search;
   let [hasRp188, giveUp, stopTimer] = [false, (): void => undefined, (): void => undefined];
   const waited = new Promise<void>((resolve) => (giveUp = resolve));
   const read = (line: string): void => {
@@ -86,7 +93,7 @@ async function look(
     if (line.startsWith('New clock')) stopTimer = systemTime.after(LOCK_SECONDS, giveUp);
   };
   const pipeline = `${videoElement(port, format)} num-buffers=${LOOK_PICTURES} ! ${TIMECODE_STAMPER} ! fakesink sync=false async=false`;
-  const launch = new GstLaunch(words(pipeline), { read });
+  const launch = (search.latest = new GstLaunch(words(pipeline), { read }));
   await launch.finish(cancel, waited).finally(() => stopTimer());
   const { complaints, child } = launch;
   if (complaints.includes('Failed to activate auto-detection')) return 'no detection';
@@ -114,24 +121,33 @@ function undetected(why: Undetected, name: string): SiempreError {
   );
 }
 
+type Wanted = Pick<VideoRequest, 'mode' | 'pixels'>;
+
 /** Waits about `seconds` for a signal, and at least for one look. Throws the cause if there is none to capture. */
-export async function findSignal(
+export function findSignal(
   port: Port,
-  { mode, pixels }: Pick<VideoRequest, 'mode' | 'pixels'>,
+  wanted: Wanted,
   seconds: number,
   cancel?: AbortSignal,
 ): Promise<Signal> {
-  const { name, connector } = port;
+  const search: Search = { port, cancel };
+  return lookUntilFound(search, wanted, seconds).catch((error: unknown) => {
+    throw search.latest?.diagnosed(error) ?? error;
+  });
+}
+
+async function lookUntilFound(search: Search, { mode, pixels }: Wanted, seconds: number): Promise<Signal> {
+  const { name, connector } = search.port;
   const deadline = systemTime.now() + seconds;
   const lookIn = async (wanted: Mode, isRgb: boolean): Promise<Signal | undefined> => {
-    const seen = await look(port, { mode: wanted, isRgb }, cancel);
+    const seen = await look(search, { mode: wanted, isRgb });
     return typeof seen === 'object' ? seen : undefined;
   };
   do {
     // The mode that is asked for comes first, since detection cannot tell every mode from its neighbours.
     const asked = mode && (await lookIn(mode, pixels === 'bgra'));
     if (asked) return asked;
-    const seen = await look(port, undefined, cancel);
+    const seen = await look(search);
     if (seen === undefined || (mode && seen === 'no detection')) continue;
     if (typeof seen === 'string') {
       const asRgb = mode && seen === 'deep RGB' && (await lookIn(mode, true));

@@ -1,6 +1,6 @@
 import type { Mode } from '../../../formats/video-mode.js';
 import { SiempreError } from '../../../support/errors.js';
-import type { Caution } from '../../input/device.js';
+import { DeviceError, type Caution } from '../../input/device.js';
 import { words } from '../../programs/program.js';
 import { GstLaunch } from '../gst-launch.js';
 import { NO_SIGNAL, type PipelineSource, type VideoRequest } from '../video-device.js';
@@ -47,15 +47,20 @@ function explain(complaints: string, path: string, mode: Mode | undefined): Siem
 }
 
 /** No camera has the size that this asks for, so it lists its modes and never starts. */
-async function capsOf(path: string, cancel: AbortSignal | undefined): Promise<string> {
+async function capsOf(
+  path: string,
+  cancel: AbortSignal | undefined,
+): Promise<{ offered: string; launch: GstLaunch }> {
   let caps: string | undefined;
   const launch = new GstLaunch(words(`v4l2src device=${path} ! video/x-raw,width=1,height=1 ! fakesink`), {
     log: 'v4l2:4',
     read: (line) => (caps ??= /^probed caps: (.+)/.exec(line)?.[1]),
   });
   await launch.finish(cancel);
-  if (caps !== undefined) return caps;
-  throw launch.missingPlugIn ?? explain(launch.complaints, path, undefined) ?? launch.failure(path);
+  if (caps !== undefined) return { offered: caps, launch };
+  throw launch.diagnosed(
+    launch.missingPlugIn ?? explain(launch.complaints, path, undefined) ?? launch.failure(path),
+  );
 }
 
 /** Gives what follows the camera's element, as far as the pixels that the session asks for. */
@@ -94,7 +99,7 @@ export async function openCamera(
       'Remove ltc, tracks and channels, and give its microphone an [[audio]] section.',
     );
   }
-  const offered = await capsOf(path, cancel);
+  const { offered, launch } = await capsOf(path, cancel);
   const modes = modesIn(offered);
   const chosen = chooseMode(modes, mode);
   // A device that gives ranges may still have a mode that it does not list.
@@ -102,9 +107,10 @@ export async function openCamera(
     const isOfSize = ({ width, height }: CameraMode): boolean =>
       width === mode.width && height === mode.height;
     const nearest = new Set([...ranked(modes).filter(isOfSize), ...ranked(modes)].map(nameOfMode));
-    throw new SiempreError(
+    throw new DeviceError(
       `${path} has no mode ${mode.name}.`,
       `Choose auto, or one that it has, such as ${[...nearest].slice(0, LISTED_MODES).join(', ')}.`,
+      { ...launch.diagnosis, gave: offered },
     );
   }
   const lastingPath = (await listCameras()).find(({ node }) => node === path)?.lastingPath ?? path;
