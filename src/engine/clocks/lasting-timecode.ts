@@ -22,7 +22,7 @@ export class LastingTimecode {
   private lasting: TimecodeRun | undefined;
   private latest: TimecodeRun | undefined;
 
-  constructor(private readonly source: TimecodeSource & { runningSince(now: number): number }) {}
+  constructor(private readonly source: TimecodeSource & { runningFor(now: number): number }) {}
 
   /** Gives the reading after a jump that does not count yet. */
   get rival(): TimecodeReading | undefined {
@@ -42,7 +42,7 @@ export class LastingTimecode {
       reading,
     });
     Object.assign(latest, { time: now, reading });
-    if (this.source.lock(now) === 'locked' && now - this.source.runningSince(now) >= LASTING_SECONDS)
+    if (this.source.lock(now) === 'locked' && this.source.runningFor(now) >= LASTING_SECONDS)
       this.lasting = latest;
     return { reading: carriedOn(this.lasting ?? latest, now), isLasting: this.lasting !== undefined };
   }

@@ -89,6 +89,13 @@ export class SessionClock implements TimecodeSource {
     return clock && counter !== undefined ? clock.arrival.timeAt(counter) : now;
   }
 
+  /** Returns for how long the timecode is known to have run. Sound that is still held up may bring a jump. */
+  runningFor(now: number): number {
+    const clock = this.sourceInput?.clock;
+    if (clock?.runningFrom === undefined) return 0;
+    return Math.min(now, clock.arrival.timeAt(clock.latest)) - this.runningSince(now);
+  }
+
   label(time: number): string | null {
     const reading = this.at(time);
     return reading ? labelAt(reading.seconds, reading.rate) : null;

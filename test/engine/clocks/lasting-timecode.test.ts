@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { SessionClock } from '../../../dist/engine/clocks/session-clock.js';
+import { parseFrameRate } from '../../../dist/timecode/rate.js';
 import { manifestOf, SIM_SENSOR, simulateEngine } from '../../support/engine.js';
 import { joined } from '../../support/ltc-signals.js';
 import { deskOf, fromFile, ltc, placeOf, RATE, silence } from '../../support/sound.js';
@@ -108,4 +110,22 @@ describe('a jump that lasts', () => {
     expect(jumpIn('desk')).toBeCloseTo(1, 1);
     expect(jumpIn('emg')).toBeCloseTo(jumpIn('desk'), 2);
   });
+});
+
+test('foreign timecode has not lasted while the sound that follows it is held up', () => {
+  const session = new SessionClock({ now: () => 0 }, { source: 'desk' });
+  let ahead = 0;
+  const clock = {
+    runningFrom: 0,
+    latest: 5,
+    arrival: { timeAt: (counter) => counter },
+    lock: () => 'locked',
+    at: (time) => ({ seconds: 36_000 + time + ahead, speed: 1, rate: parseFrameRate(25) }),
+  };
+  session.connect([{ name: 'desk', type: 'audio', clock }], undefined);
+  session.tick(5);
+  [ahead, clock.runningFrom, clock.latest] = [3600, 6, 7];
+  expect(session.momentOf('10:00:12:00', 9.5).time).toBe(12);
+  clock.latest = 9.5;
+  expect(session.momentOf('10:00:12:00', 9.5).time).toBe(12 - 3600);
 });
