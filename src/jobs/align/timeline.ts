@@ -137,8 +137,11 @@ function placedTrack(track: Track, pieces: readonly Piece[], breaks: PlacedTrack
   };
 }
 
-/** Places tracks by their own timecode. Where one input alone jumps, its timecode is followed. */
-function placeByTimecode(all: readonly TimedTrack[], fps: FrameRate, job: Job): PlacedTrack[] {
+/**
+ * Places tracks by their own timecode. Where one input alone jumps, its timecode is followed. A track whose
+ * clock never took up the jump to the timeline's timecode gets no place here.
+ */
+function placeByTimecode(all: readonly TimedTrack[], fps: FrameRate, job: Job): (PlacedTrack | undefined)[] {
   const day = secondsPerDay(fps);
   const leaders = all.filter(({ leads }) => leads);
   const wanted = leaders.filter(({ isWanted }) => isWanted);
@@ -153,8 +156,13 @@ function placeByTimecode(all: readonly TimedTrack[], fps: FrameRate, job: Job): 
   });
   const known = trueJumps(all, anchors, day);
 
-  return all.map(({ track, stretches, isWanted }, index) => {
+  const owner = all.find(({ stretches }) => stretches.includes(shared))!;
+
+  return all.map((timed, index) => {
+    const { track, stretches, isWanted } = timed;
     const anchor = anchors[index]!;
+    const isOnOtherSide = !areOnOneSide(anchor.pieces[0]!, shared.pieces[0]!, day);
+    if (isOnOtherSide && timed !== owner && shareASide(timed, owner, day)) return undefined;
     const days = daysBetween(anchor, shared, day);
     const breaks: PlacedTrack['breaks'][number][] = [];
     const pieces = stretches.flatMap((stretch, at) => {
@@ -267,6 +275,6 @@ export function place(
   );
   const present = presentAtJumps(all, day);
   const placed = placeByTimecode(present, fps, job);
-  const recorded = placed.flatMap(({ track, pieces }) => (track.take ? pieces : []));
+  const recorded = placed.flatMap((one) => (one?.track.take ? one.pieces : []));
   return wanted.map((one) => placed[present.indexOf(one)] ?? placeByOthers(one, recorded, fps));
 }

@@ -230,3 +230,12 @@ test.each([
     expect(fileOf(done, 'left.wav').doubtful).toEqual(doubtful);
   },
 );
+
+test('an input whose clock ends before a jump is moved with the others onto the timecode after it', async () => {
+  const runs = [run(0, 2.4), run(2.4, 4.8, -4)];
+  const cutOff = wav('room.wav', [ramp], { runs: from(0, 4.6), rate: 8000 });
+  const fields = { ...listed(7.2, { desk: [], emg: [], room: [[4.6, 2.6]] }), faults };
+  const done = await aligned(await takeOf([desk(runs), emg(runs), cutOff], fields));
+  for (const path of done.files) expect(timesIn(done, path), path).toBeCloseTo(0, 2);
+  expect(done.duration).toBe(4.6);
+});
