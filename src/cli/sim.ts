@@ -5,6 +5,7 @@ import { endpointText } from '../devices/network/endpoint.js';
 import { fileMotion, quartetMotion, type MotionSource } from '../devices/qtm/motion-source.js';
 import { QtmSimulator } from '../devices/qtm/sim/server.js';
 import { systemTime } from '../devices/time.js';
+import { FASTEST_CAMERA } from '../formats/qtm/parameters.js';
 import { OSC_PORT_ABOVE, QTM_PORT } from '../formats/qtm/protocol.js';
 import { asUsage, SiempreError, UsageError } from '../support/errors.js';
 import { plural } from '../support/text.js';
@@ -21,6 +22,7 @@ interface Flags extends MotionFlags {
   readonly once?: boolean;
   readonly start?: string;
   readonly password?: string;
+  readonly reduced?: number;
 }
 
 function motionOf(path: string | undefined, flags: Flags): MotionSource {
@@ -48,13 +50,19 @@ function motionOf(path: string | undefined, flags: Flags): MotionSource {
 
 async function simulateQtm(path: string | undefined, flags: Flags): Promise<void> {
   const motion = motionOf(path, flags);
+  const { layout, fps } = motion;
+  if (flags.reduced !== undefined && flags.reduced > layout.rate)
+    throw new UsageError(
+      `The motion has only ${layout.rate} frames a second.`,
+      'Give --reduced a lower rate.',
+    );
   const simulator = await QtmSimulator.open(motion, { ...flags, log: tell });
   const ending = Promise.race(['SIGINT', 'SIGTERM'].map((signal) => once(process, signal)));
-  const { layout, fps } = motion;
+  const reduced = flags.reduced === undefined ? '' : ` reduced to ${flags.reduced}`;
   const at = (above: number): string => endpointText({ host: flags.host, port: simulator.port + above });
   const timecode = fps ? `timecode at ${fps.name} fps` : 'timecode off';
   tell(
-    `A simulated QTM: ${plural(layout.markers.length, 'marker')} at ${layout.rate} Hz, ${timecode}. Ctrl-C ends it.`,
+    `A simulated QTM: ${plural(layout.markers.length, 'marker')} at ${layout.rate} Hz${reduced}, ${timecode}. Ctrl-C ends it.`,
   );
   tell(`Listening on qtm://${at(0)} and qtm+osc://${at(OSC_PORT_ABOVE)}`);
   if (!flags.wait) simulator.studio.start('playback');
@@ -79,6 +87,11 @@ export function register(program: Command): void {
     .option('--wait', 'play only when a client commands it')
     .option('--once', 'stop at the end of the file, and do not loop')
     .option('--start <TC>', 'the timecode of the first frame')
+    .option(
+      '--reduced <HZ>',
+      "send only so many frames a second, as QTM's reduced real time frequency does",
+      integerFrom(1, FASTEST_CAMERA),
+    )
     .option('--password <WORD>', 'what TakeControl must give');
   withMotionFlags(qtm).action(simulateQtm);
 }

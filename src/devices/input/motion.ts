@@ -20,13 +20,24 @@ export interface TrackedFrame {
   /** The timecode is in real seconds since 00:00:00:00, and `time` is the arrival on the monotonic clock. */
   readonly timecode: number | undefined;
   readonly time: number;
+  /** This is the tracker's own time for the frame, in seconds, where its stamps run. */
+  readonly stamp?: number | undefined;
+  /** The tracker has begun a preview, a capture or a playback, so a pause may lie before this frame. */
+  readonly startsAnew?: boolean;
 }
+
+/** A tracker whose labels can change unseen says when it asks for them, and then what the answer showed. */
+export type LabelCheck = 'asked' | 'same' | 'changed';
 
 export interface MotionListener {
   frame(tracked: TrackedFrame): void;
   /** No frames are on their way, and those that come later may be numbered anew. */
   stopped(): void;
+  labels(check: LabelCheck): void;
 }
 
 /** Labels and rates may change at any frame, so they come with the frames and are no part of the layout. */
-export type MotionDevice = Device<'motion', { readonly usesTimecode: boolean }, MotionListener>;
+export type MotionDevice = Device<'motion', { readonly usesTimecode: boolean }, MotionListener> & {
+  /** Asks for the labels now, as a take has ended. */
+  checkLabels?(): void;
+};

@@ -1,135 +1,147 @@
-import { FASTEST_CAMERA, type QtmParameters } from '../../formats/qtm/parameters.js';
+import type { QtmParameters } from '../../formats/qtm/parameters.js';
 import type { QtmFrame } from '../../formats/qtm/protocol.js';
 import { QtmSetup } from '../../formats/qtm/setup.js';
-import { unpackQualisysWord } from '../../timecode/qualisys-word.js';
 import { DEFAULT_RATE, frameRateOf, type FrameRate } from '../../timecode/rate.js';
-import { labelFault, timecodeToSeconds } from '../../timecode/timecode.js';
-import type { MotionListener, TrackerSetup } from '../input/motion.js';
+import type { LabelCheck } from '../input/motion.js';
 
 /** This many frames, several seconds of a fast system, may wait for labels. Past it they go on with the old ones. */
 const MAX_HELD = 5000;
 const USUAL_CAMERA_RATE = 100;
-const LABEL_BITS = 2 ** 22 - 1;
+const LABEL_SECTIONS = ['3D', '6D'];
+const ALL_SECTIONS = ['General', ...LABEL_SECTIONS, 'Analog'];
 
-interface Arrival {
-  /** The frame is undefined where the stream stopped. */
-  readonly frame: QtmFrame | undefined;
+export interface NamedFrame {
+  readonly frame: QtmFrame;
   readonly time: number;
+  /** The rates in its layout are the ones that QTM states. */
+  readonly names: QtmSetup;
+  /** The SMPTE word is 0 where it does not count, and `fps` is undefined while timecode is off. */
+  readonly word: number;
+  readonly fps: FrameRate | undefined;
 }
 
-export interface Dialect {
-  readonly osc: boolean;
-  /** This is true where the SMPTE word counts camera frames. */
-  readonly subframes: boolean;
+export interface NamedListener {
+  frame(named: NamedFrame): void;
+  /** QTM has begun a preview, a capture or a playback, or has stopped its frames. */
+  turned(turn: Turn): void;
+  labels(check: LabelCheck): void;
 }
 
-/** Gives QTM's frames their labels and timecode. Whenever the labels may have changed, frames wait for new ones. */
+type Turn = 'started' | 'stopped';
+type Arrival = { readonly frame: QtmFrame; readonly time: number } | Turn;
+
+/** Gives QTM's frames their labels. Whenever the labels may have changed, frames wait for new ones. */
 export class Labeller {
-  dialect: Dialect = { osc: false, subframes: false };
   private parameters: QtmParameters = {};
   private names: QtmSetup | undefined;
-  private setup: TrackerSetup | undefined;
+  private fps: FrameRate | undefined;
   private held: Arrival[] = [];
-  private fetching: Promise<void> | undefined;
+  private isFetching = false;
   private stale = true;
   private previous: QtmFrame | undefined;
-  /** The present timecode frame began with the camera frame of this number. */
-  private labelSince: number | undefined;
+  /** Frames have been passed on since the labels were last asked for. */
+  private isUnchecked = false;
+  private isChecking = false;
 
   constructor(
-    private readonly listener: MotionListener,
-    private readonly fetch: () => Promise<QtmParameters>,
-    /** This is the session's rate. QTM's own list knows neither 29.97 nor drop frame. */
-    private readonly wanted: FrameRate | undefined,
+    private readonly listener: NamedListener,
+    private readonly fetch: (sections: readonly string[]) => Promise<QtmParameters>,
+    /** `fps` is the session's rate. QTM's own list knows neither 29.97 nor drop frame. */
+    private readonly options: { readonly osc: boolean; readonly fps: FrameRate | undefined },
   ) {}
 
-  /** The next frame may have other labels, even if it has as many. */
-  markStale(): void {
-    this.stale = true;
+  add(arrival: Arrival): void {
+    this.held.push(arrival);
+    if (!this.isFetching) this.drain(false);
+    else if (this.held.length > MAX_HELD) this.deliver(this.held.shift()!);
   }
 
-  add(frame: QtmFrame | undefined, time: number): void {
-    this.held.push({ frame, time });
-    if (!this.fetching) this.drain(false);
-    else if (this.held.length > MAX_HELD) this.deliver(this.held.shift()!);
+  /** QTM may reorder its labels without a word, so they are asked for again. No frame waits for this. */
+  check(): void {
+    if (!this.isUnchecked || this.isChecking || this.isFetching) return;
+    this.isChecking = true;
+    void this.ask(LABEL_SECTIONS, this.stale).then((parameters) => {
+      this.isChecking = false;
+      const { markers = this.parameters.markers, bodies = this.parameters.bodies } = parameters ?? {};
+      const lists = [this.parameters.markers, this.parameters.bodies];
+      if (JSON.stringify([markers, bodies]) === JSON.stringify(lists)) return;
+      Object.assign(this.parameters, { markers, bodies });
+      this.stale = true;
+    });
+  }
+
+  /** Tells the listener whether the frames so far had the right labels. Gives undefined if the link has gone. */
+  private async ask(sections: readonly string[], isExpected: boolean): Promise<QtmParameters | undefined> {
+    // Over OSC each frame names its own markers.
+    const tell = (check: LabelCheck): unknown => this.options.osc || this.listener.labels(check);
+    this.isUnchecked = false;
+    tell('asked');
+    const parameters = await this.fetch(sections).catch(() => undefined);
+    const [before, now] = [this.parameters, parameters ?? {}].map(({ markers = [], bodies = [] }) => [
+      markers,
+      bodies.map(({ name }) => name),
+    ]);
+    tell(before!.some((list, at) => couldMislabel(list, now![at]!, isExpected)) ? 'changed' : 'same');
+    return parameters;
   }
 
   /** `informed` says that the parameters were asked for on behalf of the first frame that waits. */
   private drain(informed: boolean): void {
     const waiting = this.held.splice(0);
     for (const [index, arrival] of waiting.entries()) {
-      const { frame } = arrival;
+      const frame = typeof arrival === 'string' ? undefined : arrival.frame;
       const restarted = frame && frame.number < (this.previous?.number ?? 0);
       if (frame && !(informed && index === 0) && (this.stale || restarted || !this.names?.fits(frame))) {
         // Frames that came before the answer did are named by it too, or a short loop would never catch up.
-        if (!informed) return this.refetch(waiting.slice(index));
+        if (!informed || this.stale) return this.refetch(waiting.slice(index));
         if (!this.names?.fits(frame)) this.names = undefined;
       }
-      this.deliver(arrival, waiting[index + 1]?.frame);
+      this.deliver(arrival);
     }
   }
 
   private refetch(waiting: Arrival[]): void {
     this.held = waiting;
     this.stale = false;
-    this.fetching = this.fetch()
-      .then(
-        (parameters) => void (this.parameters = parameters),
-        // The link has gone. What did come is kept under the labels that were known.
-        () => this.markStale(),
-      )
-      .then(() => {
-        this.names = this.fetching = undefined;
-        this.drain(true);
-      });
+    this.isFetching = true;
+    void this.ask(ALL_SECTIONS, true).then((parameters) => {
+      // When the link has gone, what did come is kept under the labels that were known.
+      this.parameters = parameters ?? this.parameters;
+      this.names = this.fps = undefined;
+      this.stale = this.isFetching = false;
+      this.drain(true);
+    });
   }
 
-  private deliver({ frame, time }: Arrival, next?: QtmFrame): void {
-    if (!frame) {
+  private deliver(arrival: Arrival): void {
+    if (typeof arrival === 'string') {
       this.previous = undefined;
-      this.markStale();
-      return this.listener.stopped();
+      this.stale = true;
+      this.listener.turned(arrival);
+      return arrival === 'stopped' ? this.check() : undefined;
     }
-    const { smpte } = this.parameters;
+    const { frame, time } = arrival;
+    const { smpte, rate = USUAL_CAMERA_RATE } = this.parameters;
     // Over OSC a word without its valid bit may be anything, so it counts only while QTM says that timecode is on.
-    const word = this.dialect.osc && !smpte?.enabled && frame.word < 2 ** 31 ? 0 : frame.word;
-    if (!this.names || !this.setup || (word !== 0 && !this.setup.fps)) {
-      this.names = new QtmSetup(this.parameters, this.cameraRate(frame, next), frame);
-      const { layout, boards } = this.names;
-      const setup = { layout, boards, fps: smpte?.enabled || word !== 0 ? this.timecodeRate() : undefined };
-      if (!this.setup || JSON.stringify(setup) !== JSON.stringify(this.setup)) this.setup = setup;
-    }
-    const { setup } = this;
-    const timecode = this.timecodeOf(frame, word, setup);
+    const word = this.options.osc && !smpte?.enabled && frame.word < 2 ** 31 ? 0 : frame.word;
+    this.names ??= new QtmSetup(this.parameters, rate, frame);
+    if (smpte?.enabled || word !== 0) this.fps ??= this.timecodeRate();
     this.previous = frame;
-    this.listener.frame({ setup, ...this.names.read(frame), timecode, time });
-  }
-
-  /** Where QTM does not state it, a frame's timestamp is about its number of periods. */
-  private cameraRate(frame: QtmFrame, next: QtmFrame = { ...frame, number: 1, microseconds: 0 }): number {
-    const guess = Math.round((1e6 * (next.number - frame.number)) / (next.microseconds - frame.microseconds));
-    const usual = this.setup?.layout.rate ?? USUAL_CAMERA_RATE;
-    return this.parameters.rate ?? (guess >= 1 && guess <= FASTEST_CAMERA ? guess : usual);
+    this.isUnchecked = !this.options.osc;
+    this.listener.frame({ frame, time, word, names: this.names, fps: this.fps });
   }
 
   private timecodeRate(): FrameRate {
-    const fps = this.parameters.smpte?.fps;
+    const [fps, wanted] = [this.parameters.smpte?.fps, this.options.fps];
     const stated = fps === undefined ? undefined : frameRateOf(fps);
-    return !stated || stated.base === this.wanted?.base ? (this.wanted ?? DEFAULT_RATE) : stated;
+    return !stated || stated.base === wanted?.base ? (wanted ?? DEFAULT_RATE) : stated;
   }
+}
 
-  private timecodeOf({ number }: QtmFrame, word: number, { fps, layout }: TrackerSetup): number | undefined {
-    const { previous } = this;
-    const isNewLabel = ((previous?.word ?? 0) & LABEL_BITS) !== (word & LABEL_BITS);
-    if (!previous || number <= previous.number) this.labelSince = undefined;
-    else if (isNewLabel)
-      this.labelSince = number === previous.number + 1 && previous.word !== 0 ? number : undefined;
-    const fields = unpackQualisysWord(word);
-    const label = { ...fields, dropFrame: fps?.dropFrame ?? false };
-    const subframe = this.dialect.subframes ? fields.subframe : number - (this.labelSince ?? NaN);
-    // A timecode frame holds one camera frame too many at times. More than that, and the timecode stands still.
-    if (!fps || word === 0 || labelFault(label, fps) || !(subframe <= layout.rate / fps.base + 2))
-      return undefined;
-    return timecodeToSeconds(label, fps) + subframe / layout.rate;
-  }
+/** Frames show when their count changes, but not their order. New names at a new start are of other markers. */
+function couldMislabel(before: readonly string[], now: readonly string[], isExpected: boolean): boolean {
+  return (
+    before.length === now.length &&
+    now.some((name, at) => name !== before[at] && (!isExpected || before.includes(name)))
+  );
 }

@@ -5,11 +5,14 @@ import { OutOfStep, PacketSplitter, readPacket, writeMessage } from '../../forma
 import type { QtmMessage } from '../../formats/qtm/protocol.js';
 import { readOscDatagram } from '../../formats/qtm/read-osc.js';
 import { codeOf, messageOf } from '../../support/errors.js';
-import type { Endpoint } from '../network/endpoint.js';
+import type { Caution } from '../input/device.js';
+import { parseEndpoint, type Endpoint } from '../network/endpoint.js';
 import { floodGate } from '../network/rate-limit.js';
 import { addressOf, bindUdp, connectUdp, sendUdp } from '../network/udp.js';
 import { systemTime } from '../time.js';
 import { FrameJoiner } from './frame-joiner.js';
+import { ReceiveBuffer } from './receive-buffer.js';
+import type { QtmAddress } from './url.js';
 
 export interface LinkListener {
   message(message: QtmMessage, time: number): void;
@@ -20,6 +23,7 @@ export interface LinkListener {
 }
 
 export interface QtmConnection {
+  readonly cautions?: readonly Caution[];
   send(command: string): void;
   close(): void;
 }
@@ -34,6 +38,7 @@ const CAUSES = new Map([
   ['EHOSTUNREACH', 'cannot be reached'],
   ['ENETUNREACH', 'cannot be reached'],
   ['ECONNRESET', 'has closed the connection'],
+  ['ETIMEDOUT', 'does not answer'],
   ['EPIPE', 'has closed the connection'],
 ]);
 
@@ -54,7 +59,7 @@ function receiver(listener: LinkListener) {
   };
 }
 
-export function binaryLink({ host, port }: Endpoint, listener: LinkListener): QtmConnection {
+function binaryLink({ host, port }: Endpoint, listener: LinkListener): QtmConnection {
   const socket = connect({ host, port, noDelay: true, autoSelectFamily: true });
   const splitter = new PacketSplitter(MAX_PACKET);
   const receive = receiver(listener);
@@ -91,7 +96,7 @@ async function ownAddressTowards(qtm: Endpoint): Promise<string> {
 }
 
 /** Without `listen` it takes a free port, on the one address from which this PC reaches QTM. */
-export async function oscLink(
+async function oscLink(
   qtm: Endpoint,
   listen: Endpoint | undefined,
   listener: LinkListener,
@@ -99,9 +104,11 @@ export async function oscLink(
   const to = { host: await addressOf(qtm.host), port: qtm.port };
   const socket = await bindUdp(listen ?? { host: await ownAddressTowards(to), port: 0 });
   const receive = receiver(listener);
+  const buffer = new ReceiveBuffer(socket);
   const joiner = new FrameJoiner((frame, time) => listener.message({ kind: 'frame', frame }, time));
   socket.on('message', (bytes, { address }) => {
     const time = systemTime.now();
+    buffer.count(bytes.length, time);
     const message = receive(address === to.host ? bytes : undefined, time, readOscDatagram);
     if (message?.kind === 'frame') joiner.add(message.frame, time);
     else if (message) {
@@ -115,10 +122,23 @@ export async function oscLink(
   send(`Connect ${socket.address().port}`);
   return {
     send,
+    get cautions() {
+      return buffer.cautions;
+    },
     close() {
       joiner.flush();
       socket.removeAllListeners('message');
       socket.send(packet('Disconnect')!, to.port, to.host, () => socket.close());
     },
   };
+}
+
+export async function openLink(
+  qtm: QtmAddress,
+  listen: string | undefined,
+  listener: LinkListener,
+): Promise<QtmConnection> {
+  return qtm.osc
+    ? oscLink(qtm, listen === undefined ? listen : parseEndpoint(listen), listener)
+    : binaryLink(qtm, listener);
 }

@@ -6,7 +6,7 @@ export const OSC_PORT_ABOVE = 2;
 export const WELCOME = 'QTM RT Interface connected';
 
 /** These are minor numbers of protocol 1.x. Before the oldest, coordinates had 64 bits. */
-export const VERSIONS = { oldest: 8, timecode: 17, subframes: 27, newest: 28 };
+export const VERSIONS = { oldest: 8, getState: 10, timecode: 17, subframes: 27, newest: 28 };
 
 /** These limits on one frame are well above real use. */
 export const MAX_POINTS = 5000;

@@ -60,7 +60,8 @@ function place(known: readonly string[], items: QtmItems | undefined, width: num
 export class QtmSetup {
   readonly layout: MotionLayout;
   readonly boards: Board[] = [];
-  private readonly devices: AnalogDevice[];
+  /** There is one for each board. */
+  readonly devices: AnalogDevice[];
 
   /** Whatever `frame` holds gets a place, even if the parameters do not list it. */
   constructor(parameters: QtmParameters, rate: number, frame: QtmFrame) {

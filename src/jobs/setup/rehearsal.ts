@@ -47,7 +47,7 @@ function contextOf(session: Session): InputContext {
     clock,
     journal: new Journal(time, { timecode: () => clock.label(time.now()), recording: () => false }),
     stage: new Stage(session),
-    takes: { start: refuse, stop: refuse },
+    takes: { start: () => Promise.resolve(undefined), stop: refuse },
   };
 }
 

@@ -57,6 +57,7 @@ const FOR_ALL: Handlers = {
   qtmversion: ({ answer }) => answer('QTM Version is 0.0 (build 0) simulated by siempre'),
   byteorder: ({ peer, answer }) => answer(`Byte order is ${peer.osc ? 'big' : 'little'} endian`),
   getstate: ({ studio, peer }) => peer.tell({ kind: 'event', event: studio.state }),
+  getlastevent: ({ studio, peer }) => peer.tell({ kind: 'event', event: studio.state }),
   getparameters({ studio: { motion }, peer, words, refuse }): void {
     const text = writeParameters(motion.layout, motion.fps, words, peer.version);
     if (text === undefined) refuse('Parameters not available');
@@ -152,6 +153,7 @@ export function runCommand(command: string, studio: Studio, peer: Peer, password
   if (!handlers) return refuse('Parse error');
   if (handlers === FOR_MASTER && studio.master !== peer)
     return refuse('You must be master to issue this command');
+  if (handlers === FOR_MASTER) studio.delayEvents();
   const rest = command.trim().slice(first.length).trim();
   handlers[first]?.({ studio, peer, words, rest, password, answer, refuse });
 }

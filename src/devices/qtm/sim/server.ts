@@ -16,6 +16,8 @@ import { Studio } from './studio.js';
 export interface SimulatorOptions extends Endpoint {
   /** A client must give this with `TakeControl`. */
   readonly password?: string | undefined;
+  /** Only so many of the motion's frames a second are sent. */
+  readonly reduced?: number | undefined;
   readonly log: (line: string) => void;
 }
 
@@ -63,7 +65,7 @@ export class QtmSimulator {
     private readonly tcp: Server,
     private readonly udp: UdpSocket,
   ) {
-    this.studio = new Studio(motion, options.log);
+    this.studio = new Studio(motion, options.log, options.reduced);
     this.port = (tcp.address() as AddressInfo).port;
     tcp.on('connection', (socket) => this.serve(socket));
     udp.on('message', (bytes, { address, port }) => this.receiveOsc(bytes, { host: address, port }));
@@ -72,6 +74,7 @@ export class QtmSimulator {
   async close(): Promise<void> {
     this.studio.stop();
     this.studio.announce('QTM Shutting Down');
+    this.studio.flush();
     this.studio.peers.clear();
     this.udp.removeAllListeners('message');
     // What was just said gets its turn to leave.

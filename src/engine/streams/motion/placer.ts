@@ -20,6 +20,8 @@ const PAUSE_PROOF_SECONDS = { source: 1.5, other: 10 };
 const SHORTEST_GAP_SECONDS = 0.1;
 /** Frame numbers are believed when they skip up to this much at once. */
 const LONGEST_SKIP_SECONDS = 60;
+/** The first frames of a capture may come this late. */
+export const LATE_START_SECONDS = 3;
 const RATE_WINDOW_SECONDS = 2;
 
 /** QTM's timecode counts whole camera frames, and a real export shows it a frame early or late. */
@@ -67,7 +69,7 @@ export class FramePlacer {
       clock,
       since,
     });
-    if (this.running && step <= 0 && tracked.setup === newest.setup) {
+    if (this.running && !tracked.startsAnew && step <= 0 && tracked.setup === newest.setup) {
       const fillsGap = step < 0 && history.add(place(byNumber, newest.since));
       if (fillsGap) this.skipped--;
       if (fillsGap || (step === 0 && isRepeat(newest, tracked))) return undefined;
@@ -84,9 +86,11 @@ export class FramePlacer {
       return this.keep(place(byNumber + pause, this.running ? newest.since : byNumber));
     }
     // A loop's first frame follows its last at once, and a little lateness must not put a gap between them.
-    const isPrompt = this.running && byArrival - history.end < AGREEMENT_SECONDS * clock.countRate;
-    const counter = isPrompt ? history.end : Math.max(history.end, Math.round(byArrival));
-    if (!isPrompt) clock.arrival.restart();
+    const isPrompt =
+      this.running && !tracked.startsAnew && byArrival - history.end < AGREEMENT_SECONDS * clock.countRate;
+    const byTimecode = step < 0 ? this.counterByTimecode(timecode, byArrival, clock) : undefined;
+    const counter = Math.max(history.end, Math.round(byTimecode ?? (isPrompt ? history.end : byArrival)));
+    if (!isPrompt && byTimecode === undefined) clock.arrival.restart();
     this.late = undefined;
     this.run.unheard = counter;
     return this.keep(place(counter, counter));
@@ -106,6 +110,18 @@ export class FramePlacer {
     return newest.time - first.time > 1 && Math.abs(counted / countRate - 1) > 0.03
       ? counted
       : arrival.measuredRate;
+  }
+
+  /** Timecode that runs on while the numbers restart places a frame better than its arrival, which may be late. */
+  private counterByTimecode(
+    timecode: number | undefined,
+    byArrival: number,
+    clock: StreamClock,
+  ): number | undefined {
+    const counter = timecode === undefined ? undefined : clock.map?.counterAt(timecode);
+    if (counter === undefined || counter < this.history.end - 2) return undefined;
+    const lateness = (byArrival - counter) / clock.countRate;
+    return lateness > -AGREEMENT_SECONDS && lateness < LATE_START_SECONDS ? counter : undefined;
   }
 
   /** Late frames are believed by their numbers while they may catch up. Returns the counts of a pause once they have not. */

@@ -7,7 +7,8 @@ import type { StreamClock } from '../../clocks/stream-clock.js';
 import type { InputStatus } from '../../control/snapshot.js';
 import type { LiveStream, Outage, PartWriter, SplitPart, StreamContext } from '../../inputs/live-stream.js';
 import type { PartTiming, TakeWindow } from '../../inputs/part-timing.js';
-import { FramePlacer } from './placer.js';
+import { LabelWatch } from './label-watch.js';
+import { FramePlacer, LATE_START_SECONDS } from './placer.js';
 import { judgeTimecode } from './timecode-check.js';
 import { MotionWriter } from './writer.js';
 
@@ -17,9 +18,12 @@ const VALUE_BYTES = 9;
 /** Holds a tracker's recent frames, and shows them on the stage. */
 export class MotionStream implements LiveStream<MotionDevice> {
   /** A tracker may pause for about this long when it starts a capture of its own. */
-  readonly silence = { alarmAfter: 1.5, lateBy: 1, giveUpAfter: 10 };
+  readonly silence = { alarmAfter: 1.5, lateBy: LATE_START_SECONDS, giveUpAfter: 10 };
   stated: StatedRate | undefined;
   private readonly placer: FramePlacer;
+  private readonly labels: LabelWatch;
+  /** The parts of these writers have ended, and they wait for late analog samples or for a check of the labels. */
+  private lingering: MotionWriter[] = [];
   private readonly isSource: boolean;
   /** This counts frames that were skipped, or missed during a take. A pause between takes is no loss. */
   private lost = 0;
@@ -48,6 +52,7 @@ export class MotionStream implements LiveStream<MotionDevice> {
       usesTimecode,
       { isSource: this.isSource, offset: context.offsetSeconds },
     );
+    this.labels = new LabelWatch(this.placer.history);
   }
 
   get clock(): StreamClock | undefined {
@@ -94,6 +99,7 @@ export class MotionStream implements LiveStream<MotionDevice> {
     device.start({
       frame: (tracked) => this.accept(tracked),
       stopped,
+      labels: (check) => this.labels.hear(check),
       failed(cause) {
         stopped();
         listener.failed(cause);
@@ -125,6 +131,7 @@ export class MotionStream implements LiveStream<MotionDevice> {
         `Its frames stayed ${rounded(placer.paused, 2)} s late, so it is taken to have paused. Check its link.`,
       );
     placer.paused = 0;
+    this.lingering = this.lingering.filter((writer) => writer.linger(placer.running));
     this.countLosses();
   }
 
@@ -143,7 +150,17 @@ export class MotionStream implements LiveStream<MotionDevice> {
   }
 
   createWriter(part: PartTiming, split: SplitPart): PartWriter {
-    return new MotionWriter(part, split, this.placer.history, this.context.reporter);
+    const { placer, labels, context } = this;
+    const lingers = (writer: MotionWriter): void => {
+      this.lingering.push(writer);
+      this.device.checkLabels?.();
+    };
+    return new MotionWriter(part, split, {
+      history: placer.history,
+      labels,
+      reporter: context.reporter,
+      lingers,
+    });
   }
 
   status(): Pick<InputStatus, 'format' | 'lost'> {
@@ -171,7 +188,12 @@ export class MotionStream implements LiveStream<MotionDevice> {
     // Frames that the tracker's numbers leave out are a loss, and no sign of its rate.
     const step = row.frame.number - (newest?.frame.number ?? 0);
     const runsOn = running && step > 0 && step <= row.counter - (newest?.counter ?? 0);
-    heard({ count: runsOn ? step : 1, time: row.time, afterBreak: !running });
+    heard({
+      count: runsOn ? step : 1,
+      time: row.time,
+      stamp: row.stamp,
+      afterBreak: !running || row.startsAnew,
+    });
     const { map } = row.clock;
     const seconds = row.timecode ?? map?.secondsAt(row.counter);
     const timecode = map && seconds !== undefined ? { seconds, speed: 1, rate: map.rate } : undefined;

@@ -1,19 +1,31 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { TrackerSetup } from '../../../devices/input/motion.js';
 import type { Reporter } from '../../../devices/input/reporter.js';
 import { TextBuffer } from '../../../formats/text/text-buffer.js';
 import { TsvWriter, type TsvWriteOptions } from '../../../formats/tsv/writer.js';
 import { emptyFrame, type MotionFrame } from '../../../motion/model.js';
-import { twoDigits } from '../../../support/text.js';
+import { plural, twoDigits } from '../../../support/text.js';
 import type { TakeFile } from '../../../take/manifest.js';
-import type { PartWriter, SplitPart } from '../../inputs/live-stream.js';
+import { TICK_SECONDS, type PartWriter, type SplitPart } from '../../inputs/live-stream.js';
 import { SIMULATED_NOTE, type PartTiming } from '../../inputs/part-timing.js';
 import type { RowHistory } from '../../inputs/row-history.js';
 import { AnalogFile } from './analog-file.js';
+import type { LabelWatch } from './label-watch.js';
 import type { FrameRow } from './placer.js';
 
 const MAX_RESTARTS_LISTED = 1000;
 /** Each part keeps several files open until the take ends. */
 const MAX_PARTS = 100;
+/** A part that has ended waits this long at most, counted while the engine runs. */
+const LINGER_SECONDS = 2;
+
+export interface WriterContext {
+  readonly history: RowHistory<FrameRow>;
+  readonly labels: LabelWatch;
+  readonly reporter: Reporter;
+  /** The writer asks to have `linger` called at every tick, until that returns false. */
+  readonly lingers: (writer: MotionWriter) => void;
+}
 
 /** Formats a date as QTM writes it: `2012-12-21, 10:20:30`, in local time. */
 function timeStampOf(date: Date): string {
@@ -23,6 +35,7 @@ function timeStampOf(date: Date): string {
 
 /** Writes the TSV files of a part, in which the labels and rates stay the same. Row n is the part's count n. */
 export class MotionWriter implements PartWriter {
+  isBusy: boolean | undefined;
   private readonly setup: TrackerSetup;
   private readonly first: { readonly number: number; readonly seconds: number };
   private readonly markers: TsvWriter;
@@ -34,15 +47,19 @@ export class MotionWriter implements PartWriter {
   private readonly restarts: { at: number; frame: number }[] = [];
   /** The tracker's frame number is this much above the row's index. */
   private numbering: number;
+  /** Frames past the part's end have been searched for its analog samples up to this counter. */
+  private searched = 0;
+  private lastFrame = -Infinity;
+  private lingered = 0;
+  private toldDoubtsUntil = -Infinity;
 
   constructor(
     private readonly part: PartTiming,
     private readonly split: SplitPart,
-    private readonly history: RowHistory<FrameRow>,
-    private readonly reporter: Reporter,
+    private readonly context: WriterContext,
   ) {
     const { take, stem, options } = part;
-    const [opener] = history.between(part.first, Infinity);
+    const [opener] = context.history.between(part.first, Infinity);
     if (!opener) throw new Error('A part of motion has begun without a frame.');
     const { layout, boards } = (this.setup = opener.setup);
     const before = opener.counter - this.part.first;
@@ -65,7 +82,10 @@ export class MotionWriter implements PartWriter {
     if (layout.bodies.length > 0)
       this.bodies = new TsvWriter(folder.sink(`${stem}_6D.tsv`), { ...shared, kind: '6d' });
     this.analog = boards.map(
-      (board, at) => new AnalogFile(folder.sink(this.analogPath(at)), shared, board, this.first),
+      (board, at) =>
+        new AnalogFile(folder.sink(this.analogPath(at)), shared, board, this.first, (text) =>
+          take.alarm(options.input, 'analog', text),
+        ),
     );
     this.stamp();
   }
@@ -76,7 +96,7 @@ export class MotionWriter implements PartWriter {
 
   write(until: number): void {
     const { part } = this;
-    for (const row of this.history.between(this.next, until)) {
+    for (const row of this.context.history.between(this.next, until)) {
       if (row.setup === this.setup && row.clock === part.clock) this.writeFrame(row);
       else if (part.number === MAX_PARTS)
         part.take.alarm(
@@ -87,7 +107,9 @@ export class MotionWriter implements PartWriter {
       else {
         const next = this.split(row.counter, row.clock);
         if (next)
-          this.reporter.note(`The labels or rates have changed, so ${next.stem}.tsv goes on from here.`);
+          this.context.reporter.note(
+            `The labels or rates have changed, so ${next.stem}.tsv goes on from here.`,
+          );
         return this.fillUntil(row.counter);
       }
     }
@@ -96,14 +118,28 @@ export class MotionWriter implements PartWriter {
 
   commit(): void {
     this.stamp();
+    this.tellDoubts();
     for (const writer of this.writers) writer.commit();
     this.unidentified?.flush();
   }
 
   finish(): void {
-    for (const file of this.analog) file.finish(this.markers.rows);
-    this.part.finish(this.markers.rows);
+    this.part.finish(this.length);
+    this.searched = this.next;
+    if (this.linger(true)) this.context.lingers(this);
+  }
+
+  /** Takes in what has come since the part ended. Returns whether there is more to wait for. */
+  linger(isRunning: boolean): boolean {
+    const { part, length } = this;
+    this.searchAnalog();
+    const lacksAnalog = isRunning && this.analog.some((file) => file.lacks(length));
+    const isUnchecked = this.context.labels.checked <= this.lastFrame;
+    this.isBusy = (lacksAnalog || isUnchecked) && (this.lingered += TICK_SECONDS) < LINGER_SECONDS;
+    if (!this.isBusy) for (const file of this.analog) file.finish(length);
+    part.update(length);
     this.commit();
+    return this.isBusy;
   }
 
   files(): TakeFile[] {
@@ -144,10 +180,46 @@ export class MotionWriter implements PartWriter {
   private writeFrame(row: FrameRow): void {
     this.fillUntil(row.counter);
     const at = this.markers.rows;
-    if (row.frame.number - at !== this.numbering && this.restarts.length < MAX_RESTARTS_LISTED)
-      this.restarts.push({ at, frame: row.frame.number });
+    if (row.frame.number - at !== this.numbering) {
+      if (this.restarts.length < MAX_RESTARTS_LISTED) this.restarts.push({ at, frame: row.frame.number });
+      // A frame whose stamp sticks has not started anew.
+      if (row.stamp !== undefined) for (const file of this.analog) file.restart();
+    }
+    this.lastFrame = row.counter;
     this.numbering = row.frame.number - at;
     this.writeRow(row.frame, row);
+  }
+
+  /** A board's last samples come with the frames after the part's last. */
+  private searchAnalog(): void {
+    const { part, setup } = this;
+    for (const { counter, frame, firstSamples, clock, setup: theirs } of this.context.history.between(
+      this.searched,
+      Infinity,
+    )) {
+      const index = counter - part.first;
+      const isSameRun = clock === part.clock && frame.number - index === this.numbering;
+      const goesOn = isSameRun && isDeepStrictEqual(theirs.layout.channels, setup.layout.channels);
+      this.searched = goesOn ? counter + 1 : Infinity;
+      if (!goesOn) return;
+      for (const [board, file] of this.analog.entries())
+        if (file.lacks(this.length)) file.add(index, frame, firstSamples?.[board], this.length);
+    }
+  }
+
+  private tellDoubts(): void {
+    const { part } = this;
+    for (const { at, length } of this.context.labels.doubted.recent) {
+      const [from, to] = [Math.max(at, part.first), Math.min(at + length, this.next)];
+      if (from >= to || at <= this.toldDoubtsUntil) continue;
+      this.toldDoubtsUntil = at;
+      const rows = `${plural(at + length - from, 'row')} from row ${from - part.first + 1} of ${part.stem}.tsv`;
+      part.take.alarm(
+        part.options.input,
+        'labels',
+        `Its labels changed at an unknown moment, so up to ${rows} may have markers in the wrong columns. They are logged as doubtful. Leave the labels alone during a take.`,
+      );
+    }
   }
 
   private fillUntil(counter: number): void {
@@ -177,7 +249,9 @@ export class MotionWriter implements PartWriter {
       (map?.rate.name === this.part.stamp?.rate.name ? map?.secondsAt(this.next) : undefined);
     this.markers.write(frame, timecode);
     this.bodies?.write(frame, timecode);
-    this.analog.forEach((file, board) => file.add(index, frame, row?.firstSamples?.[board]));
+    this.analog.forEach((file, board) =>
+      file.add(index, values, row?.firstSamples?.[board], this.part.end - this.part.first),
+    );
     if (frame.unidentified.length > 0) this.writeUnidentified(frame);
   }
 

@@ -1,6 +1,8 @@
 import { once } from 'node:events';
 import { Api } from 'qualisys-rt';
 import { expect, onTestFinished, test } from 'vitest';
+import { runCommand } from '../../../../dist/devices/qtm/sim/commands.js';
+import { Studio } from '../../../../dist/devices/qtm/sim/studio.js';
 import { simulator, textPacket } from '../../../standins/qtm.js';
 import { siempre } from '../../../support/cli.js';
 import { motionFile } from '../../../support/motion-files.js';
@@ -52,6 +54,16 @@ test("Qualisys's own client runs a capture on a simulator that waits", async () 
   expect(await step(api.stopCapture())).toBe(4);
   expect(await step(api.save('first'))).toBe(13);
   await expect.poll(() => output.stderr).toMatch(/Event "bar_12".*Save "first"/s);
+});
+
+test('an event follows its answer after a pause, so that a client can begin to wait for it', async () => {
+  const studio = new Studio({ play: () => ({ stop: () => undefined }) }, () => undefined);
+  const told = [];
+  const peer = { tell: ({ text, event }) => told.push(text ?? event) };
+  studio.peers.add((studio.master = peer));
+  runCommand('New', studio, peer, undefined);
+  expect(told).toEqual(['Creating new connection']);
+  await expect.poll(() => told).toEqual(['Creating new connection', 'Connected']);
 });
 
 needs('oscsend', 'oscdump')('liblo commands the simulator and reads its frames', async () => {
