@@ -1,5 +1,5 @@
 // Streams in simulated time, in plain JavaScript so that the benchmarks can use them too.
-import { Labeller } from '../../dist/devices/qtm/labeller.js';
+import { FrameReader } from '../../dist/devices/qtm/frame-reader.js';
 import { FramePlacer } from '../../dist/engine/streams/motion/placer.js';
 import { LtcSource } from '../../dist/engine/output/ltc-source.js';
 import { SamplePlacer, SENSOR_CLOCK } from '../../dist/engine/streams/signal/placer.js';
@@ -26,8 +26,9 @@ export async function chaseRun({ seconds, ppm, jitter, threshold, subframes = tr
     true,
   );
   const parameters = { rate: 100, smpte: { enabled: true, fps: 25 } };
-  const labeller = new Labeller({ frame: (tracked) => stream.add(tracked) }, async () => parameters);
-  labeller.dialect = { osc: false, subframes };
+  const listener = { frame: (tracked) => stream.add(tracked), holding() {}, labels() {} };
+  const reader = new FrameReader(listener, async () => parameters, false, { reporter: quiet });
+  reader.rows.hasSubframes = subframes;
   const feed = { at: (time) => stream.newest?.clock.at(time), following: true };
   const source = new LtcSource([1], -18, threshold, () => feed);
   const frames = [];
@@ -41,7 +42,7 @@ export async function chaseRun({ seconds, ppm, jitter, threshold, subframes = tr
       const whole = Math.floor(index / 100);
       const label = 10 | (Math.floor(whole / 60) << 5) | ((whole % 60) << 11) | (((index % 100) >> 2) << 17);
       const word = label | (subframes ? (index % 4) << 22 : 0);
-      labeller.add(
+      reader.add(
         { number: index + 1, microseconds: index * 1e4, word, unidentified: [], analog: [] },
         arrival,
       );

@@ -33,6 +33,8 @@ export interface MotionListener {
   frame(tracked: TrackedFrame): void;
   /** No frames are on their way, and those that come later may be numbered anew. */
   stopped(): void;
+  /** A frame has come, and follows later with its own time. */
+  holding(): void;
   labels(check: LabelCheck): void;
 }
 

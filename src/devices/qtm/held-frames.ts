@@ -1,11 +1,14 @@
 import { secondsBetween } from '../../formats/qtm/cadence.js';
 import type { NamedFrame } from './labeller.js';
 
-/** Frames at the stated rate show it in this many seconds and frames. Any other rate takes the longer time. */
-const PLAIN = { seconds: 0.1, frames: 8 };
-const REDUCED_SECONDS = 0.7;
-/** The engine takes a longer silence for an outage. */
-const LONGEST_SECONDS = 1.3;
+/** So many seconds and frames show the stated rate, show that it still holds after a loop or seek, or show another. */
+const ENOUGH = {
+  plain: { seconds: 0.1, frames: 8 },
+  restart: { seconds: 0, frames: 4 },
+  reduced: { seconds: 0.7, frames: 18 },
+};
+/** However few or late the frames are, they wait no longer than this. */
+const LONGEST_SECONDS = 1.4;
 const MAX_FRAMES = 10_000;
 /** A backlog has cleared once no frame has gained this much on the clock for so long. */
 const BACKLOG = { gain: 0.015, seconds: 0.08 };
@@ -20,8 +23,8 @@ export class HeldFrames {
   private isPlain = true;
   private gained = { lateness: Infinity, time: 0 };
 
-  /** `why` is `start` at the beginning of a preview, capture or playback, and `clash` if two frames want one row. */
-  constructor(readonly why: 'start' | 'clash' | 'doubt') {}
+  /** `why` is `start` at a preview, capture or playback, `restart` at a loop or seek, and `clash` if frames share a row. */
+  constructor(readonly why: 'start' | 'restart' | 'clash' | 'doubt') {}
 
   /** Returns whether there are enough. */
   add(named: NamedFrame): boolean {
@@ -35,10 +38,10 @@ export class HeldFrames {
     const seconds = secondsBetween(first.frame, frame) || waited;
     if (waited - seconds < this.gained.lateness - BACKLOG.gain)
       this.gained = { lateness: waited - seconds, time };
-    const isShown = this.isPlain
-      ? seconds >= PLAIN.seconds && this.frames.length >= PLAIN.frames
-      : seconds >= REDUCED_SECONDS;
-    const isPrompt = time - this.gained.time >= BACKLOG.seconds;
+    const isLoop = this.isPlain && this.why === 'restart';
+    const enough = ENOUGH[isLoop ? 'restart' : this.isPlain ? 'plain' : 'reduced'];
+    const isShown = seconds >= enough.seconds && this.frames.length >= enough.frames;
+    const isPrompt = isLoop || time - this.gained.time >= BACKLOG.seconds;
     return (isShown && isPrompt) || waited > LONGEST_SECONDS || this.frames.length >= MAX_FRAMES;
   }
 

@@ -60,20 +60,21 @@ export class RowMaker {
 
   add(named: NamedFrame): void {
     const last = this.held?.frames.at(-1);
-    if (last && secondsBetween(last.frame, named.frame) < -OVERTAKEN_SECONDS) this.startAnew();
+    if (last && secondsBetween(last.frame, named.frame) < -OVERTAKEN_SECONDS) this.startAnew('restart');
     if (!this.held) {
       const placed = this.place(named.frame);
       const why = this.surprise(placed, named);
       if (!why) return this.listener.frame(this.track(named, placed));
       this.held = new HeldFrames(why);
     }
+    this.listener.holding();
     if (this.held.add(named)) this.release();
   }
 
   /** The frames that follow may come at another rate. */
-  startAnew(): void {
+  startAnew(why: 'start' | 'restart' = 'start'): void {
     this.release();
-    this.held = new HeldFrames('start');
+    this.held = new HeldFrames(why);
   }
 
   /** Makes a call once all the frames so far have been passed on. */
@@ -98,14 +99,16 @@ export class RowMaker {
     { tick, row, off }: Placed,
     { frame, time, names }: NamedFrame,
   ): HeldFrames['why'] | undefined {
-    const { cameraRate, rate, stated } = this.found!;
+    const { cameraRate, stated } = this.found!;
     const previous = this.previous!;
     const [seconds, ticks] = [secondsBetween(previous.frame, frame), tick - previous.tick];
-    if (names.layout.rate !== stated || (seconds < -OVERTAKEN_SECONDS && rate !== stated)) return 'start';
+    if (names.layout.rate !== stated) return 'start';
+    if (seconds < -OVERTAKEN_SECONDS) return 'restart';
     if (row === previous.row && (ticks > 0 || seconds > 0)) return 'clash';
     this.skips = this.skips * SKIPS.fading + Number(row > previous.row + 1);
+    const numbered = frame.number > previous.frame.number ? frame.number - previous.frame.number : ticks;
     const isOffStamp =
-      seconds > 0 && Math.abs(seconds * cameraRate - ticks) > OFF_STAMP_TICKS + CRYSTAL_TOLERANCE * ticks;
+      seconds > 0 && Math.abs(seconds * cameraRate - numbered) > OFF_STAMP_TICKS + CRYSTAL_TOLERANCE * ticks;
     const isOdd = isOffStamp || Math.abs(off) > OFF_ROW_TICKS || this.skips > SKIPS.limit;
     return isOdd && time > this.trust.until ? 'doubt' : undefined;
   }
@@ -116,10 +119,12 @@ export class RowMaker {
     this.held = undefined;
     this.measure(held);
     const isStart = held.why === 'start';
-    const rows = (isStart ? held.backdated(this.latestTime) : held.frames).map((named) => {
-      const placed = this.place(named.frame);
-      return { word: named.word, elapsed: placed.elapsed, tracked: this.track(named, placed) };
-    });
+    const rows = (isStart || held.why === 'restart' ? held.backdated(this.latestTime) : held.frames).map(
+      (named) => {
+        const placed = this.place(named.frame);
+        return { word: named.word, elapsed: placed.elapsed, tracked: this.track(named, placed) };
+      },
+    );
     for (const [at, { word, elapsed, tracked }] of rows.entries()) {
       const timecode = tracked.timecode ?? this.smpte?.recall(word, elapsed);
       this.listener.frame({ ...tracked, timecode, startsAnew: isStart && at === 0 });
@@ -133,8 +138,9 @@ export class RowMaker {
     const cadence = measureCadence(frames, stated, known?.stated === stated ? known : undefined);
     const { cameraRate, rate } = cadence;
     const isSame = known?.rate === rate && known.cameraRate === cameraRate && known.stated === stated;
-    const seconds = why === 'start' ? TRUST_SECONDS : this.trust.seconds * (isSame ? 1 : 2);
-    this.trust = { until: why === 'start' ? -Infinity : time + seconds, seconds };
+    const isNewRun = why === 'start' || why === 'restart';
+    const seconds = isNewRun ? TRUST_SECONDS : this.trust.seconds * (isSame ? 1 : 2);
+    this.trust = { until: isNewRun ? -Infinity : time + seconds, seconds };
     this.skips = 0;
     if (isSame && why === 'doubt') return;
     if (isSame && why === 'clash') this.tellUneven(0.5 / rate);

@@ -18,6 +18,7 @@ test.each([
   ['every second frame', { rate: 200, sentRate: 100 }, 100, 6],
   ['every third frame of 100', { sentRate: 100 / 3, timecode: false }, 100 / 3, 6],
   ['120 of 300 frames', { rate: 300, sentRate: 120 }, 120, 6],
+  ['13 of 100 frames', { sentRate: 13 }, 13, 11],
   ['100 of 120 frames', { rate: 120, sentRate: 100, timecode: false }, 100, 10],
   ['every second frame before protocol 1.27', { rate: 200, sentRate: 100, newest: 25 }, 100, 6],
   ['70 of 300 frames before protocol 1.27', { rate: 300, sentRate: 70, newest: 19 }, 70, 8],
@@ -74,6 +75,24 @@ test.each([
   expect(parts.map(({ rate }) => rate)).toEqual([before, after]);
   expect(parts[0].held / before + parts[1].held / after).toBeGreaterThan(4.95);
   expect(Math.max(...parts.map(({ worst }) => worst))).toBeLessThan(6);
+});
+
+test('a restart at another camera rate is found without an event', async () => {
+  const during = ({ qtm }) =>
+    Object.assign(qtm, { cameraRate: 100, run: { began: qtm.seconds + 0.005, index: 0 } });
+  const { parts, faults } = await takeFrom({ rate: 300 }, { seconds: 4, during });
+  expectRates(parts, [300, 100], 11);
+  expect(faults).toEqual([]);
+});
+
+test('frames that wait for their rate are not lost to a take that ends meanwhile', async () => {
+  const during = async ({ qtm, time }) => {
+    qtm.stop();
+    await time.pass(0.5);
+    qtm.start(EVENTS.connected);
+  };
+  const { parts } = await takeFrom({ sentRate: 50, timecode: false }, { during });
+  expect(parts).toMatchObject([{ length: 150, held: expect.closeTo(125, -0.5) }]);
 });
 
 test('frames that slip off their rows are a fault', async () => {

@@ -24,6 +24,8 @@ export class MotionStream implements LiveStream<MotionDevice> {
   private readonly labels: LabelWatch;
   /** The parts of these writers have ended, and they wait for late analog samples or for a check of the labels. */
   private lingering: MotionWriter[] = [];
+  /** The device has held frames back since it last stopped, so more are on their way. */
+  private isHolding = false;
   private readonly isSource: boolean;
   /** This counts frames that were skipped, or missed during a take. A pause between takes is no loss. */
   private lost = 0;
@@ -64,7 +66,7 @@ export class MotionStream implements LiveStream<MotionDevice> {
   }
 
   get isStopped(): boolean {
-    return !this.placer.running;
+    return !this.placer.running && !this.isHolding;
   }
 
   get bytesPerSecond(): number {
@@ -91,7 +93,7 @@ export class MotionStream implements LiveStream<MotionDevice> {
 
   connect(device: MotionDevice, listener: DeviceListener): void {
     const stopped = (): void => {
-      this.placer.running = false;
+      this.placer.running = this.isHolding = false;
       // LTC that follows the tracker must fall silent with it, and not freewheel.
       if (this.isSource) this.clock?.halt();
       this.context.stage.withdraw(this.context.name);
@@ -99,6 +101,10 @@ export class MotionStream implements LiveStream<MotionDevice> {
     device.start({
       frame: (tracked) => this.accept(tracked),
       stopped,
+      holding: () => {
+        this.isHolding = true;
+        this.context.heard();
+      },
       labels: (check) => this.labels.hear(check),
       failed(cause) {
         stopped();
