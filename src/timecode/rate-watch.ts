@@ -67,11 +67,11 @@ export class RateWatch {
     return { clock: closest(this.byClock), stamps: closest(this.byStamps) };
   }
 
-  /** Tells whether a stream that has just begun looks wrong, although that is not proved yet. */
+  /** Tells whether a stream that has just begun is unmeasured, or looks wrong although that is not proved yet. */
   isSuspectAt(time: number): boolean {
     if (this.wasRight || time - (this.began ?? time) > LONGEST_SUSPICION_SECONDS) return false;
     const first = this.byClock.over(FIRST_LOOK.seconds);
-    return first !== undefined && this.shareOff(first) > FIRST_LOOK.share;
+    return first === undefined || this.shareOff(first) > FIRST_LOOK.share;
   }
 
   private judge(): void {

@@ -46,7 +46,7 @@ export async function listCards(): Promise<Extract<Answer, { kind: 'cards' }>> {
   return answer;
 }
 
-function* cautionsOf({ kind, format }: CardJob, opened: Opened): Generator<Caution> {
+function* cautionsOf({ kind, format, buffer: asked }: CardJob, opened: Opened): Generator<Caution> {
   const { card, formats, buffer = Infinity } = opened;
   if (process.platform === 'linux' && !card.name.includes('(hw:')) {
     const harm = kind === 'capture' ? 'resample, mix or hide a loss' : 'resample, or send to other outputs';
@@ -60,15 +60,14 @@ function* cautionsOf({ kind, format }: CardJob, opened: Opened): Generator<Cauti
       detail: 'It has a twin, and the two may swap their numbers at the next start.',
       remedy: `Set device = ${quoted(card.lastingName, Infinity)}.`,
     };
-  if (kind === 'playback') return;
-  if (format !== 'pcm16' && formats.join() === 'S16_LE')
+  if (kind === 'capture' && format !== 'pcm16' && formats.join() === 'S16_LE')
     yield {
       detail: 'The card gives only 16 bits at this rate.',
       remedy: 'Set format = "pcm16" to save room.',
     };
-  if (buffer < PROMISED_STALL_SECONDS)
+  if (buffer < PROMISED_STALL_SECONDS && asked > PROMISED_STALL_SECONDS)
     yield {
-      detail: `The card holds only ${rounded(buffer, 2)} s, so a longer stall of this PC loses sound.`,
+      detail: `The card holds only ${rounded(buffer, 2)} s, so a longer stall of this PC ${kind === 'capture' ? 'loses sound' : 'breaks what it sends'}.`,
       remedy: 'Run nothing else on it during a take.',
     };
 }

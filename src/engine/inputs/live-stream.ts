@@ -42,7 +42,7 @@ export interface StreamContext {
   ) => StreamClock;
   /** The stream calls this whenever data comes, and `pump` when files must not wait for the next commit. */
   readonly heard: (arrival?: Arrival) => void;
-  /** Tells whether the stream has just begun, and does not seem to run at its stated rate. */
+  /** Tells whether the stream has just begun, and is not yet seen to run at its stated rate. */
   readonly isRateSuspect: () => boolean;
   readonly pump: () => void;
 }

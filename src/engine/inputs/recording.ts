@@ -11,6 +11,8 @@ import { PartTiming, type TakeWindow } from './part-timing.js';
 const MAX_DRAIN_SECONDS = 120;
 /** A part that starts or ends within this of where it should, or within two counts, lacks nothing. */
 const ON_TIME_SECONDS = 0.05;
+/** A new clock finds its timecode within this long, by the session's if its own does not come. */
+const STAMP_WAIT_SECONDS = 4;
 
 interface OpenPart {
   readonly timing: PartTiming;
@@ -142,9 +144,12 @@ export class InputRecording {
     const { stream, take } = this;
     this.pump();
     const end = take.end ?? momentAfter(take.start, take.duration ?? 0);
-    const owed =
-      this.parts.at(-1)?.timing.takeEnd ?? (stream.clock?.steady ? stream.clock.counterAt(end) : Infinity);
+    const last = this.parts.at(-1)?.timing;
+    const owed = last?.takeEnd ?? (stream.clock?.steady ? stream.clock.counterAt(end) : Infinity);
     const givenUpAt = this.input.givenUpAt();
+    // A part that began on a new clock just before the end would be left without a stamp.
+    const awaitsStamp = last?.options.previous?.stamp && !last.clock.map && givenUpAt === undefined;
+    if (awaitsStamp && this.drainedFor < STAMP_WAIT_SECONDS) return false;
     if (this.isBroken || stream.end >= owed) return true;
     if (givenUpAt === undefined) return false;
     if (owed === Infinity) return true;

@@ -26,7 +26,7 @@ export class LtcSource implements OutputSource {
   /** The feed and the LTC are this many seconds apart, while LTC is sent. */
   difference = 0;
   jumps = 0;
-  private encoder: { rate: FrameRate; ltc: LtcEncoder } | undefined;
+  private encoder: { rate: FrameRate; sampleRate: number; ltc: LtcEncoder } | undefined;
   private mono = new Float32Array();
 
   constructor(
@@ -62,9 +62,10 @@ export class LtcSource implements OutputSource {
     if (!reading || !this.sending) return void out.fill(0);
 
     const { rate, seconds, speed } = reading;
-    if (this.encoder?.rate.name !== rate.name) {
+    if (this.encoder?.rate.name !== rate.name || this.encoder.sampleRate !== sampleRate) {
       this.encoder = {
         rate,
+        sampleRate,
         ltc: new LtcEncoder({ sampleRate, rate, start: seconds, levelDb: this.levelDb }),
       };
     }

@@ -5,8 +5,9 @@ import { parseFileDevice } from '../../devices/simulation/simulated-lab.js';
 import type { Time } from '../../devices/time.js';
 import { SiempreError } from '../../support/errors.js';
 import { ArrivalClock } from '../../timecode/arrival-clock.js';
+import { LOWEST_SAMPLE_RATE } from '../../timecode/ltc/sample-rate.js';
 import { CRYSTAL_TOLERANCE, RateWatch } from '../../timecode/rate-watch.js';
-import { sampleRateText } from '../../timecode/sample-rates.js';
+import { sampleRateText, trueSampleRateOf } from '../../timecode/sample-rates.js';
 import type { DeviceFacts } from '../device-facts.js';
 import { STEADY_AFTER_SECONDS, type Timebase } from '../clocks/source.js';
 import { Reconnector } from '../reconnector.js';
@@ -32,10 +33,13 @@ const RETRY_SECONDS = 1;
 export class SoundOutput implements Timebase {
   readonly sources: OutputSource[] = [];
   steady = false;
-  private readonly clock: ArrivalClock;
+  private clock: ArrivalClock;
   private readonly card: Reconnector<Playback>;
-  readonly sampleRate: number;
-  private readonly rates: RateWatch;
+  private rates: RateWatch;
+  /** These seconds keep its clock from stepping when the card turns out to have another rate. */
+  private shift = 0;
+  /** What was rendered before this counter was made for another rate. */
+  private rightFrom = 0;
   private rendered: number | undefined;
 
   static async open(
@@ -60,10 +64,14 @@ export class SoundOutput implements Timebase {
     reopen: () => Promise<Playback>,
     private readonly reporter: Reporter,
   ) {
-    this.sampleRate = playback.sampleRate;
     this.clock = new ArrivalClock({ countRate: playback.sampleRate });
     this.rates = new RateWatch({ rate: playback.sampleRate, tolerance: CRYSTAL_TOLERANCE });
     this.card = new Reconnector(time, playback, reopen, (reopened) => this.play(reopened), RETRY_SECONDS);
+  }
+
+  /** This is the card's true rate, which a word clock may make another than it was asked for. */
+  get sampleRate(): number {
+    return this.rates.stated.rate;
   }
 
   get description(): string {
@@ -81,7 +89,7 @@ export class SoundOutput implements Timebase {
 
   /** Up to this point on its clock, sound is already on its way and can no longer change. */
   get horizon(): number {
-    return this.working ? (this.rendered ?? 0) / this.sampleRate : (this.elapsedAt(this.time.now()) ?? 0);
+    return this.working ? this.secondsOf(this.rendered ?? 0) : (this.elapsedAt(this.time.now()) ?? 0);
   }
 
   start(): void {
@@ -90,49 +98,69 @@ export class SoundOutput implements Timebase {
   }
 
   elapsedAt(time: number): number | undefined {
-    return this.rendered === undefined ? undefined : this.clock.counterAt(time) / this.sampleRate;
+    return this.rendered === undefined ? undefined : this.secondsOf(this.clock.counterAt(time));
   }
 
   close(): Promise<void> {
     return this.card.close();
   }
 
+  private secondsOf(counter: number): number {
+    return this.shift + counter / this.sampleRate;
+  }
+
+  /** Goes on at the true rate as soon as that is certain. The card has played `counter` samples by `time`. */
+  private followRate(counter: number, time: number): void {
+    const proved = this.rates.wrong && trueSampleRateOf(this.rates.wrong);
+    if (proved && proved >= LOWEST_SAMPLE_RATE) {
+      this.shift = this.secondsOf(this.clock.counterAt(time)) - counter / proved;
+      this.rightFrom = this.rendered ?? 0;
+      this.clock = new ArrivalClock({ countRate: proved });
+      this.clock.assume(counter, time);
+      this.rates = new RateWatch({ rate: proved, tolerance: CRYSTAL_TOLERANCE });
+    }
+    const { wrong } = this.rates;
+    const [rate, asked] = [this.sampleRate, this.card.device.sampleRate];
+    const text = wrong
+      ? `It plays at ${sampleRateText(wrong)} and not at ${rate}, so what it sends has the wrong speed. Check its word clock.`
+      : `It plays at ${rate} Hz and not at ${asked}, and sends at its true rate. Check its word clock, or set that rate.`;
+    this.reporter.watch('rate', (wrong !== undefined || rate !== asked) && text);
+  }
+
   private play(playback: Playback): void {
-    const { clock, sampleRate, reporter, rates } = this;
+    const { reporter } = this;
     const { channelCount } = playback;
     // A card that comes back takes up the count where it would have been.
-    const base = this.rendered === undefined ? 0 : Math.round(clock.counterAt(this.time.now()));
+    const base = this.rendered === undefined ? 0 : Math.round(this.clock.counterAt(this.time.now()));
     let rendered = (this.rendered = base);
     let playedBefore = 0;
-    clock.restart();
-    rates.restart();
+    this.clock.restart();
+    this.rates.restart();
     reporter.watch('device', false);
     playback.start({
       render: (samples) => {
+        const { clock, sampleRate } = this;
         const block = { samples, channelCount, sampleRate, time: clock.timeAt(rendered) };
         for (const source of this.sources) source.render(block);
         this.rendered = rendered += samples.length / channelCount;
       },
       played: (count, time, afterBreak) => {
-        if (afterBreak) rates.restart();
-        rates.add(count - playedBefore, time);
+        if (afterBreak) this.rates.restart();
+        this.rates.add(count - playedBefore, time);
         playedBefore = count;
-        const { wrong } = rates;
-        reporter.watch(
-          'rate',
-          wrong &&
-            `It plays at ${sampleRateText(wrong)} and not at ${sampleRate}, so what it sends has the wrong speed. Check its word clock, or set that rate.`,
-        );
+        this.followRate(base + count, time);
+        const { clock, rates } = this;
         const hasPaused = clock.lateness > PAUSE_SECONDS;
         if (afterBreak || hasPaused) clock.restart();
-        if (afterBreak || (hasPaused && !wrong)) {
+        if (afterBreak || (hasPaused && !rates.wrong)) {
           reporter.alarm(
             'underrun',
             `${this.description} ran dry, so its signal had a break. Close other programs on this PC.`,
           );
         }
         clock.observe(base + count, time);
-        this.steady ||= count >= STEADY_AFTER_SECONDS * sampleRate;
+        const played = base + count - Math.max(base, this.rightFrom);
+        this.steady ||= played >= STEADY_AFTER_SECONDS * this.sampleRate && !rates.isSuspectAt(time);
       },
       failed: (cause) => {
         this.card.failed(cause);

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect } from 'vitest';
+import { LtcDecoder } from '../../../dist/timecode/ltc/decoder.js';
 import { alsaCards } from '../../standins/alsa-card.js';
 import { childrenOf, siempre, siempreJson } from '../../support/cli.js';
 import { alarmOf, manifestOf, sessionFile } from '../../support/engine.js';
@@ -17,10 +18,13 @@ const sendsLtc = (more) =>
   `[timecode]\nsource = "generator"\n[timecode.output]\ndevice = "Studio"\n${more}\n`;
 const level = (value) => new Float32Array(60 * RATE).fill(value);
 
-async function record(toml, { env }) {
-  const { take, faults } = await siempreJson(['record', sessionFile(toml), '--duration', 0.5, '--wait', 30], {
-    env,
-  });
+async function record(toml, { env }, seconds = 0.5) {
+  const { take, faults } = await siempreJson(
+    ['record', sessionFile(toml), '--duration', seconds, '--wait', 30],
+    {
+      env,
+    },
+  );
   return { ...readWav(join(take, 'desk.wav')), file: manifestOf(take).files[0], faults };
 }
 
@@ -90,6 +94,13 @@ describe('fitting a card', () => {
     expect([faults, card.log('playback xrun')]).toEqual([[], []]);
   });
 
+  needs('alsa', 'naudiodon')('naudiodon keeps time from its first write', async () => {
+    const pc = alsaCards();
+    pc.plug(1, { capture: [[2, RATE]], playback: [[2, RATE]] });
+    const env = { ...pc.env, SIEMPRE_AUDIO_DRIVER: 'naudiodon' };
+    expect((await record(sendsLtc('') + desk(), { env }, 3)).faults).toEqual([]);
+  });
+
   withCards('sound past full scale is clipped on its way out', async () => {
     const pc = alsaCards();
     const card = pc.plug(1);
@@ -122,6 +133,19 @@ describe('a card on a word clock', () => {
     expect(stdout).toMatch(
       /FAIL {2}desk +It runs at 48000 Hz[^]*FAIL {2}LTC out +It plays at 48000 Hz and not at 44100/,
     );
+  });
+
+  withCards('sends LTC and counts the generator at its true rate, before a take begins', async () => {
+    const pc = alsaCards();
+    const card = pc.plug(1, { wordClock: RATE, capture: [[2, 44_100]], playback: [[2, 44_100]] });
+    const { file, faults } = await record(sendsLtc('') + desk(), pc, 1);
+    expect(Math.abs(file.measuredRate / RATE - 1)).toBeLessThan(0.002);
+    expect(faults.map(({ kind }) => kind).sort()).toEqual(['rate', 'true-rate']);
+    const frames = [];
+    new LtcDecoder({ sampleRate: RATE }, (frame) => frames.push(frame)).write(
+      card.played()[0].slice(-2 * RATE),
+    );
+    expect(new Set(frames.map(({ length }) => Math.round(RATE / length)))).toEqual(new Set([25]));
   });
 });
 
@@ -200,6 +224,12 @@ describe('naming a card', () => {
     await until(({ inputs: [input] }) => input.trouble === null && input.meters[1].peak > -7);
     const { tracks } = readWav(join((await send('stop')).folder, 'desk.wav'));
     expect(new Set(tracks[1])).toEqual(new Set([4 / 8, 0]));
+  });
+
+  withCards('the end of a numbered name never means another model', async () => {
+    const pc = alsaCards();
+    pc.plug(2, { name: 'Webcam' });
+    expect(await refusal(desk('', 'Audio (hw:1,0)'), pc)).toMatch(/No sound card with an input matches/);
   });
 
   withCards('one that is held says by whom, and is still listed', async () => {

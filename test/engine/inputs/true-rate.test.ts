@@ -66,6 +66,30 @@ test.each([11_025, 8000])(
   },
 );
 
+test('a take that begins before the true rate is known has its first second too', async () => {
+  const { record } = await twoCards(8000, 16_000);
+  const folder = await record({ duration: 3 });
+  expect(fileOf(folder)).toMatchObject({ rate: 16_000, length: 48_000, lost: 0 });
+  expect(await heldBy(folder, 'probe', { speed: 2 })).toHaveLength(1);
+  expect(manifestOf(folder).inputs.flatMap(({ missing }) => missing)).toEqual([]);
+});
+
+test('a part that begins at a new rate just before the end is stamped', async () => {
+  const { devices, send, passUntil, until, finalised, time } = await twoCards(8000, 8000);
+  await send('record', { at: '10:00:02:00' });
+  await passUntil(5);
+  devices.probe.changeSpeed(2);
+  await until((now) => alarmOf(now, 'true-rate'));
+  await time.pass(0.1);
+  void send('stop');
+  const folder = await finalised();
+  const parts = manifestOf(folder).files.filter(({ input, kind }) => input === 'probe' && kind === 'audio');
+  expect(parts.map(({ rate, fps }) => [rate, fps])).toEqual([
+    [8000, '25'],
+    [16_000, '25'],
+  ]);
+});
+
 test('the generator runs on without a step when the card that it counts on gets its true rate', async () => {
   const { send, passUntil } = await simulateDevice('audio', { speed: 6, changes: cardAt(44_100) });
   await passUntil(10);

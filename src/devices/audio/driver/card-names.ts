@@ -32,12 +32,8 @@ function readingsOf(wanted: string): ((card: SoundCard) => boolean)[] {
     (card) => model !== undefined && card.name.includes(model) && placesOf(card).includes(place!),
     (card) => id !== undefined && card.id === id && deviceNumberOf(card.name) === device,
     (card) => card.name.includes(wanted),
-    // A name with numbers still means its card when that has been given another number.
-    (card) =>
-      modelOf(wanted) !== '' &&
-      modelOf(wanted) !== wanted &&
-      modelOf(card.name).endsWith(modelOf(wanted)) &&
-      deviceNumberOf(card.name) === deviceNumberOf(wanted),
+    // A whole name with numbers still means its card under another number. Its end alone, "USB Audio", fits any card.
+    (card) => modelOf(card.name) === modelOf(wanted) && deviceNumberOf(card.name) === deviceNumberOf(wanted),
   ];
 }
 

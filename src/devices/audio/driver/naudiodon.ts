@@ -1,5 +1,6 @@
 /** naudiodon brings its own PortAudio. It reports neither overruns nor how full its buffers are. */
 import { createRequire } from 'node:module';
+import { bytesPerSample } from '../../../formats/wav/samples.js';
 import { attempt } from '../../../support/errors.js';
 import { BLOCK_SECONDS, blockSamples, type RecordingFormat } from '../sound-card.js';
 import type { Driver, DriverStream, StreamRequest } from './driver.js';
@@ -68,11 +69,14 @@ function openStream(addon: Addon, device: AddonDevice, job: StreamRequest): Driv
     closeOnError: false,
   };
   const stream = addon.create(capturing ? { inOptions: options } : { outOptions: options });
+  const blockBytes = options.framesPerBuffer * job.channelCount * bytesPerSample(job.format);
   stream.start();
   return {
     async transfer(block) {
       if (!capturing) {
-        await stream.write(Buffer.from(block));
+        // Its queue counts writes, so each must be one block long for the latency to be known.
+        for (let done = 0; done < block.length; done += blockBytes)
+          await stream.write(Buffer.from(block.subarray(done, done + blockBytes)));
         // Past the queue, one block is being handed to the card and one is playing.
         return { latency: (maxQueue + 2) * BLOCK_SECONDS, afterBreak: false };
       }

@@ -2,7 +2,7 @@ import type { AudioDevice } from '../../../devices/input/audio.js';
 import type { Condition, DeviceListener } from '../../../devices/input/device.js';
 import { rounded } from '../../../support/numbers.js';
 import { CRYSTAL_TOLERANCE, type StatedRate, type WrongRate } from '../../../timecode/rate-watch.js';
-import { sampleRateOf, sampleRateText } from '../../../timecode/sample-rates.js';
+import { sampleRateText, trueSampleRateOf } from '../../../timecode/sample-rates.js';
 import type { StreamClock } from '../../clocks/stream-clock.js';
 import type { InputStatus } from '../../control/snapshot.js';
 import type { LiveStream, Outage, PartWriter, SplitPart, StreamContext } from '../../inputs/live-stream.js';
@@ -10,9 +10,6 @@ import type { PartTiming } from '../../inputs/part-timing.js';
 import { LossFinder, type LossSign } from './loss-finder.js';
 import { SoundHistory } from './sound-history.js';
 import { AudioWriter } from './writer.js';
-
-/** A rate that is none of the usual ones is recorded as it is, once it is known to this share. */
-const UNUSUAL_RATE_ERROR = 0.0005;
 
 /** This holds a card's samples for as long as they come at one rate. */
 interface SoundAtRate {
@@ -67,8 +64,7 @@ export class AudioStream implements LiveStream<AudioDevice> {
     const { clock, losses } = this.current;
     // LTC that keeps its speed shows that the samples are only held up, or are catching up.
     const keepsTime = clock.hasOwnTimecode && !clock.timecodeMissing && clock.map?.speed === 1;
-    const isExact = wrong.isFromStart && wrong.error < UNUSUAL_RATE_ERROR;
-    const rate = sampleRateOf(wrong) ?? (isExact ? Math.round(wrong.rate) : undefined);
+    const rate = trueSampleRateOf(wrong);
     if (!keepsTime) clock.doubtLatest(Math.max(wrong.rate, clock.countRate) * wrong.seconds);
     if (rate === undefined || rate === clock.countRate || (keepsTime && !wrong.isFromStart)) {
       const text = `Its samples come at ${sampleRateText(wrong)} and not at ${clock.countRate}. Check its word clock, and this PC's load.`;
@@ -76,9 +72,14 @@ export class AudioStream implements LiveStream<AudioDevice> {
     }
     losses.release();
     this.context.pump();
-    const { end } = this;
+    const { ring } = this.sound;
+    const { end } = ring;
     const splits = [...this.splits.values()];
-    this.current = this.beginAt(rate, end);
+    // A card that has only just begun has had no other rate, so what it gave is kept for a take's start.
+    const isAllAtRate = !clock.steady && splits.length === 0 && ring.oldest === 0;
+    const first = isAllAtRate ? 0 : end;
+    this.current = this.beginAt(rate, first);
+    for (const frames of ring.slices(first, end)) this.sound.push(frames);
     this.clock.arrival.assume(end, this.lastArrival - this.context.offsetSeconds);
     for (const split of splits) split(end, this.clock);
     return undefined;
