@@ -67,6 +67,11 @@ export class RateWatch {
     return { clock: closest(this.byClock), stamps: closest(this.byStamps) };
   }
 
+  /** Tells whether the stream has been seen to run at its stated rate, or proved not to. */
+  get isDecided(): boolean {
+    return this.wasRight || this.wrong !== undefined;
+  }
+
   /** Tells whether a stream that has just begun is unmeasured, or looks wrong although that is not proved yet. */
   isSuspectAt(time: number): boolean {
     if (this.wasRight || time - (this.began ?? time) > LONGEST_SUSPICION_SECONDS) return false;

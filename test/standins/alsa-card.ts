@@ -40,7 +40,7 @@ export function alsaCards() {
 
   function plug(number, options = {}) {
     const { name = 'Studio 20 USB', id = 'USB', port = 1, format = 'S32_LE', signals = {} } = options;
-    const { capture = MODES, playback = MODES, wordClock = '' } = options;
+    const { capture = MODES, playback = MODES, wordClock = '', periods = 1024 } = options;
     const away = mkdtempSync(join(folder, 'away-'));
     let place = join(away, 'card');
     mkdirSync(place);
@@ -50,6 +50,7 @@ export function alsaCards() {
         capture: capture.flat().join(' '),
         playback: playback.flat().join(' '),
         'word-clock': String(wordClock),
+        periods: String(periods),
       },
       ...Object.fromEntries(
         Object.entries(signals).map(([channel, samples]) => [`signal-${channel}`, samples]),

@@ -54,10 +54,14 @@ function contextOf(session: Session): InputContext {
 async function listen({ inputs, outputs }: SessionDevices): Promise<void> {
   const { time } = systemPlatform;
   const started = time.now();
+  // The rate of a card that sends its samples in long bursts takes longer to measure.
+  const cards = [...inputs.filter(({ type }) => type === 'audio'), ...outputs.opened];
   const areWell = (): boolean =>
+    cards.every(({ facts }) => facts.rates?.isDecided) &&
     inputs.every(
       ({ clock }) => clock?.lock(time.now()) === 'locked' && clock.steady && !clock.timecodeMissing,
-    ) && outputs.opened.every(({ steady }) => steady);
+    ) &&
+    outputs.opened.every(({ steady }) => steady);
   if (inputs.length + outputs.opened.length === 0) return;
   while (time.now() - started < (areWell() ? LISTEN_SECONDS.least : LISTEN_SECONDS.most)) {
     await time.sleep(TICK_SECONDS);

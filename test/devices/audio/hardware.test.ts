@@ -135,6 +135,14 @@ describe('a card on a word clock', () => {
     );
   });
 
+  withCards('is named by doctor even if its samples come in long bursts', async () => {
+    const pc = alsaCards();
+    pc.plug(1, { wordClock: 44_100, periods: 4, capture: [[2, RATE]] });
+    expect((await siempre(['doctor', sessionFile(desk())], pc)).stdout).toMatch(
+      /FAIL {2}desk +It runs at 44100 Hz and not at 48000/,
+    );
+  });
+
   withCards('sends LTC and counts the generator at its true rate, before a take begins', async () => {
     const pc = alsaCards();
     const card = pc.plug(1, { wordClock: RATE, capture: [[2, 44_100]], playback: [[2, 44_100]] });
