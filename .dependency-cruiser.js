@@ -28,7 +28,7 @@ const ORDERS = {
   'src/engine/streams': ['index', '*', 'audio'],
   'src/take': [
     ...['open-take', 'track-finder', 'take-clocks', 'leader', 'marks', 'rejoin', 'late-starts'],
-    ...['loose-track', 'ltc-clock', 'stretches', 'elapsed', 'smooth', 'file-doubts'],
+    ...['loose', 'open-options', 'stretches', 'elapsed', 'smooth', 'file-doubts'],
     ...['list', 'recover', 'finalise-thread', 'finalise', 'streams'],
     ...['recorded-tracks', 'track', 'clock-file', 'clock-file-writer', 'shortfalls', 'coverage', 'times'],
     ...['doubts', 'spans', 'names', 'manifest'],

@@ -103,7 +103,7 @@ export { connect as connectEngine, type SocketLink } from './host/socket-client.
 export type { Answers, Command, Link } from './engine/control/commands.js';
 export type { Snapshot, TakeStatus } from './engine/control/snapshot.js';
 export { openTake, type OpenedTake, type TakeMark, type TrackSample } from './take/open-take.js';
-export type { OpenTakeOptions } from './take/loose-track.js';
+export type { OpenTakeOptions } from './take/open-options.js';
 export type { PartClock } from './take/take-clocks.js';
 export type { Track, TrackPart } from './take/track.js';
 export { readManifest, type Manifest, type TakeFile } from './take/manifest.js';

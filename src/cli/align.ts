@@ -1,5 +1,5 @@
 import { relative } from 'node:path';
-import type { Command } from 'commander';
+import { InvalidArgumentError, type Command } from 'commander';
 import { align, type Alignment, type AlignOptions } from '../jobs/align/align.js';
 import { rounded } from '../support/numbers.js';
 import { signed } from '../support/quantities.js';
@@ -8,6 +8,8 @@ import { HIGHEST_SAMPLE_RATE, LOWEST_SAMPLE_RATE } from '../timecode/ltc/sample-
 import { frameRate, integerFrom, numberFrom } from './options.js';
 import { print, printJson, printTable, Progress, tell } from './output.js';
 import { stoppable } from './signals.js';
+
+type Flags = AlignOptions & { json?: boolean; start?: Record<string, string> };
 
 const TIMED_BY = { clock: "the take's clock", ltc: 'LTC', smpte: 'SMPTE column', stamp: 'start stamp' };
 
@@ -28,14 +30,20 @@ function printAlignment({ take, fps, startTimecode, endTimecode, duration, input
   print(`Wrote ${plural(files.length, 'file')} to ${take}: ${span}`);
 }
 
-async function run(paths: string[], { json, ...options }: AlignOptions & { json?: boolean }): Promise<void> {
+function addStart(word: string, starts: Record<string, string> = {}): Record<string, string> {
+  const [, path, label] = /^(.+)=([^=]+)$/s.exec(word) ?? [];
+  if (path === undefined || label === undefined) throw new InvalidArgumentError('Write FILE=HH:MM:SS:FF.');
+  return { ...starts, [path]: label };
+}
+
+async function run(paths: string[], { json, start: starts, ...options }: Flags): Promise<void> {
   let bar: { step: string; progress: Progress } | undefined;
   const onProgress = (step: string, share: number): void => {
     if (bar?.step !== step) bar = { step, progress: new Progress(step) };
     bar.progress.show(share);
   };
-  const done = await stoppable((signal) => align(paths, { ...options, onProgress, signal })).finally(() =>
-    bar?.progress.clear(),
+  const done = await stoppable((signal) => align(paths, { ...options, starts, onProgress, signal })).finally(
+    () => bar?.progress.clear(),
   );
   for (const warning of done.warnings) tell(`Warning: ${warning}`);
   if (json) printJson(done);
@@ -48,7 +56,7 @@ export function register(program: Command): void {
     .description('write the common span of takes and loose files on one timeline')
     .argument(
       '<TAKE|FILE...>',
-      'takes, a folder with one take from each PC, or files with LTC or a time stamp',
+      "takes, a folder with one take from each PC, files with LTC or a time stamp, or a memory card's folder",
     )
     .requiredOption('--out <DIR>', 'the folder to write, which becomes a take')
     .option('--rate <HZ>', 'for motion and sensors (default: each keeps its own)', numberFrom(1, 100_000))
@@ -63,9 +71,10 @@ export function register(program: Command): void {
       'leave out an input, so that it does not shorten the others; may be repeated',
       (input, all?: string[]) => [...(all ?? []), input],
     )
+    .option('--start <FILE=TC>', 'place a loose file by hand, at this timecode; may be repeated', addStart)
     .option('--wav', 'also write every signal as SIEMPRE WAV')
     .option('--csv', 'also write motion and sensors as one wide table')
     .option('--force', 'replace an earlier alignment in DIR')
-    .option('--json')
+    .option('--json', 'print one JSON value')
     .action(run);
 }

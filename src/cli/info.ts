@@ -1,14 +1,18 @@
 import { statSync } from 'node:fs';
 import type { Command } from 'commander';
 import { onFile, readingFile } from '../devices/files.js';
-import { readingMotionFile } from '../devices/media/motion-file.js';
+import { isMotionFile, readingMotionFile } from '../devices/media/motion-file.js';
 import { isWav } from '../formats/wav/reader.js';
 import { describeAudio, type AudioInfo } from '../jobs/info/audio-info.js';
+import type { VideoInfo } from '../jobs/info/media-info.js';
 import { describeMotion, type MotionInfo } from '../jobs/info/motion-info.js';
+import { SiempreError } from '../support/errors.js';
 import { rounded } from '../support/numbers.js';
+import { plural } from '../support/text.js';
 import { motionOptions, withMotionFlags, type MotionFlags } from './motion-options.js';
 import { printJson, printTable, Progress } from './output.js';
 
+type Info = MotionInfo | AudioInfo | VideoInfo;
 type Row = [heading: string, text: string];
 
 const LINE_CHARACTERS = 66;
@@ -30,7 +34,7 @@ function nameRows(heading: string, names: readonly string[]): Row[] {
   return rows(`${heading} (${names.length})`, lines);
 }
 
-function timecodeRow({ startTimecode, fps }: MotionInfo | AudioInfo, otherwise = 'none'): Row {
+function timecodeRow({ startTimecode, fps }: Info, otherwise = 'none'): Row {
   return ['Timecode', startTimecode ? `${startTimecode} at ${fps ?? '?'} fps` : otherwise];
 }
 
@@ -76,9 +80,42 @@ function audioRows(info: AudioInfo): Row[] {
   ];
 }
 
-function describeFile(path: string, flags: MotionFlags): MotionInfo | AudioInfo {
-  const audio = readingFile(path, (source) => (isWav(source) ? describeAudio(source) : undefined));
-  if (audio) return audio;
+function videoRows(info: VideoInfo): Row[] {
+  const { frames, rate, duration, width, height, fieldOrder, rotation } = info;
+  const fields = { t: ', top field first', b: ', bottom field first' }[fieldOrder?.[0] ?? ''] ?? '';
+  return [
+    [
+      'Video',
+      `${frames} pictures at ${info.variableRate ? 'about ' : ''}${rounded(rate, 3)} a second (${rounded(duration, 3)} s)`,
+    ],
+    [
+      'Picture',
+      `${width}×${height}, ${info.codec}${fields}${rotation === 0 ? '' : `, turned by ${rotation}°`}`,
+    ],
+    timecodeRow(info, 'no stamp; "siempre ltc decode" looks for LTC in its sound'),
+    ...rows(
+      'Sound',
+      info.audio.map(
+        ({ channelCount, sampleRate }) => `${plural(channelCount, 'channel')} at ${sampleRate} Hz`,
+      ),
+    ),
+    ...rows('Made', info.created ? [info.created] : []),
+  ];
+}
+
+async function describeFile(path: string, flags: MotionFlags): Promise<Info> {
+  const describeMedia = async (): Promise<Info> =>
+    (await import('../jobs/info/media-info.js')).describeMedia(path, motionOptions(flags).fps);
+  if (readingFile(path, isWav)) {
+    try {
+      return readingFile(path, describeAudio);
+    } catch (error) {
+      if (!(error instanceof SiempreError)) throw error;
+      // ffmpeg knows compressed WAV. Where it fails too, our reader says better what is wrong.
+      return describeMedia().catch(() => Promise.reject(error));
+    }
+  }
+  if (!readingFile(path, isMotionFile)) return describeMedia();
   const progress = new Progress(path);
   try {
     return readingMotionFile(path, motionOptions(flags), (file) =>
@@ -95,18 +132,22 @@ async function run(path: string, flags: MotionFlags & { json?: boolean }): Promi
     (await import('./take-info.js')).showTakes(path, flags.json);
     return;
   }
-  const info = describeFile(path, flags);
+  const info = await describeFile(path, flags);
   if (flags.json) printJson(info);
   else
     printTable([
-      ...(info.kind === 'audio' ? audioRows(info) : motionRows(info)),
+      ...(info.kind === 'audio'
+        ? audioRows(info)
+        : info.kind === 'video'
+          ? videoRows(info)
+          : motionRows(info)),
       ...rows('Warnings', info.warnings),
     ]);
 }
 
 export function register(program: Command): void {
   withMotionFlags(program.command('info'))
-    .description('say what is in a TSV, C3D, CSV or WAV file, or in a take')
+    .description('say what is in a file of sound, video or motion, or in a take')
     .argument('<file>', "a file, or a take's folder")
     .option('--json', 'print one JSON value')
     .action(run);

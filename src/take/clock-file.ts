@@ -50,6 +50,12 @@ export class ClockRun {
     return new ClockRun([0], [start], countRate);
   }
 
+  /** Unlike a straight run, this keeps a rate that is not the nominal one when it is smoothed. */
+  static spanning(start: number, counts: number, countRate: number): ClockRun {
+    const end = Math.max(1, counts);
+    return new ClockRun([0, end], [start, start + end / countRate], countRate);
+  }
+
   get from(): number {
     return this.counters[0]!;
   }

@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { STREAM_TYPES } from '../devices/input/stream-type.js';
 import { SiempreError } from '../support/errors.js';
 import { withLateStarts } from './late-starts.js';
-import type { OpenTakeOptions } from './loose-track.js';
+import type { OpenTakeOptions } from './open-options.js';
 import { marksOf, mergeMarks } from './marks.js';
 import { rejoined } from './rejoin.js';
 import { STORED_STREAMS } from './streams/index.js';

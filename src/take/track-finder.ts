@@ -1,8 +1,10 @@
 import { existsSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { siblingsOf } from '../devices/media/motion-file.js';
-import { SiempreError } from '../support/errors.js';
-import { looseTrack, type OpenTakeOptions } from './loose-track.js';
+import { attempt, SiempreError } from '../support/errors.js';
+import { openLooseFile, type LooseFile } from './loose/file.js';
+import { recordingsIn } from './loose/folder.js';
+import { looseTracks } from './loose/tracks.js';
 import {
   isAlignment,
   readManifest,
@@ -11,6 +13,7 @@ import {
   takesAt,
   unknownFileWarnings,
 } from './manifest.js';
+import type { OpenTakeOptions } from './open-options.js';
 import { tracksOf } from './recorded-tracks.js';
 import { pathOf, type RecordedTake, type Track, type TrackPart } from './track.js';
 
@@ -24,22 +27,54 @@ function hasChanged({ path, recorded }: TrackPart): boolean {
 export class TrackFinder {
   readonly warnings: string[] = [];
   readonly takes = new Map<string, RecordedTake>();
+  private readonly cards = new Set<string>();
   private readonly known = new Map<string, RecordedTake>();
 
   constructor(private readonly options: OpenTakeOptions) {}
 
-  async find(paths: readonly string[]): Promise<Track[]> {
+  async find(named: readonly string[]): Promise<Track[]> {
+    const found = named.flatMap((path) => this.filesOnCard(path) ?? []);
+    const paths = [...named.filter((path) => !this.cards.has(path)), ...found];
     const tables = paths.filter((path) => /\.tsv$/i.test(path));
     const siblings = new Set(tables.flatMap(siblingsOf).map(realPath));
     const tracks = new Map<string, Track>();
-    for (const path of paths) {
-      if (siblings.has(realPath(path)) || tracks.has(realPath(path))) continue;
+    const loose = new Map<string, LooseFile>();
+    const order = new Map<string, number>();
+    for (const [index, path] of paths.entries()) {
+      if ([siblings, tracks, loose].some((known) => known.has(realPath(path)))) continue;
       const recorded = statSync(path).isDirectory() ? this.inFolder(path) : this.inTakeFile(path);
+      const file = recorded ? undefined : await this.openLoose(path, index >= paths.length - found.length);
+      if (file) loose.set(realPath(path), file);
       // A file that a take has lost is reported only by a reader that needs it.
-      for (const track of recorded ?? [await looseTrack(path, this.options, this.warnings)])
+      for (const track of recorded ?? [])
         tracks.set(existsSync(pathOf(track)) ? realPath(pathOf(track)) : pathOf(track), track);
+      for (const own of recorded?.map(pathOf) ?? [path]) order.set(own, order.get(own) ?? index);
     }
-    return [...tracks.values()];
+    const ofTakes = [...tracks.values()];
+    const all = [...ofTakes, ...looseTracks([...loose.values()], ofTakes, this.options, this.warnings)];
+    return all.sort((a, b) => order.get(pathOf(a))! - order.get(pathOf(b))!);
+  }
+
+  /** Gives undefined for anything but a folder that holds recordings and no take of our own. */
+  private filesOnCard(path: string): string[] | undefined {
+    if (!this.options.searchesFolders || !statSync(realPath(path)).isDirectory()) return undefined;
+    const takes = attempt(() => takesAt(path)) ?? [];
+    if (takes.some((folder) => folder === path || !isAlignment(this.takeIn(folder).manifest)))
+      return undefined;
+    const files = recordingsIn(path);
+    if (files.length > 0) this.cards.add(path);
+    return files;
+  }
+
+  /** A card holds all sorts of files, so one that cannot be read does not stop the others. */
+  private async openLoose(path: string, wasFound: boolean): Promise<LooseFile | undefined> {
+    try {
+      return await openLooseFile(path, this.options, wasFound);
+    } catch (error) {
+      if (!wasFound || !(error instanceof SiempreError) || this.options.signal?.aborted) throw error;
+      this.warnings.push(`${path}: It is left out. ${error.problem}`);
+      return undefined;
+    }
   }
 
   /** An alignment that lies among its originals would repeat them. */

@@ -1,4 +1,5 @@
 import type { StreamType } from '../devices/input/stream-type.js';
+import type { VideoFacts } from '../devices/media/media-file.js';
 import type { MotionFrame, MotionLayout } from '../motion/model.js';
 import { SiempreError } from '../support/errors.js';
 import type { FrameRate } from '../timecode/rate.js';
@@ -34,6 +35,8 @@ export interface TrackPart {
   readonly stamp?: ClockRun;
   /** @internal Gives the runs from its clock file or its LTC, if any. It throws for a damaged clock file. */
   readonly measured: () => readonly ClockRun[];
+  /** @internal A loose video has these. Where its pictures come unevenly, its counter is their time at its rate. */
+  readonly video?: VideoFacts | undefined;
   /** @internal A loose file has no take and no entry. */
   readonly recorded?: RecordedTake & { readonly entry: TakeFile };
 }
@@ -61,6 +64,8 @@ export interface Track {
   readonly ltc?: number;
   /** @internal */
   readonly timedBy: TimedBy;
+  /** @internal Its stamp is at 29.97 without drop frame, and yet counts from the clock's midnight, as a GoPro's does. */
+  readonly keepsClockTime?: boolean | undefined;
   /** @internal */
   readonly take?: RecordedTake;
   /** @internal */

@@ -14,7 +14,7 @@ export interface FrameRate {
 
 const FASTEST = 1000;
 /** These bases also run 0.1% slow, for NTSC. */
-const PULLED_DOWN = [24, 30, 48, 60, 120];
+const PULLED_DOWN = [24, 30, 48, 60, 96, 120, 240];
 
 function greatestCommonDivisor(a: number, b: number): number {
   return b === 0 ? a : greatestCommonDivisor(b, a % b);

@@ -1,9 +1,10 @@
 import { execFile, spawn } from 'node:child_process';
+import { createInterface } from 'node:readline';
 import { promisify } from 'node:util';
 import { codeOf, messageOf, SiempreError } from '../../support/errors.js';
 import { quoted } from '../../support/text.js';
 import { BLOCK_VALUES, type AudioFile, type AudioFileStream } from './audio-file-model.js';
-import { inputWords, type ProbedStream } from '../programs/probe.js';
+import { inputWords, ratioOf, type ProbedStream } from '../programs/probe.js';
 
 interface Probe {
   readonly streams?: ProbedStream[];
@@ -14,6 +15,18 @@ interface Probe {
 const PROBE_MILLISECONDS = 60_000;
 const MAX_STREAMS = 128;
 const KEPT_MESSAGE = 2000;
+/**
+ * Sound is kept to the stamps of its packets. A difference of more than `hole` seconds is filled with silence or cut out,
+ * and one of more than `drift` and a tick is taken up by resampling, by at most the share `stretch`.
+ */
+const TO_STAMPS = { hole: 0.008, drift: 0.0004, stretch: 0.001 };
+/** The resampler says this when it fills a hole, or cuts out sound that overlaps. */
+const CORRECTION = /(adding|discarding) (\d+) audio samples/;
+const MAX_WARNINGS = 8;
+
+export function isDecodable({ codec_name, channels, sample_rate }: ProbedStream): boolean {
+  return codec_name !== undefined && !!channels && Number(sample_rate) > 0;
+}
 
 function failure(path: string, error: unknown): SiempreError {
   if (codeOf(error) === 'ENOENT') {
@@ -53,10 +66,12 @@ async function soundStart(path: string, { index, start_time }: ProbedStream): Pr
 export async function openThroughFfmpeg(path: string): Promise<AudioFile> {
   const { streams: all = [], format } = await probe(path, [
     '-show_entries',
-    'stream=index,codec_type,sample_rate,channels,start_time:stream_disposition=attached_pic:format=duration',
+    'stream=index,codec_type,codec_name,codec_tag_string,time_base,sample_rate,channels,start_time:stream_disposition=attached_pic:format=duration',
   ]);
-  const picture = all.find((stream) => stream.codec_type === 'video' && !stream.disposition?.attached_pic);
-  const sounds = all.filter((stream) => stream.channels && Number(stream.sample_rate) > 0);
+  const picture = all.find(
+    (stream) => stream.codec_type === 'video' && stream.codec_name && !stream.disposition?.attached_pic,
+  );
+  const sounds = all.filter(isDecodable);
   if (sounds.length === 0)
     throw new SiempreError(`${path} has no sound.`, 'Name a file with an audio track.');
   if (sounds.length > MAX_STREAMS) {
@@ -66,6 +81,10 @@ export async function openThroughFfmpeg(path: string): Promise<AudioFile> {
     );
   }
   const warnings = new Set<string>();
+  for (const stream of all.filter((one) => one.codec_type === 'audio' && !isDecodable(one)))
+    warnings.add(
+      `ffmpeg cannot decode its sound in ${quoted(stream.codec_tag_string ?? '')}, so that is left out.`,
+    );
   const streams: AudioFileStream[] = [];
   for (const sound of sounds) {
     const layout = { sampleRate: Number(sound.sample_rate), channelCount: sound.channels ?? 0 };
@@ -73,7 +92,7 @@ export async function openThroughFfmpeg(path: string): Promise<AudioFile> {
       ...layout,
       seconds: Number(format?.duration) || undefined,
       delay: (picture && (await soundStart(path, sound)) - Number(picture.start_time)) || 0,
-      read: () => decode(path, sound.index, layout, warnings),
+      read: () => decode(path, sound, layout, warnings),
     });
   }
   return { streams, warnings };
@@ -81,17 +100,27 @@ export async function openThroughFfmpeg(path: string): Promise<AudioFile> {
 
 async function* decode(
   path: string,
-  index: number,
+  { index, time_base }: ProbedStream,
   { sampleRate, channelCount }: { sampleRate: number; channelCount: number },
   warnings: Set<string>,
 ): AsyncGenerator<Float32Array> {
-  const output = ['-map', `0:${index}`, '-ar', String(sampleRate), '-f', 'f32le', 'pipe:1'];
-  const child = spawn('ffmpeg', ['-nostdin', '-v', 'error', ...inputWords(path), ...output], {
-    stdio: ['ignore', 'pipe', 'pipe'],
-  });
+  const tick = ratioOf(time_base) || 0;
+  const { hole, drift, stretch } = TO_STAMPS;
+  const filter = `aresample=${sampleRate}:async=${Math.max(2, stretch * sampleRate)}:min_comp=${drift + tick}:min_hard_comp=${hole + tick}`;
+  const output = ['-map', `0:${index}`, '-af', filter, '-f', 'f32le', 'pipe:1'];
+  const input = ['-nostdin', '-nostats', '-v', 'level+verbose', '-copyts', ...inputWords(path)];
+  const child = spawn('ffmpeg', [...input, ...output], { stdio: ['ignore', 'pipe', 'pipe'] });
   let complaints = '';
-  child.stderr.setEncoding('utf8').on('data', (text: string) => {
-    complaints = (complaints + text).slice(-KEPT_MESSAGE);
+  createInterface({ input: child.stderr }).on('line', (line) => {
+    if (/\[(error|fatal|panic)\]/.test(line)) complaints = `${complaints}${line}\n`.slice(-KEPT_MESSAGE);
+    const [, action, samples] = CORRECTION.exec(line) ?? [];
+    const length = `${Math.round((1000 * Number(samples)) / sampleRate)} ms`;
+    if (action === undefined || warnings.size >= MAX_WARNINGS) return;
+    warnings.add(
+      action === 'adding'
+        ? `Its sound has a hole of ${length}, which is filled with silence.`
+        : `${length} of its sound overlap what came before, and are left out.`,
+    );
   });
   const ended = new Promise<Error | undefined>((resolve) => {
     child.on('error', resolve).on('close', (code) => {

@@ -1,5 +1,6 @@
 import { readdirSync } from 'node:fs';
 import { basename, join, parse } from 'node:path';
+import { readBytes, type ByteSource } from '../../formats/bytes.js';
 import { C3dReader, isC3d } from '../../formats/c3d/reader.js';
 import { TsvReader, type TsvReadOptions } from '../../formats/tsv/reader.js';
 import type { TsvHeaderFields } from '../../formats/tsv/write-header.js';
@@ -25,6 +26,8 @@ export interface MotionFile extends MotionReader {
   close(): void;
 }
 
+const SNIFFED_BYTES = 256;
+
 interface OpenFile {
   readonly source: FileSource;
   readonly reader: MotionReader;
@@ -32,6 +35,14 @@ interface OpenFile {
 
 export function wavIsNotMotion(path: string): SiempreError {
   return new SiempreError(`${path} is a WAV file, not motion data.`, 'Give a TSV, C3D or CSV file.');
+}
+
+/** Tells motion from sound and video, whose first bytes are never plain text or UTF-16. */
+export function isMotionFile(file: ByteSource): boolean {
+  const start = readBytes(file, 0, SNIFFED_BYTES);
+  const isUtf16 = start[0]! + start[1]! === 0xff + 0xfe && start[0]! >= 0xfe && start.includes(0);
+  const isText = start.every((byte) => byte >= 0x20 || (byte >= 0x09 && byte <= 0x0d));
+  return /\.(tsv|csv|txt|c3d)$/i.test(file.name) || isText || isUtf16 || isC3d(file);
 }
 
 function openFile(path: string, options: TsvReadOptions): OpenFile {

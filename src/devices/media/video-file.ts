@@ -1,5 +1,6 @@
 import { SiempreError } from '../../support/errors.js';
-import { probeFile } from '../programs/probe.js';
+import { probeFile, ratioOf } from '../programs/probe.js';
+import { surveyPictures } from './picture-times.js';
 
 export interface StoredVideo {
   readonly frames: number;
@@ -13,30 +14,30 @@ export interface StoredVideo {
   readonly audioChannels: number;
 }
 
-const INTRA_ONLY =
+export const INTRA_ONLY =
   /^(rawvideo|v210|mjpeg|prores|ffv1|dnxhd|dvvideo|huffyuv|ffvhuff|utvideo|png|jpeg2000|cfhd)$/;
-
-function ratioOf(text = ''): number {
-  const [numerator = NaN, denominator = 1] = text.split('/').map(Number);
-  return numerator / denominator;
-}
 
 /** Reads a file through where its header does not count the pictures, as in a take that was cut off. */
 export async function probeVideo(path: string): Promise<StoredVideo> {
-  const { picture, sounds, timecode } = await probeFile(path);
+  const probe = await probeFile(path);
+  const { picture, sounds } = probe;
   const [nominal, mean] = [ratioOf(picture.r_frame_rate), ratioOf(picture.avg_frame_rate)];
   // The nominal rate is exact, but for some interlaced codecs it counts fields.
   const rate = Math.abs(nominal / mean - 2) < 0.01 ? nominal / 2 : nominal || mean;
   if (!(rate > 0))
     throw new SiempreError(`${path} has no frame rate.`, 'Check that it is a whole video file.');
-  const frames = picture.nb_frames ?? (await probeFile(path, ['-count_packets'])).picture.nb_read_packets;
+  // The header counts the pictures that an edit list hides, too.
+  const hidesSome = Number(picture.nb_frames) - Number(picture.duration) * rate > 0.5;
+  const frames = hidesSome
+    ? (await surveyPictures(path, picture)).count
+    : (picture.nb_frames ?? (await probeFile(path, ['-count_packets'])).picture.nb_read_packets);
   const codec = picture.codec_name ?? 'unknown';
   return {
     frames: Number(frames ?? 0),
     rate,
     codec,
     intraOnly: INTRA_ONLY.test(codec),
-    startTimecode: timecode ?? null,
+    startTimecode: probe.tag('timecode') ?? null,
     audioChannels: sounds.reduce((sum, { channels = 0 }) => sum + channels, 0),
   };
 }

@@ -13,22 +13,44 @@ export interface ProbedStream {
   readonly field_order?: string;
   readonly nb_frames?: string;
   readonly nb_read_packets?: string;
+  readonly codec_tag_string?: string;
+  readonly time_base?: string;
+  readonly duration?: string;
+  readonly width?: number;
+  readonly height?: number;
+  readonly color_range?: string;
+  readonly color_space?: string;
+  readonly color_transfer?: string;
+  readonly color_primaries?: string;
+  readonly side_data_list?: readonly { readonly rotation?: number }[];
   readonly disposition?: { readonly attached_pic?: number };
-  /** Matroska writes its tags in capitals. */
-  readonly tags?: { readonly timecode?: string; readonly TIMECODE?: string };
+  readonly tags?: Tags;
 }
+
+type Tags = Readonly<Record<string, string>>;
 
 export interface Probe {
-  readonly picture: ProbedStream;
+  /** Cover art is no picture. */
+  readonly picture: ProbedStream | undefined;
   readonly sounds: readonly ProbedStream[];
-  readonly timecode: string | undefined;
+  readonly streams: readonly ProbedStream[];
+  /** The container has ffprobe's name for it. */
+  readonly container: string;
+  /** Finds a tag of the picture, of another stream or of the whole file. Some containers write them in capitals. */
+  tag(name: string): string | undefined;
 }
 
-/** Returns what ffprobe says of a video file. */
-export async function probeFile(path: string, options: readonly string[] = []): Promise<Probe> {
-  const unreadable = (reason: string): SiempreError =>
-    new SiempreError(`Cannot read ${path} as video: ${reason}.`, 'Check that it is a whole video file.');
+export function ratioOf(text = ''): number {
+  const [numerator = NaN, denominator = 1] = text.split('/').map(Number);
+  return numerator / denominator;
+}
 
+/** Returns what ffprobe says of a file. `unreadable` words its complaint. */
+export async function probeMedia(
+  path: string,
+  unreadable: (reason: string) => SiempreError,
+  options: readonly string[] = [],
+): Promise<Probe> {
   const words = [
     '-v',
     'error',
@@ -41,19 +63,29 @@ export async function probeFile(path: string, options: readonly string[] = []): 
   ];
   const { streams = [], format } = JSON.parse(await outputOf('ffprobe', words, unreadable)) as {
     streams?: ProbedStream[];
-    format?: Pick<ProbedStream, 'tags'>;
+    format?: { tags?: Tags; format_name?: string };
   };
   const picture = streams.find(
     (stream) => stream.codec_type === 'video' && !stream.disposition?.attached_pic,
   );
-  if (!picture) throw unreadable('it has no pictures');
+  const tags = [picture, ...streams, format].flatMap((holder) => Object.entries(holder?.tags ?? {}));
   return {
     picture,
     sounds: streams.filter((stream) => stream.codec_type === 'audio'),
-    timecode: [picture, ...streams, format]
-      .map((holder) => holder?.tags?.timecode ?? holder?.tags?.TIMECODE)
-      .find(Boolean),
+    streams,
+    container: format?.format_name ?? '',
+    tag: (name) => tags.find(([key, value]) => key.toLowerCase() === name && value !== '')?.[1],
   };
+}
+
+export type VideoProbe = Probe & { readonly picture: ProbedStream };
+
+export async function probeFile(path: string, options: readonly string[] = []): Promise<VideoProbe> {
+  const unreadable = (reason: string): SiempreError =>
+    new SiempreError(`Cannot read ${path} as video: ${reason}.`, 'Check that it is a whole video file.');
+  const { picture, ...rest } = await probeMedia(path, unreadable, options);
+  if (!picture) throw unreadable('it has no pictures');
+  return { ...rest, picture };
 }
 
 /** The prefix keeps a name from being taken for an option or a URL; the list keeps a playlist off the network. */

@@ -6,6 +6,9 @@ import type { WavMetadata } from './metadata.js';
 import { halves, textOf } from './riff.js';
 import { bytesPerSample } from './samples.js';
 
+/** Pulling up or down changes a rate by 0.1%, or twice that. */
+const MAX_PULL = 0.003;
+
 function field(name: string, value: string | number | undefined): string {
   return value === undefined ? '' : `<${name}>${escapeXml(String(value))}</${name}>\n`;
 }
@@ -77,19 +80,32 @@ function readTracks(root: XmlElement, channelCount: number): string[] | undefine
   return names.some(Boolean) ? names : undefined;
 }
 
-function readStamp(root: XmlElement, sampleRate: number): number | undefined {
+/** Gives the stamp as it is written, and in samples of the file's own rate. */
+function readStamp(root: XmlElement, sampleRate: number): { written: number; inFile: number } | undefined {
   const value = (name: string, otherwise = NaN): number =>
     Number(textAt(root, 'SPEED', `TIMESTAMP_${name}`) ?? otherwise);
   const samples = value('SAMPLES_SINCE_MIDNIGHT_HI', 0) * 2 ** 32 + value('SAMPLES_SINCE_MIDNIGHT_LO');
   const stamp = Math.round(samples * (sampleRate / value('SAMPLE_RATE', sampleRate)));
-  return Number.isSafeInteger(stamp) && stamp >= 0 ? stamp : undefined;
+  return Number.isSafeInteger(stamp) && stamp >= 0 ? { written: samples, inFile: stamp } : undefined;
 }
 
-export function readIxml(body: Uint8Array, audio: AudioFormat): WavMetadata {
+/** A file that was resampled since keeps the rates of its original, so only a small difference is believed. */
+function readDigitizerRate(root: XmlElement, sampleRate: number): number | undefined {
+  const [file, digitizer] = ['FILE', 'DIGITIZER'].map((name) =>
+    Number(textAt(root, 'SPEED', `${name}_SAMPLE_RATE`) ?? sampleRate),
+  );
+  const isPulled = digitizer !== sampleRate && Math.abs(digitizer! / sampleRate - 1) < MAX_PULL;
+  return file === sampleRate && isPulled ? digitizer : undefined;
+}
+
+export function readIxml(body: Uint8Array, audio: AudioFormat): WavMetadata & { writtenStamp?: number } {
   const root = parseXml(textOf(body), 'The iXML chunk');
+  const stamp = readStamp(root, audio.sampleRate);
   const dropFrame = textAt(root, 'SPEED', 'TIMECODE_FLAG')?.toUpperCase() === 'DF';
   return {
-    timeReference: readStamp(root, audio.sampleRate),
+    timeReference: stamp?.inFile,
+    writtenStamp: stamp?.written,
+    digitizerRate: readDigitizerRate(root, audio.sampleRate),
     rate: storedRate(textAt(root, 'SPEED', 'TIMECODE_RATE'), dropFrame),
     tracks: readTracks(root, audio.channelCount),
     project: textAt(root, 'PROJECT'),

@@ -16,6 +16,8 @@ export interface ValueRange {
 export interface WavMetadata {
   /** This counts the samples from timecode 00:00:00:00 to the first sample. */
   readonly timeReference?: number;
+  /** A recorder that pulls up or down says here at what rate it truly took the samples. It is never written. */
+  readonly digitizerRate?: number;
   /** This is the timecode rate. */
   readonly rate?: FrameRate;
   /** The names are in the order of the file's channels, and empty for a channel without one. */

@@ -30,13 +30,17 @@ function readMetadata(source: ByteSource, structure: WavStructure, warnings: str
   const lists = bodies('LIST');
   const bext = bextBody ? readBext(bextBody, structure.channelCount) : {};
   let ixml: WavMetadata = {};
+  let writtenStamp: number | undefined;
   try {
-    if (ixmlBody) ixml = readIxml(ixmlBody, structure);
+    if (ixmlBody) ({ writtenStamp, ...ixml } = readIxml(ixmlBody, structure));
   } catch (error) {
     if (!(error instanceof SiempreError)) throw error;
     warnings.push(error.problem);
   }
-  const { timeReference = ixml.timeReference, originated } = bext;
+  const { originated } = bext;
+  // Where both hold the same number, iXML tells at which rate it counts.
+  const isSameCount = bext.timeReference === undefined || bext.timeReference === writtenStamp;
+  const timeReference = isSameCount ? ixml.timeReference : bext.timeReference;
   if (ixml.timeReference !== undefined && ixml.timeReference !== timeReference) {
     warnings.push(
       `The time reference is ${timeReference ?? ''} in bext, which is used, but ${ixml.timeReference} in iXML.`,

@@ -9,11 +9,12 @@ import { alignedInput, alignedManifest, fileEntry, type AlignedInput } from './a
 import { commonSpan } from './common-span.js';
 import { openInputs } from './inputs.js';
 import { Job, type AlignOptions } from './job.js';
-import { nameOutputs, TABLE, WAV_FOLDER } from './names.js';
+import { MARKS, nameOutputs, TABLE, WAV_FOLDER } from './names.js';
 import { OutputFolder } from './output-folder.js';
 import { warnOfOutput } from './shortfalls.js';
 import { ALIGNED_STREAMS } from './streams/index.js';
 import { commonRate, place, type PlacedTrack } from './timeline.js';
+import { writeMarks } from './write-marks.js';
 import { writeTable } from './write-table.js';
 
 export type { AlignedInput, AlignOptions };
@@ -27,7 +28,7 @@ export interface Alignment {
   readonly endTimecode: string | null;
   readonly duration: number;
   readonly inputs: readonly AlignedInput[];
-  /** The paths are relative to the folder. */
+  /** The paths are relative to the folder. Every folder also has `take.json` and `marks.tsv`. */
   readonly files: readonly string[];
   readonly warnings: readonly string[];
 }
@@ -52,7 +53,7 @@ export async function align(paths: readonly string[], options: AlignOptions): Pr
   const { tracks, witnesses } = await openInputs(paths, job);
   output.checkApartFrom(tracks.flatMap(({ parts }) => parts.map(({ path }) => path)));
   const namings = nameOutputs(tracks);
-  output.checkFree(namings.map(({ path }) => path));
+  output.checkFree([...namings.map(({ path }) => path), MARKS]);
   const fps = commonRate(tracks, job);
   const isRegular = ({ type }: Track): boolean => !ALIGNED_STREAMS[type].events;
   const leads = (track: Track): boolean => isRegular(track) || !tracks.some(isRegular);
@@ -100,12 +101,14 @@ export async function align(paths: readonly string[], options: AlignOptions): Pr
       await writing((outputs) => writeTable(signals, table, outputs, job));
       addExtra(table.path, 'align');
     }
+    const written = files.map(({ path }) => path);
+    writeMarks(join(folder, MARKS), manifest.marks);
+    addExtra(join(folder, MARKS), 'align');
     job.step = 'checksums';
     await job.progress(0);
     const finalised = await finalise(folder, { ...manifest, files, aligned: inputs }, false);
     await job.progress(1);
-    const written = files.map(({ path }) => path);
-    output.commit(written);
+    output.commit([...written, MARKS]);
     const { startSeconds, startTimecode, endTimecode, duration } = finalised;
     const times = { fps: fps.name, startSeconds, startTimecode, endTimecode, duration };
     return { take: options.out, ...times, inputs, files: written, warnings: [...job.warnings] };

@@ -1,19 +1,21 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { onFile } from '../../devices/files.js';
-import { firstPictureTime } from '../../devices/media/video-facts.js';
-import { probeVideo } from '../../devices/media/video-file.js';
-import { inputWords } from '../../devices/programs/probe.js';
-import { checkInstalled, Program } from '../../devices/programs/program.js';
+import { surveyPictures } from '../../devices/media/picture-times.js';
+import { inputWords, probeFile, type ProbedStream, type VideoProbe } from '../../devices/programs/probe.js';
+import { checkInstalled, outputOf, Program } from '../../devices/programs/program.js';
 import { systemTime } from '../../devices/time.js';
+import { endMovieAt } from '../../formats/mov/edit-list.js';
+import { messageOf, SiempreError } from '../../support/errors.js';
+import { editingFile } from '../../take/streams/stored-stream.js';
+import type { TrackPart } from '../../take/track.js';
 import { frameRateOf } from '../../timecode/rate.js';
 import type { Job } from './job.js';
 import type { PictureRun } from './picture-runs.js';
+import { copied, copiedWithLeadIn, decoded, encoded, type Recipe } from './recipes.js';
 
-/** Decoding starts this long before a cut, because some containers seek to a picture that cannot stand alone. */
-const RUN_UP_SECONDS = 5;
-/** This is nearly lossless. Without B pictures, the pieces join and can be numbered in order. */
-const ENCODER = ['-c:v', 'libx264', '-preset', 'veryfast', '-crf', '14', '-bf', '0'];
+/** Pictures are copied one by one, or in whole groups, or else they are encoded again. */
+export type Method = 'pictures' | 'groups' | 'encode';
 
 interface Movie {
   readonly path: string;
@@ -21,17 +23,11 @@ interface Movie {
   readonly timecode: string;
 }
 
-/** A recipe has the arguments with which ffmpeg reads some pictures and writes them. */
-interface Recipe {
-  readonly input: string[];
-  readonly output: string[];
-  readonly pictures: number;
-}
-
 /** Makes one movie of runs of pictures, with ffmpeg. */
 export class Cutter {
   private readonly ratio: string;
   private readonly timescale: string;
+  private readonly probes = new Map<TrackPart, VideoProbe>();
 
   constructor(
     private readonly piecesFolder: string,
@@ -43,17 +39,21 @@ export class Cutter {
     this.timescale = String(numerator < 1000 ? 1000 * numerator : numerator);
   }
 
-  /** Returns why it failed, if it did. `sounds` are WAV files of the same length. */
+  /** Returns why it failed, if it did. `sounds` are WAV files of the same length. Groups are copied of one run only. */
   async cut(
     runs: readonly PictureRun[],
-    copy: boolean,
+    method: Method,
     { path, sounds, timecode }: Movie,
   ): Promise<string | undefined> {
     const recipes: (Recipe & { times: number })[] = [];
     for (const run of runs) {
-      recipes.push({ ...(await (copy ? this.copied(run) : this.encoded(run))), times: 1 });
+      const { picture, container } = await this.probeOf(run.part);
       const last = { ...run, first: run.first + run.count - 1, count: 1 };
-      if (copy && run.held > 0) recipes.push({ ...(await this.copied(last)), times: run.held });
+      if (method === 'encode') recipes.push({ ...encoded(run, picture, this.ratio), times: 1 });
+      else if (method === 'groups')
+        recipes.push({ ...copiedWithLeadIn(run, picture, /mov|matroska/.test(container)), times: 1 });
+      else recipes.push({ ...copied(run, picture), times: 1 });
+      if (method === 'pictures' && run.held > 0) recipes.push({ ...copied(last, picture), times: run.held });
     }
     let whole: Recipe = recipes[0]!;
     if (recipes.length > 1) {
@@ -63,44 +63,62 @@ export class Cutter {
       }
       whole = this.joined(recipes);
     }
-    const failure = await this.write(whole, path, sounds, ['-timecode', timecode]);
+    const more = ['-timecode', timecode, '-movie_timescale', this.timescale];
+    const failure = await this.write(whole, path, sounds, more);
     if (failure) return failure;
-    const frames = await probeVideo(path).then(
-      (video) => video.frames,
-      () => 0,
+    if (
+      method === 'groups' &&
+      !editingFile(path, (source, sink) => endMovieAt(source, sink, whole.pictures / this.rate))
+    )
+      return 'its edit list has several edits';
+    return this.check(path, whole.pictures, method === 'groups' ? runs[0] : undefined).catch(
+      (error: unknown) => messageOf(error),
     );
-    return frames === whole.pictures ? undefined : `it gave ${frames} pictures for ${whole.pictures}`;
   }
 
-  private async copied({ part, first, count }: PictureRun): Promise<Recipe> {
-    // Both ends lie a little before a picture, where rounding cannot decide which is meant.
-    const time = ((await firstPictureTime(part.path)) ?? 0) + (first - 0.25) / part.rate;
-    const seek = first > 0 ? ['-seek_timestamp', '1', '-ss', time.toFixed(6)] : [];
-    return {
-      input: [...seek, '-t', ((count - 0.25) / part.rate).toFixed(6), ...inputWords(part.path)],
-      output: ['-c:v', 'copy', '-copypriorss', '0', '-bsf:v', 'setts=ts=TS-STARTPTS'],
-      pictures: count,
-    };
+  private async probeOf(part: TrackPart): Promise<VideoProbe> {
+    const probe = this.probes.get(part) ?? (await probeFile(part.path));
+    this.probes.set(part, probe);
+    return probe;
   }
 
-  private async encoded({ part, first, count, held }: PictureRun): Promise<Recipe> {
-    const time = ((await firstPictureTime(part.path)) ?? 0) + first / part.rate;
-    const seek =
-      first / part.rate > RUN_UP_SECONDS
-        ? ['-seek_timestamp', '1', '-noaccurate_seek', '-ss', (time - RUN_UP_SECONDS).toFixed(6)]
-        : [];
-    const filters = [
-      `setpts=PTS-(${time.toFixed(6)})/TB`,
-      `fps=${this.ratio}:start_time=0`,
-      `trim=end_frame=${count}`,
-      'tpad=stop=-1:stop_mode=clone',
-      `trim=end_frame=${count + held}`,
-    ].join(',');
-    return {
-      input: ['-copyts', ...seek, ...inputWords(part.path)],
-      output: ['-vf', filters, ...ENCODER],
-      pictures: count + held,
-    };
+  /** Returns what is wrong with a movie. One that was `copiedFrom` a run must begin with that run's very picture. */
+  private async check(
+    path: string,
+    pictures: number,
+    copiedFrom: PictureRun | undefined,
+  ): Promise<string | undefined> {
+    const { picture } = await probeFile(path);
+    const { count, first, isEven } = copiedFrom
+      ? await surveyPictures(path, picture)
+      : { count: Number(picture.nb_frames), first: 0, isEven: true };
+    if (count !== pictures) return `it gave ${count} pictures for ${pictures}`;
+    if (!copiedFrom) return undefined;
+    const original = (await this.probeOf(copiedFrom.part)).picture;
+    const [wanted, shown] = await Promise.all([
+      this.checksumOf({ ...copiedFrom, count: 1 }, original),
+      this.checksumOf({ ...copiedFrom, part: { ...copiedFrom.part, path }, first: 0, count: 1 }, picture),
+    ]);
+    return isEven && first === 0 && wanted === shown ? undefined : 'it begins with another picture';
+  }
+
+  private checksumOf(run: PictureRun, stream: ProbedStream): Promise<string> {
+    const { input, output } = decoded(run, stream, this.ratio);
+    const words = [
+      '-nostdin',
+      '-v',
+      'error',
+      ...input,
+      '-map',
+      '0:V:0',
+      ...output,
+      '-frames:v',
+      '1',
+      '-f',
+      'md5',
+      '-',
+    ];
+    return outputOf('ffmpeg', words, (reason) => new SiempreError(reason, ''));
   }
 
   /** Joins the recipes' files, each as often as it is wanted. */

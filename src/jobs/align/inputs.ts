@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { onFile } from '../../devices/files.js';
 import { SiempreError, UsageError } from '../../support/errors.js';
 import { quoted } from '../../support/text.js';
+import { startRemedy } from '../../take/loose/stamp-doubts.js';
 import { openKnownTracks, type OpenedTake } from '../../take/open-take.js';
 import { tracksOf } from '../../take/recorded-tracks.js';
 import { storedCoverage } from '../../take/shortfalls.js';
@@ -11,14 +12,15 @@ import { readableRunsOf, runsOf, type RecordedTake, type Track, type TrackPart }
 import { inputName, isCalled, type NamedInput } from './input-names.js';
 import type { Job } from './job.js';
 import { causeText } from './shortfalls.js';
-import { ALIGNED_STREAMS } from './streams/index.js';
-
-const BY_HAND = 'Leave it out, and align it by hand on a clap.';
 
 function checkTake({ folder, manifest }: RecordedTake): void {
   if (manifest.state === 'recording')
     throw new SiempreError(`${folder} is not finished.`, `Stop it, or run: siempre recover ${folder}`);
-  if (!manifest.stamped) throw new SiempreError(`${folder} was recorded without timecode.`, BY_HAND);
+  if (!manifest.stamped)
+    throw new SiempreError(
+      `${folder} was recorded without timecode.`,
+      'Leave it out, or name its files and place each with --start.',
+    );
 }
 
 function checkSizes({ folder, manifest, entry }: NonNullable<TrackPart['recorded']>): void {
@@ -30,17 +32,16 @@ function checkSizes({ folder, manifest, entry }: NonNullable<TrackPart['recorded
 }
 
 /** A take can do without one of its files, but a loose file was asked for by name. */
-function isUsable(part: TrackPart, { type }: Track, job: Job): boolean {
+function isUsable(part: TrackPart, job: Job): boolean {
   const { path, length, recorded } = part;
   if (recorded) checkSizes(recorded);
   if (runsOf(part).length > 0 && length > 0) return true;
   if (!recorded && !(length > 0)) throw new SiempreError(`${path} is empty.`, 'Leave it out.');
-  if (!recorded) {
-    const remedy = ALIGNED_STREAMS[type].openFrames
-      ? 'Stamp it with "siempre convert --start", or leave it out.'
-      : BY_HAND;
-    throw new SiempreError(`${path} has neither LTC nor a time stamp.`, remedy);
-  }
+  if (!recorded)
+    throw new SiempreError(
+      `${path} has neither LTC nor a time stamp.`,
+      `Leave it out, or place it with ${startRemedy(path)}`,
+    );
   job.warn(path, `It ${length ? 'has no timecode' : 'is empty'}, and is left out.`);
   return false;
 }
@@ -88,6 +89,9 @@ export async function openInputs(
   };
   const opened = await openKnownTracks(paths, {
     fps: job.options.fps,
+    starts: job.options.starts,
+    signal: job.options.signal,
+    searchesFolders: true,
     keepChanged: true,
     onProgress,
   });
@@ -96,7 +100,7 @@ export async function openInputs(
   takes.forEach(checkTake);
   const wanted = withoutInputs(tracks, takes, job);
   const usable = wanted
-    .map((track) => ({ ...track, parts: track.parts.filter((part) => isUsable(part, track, job)) }))
+    .map((track) => ({ ...track, parts: track.parts.filter((part) => isUsable(part, job)) }))
     .filter(({ parts }) => parts.length > 0);
   if (usable.length > 0) return { tracks: usable, witnesses: othersBeside(wanted, opened) };
   if (wanted.length === 0 && tracks.length > 0)

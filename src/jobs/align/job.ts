@@ -10,6 +10,8 @@ export interface AlignOptions {
   readonly audioRate?: number;
   /** Sets the timecode rate of loose files, which is otherwise found from them. */
   readonly fps?: FrameRate;
+  /** Places loose files by hand. Each key is a path, and its value is the timecode at which that file starts. */
+  readonly starts?: Readonly<Record<string, string>>;
   /** These inputs are left out, so that they do not shorten the others. Each is a name, `PC/NAME` or a file. */
   readonly without?: readonly string[];
   /** Also write every signal as SIEMPRE WAV. */

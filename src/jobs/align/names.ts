@@ -5,6 +5,7 @@ import { pathOf, type Track } from '../../take/track.js';
 import { withSuffix } from '../output/target.js';
 
 export const TABLE = 'signals.csv';
+export const MARKS = 'marks.tsv';
 export const WAV_FOLDER = 'siempre-wav';
 
 export interface Naming {
@@ -37,7 +38,7 @@ export function nameOutputs(tracks: readonly Track[]): Naming[] {
       a.name.includes('/') &&
       b.name.includes('/'));
   const folderOf = (track: Track): string => basename(resolve(track.take?.folder ?? dirname(pathOf(track))));
-  const reserved = new Set([MANIFEST, TABLE, WAV_FOLDER]);
+  const reserved = new Set([MANIFEST, MARKS, TABLE, WAV_FOLDER]);
   const inputs = new Set<string>();
   const namings: Naming[] = [];
   for (const track of tracks) {

@@ -5,6 +5,7 @@ import { clamp, shortest } from '../../support/numbers.js';
 import { signed } from '../../support/quantities.js';
 import { JUMP_SECONDS } from '../../take/clock-file.js';
 import { isPlacedByElapsed, startTogether } from '../../take/elapsed.js';
+import { keepOneTime } from '../../take/loose/stamp.js';
 import { glitchesIn, moved, stretchesOf, type Piece, type Stretch } from '../../take/stretches.js';
 import { pathOf, type Track } from '../../take/track.js';
 import { DEFAULT_RATE, type FrameRate } from '../../timecode/rate.js';
@@ -34,18 +35,27 @@ export function commonRate(tracks: readonly Track[], job: Job): FrameRate {
   const countsPictures = ({ type, timedBy }: Track): boolean => type === 'video' && timedBy === 'stamp';
   const rated = tracks
     .filter(({ fps }) => fps)
-    .sort((a, b) => Number(countsPictures(a)) - Number(countsPictures(b)));
+    .sort((a, b) => +countsPictures(a) - +countsPictures(b) || +!!a.keepsClockTime - +!!b.keepsClockTime);
   const [leader] = rated;
   if (!leader?.fps) return job.options.fps ?? DEFAULT_RATE;
   for (const track of rated) {
     const { fps = leader.fps } = track;
     const both = `${pathOf(leader)} has ${leader.fps.name} fps timecode and ${pathOf(track)} has ${fps.name}`;
-    // Pulled-down labels lose 3.6 s an hour on the others, and nothing says when the two agreed.
-    if (Math.abs(secondsPerDay(fps) - secondsPerDay(leader.fps)) > 1)
+    if (!keepOneTime(fps, leader.fps) && track.keepsClockTime) {
+      job.warn(
+        pathOf(track),
+        `Its ${fps.name} fps labels lag, but its creation time shows that it counts from the clock's midnight.`,
+      );
+    } else if (!keepOneTime(fps, leader.fps)) {
+      // Nothing says when the two agreed.
+      const right = track.timedBy === 'stamp' ? leader.fps : leader.timedBy === 'stamp' ? fps : undefined;
       throw new SiempreError(
         `${both}, which cannot be one clock.`,
-        'Align them apart, or give --fps if one is misread.',
+        right
+          ? `Align them apart; or, if both were given the same timecode, add --fps ${right.name}`
+          : 'Align them apart.',
       );
+    }
     if (fps.name !== leader.fps.name && !countsPictures(track))
       job.warnings.add(`${both}. They are matched by real time.`);
   }

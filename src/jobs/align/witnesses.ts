@@ -86,7 +86,9 @@ const isOfOnePc = (a: Track, b: Track): boolean => !!a.take && a.take.folder ===
 /** Gives the other inputs that would show a jump of the timecode. The channels of one sensor are one input. */
 function observersOf({ track }: TimedTrack, all: readonly TimedTrack[]): TimedTrack[] {
   return all.filter(({ track: other, leads }) => {
-    const isSame = other === track || (isOfOnePc(other, track) && other.input === track.input);
+    // The mono files of one recording share one clock, so they cannot confirm it.
+    const sharesClock = !track.take && other.parts[0]!.stamp === track.parts[0]!.stamp;
+    const isSame = other === track || sharesClock || (isOfOnePc(other, track) && other.input === track.input);
     return !isSame && leads && (other.timedBy === 'clock' || other.timedBy === 'ltc');
   });
 }

@@ -1,7 +1,6 @@
 import type { ByteSource } from '../../formats/bytes.js';
 import type { WavCue } from '../../formats/wav/metadata.js';
 import { WavReader } from '../../formats/wav/reader.js';
-import type { SampleFormat } from '../../formats/wav/samples.js';
 import { formatTimecode, timeReferenceToTimecode } from '../../timecode/timecode.js';
 
 /** Null stands for what the file does not say. */
@@ -11,7 +10,8 @@ export interface AudioInfo {
   readonly channelCount: number;
   /** Each channel has this many samples. */
   readonly samples: number;
-  readonly format: SampleFormat;
+  /** This is the sample format of a WAV file, or else ffprobe's name for the codec. */
+  readonly format: string;
   readonly timeReference: number | null;
   readonly fps: string | null;
   readonly startTimecode: string | null;

@@ -26,8 +26,13 @@ function repair(path: string, entry: TakeFile): TakeFile {
   return { ...entry, length, fps: rate.name, startSeconds: timeReference / sampleRate, startTimecode };
 }
 
-export function bextStampOf({ metadata: { timeReference }, sampleRate }: WavReader): ClockRun | undefined {
-  return timeReference === undefined ? undefined : ClockRun.straight(timeReference / sampleRate, sampleRate);
+export function bextStampOf({ metadata, sampleRate, sampleCount }: WavReader): ClockRun | undefined {
+  const { timeReference, digitizerRate = sampleRate } = metadata;
+  if (timeReference === undefined) return undefined;
+  const start = timeReference / sampleRate;
+  return digitizerRate === sampleRate
+    ? ClockRun.straight(start, sampleRate)
+    : ClockRun.spanning(start, sampleCount, digitizerRate);
 }
 
 async function* read({ path }: TrackPart): AsyncGenerator<TrackValue> {

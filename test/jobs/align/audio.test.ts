@@ -225,7 +225,7 @@ test("a folder with each PC's take gets plain names, one copy of each mark, and 
     duration: 2,
     inputs: [{ timedBy: 'clock' }],
   });
-  expect(readdirSync(out)).toEqual(['room.wav', 'take.json']);
+  expect(readdirSync(out)).toEqual(['marks.tsv', 'room.wav', 'take.json']);
 });
 
 test('what cannot be aligned is refused with its reason, and leaves nothing', async () => {

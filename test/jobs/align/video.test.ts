@@ -1,37 +1,13 @@
-import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect } from 'vitest';
 import { align } from '../../../dist/jobs/align/align.js';
 import { verifyTake } from '../../../dist/jobs/verify/verify.js';
 import { probeVideo } from '../../../dist/devices/media/video-file.js';
+import { ffmpeg, film, numbersIn, range } from '../../support/cameras.js';
 import { joined } from '../../support/ltc-signals.js';
 import { scratch } from '../../support/scratch.js';
 import { needs } from '../../support/tools.js';
 import { heard, record, TEN, worst, writeTracks } from '../../support/recordings.js';
-
-const ffmpeg = (words, input = undefined) =>
-  execFileSync('ffmpeg', ['-v', 'error', ...words.map(String)], { input, maxBuffer: 1e8 });
-const SIDE = 32;
-const range = (first, count) => Array.from({ length: count }, (_, index) => first + index);
-
-/** Each picture shows its own number, as sixteen stripes. */
-function film(path, pictures, rate, words) {
-  const frames = new Uint8Array(pictures * SIDE * SIDE).map((_, at) =>
-    ((at / SIDE / SIDE) >> ((at % SIDE) >> 1)) & 1 ? 220 : 30,
-  );
-  ffmpeg(
-    ['-f', 'rawvideo', '-pix_fmt', 'gray', '-s', `${SIDE}x${SIDE}`, '-r', rate, '-i', '-', ...words, path],
-    frames,
-  );
-  return path;
-}
-
-function numbersIn(path) {
-  const bytes = ffmpeg(['-i', path, '-vsync', 'passthrough', '-f', 'rawvideo', '-pix_fmt', 'gray', '-']);
-  const numberOf = (picture) =>
-    range(0, 16).reduce((sum, bit) => sum + (bytes[picture * SIDE * SIDE + 2 * bit] > 128 ? 1 << bit : 0), 0);
-  return range(0, bytes.length / SIDE / SIDE).map(numberOf);
-}
 
 const packetSums = (path) =>
   String(ffmpeg(['-i', path, '-map', '0:v', '-c', 'copy', '-f', 'framemd5', '-'])).match(/[0-9a-f]{32}$/gm);
@@ -39,7 +15,7 @@ const packetSums = (path) =>
 for (const [name, codec, reencoded] of [
   ["it's: a.mov", ['-c:v', 'mjpeg'], false],
   ['groups.mov', ['-c:v', 'ffv1', '-g', 12], true],
-  ['h264.mp4', ['-c:v', 'libx264', '-pix_fmt', 'yuv420p', '-bf', 3], true],
+  ['h264.mp4', ['-c:v', 'libx264', '-pix_fmt', 'yuv420p', '-bf', 3], false],
 ]) {
   needs('ffmpeg')(`${name} is cut to the picture by its timecode track`, async () => {
     const folder = scratch();
@@ -51,7 +27,8 @@ for (const [name, codec, reencoded] of [
     const cut = join(out, inputs[1].path);
     expect(numbersIn(cut)).toEqual(range(157, 50));
     expect(await probeVideo(cut)).toMatchObject({ rate: 25, startTimecode: '10:00:06:07' });
-    if (!reencoded) expect(packetSums(cut)).toEqual(packetSums(camera).slice(157, 207));
+    if (!reencoded) expect(packetSums(camera).join()).toContain(packetSums(cut).join());
+    if (codec.includes('mjpeg')) expect(packetSums(cut)).toEqual(packetSums(camera).slice(157, 207));
     expect(await verifyTake(out)).toMatchObject({ ok: true, warnings: [] });
   });
 }

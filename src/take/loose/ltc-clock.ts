@@ -1,10 +1,10 @@
-import { scanLtc, type LtcScanOptions } from '../devices/media/ltc-scan.js';
-import { ClockMap, nominalIfNear } from '../timecode/clock-map.js';
-import { secondsAtEdge } from '../timecode/ltc/timeline.js';
-import type { FrameRate } from '../timecode/rate.js';
-import { labelFault } from '../timecode/timecode.js';
-import { RunCollector, type ClockRun } from './clock-file.js';
-import type { TrackPart } from './track.js';
+import { scanLtc, type LtcScanOptions } from '../../devices/media/ltc-scan.js';
+import { ClockMap, nominalIfNear } from '../../timecode/clock-map.js';
+import { secondsAtEdge } from '../../timecode/ltc/timeline.js';
+import type { FrameRate } from '../../timecode/rate.js';
+import { labelFault } from '../../timecode/timecode.js';
+import { RunCollector, type ClockRun } from '../clock-file.js';
+import type { TrackPart } from '../track.js';
 
 /** The clock map no longer changes this far behind the latest frame. */
 const SETTLING_SECONDS = 10;
@@ -13,6 +13,9 @@ export interface LtcClock {
   readonly runs: readonly ClockRun[];
   readonly fps: FrameRate;
   readonly channel: number;
+  /** This many frames were read, at this level. */
+  readonly frameCount: number;
+  readonly levelDb: number;
 }
 
 /** Gives undefined for a file without LTC. The runs of a video count its pictures. */
@@ -47,5 +50,5 @@ export async function ltcClock(
   warnings.forEach(warn);
   if (!ltc || !state.map) return undefined;
   collect(length);
-  return { runs: collector.runs(countRate), fps: ltc.rate, channel: ltc.channel };
+  return { runs: collector.runs(countRate), fps: ltc.rate, channel: ltc.channel, frameCount: ltc.frameCount, levelDb: ltc.levelDb };
 }
