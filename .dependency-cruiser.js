@@ -47,7 +47,17 @@ const ORDERS = {
     'files',
     'time',
   ],
-  'src/formats': ['*', 'tsv', 'osc', 'xml', 'text', 'pull-parser', 'bytes'],
+  'src/formats': [
+    'motion-formats',
+    '*',
+    'tsv',
+    'motion-format',
+    'osc',
+    'xml',
+    'text',
+    'pull-parser',
+    'bytes',
+  ],
   'src/motion': ['*', 'labelled-set', 'position', 'units', 'derived', 'model'],
   'src/timecode': [
     'blocks',

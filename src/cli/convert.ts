@@ -113,9 +113,9 @@ async function run(from: string, to: string, flags: Flags, command: Command): Pr
 export function register(program: Command): void {
   const command = program
     .command('convert')
-    .description('go between TSV, C3D, CSV and SIEMPRE WAV')
-    .argument('<in>', 'a TSV, C3D, CSV or WAV file, or a folder of WAV files')
-    .argument('<out>', 'a name ending in .tsv, .c3d, .csv or .wav, or a folder for WAV files')
+    .description('go between TSV, C3D, CSV, TRC and SIEMPRE WAV')
+    .argument('<in>', 'a motion or WAV file, or a folder of WAV files')
+    .argument('<out>', 'a name ending in .tsv, .c3d, .csv, .trc or .wav, or a folder for WAV files')
     .addOption(new Option('--to <format>', 'the format, where the name does not show it').choices(FORMATS))
     .addOption(new Option('--units <units>', 'convert positions').choices(LENGTH_UNITS))
     .option('--start <tc>', 'stamp the first frame with this timecode')

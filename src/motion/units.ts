@@ -17,15 +17,19 @@ export function isLengthUnit(units: string): boolean {
   return MILLIMETRES.has(units);
 }
 
-/** Reads `mm`, `M`, `Meters`, `millimetres` and the like; undefined for anything else. */
-export function millimetresPer(units: string | null): number | undefined {
+/** Shortens `M`, `Meters`, `millimetres` and the like; undefined for what is no length. */
+export function lengthUnitOf(units: string | null | undefined): string | undefined {
   const short = (units ?? '')
     .trim()
     .toLowerCase()
     .replace(/^(?:(m)illi|(c)enti)?met(?:er|re)s?$/, '$1$2m')
     .replace(/^inch(es)?$/, 'in')
     .replace(/^f(oo|ee)t$/, 'ft');
-  return MILLIMETRES.get(short);
+  return MILLIMETRES.has(short) ? short : undefined;
+}
+
+export function millimetresPer(units: string | null): number | undefined {
+  return MILLIMETRES.get(lengthUnitOf(units) ?? '');
 }
 
 /** Returns the same recording with its positions and residuals in other units. */

@@ -1,7 +1,9 @@
 import { readdirSync } from 'node:fs';
 import { basename, join, parse } from 'node:path';
 import { readBytes, type ByteSource } from '../../formats/bytes.js';
-import { C3dReader, isC3d } from '../../formats/c3d/reader.js';
+import { isC3d } from '../../formats/c3d/reader.js';
+import type { StoredMotion } from '../../formats/motion-format.js';
+import { MOTION_FORMATS } from '../../formats/motion-formats.js';
 import { TsvReader, type TsvReadOptions } from '../../formats/tsv/reader.js';
 import type { TsvHeaderFields } from '../../formats/tsv/write-header.js';
 import { isWav } from '../../formats/wav/structure.js';
@@ -30,7 +32,7 @@ const SNIFFED_BYTES = 256;
 
 interface OpenFile {
   readonly source: FileSource;
-  readonly reader: MotionReader;
+  readonly reader: StoredMotion;
 }
 
 export function wavIsNotMotion(path: string): SiempreError {
@@ -42,7 +44,7 @@ export function isMotionFile(file: ByteSource): boolean {
   const start = readBytes(file, 0, SNIFFED_BYTES);
   const isUtf16 = start[0]! + start[1]! === 0xff + 0xfe && start[0]! >= 0xfe && start.includes(0);
   const isText = start.every((byte) => byte >= 0x20 || (byte >= 0x09 && byte <= 0x0d));
-  return /\.(tsv|csv|txt|c3d)$/i.test(file.name) || isText || isUtf16 || isC3d(file);
+  return /\.(tsv|csv|txt|c3d|trc)$/i.test(file.name) || isText || isUtf16 || isC3d(file);
 }
 
 function openFile(path: string, options: TsvReadOptions): OpenFile {
@@ -51,7 +53,7 @@ function openFile(path: string, options: TsvReadOptions): OpenFile {
     if (isWav(source)) throw wavIsNotMotion(path);
     return {
       source,
-      reader: isC3d(source) ? new C3dReader(source, options) : new TsvReader(source, options),
+      reader: MOTION_FORMATS.find((format) => format.recognises(source))!.open(source, options),
     };
   } catch (error) {
     source.close();
@@ -77,7 +79,7 @@ export function siblingsOf(path: string): string[] {
   }
 }
 
-/** Opens a TSV, C3D or CSV file, whatever its name. */
+/** Opens a motion file of any format, whatever its name. */
 export function openMotionFile(path: string, options: MotionFileOptions = {}): MotionFile {
   const main = openFile(path, options);
   const others: OpenFile[] = [];
@@ -94,7 +96,7 @@ export function openMotionFile(path: string, options: MotionFileOptions = {}): M
   const close = (): void => {
     for (const { source } of files.splice(0)) source.close();
   };
-  let reader = main.reader;
+  let reader: MotionReader = main.reader;
   try {
     if (others.length > 0)
       reader = combine(
@@ -125,7 +127,7 @@ export function openMotionFile(path: string, options: MotionFileOptions = {}): M
     },
     read: (index, into) => reader.read(index, into),
     countFrames() {
-      for (const file of files) if (file.reader instanceof TsvReader) file.reader.countFrames();
+      for (const file of files) file.reader.countFrames?.();
       return reader.frameCount;
     },
     close,

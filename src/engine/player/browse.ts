@@ -5,7 +5,7 @@ import { SiempreError } from '../../support/errors.js';
 import { MANIFEST } from '../../take/manifest.js';
 import type { FolderEntry, FolderListing } from '../control/snapshot.js';
 
-const PLAYABLE = /\.(tsv|c3d|csv|txt|wav|bwf)$/i;
+const PLAYABLE = /\.(tsv|c3d|trc|csv|txt|wav|bwf)$/i;
 const MAX_ENTRIES = 2000;
 
 let isBrowsing = false;

@@ -3,6 +3,8 @@ import type { FrameRate } from '../../timecode/rate.js';
 /** These columns say when a row is. Each is absent where the file has none. */
 export interface ClockColumns {
   frame?: number;
+  /** Where a frame has several rows, this counts them from 0. */
+  subframe?: number;
   time?: number;
   smpte?: number;
   /** Only our CSV has the exact timecode in seconds, and states `rate` and `fps` in its headings. */
@@ -17,8 +19,10 @@ export interface MarkerColumns {
 }
 
 export interface BodyColumns extends MarkerColumns {
-  /** There are nine columns for a matrix, or four for a quaternion as x, y, z, w. */
+  /** There are nine columns for a matrix, four for a quaternion as x, y, z, w, or three for angles in degrees. */
   readonly rotation: readonly number[];
+  /** The angles turn about these of the body's own axes in turn, such as `XYZ`. */
+  readonly axes?: string;
   readonly residual?: number;
 }
 
@@ -49,6 +53,7 @@ export function run(first: number, count: number): number[] {
 export function numberColumns({ clock, markers, bodies, channels }: Columns): number[] {
   return [
     clock.frame,
+    clock.subframe,
     clock.time,
     clock.timecodeSeconds,
     ...markers.flatMap(({ position }) => position),

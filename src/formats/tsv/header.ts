@@ -59,7 +59,7 @@ export class TsvHeader {
   count(key: string, most: number): number | undefined {
     const text = this.text(key);
     if (!text) return undefined;
-    const count = numberIn(text.replace(/^(\d{1,3})[.,](?!000)(\d{3})$/, '$1$2'));
+    const count = countIn(text);
     if (Number.isInteger(count) && count >= 0 && count <= most) return count;
     const problem = count > most ? `is over the limit of ${most}` : 'is not a count';
     throw this.fault(key, `${key} ${quoted(text)} ${problem}.`, 'Fix that line, or export the file again.');
@@ -100,6 +100,17 @@ export class TsvHeader {
   }
 }
 
+/** Reads a count, to which a spreadsheet may have added a thousands mark. */
+export function countIn(text = ''): number {
+  return numberIn(text.replace(/^(\d{1,3})[.,](?!000)(\d{3})$/, '$1$2'));
+}
+
+/** Gives undefined for a declared count of rows that is none, since the rows can be counted. */
+export function declaredCount(text: string | undefined): number | undefined {
+  const count = countIn(text);
+  return Number.isInteger(count) && count >= 0 && count <= MAX_ROWS ? count : undefined;
+}
+
 function isValue(cell: string): boolean {
   return /^[-+−]?[\d.,]+(e[-+]?\d+)?$/i.test(cell) || isSmpteCell(cell);
 }
@@ -107,7 +118,7 @@ function isValue(cell: string): boolean {
 export function notMotion(name: string): SiempreError {
   return new SiempreError(
     `${name} holds no motion data that siempre can read.`,
-    'Give a TSV exported by QTM, a C3D file, or a CSV that siempre wrote.',
+    'Give a TSV from QTM, a CSV from Nexus, Motive or siempre, or a C3D or TRC file.',
   );
 }
 

@@ -54,7 +54,9 @@ function partOf(heading: string): { label: string; part: string; unit?: string }
 
 /** Columns may stand in any order. One that is no part of a whole point is a channel. */
 export function columnsByHeadings(cells: readonly string[], clock = clockHeadings(cells)): Columns {
-  const headings = cells.map((cell) => plainCell(cell.trim()));
+  const headings = cells.map((cell) =>
+    plainCell(cell.trim()).replace(/\s(?=([xyz]|type)$|\([^()]*\)$)/i, ' '),
+  );
   const taken = new Set([clock.frame, clock.time, clock.smpte, clock.timecodeSeconds]);
   const points: PointColumns[] = [];
   const namesakes = new Map<string, PointColumns[]>();

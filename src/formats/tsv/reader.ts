@@ -6,8 +6,8 @@ import {
   type MotionReader,
   type MotionTimecode,
 } from '../../motion/model.js';
-import type { FrameRate } from '../../timecode/rate.js';
 import { readBytes, type ByteSource } from '../bytes.js';
+import type { MotionReadOptions } from '../motion-format.js';
 import { isWindows1252, looksMisread } from '../text/decode.js';
 import { quoted } from '../../support/text.js';
 import { TextFile } from '../text/text-file.js';
@@ -23,14 +23,7 @@ import type { TsvHeaderFields } from './write-header.js';
 /** The labels lie within this many bytes of a file's start. */
 const HEADER_BYTES = 64 * 1024;
 
-export interface TsvReadOptions {
-  /** This gives the frames a second, for a file that does not say. */
-  readonly rate?: number;
-  /** This gives the timecode rate, where the SMPTE column should not decide it. */
-  readonly fps?: FrameRate;
-  /** If set, 0, 0, 0 is a gap. That is the default for positions that QTM may have written. */
-  readonly zeroIsGap?: boolean;
-}
+export type TsvReadOptions = MotionReadOptions;
 
 /** Reads QTM's TSV exports, however they were saved again, and our CSV. */
 export class TsvReader implements MotionReader {

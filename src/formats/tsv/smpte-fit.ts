@@ -10,7 +10,8 @@ import {
   secondsPerDay,
   timecodeToSeconds,
 } from '../../timecode/timecode.js';
-import type { SmpteCell } from './smpte-cell.js';
+import type { Table } from '../text/table.js';
+import { parseSmpteCell, type SmpteCell } from './smpte-cell.js';
 
 /** The warning of a jump begins so. A reader that has a better clock than the column leaves it out. */
 export const UNSTEADY_COLUMN =
@@ -50,6 +51,22 @@ export function rowsToSample(count: number, rate: number): number[] {
     for (let row = Math.max(0, end - BURST_ROWS); row < end; row++) rows.add(row);
   }
   return [...rows];
+}
+
+export function sampleSmpteRows(
+  table: Table,
+  column: number,
+  rate: number,
+  secondsAt: (index: number) => number,
+): SmpteRow[] {
+  if (!table.shape.numbered) table.countRows();
+  const first = secondsAt(0);
+  return rowsToSample(table.count, rate).flatMap((index) => {
+    if (index >= table.count) return [];
+    const elapsed = secondsAt(index) - first;
+    const cell = parseSmpteCell(table.cell(index, column));
+    return cell ? [{ index, elapsed, cell }] : [];
+  });
 }
 
 function median(values: number[]): number {

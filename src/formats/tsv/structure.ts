@@ -20,15 +20,20 @@ export interface Structure {
   readonly warnings: string[];
 }
 
-function readFirstRows(lines: Lines, { rowsStart, delimiter }: TsvHeader): string[][] {
+export function readFirstRows(lines: Lines, rowsStart: number, delimiter: string, end = Infinity): FirstRows {
   const rows: string[][] = [];
   for (const position of linesFrom(lines, rowsStart)) {
-    if (rows.length === SAMPLE_ROWS || (rows.length > 1 && position > rowsStart + SAMPLE_BYTES)) break;
+    if (
+      position >= end ||
+      rows.length === SAMPLE_ROWS ||
+      (rows.length > 1 && position > rowsStart + SAMPLE_BYTES)
+    )
+      break;
     // A last line without its end may be cut.
     if (rows.length > 0 && lines.endOf(position) === lines.file.size) break;
     rows.push(splitCells(lines.textOf(position), delimiter));
   }
-  return rows;
+  return new FirstRows(rows);
 }
 
 function declaredRows(header: TsvHeader): number | undefined {
@@ -43,6 +48,9 @@ function looksWhole(cells: string[], width: number, firstRows: FirstRows): boole
   const last = cells[width - 1];
   if (last === undefined || cells.length > width) return last !== undefined;
   const before = firstRows.rows.map((row) => row[width - 1] ?? '');
+  // A gap empties a whole position, so one empty cell at the end is a cut unless other rows have the like.
+  const endsInOneGap = (row: readonly string[]): boolean => !row[width - 1] && !!row[width - 2];
+  if (endsInOneGap(cells) && !firstRows.rows.some(endsInOneGap) && before.includes('')) return false;
   if (before.includes(last)) return true;
   const numbers = before.filter((cell) => numberIn(cell));
   const usual = decimals(numbers[0]);
@@ -59,7 +67,7 @@ function checkLimits(name: string, { markers, bodies, channels }: Columns): void
 export function readStructure(file: TextFile): Structure {
   const lines = new Lines(file);
   const header = new TsvHeader(lines);
-  const firstRows = new FirstRows(readFirstRows(lines, header));
+  const firstRows = readFirstRows(lines, header.rowsStart, header.delimiter);
   if (Math.max(firstRows.width, header.lastLine?.length ?? 0) > 20 * MAX_NAMES) {
     throw new SiempreError(
       `${file.name} has over ${20 * MAX_NAMES} columns, which is the limit.`,
@@ -68,8 +76,28 @@ export function readStructure(file: TextFile): Structure {
   }
   const planner = new Planner(file.name, header, firstRows);
   const columns = planner.plan();
-  checkLimits(file.name, columns);
   const { warnings } = planner;
+  const rows = {
+    delimiter: header.delimiter,
+    start: header.rowsStart,
+    end: file.size,
+    declaredRows: declaredRows(header),
+  };
+  return { header, columns, table: openTable(lines, rows, columns, firstRows, warnings), warnings };
+}
+
+export type RowsPlace = Pick<TableShape, 'delimiter' | 'start' | 'end' | 'declaredRows'>;
+
+/** Leaves out a last line that is cut off, with a warning. */
+export function openTable(
+  lines: Lines,
+  rows: RowsPlace,
+  columns: Columns,
+  firstRows: FirstRows,
+  warnings: string[],
+): Table {
+  const { file } = lines;
+  checkLimits(file.name, columns);
   const numbers = new Set(numberColumns(columns));
   const needed = [...numbers].reduce((most, column) => Math.max(most, column + 1), clockWidth(columns.clock));
   const width = Math.max(
@@ -77,17 +105,14 @@ export function readStructure(file: TextFile): Structure {
     columns.width ?? needed + Number(columns.markers.length > 0 && firstRows.hasTypes),
   );
   const shape: TableShape = {
-    delimiter: header.delimiter,
+    ...rows,
     width,
     textColumns: run(0, width).filter((column) => !numbers.has(column)),
-    start: header.rowsStart,
-    end: file.size,
     keepsEmptyRows: clockWidth(columns.clock) === 0,
-    numbered: columns.clock.frame === 0,
-    declaredRows: declaredRows(header),
+    numbered: columns.clock.frame === 0 && columns.clock.subframe === undefined,
   };
-  const lastLine = Math.max(header.rowsStart, file.afterLast(file.size, isBreak));
-  const loose = splitCells(lines.textOf(lastLine), header.delimiter);
+  const lastLine = Math.max(rows.start, file.afterLast(file.size, isBreak));
+  const loose = rows.end === file.size ? splitCells(lines.textOf(lastLine), rows.delimiter) : [];
   const isOpenEnded = filledWidth(loose) > 0;
   let table =
     isOpenEnded && !looksWhole(loose, Math.max(1, needed), firstRows) ? undefined : new Table(file, shape);
@@ -95,7 +120,7 @@ export function readStructure(file: TextFile): Structure {
     warnings.push('The file is cut off in its last line, which is left out.');
     table = new Table(file, { ...shape, end: lastLine });
   }
-  return { header, columns, table: withoutBlankRows(file, table), warnings };
+  return withoutBlankRows(file, table);
 }
 
 /** Without a clock column, only the declared count tells a spreadsheet's blank line from a row of gaps. */

@@ -7,8 +7,7 @@ import { secondsPerDay } from '../../timecode/timecode.js';
 import { numberIn } from '../text/cells.js';
 import type { TextFile } from '../text/text-file.js';
 import type { Note } from './note.js';
-import { rowsToSample, SmpteFit, type SmpteRow } from './smpte-fit.js';
-import { parseSmpteCell } from './smpte-cell.js';
+import { sampleSmpteRows, SmpteFit } from './smpte-fit.js';
 import type { Structure } from './structure.js';
 
 const [SLOWEST, FASTEST] = [0.001, 1e6];
@@ -16,6 +15,14 @@ const [SLOWEST, FASTEST] = [0.001, 1e6];
 const TIME_ROUNDING_SECONDS = 5.1e-6;
 
 type Instant = Pick<MotionFrame, 'number' | 'seconds'>;
+
+export function checkRate(name: string, rate: number): void {
+  if (rate >= SLOWEST && rate <= FASTEST) return;
+  throw new SiempreError(
+    `${name}: a rate of ${rate} Hz is out of range.`,
+    `Rates run from ${SLOWEST} to ${FASTEST}.`,
+  );
+}
 
 export class Timing {
   readonly rate: number;
@@ -38,12 +45,7 @@ export class Timing {
         'Give it with --rate, such as --rate 100.',
       );
     }
-    if (!(rate >= SLOWEST && rate <= FASTEST)) {
-      throw new SiempreError(
-        `${file.name}: a rate of ${rate} Hz is out of range.`,
-        `Rates run from ${SLOWEST} to ${FASTEST}.`,
-      );
-    }
+    checkRate(file.name, rate);
     if (givenRate !== undefined && givenRate !== rate)
       warnings.push(`The file states ${rate} Hz, so ${givenRate} is not used.`);
     if (measured !== undefined && table.count > 100 && Math.abs(measured / rate - 1) > 0.01) {
@@ -84,7 +86,7 @@ export class Timing {
     if (table.count === 0) return note.timecode;
     const exact = this.noted(note) ?? this.exactColumn(fps);
     if (smpte === undefined) return exact;
-    const rows = this.smpteRows(smpte);
+    const rows = sampleSmpteRows(table, smpte, this.rate, (index) => this.instantAt(index).seconds);
     if (rows.length === 0) {
       if (!exact) warnings.push('The SMPTE column holds no timecode.');
       return exact;
@@ -148,17 +150,5 @@ export class Timing {
     const gained = shortest(end - start - elapsed, secondsPerDay(rate));
     const speed = Math.abs(gained) < 2 * TIME_ROUNDING_SECONDS ? 1 : 1 + gained / elapsed;
     return Number.isFinite(start + speed) && speed > 0 ? { rate, start, speed } : undefined;
-  }
-
-  private smpteRows(column: number): SmpteRow[] {
-    const { table } = this.structure;
-    if (!table.shape.numbered) table.countRows();
-    const first = this.instantAt(0).seconds;
-    return rowsToSample(table.count, this.rate).flatMap((index) => {
-      if (index >= table.count) return [];
-      const elapsed = this.instantAt(index).seconds - first;
-      const cell = parseSmpteCell(table.cell(index, column));
-      return cell ? [{ index, elapsed, cell }] : [];
-    });
   }
 }

@@ -1,3 +1,4 @@
+import { matrixOfAngles } from '../../motion/euler.js';
 import { BODY_VALUES, type MotionFrame } from '../../motion/model.js';
 import type { BodyColumns } from './columns.js';
 
@@ -39,14 +40,18 @@ export function fillBodies(
   zeroIsGap: boolean,
   into: MotionFrame,
 ): void {
-  bodies.forEach(({ position, rotation, residual }, body) => {
+  bodies.forEach(({ position, rotation, axes, residual }, body) => {
     const place = position.map((column) => row[column]!);
     const turn = rotation.map((column) => row[column]!);
     const isGap =
       place.some(Number.isNaN) || (zeroIsGap && [...place, ...turn].every((value) => value === 0));
     const first = body * BODY_VALUES;
     if (isGap) into.bodies.fill(NaN, first, first + BODY_VALUES);
-    else into.bodies.set([...place, ...(turn.length === 4 ? matrixOf(turn) : turn)], first);
+    else
+      into.bodies.set(
+        [...place, ...(axes ? matrixOfAngles(turn, axes) : turn.length === 4 ? matrixOf(turn) : turn)],
+        first,
+      );
     into.bodyResiduals[body] = isGap || residual === undefined ? NaN : row[residual]!;
   });
 }

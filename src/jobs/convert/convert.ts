@@ -1,24 +1,21 @@
 import { extname, resolve } from 'node:path';
 import { siblingsOf, type MotionFileOptions } from '../../devices/media/motion-file.js';
-import { C3dWriter } from '../../formats/c3d/writer.js';
 import { emptyFrame, type MotionReader } from '../../motion/model.js';
 import { millimetresPer } from '../../motion/units.js';
 import { UsageError } from '../../support/errors.js';
-import { plural } from '../../support/text.js';
 import { doubtsAbout } from '../../take/file-doubts.js';
 import { DEFAULT_RATE } from '../../timecode/rate.js';
 import { parseTimecodeSeconds } from '../../timecode/timecode.js';
 import { OutputFiles, statOf } from '../output/files.js';
 import type { Target } from '../output/target.js';
-import { csvTarget } from '../output/to-csv.js';
-import { tsvTarget, type TsvSettings } from '../output/to-tsv.js';
-import { wavTarget } from '../output/to-wav.js';
+import type { TsvSettings } from '../output/to-tsv.js';
 import { JobProgress, type ProgressOptions } from '../progress.js';
 import { openInput } from './input.js';
+import { LossWatch } from './losses.js';
+import { FORMATS, OUTPUTS, type Format } from './outputs.js';
 import { prepare, type Changes } from './prepare.js';
 
-export const FORMATS = ['tsv', 'c3d', 'csv', 'wav'] as const;
-export type Format = (typeof FORMATS)[number];
+export { FORMATS, type Format };
 
 export interface ConvertOptions extends MotionFileOptions, ProgressOptions, Omit<Changes, 'timecode'> {
   /** By default the output's name decides the format. */
@@ -46,47 +43,27 @@ export function formatOf(path: string): Format {
   if (format) return format;
   throw new UsageError(
     `The name ${path} does not show a format.`,
-    'End it in .tsv, .c3d, .csv or .wav, or give --to.',
+    `End it in ${FORMATS.map((name) => `.${name}`).join(', ')}, or give --to.`,
   );
 }
 
-function c3dTarget({ layout, events, timecode }: MotionReader, path: string, outputs: OutputFiles): Target {
-  const writer = new C3dWriter(outputs.open(path), { layout, events, timecode });
-  return {
-    write: (frame) => writer.write(frame),
-    finish() {
-      writer.finish();
-      return writer.losses;
-    },
-  };
-}
-
-/** Returns the losses. Those that all but C3D share are found here. */
+/** Returns the losses. */
 async function copy(
   reader: MotionReader,
   target: Target,
   format: Format,
   options: ConvertOptions,
 ): Promise<string[]> {
-  const { layout, frameCount, events } = reader;
+  const { layout, frameCount } = reader;
   const frame = emptyFrame(layout);
-  let hasResiduals = false;
+  const losses = new LossWatch(reader, format, OUTPUTS[format].holds);
   const job = new JobProgress('The conversion', options);
   for (let index = 0; index < frameCount; index++) {
     if (job.due) await job.progress(index / frameCount);
     target.write(reader.read(index, frame));
-    hasResiduals ||= frame.residuals.some((residual) => residual > 0);
-    hasResiduals ||= format !== 'tsv' && frame.bodyResiduals.some((residual) => residual > 0);
+    losses.see(frame);
   }
-  const unheld = [
-    hasResiduals && (format === 'tsv' ? 'marker residuals' : 'residuals'),
-    Boolean(layout.bones?.length) && 'bones',
-    format !== 'tsv' && events.length > 0 && `the ${plural(events.length, 'event')}`,
-  ].filter((what) => what !== false && format !== 'c3d');
-  return [
-    ...unheld.map((what) => `${format.toUpperCase()} has no place for ${String(what)}.`),
-    ...target.finish(),
-  ];
+  return [...losses.sentences(), ...target.finish()];
 }
 
 /** Gives the recording as it is to be written, and adds to `notes` what the user should know of it. */
@@ -116,9 +93,7 @@ function oldSiblingNotes(path: string, written: readonly string[]): string[] {
     .map((sibling) => `${sibling} is not from this conversion, but will play along with ${path}.`);
 }
 
-const TARGETS = { tsv: tsvTarget, c3d: c3dTarget, csv: csvTarget, wav: wavTarget };
-
-/** Goes between TSV, C3D, CSV and SIEMPRE WAV. No file changes until all are written. */
+/** Goes from any motion file, or SIEMPRE WAV, to any format that is written. No file changes until all are written. */
 export async function convert(from: string, to: string, options: ConvertOptions = {}): Promise<Conversion> {
   const { format = formatOf(to), siblings = true, tsv = {} } = options;
   const input = openInput(from, { ...options, siblings });
@@ -128,7 +103,7 @@ export async function convert(from: string, to: string, options: ConvertOptions 
     const reader = prepareFor(format, input.reader, options, notes);
     const { origin = {} } = input;
     const { cameras = origin.cameras, description = origin.description, timeStamp = origin.timeStamp } = tsv;
-    const target = TARGETS[format](reader, to, outputs, { ...tsv, cameras, description, timeStamp });
+    const target = OUTPUTS[format].open(reader, to, outputs, { ...tsv, cameras, description, timeStamp });
     const losses = await copy(reader, target, format, options);
     outputs.commit();
     const files = outputs.paths;

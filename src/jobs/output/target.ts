@@ -1,11 +1,8 @@
 import { format, parse } from 'node:path';
+import type { MotionWriter } from '../../formats/motion-format.js';
 import { emptyFrame, type MotionFrame, type MotionLayout } from '../../motion/model.js';
 
-export interface Target {
-  write(frame: MotionFrame): void;
-  /** Returns what the format could not hold, a sentence each. */
-  finish(): readonly string[];
-}
+export type Target = MotionWriter;
 
 /** `take.tsv` with `_6D` gives `take_6D.tsv`. */
 export function withSuffix(path: string, suffix: string): string {

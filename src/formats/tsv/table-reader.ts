@@ -1,0 +1,202 @@
+import {
+  emptyFrame,
+  type MotionEvent,
+  type MotionFrame,
+  type MotionLayout,
+  type MotionTimecode,
+} from '../../motion/model.js';
+import { SiempreError } from '../../support/errors.js';
+import type { MotionReadOptions, StoredMotion } from '../motion-format.js';
+import type { Lines } from '../text/lines.js';
+import type { Table } from '../text/table.js';
+import { numberColumns, type Columns } from './columns.js';
+import { sampleSmpteRows, SmpteFit } from './smpte-fit.js';
+import { openTable, readFirstRows, type RowsPlace } from './structure.js';
+import { checkRate } from './timing.js';
+import { fillBodies, fillMarkers } from './values.js';
+
+/** Another system's header says this of its table, which has a column of frame numbers. */
+export interface TableHeader extends RowsPlace {
+  readonly columns: Columns;
+  readonly rate: number;
+  /** The subframes of its timecode count at this rate, where that is another. */
+  readonly captureRate?: number;
+  readonly events?: readonly MotionEvent[];
+  readonly warnings: readonly string[];
+}
+
+/** Times are written with as few as three decimals, or six digits. */
+const TIME_ROUNDING = { seconds: 0.00051, share: 5.1e-6 };
+/** No frame has more rows than this. */
+const MAX_SUBFRAMES = 10_000;
+
+/** Reads frames from a table whose header someone else has understood. */
+export class TableReader implements StoredMotion {
+  readonly layout: MotionLayout;
+  readonly events: readonly MotionEvent[];
+  readonly timecode: MotionTimecode | undefined;
+  private readonly table: Table;
+  private readonly own: string[];
+  private readonly warned = new Set<string>();
+  private readonly markerColumns: Int32Array;
+  private readonly lastStart: number;
+  private readonly rowsPerFrame: number;
+  /** This frame number lies at this time. */
+  private readonly origin = { number: 1, seconds: 0 };
+
+  constructor(
+    private readonly lines: Lines,
+    private readonly header: TableHeader,
+    private readonly options: MotionReadOptions,
+  ) {
+    const { columns, start, end, delimiter, declaredRows } = header;
+    const { name } = lines.file;
+    const rate = header.rate > 0 ? header.rate : options.rate;
+    if (rate === undefined)
+      throw new SiempreError(
+        `${name} does not state its frame rate.`,
+        'Give it with --rate, such as --rate 100.',
+      );
+    checkRate(name, rate);
+    this.own = [...header.warnings];
+    if (options.rate !== undefined && options.rate !== rate)
+      this.own.push(`The file states ${rate} Hz, so ${options.rate} is not used.`);
+    const firstRows = readFirstRows(lines, start, delimiter, end);
+    this.table = openTable(lines, { start, end, delimiter, declaredRows }, columns, firstRows, this.own);
+    this.layout = {
+      rate,
+      units: columns.units ?? null,
+      markers: columns.markers.map(({ label }) => label),
+      bodies: columns.bodies.map(({ label }) => label),
+      channels: columns.channels.map((channel) => ({ name: channel.name, unit: channel.unit, rate })),
+    };
+    this.events = header.events ?? [];
+    this.markerColumns = Int32Array.from(columns.markers.flatMap(({ position }) => position));
+    this.lastStart = numberColumns(columns).reduce((most, column) => Math.max(most, column), 0);
+    this.rowsPerFrame = this.countSubframes();
+    if (this.table.count === 0) return;
+    const { time, frame = 0, smpte } = columns.clock;
+    const first = this.table.read(0);
+    if (time !== undefined) {
+      const [number, seconds] = [first[frame]!, first[time]!];
+      const onBeat = Math.round(seconds * rate) / rate;
+      this.origin = { number, seconds: isRoundingOf(seconds, onBeat) ? onBeat + 0 : seconds };
+      this.checkTimes();
+    }
+    if (smpte !== undefined) this.timecode = this.fitTimecode(smpte);
+  }
+
+  get frameCount(): number {
+    return this.table.count;
+  }
+
+  get warnings(): readonly string[] {
+    const { declaredRows = this.frameCount } = this.header;
+    if (declaredRows === this.frameCount) return this.own;
+    return [
+      ...this.own,
+      `The header declares ${declaredRows} frames, but the file holds ${this.frameCount}.`,
+    ];
+  }
+
+  countFrames(): number {
+    this.table.countRows();
+    return this.frameCount;
+  }
+
+  read(index: number, into = emptyFrame(this.layout)): MotionFrame {
+    const { columns } = this.header;
+    const { zeroIsGap = false } = this.options;
+    const row = this.table.read(index);
+    this.place(row, into);
+    // Exporters and editors leave out the empty cells at a row's end, which only now and then begin within a point.
+    const isPartial = fillMarkers(row, this.markerColumns, zeroIsGap, into.markers);
+    if (isPartial) this.warnOnce('has only part of a position; such a marker is read as a gap.');
+    else if (columns.channels.length > 0 && this.table.parser.cellCount <= this.lastStart)
+      this.warnOnce('ends early; what such a row lacks is read as gaps.');
+    into.residuals.fill(NaN);
+    fillBodies(row, columns.bodies, zeroIsGap, into);
+    columns.channels.forEach(({ column }, channel) => {
+      if (into.analog[channel]?.length !== 1) into.analog[channel] = new Float64Array(1);
+      into.analog[channel][0] = row[column]!;
+    });
+    return into;
+  }
+
+  /** A frame's time comes from its number wherever the rounded time in its row allows that. */
+  private place(row: Float64Array, into: Pick<MotionFrame, 'number' | 'seconds'>): void {
+    const { frame = 0, subframe, time } = this.header.columns.clock;
+    const number =
+      subframe === undefined ? row[frame]! : (row[frame]! - 1) * this.rowsPerFrame + row[subframe]! + 1;
+    const exact = this.origin.seconds + (number - this.origin.number) / this.layout.rate;
+    const stored = time === undefined ? exact : row[time]!;
+    if (!Number.isInteger(number) || Number.isNaN(stored)) {
+      const problem = `the row has no ${Number.isInteger(number) ? 'time' : 'whole frame number'}.`;
+      throw this.lines.file.faultAt(this.table.position, problem, 'Fix or remove that line.');
+    }
+    into.number = number;
+    into.seconds = isRoundingOf(stored, exact) ? exact : stored;
+  }
+
+  private secondsAt(index: number): number {
+    const instant = { number: 0, seconds: 0 };
+    this.place(this.table.read(index), instant);
+    return instant.seconds;
+  }
+
+  /** The first frame may be cut, so the count is taken where the subframes first start again. */
+  private countSubframes(): number {
+    const { subframe } = this.header.columns.clock;
+    let most = 0;
+    for (
+      let index = 0;
+      subframe !== undefined && index < Math.min(this.table.count, MAX_SUBFRAMES);
+      index++
+    ) {
+      const count = this.table.read(index)[subframe]! + 1;
+      if (!(count > most)) break;
+      most = count;
+    }
+    return Math.max(1, most);
+  }
+
+  private checkTimes(): void {
+    const { table, origin, layout } = this;
+    const seconds = this.secondsAt(table.count - 1) - origin.seconds;
+    const numbers = table.read(table.count - 1)[this.header.columns.clock.frame ?? 0]! - origin.number;
+    const isOff = (frames: number): boolean => Math.abs(frames / seconds / layout.rate - 1) > 0.01;
+    if (seconds > 0.2 && isOff(numbers) && isOff(table.count - 1))
+      this.own.push(
+        `The rate is given as ${layout.rate} Hz, but the Time column runs at about ${((table.count - 1) / seconds).toPrecision(4)}.`,
+      );
+  }
+
+  private fitTimecode(column: number): MotionTimecode | undefined {
+    const { rate } = this.layout;
+    const { captureRate = rate } = this.header;
+    const rows = sampleSmpteRows(this.table, column, rate, (index) => this.secondsAt(index)).map(
+      ({ cell, ...row }) => ({
+        ...row,
+        cell: {
+          ...cell,
+          subframe: cell.subframe === undefined ? undefined : (cell.subframe * rate) / captureRate,
+        },
+      }),
+    );
+    if (rows.length === 0) return undefined;
+    const fit = new SmpteFit(rows, rate);
+    const timecode = fit.fit(this.options.fps);
+    this.own.push(...fit.warnings);
+    return timecode;
+  }
+
+  private warnOnce(what: string): void {
+    if (this.warned.has(what)) return;
+    this.warned.add(what);
+    this.own.push(`Line ${this.lines.file.lineNumberAt(this.table.position)} ${what}`);
+  }
+}
+
+function isRoundingOf(written: number, exact: number): boolean {
+  return Math.abs(written - exact) < Math.max(TIME_ROUNDING.seconds, TIME_ROUNDING.share * Math.abs(exact));
+}
