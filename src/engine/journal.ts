@@ -23,6 +23,8 @@ export class Journal extends EventEmitter<{ problem: [Problem] }> {
   private readonly standing = new Map<string, Writable<Alarm>>();
   private readonly lastTold = new Map<string, number>();
   private readonly ofOneTake = new Set<string>();
+  /** This keeps the last fault of each source and kind. */
+  private readonly betweenTakes = new Map<string, Problem & { readonly time: number }>();
   private serial = 0;
 
   constructor(
@@ -63,7 +65,7 @@ export class Journal extends EventEmitter<{ problem: [Problem] }> {
       alarm: (kind, text) => this.raise({ source, kind, text }, false),
       fault: (kind, text) => {
         if (this.engine.recording()) this.raise({ source, kind, text }, false);
-        else if (!this.isRepeat(`${source}/${kind}`)) this.write('note', source, text);
+        else this.noteFault({ source, kind, text });
       },
       note: (text) => this.write('note', source, text),
     };
@@ -75,6 +77,17 @@ export class Journal extends EventEmitter<{ problem: [Problem] }> {
       if (alarm.ongoing) alarm.acknowledged = true;
       else this.standing.delete(key);
     }
+  }
+
+  /** Lists the faults that came while nothing was recorded, for a take that starts before them. */
+  faultsSince(time: number): (Problem & { readonly time: number })[] {
+    return [...this.betweenTakes.values()].filter((fault) => fault.time > time);
+  }
+
+  private noteFault(problem: Problem): void {
+    const key = `${problem.source}/${problem.kind}`;
+    this.betweenTakes.set(key, { ...problem, text: problem.text.slice(0, MAX_TEXT), time: this.time.now() });
+    if (!this.isRepeat(key)) this.write('note', problem.source, problem.text);
   }
 
   private watch(problem: Problem): void {

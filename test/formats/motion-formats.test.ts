@@ -56,6 +56,15 @@ test("Nexus's devices alone are a frame for each sample", () => {
   ]);
 });
 
+test('a Nexus block that has lost its title is left out with a warning', () => {
+  const { layout, warnings } = contentOf(saved('trial.csv', nexusRows().toSpliced(5, 1)));
+  expect([layout.markers.length, layout.channels, warnings]).toEqual([
+    2,
+    [],
+    [expect.stringMatching(/^Line 8 .* left out/)],
+  ]);
+});
+
 test.each(['Quaternion', 'XYZ'])("Motive's markers, timecode and bodies with %s are read", (rotation) => {
   const { layout, timecode, frames, warnings } = contentOf(saved('take.csv', motiveRows(300, rotation)));
   expect(layout).toMatchObject({ rate: 120, units: 'cm', markers: ['Head', 'Hand'], bodies: ['Bow'] });

@@ -1,7 +1,8 @@
 import type { Reporter } from '../../devices/input/reporter.js';
-import { rounded } from '../../support/numbers.js';
+import { rounded, shortest } from '../../support/numbers.js';
 import type { ArrivalClock } from '../../timecode/arrival-clock.js';
 import type { ClockMap, Precision } from '../../timecode/clock-map.js';
+import { secondsPerDay } from '../../timecode/timecode.js';
 import type { Gaps } from './gaps.js';
 import type { TimecodeReading, TimecodeSource } from './source.js';
 
@@ -30,6 +31,9 @@ const LONGEST_BACKDATING_SECONDS = 2;
 /** Over this long, a rate that is 2% off stays within the tolerance of a time of arrival. */
 const NOMINAL_REACH_SECONDS = 1.5;
 
+/** Neither freewheeling nor a misjudged gap puts a stream this far from the session's timecode. */
+const MISSED_JUMP_SECONDS = 60;
+
 /** Gives a stream without timecode of its own the timecode that the session had when its data arrived. */
 export class SessionFollower {
   private gainedAtJump: number | undefined;
@@ -46,7 +50,8 @@ export class SessionFollower {
     const { clock, session } = this;
     const { arrival } = clock;
     const instant = arrival.timeAt(counter);
-    const reading = session.lock(instant) === 'locked' ? session.at(instant) : undefined;
+    const reading =
+      session.lock(instant) === 'locked' ? session.at(instant) : this.afterMissedJump(counter, instant);
     if (!reading) {
       if (clock.map && arrival.burstGain > NOTABLE_BACKLOG_SECONDS)
         this.doubtLateData(counter, arrival.burstGain);
@@ -78,6 +83,18 @@ export class SessionFollower {
       this.observe(counter, reading);
     }
     if (hasHadGap || -jump > NOTABLE_BACKLOG_SECONDS) this.doubtLateData(counter, -jump);
+  }
+
+  /** A stream that was away while the timecode jumped is better off with the session's freewheeling than with its own. */
+  private afterMissedJump(counter: number, instant: number): TimecodeReading | undefined {
+    const { map, gaps, observed, arrival } = this.clock;
+    const wasAway =
+      (gaps.recent.at(-1)?.at ?? -Infinity) >= observed && arrival.burstGain < NOTABLE_BACKLOG_SECONDS;
+    const [theirs, ours] = wasAway ? [this.session.at(instant), map?.secondsAt(counter)] : [];
+    if (!theirs || ours === undefined) return undefined;
+    return Math.abs(shortest(theirs.seconds - ours, secondsPerDay(theirs.rate))) > MISSED_JUMP_SECONDS
+      ? theirs
+      : undefined;
   }
 
   private observe(counter: number, reading: TimecodeReading): number | undefined {

@@ -349,6 +349,9 @@ export class Recorder {
       const take = (this.take = new RunningTake(this.platform, plan, this.inputs, this.clock, this.journal));
       this.starting = undefined;
       for (const problem of [...this.journal.ongoing, ...this.early.splice(0)]) take.fault(problem);
+      // A pre-roll is stamped by the timecode that ran at the key press, so it has its own word on a jump.
+      for (const { time, ...problem } of this.request?.at ? this.journal.faultsSince(start.time) : [])
+        take.fault(problem, time);
       this.reporter.note(
         wanted === undefined || wanted === name
           ? `Recording ${name}.`

@@ -170,8 +170,8 @@ export class RunningTake implements TakeWindow {
     this.save();
   }
 
-  fault(problem: Problem): void {
-    this.faults.add(problem, this.when(this.now));
+  fault(problem: Problem, time = this.now): void {
+    this.faults.add(problem, this.when(time));
   }
 
   alarm(source: string, kind: string, text: string): void {

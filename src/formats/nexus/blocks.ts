@@ -2,6 +2,7 @@
 import type { MotionEvent } from '../../motion/model.js';
 import { lengthUnitOf } from '../../motion/units.js';
 import { SiempreError } from '../../support/errors.js';
+import { quoted } from '../../support/text.js';
 import { filledWidth, numberIn } from '../text/cells.js';
 import { paddingOf, type Lines } from '../text/lines.js';
 import type { ChannelColumn, Columns, MarkerColumns } from '../tsv/columns.js';
@@ -18,8 +19,6 @@ export interface Blocks {
   readonly warnings: string[];
 }
 
-/** The frame and the subframe come before the values. */
-const LEAD = 2;
 const MAX_BLOCKS = 64;
 const MAX_EVENTS = 100_000;
 const [QUOTE, SPACE] = [34, 32];
@@ -35,7 +34,9 @@ function columnsOf(
   const channels: ChannelColumn[] = [];
   const hasMarkers = /^trajectories/i.test(title);
   let [owner, markerUnits] = ['', undefined as string | undefined];
-  for (let column = LEAD; column < filledWidth(axes); column++) {
+  // The frame and the subframe come before the values, unless someone has deleted the second.
+  const lead = /^sub/i.test(axes[1] ?? '') ? 2 : 1;
+  for (let column = lead; column < filledWidth(axes); column++) {
     owner = names[column] || owner;
     const unit = lengthUnitOf(units[column]);
     const isPosition =
@@ -46,14 +47,14 @@ function columnsOf(
     } else if (axes[column] || names[column])
       channels.push({ name: `${owner} ${axes[column] ?? ''}`.trim(), unit: units[column] ?? '', column });
   }
-  const clock = /^devices/i.test(title) ? { frame: 0, subframe: 1 } : { frame: 0 };
+  const clock = /^devices/i.test(title) && lead > 1 ? { frame: 0, subframe: 1 } : { frame: 0 };
   return {
     clock,
     markers,
     bodies: [],
     channels,
     units: markerUnits,
-    width: Math.max(LEAD, filledWidth(axes)),
+    width: Math.max(lead, filledWidth(axes)),
   };
 }
 
@@ -111,6 +112,13 @@ export function readBlocks(lines: Lines, delimiter: string): Blocks {
         throw new SiempreError(`${file.name} has over ${MAX_BLOCKS} blocks.`, 'Export fewer.');
       const columns = columnsOf(name, names.cells, axes!.cells, start === units?.end ? units.cells : []);
       position = endOfRows(lines, start, delimiter);
+      const strays = /^trajectories/i.test(name)
+        ? columns.channels.filter((channel) => / [xyz]$/i.test(channel.name))
+        : [];
+      if (strays[0])
+        found.warnings.push(
+          `${quoted(strays[0].name)} is no part of a whole position in the markers' units, so it is read as a channel.`,
+        );
       const place = { delimiter, start, end: position, declaredRows: undefined };
       found.blocks.push({ ...place, title: name, columns, rate: numberIn(rate!.cells[0]), warnings: [] });
     } else if (
@@ -121,12 +129,14 @@ export function readBlocks(lines: Lines, delimiter: string): Blocks {
       throw file.faultAt(title.end - 1, 'the row has no whole frame number.', 'Fix or remove that line.');
     } else {
       // A title above the first block, and a block without frames, such as a gait cycle's figures, are passed over.
-      if (found.blocks.length > 0 && skipped === 0)
+      const isUnits = rate?.cells[0] === '';
+      const holdsFrames = /^(frame$|\d)/i.test(name) && filledWidth(title.cells) > 1;
+      if (holdsFrames || (found.blocks.length > 0 && skipped === 0))
         found.warnings.push(
           `Line ${file.lineNumberAt(title.end - 1)} begins no whole block of frames, and is left out.`,
         );
       if (++skipped > MAX_HEAD_LINES) break;
-      position = title.end;
+      position = holdsFrames ? endOfRows(lines, (isUnits ? rate : title).end, delimiter) : title.end;
     }
   }
   return found;

@@ -86,6 +86,13 @@ describe('a jump that lasts', () => {
     expect(placeOf(tracks[0], sound) / RATE).toBeCloseTo(6, 3);
   });
 
+  test('is a fault of a take that is started afterwards, from before it', async () => {
+    const { until, record } = await simulateEngine(fromFile(jumping()).toml);
+    await until(({ timecode }) => timecode?.startsWith('11:00:01'));
+    const { faults } = manifestOf(await record({ at: '10:00:03:00', duration: 4 }));
+    expect(faults).toMatchObject([{ kind: 'jump', seconds: expect.closeTo(1.1, 0) }]);
+  });
+
   test('starts and ends a take by the new timecode', async () => {
     expect(await recorded(jumping(), { at: '11:00:04:00', until: '11:00:05:00' })).toEqual(exactly(8, 9));
   });

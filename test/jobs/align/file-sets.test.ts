@@ -108,7 +108,8 @@ test("a memory card's folder gives what was recorded beside the other inputs, an
   const card = scratch();
   const clip = (number, start, options) =>
     wav(join(card, `FOLDER01/ZOOM000${number}/ZOOM000${number}_LR.WAV`), start, 1.5, options);
-  [clip(1, TEN - 600), clip(2, TEN), clip(3, TEN + 3), clip(4, TEN + 600), clip(5, TEN, { stamp: null })];
+  [TEN - 600, TEN, TEN + 3, TEN + 600].forEach((start, at) => clip(at + 1, start));
+  clip(5, TEN, { stamp: null });
   for (const junk of ['._ZOOM0002_LR.WAV', 'settings.hprj', 'notes.csv'])
     writeFileSync(join(card, junk), 'junk');
   const { files, duration, warnings, isOnTime } = await aligned(
