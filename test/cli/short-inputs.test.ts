@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { command, commandJson, siempre } from '../support/cli.js';
-import { sessionFile, SIM_DESK } from '../support/engine.js';
+import { mocap, sessionFile, SIM_DESK } from '../support/engine.js';
 import { freePort } from '../support/nats.js';
 import { tone } from '../support/recordings.js';
 import { startLab } from '../support/rig.js';
@@ -45,13 +45,13 @@ test('info does not call a whole input short for being doubtful', async () => {
 test('record exits 1 for an input without data, and says so', async () => {
   const { code, stdout, stderr } = await siempre([
     'record',
-    sessionFile(await withDeadSensor()),
+    sessionFile(SIM_DESK + mocap(`qtm://127.0.0.1:${await freePort()}`)),
     '--duration',
     1,
     '--json',
   ]);
-  expect([code, JSON.parse(stdout).short]).toEqual([1, ['emg holds no data']]);
-  expect(stderr).toContain('Nothing was recorded from emg.');
+  expect([code, JSON.parse(stdout).short]).toEqual([1, ['body holds no data']]);
+  expect(stderr).toContain('Nothing was recorded from body.');
 });
 
 test('ctl stop says what it waits for, and then which input is short', async () => {

@@ -1,4 +1,5 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { hostname } from 'node:os';
 import { dirname, join } from 'node:path';
 import { FileSink } from '../../dist/devices/files.js';
 import { eventLine } from '../../dist/formats/event-lines.js';
@@ -108,6 +109,15 @@ export function editTake(folder, change) {
   writeFileSync(join(folder, 'take.json'), JSON.stringify(take));
   return take;
 }
+
+/** No process has this id, since Linux gives none above 2 to the power of 22. */
+const DEAD_PID = 2 ** 22 + 1;
+
+/** Leaves a take as an engine on this PC does when it is killed. */
+export const cutOff = (folder) =>
+  editTake(folder, (take) =>
+    Object.assign(take, { state: 'recording', recorder: { host: hostname(), pid: DEAD_PID } }),
+  );
 
 /** This is the timecode of `intactTake`. */
 export const INTACT_RUNS = [{ start: TEN + 0.123, seconds: 1 }];

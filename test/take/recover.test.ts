@@ -10,12 +10,11 @@ import { simulateDevice } from '../standins/scripted-device.js';
 import { heldBy, near } from '../support/beats.js';
 import { commandJson } from '../support/cli.js';
 import { alarmOf } from '../support/engine.js';
-import { editTake, intactTake } from '../support/takes.js';
+import { cutOff, intactTake } from '../support/takes.js';
 
 test('an unfinished take is sent to recover, and is intact after it, wherever its clock file was cut', async () => {
   const folder = await intactTake();
-  editTake(folder, (take) => Object.assign(take, { state: 'recording', recorder: { host: 'gone', pid: 1 } }));
-  utimesSync(join(folder, 'take.json'), 0, 0);
+  cutOff(folder);
   expect((await verifyTake(folder)).damage).toEqual([expect.stringMatching(/siempre recover/)]);
   truncateSync(join(folder, 'desk.clock.tsv'), 45);
   truncateSync(join(folder, 'body.clock.tsv'), 0);

@@ -1,4 +1,4 @@
-import { readFileSync, utimesSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { align, analyze, openTake, verifyTake } from '../../dist/index.js';
@@ -8,7 +8,7 @@ import { command, commandJson } from '../support/cli.js';
 import { manifestOf } from '../support/engine.js';
 import { TEN } from '../support/recordings.js';
 import { scratch } from '../support/scratch.js';
-import { editTake, makeTake, tsv } from '../support/takes.js';
+import { cutOff, editTake, makeTake, tsv } from '../support/takes.js';
 import { needs } from '../support/tools.js';
 
 const WARNING = /gaze.tsv: Its kind, "gaze", is unknown/;
@@ -50,8 +50,7 @@ test('verify still checks its checksum', async () => {
 
 test('recover leaves it as it is, and keeps its entry', async () => {
   const { folder, path, entry } = await takeFromLater();
-  editTake(folder, (take) => (take.state = 'recording'));
-  utimesSync(join(folder, 'take.json'), 0, 0);
+  cutOff(folder);
   expect(await command(['recover', folder])).toMatchObject({
     code: 0,
     stderr: expect.stringMatching(WARNING),

@@ -1,11 +1,11 @@
-import { appendFileSync, readFileSync, utimesSync } from 'node:fs';
+import { appendFileSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { align, openTake, readManifest, recoverTake, verifyTake } from '../../../dist/index.js';
 import { finalise } from '../../../dist/take/finalise.js';
 import { TEN, tone } from '../../support/recordings.js';
 import { scratch } from '../../support/scratch.js';
-import { editTake, events, makeTake, wav } from '../../support/takes.js';
+import { cutOff, events, makeTake, wav } from '../../support/takes.js';
 
 const ODD = 'tab\t"quote"\nline \u2028 é \0';
 const from = (start, seconds) => [{ start: TEN + start, seconds }];
@@ -88,8 +88,7 @@ test.each([
   const whole = readFileSync(path, 'utf8');
   expect((await verifyTake(folder)).damage).toEqual([expect.stringMatching(/event at 1500.5 ms.*1000 ms/)]);
   appendFileSync(path, tail);
-  editTake(folder, (take) => (take.state = 'recording'));
-  utimesSync(join(folder, 'take.json'), 0, 0);
+  cutOff(folder);
   expect((await recoverTake(folder)).take.files[0]).toMatchObject({ kind: 'events', length: 1501 });
   expect(readFileSync(path, 'utf8')).toBe(whole);
   expect(await verifyTake(folder)).toMatchObject({ ok: true });
