@@ -72,6 +72,7 @@ export function register(program: Command): void {
       (input, all?: string[]) => [...(all ?? []), input],
     )
     .option('--start <FILE=TC>', 'place a loose file by hand, at this timecode; may be repeated', addStart)
+    .option('--plain', 'write TSV with only numbers in its rows, for numpy and the MoCap Toolbox')
     .option('--wav', 'also write every signal as SIEMPRE WAV')
     .option('--csv', 'also write motion and sensors as one wide table')
     .option('--force', 'replace an earlier alignment in DIR')

@@ -25,6 +25,7 @@ interface Flags extends MotionFlags, Omit<TsvHeaderFields, 'events'> {
   readonly events: boolean;
   readonly force?: boolean;
   readonly json?: boolean;
+  readonly plain?: boolean;
   readonly header: boolean;
   readonly frameColumn: boolean;
   readonly timeColumn: boolean;
@@ -36,12 +37,17 @@ interface Flags extends MotionFlags, Omit<TsvHeaderFields, 'events'> {
 const FILES_NAMED = 4;
 
 const TSV_OPTIONS = [
+  new Option('--plain', 'only numbers in the rows, for numpy and the MoCap Toolbox'),
   new Option('--no-header', 'write numbers alone'),
   new Option('--no-frame-column', 'leave out Frame'),
   new Option('--no-time-column', 'leave out Time'),
   new Option('--no-smpte-column', 'leave out SMPTE; the start timecode stays in DESCRIPTION'),
   new Option('--decimals <n>', 'of positions; 0 writes integers').argParser(integerFrom(0, 9)),
-  new Option('--gaps <text>', 'what stands for a gap (default: zero)').choices(['zero', 'nan', 'empty']),
+  new Option('--gaps <text>', 'what stands for a gap (default: zero; nan with --plain)').choices([
+    'zero',
+    'nan',
+    'empty',
+  ]),
   new Option('--cameras <n>', 'NO_OF_CAMERAS').argParser(integerFrom(0, 10_000)),
   new Option('--analog-count <n>', 'NO_OF_ANALOG').argParser(integerFrom(0, 10_000)),
   new Option('--analog-rate <hz>', 'ANALOG_FREQUENCY').argParser(numberFrom(0, 1e6)),
@@ -61,9 +67,15 @@ function labelMode({ markers, markersFrom, labels }: Flags): LabelMode | undefin
 
 function optionsOf(flags: Flags): ConvertOptions {
   const { units, start, firstFrame, siblings, events, force } = flags;
-  const { header, frameColumn, timeColumn, decimals, gaps } = flags;
+  const { plain, header, frameColumn, timeColumn, decimals, gaps } = flags;
   const { cameras, analogCount, analogRate, description, timeStamp } = flags;
-  const columns = { header, frameColumn, timeColumn, smpteColumn: flags.smpteColumn ? undefined : false };
+  const columns = {
+    plain,
+    header,
+    frameColumn,
+    timeColumn,
+    smpteColumn: flags.smpteColumn ? undefined : false,
+  };
   const tsv = { ...columns, decimals, gaps, cameras, analogCount, analogRate, description, timeStamp };
   return {
     ...motionOptions(flags),
@@ -85,6 +97,8 @@ async function run(from: string, to: string, flags: Flags, command: Command): Pr
   );
   if (misplaced && format !== 'tsv')
     throw new UsageError(`${misplaced.long ?? ''} is for TSV output only.`, 'Leave it out.');
+  if (flags.plain && flags.gaps === 'empty')
+    throw new UsageError('--plain writes a number in every cell.', 'Give --gaps nan or --gaps zero.');
   // At the fastest rate every well-formed label exists; the file's own rate is checked later.
   const { start, fps = frameRateOf(1000) } = flags;
   if (start !== undefined) asUsage(() => parseTimecode(start, fps));
@@ -114,7 +128,7 @@ export function register(program: Command): void {
   const command = program
     .command('convert')
     .description('go between TSV, C3D, CSV, TRC and SIEMPRE WAV')
-    .argument('<in>', 'a motion or WAV file, or a folder of WAV files')
+    .argument('<in>', 'a motion or WAV file, a take, or a folder of WAV files')
     .argument('<out>', 'a name ending in .tsv, .c3d, .csv, .trc or .wav, or a folder for WAV files')
     .addOption(new Option('--to <format>', 'the format, where the name does not show it').choices(FORMATS))
     .addOption(new Option('--units <units>', 'convert positions').choices(LENGTH_UNITS))

@@ -4,6 +4,7 @@ import { describeFrame, timecodeLabelAt, type FrameInfo } from '../jobs/info/mot
 import type { MotionLayout, MotionReader } from '../motion/model.js';
 import { indexAtFrameNumber, indexAtTime, indexAtTimecode } from '../motion/position.js';
 import { asUsage, SiempreError, UsageError } from '../support/errors.js';
+import { quantitiesByMarker } from '../motion/quantities.js';
 import { rounded } from '../support/numbers.js';
 import { labelAt, parseTimecodeSeconds } from '../timecode/timecode.js';
 import { motionOptions, withMotionFlags, type MotionFlags } from './motion-options.js';
@@ -62,8 +63,11 @@ function printFrame(layout: MotionLayout, { index, frame, seconds, timecode, ...
   const units =
     layout.units && layout.markers.length + layout.bodies.length > 0 ? `, in ${layout.units}` : '';
   print(`Index ${index}: frame ${frame}, ${rounded(seconds, 6)} s${timecode ? `, ${timecode}` : ''}${units}`);
+  const ownUnits = quantitiesByMarker(layout).map((quantity) =>
+    quantity ? [quantity.unit || quantity.kind] : [],
+  );
   printTable([
-    ...layout.markers.map((label, at) => ['', label, ...place(values.markers[at])]),
+    ...layout.markers.map((label, at) => ['', label, ...place(values.markers[at]), ...ownUnits[at]!]),
     ...layout.bodies.map((label, at) => [
       '',
       label,

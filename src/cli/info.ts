@@ -47,6 +47,7 @@ function motionRows(info: MotionInfo): Row[] {
     timecodeRow(info),
     ...rows('Units', samples > 0 ? [info.units ?? 'not stated'] : []),
     ...nameRows('Markers', info.markers),
+    ...nameRows('Not positions', info.quantities?.map(({ label }) => label) ?? []),
     ...nameRows('Bodies', info.bodies),
     ...nameRows('Channels', info.channels),
     ...rows(

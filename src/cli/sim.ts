@@ -27,7 +27,9 @@ interface Flags extends MotionFlags {
 
 function motionOf(path: string | undefined, flags: Flags): MotionSource {
   const file =
-    path === undefined ? undefined : openMotionFile(path, { ...motionOptions(flags), siblings: true });
+    path === undefined
+      ? undefined
+      : openMotionFile(path, { ...motionOptions(flags), siblings: true, positionsOnly: true });
   const rate = flags.fps ?? file?.timecode?.rate ?? DEFAULT_RATE;
   const { start: label } = flags;
   const start = label === undefined ? undefined : asUsage(() => parseTimecodeSeconds(label, rate));

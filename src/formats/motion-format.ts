@@ -19,7 +19,15 @@ export interface StoredMotion extends MotionReader {
 
 /** A recording may have these, beside its markers. */
 export type MotionFeature =
-  'bodies' | 'channels' | 'events' | 'timecode' | 'bones' | 'markerResiduals' | 'bodyResiduals';
+  | 'bodies'
+  | 'channels'
+  | 'events'
+  | 'timecode'
+  | 'bones'
+  | 'markerResiduals'
+  | 'bodyResiduals'
+  | 'quantities'
+  | 'parameters';
 
 export interface MotionWriter {
   write(frame: MotionFrame): void;

@@ -1,6 +1,6 @@
 import { emptyFrame, type MotionFrame, type MotionLayout, type MotionReader } from './model.js';
 
-/** Returns a reader with the length, events, timecode and warnings of `base`, and frames that `fill` makes. */
+/** Returns a reader with the length, events, timecode, parameters and warnings of `base`, and frames that `fill` makes. */
 export function derivedReader(
   base: MotionReader,
   layout: MotionLayout,
@@ -12,6 +12,7 @@ export function derivedReader(
     events: base.events,
     timecode: base.timecode,
     isEven: base.isEven,
+    parameters: base.parameters,
     ...changes,
     get frameCount() {
       return base.frameCount;

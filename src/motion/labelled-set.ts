@@ -1,6 +1,7 @@
 /** These handle markers by name, for programs whose set of markers changes from frame to frame. */
 import { copyAllButMarkers, derivedReader } from './derived.js';
 import { emptyFrame, type MotionLayout, type MotionReader } from './model.js';
+import { quantitiesByMarker } from './quantities.js';
 
 export interface LabelledPoint {
   readonly label: string;
@@ -49,7 +50,17 @@ export function matchLabels(wanted: readonly string[], offered: readonly string[
 export function withMarkers(reader: MotionReader, labels: readonly string[]): MotionReader {
   const places = matchLabels(labels, reader.layout.markers);
   const bones = reader.layout.bones?.filter((bone) => bone.every((label) => labels.includes(label)));
-  const layout: MotionLayout = { ...reader.layout, markers: labels, bones };
+  const byMarker = quantitiesByMarker(reader.layout);
+  const quantities = labels.flatMap((label, at) => {
+    const quantity = byMarker[places[at]!];
+    return quantity ? { ...quantity, label } : [];
+  });
+  const layout: MotionLayout = {
+    ...reader.layout,
+    markers: labels,
+    bones,
+    ...(reader.layout.quantities && { quantities }),
+  };
   const whole = emptyFrame(reader.layout);
   return derivedReader(reader, layout, (index, into) => {
     const { markers, residuals } = reader.read(index, whole);

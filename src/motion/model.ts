@@ -13,6 +13,14 @@ export interface Channel {
   readonly rate: number;
 }
 
+/** A model's angle, force or the like, which a file stores among its markers although it is no position. */
+export interface Quantity {
+  /** This is one of the layout's `markers`. */
+  readonly label: string;
+  readonly kind: 'angle' | 'force' | 'moment' | 'power' | 'scalar';
+  readonly unit: string;
+}
+
 /** A layout says what every frame of a file or stream holds. Labels are as stored: blank, repeated and `*12` too. */
 export interface MotionLayout {
   /** The rate is in frames a second. */
@@ -24,6 +32,7 @@ export interface MotionLayout {
   readonly channels: readonly Channel[];
   /** Each bone is a pair of marker labels. */
   readonly bones?: readonly (readonly [string, string])[];
+  readonly quantities?: readonly Quantity[];
 }
 
 /** A live tracker follows this point but cannot name it. */
@@ -64,6 +73,12 @@ export interface MotionTimecode {
   readonly speed: number;
 }
 
+/** A file holds these beyond this model, such as force plates. Only a writer of its own format can keep them. */
+export interface MotionParameters {
+  /** Gives the names that the format has for those that say anything. */
+  names(): string[];
+}
+
 /** Reads a stored recording a frame at a time, in any order. */
 export interface MotionReader {
   readonly layout: MotionLayout;
@@ -73,6 +88,8 @@ export interface MotionReader {
   readonly warnings: readonly string[];
   /** This is set where frames are known to follow exactly at the rate, so that a frame's time needs no reading. */
   readonly isEven?: boolean;
+  /** @internal */
+  readonly parameters?: MotionParameters;
   /** `index` counts from 0. Pass a frame from `emptyFrame` as `into` to spare the allocation. */
   read(index: number, into?: MotionFrame): MotionFrame;
 }

@@ -2,6 +2,7 @@ import { SiempreError } from '../support/errors.js';
 import { quoted } from '../support/text.js';
 import { derivedReader } from './derived.js';
 import { BODY_VALUES, type MotionReader } from './model.js';
+import { quantitiesByMarker } from './quantities.js';
 
 const MILLIMETRES = new Map([
   ['mm', 1],
@@ -32,7 +33,7 @@ export function millimetresPer(units: string | null): number | undefined {
   return MILLIMETRES.get(lengthUnitOf(units) ?? '');
 }
 
-/** Returns the same recording with its positions and residuals in other units. */
+/** Returns the same recording with its positions and residuals in other units. Quantities keep their own. */
 export function inUnits(reader: MotionReader, units: string): MotionReader {
   const { layout } = reader;
   if (layout.units === units) return reader;
@@ -47,9 +48,11 @@ export function inUnits(reader: MotionReader, units: string): MotionReader {
   const scale = (values: Float64Array, start = 0, end = values.length): void => {
     for (let at = start; at < end; at++) values[at] = (values[at]! * from) / to;
   };
+  const positions = quantitiesByMarker(layout).flatMap((quantity, marker) => (quantity ? [] : 3 * marker));
   return derivedReader(reader, { ...layout, units }, (index, into) => {
     const { markers, residuals, bodies, bodyResiduals } = reader.read(index, into);
-    for (const values of [markers, residuals, bodyResiduals]) scale(values);
+    for (const at of positions) scale(markers, at, at + 3);
+    for (const values of [residuals, bodyResiduals]) scale(values);
     for (let at = 0; at < bodies.length; at += BODY_VALUES) scale(bodies, at, at + 3);
   });
 }

@@ -9,6 +9,7 @@ import type { TsvHeaderFields } from '../../formats/tsv/write-header.js';
 import { isWav } from '../../formats/wav/structure.js';
 import { combine, haveSameDuration } from '../../motion/combine.js';
 import type { MotionReader } from '../../motion/model.js';
+import { quantitiesAsChannels } from '../../motion/quantities.js';
 import { codeOf, SiempreError } from '../../support/errors.js';
 import { compareNames } from '../../support/text.js';
 import { FileSource } from '../files.js';
@@ -16,6 +17,8 @@ import { FileSource } from '../files.js';
 export interface MotionFileOptions extends TsvReadOptions {
   /** Reads the `_6D` and `_a` files beside a TSV along with it. */
   readonly siblings?: boolean;
+  /** @internal Gives as channels the angles, forces and moments that a file stores among its markers. */
+  readonly positionsOnly?: boolean;
 }
 
 export interface MotionFile extends MotionReader {
@@ -96,7 +99,7 @@ export function openMotionFile(path: string, options: MotionFileOptions = {}): M
   const close = (): void => {
     for (const { source } of files.splice(0)) source.close();
   };
-  let reader: MotionReader = main.reader;
+  let reader: MotionReader = options.positionsOnly ? quantitiesAsChannels(main.reader) : main.reader;
   try {
     if (others.length > 0)
       reader = combine(
@@ -114,6 +117,7 @@ export function openMotionFile(path: string, options: MotionFileOptions = {}): M
     events: reader.events,
     timecode: reader.timecode,
     isEven: reader.isEven,
+    parameters: reader.parameters,
     get frameCount() {
       return reader.frameCount;
     },

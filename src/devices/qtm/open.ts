@@ -37,6 +37,6 @@ export async function openTracker(section: QtmSection, context: DeviceContext): 
   };
   if (simulated) return twin('simulated quartet', quartetMotion(context.lab, simulated.drift));
   if (path === undefined) return (await import('./client.js')).openQtm(section, layout, context);
-  const file = openMotionFile(path, { siblings: true });
+  const file = openMotionFile(path, { siblings: true, positionsOnly: true });
   return twin(`file ${basename(path)}`, fileMotion(file, { time: context.time }), () => file.close());
 }

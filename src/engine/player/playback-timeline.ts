@@ -141,7 +141,7 @@ export class PlaybackTimeline {
 
   private addMotion(track: Track, part: TrackPart): MotionEvent[] {
     const fps = (track.take && track.fps) ?? this.options.fps;
-    const reader = openMotionPart(part, { fps, rate: this.options.rate });
+    const reader = openMotionPart(part, { fps, rate: this.options.rate, positionsOnly: true });
     this.opened.push(reader);
     this.warnings.push(...motionWarnings(reader, track, part, this.options.fps));
     if (reader.frameCount === 0) return [];

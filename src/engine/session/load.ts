@@ -56,10 +56,20 @@ function check(
   throw new SiempreError(`${place(path)}: ${key} ${cause}`, remedy);
 }
 
+/** Text from a web page or a word processor brings spaces that TOML allows only in quotes and comments. */
+function unseenCharacter(line: string): string | undefined {
+  const bare = line.replace(/"(?:[^"\\]|\\.)*"?|'[^']*'?|“[^”]*”?|#.*/g, (text) => ' '.repeat(text.length));
+  const found = /[^\S \t]|\p{Cf}/u.exec(bare);
+  if (!found) return undefined;
+  const code = found[0].codePointAt(0)!.toString(16).toUpperCase().padStart(4, '0');
+  const what = /[\xa0\u2007\u202f]/.test(found[0]) ? 'a no-break space' : 'an invisible character';
+  return `column ${found.index + 1} holds ${what} (U+${code})`;
+}
+
 function parseText(bytes: Uint8Array, path: string): AST.TOMLProgram {
   const lines = decodeText(bytes).split(/\r*\n|\r/);
   const doubtful = isWindows1252(bytes)
-    ? lines.findIndex((line) => !/^\s*#/.test(line) && looksMisread(line))
+    ? lines.findIndex((line) => !/^\s*#/.test(line) && looksMisread(line.trim()))
     : -1;
   if (doubtful >= 0)
     throw new SiempreError(
@@ -72,7 +82,14 @@ function parseText(bytes: Uint8Array, path: string): AST.TOMLProgram {
     if (error instanceof RangeError)
       throw new SiempreError(`${path} is nested too deeply.`, 'Is it a session file?');
     if (!(error instanceof ParseError)) throw error;
-    const remedy = /[“”‘’]/.test(lines[error.lineNumber - 1] ?? '')
+    const line = lines[error.lineNumber - 1] ?? '';
+    const unseen = unseenCharacter(line);
+    if (unseen)
+      throw new SiempreError(
+        `${path}, line ${error.lineNumber}: ${unseen}.`,
+        'Delete it, or type a plain space in its place.',
+      );
+    const remedy = /[“”‘’]/.test(line)
       ? 'Use straight quotes (").'
       : 'A session file is TOML: key = value, with text in quotes and a point in numbers.';
     throw new SiempreError(`${path}, line ${error.lineNumber}: ${error.message}.`, remedy);

@@ -105,6 +105,11 @@ function sourceOf(session: Keys): string {
   return source ?? (start === undefined ? withLtc(session)[0] : undefined) ?? GENERATOR;
 }
 
+/** Names that the eye takes for the same have the same loose name. */
+function looseName(name: string): string {
+  return name.toLowerCase().replace(/[\s\p{Cf}]/gu, '');
+}
+
 /** Finds what is wrong between keys that are each right by themselves. */
 function* complaints(session: Keys): Generator<Complaint> {
   const names = new Set<string>();
@@ -138,7 +143,14 @@ function* complaints(session: Keys): Generator<Complaint> {
     protocol.bringsTimecode?.(config) ? config.name : [],
   );
   const sources = [GENERATOR, ...withLtc(session), ...bringing];
-  if (!sources.includes(source)) {
+  const meant = sources.find((name) => looseName(name) === looseName(source));
+  if (meant !== undefined && !sources.includes(source)) {
+    const difference = meant.toLowerCase() === source.toLowerCase() ? 'letter case' : 'its spaces';
+    yield [
+      ['timecode', 'source'],
+      `${quoted(source)} differs from ${quoted(meant)} in ${difference}. Write it exactly so.`,
+    ];
+  } else if (meant === undefined) {
     const cause = names.has(source.toLowerCase())
       ? 'has no timecode: give it an ltc channel, or use'
       : 'is no input. Use';

@@ -34,8 +34,17 @@ function roughness(records: Records, extent: Extent, offsets: Float64Array, wrap
   return totals;
 }
 
-export class AnalogDecoder {
-  private readonly offsets: Float64Array;
+export interface AnalogScaling {
+  readonly offsets: Float64Array;
+  readonly scales: Float64Array;
+  readonly general: number;
+}
+
+export class AnalogDecoder implements AnalogScaling {
+  readonly offsets: Float64Array;
+  readonly scales: Float64Array;
+  readonly general: number;
+  readonly isUnsigned: boolean;
   private readonly gains: Float64Array;
   /** Adding this to a negative sample makes it unsigned. */
   private readonly wrap: number;
@@ -55,7 +64,9 @@ export class AnalogDecoder {
       );
     }
     if (general === 0 && channels > 0) warnings.push('ANALOG:GEN_SCALE is 0, and 1 is used.');
-    this.gains = perChannel(scales, channels, 1).map((scale) => scale * (general || 1));
+    this.general = general || 1;
+    this.scales = perChannel(scales, channels, 1);
+    this.gains = this.scales.map((scale) => scale * this.general);
 
     const name = parameters.has('ANALOG:OFFSET') ? 'ANALOG:OFFSET' : 'ANALOG:OFFSETS';
     const signed = perChannel(parameters.numbers(name, 'signed'), channels, 0);
@@ -67,6 +78,7 @@ export class AnalogDecoder {
         'The analog samples rest near 32768, so they were read as unsigned, which the file does not say.',
       );
     }
+    this.isUnsigned = isUnsigned;
     this.offsets = isUnsigned ? unsigned : signed;
     this.wrap = isUnsigned && !extent.float ? WORD : 0;
   }

@@ -1,4 +1,4 @@
-import type { MotionEvent, MotionLayout } from '../../motion/model.js';
+import type { MotionEvent, MotionLayout, Quantity } from '../../motion/model.js';
 import type { ByteSource } from '../bytes.js';
 import { scaleCandidates } from './candidates.js';
 import type { Extent } from './extent.js';
@@ -12,6 +12,22 @@ const UNIT_NAMES: [RegExp, string][] = [
   [/^(cm|cent\w*)$/i, 'cm'],
   [/^(m|met[er]\w*)$/i, 'm'],
 ];
+
+/** `POINT:ANGLES` lists the points of the first kind, and `POINT:ANGLE_UNITS` may overrule its usual unit. */
+const QUANTITY_UNITS = { angle: 'deg', force: 'N', moment: 'Nmm', power: 'W', scalar: '' };
+
+function readQuantities(parameters: Parameters, markers: readonly string[]): Quantity[] {
+  const listed = new Map<string, Omit<Quantity, 'label'>>();
+  for (const kind of Object.keys(QUANTITY_UNITS) as Quantity['kind'][]) {
+    const name = `POINT:${kind.toUpperCase()}`;
+    const unit = parameters.text(`${name}_UNITS`) || QUANTITY_UNITS[kind];
+    for (const label of parameters.texts(`${name}S`)) if (label) listed.set(label, { kind, unit });
+  }
+  return markers.flatMap((label) => {
+    const found = listed.get(label);
+    return found ? { label, ...found } : [];
+  });
+}
 
 export function isRate(rate: number | undefined): rate is number {
   return rate !== undefined && rate >= 1e-3 && rate <= 1e7;
@@ -63,10 +79,13 @@ export function readLayout(
   const rate = rateOf(source, facts, warnings);
   const units = parameters.text('POINT:UNITS');
   const channelUnits = list('ANALOG:UNITS', extent.channels);
+  const markers = list('POINT:LABELS', extent.points);
+  const quantities = readQuantities(parameters, markers);
   return {
     rate,
     units: UNIT_NAMES.find(([pattern]) => pattern.test(units))?.[1] ?? (units || null),
-    markers: list('POINT:LABELS', extent.points),
+    markers,
+    ...(quantities.length > 0 && { quantities }),
     bodies: list('ROTATION:LABELS', bodyCount),
     channels: list('ANALOG:LABELS', extent.channels).map((name, index) => ({
       name,
@@ -90,16 +109,25 @@ export function readScale({ header, parameters, extent }: FileFacts, warnings: s
   return Math.abs(scale);
 }
 
+/** A float32 is off by less than this share of its value. */
+const FLOAT_ROUNDING = 2 ** -22;
+
+export const EVENT_GROUPS = ['EVENT', 'EVENTS'];
+
+/** Times are pairs of minutes and seconds, unless there is plainly one number for each event. */
+export function hasPairedTimes(parameters: Parameters, group: string): boolean {
+  const dimensions = parameters.dimensions(`${group}:TIMES`);
+  return dimensions.length > 1
+    ? dimensions[0] !== 1
+    : parameters.numbers(`${group}:TIMES`).length !== parameters.count(`${group}:USED`);
+}
+
 function groupEvents(parameters: Parameters, group: string): MotionEvent[] {
   const times = parameters.numbers(`${group}:TIMES`);
   const labels = parameters.texts(`${group}:LABELS`);
   const contexts = parameters.texts(`${group}:CONTEXTS`);
   const used = parameters.count(`${group}:USED`);
-  // Times are pairs of minutes and seconds, unless there is plainly one number for each event.
-  const paired =
-    parameters.dimensions(`${group}:TIMES`).length > 1
-      ? parameters.dimensions(`${group}:TIMES`)[0] !== 1
-      : times.length !== used;
+  const paired = hasPairedTimes(parameters, group);
   const count = Math.min(used ?? Infinity, paired ? times.length >> 1 : times.length);
   return Array.from({ length: count }, (_, index) => {
     const label = labels[index] ?? '';
@@ -114,12 +142,16 @@ function groupEvents(parameters: Parameters, group: string): MotionEvent[] {
 
 /** Returns the events in order of time. An event that the header repeats from the group is given once. */
 export function readEvents({ header, parameters }: FileFacts): MotionEvent[] {
-  const grouped = ['EVENT', 'EVENTS'].flatMap((group) => groupEvents(parameters, group));
+  const grouped = EVENT_GROUPS.flatMap((group) => groupEvents(parameters, group));
   const others = header.events.filter(
     (event) =>
-      !grouped.some(({ label, seconds }) => seconds === event.seconds && label.includes(event.label)),
+      !grouped.some(
+        ({ label, seconds }) =>
+          Math.abs(seconds - event.seconds) <= FLOAT_ROUNDING * Math.abs(seconds) &&
+          label.includes(event.label),
+      ),
   );
-  return [...grouped, ...others]
+  return [...grouped, ...others.map(({ label, seconds }) => ({ label, seconds }))]
     .filter(({ seconds }) => Number.isFinite(seconds))
     .sort((a, b) => a.seconds - b.seconds);
 }

@@ -4,11 +4,21 @@ import { C3dWriter } from './writer.js';
 
 export const c3dFormat = {
   name: 'c3d',
-  holds: ['bodies', 'channels', 'events', 'timecode', 'bones', 'markerResiduals', 'bodyResiduals'],
+  holds: [
+    'bodies',
+    'channels',
+    'events',
+    'timecode',
+    'bones',
+    'markerResiduals',
+    'bodyResiduals',
+    'quantities',
+    'parameters',
+  ],
   recognises: isC3d,
   open: (source, options) => new C3dReader(source, options),
-  createWriter(sink, { layout, events, timecode }) {
-    const writer = new C3dWriter(sink, { layout, events, timecode });
+  createWriter(sink, { layout, events, timecode, parameters }) {
+    const writer = new C3dWriter(sink, { layout, events, timecode, parameters });
     return {
       write: (frame) => writer.write(frame),
       finish() {

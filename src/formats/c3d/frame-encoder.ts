@@ -1,5 +1,6 @@
 import type { MotionFrame, MotionLayout } from '../../motion/model.js';
 import { clamp } from '../../support/numbers.js';
+import type { Carried } from './carried.js';
 
 /** The scale is a tenth of a millimetre, as QTM writes it, so that residuals reach 25.5 mm. */
 const SCALES = new Map([
@@ -19,9 +20,12 @@ export class FrameEncoder {
   private roundedResiduals = false;
   private resampled = false;
 
-  constructor(private readonly layout: MotionLayout) {
+  constructor(
+    private readonly layout: MotionLayout,
+    private readonly carried?: Carried,
+  ) {
     const { units, rate, markers, channels } = layout;
-    this.scale = Math.fround(SCALES.get(units ?? '') ?? DEFAULT_SCALE);
+    this.scale = Math.fround(carried?.scale ?? SCALES.get(units ?? '') ?? DEFAULT_SCALE);
     // The tolerance keeps a rounded rate, such as 1198.8 at 119.88 Hz, from gaining a sample.
     this.analogSamples = channels.reduce(
       (most, channel) => Math.max(most, Math.ceil(channel.rate / rate - 0.001)),
@@ -41,7 +45,7 @@ export class FrameEncoder {
     ].filter((loss) => loss !== false);
   }
 
-  encode(frame: MotionFrame, into: Float32Array): void {
+  encode(frame: MotionFrame, index: number, into: Float32Array): void {
     const points = this.layout.markers.length;
     const { markers, residuals } = frame;
     for (let point = 0, from = 0, at = 0; point < points; point++, from += 3, at += 4) {
@@ -52,7 +56,9 @@ export class FrameEncoder {
       into[at] = present ? x : 0;
       into[at + 1] = present ? y : 0;
       into[at + 2] = present ? z : 0;
-      into[at + 3] = present ? this.statusOf(residuals[point]!) : -1;
+      into[at + 3] = present
+        ? this.statusOf(residuals[point]!) + 0x100 * (this.carried?.camerasAt(index, point) ?? 0)
+        : -1;
     }
     for (let channel = 0; channel < this.held.length; channel++) {
       this.encodeChannel(channel, frame.analog[channel] ?? [], into, 4 * points + channel);
@@ -77,8 +83,13 @@ export class FrameEncoder {
     const { analogSamples, held, layout } = this;
     const isSlow = layout.channels[channel]!.rate < layout.rate;
     if (samples.length !== analogSamples && (samples.length > 0 || isSlow)) this.resampled = true;
+    const scaling = this.carried?.analog;
+    // A scale of 0 leaves only zeros, which any gain stores.
+    const gain = (scaling ? scaling.scales[channel]! * scaling.general : 1) || 1;
+    const offset = scaling?.offsets[channel] ?? 0;
     for (let sample = 0, at = start; sample < analogSamples; sample++, at += held.length) {
-      into[at] = samples[Math.floor((sample * samples.length) / analogSamples)] ?? held[channel]!;
+      into[at] =
+        (samples[Math.floor((sample * samples.length) / analogSamples)] ?? held[channel]!) / gain + offset;
     }
     if (isSlow && samples.length > 0) held[channel] = samples[samples.length - 1]!;
   }

@@ -19,6 +19,7 @@ const AT = {
   analogValues: 4,
   firstFrame: 6,
   lastFrame: 8,
+  longestGap: 10,
   scale: 12,
   dataBlock: 16,
   analogSamples: 18,
@@ -26,8 +27,15 @@ const AT = {
   eventKey: 298,
   eventCount: 300,
   eventTimes: 304,
+  eventFlags: 376,
   eventLabels: 396,
 };
+
+export interface HeaderEvent extends MotionEvent {
+  /** The flag tells a viewer whether to show the event. */
+  readonly flag: number;
+  readonly storedLabel: Uint8Array;
+}
 
 interface HeaderFields {
   readonly points: number;
@@ -40,12 +48,14 @@ interface HeaderFields {
   readonly scale: number;
   readonly dataBlock: number;
   readonly rate: number;
+  /** The longest gap that was filled had this many frames. */
+  readonly longestGap: number;
+  readonly events: readonly HeaderEvent[];
 }
 
 export interface Header extends HeaderFields {
   readonly processor: Processor;
   readonly parameterBlock: number;
-  readonly events: readonly MotionEvent[];
 }
 
 /** Blocks count from 1. */
@@ -94,13 +104,19 @@ function processorOf(source: ByteSource, bytes: Uint8Array, offset: number, warn
   return likely;
 }
 
-function readEvents(view: NumberView): MotionEvent[] {
+function readEvents(view: NumberView): HeaderEvent[] {
   const count = view.uint16(AT.eventCount);
   const width = view.uint16(AT.eventKey) === FOUR_CHARACTER_LABELS ? 4 : 2;
-  return Array.from({ length: count <= MAX_HEADER_EVENTS ? count : 0 }, (_, index) => ({
-    label: storedText(view.bytes.subarray(AT.eventLabels + index * width).subarray(0, width)),
-    seconds: view.float(AT.eventTimes + 4 * index),
-  }));
+  return Array.from({ length: count <= MAX_HEADER_EVENTS ? count : 0 }, (_, index) => {
+    const storedLabel = view.bytes.subarray(AT.eventLabels + index * width).subarray(0, width);
+    const seconds = view.float(AT.eventTimes + 4 * index);
+    return {
+      label: storedText(storedLabel),
+      seconds,
+      storedLabel,
+      flag: view.bytes[AT.eventFlags + index] ?? 0,
+    };
+  });
 }
 
 export function readHeader(source: ByteSource, warnings: string[]): Header {
@@ -119,6 +135,7 @@ export function readHeader(source: ByteSource, warnings: string[]): Header {
     analogSamples: view.uint16(AT.analogSamples),
     firstFrame: view.uint16(AT.firstFrame),
     lastFrame: view.uint16(AT.lastFrame),
+    longestGap: view.uint16(AT.longestGap),
     scale: view.float(AT.scale),
     dataBlock: view.uint16(AT.dataBlock),
     rate: view.float(AT.rate),
@@ -137,6 +154,7 @@ export function headerBlock(fields: HeaderFields): Uint8Array {
     'analogSamples',
     'firstFrame',
     'lastFrame',
+    'longestGap',
     'dataBlock',
   ] as const) {
     view.setUint16(AT[name], fields[name], true);
@@ -144,5 +162,11 @@ export function headerBlock(fields: HeaderFields): Uint8Array {
   view.setFloat32(AT.scale, fields.scale, true);
   view.setFloat32(AT.rate, fields.rate, true);
   view.setUint16(AT.eventKey, FOUR_CHARACTER_LABELS, true);
+  view.setUint16(AT.eventCount, fields.events.length, true);
+  fields.events.forEach(({ seconds, flag, storedLabel }, index) => {
+    view.setFloat32(AT.eventTimes + 4 * index, seconds, true);
+    bytes[AT.eventFlags + index] = flag;
+    bytes.set(storedLabel, AT.eventLabels + 4 * index);
+  });
   return bytes;
 }

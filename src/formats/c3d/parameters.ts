@@ -8,6 +8,25 @@ export const TYPES = { text: -1, byte: 1, int16: 2, float: 4 } as const;
 /** The format allows 255 blocks, and some writers overrun that. */
 const MAX_BYTES = 4_000_000;
 
+/** The data is in Intel's number format. */
+export interface Value {
+  readonly type: number;
+  readonly dimensions: readonly number[];
+  readonly data: Uint8Array;
+}
+
+export type Groups = Record<string, Record<string, Value>>;
+
+/** A group or parameter has these beside its value. The bytes are as stored, in whatever encoding. */
+export interface Caption {
+  readonly name: Uint8Array;
+  readonly description: Uint8Array;
+  readonly isLocked: boolean;
+}
+
+/** Captions go by names such as `POINT` and `POINT:USED`. */
+export type Captions = ReadonlyMap<string, Caption>;
+
 interface Parameter {
   readonly type: number;
   readonly dimensions: readonly number[];
@@ -19,7 +38,9 @@ interface StoredRecord {
   readonly name: string;
   /** A group has a negative id. */
   readonly id: number;
+  readonly at: number;
   readonly linkAt: number;
+  readonly descriptionAt: number;
   /** The record ends here by its own lengths. */
   readonly end: number;
   readonly parameter?: Parameter;
@@ -33,7 +54,7 @@ function recordAt(view: NumberView, at: number): StoredRecord | undefined {
   if (id === 0 || linkAt === at + 2 || linkAt + 2 > bytes.length || bytes[at + 2]! < 0x20) return undefined;
   const name = storedText(bytes.subarray(at + 2, linkAt)).toUpperCase();
   const afterDescription = (start: number): number => start + 1 + (bytes[start] ?? 0);
-  if (id < 0) return { name, id, linkAt, end: afterDescription(linkAt + 2) };
+  if (id < 0) return { name, id, at, linkAt, descriptionAt: linkAt + 2, end: afterDescription(linkAt + 2) };
 
   if (linkAt + 4 > bytes.length) return undefined;
   const type = view.int8(linkAt + 2);
@@ -45,9 +66,18 @@ function recordAt(view: NumberView, at: number): StoredRecord | undefined {
   const linked = linkAt + view.uint16(linkAt);
   const hidesOne = afterDescription(start) !== linked && afterDescription(start + size) === linked;
   if (type > 0 && dimensions.length === 1 && count === 0 && hidesOne) count = 1;
-  const end = afterDescription(start + count * size);
-  const isIntact = [1, 2, 4].includes(size) && type >= -1 && start + count * size <= bytes.length;
-  return { name, id, linkAt, end, parameter: isIntact ? { type, dimensions, start, count } : undefined };
+  const descriptionAt = start + count * size;
+  const end = afterDescription(descriptionAt);
+  const isIntact = [1, 2, 4].includes(size) && type >= -1 && descriptionAt <= bytes.length;
+  return {
+    name,
+    id,
+    at,
+    linkAt,
+    descriptionAt,
+    end,
+    parameter: isIntact ? { type, dimensions, start, count } : undefined,
+  };
 }
 
 /** The link is trusted over the lengths, unless its bytes are reversed or it leads nowhere. */
@@ -62,6 +92,8 @@ function nextOffset(view: NumberView, { linkAt, end }: StoredRecord): number | u
 export class Parameters {
   private readonly byName = new Map<string, Parameter>();
   private readonly view: NumberView;
+  private readonly records: StoredRecord[] = [];
+  private readonly groupNames: ReadonlyMap<number, string>;
 
   constructor(source: ByteSource, header: Header, warnings: string[]) {
     // The section's own count of blocks is too often wrong to use.
@@ -72,7 +104,7 @@ export class Parameters {
       header.processor,
     );
 
-    const records: StoredRecord[] = [];
+    const { records } = this;
     let at: number | undefined = 4;
     while (at !== undefined && (this.view.bytes[at] ?? 0) !== 0) {
       const record = recordAt(this.view, at);
@@ -81,9 +113,9 @@ export class Parameters {
       else records.push(record);
       at = record && nextOffset(this.view, record);
     }
-    const groups = new Map(records.toReversed().map(({ id, name }) => [-id, name]));
+    this.groupNames = new Map(records.toReversed().map(({ id, name }) => [-id, name]));
     for (const { id, name, parameter } of records) {
-      const fullName = `${groups.get(id) ?? ''}:${name}`;
+      const fullName = `${this.groupNames.get(id) ?? ''}:${name}`;
       // Of repeated names, the first that has a value counts.
       if (parameter && !this.byName.get(fullName)?.count) this.byName.set(fullName, parameter);
     }
@@ -131,6 +163,43 @@ export class Parameters {
 
   text(name: string): string {
     return this.texts(name)[0] ?? '';
+  }
+
+  /** Returns all that a copy needs. A repeated name is given as `NAME#1` and so on. */
+  all(): { groups: Groups; captions: Captions } {
+    const groups: Groups = {};
+    const captions = new Map<string, Caption>();
+    let room = this.view.bytes.length;
+    this.records.forEach((record, index) => {
+      const { id, name, parameter } = record;
+      const group = id < 0 ? name : (this.groupNames.get(id) ?? `GROUP_${id}`);
+      const members = (groups[group] ??= {});
+      const caption = this.captionOf(record, this.records[index + 1]?.at ?? record.end);
+      if (id < 0) captions.set(group, caption);
+      // Damaged records can overlap, and so claim more than the section holds.
+      if (!parameter || (room -= parameter.count) < 0) return;
+      const counts = (this.byName.get(`${group}:${name}`) ?? parameter) === parameter;
+      const key = counts ? name : `${name}#${index}`;
+      members[key] = this.valueOf(parameter);
+      captions.set(`${group}:${key}`, caption);
+    });
+    return { groups, captions };
+  }
+
+  private captionOf({ at, linkAt, descriptionAt, end }: StoredRecord, next: number): Caption {
+    const { bytes } = this.view;
+    // Some writers leave out the description's length, so that the next record stands in its place.
+    const description = bytes.subarray(descriptionAt + 1, Math.min(end, next));
+    return { name: bytes.subarray(at + 2, linkAt), description, isLocked: this.view.int8(at) < 0 };
+  }
+
+  private valueOf(parameter: Parameter): Value {
+    const { type, start, count } = parameter;
+    const dimensions = count > 0 && parameter.dimensions.includes(0) ? [] : parameter.dimensions;
+    if (Math.abs(type) === 1)
+      return { type, dimensions, data: this.view.bytes.subarray(start, start + count) };
+    const List = type === TYPES.float ? Float32Array : Int16Array;
+    return { type, dimensions, data: new Uint8Array(new List(this.numbersOf(parameter, true)).buffer) };
   }
 
   private continued(name: string): Parameter[] {

@@ -1,7 +1,9 @@
 /** Builds the header and parameters of a C3D file. Their length does not depend on the count of frames. */
 import type { MotionEvent, MotionLayout, MotionTimecode } from '../../motion/model.js';
+import type { Carried } from './carried.js';
 import { BLOCK, headerBlock, WORD_MAX } from './header.js';
-import { continued, floats, type Groups, int16s, parameterSection, text, texts } from './section.js';
+import type { Groups } from './parameters.js';
+import { continued, fitsSection, floats, int16s, parameterSection, text, texts } from './section.js';
 import { timecodeGroups } from './timecode.js';
 
 interface Contents {
@@ -14,6 +16,7 @@ interface Contents {
   readonly frameCount: number;
   /** This is 0 where the bodies are not stored. */
   readonly rotationBlock: number;
+  readonly carried: Carried | undefined;
 }
 
 const repeated = <T>(value: T, count: number): T[] => new Array<T>(count).fill(value);
@@ -40,7 +43,17 @@ function eventGroup(events: readonly MotionEvent[]): Groups[string] {
   };
 }
 
-function groupsOf(contents: Contents, dataBlock: number): Groups {
+/** Lists the points that are no positions, as `POINT:ANGLES` and its like. */
+function quantityLists({ quantities = [] }: MotionLayout): Groups[string] {
+  const lists = [...new Map(quantities.map(({ kind, unit }) => [kind, unit]))].flatMap(([kind, unit]) => {
+    const labels = quantities.flatMap((quantity) => (quantity.kind === kind ? quantity.label : []));
+    const name = kind.toUpperCase();
+    return Object.entries({ ...continued(`${name}S`, labels, texts), [`${name}_UNITS`]: text(unit) });
+  });
+  return Object.fromEntries(lists);
+}
+
+function ownGroups(contents: Contents, dataBlock: number): Groups {
   const { layout, events, timecode, firstFrame, frameCount, rotationBlock } = contents;
   const { rate, channels, bodies } = layout;
   const words = (frame: number): number[] => [frame % 0x10000, Math.floor(frame / 0x10000)];
@@ -53,6 +66,7 @@ function groupsOf(contents: Contents, dataBlock: number): Groups {
       FRAMES: int16s(Math.min(frameCount, WORD_MAX)),
       LONG_FRAMES: floats(frameCount),
       UNITS: text(layout.units ?? ''),
+      ...quantityLists(layout),
     },
     ANALOG: {
       ...labelled(channels.map(({ name }) => name)),
@@ -75,7 +89,7 @@ function groupsOf(contents: Contents, dataBlock: number): Groups {
       CAMERA_RATE: floats(rate),
     },
     MANUFACTURER: { SOFTWARE: text('siempre') },
-    ...(events.length > 0 && { EVENT: eventGroup(events) }),
+    ...(events.length > 0 && !contents.carried && { EVENT: eventGroup(events) }),
     ...(timecode && timecodeGroups(timecode, { rate, firstFrame })),
     ...(bodies.length > 0 && {
       ROTATION: {
@@ -89,9 +103,18 @@ function groupsOf(contents: Contents, dataBlock: number): Groups {
   };
 }
 
+/** What an original said stands above what would be written without one. */
+function groupsOf(contents: Contents, dataBlock: number): Groups {
+  const groups = ownGroups(contents, dataBlock);
+  for (const [name, members] of Object.entries(contents.carried?.groups ?? {}))
+    groups[name] = name === 'TIMECODE' ? members : { ...groups[name], ...members };
+  return groups;
+}
+
 export function preamble(contents: Contents): Uint8Array {
-  const { layout, analogSamples, firstFrame, frameCount } = contents;
-  const dataBlock = 2 + parameterSection(groupsOf(contents, 0)).length / BLOCK;
+  const { layout, analogSamples, firstFrame, frameCount, carried } = contents;
+  carried?.shrinkUntil(() => fitsSection(groupsOf(contents, 0), carried.captions));
+  const dataBlock = 2 + parameterSection(groupsOf(contents, 0), carried?.captions).length / BLOCK;
   // Where the numbers outgrow 16 bits the header counts from 1, and TRIAL has the true ones.
   const first = firstFrame + frameCount - 1 > WORD_MAX ? 1 : firstFrame;
   const header = headerBlock({
@@ -103,9 +126,11 @@ export function preamble(contents: Contents): Uint8Array {
     scale: -contents.scale,
     dataBlock,
     rate: layout.rate,
+    longestGap: carried?.longestGap ?? 0,
+    events: carried?.headerEvents ?? [],
   });
   const bytes = new Uint8Array((dataBlock - 1) * BLOCK);
   bytes.set(header);
-  bytes.set(parameterSection(groupsOf(contents, dataBlock)), BLOCK);
+  bytes.set(parameterSection(groupsOf(contents, dataBlock), carried?.captions), BLOCK);
   return bytes;
 }

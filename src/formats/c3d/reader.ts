@@ -3,6 +3,7 @@ import {
   type MotionEvent,
   type MotionFrame,
   type MotionLayout,
+  type MotionParameters,
   type MotionReader,
   type MotionTimecode,
 } from '../../motion/model.js';
@@ -15,6 +16,7 @@ import { frameValues } from './candidates.js';
 import { readEvents, readLayout, readScale } from './description.js';
 import { type Extent, readExtent } from './extent.js';
 import { readHeader, withoutLeadingZeros, WORD_MAX } from './header.js';
+import { Original } from './original.js';
 import { Parameters } from './parameters.js';
 import { Records } from './records.js';
 import { Rotations } from './rotations.js';
@@ -45,6 +47,8 @@ export class C3dReader implements MotionReader {
   readonly events: readonly MotionEvent[];
   readonly timecode: MotionTimecode | undefined;
   readonly warnings: readonly string[];
+  /** @internal */
+  readonly parameters: MotionParameters;
   private readonly name: string;
   private readonly extent: Extent;
   private readonly scale: number;
@@ -73,6 +77,22 @@ export class C3dReader implements MotionReader {
     this.events = readEvents(facts);
     this.timecode = readTimecode(parameters, { rate: this.layout.rate, firstFrame }, options.fps, warnings);
     this.warnings = warnings;
+    const { layout, events, timecode, scale, analog } = this;
+    const camerasAt = (index: number, point: number): number => {
+      const status = this.records.values[this.records.load(index) + 4 * point + 3]!;
+      return status > 0 && status <= WORD_MAX ? status >> 8 : 0;
+    };
+    this.parameters = new Original({
+      header,
+      parameters,
+      layout,
+      events,
+      timecode,
+      firstFrame,
+      scale,
+      analog,
+      camerasAt,
+    });
   }
 
   read(index: number, into: MotionFrame = emptyFrame(this.layout)): MotionFrame {

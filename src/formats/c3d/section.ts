@@ -1,20 +1,13 @@
 /** Writes the parameter section, in Intel's number format. */
 import { SiempreError } from '../../support/errors.js';
-import { BLOCK, INTEL, KEY } from './header.js';
-import { TYPES } from './parameters.js';
-
-export interface Value {
-  readonly type: number;
-  readonly dimensions: readonly number[];
-  readonly data: Uint8Array;
-}
-
-export type Groups = Record<string, Record<string, Value>>;
+import { BLOCK, INTEL, KEY, WORD_MAX } from './header.js';
+import { type Caption, type Captions, type Groups, TYPES, type Value } from './parameters.js';
 
 /** A full list of such labels is the most that a signed link can step over. */
 export const MAX_LABEL_BYTES = 128;
 const LONGEST_LIST = 255;
 const MAX_BLOCKS = 255;
+const MAX_GROUPS = 127;
 
 const encoder = new TextEncoder();
 
@@ -70,22 +63,43 @@ export function continued<T>(
   return Object.fromEntries(parts);
 }
 
-/** The description, which ends each record, is left empty. */
-function record(id: number, name: string, content: readonly number[]): number[] {
-  const link = content.length + 3;
-  return [name.length, id, ...encoder.encode(name), link & 0xff, link >> 8, ...content, 0];
+function record(id: number, key: string, content: readonly number[], caption: Caption | undefined): number[] {
+  const { name = encoder.encode(key), description = [], isLocked = false } = caption ?? {};
+  const link = content.length + description.length + 3;
+  const start = [isLocked ? -name.length : name.length, id, ...name, link & 0xff, link >> 8];
+  return [...start, ...content, description.length, ...description];
 }
 
-export function parameterSection(groups: Groups): Uint8Array {
-  const records = Object.entries(groups).flatMap(([group, members], index) => [
-    record(-index - 1, group, []),
+function recordsOf(groups: Groups, captions: Captions | undefined): number[][] {
+  return Object.entries(groups).flatMap(([group, members], index) => [
+    record(-index - 1, group, [], captions?.get(group)),
     ...Object.entries(members).map(([name, { type, dimensions, data }]) =>
-      record(index + 1, name, [type, dimensions.length, ...dimensions, ...data]),
+      record(
+        index + 1,
+        name,
+        [type, dimensions.length, ...dimensions, ...data],
+        captions?.get(`${group}:${name}`),
+      ),
     ),
   ]);
+}
+
+/** Four bytes lead the section, and a record of no name, id or link ends it. */
+function blocksFor(records: readonly number[][]): number {
+  return Math.ceil(records.reduce((sum, { length }) => sum + length, 8) / BLOCK);
+}
+
+/** It leaves a block to spare, for text whose length depends on the frames. */
+export function fitsSection(groups: Groups, captions: Captions): boolean {
+  const records = recordsOf(groups, captions);
+  const canBeLinked = records.every(({ length }) => length <= WORD_MAX);
+  return canBeLinked && Object.keys(groups).length <= MAX_GROUPS && blocksFor(records) < MAX_BLOCKS;
+}
+
+export function parameterSection(groups: Groups, captions?: Captions): Uint8Array {
+  const records = recordsOf(groups, captions);
   const content = records.flat();
-  // Four bytes lead the section, and a record of no name, id or link ends it.
-  const blocks = Math.ceil((content.length + 8) / BLOCK);
+  const blocks = blocksFor(records);
   if (blocks > MAX_BLOCKS) {
     throw new SiempreError(
       `The labels and events take ${content.length} bytes, and C3D has room for ${MAX_BLOCKS * BLOCK}.`,

@@ -15,8 +15,8 @@ import {
   secondsToFrames,
   timecodeToFrames,
 } from '../../timecode/timecode.js';
-import type { Parameters } from './parameters.js';
-import { bytes, type Groups, int16s, text } from './section.js';
+import type { Groups, Parameters } from './parameters.js';
+import { bytes, int16s, text } from './section.js';
 
 interface CaptureTiming {
   readonly rate: number;

@@ -3,14 +3,17 @@ import {
   type MotionEvent,
   type MotionFrame,
   type MotionLayout,
+  type MotionParameters,
   type MotionTimecode,
 } from '../../motion/model.js';
 import { SiempreError } from '../../support/errors.js';
 import { type ByteSink, MemorySink } from '../bytes.js';
+import { Carried } from './carried.js';
 import { isRate } from './description.js';
 import { MAX_SIGNALS } from './extent.js';
 import { FrameEncoder } from './frame-encoder.js';
 import { BLOCK, blockStart, WORD_MAX } from './header.js';
+import { Original } from './original.js';
 import { preamble } from './preamble.js';
 import { encodeRotations, ROTATION_VALUES } from './rotations.js';
 import { isTooLong, MAX_LABEL_BYTES } from './section.js';
@@ -22,6 +25,8 @@ export interface C3dWriterOptions {
   readonly timecode?: MotionTimecode;
   /** The default is the number of the first frame written. */
   readonly firstFrame?: number;
+  /** @internal Where these are a C3D file's, all of its frames and channels are to be written, in order. */
+  readonly parameters?: MotionParameters;
 }
 
 const BATCH_BYTES = 262_144;
@@ -59,6 +64,7 @@ function check({ rate, markers, bodies, channels }: MotionLayout, analogSamples:
 /** Streams frames to a C3D file of Intel floats. */
 export class C3dWriter {
   private readonly encoder: FrameEncoder;
+  private readonly carried: Carried | undefined;
   private readonly lost = new Set<string>();
   /** Each frame takes this many floats: its points and channels or, without those, its bodies. */
   private readonly stride: number;
@@ -76,8 +82,9 @@ export class C3dWriter {
     private readonly sink: ByteSink,
     private readonly options: C3dWriterOptions,
   ) {
-    const { layout, events = [] } = options;
-    this.encoder = new FrameEncoder(layout);
+    const { layout, events = [], parameters } = options;
+    this.carried = parameters instanceof Original ? new Carried(parameters, options) : undefined;
+    this.encoder = new FrameEncoder(layout, this.carried);
     check(layout, this.encoder.analogSamples);
     this.rotations = new Float32Array(ROTATION_VALUES * layout.bodies.length);
     this.stride = this.encoder.floatCount || this.rotations.length;
@@ -91,7 +98,7 @@ export class C3dWriter {
 
   /** Returns what C3D could not hold, a sentence each. It is complete after `finish`. */
   get losses(): readonly string[] {
-    return [...this.lost, ...this.encoder.losses];
+    return [...this.lost, ...this.encoder.losses, ...(this.carried?.losses ?? [])];
   }
 
   write(frame: MotionFrame): void {
@@ -117,13 +124,14 @@ export class C3dWriter {
     if (this.position === 0) this.begin({ number: 1, seconds: 0 });
     const dataBlock = this.preamble(0).length / BLOCK + 1;
     this.flush();
-    this.pad();
     let rotationBlock = this.encoder.floatCount === 0 ? dataBlock : 0;
     if (this.waiting) {
+      this.pad();
       rotationBlock = this.position / BLOCK + 1;
       this.put(this.waiting.bytes);
-      this.pad();
     }
+    // Where the header cannot count the frames, ezc3d reads to the end of the file and takes padding for more.
+    if (this.frameCount < WORD_MAX) this.pad();
     this.sink.write(0, this.preamble(rotationBlock));
     this.finished = true;
   }
@@ -133,6 +141,7 @@ export class C3dWriter {
     if (Number.isInteger(first) && first >= 0 && first < 2 ** 31) this.firstFrame = first;
     else this.lost.add(LOSSES.numbers);
     this.origin = { number, seconds };
+    this.carried?.startAt(this.firstFrame);
     this.put(this.preamble(0));
   }
 
@@ -153,13 +162,14 @@ export class C3dWriter {
       firstFrame,
       frameCount,
       rotationBlock,
+      carried: this.carried,
     });
   }
 
   private append(frame: MotionFrame): void {
     if (this.batched + this.stride > this.batch.length) this.flush();
     const slot = this.batch.subarray(this.batched, (this.batched += this.stride));
-    if (this.encoder.floatCount > 0) this.encoder.encode(frame, slot);
+    if (this.encoder.floatCount > 0) this.encoder.encode(frame, this.frameCount, slot);
     else encodeRotations(frame.bodies, slot);
     if (this.waiting) this.keepBodies(frame, this.waiting);
     this.frameCount++;

@@ -3,6 +3,7 @@ import { SiempreError } from '../../support/errors.js';
 import { quoted } from '../../support/text.js';
 import { filledWidth, isGapWord, numberIn, splitCells } from '../text/cells.js';
 import { paddingOf, type Lines } from '../text/lines.js';
+import { isUnitsRow, withUnits } from './headings.js';
 import { isSmpteCell } from './smpte-cell.js';
 
 const LONGEST_HEADER = 8 << 20;
@@ -34,8 +35,9 @@ export class TsvHeader {
       const text = lines.textOf(position);
       const cells = splitCells(text, this.delimiter);
       if (filledWidth(cells) === 0) continue;
-      if (this.isRow(cells)) return;
-      if (!this.take(cells, position)) titles++;
+      if (this.lastLine && isUnitsRow(this.lastLine, cells)) this.takeUnits(this.lastLine, cells, position);
+      else if (this.isRow(cells)) return;
+      else if (!this.take(cells, position)) titles++;
       if (this.hasKeys && text.includes('\0')) {
         throw file.faultAt(
           position,
@@ -81,6 +83,13 @@ export class TsvHeader {
       this.positions.set(key, position);
     }
     return isKnown;
+  }
+
+  private takeUnits(headings: string[], cells: string[], position: number): void {
+    this.lastLine = withUnits(headings, cells);
+    if (this.lastLine) return;
+    const problem = 'this row of units contradicts the units in the headings.';
+    throw this.lines.file.faultAt(position, problem, 'Correct one of the two, or delete the row.');
   }
 
   private isRow(cells: string[]): boolean {

@@ -1,5 +1,6 @@
 /** Finds columns by their headings: QTM's `Head X`, and `Head.x (mm)` in our CSV. */
-import { isLengthUnit } from '../../motion/units.js';
+import { isLengthUnit, LENGTH_UNITS, millimetresPer } from '../../motion/units.js';
+import { quoted } from '../../support/text.js';
 import { parseFrameRate } from '../../timecode/rate.js';
 import { plainCell } from '../text/csv-cell.js';
 import { numberIn } from '../text/cells.js';
@@ -8,7 +9,9 @@ import type { BodyColumns, ChannelColumn, ClockColumns, Columns, MarkerColumns }
 const AXES = ['x', 'y', 'z'];
 /** Each name gives the row and then the column. The order is the one in which the model keeps them. */
 export const ROTATION_ELEMENTS = ['r11', 'r21', 'r31', 'r12', 'r22', 'r32', 'r13', 'r23', 'r33'];
+const SECONDS = /^(s|secs?|seconds?)$/i;
 const LONGEST_HEADING = 1000;
+const POINTS_NAMED = 3;
 
 function split(heading: string): { name: string; unit: string | undefined } {
   const match = heading.length > LONGEST_HEADING ? null : /^(?:(.*) )?\(([^()]*)\)\s*$/s.exec(heading);
@@ -37,6 +40,37 @@ export function clockWidth({ frame, time, smpte, timecodeSeconds }: ClockColumns
   return Math.max(...[frame, time, smpte, timecodeSeconds].map((column) => (column ?? -1) + 1));
 }
 
+function bareUnit(cell = ''): string {
+  return cell.trim().replace(/^[([]\s*(.*?)\s*[)\]]$/s, '$1');
+}
+
+/** Tells whether a line under the headings gives their units, as people add one in a spreadsheet. */
+export function isUnitsRow(headings: readonly string[], cells: readonly string[]): boolean {
+  const units = cells.map(bareUnit);
+  const areHeadings =
+    clockWidth(clockHeadings(headings)) > 0 || headings.some((heading) => partOf(heading.trim()));
+  const hasKnownUnit = units.some((unit) => millimetresPer(unit) !== undefined || SECONDS.test(unit));
+  return hasKnownUnit && areHeadings && units.every((unit) => Number.isNaN(numberIn(unit)));
+}
+
+/** Returns the headings as our CSV has them, each with its unit. It is undefined where a heading states another length. */
+export function withUnits(headings: readonly string[], cells: readonly string[]): string[] | undefined {
+  const merged = headings.map((cell, column) => {
+    const heading = cell.trim();
+    const unit = bareUnit(cells[column]);
+    const length = LENGTH_UNITS.find((name) => millimetresPer(name) === millimetresPer(unit));
+    const point = partOf(heading);
+    if (point && length)
+      return (point.unit ?? length) === length ? `${point.label}.${point.part} (${length})` : undefined;
+    if (!unit || split(heading).unit !== undefined || point?.part.startsWith('r')) return heading;
+    const { frame, smpte } = clockHeadings([heading]);
+    if (heading.toLowerCase() === 'timecode' && SECONDS.test(unit)) return `${heading} (s)`;
+    if ((frame ?? smpte) !== undefined && !/^[\d.]+\w* (hz|fps)$/i.test(unit)) return heading;
+    return `${heading} (${SECONDS.test(unit) ? 's' : unit})`;
+  });
+  return merged.every((heading) => heading !== undefined) ? merged : undefined;
+}
+
 interface PointColumns {
   readonly label: string;
   readonly parts: Map<string, number>;
@@ -52,8 +86,12 @@ function partOf(heading: string): { label: string; part: string; unit?: string }
   return { label: label.trim(), part: part.toLowerCase(), unit: unit?.toLowerCase() };
 }
 
-/** Columns may stand in any order. One that is no part of a whole point is a channel. */
-export function columnsByHeadings(cells: readonly string[], clock = clockHeadings(cells)): Columns {
+/** Columns may stand in any order. One that is no part of a whole point is a channel, and adds to `warnings`. */
+export function columnsByHeadings(
+  cells: readonly string[],
+  clock = clockHeadings(cells),
+  warnings: string[] = [],
+): Columns {
   const headings = cells.map((cell) =>
     plainCell(cell.trim()).replace(/\s(?=([xyz]|type)$|\([^()]*\)$)/i, ' '),
   );
@@ -77,15 +115,30 @@ export function columnsByHeadings(cells: readonly string[], clock = clockHeading
   });
   const markers: MarkerColumns[] = [];
   const bodies: BodyColumns[] = [];
+  const incomplete: string[] = [];
   for (const { label, parts } of points) {
     const columnsOf = (names: string[]): number[] => names.flatMap((name) => parts.get(name) ?? []);
     const [position, rotation] = [columnsOf(AXES), columnsOf(ROTATION_ELEMENTS)];
-    if (position.length < AXES.length) continue;
+    const lacking = (names: string[]): string => names.filter((name) => !parts.has(name)).join(' or ');
+    if (position.length < AXES.length) {
+      // One bare heading such as "Force X" says nothing of a point.
+      if (position.length > Number(units === undefined))
+        incomplete.push(
+          `${quoted(label)} has no ${lacking(AXES)} column${units ? ` in ${units}` : ''}, so it is read as channels and not as a marker.`,
+        );
+      continue;
+    }
     const isBody = rotation.length === ROTATION_ELEMENTS.length;
     if (isBody) bodies.push({ label, position, rotation });
     else markers.push({ label, position });
+    if (!isBody && rotation.length > 0)
+      incomplete.push(
+        `${quoted(label)} has no ${lacking(ROTATION_ELEMENTS)} column, so it is read as a marker and channels, and not as a body.`,
+      );
     for (const column of [...position, ...(isBody ? rotation : []), parts.get('type')]) taken.add(column);
   }
+  warnings.push(...incomplete.slice(0, POINTS_NAMED));
+  if (incomplete.length > POINTS_NAMED) warnings.push(`In all, ${incomplete.length} points lack a column.`);
   const channels = headings.flatMap((heading, column): ChannelColumn[] => {
     const { name, unit = '' } = split(heading);
     return taken.has(column) || heading === '' ? [] : [{ name, unit: unit === '-' ? '' : unit, column }];

@@ -177,7 +177,7 @@ export class Planner {
   }
 
   private byHeadings(headings: string[]): Columns {
-    const columns = columnsByHeadings(headings);
+    const columns = columnsByHeadings(headings, clockHeadings(headings), this.warnings);
     const channels = columns.channels.filter(({ column }) => !this.firstRows.holdsOnlyWords(column));
     return { ...columns, channels, width: headings.length };
   }

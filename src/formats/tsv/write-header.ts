@@ -17,6 +17,7 @@ export interface TsvHeaderFields {
 
 export interface HeaderParts extends TsvHeaderFields {
   readonly kind: TsvKind;
+  readonly plain?: boolean;
   readonly layout: MotionLayout;
   readonly channels: readonly Channel[];
   readonly rate: number;
@@ -47,12 +48,18 @@ function line(...cells: (string | number | string[])[]): string {
     .join('\t')}\r\n`;
 }
 
+/** The MoCap Toolbox skips a blank label, and would give the later ones to the wrong markers. */
+function labelsOf({ kind, layout, plain }: HeaderParts): readonly string[] {
+  const labels = kind === '3d' ? layout.markers : layout.bodies;
+  return plain ? labels.map((label, at) => (label.trim() ? label : `*${at}`)) : labels;
+}
+
 export function headerLines(parts: HeaderParts): string {
-  const { kind, layout, channels, rate, count, note, timeStamp = '--' } = parts;
+  const { kind, channels, rate, count, note, plain, timeStamp = '--' } = parts;
   const text = parts.description?.trim() ? oneLine(parts.description).replace(/^ *"/, "'") : '--';
   const description = line('DESCRIPTION', note ? `${text} ${note}` : text);
   const stamp = line('TIME_STAMP', ...timeStamp.split('\t'));
-  const events = (parts.events ?? []).map(({ label, seconds }) =>
+  const events = (plain ? [] : (parts.events ?? [])).map(({ label, seconds }) =>
     line('EVENT', label, parts.numberAt(seconds), seconds.toFixed(5)),
   );
   if (kind === 'analog') {
@@ -69,11 +76,11 @@ export function headerLines(parts: HeaderParts): string {
       ...events,
       line('CHANNEL_NAMES', ...channels.map(({ name }) => name)),
       line('CHANNEL_GAIN', ...channels.map(() => 1)),
-      units.some(Boolean) ? line('CHANNEL_UNITS', ...units) : '',
+      plain || units.some(Boolean) ? line('CHANNEL_UNITS', ...units) : '',
       ...['FP_LOCATION', 'FP_CAL', 'FP_GAIN'].map((key) => line(key)),
     ].join('');
   }
-  const labels = kind === '3d' ? layout.markers : layout.bodies;
+  const labels = labelsOf(parts);
   return [
     line('NO_OF_FRAMES', count),
     line('NO_OF_CAMERAS', parts.cameras ?? 0),
@@ -89,14 +96,20 @@ export function headerLines(parts: HeaderParts): string {
   ].join('');
 }
 
-export function headingLine({ kind, layout, channels }: HeaderParts, clock: string[]): string {
+export function headingLine(parts: HeaderParts, clock: string[]): string {
+  const { kind, channels, plain } = parts;
+  const spacer = plain ? [] : [''];
   if (kind === 'analog')
     return line([
       ...clock.map((name) => (name === 'Frame' ? 'SAMPLE' : name.toUpperCase())),
       ...channels.map(({ name }) => name),
-      '',
+      ...spacer,
     ]);
   if (kind === '6d')
-    return line([...clock, ...layout.bodies.flatMap((body) => [`${body} X`, ...AFTER_X, ''])]);
-  return line([...clock, ...layout.markers.flatMap((marker) => AXES.map((axis) => `${marker} ${axis}`)), '']);
+    return line([...clock, ...labelsOf(parts).flatMap((body) => [`${body} X`, ...AFTER_X, ...spacer])]);
+  return line([
+    ...clock,
+    ...labelsOf(parts).flatMap((marker) => AXES.map((axis) => `${marker} ${axis}`)),
+    ...spacer,
+  ]);
 }

@@ -17,6 +17,7 @@ export class RowWriter {
     private readonly out: TextBuffer,
     private readonly decimals: number,
     private readonly gaps: GapText,
+    private readonly isPlain = false,
   ) {
     this.gap = { zero: (0).toFixed(decimals), nan: 'NaN', empty: '' }[gaps];
   }
@@ -71,8 +72,13 @@ export class RowWriter {
           this.fixed(value, Math.max(BODY_DECIMALS, this.decimals));
         }
       } else this.gapCells(BODY_CELLS);
-      this.text('');
+      this.spacer();
     });
+  }
+
+  /** QTM leaves a cell empty after each body and each row of samples. */
+  spacer(): void {
+    if (!this.isPlain) this.text('');
   }
 
   end(): void {

@@ -48,6 +48,8 @@ export interface TsvWriteOptions extends TsvHeaderFields {
   readonly decimals?: number;
   /** The default is `zero`, as most programs expect. A channel's gap is never zero. */
   readonly gaps?: GapText;
+  /** Every cell of every row is a number, and the header has a fixed count of lines, so events are left out. */
+  readonly plain?: boolean;
 }
 
 const COUNT_ROOM = 10;
@@ -90,8 +92,13 @@ export class TsvWriter {
     }
     const micrometre = 3 + Math.ceil(Math.log10(millimetresPer(layout.units) ?? 1000));
     this.out = new TextBuffer(sink);
-    this.row = new RowWriter(this.out, options.decimals ?? Math.max(micrometre, kind === '6d' ? 5 : 0), gaps);
-    this.hasSmpte = options.smpteColumn ?? (timecode ?? fps) !== undefined;
+    this.row = new RowWriter(
+      this.out,
+      options.decimals ?? Math.max(micrometre, kind === '6d' ? 5 : 0),
+      gaps,
+      options.plain,
+    );
+    this.hasSmpte = !options.plain && (options.smpteColumn ?? (timecode ?? fps) !== undefined);
     this.timecode = timecode;
     this.isStamped = timecode !== undefined;
     if (options.rows === undefined) this.commit();
@@ -163,7 +170,7 @@ export class TsvWriter {
         if (this.options.decimals === undefined) this.row.precise(values[sample] ?? NaN);
         else this.row.fixed(values[sample] ?? NaN);
       }
-      this.row.text('');
+      this.row.spacer();
       this.row.end();
     }
   }

@@ -14,6 +14,8 @@ export interface AlignOptions {
   readonly starts?: Readonly<Record<string, string>>;
   /** These inputs are left out, so that they do not shorten the others. Each is a name, `PC/NAME` or a file. */
   readonly without?: readonly string[];
+  /** Write TSV with only numbers in its rows. */
+  readonly plain?: boolean;
   /** Also write every signal as SIEMPRE WAV. */
   readonly wav?: boolean;
   /** Also write motion and sensors as one table. */

@@ -148,7 +148,7 @@ export function reportOf(
     timecode
       ? `from ${labelAt(timecode.secondsAt(times.first), timecode.rate)} at ${timecode.rate.name} fps`
       : 'no timecode',
-    plural(layout.markers.length, 'marker'),
+    plural(layout.markers.length - (layout.quantities?.length ?? 0), 'marker'),
     `${up.toUpperCase()} up`,
   ];
   return page(subject.name, [

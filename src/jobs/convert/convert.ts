@@ -1,16 +1,18 @@
 import { extname, resolve } from 'node:path';
 import { siblingsOf, type MotionFileOptions } from '../../devices/media/motion-file.js';
 import { emptyFrame, type MotionReader } from '../../motion/model.js';
+import { quantitiesAsChannels } from '../../motion/quantities.js';
 import { millimetresPer } from '../../motion/units.js';
 import { UsageError } from '../../support/errors.js';
+import { plural } from '../../support/text.js';
 import { doubtsAbout } from '../../take/file-doubts.js';
 import { DEFAULT_RATE } from '../../timecode/rate.js';
 import { parseTimecodeSeconds } from '../../timecode/timecode.js';
 import { OutputFiles, statOf } from '../output/files.js';
 import type { Target } from '../output/target.js';
-import type { TsvSettings } from '../output/to-tsv.js';
+import { timeStampOfFile, type TsvSettings } from '../output/to-tsv.js';
 import { JobProgress, type ProgressOptions } from '../progress.js';
-import { openInput } from './input.js';
+import { motionOfTake, openInput } from './input.js';
 import { LossWatch } from './losses.js';
 import { FORMATS, OUTPUTS, type Format } from './outputs.js';
 import { prepare, type Changes } from './prepare.js';
@@ -83,7 +85,17 @@ function prepareFor(
   // Whoever reads a QTM file takes it for millimetres.
   const isToMillimetres = format === 'tsv' && !options.units && (millimetresPer(own) ?? 1) !== 1;
   if (isToMillimetres) notes.push(`Positions were converted from ${own ?? ''} to mm, as in QTM's TSV.`);
-  return prepare(input, { ...options, timecode, units: isToMillimetres ? 'mm' : options.units }, notes);
+  const reader = prepare(
+    input,
+    { ...options, timecode, units: isToMillimetres ? 'mm' : options.units },
+    notes,
+  );
+  const count = reader.layout.quantities?.length ?? 0;
+  if (count === 0 || OUTPUTS[format].holds.includes('quantities')) return reader;
+  notes.push(
+    `Angles, forces and the like are no positions, so ${plural(count, 'marker')} became three channels each.`,
+  );
+  return quantitiesAsChannels(reader);
 }
 
 function oldSiblingNotes(path: string, written: readonly string[]): string[] {
@@ -96,13 +108,16 @@ function oldSiblingNotes(path: string, written: readonly string[]): string[] {
 /** Goes from any motion file, or SIEMPRE WAV, to any format that is written. No file changes until all are written. */
 export async function convert(from: string, to: string, options: ConvertOptions = {}): Promise<Conversion> {
   const { format = formatOf(to), siblings = true, tsv = {} } = options;
-  const input = openInput(from, { ...options, siblings });
+  const notes: string[] = [];
+  const input = openInput(await motionOfTake(from, notes), { ...options, siblings });
   const outputs = new OutputFiles(input.paths, to, options.force ?? false);
   try {
-    const notes = doubtsAbout(input.paths);
+    notes.push(...doubtsAbout(input.paths));
     const reader = prepareFor(format, input.reader, options, notes);
     const { origin = {} } = input;
-    const { cameras = origin.cameras, description = origin.description, timeStamp = origin.timeStamp } = tsv;
+    const { cameras = origin.cameras, description = origin.description } = tsv;
+    const timeStamp =
+      tsv.timeStamp ?? (tsv.plain ? timeStampOfFile(input.paths[0]!, origin) : origin.timeStamp);
     const target = OUTPUTS[format].open(reader, to, outputs, { ...tsv, cameras, description, timeStamp });
     const losses = await copy(reader, target, format, options);
     outputs.commit();

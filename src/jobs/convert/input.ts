@@ -6,7 +6,9 @@ import { WavSet } from '../../devices/media/wav-set.js';
 import { isWav } from '../../formats/wav/reader.js';
 import type { MotionReader } from '../../motion/model.js';
 import { SiempreError } from '../../support/errors.js';
-import { compareNames } from '../../support/text.js';
+import { compareNames, plural } from '../../support/text.js';
+import { isTake } from '../../take/manifest.js';
+import { openKnownTracks } from '../../take/open-take.js';
 import { statOf } from '../output/files.js';
 import { isWavName } from '../output/to-wav.js';
 
@@ -34,6 +36,29 @@ function wavsAt(path: string): string[] {
     `There are no WAV files in ${path}.`,
     'Name a TSV, C3D or CSV file, or a folder of WAV files.',
   );
+}
+
+/** A take, or a folder with one from each PC, stands for its motion file. Any other path stands for itself. */
+export async function motionOfTake(path: string, notes: string[]): Promise<string> {
+  if (!statOf(path)?.isDirectory()) return path;
+  const holdsTakes = (): boolean =>
+    wavsIn(path, '').length === 0 && readdirSync(path).some((name) => isTake(join(path, name)));
+  if (!isTake(path) && !holdsTakes()) return path;
+  const { tracks, warnings } = await openKnownTracks(path, { quick: true });
+  const files = tracks.flatMap(({ type, parts }) =>
+    type === 'motion' ? parts.map((part) => part.path) : [],
+  );
+  const [file] = files;
+  if (files.length > 1) {
+    throw new SiempreError(
+      `${path} holds ${plural(files.length, 'motion file')}: ${files.join(', ')}.`,
+      'Name one of them. `siempre align` joins the parts of an input.',
+    );
+  }
+  notes.push(...warnings);
+  if (file === undefined) notes.push('The take has no motion, so the WAV files in its folder are converted.');
+  else if (tracks.length > 1) notes.push(`Only the take's motion is converted, from ${file}.`);
+  return file ?? path;
 }
 
 export function openInput(path: string, options: MotionFileOptions): ConvertInput {

@@ -1,6 +1,8 @@
 import type { MotionFeature } from '../../formats/motion-format.js';
 import type { MotionFrame, MotionReader } from '../../motion/model.js';
-import { plural } from '../../support/text.js';
+import { plural, quoted } from '../../support/text.js';
+
+const LONGEST_LIST = 500;
 
 /** Holds what a recording has against what a format declares that it can hold. */
 export class LossWatch {
@@ -18,7 +20,8 @@ export class LossWatch {
   }
 
   sentences(): string[] {
-    const { layout, events, timecode } = this.recording;
+    const { layout, events, timecode, parameters } = this.recording;
+    const groups = parameters?.names().join(', ');
     const { has, holds } = this;
     const counted = (items: readonly unknown[], noun: string): string | false =>
       items.length > 0 && `the ${plural(items.length, noun)}`;
@@ -31,6 +34,8 @@ export class LossWatch {
       bodies: layout.bodies.length > 0 && `rigid bodies, of which there are ${layout.bodies.length}`,
       channels: counted(layout.channels, 'channel'),
       timecode: timecode !== undefined && 'timecode',
+      quantities: counted(layout.quantities ?? [], 'modelled point'),
+      parameters: !!groups && `the parameters in ${quoted(groups, LONGEST_LIST)}`,
     };
     const lost = Object.entries(present).flatMap(([feature, what]) =>
       what && !holds.includes(feature as MotionFeature) ? what : [],

@@ -1,5 +1,11 @@
 import type { MotionFile } from '../../devices/media/motion-file.js';
-import { BODY_VALUES, emptyFrame, type MotionEvent, type MotionReader } from '../../motion/model.js';
+import {
+  BODY_VALUES,
+  emptyFrame,
+  type MotionEvent,
+  type MotionReader,
+  type Quantity,
+} from '../../motion/model.js';
 import { timecodeSecondsAt } from '../../motion/position.js';
 import { labelAt } from '../../timecode/timecode.js';
 
@@ -11,6 +17,8 @@ export interface MotionInfo {
   readonly rate: number;
   readonly units: string | null;
   readonly markers: readonly string[];
+  /** These markers are no positions. It is left out where there are none. */
+  readonly quantities?: readonly Quantity[] | undefined;
   readonly bodies: readonly string[];
   readonly channels: readonly string[];
   /** This many marker and body samples are gaps. */
@@ -56,6 +64,7 @@ export function describeMotion(file: MotionFile, onProgress?: (share: number) =>
     rate: layout.rate,
     units: layout.units,
     markers: layout.markers,
+    quantities: layout.quantities,
     bodies: layout.bodies,
     channels: layout.channels.map(({ name }) => name),
     missing,

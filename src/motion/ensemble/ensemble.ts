@@ -1,5 +1,6 @@
 import { quoted } from '../../support/text.js';
 import type { MotionLayout } from '../model.js';
+import { quantitiesByMarker } from '../quantities.js';
 import { millimetresPer } from '../units.js';
 import { findBones, type Bone } from './bones.js';
 import {
@@ -50,14 +51,16 @@ export class Ensemble {
     private readonly spec: EnsembleSpec = {},
   ) {
     const { performers = [], ear = 'ear' } = spec;
-    this.performers = findPerformers(layout.markers, performers);
-    this.bones = findBones(layout, this.performers, spec.bones);
+    // No pattern matches a blank label, so angles and forces are nobody's markers.
+    const labels = quantitiesByMarker(layout).map((quantity, at) => (quantity ? '' : layout.markers[at]!));
+    this.performers = findPerformers(labels, performers);
+    this.bones = findBones({ ...layout, markers: labels }, this.performers, spec.bones);
     this.scale = millimetresPer(layout.units) ?? 1;
-    this.earMarker = typeof ear === 'string' ? matching(layout.markers, [ear])[0] : undefined;
+    this.earMarker = typeof ear === 'string' ? matching(labels, [ear])[0] : undefined;
     this.knownUp = spec.up;
     const earless = typeof spec.ear === 'string' && this.earMarker === undefined;
     this.faults = [
-      ...performerFaults(layout.markers, performers),
+      ...performerFaults(labels, performers),
       ...(earless ? [`The ear: no marker is ${quoted(String(ear))}.`] : []),
     ];
   }

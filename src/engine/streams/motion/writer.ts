@@ -2,9 +2,10 @@ import { isDeepStrictEqual } from 'node:util';
 import type { TrackerSetup } from '../../../devices/input/motion.js';
 import type { Reporter } from '../../../devices/input/reporter.js';
 import { TextBuffer } from '../../../formats/text/text-buffer.js';
+import { timeStampOf } from '../../../formats/tsv/time-stamp.js';
 import { TsvWriter, type TsvWriteOptions } from '../../../formats/tsv/writer.js';
 import { emptyFrame, type MotionFrame } from '../../../motion/model.js';
-import { plural, twoDigits } from '../../../support/text.js';
+import { plural } from '../../../support/text.js';
 import type { TakeFile } from '../../../take/manifest.js';
 import { TICK_SECONDS, type PartWriter, type SplitPart } from '../../inputs/live-stream.js';
 import { SIMULATED_NOTE, type PartTiming } from '../../inputs/part-timing.js';
@@ -25,12 +26,6 @@ export interface WriterContext {
   readonly reporter: Reporter;
   /** The writer asks to have `linger` called at every tick, until that returns false. */
   readonly lingers: (writer: MotionWriter) => void;
-}
-
-/** Formats a date as QTM writes it: `2012-12-21, 10:20:30`, in local time. */
-function timeStampOf(date: Date): string {
-  const day = [date.getFullYear(), date.getMonth() + 1, date.getDate()].map(twoDigits).join('-');
-  return `${day}, ${[date.getHours(), date.getMinutes(), date.getSeconds()].map(twoDigits).join(':')}`;
 }
 
 /** Writes the TSV files of a part, in which the labels and rates stay the same. Row n is the part's count n. */

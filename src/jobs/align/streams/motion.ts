@@ -1,9 +1,11 @@
+import { readingMotionFile } from '../../../devices/media/motion-file.js';
+import { timeStampOf } from '../../../formats/tsv/time-stamp.js';
 import { emptyFrame, type MotionFrame } from '../../../motion/model.js';
 import { inUnits, millimetresPer } from '../../../motion/units.js';
 import { counterAtOwnTime, openMotionPart } from '../../../take/streams/motion.js';
-import type { Track, TrackPart } from '../../../take/track.js';
+import { pathOf, type Track, type TrackPart } from '../../../take/track.js';
 import { EvenFrames } from '../../output/target.js';
-import { tsvTarget } from '../../output/to-tsv.js';
+import { timeStampOfFile, tsvTarget } from '../../output/to-tsv.js';
 import { AlignedFrames } from '../aligned-frames.js';
 import type { Job } from '../job.js';
 import type { AlignedStream } from '../output-plan.js';
@@ -11,7 +13,7 @@ import type { FrameFeed } from '../part-frames.js';
 import { writeFrames } from '../write-frames.js';
 
 function openFrames(part: TrackPart, { fps }: Track, job: Job): FrameFeed {
-  const file = openMotionPart(part, { fps });
+  const file = openMotionPart(part, { fps, positionsOnly: true });
   const frames = file.countFrames();
   // Whoever reads a QTM file takes it for millimetres.
   const reader = millimetresPer(file.layout.units) ? inUnits(file, 'mm') : file;
@@ -42,11 +44,20 @@ function openFrames(part: TrackPart, { fps }: Track, job: Job): FrameFeed {
   };
 }
 
+function timeStampOfTrack(track: Track): string {
+  const created = new Date(track.take?.manifest.created ?? NaN);
+  if (!Number.isNaN(created.getTime())) return timeStampOf(created);
+  return readingMotionFile(pathOf(track), { fps: track.fps }, ({ origin }) =>
+    timeStampOfFile(pathOf(track), origin),
+  );
+}
+
 export const alignedMotion: AlignedStream = {
   rate: (own, { rate = own }) => rate,
   openFrames,
   write(plan, outputs, job) {
+    const settings = { plain: job.options.plain, timeStamp: timeStampOfTrack(plan.placed.track) };
     const reader = new AlignedFrames({ ...plan, rate: job.options.rate }, openFrames, job);
-    return writeFrames(reader, () => tsvTarget(reader, plan.path, outputs, {}), plan, outputs, job);
+    return writeFrames(reader, () => tsvTarget(reader, plan.path, outputs, settings), plan, outputs, job);
   },
 };
