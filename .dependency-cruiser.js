@@ -58,7 +58,7 @@ const ORDERS = {
     'pull-parser',
     'bytes',
   ],
-  'src/motion': ['*', 'labelled-set', 'position', 'units', 'derived', 'model'],
+  'src/motion': ['*', 'labelled-set', 'position', 'units', 'quantities', 'derived', 'model'],
   'src/timecode': [
     'blocks',
     'ltc',

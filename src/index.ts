@@ -48,6 +48,7 @@ export {
   type MotionEvent,
   type MotionFrame,
   type MotionLayout,
+  type Quantity,
   type MotionReader,
   type MotionTimecode,
   type UnidentifiedMarker,

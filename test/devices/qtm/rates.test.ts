@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { systemTime } from '../../../dist/devices/time.js';
@@ -170,6 +171,9 @@ test('a reduced rate is in the report and the cautions, and aligns without a gap
   const { client, folder } = await takeFrom({ rate: 300, sentRate: 120, newest: 25, analog: { rate: 1000 } });
   expect(client.diagnosis.gave).toMatch(/QTM 2.17.*protocol 1.25.*states 300 Hz.*at 120 Hz/);
   expect(client.cautions).toMatchObject([{ detail: expect.stringMatching('up to 1.7 ms from its row') }]);
+  expect(readFileSync(join(folder, 'body.tsv'), 'utf8')).toMatch(
+    /^TIME_STAMP\t[\d-]{10}, [\d:]{8}\.\d{3}\t0\.0{8}\r$/m,
+  );
   const out = join(folder, 'out');
   expect((await command(['align', folder, '--rate', '100', '--out', out])).code).toBe(0);
   const start = 1000 * (manifestOf(out).startSeconds - ZERO);

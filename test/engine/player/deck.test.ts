@@ -4,6 +4,7 @@ import { expect, onTestFinished, test } from 'vitest';
 import { Deck } from '../../../dist/engine/player/deck.js';
 import { TEN } from '../../support/recordings.js';
 import { editTake, events, makeTake, tsv } from '../../support/takes.js';
+import { gait, POSITIONS } from '../../formats/c3d/gait.js';
 import { scratch } from '../../support/scratch.js';
 
 /** Four seconds of motion at 100 Hz, whose marker's x is its row. */
@@ -20,7 +21,10 @@ async function play(path) {
     {},
     {
       outputs: { checkRate() {} },
-      stage: { publish: ({ frame }) => (seen.row = frame.markers[0]), withdraw() {} },
+      stage: {
+        publish: ({ frame, layout }) => Object.assign(seen, { row: frame.markers[0], layout }),
+        withdraw() {},
+      },
       reporter: { note: (text) => notes.push(text) },
       time: { now: () => seen.now, every: () => () => undefined },
     },
@@ -28,7 +32,7 @@ async function play(path) {
   deck.prepare(await deck.open({ path, playing: true }))();
   onTestFinished(() => deck.unload());
   const at = (seconds) => ({ ...deck.player.status((seen.now = seconds)), row: seen.row });
-  return { notes, at };
+  return { notes, at, seen };
 }
 
 test("follows a take's clock file, and plays straight on through a jump", async () => {
@@ -82,4 +86,11 @@ test("shows a take's events among its marks", async () => {
     { label: 'Down', position: expect.closeTo(1.6, 6), timecode: '10:00:01:15' },
     { label: 'Bar 9', position: expect.closeTo(3, 6), timecode: '10:00:03:00' },
   ]);
+});
+
+test("a C3D file's angles and moments reach the stage as channels", async () => {
+  const { at, seen } = await play(gait()('gait.c3d'));
+  at(0.1);
+  expect(seen.layout.markers).toEqual(POSITIONS);
+  expect(seen.layout.channels).toContainEqual({ name: 'Ann:LKneeAngles_X', unit: 'deg', rate: 100 });
 });

@@ -49,6 +49,12 @@ test.each([
   expect([...losses, ...reader.warnings]).toEqual([]);
 });
 
+test('a repeated parameter is kept as often, in its order', async () => {
+  const { parameters, bytes } = await copied({ parameters: { 'SUBJECTS:Names': text(['Bob']) } });
+  expect(parameters.texts('SUBJECTS:NAMES')).toEqual(['Ann']);
+  expect(bytes.includes('Bob')).toBe(true);
+});
+
 test('unsigned samples keep their values', async () => {
   const parameters = { 'ANALOG:FORMAT': text('UNSIGNED'), 'ANALOG:OFFSET': int(Array(6).fill(32_784)) };
   const { reader, original } = await copied({ float: false, sample: () => 32_800, parameters });
