@@ -13,6 +13,8 @@ export interface VideoLayout {
   readonly sound: (AudioLayout & { readonly format: SoundFormat }) | undefined;
   /** This says when the timecode that is embedded in the pictures is believed, if it is read at all. */
   readonly timecode?: 'always' | 'if it agrees' | undefined;
+  /** The time stamps are a card's count of its pictures, which may stand still while it has no signal. */
+  readonly timeMayPause?: boolean;
   readonly codec: Codec;
   readonly bufferMegabytes: number;
 }

@@ -6,6 +6,7 @@ import type { DeviceContext, Protocol } from '../input/protocol.js';
 import type { VideoDevice, VideoLayout } from '../input/video.js';
 import { checkEncoder, SOUND_RATE } from '../programs/codecs.js';
 import { checkInstalled, GST_LAUNCH } from '../programs/program.js';
+import { DECKLINK_NAME } from './decklink/inputs.js';
 import { namesTimecode, readsTimecode, requestOf, videoSection, type VideoSection } from './section.js';
 import { NO_SIGNAL } from './video-device.js';
 
@@ -58,6 +59,7 @@ async function open(
       picture: capture.format,
       sound: channelCount > 0 ? sound : undefined,
       timecode,
+      timeMayPause: DECKLINK_NAME.test(section.device),
       codec,
       bufferMegabytes: section.buffer,
     },

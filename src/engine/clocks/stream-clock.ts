@@ -70,6 +70,8 @@ export class StreamClock implements TimecodeSource, Timebase {
   steady = false;
   /** While this is set, the stream is left to its own timecode, and the session's clock does not stand in. */
   awaitsTimecode = false;
+  /** Tells whether a step of so many seconds in the timecode shows that the stream's counter has missed time. */
+  isMiscounted: ((counter: number, step: number) => boolean) | undefined;
   private allowedStep = { seconds: 0, until: -Infinity };
   private first = Infinity;
   /** The arrivals last gained clearly on their fitted line at this counter. */
@@ -111,6 +113,7 @@ export class StreamClock implements TimecodeSource, Timebase {
 
   /** Notes that the stream's own timecode puts `counter` at this reading. */
   heard(counter: number, reading: TimecodeReading, precision = LTC_PRECISION): void {
+    if (this.isMiscounted?.(counter, this.stepTo(counter, reading))) return;
     if (counter - this.heardAt > DROPOUT_SECONDS * this.countRate) this.runningFrom = counter;
     this.heardAt = counter;
     this.lastHeard = reading.seconds;
@@ -249,6 +252,11 @@ export class StreamClock implements TimecodeSource, Timebase {
   ): number | undefined {
     this.observed = counter;
     return this.mapFor(rate).observe(counter, seconds, precision, speed);
+  }
+
+  /** Gives the seconds by which a reading is ahead of the map, or NaN if the map has nothing there. */
+  stepTo(counter: number, { seconds, rate }: Pick<TimecodeReading, 'seconds' | 'rate'>): number {
+    return shortest(seconds - (this.map?.secondsAt(counter) ?? NaN), secondsPerDay(rate));
   }
 
   private mapFor(rate: FrameRate): ClockMap {

@@ -15,6 +15,10 @@ const LONGEST_LATENCY_SECONDS = 0.25;
 const OTHER_TIMECODE_SECONDS = 0.5;
 /** Timecode is taken up or given up once it has agreed, or has not, for this long. */
 const PATIENCE_SECONDS = 1;
+/** The lag of a camera that is fed timecode varies by a frame without genlock, and a little with the PC's load. */
+const FED_LAG_FRAMES = 2;
+/** Drift is smoothed over this long, so that a hitch in the arrivals does not pass for it. */
+const DRIFT_SMOOTHING_SECONDS = 10;
 /** The labels of this many pictures may wait for them. */
 const MAX_WAITING = 1000;
 
@@ -35,6 +39,8 @@ export class EmbeddedTimecode {
   /** These count the pictures that have come since the last frame that agreed, and since the last that did not. */
   private since = { agreed: 0, differed: Infinity };
   private hasToldOfIt = false;
+  /** The timecode lagged the session's by so many seconds when it was taken up, and has drifted by so many since. */
+  private lag: { readonly first: number; drift: number } | undefined;
   private otherRate: FrameRate | undefined;
 
   constructor(
@@ -54,6 +60,7 @@ export class EmbeddedTimecode {
   /** The device has started anew, and so have its time stamps. */
   restart(): void {
     this.waiting = [];
+    this.lag = undefined;
   }
 
   /** Reads the labels up to the picture that has just got `counter`, and lies at `seconds` of the device's time. */
@@ -71,15 +78,27 @@ export class EmbeddedTimecode {
     else if (since.agreed > PATIENCE_SECONDS * clock.countRate) this.giveUp();
   }
 
-  /** Raises or clears the alarm about timecode that is believed, and is not the session's. */
+  /** Raises or clears the alarm about timecode that is used, and is not the session's. */
   check(): void {
-    if (!this.isBelieved) return;
+    this.reporter.watch(
+      this.isBelieved ? 'smpte' : 'smpte-drift',
+      this.isBelieved ? this.mismatch() : this.drift(),
+    );
+  }
+
+  private drift(): string | false {
+    return (
+      Math.abs(this.lag?.drift ?? 0) > FED_LAG_FRAMES * this.reader.frameSeconds &&
+      `Its embedded timecode drifts from the session's, and takes its pictures along. Feed the camera the session's LTC, or set timecode = "off".`
+    );
+  }
+
+  private mismatch(): string | false {
     const { lag = 0 } = this.clock;
-    const text = this.otherRate
+    return this.otherRate
       ? `Its embedded timecode runs at ${this.otherRate.name} fps, which does not fit the session's. Check the camera's mode, and fps in the session file.`
       : Math.abs(lag) > OTHER_TIMECODE_SECONDS &&
-        `Its embedded timecode is ${lagText(lag)} the session's, and its files carry its own. Feed the camera the session's LTC, or set timecode = "auto".`;
-    this.reporter.watch('smpte', text);
+          `Its embedded timecode is ${lagText(lag)} the session's, and its files carry its own. Feed the camera the session's LTC, or set timecode = "auto".`;
   }
 
   private hear({ counter, label }: FrameStart): void {
@@ -95,8 +114,7 @@ export class EmbeddedTimecode {
     this.otherRate = secondsPerDay(own) === secondsPerDay(rate) ? undefined : own;
     const seconds = this.otherRate ? undefined : secondsOf(label, own);
     if (seconds === undefined) return;
-    const step = shortest(seconds - (clock.map?.secondsAt(counter) ?? NaN), secondsPerDay(rate));
-    const isInStep = Math.abs(step) < 1.5 * this.reader.frameSeconds;
+    const isInStep = Math.abs(clock.stepTo(counter, { seconds, rate })) < 1.5 * this.reader.frameSeconds;
     if (!this.isBelieved && !this.agrees(counter, seconds, session, isInStep)) return;
     // The pictures of a camera without genlock drift through the frames, so now and then a label is doubled or left out.
     // That is told only of the session's source, since the other inputs then step with it.
@@ -128,11 +146,16 @@ export class EmbeddedTimecode {
       return false;
     }
     since.agreed = 0;
-    if (this.isUsed) return true;
+    if (this.isUsed) {
+      this.lag ??= { first: lag, drift: 0 };
+      this.lag.drift +=
+        (lag - this.lag.first - this.lag.drift) * (reader.frameSeconds / DRIFT_SMOOTHING_SECONDS);
+      return true;
+    }
     if (since.differed < PATIENCE_SECONDS * clock.countRate) return false;
     const text = `Its pictures are timed by their embedded timecode, which is ${lagText(lag)} their arrival.`;
     if (clock.map) this.reporter.fault('smpte', `${text} They were timed by their arrival until now.`);
-    else this.reporter.note(text);
+    else this.reporter.note(`${text} If the camera is fed no timecode, set timecode = "off".`);
     clock.allowStep(counter);
     this.hasToldOfIt = false;
     return (this.isUsed = clock.awaitsTimecode = true);
@@ -145,5 +168,6 @@ export class EmbeddedTimecode {
         "Its embedded timecode has stopped or left the session's, so its pictures are now timed by their arrival. Check the camera's timecode input.",
       );
     this.isUsed = this.clock.awaitsTimecode = false;
+    this.lag = undefined;
   }
 }

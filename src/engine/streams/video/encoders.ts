@@ -9,6 +9,8 @@ import { VideoWriter } from './writer.js';
 /** A backlog must grow by this much for an alarm, and shrink again to this share of that for the alarm to pass. */
 const SLOW_SECONDS = 2;
 const CAUGHT_UP_SHARE = 0.25;
+/** The repeats that fill a gap come all at once, so a backlog is an alarm only once it has lasted this long. */
+const LASTING_SECONDS = 1;
 /** With this much of repeated pictures behind a full buffer, the encoder is taken never to catch up. */
 const TOO_FAR_BEHIND_SECONDS = 10;
 /** This many encoders in a row may fail without a picture to show. */
@@ -23,6 +25,7 @@ export class Encoders {
   private finishedPictures = 0;
   private leastBacklog = Infinity;
   private isSlow = false;
+  private keptUpAt = -Infinity;
   private failures = 0;
 
   constructor(
@@ -105,9 +108,9 @@ export class Encoders {
     const state = isFull
       ? 'the buffer is full, and pictures are being lost'
       : `pictures are lost from ${Math.floor(room)} s on`;
-    this.isSlow =
-      isFull ||
-      backlog > this.leastBacklog + Math.min(SLOW_SECONDS, room / 3) * (this.isSlow ? CAUGHT_UP_SHARE : 1);
+    const allowed = Math.min(SLOW_SECONDS, room / 3) * (this.isSlow ? CAUGHT_UP_SHARE : 1);
+    if (backlog <= this.leastBacklog + allowed) this.keptUpAt = now;
+    this.isSlow = isFull || now - this.keptUpAt > Math.min(LASTING_SECONDS, room / 6);
     this.context.reporter.watch(
       'backlog',
       this.isSlow && `${what} is ${Math.round(backlog)} s behind; ${state}. ${remedy}`,

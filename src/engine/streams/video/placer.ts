@@ -1,9 +1,10 @@
 import type { Reporter } from '../../../devices/input/reporter.js';
 import { SOUND_RATE } from '../../../devices/programs/codecs.js';
-import { clamp } from '../../../support/numbers.js';
+import { clamp, rounded } from '../../../support/numbers.js';
 import { plural } from '../../../support/text.js';
 import type { StreamClock } from '../../clocks/stream-clock.js';
 import type { SoundHistory } from '../audio/sound-history.js';
+import type { Pause, PauseFinder } from './pause-finder.js';
 import type { PictureRing } from './picture-ring.js';
 
 /** A picture may be this many periods off its place. It is above a half, so that jitter cannot move it to and fro. */
@@ -34,7 +35,11 @@ export class PicturePlacer {
     private readonly offset: number,
     /** Says what to do about pictures that went missing. */
     private readonly remedy: () => string,
-  ) {}
+    /** Only a device whose time may stand still has one. */
+    private readonly pauses?: PauseFinder,
+  ) {
+    if (pauses) clock.isMiscounted = (counter, step) => pauses.explains(counter, step);
+  }
 
   /** The pictures from `oldest` up to `end` are held together with their sound. */
   get oldest(): number {
@@ -45,7 +50,7 @@ export class PicturePlacer {
 
   get end(): number {
     return Math.min(
-      this.pictures.end,
+      this.pauses?.cleared(this.pictures.end) ?? this.pictures.end,
       Math.floor(this.pictureAt((this.sound?.ring.end ?? Infinity) + 0.499)),
     );
   }
@@ -57,6 +62,7 @@ export class PicturePlacer {
   /** The device has started anew, and so have its time stamps. */
   restart(): void {
     this.origin = undefined;
+    this.pauses?.restart();
   }
 
   /** Takes the picture in the ring's room, unless its place is already filled. Those from `needed` on are kept. */
@@ -70,7 +76,11 @@ export class PicturePlacer {
       this.origin = seconds - place / countRate;
       clock.arrival.restart();
       clock.allowStep(place);
+      this.pauses?.restart();
     }
+    const lateness = time - this.offset - clock.arrival.timeAt(place + 1);
+    const pause = pictures.end > 0 ? this.pauses?.add(pictures.end, lateness, time) : undefined;
+    if (pause) place += this.allowFor(pause);
     const counter = Math.abs(place - pictures.end) < SAME_PLACE_PICTURES ? pictures.end : Math.round(place);
     if (counter < pictures.end) return false;
     this.origin = seconds - (place - clamp(place - counter, -MAX_SLEW, MAX_SLEW)) / countRate;
@@ -112,9 +122,26 @@ export class PicturePlacer {
   /** While nothing comes, keeps the place of the pictures before this one, and of their sound. */
   fillUntil(counter: number): void {
     if (this.pictures.end === 0) return;
+    // Pictures that stop while they are late have never shown whether a pause came before them.
+    const suspect = this.isRunning ? this.pauses?.suspectFrom : undefined;
+    if (suspect !== undefined) this.clock.doubts.add(suspect, this.pictures.end - suspect);
     this.isRunning = false;
     this.repeatUntil(counter);
     this.sound?.fillUntil(this.sampleAt(this.pictures.end));
+  }
+
+  /** Returns the number of pictures that a pause has cost. */
+  private allowFor({ from, seconds }: Pause): number {
+    const { clock, pictures } = this;
+    const lost = Math.round(seconds * clock.countRate);
+    const early = pictures.end - from;
+    clock.doubts.add(from, early);
+    this.isRunning = false;
+    this.reporter.alarm(
+      'paused',
+      `Its time stood still for ${rounded(lost / clock.countRate, 2)} s, as it may without a signal. Up to ${plural(early, 'picture')} before the gap lie that much early, and are logged as doubtful. Check the camera and its cable.`,
+    );
+    return lost;
   }
 
   private pictureAt(sample: number): number {

@@ -13,6 +13,7 @@ import { SoundHistory } from '../audio/sound-history.js';
 import { EmbeddedTimecode } from './embedded-timecode.js';
 import { Encoders } from './encoders.js';
 import { pictureBudget } from './memory.js';
+import { PauseFinder } from './pause-finder.js';
 import { PictureRing } from './picture-ring.js';
 import { PicturePlacer } from './placer.js';
 import { previewOf } from './preview.js';
@@ -52,8 +53,14 @@ export class VideoStream implements LiveStream<VideoDevice> {
     }));
     const sound = layout.sound && new SoundHistory(layout.sound, capacity / countRate + 1, clock, context);
     const pictures = new PictureRing(pictureBytes(picture), history, capacity);
-    this.placer = new PicturePlacer(pictures, sound, clock, context.reporter, context.offsetSeconds, () =>
-      remedyOf(this.device, 'skipped'),
+    this.placer = new PicturePlacer(
+      pictures,
+      sound,
+      clock,
+      context.reporter,
+      context.offsetSeconds,
+      () => remedyOf(this.device, 'skipped'),
+      layout.timeMayPause ? new PauseFinder(countRate) : undefined,
     );
     this.embedded = layout.timecode && new EmbeddedTimecode(layout, clock, context);
     this.encoders = new Encoders(this.placer, layout, context);

@@ -159,9 +159,17 @@ test.each(['25', '50'])(
   (pictures) => {
     const camera = Object.assign(openCamera({ pictures }), { speed: 1.0005 });
     for (let second = 0; second < 200; second++) expect(Math.abs(camera.run(1))).toBeLessThanOrEqual(41);
-    expect(camera.told).toHaveLength(1);
+    expect([camera.told.length, camera.standing['smpte-drift']]).toEqual([1, false]);
   },
 );
+
+test("timecode that runs free near the session's raises an alarm once it has drifted", () => {
+  const camera = Object.assign(openCamera(), { cameraTime: (time) => time - (time - 36_050) * 1e-3 });
+  camera.run(30);
+  expect(camera.standing['smpte-drift']).toBe(false);
+  camera.run(120);
+  expect(camera.standing['smpte-drift']).toMatch(/drifts from the session's/);
+});
 
 test('timecode that is believed is used although it differs, with an alarm', () => {
   const camera = Object.assign(openCamera({ timecode: 'always' }), { cameraTime: (time) => time + 10 });
