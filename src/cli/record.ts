@@ -55,7 +55,11 @@ export async function recordOnce(
   session: Session,
   flags: RecordFlags,
 ): Promise<{ take: TakeStatus; last: Snapshot }> {
-  const engine = await launchEngine({ session, socket: 'ifFree', options: { unattended: true } });
+  const engine = await launchEngine({
+    session,
+    socket: 'ifFree',
+    options: { unattended: true, oneTake: true },
+  });
   closeOnSignals(engine);
   const log = new EngineLogFollower(engine, 'alarm');
   try {

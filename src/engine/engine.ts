@@ -36,6 +36,8 @@ export interface EngineOptions {
   readonly play?: PlayRequest & { readonly duration?: number };
   /** Nobody is at the keys, so outputs may keep more sound ready. */
   readonly unattended?: boolean;
+  /** It runs for one take that a command starts and ends, so no device may start another. */
+  readonly oneTake?: boolean;
 }
 
 /** A rig's member reaches its engine through these. */
@@ -208,7 +210,7 @@ export class Engine implements Link {
   private async open(joinRig: JoinRig | undefined): Promise<void> {
     const {
       session,
-      options: { play, unattended },
+      options: { play, unattended, oneTake },
       time,
       clock,
       journal,
@@ -221,7 +223,11 @@ export class Engine implements Link {
     const buffer = unattended || (clock.generator && !play) ? DEEP_BUFFER_SECONDS : SHALLOW_BUFFER_SECONDS;
     const limit = play?.duration === undefined ? undefined : play.duration + (play.leadIn ?? 0);
     const takes: TakeControl = {
-      start: async () => (this.recorder.take ? undefined : (await this.request({ type: 'record' }))?.name),
+      start: async () => {
+        if (oneTake || this.recorder.take) return undefined;
+        this.recorder.awaitTimecode();
+        return (await this.request({ type: 'record' }))?.name;
+      },
       stop: (take) => this.request({ type: 'stop', take }),
     };
     const context = { session, platform: this.platform, clock, journal, stage, takes };

@@ -27,7 +27,7 @@ export interface TrackedFrame {
 }
 
 /** A tracker whose labels can change unseen says when it asks for them, and then what the answer showed. */
-export type LabelCheck = 'asked' | 'same' | 'changed';
+export type LabelCheck = 'asked' | 'same' | 'changed' | 'unanswered';
 
 export interface MotionListener {
   frame(tracked: TrackedFrame): void;

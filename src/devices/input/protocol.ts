@@ -23,7 +23,7 @@ export interface InputConfig {
 
 /** This is for a device that starts and stops our takes. */
 export interface TakeControl {
-  /** Resolves with the take's name, or with undefined if one is running already. */
+  /** Resolves with the take's name, or with undefined if one is running already or none may start. */
   start(): Promise<string | undefined>;
   stop(take: string): Promise<unknown>;
 }

@@ -77,7 +77,8 @@ export class Labeller {
     this.isUnchecked = false;
     tell('asked');
     const parameters = await this.fetch(sections).catch(() => undefined);
-    const [before, now] = [this.parameters, parameters ?? {}].map(({ markers = [], bodies = [] }) => [
+    if (!parameters) return void tell('unanswered');
+    const [before, now] = [this.parameters, parameters].map(({ markers = [], bodies = [] }) => [
       markers,
       bodies.map(({ name }) => name),
     ]);

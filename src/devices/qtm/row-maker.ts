@@ -135,7 +135,8 @@ export class RowMaker {
   private measure({ frames: named, why }: HeldFrames): void {
     const { names, time } = named.at(-1)!;
     const [frames, stated, known] = [named.map(({ frame }) => frame), names.layout.rate, this.found];
-    const cadence = measureCadence(frames, stated, known?.stated === stated ? known : undefined);
+    const measured = measureCadence(frames, stated, known?.stated === stated ? known : undefined);
+    const cadence = why === 'doubt' && this.hasOnlyLosses(frames, measured) ? known! : measured;
     const { cameraRate, rate } = cadence;
     const isSame = known?.rate === rate && known.cameraRate === cameraRate && known.stated === stated;
     const isNewRun = why === 'start' || why === 'restart';
@@ -156,6 +157,16 @@ export class RowMaker {
     );
     this.isSetupStale = true;
     if (!isSame && (rate !== stated || known)) this.reporter.note(cadenceText(this.found));
+  }
+
+  /** Heavy losses can hide a reduced rate from a measurement. It still holds while every frame lies on a row of its own. */
+  private hasOnlyLosses(frames: readonly QtmFrame[], measured: Cadence): boolean {
+    const [known, previous] = [this.found!, this.previous!];
+    if (measured.cameraRate !== known.cameraRate || measured.rate <= known.rate) return false;
+    const places = frames.map((frame) =>
+      rowAt(previous.tick + ticksBetween(previous.frame, frame, known.cameraRate), known),
+    );
+    return places.every(({ row, off }, at) => Math.abs(off) <= OFF_ROW_TICKS && row !== places[at - 1]?.row);
   }
 
   private track(named: NamedFrame, placed: Placed): TrackedFrame {

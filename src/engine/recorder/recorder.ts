@@ -37,6 +37,8 @@ const LATE_STOP_SECONDS = 2;
 const AUTO_START_SECONDS = 1.5;
 /** After this long in lock every input has taken up the timecode. */
 const LOCK_SETTLING_SECONDS = 0.3;
+/** A device that starts a take may bring its timecode this much later. */
+const DEVICE_START_SECONDS = 3;
 
 function checkEnd(end: TimecodeTrigger | undefined, start: Moment | undefined, now: number): void {
   if (!end || !start || (end.guess(now)?.time ?? Infinity) > start.time) return;
@@ -57,6 +59,7 @@ export class Recorder {
   /** Keeps a take that the operator stopped from starting again while the same LTC runs. */
   private awaitsNewLtc = false;
   private unlockedAt = 0;
+  private timecodeDueAt = -Infinity;
   private lastCommand: Promise<unknown> = Promise.resolve();
   /** These problems came up while a take was being set up. */
   private early: Problem[] = [];
@@ -106,6 +109,11 @@ export class Recorder {
 
   hasPreroll(now: number): boolean {
     return this.earliest(now) < now - this.session.preroll;
+  }
+
+  /** A device is about to start a take, so it is no alarm yet that the timecode has not come. */
+  awaitTimecode(): void {
+    this.timecodeDueAt = this.platform.time.now() + DEVICE_START_SECONDS;
   }
 
   setAutoRecord(on: boolean): void {
@@ -174,6 +182,7 @@ export class Recorder {
     this.watchDisks();
     const hasNoTimecode =
       this.take !== undefined &&
+      now > this.timecodeDueAt &&
       this.take.status().startTimecode === null &&
       this.clock.lock(now) === 'searching';
     this.reporter.watch(

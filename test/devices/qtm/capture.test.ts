@@ -1,8 +1,18 @@
 import { once } from 'node:events';
 import { Api } from 'qualisys-rt';
 import { expect, onTestFinished, test } from 'vitest';
+import { systemTime } from '../../../dist/devices/time.js';
 import { simulator } from '../../standins/qtm.js';
-import { alarmOf, manifestOf, mocap, simulateEngine, startEngine } from '../../support/engine.js';
+import { EVENTS, serveQtm } from '../../standins/running-qtm.js';
+import { command } from '../../support/cli.js';
+import {
+  alarmOf,
+  manifestOf,
+  mocap,
+  sessionFile,
+  simulateEngine,
+  startEngine,
+} from '../../support/engine.js';
 import { motionFile, rowsOf } from '../../support/motion-files.js';
 
 test("our keys start, mark, stop and save QTM's capture under the take's name", async () => {
@@ -43,6 +53,13 @@ test("QTM's capture starts and stops our take", async () => {
   await api.stopCapture();
   const { lastTake } = await engine.until(({ lastTake }) => lastTake?.state === 'complete');
   expect(rowsOf(lastTake.folder, 'body.tsv').length).toBeGreaterThan(40);
+});
+
+test('the record command makes its own take, although a capture that is followed runs already', async () => {
+  const qtm = await serveQtm(systemTime, { state: EVENTS.started });
+  const session = sessionFile(mocap(qtm.url, 'capture = "follow"\n[timecode]\nsource = "body"'));
+  const { stdout } = await command(['record', session, '--duration', '0.3', '--take', 'mine', '--json']);
+  expect(JSON.parse(stdout)).toMatchObject({ name: 'mine', stamped: true, faults: [] });
 });
 
 test('a file plays once as an input, and a gap and an alarm follow', async () => {

@@ -76,6 +76,19 @@ test('an error in unknown words is the answer if no other comes, and a lost answ
   expect([(await refused).text, (await answered).kind]).toEqual(['Busy', 'xml']);
 });
 
+test('labels that are reordered just before the connection is lost are in doubt too', async () => {
+  const during = async ({ time, qtm }) => {
+    await time.pass(0.3);
+    reorder({ qtm });
+    await time.pass(0.1);
+    qtm.dropClients();
+  };
+  const [{ rows, doubtful }] = (await takeFrom({}, { seconds: 5, during })).parts;
+  const wrong = rows.flatMap(([, marker], at) => (marker === 2 ? at : []));
+  expect(doubtful[0].at).toBeLessThanOrEqual(wrong[0]);
+  expect(doubtful[0].at + doubtful[0].length).toBeGreaterThan(wrong.at(-1));
+});
+
 test.each([{ newest: 28 }, { newest: 9 }, { osc: true }])(
   'a capture that runs at the connection is followed through reconnections to its hidden end, with %o',
   async (settings) => {
@@ -94,6 +107,26 @@ test.each([{ newest: 28 }, { newest: 9 }, { osc: true }])(
     qtm.start(EVENTS.connected);
     const { lastTake } = await until(({ state }) => state === 'idle');
     expect(lastTake.name).toBe(take.name);
+  },
+);
+
+test.each([{}, { rate: 300, sentRate: 120, newest: 25 }])(
+  'a followed capture that brings the timecode is no fault, whether it runs already or begins later, with %o',
+  async (settings) => {
+    const { qtm, until, time } = await simulateQtm({ ...settings, keys: FOLLOW, state: EVENTS.started });
+    for (const name of ['first', 'second']) {
+      if (name === 'second') qtm.start(EVENTS.started);
+      await time.pass(4);
+      qtm.stop();
+      const { lastTake } = await until(
+        ({ state, lastTake }) => state === 'idle' && lastTake?.state === 'complete',
+      );
+      const { parts, faults } = readTake(lastTake.folder);
+      expect(faults).toEqual([]);
+      expect(parts[0].held / parts[0].rate).toBeGreaterThan(3.9);
+      expect(parts[0].worst).toBeLessThan(11);
+      await time.pass(5);
+    }
   },
 );
 

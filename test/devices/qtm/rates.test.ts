@@ -51,6 +51,18 @@ test.each([
   expect(new Set(faults)).toEqual(new Set(['skipped']));
 });
 
+test.each([
+  [300, 120, 2],
+  [100, 70, 8],
+  [100, 13, 14],
+])('a fifth lost at random among %i Hz sent at %i changes no rate', async (rate, sentRate, seed) => {
+  let random = 7919 * seed + 1;
+  const loses = () => (random = (random * 48_271) % 2_147_483_647) < 0.2 * 2_147_483_647;
+  const { parts } = await takeFrom({ rate, sentRate, loses }, { seconds: 12 });
+  expect(parts).toMatchObject([{ rate: sentRate, length: 12 * sentRate }]);
+  expect(parts[0].worst).toBeLessThan(6);
+});
+
 test.each([{ newest: 28 }, { newest: 25 }, { timecode: false }])(
   'a capture at another rate than the preview begins a new part, with %o',
   async (settings) => {

@@ -135,6 +135,7 @@ const FOR_MASTER: Handlers = {
     );
     studio.stop();
     studio.unsaved = false;
+    if (studio.state !== 'Connection Closed') studio.announce((studio.state = 'Connection Closed'));
   },
   trig: ({ refuse }) => refuse('QTM not waiting for trig'),
   setqtmevent: setEvent,

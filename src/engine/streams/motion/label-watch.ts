@@ -18,6 +18,7 @@ export class LabelWatch {
     this.checked = Math.min(this.checked, history.end);
     if (check === 'asked') return void this.asked.push(history.end);
     const [from, asked = from] = [this.checked, this.asked.shift()];
+    if (check === 'unanswered') return;
     this.checked = Math.max(from, asked);
     if (check === 'same') return;
     const rows = [...history.between(from, Infinity)];

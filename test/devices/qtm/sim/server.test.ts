@@ -53,6 +53,7 @@ test("Qualisys's own client runs a capture on a simulator that waits", async () 
   await api.setQtmEvent('bar_12');
   expect(await step(api.stopCapture())).toBe(4);
   expect(await step(api.save('first'))).toBe(13);
+  expect(await step(api.closeMeasurement())).toBe(2);
   await expect.poll(() => output.stderr).toMatch(/Event "bar_12".*Save "first"/s);
 });
 
