@@ -17,7 +17,8 @@ export const c3dFormat = {
   ],
   recognises: isC3d,
   open: (source, options) => new C3dReader(source, options),
-  createWriter(sink, { layout, events, timecode, parameters }) {
+  createWriter(sink, recording) {
+    const { layout, events, timecode, parameters } = recording;
     const writer = new C3dWriter(sink, { layout, events, timecode, parameters });
     return {
       write: (frame) => writer.write(frame),
