@@ -1,6 +1,7 @@
 import { statSync } from 'node:fs';
 import type { Command } from 'commander';
 import { onFile, readingFile } from '../devices/files.js';
+import { hasMediaName } from '../devices/media/media-name.js';
 import { isMotionFile, readingMotionFile } from '../devices/media/motion-file.js';
 import { isWav } from '../formats/wav/reader.js';
 import { describeAudio, type AudioInfo } from '../jobs/info/audio-info.js';
@@ -87,7 +88,7 @@ function videoRows(info: VideoInfo): Row[] {
   return [
     [
       'Video',
-      `${frames} pictures at ${info.variableRate ? 'about ' : ''}${rounded(rate, 3)} a second (${rounded(duration, 3)} s)`,
+      `${plural(frames, 'picture')} at ${info.variableRate ? 'about ' : ''}${rounded(rate, 3)} a second (${rounded(duration, 3)} s)`,
     ],
     [
       'Picture',
@@ -116,7 +117,7 @@ async function describeFile(path: string, flags: MotionFlags): Promise<Info> {
       return describeMedia().catch(() => Promise.reject(error));
     }
   }
-  if (!readingFile(path, isMotionFile)) return describeMedia();
+  if (hasMediaName(path) || !readingFile(path, isMotionFile)) return describeMedia();
   const progress = new Progress(path);
   try {
     return readingMotionFile(path, motionOptions(flags), (file) =>

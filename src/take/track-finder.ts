@@ -69,7 +69,10 @@ export class TrackFinder {
   /** A card holds all sorts of files, so one that cannot be read does not stop the others. */
   private async openLoose(path: string, wasFound: boolean): Promise<LooseFile | undefined> {
     try {
-      return await openLooseFile(path, this.options, wasFound);
+      const file = await openLooseFile(path, this.options, wasFound);
+      if (!wasFound || file.header.length() > 0) return file;
+      this.warnings.push(`${path}: It is empty, and is left out.`);
+      return undefined;
     } catch (error) {
       if (!wasFound || !(error instanceof SiempreError) || this.options.signal?.aborted) throw error;
       this.warnings.push(`${path}: It is left out. ${error.problem}`);

@@ -1,8 +1,10 @@
 import { execFile, spawn } from 'node:child_process';
 import { createInterface } from 'node:readline';
 import { promisify } from 'node:util';
+import { editsOfTrack, type Edit } from '../../formats/mov/edit-list.js';
 import { codeOf, messageOf, SiempreError } from '../../support/errors.js';
 import { quoted } from '../../support/text.js';
+import { readingFile } from '../files.js';
 import { BLOCK_VALUES, type AudioFile, type AudioFileStream } from './audio-file-model.js';
 import { inputWords, ratioOf, type ProbedStream } from '../programs/probe.js';
 
@@ -12,6 +14,15 @@ interface Probe {
   readonly format?: { readonly duration?: string };
 }
 
+/** With these words for its input and these filters, ffmpeg gives a part of a stream. */
+interface Excerpt {
+  readonly words: readonly string[];
+  readonly filters: readonly string[];
+}
+
+const WHOLE: Excerpt = { words: [], filters: [] };
+/** A decoder has settled after this long. */
+const RUN_UP_SECONDS = 1;
 const PROBE_MILLISECONDS = 60_000;
 const MAX_STREAMS = 128;
 const KEPT_MESSAGE = 2000;
@@ -88,27 +99,52 @@ export async function openThroughFfmpeg(path: string): Promise<AudioFile> {
   const streams: AudioFileStream[] = [];
   for (const sound of sounds) {
     const layout = { sampleRate: Number(sound.sample_rate), channelCount: sound.channels ?? 0 };
+    const edits = readingFile(path, (file) => editsOfTrack(file, sound.index));
+    const isEdited = edits.length > 1;
+    const start = picture && (isEdited ? edits[0]!.at : await soundStart(path, sound));
     streams.push({
       ...layout,
       seconds: Number(format?.duration) || undefined,
-      delay: (picture && (await soundStart(path, sound)) - Number(picture.start_time)) || 0,
-      read: () => decode(path, sound, layout, warnings),
+      delay: Number(start) - Number(picture?.start_time) || 0,
+      async *read() {
+        for (const excerpt of isEdited ? excerptsOf(edits, sound) : [WHOLE])
+          yield* decode(path, sound, layout, excerpt, warnings);
+      },
     });
   }
   return { streams, warnings };
+}
+
+/** ffmpeg cuts between a movie's edits only at whole packets of sound, so each edit is decoded by itself. */
+function excerptsOf(edits: readonly Edit[], { time_base, sample_rate }: ProbedStream): Excerpt[] {
+  const sampleAt = (seconds: number): number => Math.round(seconds * Number(sample_rate));
+  return edits.flatMap(({ at, mediaTime, seconds }, index) => {
+    const from = mediaTime * ratioOf(time_base);
+    const count = sampleAt(edits[index + 1]?.at ?? at + seconds) - sampleAt(at);
+    if (count <= 0) return [];
+    const seek =
+      from > RUN_UP_SECONDS ? ['-seek_timestamp', '1', '-ss', (from - RUN_UP_SECONDS).toFixed(6)] : [];
+    const filters = [
+      `atrim=start=${from.toFixed(6)}:end=${(from + seconds).toFixed(6)}`,
+      `apad=whole_len=${count}`,
+      `atrim=end_sample=${count}`,
+    ];
+    return { words: ['-ignore_editlist', '1', ...seek], filters };
+  });
 }
 
 async function* decode(
   path: string,
   { index, time_base }: ProbedStream,
   { sampleRate, channelCount }: { sampleRate: number; channelCount: number },
+  { words, filters }: Excerpt,
   warnings: Set<string>,
 ): AsyncGenerator<Float32Array> {
   const tick = ratioOf(time_base) || 0;
   const { hole, drift, stretch } = TO_STAMPS;
   const filter = `aresample=${sampleRate}:async=${Math.max(2, stretch * sampleRate)}:min_comp=${drift + tick}:min_hard_comp=${hole + tick}`;
-  const output = ['-map', `0:${index}`, '-af', filter, '-f', 'f32le', 'pipe:1'];
-  const input = ['-nostdin', '-nostats', '-v', 'level+verbose', '-copyts', ...inputWords(path)];
+  const output = ['-map', `0:${index}`, '-af', [filter, ...filters].join(','), '-f', 'f32le', 'pipe:1'];
+  const input = ['-nostdin', '-nostats', '-v', 'level+verbose', '-copyts', ...words, ...inputWords(path)];
   const child = spawn('ffmpeg', [...input, ...output], { stdio: ['ignore', 'pipe', 'pipe'] });
   let complaints = '';
   createInterface({ input: child.stderr }).on('line', (line) => {

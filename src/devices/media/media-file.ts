@@ -34,6 +34,8 @@ export async function openMediaFile(path: string): Promise<MediaFile> {
     throw unreadable('it has no sound or pictures that ffmpeg can decode');
   const video =
     picture && hasPictures ? { ...(await surveyPictures(path, picture)), stream: picture } : undefined;
+  if (video?.count === 1 && /^image2$|_pipe$/.test(probe.container))
+    throw unreadable('it is a still picture');
   const sound = decodable.length > 0 ? await openAudioFile(path) : undefined;
   if (!sound && sounds.length > 0) warnings.push('ffmpeg cannot decode its sound, so that is left out.');
   const stamp = stampOf(path, probe, video?.rate);

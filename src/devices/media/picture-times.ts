@@ -32,7 +32,7 @@ const LEAST_SHARE = 0.1;
 const EVEN_SECONDS = 0.0005;
 
 /** Yields the times of the shown pictures in order, in ticks of the stream. */
-async function* pictureTicks(path: string, { index }: ProbedStream): AsyncGenerator<number> {
+async function* pictureTicks(path: string, { index, stampedLateBy }: ProbedStream): AsyncGenerator<number> {
   checkInstalled('ffprobe');
   const query = ['-select_streams', String(index), '-show_entries', 'packet=pts,dts,flags', '-of', 'csv=p=0'];
   const words = ['-v', 'error', '-fflags', '+genpts', ...query, ...inputWords(path)];
@@ -43,7 +43,7 @@ async function* pictureTicks(path: string, { index }: ProbedStream): AsyncGenera
     for await (const line of createInterface({ input: program.child.stdout! })) {
       const [shown, decoded, flags] = line.split(',');
       if (flags === undefined || flags.includes('D')) continue;
-      hasTimes ||= shown !== 'N/A';
+      hasTimes ||= !stampedLateBy && shown !== 'N/A';
       // AVI has only the times of decoding. Elsewhere a packet without a time is the second field of a picture.
       const ticks = Number(hasTimes ? shown : decoded);
       if (Number.isNaN(ticks)) continue;
@@ -113,8 +113,9 @@ export async function surveyPictures(path: string, picture: ProbedStream): Promi
   // An even rate that only misses a usual one, as 29.98 does, would give a timecode track that nobody can read.
   const usual = usualRate(measured, stated);
   const isEven = even !== undefined && beats.some((beat) => beat.rate === usual && isOnBeat(beat));
-  // Some interlaced video has a packet for each field.
-  const hasFields = /^[tb]{2}$/.test(picture.field_order ?? '') && usual > 45;
+  // Some interlaced H.264 has a packet for each field.
+  const hasFields =
+    picture.codec_name === 'h264' && /^[tb]{2}$/.test(picture.field_order ?? '') && usual > 45;
   const rate = hasFields ? usual / 2 : usual;
   const seconds = isEven ? count / usual : last - first + 1 / usual;
   return {

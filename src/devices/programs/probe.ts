@@ -25,6 +25,10 @@ export interface ProbedStream {
   readonly side_data_list?: readonly { readonly rotation?: number }[];
   readonly disposition?: { readonly attached_pic?: number };
   readonly tags?: Tags;
+  readonly has_b_frames?: number;
+  readonly extradata_hash?: string;
+  /** This is our own. AVI has only the times of decoding, so the decoder stamps each picture so many pictures late. */
+  readonly stampedLateBy?: number | undefined;
 }
 
 type Tags = Readonly<Record<string, string>>;
@@ -36,6 +40,8 @@ export interface Probe {
   readonly streams: readonly ProbedStream[];
   /** The container has ffprobe's name for it. */
   readonly container: string;
+  /** The earliest stream starts at these seconds. */
+  readonly start: number;
   /** Finds a tag of the picture, of another stream or of the whole file. Some containers write them in capitals. */
   tag(name: string): string | undefined;
 }
@@ -43,6 +49,10 @@ export interface Probe {
 export function ratioOf(text = ''): number {
   const [numerator = NaN, denominator = 1] = text.split('/').map(Number);
   return numerator / denominator;
+}
+
+export function rotationOf({ side_data_list }: ProbedStream): number {
+  return side_data_list?.find(({ rotation }) => rotation)?.rotation ?? 0;
 }
 
 /** Returns what ffprobe says of a file. `unreadable` words its complaint. */
@@ -63,17 +73,21 @@ export async function probeMedia(
   ];
   const { streams = [], format } = JSON.parse(await outputOf('ffprobe', words, unreadable)) as {
     streams?: ProbedStream[];
-    format?: { tags?: Tags; format_name?: string };
+    format?: { tags?: Tags; format_name?: string; start_time?: string };
   };
   const picture = streams.find(
     (stream) => stream.codec_type === 'video' && !stream.disposition?.attached_pic,
   );
   const tags = [picture, ...streams, format].flatMap((holder) => Object.entries(holder?.tags ?? {}));
   return {
-    picture,
+    picture:
+      picture && format?.format_name === 'avi'
+        ? { ...picture, stampedLateBy: picture.has_b_frames }
+        : picture,
     sounds: streams.filter((stream) => stream.codec_type === 'audio'),
     streams,
     container: format?.format_name ?? '',
+    start: Number(format?.start_time) || 0,
     tag: (name) => tags.find(([key, value]) => key.toLowerCase() === name && value !== '')?.[1],
   };
 }

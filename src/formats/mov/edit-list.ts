@@ -6,22 +6,36 @@ import { boxAt, boxesNamed, handlerOf, movieBox, timescaleOf, viewAt, type BoxPl
 export interface Edit {
   readonly at: number;
   readonly mediaTime: number;
+  readonly seconds: number;
 }
 
 /** Gives the edits that show something. A track without a list shows all of its media from the start. */
 export function editsOf(source: ByteSource, movie: BoxPlace, track: BoxPlace): Edit[] {
   const list = viewAt(source, track, 'edts/elst');
-  if (list.byteLength === 0) return [{ at: 0, mediaTime: 0 }];
+  if (list.byteLength === 0) return [{ at: 0, mediaTime: 0, seconds: Infinity }];
   const timescale = timescaleOf(viewAt(source, movie, 'mvhd'));
   const width = list.getUint8(0) === 1 ? 8 : 4;
   const edits: Edit[] = [];
   for (let index = 0, ticks = 0; index < list.getUint32(4); index++) {
     const entry = 8 + index * (2 * width + 4);
     const mediaTime = width === 8 ? Number(list.getBigInt64(entry + 8)) : list.getInt32(entry + 4);
-    if (mediaTime >= 0) edits.push({ at: ticks / timescale, mediaTime });
-    ticks += width === 8 ? Number(list.getBigUint64(entry)) : list.getUint32(entry);
+    const length = width === 8 ? Number(list.getBigUint64(entry)) : list.getUint32(entry);
+    if (mediaTime >= 0) edits.push({ at: ticks / timescale, mediaTime, seconds: length / timescale });
+    ticks += length;
   }
   return edits;
+}
+
+/** Counts tracks from 0. Gives no edits for another kind of file, or a damaged one. */
+export function editsOfTrack(source: ByteSource, index: number): Edit[] {
+  try {
+    const movie = movieBox(source);
+    const track = movie && [...boxesNamed(source, movie, 'trak')][index];
+    return movie && track ? editsOf(source, movie, track) : [];
+  } catch (error) {
+    if (error instanceof RangeError) return [];
+    throw error;
+  }
 }
 
 /** Ends a movie after so many seconds, by shortening every track's one edit. Returns false where a track has another list. */

@@ -1,5 +1,5 @@
 import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { onFile } from '../../devices/files.js';
 import { surveyPictures } from '../../devices/media/picture-times.js';
 import { inputWords, probeFile, type ProbedStream, type VideoProbe } from '../../devices/programs/probe.js';
@@ -12,7 +12,7 @@ import type { TrackPart } from '../../take/track.js';
 import { frameRateOf } from '../../timecode/rate.js';
 import type { Job } from './job.js';
 import type { PictureRun } from './picture-runs.js';
-import { copied, copiedWithLeadIn, decoded, encoded, type Recipe } from './recipes.js';
+import { copied, copiedWithLeadIn, decoded, encoded, listEntry, listWords, type Recipe } from './recipes.js';
 
 /** Pictures are copied one by one, or in whole groups, or else they are encoded again. */
 export type Method = 'pictures' | 'groups' | 'encode';
@@ -39,30 +39,14 @@ export class Cutter {
     this.timescale = String(numerator < 1000 ? 1000 * numerator : numerator);
   }
 
-  /** Returns why it failed, if it did. `sounds` are WAV files of the same length. Groups are copied of one run only. */
+  /** Returns why it failed, if it did. `sounds` are WAV files of the same length. Groups are copied only without slips. */
   async cut(
     runs: readonly PictureRun[],
     method: Method,
     { path, sounds, timecode }: Movie,
   ): Promise<string | undefined> {
-    const recipes: (Recipe & { times: number })[] = [];
-    for (const run of runs) {
-      const { picture, container } = await this.probeOf(run.part);
-      const last = { ...run, first: run.first + run.count - 1, count: 1 };
-      if (method === 'encode') recipes.push({ ...encoded(run, picture, this.ratio), times: 1 });
-      else if (method === 'groups')
-        recipes.push({ ...copiedWithLeadIn(run, picture, /mov|matroska/.test(container)), times: 1 });
-      else recipes.push({ ...copied(run, picture), times: 1 });
-      if (method === 'pictures' && run.held > 0) recipes.push({ ...copied(last, picture), times: run.held });
-    }
-    let whole: Recipe = recipes[0]!;
-    if (recipes.length > 1) {
-      for (const [index, recipe] of recipes.entries()) {
-        const failure = await this.write(recipe, join(this.piecesFolder, `${index}.mov`));
-        if (failure) return failure;
-      }
-      whole = this.joined(recipes);
-    }
+    const whole = await (method === 'groups' ? this.inGroups(runs) : this.inPieces(runs, method));
+    if (typeof whole === 'string') return whole;
     const more = ['-timecode', timecode, '-movie_timescale', this.timescale];
     const failure = await this.write(whole, path, sounds, more);
     if (failure) return failure;
@@ -71,35 +55,81 @@ export class Cutter {
       !editingFile(path, (source, sink) => endMovieAt(source, sink, whole.pictures / this.rate))
     )
       return 'its edit list has several edits';
-    return this.check(path, whole.pictures, method === 'groups' ? runs[0] : undefined).catch(
-      (error: unknown) => messageOf(error),
+    return this.check(path, whole.pictures, method === 'groups' ? runs : []).catch(messageOf);
+  }
+
+  /** Gives the recipe, or else why there is none. */
+  private async inGroups(runs: readonly PictureRun[]): Promise<Recipe | string> {
+    const probes: VideoProbe[] = [];
+    for (const { part } of runs) probes.push(await this.probeOf(part));
+    const [first] = probes as [VideoProbe];
+    if (first.picture.stampedLateBy) return 'its pictures have no times';
+    if (runs.length === 1) return copiedWithLeadIn(runs[0]!, first, Number(this.timescale));
+    if (probes.some(({ picture }) => picture.extradata_hash !== first.picture.extradata_hash))
+      return 'its parts are encoded differently';
+    if (runs.some(({ part }) => /[\r\n]/.test(resolve(part.path)))) return 'a list cannot hold its name';
+    const list = this.writeList(runs.map(({ part }, at) => listEntry(part, probes[at]!, probes[at + 1])));
+    const count = runs.reduce((sum, run) => sum + run.count, 0);
+    return copiedWithLeadIn({ ...runs[0]!, count }, first, Number(this.timescale), list);
+  }
+
+  /** Writes each run into a file of its own, if there are several. Gives the recipe for the whole, or else why it failed. */
+  private async inPieces(runs: readonly PictureRun[], method: Method): Promise<Recipe | string> {
+    const recipes: (Recipe & { times: number })[] = [];
+    for (const run of runs) {
+      const { picture } = await this.probeOf(run.part);
+      const last = { ...run, first: run.first + run.count - 1, count: 1 };
+      if (method === 'encode') recipes.push({ ...encoded(run, picture, this.ratio), times: 1 });
+      else recipes.push({ ...copied(run, picture), times: 1 });
+      if (method === 'pictures' && run.held > 0) recipes.push({ ...copied(last, picture), times: run.held });
+    }
+    if (recipes.length === 1) return recipes[0]!;
+    for (const [index, recipe] of recipes.entries()) {
+      const failure = await this.write(recipe, join(this.piecesFolder, `${index}.mov`));
+      if (failure) return failure;
+    }
+    const entries = recipes.map(({ pictures, times }, index) =>
+      `file ${index}.mov\nduration ${(pictures / this.rate).toFixed(6)}\n`.repeat(times),
     );
+    const pictures = recipes.reduce((sum, recipe) => sum + recipe.pictures * recipe.times, 0);
+    return { input: listWords(this.writeList(entries)), output: ['-c:v', 'copy'], pictures };
+  }
+
+  private writeList(entries: readonly string[]): string {
+    const path = join(this.piecesFolder, 'list');
+    onFile('write', path, () => writeFileSync(path, entries.join('')));
+    return path;
   }
 
   private async probeOf(part: TrackPart): Promise<VideoProbe> {
-    const probe = this.probes.get(part) ?? (await probeFile(part.path));
+    const probe = this.probes.get(part) ?? (await probeFile(part.path, ['-show_data_hash', 'md5']));
     this.probes.set(part, probe);
     return probe;
   }
 
-  /** Returns what is wrong with a movie. One that was `copiedFrom` a run must begin with that run's very picture. */
+  /** Returns what is wrong with a movie. Each run that was copied in `groups` must begin with its very picture. */
   private async check(
     path: string,
     pictures: number,
-    copiedFrom: PictureRun | undefined,
+    groups: readonly PictureRun[],
   ): Promise<string | undefined> {
     const { picture } = await probeFile(path);
-    const { count, first, isEven } = copiedFrom
-      ? await surveyPictures(path, picture)
-      : { count: Number(picture.nb_frames), first: 0, isEven: true };
+    const { count, first, isEven } =
+      groups.length > 0
+        ? await surveyPictures(path, picture)
+        : { count: Number(picture.nb_frames), first: 0, isEven: true };
     if (count !== pictures) return `it gave ${count} pictures for ${pictures}`;
-    if (!copiedFrom) return undefined;
-    const original = (await this.probeOf(copiedFrom.part)).picture;
-    const [wanted, shown] = await Promise.all([
-      this.checksumOf({ ...copiedFrom, count: 1 }, original),
-      this.checksumOf({ ...copiedFrom, part: { ...copiedFrom.part, path }, first: 0, count: 1 }, picture),
-    ]);
-    return isEven && first === 0 && wanted === shown ? undefined : 'it begins with another picture';
+    if (!isEven || first !== 0) return 'its pictures have other times';
+    let at = 0;
+    for (const run of groups) {
+      const [wanted, shown] = await Promise.all([
+        this.checksumOf({ ...run, count: 1 }, (await this.probeOf(run.part)).picture),
+        this.checksumOf({ ...run, part: { ...run.part, path }, first: at, count: 1 }, picture),
+      ]);
+      if (wanted !== shown) return 'it has other pictures';
+      at += run.count;
+    }
+    return undefined;
   }
 
   private checksumOf(run: PictureRun, stream: ProbedStream): Promise<string> {
@@ -119,23 +149,6 @@ export class Cutter {
       '-',
     ];
     return outputOf('ffmpeg', words, (reason) => new SiempreError(reason, ''));
-  }
-
-  /** Joins the recipes' files, each as often as it is wanted. */
-  private joined(recipes: readonly (Recipe & { times: number })[]): Recipe {
-    const list = recipes
-      .map(({ pictures, times }, index) =>
-        `file ${index}.mov\nduration ${(pictures / this.rate).toFixed(6)}\n`.repeat(times),
-      )
-      .join('');
-    const path = join(this.piecesFolder, 'list');
-    onFile('write', path, () => writeFileSync(path, list));
-    const pictures = recipes.reduce((sum, recipe) => sum + recipe.pictures * recipe.times, 0);
-    return {
-      input: ['-f', 'concat', '-auto_convert', '0', ...inputWords(path)],
-      output: ['-c:v', 'copy'],
-      pictures,
-    };
   }
 
   private async write(

@@ -1,6 +1,8 @@
 /** Words what ffmpeg is to do with some pictures of a file. */
+import { resolve } from 'node:path';
 import { INTRA_ONLY } from '../../devices/media/video-file.js';
-import { inputWords, type ProbedStream } from '../../devices/programs/probe.js';
+import { inputWords, type ProbedStream, type VideoProbe } from '../../devices/programs/probe.js';
+import type { TrackPart } from '../../take/track.js';
 import type { PictureRun } from './picture-runs.js';
 
 /** A recipe has the arguments with which ffmpeg reads some pictures and writes them. */
@@ -22,6 +24,26 @@ const FIELD_ORDERS: Record<string, string> = { tt: 'tff', tb: 'tff', bb: 'bff', 
 const firstTimeOf = ({ start_time }: ProbedStream): number => Number(start_time) || 0;
 const seekTo = (time: number): string[] => ['-seek_timestamp', '1', '-ss', time.toFixed(6)];
 
+/** Reads the files in a list as one. Their names are absolute where they are originals, which ffmpeg calls unsafe. */
+export const listWords = (list: string): string[] => [
+  '-f',
+  'concat',
+  '-safe',
+  '0',
+  '-auto_convert',
+  '0',
+  ...inputWords(list),
+];
+
+/** A list counts each file's time from its earliest stream, and its first picture comes this much later. */
+const leadOf = ({ picture, start }: VideoProbe): number => firstTimeOf(picture) - start;
+
+/** Gives a list's entry for a whole file, after whose last picture comes the first of the `next`. */
+export function listEntry({ path, length, rate }: TrackPart, own: VideoProbe, next = own): string {
+  const name = `file:${resolve(path)}`.replaceAll("'", `'\\''`);
+  return `file '${name}'\nduration ${(length / rate + leadOf(own) - leadOf(next)).toFixed(6)}\n`;
+}
+
 /** Copies pictures that each stand alone. */
 export function copied({ part, first, count }: PictureRun, stream: ProbedStream): Recipe {
   // Both ends lie a little before a picture, where rounding cannot decide which is meant.
@@ -33,21 +55,37 @@ export function copied({ part, first, count }: PictureRun, stream: ProbedStream)
   };
 }
 
-/** Copies whole groups of pictures. Those before the first get times below 0, which a movie's edit list hides. */
+/**
+ * Copies whole groups of pictures. Those before the first get times below 0, which a movie's edit list hides. A run
+ * that goes on in further files is read from a `list` of them all.
+ */
 export function copiedWithLeadIn(
   { part, first, count }: PictureRun,
-  stream: ProbedStream,
-  hasIndex: boolean,
+  probe: VideoProbe,
+  timescale: number,
+  list?: string,
 ): Recipe {
+  const hasIndex = /mov|matroska/.test(probe.container);
   const runUp = Math.min(first, Math.ceil((hasIndex ? REORDER_SECONDS : RUN_UP_SECONDS) * part.rate));
-  const time = firstTimeOf(stream) + first / part.rate;
+  const time = (list ? leadOf(probe) : firstTimeOf(probe.picture)) + first / part.rate;
   // Seeking to the very start may land after it.
   const seek = first > runUp ? seekTo(time - runUp / part.rate) : [];
   // A picture is decoded before it is shown, so all that the last one needs come before this time.
   const end = ((count + 1) / part.rate).toFixed(6);
+  // Matroska rounds each time to a millisecond, so the pictures are put back on their beat.
+  const ticks = Math.round(timescale / part.rate);
+  const onBeat = ['PTS', 'DTS'].map((stamp) => `${stamp.toLowerCase()}=round(${stamp}/${ticks})*${ticks}`);
+  const isRounded = probe.container.includes('matroska') && 1000 % part.rate !== 0;
+  const restamp = isRounded ? ['-bsf:v', `setts=${onBeat.join(':')}:duration=${ticks}`] : [];
   return {
-    input: ['-copyts', '-itsoffset', (-time).toFixed(6), ...seek, ...inputWords(part.path)],
-    output: ['-c:v', 'copy', '-copypriorss', '1', '-to', end],
+    input: [
+      '-copyts',
+      '-itsoffset',
+      (-time).toFixed(6),
+      ...seek,
+      ...(list ? listWords(list) : inputWords(part.path)),
+    ],
+    output: ['-c:v', 'copy', '-copypriorss', '1', '-to', end, ...restamp],
     pictures: count,
   };
 }
@@ -69,7 +107,7 @@ export function decoded(
   stream: ProbedStream,
   ratio: string,
 ): Recipe {
-  const time = firstTimeOf(stream) + first / part.rate;
+  const time = firstTimeOf(stream) + (first + (stream.stampedLateBy ?? 0)) / part.rate;
   const runUp = RUN_UP_SECONDS + (part.video?.longestPause ?? 0);
   const seek = first / part.rate > runUp ? ['-noaccurate_seek', ...seekTo(time - runUp)] : [];
   // Pictures in groups carry their own field order, and the others have it only from their container.

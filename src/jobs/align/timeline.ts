@@ -47,8 +47,11 @@ export function commonRate(tracks: readonly Track[], job: Job): FrameRate {
         `Its ${fps.name} fps labels lag, but its creation time shows that it counts from the clock's midnight.`,
       );
     } else if (!keepOneTime(fps, leader.fps)) {
-      // Nothing says when the two agreed.
-      const right = track.timedBy === 'stamp' ? leader.fps : leader.timedBy === 'stamp' ? fps : undefined;
+      // Nothing says when the two agreed, and only a stamp can be read at another rate.
+      const [fixed = leader.fps, ...others] = rated.flatMap((one) =>
+        one.timedBy === 'stamp' ? [] : one.fps!,
+      );
+      const right = others.every((other) => keepOneTime(other, fixed)) ? fixed : undefined;
       throw new SiempreError(
         `${both}, which cannot be one clock.`,
         right

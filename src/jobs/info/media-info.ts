@@ -1,4 +1,5 @@
 import { countSamples, openMediaFile } from '../../devices/media/media-file.js';
+import { rotationOf } from '../../devices/programs/probe.js';
 import { rounded } from '../../support/numbers.js';
 import { readStamp } from '../../take/loose/stamp.js';
 import type { FrameRate } from '../../timecode/rate.js';
@@ -65,7 +66,6 @@ export async function describeMedia(
     width = null,
     height = null,
     field_order: fieldOrder = null,
-    side_data_list,
   } = video.stream;
   return {
     kind: 'video',
@@ -77,7 +77,7 @@ export async function describeMedia(
     rate: rounded(video.rate, 6),
     variableRate: !video.isEven,
     fieldOrder,
-    rotation: side_data_list?.find(({ rotation }) => rotation)?.rotation ?? 0,
+    rotation: rotationOf(video.stream),
     ...timecode,
     startSeconds: start === undefined ? null : rounded(start, 9),
     created: creation?.time.toISOString() ?? null,

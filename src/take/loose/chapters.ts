@@ -1,11 +1,12 @@
 /** A device splits a long recording into files, which follow one another without a break. */
-import { basename, dirname, resolve } from 'node:path';
+import { basename, dirname, resolve, sep } from 'node:path';
 import { distance } from 'fastest-levenshtein';
 import { shortest } from '../../support/numbers.js';
 import { DEFAULT_RATE } from '../../timecode/rate.js';
 import { framesToSeconds, secondsPerDay } from '../../timecode/timecode.js';
 import { ClockRun } from '../clock-file.js';
 import type { LooseClock, LooseFile } from './file.js';
+import { startRemedy } from './stamp-doubts.js';
 
 /** Files that are timed by their LTC follow on to within this, which allows for the last block of their sound. */
 const LTC_SLACK_SECONDS = 0.1;
@@ -14,14 +15,18 @@ const GOPRO = /^G(?:OPR|[A-Z](\d\d))(\d{4})\.mp4$/i;
 
 export const dayOf = ({ clock }: LooseFile): number => secondsPerDay(clock?.fps ?? DEFAULT_RATE);
 
+const oneFrameOf = ({ header }: LooseFile): number => framesToSeconds(1.01, header.fps ?? DEFAULT_RATE);
+
 const endOf = ({ runs }: Pick<LooseClock, 'runs'>, { header }: LooseFile): number =>
   runs.at(-1)!.secondsAt(header.length());
+
+const withoutNumbers = (name: string): string => name.replace(/\d+/g, '0');
 
 /** One device gives its files, and their folders, names that differ only in their numbers. */
 export function haveOneDevice(a: LooseFile, b: LooseFile): boolean {
   const patternOf = ({ path }: LooseFile): string => {
     const folder = resolve(dirname(path));
-    return `${dirname(folder)}/${`${basename(folder)}/${basename(path)}`.replace(/\d+/g, '0')}`;
+    return `${dirname(folder)}/${withoutNumbers(`${basename(folder)}/${basename(path)}`)}`;
   };
   return haveOneFormat(a, b) && patternOf(a) === patternOf(b);
 }
@@ -47,6 +52,10 @@ function isNextGoProChapter(before: LooseFile, after: LooseFile): boolean {
 function follows(before: LooseFile, after: LooseFile): boolean {
   if (!haveOneFormat(before, after) || after.clock?.source === 'hand') return false;
   if (isNextGoProChapter(before, after)) return true;
+  // A recording may go on in another folder, or on another card, but then it keeps its kind of name.
+  const isSame = (of: (path: string) => string): boolean => of(before.path) === of(after.path);
+  if (!isSame((path) => resolve(dirname(path))) && !isSame((path) => withoutNumbers(basename(path))))
+    return false;
   const step = (from: number, to: number): number => Math.abs(shortest(to - from, dayOf(before)));
   if (before.clock?.timedBy === 'ltc' && after.clock?.timedBy === 'ltc')
     return step(endOf(before.clock, before), after.clock.runs[0]!.secondsAt(0)) < LTC_SLACK_SECONDS;
@@ -56,22 +65,32 @@ function follows(before: LooseFile, after: LooseFile): boolean {
   // A stamp is whole frames, or whole seconds where it comes from a recorder's wall clock.
   const isWallClock =
     Number.isInteger(start) && Number.isInteger(next) && !before.header.fps && haveOneDevice(before, after);
-  const slack = isWallClock ? 1 : framesToSeconds(1.01, before.header.fps ?? DEFAULT_RATE);
+  const slack = isWallClock ? 1 : oneFrameOf(before);
   return next !== start && step(endOf({ runs: [ours] }, before), next) < slack;
 }
 
-/** Links each item to the one that may follow it and has the most similar name, as Tr1 does to Tr1. */
+/** Counts the folders that two paths share, from the root on. */
+export function sharedFolders(a: string, b: string): number {
+  const [ours, theirs] = [a, b].map((path) => resolve(dirname(path)).split(sep));
+  const differing = ours!.findIndex((name, at) => name !== theirs![at]);
+  return differing < 0 ? ours!.length : differing;
+}
+
+/** Links each item to the one that may follow it from the nearest folder, with the most similar name, as Tr1 does to Tr1. */
 export function chained<Item>(
   items: readonly Item[],
-  nameOf: (item: Item) => string,
+  pathOf: (item: Item) => string,
   mayFollow: (before: Item, after: Item) => boolean,
 ): Item[][] {
   const pairs = items
     .flatMap((before) =>
       items.flatMap((after) => (before !== after && mayFollow(before, after) ? { before, after } : [])),
     )
-    .map((pair) => ({ ...pair, apart: distance(nameOf(pair.before), nameOf(pair.after)) }))
-    .sort((a, b) => a.apart - b.apart);
+    .map((pair) => {
+      const [ours, theirs] = [pathOf(pair.before), pathOf(pair.after)];
+      return { ...pair, shared: sharedFolders(ours, theirs), apart: distance(ours, theirs) };
+    })
+    .sort((a, b) => b.shared - a.shared || a.apart - b.apart);
   const chains = items.map((item) => [item]);
   for (const { before, after } of pairs) {
     const [head, tail] = [
@@ -110,9 +129,25 @@ function runOn(files: readonly LooseFile[]): void {
     );
 }
 
+/** Stamps in whole seconds cannot tell a split from a short pause, and only LTC on both sides settles it. */
+function warnOfHiddenPauses(files: readonly LooseFile[]): void {
+  files.slice(1).forEach((file, at) => {
+    const before = files[at]!;
+    const [ours, theirs] = [before.header.stamp, file.header.stamp];
+    if (!ours || !theirs || isNextGoProChapter(before, file)) return;
+    if ([before, file].every(({ clock }) => clock?.timedBy === 'ltc')) return;
+    const pause = shortest(theirs.secondsAt(0) - endOf({ runs: [ours] }, before), dayOf(file));
+    if (pause > oneFrameOf(before))
+      file.warnings.push(
+        `It is stamped ${Math.round(1000 * pause)} ms after ${basename(before.path)} ends, and is taken to run straight on. If there was a pause, place it with ${startRemedy(file.path)}`,
+      );
+  });
+}
+
 /** Gives the recordings, each with its files in order. */
 export function joinChapters(files: readonly LooseFile[]): LooseFile[][] {
   const recordings = chained(files, ({ path }) => path, follows);
   recordings.forEach(runOn);
+  recordings.forEach(warnOfHiddenPauses);
   return recordings;
 }

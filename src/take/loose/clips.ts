@@ -2,7 +2,7 @@
 import { basename } from 'node:path';
 import { shortest } from '../../support/numbers.js';
 import { readableRunsOf, type Track } from '../track.js';
-import { chained, dayOf, haveOneDevice } from './chapters.js';
+import { chained, dayOf, haveOneDevice, sharedFolders } from './chapters.js';
 import { trackOf, type LooseFile } from './file.js';
 
 type Recording = LooseFile[];
@@ -66,7 +66,13 @@ export function chooseClips(
   const isNext = (before: Recording, later: Recording): boolean =>
     mayFollow(before, later) &&
     runsThrough(before, later) &&
-    !kept.some((between) => mayFollow(before, between) && mayFollow(between, later));
+    // Another camera of the same make may have a clip between the two, but in another folder.
+    !kept.some(
+      (between) =>
+        mayFollow(before, between) &&
+        mayFollow(between, later) &&
+        sharedFolders(before[0]!.path, between[0]!.path) >= sharedFolders(before[0]!.path, later[0]!.path),
+    );
   return chained(kept, (files) => files[0]!.path, isNext).map((clips) => clips.flat());
 }
 

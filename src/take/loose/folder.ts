@@ -2,11 +2,11 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { onFile } from '../../devices/files.js';
+import { hasMediaName } from '../../devices/media/media-name.js';
 import { SiempreError } from '../../support/errors.js';
 import { compareNames } from '../../support/text.js';
 
-const RECORDING =
-  /\.(wav|bwf|rf64|w64|flac|aiff?|mp3|m4a|aac|ogg|opus|caf|mov|mp4|m4v|mkv|webm|mxf|mts|m2ts|ts|avi|mpg|tsv|csv|c3d|trc)$/i;
+const MOTION_NAME = /\.(tsv|csv|c3d|trc)$/i;
 /** These hold small copies and thumbnails, or what was deleted. */
 const COPIES = /^(sub|proxy|thmbnl|avchdtn|trash|\$recycle\.bin|system volume information)$/i;
 const MAX_DEPTH = 6;
@@ -21,7 +21,7 @@ export function recordingsIn(folder: string, depth = 0, found: string[] = []): s
     if (entry.name.startsWith('.')) continue;
     if (entry.isDirectory()) {
       if (depth < MAX_DEPTH && !COPIES.test(entry.name)) recordingsIn(path, depth + 1, found);
-    } else if (RECORDING.test(entry.name) && found.push(path) > MAX_FILES) {
+    } else if ((hasMediaName(path) || MOTION_NAME.test(path)) && found.push(path) > MAX_FILES) {
       throw new SiempreError(
         `${folder} is among more than ${MAX_FILES} recordings.`,
         'Name a smaller folder.',

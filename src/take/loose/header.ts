@@ -1,9 +1,11 @@
 /** Reads what a loose file says of itself. */
 import { readingFile } from '../../devices/files.js';
 import { countSamples, openMediaFile } from '../../devices/media/media-file.js';
+import { hasMediaName } from '../../devices/media/media-name.js';
 import { creationAt, type Creation } from '../../devices/media/media-stamp.js';
 import { isMotionFile, readingMotionFile, type MotionFile } from '../../devices/media/motion-file.js';
 import { WavSet } from '../../devices/media/wav-set.js';
+import { rotationOf } from '../../devices/programs/probe.js';
 import type { ByteSource } from '../../formats/bytes.js';
 import { isWav, WavReader } from '../../formats/wav/reader.js';
 import { SiempreError } from '../../support/errors.js';
@@ -88,7 +90,9 @@ function motionHeader(path: string, options: OpenTakeOptions): Header {
 }
 
 async function mediaHeader(path: string, options: OpenTakeOptions): Promise<Header> {
-  const { video, sound, stamp: stated, creation, warnings } = await openMediaFile(path);
+  const { video: shot, sound, stamp: stated, creation, warnings } = await openMediaFile(path);
+  // A timecode track needs a picture in every second, so slower ones are repeated.
+  const video = shot && shot.rate < 1 ? { ...shot, rate: 1, isEven: false } : shot;
   const rate = video?.rate ?? sound!.streams[0]!.sampleRate;
   const length = video ? Math.round(video.seconds * rate) : await countSamples(sound!);
   const read = stated && readStamp(stated, stated.fps ? 'labels' : 'samples', creation, options.fps);
@@ -115,6 +119,7 @@ async function mediaHeader(path: string, options: OpenTakeOptions): Promise<Head
       codec_name,
       width,
       height,
+      video && rotationOf(video.stream),
       ...(sound?.streams.map(({ channelCount }) => channelCount) ?? []),
     ].join(' '),
     video,
@@ -126,7 +131,7 @@ async function mediaHeader(path: string, options: OpenTakeOptions): Promise<Head
 
 export async function headerOf(path: string, options: OpenTakeOptions): Promise<Header> {
   if (!readingFile(path, isWav))
-    return options.quick || readingFile(path, isMotionFile)
+    return options.quick || (!hasMediaName(path) && readingFile(path, isMotionFile))
       ? motionHeader(path, options)
       : mediaHeader(path, options);
   try {

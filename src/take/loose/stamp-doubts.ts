@@ -1,13 +1,13 @@
 /** Says where the stamps of loose files give reason for doubt. Timecode has no date, and a device stamps what it has. */
-import type { Creation } from '../../devices/media/media-stamp.js';
-import { shortest } from '../../support/numbers.js';
+import { creationAt, type Creation } from '../../devices/media/media-stamp.js';
 import { clockText } from '../../support/quantities.js';
 import { shellWord, twoDigits } from '../../support/text.js';
 import { DEFAULT_RATE } from '../../timecode/rate.js';
 import { labelAt, secondsPerDay } from '../../timecode/timecode.js';
 import type { RecordedTake } from '../track.js';
 import type { LooseFile } from './file.js';
-import { creationAfter, secondsOfDay } from './stamp.js';
+import { lookLikeOneSet } from './mono-sets.js';
+import { creationAfter, secondsOfDay, ZONE_SECONDS } from './stamp.js';
 
 /** Two clocks in different time zones can show one instant this far apart. */
 const ZONES_SECONDS = 15 * 3600;
@@ -52,17 +52,42 @@ function missesCreation(file: LooseFile, by: number): boolean {
   return times.every((time) => Math.abs(creationAfter(creation!, time)) > BY_HAND_SECONDS);
 }
 
+/** A device's own clock said `creation` when its timecode showed this time of day. */
+interface Reading {
+  readonly creation: Creation;
+  readonly timeOfDay: number;
+}
+
+function readingsOf(files: readonly LooseFile[], takes: readonly RecordedTake[]): Reading[] {
+  return [
+    ...files.flatMap((file) => {
+      const { creation } = file.header;
+      return creation && file.clock && file.clock.source !== 'hand'
+        ? { creation, timeOfDay: timeOfDay(file) }
+        : [];
+    }),
+    ...takes.flatMap(({ manifest: { created, startTimecode } }) => {
+      const [hours = NaN, minutes = NaN, seconds = NaN] = startTimecode?.split(/\D/).map(Number) ?? [];
+      const creation = creationAt(new Date(created), true);
+      return creation && seconds >= 0 ? { creation, timeOfDay: 3600 * hours + 60 * minutes + seconds } : [];
+    }),
+  ];
+}
+
 /** Timecode need not be the time of day, so a stamp is fine if another device's timecode is as far from its own clock. */
-function isAgainstCreation(file: LooseFile, all: readonly LooseFile[]): boolean {
-  if (!file.header.creation || !missesCreation(file, 0)) return false;
-  return !all.some((other) => {
-    const { creation } = other.header;
-    if (other === file || !creation || !other.clock || other.clock.source === 'hand') return false;
-    const by = secondsOfDay(creation) - timeOfDay(other);
-    const zones = creation.isLocal
-      ? [0]
-      : [shortest(creationAfter(file.header.creation!, timeOfDay(file) + by), 86_400)];
-    return zones.some((apart) => !missesCreation(file, by + 900 * Math.round(apart / 900)));
+function isAgainstCreation(
+  file: LooseFile,
+  all: readonly LooseFile[],
+  takes: readonly RecordedTake[],
+): boolean {
+  const own = file.header.creation;
+  // The tracks of one recorder cannot vouch for each other, and need not be placed against each other.
+  const others = all.filter((other) => other !== file && !lookLikeOneSet(file, other));
+  if (!own || others.length + takes.length === 0 || !missesCreation(file, 0)) return false;
+  return readingsOf(others, takes).every((other) => {
+    const by = secondsOfDay(other.creation) - other.timeOfDay;
+    const apart = other.creation.isLocal ? 0 : creationAfter(own, timeOfDay(file) + by);
+    return missesCreation(file, by + ZONE_SECONDS * Math.round(apart / ZONE_SECONDS));
   });
 }
 
@@ -76,7 +101,7 @@ export function stampDoubts(files: readonly LooseFile[], takes: readonly Recorde
     const remedy = `If it had no timecode, place it with ${startRemedy(path)}`;
     if (start === 0)
       return `${path}: It is stamped 00:00:00:00, as by a device that was given no timecode. ${remedy}`;
-    if (!isAgainstCreation(file, files)) return [];
+    if (!isAgainstCreation(file, files, takes)) return [];
     const made = `${clockText(secondsOfDay(header.creation!))}${header.creation!.isLocal ? '' : ' UTC'}`;
     return `${path}: It is stamped ${labelAt(start, clock.fps ?? DEFAULT_RATE)}, but was made at ${made}. ${remedy}`;
   });

@@ -17,7 +17,7 @@ export interface ReadStamp extends Pick<MediaStamp, 'starts' | 'fps'> {
 
 const DAY_SECONDS = 86_400;
 /** Every time zone is a whole number of these from UTC. */
-const ZONE_SECONDS = 900;
+export const ZONE_SECONDS = 900;
 /** A camera takes its stamp and its creation time from one clock, and within this of each other. */
 const SAME_CLOCK_SECONDS = 2.5;
 

@@ -101,6 +101,24 @@ describe('a timecode track', () => {
     expect([numbers[0], warnings[0]]).toEqual([30, expect.stringMatching(/taken to start at 10:00:00;00/)]);
   });
 
+  withFfmpeg("of a Sony does not say whether it drops frames, and the warning's remedy works", async () => {
+    const camera = film(join(scratch(), 'cam.mov'), 60, NTSC, [...MJPEG, '-timecode', '00:00:00:00']);
+    // Its one sample of metadata has hours, minutes, seconds, a drop flag and frames from byte 13 on.
+    const sample = Buffer.from([0, 0, 0, 26, ...Buffer.from('free'), ...new Uint8Array(13), 10, 0, 1, 0, 0]);
+    edited(camera, (bytes) => {
+      const entry = bytes.indexOf('tmcd', bytes.lastIndexOf('stsd'));
+      bytes.write('rtmd', entry);
+      bytes.write('meta', bytes.indexOf('mhlrtmcd') + 4);
+      bytes.write('cdsc', bytes.indexOf('tmcd', bytes.lastIndexOf('tref')));
+      bytes.writeUInt32BE(18, bytes.indexOf('stsz', entry) + 8);
+      bytes.writeUInt32BE(bytes.length + 8, bytes.indexOf('stco', entry) + 12);
+      return Buffer.concat([bytes, sample]);
+    });
+    const aligned = (...flags) => commandJson(['align', camera, '--out', join(scratch(), 'out'), ...flags]);
+    const remedy = /give (--fps) (\S+)\.$/.exec((await aligned()).warnings[0]).slice(1);
+    expect(await aligned(...remedy)).toMatchObject({ startTimecode: '10:00:01;00', warnings: [] });
+  });
+
   withFfmpeg("of a GoPro counts from the clock's midnight, as its creation time shows", async () => {
     const stamp = ['-timecode', '09:59:25:01', '-metadata', 'creation_time=2024-03-01T04:30:01Z'];
     const { numbers, warnings } = await beside(
@@ -134,6 +152,29 @@ describe("a camera's sound", () => {
     expect(warnings[0]).toMatch(/hole of [23]\d\d ms/);
   });
 
+  withFfmpeg('is cut to the sample at each edit of a movie', async () => {
+    const words = ['-i', sound([tone(100)]), ...MJPEG, '-c:a', 'pcm_s16le', '-timecode', '10:00:00:00'];
+    const camera = edited(film(join(scratch(), 'cam.mov'), 125, 25, words), (whole) => {
+      let bytes = whole;
+      const movie = bytes.lastIndexOf('moov');
+      for (let at = movie; (at = bytes.indexOf('elst', at + 4)) > 0;) {
+        const scale = bytes.readUInt32BE(bytes.indexOf('mdhd', at) + 16);
+        // These are two edits, of a second from 0.4 s on and of two seconds from 2.4 s on.
+        const list = Buffer.from(
+          Uint32Array.of(2, 1000, 0.4 * scale, 65_536, 2000, 2.4 * scale, 65_536).buffer,
+        );
+        bytes = Buffer.concat([bytes.subarray(0, at + 8), list.swap32(), bytes.subarray(at + 24)]);
+        for (const box of [at, bytes.lastIndexOf('edts', at), bytes.lastIndexOf('trak', at), movie])
+          bytes.writeUInt32BE(bytes.readUInt32BE(box - 4) + 12, box - 4);
+      }
+      return bytes;
+    });
+    const { path, numbers } = await beside(camera, { start: TEN + 3 });
+    ffmpeg(['-i', path, `${path}.wav`]);
+    const late = lateness(readTracks(`${path}.wav`).tracks[0], 100, { start: TEN + 3, sampleRate: 48_000 });
+    expect([numbers, worst(late) < 1]).toEqual([range(75, 25), true]);
+  });
+
   withFfmpeg('that cannot be decoded is left out with a warning', async () => {
     const two = ['-map', '0:v', '-map', '1:a', '-map', '1:a', '-c:a:0', 'pcm_s16le', '-c:a:1', 'alac'];
     const camera = film(join(scratch(), 'cam.mov'), 125, 25, ['-i', sound(['ltc']), ...MJPEG, ...two]);
@@ -144,6 +185,42 @@ describe("a camera's sound", () => {
       expect.stringMatching(/cannot decode its sound in "apac"/),
     ]);
     expect(streamsOf(path).filter(({ codec_type }) => codec_type === 'audio')).toHaveLength(1);
+  });
+});
+
+describe('pictures', () => {
+  const withLtc = (name, count, rate, words) => {
+    const sound = record(join(scratch(), 'sound.wav'), ['ltc'], { start: TEN, seconds: 4 });
+    return film(join(scratch(), name), count, rate, ['-i', sound, '-c:a', 'pcm_s16le', ...words]);
+  };
+
+  for (const [what, name, rate, words, reencoded] of [
+    ['stored out of order in AVI, which has no times for them', 'cam.avi', 25, H264, true],
+    ['whose times Matroska has rounded', 'cam.mkv', 30, H264, false],
+    [
+      'of ProRes that is flagged as interlaced',
+      'cam.mov',
+      50,
+      ['-c:v', 'prores', '-vf', 'setfield=tff', '-flags', '+ildct'],
+      false,
+    ],
+  ])
+    withFfmpeg(`${what} keep their times`, async () => {
+      const { numbers, video } = await beside(withLtc(name, 4 * rate, rate, words), { start: TEN + 2 });
+      expect([numbers, video.reencoded]).toEqual([range(2 * rate, rate), reencoded]);
+    });
+
+  withFfmpeg('that come less than once a second are repeated', async () => {
+    const { numbers } = await beside(withLtc('cam.mov', 2, '1/2', MJPEG), { start: TEN, seconds: 4 });
+    expect(numbers).toEqual([0, 0, 1, 1]);
+  });
+
+  withFfmpeg('are not taken for C3D by their first bytes, and a still is no video', async () => {
+    // A recorder's stream begins with the time at which its first packet arrived.
+    const camera = edited(film(join(scratch(), 'cam.m2ts'), 25, 25, H264), (bytes) => void (bytes[1] = 0x50));
+    expect(await commandJson(['info', camera])).toMatchObject({ kind: 'video', frames: 25 });
+    const { stderr } = await command(['info', film(join(scratch(), 'still.jpg'), 1, 25, [])]);
+    expect(stderr).toMatch(/it is a still picture/);
   });
 });
 

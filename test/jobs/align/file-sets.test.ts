@@ -4,8 +4,10 @@ import { describe, expect, test } from 'vitest';
 import { edited, ffmpeg, film, H264, numbersIn, range } from '../../support/cameras.js';
 import { command, commandJson } from '../../support/cli.js';
 import { SIM_DESK, simulateEngine } from '../../support/engine.js';
-import { errorDb, readTracks, record, TEN, tone } from '../../support/recordings.js';
+import { desk, takeOf } from '../../support/ramps.js';
+import { errorDb, heard, readTracks, record, TEN, tone, writeTracks } from '../../support/recordings.js';
 import { scratch } from '../../support/scratch.js';
+import { from } from '../../support/takes.js';
 import { needs } from '../../support/tools.js';
 
 const HERTZ = 97;
@@ -24,11 +26,11 @@ async function aligned(...words) {
   const out = join(scratch(), 'out');
   const done = await commandJson(['align', ...words, '--out', out]);
   /** An error of a quarter of a sample would leave this much beside the tone. */
-  const isOnTime = (name, { from = 0, shift = 0 } = {}) => {
+  const isOnTime = (name, { skip = 0, shift = 0 } = {}) => {
     const { tracks, start, sampleRate } = readTracks(join(out, name));
     return (
-      errorDb(tracks[0].subarray(from * sampleRate), tone(HERTZ), {
-        start: start + from + shift,
+      errorDb(tracks[0].subarray(skip * sampleRate), tone(HERTZ), {
+        start: start + skip + shift,
         sampleRate,
       }) < -50
     );
@@ -59,6 +61,33 @@ describe('the mono files of one recording', () => {
     const { isOnTime } = await aligned(...files);
     expect([isOnTime('rec_0.wav'), isOnTime('rec_1.wav')]).toEqual([true, true]);
   });
+
+  test('are not takes of one length, of which one has fainter LTC', async () => {
+    const folder = scratch();
+    const take = (number, start, level) => {
+      const track = (sound) => heard(sound, { start, seconds: 2 });
+      return writeTracks(join(folder, `take_${number}.wav`), [
+        track(tone(HERTZ)),
+        track('ltc').map((value) => level * value),
+      ]);
+    };
+    const { startSeconds, isOnTime } = await aligned(take(1, TEN, 1), take(2, TEN + 0.6, 0.1));
+    expect([startSeconds, isOnTime('take_2.wav')]).toEqual([TEN + 0.6, true]);
+  });
+
+  test('say so where only their names make them a set, and keep their other warnings', async () => {
+    const folder = scratch();
+    const files = [tone(HERTZ), 'ltc'].map((sound, at) =>
+      edited(wav(join(folder, `T07_${at + 1}.wav`), TEN, 2, { stamp: null, sounds: [sound] }), (bytes) =>
+        bytes.subarray(0, -300),
+      ),
+    );
+    const own = (await aligned(...files)).warnings.filter((text) => text.startsWith(files[0]));
+    expect(own).toEqual([
+      expect.stringMatching(/unfinished or cut/),
+      expect.stringMatching(/recorded with T07_2.wav/),
+    ]);
+  });
 });
 
 describe('the parts of a split recording', () => {
@@ -86,12 +115,40 @@ describe('the parts of a split recording', () => {
     );
   });
 
+  test('may hide a pause in their whole seconds, and the remedy keeps it', async () => {
+    const folder = scratch();
+    const files = [wav(join(folder, 'T1.wav'), TEN, 1.4), wav(join(folder, 'T2.wav'), TEN + 2, 1)];
+    const recorder = ltcWav(join(folder, 'rec.wav'), TEN, 3);
+    const { warnings } = await aligned(...files, recorder);
+    const [, flag, value] = /600 ms after T1.wav ends.* (--start) (\S+)/.exec(warnings.join('\n'));
+    const { isOnTime } = await aligned(...files, recorder, flag, value.replace('HH:MM:SS:FF', '10:00:02:00'));
+    expect(isOnTime('T1.wav', { skip: 2 })).toBe(true);
+  });
+
+  test('of two devices that count their files alike are not crossed', async () => {
+    const folder = scratch();
+    const part = (device, number, start) => wav(join(folder, `rec${device}/T${number}.wav`), start, 1);
+    const files = [part(2, 2, TEN), part(1, 2, TEN + 1), part(1, 1, TEN), part(2, 3, TEN + 1)];
+    expect((await aligned(...files)).warnings).toEqual([
+      expect.stringMatching(/rec2.T2.wav: It goes on in T3.wav/),
+      expect.stringMatching(/rec1.T1.wav: It goes on in T2.wav/),
+    ]);
+  });
+
+  test('are not files of other names in other folders', async () => {
+    const files = [wav(join(scratch(), 'piano.wav'), TEN, 1), wav(join(scratch(), 'drums.wav'), TEN + 1, 1)];
+    expect((await command(['align', ...files, '--out', join(scratch(), 'out')])).stderr).toMatch(
+      /share no frame/,
+    );
+  });
+
   for (const [what, second] of [
     ['stamps of their own', '10:00:02:00'],
     ["the first one's stamp", '10:00:00:00'],
   ])
-    needs('ffmpeg')(`of a camera, with ${what}, become one movie`, async () => {
-      const folder = scratch();
+    needs('ffmpeg')(`of a camera, with ${what}, are copied into one movie`, async () => {
+      const folder = join(scratch(), "Ann's card");
+      mkdirSync(folder);
       const chapter = (number, stamp) =>
         film(join(folder, `GX0${number}0007.MP4`), 50, 25, [...H264, '-timecode', stamp], 50 * (number - 1));
       const { take, inputs } = await aligned(
@@ -99,7 +156,7 @@ describe('the parts of a split recording', () => {
         chapter(1, '10:00:00:00'),
         ltcWav(join(folder, 'rec.wav'), TEN + 1, 2),
       );
-      expect(inputs[1]).toMatchObject({ path: 'GX010007.mov', slips: 0 });
+      expect(inputs[1]).toMatchObject({ path: 'GX010007.mov', slips: 0, reencoded: false });
       expect(numbersIn(join(take, 'GX010007.mov'))).toEqual(range(25, 50));
     });
 });
@@ -110,6 +167,7 @@ test("a memory card's folder gives what was recorded beside the other inputs, an
     wav(join(card, `FOLDER01/ZOOM000${number}/ZOOM000${number}_LR.WAV`), start, 1.5, options);
   [TEN - 600, TEN, TEN + 3, TEN + 600].forEach((start, at) => clip(at + 1, start));
   clip(5, TEN, { stamp: null });
+  wav(join(card, 'empty.wav'), TEN + 2, 0);
   for (const junk of ['._ZOOM0002_LR.WAV', 'settings.hprj', 'notes.csv'])
     writeFileSync(join(card, junk), 'junk');
   const { files, duration, warnings, isOnTime } = await aligned(
@@ -117,7 +175,7 @@ test("a memory card's folder gives what was recorded beside the other inputs, an
     ltcWav(join(scratch(), 'rec.wav'), TEN + 1, 3),
   );
   expect([files, duration]).toEqual([['rec.wav', 'ZOOM0002_LR.WAV'], 3]);
-  expect(isOnTime('ZOOM0002_LR.WAV', { from: 2 })).toBe(true);
+  expect(isOnTime('ZOOM0002_LR.WAV', { skip: 2 })).toBe(true);
   expect(warnings.join('\n')).toMatch(
     /notes.csv: It is left out[^]*no timecode.*ZOOM0005[^]*another time.*ZOOM0001_LR.WAV, ZOOM0004[^]*1500.0 ms are missing/,
   );
@@ -176,6 +234,24 @@ describe('a stamp', () => {
       wav(join(folder, 'b.wav'), TEN, 1.1, b),
     );
     expect(warnings.join('\n')).toMatch(pattern);
+  });
+
+  test('is not vouched for by another track of its own recorder', async () => {
+    const folder = scratch();
+    const tracks = [1, 2].map((track) =>
+      wav(join(folder, `T_${track}.wav`), TEN, 1, { made: '2024-03-04T14:37:00' }),
+    );
+    expect((await aligned(...tracks)).warnings).toEqual([]);
+    const { warnings } = await aligned(...tracks, ltcWav(join(folder, 'rec.wav'), TEN, 1.2));
+    expect(warnings.join()).toMatch(/T_1.wav: It is stamped 10:00:00:00, but was made at 14:37:00/);
+  });
+
+  test('is vouched for by a take whose timecode is as far from its clock', async () => {
+    const take = await takeOf([desk(from(0, 1))], { created: new Date('2024-03-04T14:37:03').toISOString() });
+    const beside = async (made) =>
+      (await aligned(take, wav(join(scratch(), 'a.wav'), TEN, 1, { made }))).warnings;
+    expect(await beside('2024-03-04T14:37:00')).toEqual([]);
+    expect(await beside('2024-03-04T14:42:00')).toEqual([expect.stringMatching(/made at 14:42:00/)]);
   });
 
   test.each([

@@ -58,8 +58,8 @@ function copyingOf(runs: readonly PictureRun[], codec: string): { method?: Metho
     };
   const why = `Its ${codec} cannot be cut at any picture`;
   if (INTRA_ONLY.test(codec)) return { method: 'pictures', why };
-  const isOneRun = runs.length === 1 && runs[0]!.held === 0;
-  return { method: isOneRun && COPIED_IN_GROUPS.test(codec) ? 'groups' : undefined, why };
+  const runsOn = slipsIn(runs) === 0 && runs.at(-1)!.held === 0;
+  return { method: runsOn && COPIED_IN_GROUPS.test(codec) ? 'groups' : undefined, why };
 }
 
 async function write(plan: OutputPlan, _outputs: OutputFiles, job: Job): Promise<Written> {
