@@ -174,7 +174,7 @@ export class RunningTake implements TakeWindow {
     this.faults.add(problem, this.when(time));
   }
 
-  alarm(source: string, kind: string, text: string): void {
+  alarm(source: string, kind: string, text: string, time = this.now): void {
     this.journal.takeReporter(source).alarm(kind, text);
     this.fault({ source, kind, text });
   }
