@@ -31,6 +31,8 @@ const KEPT_MESSAGE = 2000;
  * and one of more than `drift` and a tick is taken up by resampling, by at most the share `stretch`.
  */
 const TO_STAMPS = { hole: 0.008, drift: 0.0004, stretch: 0.001 };
+/** Where Vorbis changes the length of its blocks, their stamps are off by up to this, although the sound is whole. */
+const VORBIS_SECONDS = 0.025;
 /** The resampler says this when it fills a hole, or cuts out sound that overlaps. */
 const CORRECTION = /(adding|discarding) (\d+) audio samples/;
 const MAX_WARNINGS = 8;
@@ -135,12 +137,12 @@ function excerptsOf(edits: readonly Edit[], { time_base, sample_rate }: ProbedSt
 
 async function* decode(
   path: string,
-  { index, time_base }: ProbedStream,
+  { index, time_base, codec_name }: ProbedStream,
   { sampleRate, channelCount }: { sampleRate: number; channelCount: number },
   { words, filters }: Excerpt,
   warnings: Set<string>,
 ): AsyncGenerator<Float32Array> {
-  const tick = ratioOf(time_base) || 0;
+  const tick = codec_name === 'vorbis' ? VORBIS_SECONDS : ratioOf(time_base) || 0;
   const { hole, drift, stretch } = TO_STAMPS;
   const filter = `aresample=${sampleRate}:async=${Math.max(2, stretch * sampleRate)}:min_comp=${drift + tick}:min_hard_comp=${hole + tick}`;
   const output = ['-map', `0:${index}`, '-af', [filter, ...filters].join(','), '-f', 'f32le', 'pipe:1'];

@@ -36,6 +36,10 @@ export async function openMediaFile(path: string): Promise<MediaFile> {
     picture && hasPictures ? { ...(await surveyPictures(path, picture)), stream: picture } : undefined;
   if (video?.count === 1 && /^image2$|_pipe$/.test(probe.container))
     throw unreadable('it is a still picture');
+  if (video && video.brokenSeconds > 0)
+    warnings.push(
+      `It begins within a group of pictures, so its first ${Math.round(1000 * video.brokenSeconds)} ms may show a later picture.`,
+    );
   const sound = decodable.length > 0 ? await openAudioFile(path) : undefined;
   if (!sound && sounds.length > 0) warnings.push('ffmpeg cannot decode its sound, so that is left out.');
   const stamp = stampOf(path, probe, video?.rate);

@@ -16,6 +16,8 @@ export interface PictureTimes {
   /** Every picture lies on the beat of the rate, so that its number tells its time. */
   readonly isEven: boolean;
   readonly longestPause: number;
+  /** A file that was cut within a group begins with so many seconds of pictures that cannot be decoded. */
+  readonly brokenSeconds: number;
 }
 
 const USUAL_RATES = [24, 30, 48, 60, 120, 240]
@@ -31,18 +33,25 @@ const BINS = { perOctave: 24, reach: 6 };
 const LEAST_SHARE = 0.1;
 const EVEN_SECONDS = 0.0005;
 
-/** Yields the times of the shown pictures in order, in ticks of the stream. */
-async function* pictureTicks(path: string, { index, stampedLateBy }: ProbedStream): AsyncGenerator<number> {
+/** Yields the times of the shown pictures in order, in ticks of the stream. A file that does not begin with a key picture has `onFirstKey` called. */
+async function* pictureTicks(
+  path: string,
+  { index, stampedLateBy }: ProbedStream,
+  onFirstKey: (ticks: number) => void,
+): AsyncGenerator<number> {
   checkInstalled('ffprobe');
   const query = ['-select_streams', String(index), '-show_entries', 'packet=pts,dts,flags', '-of', 'csv=p=0'];
   const words = ['-v', 'error', '-fflags', '+genpts', ...query, ...inputWords(path)];
   const program = new Program('ffprobe', words, ['ignore', 'pipe', 'pipe']);
   const waiting: number[] = [];
-  let hasTimes = false;
+  let [hasTimes, hasKey] = [false, false];
   try {
     for await (const line of createInterface({ input: program.child.stdout! })) {
       const [shown, decoded, flags] = line.split(',');
-      if (flags === undefined || flags.includes('D')) continue;
+      if (flags === undefined) continue;
+      if (!hasKey && flags.includes('K') && waiting.length > 0) onFirstKey(Number(shown));
+      hasKey ||= flags.includes('K');
+      if (flags.includes('D')) continue;
       hasTimes ||= !stampedLateBy && shown !== 'N/A';
       // AVI has only the times of decoding. Elsewhere a packet without a time is the second field of a picture.
       const ticks = Number(hasTimes ? shown : decoded);
@@ -91,7 +100,8 @@ export async function surveyPictures(path: string, picture: ProbedStream): Promi
   const beats = [...new Set([...stated, ...USUAL_RATES])].map((rate) => ({ rate, worst: 0 }));
   const bins = new Map<number, { count: number; sum: number }>();
   let [count, first, last, longestPause] = [0, NaN, NaN, 0];
-  for await (const ticks of pictureTicks(path, picture)) {
+  let firstKey = NaN;
+  for await (const ticks of pictureTicks(path, picture, (key) => (firstKey = key * tick))) {
     const time = ticks * tick;
     if (count === 0) first = time;
     if (time > last) {
@@ -125,5 +135,6 @@ export async function surveyPictures(path: string, picture: ProbedStream): Promi
     seconds,
     isEven: isEven && !hasFields,
     longestPause,
+    brokenSeconds: firstKey - first || 0,
   };
 }

@@ -175,6 +175,13 @@ describe("a camera's sound", () => {
     expect([numbers, worst(late) < 1]).toEqual([range(75, 25), true]);
   });
 
+  withFfmpeg('in Vorbis, whose stamps waver, is left whole', async () => {
+    const clicks = (seconds) => ((seconds * 3) % 1 < 0.002 ? 0.8 : 0);
+    const path = join(scratch(), 'a.ogg');
+    ffmpeg(['-i', sound([clicks]), '-c:a', 'libvorbis', path]);
+    expect(await commandJson(['info', path])).toMatchObject({ warnings: [] });
+  });
+
   withFfmpeg('that cannot be decoded is left out with a warning', async () => {
     const two = ['-map', '0:v', '-map', '1:a', '-map', '1:a', '-c:a:0', 'pcm_s16le', '-c:a:1', 'alac'];
     const camera = film(join(scratch(), 'cam.mov'), 125, 25, ['-i', sound(['ltc']), ...MJPEG, ...two]);
@@ -213,6 +220,14 @@ describe('pictures', () => {
   withFfmpeg('that come less than once a second are repeated', async () => {
     const { numbers } = await beside(withLtc('cam.mov', 2, '1/2', MJPEG), { start: TEN, seconds: 4 });
     expect(numbers).toEqual([0, 0, 1, 1]);
+  });
+
+  withFfmpeg('that are cut off from their key picture are warned of', async () => {
+    const camera = film(join(scratch(), 'cam.ts'), 75, 25, [...H264, '-bf', 0]);
+    ffmpeg(['-i', camera, '-ss', 0.16, '-c', 'copy', '-copyinkf', `${camera}.ts`]);
+    expect((await commandJson(['info', `${camera}.ts`])).warnings).toEqual([
+      expect.stringMatching(/first 800 ms/),
+    ]);
   });
 
   withFfmpeg('are not taken for C3D by their first bytes, and a still is no video', async () => {
