@@ -87,7 +87,8 @@ export class Journal extends EventEmitter<{ problem: [Problem] }> {
   private noteFault(problem: Problem): void {
     const key = `${problem.source}/${problem.kind}`;
     this.betweenTakes.set(key, { ...problem, text: problem.text.slice(0, MAX_TEXT), time: this.time.now() });
-    if (!this.isRepeat(key)) this.write('note', problem.source, problem.text);
+    // A note must not keep the alarm for the same thing out of the log.
+    if (!this.isRepeat(`note/${key}`)) this.write('note', problem.source, problem.text);
   }
 
   private watch(problem: Problem): void {

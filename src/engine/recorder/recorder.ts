@@ -359,8 +359,8 @@ export class Recorder {
       this.starting = undefined;
       for (const problem of [...this.journal.ongoing, ...this.early.splice(0)]) take.fault(problem);
       // A pre-roll is stamped by the timecode that ran at the key press, so it has its own word on a jump.
-      for (const { time, ...problem } of this.request?.at ? this.journal.faultsSince(start.time) : [])
-        take.fault(problem, time);
+      const reachedBack = this.request?.at ? this.journal.faultsSince(start.time) : [];
+      for (const { source, kind, text, time } of reachedBack) take.alarm(source, kind, text, time);
       this.reporter.note(
         wanted === undefined || wanted === name
           ? `Recording ${name}.`

@@ -176,7 +176,7 @@ export class RunningTake implements TakeWindow {
 
   alarm(source: string, kind: string, text: string, time = this.now): void {
     this.journal.takeReporter(source).alarm(kind, text);
-    this.fault({ source, kind, text });
+    this.fault({ source, kind, text }, time);
   }
 
   save(): void {
