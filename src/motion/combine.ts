@@ -23,12 +23,13 @@ class CompanionReader {
     private readonly reader: MotionReader,
     private readonly leader: MotionReader,
     private readonly before: MotionLayout,
+    sharesClock: boolean,
   ) {
     this.frame = emptyFrame(reader.layout);
     this.first = reader.frameCount > 0 ? secondsAt(reader, 0) : 0;
     // An export without a time column counts from zero, wherever it was trimmed.
-    this.shift =
-      haveSameDuration(leader, reader) && leader.frameCount > 0 ? this.first - secondsAt(leader, 0) : 0;
+    const startsAlong = !sharesClock && haveSameDuration(leader, reader) && leader.frameCount > 0;
+    this.shift = startsAlong ? this.first - secondsAt(leader, 0) : 0;
   }
 
   fill(into: MotionFrame): void {
@@ -82,13 +83,25 @@ function joined(first: MotionLayout, second: MotionLayout): MotionLayout {
   };
 }
 
-/** The frames, times, units and warnings are the leader's; the others' values are found by time. */
-export function combine(leader: MotionReader, others: readonly MotionReader[]): MotionReader {
+/**
+ * The frames, times, units and warnings are the leader's; the others' values are found by time.
+ * One that lasts as long as the leader starts with it, unless they are known to share a clock.
+ */
+export function combine(
+  leader: MotionReader,
+  others: readonly MotionReader[],
+  { sharesClock = false } = {},
+): MotionReader {
   let layout = leader.layout;
   const companions = others.map((other) => {
     const { units } = layout;
     const converts = units !== null && millimetresPer(units) && millimetresPer(other.layout.units);
-    const companion = new CompanionReader(converts ? inUnits(other, units) : other, leader, layout);
+    const companion = new CompanionReader(
+      converts ? inUnits(other, units) : other,
+      leader,
+      layout,
+      sharesClock,
+    );
     layout = joined(layout, other.layout);
     return companion;
   });

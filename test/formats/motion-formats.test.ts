@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { readingMotionFile } from '../../dist/devices/media/motion-file.js';
@@ -65,6 +65,53 @@ test('a Nexus block that has lost its title is left out with a warning', () => {
   ]);
 });
 
+test.each([
+  ['its first sample', 10, 1, []],
+  ['its first frame', 10, 3, [/runs from 1.010 to 1.200 s, and the frames from 1.000/]],
+  ['rows in its middle', 20, 9, [/skips 9 rows/]],
+])('a Nexus device that has lost %s keeps the rest in place', (_, line, count, expected) => {
+  const { frames, warnings } = contentOf(saved('trial.csv', nexusRows().toSpliced(line, count)));
+  const isLost = (row) => row >= line - 10 && row < line - 10 + count;
+  expect(frames.flatMap(({ analog }) => analog[0])).toEqual(
+    Array.from({ length: 60 }, (_, row) => (isLost(row) ? NaN : row + 0.25)),
+  );
+  expect(warnings).toEqual(expected.map((text) => expect.stringMatching(text)));
+});
+
+test('a Nexus device without its subframes is refused, since its rows would share their times', () => {
+  const rows = nexusRows()
+    .slice(5, 70)
+    .map((row) => row.toSpliced(1, 1));
+  expect(() => contentOf(saved('plates.csv', rows))).toThrow(/repeat.*Sub Frame/s);
+});
+
+test('a Nexus block with no columns changes nothing', () => {
+  const empty = [
+    [],
+    ['Model Outputs'],
+    [100],
+    ['', ''],
+    ['Frame', 'Sub Frame'],
+    ['', ''],
+    [101, 0],
+    [102, 0],
+  ];
+  expect(contentOf(saved('trial.csv', [...nexusRows(), ...empty]))).toEqual(
+    contentOf(saved('trial.csv', nexusRows())),
+  );
+});
+
+test('a Nexus file that is cut within its last number loses that row, whatever its decimals', () => {
+  const text = 'Devices\n100\n,,Plate\nFrame,Sub Frame,Fz\n,,N\n1,0,700\n2,0,700.25\n3,0,70';
+  const { frames, warnings } = contentOf(saved('plates.csv', text));
+  expect([frames.length, warnings]).toEqual([2, [expect.stringMatching(/cut off/)]]);
+});
+
+test('a table below a title that Nexus also uses is still read', () => {
+  const text = 'Joints\n1,0,1,2,3\n2,0.01,1,2,3\n3,0.02,1,2,3\n';
+  expect(contentOf(saved('joints.csv', text)).frames).toHaveLength(3);
+});
+
 test.each(['Quaternion', 'XYZ'])("Motive's markers, timecode and bodies with %s are read", (rotation) => {
   const { layout, timecode, frames, warnings } = contentOf(saved('take.csv', motiveRows(300, rotation)));
   expect(layout).toMatchObject({ rate: 120, units: 'cm', markers: ['Head', 'Hand'], bodies: ['Bow'] });
@@ -78,6 +125,45 @@ test('a TRC file has its frames on the beat, although its times are rounded', ()
   const { layout, frames, warnings } = contentOf(saved('walk.trc', trcRows()));
   expect(layout).toMatchObject({ rate: 60, units: 'm', markers: ['Head', 'Hand'] });
   expect([frames[1].seconds, frames[3].markers, warnings]).toEqual([1 / 60, FOURTH, []]);
+});
+
+describe('a TRC file', () => {
+  const whole = trcRows().map((row, line) =>
+    line < 6 ? row : row.map((cell) => (cell === '' ? 'NaN' : cell)),
+  );
+  const withTimes = (time) => whole.map((row, line) => (line < 6 ? row : row.with(1, time(line - 6))));
+  const spacedFrom = (first, rows = whole) =>
+    rows.map((row, line) => `${line < first ? row.join('\t') : `  ${row.join('   ')} `}\n`).join('');
+
+  test.each([
+    ['spaces for tabs', spacedFrom(0)],
+    ['spaces in its rows', spacedFrom(5)],
+    [
+      'a name over each axis',
+      whole.with(3, ['Frame#', 'Time', 'Head', 'Head', 'Head', 'Hand', 'Hand', 'Hand']),
+    ],
+    ['times in hundredths', withTimes((index) => (index / 60).toFixed(2))],
+  ])('with %s gives the same', (_, content) => {
+    expect(contentOf(saved('walk.trc', content))).toEqual(contentOf(saved('walk.trc', trcRows())));
+  });
+
+  test('with spaces and empty gaps is refused, since the markers would change places', () => {
+    expect(() => contentOf(saved('walk.trc', spacedFrom(5, trcRows())))).toThrow(/line 10: the row is short/);
+  });
+
+  test('whose times stand still is timed by its frame numbers', () => {
+    const { frames, warnings } = contentOf(
+      saved(
+        'walk.trc',
+        withTimes(() => 0),
+      ),
+    );
+    expect([frames[6].seconds, warnings]).toEqual([0.1, [expect.stringMatching(/stands still/)]]);
+  });
+
+  test('with an empty Units cell states no units', () => {
+    expect(contentOf(saved('walk.trc', whole.with(2, whole[2].with(4, '')))).layout.units).toBeNull();
+  });
 });
 
 describe.each([
@@ -163,6 +249,16 @@ test('TRC is written with its markers, and says what it cannot hold', async () =
   const withoutBodies = ({ frames }) =>
     frames.map(({ number, seconds, markers }) => ({ number, seconds, markers }));
   expect(withoutBodies(contentOf(to))).toEqual(withoutBodies(contentOf(from)));
+});
+
+test('a TRC without markers is not written', async () => {
+  const folder = scratch();
+  const { code } = await command([
+    'convert',
+    saved('plates.csv', nexusRows().slice(5, 70)),
+    join(folder, 'x.trc'),
+  ]);
+  expect([code, readdirSync(folder)]).toEqual([1, []]);
 });
 
 test('they are aligned by their timecode or by hand, and analysed', async () => {

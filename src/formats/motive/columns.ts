@@ -74,7 +74,7 @@ export function motiveColumns(
       `The solved positions of ${plural(left.solved, 'marker')} are left out, and the measured ones are read.`,
     );
   if (left.unplaced > 0)
-    warnings.push(`${plural(left.unplaced, 'asset')} without a whole position are left out.`);
+    warnings.push(`What has no whole position is left out: ${plural(left.unplaced, 'asset')}.`);
   return {
     clock,
     markers,

@@ -13,7 +13,7 @@ function readHead(lines: Lines, delimiter: string): { head: string[][]; start: n
   const head: string[][] = [];
   for (const { cells, end } of headLines(lines, 0, delimiter)) {
     if (head.push(cells) > MAX_HEAD_LINES) break;
-    if (/^frame$/i.test(cells[0] ?? '')) return { head, start: end };
+    if (/^frame,(time|smpte|x,)/i.test(cells.slice(0, 3).join())) return { head, start: end };
   }
   throw endsInHeader(lines.file.name);
 }

@@ -47,7 +47,7 @@ function columnsOf(
     } else if (axes[column] || names[column])
       channels.push({ name: `${owner} ${axes[column] ?? ''}`.trim(), unit: units[column] ?? '', column });
   }
-  const clock = /^devices/i.test(title) && lead > 1 ? { frame: 0, subframe: 1 } : { frame: 0 };
+  const clock = !hasMarkers && lead > 1 ? { frame: 0, subframe: 1 } : { frame: 0 };
   return {
     clock,
     markers,
@@ -73,6 +73,8 @@ function endOfRows(lines: Lines, from: number, delimiter: string): number {
 
 const isTitle = ({ cells }: HeadLine, next: HeadLine | undefined): boolean =>
   filledWidth(cells) === 1 && !!next && filledWidth(next.cells) === 1 && numberIn(next.cells[0]) > 0;
+
+const isAxes = (line: HeadLine | undefined): boolean => /^frame$/i.test(line?.cells[0] ?? '');
 
 function firstLines(lines: Lines, from: number, delimiter: string, count: number): HeadLine[] {
   const found: HeadLine[] = [];
@@ -101,16 +103,21 @@ export function readBlocks(lines: Lines, delimiter: string): Blocks {
   const { file } = lines;
   const found: Blocks = { blocks: [], events: [], warnings: [] };
   for (let position = 0, skipped = 0; position < file.size;) {
-    const [title, rate, names, axes, units] = firstLines(lines, position, delimiter, 5);
+    const [title, rate, ...headings] = firstLines(lines, position, delimiter, 5);
+    // Where nothing has a name, that line is blank.
+    if (isAxes(headings[0])) headings.unshift({ cells: [], end: rate!.end });
+    const [names, axes, below] = headings;
+    const units =
+      below && filledWidth(below.cells) > 1 && Number.isNaN(numberIn(below.cells[0])) ? below : undefined;
     if (!title) break;
     const name = title.cells[0] ?? '';
-    const start = units && Number.isNaN(numberIn(units.cells[0])) ? units.end : axes?.end;
+    const start = (units ?? axes)?.end;
     if (isTitle(title, rate) && /^events/i.test(name) && names)
       position = readEvents(lines, names, delimiter, found.events);
-    else if (isTitle(title, rate) && names && start !== undefined && /^frame$/i.test(axes?.cells[0] ?? '')) {
+    else if (isTitle(title, rate) && names && start !== undefined && isAxes(axes)) {
       if (found.blocks.length === MAX_BLOCKS)
         throw new SiempreError(`${file.name} has over ${MAX_BLOCKS} blocks.`, 'Export fewer.');
-      const columns = columnsOf(name, names.cells, axes!.cells, start === units?.end ? units.cells : []);
+      const columns = columnsOf(name, names.cells, axes!.cells, units?.cells ?? []);
       position = endOfRows(lines, start, delimiter);
       const strays = /^trajectories/i.test(name)
         ? columns.channels.filter((channel) => / [xyz]$/i.test(channel.name))
@@ -119,8 +126,12 @@ export function readBlocks(lines: Lines, delimiter: string): Blocks {
         found.warnings.push(
           `${quoted(strays[0].name)} is no part of a whole position in the markers' units, so it is read as a channel.`,
         );
-      const place = { delimiter, start, end: position, declaredRows: undefined };
-      found.blocks.push({ ...place, title: name, columns, rate: numberIn(rate!.cells[0]), warnings: [] });
+      const place = { delimiter, start, end: position, declaredRows: undefined, endsEveryLine: true };
+      const block = { ...place, title: name, columns, rate: numberIn(rate!.cells[0]), warnings: [] };
+      if (columns.markers.length + columns.channels.length === 0) continue;
+      const [row] = firstLines(lines, start, delimiter, 1);
+      if (row && row.end <= position) found.blocks.push(block);
+      else found.warnings.push(`${quoted(name)} has no rows, and is left out.`);
     } else if (
       found.blocks.length > 0 &&
       !Number.isNaN(numberIn(rate?.cells[0])) &&

@@ -3,11 +3,11 @@ import type { MotionFormat, StoredMotion } from '../motion-format.js';
 import { Lines } from '../text/lines.js';
 import { TextFile } from '../text/text-file.js';
 import { beginsLike, delimiterAfter, endsInHeader } from '../tsv/headed-lines.js';
-import { TableReader } from '../tsv/table-reader.js';
 import { readBlocks } from './blocks.js';
+import { openCompanion, openBlock } from './companions.js';
 
 const FIRST_BLOCK =
-  /^[ "]*(Trajectories|Devices|Model Outputs|Joints|Segments|Objects|Events|Gait Cycle Parameters)[\t ",;|]*[\r\n][\s",;|]*(\d|Subject)/im;
+  /^[ "]*(Trajectories|Devices|Model Outputs|Joints|Segments|Objects|Events|Gait Cycle Parameters)[\t ",;|]*[\r\n][\s",;|]*(\d+([.,]\d+)?[\t ",;|]*$|Subject)/im;
 
 /** The markers lead, or else the slowest block, and the other blocks are its channels. */
 export const nexusFormat = {
@@ -18,37 +18,25 @@ export const nexusFormat = {
     const lines = new Lines(new TextFile(source));
     const { blocks, events, warnings } = readBlocks(lines, delimiterAfter(lines, 'Frame') ?? ',');
     if (blocks.length === 0) throw endsInHeader(source.name);
-    const [leader, ...others] = blocks
-      .toSorted(
-        (a, b) =>
-          Math.sign(b.columns.markers.length) - Math.sign(a.columns.markers.length) || a.rate - b.rate,
-      )
-      .map(
-        (block, at) =>
-          new TableReader(lines, at === 0 ? { ...block, events, warnings } : block, at === 0 ? options : {}),
-      );
-    if (others.length === 0) return leader!;
-    const whole = combine(leader!, others);
-    const { layout, timecode } = whole;
+    const [first, ...rest] = blocks.toSorted(
+      (a, b) => Math.sign(b.columns.markers.length) - Math.sign(a.columns.markers.length) || a.rate - b.rate,
+    );
+    const leader = openBlock(lines, { ...first!, events, warnings }, options);
+    if (rest.length === 0) return leader;
+    const others = rest.map((block) => openCompanion(lines, block, leader));
+    const whole = combine(leader, others, { sharesClock: true });
     return {
-      layout,
+      layout: whole.layout,
       events,
-      timecode,
+      timecode: undefined,
       get frameCount() {
-        return leader!.frameCount;
+        return leader.frameCount;
       },
       get warnings() {
-        const beyond = others.filter(
-          (other) => other.frameCount / other.layout.rate > (leader!.frameCount + 1.5) / layout.rate,
-        );
-        const cut =
-          beyond.length > 0
-            ? ['A block of channels lasts longer than the frames, and its end is left out.']
-            : [];
-        return [...[leader!, ...others].flatMap((reader) => reader.warnings), ...cut];
+        return [leader, ...others].flatMap((reader) => reader.warnings);
       },
       read: (index, into) => whole.read(index, into),
-      countFrames: () => leader!.countFrames(),
+      countFrames: () => leader.countFrames(),
     };
   },
 } as const satisfies MotionFormat;

@@ -6,8 +6,9 @@ const PLAIN_NUMBER = /^[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?$/i;
 const GROUPED_NUMBER = /^([+-]?\d{1,3}(?:,\d{3})+\.\d+|[+-]?\d{1,3}(?:\.\d{3})+,\d+)$/;
 const THOUSANDS_SPACE = /(?<=\d)[\s'’](?=\d{3}(?!\d))/g;
 
-/** A quote counts only where it wraps a whole cell, since QTM writes labels as they are. */
+/** A quote counts only where it wraps a whole cell, since QTM writes labels as they are. Spaces part cells in runs. */
 export function splitCells(line: string, delimiter: string): string[] {
+  if (delimiter === ' ') return line.trim().split(/ +/);
   if (!line.includes('"')) return line.split(delimiter);
   const cells: string[] = [];
   for (let at = 0; at <= line.length;) {

@@ -3,7 +3,7 @@ import { isGapWord, numberIn, splitCells } from './cells.js';
 import type { Lines } from './lines.js';
 import { CR, isBreak, LF } from './text-file.js';
 
-const [QUOTE, MINUS, ZERO] = [34, 45, 48];
+const [SPACE, QUOTE, MINUS, ZERO] = [32, 34, 45, 48];
 /** Up to here digits and their power of ten are both exact, so one division rounds as `Number` does. */
 const EXACT_DIGITS = 15;
 const POWERS_OF_TEN = Float64Array.from({ length: EXACT_DIGITS + 1 }, (_, power) => Number(`1e${power}`));
@@ -50,6 +50,7 @@ export class RowParser {
     let column = 0;
     let byte: number;
     do {
+      if (delimiter === SPACE) while (bytes[at + 1] === SPACE) at++;
       const cell = ++at;
       byte = bytes[at]!;
       const negative = byte === MINUS;

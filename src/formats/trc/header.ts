@@ -11,32 +11,40 @@ import type { TableHeader } from '../tsv/table-reader.js';
 /** The frame number and the time come before the markers. */
 const LEAD = 2;
 
-/** Each name stands over its marker's X, unless the cells between the names were left out. */
+/** Each name stands over its marker's X, or over all three axes, unless the cells between the names were left out. */
 function labelsOf(cells: readonly string[], count: number): string[] {
   const names = cells.slice(LEAD);
-  const areSpaced = names.every((name, at) => name === '' || at % 3 === 0);
+  const areSpaced = names.every((name, at) => name === '' || name === names[at - (at % 3)]);
   const listed = areSpaced
     ? names.slice(0, filledWidth(names)).filter((_, at) => at % 3 === 0)
     : names.filter(Boolean);
   return run(0, Math.max(count, listed.length)).map((at) => listed[at] ?? '');
 }
 
+/** Some programs pad these two lines with tabs, and others part their cells with spaces. A value may be empty. */
+function settingsOf(keys: string[], values: string[]): string[][] {
+  const words = [keys, values].map((cells) => cells.flatMap((cell) => cell.split(/\s+/)).filter(Boolean));
+  const lacksValue = words[1]!.length < words[0]!.length && filledWidth(keys) === filledWidth(values);
+  return lacksValue && filledWidth(keys) > 1 ? [keys, values] : words;
+}
+
 export function readTrcHeader(lines: Lines): TableHeader {
-  const delimiter = delimiterAfter(lines, 'Frame ?#?');
-  if (delimiter === undefined) throw endsInHeader(lines.file.name);
+  let delimiter = delimiterAfter(lines, 'Frame ?#?') ?? ' ';
   const head: string[][] = [];
   let start = 0;
   const namesAt = (): number => head.findIndex(([first = '']) => /^frame ?#?$/i.test(first));
   for (const { cells, end } of headLines(lines, 0, delimiter)) {
-    if ((namesAt() >= 0 && !Number.isNaN(numberIn(cells[0]))) || head.length > MAX_HEAD_LINES) break;
+    // Some programs have tabs in the header, and spaces in the rows.
+    const isSpaced = namesAt() >= 0 && /^\d+ +-?\d/.test(cells[0] ?? '');
+    if (isSpaced) delimiter = ' ';
+    if (isSpaced || (namesAt() >= 0 && !Number.isNaN(numberIn(cells[0]))) || head.length > MAX_HEAD_LINES)
+      break;
     head.push(cells);
     start = end;
   }
+  if (namesAt() < 0) throw endsInHeader(lines.file.name);
   const keysAt = head.findIndex(([first = '']) => /^DataRate/i.test(first));
-  // Some programs pad these two lines with tabs, and others part their cells with spaces.
-  const [keys = [], values = []] = [keysAt, keysAt + 1].map((at) =>
-    head[at]?.flatMap((cell) => cell.split(/\s+/)).filter(Boolean),
-  );
+  const [keys = [], values = []] = settingsOf(head[keysAt] ?? [], head[keysAt + 1] ?? []);
   const valueOf = (key: string): string | undefined =>
     values[keys.findIndex((one) => one.toLowerCase() === key)];
   const axes = head.slice(namesAt() + 1).flat();
@@ -51,7 +59,7 @@ export function readTrcHeader(lines: Lines): TableHeader {
       ? [`The rows have ${filled - needed} more cells than the markers fill, which are left out.`]
       : []),
   ];
-  const units = lengthUnitOf(valueOf('units')) ?? valueOf('units');
+  const units = lengthUnitOf(valueOf('units')) ?? (valueOf('units') || undefined);
   const markers = markerColumns(labels, LEAD, 3);
   return {
     columns: { ...NO_VALUES, clock: { frame: 0, time: 1 }, markers, units, width: Math.max(needed, filled) },

@@ -1,4 +1,5 @@
 import type { MotionFrame, MotionReader } from '../../motion/model.js';
+import { SiempreError } from '../../support/errors.js';
 import { plural } from '../../support/text.js';
 import type { ByteSink } from '../bytes.js';
 import type { MotionWriter } from '../motion-format.js';
@@ -37,6 +38,8 @@ export class TrcWriter implements MotionWriter {
   constructor(sink: ByteSink, recording: MotionReader, fileName: string) {
     const { layout, frameCount } = recording;
     const { rate, units, markers } = layout;
+    if (markers.length === 0)
+      throw new SiempreError('TRC holds only markers, and there are none.', 'Convert to TSV, CSV or C3D.');
     const labels = distinctLabels(markers);
     const renamed = labels.filter((label, at) => label !== markers[at]).length;
     if (renamed > 0)

@@ -42,9 +42,10 @@ function declaredRows(header: TsvHeader): number | undefined {
   return header.count('NO_OF_FRAMES', MAX_ROWS) ?? header.count('NO_OF_SAMPLES', MAX_ROWS) ?? longest;
 }
 
+const decimals = (cell = ''): number => /[.,](\d*)/.exec(cell)?.[1]?.length ?? 0;
+
 /** Tells whether a last line has all its cells, and as many decimals in the last as that column had before. */
 function looksWhole(cells: string[], width: number, firstRows: FirstRows): boolean {
-  const decimals = (cell = ''): number => /[.,](\d*)/.exec(cell)?.[1]?.length ?? 0;
   const last = cells[width - 1];
   if (last === undefined || cells.length > width) return last !== undefined;
   const before = firstRows.rows.map((row) => row[width - 1] ?? '');
@@ -55,6 +56,16 @@ function looksWhole(cells: string[], width: number, firstRows: FirstRows): boole
   const numbers = before.filter((cell) => numberIn(cell));
   const usual = decimals(numbers[0]);
   return decimals(last) >= usual || numbers.some((cell) => decimals(cell) !== usual);
+}
+
+/** Only a column that always has as many decimals can show that its last number is whole. */
+function hasUsualDecimals(cells: string[], width: number, firstRows: FirstRows): boolean {
+  const [last, ...before] = [cells, ...firstRows.rows].map((row) => row[width - 1] ?? '');
+  const numbers = before.filter(Boolean);
+  return (
+    !last ||
+    (decimals(last) > 0 && numbers.length > 0 && numbers.every((cell) => decimals(cell) === decimals(last)))
+  );
 }
 
 function checkLimits(name: string, { markers, bodies, channels }: Columns): void {
@@ -86,7 +97,10 @@ export function readStructure(file: TextFile): Structure {
   return { header, columns, table: openTable(lines, rows, columns, firstRows, warnings), warnings };
 }
 
-export type RowsPlace = Pick<TableShape, 'delimiter' | 'start' | 'end' | 'declaredRows'>;
+export interface RowsPlace extends Pick<TableShape, 'delimiter' | 'start' | 'end' | 'declaredRows'> {
+  /** If set, the exporter ends every line, so a last line without an end is cut unless it proves whole. */
+  readonly endsEveryLine?: boolean;
+}
 
 /** Leaves out a last line that is cut off, with a warning. */
 export function openTable(
@@ -114,8 +128,11 @@ export function openTable(
   const lastLine = Math.max(rows.start, file.afterLast(file.size, isBreak));
   const loose = rows.end === file.size ? splitCells(lines.textOf(lastLine), rows.delimiter) : [];
   const isOpenEnded = filledWidth(loose) > 0;
-  let table =
-    isOpenEnded && !looksWhole(loose, Math.max(1, needed), firstRows) ? undefined : new Table(file, shape);
+  const isCut =
+    isOpenEnded &&
+    (!looksWhole(loose, Math.max(1, needed), firstRows) ||
+      (rows.endsEveryLine && !hasUsualDecimals(loose, needed, firstRows)));
+  let table = isCut ? undefined : new Table(file, shape);
   if (!table || (isOpenEnded && table.count < (shape.declaredRows ?? 0))) {
     warnings.push('The file is cut off in its last line, which is left out.');
     table = new Table(file, { ...shape, end: lastLine });

@@ -21,12 +21,16 @@ export interface TableHeader extends RowsPlace {
   readonly rate: number;
   /** The subframes of its timecode count at this rate, where that is another. */
   readonly captureRate?: number;
+  /** Without this, the rows of a frame are counted. It need not be whole. */
+  readonly rowsPerFrame?: number;
   readonly events?: readonly MotionEvent[];
   readonly warnings: readonly string[];
 }
 
-/** Times are written with as few as three decimals, or six digits. */
-const TIME_ROUNDING = { seconds: 0.00051, share: 5.1e-6 };
+/** Times are written with as few as three decimals, or six digits. A spreadsheet may leave only hundredths. */
+const TIME_ROUNDING = { seconds: 0.00051, share: 5.1e-6, ofHundredths: 0.0051 };
+/** This much of a row is the error of floating point. */
+const ROW_ROUNDING = 1e-6;
 /** No frame has more rows than this. */
 const MAX_SUBFRAMES = 10_000;
 
@@ -41,15 +45,17 @@ export class TableReader implements StoredMotion {
   private readonly markerColumns: Int32Array;
   private readonly lastStart: number;
   private readonly rowsPerFrame: number;
+  private timeColumn: number | undefined;
+  private timeRounding = TIME_ROUNDING.seconds;
   /** This frame number lies at this time. */
-  private readonly origin = { number: 1, seconds: 0 };
+  private origin = { number: 1, seconds: 0 };
 
   constructor(
     private readonly lines: Lines,
     private readonly header: TableHeader,
     private readonly options: MotionReadOptions,
   ) {
-    const { columns, start, end, delimiter, declaredRows } = header;
+    const { columns, start, end, delimiter, declaredRows, endsEveryLine } = header;
     const { name } = lines.file;
     const rate = header.rate > 0 ? header.rate : options.rate;
     if (rate === undefined)
@@ -62,7 +68,13 @@ export class TableReader implements StoredMotion {
     if (options.rate !== undefined && options.rate !== rate)
       this.own.push(`The file states ${rate} Hz, so ${options.rate} is not used.`);
     const firstRows = readFirstRows(lines, start, delimiter, end);
-    this.table = openTable(lines, { start, end, delimiter, declaredRows }, columns, firstRows, this.own);
+    this.table = openTable(
+      lines,
+      { start, end, delimiter, declaredRows, endsEveryLine },
+      columns,
+      firstRows,
+      this.own,
+    );
     this.layout = {
       rate,
       units: columns.units ?? null,
@@ -73,16 +85,10 @@ export class TableReader implements StoredMotion {
     this.events = header.events ?? [];
     this.markerColumns = Int32Array.from(columns.markers.flatMap(({ position }) => position));
     this.lastStart = numberColumns(columns).reduce((most, column) => Math.max(most, column), 0);
-    this.rowsPerFrame = this.countSubframes();
+    this.rowsPerFrame = header.rowsPerFrame ?? this.countSubframes();
     if (this.table.count === 0) return;
-    const { time, frame = 0, smpte } = columns.clock;
-    const first = this.table.read(0);
-    if (time !== undefined) {
-      const [number, seconds] = [first[frame]!, first[time]!];
-      const onBeat = Math.round(seconds * rate) / rate;
-      this.origin = { number, seconds: isRoundingOf(seconds, onBeat) ? onBeat + 0 : seconds };
-      this.checkTimes();
-    }
+    const { time, smpte } = columns.clock;
+    if (time !== undefined) this.followTimes(time, firstRows.numbers(time));
     if (smpte !== undefined) this.timecode = this.fitTimecode(smpte);
   }
 
@@ -109,6 +115,14 @@ export class TableReader implements StoredMotion {
     const { zeroIsGap = false } = this.options;
     const row = this.table.read(index);
     this.place(row, into);
+    if (this.header.delimiter === ' ' && this.table.parser.cellCount <= this.lastStart) {
+      const problem = 'the row is short, and spaces do not show which of its markers are missing.';
+      throw this.lines.file.faultAt(
+        this.table.position,
+        problem,
+        'Write NaN for each gap, or export with tabs.',
+      );
+    }
     // Exporters and editors leave out the empty cells at a row's end, which only now and then begin within a point.
     const isPartial = fillMarkers(row, this.markerColumns, zeroIsGap, into.markers);
     if (isPartial) this.warnOnce('has only part of a position; such a marker is read as a gap.');
@@ -125,9 +139,12 @@ export class TableReader implements StoredMotion {
 
   /** A frame's time comes from its number wherever the rounded time in its row allows that. */
   private place(row: Float64Array, into: Pick<MotionFrame, 'number' | 'seconds'>): void {
-    const { frame = 0, subframe, time } = this.header.columns.clock;
+    const { frame = 0, subframe } = this.header.columns.clock;
+    const time = this.timeColumn;
     const number =
-      subframe === undefined ? row[frame]! : (row[frame]! - 1) * this.rowsPerFrame + row[subframe]! + 1;
+      subframe === undefined
+        ? row[frame]!
+        : Math.ceil((row[frame]! - 1) * this.rowsPerFrame - ROW_ROUNDING) + row[subframe]! + 1;
     const exact = this.origin.seconds + (number - this.origin.number) / this.layout.rate;
     const stored = time === undefined ? exact : row[time]!;
     if (!Number.isInteger(number) || Number.isNaN(stored)) {
@@ -135,7 +152,7 @@ export class TableReader implements StoredMotion {
       throw this.lines.file.faultAt(this.table.position, problem, 'Fix or remove that line.');
     }
     into.number = number;
-    into.seconds = isRoundingOf(stored, exact) ? exact : stored;
+    into.seconds = this.isRoundingOf(stored, exact) ? exact : stored;
   }
 
   private secondsAt(index: number): number {
@@ -158,6 +175,34 @@ export class TableReader implements StoredMotion {
       most = count;
     }
     return Math.max(1, most);
+  }
+
+  private followTimes(column: number, firstTimes: readonly number[]): void {
+    const { table } = this;
+    const { rate } = this.layout;
+    const first = table.read(0);
+    const [number, seconds] = [first[this.header.columns.clock.frame ?? 0]!, first[column]!];
+    if (firstTimes.every((time) => Number(time.toFixed(2)) === time))
+      this.timeRounding = TIME_ROUNDING.ofHundredths;
+    // Several frames may round to the first time, so the one is taken that the next rows bear out best.
+    const misfit = (start: number): number =>
+      Math.max(...firstTimes.map((time, row) => Math.abs(time - start - row / rate)));
+    const nearest = Math.round(seconds * rate);
+    const [start = seconds] = [0, -1, 1, -2, 2]
+      .map((step) => (nearest + step) / rate)
+      .filter((time) => this.isRoundingOf(seconds, time))
+      .sort((a, b) => misfit(a) - misfit(b));
+    this.origin = { number, seconds: start };
+    if (table.count > 1 && table.read(table.count - 1)[column] === seconds) {
+      this.own.push('The Time column stands still, so the times come from the frame numbers.');
+      return;
+    }
+    this.timeColumn = column;
+    this.checkTimes();
+  }
+
+  private isRoundingOf(written: number, exact: number): boolean {
+    return Math.abs(written - exact) < Math.max(this.timeRounding, TIME_ROUNDING.share * Math.abs(exact));
   }
 
   private checkTimes(): void {
@@ -195,8 +240,4 @@ export class TableReader implements StoredMotion {
     this.warned.add(what);
     this.own.push(`Line ${this.lines.file.lineNumberAt(this.table.position)} ${what}`);
   }
-}
-
-function isRoundingOf(written: number, exact: number): boolean {
-  return Math.abs(written - exact) < Math.max(TIME_ROUNDING.seconds, TIME_ROUNDING.share * Math.abs(exact));
 }
