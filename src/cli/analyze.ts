@@ -55,7 +55,7 @@ export function register(program: Command): void {
   const command = program
     .command('analyze')
     .description('measure the performers and the group, and find who leads')
-    .argument('<FILE>', 'a TSV, C3D or CSV file, a take, or a folder with one take from each PC')
+    .argument('<FILE>', 'a TSV, C3D, CSV or TRC file, a take, or a folder with one take from each PC')
     .option('--session <SESSION>', 'names the performers (default: by the prefixes of the labels)')
     .option('--out <OUT.tsv>', 'write the measures, a row for each frame; a name ending in .csv gets commas')
     .option('--html <OUT.html>', 'write a report with plots')

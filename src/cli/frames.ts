@@ -87,7 +87,7 @@ function printFrame(layout: MotionLayout, { index, frame, seconds, timecode, ...
 export function register(program: Command): void {
   const command = program
     .command('frames')
-    .description('show the values at a position in a TSV, C3D or CSV file')
+    .description('show the values at a position in a TSV, C3D, CSV or TRC file')
     .argument('<file>');
   const indexes = (text: string): number[] => text.split(',').map(integerFrom(0, FARTHEST));
   for (const option of [

@@ -121,6 +121,15 @@ test.each(['Quaternion', 'XYZ'])("Motive's markers, timecode and bodies with %s 
   expect(warnings).toEqual([expect.stringMatching(/solved positions of 1 marker/)]);
 });
 
+test('a short Motive take at a pulled-down rate doubts its 30 fps', () => {
+  const [settings, ...rest] = motiveRows();
+  const pulled = settings.map((cell) => ({ '240.000000': 239.76, '120.000000': 119.88 })[cell] ?? cell);
+  const rows = rest.map((row, at) => (at < 6 ? row : row.with(1, (row[0] / 119.88).toFixed(6))));
+  expect(contentOf(saved('take.csv', [pulled, ...rows])).warnings.at(-1)).toMatch(
+    /suggests 29.97 or 29.97df/,
+  );
+});
+
 test('a TRC file has its frames on the beat, although its times are rounded', () => {
   const { layout, frames, warnings } = contentOf(saved('walk.trc', trcRows()));
   expect(layout).toMatchObject({ rate: 60, units: 'm', markers: ['Head', 'Hand'] });

@@ -39,7 +39,7 @@ interface OpenFile {
 }
 
 export function wavIsNotMotion(path: string): SiempreError {
-  return new SiempreError(`${path} is a WAV file, not motion data.`, 'Give a TSV, C3D or CSV file.');
+  return new SiempreError(`${path} is a WAV file, not motion data.`, 'Give a TSV, C3D, CSV or TRC file.');
 }
 
 /** Tells motion from sound and video, whose first bytes are never plain text or UTF-16. */

@@ -6,6 +6,7 @@ import {
   type MotionTimecode,
 } from '../../motion/model.js';
 import { SiempreError } from '../../support/errors.js';
+import { frameRateOf, framesPerSecond, type FrameRate } from '../../timecode/rate.js';
 import type { MotionReadOptions, StoredMotion } from '../motion-format.js';
 import type { Lines } from '../text/lines.js';
 import type { Table } from '../text/table.js';
@@ -232,6 +233,7 @@ export class TableReader implements StoredMotion {
     const fit = new SmpteFit(rows, rate);
     const timecode = fit.fit(this.options.fps);
     this.own.push(...fit.warnings);
+    if (timecode && !this.options.fps) this.own.push(...pullDownDoubt(timecode.rate, captureRate));
     return timecode;
   }
 
@@ -240,4 +242,16 @@ export class TableReader implements StoredMotion {
     this.warned.add(what);
     this.own.push(`Line ${this.lines.file.lineNumberAt(this.table.position)} ${what}`);
   }
+}
+
+/** Cameras that follow timecode run at a multiple of its rate, which shows a pull-down that a short column cannot. */
+function pullDownDoubt(fps: FrameRate, captureRate: number): string[] {
+  const pulled = frameRateOf(framesPerSecond(fps) / 1.001);
+  const multiple = captureRate / framesPerSecond(pulled);
+  const isMultiple = Math.abs(multiple / Math.round(multiple) - 1) < 1e-4;
+  if (fps.denominator !== 1 || pulled.denominator !== 1001 || !isMultiple) return [];
+  const choices = pulled.name === '29.97' ? '29.97 or 29.97df' : pulled.name;
+  return [
+    `The timecode is read at ${fps.name} fps, but a capture at ${captureRate} Hz suggests ${choices}. Give --fps.`,
+  ];
 }

@@ -34,7 +34,7 @@ function wavsAt(path: string): string[] {
   if (files.length > 0) return files;
   throw new SiempreError(
     `There are no WAV files in ${path}.`,
-    'Name a TSV, C3D or CSV file, or a folder of WAV files.',
+    'Name a TSV, C3D, CSV or TRC file, or a folder of WAV files.',
   );
 }
 
