@@ -1,5 +1,5 @@
 // node scripts/screens.js: rewrites the parts of README.md and docs/ that are made from the built console.
-// Between <!-- screen:NAME --> and <!-- /screen --> goes a screen of the running demo, which needs tmux.
+// Between <!-- screen:NAME --> and <!-- /screen --> goes a screen of the running demo, which needs tmux, GStreamer and ffmpeg.
 // Between <!-- keys --> and <!-- /keys --> go the tables of keys.
 import { execFileSync } from 'node:child_process';
 import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
@@ -20,9 +20,24 @@ const SCREENS = {
   markers: { size: [100, 30], keys: ['2', '/', 'BowTip', 'Enter'], ready: /V1_BowTip z[^]*(\d┘.*){3}/ },
 };
 
-async function takeScreens() {
+/** The demo has no camera and no sensor, so the Play screen is taken from a session that has. */
+const LAB = `
+timecode.start = "10:00:00:00"
+audio = [{ name = "desk", device = "sim", tracks = ["Violin", "Cello", "LTC"], ltc = 3 }]
+video = [{ name = "front", device = "sim" }]
+mocap = [{ name = "body", url = "sim" }]
+sensor = [{ name = "emg", listen = "sim", channels = ["left", "right"], rate = 250 }]
+`;
+const LAB_SCREENS = {
+  take: { size: [110, 36], keys: ['r'], ready: /REC {2}lab-001 {2}00:00:2/ },
+  stopped: { size: [110, 36], keys: ['s', 'y', '5'], ready: /► lab-001(?!.*(closing|recording))/ },
+  play: { size: [110, 36], keys: ['Enter'], ready: /00:00:08 of[^]*front 10:/ },
+};
+
+/** `wordsIn` gives the command's arguments for a folder of its own. */
+async function takeScreens(wanted, wordsIn, more = {}) {
   const folder = mkdtempSync(join(tmpdir(), 'siempre-screens-'));
-  const env = { ...process.env, LC_ALL: 'C.UTF-8', SIEMPRE_SOCKETS: folder };
+  const env = { ...process.env, LC_ALL: 'C.UTF-8', SIEMPRE_SOCKETS: folder, ...more };
   const tmux = (...args) =>
     execFileSync('tmux', ['-u', '-f', '/dev/null', '-S', join(folder, 'tmux'), ...args.map(String)], {
       encoding: 'utf8',
@@ -36,13 +51,13 @@ async function takeScreens() {
     }
     throw new Error(`The demo never showed ${pattern}:\n${tmux('capture-pane', '-p')}`);
   };
-  const demo = [process.execPath, join(ROOT, 'dist/cli/main.js'), 'demo', '--takes', join(folder, 'takes')];
+  const demo = [process.execPath, join(ROOT, 'dist/cli/main.js'), ...wordsIn(folder)];
   tmux('new-session', '-d', ...demo, ';', 'set', 'remain-on-exit', 'on');
   const pid = Number(tmux('display', '-p', '#{pane_pid}'));
   try {
     await sees(/LOCKED/);
     const screens = {};
-    for (const [name, { size, keys, ready }] of Object.entries(SCREENS)) {
+    for (const [name, { size, keys, ready }] of Object.entries(wanted)) {
       tmux('resize-window', '-x', size[0], '-y', size[1], ';', 'send-keys', ...keys);
       screens[name] = await sees(ready);
     }
@@ -55,7 +70,16 @@ async function takeScreens() {
   }
 }
 
-const screens = await takeScreens();
+function labIn(folder) {
+  writeFileSync(join(folder, 'lab.toml'), LAB);
+  return [join(folder, 'lab.toml')];
+}
+
+const screens = {
+  ...(await takeScreens(SCREENS, (folder) => ['demo', '--takes', join(folder, 'takes')])),
+  // Without colour a picture is drawn in shades, which a page of text can show.
+  ...(await takeScreens(LAB_SCREENS, labIn, { NO_COLOR: '1' })),
+};
 const pages = ['README.md', ...readdirSync(join(ROOT, 'docs')).map((name) => join('docs', name))];
 for (const path of pages.map((page) => join(ROOT, page))) {
   if (!path.endsWith('.md') || !existsSync(path)) continue;

@@ -58,7 +58,7 @@ const PLAY_SCREEN = '4';
 export function register(program: Command): void {
   program
     .command('play')
-    .description('play a motion file, a sound file or a take, with regenerated LTC')
+    .description('play a take, or a file of motion, sound or video, with regenerated LTC')
     .argument('<FILE|TAKE>')
     .option('--ltc-out <DEVICE>', 'send LTC to a sound card, or to file:x.wav')
     .option('--ltc-channels <N,N…>', 'on these channels', channels, [1])

@@ -191,9 +191,9 @@ export class Engine implements Link {
       const found = take === undefined ? path : await this.library.folderOf(take);
       if (found === undefined) throw new SiempreError('Nothing was named to load.', 'Give a path or a take.');
       const rate = fps === undefined ? undefined : parseFrameRate(fps);
+      this.refuseToPlayInTake();
       const request = await this.deck.open({ path: found, start, fps: rate });
-      if (this.recorder.state !== 'idle')
-        throw new SiempreError('Nothing can be played during a take.', 'Stop it first.');
+      this.refuseToPlayInTake();
       return this.deck.prepare(request)();
     },
     unload: () => {
@@ -266,6 +266,11 @@ export class Engine implements Link {
     return this.deck.player ?? sessionFeed(clock);
   }
 
+  private refuseToPlayInTake(): void {
+    if (this.recorder.state !== 'idle')
+      throw new SiempreError('Nothing can be played during a take.', 'Stop it first.');
+  }
+
   /** A take needs the session's own LTC back on the output, so it puts the player away. */
   private makeWayForTake(): void {
     if (this.options.play)
@@ -284,7 +289,7 @@ export class Engine implements Link {
     }
   }
 
-  private snapshot({ stage, logAfter, preview = false }: CommandOf<'snapshot'>): Snapshot {
+  private snapshot({ stage, played, logAfter, preview = false }: CommandOf<'snapshot'>): Snapshot {
     const { session, clock, recorder, journal } = this;
     const now = this.time.now();
     const player = this.deck.player?.status(now) ?? null;
@@ -307,6 +312,7 @@ export class Engine implements Link {
       inputs: this.inputs.map((input) => input.status(now, preview)),
       player,
       alarms: journal.alarms,
+      played: played && this.deck.player?.view(played, now),
       stage: stage && this.stage.view(stage),
       log: logAfter === undefined ? undefined : journal.log.filter(({ id }) => id > logAfter),
     };

@@ -44,6 +44,9 @@ const player = z.looseObject({
   outPoint: number,
   events: z.array(z.object({ label: text, position: number, timecode: text })),
   meters,
+  contents: z
+    .looseObject({ motion: flag, waveform: flag, cameras: number, sensorChannels: number })
+    .optional(),
 });
 
 const happening = { id: number, source: text, text, timecode: maybeText };
@@ -63,6 +66,7 @@ const snapshot = z.looseObject({
   inputs: z.array(input),
   player: player.nullable(),
   alarms: z.array(z.looseObject({ ...happening, acknowledged: flag })),
+  played: drawn.optional(),
   stage: z.looseObject({ markers: z.array(drawn) }).nullish(),
   log: z.array(z.looseObject(happening)).optional(),
 });

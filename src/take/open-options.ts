@@ -7,6 +7,8 @@ export interface OpenTakeOptions {
   readonly rate?: number;
   /** Reads only the header of a loose file: no LTC is searched for, and only WAV and motion files open. */
   readonly quick?: boolean;
+  /** @internal With `quick`, a camera file opens too. */
+  readonly withCameras?: boolean;
   /** Places loose files by hand. Each key is a path, and its value is the timecode at which that file starts. */
   readonly starts?: Readonly<Record<string, string>> | undefined;
   /** @internal A folder that holds no take is searched for recordings, as a memory card is. */

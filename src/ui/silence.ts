@@ -10,6 +10,7 @@ export function withoutLiveValues(snapshot: Snapshot): Snapshot {
     lock: 'searching',
     timecode: null,
     stage: undefined,
+    played: { waveform: snapshot.played?.waveform },
     output: null,
     inputs: inputs.map((input) => ({
       ...input,

@@ -8,6 +8,7 @@ import { emptyFrame } from '../../dist/motion/model.js';
 import { finalise } from '../../dist/take/finalise.js';
 import { DEFAULT_RATE } from '../../dist/timecode/rate.js';
 import { labelAt } from '../../dist/timecode/timecode.js';
+import { film, H264 } from './cameras.js';
 import { joined } from './ltc-signals.js';
 import { heard, TEN, tone, writeTracks } from './recordings.js';
 import { scratch } from './scratch.js';
@@ -72,6 +73,16 @@ export const tsv =
     writeMarkers(join(folder, path), markers, { start, seconds, rate, ppm });
     const names = { path, input: path.split('.')[0], clock: path.replace(/tsv$/, 'clock.tsv') };
     return entry(folder, { ...names, kind: 'motion', rate, ppm, runs: [{ start, seconds }] });
+  };
+
+/** A camera whose pictures show their own numbers, from `first` on. */
+export const movie =
+  (path, { runs, rate = 25, ppm = 0, first = 0, words = H264, ...rest }) =>
+  (folder) => {
+    const names = { path, input: path.split('.')[0], clock: path.replace(/mov$/, 'clock.tsv') };
+    const files = entry(folder, { ...names, kind: 'video', rate, ppm, runs, ...rest });
+    film(join(folder, path), files[0].length, rate, words, first);
+    return files;
   };
 
 /** `list` has pairs of a counter and a label. */

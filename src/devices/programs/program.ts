@@ -1,6 +1,7 @@
 /** Starts GStreamer and ffmpeg, always from a list of arguments. */
 import { spawn, type ChildProcess, type StdioOptions } from 'node:child_process';
 import { accessSync, constants } from 'node:fs';
+import { getPriority, setPriority } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { SiempreError } from '../../support/errors.js';
 import { quoted } from '../../support/text.js';
@@ -10,6 +11,16 @@ export const GST_LAUNCH = 'gst-launch-1.0';
 type ProgramName = typeof GST_LAUNCH | 'ffmpeg' | 'ffprobe';
 
 const KEPT_COMPLAINTS = 4000;
+const BACKGROUND_NICENESS = 5;
+
+/** Lets sound and recording come before a process. On Linux, 0 stands for the calling thread alone. */
+export function lowerPriority(pid: number): void {
+  try {
+    setPriority(pid, Math.max(BACKGROUND_NICENESS, getPriority()));
+  } catch {
+    // The process has ended already, or the system does not allow it, and it runs as it is.
+  }
+}
 
 export function isInstalled(program: string): boolean {
   return (process.env.PATH ?? '').split(delimiter).some((folder) => {

@@ -2,6 +2,7 @@
 import { z } from 'zod';
 import type { TakeSummary } from '../../take/list.js';
 import { THRESHOLD } from '../session/schema.js';
+import { playedQuery } from './played-view.js';
 import {
   END_MODES,
   type FolderListing,
@@ -25,6 +26,7 @@ export const commandSchema = z.discriminatedUnion('type', [
     /** Asks for the log entries after this id. */
     logAfter: z.number().optional(),
     preview: z.boolean().optional(),
+    played: playedQuery.optional(),
   }),
   command('record', {
     take: word.optional(),

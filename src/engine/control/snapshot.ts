@@ -1,7 +1,10 @@
 /** A snapshot is what the engine tells of itself. All of it is plain JSON, with null for what is not known. */
 import type { StreamType } from '../../devices/input/stream-type.js';
 import type { InputKind } from '../session/schema.js';
+import type { PlayedContents, PlayedView, Preview, SensorChannel } from './played-view.js';
 import type { StageView } from './stage-view.js';
+
+export type { Preview };
 
 export type Lock = 'locked' | 'freewheel' | 'searching';
 export type EngineState = 'idle' | 'armed' | 'recording' | 'playing';
@@ -30,7 +33,8 @@ export interface Snapshot {
   readonly inputs: readonly InputStatus[];
   readonly player: PlayerStatus | null;
   readonly alarms: readonly Alarm[];
-  /** These two come only when asked for. */
+  /** These three come only when asked for. */
+  readonly played?: PlayedView;
   readonly stage?: StageView | null;
   readonly log?: readonly LogEntry[];
 }
@@ -120,20 +124,7 @@ export interface InputStatus {
 }
 
 export interface SensorStatus {
-  readonly channels: readonly {
-    readonly name: string;
-    /** The value is null while the sensor is silent. */
-    readonly value: number | null;
-    /** These are the last few seconds in even steps, the oldest first, with null in a gap. */
-    readonly recent: readonly (number | null)[];
-  }[];
-}
-
-/** A preview has square pixels, row by row, as red, green and blue bytes in base64. */
-export interface Preview {
-  readonly width: number;
-  readonly height: number;
-  readonly pixels: string;
+  readonly channels: readonly SensorChannel[];
 }
 
 export interface VideoStatus {
@@ -179,6 +170,8 @@ export interface PlayerStatus {
     readonly timecode: string;
   }[];
   readonly meters: readonly Meter[];
+  /** An engine that leaves this out takes no `played` query. */
+  readonly contents?: PlayedContents;
 }
 
 export interface Alarm {

@@ -1,6 +1,7 @@
 import { readdir, stat } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { fileError } from '../../devices/files.js';
+import { hasVideoName } from '../../devices/media/media-name.js';
 import { SiempreError } from '../../support/errors.js';
 import { MANIFEST } from '../../take/manifest.js';
 import type { FolderEntry, FolderListing } from '../control/snapshot.js';
@@ -32,7 +33,7 @@ async function listingOf(given: string): Promise<FolderListing> {
     if (target.isDirectory()) {
       const isTake = (await stat(join(path, MANIFEST)).catch(() => undefined)) !== undefined;
       entries.push({ name, path, kind: isTake ? 'take' : 'folder' });
-    } else if (PLAYABLE.test(name)) entries.push({ name, path, kind: 'file' });
+    } else if (PLAYABLE.test(name) || hasVideoName(name)) entries.push({ name, path, kind: 'file' });
   }
   const up: FolderEntry = { name: '..', path: resolve(folder, '..'), kind: 'folder' };
   const folders = entries.filter(({ kind }) => kind === 'folder');

@@ -30,7 +30,7 @@ export class Deck {
   /** Finds the tracks to play. It changes nothing and leaves no file open, so its result may be dropped. */
   async open(request: PlayRequest): Promise<PlayRequest & { take: OpenedTake }> {
     const { path, fps, rate } = request;
-    return { ...request, take: await openKnownTracks(path, { fps, rate, quick: true }) };
+    return { ...request, take: await openKnownTracks(path, { fps, rate, quick: true, withCameras: true }) };
   }
 
   /** Opens the files, so that their faults show before any device is opened. */

@@ -1,12 +1,14 @@
-import { basename } from 'node:path';
+import { basename, join } from 'node:path';
 import { FileSource } from '../../devices/files.js';
 import { WavReader } from '../../formats/wav/reader.js';
 import type { MotionEvent, MotionReader } from '../../motion/model.js';
 import { messageOf, SiempreError } from '../../support/errors.js';
 import { shortest } from '../../support/numbers.js';
 import { ClockRun } from '../../take/clock-file.js';
+import { elapsedIn } from '../../take/elapsed.js';
 import { mergeMarks } from '../../take/marks.js';
 import { partsAt, type OpenedTake } from '../../take/open-take.js';
+import type { CountSpan } from '../../take/spans.js';
 import { bextStampOf } from '../../take/streams/audio.js';
 import { readEvents } from '../../take/streams/events.js';
 import {
@@ -17,7 +19,7 @@ import {
   openMotionPart,
 } from '../../take/streams/motion.js';
 import { shiftedClock, type PartClock } from '../../take/take-clocks.js';
-import type { Track, TrackPart } from '../../take/track.js';
+import type { TrackPart } from '../../take/track.js';
 import { DEFAULT_RATE, parseFrameRate, type FrameRate } from '../../timecode/rate.js';
 import { framesToSeconds, labelAt, parseTimecodeSeconds, secondsPerDay } from '../../timecode/timecode.js';
 
@@ -48,11 +50,42 @@ export interface PlayedSound {
   readonly channels: readonly { readonly index: number; readonly name: string }[];
 }
 
-/** Puts the sound, motion and events of a take on one timeline, and keeps their files open for playing. */
+export interface PlayedPart {
+  readonly part: TrackPart;
+  readonly clock: PartClock;
+  /** This is infinite in a take that was cut off, whose files hold more than it says. */
+  readonly length: number;
+  /** The channel that holds LTC is counted from 1. */
+  readonly ltc: number | undefined;
+}
+
+/** A camera or a sensor is only looked at, so its files stay closed until then. */
+export interface PlayedTrack {
+  readonly name: string;
+  readonly input: string;
+  readonly parts: readonly PlayedPart[];
+}
+
+type FoundPart = ReturnType<typeof partsAt>[number];
+
+export function holds(spans: readonly CountSpan[], counter: number): boolean {
+  return spans.some(({ at, length }) => counter >= at && counter < at + length);
+}
+
+/** A take knows how long after its start a part began, even where the part has no timecode. */
+function delayOf({ part, isNamed }: FoundPart): number {
+  return !isNamed && part.recorded?.manifest.inputs ? elapsedIn(part, 0) : 0;
+}
+
+/** Puts the streams and events of a take on one timeline, and keeps its sound and motion open for playing. */
 export class PlaybackTimeline {
   readonly name: string;
   readonly motions: PlayedMotion[] = [];
   readonly sounds: PlayedSound[] = [];
+  readonly cameras: PlayedTrack[];
+  readonly sensors: PlayedTrack[];
+  /** These are the sound files, or without any the cameras. */
+  readonly waveformParts: PlayedPart[] = [];
   readonly warnings: string[] = [];
   /** The events are in seconds of timecode. */
   readonly events: MotionEvent[];
@@ -71,14 +104,18 @@ export class PlaybackTimeline {
     this.rate = options.fps ?? DEFAULT_RATE;
     try {
       const parts = partsAt(take, path);
-      const ofFiles = parts.flatMap(({ track, part, isNamed }) => this.add(track, part, isNamed));
+      const ofFiles = parts.flatMap((found) => this.add(found));
       const marks = this.addTakes(parts.some(({ isNamed }) => isNamed));
+      this.cameras = this.addTracks(parts.filter(({ track }) => track.type === 'video'));
+      this.sensors = this.addTracks(parts.filter(({ track }) => track.type === 'signal'));
+      if (this.waveformParts.length === 0)
+        this.waveformParts.push(...this.cameras.flatMap((one) => one.parts));
       const ofTracks = parts.flatMap(({ track, part }) =>
         track.type === 'events' ? this.eventsOf(part) : [],
       );
       this.events = [...mergeMarks([ofFiles, marks], ({ seconds }) => seconds), ...ofTracks];
       if (!(this.duration > 0))
-        throw new SiempreError(`${path} holds no sound or motion to play.`, 'Check it with "siempre info".');
+        throw new SiempreError(`${path} holds nothing to play.`, 'Check it with "siempre info".');
     } catch (error) {
       this.close();
       throw error;
@@ -116,20 +153,23 @@ export class PlaybackTimeline {
   }
 
   /** Returns the events in the file. A sensor's file is played as sound only when it is named. */
-  private add(track: Track, part: TrackPart, isNamed: boolean): MotionEvent[] {
-    if (track.type === 'audio' || (track.type === 'signal' && isNamed))
-      return this.addSound(track, part, isNamed);
-    return track.type === 'motion' && part.recorded?.entry.length !== 0 ? this.addMotion(track, part) : [];
+  private add(found: FoundPart): MotionEvent[] {
+    const { track, part, isNamed } = found;
+    if (track.type === 'audio' || (track.type === 'signal' && isNamed)) return this.addSound(found);
+    return track.type === 'motion' && part.recorded?.entry.length !== 0 ? this.addMotion(found) : [];
   }
 
-  private addSound({ fps, ltc }: Track, part: TrackPart, isNamed: boolean): MotionEvent[] {
+  private addSound(found: FoundPart): MotionEvent[] {
+    const { track, part, isNamed } = found;
+    const { fps, ltc } = track;
     const source = new FileSource(part.path);
     this.opened.push(source);
     const reader = new WavReader(source);
     const { rate = fps, tracks: names = [], cues = [] } = reader.metadata;
     // The header of an unfinished take may have got its stamp after take.json was last written.
     const own = this.take.clockOf(part) ?? bextStampOf(reader);
-    const clock = this.place(own, rate, part.rate, reader.sampleCount);
+    const clock = this.place(own, rate, part.rate, reader.sampleCount, delayOf(found));
+    if (track.type === 'audio') this.waveformParts.push({ part, clock, length: reader.sampleCount, ltc });
     const channels = [...Array(reader.channelCount).keys()]
       .filter((index) => isNamed || index + 1 !== ltc)
       .map((index) => ({ index, name: names[index] ?? `Channel ${index + 1}` }));
@@ -139,7 +179,8 @@ export class PlaybackTimeline {
     return cues.map(({ label, sample }) => ({ label, seconds: clock.secondsAt(sample) }));
   }
 
-  private addMotion(track: Track, part: TrackPart): MotionEvent[] {
+  private addMotion(found: FoundPart): MotionEvent[] {
+    const { track, part } = found;
     const fps = (track.take && track.fps) ?? this.options.fps;
     const reader = openMotionPart(part, { fps, rate: this.options.rate, positionsOnly: true });
     this.opened.push(reader);
@@ -147,10 +188,38 @@ export class PlaybackTimeline {
     if (reader.frameCount === 0) return [];
     const length = counterAtIndex(reader, reader.frameCount - 1) + 1;
     const own = this.take.clockOf(part) ?? motionStampOf(reader);
-    const clock = this.place(own, reader.timecode?.rate ?? fps, reader.layout.rate, length);
+    const clock = this.place(own, reader.timecode?.rate ?? fps, reader.layout.rate, length, delayOf(found));
     this.motions.push({ name: basename(part.path), reader, clock });
     const onClock = (seconds: number): number => clock.secondsAt(counterAtOwnTime(reader, seconds));
     return reader.events.map(({ label, seconds }) => ({ label, seconds: onClock(seconds) }));
+  }
+
+  /** Adds cameras or sensors. They begin up to a count before their take does, and must not move its start. */
+  private addTracks(all: readonly FoundPart[]): PlayedTrack[] {
+    const clocks = new Map<string, PartClock>();
+    const played = (found: FoundPart): PlayedPart => {
+      const { track, part } = found;
+      const { recorded, rate, length } = part;
+      const { start, end } = this;
+      // The channels of a sensor share a clock file, which is read once for all.
+      const key = recorded?.entry.clock ? join(recorded.folder, recorded.entry.clock) : part.path;
+      const clock =
+        clocks.get(key) ?? this.place(this.take.clockOf(part), track.fps, rate, length, delayOf(found));
+      clocks.set(key, clock);
+      if (recorded?.manifest.state !== 'recording' && !found.isNamed && end > start)
+        [this.start, this.end] = [start, end];
+      return {
+        part,
+        clock,
+        ltc: track.ltc,
+        length: recorded?.manifest.state === 'recording' ? Infinity : length,
+      };
+    };
+    return [...new Set(all.map(({ track }) => track))].map((track) => ({
+      name: track.type === 'video' ? track.input : track.name,
+      input: track.input,
+      parts: all.filter((found) => found.track === track).map(played),
+    }));
   }
 
   /** Extends the timeline over the takes unless only one file plays, and returns their marks. */
@@ -184,12 +253,13 @@ export class PlaybackTimeline {
     return this.start + (seconds === undefined || !this.stamped ? elapsed : this.positionAt(seconds));
   }
 
-  /** Puts `length` counts on the timeline, by their own clock or else at its start, and returns their clock there. */
+  /** Puts `length` counts on the timeline, by their own clock or else `delay` after its start, and returns their clock there. */
   private place(
     own: PartClock | undefined,
     fps: FrameRate | undefined,
     countRate: number,
     length: number,
+    delay = 0,
   ): PartClock {
     const isFirst = this.start === Infinity;
     if (isFirst && own) [this.stamped, this.rate] = [true, fps ?? this.rate];
@@ -198,7 +268,7 @@ export class PlaybackTimeline {
     let start = ownStart ?? (given === undefined ? 0 : parseTimecodeSeconds(given, this.rate));
     if (!isFirst)
       start = this.start + (own && this.stamped ? shortest(start - this.start, secondsPerDay(this.rate)) : 0);
-    const clock = shiftedClock(own ?? ClockRun.straight(0, countRate), start - (ownStart ?? 0));
+    const clock = shiftedClock(own ?? ClockRun.straight(0, countRate), start - (ownStart ?? -delay));
     this.start = Math.min(this.start, start);
     this.end = Math.max(this.end, clock.secondsAt(length));
     return clock;

@@ -13,6 +13,7 @@ import {
   type TimecodeSource,
 } from '../clocks/source.js';
 import type { CommandOf } from '../control/commands.js';
+import type { PlayedQuery, PlayedView } from '../control/played-view.js';
 import type { PlayerStatus } from '../control/snapshot.js';
 import type { LtcFeed } from '../output/ltc-source.js';
 import type { Outputs } from '../output/outputs.js';
@@ -25,11 +26,14 @@ import {
   type PlayedMotion,
 } from './playback-timeline.js';
 import { sourcesFor, type SoundSource } from './sound-source.js';
+import { TakeView } from './take-view.js';
 import { Transport, type TransportState } from './transport.js';
 
 const FRAME_TIMER_SECONDS = 0.01;
 /** Frames that are passed over are still published, unless there are so many that it was a seek. */
 const MAX_CATCH_UP_FRAMES = 50;
+/** Pictures are decoded for where playing will be after so long, which gives ffmpeg the time to start. */
+const LOOK_AHEAD_SECONDS = 0.8;
 
 export interface PlayerParts {
   readonly outputs: Outputs;
@@ -56,6 +60,7 @@ export class Player implements LtcFeed, OutputSource {
   private readonly timebase: Timebase;
   private readonly sources: SoundSource[] = [];
   private readonly motions;
+  private readonly takeView: TakeView;
   private readonly stopTimer: () => void;
 
   constructor(
@@ -71,6 +76,7 @@ export class Player implements LtcFeed, OutputSource {
       frame: emptyFrame(motion.reader.layout),
       shown: -1,
     }));
+    this.takeView = new TakeView(timeline, parts.time, (text) => parts.reporter.note(text));
     if (playback) {
       this.sources = sourcesFor(timeline.sounds, playback.channels, playback.output.sampleRate, (time) =>
         this.at(time),
@@ -151,11 +157,22 @@ export class Player implements LtcFeed, OutputSource {
         timecode: labelAt(seconds, rate),
       })),
       meters: this.sources.flatMap(({ meters }) => meters.read()),
+      contents: this.takeView.contents,
     };
+  }
+
+  view(query: PlayedQuery, now: number): PlayedView {
+    const reading = this.at(now);
+    const soon =
+      this.following && reading
+        ? { ...reading, seconds: reading.seconds + LOOK_AHEAD_SECONDS * reading.speed }
+        : this.at(now + LOOK_AHEAD_SECONDS);
+    return this.takeView.view(query, reading, soon);
   }
 
   close(): void {
     this.stopTimer();
+    this.takeView.close();
     const sources = this.parts.outputs.playback?.output.sources;
     sources?.splice(sources.indexOf(this), 1);
     for (const { name } of this.motions) this.parts.stage.withdraw(name);
@@ -191,9 +208,14 @@ export class Player implements LtcFeed, OutputSource {
     const { start, duration, rate } = this.timeline;
     if (timecode !== undefined) return this.timeline.positionOf(timecode);
     if (step === undefined) return skip === undefined ? position : from + skip;
+    const here = start + Math.min(from, duration - END_MARGIN_SECONDS);
     for (const motion of this.motions) {
-      const index = indexAt(motion, start + Math.min(from, duration - END_MARGIN_SECONDS));
+      const index = indexAt(motion, here);
       const seconds = index === undefined ? undefined : secondsOfFrame(motion, index + step);
+      if (seconds !== undefined) return seconds - start;
+    }
+    for (const camera of this.takeView.cameras) {
+      const seconds = camera.stepFrom(here, step);
       if (seconds !== undefined) return seconds - start;
     }
     return from + framesToSeconds(step, rate);

@@ -1,7 +1,7 @@
 /** Reads what a loose file says of itself. */
 import { readingFile } from '../../devices/files.js';
 import { countSamples, openMediaFile } from '../../devices/media/media-file.js';
-import { hasMediaName } from '../../devices/media/media-name.js';
+import { hasMediaName, hasVideoName } from '../../devices/media/media-name.js';
 import { creationAt, type Creation } from '../../devices/media/media-stamp.js';
 import { isMotionFile, readingMotionFile, type MotionFile } from '../../devices/media/motion-file.js';
 import { WavSet } from '../../devices/media/wav-set.js';
@@ -129,11 +129,14 @@ async function mediaHeader(path: string, options: OpenTakeOptions): Promise<Head
   };
 }
 
+function isMedia(path: string, { quick, withCameras }: OpenTakeOptions): boolean {
+  if (quick) return withCameras === true && hasVideoName(path);
+  return hasMediaName(path) || !readingFile(path, isMotionFile);
+}
+
 export async function headerOf(path: string, options: OpenTakeOptions): Promise<Header> {
   if (!readingFile(path, isWav))
-    return options.quick || (!hasMediaName(path) && readingFile(path, isMotionFile))
-      ? motionHeader(path, options)
-      : mediaHeader(path, options);
+    return isMedia(path, options) ? mediaHeader(path, options) : motionHeader(path, options);
   try {
     return readingFile(path, (file) => wavHeader(file, options));
   } catch (error) {

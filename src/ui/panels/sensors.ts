@@ -1,3 +1,4 @@
+import type { SensorsView } from '../../engine/control/played-view.js';
 import type { InputStatus } from '../../engine/control/snapshot.js';
 import { ACCENT, BARS, column, DIM, WARNING, widthOf, type Line, type Size } from '../text.js';
 
@@ -32,15 +33,20 @@ export function paintSensors(inputs: readonly InputStatus[], { width, height }: 
   );
   const room = all.length > height && height > 1 ? height - 1 : height;
   const chosen = new Set(all.toSorted((a, b) => a.turn - b.turn).slice(0, room));
-  const nameWidth = Math.min(LONGEST_NAME, Math.max(0, ...[...chosen].map(({ name }) => widthOf([name]))));
-  const lineWidth = Math.max(0, width - nameWidth - VALUE_WIDTH - 2);
-  const lines = all
+  const channels = all
     .filter((channel) => chosen.has(channel))
-    .map(({ name, value, recent, trouble }): Line => [
-      `${column(name, nameWidth)} ${column(valueText(value), VALUE_WIDTH, 'right')} `,
-      trouble && value === null
-        ? [column(trouble, lineWidth), WARNING]
-        : [sparkline(recent.slice(Math.max(0, recent.length - lineWidth))), ACCENT],
-    ]);
-  return room < height ? [...lines, [[`and ${all.length - room} more`, DIM]]] : lines;
+    .map((channel) => ({ ...channel, trouble: channel.value === null ? channel.trouble : null }));
+  return paintChannels({ channels, hidden: all.length - chosen.size }, { width, height });
+}
+
+export function paintChannels({ channels, hidden }: SensorsView, { width, height }: Size): Line[] {
+  const nameWidth = Math.min(LONGEST_NAME, Math.max(0, ...channels.map(({ name }) => widthOf([name]))));
+  const lineWidth = Math.max(0, width - nameWidth - VALUE_WIDTH - 2);
+  const lines = channels.map(({ name, value, recent, trouble }): Line => [
+    `${column(name, nameWidth)} ${column(valueText(value), VALUE_WIDTH, 'right')} `,
+    trouble
+      ? [column(trouble, lineWidth), WARNING]
+      : [sparkline(recent.slice(Math.max(0, recent.length - lineWidth))), ACCENT],
+  ]);
+  return hidden > 0 && lines.length < height ? [...lines, [[`and ${hidden} more`, DIM]]] : lines;
 }

@@ -1,6 +1,19 @@
+import type { CameraView, Preview } from '../../engine/control/played-view.js';
 import type { InputStatus } from '../../engine/control/snapshot.js';
 import type { Abilities } from '../terminal/abilities.js';
-import { BOLD, DANGER, DIM, fitted, GOOD, WARNING, widthOf, type Line, type Size } from '../text.js';
+import {
+  BOLD,
+  column,
+  DANGER,
+  DIM,
+  fitted,
+  GOOD,
+  WARNING,
+  widthOf,
+  wrapped,
+  type Line,
+  type Size,
+} from '../text.js';
 import { paintPreview } from './video-preview.js';
 
 /** A preview shows nothing in less room than this. */
@@ -37,24 +50,29 @@ function flowed(parts: readonly Line[], width: number): Line[] {
   return lines;
 }
 
-function paintCamera(input: InputStatus, { width, height }: Size, abilities: Abilities): Line[] {
-  const words = flowed(facts(input), width).slice(0, height);
-  const preview = input.video?.preview;
+/** A tile is one camera's words over its picture. */
+interface Tile {
+  readonly facts: readonly Line[];
+  readonly preview: Preview | null | undefined;
+}
+
+function paintTile({ facts, preview }: Tile, { width, height }: Size, abilities: Abilities): Line[] {
+  const words = flowed(facts, width).slice(0, height);
   const room = { width, height: height - words.length };
   return preview && width >= NARROWEST && room.height >= LOWEST
     ? [...words, ...paintPreview(preview, room, abilities)]
     : words;
 }
 
-/** Paints each camera's state over its picture: side by side where that leaves the pictures larger. */
-export function paintVideo(
-  inputs: readonly InputStatus[],
+/** Gives the size of each of `count` tiles: side by side where that leaves the pictures larger. */
+export function tileSize(
+  count: number,
   { width, height }: Size,
-  abilities: Abilities,
-): Line[] {
-  const layouts = inputs.map((_, index) => {
+  narrowest = NARROWEST,
+): Size & { columns: number } {
+  const layouts = Array.from({ length: Math.max(1, count) }, (_, index) => {
     const columns = index + 1;
-    const rows = Math.ceil(inputs.length / columns);
+    const rows = Math.ceil(count / columns);
     return {
       columns,
       width: Math.floor((width + 1) / columns) - 1,
@@ -63,14 +81,14 @@ export function paintVideo(
   });
   // A picture is about four times as many cells wide as high, under two lines of words.
   const worth = (size: Size): number =>
-    size.width < 2 * NARROWEST ? -Infinity : Math.min(size.width, 4 * (size.height - 2));
-  const [tile] = layouts.sort((a, b) => worth(b) - worth(a) || 0);
-  if (!tile) return [];
+    size.width < narrowest ? -Infinity : Math.min(size.width, 4 * (size.height - 2));
+  return layouts.sort((a, b) => worth(b) - worth(a) || 0)[0]!;
+}
+
+function paintTiles(all: readonly Tile[], tile: ReturnType<typeof tileSize>, abilities: Abilities): Line[] {
   const lines: Line[] = [];
-  for (let first = 0; first < inputs.length; first += tile.columns) {
-    const tiles = inputs
-      .slice(first, first + tile.columns)
-      .map((input) => paintCamera(input, tile, abilities));
+  for (let first = 0; first < all.length; first += tile.columns) {
+    const tiles = all.slice(first, first + tile.columns).map((one) => paintTile(one, tile, abilities));
     const padded = (line: Line = []): Line => [
       ...line,
       ' '.repeat(Math.max(0, tile.width + 1 - widthOf(line))),
@@ -80,5 +98,26 @@ export function paintVideo(
         tiles.flatMap((rows, index) => (index < tiles.length - 1 ? padded(rows[row]) : (rows[row] ?? []))),
       );
   }
-  return lines.slice(0, height);
+  return lines;
+}
+
+/** Paints each camera's state over its picture. */
+export function paintVideo(inputs: readonly InputStatus[], size: Size, abilities: Abilities): Line[] {
+  const tiles = inputs.map((input) => ({ facts: facts(input), preview: input.video?.preview }));
+  return paintTiles(tiles, tileSize(tiles.length, size, 2 * NARROWEST), abilities).slice(0, size.height);
+}
+
+/** Paints each played picture under its own timecode. Any trouble takes that place, so it shows at every size. */
+export function paintCameras(cameras: readonly CameraView[], size: Size, abilities: Abilities): Line[] {
+  const tile = tileSize(cameras.length, size);
+  const tiles = cameras.map(({ name, preview, timecode, trouble }): Tile => {
+    const words = trouble ?? timecode ?? '';
+    const room = tile.width - widthOf([words]) - 1;
+    const title = (width: number): Line => [[column(name, Math.min(width, widthOf([name]))), BOLD]];
+    if (preview || tile.height === 1)
+      return { preview, facts: [[...title(Math.max(3, room)), ' ', [words, trouble ? WARNING : DIM]]] };
+    const lines = wrapped(words, tile.width).map((line): Line => [[line, WARNING]]);
+    return { preview, facts: [title(tile.width), ...lines] };
+  });
+  return paintTiles(tiles, tile, abilities).slice(0, size.height);
 }

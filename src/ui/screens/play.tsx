@@ -1,21 +1,26 @@
+import type { ComponentProps } from 'react';
+import { clamp } from '../../support/numbers.js';
 import { Box } from '../ink.js';
 import type { CommandOf } from '../../engine/control/commands.js';
+import { MOST_ASKED, type CameraView, type SensorsView } from '../../engine/control/played-view.js';
 import { END_MODES, type PlayerStatus } from '../../engine/control/snapshot.js';
 import type { StageView } from '../../engine/control/stage-view.js';
 import { Panel, PANEL_FRAME } from '../components/panel.js';
 import { Cursor } from '../cursor.js';
 import type { Binding, ConsoleModel, Screen } from '../model.js';
-import { bodyHeight } from '../panels/header.js';
 import { paintLevels } from '../panels/levels.js';
 import { markersTitle, paintMarkers } from '../panels/markers.js';
-import { MIN_PICTURE_ROWS, StagePicture } from '../panels/stage-picture.js';
-import { paintTimeline, TIMELINE_ROWS } from '../panels/timeline.js';
+import { paintChannels } from '../panels/sensors.js';
+import { StagePicture } from '../panels/stage-picture.js';
+import { paintTimeline } from '../panels/timeline.js';
+import { paintCameras, tileSize } from '../panels/video.js';
 import { DIM, type Line, type Size } from '../text.js';
 import { showPicker } from './picker.js';
+import { playLayout, type PanelName } from './play-layout.js';
 
 type Change = Omit<CommandOf<'transport'>, 'type'>;
 
-const TIMELINE_HEIGHT = TIMELINE_ROWS + PANEL_FRAME.height;
+const NO_SENSORS: SensorsView = { channels: [], hidden: 0 };
 const SPEEDS = [0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 4];
 /** This soon after an event, "previous" means the one before it. */
 const JUST_PASSED_SECONDS = 0.7;
@@ -98,43 +103,88 @@ function playedMotion({ snapshot: { stage } }: ConsoleModel): StageView | undefi
   return stage?.played ? stage : undefined;
 }
 
+function sensorsTitle({ channels, hidden }: SensorsView = NO_SENSORS): string {
+  return hidden > 0 ? `Sensors ${channels.length}/${channels.length + hidden}` : 'Sensors';
+}
+
+function inside({ width, height }: Size): Size {
+  return { width: width - PANEL_FRAME.width, height: height - PANEL_FRAME.height };
+}
+
+/** Asks for no more than the panels can show, which keeps the snapshots small. */
+function queryOf(model: ConsoleModel, filter: string): Omit<CommandOf<'snapshot'>, 'type'> {
+  const { timeline, columns } = playLayout(model);
+  const [video, stage, sensors] = ['video', 'stage', 'sensors'].map((name) =>
+    columns.flat().find((panel) => panel.name === name),
+  );
+  const contents = model.snapshot.player?.contents;
+  const tile = video && contents && tileSize(contents.cameras, inside(video));
+  const asked = (count: number): number => clamp(count, 0, MOST_ASKED);
+  return {
+    stage: { scene: stage !== undefined },
+    played: contents && {
+      columns: asked(inside(timeline).width),
+      // A cell shows two pixels, one above the other, and the first row is the caption's.
+      picture: tile && { width: asked(tile.width), height: asked(2 * (tile.height - 1)) },
+      channels: sensors && asked(inside(sensors).height),
+      filter,
+    },
+  };
+}
+
 export function playScreen(): Screen {
   const cursor = new Cursor(true);
   const picture = new StagePicture();
-  const timeline = ({ snapshot: { player } }: ConsoleModel, size: Size): Line[] =>
+  let cameras: readonly CameraView[] = [];
+  /** A picture that has not changed keeps its object, by which its painted lines are remembered. */
+  const camerasOf = ({ snapshot: { played } }: ConsoleModel): readonly CameraView[] =>
+    (cameras = (played?.cameras ?? []).map((camera, index) => {
+      const before = cameras[index]?.preview;
+      return before && before.pixels === camera.preview?.pixels ? { ...camera, preview: before } : camera;
+    }));
+  const timeline = ({ snapshot: { player, played } }: ConsoleModel, size: Size): Line[] =>
     player
-      ? paintTimeline(player, size)
+      ? paintTimeline(player, played?.waveform, size)
       : [[['Nothing is loaded. Press f to open a file, or choose a take on Takes.', DIM]]];
-  const hasSound = ({ snapshot }: ConsoleModel): boolean => (snapshot.player?.meters.length ?? 0) > 0;
-  const hasPicture = (model: ConsoleModel): boolean =>
-    bodyHeight(model) - TIMELINE_HEIGHT >= MIN_PICTURE_ROWS &&
-    model.size.width >= (hasSound(model) ? 140 : 100);
+  const panels = (model: ConsoleModel): Record<PanelName, ComponentProps<typeof Panel>> => ({
+    video: { title: 'Video', paint: (size) => paintCameras(camerasOf(model), size, model.options.abilities) },
+    stage: { title: 'Stage', paint: (size) => picture.paint(playedMotion(model), size) },
+    levels: { title: 'Levels', paint: (size) => paintLevels(model.snapshot.player?.meters ?? [], size) },
+    sensors: {
+      title: () => sensorsTitle(model.snapshot.played?.sensors) + cursor.note,
+      paint: (size) => paintChannels(model.snapshot.played?.sensors ?? NO_SENSORS, size),
+    },
+    markers: {
+      title: () => markersTitle(playedMotion(model), cursor),
+      paint: (size) => paintMarkers(playedMotion(model), cursor, size),
+    },
+  });
   return {
     key: '4',
     title: 'Play',
     bindings: [...BINDINGS, ...cursor.bindings.map((binding) => ({ ...binding, hint: undefined }))],
-    shape: (model) => String(hasSound(model)),
-    query: (model) => ({ stage: { scene: hasPicture(model) } }),
-    layout: (model) => (
-      <>
-        <Panel
-          title={() => model.snapshot.player?.name ?? 'Player'}
-          height={TIMELINE_HEIGHT}
-          paint={(size) => timeline(model, size)}
-        />
-        <Box flexGrow={1} flexBasis={0}>
-          {hasSound(model) && (
-            <Panel title="Levels" paint={(size) => paintLevels(model.snapshot.player?.meters ?? [], size)} />
-          )}
-          {hasPicture(model) && (
-            <Panel title="Stage" paint={(size) => picture.paint(playedMotion(model), size)} />
-          )}
+    shape: (model) => JSON.stringify(playLayout(model)),
+    query: (model) => queryOf(model, cursor.filter),
+    layout(model) {
+      const layout = playLayout(model);
+      return (
+        <>
           <Panel
-            title={() => markersTitle(playedMotion(model), cursor)}
-            paint={(size) => paintMarkers(playedMotion(model), cursor, size)}
+            title={() => model.snapshot.player?.name ?? 'Player'}
+            height={layout.timeline.height}
+            paint={(size) => timeline(model, size)}
           />
-        </Box>
-      </>
-    ),
+          <Box flexGrow={1} flexBasis={0}>
+            {layout.columns.map((column, index) => (
+              <Box key={index} flexDirection="column">
+                {column.map(({ name, ...size }) => (
+                  <Panel key={name} {...size} {...panels(model)[name]} />
+                ))}
+              </Box>
+            ))}
+          </Box>
+        </>
+      );
+    },
   };
 }

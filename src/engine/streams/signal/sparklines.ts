@@ -2,10 +2,10 @@ import type { SignalMessage } from '../../../devices/input/signal.js';
 import { wrap } from '../../../support/numbers.js';
 import type { SensorStatus } from '../../control/snapshot.js';
 
-const STEPS = 48;
-const STEP_SECONDS = 0.125;
+export const STEPS = 48;
+export const STEP_SECONDS = 0.125;
 
-const shown = (value: number): number | null =>
+export const shownValue = (value: number): number | null =>
   Number.isFinite(value) ? Number(value.toPrecision(6)) : null;
 
 /** Keeps a sensor's last few seconds, for its sparklines. */
@@ -50,8 +50,8 @@ export class Sparklines {
     return {
       channels: this.names.map((name, channel) => ({
         name,
-        value: isSilent ? null : shown(this.latest.at(channel - this.names.length) ?? NaN),
-        recent: steps.map((values) => shown(values?.[channel] ?? NaN)),
+        value: isSilent ? null : shownValue(this.latest.at(channel - this.names.length) ?? NaN),
+        recent: steps.map((values) => shownValue(values?.[channel] ?? NaN)),
       })),
     };
   }
