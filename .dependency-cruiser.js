@@ -20,7 +20,7 @@ const ORDERS = {
     ...['run', 'console', 'bindings', 'rig-bindings', 'screens', 'components', 'panels', 'draw'],
     ...['ordering', 'cursor', 'model', 'silence', 'keys', 'terminal', 'text', 'ink'],
   ],
-  'src/jobs': ['setup', 'collect', 'verify', 'align', 'analyze', 'convert', 'info', 'output', 'progress'],
+  'src/jobs': ['setup', 'collect', 'verify', 'align', 'match', 'analyze', 'convert', 'info', 'output', 'progress'],
   'src/engine': [
     ...['engine', 'session-devices', 'player', 'recorder', 'streams', 'inputs', 'output', 'stage', 'clocks'],
     ...['journal', 'reconnector', 'device-facts', 'control', 'session'],

@@ -11,18 +11,24 @@ import { stoppable } from './signals.js';
 
 type Flags = AlignOptions & { json?: boolean; start?: Record<string, string> };
 
-const TIMED_BY = { clock: "the take's clock", ltc: 'LTC', smpte: 'SMPTE column', stamp: 'start stamp' };
+const TIMED_BY = {
+  clock: "the take's clock",
+  ltc: 'LTC',
+  smpte: 'SMPTE column',
+  stamp: 'start stamp',
+  sound: 'sound',
+};
 
 function printAlignment({ take, fps, startTimecode, endTimecode, duration, inputs, files }: Alignment): void {
   const shown = (path: string): string => (relative('.', path).startsWith('..') ? path : relative('.', path));
   printTable([
     ['Output', 'Offset', 'Drift', 'Timed by', 'From'],
-    ...inputs.map(({ path, offset, driftPpm, timedBy, source, slips = 0 }) => [
+    ...inputs.map(({ path, offset, driftPpm, timedBy, source, slips = 0, matchedTo, confidence = 0 }) => [
       path,
       `${signed(offset, 6)} s`,
       (driftPpm === null ? 'unknown' : `${signed(driftPpm, 2)} ppm`) +
         (slips > 0 ? `, ${plural(slips, 'slip')}` : ''),
-      TIMED_BY[timedBy],
+      TIMED_BY[timedBy] + (matchedTo ? ` of ${shown(matchedTo)}, confidence ${confidence.toFixed(2)}` : ''),
       shown(source),
     ]),
   ]);
@@ -56,7 +62,7 @@ export function register(program: Command): void {
     .description('write the common span of takes and loose files on one timeline')
     .argument(
       '<TAKE|FILE...>',
-      "takes, a folder with one take from each PC, files with LTC or a time stamp, or a memory card's folder",
+      "takes, a folder with one take from each PC, loose files (without timecode they are placed by their sound), or a memory card's folder",
     )
     .requiredOption('--out <DIR>', 'the folder to write, which becomes a take')
     .option('--rate <HZ>', 'for motion and sensors (default: each keeps its own)', numberFrom(1, 100_000))
@@ -72,6 +78,11 @@ export function register(program: Command): void {
       (input, all?: string[]) => [...(all ?? []), input],
     )
     .option('--start <FILE=TC>', 'place a loose file by hand, at this timecode; may be repeated', addStart)
+    .option(
+      '--by-sound <FILE>',
+      'place a loose file by its sound, whatever timecode it has; may be repeated',
+      (path, all?: string[]) => [...(all ?? []), path],
+    )
     .option('--plain', 'write TSV with only numbers in its rows, for numpy and the MoCap Toolbox')
     .option('--wav', 'also write every signal as SIEMPRE WAV')
     .option('--csv', 'also write motion and sensors as one wide table')

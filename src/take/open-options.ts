@@ -11,6 +11,8 @@ export interface OpenTakeOptions {
   readonly withCameras?: boolean;
   /** Places loose files by hand. Each key is a path, and its value is the timecode at which that file starts. */
   readonly starts?: Readonly<Record<string, string>> | undefined;
+  /** @internal These loose files open without their timecode, to be placed by their sound. */
+  readonly bySound?: readonly string[] | undefined;
   /** @internal A folder that holds no take is searched for recordings, as a memory card is. */
   readonly searchesFolders?: boolean;
   /** @internal A named file stays in its take even if it has changed, for a caller that refuses such files itself. */

@@ -48,7 +48,7 @@ export interface PartClock {
 }
 
 /** A stamp gives only the start, so it cannot show drift. */
-export type TimedBy = 'clock' | 'ltc' | 'smpte' | 'stamp';
+export type TimedBy = 'clock' | 'ltc' | 'smpte' | 'stamp' | 'sound';
 
 /** A track is one stream of a take, or one loose file. */
 export interface Track {
@@ -66,6 +66,12 @@ export interface Track {
   readonly timedBy: TimedBy;
   /** @internal Its stamp is at 29.97 without drop frame, and yet counts from the clock's midnight, as a GoPro's does. */
   readonly keepsClockTime?: boolean | undefined;
+  /** @internal A loose file says whether it has sound. */
+  readonly hasSound?: boolean | undefined;
+  /** @internal It is to be placed by its sound, whatever timecode it has. */
+  readonly ignoresTimecode?: boolean | undefined;
+  /** @internal By their names and lengths, these loose files are other tracks of the same recorder. */
+  readonly sampledWith?: readonly string[];
   /** @internal */
   readonly take?: RecordedTake;
   /** @internal */

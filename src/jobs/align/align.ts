@@ -3,9 +3,10 @@ import { dirname, join, relative } from 'node:path';
 import { onFile } from '../../devices/files.js';
 import { finalise } from '../../take/finalise.js';
 import type { TakeFile } from '../../take/manifest.js';
-import { pathOf, type Track } from '../../take/track.js';
+import { pathOf, runsOf, type Track } from '../../take/track.js';
 import { OutputFiles } from '../output/files.js';
 import { alignedInput, alignedManifest, fileEntry, type AlignedInput } from './aligned-manifest.js';
+import { placeBySound } from './by-sound/place.js';
 import { commonSpan } from './common-span.js';
 import { openInputs } from './inputs.js';
 import { Job, type AlignOptions } from './job.js';
@@ -57,7 +58,11 @@ export async function align(paths: readonly string[], options: AlignOptions): Pr
   const fps = commonRate(tracks, job);
   const isRegular = ({ type }: Track): boolean => !ALIGNED_STREAMS[type].events;
   const leads = (track: Track): boolean => isRegular(track) || !tracks.some(isRegular);
-  const all = place(tracks, witnesses.filter(isRegular), leads, fps, job);
+  const untimed = tracks.filter(({ parts }) => runsOf(parts[0]!).length === 0);
+  const timed = tracks.filter((track) => !untimed.includes(track));
+  const byTimecode = timed.length > 0 ? place(timed, witnesses.filter(isRegular), leads, fps, job) : [];
+  const bySound = await placeBySound(untimed, byTimecode, fps, job);
+  const all = tracks.map((track) => bySound.get(track) ?? byTimecode[timed.indexOf(track)]!);
   const rateOf = ({ track }: PlacedTrack): number =>
     ALIGNED_STREAMS[track.type].rate(track.parts[0]!.rate, options);
   const leaders = all.filter(({ track }) => leads(track));

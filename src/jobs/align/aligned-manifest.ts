@@ -26,12 +26,15 @@ export interface AlignedInput {
   readonly offset: number;
   /** The drift is positive for a clock that ran faster than timecode, and null where only the start is known. */
   readonly driftPpm: number | null;
+  /** A file that was placed by its sound has a confidence from 0 to 1, and the path of the file that it matched. */
+  readonly confidence?: number;
+  readonly matchedTo?: string;
   readonly reencoded?: boolean;
   readonly slips?: number;
 }
 
 export function alignedInput(
-  { track, pieces, from }: PlacedTrack,
+  { track, pieces, from, bySound }: PlacedTrack,
   { path }: Naming,
   { facts }: Written,
   span: CommonSpan,
@@ -45,7 +48,20 @@ export function alignedInput(
   const skipped = pieces[0]!.run.counterAt(from - pieces[0]!.shift) / pieces[0]!.part.rate;
   const driftPpm = timedBy === 'stamp' ? null : rounded((own / real - 1) * 1e6, 3);
   const offset = rounded(span.from - from + skipped, 9);
-  return { source: resolve(pathOf(track)), path, kind: kindOf(type), timedBy, offset, driftPpm, ...facts };
+  const match = bySound && {
+    confidence: rounded(bySound.confidence, 2),
+    matchedTo: resolve(bySound.matchedTo),
+  };
+  return {
+    source: resolve(pathOf(track)),
+    path,
+    kind: kindOf(type),
+    timedBy,
+    offset,
+    driftPpm,
+    ...match,
+    ...facts,
+  };
 }
 
 export function fileEntry(

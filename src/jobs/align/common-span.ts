@@ -25,7 +25,7 @@ export interface CommonSpan {
   readonly duration: number;
 }
 
-export function lengthAt({ duration }: CommonSpan, rate: number): number {
+export function lengthAt({ duration }: Pick<CommonSpan, 'duration'>, rate: number): number {
   return Math.max(1, Math.round(duration * rate));
 }
 
@@ -69,7 +69,7 @@ export function commonSpan(
   if (latest <= earliest) {
     throw new SiempreError(
       `The inputs share no frame of timecode: ${limits(first, last)}.`,
-      'Name only recordings of one performance, or leave an input out with --without.',
+      job.soundDoubts[0] ?? 'Name only recordings of one performance, or leave an input out with --without.',
     );
   }
 

@@ -18,7 +18,7 @@ export class Grid {
 
   constructor(
     private readonly pieces: readonly Piece[],
-    private readonly span: CommonSpan,
+    private readonly span: Pick<CommonSpan, 'from' | 'duration'>,
     readonly rate: number,
   ) {
     this.length = lengthAt(span, rate);

@@ -19,7 +19,7 @@ function checkTake({ folder, manifest }: RecordedTake): void {
   if (!manifest.stamped)
     throw new SiempreError(
       `${folder} was recorded without timecode.`,
-      'Leave it out, or name its files and place each with --start.',
+      'Leave it out, or name its files. Those with sound are placed by it, and the others with --start.',
     );
 }
 
@@ -32,14 +32,14 @@ function checkSizes({ folder, manifest, entry }: NonNullable<TrackPart['recorded
 }
 
 /** A take can do without one of its files, but a loose file was asked for by name. */
-function isUsable(part: TrackPart, job: Job): boolean {
+function isUsable(track: Track, part: TrackPart, job: Job): boolean {
   const { path, length, recorded } = part;
   if (recorded) checkSizes(recorded);
-  if (runsOf(part).length > 0 && length > 0) return true;
+  if ((runsOf(part).length > 0 || track.hasSound) && length > 0) return true;
   if (!recorded && !(length > 0)) throw new SiempreError(`${path} is empty.`, 'Leave it out.');
   if (!recorded)
     throw new SiempreError(
-      `${path} has neither LTC nor a time stamp.`,
+      `${path} has neither LTC nor a time stamp, and no sound to place it by.`,
       `Leave it out, or place it with ${startRemedy(path)}`,
     );
   job.warn(path, `It ${length ? 'has no timecode' : 'is empty'}, and is left out.`);
@@ -90,6 +90,7 @@ export async function openInputs(
   const opened = await openKnownTracks(paths, {
     fps: job.options.fps,
     starts: job.options.starts,
+    bySound: job.options.bySound,
     signal: job.options.signal,
     searchesFolders: true,
     keepChanged: true,
@@ -100,7 +101,7 @@ export async function openInputs(
   takes.forEach(checkTake);
   const wanted = withoutInputs(tracks, takes, job);
   const usable = wanted
-    .map((track) => ({ ...track, parts: track.parts.filter((part) => isUsable(part, job)) }))
+    .map((track) => ({ ...track, parts: track.parts.filter((part) => isUsable(track, part, job)) }))
     .filter(({ parts }) => parts.length > 0);
   if (usable.length > 0) return { tracks: usable, witnesses: othersBeside(wanted, opened) };
   if (wanted.length === 0 && tracks.length > 0)

@@ -12,6 +12,8 @@ export interface AlignOptions {
   readonly fps?: FrameRate;
   /** Places loose files by hand. Each key is a path, and its value is the timecode at which that file starts. */
   readonly starts?: Readonly<Record<string, string>>;
+  /** These loose files are placed by their sound, whatever timecode they have. A file without any always is. */
+  readonly bySound?: readonly string[];
   /** These inputs are left out, so that they do not shorten the others. Each is a name, `PC/NAME` or a file. */
   readonly without?: readonly string[];
   /** Write TSV with only numbers in its rows. */
@@ -29,6 +31,8 @@ export interface AlignOptions {
 
 export class Job extends JobProgress {
   readonly warnings = new Set<string>();
+  /** These warnings say that a stamp and a sound disagree, which may be why the job then fails. */
+  readonly soundDoubts: string[] = [];
   /** The progress bar shows this as its title. */
   step = '';
 

@@ -10,6 +10,8 @@ const FEWEST_FRAMES = 64;
 /** The filter's length grows with the ratio. */
 const MAX_RATIO = 100;
 
+type Filter = Pick<Resampler, 'reach' | 'render'>;
+
 /** Moves forward over a stream. Before the stream's start and after its end there is silence. */
 class SoundWindow {
   private values = new Float64Array();
@@ -62,10 +64,11 @@ export async function* alignedSound(
   grid: Grid,
   channelCount: number,
   streams: ReadonlyMap<TrackPart, AudioFileStream>,
+  Kind: new (fromRate: number, toRate: number, channelCount: number) => Filter = Resampler,
 ): AsyncGenerator<Float64Array> {
   const frames = Math.max(FEWEST_FRAMES, Math.floor(BLOCK_VALUES / channelCount));
   const output = new Float64Array(frames * channelCount);
-  let open: { window: SoundWindow; resampler: Resampler } | undefined;
+  let open: { window: SoundWindow; resampler: Filter } | undefined;
   try {
     for (const { piece, first, end } of grid.cuts) {
       const stream = piece && streams.get(piece.part);
@@ -78,7 +81,7 @@ export async function* alignedSound(
         await open?.window.close();
         open = {
           window: new SoundWindow(stream),
-          resampler: new Resampler(stream.sampleRate, grid.rate, channelCount),
+          resampler: new Kind(stream.sampleRate, grid.rate, channelCount),
         };
       }
       for (let index = first; index < end; index += frames) {

@@ -28,6 +28,8 @@ export interface PlacedTrack {
   readonly to: number;
   /** Each break says where the timecode broke, and what was done about it. */
   readonly breaks: readonly { readonly at: number; readonly text: string }[];
+  /** A track that was placed by its sound says how surely, and against which file. */
+  readonly bySound?: { readonly confidence: number; readonly matchedTo: string };
 }
 
 export function commonRate(tracks: readonly Track[], job: Job): FrameRate {
@@ -138,7 +140,11 @@ function jumpBreak(
   ];
 }
 
-function placedTrack(track: Track, pieces: readonly Piece[], breaks: PlacedTrack['breaks']): PlacedTrack {
+export function placedTrack(
+  track: Track,
+  pieces: readonly Piece[],
+  breaks: PlacedTrack['breaks'],
+): PlacedTrack {
   const kept = withoutOverlap(pieces);
   if (kept.length === 0) throw neverRunsForward(track);
   return {

@@ -36,11 +36,16 @@ export function chooseClips(
   if (all.length < 2 && !all[0]?.[0]?.wasFound) return [...all];
   const extents = new Map(all.map((files) => [files, extentsOf(trackOf(files))]));
   const ofTakes = takes.map(extentsOf);
-  const wasNamed = (files: Recording): boolean => files.some(({ wasFound }) => !wasFound);
+  const wasNamed = (files: Recording): boolean =>
+    files.some(({ wasFound, ignoresTimecode }) => !wasFound || ignoresTimecode);
   const meets = (files: Recording, others: readonly Extent[]): boolean =>
     overlap(extents.get(files)!, others, dayOf(files[0]!));
   const named = [...ofTakes.flat(), ...all.filter(wasNamed).flatMap((files) => extents.get(files)!)];
-  const timed = all.filter((files) => wasNamed(files) || files[0]!.clock);
+  // Where nothing has timecode, sound is all that there is to go by.
+  const goesBySound = takes.length === 0 && !all.some(([first]) => first!.clock);
+  const timed = all.filter(
+    (files) => wasNamed(files) || (goesBySound ? files[0]!.header.hasSound : files[0]!.clock),
+  );
   // With nothing named, a recording counts if any other was made at the same time, or if none was.
   const hasCompany = (files: Recording): boolean =>
     timed.some((other) => other !== files && meets(files, extents.get(other)!));
@@ -48,11 +53,12 @@ export function chooseClips(
     wasNamed(files) ||
     (named.length > 0 ? meets(files, named) : hasCompany(files) || !timed.some(hasCompany));
   const kept = timed.filter(isWanted);
-  for (const [left, why] of [
-    [all.filter((files) => !timed.includes(files)), 'have no timecode'],
-    [timed.filter((files) => !kept.includes(files)), 'were recorded at another time'],
+  const bySound = goesBySound ? '' : ' Name one to have it placed by its sound.';
+  for (const [left, why, remedy] of [
+    [all.filter((files) => !timed.includes(files)), 'have no timecode', bySound],
+    [timed.filter((files) => !kept.includes(files)), 'were recorded at another time', ''],
   ] as const)
-    if (left.length > 0) warnings.push(`These ${why}, and are left out: ${listed(left.flat())}.`);
+    if (left.length > 0) warnings.push(`These ${why}, and are left out: ${listed(left.flat())}.${remedy}`);
 
   const startOf = (files: Recording): number => extents.get(files)![0]?.from ?? NaN;
   const after = (before: Recording, later: Recording): number =>

@@ -24,6 +24,10 @@ export interface LooseFile {
   readonly wasFound: boolean;
   /** This is replaced where another file of the same recording has a better one. */
   clock: LooseClock | undefined;
+  /** Its clock was dropped, as it is to be placed by its sound. */
+  ignoresTimecode?: boolean;
+  /** The clock that was dropped was its own LTC. */
+  isLtcChannel?: boolean;
   readonly warnings: string[];
 }
 
@@ -74,7 +78,7 @@ function partOf({ path, header, clock }: LooseFile): TrackPart {
 
 /** Makes one track of the files of one recording, which is named after the first. */
 export function trackOf(files: readonly LooseFile[]): Track {
-  const [{ path, header }] = files as [LooseFile];
+  const [{ path, header, ignoresTimecode, isLtcChannel }] = files as [LooseFile];
   const { type } = header;
   const { name: input, ext } = parse(path);
   const { ending } = STORED_STREAMS[type];
@@ -87,7 +91,9 @@ export function trackOf(files: readonly LooseFile[]): Track {
     fps: clock?.fps,
     timedBy: clock?.timedBy ?? header.timedBy ?? 'stamp',
     keepsClockTime: clock?.keepsClockTime,
+    hasSound: header.hasSound,
+    ignoresTimecode,
     // LTC that only bleeds into a file is part of its sound.
-    ltc: ltc && ltc.runs === clock?.runs ? ltc.channel : undefined,
+    ltc: ltc && (ltc.runs === clock?.runs || isLtcChannel) ? ltc.channel : undefined,
   };
 }

@@ -50,5 +50,11 @@ export async function ltcClock(
   warnings.forEach(warn);
   if (!ltc || !state.map) return undefined;
   collect(length);
-  return { runs: collector.runs(countRate), fps: ltc.rate, channel: ltc.channel, frameCount: ltc.frameCount, levelDb: ltc.levelDb };
+  return {
+    runs: collector.runs(countRate),
+    fps: ltc.rate,
+    channel: ltc.channel,
+    frameCount: ltc.frameCount,
+    levelDb: ltc.levelDb,
+  };
 }
