@@ -19,7 +19,7 @@ function checkTake({ folder, manifest }: RecordedTake): void {
   if (!manifest.stamped)
     throw new SiempreError(
       `${folder} was recorded without timecode.`,
-      'Leave it out, or name its files. Those with sound are placed by it, and the others with --start.',
+      'Leave it out, or name its files and place each with --start. One with sound needs none.',
     );
 }
 

@@ -12,6 +12,8 @@ const MAX_FOLLOWED = 16;
 const RIVALS = { count: 6, share: 0.4 };
 /** A rival with less of the best line's evidence is a passage that recurs, such as a jingle at both ends. */
 const NOTABLE_SHARE = 0.2;
+/** One that could not stand by itself, such as one clap on another, needs more. */
+const NOTABLE_SHARE_IF_POOR = 0.7;
 /** A line wins a window where it is so many times as strong. It needs so many wins, and so many for each loss. */
 const WIN = { ratio: 1.6, least: 2, share: 0.02, forEachLoss: 4 };
 const RIVAL_GATE_SECONDS = 0.002;
@@ -51,8 +53,8 @@ async function duel(
   otherAt: (time: number) => Guess,
 ): Promise<{ wins: number; losses: number }> {
   const tally = { wins: 0, losses: 0 };
-  for (const { window, time, strength } of line.hits) {
-    const guess = otherAt(time);
+  for (const { window, time, strength, path = 0 } of line.hits) {
+    const guess = { ...otherAt(time), lag: otherAt(time).lag + path };
     const { from, to } = shifted(window, guess.lag);
     if (from < ranges.reference.from || to > ranges.reference.to) continue;
     const other = pair.read(window, guess, RIVAL_GATE_SECONDS).strength;
@@ -76,7 +78,6 @@ function canBothHold(a: Line, b: Line): boolean {
 }
 
 async function isRival(pair: Pair, ranges: Ranges, best: Line, other: Line): Promise<boolean> {
-  if (other.evidence < NOTABLE_SHARE * best.evidence) return false;
   if (other.hits.every((hit) => isEcho(best, hit))) return false;
   const forward = await duel(pair, ranges, best, (time) => other.at(time));
   const back = await duel(pair, ranges, other, (time) => best.at(time));
@@ -153,7 +154,10 @@ export async function choose(pair: Pair, ranges: Ranges, { slope, rounds, isGood
   const [best, ...others] = lines;
   if (!best) return { best, rivals: [] };
   const rivals: Guess[] = [];
-  for (const other of others)
+  const isNotable = (other: Line): boolean =>
+    other.evidence >=
+    (isGood(other) || !isGood(best) ? NOTABLE_SHARE : NOTABLE_SHARE_IF_POOR) * best.evidence;
+  for (const other of others.filter(isNotable))
     if (await isRival(pair, ranges, best, other)) rivals.push(other.at(other.hits[0]!.time));
   if (rivals.length === 0 && isGood(best)) rivals.push(...(await rivalsInLoop(pair, ranges, best, probes)));
   return { best, rivals };

@@ -31,7 +31,13 @@ const TRIAL = { misses: 8, hits: 3 };
 const SOUND = { ofHit: 0.5, ofFloor: 5, weakShare: 0.25 };
 /** Peaks within this many seconds of each other are one sound by different paths, of up to 34 m. */
 export const ECHO_SECONDS = 0.1;
+/** A line runs on where one window in five fits, as when each of four players has a solo in turn. */
+const MISS_WEIGHT = 0.25;
 const LOUDER_PATH = 1.1;
+/** Another path has so many windows and this share of all, and so many of them `among` the line's own hits. */
+const PATH = { least: 4, share: 0.08, among: 2 };
+/** A room rings on for this long after a clap, which is no sound of its own. */
+const RING_SECONDS = 0.5;
 
 /** This is a Kalman filter over a lag and its slope, which runs forward or backward in time. */
 class Tracker implements Guess {
@@ -109,7 +115,7 @@ function windowsIn({ own }: Pair, overlap: Span): Span[] {
 function soundTest(
   pair: Pair,
   hits: readonly Pick<Reading, 'window' | 'lag'>[],
-): (reading: Reading) => boolean {
+): (reading: Pick<Reading, 'window' | 'lag'>) => boolean {
   const least = [pair.own, pair.reference].map(({ floor }, side) => {
     const levels = hits.map((hit) => pair.levels(hit)[side]!).sort((a, b) => a - b);
     return Math.min(
@@ -148,6 +154,44 @@ async function walk(pair: Pair, seed: Seed, windows: readonly Span[]): Promise<R
   return hits.sort((a, b) => a.time - b.time);
 }
 
+/** Gives the hits of the run in which they most outweigh the misses. One far beyond it is a note that fits by chance. */
+function withoutStrays(readings: readonly Reading[]): Reading[] {
+  let best = { first: 0, end: 0, sum: 0 };
+  let [first, sum] = [0, 0];
+  readings.forEach(({ isHit }, index) => {
+    sum += isHit ? 1 : -MISS_WEIGHT;
+    if (sum <= 0) [first, sum] = [index + 1, 0];
+    else if (sum > best.sum) best = { first, end: index + 1, sum };
+  });
+  return readings.slice(best.first, best.end).filter(({ isHit }) => isHit);
+}
+
+/**
+ * Players sit at different distances, so each has a lag of their own, and a window may fit only the loudest's. Such a
+ * path comes again and again, also between the line's own hits. Its windows are given as hits on the line.
+ */
+async function hitsByOtherPaths(
+  pair: Pair,
+  hits: readonly Reading[],
+  misses: readonly Reading[],
+): Promise<Reading[]> {
+  if (hits.length < PATH.least) return [];
+  const near: { reading: Reading; apart: number }[] = [];
+  for (const miss of misses) {
+    const reading = pair.read(miss.window, miss, ECHO_SECONDS);
+    if (reading.isHit) near.push({ reading, apart: reading.lag - lagAt(miss, reading.time) });
+    await pair.pause();
+  }
+  const least = Math.max(PATH.least, PATH.share * (hits.length + misses.length));
+  const isAmong = ({ time }: Reading): boolean => time > hits[1]!.time && time < hits.at(-2)!.time;
+  return near.flatMap(({ reading, apart }) => {
+    const path = near.filter((other) => Math.abs(other.apart - apart) < GATE.least);
+    const isPath =
+      path.length >= least && path.filter((other) => isAmong(other.reading)).length >= PATH.among;
+    return isPath ? { ...reading, lag: reading.lag - apart, path: apart } : [];
+  });
+}
+
 /** Gives undefined where no window fits. */
 export async function follow(
   pair: Pair,
@@ -163,18 +207,27 @@ export async function follow(
   const first = new Line(found, [], spacing, seed.slope);
   const hasSound = soundTest(pair, found);
   // Every window is read again on the whole line, whose slope the first ones did not know.
-  const [hits, misses, paths] = [[] as Reading[], [] as Reading[], new Paths()];
+  const [readings, paths] = [[] as Reading[], new Paths()];
+  let heard = 0;
   for (const window of windows) {
-    const guess = first.at(window.from);
-    const isOnTrial = found.length < TRIAL.hits && misses.length >= TRIAL.misses;
-    const reading = isOnTrial
-      ? { ...guess, window, strength: 0, isHit: false }
-      : pair.read(window, guess, LOST.gate, paths.add);
-    if (reading.isHit) hits.push(reading);
-    else if (hasSound(reading)) misses.push(reading);
+    const miss = { ...first.at(window.from), window, strength: 0, isHit: false };
+    const isGivenUp =
+      found.length < TRIAL.hits && heard >= TRIAL.misses && !found.some((hit) => hit.window === window);
+    const reading = isGivenUp ? miss : pair.read(window, miss, LOST.gate, paths.add);
+    if (reading.isHit || hasSound(miss)) heard = readings.push(reading.isHit ? reading : miss);
     await pair.pause();
   }
-  if (hits.length === 0) return undefined;
+  const direct = withoutStrays(readings);
+  if (direct.length === 0) return undefined;
+  const others = readings.filter((reading) => !direct.includes(reading));
+  const byOtherPaths = await hitsByOtherPaths(pair, direct, others);
+  const hits = [...direct, ...byOtherPaths].sort((a, b) => a.time - b.time);
+  const misses = others.filter(({ window, ...guess }) => {
+    if (hits.some((hit) => hit.window === window)) return false;
+    const followsHit = hits.some((hit) => Math.abs(hit.window.to - window.from) < RING_SECONDS);
+    const from = window.from + (followsHit ? RING_SECONDS : 0);
+    return hasSound({ ...guess, window: { from, to: window.to } });
+  });
   const line = new Line(hits, misses, spacing, seed.slope);
   if (!mayChangePath || paths.strongest === 0) return line;
   const guess = line.at(seed.time);

@@ -36,6 +36,12 @@ export class Line implements Span {
     return this.spacing * this.hits.reduce((sum, { strength }) => sum + Math.sqrt(strength), 0);
   }
 
+  /** The paths by which its hits fit lie this many seconds apart. */
+  get spread(): number {
+    const paths = this.hits.map(({ path = 0 }) => path);
+    return Math.max(...paths) - Math.min(...paths);
+  }
+
   /** Gives the seconds for which the line can be trusted before its first hit and after its last. */
   get reachBeyond(): number {
     const mean = this.hits.reduce((sum, { time }) => sum + time, 0) / this.hits.length;
@@ -45,7 +51,7 @@ export class Line implements Span {
 
   /** Fits a straight line to the hits around a time, on both sides of it where there are any. */
   at(time: number): Guess {
-    const { hits } = this;
+    const hits = this.hits.filter(({ path }) => path === undefined);
     const distances = hits.map((hit) => Math.abs(hit.time - time)).sort((a, b) => a - b);
     const neighbours = [hits.findLast((hit) => hit.time <= time), hits.find((hit) => hit.time >= time)];
     const farthest = Math.max(

@@ -4,8 +4,8 @@
  */
 import { choose, isIn, LEAST_OVERLAP_SECONDS } from './choose.js';
 import { Line } from './line.js';
-import { overlapOf, Pair, type Guess, type Ranges, type Reading } from './pair.js';
-import { cellsOf, lengthOf, type SoundPrint, type Span } from './print.js';
+import { overlapOf, Pair, WINDOW_SECONDS, type Guess, type Ranges } from './pair.js';
+import { cellsOf, lengthOf, shifted, type SoundPrint, type Span } from './print.js';
 import { stepBetween } from './step.js';
 
 /** From this many hits on, a line is no chance, and a miss between two of them counts only so much. */
@@ -17,8 +17,11 @@ const LEAST_MEAN_SECONDS = 12;
 const LEAST_STEP_SECONDS = 0.001;
 /** A step that is found more closely than this leaves no doubt worth telling. */
 const NOTABLE_DOUBT_SECONDS = 0.25;
-/** So many misses beyond the last hit put that end in doubt. */
-const DOUBTFUL_MISSES = 2;
+/** So many misses beyond the last hit put that end in doubt, and one does where under this share of the rest miss. */
+const DOUBTFUL_MISSES = 3;
+const STEADY_SHARE = 0.05;
+/** The very ends are read once more, in windows this short. */
+const EDGE_SECONDS = 0.5;
 const KNOT_SECONDS = 20;
 
 /** Within a segment the lag runs on without a step. Straight lines join its knots, which include both its ends. */
@@ -34,6 +37,8 @@ export interface Match {
   readonly doubts: readonly Span[];
   /** This runs from 0 to 1. It is the share of the sound that fits, lowered where there is little of it. */
   readonly confidence: number;
+  /** The paths by which the sound fits lie this many seconds apart. */
+  readonly spread: number;
 }
 
 /** The sound fits in several places, too little or nowhere. Each candidate is the lag of the own print's start. */
@@ -124,15 +129,24 @@ function joined(lines: readonly Line[]): Line[] {
   return result;
 }
 
-function doubtsAtEnds(first: Line, last: Line, whole: Ranges): Span[] {
-  const reach = (line: Line, isBeyond: (miss: Reading) => boolean): number =>
-    line.misses.filter(isBeyond).length >= DOUBTFUL_MISSES ? 0 : line.reachBeyond;
-  const start = first.from - reach(first, ({ time }) => time < first.from);
-  const end = last.to + reach(last, ({ time }) => time > last.to);
-  return [
-    ...(start > overlapOf(whole, first.at(start)).from + 1 ? [{ from: whole.own.from, to: start }] : []),
-    ...(end < overlapOf(whole, last.at(end)).to - 1 ? [{ from: end, to: whole.own.to }] : []),
-  ];
+/** Sound may have been lost too near an end for a line of its own. The last hit may then hold the step. */
+function doubtAtEnd(pair: Pair, line: Line, whole: Ranges, end: keyof Span): Span[] {
+  const outward = end === 'from' ? -1 : 1;
+  const outer = line.hits.at(end === 'from' ? 0 : -1)!;
+  const edge = overlapOf(whole, outer)[end];
+  const beyond = line.misses.filter(({ time }) => outward * (time - outer.time) > 0).length;
+  const isSteady =
+    line.misses.filter(({ time }) => isIn(line, time)).length < STEADY_SHARE * line.hits.length;
+  const window = shifted({ from: 0, to: EDGE_SECONDS }, end === 'from' ? edge : edge - EDGE_SECONDS);
+  const fitsWithin = (gate: number): boolean => pair.read(window, line.at(edge), gate).isHit;
+  const hasLeft =
+    beyond >= (isSteady ? 1 : DOUBTFUL_MISSES) ||
+    (fitsWithin(EDGE_SECONDS / 2) && !fitsWithin(LEAST_STEP_SECONDS + line.spread));
+  const sure = hasLeft
+    ? line[end] - outward * lengthOf(outer.window)
+    : line[end] + outward * line.reachBeyond;
+  if (!hasLeft && outward * (edge - sure) < WINDOW_SECONDS) return [];
+  return [end === 'from' ? { from: whole.own.from, to: sure } : { from: sure, to: whole.own.to }];
 }
 
 export interface MatchOptions {
@@ -161,7 +175,10 @@ export async function matchSound(
   if (!isConvincing(found, best)) return { kind: 'little', candidates };
 
   const lines = joined(found);
-  const doubts = doubtsAtEnds(lines[0]!, lines.at(-1)!, whole);
+  const doubts = [
+    ...doubtAtEnd(pair, lines[0]!, whole, 'from'),
+    ...doubtAtEnd(pair, lines.at(-1)!, whole, 'to'),
+  ];
   const edges = [0];
   for (const [index, line] of lines.slice(1).entries()) {
     const step = await stepBetween(pair, lines[index]!, line);
@@ -175,5 +192,6 @@ export async function matchSound(
   });
   const { hits, fitting, against } = tally(found, best);
   const confidence = (fitting / (fitting + against)) * (1 - 0.5 ** (hits - 1));
-  return { kind: 'match', segments, doubts: doubts.sort((a, b) => a.from - b.from), confidence };
+  const spread = Math.max(...found.map((line) => line.spread));
+  return { kind: 'match', spread, segments, doubts: doubts.sort((a, b) => a.from - b.from), confidence };
 }

@@ -23,6 +23,8 @@ export interface Reading extends Guess {
   readonly window: Span;
   readonly strength: number;
   readonly isHit: boolean;
+  /** The window fits by a path that is this many seconds longer than its line's, and `lag` is the line's. */
+  readonly path?: number;
 }
 
 /** A stretch of each print is searched. */

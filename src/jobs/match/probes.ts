@@ -6,6 +6,8 @@ import { PRINT_RATE } from './whitener.js';
 
 /** Drift smears higher frequencies within a window, and a narrow band is quicker to search. */
 const LOW_BAND: Band = { lowestHz: 200, highestHz: 1900, stride: 4 };
+/** A clap is too short to be told from chance by its low frequencies alone. */
+const WIDE_BAND: Band = { lowestHz: 100, highestHz: 3600, stride: 2 };
 const BLOCK_SAMPLES = 65_536;
 /** Each of this many parts of a block gives one peak. */
 const PEAKS_IN_BLOCK = 8;
@@ -26,6 +28,7 @@ export interface Seed extends Guess {
 interface Probe {
   readonly window: Span;
   readonly slope: number;
+  readonly band: Band;
 }
 
 function cellsFromEnds({ from, to }: Span, edges: readonly number[]): Span[] {
@@ -49,12 +52,16 @@ function roundsOf(print: SoundPrint, range: Span, slope: number): Probe[][] {
     loudest({ from: (from + to - WINDOW_SECONDS) / 2, to: (from + to + WINDOW_SECONDS) / 2 });
   const doubling = Array.from({ length: 9 }, (_, power) => END_SECONDS * 2 ** power);
   const ends = cellsFromEnds(range, [0, END_SECONDS]);
-  const probes = (windows: Span[], by = 0): Probe[] =>
-    windows.map((window) => ({ window, slope: slope + by }));
+  const probes = (windows: Span[], band: Band, by = 0): Probe[] =>
+    windows.map((window) => ({ window, band, slope: slope + by }));
+  const first = [...ends, ...cells(8)];
   return [
-    probes([...ends, ...cells(8)].map(loudest)),
-    probes([...cellsFromEnds(range, doubling).map(loudest), ...[...ends, ...cells(12)].map(middle)]),
-    FAR_SLOPES.flatMap((by) => probes(cells(5).map(loudest), by)),
+    probes(first.map(loudest), LOW_BAND),
+    probes([...first, ...cellsFromEnds(range, doubling)].map(loudest), WIDE_BAND),
+    [
+      ...probes([...ends, ...cells(12)].map(middle), LOW_BAND),
+      ...FAR_SLOPES.flatMap((by) => probes(cells(4).map(loudest), LOW_BAND, by)),
+    ],
   ];
 }
 
@@ -65,14 +72,14 @@ async function seek(
   pause: () => unknown,
 ): Promise<Seed[][]> {
   const length = WINDOW_SECONDS * PRINT_RATE;
-  const sought = probes.map(({ window, slope }) => {
+  const sought = probes.map(({ window, slope, band }) => {
     const excerpt = new Excerpt(BLOCK_SAMPLES).load(
       probed,
       Math.round(window.from * PRINT_RATE),
       length,
       slope,
     );
-    return { window, slope, excerpt, centre: excerpt.centre, seeds: [] as Seed[] };
+    return { window, slope, band, excerpt, centre: excerpt.centre, seeds: [] as Seed[] };
   });
   const block = new Excerpt(BLOCK_SAMPLES);
   // A peak needs a neighbour on each side, so blocks overlap by a little more than a window.
@@ -84,8 +91,8 @@ async function seek(
     first += hop
   ) {
     block.load(searched, first, BLOCK_SAMPLES);
-    for (const { window, slope, excerpt, centre, seeds } of sought) {
-      const correlation = new Correlation(excerpt, block, LOW_BAND);
+    for (const { window, slope, band, excerpt, centre, seeds } of sought) {
+      const correlation = new Correlation(excerpt, block, band);
       for (let index = 0; index < PEAKS_IN_BLOCK; index++) {
         const peak = correlation.highest(index * part, (index + 1) * part);
         const strength = correlation.strengthOf(peak);

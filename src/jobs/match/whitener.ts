@@ -9,11 +9,14 @@ const LOWEST_BIN = Math.ceil((100 * FRAME) / PRINT_RATE);
 const HIGHEST_BIN = Math.floor((3600 * FRAME) / PRINT_RATE);
 /** A bin below this share of the frame's level holds only what a codec or a filter left, so it is not raised. */
 const FLOOR = 0.2;
+/** A bin's past fades by this share in each frame. One that has not risen above its past keeps the share `least`. */
+const ONSET = { fading: 0.6, least: 0.1 };
 /** It is applied twice, and its squares add up to one. */
 const TAPER = Float64Array.from({ length: FRAME }, (_, at) => Math.sin((Math.PI * (at + 0.5)) / FRAME));
 
 /**
  * Gives every frequency the same level and keeps its phase, so that a loud steady partial counts no more than the rest.
+ * A frequency counts as far as it has just risen: that is direct sound, and what only rings on is the room or a hum.
  * A frame keeps the root of its own level. That lets a lone clap outweigh the noise around it, and tames automatic gain.
  */
 export class Whitener {
@@ -25,6 +28,7 @@ export class Whitener {
   private readonly spectrum = new Float64Array(2 * FRAME);
   private readonly halves = [new Float64Array(FRAME), new Float64Array(FRAME)] as const;
   private readonly sizes = new Float64Array(HOP);
+  private readonly past = new Float64Array(HOP);
   private filled = HOP;
   private skipped = HOP;
 
@@ -83,7 +87,7 @@ export class Whitener {
   }
 
   private flatten(bins: Float64Array): void {
-    const { sizes } = this;
+    const { sizes, past } = this;
     let roots = 0;
     for (let bin = LOWEST_BIN; bin <= HIGHEST_BIN; bin++) {
       const [real, imaginary] = [bins[2 * bin]!, bins[2 * bin + 1]!];
@@ -94,7 +98,10 @@ export class Whitener {
     // A float file may hold values that are no numbers.
     if (!(root > 0 && root < Infinity)) return void bins.fill(0);
     for (let bin = LOWEST_BIN; bin <= HIGHEST_BIN; bin++) {
-      const gain = root / (sizes[bin]! + FLOOR * root * root);
+      const size = sizes[bin]!;
+      const risen = size > past[bin]! ? Math.max(ONSET.least, 1 - past[bin]! / size) : ONSET.least;
+      const gain = (risen * root) / (size + FLOOR * root * root);
+      past[bin]! += ONSET.fading * (size - past[bin]!);
       bins[2 * bin]! *= gain;
       bins[2 * bin + 1]! *= gain;
     }

@@ -15,6 +15,7 @@ import { checkStamps } from './stamps.js';
 const MAX_CANDIDATES_NAMED = 4;
 /** The tracks of one recorder hear a sound this close together, and stay that far apart to within `drift` seconds. */
 const ONE_RECORDER = { apart: 0.1, drift: 0.001 };
+const NOTABLE_SPREAD_SECONDS = 0.001;
 const RANKS = ['clock', 'ltc', 'smpte', 'stamp', 'sound'];
 
 interface Attempt<Result extends Match | Refusal = Match | Refusal> {
@@ -78,6 +79,12 @@ class Placer {
   /** Without an attempt, the track is the one that the timeline starts with. */
   settle(own: PlacedTrack, attempt: Attempt<Match> | undefined): void {
     const placed = attempt ? this.placedBy(own, attempt) : own;
+    const { spread = 0 } = attempt?.result ?? {};
+    if (spread > NOTABLE_SPREAD_SECONDS)
+      this.job.warn(
+        pathOf(own.track),
+        `Its sound fits at delays up to ${Math.round(1000 * spread)} ms apart, as from players at different distances. The strongest is used.`,
+      );
     this.placed.set(own.track, placed);
     this.attempts.set(own.track, attempt);
     this.references.push(this.hear(placed));
