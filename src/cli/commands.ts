@@ -25,6 +25,8 @@ export const COMMANDS = new Map<string, () => Promise<CommandModule>>([
   ['verify', () => import('./verify.js')],
   ['recover', () => import('./recover.js')],
   ['align', () => import('./align.js')],
+  ['clap', () => import('./clap.js')],
+  ['review', () => import('./review.js')],
   ['analyze', () => import('./analyze.js')],
   ['info', () => import('./info.js')],
   ['frames', () => import('./frames.js')],

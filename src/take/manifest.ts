@@ -21,6 +21,15 @@ const insideTake = z
 
 const counts = z.array(z.looseObject({ at: z.number(), length: z.number() }));
 
+const labels = z.array(z.string()).readonly();
+
+/** Each of the `bones` is a chain of labels. */
+const stage = z.looseObject({
+  up: z.enum(['y', 'z']).optional(),
+  performers: z.array(z.object({ name: z.string(), markers: labels, head: labels.optional() })).readonly(),
+  bones: z.array(labels).readonly(),
+});
+
 const anyFile = z.looseObject({
   path: insideTake,
   kind: z.string(),
@@ -44,6 +53,11 @@ const takeFile = anyFile.extend({
   clock: insideTake.optional(),
   /** The channel that holds LTC is counted from 1. */
   ltc: z.int().positive().optional(),
+  /** The session gave the input this `offset`, in milliseconds. It does not move one that had timecode of its own. */
+  offset: z.number().optional(),
+  ownTimecode: z.boolean().optional(),
+  /** This says how the markers of a motion file make figures, as far as the session and the tracker knew. */
+  stage: stage.optional(),
   simulated: z.boolean().optional(),
   lost: z.number().optional(),
   gaps: counts.optional(),

@@ -18,6 +18,7 @@ export interface ProbedStream {
   readonly duration?: string;
   readonly width?: number;
   readonly height?: number;
+  readonly sample_aspect_ratio?: string;
   readonly color_range?: string;
   readonly color_space?: string;
   readonly color_transfer?: string;

@@ -167,6 +167,10 @@ export class StreamClock implements TimecodeSource, Timebase {
     );
   }
 
+  get offsetMilliseconds(): number {
+    return this.options.offset;
+  }
+
   /** Tells whether the map rests on the stream's own timecode. */
   get hasOwnTimecode(): boolean {
     return this.since(this.heardAt) < this.options.freewheel;

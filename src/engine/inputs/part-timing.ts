@@ -73,6 +73,7 @@ export class PartTiming {
   private lostBefore = 0;
 
   private lost = 0;
+  private hadOwnTimecode = false;
   private settlesAt = Infinity;
   private settled = false;
   private fixedEnd: number | undefined;
@@ -191,6 +192,8 @@ export class PartTiming {
       gaps: inFile(this.gaps),
       doubtful: doubtful.length > 0 ? doubtful : undefined,
       cues: [...this.cues],
+      offset: clock.offsetMilliseconds,
+      ownTimecode: this.hadOwnTimecode,
       simulated: this.options.simulated,
     };
   }
@@ -224,6 +227,7 @@ export class PartTiming {
     // A loss from just before the take may be filled in only after it has begun.
     if (this.length === 0) this.lostBefore = gaps.before(this.first);
     this.length = length;
+    this.hadOwnTimecode ||= this.clock.hasOwnTimecode;
     this.lost = Math.max(0, gaps.before(this.first + length) - this.lostBefore);
     for (const [kept, { recent }] of [
       [this.gaps, gaps],

@@ -7,6 +7,8 @@ import {
   USUAL_WINDOW,
   type MeterOptions,
 } from '../../motion/ensemble/meter.js';
+import type { MotionLayout } from '../../motion/model.js';
+import type { TakeFile } from '../../take/manifest.js';
 
 const MAX_LABELS = 1000;
 const FARTHEST_MILLIMETRES = 1e6;
@@ -57,4 +59,18 @@ export function ensembleOptions(keys: StageKeys | undefined): EnsembleSpec & Met
   if (!keys) return {};
   const { max_lag: maxLag, min_seen: minSeen, ...stage } = keys.stage;
   return { ...stage, maxLag, minSeen, performers: keys.performer };
+}
+
+/** A TSV cannot hold bones or performers, so take.json keeps them. The tracker's bones are joined into chains. */
+export function storedStage(
+  { performer, stage }: StageKeys,
+  { bones = [] }: MotionLayout,
+): TakeFile['stage'] {
+  const chains: string[][] = [];
+  for (const [from, to] of bones) {
+    if (chains.at(-1)?.at(-1) === from) chains.at(-1)!.push(to);
+    else chains.push([from, to]);
+  }
+  const stored = { up: stage.up, performers: performer, bones: [...chains, ...(stage.bones ?? [])] };
+  return (stored.up ?? performer.length + stored.bones.length > 0) ? stored : undefined;
 }

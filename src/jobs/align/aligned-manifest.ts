@@ -88,7 +88,9 @@ export function fileEntry(
   const lost = unlisted > 0 ? clamp(empty ?? listed + Math.round(unlisted * rate), listed, length) : listed;
   const doubtful = grid.doubtful();
   const lists = { lost, gaps, doubtful: doubtful.length > 0 ? doubtful : undefined };
-  return { path, input, kind, rate, length, ...stamp, measuredRate: rate, ...lists, ltc, simulated };
+  const { offset, ownTimecode, stage } = track.parts[0]!.recorded?.entry ?? {};
+  const kept = { ltc, simulated, offset, ownTimecode, stage };
+  return { path, input, kind, rate, length, ...stamp, measuredRate: rate, ...lists, ...kept };
 }
 
 /** The files are left empty. Marks and faults from outside the span are kept, without `seconds`. */

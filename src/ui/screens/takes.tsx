@@ -7,6 +7,7 @@ import { Cursor } from '../cursor.js';
 import type { Binding, ConsoleModel, Screen } from '../model.js';
 import { bodyHeight } from '../panels/header.js';
 import { column, DIM, PLAIN, SELECTED, WARNING, type Line, type Size } from '../text.js';
+import { ClapCheck } from './clap.js';
 
 const FACTS_WIDTH = 42;
 
@@ -39,12 +40,19 @@ function details(take: TakeSummary | undefined, { width }: Size): Line[] {
 
 export function takesScreen(): Screen {
   const cursor = new Cursor();
+  const clap = new ClapCheck();
   /** The newest take comes first. */
   let takes: readonly TakeSummary[] = [];
   let listedFor = '';
   const listed = (): readonly TakeSummary[] =>
     cursor.matching(takes, ({ name, notes, rating }) => [name, rating, ...notes].join(' '));
   const chosen = (): TakeSummary | undefined => cursor.chosen(listed());
+
+  /** The panel grows to hold a clap's table, and leaves the list a few rows. */
+  const detailsHeight = (model: ConsoleModel): number => {
+    const wanted = Math.min(clap.linesFor(chosen(), model.size.width).length + 3, bodyHeight(model) - 4);
+    return Math.max(3, wanted, Math.floor(bodyHeight(model) / 3));
+  };
 
   const reload = (model: ConsoleModel): Promise<void> =>
     model.send({ type: 'takes' }, (all) => {
@@ -99,8 +107,16 @@ export function takesScreen(): Screen {
           change(model, { type: 'setAside', take: name }, `${name} is now in false-takes.`),
         ),
       ),
+      {
+        keys: ['C'],
+        help: 'Measure its clap: how late each input is, and the offset to set',
+        hint: 'clap',
+        unavailable: (model) => (chosen() ? clap.whyNot(model) : 'There is no take.'),
+        run: (model) => clap.start(model, chosen()!),
+      },
       ...cursor.bindings,
     ],
+    shape: (model) => String(detailsHeight(model)),
     refresh(model, entered) {
       const { take, lastTake } = model.snapshot;
       const now = [take?.name, lastTake?.name, lastTake?.state].join();
@@ -123,8 +139,8 @@ export function takesScreen(): Screen {
         />
         <Panel
           title={() => chosen()?.name ?? 'Take'}
-          height={Math.max(3, Math.floor(bodyHeight(model) / 3))}
-          paint={(size) => details(chosen(), size)}
+          height={detailsHeight(model)}
+          paint={(size) => [...clap.linesFor(chosen(), size.width), ...details(chosen(), size)]}
         />
       </>
     ),

@@ -165,6 +165,7 @@ export class MotionStream implements LiveStream<MotionDevice> {
       history: placer.history,
       labels,
       reporter: context.reporter,
+      stageKeys: context.session,
       lingers,
     });
   }

@@ -10,6 +10,7 @@ import type { TakeFile } from '../../../take/manifest.js';
 import { TICK_SECONDS, type PartWriter, type SplitPart } from '../../inputs/live-stream.js';
 import { SIMULATED_NOTE, type PartTiming } from '../../inputs/part-timing.js';
 import type { RowHistory } from '../../inputs/row-history.js';
+import { storedStage, type StageKeys } from '../../session/stage-section.js';
 import { AnalogFile } from './analog-file.js';
 import type { LabelWatch } from './label-watch.js';
 import type { FrameRow } from './placer.js';
@@ -21,6 +22,7 @@ const MAX_PARTS = 100;
 const LINGER_SECONDS = 2;
 
 export interface WriterContext {
+  readonly stageKeys: StageKeys;
   readonly history: RowHistory<FrameRow>;
   readonly labels: LabelWatch;
   readonly reporter: Reporter;
@@ -145,9 +147,10 @@ export class MotionWriter implements PartWriter {
     } = part;
     const markers = part.describe(`${stem}.tsv`, 'motion');
     const { rate, length, fps, startSeconds, startTimecode, clock } = markers;
+    const stage = storedStage(this.context.stageKeys, this.setup.layout);
     const extra = { input, kind: 'extra', fps, startSeconds, startTimecode } as const;
     return [
-      { ...markers, restarts: restarts.length > 0 ? [...restarts] : undefined },
+      { ...markers, stage, restarts: restarts.length > 0 ? [...restarts] : undefined },
       ...(this.bodies ? [{ path: `${stem}_6D.tsv`, ...extra, rate, length, clock }] : []),
       ...this.analog.map((file, at) => ({
         path: this.analogPath(at),

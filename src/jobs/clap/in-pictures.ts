@@ -1,0 +1,63 @@
+import { probeFile } from '../../devices/programs/probe.js';
+import { SiempreError } from '../../support/errors.js';
+import { counterAt, secondsIn } from '../../take/stretches.js';
+import type { PlacedTrack } from '../align/timeline.js';
+import type { JobProgress } from '../progress.js';
+import { picturesFrom, startDecoder } from '../whole-take/pictures.js';
+import { overlaps, type Interval } from '../whole-take/whole-take.js';
+import { median, type Sighting } from './sighting.js';
+
+const SIDE = 16;
+/** A flash raises the mean brightness by this many of 255 levels, and by this many times its usual change. */
+const RISE = { levels: 8, overUsual: 10 };
+/** It is mostly gone after this long, which a lamp that is switched on is not. */
+const LONGEST_SECONDS = 0.2;
+
+/** Gives the pictures in which a flash begins. */
+function flashesIn(levels: readonly number[], rate: number): number[] {
+  const changes = levels.slice(1).map((level, at) => level - levels[at]!);
+  const least = Math.max(RISE.levels, RISE.overUsual * median(changes.map(Math.abs)));
+  return changes.flatMap((rise, before) => {
+    if (rise < least || changes[before - 1]! >= least) return [];
+    const after = levels.slice(before + 1, before + 3 + Math.ceil(LONGEST_SECONDS * rate));
+    const height = Math.max(...after) - levels[before]!;
+    // The end of a shadow that passed is a rise too, but only back to how it was.
+    const isAbove =
+      Math.max(...after) - median(levels.slice(Math.max(0, before - Math.ceil(rate)), before + 1)) >= least;
+    return isAbove && after.at(-1)! - levels[before]! < height / 2 ? before + 1 : [];
+  });
+}
+
+/** A flash came at some time during its picture, so it is given at the middle. */
+export async function clapsInPictures(
+  { pieces }: PlacedTrack,
+  interval: Interval,
+  job: JobProgress,
+): Promise<Sighting[]> {
+  const sightings: Sighting[] = [];
+  for (const piece of pieces.filter((one) => overlaps(one, interval))) {
+    const { part } = piece;
+    const first = Math.max(0, Math.round(counterAt(piece, Math.max(piece.from, interval.from))));
+    const count =
+      Math.min(part.length, Math.round(counterAt(piece, Math.min(piece.to, interval.to)))) - first;
+    if (count < 3) continue;
+    const { picture: stream } = await probeFile(part.path);
+    const program = startDecoder({ part, first, count }, stream, [
+      `scale=${SIDE}:${SIDE}:flags=area`,
+      'format=gray',
+    ]);
+    const levels: number[] = [];
+    for await (const picture of picturesFrom(program, SIDE * SIDE)) {
+      levels.push(picture.reduce((sum, level) => sum + level, 0) / picture.length);
+      if (job.due) await job.progress(levels.length / count);
+    }
+    if (levels.length < count)
+      throw new SiempreError(
+        `ffmpeg cannot read ${part.path}: ${program.reason}.`,
+        'Check the take with "siempre verify".',
+      );
+    for (const picture of flashesIn(levels, part.rate))
+      sightings.push({ seconds: secondsIn(piece, first + picture + 0.5), precision: 0.5 / part.rate });
+  }
+  return sightings;
+}
