@@ -75,13 +75,14 @@ export const tsv =
     return entry(folder, { ...names, kind: 'motion', rate, ppm, runs: [{ start, seconds }] });
   };
 
-/** A camera whose pictures show their own numbers, from `first` on. */
+/** A camera whose pictures show their own numbers, from `first` on, unless `write` makes the file. */
 export const movie =
-  (path, { runs, rate = 25, ppm = 0, first = 0, words = H264, ...rest }) =>
+  (path, { runs, rate = 25, ppm = 0, first = 0, words = H264, write, ...rest }) =>
   (folder) => {
     const names = { path, input: path.split('.')[0], clock: path.replace(/mov$/, 'clock.tsv') };
     const files = entry(folder, { ...names, kind: 'video', rate, ppm, runs, ...rest });
-    film(join(folder, path), files[0].length, rate, words, first);
+    if (write) write(join(folder, path));
+    else film(join(folder, path), files[0].length, rate, words, first);
     return files;
   };
 

@@ -9,6 +9,8 @@ import { findReference } from './reference.js';
 
 /** An input cannot have seen a clap if it lacks this much of the time around it. */
 const HIDDEN = { reach: 0.25, seconds: 0.05 };
+/** Of many channels, some have a spike at any time. */
+const LEAST_SHARE_OF_CHANNELS = 0.3;
 /** A session takes no `offset` beyond this. */
 const MOST_OFFSET = 2000;
 /** Finding the claps in the audio takes about this share of the time. */
@@ -81,22 +83,24 @@ async function measure(
   if (groups.length === 0) return { why: 'it has a gap at the clap, or its time is in doubt there' };
   const clear: (Lateness & { by: Sign })[] = [];
   const doubts = new Map<Sign, string | undefined>();
+  let channels = 0;
   for (const placed of tracks) {
     for (const { by, sightings } of await evidenceOf(take, placed, groups, job)) {
+      channels++;
       const verdict = match(groups, sightings, by === 'sound' || by === 'flash');
       if (isClear(verdict)) clear.push({ ...verdict, by });
       else doubts.set(by, doubts.get(by) ?? verdict.why);
     }
   }
-  // A tracker's analog board may lag its cameras, and the offset is for the markers.
-  const chosen = clear.some(({ by }) => by === 'markers')
-    ? clear.filter(({ by }) => by === 'markers')
-    : clear;
-  const [best] = chosen.toSorted((a, b) => a.precision - b.precision || b.claps - a.claps);
+  const [best] = clear.toSorted((a, b) => a.precision - b.precision || b.claps - a.claps);
   if (!best) return { why: [...doubts].map(([by, why]) => why ?? NOTHING[by]).join(', and ') };
-  const other = chosen.find((one) => !agree(best, one));
+  const other = clear.find((one) => !agree(best, one));
+  if (clear.every(({ claps }) => claps === 1) && clear.length < LEAST_SHARE_OF_CHANNELS * channels)
+    return {
+      why: `few of its channels show something at ${millisecondsText(best.seconds)}, and it takes a second clap to trust that`,
+    };
   if (!other) return best;
-  const [flash, sound] = (['flash', 'sound'] as const).map((sign) => chosen.find(({ by }) => by === sign));
+  const [flash, sound] = (['flash', 'sound'] as const).map((sign) => clear.find(({ by }) => by === sign));
   if (!flash || !sound)
     return {
       why: `its channels differ: ${millisecondsText(best.seconds)} and ${millisecondsText(other.seconds)}`,
@@ -176,6 +180,13 @@ export async function measureClap(
     inputs.push(latenessOf(take, tracks[0]!, finding, isReference));
   }
   if ('why' in reference) take.warnings.add(reference.why);
+  const lone = inputs.filter(({ by, claps: count }) => count === 1 && (by === 'markers' || by === 'spike'));
+  if (lone.length > 0) {
+    const listed = lone.map(({ name }) => name).join(', ');
+    take.warnings.add(
+      `${listed}: One clap cannot be told from another knock at that time. To be sure, clap three times.`,
+    );
+  }
   return {
     reference: 'why' in reference ? null : take.nameOf(reference.placed),
     claps: claps.map((seconds) => labelAt(take.timecodeAt(seconds + LABEL_SLACK_SECONDS), take.fps)),

@@ -58,26 +58,29 @@ async function inFrames(
     const { layout, frameCount } = reader;
     const frame = emptyFrame(layout);
     const stops: Sighting[] = [];
-    const spikes = layout.channels.map((): Sighting[] => []);
+    // A tracker's force plates and EMG show every step, and its offset is for the markers.
+    const hasMarkers = placed.track.type === 'motion';
+    const spikes = hasMarkers ? [] : layout.channels.map((): Sighting[] => []);
     let index = 0;
     for (const group of groups) {
       const first = (index = Math.max(index, Math.floor((group.from - MARGIN_SECONDS - from) * layout.rate)));
       const points: Float64Array[] = [];
-      const samples = layout.channels.map((): number[] => []);
+      const samples = spikes.map((): number[] => []);
       for (; index < Math.min(frameCount, (group.to + MARGIN_SECONDS - from) * layout.rate); index++) {
         const { markers, bodies, analog } = reader.read(index, frame);
         points.push(Float64Array.from([...markers, ...bodies.filter((_, at) => at % BODY_VALUES < 3)]));
-        analog.forEach((values, channel) => samples[channel]!.push(...values));
+        samples.forEach((values, channel) => values.push(...analog[channel]!));
         if (job.due) await job.progress(index / frameCount);
       }
-      stops.push(...clapsInMarkers(points, layout.rate, from + first / layout.rate));
-      layout.channels.forEach((channel, at) => {
-        const start = from + Math.ceil((first * channel.rate) / layout.rate - 1e-6) / channel.rate;
-        spikes[at]!.push(...clapsInSignal(Float64Array.from(samples[at]!), channel.rate, start));
-      });
+      const start = from + first / layout.rate;
+      stops.push(...clapsInMarkers(points, layout.rate, start));
+      spikes.forEach((found, at) =>
+        found.push(...clapsInSignal(Float64Array.from(samples[at]!), layout.rate, start)),
+      );
     }
-    const byMarkers = placed.track.type === 'motion' ? [{ by: 'markers', sightings: stops } as const] : [];
-    return [...byMarkers, ...spikes.map((sightings) => ({ by: 'spike', sightings }) as const)];
+    return hasMarkers
+      ? [{ by: 'markers', sightings: stops }]
+      : spikes.map((sightings) => ({ by: 'spike', sightings }));
   } finally {
     reader.close();
   }

@@ -8,7 +8,7 @@ const BASELINE_STEP_SECONDS = 0.02;
 const OVER_NOISE = 8;
 const DEVIATIONS_PER_MEDIAN = 1.48;
 /** It is at least this share of the highest, and of what the baseline itself moves by around it. */
-const SHARE = { ofHighest: 0.4, ofBaseline: 0.5 };
+const SHARE = { ofHighest: 0.3, ofBaseline: 0.5 };
 /** It is above half its height for no longer than this. A muscle's burst is longer, and begins before the hands meet. */
 const WIDEST_SECONDS = 0.15;
 
@@ -28,6 +28,9 @@ function baselineOf(values: Float64Array, reach: number, step: number): Float64A
 const greatestOf = (values: Float64Array): number =>
   values.reduce((most, value) => (value > most ? value : most), -Infinity);
 
+const rangeOf = (values: Float64Array): number =>
+  greatestOf(values) + greatestOf(values.map((value) => -value));
+
 /** The `values` come at `rate`, from `start` on. NaN is a gap. A spike's time is that of its first peak. */
 export function clapsInSignal(values: Float64Array, rate: number, start: number): Sighting[] {
   const reach = Math.max(2, Math.round(REACH_SECONDS * rate));
@@ -38,14 +41,15 @@ export function clapsInSignal(values: Float64Array, rate: number, start: number)
   const tops = Array.from(heights).flatMap((strength, at) =>
     strength > least ? { at, strength, seconds: at / rate, precision: 0 } : [],
   );
-  return strongest(tops, REACH_SECONDS).flatMap(({ at, strength }) => {
+  const rivals = strongest(tops, REACH_SECONDS);
+  const spikes = rivals.flatMap(({ at, strength }) => {
     const around = (all: Float64Array, samples: number): Float64Array =>
       all.subarray(Math.max(0, at - samples), at + samples + 1);
     const level = around(baseline, 2 * reach);
-    if (
-      at < reach ||
-      strength < SHARE.ofBaseline * (greatestOf(level) + greatestOf(level.map((value) => -value)))
-    )
+    if (at < reach || strength < SHARE.ofBaseline * rangeOf(level)) return [];
+    // A step leaves the baseline for a moment too, but does not come back.
+    const side = Math.sign(values[at]! - baseline[at]!);
+    if (![at - reach, at + reach].every((end) => side * (values[at]! - baseline[end]!) >= strength / 3))
       return [];
     const near = around(heights, reach);
     const [first, last] = [
@@ -65,6 +69,11 @@ export function clapsInSignal(values: Float64Array, rate: number, start: number)
     // Noise may have made any of the samples that are nearly as high the peak.
     const isRival = (height: number): boolean => height >= top - 3 * noise;
     const doubt = Math.max(peak - lobe.findIndex(isRival), lobe.findLastIndex(isRival) - peak);
-    return { seconds: start + (at - reach + first + peak) / rate, precision: (1 + doubt) / rate };
+    return { seconds: start + (at - reach + first + peak) / rate, precision: (1 + doubt) / rate, strength };
   });
+  // Amid other activity, such as steps or a muscle at work, a spike proves little.
+  return spikes.map((spike) => ({
+    ...spike,
+    isCommon: spikes.length < rivals.length || spike.strength < rangeOf(baseline),
+  }));
 }

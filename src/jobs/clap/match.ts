@@ -52,9 +52,11 @@ export function match(groups: readonly Group[], all: readonly Sighting[], isDist
   const sightings = all.filter(({ seconds }) =>
     groups.some(({ from, to }) => from <= seconds && seconds <= to),
   );
-  const lags = sightings.flatMap(({ seconds, precision }) =>
+  const lags = sightings.flatMap((sighting) =>
     claps.flatMap((clap) =>
-      Math.abs(seconds - clap) <= REACH_SECONDS ? { seconds: seconds - clap, precision, clap } : [],
+      Math.abs(sighting.seconds - clap) <= REACH_SECONDS
+        ? { ...sighting, seconds: sighting.seconds - clap, clap }
+        : [],
     ),
   );
   if (lags.length === 0) return {};
@@ -80,9 +82,9 @@ export function match(groups: readonly Group[], all: readonly Sighting[], isDist
   const seconds = median(best.map((lag) => lag.seconds));
   if (!isDistinct && 2 * best.length < claps.length)
     return { why: `only ${best.length} of the ${claps.length} claps show, at ${millisecondsText(seconds)}` };
-  if (!isDistinct && best.length === 1 && Math.abs(seconds) > LIKELY_SECONDS)
+  if (!isDistinct && best.length === 1 && (best[0]!.isCommon === true || Math.abs(seconds) > LIKELY_SECONDS))
     return {
-      why: `something shows at ${millisecondsText(seconds)}, which is too far off to trust without a second clap`,
+      why: `something shows at ${millisecondsText(seconds)}, but it takes a second clap to trust that`,
     };
   const precision = Math.max(
     median(best.map((lag) => lag.precision)),

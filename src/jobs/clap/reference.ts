@@ -62,15 +62,20 @@ export async function findReference(
     const found = groupsOf(heard.map(({ seconds }) => seconds)).filter(
       (group) => distanceTo(group) <= ASKED.near,
     );
+    const apart = found.filter((group) => !isRhythm(group));
+    // Where there are drums, a hit that stands alone is no clap unless someone says so. Another input would only hear less of them.
+    if (apart.length < found.length && (asked === undefined || apart.length === 0)) {
+      const labels = apart.slice(0, 3).map(({ claps }) => labelAt(take.timecodeAt(claps[0]!), take.fps));
+      const remedy =
+        labels.length > 0
+          ? `Name it with --at; these stand alone: ${labels.join(', ')}.`
+          : 'Leave five quiet seconds on each side of it.';
+      return { why: `${take.nameOf(placed)} has too many sharp sounds to tell a clap among them. ${remedy}` };
+    }
     const groups: Group[] = [];
-    for (const group of found)
-      if (!isRhythm(group) && groups.flatMap(({ claps }) => claps).length < ENOUGH_CLAPS) groups.push(group);
+    for (const group of apart)
+      if (groups.flatMap(({ claps }) => claps).length < ENOUGH_CLAPS) groups.push(group);
     if (groups.length > 0) return { placed, groups };
-    // Another input would only hear less of the same rhythm, and take that for claps.
-    if (found.length > 0)
-      return {
-        why: `${take.nameOf(placed)} has too many sharp sounds to tell a clap among them. Leave five quiet seconds on each side of it.`,
-      };
   }
   if (listeners.length === 0)
     why =

@@ -3,6 +3,8 @@ export interface Sighting {
   /** These are seconds on the timeline, and they are right to within `precision` either way. */
   readonly seconds: number;
   readonly precision: number;
+  /** Everyday movement looks like this too, so it counts only together with another. */
+  readonly isCommon?: boolean;
 }
 
 export function median(values: ArrayLike<number>): number {

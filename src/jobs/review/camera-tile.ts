@@ -21,8 +21,11 @@ function aspectOf(stream: ProbedStream): number {
 }
 
 function filtersFor(stream: ProbedStream, { width, height }: Box, aspect: number): string[] {
-  const isStated = !/^(unknown|reserved)$/.test(stream.color_space ?? 'unknown');
-  const matrix = isStated ? 'auto' : (stream.height ?? 0) > STANDARD_ROWS ? 'bt709' : 'bt601';
+  const { color_space: stated = 'unknown', height: rows = 0 } = stream;
+  const isStated = !/^(unknown|reserved)$/.test(stated);
+  // The scaler takes twice as long when it converts colours too, and every MJPEG camera is in BT.601.
+  const isStandard = isStated ? /^(bt470bg|smpte170m)$/.test(stated) : rows <= STANDARD_ROWS;
+  const matrices = isStandard ? '' : `:in_color_matrix=${isStated ? 'auto' : 'bt709'}:out_color_matrix=bt709`;
   // A later part may have another shape than the tile, which has that of the first.
   const wider = aspectOf(stream) / aspect;
   const size = [width * Math.min(1, wider), height / Math.max(1, wider)].map(
@@ -33,8 +36,9 @@ function filtersFor(stream: ProbedStream, { width, height }: Box, aspect: number
     ...(/^[tb]{2}$/.test(stream.field_order ?? '') && !rotationOf(stream)
       ? ['scale=iw:ih/2:flags=area:interl=0']
       : []),
-    `scale=${size.join(':')}:in_color_matrix=${matrix}:out_color_matrix=bt709:out_range=tv`,
+    `scale=${size.join(':')}:out_range=tv${matrices}`,
     'format=yuv420p',
+    ...(isStandard ? ['colormatrix=bt601:bt709'] : []),
     `pad=${width}:${height}:-1:-1`,
   ];
 }

@@ -4,7 +4,7 @@ import { plural } from '../../support/text.js';
 import { overlaps, type Interval, type WholeTake } from '../whole-take/whole-take.js';
 import type { Box, Canvas, Colour } from './canvas.js';
 import type { Reel } from './reel.js';
-import type { SurveyedChannel } from './survey.js';
+import { LANE_NAME_LETTERS, type SurveyedChannel } from './survey.js';
 import { DOUBT, FAINT, GAP, seriesColour } from './theme.js';
 import type { Trace } from './traces.js';
 
@@ -36,6 +36,15 @@ function fullScaleOf(trace: Trace, reel: Reel): number {
   return peak * amplitudeOf(-Math.max(0, down - 2));
 }
 
+/** Channels mostly differ at the end of their names, so it is the middle that gives way. */
+function shortened(name: string): string {
+  const letters = Array.from(name);
+  const half = LANE_NAME_LETTERS / 2 - 1;
+  return letters.length > LANE_NAME_LETTERS
+    ? `${letters.slice(0, half).join('')}…${letters.slice(-half).join('')}`
+    : name;
+}
+
 function laneOf(take: WholeTake, reel: Reel, channels: readonly SurveyedChannel[], colour: Colour): Lane {
   const [{ name, heard, placed }] = channels as [SurveyedChannel];
   const traces = channels.map(({ trace }) => trace);
@@ -46,12 +55,12 @@ function laneOf(take: WholeTake, reel: Reel, channels: readonly SurveyedChannel[
   const peak = heard
     ? Math.max(FAINTEST_FULL_SCALE, ...traces.map((trace) => fullScaleOf(trace, reel)))
     : NaN;
+  const numbers = [channels[0]!, channels.at(-1)!]
+    .map((channel) => (channel.heard?.index ?? 0) + 1)
+    .join('–');
   const flat = greatest > least ? 0 : Math.abs(least) || 1;
   return {
-    name:
-      channels.length > 1
-        ? `${take.nameOf(placed)} ${heard!.index + 1}–${channels.at(-1)!.heard!.index + 1}`
-        : name,
+    name: shortened(channels.length > 1 ? `${take.nameOf(placed)} ${numbers}` : name),
     colour: placed.track.type === 'video' ? FAINT : colour,
     traces,
     ...(heard ? { low: -peak, high: peak } : { low: least - flat, high: greatest + flat }),

@@ -11,7 +11,7 @@ const MARKS = 22;
 const RULER = 20;
 const FOOTER = 26;
 const NAMES = 116;
-const LANE = { least: 18, usual: 24, most: 150 };
+const LANE = { least: 18, usual: 24, most: 240 };
 const MOST_LANES = { withTiles: 14, alone: 30 };
 /** A tile of figures has at least this shape, and widens into the room that is left. */
 const FIGURES_ASPECT = 1.3;

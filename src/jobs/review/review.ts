@@ -23,7 +23,7 @@ import { survey } from './survey.js';
 import type { Tile } from './tile.js';
 import { TraceFile } from './traces.js';
 
-export const HEIGHTS = { least: 360, usual: 1080, most: 2160 };
+export const HEIGHTS = { least: 360, usual: 720, most: 2160 };
 /** The survey takes about this share of the time. */
 const SURVEY_SHARE = 0.1;
 

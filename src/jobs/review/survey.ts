@@ -9,10 +9,12 @@ import { samplesOf, soundsOf, type Sound } from '../whole-take/sounds.js';
 import type { WholeTake } from '../whole-take/whole-take.js';
 import type { Trace, TraceFile } from './traces.js';
 
-/** This many frames of motion, spread over the take, decide its framing. */
+/** This many frames of motion, spread over the take, decide its framing, with those that reach the furthest. */
 const SAMPLED_FRAMES = 400;
 /** A channel is LTC, and no microphone that LTC bleeds into, when the LTC has this share of its energy. */
 const LTC_SHARE = 0.5;
+/** About this many letters fit beside a lane. */
+export const LANE_NAME_LETTERS = 16;
 const CHUNK = 4096;
 
 export interface SurveyedChannel {
@@ -64,6 +66,32 @@ class LtcShare {
   }
 }
 
+/** Keeps the frame in which a marker went the furthest each way along each axis. */
+class FurthestFrames {
+  private readonly ways = [0, 1, 2].flatMap((axis) =>
+    [1, -1].map((sign): { axis: number; sign: number; reach: number; frame?: MotionFrame } => ({
+      axis,
+      sign,
+      reach: -Infinity,
+    })),
+  );
+
+  get frames(): MotionFrame[] {
+    return this.ways.flatMap(({ frame }) => frame ?? []);
+  }
+
+  offer(frame: MotionFrame): void {
+    const { markers } = frame;
+    for (const way of this.ways) {
+      const before = way.reach;
+      for (let at = way.axis; at < markers.length; at += 3)
+        if (way.sign * markers[at]! > way.reach) way.reach = way.sign * markers[at]!;
+      if (way.reach > before)
+        way.frame = { ...frame, markers: markers.slice(), bodies: frame.bodies.slice() };
+    }
+  }
+}
+
 async function surveySound(
   take: WholeTake,
   sound: Sound,
@@ -110,22 +138,28 @@ async function surveyFrames(
     const input = take.nameOf(placed);
     const channels = layout.channels.map(({ name, rate }) => ({
       placed,
-      name: name.startsWith(input) ? name : `${input} ${name}`,
+      name:
+        name.startsWith(input) || input.length + name.length >= LANE_NAME_LETTERS ? name : `${input} ${name}`,
       trace: file.newTrace(rate),
     }));
     const hasPoints = layout.markers.length + layout.bodies.length > 0;
-    const stride = Math.ceil(((placed.to - placed.from) * layout.rate) / SAMPLED_FRAMES);
+    const { reel } = file;
+    const step = channels.length > 0 ? 1 : Math.ceil(layout.rate / reel.perSecond);
+    const stride = step * Math.ceil(((placed.to - placed.from) * layout.rate) / step / SAMPLED_FRAMES);
     const frames: MotionFrame[] = [];
     const frame = emptyFrame(layout);
-    for (let index = 0; index < frameCount; index += channels.length > 0 ? 1 : stride) {
+    const furthest = new FurthestFrames();
+    for (let index = 0; index < frameCount; index += step) {
       reader.read(index, frame);
       channels.forEach(({ trace }, at) => frame.analog[at]!.forEach((value) => trace.add(value)));
-      const seconds = file.reel.from + index / layout.rate;
-      if (hasPoints && index % stride === 0 && seconds >= placed.from - 1 && seconds <= placed.to)
+      const seconds = reel.from + index / layout.rate;
+      if (hasPoints && index % stride === 0 && seconds >= placed.from && seconds <= placed.to)
         frames.push(structuredClone(frame));
+      furthest.offer(frame);
       const paused = onShare(index / frameCount);
       if (paused) await paused;
     }
+    frames.push(...furthest.frames);
     return { channels, motions: hasPoints ? [{ placed, frames }] : [] };
   } finally {
     reader.close();

@@ -6,15 +6,20 @@ const YAW = (10 * Math.PI) / 180;
 const PITCH = (20 * Math.PI) / 180;
 /** The eye is this many of the room's sizes away, which gives the perspective of a normal lens. */
 const DISTANCE = 4.5;
-/** This share of the points may lie outside the picture on each side, since stray reflections must not shrink it. */
-const STRAY_SHARE = 0.001;
+/** This share of the points on each side may widen the view only so far, since a stray reflection must not shrink the figures. */
+const STRAYS = { share: 0.001, widening: 0.3 };
 /** These shares of the tile stay free, the one above for the names. */
 const MARGINS = { side: 0.05, above: 0.13, below: 0.07 };
 
 function extentOf(values: readonly number[]): [least: number, most: number] {
   const sorted = Float64Array.from(values).sort();
-  const strays = Math.floor(STRAY_SHARE * sorted.length);
-  return [sorted[strays] ?? 0, sorted.at(-1 - strays) ?? 0];
+  const strays = Math.floor(STRAYS.share * sorted.length);
+  const [low = 0, high = 0] = [strays, -1 - strays].map((at) => sorted.at(at));
+  const room = STRAYS.widening * (high - low);
+  return [
+    sorted.find((value) => value >= low - room) ?? low,
+    sorted.findLast((value) => value <= high + room) ?? high,
+  ];
 }
 
 export class Viewpoint {

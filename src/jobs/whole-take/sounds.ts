@@ -36,7 +36,8 @@ export async function soundsOf(take: WholeTake, placed: PlacedTrack): Promise<So
   let number = 0;
   return all.map(({ sampleRate, channelCount }, index) => {
     const channels = Array.from({ length: channelCount }, () => {
-      const named = names?.[number++] ?? '';
+      number++;
+      const named = names?.[number - 1] ?? '';
       const numbered = isMono ? take.nameOf(placed) : `${take.nameOf(placed)} ${number}`;
       return { name: named === '' ? numbered : named, isLtc: number === track.ltc };
     });

@@ -4,6 +4,7 @@ import { SiempreError } from '../../support/errors.js';
 import { shellWord } from '../../support/text.js';
 import { ClockRun, JUMP_SECONDS } from '../../take/clock-file.js';
 import { elapsedIn } from '../../take/elapsed.js';
+import type { Manifest } from '../../take/manifest.js';
 import { openKnownTracks } from '../../take/open-take.js';
 import { storedCoverage } from '../../take/shortfalls.js';
 import { stretchesOf, type Piece } from '../../take/stretches.js';
@@ -60,7 +61,7 @@ export class WholeTake {
     const readable = withParts(opened.tracks, job, (part) =>
       existsSync(part.path) ? !(part.length > 0) && 'It is empty' : 'It is missing',
     );
-    warnOfAbsentInputs(takes, opened.tracks, job);
+    warnOfAbsentInputs(takes, job);
     const fps = commonRate(readable, job);
     const runs = (track: Track, part: TrackPart): boolean =>
       runsOf(part).length > 0 && stretchesOf({ ...track, parts: [part] }, secondsPerDay(fps)).length > 0;
@@ -141,15 +142,14 @@ function checkTakes(path: string, takes: readonly RecordedTake[]): void {
         `Stop it, or run: siempre recover ${shellWord(folder)}`,
       );
   }
-  // The PCs of a rig share an id. Takes that were started by hand on several PCs share only their time.
-  const timeOf = ({ manifest: { startSeconds, duration } }: RecordedTake): Interval => ({
-    from: startSeconds ?? NaN,
-    to: (startSeconds ?? NaN) + duration,
-  });
-  const belong = (a: RecordedTake, b: RecordedTake): boolean =>
-    a.manifest.rig && b.manifest.rig
-      ? a.manifest.rig.id === b.manifest.rig.id
-      : a.manifest.engine !== b.manifest.engine && overlaps(timeOf(a), timeOf(b));
+  const lasting = (from: number, { duration }: Manifest): Interval => ({ from, to: from + duration });
+  const byTimecode = (take: Manifest): Interval => lasting(take.startSeconds ?? NaN, take);
+  const byDate = (take: Manifest): Interval => lasting(Date.parse(take.created) / 1000, take);
+  // Takes that were started by hand on several PCs share no id. One engine's may share timecode, but never a date.
+  const belong = ({ manifest: a }: RecordedTake, { manifest: b }: RecordedTake): boolean =>
+    a.rig && b.rig
+      ? a.rig.id === b.rig.id
+      : overlaps(byTimecode(a), byTimecode(b)) && (a.engine !== b.engine || overlaps(byDate(a), byDate(b)));
   const stranger = takes.slice(1).find((take) => !belong(takes[0]!, take));
   if (stranger)
     throw new SiempreError(
@@ -174,10 +174,10 @@ function withParts(
     .filter(({ parts }) => parts.length > 0);
 }
 
-function warnOfAbsentInputs(takes: readonly RecordedTake[], tracks: readonly Track[], job: Job): void {
+function warnOfAbsentInputs(takes: readonly RecordedTake[], job: Job): void {
   for (const { folder, manifest } of takes) {
     for (const { input } of storedCoverage(manifest))
-      if (!manifest.files.some((file) => file.input === input && file.kind !== 'clock') && tracks.length > 0)
+      if (!manifest.files.some((file) => file.input === input && file.kind !== 'clock'))
         job.warn(folder, `${input} has no file, and is left out.`);
   }
 }

@@ -2,7 +2,7 @@ import { existsSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { shortfallOf } from '../../../dist/take/coverage.js';
-import { manifestOf, simulateEngine } from '../../support/engine.js';
+import { manifestOf, SIM_DESK, simulateEngine } from '../../support/engine.js';
 import { writeQuartet } from '../../support/motion-files.js';
 import { scratch } from '../../support/scratch.js';
 import { ENTER, ESC, fakeApi, mount, RIGHT, TAKE } from '../mount.js';
@@ -84,4 +84,22 @@ test('the header and Takes say which input of a take is short', async () => {
   api.answers.takes = [{ name: 'lab-007', ...facts, short, shortInputs: ['emg'] }];
   const { sees } = await mount(api, { screen: '5' });
   await sees('lab-007 saved, emg SHORT', /► lab-007 .* short/, '▲ emg holds 4.0 s of 6.0 s');
+});
+
+test('Takes measures a clap, but never beside a take', async () => {
+  const engine = await simulateEngine(`${SESSION}\noffset = 30\n${SIM_DESK}`);
+  const { press, sees } = await mount(engine, { screen: '5' });
+  await engine.record({ at: '10:00:04:00', duration: 2 });
+  await sees('► lab-001', 'C clap');
+  await press('C');
+  await sees(
+    'desk heard 1 clap, at 10:00:05:00',
+    /body +-\d\d\.\d ms +±10 ms +markers +offset = -?\d \(was 30\)/,
+  );
+
+  await press('C');
+  await engine.send('record');
+  await sees('gave way to a take');
+  await press('C');
+  await sees('Stop it first');
 });
