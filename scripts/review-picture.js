@@ -49,14 +49,7 @@ try {
   }
   const { lastTake } = await until((snapshot) => snapshot.lastTake?.state === 'complete');
   const { path } = await review(lastTake.folder, { out: join(folder, 'review.mp4') });
-  const picture = [
-    '-frames:v',
-    '1',
-    '-vf',
-    'scale=out_color_matrix=bt601',
-    '-q:v',
-    '4',
-  ];
+  const picture = ['-frames:v', '1', '-vf', 'scale=out_color_matrix=bt601', '-q:v', '4'];
   execFileSync('ffmpeg', [
     '-v',
     'error',

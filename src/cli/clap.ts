@@ -10,9 +10,9 @@ async function run(path: string, { at, json }: { at?: string; json?: boolean }):
     measureClap(path, { at, signal, onProgress: (share) => progress.show(share) }),
   ).finally(() => progress.clear());
   for (const warning of report.warnings) tell(`Warning: ${warning}`);
-  if (json) return printJson(report);
-  if (report.reference !== null) printTable(clapTable(report));
-  print(clapSummary(report));
+  if (!json && report.reference !== null) printTable(clapTable(report));
+  if (json) printJson(report);
+  else print(clapSummary(report));
 }
 
 export function register(program: Command): void {

@@ -15,9 +15,10 @@ async function run(path: string, { session, json, ...options }: Flags): Promise<
     review(path, { ...options, ensemble, signal, onProgress: (share) => progress.show(share) }),
   ).finally(() => progress.clear());
   for (const warning of done.warnings) tell(`Warning: ${warning}`);
-  if (json) return printJson(done);
   const from = done.startTimecode === null ? '' : ` from ${done.startTimecode}`;
-  print(`Wrote ${done.path}: ${done.duration} s${from}, ${done.width}x${done.height} at ${done.fps} fps`);
+  if (json) printJson(done);
+  else
+    print(`Wrote ${done.path}: ${done.duration} s${from}, ${done.width}x${done.height} at ${done.fps} fps`);
 }
 
 export function register(program: Command): void {

@@ -32,3 +32,12 @@ export class JobProgress {
     this.nextPause = performance.now() + WORK_BETWEEN_PAUSES_MILLISECONDS;
   }
 }
+
+/** Ctrl-C also ends the programs that a job reads from, and their failure must not pass for a fault in its files. */
+export function unlessStopped<T>(
+  title: string,
+  signal: AbortSignal | undefined,
+  work: Promise<T>,
+): Promise<T> {
+  return work.finally(() => new JobProgress(title, { signal }).progress(1));
+}

@@ -1,7 +1,7 @@
 import { rounded } from '../../support/numbers.js';
 import { labelAt } from '../../timecode/timecode.js';
 import type { PlacedTrack } from '../align/timeline.js';
-import { JobProgress, type ProgressOptions } from '../progress.js';
+import { JobProgress, unlessStopped, type ProgressOptions } from '../progress.js';
 import { overlaps, WholeTake } from '../whole-take/whole-take.js';
 import { around, evidenceOf, type Sign } from './evidence.js';
 import { agree, isClear, match, millisecondsText, type Group, type Lateness } from './match.js';
@@ -17,6 +17,7 @@ const MOST_OFFSET = 2000;
 const REFERENCE_SHARE = 0.5;
 /** A clap's peak, which names its frame, comes this long after its first edge. */
 const LABEL_SLACK_SECONDS = 0.0005;
+const TITLE = 'Measuring';
 const NOTHING: Record<Sign, string> = {
   sound: 'no clap in its sound',
   flash: 'no flash',
@@ -149,14 +150,10 @@ function latenessOf(
   return { name, lateMs: rounded(1000 * seconds, 1), offset, precisionMs, by, claps, ...known, why: null };
 }
 
-/** Measures how late each input of a take has a clap, against the audio. */
-export async function measureClap(
-  path: string,
-  { at, signal, onProgress }: ClapOptions = {},
-): Promise<ClapReport> {
+async function reportOn(path: string, { at, signal, onProgress }: ClapOptions): Promise<ClapReport> {
   let reached = 0;
   const stepOf = (from: number, length: number): JobProgress =>
-    new JobProgress('Measuring', {
+    new JobProgress(TITLE, {
       signal,
       onProgress: (share) => onProgress?.((reached = Math.max(reached, from + share * length))),
     });
@@ -193,4 +190,9 @@ export async function measureClap(
     inputs,
     warnings: [...take.warnings],
   };
+}
+
+/** Measures how late each input of a take has a clap, against the audio. */
+export function measureClap(path: string, options: ClapOptions = {}): Promise<ClapReport> {
+  return unlessStopped(TITLE, options.signal, reportOn(path, options));
 }

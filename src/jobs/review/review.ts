@@ -9,7 +9,7 @@ import { realPath, refuseTakeFile } from '../../take/manifest.js';
 import { labelAt } from '../../timecode/timecode.js';
 import { statOf } from '../output/files.js';
 import { StagingFolder } from '../output/staging.js';
-import { JobProgress } from '../progress.js';
+import { JobProgress, unlessStopped } from '../progress.js';
 import { WholeTake } from '../whole-take/whole-take.js';
 import { CameraTile } from './camera-tile.js';
 import { encode } from './encoder.js';
@@ -23,6 +23,7 @@ import { survey } from './survey.js';
 import type { Tile } from './tile.js';
 import { TraceFile } from './traces.js';
 
+const TITLE = 'The review';
 export const HEIGHTS = { least: 360, usual: 720, most: 2160 };
 /** The survey takes about this share of the time. */
 const SURVEY_SHARE = 0.1;
@@ -68,20 +69,24 @@ export async function review(path: string, options: ReviewOptions): Promise<Revi
   const { out, ensemble, signal, onProgress } = options;
   const height = 2 * Math.round((options.height ?? HEIGHTS.usual) / 2);
   const stepOf = (from: number, to: number): JobProgress =>
-    new JobProgress('The review', {
+    new JobProgress(TITLE, {
       signal,
       onProgress: (share) => onProgress?.(from + share * (to - from)),
     });
   checkOutput(options, path);
   for (const program of ['ffmpeg', 'ffprobe'] as const) checkInstalled(program);
-  const take = await WholeTake.open(path, signal);
+  const take = await unlessStopped(TITLE, signal, WholeTake.open(path, signal));
   const reel = new Reel(take);
   const staging = await StagingFolder.open(dirname(out), '.reviewing-');
   const tiles: Tile[] = [];
   let traces: TraceFile | undefined;
   try {
     traces = new TraceFile(join(staging.path, 'traces'), reel, columnsAt(height));
-    const { channels, motions } = await survey(take, traces, stepOf(0, SURVEY_SHARE));
+    const { channels, motions } = await unlessStopped(
+      TITLE,
+      signal,
+      survey(take, traces, stepOf(0, SURVEY_SHARE)),
+    );
     for (const placed of take.tracks)
       if (placed.track.type === 'video') tiles.push(await CameraTile.open(placed, take.warnings));
     for (const motion of motions)
@@ -98,7 +103,12 @@ export async function review(path: string, options: ReviewOptions): Promise<Revi
     );
     const written = join(staging.path, 'review.mp4');
     const streams = { pictures: painter.pictures(), sound: mixOf(take, reel, channels) };
-    await encode({ reel, layout, ...streams }, { path: written, shownAs: out }, stepOf(SURVEY_SHARE, 1));
+    const encoding = encode(
+      { reel, layout, ...streams },
+      { path: written, shownAs: out },
+      stepOf(SURVEY_SHARE, 1),
+    );
+    await unlessStopped(TITLE, signal, encoding);
     for (const tile of tiles.splice(0)) await tile.close();
     syncPath(written);
     // A file of that name may have appeared while this one was made.

@@ -58,10 +58,12 @@ withFfmpeg('a clap falls on the same picture in every panel, and in the sound', 
   const spike = (seconds) => Math.max(0, 1 - Math.abs(seconds - TEN - clap) / 0.06);
   const camera = (name, start, rate, ppm, size) => {
     const lit = Math.floor((clap - start) * rate * (1 + ppm / 1e6));
-    return movie(
-      `${name}.mov`,
-      { write: filming(20 * rate, (at) => at === lit, { rate, size }), runs: from(start, 20), rate, ppm },
-    );
+    return movie(`${name}.mov`, {
+      write: filming(20 * rate, (at) => at === lit, { rate, size }),
+      runs: from(start, 20),
+      rate,
+      ppm,
+    });
   };
   const take = await makeTake(scratch(), [
     wav('desk.wav', [clapping([clap], { room: 0 })], { runs: from(0, 21), rate: 8000, ppm: 3000 }),
