@@ -39,11 +39,11 @@ const ORDERS = {
     ...['engine', 'session-devices', 'player', 'recorder', 'streams', 'inputs', 'output', 'stage', 'clocks'],
     ...['journal', 'reconnector', 'device-facts', 'control', 'session'],
   ],
-  'src/engine/streams': ['index', '*', 'audio'],
+  'src/engine/streams': ['index', 'stamped', '*', 'audio'],
   'src/take': [
     ...['open-take', 'track-finder', 'take-clocks', 'leader', 'marks', 'rejoin', 'late-starts'],
     ...['loose', 'open-options', 'stretches', 'elapsed', 'smooth', 'file-doubts'],
-    ...['list', 'recover', 'finalise-thread', 'finalise', 'streams'],
+    ...['list', 'recover', 'finalise-thread', 'finalise', 'streams', 'xdf'],
     ...['recorded-tracks', 'track', 'clock-file', 'clock-file-writer', 'shortfalls', 'coverage', 'times'],
     ...['doubts', 'spans', 'names', 'manifest'],
   ],
@@ -64,6 +64,7 @@ const ORDERS = {
   'src/formats': [
     'motion-formats',
     '*',
+    'xdf',
     'tsv',
     'motion-format',
     'osc',

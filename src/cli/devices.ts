@@ -5,7 +5,7 @@ import { UsageError } from '../support/errors.js';
 import { numberFrom } from './options.js';
 import { print, printJson, printTable, tell } from './output.js';
 
-type Flags = Readonly<Record<string, string | undefined>> & {
+type Flags = Readonly<Record<string, string | true | undefined>> & {
   readonly json?: boolean;
   readonly duration?: number;
 };
@@ -28,7 +28,7 @@ export function register(program: Command): void {
   );
   const command = program
     .command('devices')
-    .description("list this PC's devices, or the OSC addresses that reach a port");
+    .description("list this PC's devices, or what a search of the network finds");
   for (const { option } of searches) command.addOption(option);
   command
     .option('--duration <S>', `for how long to listen (default: ${USUAL_SECONDS})`, numberFrom(0.1, 3600))
@@ -40,11 +40,14 @@ export function register(program: Command): void {
       });
       if (running.length > 0) return show(await Promise.all(running), json);
       if (duration !== undefined)
-        throw new UsageError('--duration is for listening.', 'Add --listen ADDRESS:PORT.');
+        throw new UsageError(
+          '--duration is for listening.',
+          `Add ${searches.map(({ option }) => option.long).join(' or ')}.`,
+        );
       const found = await Promise.all(protocols.flatMap((protocol) => protocol.discover?.() ?? []));
       show(found, json, { warnings: found.flatMap(({ warnings = [] }) => warnings) });
       if (json) return;
-      print('Any input can also be "sim", a simulation, and all but a sensor "file:PATH".');
+      print('Any input can also be "sim", a simulation, and sound, video and motion "file:PATH".');
       for (const { hint } of searches) print(hint);
     });
 }

@@ -1,9 +1,11 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join, parse } from 'node:path';
-import type { Command } from 'commander';
+import { Option, type Command } from 'commander';
 import { onFile } from '../devices/files.js';
+import type { Protocol } from '../devices/input/protocol.js';
 import { NATS_PORT, parseRigUrl } from '../devices/nats/url.js';
+import { PROTOCOLS } from '../devices/protocols.js';
 import { draftInputs, draftSession } from '../jobs/setup/draft.js';
 import { OPERATOR, rigFiles } from '../rig/server-config.js';
 import { asUsage, SiempreError, UsageError } from '../support/errors.js';
@@ -15,15 +17,19 @@ interface Flags {
   rig?: string;
   listen: string;
   json?: boolean;
+  [search: string]: string | boolean | undefined;
 }
 
 export function register(program: Command): void {
-  program
+  const command = program
     .command('init')
     .description("write a commented session file from this PC's devices, or a rig's server configuration")
     .argument('[PATH]', 'the session file (default: session.toml), or with --rig the folder (default: rig)')
     .option('--rig <PC,PC…>', 'write nats-server.conf, and credentials for these PCs and the operator')
-    .option('--listen <ADDRESS:PORT>', 'where that server listens', `0.0.0.0:${NATS_PORT}`)
+    .option('--listen <ADDRESS:PORT>', 'where that server listens', `0.0.0.0:${NATS_PORT}`);
+  for (const { search } of PROTOCOLS as readonly Protocol[])
+    if (search?.draft) command.option(search.flag, search.help);
+  command
     .option('--json')
     .action((path: string | undefined, flags: Flags) =>
       flags.rig === undefined
@@ -37,10 +43,12 @@ function refuseIfThere(path: string): void {
     throw new SiempreError(`${path} exists, and is left as it is.`, 'Name another, or remove it first.');
 }
 
-async function initSession(path: string, { json }: Flags): Promise<void> {
+async function initSession(path: string, { json, ...flags }: Flags): Promise<void> {
   refuseIfThere(path);
   tell('Looking for devices, and listening for LTC…');
-  const drafts = await draftInputs();
+  const drafts = await draftInputs(
+    (flag) => flags[new Option(flag).attributeName()] as string | true | undefined,
+  );
   onFile('write', path, () => writeFileSync(path, draftSession(parse(path).name, drafts), { flag: 'wx' }));
   if (json) {
     printJson(Object.assign({ session: path }, ...drafts.map(({ facts }) => facts)));

@@ -1,6 +1,7 @@
-/** The journal keeps the engine's alarms and its log. */
+/** The journal keeps the engine's alarms and its log, and tells whoever listens of takes and their marks. */
 import { EventEmitter } from 'node:events';
 import type { Reporter } from '../devices/input/reporter.js';
+import type { TakeEvent } from '../devices/input/sender.js';
 import type { Time } from '../devices/time.js';
 import type { Alarm, LogEntry } from './control/snapshot.js';
 
@@ -17,7 +18,7 @@ const REPEAT_SECONDS = 2;
 
 type Writable<T> = { -readonly [Key in keyof T]: T[Key] };
 
-export class Journal extends EventEmitter<{ problem: [Problem] }> {
+export class Journal extends EventEmitter<{ problem: [Problem]; take: [TakeEvent] }> {
   readonly log: LogEntry[] = [];
   /** These alarms still hold, or nobody has acknowledged them. They are keyed by source and kind. */
   private readonly standing = new Map<string, Writable<Alarm>>();

@@ -1,3 +1,4 @@
+import type { Sender } from '../devices/input/sender.js';
 import type { Time } from '../devices/time.js';
 import { SiempreError } from '../support/errors.js';
 import type { InputContext, LiveInput } from './inputs/live-input.js';
@@ -23,7 +24,8 @@ const giveUp: Refused = (subject, error) => {
 export class SessionDevices {
   readonly inputs: LiveInput[] = [];
   readonly outputs: Outputs;
-  private readonly senders: { close(): Promise<void> }[] = [];
+  readonly senders: Pick<Sender, 'description' | 'close'>[] = [];
+  private isStarted = false;
 
   constructor(
     time: Time,
@@ -42,10 +44,15 @@ export class SessionDevices {
 
   /** Outputs come after the inputs, since one on the same card takes their rate. */
   async openOutputs(context: InputContext, options: OutputOptions, feed: () => LtcFeed): Promise<void> {
-    const { session, stage, journal, clock, platform } = context;
+    const { session, journal, clock, platform } = context;
+    const sending = {
+      time: platform.time,
+      reporter: journal.reporter('send'),
+      timecodeAt: (time: number) => (this.isStarted ? feed().at(time) : undefined),
+    };
     for (const section of session.send) {
-      const { openSender } = await import('./output/motion-sender.js');
-      await openSender(section, stage, platform.time).then(
+      const { openSender } = await import('./output/senders.js');
+      await openSender(section, context, sending).then(
         (sender) => this.senders.push(sender),
         (error: unknown) => this.refused('send', error),
       );
@@ -55,6 +62,7 @@ export class SessionDevices {
   }
 
   start(): void {
+    this.isStarted = true;
     this.outputs.start();
     for (const input of this.inputs) input.start();
   }

@@ -10,7 +10,7 @@ import type { PartClock, Track, TrackPart } from './track.js';
 export function doubtWarnings({ type, fps }: Track, part: TrackPart, clock: PartClock | undefined): string[] {
   const secondsAt = (counter: number): number => clock?.secondsAt(counter) ?? counter / part.rate;
   const spans = part.doubtful.map(({ at, length }) => ({ from: secondsAt(at), to: secondsAt(at + length) }));
-  const source = type === 'signal' ? dirname(part.path) : part.path;
+  const source = type === 'signal' && !part.xdf ? dirname(part.path) : part.path;
   return spans.length > 0 ? [`${source}: ${doubtText(spans, clock && fps)}`] : [];
 }
 

@@ -44,6 +44,8 @@ const takeFile = anyFile.extend({
   /** `rate` is the nominal samples or frames a second, and `length` is how many the file holds. */
   rate: z.number().positive().optional(),
   length: z.number().nonnegative().optional(),
+  /** An XDF file holds this many samples. Its other counts are nominal periods of time. */
+  samples: z.number().optional(),
   fps: z.string().nullable().optional(),
   /** The first sample or frame lies this many real seconds after 00:00:00:00. It is null without timecode. */
   startSeconds: z.number().nullable().optional(),

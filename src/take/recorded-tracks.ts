@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { isXdfName, RECORDED_STREAM } from '../formats/xdf/recorded.js';
 import { parseFrameRate } from '../timecode/rate.js';
 import { ClockRun, readClockFile } from './clock-file.js';
 import { streamTypeOf, type TakeFile } from './manifest.js';
@@ -28,6 +29,7 @@ export function recordedPart(take: RecordedTake, entry: TakeFile): TrackPart {
     stamp:
       isTimed && typeof startSeconds === 'number' ? ClockRun.straight(startSeconds, countRate) : undefined,
     measured: () => (runs ??= hasClock ? readClockFile(join(take.folder, clock!), rate) : []),
+    xdf: isXdfName(entry.path) ? { stream: RECORDED_STREAM } : undefined,
     recorded: { ...take, entry },
   };
 }

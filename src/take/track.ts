@@ -37,6 +37,11 @@ export interface TrackPart {
   readonly measured: () => readonly ClockRun[];
   /** @internal A loose video has these. Where its pictures come unevenly, its counter is their time at its rate. */
   readonly video?: VideoFacts | undefined;
+  /**
+   * @internal It is this stream of an XDF file. Its counter is then the recorder's time since `origin`, at its rate. A
+   * take's file has its origin in its header.
+   */
+  readonly xdf?: { readonly stream: number; readonly origin?: number } | undefined;
   /** @internal A loose file has no take and no entry. */
   readonly recorded?: RecordedTake & { readonly entry: TakeFile };
 }

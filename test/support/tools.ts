@@ -1,6 +1,8 @@
 import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { test } from 'vitest';
+import { isIsolated, isolating, onOtherClock } from './isolation.js';
+import { LIBLSL } from './lsl-peers.js';
 
 const succeeds = (command, ...args) => spawnSync(command, args, { stdio: 'ignore' }).status === 0;
 const onPath = (program) => succeeds('sh', '-c', 'command -v "$1"', 'sh', program);
@@ -10,12 +12,18 @@ const hasLibrary = (name) => spawnSync('/sbin/ldconfig', ['-p'], { encoding: 'ut
 const PROBES = {
   libltc: () => onPath('cc') && existsSync('/usr/include/ltc.h'),
   alsa: () => onPath('cc') && existsSync('/usr/include/alsa/pcm_external.h'),
+  libxdf: () => onPath('c++') && existsSync('/usr/include/xdf.h'),
+  liblsl: () => onPath('cc') && existsSync(LIBLSL),
+  'a network namespace': () => isIsolated() || isolating() !== undefined,
+  'a time namespace': () =>
+    succeeds(...(isIsolated() ? [] : (isolating() ?? [])), ...onOtherClock(1), 'true'),
   portaudio: () => hasLibrary('libportaudio.so.2'),
   naudiodon: () => existsSync('node_modules/naudiodon/build/Release/naudiodon.node'),
 };
 
 const found = new Map();
-const isInstalled = (tool) => found.get(tool) ?? found.set(tool, PROBES[tool]?.() ?? onPath(tool)).get(tool);
+export const isInstalled = (tool) =>
+  found.get(tool) ?? found.set(tool, PROBES[tool]?.() ?? onPath(tool)).get(tool);
 
 /** `needs('sox')('reads it', …)`: a test that is skipped by name without its tools, and fails instead under CI. */
 export function needs(...tools) {

@@ -1,6 +1,6 @@
 /** Every device offers the engine this, whatever its protocol. A device knows nothing of files or clocks. */
 import { SiempreError } from '../../support/errors.js';
-import type { StreamType } from './stream-type.js';
+import type { DeviceType } from './stream-type.js';
 
 /** This is something that is wrong with an input for a while. */
 export interface Condition {
@@ -52,7 +52,7 @@ export interface TakeListener {
   idle(): Promise<void>;
 }
 
-export interface Device<Type extends StreamType, Layout, Listener> {
+export interface Device<Type extends DeviceType, Layout, Listener> {
   readonly stream: Type;
   /** A device that comes back with another layout is refused. */
   readonly layout: Layout;
@@ -77,7 +77,7 @@ export interface Device<Type extends StreamType, Layout, Listener> {
 }
 
 export function remedyOf(
-  { remedies }: Pick<Device<StreamType, unknown, unknown>, 'remedies'>,
+  { remedies }: Pick<Device<DeviceType, unknown, unknown>, 'remedies'>,
   kind: string,
 ): string {
   return remedies?.[kind] ?? 'Check the device and its link.';

@@ -8,10 +8,13 @@ import type { EventsDevice } from './events.js';
 import type { Finding } from './finding.js';
 import type { MotionDevice } from './motion.js';
 import type { Reporter } from './reporter.js';
+import type { SendScheme } from './sender.js';
 import type { SignalDevice } from './signal.js';
+import type { StampedDevice } from './stamped.js';
 import type { VideoDevice } from './video.js';
 
-export type AnyDevice = AudioDevice | VideoDevice | MotionDevice | SignalDevice | EventsDevice;
+export type AnyDevice =
+  AudioDevice | VideoDevice | MotionDevice | SignalDevice | EventsDevice | StampedDevice;
 
 export interface InputConfig {
   readonly name: string;
@@ -63,10 +66,15 @@ export interface Protocol<Section extends string = string, Config extends InputC
     readonly flag: string;
     readonly help: string;
     readonly hint: string;
-    readonly run: (value: string, seconds: number, tell: (line: string) => void) => Promise<Discovery>;
+    /** The value is true where the flag may stand alone, and does. */
+    readonly run: (value: string | true, seconds: number, tell: (line: string) => void) => Promise<Discovery>;
+    /** With this, `siempre init` has the flag too, and then writes what this finds. */
+    readonly draft?: (value: string | true) => Promise<Draft>;
   };
   /** `siempre init` writes this. */
   draft?(): Draft | Promise<Draft>;
+  /** A `[[send]]` section may name this protocol in its URL. */
+  readonly send?: SendScheme;
   /** `siempre doctor` looks for these programs, and runs `check` on each input that opened. */
   readonly programs?: readonly string[];
   check?(config: Config, takesFolder: string): Promise<Finding[]>;

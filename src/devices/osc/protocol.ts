@@ -1,5 +1,6 @@
-/** This protocol reaches body sensors that send OSC over UDP, and their twin `sim`. */
+/** This protocol reaches body sensors that send OSC over UDP, and their twin `sim`, and sends motion as OSC. */
 import type { Protocol } from '../input/protocol.js';
+import { parseEndpoint } from '../network/endpoint.js';
 import { oscSection, type OscSection } from './section.js';
 
 export const oscProtocol: Protocol<'sensor', OscSection> = {
@@ -10,7 +11,13 @@ export const oscProtocol: Protocol<'sensor', OscSection> = {
     flag: '--listen <ADDRESS:PORT>',
     help: 'listen there for OSC; a port alone is on 127.0.0.1',
     hint: 'To find sensors, run: siempre devices --listen ADDRESS:PORT',
-    run: async (...query) => (await import('./survey.js')).surveyOsc(...query),
+    run: async (place, ...rest) => (await import('./survey.js')).surveyOsc(String(place), ...rest),
+  },
+  send: {
+    url: /^osc(?:\.udp)?:\/\/(.*)$/i,
+    usage: 'osc://HOST:PORT',
+    check: parseEndpoint,
+    open: async (place) => (await import('./sender.js')).openOscSender(parseEndpoint(place)),
   },
   draft: () => ({
     toml: `# A body sensor; "siempre devices --listen ADDRESS:PORT" shows what comes in:

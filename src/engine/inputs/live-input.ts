@@ -43,7 +43,6 @@ export interface InputContext {
  */
 export class LiveInput {
   readonly name: string;
-  readonly type: StreamType;
   private readonly stream: LiveStream;
   private readonly link: Reconnector<AnyDevice>;
   private readonly reporter: Reporter;
@@ -71,7 +70,6 @@ export class LiveInput {
     const reporter = (this.reporter = journal.reporter(name));
     const { source, freewheel } = session.timecode;
     this.name = name;
-    this.type = opened.device.stream;
     this.historySeconds = historySecondsOf(session);
     this.offsetSeconds = offset / 1000;
     this.link = new Reconnector(
@@ -106,6 +104,10 @@ export class LiveInput {
       isRateSuspect: () => this.rates?.isSuspectAt(time.now()) ?? false,
       pump: () => this.recordings.forEach((recording) => recording.pump()),
     });
+  }
+
+  get type(): StreamType {
+    return this.stream.type ?? (this.link.device.stream as StreamType);
   }
 
   get clock(): StreamClock | undefined {

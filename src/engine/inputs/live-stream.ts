@@ -2,6 +2,7 @@
 import type { Condition, DeviceListener } from '../../devices/input/device.js';
 import type { AnyDevice } from '../../devices/input/protocol.js';
 import type { Reporter } from '../../devices/input/reporter.js';
+import type { StreamType } from '../../devices/input/stream-type.js';
 import type { StartEncoder } from '../../devices/programs/encoder.js';
 import type { Time } from '../../devices/time.js';
 import type { TakeFile } from '../../take/manifest.js';
@@ -63,6 +64,8 @@ export type Outage =
   | { readonly why: 'silent'; readonly seconds: number };
 
 export interface LiveStream<StreamDevice extends AnyDevice = AnyDevice> {
+  /** A stream says which type of data it has where its device does not. */
+  readonly type?: StreamType;
   /** There is no clock until the stream's rate is known. */
   readonly clock: StreamClock | undefined;
   /** Before this counter nothing changes any more: each count has its data or is a gap. */

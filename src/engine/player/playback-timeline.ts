@@ -155,7 +155,8 @@ export class PlaybackTimeline {
   /** Returns the events in the file. A sensor's file is played as sound only when it is named. */
   private add(found: FoundPart): MotionEvent[] {
     const { track, part, isNamed } = found;
-    if (track.type === 'audio' || (track.type === 'signal' && isNamed)) return this.addSound(found);
+    if (track.type === 'audio' || (track.type === 'signal' && isNamed && !part.xdf))
+      return this.addSound(found);
     return track.type === 'motion' && part.recorded?.entry.length !== 0 ? this.addMotion(found) : [];
   }
 

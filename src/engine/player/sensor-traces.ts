@@ -2,6 +2,8 @@ import { parse } from 'node:path';
 import { FileSource, readingFile } from '../../devices/files.js';
 import { WavReader } from '../../formats/wav/reader.js';
 import { SiempreError } from '../../support/errors.js';
+import type { TrackPart } from '../../take/track.js';
+import { XdfSeeker } from '../../take/xdf/seeker.js';
 import type { SensorsView } from '../control/played-view.js';
 import { shownValue, STEP_SECONDS, STEPS } from '../streams/signal/sparklines.js';
 import { holds, type PlayedPart, type PlayedTrack } from './playback-timeline.js';
@@ -17,7 +19,7 @@ const ROUNDING = 1e-3;
 class TrackTraces {
   readonly names: readonly string[];
   private readonly stepSeconds: number;
-  private readonly files = new Map<PlayedPart, { source: FileSource; reader?: WavReader }>();
+  private readonly files = new Map<PlayedPart, { source: FileSource; reader?: WavReader | XdfSeeker }>();
   private steps = new Map<number, Range>();
   private failure: string | undefined;
 
@@ -25,7 +27,7 @@ class TrackTraces {
     const { part } = track.parts[0]!;
     this.stepSeconds = Math.max(STEP_SECONDS, 1.5 / part.rate);
     // A take has a file for each channel, so none need be opened for its name.
-    const own = part.recorded?.entry.path.includes('/') ? [parse(track.name).name] : channelsIn(part.path);
+    const own = part.recorded?.entry.path.includes('/') ? [parse(track.name).name] : channelsIn(part);
     this.names = own.map((name) => `${track.input} ${name}`);
   }
 
@@ -39,7 +41,7 @@ class TrackTraces {
     });
     if (this.failure !== undefined || seconds === undefined) return without(this.failure ?? 'no data here');
     try {
-      return this.read(seconds);
+      return this.hasReached(seconds) ? this.read(seconds) : without('reading…');
     } catch (error) {
       if (!(error instanceof SiempreError)) throw error;
       return without((this.failure = error.problem));
@@ -95,18 +97,32 @@ class TrackTraces {
     return range;
   }
 
+  private readerOf(played: PlayedPart): WavReader | XdfSeeker {
+    const { part } = played;
+    const file = this.files.get(played) ?? { source: new FileSource(part.path) };
+    this.files.set(played, file);
+    return (file.reader ??= part.xdf ? new XdfSeeker(file.source, part) : new WavReader(file.source));
+  }
+
+  /** An XDF file has no index, so the way to a late place is found over several looks. */
+  private hasReached(seconds: number): boolean {
+    return this.track.parts.every((played) => {
+      const reader = played.part.xdf && this.readerOf(played);
+      return !(reader instanceof XdfSeeker) || reader.reach(played.clock.counterAt(seconds));
+    });
+  }
+
   /** Gives those of the samples from `first` until `end` that the file has, with NaN in a gap. */
   private samples(played: PlayedPart, first: number, end: number): Float32Array {
     const [from, to] = [Math.max(0, first), Math.min(played.length, end)];
     if (to <= from) return new Float32Array();
-    const file = this.files.get(played) ?? { source: new FileSource(played.part.path) };
-    this.files.set(played, file);
-    const reader = (file.reader ??= new WavReader(file.source));
+    const reader = this.readerOf(played);
     const width = this.names.length;
-    if (reader.channelCount !== width)
+    if ((reader instanceof XdfSeeker ? reader.names.length : reader.channelCount) !== width)
       throw new SiempreError(`${played.part.path} has other channels.`, 'Check it with "siempre info".');
-    const values = new Float32Array((to - from) * width);
-    const count = reader.readFloat(from, values);
+    const values =
+      reader instanceof XdfSeeker ? reader.read(from, to) : new Float32Array((to - from) * width);
+    const count = reader instanceof XdfSeeker ? to - from : reader.readFloat(from, values);
     for (const { at, length } of played.part.gaps)
       if (at < to && at + length > from)
         values.fill(NaN, Math.max(0, at - from) * width, (at + length - from) * width);
@@ -115,8 +131,10 @@ class TrackTraces {
 }
 
 /** A file that cannot be read gets one channel, which says so when it is shown. */
-function channelsIn(path: string): string[] {
+function channelsIn(part: TrackPart): readonly string[] {
+  const { path } = part;
   try {
+    if (part.xdf) return readingFile(path, (source) => new XdfSeeker(source, part).names);
     const { channelCount, metadata } = readingFile(path, (source) => new WavReader(source));
     return Array.from({ length: channelCount }, (_, index) => metadata.tracks?.[index] ?? String(index + 1));
   } catch (error) {

@@ -90,6 +90,7 @@ export class RunningTake implements TakeWindow {
     this.recordings = inputs.map((input, index) => input.record(this, stems[index]!));
     this.described = this.describe();
     this.save();
+    journal.emit('take', { kind: 'start', label: this.name, time: this.start.time });
   }
 
   /** Gives the folder of its best copy. */
@@ -143,6 +144,7 @@ export class RunningTake implements TakeWindow {
     const hasNoDisk = folder.working.length === 0;
     if (hasNoDisk && now < this.endsAt) this.stopAt(this.clock.moment(now));
     if (this.state === 'recording' && now >= this.endsAt) {
+      this.journal.emit('take', { kind: 'stop', label: this.name, time: this.endsAt });
       [this.state, this.stoppedAt] = ['closing', this.endsAt === this.end?.time ? this.end : undefined];
       this.scheduledEnd = undefined;
       this.ending.resolve();
@@ -167,6 +169,7 @@ export class RunningTake implements TakeWindow {
   mark(kind: 'mark' | 'note', label: string, moment: Moment, id?: string): void {
     this.marks.push({ kind, label, id, ...this.when(moment.time) });
     for (const recording of this.recordings) recording.mark(moment, label);
+    this.journal.emit('take', { kind, label, time: moment.time });
     this.save();
   }
 

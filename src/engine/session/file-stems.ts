@@ -4,7 +4,7 @@ import { freeName } from '../../take/names.js';
 
 /** Each of these, after an input's name, is the name of one of its files or the stem of some. */
 const ENDINGS =
-  /^(\.\d+)?(_6d|_a(?:_\d+)?|_unidentified|\.raw|\.clock)?(\.tsv|\.wav|\.mov|\.events\.jsonl)?$/;
+  /^(\.\d+)?(_6d|_a(?:_\d+)?|_unidentified|\.raw|\.clock)?(\.tsv|\.wav|\.mov|\.xdf|\.events\.jsonl)?$/;
 
 /**
  * Gives the stem of each input's file names. It is the input's name, unless one of its files could then be that of

@@ -7,6 +7,7 @@ export interface SensorRow {
   readonly source: string;
   /** This is the same array for as long as the channels stay the same. */
   readonly channels: readonly string[];
+  readonly units?: readonly string[];
   /** The rate is in rows a second. */
   readonly rate: number;
   /** NaN is a gap. The caller may reuse them at once. */
@@ -20,6 +21,7 @@ const STALE_AFTER_SECONDS = 0.5;
 export class SensorFeed {
   readonly channels: readonly string[];
   private readonly source: string;
+  private readonly units: readonly string[];
   private readonly rate: number;
   private readonly history: History;
   private heard = -Infinity;
@@ -28,9 +30,9 @@ export class SensorFeed {
 
   constructor(
     private readonly time: Time,
-    { source, channels, rate }: SensorRow,
+    { source, channels, units = [], rate }: SensorRow,
   ) {
-    [this.source, this.channels, this.rate] = [source, channels, rate];
+    [this.source, this.channels, this.units, this.rate] = [source, channels, units, rate];
     this.history = new History(channels.length, rate);
   }
 
@@ -48,7 +50,7 @@ export class SensorFeed {
     return this.channels.map((name, channel) => ({
       id: this.idOf(channel),
       label: `${this.source}/${name}`,
-      unit: '',
+      unit: this.units[channel] ?? '',
       value: stale ? null : orNull(this.history.at(this.history.end - 1, channel)),
     }));
   }

@@ -1,19 +1,20 @@
 /** Opens an input: its protocol gives a device, and the device's type of stream does the rest. */
 import type { AnyDevice } from '../../devices/input/protocol.js';
-import type { StreamType } from '../../devices/input/stream-type.js';
+import type { DeviceType } from '../../devices/input/stream-type.js';
 import { LiveInput, type InputContext } from '../inputs/live-input.js';
 import type { LiveStream, StreamContext } from '../inputs/live-stream.js';
 import type { SessionInput } from '../session/schema.js';
 import { AudioStream } from './audio/stream.js';
 
 /** The code of a type of stream is loaded only for a session that has it. */
-const STREAMS: Record<StreamType, () => Promise<new (device: never, context: StreamContext) => LiveStream>> =
+const STREAMS: Record<DeviceType, () => Promise<new (device: never, context: StreamContext) => LiveStream>> =
   {
     audio: () => Promise.resolve(AudioStream),
     video: async () => (await import('./video/stream.js')).VideoStream,
     motion: async () => (await import('./motion/stream.js')).MotionStream,
     signal: async () => (await import('./signal/stream.js')).SignalStream,
     events: async () => (await import('./events/stream.js')).EventStream,
+    stamped: async () => (await import('./stamped/stream.js')).StampedStream,
   };
 
 export async function openInput(

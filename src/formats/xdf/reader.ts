@@ -26,7 +26,8 @@ export type XdfItem =
       readonly samples: Samples;
       readonly bookmark: Bookmark;
     }
-  | ({ readonly kind: 'offset'; readonly stream: number } & ClockOffset)
+  /** The chunk after it begins at `next`. */
+  | ({ readonly kind: 'offset'; readonly stream: number; readonly next: number } & ClockOffset)
   | { readonly kind: 'footer'; readonly stream: number; readonly xml: string }
   /** These bytes were passed over. `stream` is set where no other stream can have lost anything. */
   | { readonly kind: 'damage'; readonly from: number; readonly to: number; readonly stream?: number };
@@ -71,20 +72,35 @@ export class XdfReader {
     return this.itemsFrom(MAGIC.length, new Map());
   }
 
+  /** Gives all but the samples, which is much quicker. */
+  *outline(): Generator<XdfItem, undefined> {
+    for (const item of this.itemsFrom(MAGIC.length, new Map(), (frame) => frame.tag !== TAG.samples))
+      if (item.kind !== 'samples') yield item;
+  }
+
   /** Gives one stream's samples from a bookmark on, exactly as `items` did. */
   *samplesFrom(bookmark: Bookmark): Generator<Samples> {
     const stamps = new Map<number, number>();
     for (const { samples } of this.blocks(bookmark, stamps)) yield samples;
-    for (const item of this.itemsFrom(bookmark.next, stamps, bookmark.stream))
+    for (const item of this.itemsFrom(bookmark.next, stamps, ({ stream }) => stream === bookmark.stream))
       if (item.kind === 'samples') yield item.samples;
   }
 
-  private *itemsFrom(start: number, stamps: Map<number, number>, only?: number): Generator<XdfItem> {
+  /** Gives one stream's items from the start of any chunk on. Its stamps are NaN until the file gives one. */
+  streamFrom(position: number, id: number): Generator<XdfItem> {
+    return this.itemsFrom(position, new Map([[id, NaN]]), ({ stream }) => stream === id);
+  }
+
+  private *itemsFrom(
+    start: number,
+    stamps: Map<number, number>,
+    wants?: (frame: Frame) => boolean,
+  ): Generator<XdfItem> {
     const { size } = this.source;
     for (let at = start; at < size;) {
       const frame = this.frameAt(at);
       const isFramed = frame !== undefined && this.leadsOn(frame);
-      const isWanted = only === undefined || frame?.stream === only;
+      const isWanted = frame !== undefined && (wants?.(frame) ?? true);
       if (isFramed && !isWanted) {
         at = frame.end;
         continue;
@@ -131,7 +147,7 @@ export class XdfReader {
     if (tag === TAG.clockOffset) {
       const [time, offset] = [this.window.float64(content), this.window.float64(content + 8)];
       const isValid = end - content === 16 && Number.isFinite(time + offset);
-      return isValid ? [{ kind: 'offset', stream, time, offset }] : undefined;
+      return isValid ? [{ kind: 'offset', stream, time, offset, next: end }] : undefined;
     }
     if (end - content > MAX_XML_BYTES) return undefined;
     const xml = new TextDecoder().decode(readBytes(this.source, content, end - content));

@@ -54,7 +54,7 @@ export async function align(paths: readonly string[], options: AlignOptions): Pr
   const { tracks, witnesses } = await openInputs(paths, job);
   output.checkApartFrom(tracks.flatMap(({ parts }) => parts.map(({ path }) => path)));
   const namings = nameOutputs(tracks);
-  output.checkFree([...namings.map(({ path }) => path), MARKS]);
+  output.checkFree([...namings.map(({ path }) => path).filter((path) => !path.endsWith('/')), MARKS]);
   const fps = commonRate(tracks, job);
   const isRegular = ({ type }: Track): boolean => !ALIGNED_STREAMS[type].events;
   const leads = (track: Track): boolean => isRegular(track) || !tracks.some(isRegular);
@@ -88,11 +88,16 @@ export async function align(paths: readonly string[], options: AlignOptions): Pr
       const [written, made] = await writing((outputs) =>
         ALIGNED_STREAMS[track.type].write(plan, outputs, job),
       );
+      const own = made.filter((file) => (path.endsWith('/') ? file.startsWith(path) : file === path));
+      const named = (path.endsWith('/') ? own : [path]).map((file) => ({
+        ...naming,
+        path: relative(folder, file),
+      }));
       const entry = fileEntry(track, naming, written, span);
-      files.push(entry);
+      files.push(...named.map((one) => ({ ...entry, path: one.path })));
       warnOfOutput(track, entry, written.empty, fps, job);
-      for (const other of made) if (other !== path) addExtra(other, naming.input);
-      inputs.push(alignedInput(placed, naming, written, span));
+      for (const other of made) if (!own.includes(other)) addExtra(other, naming.input);
+      inputs.push(...named.map((one) => alignedInput(placed, one, written, span)));
     }
     const signals = all.flatMap((placed, index) => {
       const open = ALIGNED_STREAMS[placed.track.type].openFrames;
@@ -107,7 +112,11 @@ export async function align(paths: readonly string[], options: AlignOptions): Pr
       addExtra(table.path, 'align');
     }
     const written = files.map(({ path }) => path);
-    writeMarks(join(folder, MARKS), manifest.marks);
+    const events = all.flatMap((placed, index) => {
+      const list = ALIGNED_STREAMS[placed.track.type].events?.(placed, span);
+      return list ? [{ source: namings[index]!.input, list }] : [];
+    });
+    writeMarks(join(folder, MARKS), manifest.marks, events, span);
     addExtra(join(folder, MARKS), 'align');
     job.step = 'checksums';
     await job.progress(0);

@@ -36,7 +36,7 @@ export interface AlignedInput {
 export function alignedInput(
   { track, pieces, from, bySound }: PlacedTrack,
   { path }: Naming,
-  { facts }: Written,
+  { facts, speed = 1 }: Written,
   span: CommonSpan,
 ): AlignedInput {
   const { type, timedBy } = track;
@@ -46,7 +46,7 @@ export function alignedInput(
     real += to - start;
   }
   const skipped = pieces[0]!.run.counterAt(from - pieces[0]!.shift) / pieces[0]!.part.rate;
-  const driftPpm = timedBy === 'stamp' ? null : rounded((own / real - 1) * 1e6, 3);
+  const driftPpm = timedBy === 'stamp' ? null : rounded(((speed * own) / real - 1) * 1e6, 3);
   const offset = rounded(span.from - from + skipped, 9);
   const match = bySound && {
     confidence: rounded(bySound.confidence, 2),

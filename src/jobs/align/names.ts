@@ -9,7 +9,7 @@ export const MARKS = 'marks.tsv';
 export const WAV_FOLDER = 'siempre-wav';
 
 export interface Naming {
-  /** The path is relative to the output folder. */
+  /** The path is relative to the output folder. One that ends in a slash is a folder, with a file for each channel. */
   readonly path: string;
   /** Only a sensor's channels share an input. */
   readonly input: string;
@@ -29,6 +29,11 @@ function freeOf<T>(candidates: (copy: string) => T, isTaken: (candidate: T) => b
   return candidate;
 }
 
+/** What came as XDF goes out in the files that its type has. */
+function outputName({ name, type, parts }: Track): string {
+  return parts[0]!.xdf ? name.replace(/\.xdf$/i, '') + (type === 'signal' ? '/' : '.events.jsonl') : name;
+}
+
 export function nameOutputs(tracks: readonly Track[]): Naming[] {
   const isSameInput = (a: Track, b: Track): boolean =>
     a === b ||
@@ -42,14 +47,14 @@ export function nameOutputs(tracks: readonly Track[]): Naming[] {
   const inputs = new Set<string>();
   const namings: Naming[] = [];
   for (const track of tracks) {
-    const [head = '', ...rest] = track.name.split('/');
+    const [head = '', ...rest] = outputName(track).split('/');
     const fellow = namings[tracks.findIndex((other) => isSameInput(other, track))];
     if (fellow) {
       namings.push({ path: [fellow.path.split('/')[0], ...rest].join('/'), input: fellow.input });
       continue;
     }
     const rivals = tracks.filter(
-      (other) => !isSameInput(other, track) && reservedName(other.name) === reservedName(head),
+      (other) => !isSameInput(other, track) && reservedName(outputName(other)) === reservedName(head),
     );
     // A rig's takes all have one name, and differ in their engines.
     const isTwin = rivals.some((other) => folderOf(other) === folderOf(track));

@@ -27,6 +27,8 @@ export interface Written {
   readonly grid: Grid;
   /** Motion and signals say how many of their frames came out without any value. */
   readonly empty?: number;
+  /** Where the counter is time, this is the true rate of the samples over the nominal one. */
+  readonly speed?: number;
   /** A video says whether it was encoded again, and how often pictures were dropped or repeated. */
   readonly facts?: { readonly reencoded: boolean; readonly slips: number };
 }

@@ -10,6 +10,8 @@ const HISTORY_STEPS = 10;
 export interface FrameFeed {
   readonly layout: MotionLayout;
   readonly events: readonly StoredEvent[];
+  /** Where the part's counter does not number its frames, this finds the place among them. It never goes back. */
+  readonly frameAt?: (counter: number) => number;
   next(): MotionFrame | undefined;
   close(): void;
 }
@@ -59,7 +61,10 @@ export class PartFrames {
   private readonly bodies: number[];
   private readonly groups: Group[];
 
-  constructor(stored: FrameFeed, output: MotionLayout) {
+  constructor(
+    private readonly stored: FrameFeed,
+    output: MotionLayout,
+  ) {
     const { layout } = stored;
     const rates = [layout, ...layout.channels, output, ...output.channels].map(({ rate }) => rate);
     const history = HISTORY_STEPS / Math.min(...rates);
@@ -104,7 +109,8 @@ export class PartFrames {
   readChannels(counterOf: (place: number, sample: number) => number, into: MotionFrame): void {
     for (const { series, row, places, samplesPerFrame } of this.groups) {
       for (let sample = 0; sample < into.analog[places[0]!]!.length; sample++) {
-        series.read(counterOf(places[0]!, sample) * samplesPerFrame, row);
+        const counter = counterOf(places[0]!, sample);
+        series.read((this.stored.frameAt?.(counter) ?? counter) * samplesPerFrame, row);
         places.forEach((place, at) => (into.analog[place]![sample] = row[at]!));
       }
     }

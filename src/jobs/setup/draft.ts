@@ -4,8 +4,17 @@ import type { Draft, Protocol } from '../../devices/input/protocol.js';
 import { PROTOCOLS } from '../../devices/protocols.js';
 import { nameFault } from '../../support/file-name.js';
 
-export async function draftInputs(): Promise<Draft[]> {
-  const drafts = await Promise.all(PROTOCOLS.map(async (protocol: Protocol) => protocol.draft?.()));
+/** `asked` gives the value of a search's flag, where that was given. */
+export async function draftInputs(
+  asked: (flag: string) => string | true | undefined = () => undefined,
+): Promise<Draft[]> {
+  const drafts = await Promise.all(
+    PROTOCOLS.map(async (protocol: Protocol) => {
+      const { search } = protocol;
+      const value = search?.draft && asked(search.flag);
+      return value === undefined ? protocol.draft?.() : search?.draft?.(value);
+    }),
+  );
   return drafts.filter((draft) => draft !== undefined);
 }
 

@@ -70,7 +70,7 @@ async function listen({ inputs, outputs }: SessionDevices): Promise<void> {
 }
 
 function* judge(
-  { inputs, outputs }: SessionDevices,
+  { inputs, outputs, senders }: SessionDevices,
   { session, journal, clock }: InputContext,
 ): Generator<Finding> {
   const now = systemPlatform.time.now();
@@ -85,6 +85,7 @@ function* judge(
     yield* cautionsOf(input.name, input.facts);
   }
   yield judgeClock(session, clock.label(now), clock.rate?.name);
+  for (const { description: detail } of senders) yield { subject: 'send', verdict: 'ok', detail };
   const sent = [
     ['LTC out', outputs.ltc?.output, session.timecode.output],
     ['playback', outputs.playback?.output, session.playback],

@@ -5,9 +5,14 @@ import { readEventLines, type StoredEvent } from '../../formats/event-lines.js';
 import { isBreak, TextFile } from '../../formats/text/text-file.js';
 import type { TakeFile } from '../manifest.js';
 import type { TrackPart } from '../track.js';
+import { readXdfEvents } from '../xdf/parts.js';
 import type { StoredStream } from './stored-stream.js';
 
-export function* readEvents({ path }: Pick<TrackPart, 'path'>): Generator<StoredEvent> {
+export function readEvents(part: TrackPart): Generator<StoredEvent> {
+  return part.xdf ? readXdfEvents(part) : readLines(part.path);
+}
+
+function* readLines(path: string): Generator<StoredEvent> {
   const source = new FileSource(path);
   try {
     yield* readEventLines(source);
@@ -19,7 +24,7 @@ export function* readEvents({ path }: Pick<TrackPart, 'path'>): Generator<Stored
 /** Drops half a line at the end. The length in take.json may be older than the last events. */
 function repair(path: string, entry: TakeFile): TakeFile {
   let length = entry.length ?? 0;
-  for (const { counter } of readEvents({ path })) length = Math.max(length, Math.floor(counter) + 1);
+  for (const { counter } of readLines(path)) length = Math.max(length, Math.floor(counter) + 1);
   const wholeBytes = (source: ByteSource): number => new TextFile(source).afterLast(source.size, isBreak);
   truncateSync(path, readingFile(path, wholeBytes));
   return { ...entry, length };

@@ -1,5 +1,7 @@
 import type { StreamType } from '../../devices/input/stream-type.js';
+import { isXdfName } from '../../formats/xdf/recorded.js';
 import { streamTypeOf, type TakeFile } from '../manifest.js';
+import { repairXdf } from '../xdf/repair.js';
 import { storedAudio } from './audio.js';
 import { storedEvents } from './events.js';
 import { storedMotion } from './motion.js';
@@ -17,5 +19,8 @@ export const STORED_STREAMS: Record<StreamType, StoredStream> = {
 
 /** A file that is no stream needs repair only if it is one of the tables beside a motion file. */
 export function repairFile(path: string, entry: TakeFile): TakeFile | Promise<TakeFile> {
-  return STORED_STREAMS[streamTypeOf(entry) ?? 'motion'].repair(path, entry);
+  const type = streamTypeOf(entry);
+  return type && isXdfName(path)
+    ? repairXdf(path, entry)
+    : STORED_STREAMS[type ?? 'motion'].repair(path, entry);
 }

@@ -74,7 +74,7 @@ describe('XDF', () => {
       { kind: 'stream', stream: 2, info: markers },
     ]);
     expect(stampsOf(items, 1)).toEqual(count(0, 100));
-    expect(items[4]).toEqual({ kind: 'offset', stream: 1, time: 0, offset: -3 });
+    expect(items[4]).toMatchObject({ kind: 'offset', stream: 1, time: 0, offset: -3 });
     expect(items[3]).toMatchObject({ samples: { values: packTexts(['é0']) } });
     expect(items.at(-2)).toMatchObject({
       kind: 'footer',

@@ -11,10 +11,13 @@ import { AlignedFrames } from '../aligned-frames.js';
 import { wavStampOf, type AlignedStream, type OutputPlan } from '../output-plan.js';
 import type { FrameFeed } from '../part-frames.js';
 import { writeFrames } from '../write-frames.js';
+import { openXdfFrames, writeXdfSignal } from './xdf-signal.js';
 
 const BLOCK_VALUES = 4096;
 
-function openFrames({ path, rate }: TrackPart): FrameFeed {
+function openFrames(part: TrackPart): FrameFeed {
+  if (part.xdf) return openXdfFrames(part);
+  const { path, rate } = part;
   const { channelCount, metadata } = readingFile(path, (file) => new WavReader(file));
   const channels = Array.from({ length: channelCount }, (_, index) => {
     const fallback = parse(path).name + (channelCount > 1 ? ` ${index + 1}` : '');
@@ -53,6 +56,7 @@ export const alignedSignal: AlignedStream = {
   rate: (own, { rate = own }) => wavRateOf(rate),
   openFrames,
   write(plan, outputs, job) {
+    if (plan.placed.track.parts[0]!.xdf) return writeXdfSignal(plan, outputs, job);
     const reader = new AlignedFrames(plan, openFrames, job);
     return writeFrames(reader, () => signalTarget(reader.layout, plan, outputs), plan, outputs, job);
   },

@@ -9,6 +9,7 @@ import { isAlignment } from '../../../take/manifest.js';
 import { merged, totalOf } from '../../../take/spans.js';
 import type { Findings } from '../findings.js';
 import { checkWav } from './wav.js';
+import { checkXdfSignal } from './xdf.js';
 
 const BLOCK_SAMPLES = 16_384;
 
@@ -38,6 +39,7 @@ function countNansOutsideGaps({ part }: Findings): number {
 
 /** A gap in a sensor's file is NaN, so one that take.json does not list can be seen. */
 export function checkSignal(findings: Findings): void {
+  if (findings.part.xdf) return checkXdfSignal(findings);
   const { channelCount } = checkWav(findings);
   // In an alignment, NaN may be a value from a loose file or lie a sample beside its gap.
   if (channelCount !== 1 || isAlignment(findings.take)) return;

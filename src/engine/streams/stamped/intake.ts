@@ -1,0 +1,105 @@
+import type { Condition } from '../../../devices/input/device.js';
+import type { ClockOffset } from '../../../formats/xdf/layout.js';
+import type { Samples } from '../../../formats/xdf/samples.js';
+import { durationText } from '../../../support/quantities.js';
+
+/** Samples keep their true time when they are held up for this long. */
+export const HOLD_SECONDS = 30;
+/** A stamp may lie this far ahead. An event may be announced before it happens, and a sample cannot. */
+const AHEAD_SECONDS = { signal: 1, events: 5 };
+const EARLY_SECONDS = 0.1;
+/** A signal that has come over a second late for this long is lagging, or has stamps that fall behind. */
+const LAG = { seconds: 1, lasting: 10 };
+const ALARM_SECONDS = 3;
+
+export interface Block {
+  readonly samples: Samples;
+  /** This is the number of its first sample among all that have come. */
+  readonly first: number;
+  readonly clock: ClockOffset;
+  /** It is kept in the history until this time has passed out of it. */
+  readonly time: number;
+  /** Its stamps cannot be true, so its times are not certain. */
+  readonly isDoubtful: boolean;
+}
+
+/** Puts a sender's stamps on our clock, and keeps the recent samples. Stamps that cannot be true go by their arrival. */
+export class Intake {
+  readonly history: Block[] = [];
+  /** This many samples have come. */
+  count = 0;
+  /** The history has all that came after this time. */
+  heldFrom = -Infinity;
+  private measured: ClockOffset | undefined;
+  private byArrival: ClockOffset | undefined;
+  private lastStamp = NaN;
+  private lagsSince = Infinity;
+  private trouble: (Condition & { readonly time: number }) | undefined;
+
+  constructor(private readonly type: 'signal' | 'events') {}
+
+  get clock(): ClockOffset | undefined {
+    return this.byArrival ?? this.measured;
+  }
+
+  /** The next samples come over a new connection. */
+  restart(): void {
+    [this.measured, this.byArrival, this.lastStamp, this.lagsSince] = [undefined, undefined, NaN, Infinity];
+  }
+
+  measure(offset: ClockOffset): void {
+    this.measured = offset;
+  }
+
+  add(samples: Samples, now: number): Block {
+    const [first, last] = [samples.stamps[0]!, samples.stamps.at(-1)!];
+    const late = now - last - this.measured!.offset;
+    const runsOn =
+      this.type === 'signal' && !this.byArrival && Math.abs(first - this.lastStamp) < HOLD_SECONDS;
+    this.lastStamp = last;
+    if (late > -AHEAD_SECONDS[this.type] && (late < HOLD_SECONDS || runsOn)) this.byArrival = undefined;
+    else if (!(Math.abs(now - last - (this.byArrival?.offset ?? NaN)) < LAG.seconds))
+      this.byArrival = { time: last, offset: now - last };
+    const isDoubtful = this.byArrival !== undefined || (this.type === 'signal' && late < -EARLY_SECONDS);
+    this.lagsSince = this.type === 'signal' && late > LAG.seconds ? Math.min(this.lagsSince, now) : Infinity;
+    if (isDoubtful || now - this.lagsSince > LAG.lasting)
+      this.trouble = { ...troubleOf(late, isDoubtful), time: now };
+    const clock = this.clock!;
+    const block = { samples, first: this.count, clock, time: Math.max(now, last + clock.offset), isDoubtful };
+    this.count += samples.stamps.length;
+    this.history.push(block);
+    return block;
+  }
+
+  conditionAt(now: number): Condition | undefined {
+    return this.trouble && now - this.trouble.time < ALARM_SECONDS ? this.trouble : undefined;
+  }
+
+  /** Gives the blocks that hold this sample or a later one. */
+  from(sample: number): Block[] {
+    const { history } = this;
+    return history.slice(
+      history.findLastIndex(({ first, samples }) => first + samples.stamps.length <= sample) + 1,
+    );
+  }
+
+  forgetBefore(time: number): void {
+    const kept = this.history.findIndex((block) => block.time >= time);
+    if (this.history.splice(0, kept < 0 ? this.history.length : kept).length > 0) this.heldFrom = time;
+  }
+}
+
+function troubleOf(late: number, isDoubtful: boolean): Condition {
+  const size = Math.abs(late) < 1 ? `${Math.round(1000 * Math.abs(late))} ms` : durationText(Math.abs(late));
+  return isDoubtful
+    ? {
+        kind: 'stamps',
+        trouble: 'stamps are off',
+        text: `Its stamps lie ${size} ${late < 0 ? 'ahead of' : 'behind'} its sender's clock, so its times are not certain. Have the sender stamp by that clock.`,
+      }
+    : {
+        kind: 'lag',
+        trouble: `comes ${size} late`,
+        text: `Its samples come ${size} after their stamps. Check its link, and that the sender does not compute its stamps from the nominal rate.`,
+      };
+}

@@ -1,0 +1,128 @@
+import type { ClockOffset } from '../../../formats/xdf/layout.js';
+import { RECORDED_STREAM, recordedHeader } from '../../../formats/xdf/recorded.js';
+import { sliceSamples, type Samples } from '../../../formats/xdf/samples.js';
+import type { StreamInfo } from '../../../formats/xdf/stream-info.js';
+import { XdfWriter } from '../../../formats/xdf/writer.js';
+import type { TakeFile } from '../../../take/manifest.js';
+import type { PartWriter } from '../../inputs/live-stream.js';
+import type { PartTiming } from '../../inputs/part-timing.js';
+import { MARGIN_SAMPLES, SignalCoverage, type Coverage } from './coverage.js';
+import type { Block, Intake } from './intake.js';
+
+const BOUNDARY_EVERY_SECONDS = 10;
+/** A chunk is written when it is this large, however soon the next commit is. */
+const CHUNK_BYTES = 1 << 20;
+/** The first stamps of a burst are early where the device runs faster than it says. */
+const EARLY_STAMP_SECONDS = 0.02;
+
+/** Copies a part's samples, stamps and clock offsets into an XDF file as they come, without waiting to place them. */
+export class StampedWriter implements PartWriter {
+  length = 0;
+  private readonly path: string;
+  private readonly xdf: XdfWriter;
+  /** This sample is the first that has been neither written nor passed over. */
+  private next = 0;
+  private written = 0;
+  private pending: Samples[] = [];
+  private pendingBytes = 0;
+  private clock: ClockOffset | undefined;
+  private boundaryDue = BOUNDARY_EVERY_SECONDS;
+
+  constructor(
+    private readonly part: PartTiming,
+    private readonly info: StreamInfo,
+    private readonly intake: Intake,
+    private readonly coverage: Coverage,
+    private readonly closed: (span: { from: number; to: number }) => void,
+  ) {
+    const { folder, created } = part.take;
+    this.path = `${part.stem}.xdf`;
+    this.xdf = new XdfWriter(folder.sink(this.path), recordedHeader(created, coverage.timeAt(part.first)));
+    this.xdf.addStream(info);
+  }
+
+  write(until: number): void {
+    const { coverage, part } = this;
+    const [from, to] = [coverage.timeAt(part.first), coverage.timeAt(part.end)];
+    if (coverage instanceof SignalCoverage)
+      this.copySignal(from - MARGIN_SAMPLES * coverage.period - EARLY_STAMP_SECONDS, to, 0);
+    else this.copyEvents(from, to);
+    this.length = Math.max(this.length, until - part.first);
+  }
+
+  commit(): void {
+    this.flush();
+    if (this.next === this.intake.count) this.writeClock(this.intake.clock);
+    const seconds = this.length / this.part.clock.countRate;
+    if (seconds < this.boundaryDue) return;
+    this.boundaryDue = seconds + BOUNDARY_EVERY_SECONDS;
+    this.xdf.writeBoundary();
+  }
+
+  finish(): void {
+    const { coverage, part } = this;
+    if (coverage instanceof SignalCoverage && this.written > 0) {
+      const end = coverage.timeAt(part.first + this.length);
+      this.copySignal(-Infinity, end, coverage.sampleAt(end) + MARGIN_SAMPLES);
+    }
+    this.commit();
+    part.finish(this.length);
+    this.xdf.close();
+    this.closed({ from: coverage.timeAt(part.first), to: coverage.timeAt(part.first + this.length) });
+  }
+
+  files(): TakeFile[] {
+    const kind = this.coverage instanceof SignalCoverage ? 'sensor' : 'events';
+    return [{ ...this.part.describe(this.path, kind), samples: this.written }];
+  }
+
+  /** Stamps may jitter back and forth, so a signal is cut once at either end, and nothing between is left out. */
+  private copySignal(from: number, to: number, atLeastUntil: number): void {
+    for (const block of this.intake.from(this.next)) {
+      const { stamps } = block.samples;
+      const { offset } = block.clock;
+      let start = Math.max(0, this.next - block.first);
+      while (this.written === 0 && start < stamps.length && stamps[start]! + offset < from) start++;
+      let end = start;
+      while (end < stamps.length && (stamps[end]! + offset < to || block.first + end < atLeastUntil)) end++;
+      this.copy(block, start, end);
+      this.next = block.first + end;
+      if (end < stamps.length) return;
+    }
+  }
+
+  private copyEvents(from: number, to: number): void {
+    for (const block of this.intake.from(this.next)) {
+      const { stamps } = block.samples;
+      const isInside = (at: number): boolean =>
+        stamps[at]! + block.clock.offset >= from && stamps[at]! + block.clock.offset < to;
+      for (let [start, end] = [0, 0]; end <= stamps.length; end++) {
+        if (isInside(end)) continue;
+        this.copy(block, start, end);
+        start = end + 1;
+      }
+      this.next = block.first + stamps.length;
+    }
+  }
+
+  private copy({ samples, clock }: Block, from: number, to: number): void {
+    if (to <= from) return;
+    this.writeClock(clock);
+    const own = to - from === samples.stamps.length ? samples : sliceSamples(this.info, samples, from, to);
+    this.pending.push(own);
+    this.written += to - from;
+    this.pendingBytes += own.values.length;
+    if (this.pendingBytes >= CHUNK_BYTES) this.flush();
+  }
+
+  private writeClock(clock: ClockOffset | undefined): void {
+    if (!clock || clock === this.clock) return;
+    this.flush();
+    this.xdf.writeClockOffset(RECORDED_STREAM, (this.clock = clock));
+  }
+
+  private flush(): void {
+    this.xdf.writeSamples(RECORDED_STREAM, ...this.pending);
+    [this.pending, this.pendingBytes] = [[], 0];
+  }
+}
