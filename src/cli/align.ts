@@ -17,6 +17,7 @@ const TIMED_BY = {
   smpte: 'SMPTE column',
   stamp: 'start stamp',
   sound: 'sound',
+  lsl: 'timecode stream',
 };
 
 function printAlignment({ take, fps, startTimecode, endTimecode, duration, inputs, files }: Alignment): void {
@@ -86,6 +87,7 @@ export function register(program: Command): void {
     .option('--plain', 'write TSV with only numbers in its rows, for numpy and the MoCap Toolbox')
     .option('--wav', 'also write every signal as SIEMPRE WAV')
     .option('--csv', 'also write motion and sensors as one wide table')
+    .option('--xdf', 'also write motion, sensors and marks as signals.xdf, for MNE and EEGLAB')
     .option('--force', 'replace an earlier alignment in DIR')
     .option('--json', 'print one JSON value')
     .action(run);

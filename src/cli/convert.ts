@@ -21,6 +21,7 @@ interface Flags extends MotionFlags, Omit<TsvHeaderFields, 'events'> {
   readonly markers?: string;
   readonly markersFrom?: string;
   readonly labels?: 'first-non-empty' | 'first-frame' | 'kinect' | 'openni';
+  readonly stream?: string[];
   readonly siblings: boolean;
   readonly events: boolean;
   readonly force?: boolean;
@@ -85,6 +86,7 @@ function optionsOf(flags: Flags): ConvertOptions {
     siblings,
     events,
     force,
+    streams: flags.stream,
     labels: labelMode(flags),
     tsv,
   };
@@ -128,7 +130,7 @@ export function register(program: Command): void {
   const command = program
     .command('convert')
     .description('go between TSV, C3D, CSV, TRC and SIEMPRE WAV')
-    .argument('<in>', 'a motion or WAV file, a take, or a folder of WAV files')
+    .argument('<in>', 'a motion, XDF or WAV file, a take, or a folder of WAV files')
     .argument('<out>', 'a name ending in .tsv, .c3d, .csv, .trc or .wav, or a folder for WAV files')
     .addOption(new Option('--to <format>', 'the format, where the name does not show it').choices(FORMATS))
     .addOption(new Option('--units <units>', 'convert positions').choices(LENGTH_UNITS))
@@ -146,6 +148,7 @@ export function register(program: Command): void {
         'openni',
       ]),
     )
+    .option('--stream <name>', 'of an XDF file, read just this stream; may be repeated', (name, all?: string[]) => [...(all ?? []), name])
     .option('--no-siblings', 'leave out the _6D and _a files beside the input')
     .option('--no-events', 'leave out events')
     .option('--force', 'replace files other than the one named')

@@ -4,16 +4,18 @@ import { onFile, readingFile } from '../devices/files.js';
 import { hasMediaName } from '../devices/media/media-name.js';
 import { isMotionFile, readingMotionFile } from '../devices/media/motion-file.js';
 import { isWav } from '../formats/wav/reader.js';
+import { isXdf } from '../formats/xdf/reader.js';
 import { describeAudio, type AudioInfo } from '../jobs/info/audio-info.js';
 import type { VideoInfo } from '../jobs/info/media-info.js';
 import { describeMotion, type MotionInfo } from '../jobs/info/motion-info.js';
+import type { XdfInfo, XdfStreamInfo } from '../jobs/info/xdf-info.js';
 import { SiempreError } from '../support/errors.js';
 import { rounded } from '../support/numbers.js';
 import { plural } from '../support/text.js';
 import { motionOptions, withMotionFlags, type MotionFlags } from './motion-options.js';
 import { printJson, printTable, Progress } from './output.js';
 
-type Info = MotionInfo | AudioInfo | VideoInfo;
+type Info = MotionInfo | AudioInfo | VideoInfo | XdfInfo;
 type Row = [heading: string, text: string];
 
 const LINE_CHARACTERS = 66;
@@ -105,6 +107,37 @@ function videoRows(info: VideoInfo): Row[] {
   ];
 }
 
+function streamRows(stream: XdfStreamInfo): Row[] {
+  const { name, type, samples, rate, measuredRate, from, to, gaps, clockResets, channels } = stream;
+  const measured = measuredRate === null ? '' : `, measured ${rounded(measuredRate, 3)}`;
+  const faults = [
+    gaps > 0 && `${plural(gaps, 'gap')} of ${rounded(stream.lostSeconds, 3)} s in all`,
+    clockResets > 0 && plural(clockResets, 'clock reset'),
+  ].filter(Boolean);
+  return [
+    ...rows('Stream', [
+      `${name || '(no name)'}${type && ` (${type})`}`,
+      `${plural(samples, 'sample')} of ${stream.format}, ${rate > 0 ? `at ${rounded(rate, 6)} Hz${measured}` : 'irregular'}`,
+      ...(from === null || to === null ? [] : [[`from ${from.toFixed(3)} s to ${to.toFixed(3)} s`, ...faults].join(', ')]),
+    ]),
+    ...nameRows('  Channels', channels),
+  ];
+}
+
+function xdfRows(info: XdfInfo): Row[] {
+  return [
+    ['XDF', `${plural(info.streams.length, 'stream')} (${rounded(info.duration, 3)} s)`],
+    timecodeRow(info, 'no timecode stream; "siempre align" looks for LTC and sound'),
+    ...rows('Made', info.created ? [info.created] : []),
+    ...info.streams.flatMap(streamRows),
+  ];
+}
+
+function rowsOf(info: Info): Row[] {
+  if (info.kind === 'streams') return xdfRows(info);
+  return info.kind === 'audio' ? audioRows(info) : info.kind === 'video' ? videoRows(info) : motionRows(info);
+}
+
 async function describeFile(path: string, flags: MotionFlags): Promise<Info> {
   const describeMedia = async (): Promise<Info> =>
     (await import('../jobs/info/media-info.js')).describeMedia(path, motionOptions(flags).fps);
@@ -117,9 +150,12 @@ async function describeFile(path: string, flags: MotionFlags): Promise<Info> {
       return describeMedia().catch(() => Promise.reject(error));
     }
   }
-  if (hasMediaName(path) || !readingFile(path, isMotionFile)) return describeMedia();
+  const isStreams = readingFile(path, isXdf);
+  if (!isStreams && (hasMediaName(path) || !readingFile(path, isMotionFile))) return describeMedia();
   const progress = new Progress(path);
   try {
+    if (isStreams)
+      return await (await import('../jobs/info/xdf-info.js')).describeXdf(path, (share) => progress.show(share));
     return readingMotionFile(path, motionOptions(flags), (file) =>
       describeMotion(file, (share) => progress.show(share)),
     );
@@ -138,18 +174,14 @@ async function run(path: string, flags: MotionFlags & { json?: boolean }): Promi
   if (flags.json) printJson(info);
   else
     printTable([
-      ...(info.kind === 'audio'
-        ? audioRows(info)
-        : info.kind === 'video'
-          ? videoRows(info)
-          : motionRows(info)),
+      ...rowsOf(info),
       ...rows('Warnings', info.warnings),
     ]);
 }
 
 export function register(program: Command): void {
   withMotionFlags(program.command('info'))
-    .description('say what is in a file of sound, video or motion, or in a take')
+    .description('say what is in a file of sound, video, motion or XDF, or in a take')
     .argument('<file>', "a file, or a take's folder")
     .option('--json', 'print one JSON value')
     .action(run);

@@ -13,6 +13,8 @@ export interface OpenTakeOptions {
   readonly starts?: Readonly<Record<string, string>> | undefined;
   /** @internal These loose files open without their timecode, to be placed by their sound. */
   readonly bySound?: readonly string[] | undefined;
+  /** @internal An XDF file without timecode starts at 00:00:00:00 if it is opened alone. */
+  readonly startsLoneXdf?: boolean;
   /** @internal A folder that holds no take is searched for recordings, as a memory card is. */
   readonly searchesFolders?: boolean;
   /** @internal A named file stays in its take even if it has changed, for a caller that refuses such files itself. */

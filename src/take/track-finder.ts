@@ -1,10 +1,14 @@
 import { existsSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { readingFile } from '../devices/files.js';
 import { siblingsOf } from '../devices/media/motion-file.js';
+import { isXdf } from '../formats/xdf/reader.js';
 import { attempt, SiempreError } from '../support/errors.js';
+import { shellWord } from '../support/text.js';
 import { openLooseFile, type LooseFile } from './loose/file.js';
 import { recordingsIn } from './loose/folder.js';
 import { looseTracks } from './loose/tracks.js';
+import { LooseXdf, withXdfTracks } from './loose/xdf-file.js';
 import {
   isAlignment,
   readManifest,
@@ -39,11 +43,14 @@ export class TrackFinder {
     const siblings = new Set(tables.flatMap(siblingsOf).map(realPath));
     const tracks = new Map<string, Track>();
     const loose = new Map<string, LooseFile>();
+    const xdfs = new Map<string, LooseXdf>();
     const order = new Map<string, number>();
     for (const [index, path] of paths.entries()) {
-      if ([siblings, tracks, loose].some((known) => known.has(realPath(path)))) continue;
+      if ([siblings, tracks, loose, xdfs].some((known) => known.has(realPath(path)))) continue;
       const recorded = statSync(path).isDirectory() ? this.inFolder(path) : this.inTakeFile(path);
-      const file = recorded ? undefined : await this.openLoose(path, index >= paths.length - found.length);
+      const isStreams = !recorded && readingFile(path, isXdf);
+      if (isStreams) xdfs.set(realPath(path), await this.openXdf(path, paths.length === 1));
+      const file = recorded || isStreams ? undefined : await this.openLoose(path, index >= paths.length - found.length);
       if (file) loose.set(realPath(path), file);
       // A file that a take has lost is reported only by a reader that needs it.
       for (const track of recorded ?? [])
@@ -51,7 +58,10 @@ export class TrackFinder {
       for (const own of recorded?.map(pathOf) ?? [path]) order.set(own, order.get(own) ?? index);
     }
     const ofTakes = [...tracks.values()];
-    const all = [...ofTakes, ...looseTracks([...loose.values()], ofTakes, this.options, this.warnings)];
+    const others = withXdfTracks([...xdfs.values()], ofTakes, this.options, (timed, options) =>
+      looseTracks([...loose.values()], timed, options, this.warnings),
+    );
+    const all = [...ofTakes, ...others];
     return all.sort((a, b) => order.get(pathOf(a))! - order.get(pathOf(b))!);
   }
 
@@ -78,6 +88,19 @@ export class TrackFinder {
       this.warnings.push(`${path}: It is left out. ${error.problem}`);
       return undefined;
     }
+  }
+
+  private async openXdf(path: string, isAlone: boolean): Promise<LooseXdf> {
+    const { quick, startsLoneXdf, starts = {}, fps } = this.options;
+    if (quick)
+      throw new SiempreError(`${path} is an XDF file, which must be aligned first.`, `Run: siempre align ${shellWord(path)} --out DIR`);
+    const file = await LooseXdf.open(path, this.options, this.warnings);
+    if (file.streams.length === 0) this.warnings.push(`${path}: It holds no data.`);
+    else if (isAlone && startsLoneXdf && !file.clock && Object.keys(starts).length === 0) {
+      file.placeByHand('00:00:00:00', fps);
+      this.warnings.push(`${path}: It has no timecode, so it starts at 00:00:00:00.`);
+    }
+    return file;
   }
 
   /** An alignment that lies among its originals would repeat them. */

@@ -1,4 +1,5 @@
 import type { StreamType } from '../devices/input/stream-type.js';
+import type { AudioFile } from '../devices/media/audio-file-model.js';
 import type { VideoFacts } from '../devices/media/media-file.js';
 import type { MotionFrame, MotionLayout } from '../motion/model.js';
 import { SiempreError } from '../support/errors.js';
@@ -18,6 +19,16 @@ export interface RecordedTake {
   readonly folder: string;
   readonly manifest: Manifest;
   readonly lateStart?: LateStart;
+}
+
+/** @internal */
+export interface XdfPlace {
+  readonly stream: number;
+  readonly origin?: number;
+  /** In a loose file, these map the part's counter to the recorder's time. */
+  readonly toRecorder?: readonly ClockRun[];
+  /** An audio stream is read through this, and counts its samples instead. */
+  readonly sound?: AudioFile;
 }
 
 /** One file of a track. Its counter numbers its samples, frames or pictures from 0, or for events its milliseconds. */
@@ -41,7 +52,7 @@ export interface TrackPart {
    * @internal It is this stream of an XDF file. Its counter is then the recorder's time since `origin`, at its rate. A
    * take's file has its origin in its header.
    */
-  readonly xdf?: { readonly stream: number; readonly origin?: number } | undefined;
+  readonly xdf?: XdfPlace | undefined;
   /** @internal A loose file has no take and no entry. */
   readonly recorded?: RecordedTake & { readonly entry: TakeFile };
 }
@@ -52,8 +63,8 @@ export interface PartClock {
   counterAt(seconds: number): number;
 }
 
-/** A stamp gives only the start, so it cannot show drift. */
-export type TimedBy = 'clock' | 'ltc' | 'smpte' | 'stamp' | 'sound';
+/** A stamp gives only the start, so it cannot show drift. `lsl` is our timecode stream in an XDF file. */
+export type TimedBy = 'clock' | 'ltc' | 'smpte' | 'stamp' | 'sound' | 'lsl';
 
 /** A track is one stream of a take, or one loose file. */
 export interface Track {
@@ -77,6 +88,8 @@ export interface Track {
   readonly ignoresTimecode?: boolean | undefined;
   /** @internal By their names and lengths, these loose files are other tracks of the same recorder. */
   readonly sampledWith?: readonly string[];
+  /** @internal A stream of an XDF file without timecode is placed by the sound of this one. */
+  readonly placedWith?: Track | undefined;
   /** @internal */
   readonly take?: RecordedTake;
   /** @internal */
@@ -97,6 +110,11 @@ export interface TrackValue {
 
 export function pathOf({ parts }: Track): string {
   return parts[0]!.path;
+}
+
+/** Names a track in a message. The streams of a loose XDF file share their path. */
+export function sourceOf(track: Track): string {
+  return track.parts[0]!.xdf && !track.take ? `${pathOf(track)} (${track.input})` : pathOf(track);
 }
 
 export function runsOf(part: TrackPart): readonly ClockRun[] {

@@ -4,6 +4,7 @@ import { breakBetween, type LtcBreak } from '../../timecode/ltc/timeline.js';
 import type { FrameRate } from '../../timecode/rate.js';
 import { toTimeReference } from '../../timecode/timecode.js';
 import { openAudioFile } from './audio-file.js';
+import type { AudioFile } from './audio-file-model.js';
 import {
   blocksOf,
   channelNumbered,
@@ -30,6 +31,8 @@ export interface LtcScanOptions {
   readonly channel?: number;
   /** This rate is expected. */
   readonly rate?: FrameRate;
+  /** @internal This is the sound, where the path is of a file that ffmpeg does not read. */
+  readonly file?: AudioFile | undefined;
   readonly onFrame?: (scanned: ScannedFrame) => void;
   /** Finding the channel takes a pass of its own, so the share can start again from 0. */
   readonly onProgress?: OnProgress;
@@ -65,7 +68,7 @@ export interface LtcScan {
 
 /** Reads the LTC in any audio or video file, in bounded memory. */
 export async function scanLtc(path: string, options: LtcScanOptions = {}): Promise<LtcScan> {
-  const file = await openAudioFile(path);
+  const file = options.file ?? await openAudioFile(path);
   const all = channelsOf(file);
   const offered = options.channel === undefined ? all : [channelNumbered(all, options.channel, path)];
   const [best, ...others] =

@@ -67,9 +67,10 @@ export class XdfReader {
     this.window = new ByteWindow(source);
   }
 
-  /** Gives all that the file holds. A sample's values are its own copy. */
-  items(): Generator<XdfItem> {
-    return this.itemsFrom(MAGIC.length, new Map());
+  /** Gives all that the file holds, or with `only` no other stream's samples. A sample's values are its own copy. */
+  items(only?: number): Generator<XdfItem> {
+    const wants = ({ tag, stream }: Frame): boolean => tag !== TAG.samples || stream === (only ?? stream);
+    return this.itemsFrom(MAGIC.length, new Map(), wants);
   }
 
   /** Gives all but the samples, which is much quicker. */

@@ -6,17 +6,18 @@ import type { TakeFile } from '../../take/manifest.js';
 import { pathOf, runsOf, type Track } from '../../take/track.js';
 import { OutputFiles } from '../output/files.js';
 import { alignedInput, alignedManifest, fileEntry, type AlignedInput } from './aligned-manifest.js';
-import { placeBySound } from './by-sound/place.js';
+import { placeUntimed } from './by-sound/xdf.js';
 import { commonSpan } from './common-span.js';
 import { openInputs } from './inputs.js';
 import { Job, type AlignOptions } from './job.js';
-import { MARKS, nameOutputs, TABLE, WAV_FOLDER } from './names.js';
+import { MARKS, nameOutputs, STREAMS, TABLE, WAV_FOLDER } from './names.js';
 import { OutputFolder } from './output-folder.js';
 import { warnOfOutput } from './shortfalls.js';
 import { ALIGNED_STREAMS } from './streams/index.js';
 import { commonRate, place, type PlacedTrack } from './timeline.js';
-import { writeMarks } from './write-marks.js';
+import { writeMarks, type SourceEvents } from './write-marks.js';
 import { writeTable } from './write-table.js';
+import { writeXdf } from './write-xdf.js';
 
 export type { AlignedInput, AlignOptions };
 
@@ -61,7 +62,7 @@ export async function align(paths: readonly string[], options: AlignOptions): Pr
   const untimed = tracks.filter(({ parts }) => runsOf(parts[0]!).length === 0);
   const timed = tracks.filter((track) => !untimed.includes(track));
   const byTimecode = timed.length > 0 ? place(timed, witnesses.filter(isRegular), leads, fps, job) : [];
-  const bySound = await placeBySound(untimed, byTimecode, fps, job);
+  const bySound = await placeUntimed(untimed, byTimecode, fps, job);
   const all = tracks.map((track) => bySound.get(track) ?? byTimecode[timed.indexOf(track)]!);
   const rateOf = ({ track }: PlacedTrack): number =>
     ALIGNED_STREAMS[track.type].rate(track.parts[0]!.rate, options);
@@ -111,12 +112,21 @@ export async function align(paths: readonly string[], options: AlignOptions): Pr
       await writing((outputs) => writeTable(signals, table, outputs, job));
       addExtra(table.path, 'align');
     }
+    const eventsOfInputs = (): SourceEvents[] =>
+      all.flatMap((placed, index) => {
+        const list = ALIGNED_STREAMS[placed.track.type].events?.(placed, span);
+        return list ? [{ source: namings[index]!.input, list }] : [];
+      });
+    if (options.xdf) {
+      // The channels beside a motion file keep their own rates, as they do in its TSV.
+      const rated = signals.map((one) => ({ ...one, rate: one.placed.track.type === 'motion' ? options.rate : rateOf(one.placed) }));
+      const file = { span, path: join(folder, STREAMS), manifest };
+      job.step = STREAMS;
+      await writing((outputs) => writeXdf(rated, eventsOfInputs(), file, outputs, job));
+      addExtra(file.path, 'align');
+    }
     const written = files.map(({ path }) => path);
-    const events = all.flatMap((placed, index) => {
-      const list = ALIGNED_STREAMS[placed.track.type].events?.(placed, span);
-      return list ? [{ source: namings[index]!.input, list }] : [];
-    });
-    writeMarks(join(folder, MARKS), manifest.marks, events, span);
+    writeMarks(join(folder, MARKS), manifest.marks, eventsOfInputs(), span);
     addExtra(join(folder, MARKS), 'align');
     job.step = 'checksums';
     await job.progress(0);

@@ -3,7 +3,7 @@ import type { MotionEvent } from '../../motion/model.js';
 import { SiempreError } from '../../support/errors.js';
 import { rounded, wrap } from '../../support/numbers.js';
 import { pieceAt, secondsIn } from '../../take/stretches.js';
-import { pathOf, type TrackPart } from '../../take/track.js';
+import { sourceOf, type TrackPart } from '../../take/track.js';
 import type { FrameRate } from '../../timecode/rate.js';
 import { framesPerDay, framesToSeconds, labelAt, secondsToFrames } from '../../timecode/timecode.js';
 import type { Job } from './job.js';
@@ -48,7 +48,7 @@ export function* eventsInSpan(
 }
 
 export function extentText({ track, from, to }: PlacedTrack, fps: FrameRate): string {
-  return `${pathOf(track)} runs from ${labelAt(from, fps)} to ${labelAt(to, fps)}`;
+  return `${sourceOf(track)} runs from ${labelAt(from, fps)} to ${labelAt(to, fps)}`;
 }
 
 /** `rates` are those of the outputs. */
@@ -58,8 +58,9 @@ export function commonSpan(
   rates: readonly number[],
   job: Job,
 ): CommonSpan {
-  // A stream's nearest count to an instant may lie half a count to either side of it.
-  const slack = ({ track }: PlacedTrack): number => 0.5 / track.parts[0]!.rate + CLOCK_ERROR_SECONDS;
+  // A stream's nearest count to an instant may lie half a count to either side of it. A loose XDF file's
+  // streams began at their first samples, however slow they are.
+  const slack = ({ track }: PlacedTrack): number => (track.parts[0]!.xdf && !track.take ? 0 : 0.5 / track.parts[0]!.rate) + CLOCK_ERROR_SECONDS;
   const last = all.reduce((a, b) => (b.from - slack(b) > a.from - slack(a) ? b : a));
   const first = all.reduce((a, b) => (b.to + slack(b) < a.to + slack(a) ? b : a));
   const earliest = Math.ceil(secondsToFrames(last.from - slack(last), fps));

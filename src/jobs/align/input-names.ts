@@ -6,7 +6,7 @@ export type NamedInput = Pick<Track, 'take' | 'input' | 'parts'>;
 
 /** Gives the names of an input, the shortest first. */
 function namesOf({ take, input, parts }: NamedInput): string[] {
-  if (!take) return [parts[0]!.path];
+  if (!take) return parts[0]!.xdf ? [input, `${parts[0]!.path}/${input}`] : [parts[0]!.path];
   return [input, `${basename(resolve(take.folder))}/${input}`, `${take.folder}/${input}`];
 }
 

@@ -35,11 +35,11 @@ function checkSizes({ folder, manifest, entry }: NonNullable<TrackPart['recorded
 function isUsable(track: Track, part: TrackPart, job: Job): boolean {
   const { path, length, recorded } = part;
   if (recorded) checkSizes(recorded);
-  if ((runsOf(part).length > 0 || track.hasSound) && length > 0) return true;
+  if ((runsOf(part).length > 0 || track.hasSound || track.placedWith) && length > 0) return true;
   if (!recorded && !(length > 0)) throw new SiempreError(`${path} is empty.`, 'Leave it out.');
   if (!recorded)
     throw new SiempreError(
-      `${path} has neither LTC nor a time stamp, and no sound to place it by.`,
+      `${path} has ${part.xdf ? 'no timecode stream' : 'neither LTC nor a time stamp'}, and no sound to place it by.`,
       `Leave it out, or place it with ${startRemedy(path)}`,
     );
   job.warn(path, `It ${length ? 'has no timecode' : 'is empty'}, and is left out.`);
@@ -93,6 +93,7 @@ export async function openInputs(
     bySound: job.options.bySound,
     signal: job.options.signal,
     searchesFolders: true,
+    startsLoneXdf: true,
     keepChanged: true,
     onProgress,
   });

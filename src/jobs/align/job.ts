@@ -22,6 +22,8 @@ export interface AlignOptions {
   readonly wav?: boolean;
   /** Also write motion and sensors as one table. */
   readonly csv?: boolean;
+  /** Also write motion, sensors and marks as one XDF file. */
+  readonly xdf?: boolean;
   /** Lets an earlier alignment in `out` be replaced. */
   readonly force?: boolean;
   /** `share` runs from 0 to 1 for each step. */

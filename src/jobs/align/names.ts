@@ -5,6 +5,7 @@ import { pathOf, type Track } from '../../take/track.js';
 import { withSuffix } from '../output/target.js';
 
 export const TABLE = 'signals.csv';
+export const STREAMS = 'signals.xdf';
 export const MARKS = 'marks.tsv';
 export const WAV_FOLDER = 'siempre-wav';
 
@@ -31,7 +32,7 @@ function freeOf<T>(candidates: (copy: string) => T, isTaken: (candidate: T) => b
 
 /** What came as XDF goes out in the files that its type has. */
 function outputName({ name, type, parts }: Track): string {
-  return parts[0]!.xdf ? name.replace(/\.xdf$/i, '') + (type === 'signal' ? '/' : '.events.jsonl') : name;
+  return parts[0]!.xdf && type !== 'audio' ? name.replace(/\.xdf$/i, '') + (type === 'signal' ? '/' : '.events.jsonl') : name;
 }
 
 export function nameOutputs(tracks: readonly Track[]): Naming[] {
@@ -43,7 +44,7 @@ export function nameOutputs(tracks: readonly Track[]): Naming[] {
       a.name.includes('/') &&
       b.name.includes('/'));
   const folderOf = (track: Track): string => basename(resolve(track.take?.folder ?? dirname(pathOf(track))));
-  const reserved = new Set([MANIFEST, MARKS, TABLE, WAV_FOLDER]);
+  const reserved = new Set([MANIFEST, MARKS, TABLE, STREAMS, WAV_FOLDER]);
   const inputs = new Set<string>();
   const namings: Naming[] = [];
   for (const track of tracks) {

@@ -1,5 +1,7 @@
 import { extname, resolve } from 'node:path';
+import { readingFile } from '../../devices/files.js';
 import { siblingsOf, type MotionFileOptions } from '../../devices/media/motion-file.js';
+import { isXdf } from '../../formats/xdf/reader.js';
 import { emptyFrame, type MotionReader } from '../../motion/model.js';
 import { quantitiesAsChannels } from '../../motion/quantities.js';
 import { millimetresPer } from '../../motion/units.js';
@@ -25,6 +27,8 @@ export interface ConvertOptions extends MotionFileOptions, ProgressOptions, Omit
   /** Stamps the first frame with a typed timecode, at `fps`, or else at the input's rate or 25. */
   readonly start?: string;
   readonly tsv?: Omit<TsvSettings, 'firstFrame'>;
+  /** Of an XDF file, only the streams with these names are read. */
+  readonly streams?: readonly string[];
   /** Lets files other than the named output be replaced. */
   readonly force?: boolean;
 }
@@ -54,12 +58,11 @@ async function copy(
   reader: MotionReader,
   target: Target,
   format: Format,
-  options: ConvertOptions,
+  job: JobProgress,
 ): Promise<string[]> {
   const { layout, frameCount } = reader;
   const frame = emptyFrame(layout);
   const losses = new LossWatch(reader, format, OUTPUTS[format].holds);
-  const job = new JobProgress('The conversion', options);
   for (let index = 0; index < frameCount; index++) {
     if (job.due) await job.progress(index / frameCount);
     target.write(reader.read(index, frame));
@@ -105,11 +108,17 @@ function oldSiblingNotes(path: string, written: readonly string[]): string[] {
     .map((sibling) => `${sibling} is not from this conversion, but will play along with ${path}.`);
 }
 
-/** Goes from any motion file, or SIEMPRE WAV, to any format that is written. No file changes until all are written. */
+/** Goes from any motion file, XDF or SIEMPRE WAV to any format that is written. No file changes until all are written. */
 export async function convert(from: string, to: string, options: ConvertOptions = {}): Promise<Conversion> {
   const { format = formatOf(to), siblings = true, tsv = {} } = options;
   const notes: string[] = [];
-  const input = openInput(await motionOfTake(from, notes), { ...options, siblings });
+  const isStreams = statOf(from)?.isFile() && readingFile(from, isXdf);
+  if (options.streams && !isStreams) throw new UsageError('--stream is for an XDF file only.', 'Leave it out.');
+  const job = new JobProgress('The conversion', options);
+  const onProgress = (share: number): unknown => job.due && job.progress(share);
+  const input = isStreams
+    ? await (await import('./xdf-input.js')).openXdfInput(from, { fps: options.fps, streams: options.streams, onProgress }, notes)
+    : openInput(await motionOfTake(from, notes), { ...options, siblings });
   const outputs = new OutputFiles(input.paths, to, options.force ?? false);
   try {
     notes.push(...doubtsAbout(input.paths));
@@ -119,7 +128,7 @@ export async function convert(from: string, to: string, options: ConvertOptions 
     const timeStamp =
       tsv.timeStamp ?? (tsv.plain ? timeStampOfFile(input.paths[0]!, origin) : origin.timeStamp);
     const target = OUTPUTS[format].open(reader, to, outputs, { ...tsv, cameras, description, timeStamp });
-    const losses = await copy(reader, target, format, options);
+    const losses = await copy(reader, target, format, job);
     outputs.commit();
     const files = outputs.paths;
     if (format === 'tsv' || format === 'csv') notes.push(...oldSiblingNotes(to, files));

@@ -1,9 +1,9 @@
 import { readingFile } from '../../devices/files.js';
-import { openAudioFile } from '../../devices/media/audio-file.js';
 import { isDecodable } from '../../devices/media/audio-file-ffmpeg.js';
 import type { AudioFile, AudioFileStream } from '../../devices/media/audio-file-model.js';
 import { probeFile } from '../../devices/programs/probe.js';
 import { isWav, WavReader } from '../../formats/wav/reader.js';
+import { soundOf } from '../../take/streams/audio.js';
 import { pathOf, type TrackPart } from '../../take/track.js';
 import { alignedSound } from '../align/sound.js';
 import type { PlacedTrack } from '../align/timeline.js';
@@ -26,7 +26,7 @@ export async function soundsOf(take: WholeTake, placed: PlacedTrack): Promise<So
   const files = new Map<TrackPart, AudioFile>();
   for (const part of track.parts) {
     if (track.type === 'audio' || (await probeFile(part.path)).sounds.some(isDecodable))
-      files.set(part, await openAudioFile(part.path));
+      files.set(part, await soundOf(part));
   }
   const names = readingFile(pathOf(track), (file) =>
     isWav(file) ? new WavReader(file).metadata.tracks : [],

@@ -53,6 +53,7 @@ export class WholeTake {
     const job = new Job({ out: path, signal });
     const opened = await openKnownTracks(path, {
       signal,
+      startsLoneXdf: true,
       onProgress: (share) => job.due && job.progress(share),
     });
     const { takes } = opened;

@@ -1,5 +1,6 @@
 import { readingFile } from '../../devices/files.js';
 import { openAudioFile } from '../../devices/media/audio-file.js';
+import type { AudioFile } from '../../devices/media/audio-file-model.js';
 import { WavReader } from '../../formats/wav/reader.js';
 import { repairWav } from '../../formats/wav/repair.js';
 import { formatTimecode, timeReferenceToTimecode } from '../../timecode/timecode.js';
@@ -35,8 +36,12 @@ export function bextStampOf({ metadata, sampleRate, sampleCount }: WavReader): C
     : ClockRun.spanning(start, sampleCount, digitizerRate);
 }
 
-async function* read({ path }: TrackPart): AsyncGenerator<TrackValue> {
-  const stream = (await openAudioFile(path)).streams[0]!;
+export async function soundOf({ path, xdf }: TrackPart): Promise<AudioFile> {
+  return xdf?.sound ?? (await openAudioFile(path));
+}
+
+async function* read(part: TrackPart): AsyncGenerator<TrackValue> {
+  const stream = (await soundOf(part)).streams[0]!;
   let counter = 0;
   for await (const block of stream.read()) {
     for (let at = 0; at < block.length; at += stream.channelCount)

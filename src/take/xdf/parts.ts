@@ -8,8 +8,10 @@ import { XdfStream } from './stream.js';
 
 export type XdfPart = Pick<TrackPart, 'path' | 'rate' | 'xdf'>;
 
-function open({ path, xdf }: XdfPart): { stream: XdfStream; origin: number } {
-  const stream = new XdfStream(path, xdf!.stream);
+function open(
+  { path, xdf }: XdfPart,
+  stream = new XdfStream(path, xdf!.stream),
+): { stream: XdfStream; origin: number } {
   return { stream, origin: xdf!.origin ?? stream.origin ?? 0 };
 }
 
@@ -25,9 +27,12 @@ export class XdfSignal {
   readonly times: SampleTimes;
   private readonly origin: number;
 
-  constructor(private readonly part: XdfPart) {
-    ({ stream: this.stream, origin: this.origin } = open(part));
-    this.times = new SampleTimes(this.stream);
+  constructor(
+    private readonly part: XdfPart,
+    known?: Pick<XdfSignal, 'stream' | 'times'>,
+  ) {
+    ({ stream: this.stream, origin: this.origin } = open(part, known?.stream));
+    this.times = known?.times ?? new SampleTimes(this.stream);
   }
 
   counterAt(time: number): number {
@@ -77,7 +82,7 @@ export class XdfSignal {
 
 const opened = new WeakMap<XdfPart, XdfSignal>();
 
-/** Finding the times reads the whole stream, so each part does it once. */
-export function xdfSignalOf(part: XdfPart): XdfSignal {
-  return opened.get(part) ?? opened.set(part, new XdfSignal(part)).get(part)!;
+/** Finding the times reads the whole stream, so each part does it once, unless they are `known`. */
+export function xdfSignalOf(part: XdfPart, known?: Pick<XdfSignal, 'stream' | 'times'>): XdfSignal {
+  return opened.get(part) ?? opened.set(part, new XdfSignal(part, known)).get(part)!;
 }

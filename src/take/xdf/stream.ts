@@ -41,12 +41,16 @@ export class XdfStream {
     this.clocks = senderClocks(offsets, origin !== undefined);
   }
 
+  get clockResets(): number {
+    return this.clocks.length - 1;
+  }
+
   /** Samples whose stamps are not known are left out. */
   *blocks(): Generator<ClockedSamples> {
     const source = new FileSource(this.path);
     try {
       let [offsets, inFile, current, previous] = [0, 0, 0, -Infinity];
-      for (const item of new XdfReader(source).items()) {
+      for (const item of new XdfReader(source).items(this.id)) {
         if (
           item.kind === 'offset' &&
           item.stream === this.id &&

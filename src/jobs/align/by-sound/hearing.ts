@@ -1,6 +1,6 @@
-import { openAudioFile } from '../../../devices/media/audio-file.js';
 import { channelsOf, type FileChannel } from '../../../devices/media/ltc-scan-channels.js';
 import { SiempreError } from '../../../support/errors.js';
+import { soundOf } from '../../../take/streams/audio.js';
 import { pathOf, type Track, type TrackPart } from '../../../take/track.js';
 import { Decimator } from '../../match/decimator.js';
 import { matchSound, type Match, type Refusal } from '../../match/match.js';
@@ -68,7 +68,7 @@ export class Hearing {
       );
     this.job.step = `listening to ${pathOf(track)}`;
     this.channels = new Map();
-    for (const part of track.parts) this.channels.set(part, channelsOf(await openAudioFile(part.path)));
+    for (const part of track.parts) this.channels.set(part, channelsOf(await soundOf(part)));
     const longest = track.parts.reduce((a, b) => (b.length > a.length ? b : a));
     const useful = this.channels.get(longest)!.filter(({ number }) => number !== track.ltc);
     return (this.mixes = await mixesOf(useful, this.job));

@@ -16,7 +16,7 @@ const MAX_CANDIDATES_NAMED = 4;
 /** The tracks of one recorder hear a sound this close together, and stay that far apart to within `drift` seconds. */
 const ONE_RECORDER = { apart: 0.1, drift: 0.001 };
 const NOTABLE_SPREAD_SECONDS = 0.001;
-const RANKS = ['clock', 'ltc', 'smpte', 'stamp', 'sound'];
+const RANKS = ['clock', 'ltc', 'smpte', 'lsl', 'stamp', 'sound'];
 
 interface Attempt<Result extends Match | Refusal = Match | Refusal> {
   readonly result: Result;

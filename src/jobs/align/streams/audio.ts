@@ -1,11 +1,11 @@
 import { readingFile } from '../../../devices/files.js';
-import { openAudioFile } from '../../../devices/media/audio-file.js';
 import type { WavCue, WavMetadata } from '../../../formats/wav/metadata.js';
 import { isWav, WavReader } from '../../../formats/wav/reader.js';
 import { bytesPerSample } from '../../../formats/wav/samples.js';
 import { WavWriter } from '../../../formats/wav/writer.js';
 import { emptyFrame } from '../../../motion/model.js';
 import { SiempreError } from '../../../support/errors.js';
+import { soundOf } from '../../../take/streams/audio.js';
 import { pathOf } from '../../../take/track.js';
 import type { OutputFiles } from '../../output/files.js';
 import { wavRateOf } from '../../output/to-wav.js';
@@ -59,7 +59,7 @@ async function write(plan: OutputPlan, outputs: OutputFiles, job: Job): Promise<
   const { placed, span, rate: sampleRate, wavFolder } = plan;
   const { track } = placed;
   const path = pathOf(track);
-  const files = await Promise.all(track.parts.map((part) => openAudioFile(part.path)));
+  const files = await Promise.all(track.parts.map(soundOf));
   if (files[0]!.streams.length > 1) job.warn(path, 'Only its first audio stream is written.');
   const streams = new Map(track.parts.map((part, at) => [part, files[at]!.streams[0]!]));
   const { channelCount } = files[0]!.streams[0]!;

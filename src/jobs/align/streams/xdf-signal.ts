@@ -2,7 +2,7 @@
 import { channelNames } from '../../../formats/xdf/labels.js';
 import { emptyFrame, type MotionFrame } from '../../../motion/model.js';
 import { rounded } from '../../../support/numbers.js';
-import { pathOf, type TrackPart } from '../../../take/track.js';
+import { sourceOf, type TrackPart } from '../../../take/track.js';
 import { xdfSignalOf } from '../../../take/xdf/parts.js';
 import type { OutputFiles } from '../../output/files.js';
 import { AlignedFrames } from '../aligned-frames.js';
@@ -40,7 +40,7 @@ export async function writeXdfSignal(plan: OutputPlan, outputs: OutputFiles, job
   const { measuredRate = rate } = times;
   if (Math.abs(measuredRate / rate - 1) > NOTABLE_RATE_ERROR)
     job.warn(
-      pathOf(track),
+      sourceOf(track),
       `It says ${rate} Hz and came at ${rounded(measuredRate, 2)}. It is written at ${plan.rate}.`,
     );
   const reader = new AlignedFrames(plan, openXdfFrames, job);

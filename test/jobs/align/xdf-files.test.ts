@@ -1,0 +1,206 @@
+import { readFileSync, statSync, truncateSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { align } from '../../../dist/jobs/align/align.js';
+import { verifyTake } from '../../../dist/jobs/verify/verify.js';
+import { heard, readTracks, record, TEN, worst } from '../../support/recordings.js';
+import { scratch } from '../../support/scratch.js';
+import { clock, markers, signal, timecode, writeXdf } from '../../support/xdf-files.js';
+
+/** Each sample says when it was taken. */
+const eeg = (options = {}) => signal('My EEG', { Cz: (t) => t }, options);
+const CUES = markers('cues', [
+  [3.21, 'go'],
+  [9.5, 'stop'],
+]);
+const xdf = (streams, seconds, options) => writeXdf(join(scratch(), 'lab.xdf'), streams, seconds, options);
+
+async function aligned(paths, options = {}) {
+  const out = join(scratch(), 'out');
+  const done = await align([paths].flat(), { out, ...options });
+  const start = done.startSeconds - TEN;
+  const { tracks, sampleRate } = readTracks(join(out, 'My_EEG', 'Cz.wav'));
+  const timed = Array.from(tracks[0], (value, at) => ({ t: start + at / sampleRate, value }));
+  const errors = timed.flatMap(({ t, value }) => (Number.isNaN(value) ? [] : 1000 * (value - t)));
+  const rows = readFileSync(join(out, 'marks.tsv'), 'utf8').trim().split('\n').slice(1);
+  return {
+    ...done,
+    out,
+    errors,
+    errorMs: worst(errors),
+    empty: timed.filter(({ value }) => Number.isNaN(value)).map(({ t }) => t),
+    marks: rows
+      .map((row) => row.split('\t'))
+      .map(([seconds, , , source, label]) => [start + Number(seconds), source, label]),
+  };
+}
+
+const cuesWithin = (digits) => [
+  [expect.closeTo(3.21, digits), 'cues', 'go'],
+  [expect.closeTo(9.5, digits), 'cues', 'stop'],
+];
+
+describe('an XDF file with our timecode stream', () => {
+  test.each([200, 252.5, 700])('lands on timecode where 250 Hz are truly %s', async (trueRate) => {
+    const late = (n) => 0.002 * ((n * 0.618) % 1) ** 4;
+    const done = await aligned(xdf([CUES, timecode(), eeg({ trueRate, late, from: 0.3 })], 20));
+    expect(done.errorMs).toBeLessThan(0.3);
+    expect(done).toMatchObject({ startTimecode: '10:00:00:08', empty: [], marks: cuesWithin(4) });
+    expect(done.inputs.map(({ path, timedBy }) => [path, timedBy])).toEqual([
+      ['My_EEG/Cz.wav', 'lsl'],
+      ['cues.events.jsonl', 'lsl'],
+    ]);
+    expect((await verifyTake(done.out)).damage).toEqual([]);
+  });
+
+  test('keeps short losses as gaps in their places, and follows a sender that restarts', async () => {
+    const sender = (t) => (t < 12 ? clock(70, -90)(t) : clock(-9, 30)(t));
+    const lost = [
+      [4, 4.004],
+      [7, 7.1],
+      [11, 12],
+    ];
+    const { errorMs, empty, out } = await aligned(xdf([timecode(), eeg({ lost, sender })], 20));
+    expect(errorMs).toBeLessThan(0.1);
+    const emptyIn = ([from, to]) => empty.filter((t) => t > from - 0.005 && t < to + 0.001).length;
+    expect([...lost.map(emptyIn), empty.length]).toEqual([1, 25, 250, 276]);
+    const { files } = JSON.parse(readFileSync(join(out, 'take.json'), 'utf8'));
+    expect(files[0].gaps.map(({ length }) => length)).toEqual([1, 25, 250]);
+  });
+
+  test('reads on after damage, and to the end of a file that was cut off', async () => {
+    const path = xdf([timecode(), eeg()], 20, { closed: false });
+    const { size } = statSync(path);
+    writeFileSync(path, readFileSync(path).fill(0xff, size >> 1, (size >> 1) + 3000));
+    truncateSync(path, size - 700);
+    const { errorMs, warnings, duration, empty } = await aligned(path);
+    expect(errorMs).toBeLessThan(0.1);
+    expect(duration).toBeGreaterThan(19.6);
+    expect(empty.length).toBeGreaterThan(100);
+    expect(warnings).toEqual([
+      expect.stringMatching(/damaged in 1 place/),
+      expect.stringMatching(/not closed/),
+    ]);
+  });
+
+  test('bridges lost timecode, and doubts what lies long after its end', async () => {
+    const readingAt = (t) => (t < 5 ? [t, 1] : t > 12 && t < 20 ? [t, 2] : undefined);
+    const { errorMs, warnings } = await aligned(xdf([timecode(readingAt), eeg()], 40));
+    expect(errorMs).toBeLessThan(0.1);
+    expect(warnings).toEqual([
+      expect.stringMatching(/may be at a wrong time from 10:00:29:2\d to 10:00:[34]/),
+    ]);
+  });
+
+  test('keeps to the side of a jump that the other inputs are on, and warns of a second timecode', async () => {
+    const other = timecode((t) => (t < 5 ? [t + 60, 1] : undefined), 'other');
+    const path = xdf([timecode((t) => (t < 12 ? [t - 3600, 1] : [t, 2])), other, eeg()], 20);
+    const desk = record(join(scratch(), 'desk.wav'), ['ltc'], {
+      start: TEN + 13,
+      seconds: 3,
+      sampleRate: 16000,
+    });
+    const { errorMs, warnings, startTimecode } = await aligned([path, desk]);
+    expect([errorMs < 0.1, startTimecode]).toEqual([true, '10:00:13:00']);
+    expect(warnings.join()).toMatch(/"other-timecode" has other timecode.*Its timecode jumps/);
+  });
+});
+
+describe('an XDF file with an audio stream', () => {
+  const RATE = 16_000;
+  const microphone = (values, more = {}) =>
+    signal('mic', values, {
+      rate: RATE,
+      trueRate: RATE * 1.0002,
+      type: 'Audio',
+      sender: clock(3, 0),
+      ...more,
+    });
+
+  test('is placed by the LTC in it', async () => {
+    const ltc = heard('ltc', { start: TEN, seconds: 13, ppm: 200, sampleRate: RATE });
+    const mic = microphone(
+      { room: () => 0, ltc: (_, n) => 32_000 * ltc[n] },
+      { format: 'int16', lost: [[6, 6.3]] },
+    );
+    const done = await aligned(xdf([eeg(), CUES, mic], 12));
+    expect(done.errorMs).toBeLessThan(0.2);
+    expect(done.marks).toEqual(cuesWithin(3));
+    expect(done.inputs[0]).toMatchObject({
+      path: 'mic.wav',
+      timedBy: 'ltc',
+      driftPpm: expect.closeTo(200, -1),
+    });
+    const [, written] = readTracks(join(done.out, 'mic.wav')).tracks;
+    expect([
+      worst(written.slice(0, RATE)) / worst(ltc),
+      worst(written.slice(6.1 * RATE, 6.2 * RATE)),
+    ]).toEqual([expect.closeTo(1, 0), 0]);
+  });
+
+  /** Each tenth of a second has a plucked note of its own. */
+  const music = (t) => {
+    const [note, age] = [Math.floor(10 * t), t - Math.floor(10 * t) / 10];
+    const chance = (salt) => Math.abs((Math.sin(note * 12.9898 + salt) * 43758.5453) % 1);
+    const since = age - 0.04 * chance(1);
+    const partial = (salt) => Math.sin(2 * Math.PI * (200 + 2500 * chance(salt)) * since);
+    return since < 0 ? 0 : 0.2 * chance(2) * Math.exp(-70 * since) * (partial(3) + partial(4) + partial(5));
+  };
+
+  test('is placed by its sound, and its other streams move with it even when that is left out', async () => {
+    const path = xdf([eeg({ from: 1 }), CUES, microphone({ room: music }, { from: 1 })], 14);
+    const sounds = [(seconds) => music(seconds - TEN), 'ltc'];
+    const desk = record(join(scratch(), 'desk.wav'), sounds, { start: TEN, seconds: 15, sampleRate: RATE });
+    const done = await aligned([path, desk], { without: ['mic'] });
+    expect(done.errorMs).toBeLessThan(0.3);
+    expect(done.marks).toEqual(cuesWithin(3));
+    expect(done.inputs.slice(1)).toMatchObject([
+      { path: 'My_EEG/Cz.wav', timedBy: 'sound', matchedTo: desk },
+      { path: 'cues.events.jsonl', timedBy: 'sound' },
+    ]);
+  });
+});
+
+describe('an XDF file with neither', () => {
+  const desk = () =>
+    record(join(scratch(), 'desk.wav'), ['ltc'], { start: TEN, seconds: 4, sampleRate: 16000 });
+
+  test('is placed by hand at its first sample, and otherwise refused', async () => {
+    const path = xdf([markers('none', []), eeg({ from: 1 })], 5);
+    await expect(aligned([path, desk()])).rejects.toThrow(/lab.xdf has no timecode stream, and no sound/);
+    const { errorMs, warnings } = await aligned([path, desk()], { starts: { [path]: '10:00:01:00' } });
+    expect(errorMs).toBeLessThan(0.6);
+    expect(warnings[0]).toMatch(/"none" is empty/);
+    await expect(aligned([path, desk()], { bySound: [path] })).rejects.toThrow(/no audio stream/);
+  });
+
+  test('keeps the other markers where one has a wild stamp', async () => {
+    const wild = markers(
+      'cues',
+      [
+        [1, 'go'],
+        [2.25, 'lost'],
+      ],
+      (t) => (t === 2.25 ? 1e200 : t),
+    );
+    const { marks, warnings } = await aligned(xdf([eeg(), wild], 4));
+    expect(marks.map(([, , label]) => label)).toEqual(['go']);
+    expect(warnings[0]).toMatch(/"cues" has stamps that lie hours away/);
+    await expect(aligned(xdf([wild], 4))).rejects.toThrow(/"cues" is left out, as its stamps span/);
+  });
+
+  test('starts at 00:00:00:00 when it is alone, and says so where stamps go back', async () => {
+    const slow = signal('../slow', { level: () => 1 }, { rate: 1 });
+    const back = signal('../slow', { level: () => 1 }, { late: (n) => (n > 1500 ? -3 : 0) });
+    const { startTimecode, files, warnings } = await aligned(xdf([eeg(), slow, back], 12));
+    expect([startTimecode, ...files]).toEqual([
+      '00:00:00:00',
+      'My_EEG/Cz.wav',
+      'slow/level.wav',
+      'slow-2/level.wav',
+    ]);
+    expect(warnings.join()).toMatch(
+      /stamps that go back by 3 s.*starts at 00:00:00:00.*may be at a wrong time/,
+    );
+  });
+});
