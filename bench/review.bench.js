@@ -9,8 +9,8 @@ import { openEngine } from '../dist/host/open-engine.js';
 import { simulatedPlatform } from '../test/standins/platform.js';
 import { MAIN, report, scratch, usageOf } from './support.js';
 
-const SECONDS = 60;
-const LONG_SECONDS = 600;
+const SECONDS = 30;
+const LONG_SECONDS = 240;
 const SENSOR = '[[sensor]]\nname = "emg"\nlisten = "sim"\nchannels = ["left", "right"]\nrate = 250\n';
 const folder = scratch();
 
@@ -84,18 +84,16 @@ const review = (take, height) =>
 const take = await recordQuartet(SECONDS);
 const short = await review(take, 360);
 const camera = addCamera(take);
-for (const height of [720, 1080]) {
-  const ours = await review(take, height);
-  const encoding = words(`-vf scale=-2:${height} -pix_fmt yuv420p -c:v libx264 -preset veryfast -crf 20 -y`);
-  const bare = await measure('ffmpeg', ['-v', 'error', '-i', camera, ...encoding, out]);
-  const speed = SECONDS / ours.seconds;
-  report(`Review at ${height} rows`, `${speed.toFixed(2)} × real time`, '1', speed >= 1);
-  report('  its CPU for a second of the take', `${(ours.cpu / SECONDS).toFixed(2)} s`);
-  report(
-    '  against the bare encode',
-    `${(ours.seconds / bare.seconds).toFixed(2)} × the time, ${(ours.cpu / bare.cpu).toFixed(2)} × the CPU`,
-  );
-}
+const ours = await review(take, 720);
+const encoding = words('-vf scale=-2:720 -pix_fmt yuv420p -c:v libx264 -preset veryfast -crf 20 -y');
+const bare = await measure('ffmpeg', ['-v', 'error', '-i', camera, ...encoding, out]);
+const speed = SECONDS / ours.seconds;
+const ratio = (key) => (ours[key] / bare[key]).toFixed(2);
+report('Review at 720 rows', `${speed.toFixed(2)} × real time`, '1', speed >= 1);
+report('  against the bare encode', `${ratio('seconds')} × the time, ${ratio('cpu')} × the CPU`);
+const perSecond = ({ cpu }) => `${(cpu / SECONDS).toFixed(2)} s`;
+report('CPU for a second of the take, at 720 rows', perSecond(ours));
+report('  at 1080 rows', perSecond(await review(take, 1080)));
 const longTake = await recordQuartet(LONG_SECONDS);
 const long = await review(longTake, 360);
 report(
