@@ -1,7 +1,8 @@
 /** Chooses the one line that the sound shows, or finds that there are several. */
-import { ECHO_SECONDS, follow } from './follow.js';
+import { follow } from './follow.js';
 import type { Line } from './line.js';
 import { lagAt, overlapOf, type Guess, type Pair, type Ranges } from './pair.js';
+import { ECHO_SECONDS } from './paths.js';
 import { lengthOf, shifted, type Span } from './print.js';
 import { MAX_SEEDS, seedRounds, type Seed } from './probes.js';
 
@@ -66,7 +67,7 @@ async function duel(
 }
 
 const isDecided = ({ hits }: Line, wins: number, losses: number): boolean =>
-  wins >= Math.max(WIN.least, WIN.share * hits.length, WIN.forEachLoss * losses);
+  wins >= Math.max(Math.min(WIN.least, hits.length - 1), WIN.share * hits.length, WIN.forEachLoss * losses);
 
 /** Two lines can both be true if one follows the other in both prints, with lost sound between them. */
 function canBothHold(a: Line, b: Line): boolean {

@@ -1,101 +1,26 @@
 /** Follows one seed through the whole overlap of two prints, as their clocks drift apart. */
 import { clamp } from '../../support/numbers.js';
-import type { Correlation } from './correlation.js';
-import { LAG_ERROR, Line, SLOPE_ERROR } from './line.js';
-import {
-  lagAt,
-  overlapOf,
-  WINDOW_SECONDS,
-  type Guess,
-  type Pair,
-  type Ranges,
-  type Reading,
-} from './pair.js';
+import { Line } from './line.js';
+import { lagAt, overlapOf, WINDOW_SECONDS, type Pair, type Ranges, type Reading } from './pair.js';
+import { hitsByOtherPaths, Paths } from './paths.js';
 import { cellsOf, lengthOf, type Span } from './print.js';
 import type { Seed } from './probes.js';
-import { PRINT_RATE } from './whitener.js';
+import { Tracker } from './tracker.js';
 
 /** A longer overlap is read at wider spaces, so following takes the same time for any length. */
 const MAX_WINDOWS = 400;
 /** A short overlap is read in shorter windows, to have several. */
 const SHORT = { overlap: 12, window: 1 };
-/** The variance of the slope grows by this in a second, which is 1.4 ppm in ten minutes, as a crystal warms. */
-const WANDER = 3.5e-15;
-/** A peak may lie three standard errors and `least` seconds from its guess. */
-const GATE = { errors: 3, least: 0.00025, most: 2 };
 /** After so many misses in a row the gate stays this narrow, so that lost sound is not taken for drift. */
 const LOST = { misses: 3, gate: 0.0006 };
 /** A seed is given up after so many misses, unless it has had this many hits. */
 const TRIAL = { misses: 8, hits: 3 };
 /** A window has sound if it has this share of a weak hit's level, or this many times its print's floor. */
 const SOUND = { ofHit: 0.5, ofFloor: 5, weakShare: 0.25 };
-/** Peaks within this many seconds of each other are one sound by different paths, of up to 34 m. */
-export const ECHO_SECONDS = 0.1;
 /** A line runs on where one window in five fits, as when each of four players has a solo in turn. */
 const MISS_WEIGHT = 0.25;
-const LOUDER_PATH = 1.1;
-/** Another path has so many windows and this share of all, and so many of them `among` the line's own hits. */
-const PATH = { least: 4, share: 0.08, among: 2 };
 /** A room rings on for this long after a clap, which is no sound of its own. */
 const RING_SECONDS = 0.5;
-
-/** This is a Kalman filter over a lag and its slope, which runs forward or backward in time. */
-class Tracker implements Guess {
-  time: number;
-  lag: number;
-  slope: number;
-  private variance = { lag: GATE.least ** 2, both: 0, slope: SLOPE_ERROR ** 2 };
-
-  constructor(guess: Guess) {
-    ({ time: this.time, lag: this.lag, slope: this.slope } = guess);
-  }
-
-  gateAt(time: number): number {
-    return Math.min(GATE.most, GATE.least + GATE.errors * Math.sqrt(this.varianceAt(time).lag));
-  }
-
-  add({ time, lag }: Reading): void {
-    const before = this.varianceAt(time);
-    const total = before.lag + LAG_ERROR ** 2;
-    const expected = lagAt(this, time);
-    this.time = time;
-    this.lag = expected + (before.lag / total) * (lag - expected);
-    this.slope += (before.both / total) * (lag - expected);
-    const left = LAG_ERROR ** 2 / total;
-    const slope = before.slope - before.both ** 2 / total;
-    this.variance = { lag: before.lag * left, both: before.both * left, slope };
-  }
-
-  private varianceAt(time: number): Tracker['variance'] {
-    const { lag, both, slope } = this.variance;
-    const step = time - this.time;
-    const wander = WANDER * Math.abs(step);
-    return {
-      lag: lag + 2 * step * both + step ** 2 * (slope + wander / 3),
-      both: both + step * (slope + wander / 2),
-      slope: slope + wander,
-    };
-  }
-}
-
-/** Adds up the correlations of all hits, to find which path of the sound is the strongest over the whole line. */
-class Paths {
-  private readonly reach = Math.round(ECHO_SECONDS * PRINT_RATE);
-  private readonly sums = new Float64Array(2 * this.reach + 1);
-
-  readonly add = ({ powers, step }: Correlation, offset: number): void => {
-    const middle = Math.round(offset / step);
-    for (let at = 0; at < this.sums.length; at++)
-      this.sums[at]! += (powers[middle - this.reach + at] ?? 0) / powers[middle]!;
-  };
-
-  /** Gives the seconds by which the strongest path lies after the one that was followed. */
-  get strongest(): number {
-    const { sums, reach } = this;
-    const best = sums.indexOf(Math.max(...sums));
-    return sums[best]! > LOUDER_PATH * sums[reach]! ? (best - reach) / PRINT_RATE : 0;
-  }
-}
 
 function windowsIn({ own }: Pair, overlap: Span): Span[] {
   const seconds = lengthOf(overlap) < SHORT.overlap ? SHORT.window : WINDOW_SECONDS;
@@ -166,32 +91,6 @@ function withoutStrays(readings: readonly Reading[]): Reading[] {
   return readings.slice(best.first, best.end).filter(({ isHit }) => isHit);
 }
 
-/**
- * Players sit at different distances, so each has a lag of their own, and a window may fit only the loudest's. Such a
- * path comes again and again, also between the line's own hits. Its windows are given as hits on the line.
- */
-async function hitsByOtherPaths(
-  pair: Pair,
-  hits: readonly Reading[],
-  misses: readonly Reading[],
-): Promise<Reading[]> {
-  if (hits.length < PATH.least) return [];
-  const near: { reading: Reading; apart: number }[] = [];
-  for (const miss of misses) {
-    const reading = pair.read(miss.window, miss, ECHO_SECONDS);
-    if (reading.isHit) near.push({ reading, apart: reading.lag - lagAt(miss, reading.time) });
-    await pair.pause();
-  }
-  const least = Math.max(PATH.least, PATH.share * (hits.length + misses.length));
-  const isAmong = ({ time }: Reading): boolean => time > hits[1]!.time && time < hits.at(-2)!.time;
-  return near.flatMap(({ reading, apart }) => {
-    const path = near.filter((other) => Math.abs(other.apart - apart) < GATE.least);
-    const isPath =
-      path.length >= least && path.filter((other) => isAmong(other.reading)).length >= PATH.among;
-    return isPath ? { ...reading, lag: reading.lag - apart, path: apart } : [];
-  });
-}
-
 /** Gives undefined where no window fits. */
 export async function follow(
   pair: Pair,
@@ -214,6 +113,9 @@ export async function follow(
     const isGivenUp =
       found.length < TRIAL.hits && heard >= TRIAL.misses && !found.some((hit) => hit.window === window);
     const reading = isGivenUp ? miss : pair.read(window, miss, LOST.gate, paths.add);
+    // One clap may lie across two windows, and must not count twice.
+    const last = readings.at(-1);
+    if (reading.isHit && last?.isHit && reading.time - last.time < RING_SECONDS) continue;
     if (reading.isHit || hasSound(miss)) heard = readings.push(reading.isHit ? reading : miss);
     await pair.pause();
   }

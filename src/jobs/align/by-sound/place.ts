@@ -4,7 +4,7 @@ import { shellWord } from '../../../support/text.js';
 import { startRemedy } from '../../../take/loose/stamp-doubts.js';
 import { pathOf, type Track } from '../../../take/track.js';
 import type { FrameRate } from '../../../timecode/rate.js';
-import { labelAt } from '../../../timecode/timecode.js';
+import { framesToSeconds, labelAt } from '../../../timecode/timecode.js';
 import type { Match, Refusal } from '../../match/match.js';
 import type { Job } from '../job.js';
 import type { PlacedTrack } from '../timeline.js';
@@ -41,7 +41,9 @@ function refusal({ hearing, best }: Waiting, references: readonly Hearing[], fps
   if (!best) return new SiempreError(`${subject} cannot be matched, as no other input has sound.`, byHand);
   const { result, reference } = best;
   const labels =
-    'candidates' in result ? result.candidates.map((lag) => labelAt(reference.from + lag, fps)) : [];
+    'candidates' in result
+      ? result.candidates.map((lag) => labelAt(reference.from + lag + framesToSeconds(0.5, fps), fps))
+      : [];
   const starts = [...new Set(labels)].slice(0, MAX_CANDIDATES_NAMED);
   const other = pathOf(reference.track);
   if (result.kind === 'nowhere') {
