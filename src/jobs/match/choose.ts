@@ -1,7 +1,7 @@
 /** Chooses the one line that the sound shows, or finds that there are several. */
 import { follow } from './follow.js';
 import type { Line } from './line.js';
-import { lagAt, overlapOf, type Guess, type Pair, type Ranges } from './pair.js';
+import { lagAt, overlapOf, WINDOW_SECONDS, type Guess, type Pair, type Ranges } from './pair.js';
 import { ECHO_SECONDS } from './paths.js';
 import { lengthOf, shifted, type Span } from './print.js';
 import { MAX_SEEDS, seedRounds, type Seed } from './probes.js';
@@ -9,6 +9,8 @@ import { MAX_SEEDS, seedRounds, type Seed } from './probes.js';
 /** Over less, a few notes of another performance could fit by chance. */
 export const LEAST_OVERLAP_SECONDS = 3;
 const MAX_FOLLOWED = 16;
+/** Each seed is tried in so many windows, and the best is then followed closely. */
+const WINDOWS = { trial: 80, close: 400 };
 /** Once a line is good, only so many more are followed, and only from seeds with this share of their probe's best. */
 const RIVALS = { count: 6, share: 0.4 };
 /** A rival with less of the best line's evidence is a passage that recurs, such as a jingle at both ends. */
@@ -130,6 +132,7 @@ export interface Search {
 
 export async function choose(pair: Pair, ranges: Ranges, { slope, rounds, isGood }: Search): Promise<Choice> {
   const lines: Line[] = [];
+  const seeds = new Map<Line, Seed>();
   const probes: Seed[][] = [];
   let round = 0;
   for await (const found of seedRounds(pair, ranges, slope)) {
@@ -145,21 +148,26 @@ export async function choose(pair: Pair, ranges: Ranges, { slope, rounds, isGood
         isEcho(line, seed) && line.hits.length > 1 && isIn(line, seed.time);
       if (lines.some(hasIt)) continue;
       tried.push(seed);
-      const line = await follow(pair, seed, ranges);
-      if (line) lines.push(line);
+      const line = await follow(pair, seed, ranges, WINDOWS.trial);
+      if (line) {
+        lines.push(line);
+        seeds.set(line, seed);
+      }
       if (hasGood) rivals++;
     }
     if (lines.some(isGood) || ++round >= rounds) break;
   }
   lines.sort((a, b) => +isGood(b) - +isGood(a) || b.evidence - a.evidence);
-  const [best, ...others] = lines;
-  if (!best) return { best, rivals: [] };
+  const [trial, ...others] = lines;
+  if (!trial) return { best: undefined, rivals: [] };
+  const isSpaced = lengthOf(overlapOf(ranges, trial.hits[0]!)) > WINDOWS.trial * WINDOW_SECONDS;
+  const best = (isSpaced && (await follow(pair, seeds.get(trial)!, ranges, WINDOWS.close))) || trial;
   const rivals: Guess[] = [];
   const isNotable = (other: Line): boolean =>
     other.evidence >=
-    (isGood(other) || !isGood(best) ? NOTABLE_SHARE : NOTABLE_SHARE_IF_POOR) * best.evidence;
+    (isGood(other) || !isGood(best) ? NOTABLE_SHARE : NOTABLE_SHARE_IF_POOR) * trial.evidence;
   for (const other of others.filter(isNotable))
-    if (await isRival(pair, ranges, best, other)) rivals.push(other.at(other.hits[0]!.time));
-  if (rivals.length === 0 && isGood(best)) rivals.push(...(await rivalsInLoop(pair, ranges, best, probes)));
+    if (await isRival(pair, ranges, trial, other)) rivals.push(other.at(other.hits[0]!.time));
+  if (rivals.length === 0 && isGood(best)) rivals.push(...(await rivalsInLoop(pair, ranges, trial, probes)));
   return { best, rivals };
 }

@@ -7,8 +7,6 @@ import { cellsOf, lengthOf, type Span } from './print.js';
 import type { Seed } from './probes.js';
 import { Tracker } from './tracker.js';
 
-/** A longer overlap is read at wider spaces, so following takes the same time for any length. */
-const MAX_WINDOWS = 400;
 /** A short overlap is read in shorter windows, to have several. */
 const SHORT = { overlap: 12, window: 1 };
 /** After so many misses in a row the gate stays this narrow, so that lost sound is not taken for drift. */
@@ -22,10 +20,10 @@ const MISS_WEIGHT = 0.25;
 /** A room rings on for this long after a clap, which is no sound of its own. */
 const RING_SECONDS = 0.5;
 
-function windowsIn({ own }: Pair, overlap: Span): Span[] {
+function windowsIn({ own }: Pair, overlap: Span, most: number): Span[] {
   const seconds = lengthOf(overlap) < SHORT.overlap ? SHORT.window : WINDOW_SECONDS;
-  const count = clamp(Math.floor(lengthOf(overlap) / seconds), 0, MAX_WINDOWS);
-  if (count < MAX_WINDOWS) return cellsOf(overlap, count);
+  const count = clamp(Math.floor(lengthOf(overlap) / seconds), 0, most);
+  if (count < most) return cellsOf(overlap, count);
   // The very ends are read too, since sound may have been lost just before one.
   const inner = { from: overlap.from + seconds, to: overlap.to - seconds };
   const cells = [
@@ -91,15 +89,16 @@ function withoutStrays(readings: readonly Reading[]): Reading[] {
   return readings.slice(best.first, best.end).filter(({ isHit }) => isHit);
 }
 
-/** Gives undefined where no window fits. */
+/** A longer overlap is read at wider spaces, so this takes the same time for any length. It gives undefined where no window fits. */
 export async function follow(
   pair: Pair,
   seed: Seed,
   ranges: Ranges,
+  mostWindows: number,
   mayChangePath = true,
 ): Promise<Line | undefined> {
   const overlap = overlapOf(ranges, seed);
-  const windows = windowsIn(pair, overlap);
+  const windows = windowsIn(pair, overlap, mostWindows);
   const found = await walk(pair, seed, windows);
   if (found.length === 0) return undefined;
   const spacing = lengthOf(overlap) / windows.length;
@@ -133,5 +132,13 @@ export async function follow(
   const line = new Line(hits, misses, spacing, seed.slope);
   if (!mayChangePath || paths.strongest === 0) return line;
   const guess = line.at(seed.time);
-  return (await follow(pair, { ...seed, ...guess, lag: guess.lag + paths.strongest }, ranges, false)) ?? line;
+  return (
+    (await follow(
+      pair,
+      { ...seed, ...guess, lag: guess.lag + paths.strongest },
+      ranges,
+      mostWindows,
+      false,
+    )) ?? line
+  );
 }
