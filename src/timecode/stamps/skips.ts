@@ -11,6 +11,8 @@ const MAX_SKIPPED = 10;
 const MAX_SKIPPED_SECONDS = 0.01;
 /** Stamps that have all been whole nominal periods apart for this long are computed, and not read from a clock. */
 const COMPUTED_SECONDS = 2;
+/** A short step that makes up for no long one shows bursts that were dated back. For this long, a long step is then no loss. */
+const BURSTY_SECONDS = 10;
 
 export interface Slot {
   /** Slots number the samples and those that were skipped between them. */
@@ -30,6 +32,8 @@ export class SkipFinder {
   /** This is the usual step where stamps are even, and else NaN. */
   private evenStep = NaN;
   private lastOdd = -Infinity;
+  private lastEarly = -Infinity;
+  private lastStep = NaN;
   private readonly last = { slot: -1, sample: -1, stamp: NaN, isDeduced: false, isComputed: true };
 
   /** The slot that `next` gets is valid only during the call. */
@@ -71,7 +75,10 @@ export class SkipFinder {
     const stamp = waiting.shift()!;
     const [skipped, most] = this.isComputed
       ? [this.periodsTo(stamp) - 1, Math.max(MAX_SKIPPED, MAX_SKIPPED_SECONDS / this.period)]
-      : [excess > 0.7 ? Math.round(excess) : 0, MAX_SKIPPED];
+      : [
+          excess > 0.7 && Math.abs(stamp - this.lastEarly) > BURSTY_SECONDS ? Math.round(excess) : 0,
+          MAX_SKIPPED,
+        ];
     this.pass(stamp, skipped <= most ? skipped : 0);
   }
 
@@ -80,6 +87,9 @@ export class SkipFinder {
     const periods = this.periodsTo(stamp);
     if (last.sample >= 0) {
       if (Number.isNaN(periods)) this.lastOdd = stamp;
+      const step = (stamp - last.stamp) / this.evenStep;
+      if (step < 0.5 && Math.abs(this.lastStep - 1) < EVEN_SPREAD / 4) this.lastEarly = stamp;
+      this.lastStep = step;
       this.measure(periods === 1 ? NaN : stamp - last.stamp);
     }
     last.slot += 1 + skipped;

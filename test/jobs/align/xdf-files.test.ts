@@ -68,6 +68,12 @@ describe('an XDF file with our timecode stream', () => {
     expect(files[0].gaps.map(({ length }) => length)).toEqual([1, 25, 250]);
   });
 
+  test('takes bursts that were dated back at their true rate for no losses', async () => {
+    const late = (n) => 0.01 * Math.abs(Math.cos(7.7 * Math.floor(n / 20))) ** 3;
+    const { errorMs, empty } = await aligned(xdf([timecode(), eeg({ late, trueRate: 251 })], 20));
+    expect([errorMs < 1, empty]).toEqual([true, []]);
+  });
+
   test('reads on after damage, and to the end of a file that was cut off', async () => {
     const path = xdf([timecode(), eeg()], 20, { closed: false });
     const { size } = statSync(path);
