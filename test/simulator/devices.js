@@ -5,6 +5,7 @@ import { formatOf, parseMode } from '../../dist/formats/video-mode.js';
 import { emptyFrame } from '../../dist/motion/model.js';
 import { LtcEncoder } from '../../dist/timecode/ltc/encoder.js';
 import { during } from './scenario.js';
+import { openStamped } from './stamped.js';
 
 export const RATES = { audio: 8100, video: 25, motion: 50, signal: 50, events: 3 };
 const AUDIO_BLOCK = 162;
@@ -136,6 +137,7 @@ function arrivalOf(ready, { faults, stream }, pc) {
 function open(input, host) {
   const { world, lab, time, pc } = host;
   const { stream, faults } = input;
+  if (input.stamps) return openStamped(input, host, RATES[stream], arrivalOf);
   if (during(faults, world.now(), 'vanish')) return Promise.reject(new Error('It is unplugged.'));
   const counts = stream === 'audio' ? AUDIO_BLOCK : (input.perMessage ?? 1);
   const step = 1 / RATES[stream] / (1 + input.ppm / 1e6);

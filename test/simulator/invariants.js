@@ -10,7 +10,7 @@ import { simulatedPlatform } from '../standins/platform.js';
 import { checkCommands } from './commands.js';
 import { cutPower, syncFolder } from './medium.js';
 import { during, hasFaults } from './scenario.js';
-import { trueTimesOf } from './values.js';
+import { eachStampedValue, trueTimesOf } from './values.js';
 
 /** A value may be this far from its true time: where it heard LTC itself, and where it is placed by its arrival. */
 const TOLERANCE_SECONDS = { ltc: 0.002, arrival: 0.035 };
@@ -31,9 +31,10 @@ const LAG_ONSET_SECONDS = 0.1;
 function toleranceOf(file, scenario) {
   if (file.ltc && !hasFaults(scenario)) return TOLERANCE_SECONDS.ltc;
   const faults = scenario.pcs
-    .flatMap(({ inputs }) => inputs.filter(({ stream }) => stream === 'signal'))
+    .flatMap(({ inputs }) => inputs.filter(({ stream, stamps }) => stream === 'signal' && !stamps))
     .flatMap(({ faults }) => faults);
-  const lags = file.kind === 'sensor' && faults.some(({ kind }) => kind === 'lag');
+  const lags =
+    file.kind === 'sensor' && !file.path.includes('eeg') && faults.some(({ kind }) => kind === 'lag');
   return TOLERANCE_SECONDS.arrival + 1 / file.rate + (lags ? LAG_ONSET_SECONDS : 0);
 }
 
@@ -57,6 +58,7 @@ function isPastLimits({ stream, faults }, pc, { from, to, arrival }) {
 
 /** Calls `visit` with the count and the true time of each real value, or of every few where there are thousands. */
 function eachValue(folder, file, visit) {
+  if (file.path.endsWith('.xdf')) return eachStampedValue(join(folder, file.path), file, visit);
   const times = file.length > 0 ? trueTimesOf(join(folder, file.path), file.kind) : [];
   if (file.kind === 'events') times.forEach((time, counter) => visit(counter, time));
   else
@@ -80,7 +82,9 @@ function checkFile(run, folder, file, clockAt, { held, doubted }) {
       );
     // A gap at a file's start repeats a picture from before it.
     if (file.kind === 'video' && counter === 0 && covers(file.gaps, 0)) return;
-    if (!isDoubtful && covers(file.gaps, counter)) assert.fail(`${where()} has data in a logged gap`);
+    // The samples of an XDF file lie between its counts, and its gaps are rounded to those.
+    if (!isDoubtful && covers(file.gaps, counter, Number.isInteger(counter) ? 0 : -1))
+      assert.fail(`${where()} has data in a logged gap`);
     held.push(time);
     if (isDoubtful) return;
     certain = time;

@@ -41,7 +41,7 @@ async function runSeed(seed, isReplay) {
 
 async function prepare() {
   // Code that the engine loads when it first needs it would take real time, and so a different simulated time.
-  for (const type of ['video', 'motion', 'signal', 'events'])
+  for (const type of ['video', 'motion', 'signal', 'events', 'stamped'])
     await import(`../../dist/engine/streams/${type}/stream.js`);
   // The pictures are no real video, so `verify` must go without ffprobe.
   process.env.PATH = '';

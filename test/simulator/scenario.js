@@ -159,6 +159,73 @@ function addFault(random, { mode, pcs, timecode, takes }) {
     pc.partitions.push(lasting('partition', 0.5, 6));
 }
 
+/** A stall is the sender's own, so that its stamps are late too. After a restart it has another clock. */
+const STAMPED_FAULTS = {
+  signal: [
+    ['loss', 0.2, 8],
+    ['hold', 0.2, 9],
+    ['long hold', 9, 40],
+    ['lag', 1, 3],
+    ['stall', 0.1, 5],
+    ['restart', 0.3, 8],
+    ['restart', 0.3, 2],
+    ['not yet there', 5, 9],
+    ['wrong stamps', 0.5, 4],
+    ['death', 999, 999],
+  ],
+  events: [
+    ['hold', 0.1, 9],
+    ['restart', 0.3, 8],
+    ['not yet there', 5, 9],
+  ],
+};
+
+/** These have random choices of their own, so that the rest of a seed is the same with and without them. */
+function addStampedInputs(scenario) {
+  const random = randomOf(scenario.seed ^ 0x4c534c);
+  const { takes } = scenario;
+  const isFaulty = hasFaults(scenario);
+  const lead = () => random.pick([-4000, 0, 5000, 1.6e9]);
+  const faultsOf = (stream) => {
+    const faults = [];
+    for (let count = isFaulty ? random.pick([0, 1, 1, 2, 3]) : 0; count > 0; count--) {
+      const [kind, least, most] = random.pick(STAMPED_FAULTS[stream]);
+      const edge = random.pick(takes)[random.pick(['start', 'end'])];
+      const near = random.chance(0.5)
+        ? edge - random.between(0, 1.5)
+        : random.between(takes[0].start - 1, takes.at(-1).end);
+      const from = kind === 'not yet there' ? 0 : Math.max(WARM - 1, near);
+      const fault = {
+        kind,
+        from,
+        to: from + random.between(least, most),
+        lead: kind === 'restart' ? lead() : random.pick([-500, 500]),
+      };
+      if (faults.every((other) => other.to + 2 < fault.from || fault.to + 2 < other.from)) faults.push(fault);
+    }
+    return faults.sort((a, b) => a.from - b.from);
+  };
+  for (const { inputs } of scenario.pcs) {
+    const add = (share, input) =>
+      random.chance(share) &&
+      inputs.push({
+        ...input,
+        seed: random.between(0, 1) * 1e6,
+        lead: lead(),
+        faults: faultsOf(input.stream),
+      });
+    const ppm = random.between(-1, 1) * random.pick([100, 20_000, 150_000]);
+    add(0.35, {
+      name: 'eeg',
+      stream: 'signal',
+      ppm,
+      perMessage: random.pick([1, 4, 4, 10]),
+      stamps: random.pick(['own', 'burst', 'burst', 'push']),
+    });
+    add(0.2, { name: 'keys', stream: 'events', ppm: 0, perMessage: 1, stamps: 'own' });
+  }
+}
+
 export function scenarioOf(seed) {
   const random = randomOf(seed);
   const mode = random.pick(['alone', 'alone', 'alone', 'alone', 'alone', 'rig', 'rig', 'auto']);
@@ -202,6 +269,7 @@ export function scenarioOf(seed) {
   const scenario = { seed, mode, timecode, takes, pcs, quitsAtOnce: mode === 'alone' && random.chance(0.3) };
   for (let count = isFaulty ? random.pick([1, 1, 2, 3, 4]) : 0; count > 0; count--)
     addFault(random, scenario);
+  addStampedInputs(scenario);
   return scenario;
 }
 

@@ -1,5 +1,6 @@
 // Reads a stored part back as true times, with readers that share as little as possible with the product's.
 import { readFileSync } from 'node:fs';
+import { readXdfEvents, XdfSignal } from '../../dist/take/xdf/parts.js';
 import { AUDIO_SCALE, PICTURE_MARK } from './devices.js';
 
 function firstChannelOf(path) {
@@ -41,4 +42,12 @@ export function trueTimesOf(path, kind) {
   for (const { counter, label } of readFileSync(path, 'utf8').split('\n').filter(Boolean).map(JSON.parse))
     times[Math.round(counter)] = Number(label);
   return times;
+}
+
+/** An XDF file has no fixed place for a sample. Finding one is what is tested, so this uses the product's reader. */
+export function eachStampedValue(path, { kind, rate, length }, visit) {
+  const part = { path, rate, xdf: { stream: 1 } };
+  const all = length === 0 ? [] : kind === 'events' ? readXdfEvents(part) : new XdfSignal(part).samples();
+  for (const { counter, label, values } of all)
+    if (counter >= 0 && counter < length) visit(counter, values?.[0] ?? Number(label));
 }

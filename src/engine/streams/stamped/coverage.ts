@@ -8,7 +8,7 @@ import { HOLD_SECONDS, type Block } from './intake.js';
 
 /** A file has this many samples beyond either end of its take, to interpolate from. */
 export const MARGIN_SAMPLES = 2;
-/** At a take's end, events are waited for this long. */
+/** At a take's end, events are waited for this long after their sender has answered. */
 const LATE_TICKS = 1 / TICK_SECONDS;
 /** A reader's fit rests on the anchors within this long, so a step in the stamps may reach as far. */
 const STEP_REACH_SECONDS = 1;
@@ -54,10 +54,10 @@ export class EventCoverage extends Coverage {
     this.answeredAt = counter;
   }
 
-  tick(now: number): void {
-    // Ticks are counted and not seconds, so that events which waited out a stall of our own are still in time.
-    if (this.ticks.push(Math.floor(this.counterAt(now))) > LATE_TICKS)
-      this.end = Math.max(this.end, Math.min(this.ticks.shift()!, this.answeredAt ?? 0));
+  /** Ticks are counted and not seconds, so that events which waited out a stall of our own are still in time. */
+  tick(): void {
+    if (this.ticks.push(this.answeredAt ?? 0) > LATE_TICKS)
+      this.end = Math.max(this.end, this.ticks.shift()!);
   }
 
   add({ samples, clock, isDoubtful, time }: Block): void {
