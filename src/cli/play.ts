@@ -66,10 +66,11 @@ export function register(program: Command): void {
     .option('--lead-in <S>', 'seconds of LTC before the first frame', numberFrom(0, 600), 0)
     .option('--audio-out <DEVICE>', "play a take's sound on a sound card, or to file:x.wav")
     .option('--audio-channels <N,N…>', 'on these channels', channels, [1, 2])
-    .option('--send <URL>', 'send markers and timecode as OSC to osc://HOST:PORT', (url, urls?: string[]) => [
-      ...(urls ?? []),
-      url,
-    ])
+    .option(
+      '--send <URL>',
+      'send markers and timecode to osc://HOST:PORT, or as lsl://NAME',
+      (url, urls?: string[]) => [...(urls ?? []), url],
+    )
     .option('--chase <DEVICE>', 'follow the LTC on a sound card, or in file:x.wav')
     .option('--chase-channel <N>', 'on this channel (default: 1, or found in a file)', channel)
     .option('--start <TC>', 'the timecode of a file that has none')

@@ -49,5 +49,5 @@ export function eachStampedValue(path, { kind, rate, length }, visit) {
   const part = { path, rate, xdf: { stream: 1 } };
   const all = length === 0 ? [] : kind === 'events' ? readXdfEvents(part) : new XdfSignal(part).samples();
   for (const { counter, label, values } of all)
-    if (counter >= 0 && counter < length) visit(counter, values?.[0] ?? Number(label));
+    if (counter >= -0.5 && counter < length) visit(counter, values?.[0] ?? Number(label));
 }

@@ -21,7 +21,7 @@ const ANSWER_SECONDS = 3;
 /** The sender keeps this much for us while we cannot take it. */
 const BUFFER = { seconds: 120, leastSamples: 12_000 };
 /** Samples go by their stamps, so reading them in batches costs no accuracy, and saves most of the work. */
-const READ_EVERY_SECONDS = 0.04;
+const READ_EVERY_SECONDS = 0.1;
 const READ_BYTES = 1 << 20;
 /** A read that gives this much may have left more behind. */
 const BACKLOG_BYTES = 1 << 15;

@@ -74,42 +74,46 @@ export class SampleTimes {
     const firstSample = this.sampleCount;
     let skips: { sample: number; slot: number }[] = [];
     let run = { sample: 0, slot: 0, slots: [] as number[], times: [] as number[] };
-    const finder: RunFinder = new RunFinder(this.stream.info.rate, {
-      began: ({ slot }, sample) => (run = { sample, slot, slots: [], times: [] }),
-      skipped: (_, { slot }, sample) => skips.push({ sample, slot }),
-      anchored({ slot, time }) {
-        run.slots.push(slot);
-        run.times.push(time);
+    const finder: RunFinder = new RunFinder(
+      this.stream.info.rate,
+      {
+        began: ({ slot }, sample) => (run = { sample, slot, slots: [], times: [] }),
+        skipped: (_, { slot }, sample) => skips.push({ sample, slot }),
+        anchored({ slot, time }) {
+          run.slots.push(slot);
+          run.times.push(time);
+        },
+        ended: (last) => {
+          const { period } = finder;
+          const shift = (this.runs.at(-1)?.to ?? -1) + 2 - run.slot;
+          const fit = {
+            reach: FIT.seconds / period,
+            share: FIT.share,
+            slope: period,
+            slopeError: FIT.rateError * period,
+          };
+          const { xs, ys } = localLines(run.slots, run.times, [run.slot, last.slot], fit);
+          const times = ys.map((stamp) => clock.timeOf(stamp));
+          // Whatever the stamps did, a later sample is later.
+          for (let at = 1; at < times.length; at++) times[at] = Math.max(times[at]!, times[at - 1]! + 1e-9);
+          this.runs.push(
+            new ClockRun(
+              xs.map((slot) => slot + shift),
+              times,
+              1 / period,
+            ),
+          );
+          this.periods.push(period);
+          for (const { sample, slot } of [
+            run,
+            ...skips.filter(({ slot }) => slot > run.slot && slot <= last.slot),
+          ])
+            this.starts.push({ sample: firstSample + sample, row: slot + shift });
+          skips = skips.filter(({ slot }) => slot > last.slot);
+        },
       },
-      ended: (last) => {
-        const { period } = finder;
-        const shift = (this.runs.at(-1)?.to ?? -1) + 2 - run.slot;
-        const fit = {
-          reach: FIT.seconds / period,
-          share: FIT.share,
-          slope: period,
-          slopeError: FIT.rateError * period,
-        };
-        const { xs, ys } = localLines(run.slots, run.times, [run.slot, last.slot], fit);
-        const times = ys.map((stamp) => clock.timeOf(stamp));
-        // Whatever the stamps did, a later sample is later.
-        for (let at = 1; at < times.length; at++) times[at] = Math.max(times[at]!, times[at - 1]! + 1e-9);
-        this.runs.push(
-          new ClockRun(
-            xs.map((slot) => slot + shift),
-            times,
-            1 / period,
-          ),
-        );
-        this.periods.push(period);
-        for (const { sample, slot } of [
-          run,
-          ...skips.filter(({ slot }) => slot > run.slot && slot <= last.slot),
-        ])
-          this.starts.push({ sample: firstSample + sample, row: slot + shift });
-        skips = skips.filter(({ slot }) => slot > last.slot);
-      },
-    });
+      this.periods.at(-1),
+    );
     return finder;
   }
 }

@@ -46,6 +46,7 @@ const LEAST_LOSS = { seconds: 0.004, periods: 1.5, jitters: 8 };
 export const STEP_BACK_SECONDS = 0.02;
 /** Until it has been measured, the true rate may be this far from the nominal one. */
 const RATE_ERROR = 0.3;
+const FEWEST_PAIRS = 3;
 
 const noSteps = (): Extremes => ({
   longest: { slot: 0, sample: 0, size: -Infinity },
@@ -74,9 +75,10 @@ export class RunFinder {
   constructor(
     nominalRate: number,
     private readonly listener: RunListener,
+    knownPeriod = 1 / nominalRate,
   ) {
-    this.period = 1 / nominalRate;
-    this.skips = new SkipFinder(this.period, (slot, skipped) => this.accept(slot, skipped));
+    this.period = knownPeriod;
+    this.skips = new SkipFinder(1 / nominalRate, (slot, skipped) => this.accept(slot, skipped));
   }
 
   add(stamp: number): void {
@@ -134,7 +136,8 @@ export class RunFinder {
       pairs.map(({ slots, seconds }) => seconds / slots),
       0.5,
     );
-    if (pairs.length < 3 || !(rough > 0)) return;
+    if (pairs.length < FEWEST_PAIRS && Math.abs(rough / this.period - 1) < RATE_ERROR) this.period = rough;
+    if (pairs.length < FEWEST_PAIRS || !(rough > 0)) return;
     const errors = pairs.map(({ slots, seconds }) => Math.abs(seconds - slots * rough));
     this.jitter = quantile(errors, 0.5);
     const usual = pairs.filter((_, at) => errors[at]! <= this.leastLoss);

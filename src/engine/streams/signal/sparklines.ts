@@ -40,7 +40,8 @@ export class Sparklines {
     this.latest = values;
   }
 
-  read(now: number, isSilent: boolean): SensorStatus {
+  /** Channels past the first `mostLines` give only their value. */
+  read(now: number, isSilent: boolean, mostLines = Infinity): SensorStatus {
     // The present step is left out, as it would flicker.
     const first = Math.floor(now / this.stepSeconds) - STEPS + 1;
     const steps = Array.from({ length: STEPS - 1 }, (_, at) => {
@@ -51,7 +52,7 @@ export class Sparklines {
       channels: this.names.map((name, channel) => ({
         name,
         value: isSilent ? null : shownValue(this.latest.at(channel - this.names.length) ?? NaN),
-        recent: steps.map((values) => shownValue(values?.[channel] ?? NaN)),
+        recent: channel < mostLines ? steps.map((values) => shownValue(values?.[channel] ?? NaN)) : [],
       })),
     };
   }

@@ -6,10 +6,15 @@ import type { StreamClock } from '../../clocks/stream-clock.js';
 import { TICK_SECONDS } from '../../inputs/live-stream.js';
 import { HOLD_SECONDS, type Block } from './intake.js';
 
-/** A file has this many samples beyond either end of its take, to interpolate from. */
-export const MARGIN_SAMPLES = 2;
+/** A file reaches this many samples beyond its take, to interpolate from, and then on to anchors, to be placed by. */
+const MARGIN = { samples: 2, anchorsBefore: 2 };
+/** Anchors are kept for longer than any history. */
+const ANCHORS_KEPT = 1000;
+/** A slower stream would outlast its history before it had the anchors to say where it began. */
+const LEAST_ANCHORED_RATE = 4;
 /** At a take's end, events are waited for this long after their sender has answered. */
 const LATE_TICKS = 1 / TICK_SECONDS;
+const FIRST_EVENT_SECONDS = 0.1;
 /** A reader's fit rests on the anchors within this long, so a step in the stamps may reach as far. */
 const STEP_REACH_SECONDS = 1;
 
@@ -49,8 +54,9 @@ export class EventCoverage extends Coverage {
 
   answered(now: number): void {
     const counter = Math.floor(this.counterAt(now));
-    if (this.since !== undefined) this.fillUntil(counter);
-    this.since ??= counter;
+    // An event of this very instant may be placed a count earlier, by the error of a probe.
+    if (this.since !== undefined) this.fillUntil(counter - 1);
+    this.since ??= Math.max(0, counter - 1);
     this.answeredAt = counter;
   }
 
@@ -60,10 +66,13 @@ export class EventCoverage extends Coverage {
       this.end = Math.max(this.end, this.ticks.shift()!);
   }
 
-  add({ samples, clock, isDoubtful, time }: Block): void {
+  add({ samples, clock, isDoubtful, arrived }: Block): void {
     const [first, last] = [samples.stamps[0]! + clock.offset, samples.stamps.at(-1)! + clock.offset];
-    if (isDoubtful) this.doubt(Math.max(first, time - HOLD_SECONDS), last);
-    this.answeredAt = Math.max(this.answeredAt ?? 0, Math.ceil(this.counterAt(Math.min(time, last))) + 1);
+    if (isDoubtful) this.doubt(Math.max(first, arrived - HOLD_SECONDS), last);
+    // The first events may have been on their way before their sender was known to be there.
+    else if (first > arrived - FIRST_EVENT_SECONDS)
+      this.since = Math.max(0, Math.min(this.since ?? Infinity, Math.floor(this.counterAt(first))));
+    this.answeredAt = Math.max(this.answeredAt ?? 0, Math.ceil(this.counterAt(Math.min(arrived, last))) + 1);
   }
 
   disconnected(): void {
@@ -89,7 +98,7 @@ export class SignalCoverage extends Coverage {
   /** The open run's first sample has this number among all that have come. */
   private run = { sample: 0, slot: 0, time: 0 };
   private firstOfFinder = 0;
-  private anchor = { sample: 0, time: -Infinity };
+  private readonly anchors: { readonly sample: number; readonly time: number }[] = [];
   private skips: { slot: number; count: number; time: number }[] = [];
 
   /** This is the true time from one sample to the next. */
@@ -97,9 +106,18 @@ export class SignalCoverage extends Coverage {
     return this.finder?.period ?? this.lastPeriod;
   }
 
-  /** Gives the number of the sample at a time just before `end`, whose own stamp may be later. */
-  sampleAt(time: number): number {
-    return this.anchor.sample - Math.floor((this.anchor.time - time) / this.period);
+  /** Gives the number of the first sample that a file needs if it begins at this time. */
+  firstSampleFor(time: number): number {
+    const last = this.anchors.findLastIndex(
+      (anchor) => anchor.time < time - (MARGIN.samples - 1) * this.period,
+    );
+    return this.anchors[last + 1 - MARGIN.anchorsBefore]?.sample ?? 0;
+  }
+
+  /** Gives the number after the last sample that a file needs if it ends at this time, which is not after `end`. */
+  endSampleFor(time: number): number {
+    const next = this.anchors.find((anchor) => anchor.time >= time + MARGIN.samples * this.period);
+    return ((next ?? this.anchors.at(-1))?.sample ?? -1) + 1;
   }
 
   add({ samples: { stamps }, clock, first, isDoubtful }: Block): void {
@@ -108,7 +126,7 @@ export class SignalCoverage extends Coverage {
     const finder = (this.finder ??= this.finderFrom(first));
     const from = stamps[0]! + clock.offset;
     this.latest = stamps.at(-1)! + clock.offset;
-    this.since ??= Math.max(0, Math.ceil(this.counterAt(from)));
+    if (this.clock.countRate < LEAST_ANCHORED_RATE) this.beginAt(from);
     if (isDoubtful)
       this.doubt(
         Math.max(from - this.period, this.latest - HOLD_SECONDS) - STEP_BACK_SECONDS,
@@ -124,10 +142,14 @@ export class SignalCoverage extends Coverage {
   }
 
   fillUntil(counter: number): void {
-    if (this.since === undefined || this.timeAt(counter) < this.latest - this.period) return;
+    if (this.latest === -Infinity || this.timeAt(counter) < this.latest - this.period) return;
     this.disconnected();
     if (this.timeAt(counter) > this.due!) this.lose(this.due!, (this.due = this.timeAt(counter)));
     this.end = Math.max(this.end, counter);
+  }
+
+  private beginAt(time: number): void {
+    this.since ??= Math.max(0, Math.round(this.counterAt(time)));
   }
 
   private lose(from: number, to: number): void {
@@ -138,19 +160,24 @@ export class SignalCoverage extends Coverage {
   private finderFrom(first: number): RunFinder {
     this.firstOfFinder = first;
     const ours = ({ time }: Anchor): number => time + this.offset.offset;
-    return new RunFinder(this.clock.countRate, {
-      began: (anchor, sample) => this.begin(anchor.slot, sample, ours(anchor)),
-      skipped: (count, before) => this.skips.push({ count, slot: before.slot, time: ours(before) }),
-      anchored: (anchor) => this.reach(anchor.slot, ours(anchor), MARGIN_SAMPLES),
-      ended: (last) => {
-        this.reach(last.slot, ours(last), 0);
-        this.due = ours(last) + this.period;
+    return new RunFinder(
+      this.clock.countRate,
+      {
+        began: (anchor, sample) => this.begin(anchor.slot, sample, ours(anchor)),
+        skipped: (count, before) => this.skips.push({ count, slot: before.slot, time: ours(before) }),
+        anchored: (anchor) => this.reach(anchor.slot, ours(anchor), MARGIN.samples),
+        ended: (last) => {
+          this.reach(last.slot, ours(last), 0);
+          this.due = ours(last) + this.period;
+        },
       },
-    });
+      this.lastPeriod,
+    );
   }
 
   private begin(slot: number, sample: number, time: number): void {
     const { due = time } = this;
+    this.beginAt(time);
     if (time > due + this.period / 2) this.lose(due, time);
     // What was taken for a loss was only late, or the sender has set its stamps back.
     if (time < due - Math.max(STEP_BACK_SECONDS, this.period)) {
@@ -172,7 +199,8 @@ export class SignalCoverage extends Coverage {
       this.clock.gaps.add(Math.round(this.counterAt(after - count * period)), length);
       run.slot += count;
     }
-    this.anchor = { sample: run.sample + slot - run.slot, time };
+    if (this.anchors.push({ sample: run.sample + slot - run.slot, time }) > ANCHORS_KEPT)
+      this.anchors.shift();
     this.end = Math.max(this.end, Math.floor(this.counterAt(time - margin * period)));
   }
 }

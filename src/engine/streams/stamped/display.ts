@@ -10,6 +10,8 @@ import type { Block } from './intake.js';
 
 /** A stream with more values a second than this shows only every few of its samples. */
 const MAX_SHOWN_VALUES = 8000;
+/** No panel has more rows than this. */
+const MAX_SPARKLINES = 64;
 const EVENTS_SHOWN = 16;
 const LONGEST_LABEL = 200;
 
@@ -62,6 +64,6 @@ export function signalDisplay(
         stage.publishSensor({ source, channels, units, rate, values, timecode: timecodeAt(time) });
       }
     },
-    status: (now, isAbsent) => ({ sensor: sparklines.read(now, isAbsent) }),
+    status: (now, isAbsent) => ({ sensor: sparklines.read(now, isAbsent, MAX_SPARKLINES) }),
   };
 }

@@ -8,8 +8,10 @@ export const HOLD_SECONDS = 30;
 /** A stamp may lie this far ahead. An event may be announced before it happens, and a sample cannot. */
 const AHEAD_SECONDS = { signal: 1, events: 5 };
 const EARLY_SECONDS = 0.1;
-/** A signal that has come over a second late for this long is lagging, or has stamps that fall behind. */
-const LAG = { seconds: 1, lasting: 10 };
+/** A signal lags once it has come for this long over a second late, or so much later than it once did. */
+const LAG = { seconds: 1, growth: 0.1, lasting: 10 };
+/** Stamps that keep to the nominal rate this exactly were not read from a clock. */
+const COMPUTED_ERROR = 1e-7;
 const ALARM_SECONDS = 3;
 
 export interface Block {
@@ -17,6 +19,7 @@ export interface Block {
   /** This is the number of its first sample among all that have come. */
   readonly first: number;
   readonly clock: ClockOffset;
+  readonly arrived: number;
   /** It is kept in the history until this time has passed out of it. */
   readonly time: number;
   /** Its stamps cannot be true, so its times are not certain. */
@@ -33,10 +36,15 @@ export class Intake {
   private measured: ClockOffset | undefined;
   private byArrival: ClockOffset | undefined;
   private lastStamp = NaN;
-  private lagsSince = Infinity;
+  private leastLate = Infinity;
+  private lag: { readonly since: number; readonly sample: number; readonly stamp: number } | undefined;
   private trouble: (Condition & { readonly time: number }) | undefined;
 
-  constructor(private readonly type: 'signal' | 'events') {}
+  /** `rate` is the nominal one of a signal. */
+  constructor(
+    private readonly type: 'signal' | 'events',
+    private readonly rate: number,
+  ) {}
 
   get clock(): ClockOffset | undefined {
     return this.byArrival ?? this.measured;
@@ -44,7 +52,8 @@ export class Intake {
 
   /** The next samples come over a new connection. */
   restart(): void {
-    [this.measured, this.byArrival, this.lastStamp, this.lagsSince] = [undefined, undefined, NaN, Infinity];
+    this.measured = this.byArrival = this.lag = undefined;
+    [this.lastStamp, this.leastLate] = [NaN, Infinity];
   }
 
   measure(offset: ClockOffset): void {
@@ -60,12 +69,20 @@ export class Intake {
     if (late > -AHEAD_SECONDS[this.type] && (late < HOLD_SECONDS || runsOn)) this.byArrival = undefined;
     else if (!(Math.abs(now - last - (this.byArrival?.offset ?? NaN)) < LAG.seconds))
       this.byArrival = { time: last, offset: now - last };
-    const isDoubtful = this.byArrival !== undefined || (this.type === 'signal' && late < -EARLY_SECONDS);
-    this.lagsSince = this.type === 'signal' && late > LAG.seconds ? Math.min(this.lagsSince, now) : Infinity;
-    if (isDoubtful || now - this.lagsSince > LAG.lasting)
-      this.trouble = { ...troubleOf(late, isDoubtful), time: now };
+    const isClocked = this.type === 'signal' && !this.byArrival;
+    const lag = isClocked ? this.lagOf(late, now, samples) : undefined;
+    const isDoubtful =
+      this.byArrival !== undefined || (isClocked && late < -EARLY_SECONDS) || lag === 'drifting';
+    if (isDoubtful || lag) this.trouble = { ...troubleOf(late, isDoubtful), time: now };
     const clock = this.clock!;
-    const block = { samples, first: this.count, clock, time: Math.max(now, last + clock.offset), isDoubtful };
+    const block = {
+      samples,
+      first: this.count,
+      clock,
+      arrived: now,
+      time: Math.max(now, last + clock.offset),
+      isDoubtful,
+    };
     this.count += samples.stamps.length;
     this.history.push(block);
     return block;
@@ -87,6 +104,19 @@ export class Intake {
     const kept = this.history.findIndex((block) => block.time >= time);
     if (this.history.splice(0, kept < 0 ? this.history.length : kept).length > 0) this.heldFrom = time;
   }
+
+  /** A slow link leaves the stamps right. Stamps that are computed from the nominal rate may be what falls behind. */
+  private lagOf(late: number, now: number, { stamps }: Samples): 'late' | 'drifting' | undefined {
+    const [sample, stamp] = [this.count + stamps.length, stamps.at(-1)!];
+    this.leastLate = Math.min(this.leastLate, Math.max(0, late));
+    const hasGrown = late > this.leastLate + LAG.growth;
+    const lag = (this.lag =
+      hasGrown || late > LAG.seconds ? (this.lag ?? { since: now, sample, stamp }) : undefined);
+    if (!lag || now - lag.since < LAG.lasting) return undefined;
+    const isComputed =
+      Math.abs(stamp - lag.stamp - (sample - lag.sample) / this.rate) < COMPUTED_ERROR * (stamp - lag.stamp);
+    return hasGrown && isComputed ? 'drifting' : 'late';
+  }
 }
 
 function troubleOf(late: number, isDoubtful: boolean): Condition {
@@ -100,6 +130,6 @@ function troubleOf(late: number, isDoubtful: boolean): Condition {
     : {
         kind: 'lag',
         trouble: `comes ${size} late`,
-        text: `Its samples come ${size} after their stamps. Check its link, and that the sender does not compute its stamps from the nominal rate.`,
+        text: `Its samples come ${size} after their stamps. Check its link, and the sender's clock.`,
       };
 }

@@ -103,6 +103,7 @@ export class StampedStream implements LiveStream<StampedDevice> {
       described: (info) => {
         found = this.adopt(info);
         this.isConnected = true;
+        this.context.heard();
         if (!found)
           failed(
             `It began with ${this.format}, and now sends something else. Set it back, or stop the take.`,
@@ -191,7 +192,12 @@ export class StampedStream implements LiveStream<StampedDevice> {
     const timecodeAt = (time: number) => clock.at(time - context.offsetSeconds);
     const display = isRegular ? signalDisplay(info, timecodeAt, context) : eventDisplay(info, timecodeAt);
     this.doubtsTold = 0;
-    return (this.found = { info, intake: new Intake(isRegular ? 'signal' : 'events'), coverage, display });
+    return (this.found = {
+      info,
+      intake: new Intake(isRegular ? 'signal' : 'events', info.rate),
+      coverage,
+      display,
+    });
   }
 
   private accept({ info, intake, coverage, display }: Found, samples: Samples): void {

@@ -6,14 +6,12 @@ import { XdfWriter } from '../../../formats/xdf/writer.js';
 import type { TakeFile } from '../../../take/manifest.js';
 import type { PartWriter } from '../../inputs/live-stream.js';
 import type { PartTiming } from '../../inputs/part-timing.js';
-import { MARGIN_SAMPLES, SignalCoverage, type Coverage } from './coverage.js';
+import { SignalCoverage, type Coverage } from './coverage.js';
 import type { Block, Intake } from './intake.js';
 
 const BOUNDARY_EVERY_SECONDS = 10;
 /** A chunk is written when it is this large, however soon the next commit is. */
 const CHUNK_BYTES = 1 << 20;
-/** The first stamps of a burst are early where the device runs faster than it says. */
-const EARLY_STAMP_SECONDS = 0.02;
 
 /** Copies a part's samples, stamps and clock offsets into an XDF file as they come, without waiting to place them. */
 export class StampedWriter implements PartWriter {
@@ -39,13 +37,13 @@ export class StampedWriter implements PartWriter {
     this.path = `${part.stem}.xdf`;
     this.xdf = new XdfWriter(folder.sink(this.path), recordedHeader(created, coverage.timeAt(part.first)));
     this.xdf.addStream(info);
+    if (coverage instanceof SignalCoverage) this.next = coverage.firstSampleFor(coverage.timeAt(part.first));
   }
 
   write(until: number): void {
     const { coverage, part } = this;
     const [from, to] = [coverage.timeAt(part.first), coverage.timeAt(part.end)];
-    if (coverage instanceof SignalCoverage)
-      this.copySignal(from - MARGIN_SAMPLES * coverage.period - EARLY_STAMP_SECONDS, to, 0);
+    if (coverage instanceof SignalCoverage) this.copySignal(to, 0);
     else this.copyEvents(from, to);
     this.length = Math.max(this.length, until - part.first);
   }
@@ -61,9 +59,9 @@ export class StampedWriter implements PartWriter {
 
   finish(): void {
     const { coverage, part } = this;
-    if (coverage instanceof SignalCoverage && this.written > 0) {
+    if (coverage instanceof SignalCoverage) {
       const end = coverage.timeAt(part.first + this.length);
-      this.copySignal(-Infinity, end, coverage.sampleAt(end) + MARGIN_SAMPLES);
+      this.copySignal(end, coverage.endSampleFor(end));
     }
     this.commit();
     part.finish(this.length);
@@ -77,12 +75,11 @@ export class StampedWriter implements PartWriter {
   }
 
   /** Stamps may jitter back and forth, so a signal is cut once at either end, and nothing between is left out. */
-  private copySignal(from: number, to: number, atLeastUntil: number): void {
+  private copySignal(to: number, atLeastUntil: number): void {
     for (const block of this.intake.from(this.next)) {
       const { stamps } = block.samples;
       const { offset } = block.clock;
-      let start = Math.max(0, this.next - block.first);
-      while (this.written === 0 && start < stamps.length && stamps[start]! + offset < from) start++;
+      const start = Math.max(0, this.next - block.first);
       let end = start;
       while (end < stamps.length && (stamps[end]! + offset < to || block.first + end < atLeastUntil)) end++;
       this.copy(block, start, end);

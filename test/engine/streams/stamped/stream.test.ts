@@ -1,0 +1,286 @@
+import { cpSync, readFileSync, truncateSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
+import { PROTOCOLS } from '../../../../dist/devices/protocols.js';
+import { packNumbers, packTexts } from '../../../../dist/formats/xdf/samples.js';
+import { describeStream } from '../../../../dist/formats/xdf/stream-info.js';
+import { align, openTake, verifyTake } from '../../../../dist/index.js';
+import { recoverSaying } from '../../../../dist/take/recover.js';
+import { contentsOf } from '../../../../dist/take/xdf/repair.js';
+import { simulatedPlatform } from '../../../standins/platform.js';
+import { randomOf } from '../../../simulator/random.js';
+import { alarmOf, manifestOf, simulateEngine } from '../../../support/engine.js';
+import { libxdfRead } from '../../../support/lsl-peers.js';
+import { scratch } from '../../../support/scratch.js';
+import { load } from '../../player/looking.js';
+import { needs } from '../../../support/tools.js';
+
+const LEAD = 777;
+const TWINS =
+  '[[lsl]]\nname = "eeg"\nstream = "sim"\n[[lsl]]\nname = "cues"\nstream = "sim"\ntype = "Markers"\n';
+
+/** Runs an engine whose one sender is the test. `send(taken, stamps)` gives samples whose value is their true time. */
+async function scripted({ rate = 100, format = 'double64', labels = ['time'], more = '' } = {}) {
+  const platform = simulatedPlatform();
+  const { time } = platform;
+  const lsl = PROTOCOLS.find(({ section }) => section === 'lsl');
+  const { open } = lsl;
+  const sender = { rate, listener: undefined, isAnswering: true };
+  const start = (listener) => {
+    const channels = labels.map((label) => ({ label, unit: 's' }));
+    (sender.listener = listener).described(
+      describeStream({ name: 'S', type: 'T', rate: sender.rate, format, channels }),
+    );
+    listener.clock({ time: time.now() + LEAD, offset: -LEAD });
+    listener.answered();
+  };
+  lsl.open = async () => ({
+    stream: 'stamped',
+    layout: null,
+    description: 'it',
+    simulated: true,
+    start,
+    close() {},
+  });
+  onTestFinished(() => void (lsl.open = open));
+  const lab = await simulateEngine(`[[lsl]]\nname = "in"\nstream = "S"\n${more}`, { platform });
+  time.every(0.25, () => sender.isAnswering && sender.listener.answered());
+  const send = (taken, stamps = taken) =>
+    sender.listener.samples({
+      stamps: Float64Array.from(stamps, (stamp) => stamp + LEAD),
+      values:
+        format === 'string'
+          ? packTexts(taken.map(String))
+          : packNumbers(
+              format,
+              taken.flatMap((one) => labels.map(() => one)),
+            ),
+    });
+  /** Samples at `trueRate` in bursts. `stampsOf(taken, first)` gives a burst's stamps, or nothing to lose it. */
+  const run = (trueRate, burst, stampsOf = (taken) => taken) => {
+    const started = time.now();
+    let first = 0;
+    return time.every(burst / trueRate, () => {
+      const taken = Array.from({ length: burst }, (_, at) => started + (first + at + 1) / trueRate);
+      const stamps = stampsOf(taken, (first += burst) - burst);
+      if (stamps) send(taken, stamps);
+    });
+  };
+  const errorsIn = async (folder) => {
+    const take = await openTake(folder);
+    const errors = [];
+    for await (const { seconds, values } of take.read(take.tracks[0]))
+      errors.push(seconds - lab.engine.clock.at(values[0]).seconds);
+    return errors;
+  };
+  return { ...lab, sender, push: send, run, errorsIn };
+}
+
+const worstOf = (errors) => Math.max(...errors.map(Math.abs));
+const entryOf = (folder) => manifestOf(folder).files[0];
+const random = randomOf(1);
+const late = (most) => most * random.next() ** 2;
+
+test.each([
+  [
+    'bursts that are stamped once, 18% slow',
+    200,
+    163,
+    36,
+    (taken) => {
+      const pushed = taken.at(-1) + late(0.004);
+      return taken.map((_, at) => pushed - (35 - at) / 200);
+    },
+  ],
+  [
+    'bursts whose samples are pushed one by one',
+    500,
+    505,
+    40,
+    (taken) => {
+      const pushed = taken.at(-1) + late(0.004);
+      return taken.map((_, at) => pushed + 1e-6 * at);
+    },
+  ],
+  ['stamps that are computed', 1000, 1000, 32, (taken) => taken],
+  ['a sample every two seconds', 0.5, 0.5004, 1, (taken) => taken],
+])('%s are placed within 1.5 ms, and without a gap', async (_, rate, trueRate, burst, stampsOf) => {
+  const lab = await scripted({ rate });
+  lab.run(trueRate, burst, stampsOf);
+  await lab.time.pass(3);
+  const folder = await lab.record({ duration: 20 });
+  const errors = await lab.errorsIn(folder);
+  expect(Math.abs(errors.length - 20 * trueRate)).toBeLessThan(3);
+  expect(worstOf(errors)).toBeLessThan(0.0015);
+  expect(manifestOf(folder).faults).toEqual([]);
+  expect(await verifyTake(folder)).toMatchObject({ ok: true, warnings: [] });
+});
+
+test.each([
+  ['an eye tracker that drops single frames', 60, 1, 0.0002, (first) => first % 37 === 0, 1],
+  ['an amplifier that loses a burst', 500, 10, 0, (first) => first % 1500 === 0, 10],
+])('%s has each as a gap in its place', async (_, rate, burst, jitter, isLost, length) => {
+  const lab = await scripted({ rate });
+  let lost = [];
+  lab.run(rate * 1.0001, burst, (taken, first) =>
+    isLost(first) ? void lost.push(taken[0]) : taken.map((one) => one + late(jitter)),
+  );
+  await lab.time.pass(3.5);
+  const folder = await lab.record({ duration: 10 });
+  const { gaps, startSeconds } = entryOf(folder);
+  lost = lost
+    .map((time) => (lab.engine.clock.at(time).seconds - startSeconds) * rate)
+    .filter((at) => at > 0 && at < 10 * rate - 1);
+  expect(gaps.map((gap) => gap.length)).toEqual(lost.map(() => length));
+  expect(worstOf(gaps.map(({ at }, index) => at - lost[index]))).toBeLessThan(0.6);
+  expect(worstOf(await lab.errorsIn(folder))).toBeLessThan(0.001);
+  const out = join(scratch(), 'out');
+  await align([folder], { out });
+  const aligned = await openTake(out);
+  let empty = 0;
+  for await (const { values } of aligned.read(aligned.tracks[0])) empty += Number.isNaN(values[0]);
+  expect(Math.abs(empty - lost.length * length)).toBeLessThan(2);
+});
+
+test('stamps on another clock than the sender’s are kept, placed by their arrival, doubted and alarmed', async () => {
+  const lab = await scripted();
+  lab.run(100, 5, (taken) => taken.map((one) => one + 1.7e9));
+  const folder = await lab.record({ duration: 4 });
+  expect(worstOf(await lab.errorsIn(folder))).toBeLessThan(0.01);
+  expect(contentsOf(join(folder, 'in.xdf')).first).toBeGreaterThan(1.7e9);
+  expect(entryOf(folder).doubtful).toEqual([{ at: 0, length: entryOf(folder).length }]);
+  expect(alarmOf(await lab.send('snapshot'), 'stamps').text).toMatch(/ahead of its sender's clock/);
+});
+
+test.each([
+  [1.002, 'behind'],
+  [0.998, 'ahead of'],
+])('stamps that are computed from a rate that is %s times too high are doubted', async (times, side) => {
+  const lab = await scripted();
+  const started = lab.time.now();
+  lab.run(100 / times, 10, (taken) => taken.map((one) => started + (one - started) / times));
+  await lab.time.pass(65);
+  expect(alarmOf(await lab.send('snapshot'), 'stamps').text).toContain(side);
+  expect(entryOf(await lab.record({ duration: 1 })).doubtful).toEqual([{ at: 0, length: 100 }]);
+});
+
+test('silence raises an alarm on a signal', async () => {
+  const signal = await scripted();
+  const stop = signal.run(100, 5);
+  await signal.time.pass(2);
+  stop();
+  expect((await signal.until((now) => alarmOf(now, 'silent'))).inputs[0].trouble).toMatch(/silent for/);
+});
+
+test('markers that are held up at the take’s end are waited for, and a silence is no fault', async () => {
+  const lab = await scripted({ rate: 0, format: 'string', more: 'offset = 20' });
+  await lab.until(({ ready }) => ready);
+  await lab.send('record');
+  await lab.time.pass(40);
+  const taken = lab.time.now();
+  lab.sender.isAnswering = false;
+  lab.time.after(8, () => (lab.sender.isAnswering = true));
+  lab.time.after(8.7, () => lab.push([taken]));
+  await lab.time.pass(0.5);
+  const { folder } = await lab.send('stop');
+  const take = await openTake(folder);
+  const errors = [];
+  for await (const { seconds } of take.read(take.tracks[0]))
+    errors.push(seconds - lab.engine.clock.at(taken).seconds);
+  expect(errors).toEqual([expect.closeTo(-0.02, 4)]);
+  expect(manifestOf(folder).faults).toEqual([]);
+  lab.push([taken]);
+  expect(alarmOf(await lab.send('snapshot'), 'late').text).toMatch(/after its take had closed/);
+});
+
+test('a sender that comes back with another rate is refused during a take, and taken after it', async () => {
+  const lab = await scripted();
+  const stop = lab.run(100, 5);
+  await lab.until(({ ready }) => ready);
+  await lab.send('record');
+  await lab.time.pass(3);
+  stop();
+  lab.sender.rate = 50;
+  lab.sender.listener.failed('It has gone.');
+  await lab.until((now) => /now sends something else/.test(alarmOf(now, 'device')?.text));
+  expect(await verifyTake((await lab.send('stop')).folder)).toMatchObject({ ok: true });
+  await lab.until(({ inputs }) => inputs[0].format.startsWith('50.0 Hz'));
+  lab.run(50, 5);
+  expect(entryOf(await lab.record({ duration: 3 }))).toMatchObject({ rate: 50, lost: 0 });
+});
+
+test('channels get files of their own whatever their labels', async () => {
+  const lab = await scripted({ labels: ['../x', 'A', 'a', ''] });
+  lab.run(100, 5);
+  const folder = await lab.record({ duration: 2 });
+  const out = join(scratch(), 'out');
+  const paths = ['in/_._x.wav', 'in/A.wav', 'in/a-2.wav', 'in/ch4.wav'];
+  expect((await align([folder], { out })).files).toEqual(paths);
+  expect((await align([folder], { out, force: true, csv: true })).files).toEqual([...paths, 'signals.csv']);
+  expect(await verifyTake(out)).toMatchObject({ ok: true });
+});
+
+test('an irregular stream of numbers has every sample in marks.tsv', async () => {
+  const lab = await scripted({ rate: 0, format: 'int32', labels: ['x', 'y'] });
+  lab.run(1000, 50);
+  const out = join(scratch(), 'out');
+  const { duration } = await align([await lab.record({ duration: 6 })], { out });
+  const rows = readFileSync(join(out, 'marks.tsv'), 'utf8').trim().split('\n').slice(1);
+  expect(Math.abs(rows.length - 1000 * duration)).toBeLessThan(2);
+  expect(rows[0]).toMatch(/\tin\t"\d+, \d+"$/);
+});
+
+test('verify finds a loss that take.json does not list', async () => {
+  const lab = await scripted();
+  lab.run(100, 5, (taken, first) => (first > 200 && first < 300 ? undefined : taken));
+  const folder = await lab.record({ duration: 5 });
+  const take = manifestOf(folder);
+  Object.assign(take.files[0], { gaps: [], lost: 0 });
+  writeFileSync(join(folder, 'take.json'), JSON.stringify(take));
+  expect((await verifyTake(folder)).damage.join()).toMatch(/no samples for 950 ms/);
+});
+
+needs('libxdf')(
+  'a take of the twins is valid XDF while it runs, and is recovered from half a chunk',
+  async () => {
+    const lab = await simulateEngine(TWINS);
+    await lab.until(({ ready }) => ready);
+    const { folder } = await lab.send('record');
+    await lab.time.pass(7);
+    const cut = join(scratch(), 'cut');
+    cpSync(folder, cut, { recursive: true });
+    expect(libxdfRead(join(cut, 'eeg.xdf')).streams[0].values.length).toBeGreaterThan(6.5 * 250);
+    expect(libxdfRead(join(cut, 'cues.xdf')).events.length).toBeGreaterThan(2);
+    writeFileSync(
+      join(cut, 'take.json'),
+      JSON.stringify({ ...manifestOf(cut), recorder: { host: 'elsewhere', pid: 1 } }),
+    );
+    truncateSync(join(cut, 'eeg.xdf'), statSync(join(cut, 'eeg.xdf')).size - 100);
+    const { take } = await lab.time.until(
+      recoverSaying(cut, manifestOf(cut), 'It was cut off.', { ...simulatedPlatform(), time: lab.time }),
+    );
+    expect(take.files[0].length).toBeGreaterThan(6 * 250);
+    expect(contentsOf(join(cut, 'eeg.xdf'))).toMatchObject({
+      damage: [],
+      hasFooter: true,
+      count: take.files[0].samples,
+    });
+    expect(await verifyTake(cut)).toMatchObject({ ok: true });
+  },
+);
+
+test('a take of the twins plays with its channels and its markers', async () => {
+  const lab = await simulateEngine(TWINS);
+  const folder = await lab.record({ duration: 9 });
+  const { status, send, until } = await load(folder);
+  expect(status.events.length).toBeGreaterThan(3);
+  send({ position: 8 });
+  const { sensors } = await until({ channels: 8 }, (view) => view.sensors.channels[3].trouble === null);
+  const take = await openTake(folder);
+  let recorded;
+  for await (const { counter, values } of take.read(take.tracks[0]))
+    if (Math.round(counter) === 8 * 250) recorded = values[3];
+  expect(sensors.channels[3]).toMatchObject({ name: 'eeg Cz', value: expect.closeTo(recorded, 3) });
+  expect(sensors.channels[3].recent).not.toContain(null);
+  expect((await load(join(folder, 'eeg.xdf'))).status.duration).toBeCloseTo(9, 1);
+});
