@@ -87,7 +87,7 @@ export function warnOfOutput(
   job: Job,
 ): void {
   // The channels of a sensor share their gaps and doubts, and one warning does for all.
-  const isChannel = track.take !== undefined && track.type === 'signal';
+  const isChannel = track.take !== undefined && track.type === 'signal' && !track.parts[0]!.xdf;
   const [source, output] = isChannel ? [dirname(pathOf(track)), dirname(path)] : [pathOf(track), path];
   const lacking = Math.max(lost, empty ?? 0);
   if (lacking > MOSTLY_SHARE * length) {
