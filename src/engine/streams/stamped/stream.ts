@@ -22,7 +22,7 @@ import { StampedWriter } from './writer.js';
 
 const SILENCE_SECONDS = 1.5;
 const GIVE_UP_SECONDS = 10;
-/** The first burst of a sender that is back may reach this far into the time that it was away. */
+/** The first burst of a sender may reach this far back, into the time before it was found. */
 const FIRST_BURST_SECONDS = 2;
 /** Each sample has a stamp, and a byte that says so. */
 const STAMP_BYTES = 9;
@@ -188,7 +188,10 @@ export class StampedStream implements LiveStream<StampedDevice> {
       countRate: isRegular ? info.rate : EVENT_COUNT_RATE,
       carriesTimecode: false,
     });
-    const coverage = new (isRegular ? SignalCoverage : EventCoverage)(clock, context.time.now());
+    const coverage = new (isRegular ? SignalCoverage : EventCoverage)(
+      clock,
+      context.time.now() - FIRST_BURST_SECONDS,
+    );
     const timecodeAt = (time: number) => clock.at(time - context.offsetSeconds);
     const display = isRegular ? signalDisplay(info, timecodeAt, context) : eventDisplay(info, timecodeAt);
     this.doubtsTold = 0;
