@@ -142,7 +142,7 @@ export class SignalCoverage extends Coverage {
   }
 
   fillUntil(counter: number): void {
-    if (this.latest === -Infinity || this.timeAt(counter) < this.latest - this.period) return;
+    if (this.latest === -Infinity || counter <= this.end) return;
     this.disconnected();
     if (this.timeAt(counter) > this.due!) this.lose(this.due!, (this.due = this.timeAt(counter)));
     this.end = Math.max(this.end, counter);

@@ -172,6 +172,15 @@ test('silence raises an alarm on a signal', async () => {
   expect((await signal.until((now) => alarmOf(now, 'silent'))).inputs[0].trouble).toMatch(/silent for/);
 });
 
+test('a signal that falls silent just after its take’s end has all of the take', async () => {
+  const lab = await scripted();
+  const stop = lab.run(100, 5);
+  await lab.time.pass(3);
+  lab.time.after(3.2, stop);
+  const folder = await lab.record({ duration: 3 });
+  expect(entryOf(folder)).toMatchObject({ length: 300, lost: 0 });
+});
+
 test('markers that are held up at the take’s end are waited for, and a silence is no fault', async () => {
   const lab = await scripted({ rate: 0, format: 'string', more: 'offset = 20' });
   await lab.until(({ ready }) => ready);
