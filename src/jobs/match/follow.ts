@@ -17,6 +17,8 @@ const TRIAL = { misses: 8, hits: 3 };
 const SOUND = { ofHit: 0.5, ofFloor: 5, weakShare: 0.25 };
 /** A line runs on where one window in five fits, as when each of four players has a solo in turn. */
 const MISS_WEIGHT = 0.25;
+/** A faint hit needs another within so many windows. */
+const COMPANY_WINDOWS = 5;
 /** A room rings on for this long after a clap, which is no sound of its own. */
 const RING_SECONDS = 0.5;
 
@@ -77,6 +79,13 @@ async function walk(pair: Pair, seed: Seed, windows: readonly Span[]): Promise<R
   return hits.sort((a, b) => a.time - b.time);
 }
 
+/** Tells a hit that may be chance. In a long silence nothing would contradict it, and it would bend the line. */
+function isChance(hit: Reading, all: readonly Reading[], spacing: number): boolean {
+  const isCompany = (other: Reading): boolean =>
+    other !== hit && other.isHit && Math.abs(other.time - hit.time) < COMPANY_WINDOWS * spacing;
+  return hit.isHit && !!hit.isFaint && !all.some(isCompany);
+}
+
 /** Gives the hits of the run in which they most outweigh the misses. One far beyond it is a note that fits by chance. */
 function withoutStrays(readings: readonly Reading[]): Reading[] {
   let best = { first: 0, end: 0, sum: 0 };
@@ -99,9 +108,9 @@ export async function follow(
 ): Promise<Line | undefined> {
   const overlap = overlapOf(ranges, seed);
   const windows = windowsIn(pair, overlap, mostWindows);
-  const found = await walk(pair, seed, windows);
-  if (found.length === 0) return undefined;
   const spacing = lengthOf(overlap) / windows.length;
+  const found = (await walk(pair, seed, windows)).filter((hit, _, all) => !isChance(hit, all, spacing));
+  if (found.length === 0) return undefined;
   const first = new Line(found, [], spacing, seed.slope);
   const hasSound = soundTest(pair, found);
   // Every window is read again on the whole line, whose slope the first ones did not know.
@@ -118,7 +127,7 @@ export async function follow(
     if (reading.isHit || hasSound(miss)) heard = readings.push(reading.isHit ? reading : miss);
     await pair.pause();
   }
-  const direct = withoutStrays(readings);
+  const direct = withoutStrays(readings.filter((reading) => !isChance(reading, readings, spacing)));
   if (direct.length === 0) return undefined;
   const others = readings.filter((reading) => !direct.includes(reading));
   const byOtherPaths = await hitsByOtherPaths(pair, direct, others);

@@ -3,9 +3,11 @@
  * the best line must beat every other (`choose.ts`). What it leaves unexplained is searched again, for lost sound.
  */
 import { choose, isIn, LEAST_OVERLAP_SECONDS } from './choose.js';
+import { bentSilences, detoursOf } from './detours.js';
 import { Line } from './line.js';
 import { overlapOf, Pair, WINDOW_SECONDS, type Guess, type Ranges } from './pair.js';
 import { cellsOf, lengthOf, shifted, type SoundPrint, type Span } from './print.js';
+import { hasOtherRhythm } from './rhythm.js';
 import { stepBetween } from './step.js';
 
 /** From this many hits on, a line is no chance, and a miss between two of them counts only so much. */
@@ -70,6 +72,14 @@ function isConvincing(lines: readonly Line[], main: Line): boolean {
   )
     return false;
   return hits >= 2 && against <= fitting * (hits >= SURE.hits ? 1 : (hits - 1) / (2 * hits));
+}
+
+function isOtherClaps(pair: Pair, whole: Ranges, lines: readonly Line[]): boolean {
+  const hits = lines.flatMap((line) => line.hits);
+  return (
+    hits.length < SURE.hits &&
+    2 * hits.filter((hit) => hasOtherRhythm(pair, whole, hit)).length >= hits.length
+  );
 }
 
 /** A line may hold for a part of the overlap only, so it is judged by its own extent. */
@@ -172,13 +182,14 @@ export async function matchSound(
   }
   if (rivals.length > 0) return { kind: 'several', candidates };
   const found = await linesAround(pair, whole, best, { lines: MAX_LINES });
-  if (!isConvincing(found, best)) return { kind: 'little', candidates };
+  if (!isConvincing(found, best) || isOtherClaps(pair, whole, found)) return { kind: 'little', candidates };
 
   const lines = joined(found);
   const doubts = [
     ...doubtAtEnd(pair, lines[0]!, whole, 'from'),
     ...doubtAtEnd(pair, lines.at(-1)!, whole, 'to'),
   ];
+  for (const line of lines) doubts.push(...(await detoursOf(pair, line)), ...bentSilences(line));
   const edges = [0];
   for (const [index, line] of lines.slice(1).entries()) {
     const step = await stepBetween(pair, lines[index]!, line);

@@ -8,6 +8,8 @@ const WHOLE_BAND: Band = { lowestHz: 100, highestHz: 3600, stride: 1 };
 const MARGIN_SECONDS = 0.25;
 /** Chance passes this strength once in 20,000 tries. A print gives about this many independent tries a second. */
 const CHANCE = { strength: 10, tries: 3000 };
+/** Among the 400 windows of a line, chance reaches this much further. */
+const FAINT = Math.log(400);
 /** A peak with less of the highest one's power is an echo, or one note that happens to fit. */
 const LEAST_SHARE = 0.4;
 
@@ -23,6 +25,8 @@ export interface Reading extends Guess {
   readonly window: Span;
   readonly strength: number;
   readonly isHit: boolean;
+  /** Such a hit may be chance, unless there are others near it. */
+  readonly isFaint?: boolean;
   /** The window fits by a path that is this many seconds longer than its line's, and `lag` is the line's. */
   readonly path?: number;
 }
@@ -69,13 +73,12 @@ export class Pair {
     const middle = (expected - start) / PRINT_RATE;
     const peak = correlation.highest(middle - gate, middle + gate);
     const strength = correlation.strengthOf(peak);
-    const isHit =
-      strength > CHANCE.strength + Math.log(1 + 2 * gate * CHANCE.tries) &&
-      peak.power >= LEAST_SHARE * correlation.highest().power;
+    const overChance = strength - CHANCE.strength - Math.log(1 + 2 * gate * CHANCE.tries);
+    const isHit = overChance > 0 && peak.power >= LEAST_SHARE * correlation.highest().power;
     if (isHit) see?.(correlation, peak.offset);
     const { centre } = short;
     const lag = (start - first) / PRINT_RATE + peak.offset + slope * centre;
-    return { window, time: window.from + centre, lag, slope, strength, isHit };
+    return { window, time: window.from + centre, lag, slope, strength, isHit, isFaint: overChance < FAINT };
   }
 
   /** Gives the highest level of each print in a window. */

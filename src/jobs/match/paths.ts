@@ -48,8 +48,12 @@ export async function hitsByOtherPaths(
   const isAmong = ({ time }: Reading): boolean => time > hits[1]!.time && time < hits.at(-2)!.time;
   return near.flatMap(({ reading, apart }) => {
     const path = near.filter((other) => Math.abs(other.apart - apart) < PLAYER.withinSeconds);
+    const [first, last] = [path[0]!.reading.time, path.at(-1)!.reading.time];
+    const comesAgain = hits.some(({ time }) => time > first && time < last);
     const isPath =
-      path.length >= least && path.filter((other) => isAmong(other.reading)).length >= PLAYER.among;
+      comesAgain &&
+      path.length >= least &&
+      path.filter((other) => isAmong(other.reading)).length >= PLAYER.among;
     return isPath ? { ...reading, lag: reading.lag - apart, path: apart } : [];
   });
 }

@@ -1,8 +1,13 @@
 import { setImmediate } from 'node:timers/promises';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { Decimator } from '../../../dist/jobs/match/decimator.js';
+import { bentSilences } from '../../../dist/jobs/match/detours.js';
+import { follow } from '../../../dist/jobs/match/follow.js';
+import { Line } from '../../../dist/jobs/match/line.js';
 import { matchSound } from '../../../dist/jobs/match/match.js';
+import { Pair } from '../../../dist/jobs/match/pair.js';
 import { SoundPrint } from '../../../dist/jobs/match/print.js';
+import { hasOtherRhythm } from '../../../dist/jobs/match/rhythm.js';
 import { claps, delayed, inRoom, looped, piano, RATE, sampled, sum } from '../../support/performances.js';
 
 function printOf(track) {
@@ -83,6 +88,13 @@ test.each([
   expect(doubts[0].to - doubts[0].from).toBeLessThan(5);
 });
 
+test.each([0.02, 0.2])('where both devices lose %s s in turn, the time between is in doubt', async (size) => {
+  const near = NEAR.filter((_, at) => at < 20 * RATE || at >= (20 + size) * RATE);
+  const { doubts } = await match(near, FAR, { ...PHONE, lost: [[12, 12 + size]] });
+  expect(doubts).toHaveLength(1);
+  expect([doubts[0].from, doubts[0].to]).toEqual([expect.closeTo(10.5, -0.5), expect.closeTo(17.5, -0.5)]);
+});
+
 test('players at different distances who take turns are not taken for lost sound', async () => {
   const parts = [0, 1, 2].map((player) =>
     MUSIC.map((value, at) => (Math.floor(at / RATE / 5) % 3 === player ? value : 0)),
@@ -100,6 +112,42 @@ test('a clap near each end gives the drift, and claps at one end leave the other
   expect(both).toMatchObject({ kind: 'match', doubts: [], confidence: 0.5 });
   expect(errorMs(both, PHONE)).toBeLessThan(0.25);
   expect((await heard([5.1, 7.3])).doubts).toMatchObject([{ to: 33 }]);
+});
+
+test('a silence is in doubt where the sound beside it shows another drift', () => {
+  const hitsOf = (lost) =>
+    [0, 5, 10, 15, 20, 800, 805].map((time) => ({
+      time,
+      lag: -80e-6 * time + (time > 400 ? lost : 0),
+      window: { from: time - 1, to: time + 1 },
+    }));
+  expect(bentSilences(new Line(hitsOf(0), [], 5, 0))).toEqual([]);
+  expect(bentSilences(new Line(hitsOf(0.02), [], 5, 0))).toEqual([{ from: 21, to: 799 }]);
+});
+
+test('a clap that fits is told from the same clap in another rhythm, and a knock on one device is not', async () => {
+  const heardWith = async (times) => {
+    const prints = [await printOf(distant(claps(8, times))), await printOf(close(claps(8, [4, 5.2])))];
+    const whole = { from: 0, to: 8 };
+    const hit = { window: { from: 3.5, to: 5 }, time: 4, lag: 0, slope: 0 };
+    onTestFinished(() => prints.forEach((print) => print.close()));
+    return hasOtherRhythm(new Pair(...prints), { own: whole, reference: whole }, hit);
+  };
+  expect([await heardWith([2.7, 4]), await heardWith([2.7, 4, 5.2])]).toEqual([true, false]);
+});
+
+test('a faint hit that stands alone in a silence does not bend the line', async () => {
+  const print = { floor: 1 };
+  const read = (window) => {
+    const [isSound, isStray] = [window.from < 6, window.from === 30];
+    const lag = isStray ? 0.0005 : 0;
+    return { window, time: window.from, lag, slope: 0, isHit: isSound || isStray, isFaint: isStray };
+  };
+  const levels = ({ window }) => (window.from < 6 ? [100, 100] : [1, 1]);
+  const pair = { own: print, reference: print, read, levels, pause() {} };
+  const [whole, seed] = [{ from: 0, to: 60 }, read({ from: 0, to: 1.5 })];
+  const line = await follow(pair, seed, { own: whole, reference: whole }, 80);
+  expect(line.hits.map(({ time }) => time)).toEqual([0, 1.5, 3, 4.5]);
 });
 
 const CLICK = claps(
