@@ -26,10 +26,15 @@ export class JobProgress {
   /** Throws once the user has stopped the job. */
   async progress(share: number): Promise<void> {
     this.listener.onProgress?.(share);
+    await this.throwIfStopped();
+    this.nextPause = performance.now() + WORK_BETWEEN_PAUSES_MILLISECONDS;
+  }
+
+  /** A signal that has just come is let in first. */
+  async throwIfStopped(): Promise<void> {
     await setImmediate();
     if (this.listener.signal?.aborted)
       throw new SiempreError(`${this.title} was stopped.`, 'No file was changed.');
-    this.nextPause = performance.now() + WORK_BETWEEN_PAUSES_MILLISECONDS;
   }
 }
 
@@ -39,5 +44,5 @@ export function unlessStopped<T>(
   signal: AbortSignal | undefined,
   work: Promise<T>,
 ): Promise<T> {
-  return work.finally(() => new JobProgress(title, { signal }).progress(1));
+  return work.finally(() => new JobProgress(title, { signal }).throwIfStopped());
 }

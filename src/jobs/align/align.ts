@@ -8,7 +8,7 @@ import { OutputFiles } from '../output/files.js';
 import { alignedInput, alignedManifest, fileEntry, type AlignedInput } from './aligned-manifest.js';
 import { placeUntimed } from './by-sound/xdf.js';
 import { commonSpan } from './common-span.js';
-import { openInputs } from './inputs.js';
+import { asNamed, openInputs } from './inputs.js';
 import { Job, type AlignOptions } from './job.js';
 import { MARKS, nameOutputs, STREAMS, TABLE, WAV_FOLDER } from './names.js';
 import { OutputFolder } from './output-folder.js';
@@ -47,9 +47,8 @@ async function writing<T>(job: (outputs: OutputFiles) => Promise<T>): Promise<[T
   }
 }
 
-/** Writes the common span of takes and loose files as one take. A failure leaves every file as it was. */
-export async function align(paths: readonly string[], options: AlignOptions): Promise<Alignment> {
-  const job = new Job(options);
+async function alignFor(job: Job, paths: readonly string[]): Promise<Alignment> {
+  const { options } = job;
   const output = new OutputFolder(options.out, options.force ?? false);
   output.checkApartFrom(paths);
   const { tracks, witnesses } = await openInputs(paths, job);
@@ -62,7 +61,7 @@ export async function align(paths: readonly string[], options: AlignOptions): Pr
   const untimed = tracks.filter(({ parts }) => runsOf(parts[0]!).length === 0);
   const timed = tracks.filter((track) => !untimed.includes(track));
   const byTimecode = timed.length > 0 ? place(timed, witnesses.filter(isRegular), leads, fps, job) : [];
-  const bySound = await placeUntimed(untimed, byTimecode, fps, job);
+  const bySound = await placeUntimed(asNamed(untimed, paths), byTimecode, fps, job);
   const all = tracks.map((track) => bySound.get(track) ?? byTimecode[timed.indexOf(track)]!);
   const rateOf = ({ track }: PlacedTrack): number =>
     ALIGNED_STREAMS[track.type].rate(track.parts[0]!.rate, options);
@@ -119,7 +118,10 @@ export async function align(paths: readonly string[], options: AlignOptions): Pr
       });
     if (options.xdf) {
       // The channels beside a motion file keep their own rates, as they do in its TSV.
-      const rated = signals.map((one) => ({ ...one, rate: one.placed.track.type === 'motion' ? options.rate : rateOf(one.placed) }));
+      const rated = signals.map((one) => ({
+        ...one,
+        rate: one.placed.track.type === 'motion' ? options.rate : rateOf(one.placed),
+      }));
       const file = { span, path: join(folder, STREAMS), manifest };
       job.step = STREAMS;
       await writing((outputs) => writeXdf(rated, eventsOfInputs(), file, outputs, job));
@@ -139,4 +141,13 @@ export async function align(paths: readonly string[], options: AlignOptions): Pr
   } finally {
     output.close();
   }
+}
+
+/** Writes the common span of takes and loose files as one take. A failure leaves every file as it was. */
+export function align(paths: readonly string[], options: AlignOptions): Promise<Alignment> {
+  const job = new Job(options);
+  return alignFor(job, paths).catch(async (error: unknown) => {
+    await job.throwIfStopped();
+    throw error;
+  });
 }

@@ -10,6 +10,15 @@ export interface Cut {
   readonly end: number;
 }
 
+/** Gives the seconds on the timeline at which pieces were filled in, or may lie at a wrong time. */
+export function timesOf(pieces: readonly Piece[], list: 'gaps' | 'doubtful'): { from: number; to: number }[] {
+  return pieces.flatMap((piece): { from: number; to: number }[] => {
+    if (list === 'doubtful' && piece.isDoubtful) return [piece];
+    const timeOf = (counter: number): number => clamp(secondsIn(piece, counter), piece.from, piece.to);
+    return piece.part[list].map(({ at, length }) => ({ from: timeOf(at), to: timeOf(at + length) }));
+  });
+}
+
 /** A grid has the evenly spaced counts of one output, and says where each comes from. */
 export class Grid {
   readonly length: number;
@@ -40,7 +49,7 @@ export class Grid {
 
   /** Gives the counts without data of their own, which lie between pieces or where a take filled in. */
   gaps(): { at: number; length: number }[] {
-    const filled = this.timesOf('gaps').map(({ from, to }) => ({
+    const filled = timesOf(this.pieces, 'gaps').map(({ from, to }) => ({
       first: this.indexAt(from),
       end: this.indexAt(to),
     }));
@@ -53,21 +62,13 @@ export class Grid {
   /** Gives the counts whose data may lie at a wrong time. A span gets at least one, so a lower rate cannot hide it. */
   doubtful(): { at: number; length: number }[] {
     const { from: start, duration } = this.span;
-    const spans = this.timesOf('doubtful')
+    const spans = timesOf(this.pieces, 'doubtful')
       .filter(({ from, to }) => to > from && to > start && from < start + duration)
       .map(({ from, to }) => {
         const at = Math.min(this.indexAt(from), this.length - 1);
         return { at, length: Math.max(1, this.indexAt(to) - at) };
       });
     return merged(spans);
-  }
-
-  private timesOf(list: 'gaps' | 'doubtful'): { from: number; to: number }[] {
-    return this.pieces.flatMap((piece): { from: number; to: number }[] => {
-      if (list === 'doubtful' && piece.isDoubtful) return [piece];
-      const timeOf = (counter: number): number => clamp(secondsIn(piece, counter), piece.from, piece.to);
-      return piece.part[list].map(({ at, length }) => ({ from: timeOf(at), to: timeOf(at + length) }));
-    });
   }
 
   private indexAt(seconds: number): number {

@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs';
-import { join } from 'node:path';
+import { join, resolve, sep } from 'node:path';
 import { onFile } from '../../devices/files.js';
 import { SiempreError, UsageError } from '../../support/errors.js';
 import { quoted } from '../../support/text.js';
@@ -112,4 +112,13 @@ export async function openInputs(
     `There is nothing with timecode to align.${why}`,
     'Check the takes with "siempre info".',
   );
+}
+
+/** Puts tracks in the order of the files and folders that were named. */
+export function asNamed(tracks: readonly Track[], paths: readonly string[]): Track[] {
+  const placeOf = (track: Track): number =>
+    paths.findIndex((path) =>
+      track.parts.some((part) => (resolve(part.path) + sep).startsWith(join(resolve(path), sep))),
+    );
+  return tracks.toSorted((a, b) => placeOf(a) - placeOf(b));
 }

@@ -1,7 +1,8 @@
 import { closeSync, mkdtempSync, openSync, readSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { onFile } from '../../devices/files.js';
+import { fileError, onFile } from '../../devices/files.js';
+import { SiempreError } from '../../support/errors.js';
 import { clamp } from '../../support/numbers.js';
 import { PRINT_RATE, Whitener } from './whitener.js';
 
@@ -19,6 +20,15 @@ export interface Span {
   readonly to: number;
 }
 
+function inTemporaryFolder<T>(write: () => T): T {
+  try {
+    return write();
+  } catch (cause) {
+    const remedy = 'Matching sound needs room there. Free some, or set TMPDIR to another folder.';
+    throw new SiempreError(fileError(cause, 'write', tmpdir()).problem, remedy, { cause });
+  }
+}
+
 /** A print is one channel of sound, whitened for matching. It lies in a file without a name, 58 MB for an hour. */
 export class SoundPrint {
   seconds = 0;
@@ -29,7 +39,7 @@ export class SoundPrint {
   private samples = new Int16Array(WRITTEN_SAMPLES);
 
   private constructor() {
-    this.descriptor = onFile('write', tmpdir(), () => {
+    this.descriptor = inTemporaryFolder(() => {
       const folder = mkdtempSync(join(tmpdir(), 'siempre-'));
       try {
         return openSync(join(folder, 'print'), 'w+');
@@ -108,7 +118,7 @@ export class SoundPrint {
       for (let at = first; at < Math.min(count, first + LEVEL_SAMPLES); at++) sum += samples[at]! ** 2;
       this.levels.push(sum / LEVEL_SAMPLES);
     }
-    onFile('write', tmpdir(), () => writeFileSync(this.descriptor, samples.subarray(0, count)));
+    inTemporaryFolder(() => writeFileSync(this.descriptor, samples.subarray(0, count)));
     return 0;
   }
 }

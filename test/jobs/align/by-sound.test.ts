@@ -1,10 +1,21 @@
-import { existsSync, mkdirSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { align } from '../../../dist/jobs/align/align.js';
 import { ffmpeg, film, H264, numbersIn } from '../../support/cameras.js';
 import { command } from '../../support/cli.js';
 import { whiteNoise } from '../../support/ltc-signals.js';
-import { delayed, inRoom, lateMs, looped, piano, RATE, sampled, sum } from '../../support/performances.js';
+import {
+  claps,
+  delayed,
+  inRoom,
+  lateMs,
+  looped,
+  piano,
+  RATE,
+  sampled,
+  sum,
+} from '../../support/performances.js';
 import { aligned, takeOf } from '../../support/ramps.js';
 import { heard, readTracks, TEN, writeTracks } from '../../support/recordings.js';
 import { scratch } from '../../support/scratch.js';
@@ -127,6 +138,7 @@ test('a refusal names the file and its candidates, and the --start that it offer
   expect(await refusal(recorder(), other)).toMatch(/phone.wav.*its sound is not found in .*rec.wav.*--start/);
   expect(await refusal(file('ltc.wav', [LTC]), other)).toMatch(/no other input has sound/);
   expect(await refusal(recorder(), other, '--by-sound', recorder())).toMatch(/not among the loose files/);
+  expect(await refusal(recorder(), file('b.wav', [FAR.subarray(0, RATE)]))).toMatch(/b.wav.*too short/);
   const loop = looped(MUSIC, 2);
   const files = [
     recorder(inRoom(loop)),
@@ -137,6 +149,68 @@ test('a refusal names the file and its candidates, and the --start that it offer
   const done = await aligned(...files, '--start', `${files[1]}=${label}`);
   expect(done.warnings.join()).not.toMatch(/puts its sound/);
 });
+
+test('the --start that a refusal offers also works where no input has timecode', async () => {
+  const clap = claps(8, [4]);
+  const files = [
+    file('a.wav', [inRoom(clap)]),
+    file('b.wav', [sampled(inRoom(clap, { seat: 2 }), { start: 1, seconds: 6 })]),
+  ];
+  const [remedy] = /--start .*\d/.exec(await refusal(...files));
+  expect(await aligned(...files, ...remedy.split(' '))).toMatchObject({ startTimecode: '00:00:01:00' });
+});
+
+test('a file is in doubt where the one that it follows is', async () => {
+  const clap = claps(SECONDS, [4, 5.6]);
+  const music = inRoom(piano(SECONDS, { piece: 2 }), { seat: 3 });
+  const door = sum(inRoom(clap, { seat: 2 }), delayed(music, 8));
+  const { out } = await aligned(
+    file('a.wav', [inRoom(clap)]),
+    file('door.wav', [sampled(door, PHONE)]),
+    file('behind.wav', [sampled(delayed(music, 8), { start: 8, seconds: 9 })]),
+  );
+  const { files } = JSON.parse(readFileSync(join(out, 'take.json'), 'utf8'));
+  const [first, second] = ['door.wav', 'behind.wav'].map((name) => files.find(({ path }) => path === name));
+  expect(first.doubtful).toHaveLength(1);
+  expect(second.doubtful).toEqual(first.doubtful);
+});
+
+test('a stamp is checked past inputs that hold only LTC', async () => {
+  const phone = file('phone.wav', [sampled(FAR, { ...PHONE, seconds: 6 })], stamped(PHONE.start + 0.2));
+  const { warnings } = await aligned(file('a.wav', [LTC]), file('b.wav', [LTC]), recorder(), phone);
+  expect(warnings.join()).toMatch(/Its stamp puts its sound 20\d ms late/);
+});
+
+test('without a temporary folder a stamp goes unchecked, and only a file that needs its sound is refused', async () => {
+  const [rec, sound] = [recorder(), [sampled(FAR, PHONE)]];
+  const [known, unknown] = [file('a.wav', sound, stamped(PHONE.start)), file('b.wav', sound)];
+  const folder = scratch();
+  vi.stubEnv('TMPDIR', join(folder, 'none'));
+  onTestFinished(() => void vi.unstubAllEnvs());
+  const { warnings } = await align([rec, known], { out: join(folder, 'a') });
+  expect(warnings).toEqual([expect.stringMatching(/a.wav: Its start could not be checked.*TMPDIR/)]);
+  await expect(align([rec, unknown], { out: join(folder, 'b') })).rejects.toThrow(/Cannot write.*TMPDIR/);
+});
+
+test('a file that fails as the job is stopped is not blamed', async () => {
+  const [phone, stop] = [file('phone.wav', [FAR]), new AbortController()];
+  const onProgress = () => {
+    stop.abort();
+    throw new Error('ffmpeg cannot read it');
+  };
+  const options = { out: join(scratch(), 'out'), onProgress, signal: stop.signal };
+  await expect(align([recorder(), phone], options)).rejects.toThrow('Aligning was stopped');
+});
+
+needs('ffmpeg')(
+  'without timecode the file that is named first starts at 0, even if it is a video',
+  async () => {
+    const sound = file('sound.wav', [sampled(FAR, { start: 2, seconds: 6 })]);
+    const camera = film(join(scratch(), 'cam.mp4'), 150, 25, ['-i', sound, ...H264, '-c:a', 'aac'], 60);
+    const done = await aligned(camera, file('a.wav', [NEAR.subarray(0, 9 * RATE)]));
+    expect([done.startTimecode, done.inputs[0].matchedTo]).toEqual(['00:00:00:00', camera]);
+  },
+);
 
 needs('ffmpeg')('a camera with AAC sound has each picture at its time', async () => {
   const sound = file('sound.wav', [sampled(FAR, { start: 2.4, seconds: 12, ppm: 50 })]);

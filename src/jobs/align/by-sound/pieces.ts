@@ -3,6 +3,8 @@ import { ClockRun } from '../../../take/clock-file.js';
 import { counterAt, type Piece } from '../../../take/stretches.js';
 import type { Track } from '../../../take/track.js';
 import type { Match } from '../../match/match.js';
+import type { Span } from '../../match/print.js';
+import { timesOf } from '../grid.js';
 import { placedTrack, type PlacedTrack } from '../timeline.js';
 
 /** Lays the files of a track end to end from 0, at their nominal rate. */
@@ -16,24 +18,32 @@ export function endToEnd(track: Track): PlacedTrack {
   return placedTrack(track, pieces, []);
 }
 
-/** `own` lies end to end, and the reference that it matched begins at `start` on the timeline. */
-export function placedByMatch(own: PlacedTrack, { segments, doubts }: Match, start: number): PlacedTrack {
+/** Splits a piece where doubts begin and end. */
+export function withDoubts(piece: Piece, doubts: readonly Span[]): Piece[] {
+  const inner = doubts.flatMap(({ from, to }) => [from, to]).filter((at) => at > piece.from && at < piece.to);
+  const edges = [piece.from, ...new Set(inner.sort((a, b) => a - b)), piece.to];
+  return edges.slice(1).map((to, index) => {
+    const from = edges[index]!;
+    return { ...piece, from, to, isDoubtful: doubts.some((doubt) => doubt.from <= from && doubt.to >= to) };
+  });
+}
+
+/** `own` lies end to end. Where the reference may be at a wrong time, so may what follows its sound. */
+export function placedByMatch(own: PlacedTrack, match: Match, reference: PlacedTrack): PlacedTrack {
+  const inherited = timesOf(reference.pieces, 'doubtful');
   const pieces = own.pieces.flatMap((file) =>
-    segments.flatMap(({ knots, ...segment }) => {
-      const [from, to] = [Math.max(file.from, segment.from), Math.min(file.to, segment.to)];
+    match.segments.flatMap(({ knots, ...segment }) => {
       const run = new ClockRun(
         knots.map(({ time }) => counterAt(file, time)),
-        knots.map(({ time, lag }) => start + time + lag),
+        knots.map(({ time, lag }) => reference.from + time + lag),
         file.part.rate,
       );
-      const inner = doubts.flatMap((doubt) => [doubt.from, doubt.to]).filter((at) => at > from && at < to);
-      const edges = from < to ? [from, ...inner.sort((a, b) => a - b), to] : [];
-      return edges.slice(1).map((end, index): Piece => {
-        const begin = edges[index]!;
-        const isDoubtful = doubts.some((doubt) => doubt.from <= begin && doubt.to >= end);
-        const timeOf = (time: number): number => run.secondsAt(counterAt(file, time));
-        return { part: file.part, run, shift: 0, from: timeOf(begin), to: timeOf(end), isDoubtful };
-      });
+      const timeOf = (time: number): number => run.secondsAt(counterAt(file, time));
+      const [from, to] = [Math.max(file.from, segment.from), Math.min(file.to, segment.to)];
+      if (from >= to) return [];
+      const doubts = match.doubts.map((doubt) => ({ from: timeOf(doubt.from), to: timeOf(doubt.to) }));
+      const piece = { part: file.part, run, shift: 0, from: timeOf(from), to: timeOf(to) };
+      return withDoubts(piece, [...doubts, ...inherited]);
     }),
   );
   return placedTrack({ ...own.track, timedBy: 'sound' }, pieces, []);

@@ -2,9 +2,10 @@
 import { SiempreError } from '../../../support/errors.js';
 import { shellWord } from '../../../support/text.js';
 import { startRemedy } from '../../../take/loose/stamp-doubts.js';
-import { pathOf, type Track } from '../../../take/track.js';
+import { pathOf, runsOf, type Track } from '../../../take/track.js';
 import type { FrameRate } from '../../../timecode/rate.js';
 import { framesToSeconds, labelAt } from '../../../timecode/timecode.js';
+import { LEAST_OVERLAP_SECONDS } from '../../match/choose.js';
 import type { Match, Refusal } from '../../match/match.js';
 import type { Job } from '../job.js';
 import type { PlacedTrack } from '../timeline.js';
@@ -35,11 +36,17 @@ const isMatched = (attempt: Attempt | undefined): attempt is Attempt<Match> =>
 
 function refusal({ hearing, best }: Waiting, references: readonly Hearing[], fps: FrameRate): SiempreError {
   const path = pathOf(hearing.placed.track);
-  const byHand = `Leave it out, or place it with ${startRemedy(path)}`;
+  // A file that is placed by hand has timecode, and the first would then no longer start at 0 by itself.
+  const first = references[0]?.placed.track;
+  const isZero = first && runsOf(first.parts[0]!).length === 0;
+  const zero = isZero ? ` --start ${shellWord(pathOf(first))}=${labelAt(0, fps)}` : '';
+  const byHand = `Leave it out, or place it with ${startRemedy(path)}${zero}`;
   const lacks = `${path} has neither LTC nor a time stamp`;
   const subject = hearing.placed.track.ignoresTimecode ? `The sound of ${path}` : `${lacks}, and its sound`;
   if (!best) return new SiempreError(`${subject} cannot be matched, as no other input has sound.`, byHand);
   const { result, reference } = best;
+  if (hearing.placed.to < LEAST_OVERLAP_SECONDS)
+    return new SiempreError(`${subject} is too short to match, at under ${LEAST_OVERLAP_SECONDS} s.`, byHand);
   const labels =
     'candidates' in result
       ? result.candidates.map((lag) => labelAt(reference.from + lag + framesToSeconds(0.5, fps), fps))
@@ -53,7 +60,7 @@ function refusal({ hearing, best }: Waiting, references: readonly Hearing[], fps
   const how = result.kind === 'several' ? 'in several places' : 'too little to be sure';
   return new SiempreError(
     `${subject} fits ${other} ${how}. It might start at ${starts.join(' or ')}.`,
-    `Listen to both, and place it with --start ${shellWord(path)}=${starts.length > 1 ? 'HH:MM:SS:FF' : starts[0]!}`,
+    `Listen to both, and place it with --start ${shellWord(path)}=${starts.length > 1 ? 'HH:MM:SS:FF' : starts[0]!}${zero}`,
   );
 }
 
@@ -113,7 +120,7 @@ class Placer {
 
   private placedBy(own: PlacedTrack, { result, reference }: Attempt<Match>): PlacedTrack {
     const bySound = { confidence: result.confidence, matchedTo: pathOf(reference.track) };
-    return { ...placedByMatch(own, result, reference.from), bySound };
+    return { ...placedByMatch(own, result, reference), bySound };
   }
 
   private async place(file: Waiting): Promise<boolean> {

@@ -1,4 +1,5 @@
 /** Checks the stamp of a file against its sound. A stamp may come from a clock that was never set, and it shows no drift. */
+import { SiempreError } from '../../../support/errors.js';
 import { shellWord } from '../../../support/text.js';
 import { realPath } from '../../../take/manifest.js';
 import { pathOf } from '../../../take/track.js';
@@ -31,35 +32,55 @@ function errorText(seconds: number): string {
   return `${size < 1 ? `${Math.round(1000 * size)} ms` : `${size.toFixed(2)} s`} ${seconds > 0 ? 'late' : 'early'}`;
 }
 
+function tellOfErrors(
+  errors: readonly number[],
+  path: string,
+  other: string,
+  fps: FrameRate,
+  job: Job,
+): void {
+  const tolerance = framesToSeconds(TOLERATED_FRAMES, fps);
+  if (errors.every((error) => Math.abs(error) <= tolerance)) return;
+  const [first, last] = [errors[0]!, errors.at(-1)!];
+  const worst = errors.reduce((a, b) => (Math.abs(b) > Math.abs(a) ? b : a));
+  const how =
+    Math.abs(last - first) > tolerance / 2
+      ? `${errorText(first)} at the start and ${errorText(last)} at the end`
+      : errorText(worst);
+  const isByHand = Object.keys(job.options.starts ?? {}).some((one) => realPath(one) === realPath(path));
+  const [source, instead] = isByHand ? ['--start', ' in its stead'] : ['Its stamp', ''];
+  const doubt = `${path}: ${source} puts its sound ${how}, against ${other}. To go by its sound, give --by-sound ${shellWord(path)}${instead}`;
+  job.soundDoubts.push(doubt);
+  job.warnings.add(doubt);
+}
+
+async function checkStamp(own: Hearing, before: readonly Hearing[], fps: FrameRate, job: Job): Promise<void> {
+  let tried = 0;
+  for (const reference of before) {
+    if ((await reference.choices()).length === 0) continue;
+    const result = await own.against(reference, true);
+    if (result.kind === 'match') {
+      const errors = errorsOf(result, own, reference);
+      return tellOfErrors(errors, pathOf(own.placed.track), pathOf(reference.placed.track), fps, job);
+    }
+    if (++tried === MAX_REFERENCES) return;
+  }
+}
+
 /** `hearings` have the best timed first. Each stamped file is checked against those before it. */
 export async function checkStamps(hearings: readonly Hearing[], fps: FrameRate, job: Job): Promise<void> {
-  const tolerance = framesToSeconds(TOLERATED_FRAMES, fps);
   for (const [index, own] of hearings.entries()) {
     const { track } = own.placed;
     const before = hearings.slice(0, index);
     const isMate = ({ placed }: Hearing): boolean => !!track.sampledWith?.includes(pathOf(placed.track));
     if (track.take || track.timedBy !== 'stamp' || before.some(isMate)) continue;
-    for (const reference of before.slice(0, MAX_REFERENCES)) {
-      const result = await own.against(reference, true);
-      if (result.kind !== 'match') continue;
-      const errors = errorsOf(result, own, reference);
-      if (errors.some((error) => Math.abs(error) > tolerance)) {
-        const [first, last] = [errors[0]!, errors.at(-1)!];
-        const worst = errors.reduce((a, b) => (Math.abs(b) > Math.abs(a) ? b : a));
-        const how =
-          Math.abs(last - first) > tolerance / 2
-            ? `${errorText(first)} at the start and ${errorText(last)} at the end`
-            : errorText(worst);
-        const path = pathOf(track);
-        const isByHand = Object.keys(job.options.starts ?? {}).some(
-          (one) => realPath(one) === realPath(path),
-        );
-        const [source, instead] = isByHand ? ['--start', ' in its stead'] : ['Its stamp', ''];
-        const doubt = `${path}: ${source} puts its sound ${how}, against ${pathOf(reference.placed.track)}. To go by its sound, give --by-sound ${shellWord(path)}${instead}`;
-        job.soundDoubts.push(doubt);
-        job.warnings.add(doubt);
-      }
-      break;
+    try {
+      await checkStamp(own, before, fps, job);
+    } catch (error) {
+      // The file has its place, so a check that cannot be made does not end the job.
+      await job.throwIfStopped();
+      if (!(error instanceof SiempreError)) throw error;
+      job.warn(pathOf(track), `Its start could not be checked against its sound. ${error.message}`);
     }
   }
 }
