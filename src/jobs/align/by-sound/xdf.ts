@@ -7,6 +7,7 @@ import { chainedRuns, clockByReadings, knotsBetween, runAt, unsureSpans } from '
 import type { FrameRate } from '../../../timecode/rate.js';
 import type { Job } from '../job.js';
 import { placedTrack, type PlacedTrack } from '../timeline.js';
+import { withDoubts } from './pieces.js';
 import { placeBySound } from './place.js';
 
 function movedWith(track: Track, sound: PlacedTrack, job: Job): PlacedTrack {
@@ -29,16 +30,9 @@ function movedWith(track: Track, sound: PlacedTrack, job: Job): PlacedTrack {
     }),
     ...sound.pieces.filter(({ isDoubtful }) => isDoubtful),
   ];
-  const pieces = chainedRuns(part.xdf!.toRecorder!, part, recorder).flatMap((run) => {
-    const [start, end] = [run.seconds[0]!, run.seconds.at(-1)!];
-    const inner = doubts.flatMap(({ from, to }) => [from, to]).filter((at) => at > start && at < end);
-    const edges = [start, ...inner.sort((a, b) => a - b), end];
-    return edges.slice(1).map((to, index): Piece => {
-      const from = edges[index]!;
-      const isDoubtful = doubts.some((doubt) => doubt.from <= from && doubt.to >= to);
-      return { part, run, shift: 0, from, to, isDoubtful };
-    });
-  });
+  const pieces = chainedRuns(part.xdf!.toRecorder!, part, recorder).flatMap((run) =>
+    withDoubts({ part, run, shift: 0, from: run.seconds[0]!, to: run.seconds.at(-1)! }, doubts),
+  );
   return { ...placedTrack({ ...track, timedBy: sound.track.timedBy }, pieces, []), bySound: sound.bySound };
 }
 
