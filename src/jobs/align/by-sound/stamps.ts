@@ -61,9 +61,9 @@ async function checkStamp(own: Hearing, before: readonly Hearing[], fps: FrameRa
     const result = await own.against(reference, true);
     if (result.kind === 'match') {
       const errors = errorsOf(result, own, reference);
-      return tellOfErrors(errors, pathOf(own.placed.track), pathOf(reference.placed.track), fps, job);
+      tellOfErrors(errors, pathOf(own.placed.track), pathOf(reference.placed.track), fps, job);
     }
-    if (++tried === MAX_REFERENCES) return;
+    if (result.kind === 'match' || ++tried === MAX_REFERENCES) return;
   }
 }
 

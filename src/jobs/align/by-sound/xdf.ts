@@ -3,7 +3,13 @@ import { SiempreError } from '../../../support/errors.js';
 import { startRemedy } from '../../../take/loose/stamp-doubts.js';
 import { counterAt, type Piece } from '../../../take/stretches.js';
 import { pathOf, type Track } from '../../../take/track.js';
-import { chainedRuns, clockByReadings, knotsBetween, runAt, unsureSpans } from '../../../take/xdf/recorder-clock.js';
+import {
+  chainedRuns,
+  clockByReadings,
+  knotsBetween,
+  runAt,
+  unsureSpans,
+} from '../../../take/xdf/recorder-clock.js';
 import type { FrameRate } from '../../../timecode/rate.js';
 import type { Job } from '../job.js';
 import { placedTrack, type PlacedTrack } from '../timeline.js';
@@ -22,10 +28,15 @@ function movedWith(track: Track, sound: PlacedTrack, job: Job): PlacedTrack {
   );
   const recorder = clockByReadings(readings, (text) => job.warn(path, text));
   if (recorder.length === 0)
-    throw new SiempreError(`${path} has too little sound to place its streams by.`, `Place it with ${startRemedy(path)}`);
+    throw new SiempreError(
+      `${path} has too little sound to place its streams by.`,
+      `Place it with ${startRemedy(path)}`,
+    );
   const doubts = [
     ...unsureSpans(recorder).map(({ from, to }) => {
-      const [first, last] = [from, to].map((time) => (Number.isFinite(time) ? runAt(recorder, time).secondsAt(time) : time));
+      const [first, last] = [from, to].map((time) =>
+        Number.isFinite(time) ? runAt(recorder, time).secondsAt(time) : time,
+      );
       return { from: first!, to: last! };
     }),
     ...sound.pieces.filter(({ isDoubtful }) => isDoubtful),
