@@ -7,7 +7,7 @@ export interface OpenTakeOptions {
   readonly rate?: number;
   /** Reads only the header of a loose file: no LTC is searched for, and only WAV and motion files open. */
   readonly quick?: boolean;
-  /** @internal With `quick`, a camera file opens too. */
+  /** @internal With `quick`, a camera file opens too, and the LTC at its start is read. */
   readonly withCameras?: boolean;
   /** Places loose files by hand. Each key is a path, and its value is the timecode at which that file starts. */
   readonly starts?: Readonly<Record<string, string>> | undefined;

@@ -1,5 +1,7 @@
 /** A loose file belongs to no take. If it has both LTC and a stamp, the LTC is used. */
 import { parse } from 'node:path';
+import { openAudioFile } from '../../devices/media/audio-file.js';
+import type { AudioFile } from '../../devices/media/audio-file-model.js';
 import { shortest } from '../../support/numbers.js';
 import { framesToSeconds, labelAt, secondsPerDay } from '../../timecode/timecode.js';
 import type { ClockRun } from '../clock-file.js';
@@ -8,6 +10,9 @@ import { STORED_STREAMS } from '../streams/index.js';
 import type { Track, TrackPart } from '../track.js';
 import { headerOf, type Header } from './header.js';
 import { ltcClock, type LtcClock } from './ltc-clock.js';
+
+/** A camera file that is opened quickly has its LTC read for so long. */
+const QUICK_LTC_SECONDS = 20;
 
 export interface LooseClock extends Pick<Track, 'fps' | 'timedBy' | 'keepsClockTime'> {
   /** There is at least one run. */
@@ -31,6 +36,21 @@ export interface LooseFile {
   readonly warnings: string[];
 }
 
+async function startOfSound(path: string): Promise<AudioFile> {
+  const { streams, warnings } = await openAudioFile(path);
+  const starts = streams.map((stream) => ({
+    ...stream,
+    async *read() {
+      let left = QUICK_LTC_SECONDS * stream.sampleRate * stream.channelCount;
+      for await (const block of stream.read()) {
+        yield block;
+        if ((left -= block.length) <= 0) return;
+      }
+    },
+  }));
+  return { streams: starts, warnings };
+}
+
 export async function openLooseFile(
   path: string,
   options: OpenTakeOptions,
@@ -39,9 +59,13 @@ export async function openLooseFile(
   const header = await headerOf(path, options);
   const { rate, fps, stamp, edits, keepsClockTime, timedBy = 'stamp' } = header;
   const warnings = [...(header.warnings ?? [])];
-  const scan = { rate: options.fps, onProgress: (share: number) => options.onProgress?.(share, path) };
+  const scan = {
+    rate: options.fps,
+    file: options.quick && header.video && header.hasSound ? await startOfSound(path) : undefined,
+    onProgress: (share: number) => options.onProgress?.(share, path),
+  };
   const ltc =
-    header.hasSound && !options.quick
+    header.hasSound && (!options.quick || scan.file)
       ? await ltcClock({ path, rate, length: header.length() }, scan, (text) => void warnings.push(text))
       : undefined;
   const file = { path, header, ltc, wasFound, warnings };

@@ -1,9 +1,9 @@
 import { rmSync, truncateSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, vi } from 'vitest';
-import { film, H264, range } from '../../support/cameras.js';
+import { ffmpeg, film, H264, range } from '../../support/cameras.js';
 import { childrenOf } from '../../support/cli.js';
-import { TEN } from '../../support/recordings.js';
+import { heard, TEN } from '../../support/recordings.js';
 import { scratch } from '../../support/scratch.js';
 import { editTake, from, listed, makeTake, movie, tsv } from '../../support/takes.js';
 import { needs } from '../../support/tools.js';
@@ -99,6 +99,21 @@ describe('a played camera', () => {
       for (const number of [0, 490, 599])
         expect(await picturesAt(((number + 0.5) * 1.001) / 30)).toEqual([number]);
     });
+
+  test('plays a loose file by the LTC at its start, and says that its stamp differs', async () => {
+    const [pictures, path] = [film(join(scratch(), 'mute.mov'), 1000, 25, H264), join(scratch(), 'clip.mov')];
+    const sound = ['-f', 'f32le', '-ar', 48_000, '-i', '-', '-c:a', 'pcm_s16le'];
+    const ltc = Float32Array.from(heard('ltc', { start: TEN, seconds: 24 }));
+    ffmpeg(
+      ['-i', pictures, ...sound, '-c:v', 'copy', '-timecode', '01:00:00:00', path],
+      new Uint8Array(ltc.buffer),
+    );
+    const { status, lab, send, pictures: shown } = await load(path);
+    expect(status).toMatchObject({ startTimecode: '10:00:00:00', endTimecode: '10:00:39:24' });
+    expect(lab.notes).toEqual([expect.stringContaining('stamped 01:00:00:00, but its LTC')]);
+    send({ timecode: '10:00:38:00' });
+    expect(await shown()).toEqual([950]);
+  });
 
   test('holds a picture of an uneven video until the next one', async () => {
     const words = ['-vf', 'select=not(between(n\\,101\\,149))', '-vsync', 'passthrough', ...H264];
