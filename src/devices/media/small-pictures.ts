@@ -25,6 +25,12 @@ export interface PictureRequest {
 const PPM_HEADER = /^P6\n(\d+) (\d+)\n255\n/;
 const LONGEST_HEADER = 20;
 
+/** These filters print each picture's time on descriptor 3, for `timesIn`. */
+export const PRINT_TIMES = [
+  'metadata=mode=add:key=shown:value=1',
+  "metadata=mode=print:key=shown:direct=1:file='pipe\\:3'",
+];
+
 /** Pictures leave on descriptor 1, and their times in microseconds on 3. */
 function decoderWords({ path, from, seek, awaitsKey, longestSide: side }: PictureRequest): string[] {
   const filters = [
@@ -33,8 +39,7 @@ function decoderWords({ path, from, seek, awaitsKey, longestSide: side }: Pictur
     `select='gte(t,${from.toFixed(6)})'`,
     `scale=w='max(1,round(${side}*min(1,dar)))':h='max(1,round(${side}/max(1,dar)))':flags=area`,
     'format=rgb24',
-    'metadata=mode=add:key=shown:value=1',
-    "metadata=mode=print:key=shown:direct=1:file='pipe\\:3'",
+    ...PRINT_TIMES,
   ];
   return [
     ...words('-nostdin -v error -threads 2 -copyts'),
@@ -45,7 +50,7 @@ function decoderWords({ path, from, seek, awaitsKey, longestSide: side }: Pictur
   ];
 }
 
-async function* timesIn(stream: Readable): AsyncGenerator<number, undefined> {
+export async function* timesIn(stream: Readable): AsyncGenerator<number, undefined> {
   let rest = '';
   for await (const text of stream.setEncoding('latin1') as AsyncIterable<string>) {
     const lines = (rest + text).split('\n');

@@ -101,13 +101,18 @@ function colourWords(stream: ProbedStream): string[] {
   );
 }
 
+/** Gives the time that a file gives to the picture with this number. */
+export function timeOfPicture({ rate }: TrackPart, number: number, stream: ProbedStream): number {
+  return firstTimeOf(stream) + (number + (stream.stampedLateBy ?? 0)) / rate;
+}
+
 /** Decodes the picture that is nearest in time to each of the output's, whose rate is `ratio`. */
 export function decoded(
   { part, first, count, held, step = 1 }: PictureRun,
   stream: ProbedStream,
   ratio: string,
 ): Recipe {
-  const time = firstTimeOf(stream) + (first + (stream.stampedLateBy ?? 0)) / part.rate;
+  const time = timeOfPicture(part, first, stream);
   const runUp = RUN_UP_SECONDS + (part.video?.longestPause ?? 0);
   const seek = first / part.rate > runUp ? ['-noaccurate_seek', ...seekTo(time - runUp)] : [];
   // Pictures in groups carry their own field order, and the others have it only from their container.

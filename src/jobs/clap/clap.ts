@@ -4,7 +4,15 @@ import type { PlacedTrack } from '../align/timeline.js';
 import { JobProgress, unlessStopped, type ProgressOptions } from '../progress.js';
 import { overlaps, WholeTake } from '../whole-take/whole-take.js';
 import { around, evidenceOf, type Sign } from './evidence.js';
-import { agree, isClear, match, millisecondsText, type Group, type Lateness } from './match.js';
+import {
+  agree,
+  isClear,
+  LIKELY_SECONDS,
+  match,
+  millisecondsText,
+  type Group,
+  type Lateness,
+} from './match.js';
 import { findReference } from './reference.js';
 
 /** An input cannot have seen a clap if it lacks this much of the time around it. */
@@ -150,6 +158,30 @@ function latenessOf(
   return { name, lateMs: rounded(1000 * seconds, 1), offset, precisionMs, by, claps, ...known, why: null };
 }
 
+function warnOfWeakFigures({ warnings }: WholeTake, inputs: readonly InputLateness[], name: string): void {
+  const reference = inputs.find((input) => input.name === name)!;
+  const lone = inputs.filter(({ by, claps, lateMs }) => {
+    const isOdd = reference.claps > 1 || Math.abs(lateMs ?? 0) > 1000 * LIKELY_SECONDS;
+    return claps === 1 && (by === 'markers' || by === 'spike' || isOdd);
+  });
+  if (lone.length > 0) {
+    const listed = lone.map((input) => input.name).join(', ');
+    warnings.add(
+      `${listed}: One clap cannot be told from another knock at that time. To be sure, clap three times.`,
+    );
+  }
+  // No offset moves an input that has timecode, so the reference has to go to that one.
+  const fixed = inputs.find(
+    ({ ownTimecode, lateMs, precisionMs }) =>
+      ownTimecode && lateMs !== null && Math.abs(lateMs) > precisionMs!,
+  );
+  if (!fixed || reference.ownTimecode || reference.offsetInForce === null) return;
+  const offset = Math.round(reference.offsetInForce - fixed.lateMs!);
+  warnings.add(
+    `${fixed.name} has timecode of its own, and ${name} has none. Set offset = ${offset} for ${name} first, and clap again before you set the others.`,
+  );
+}
+
 async function reportOn(path: string, { at, signal, onProgress }: ClapOptions): Promise<ClapReport> {
   let reached = 0;
   const stepOf = (from: number, length: number): JobProgress =>
@@ -177,13 +209,7 @@ async function reportOn(path: string, { at, signal, onProgress }: ClapOptions): 
     inputs.push(latenessOf(take, tracks[0]!, finding, isReference));
   }
   if ('why' in reference) take.warnings.add(reference.why);
-  const lone = inputs.filter(({ by, claps: count }) => count === 1 && (by === 'markers' || by === 'spike'));
-  if (lone.length > 0) {
-    const listed = lone.map(({ name }) => name).join(', ');
-    take.warnings.add(
-      `${listed}: One clap cannot be told from another knock at that time. To be sure, clap three times.`,
-    );
-  }
+  else warnOfWeakFigures(take, inputs, take.nameOf(reference.placed));
   return {
     reference: 'why' in reference ? null : take.nameOf(reference.placed),
     claps: claps.map((seconds) => labelAt(take.timecodeAt(seconds + LABEL_SLACK_SECONDS), take.fps)),

@@ -100,6 +100,6 @@ export async function evidenceOf(
   const heard = { by: 'sound', sightings: await heardBy(take, placed, all, job) } as const;
   if (type === 'audio') return [heard];
   const flashes: Sighting[] = [];
-  for (const group of groups) flashes.push(...(await clapsInPictures(placed, group, job)));
+  for (const group of groups) flashes.push(...(await clapsInPictures(take, placed, group, job)));
   return [heard, { by: 'flash', sightings: flashes }];
 }

@@ -8,7 +8,7 @@ export const REACH_SECONDS = 2.1;
 /** Two claps differ by this in where the hands were, and in how promptly the data came. */
 const SCATTER_SECONDS = 0.008;
 /** Few devices are later than this, so a lone sighting beyond it is as likely something else. */
-const LIKELY_SECONDS = 0.5;
+export const LIKELY_SECONDS = 0.5;
 
 /** The claps of a group lie so close that an input's sighting could belong to more than one. `from` and `to` hold all that could. */
 export interface Group extends Interval {
@@ -80,9 +80,11 @@ export function match(groups: readonly Group[], all: readonly Sighting[], isDist
     return { why: `several latenesses fit, such as ${shown}` };
   }
   const seconds = median(best.map((lag) => lag.seconds));
-  if (!isDistinct && 2 * best.length < claps.length)
+  // A microphone that missed the claps may still have heard a door.
+  const isStray = best.length === 1 && Math.abs(seconds) > LIKELY_SECONDS;
+  if (isDistinct ? isStray && claps.length > 1 : 2 * best.length < claps.length)
     return { why: `only ${best.length} of the ${claps.length} claps show, at ${millisecondsText(seconds)}` };
-  if (!isDistinct && best.length === 1 && (best[0]!.isCommon === true || Math.abs(seconds) > LIKELY_SECONDS))
+  if (!isDistinct && (isStray || (best.length === 1 && best[0]!.isCommon === true)))
     return {
       why: `something shows at ${millisecondsText(seconds)}, but it takes a second clap to trust that`,
     };

@@ -1,11 +1,9 @@
 import { probeFile, ratioOf, rotationOf, type ProbedStream } from '../../devices/programs/probe.js';
-import type { Program } from '../../devices/programs/program.js';
-import { SiempreError } from '../../support/errors.js';
 import { clamp } from '../../support/numbers.js';
 import { counterAt } from '../../take/stretches.js';
 import { type TrackPart } from '../../take/track.js';
 import type { PlacedTrack } from '../align/timeline.js';
-import { picturesFrom, startDecoder } from '../whole-take/pictures.js';
+import { picturesOf } from '../whole-take/pictures.js';
 import { Canvas, type Box } from './canvas.js';
 import type { Tile } from './tile.js';
 
@@ -45,8 +43,7 @@ function filtersFor(stream: ProbedStream, { width, height }: Box, aspect: number
 
 interface Decoding {
   readonly part: TrackPart;
-  readonly program: Program;
-  readonly pictures: AsyncGenerator<Uint8Array, undefined>;
+  readonly pictures: ReturnType<typeof picturesOf>;
   /** `picture` has this number in its part. */
   reached: number;
   picture?: Uint8Array | undefined;
@@ -88,7 +85,7 @@ export class CameraTile implements Tile {
       part.length - 1,
     );
     const picture = await this.pictureOf(part, wanted);
-    if (part.gaps.some(({ at, length }) => at <= wanted && wanted < at + length)) return false;
+    if (!picture || part.gaps.some(({ at, length }) => at <= wanted && wanted < at + length)) return false;
     canvas.copy(new Canvas(this.box.width, this.box.height, picture), this.box, [0, 0]);
     return true;
   }
@@ -96,34 +93,21 @@ export class CameraTile implements Tile {
   async close(): Promise<void> {
     const { decoding } = this;
     this.decoding = undefined;
-    if (!decoding) return;
-    const { program, part, pictures } = decoding;
-    if (program.complaints)
-      this.warnings.add(`${part.path}: ffmpeg met damage in its pictures: ${program.reason}.`);
-    await pictures.return(undefined);
+    await decoding?.pictures.return(undefined);
   }
 
-  private async pictureOf(part: TrackPart, wanted: number): Promise<Uint8Array> {
+  private async pictureOf(part: TrackPart, wanted: number): Promise<Uint8Array | undefined> {
     const { box } = this;
     if (this.decoding?.part !== part) {
       await this.close();
       const stream = this.streams.get(part)!;
       const run = { part, first: wanted, count: part.length - wanted };
-      const program = startDecoder(run, stream, filtersFor(stream, box, this.aspect));
-      this.decoding = {
-        part,
-        program,
-        pictures: picturesFrom(program, 1.5 * box.width * box.height),
-        reached: wanted - 1,
-      };
+      const output = { filters: filtersFor(stream, box, this.aspect), bytes: 1.5 * box.width * box.height };
+      this.decoding = { part, pictures: picturesOf(run, stream, output, this.warnings), reached: wanted - 1 };
     }
     const { decoding } = this;
     for (; decoding.reached < wanted; decoding.reached++)
       decoding.picture = (await decoding.pictures.next()).value;
-    if (decoding.picture) return decoding.picture;
-    throw new SiempreError(
-      `ffmpeg cannot read picture ${wanted + 1} of ${part.path}: ${decoding.program.reason}.`,
-      'Check the take with "siempre verify".',
-    );
+    return decoding.picture;
   }
 }

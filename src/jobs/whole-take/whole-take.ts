@@ -1,5 +1,7 @@
 /** Lays all of a take on one timeline. Unlike an alignment, it keeps the time that only some inputs have. */
 import { existsSync } from 'node:fs';
+import { readingFile } from '../../devices/files.js';
+import { isWav, WavReader } from '../../formats/wav/reader.js';
 import { SiempreError } from '../../support/errors.js';
 import { shellWord } from '../../support/text.js';
 import { ClockRun, JUMP_SECONDS } from '../../take/clock-file.js';
@@ -7,6 +9,7 @@ import { elapsedIn } from '../../take/elapsed.js';
 import type { Manifest } from '../../take/manifest.js';
 import { openKnownTracks } from '../../take/open-take.js';
 import { storedCoverage } from '../../take/shortfalls.js';
+import { totalOf } from '../../take/spans.js';
 import { stretchesOf, type Piece } from '../../take/stretches.js';
 import { pathOf, runsOf, type RecordedTake, type Track, type TrackPart } from '../../take/track.js';
 import type { FrameRate } from '../../timecode/rate.js';
@@ -61,7 +64,7 @@ export class WholeTake {
     checkTakes(path, takes);
     const readable = withParts(opened.tracks, job, (part) =>
       existsSync(part.path) ? !(part.length > 0) && 'It is empty' : 'It is missing',
-    );
+    ).map((track) => ({ ...track, parts: track.parts.map((part) => withAllGaps(part, track, job)) }));
     warnOfAbsentInputs(takes, job);
     const fps = commonRate(readable, job);
     const runs = (track: Track, part: TrackPart): boolean =>
@@ -173,6 +176,19 @@ function withParts(
   return tracks
     .map((track) => ({ ...track, parts: track.parts.filter((part) => isKept(part, track)) }))
     .filter(({ parts }) => parts.length > 0);
+}
+
+/** The end that a WAV file has lost would pass for silence. A take lists only its first gaps, so later ones cannot show. */
+function withAllGaps(part: TrackPart, { type }: Track, job: Job): TrackPart {
+  const { path, recorded, gaps, length, rate } = part;
+  if (!recorded) return part;
+  const isFilledIn = type === 'audio' || type === 'video';
+  if (isFilledIn && gaps.length > 0 && (recorded.entry.lost ?? 0) > totalOf(gaps))
+    job.warn(path, 'It has more gaps than its take lists, and the later ones pass for data.');
+  const held = readingFile(path, (file) => (isWav(file) ? new WavReader(file).sampleCount : length));
+  if (held >= length) return part;
+  job.warn(path, `It is cut short, and lacks its last ${((length - held) / rate).toFixed(2)} s.`);
+  return { ...part, gaps: [...gaps.filter(({ at }) => at < held), { at: held, length: length - held }] };
 }
 
 function warnOfAbsentInputs(takes: readonly RecordedTake[], job: Job): void {

@@ -116,6 +116,39 @@ needs('ffmpeg')('finds a flash to half a picture, and takes no lamp for one', as
   ]);
 });
 
+needs('ffmpeg')('a flash is no finer than its pictures are, after a gap or an alignment', async () => {
+  const camera = (name, more) =>
+    movie(`${name}.mov`, { write: filming(125, (picture) => picture === 60), runs: from(0.018, 5), ...more });
+  const take = await makeTake(scratch(), [
+    mic('desk', clapping([2])),
+    camera('front'),
+    camera('back', { gaps: [{ at: 57, length: 3 }], lost: 3 }),
+  ]);
+  const aligned = join(scratch(), 'aligned');
+  await commandJson(['align', take, '--out', aligned]);
+  expect((await measureClap(take)).inputs.slice(1)).toMatchObject([{ precisionMs: 20 }, NO_FIGURE]);
+  expect((await measureClap(aligned)).inputs[1]).toMatchObject({ precisionMs: 40 });
+});
+
+test('a microphone that missed the claps is not measured by a door', async () => {
+  const { door, near, warnings } = await measured([
+    mic('desk', clapping([1, 6]), 7),
+    mic('door', clapping([2.4]), 7),
+    mic('near', clapping([1.1]), 7),
+  ]);
+  expect(door).toMatchObject({ ...NO_FIGURE, why: expect.stringContaining('only 1 of the 2') });
+  expectLate(near, 100, 1);
+  expect(warnings).toEqual([expect.stringMatching(/^near: One clap/)]);
+});
+
+test('a reference without timecode is sent to the input that has it', async () => {
+  const { warnings } = await measured([
+    mic('desk', clapping([2.08]), 5, { offset: 10 }),
+    mic('room', clapping([2]), 5, { ownTimecode: true }),
+  ]);
+  expect(warnings).toEqual([expect.stringContaining('Set offset = 90 for desk first')]);
+});
+
 describe('several claps', () => {
   const claps = [2, 2.6, 3.2];
 

@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { layOut } from '../../../dist/jobs/review/layout.js';
@@ -154,6 +154,38 @@ withFfmpeg('a gap and missing time show as such, and a camera keeps its shape', 
     (column) => (3 * column) / lanes[0].width,
   );
   expect([hatched[0], hatched.at(-1)]).toEqual([expect.closeTo(1, 1), expect.closeTo(1.4, 1)]);
+});
+
+withFfmpeg('what a file has lost shows as a gap, and no picture stands in for it', async () => {
+  const lit = (words) =>
+    filming(50, () => true, { words: [...words, '-c:v', 'mjpeg', '-movflags', '+faststart'] });
+  const take = await makeTake(scratch(), [
+    wav('desk.wav', [() => 0], { runs: from(0, 2), rate: 8000, gaps: [{ at: 0, length: 1 }], lost: 2 }),
+    movie('cut.mov', { write: lit([]), runs: from(0, 2) }),
+    movie('holed.mov', {
+      write: lit(['-vf', 'select=not(between(n\\,10\\,19))', '-vsync', 'passthrough']),
+      runs: from(0, 2),
+    }),
+  ]);
+  const [sound, cut] = ['desk.wav', 'cut.mov'].map((name) => join(take, name));
+  const bytes = readFileSync(cut);
+  truncateSync(cut, (bytes.indexOf('mdat') + 4 + bytes.length) / 2);
+  truncateSync(sound, statSync(sound).size - 12_000);
+  const { out, warnings } = await reviewed(take);
+  const { tiles, lanes } = layOut(HEIGHT, [16 / 9, 16 / 9], 1);
+  const shownOn = (tile) =>
+    where(viewOf(out, { ...tile, width: 8, height: 8 }).map(mean), (level) => level > 180);
+  expect(tiles.map(shownOn)).toEqual([range(0, 25), [...range(0, 10), ...range(20, 30)]]);
+  const [reds] = viewOf(out, lanes[0], 'v');
+  const hatched = where([...rowsOf(reds, lanes[0].width)[2]], (red) => red > 133);
+  expect((2 * hatched[0]) / lanes[0].width).toBeCloseTo(1.5, 1);
+  for (const text of [
+    'desk.wav: It is cut short',
+    'desk.wav: It has more gaps',
+    'cut.mov: Some of',
+    'holed.mov: Some of',
+  ])
+    expect(warnings).toContainEqual(expect.stringContaining(text));
 });
 
 withFfmpeg('makes do without sound, timecode or one of its files', async () => {
