@@ -9,9 +9,10 @@ import { decoded, timeOfPicture } from '../align/recipes.js';
 /** Cuts what a program prints into pictures of one size. Each is valid until the next is asked for. */
 export async function* picturesFrom(program: Program, bytes: number): AsyncGenerator<Uint8Array, undefined> {
   const picture = new Uint8Array(bytes);
+  const { stdout, stdio } = program.child;
   let filled = 0;
   try {
-    for await (const chunk of program.child.stdout as AsyncIterable<Buffer>) {
+    for await (const chunk of stdout!.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
       for (let taken = 0; taken < chunk.length;) {
         const count = chunk.copy(picture, filled, taken);
         taken += count;
@@ -21,8 +22,10 @@ export async function* picturesFrom(program: Program, bytes: number): AsyncGener
     }
     await program.exited;
   } finally {
-    for (const pipe of [program.child.stdout, program.child.stdio[3]]) pipe?.destroy();
-    await program.kill();
+    // It is killed before its pipes close, or it would complain of that.
+    const killed = program.kill();
+    for (const pipe of [stdout, stdio[3]]) pipe?.destroy();
+    await killed;
   }
 }
 

@@ -1,16 +1,18 @@
 import { readdirSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { probeFile } from '../../../dist/devices/programs/probe.js';
 import { layOut } from '../../../dist/jobs/review/layout.js';
 import { Lettering } from '../../../dist/jobs/review/lettering.js';
 import { marksByPage } from '../../../dist/jobs/review/marks.js';
 import { Reel } from '../../../dist/jobs/review/reel.js';
 import { review } from '../../../dist/jobs/review/review.js';
+import { picturesOf } from '../../../dist/jobs/whole-take/pictures.js';
 import { soundsOf } from '../../../dist/jobs/whole-take/sounds.js';
 import { WholeTake } from '../../../dist/jobs/whole-take/whole-take.js';
 import { QUARTET_LAYOUT } from '../../../dist/motion/quartet.js';
 import { labelAt } from '../../../dist/timecode/timecode.js';
-import { ffmpeg, H264, range, streamsOf } from '../../support/cameras.js';
+import { ffmpeg, film, H264, range, streamsOf } from '../../support/cameras.js';
 import { clapping, filming, plus } from '../../support/claps.js';
 import { command, commandJson, siempreJson } from '../../support/cli.js';
 import { manifestOf, mocap, simulateEngine } from '../../support/engine.js';
@@ -186,6 +188,16 @@ withFfmpeg('what a file has lost shows as a gap, and no picture stands in for it
     'holed.mov: Some of',
   ])
     expect(warnings).toContainEqual(expect.stringContaining(text));
+});
+
+withFfmpeg('decodes the pictures that are asked for, and takes its own early end for no damage', async () => {
+  const path = film(join(scratch(), 'clip.mpg'), 600, '30000/1001', ['-q:v', 2, '-bf', 2]);
+  const [part] = (await WholeTake.open(path)).tracks[0].track.parts;
+  const [{ picture: stream }, warnings, numbers] = [await probeFile(path), new Set(), []];
+  const gray = { filters: ['format=gray'], bytes: 32 * 32 };
+  for await (const picture of picturesOf({ part, first: 200, count: 5 }, stream, gray, warnings))
+    numbers.push(range(0, 16).reduce((sum, bit) => sum + (picture[2 * bit] > 128 ? 1 << bit : 0), 0));
+  expect([numbers, [...warnings]]).toEqual([range(200, 5), []]);
 });
 
 withFfmpeg('makes do without sound, timecode or one of its files', async () => {
