@@ -1,9 +1,13 @@
+import { quoted } from '../../support/text.js';
 import { marksOf, mergeMarks } from '../../take/marks.js';
 import { secondsPerDay } from '../../timecode/timecode.js';
 import { takeStartBy } from '../align/elapsed.js';
 import { ALIGNED_STREAMS } from '../align/streams/index.js';
 import type { WholeTake } from '../whole-take/whole-take.js';
 import type { Reel } from './reel.js';
+
+/** A mark this little outside the take's data is drawn at its edge. */
+const EDGE_SECONDS = 0.1;
 
 export interface Mark {
   readonly label: string;
@@ -24,7 +28,14 @@ export function operatorMarks(take: WholeTake): Mark[] {
       seconds === null ? [] : { label, seconds: start + seconds, isEvent: false },
     );
   });
-  return mergeMarks(lists, ({ seconds }) => seconds).sort((a, b) => a.seconds - b.seconds);
+  const isInside = ({ label, seconds }: Mark): boolean => {
+    if (seconds >= take.from - EDGE_SECONDS && seconds <= take.to + EDGE_SECONDS) return true;
+    take.warnings.add(`The mark ${quoted(label)} lies before or after all data, and is left out.`);
+    return false;
+  };
+  return mergeMarks(lists, ({ seconds }) => seconds)
+    .filter(isInside)
+    .sort((a, b) => a.seconds - b.seconds);
 }
 
 /** Yields the marks and events of each page in turn, in order of time. Of those in one of its `columns`, one is kept. */

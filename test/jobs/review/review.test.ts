@@ -289,6 +289,13 @@ test("joins a rig's PCs with their marks and events, and leaves out an input on 
   ]);
 });
 
+test('a mark from after all data is not drawn at the end', async () => {
+  const marks = [{ kind: 'mark', label: 'Coda', seconds: 3, timecode: null }];
+  const take = await WholeTake.open(await makeTake(scratch(), [desk(from(0, 1))], { marks }));
+  expect([...marksByPage(take, new Reel(take), 1000)]).toEqual([[]]);
+  expect([...take.warnings]).toEqual([expect.stringContaining('"Coda" lies before or after')]);
+});
+
 test('channels without names are numbered from 1, and the LTC among them is known', async () => {
   const take = await WholeTake.open(
     await makeTake(scratch(), [wav('desk.wav', [tone(440), 'ltc'], { runs: from(0, 1) })]),
