@@ -132,11 +132,12 @@ export class RunFinder {
       slots: slot - this.recent[at]!.slot,
       seconds: time - this.recent[at]!.time,
     }));
-    const rough = quantile(
-      pairs.map(({ slots, seconds }) => seconds / slots),
-      0.5,
-    );
-    if (pairs.length < FEWEST_PAIRS && Math.abs(rough / this.period - 1) < RATE_ERROR) this.period = rough;
+    const periods = pairs.map(({ slots, seconds }) => seconds / slots);
+    // Of the few pairs in a short recording, half may span a loss.
+    const likely = periods.filter((period) => Math.abs(period / this.period - 1) < RATE_ERROR);
+    const isFew = this.recent.length < ANCHORS.first && likely.length > 0;
+    const rough = quantile(isFew ? likely : periods, 0.5);
+    if (isFew) this.period = rough;
     if (pairs.length < FEWEST_PAIRS || !(rough > 0)) return;
     const errors = pairs.map(({ slots, seconds }) => Math.abs(seconds - slots * rough));
     this.jitter = quantile(errors, 0.5);

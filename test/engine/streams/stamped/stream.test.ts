@@ -181,6 +181,15 @@ test('a signal that falls silent just after its take’s end has all of the take
   expect(entryOf(folder)).toMatchObject({ length: 300, lost: 0 });
 });
 
+test('a moment of a signal after a long loss is placed by its true rate', async () => {
+  const lab = await scripted({ rate: 50 });
+  lab.run(55, 1, (taken, first) => (first > 110 && first < 312 ? undefined : taken));
+  await lab.time.pass(3);
+  const errors = await lab.errorsIn(await lab.record({ duration: 2.9 }));
+  expect(errors.length).toBeGreaterThan(5);
+  expect(worstOf(errors)).toBeLessThan(0.001);
+});
+
 test('markers that are held up at the take’s end are waited for, and a silence is no fault', async () => {
   const lab = await scripted({ rate: 0, format: 'string', more: 'offset = 20' });
   await lab.until(({ ready }) => ready);
