@@ -22,6 +22,7 @@ export class FrameReader {
     this.labeller = new Labeller(
       {
         frame: (named) => rows.add(named),
+        holding: () => listener.holding(),
         labels: (check) => rows.afterFrames(() => listener.labels(check)),
         turned(turn) {
           rows.startAnew();

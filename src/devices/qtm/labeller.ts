@@ -22,6 +22,8 @@ export interface NamedFrame {
 
 export interface NamedListener {
   frame(named: NamedFrame): void;
+  /** A frame waits for its labels. */
+  holding(): void;
   /** QTM has begun a preview, a capture or a playback, or has stopped its frames. */
   turned(turn: Turn): void;
   labels(check: LabelCheck): void;
@@ -54,6 +56,7 @@ export class Labeller {
     this.held.push(arrival);
     if (!this.isFetching) this.drain(false);
     else if (this.held.length > MAX_HELD) this.deliver(this.held.shift()!);
+    if (this.isFetching && typeof arrival !== 'string') this.listener.holding();
   }
 
   /** QTM may reorder its labels without a word, so they are asked for again. No frame waits for this. */

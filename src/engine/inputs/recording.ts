@@ -152,7 +152,11 @@ export class InputRecording {
     if (awaitsStamp && this.drainedFor < STAMP_WAIT_SECONDS) return false;
     if (this.isBroken || stream.end >= owed) return true;
     if (givenUpAt === undefined) return false;
-    if (owed === Infinity) return true;
+    if (owed === Infinity) {
+      // Rows that still wait for one that they overtook are all that there will be.
+      stream.fillUntil(stream.end);
+      return true;
+    }
     // The gap of an input that is away runs on to the end of the take, once the stream would have got there.
     if (givenUpAt >= owed) stream.fillUntil(Math.ceil(owed));
     return givenUpAt >= owed;

@@ -28,7 +28,11 @@ async function takeOf(qtm, script, more = 'smpte = false') {
   await engine.send('record');
   await script(engine);
   qtm.send(packet(4));
-  await engine.until(({ inputs }) => inputs[0].trouble === 'waiting for frames');
+  // The take must end after the last frame's own period, however late that frame was sent.
+  const ended = (await engine.send('snapshot')).take.seconds + 0.02;
+  await engine.until(
+    ({ inputs, take }) => inputs[0].trouble === 'waiting for frames' && take.seconds > ended,
+  );
   const { folder } = await engine.send('stop');
   return { folder, take: manifestOf(folder), snapshot: await engine.send('snapshot') };
 }
@@ -91,6 +95,18 @@ test('skipped frames become gap rows, and bad packets are counted and stop nothi
   expect(alarmOf(snapshot, 'dropped').text).toMatch('3 malformed');
   expect(alarmOf(snapshot, 'skipped').text).toMatch('3 frames');
 });
+
+test.each([0, 15])(
+  'frames that come in one burst from number %i until QTM stops are all kept',
+  async (first) => {
+    const qtm = await scriptedQtm();
+    const frames = run(1, 30).map((number) => framePacket(number, pair(number)));
+    const script = (at) =>
+      at < first ? [frames[at]] : at < 29 ? [] : at === 29 ? frames.slice(first) : undefined;
+    const { folder } = await takeOf(qtm, () => qtm.play(script));
+    expect(xsOf(folder, 'body.tsv').slice(0, 30)).toEqual(run(1, 30));
+  },
+);
 
 test('no frame is dropped for its number, and new labels at the same count start a new part', async () => {
   const qtm = await scriptedQtm();
