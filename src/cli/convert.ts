@@ -148,7 +148,11 @@ export function register(program: Command): void {
         'openni',
       ]),
     )
-    .option('--stream <name>', 'of an XDF file, read just this stream; may be repeated', (name, all?: string[]) => [...(all ?? []), name])
+    .option(
+      '--stream <name>',
+      'of an XDF file, read just this stream; may be repeated',
+      (name, all?: string[]) => [...(all ?? []), name],
+    )
     .option('--no-siblings', 'leave out the _6D and _a files beside the input')
     .option('--no-events', 'leave out events')
     .option('--force', 'replace files other than the one named')

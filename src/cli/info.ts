@@ -118,7 +118,9 @@ function streamRows(stream: XdfStreamInfo): Row[] {
     ...rows('Stream', [
       `${name || '(no name)'}${type && ` (${type})`}`,
       `${plural(samples, 'sample')} of ${stream.format}, ${rate > 0 ? `at ${rounded(rate, 6)} Hz${measured}` : 'irregular'}`,
-      ...(from === null || to === null ? [] : [[`from ${from.toFixed(3)} s to ${to.toFixed(3)} s`, ...faults].join(', ')]),
+      ...(from === null || to === null
+        ? []
+        : [[`from ${from.toFixed(3)} s to ${to.toFixed(3)} s`, ...faults].join(', ')]),
     ]),
     ...nameRows('  Channels', channels),
   ];
@@ -155,7 +157,9 @@ async function describeFile(path: string, flags: MotionFlags): Promise<Info> {
   const progress = new Progress(path);
   try {
     if (isStreams)
-      return await (await import('../jobs/info/xdf-info.js')).describeXdf(path, (share) => progress.show(share));
+      return await (
+        await import('../jobs/info/xdf-info.js')
+      ).describeXdf(path, (share) => progress.show(share));
     return readingMotionFile(path, motionOptions(flags), (file) =>
       describeMotion(file, (share) => progress.show(share)),
     );
@@ -172,11 +176,7 @@ async function run(path: string, flags: MotionFlags & { json?: boolean }): Promi
   }
   const info = await describeFile(path, flags);
   if (flags.json) printJson(info);
-  else
-    printTable([
-      ...rowsOf(info),
-      ...rows('Warnings', info.warnings),
-    ]);
+  else printTable([...rowsOf(info), ...rows('Warnings', info.warnings)]);
 }
 
 export function register(program: Command): void {

@@ -50,7 +50,8 @@ export class TrackFinder {
       const recorded = statSync(path).isDirectory() ? this.inFolder(path) : this.inTakeFile(path);
       const isStreams = !recorded && readingFile(path, isXdf);
       if (isStreams) xdfs.set(realPath(path), await this.openXdf(path, paths.length === 1));
-      const file = recorded || isStreams ? undefined : await this.openLoose(path, index >= paths.length - found.length);
+      const file =
+        recorded || isStreams ? undefined : await this.openLoose(path, index >= paths.length - found.length);
       if (file) loose.set(realPath(path), file);
       // A file that a take has lost is reported only by a reader that needs it.
       for (const track of recorded ?? [])
@@ -93,7 +94,10 @@ export class TrackFinder {
   private async openXdf(path: string, isAlone: boolean): Promise<LooseXdf> {
     const { quick, startsLoneXdf, starts = {}, fps } = this.options;
     if (quick)
-      throw new SiempreError(`${path} is an XDF file, which must be aligned first.`, `Run: siempre align ${shellWord(path)} --out DIR`);
+      throw new SiempreError(
+        `${path} is an XDF file, which must be aligned first.`,
+        `Run: siempre align ${shellWord(path)} --out DIR`,
+      );
     const file = await LooseXdf.open(path, this.options, this.warnings);
     if (file.streams.length === 0) this.warnings.push(`${path}: It holds no data.`);
     else if (isAlone && startsLoneXdf && !file.clock && Object.keys(starts).length === 0) {

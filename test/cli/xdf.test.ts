@@ -23,7 +23,14 @@ test("info lists the streams of an XDF file in the file's order", async () => {
     startTimecode: '10:00:00:00',
     streams: [
       { type: 'Markers', samples: 1, rate: 0, measuredRate: null, from: expect.closeTo(3, 2) },
-      { name: 'eeg', channelCount: 1, samples: 1900, rate: 250, measuredRate: expect.closeTo(199.97, 2), gaps: 1 },
+      {
+        name: 'eeg',
+        channelCount: 1,
+        samples: 1900,
+        rate: 250,
+        measuredRate: expect.closeTo(199.97, 2),
+        gaps: 1,
+      },
       { name: 'belt', samples: 400 },
       { name: 'idle', samples: 0, from: null },
       { name: 'siempre-timecode' },
@@ -36,13 +43,21 @@ test("info lists the streams of an XDF file in the file's order", async () => {
 
 test('convert writes each signal at its own rate, with gaps where it has no samples', async () => {
   const [path, out] = [lab(), join(scratch(), 'out.csv')];
-  const rowsOf = (file) => readFileSync(file, 'utf8').trim().split('\r\n').map((row) => row.split(','));
+  const rowsOf = (file) =>
+    readFileSync(file, 'utf8')
+      .trim()
+      .split('\r\n')
+      .map((row) => row.split(','));
   const { files } = await commandJson(['convert', path, out]);
   const [belt, eeg] = files.map(rowsOf);
   expect([belt[0].at(-1), eeg[0].at(-1)]).toEqual(['belt.breath (microvolts)', 'eeg.Cz (microvolts)']);
   const valueAt = (rows, index) => (rows[index + 1].at(-1) === '' ? null : Number(rows[index + 1].at(-1)));
   expect([50, 400].map((index) => valueAt(belt, index))).toEqual([null, expect.closeTo(7.9988, 3)]);
-  expect([250, 1050, 2000].map((index) => valueAt(eeg, index))).toEqual([expect.closeTo(1, 3), null, expect.closeTo(7.9988, 3)]);
+  expect([250, 1050, 2000].map((index) => valueAt(eeg, index))).toEqual([
+    expect.closeTo(1, 3),
+    null,
+    expect.closeTo(7.9988, 3),
+  ]);
 
   const c3d = join(scratch(), 'out.c3d');
   await commandJson(['convert', path, c3d, '--stream', 'belt', '--stream', 'cues_2J']);
@@ -51,5 +66,7 @@ test('convert writes each signal at its own rate, with gaps where it has no samp
     startTimecode: '10:00:02:00',
     events: [{ label: 'go', seconds: expect.closeTo(1, 2) }],
   });
-  expect((await command(['convert', path, out, '--stream', 'gaze'])).stderr).toMatch(/no stream "gaze".*\n?.*eeg, belt/);
+  expect((await command(['convert', path, out, '--stream', 'gaze'])).stderr).toMatch(
+    /no stream "gaze".*\n?.*eeg, belt/,
+  );
 });

@@ -13,7 +13,11 @@ const RECORDER = clock(5000, 150);
 const CHUNK_SECONDS = 0.5;
 
 /** `values` has a function of `t` and the sample's number for each channel. A stamp is `late` by a function of that number. */
-export function signal(name, values, { rate = 250, trueRate = rate, from = 0, lost = [], late = () => 0, ...rest }) {
+export function signal(
+  name,
+  values,
+  { rate = 250, trueRate = rate, from = 0, lost = [], late = () => 0, ...rest },
+) {
   const { type = 'EEG', format = 'float32', sender = clock(70, -90) } = rest;
   const channels = Object.keys(values).map((label) => ({ label, unit: 'microvolts' }));
   const functions = Object.values(values);

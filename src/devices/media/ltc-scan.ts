@@ -68,7 +68,7 @@ export interface LtcScan {
 
 /** Reads the LTC in any audio or video file, in bounded memory. */
 export async function scanLtc(path: string, options: LtcScanOptions = {}): Promise<LtcScan> {
-  const file = options.file ?? await openAudioFile(path);
+  const file = options.file ?? (await openAudioFile(path));
   const all = channelsOf(file);
   const offered = options.channel === undefined ? all : [channelNumbered(all, options.channel, path)];
   const [best, ...others] =

@@ -60,7 +60,8 @@ export function commonSpan(
 ): CommonSpan {
   // A stream's nearest count to an instant may lie half a count to either side of it. A loose XDF file's
   // streams began at their first samples, however slow they are.
-  const slack = ({ track }: PlacedTrack): number => (track.parts[0]!.xdf && !track.take ? 0 : 0.5 / track.parts[0]!.rate) + CLOCK_ERROR_SECONDS;
+  const slack = ({ track }: PlacedTrack): number =>
+    (track.parts[0]!.xdf && !track.take ? 0 : 0.5 / track.parts[0]!.rate) + CLOCK_ERROR_SECONDS;
   const last = all.reduce((a, b) => (b.from - slack(b) > a.from - slack(a) ? b : a));
   const first = all.reduce((a, b) => (b.to + slack(b) < a.to + slack(a) ? b : a));
   const earliest = Math.ceil(secondsToFrames(last.from - slack(last), fps));

@@ -32,7 +32,9 @@ function freeOf<T>(candidates: (copy: string) => T, isTaken: (candidate: T) => b
 
 /** What came as XDF goes out in the files that its type has. */
 function outputName({ name, type, parts }: Track): string {
-  return parts[0]!.xdf && type !== 'audio' ? name.replace(/\.xdf$/i, '') + (type === 'signal' ? '/' : '.events.jsonl') : name;
+  return parts[0]!.xdf && type !== 'audio'
+    ? name.replace(/\.xdf$/i, '') + (type === 'signal' ? '/' : '.events.jsonl')
+    : name;
 }
 
 export function nameOutputs(tracks: readonly Track[]): Naming[] {

@@ -113,11 +113,14 @@ export async function convert(from: string, to: string, options: ConvertOptions 
   const { format = formatOf(to), siblings = true, tsv = {} } = options;
   const notes: string[] = [];
   const isStreams = statOf(from)?.isFile() && readingFile(from, isXdf);
-  if (options.streams && !isStreams) throw new UsageError('--stream is for an XDF file only.', 'Leave it out.');
+  if (options.streams && !isStreams)
+    throw new UsageError('--stream is for an XDF file only.', 'Leave it out.');
   const job = new JobProgress('The conversion', options);
   const onProgress = (share: number): unknown => job.due && job.progress(share);
   const input = isStreams
-    ? await (await import('./xdf-input.js')).openXdfInput(from, { fps: options.fps, streams: options.streams, onProgress }, notes)
+    ? await (
+        await import('./xdf-input.js')
+      ).openXdfInput(from, { fps: options.fps, streams: options.streams, onProgress }, notes)
     : openInput(await motionOfTake(from, notes), { ...options, siblings });
   const outputs = new OutputFiles(input.paths, to, options.force ?? false);
   try {

@@ -53,7 +53,10 @@ export async function describeXdf(path: string, onProgress?: (share: number) => 
       from: extent ? rounded(extent.from - start, 6) : null,
       to: extent ? rounded(extent.to - start, 6) : null,
       gaps: losses.length,
-      lostSeconds: rounded(losses.reduce((sum, { from, to }) => sum + to - from, 0), 6),
+      lostSeconds: rounded(
+        losses.reduce((sum, { from, to }) => sum + to - from, 0),
+        6,
+      ),
       clockResets: stream.clockResets,
     };
   });

@@ -8,7 +8,13 @@ import { realPath } from '../manifest.js';
 import type { OpenTakeOptions } from '../open-options.js';
 import { STORED_STREAMS } from '../streams/index.js';
 import type { TimedBy, Track, TrackPart } from '../track.js';
-import { clockByReadings, clockByTimecodeStream, knotsBetween, runAt, unsureSpans } from '../xdf/recorder-clock.js';
+import {
+  clockByReadings,
+  clockByTimecodeStream,
+  knotsBetween,
+  runAt,
+  unsureSpans,
+} from '../xdf/recorder-clock.js';
 import { surveyXdf, type XdfSurvey } from '../xdf/survey.js';
 import { ltcClock, type LtcClock } from './ltc-clock.js';
 import { namedStreams, typeOf, xdfPart, type NamedStream } from './xdf-parts.js';
@@ -65,7 +71,10 @@ export class LooseXdf {
 
   dropTimecode(): void {
     if (this.sounds.length === 0)
-      throw new UsageError(`${this.path} has no audio stream.`, 'Give --by-sound only for a file that has one.');
+      throw new UsageError(
+        `${this.path} has no audio stream.`,
+        'Give --by-sound only for a file that has one.',
+      );
     [this.clock, this.ignoresTimecode] = [undefined, true];
   }
 
@@ -78,7 +87,9 @@ export class LooseXdf {
       const ltc = this.ltcs.get(stream);
       const part = xdfPart(path, survey, stream, type, placing);
       // LTC times its own stream to the sample, which the stamps cannot.
-      const parts = [ltc && timedBy === 'ltc' ? { ...part, stamp: ltc.runs[0], measured: () => ltc.runs } : part];
+      const parts = [
+        ltc && timedBy === 'ltc' ? { ...part, stamp: ltc.runs[0], measured: () => ltc.runs } : part,
+      ];
       const name = stream.name + (type === 'audio' ? STORED_STREAMS.audio.ending : '.xdf');
       const sound = { hasSound: type === 'audio', ltc: ltc?.channel, ignoresTimecode };
       return { type, name, input: stream.name, parts, fps, timedBy, ...sound };
@@ -90,7 +101,9 @@ export class LooseXdf {
   /** The longest comes first. */
   private get sounds(): NamedStream[] {
     const lengthOf = ({ extent }: NamedStream): number => extent.to - extent.from;
-    return this.streams.filter((stream) => typeOf(stream) === 'audio').sort((a, b) => lengthOf(b) - lengthOf(a));
+    return this.streams
+      .filter((stream) => typeOf(stream) === 'audio')
+      .sort((a, b) => lengthOf(b) - lengthOf(a));
   }
 
   private hear(stream: NamedStream, { xdf, rate }: TrackPart, ltc: LtcClock): void {

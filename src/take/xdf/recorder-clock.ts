@@ -32,7 +32,11 @@ function runsThrough(lists: readonly (readonly ClockReading[])[]): ClockRun[] {
     if (to - from < JUMP_SECONDS) return [];
     const leads = readings.map(({ time, seconds }) => seconds - time);
     const { xs, ys } = localLines(times, leads, [from, to], FIT);
-    return new ClockRun(xs, ys.map((lead, at) => xs[at]! + lead), 1);
+    return new ClockRun(
+      xs,
+      ys.map((lead, at) => xs[at]! + lead),
+      1,
+    );
   });
 }
 
@@ -51,10 +55,15 @@ export function clockByReadings(readings: readonly ClockReading[], warn: (text: 
     else lists.push([reading]);
   }
   const runs = runsThrough(lists);
-  const errors = runs.length > 0 ? readings.map(({ time, seconds }) => Math.abs(runAt(runs, time).secondsAt(time) - seconds)) : [];
+  const errors =
+    runs.length > 0
+      ? readings.map(({ time, seconds }) => Math.abs(runAt(runs, time).secondsAt(time) - seconds))
+      : [];
   const scatter = quantile(errors, 0.95);
   if (scatter > NOTABLE_SCATTER_SECONDS)
-    warn(`Its sound strays ${Math.round(1000 * scatter)} ms from its stamps, so its other streams may be off by as much.`);
+    warn(
+      `Its sound strays ${Math.round(1000 * scatter)} ms from its stamps, so its other streams may be off by as much.`,
+    );
   return runs;
 }
 
@@ -68,7 +77,8 @@ function readTimecode({ stream, info }: SurveyedStream): { runs: ClockRun[]; fps
       if (!reading || time <= (last?.time ?? -Infinity)) continue;
       const { seconds, run, rate } = reading;
       const passed = time - (last?.time ?? NaN);
-      const runsOn = last?.run === run && Math.abs(seconds - last.seconds - passed) < BREAK.seconds + BREAK.drift * passed;
+      const runsOn =
+        last?.run === run && Math.abs(seconds - last.seconds - passed) < BREAK.seconds + BREAK.drift * passed;
       if (!runsOn) lists.push([]);
       const list = lists.at(-1)!;
       // The newest reading gives way to the next, until it lies far enough from the one before.
@@ -86,7 +96,8 @@ export function clockByTimecodeStream(
   { streams }: XdfSurvey,
   warn: (text: string) => void,
 ): { runs: ClockRun[]; fps: FrameRate } | undefined {
-  const covered = (runs: readonly ClockRun[]): number => runs.reduce((sum, { from, to }) => sum + to - from, 0);
+  const covered = (runs: readonly ClockRun[]): number =>
+    runs.reduce((sum, { from, to }) => sum + to - from, 0);
   const all = streams
     .filter(({ info }) => isTimecodeStream(info))
     .map((stream) => ({ name: quoted(stream.info.name), ...readTimecode(stream) }))
@@ -100,7 +111,8 @@ export function clockByTimecodeStream(
   }
   for (const other of all.slice(1)) {
     const differs = ({ from, seconds }: ClockRun): boolean =>
-      Math.abs(shortest(runAt(runs, from).secondsAt(from) - seconds[0]!, secondsPerDay(fps))) > framesToSeconds(1, fps);
+      Math.abs(shortest(runAt(runs, from).secondsAt(from) - seconds[0]!, secondsPerDay(fps))) >
+      framesToSeconds(1, fps);
     if (other.runs.some(differs)) warn(`${other.name} has other timecode than ${best.name}, which is used.`);
   }
   return { runs, fps };
@@ -139,7 +151,11 @@ export function chainedRuns(
       const to = Math.min(own[index + 1]?.from ?? length, next ? inner.counterAt(next.from) : Infinity);
       if (!(to > from)) return [];
       const counters = knotsBetween(from, to, rate);
-      return new ClockRun(counters, counters.map((counter) => outer.secondsAt(inner.secondsAt(counter))), rate);
+      return new ClockRun(
+        counters,
+        counters.map((counter) => outer.secondsAt(inner.secondsAt(counter))),
+        rate,
+      );
     }),
   );
 }

@@ -33,7 +33,13 @@ export function soundIn(stream: XdfStream, times: SampleTimes): XdfSound {
   for (const { counters, seconds, from } of times.runs) {
     const last = runs.at(-1);
     const first = last ? Math.max(last.to + 1, Math.round(last.counterAt(seconds[0]!))) : 0;
-    runs.push(new ClockRun(counters.map((row) => row - from + first), seconds, measuredRate));
+    runs.push(
+      new ClockRun(
+        counters.map((row) => row - from + first),
+        seconds,
+        measuredRate,
+      ),
+    );
   }
   let run = 0;
   const starts = times.starts.map(({ sample, row }) => {
@@ -47,11 +53,14 @@ export function soundIn(stream: XdfStream, times: SampleTimes): XdfSound {
     let [count, sample, next] = [0, 0, 0];
     for (const { samples } of stream.blocks()) {
       const valueAt = numberReader(format, samples.values);
-      for (let at = 0; at < samples.stamps.length; ) {
+      for (let at = 0; at < samples.stamps.length;) {
         if (starts[next]?.sample === sample && count >= starts[next]!.count) next++;
         const { sample: until = Infinity, count: resumes = 0 } = starts[next] ?? {};
         const isLost = until === sample;
-        const size = Math.min(most, isLost ? Math.max(0, resumes - count) : Math.min(until - sample, samples.stamps.length - at));
+        const size = Math.min(
+          most,
+          isLost ? Math.max(0, resumes - count) : Math.min(until - sample, samples.stamps.length - at),
+        );
         for (let value = 0; value < size * channelCount; value++)
           block[value] = isLost ? 0 : valueAt(at * channelCount + value) / FULL_SCALE[format] || 0;
         count += size;
