@@ -14,6 +14,14 @@ export interface ClockedSamples {
 
 /** Stamps that go back by more than this are on the next clock, where both clocks have seen that time. */
 const RESTART_SECONDS = 1;
+/** A recorder writes a sample within this long of an offset that was measured at about its time. */
+const NEAR_SECONDS = 15;
+
+/** The last offset so far in the file was measured at `time` on this clock. The time is NaN before the first. */
+interface Place {
+  clock: number;
+  time: number;
+}
 
 /** Reads one stream of an XDF file, with the clock that each stamp is on. It holds no file open between reads. */
 export class XdfStream {
@@ -49,19 +57,21 @@ export class XdfStream {
   *blocks(): Generator<ClockedSamples> {
     const source = new FileSource(this.path);
     try {
-      let [offsets, inFile, current, previous] = [0, 0, 0, -Infinity];
+      let [offsets, current, previous] = [0, 0, -Infinity];
+      const place: Place = { clock: 0, time: NaN };
       for (const item of new XdfReader(source).items(this.id)) {
-        if (
-          item.kind === 'offset' &&
-          item.stream === this.id &&
-          offsets++ === this.clocks[inFile + 1]?.firstOffset
-        )
-          inFile++;
+        if (item.kind === 'offset' && item.stream === this.id) {
+          if (offsets++ === this.clocks[place.clock + 1]?.firstOffset) place.clock++;
+          place.time = item.time;
+        }
         if (item.kind !== 'samples' || item.stream !== this.id) continue;
         const { stamps } = item.samples;
         const clocks = Array.from(stamps, (stamp) => {
           if (!Number.isFinite(stamp)) return undefined;
-          current = this.origin === undefined ? this.guessClock(stamp, previous, current, inFile) : inFile;
+          current =
+            this.origin !== undefined || this.fits(stamp, previous, current, place)
+              ? place.clock
+              : this.guessClock(stamp, previous, current, place.clock);
           previous = stamp;
           return this.clocks[current];
         });
@@ -75,6 +85,22 @@ export class XdfStream {
     } finally {
       source.close();
     }
+  }
+
+  /** Two clocks may show the same times, and an event may be dated back, so a stamp's place in the file comes first. */
+  private fits(stamp: number, previous: number, current: number, { clock, time }: Place): boolean {
+    const { from, to } = this.clocks[clock]!;
+    const isNear = (other = NaN): boolean => Math.abs(stamp - other) < NEAR_SECONDS;
+    if (current > clock) return false;
+    if (current < clock && time - from < NEAR_SECONDS) {
+      // The last samples on the old clock may still be on their way.
+      const end = this.clocks[clock - 1]!.to;
+      const runsOn = Math.abs(stamp - previous) < RESTART_SECONDS;
+      if (isNear(end) && (runsOn || Math.abs(stamp - end) < Math.abs(stamp - time))) return false;
+    }
+    return time < to
+      ? stamp > from - NEAR_SECONDS && stamp < to + NEAR_SECONDS
+      : isNear(time) && !isNear(this.clocks[clock + 1]?.from);
   }
 
   /** Other recorders write offsets some seconds before or after the samples that they hold for. */
