@@ -20,6 +20,8 @@ export interface NamedStream extends SurveyedStream {
 
 /** A signal that is this much faster than it says is counted at its true rate, so that no detail is lost. */
 const MUCH_FASTER = 1.1;
+/** So is one that has less than this share of its nominal rate, which could otherwise fill a disk. */
+const MUCH_SLOWER = 0.1;
 const LONGEST_NAME = /^.{0,40}/su;
 
 /** Gives the streams that hold data. The timecode stream is the file's clock, and no data. */
@@ -54,7 +56,7 @@ function countingOf(
   const { measuredRate = info.rate } = times ?? {};
   const rate = !times
     ? EVENT_COUNT_RATE
-    : measuredRate > MUCH_FASTER * info.rate
+    : measuredRate > MUCH_FASTER * info.rate || measuredRate < MUCH_SLOWER * info.rate
       ? Math.ceil(measuredRate)
       : info.rate;
   // Events are listened for all the time, so their part covers the whole file.

@@ -41,6 +41,8 @@ interface Tally {
 export const LONGEST_SECONDS = 3 * 86_400;
 /** An event that lies further from all signals has a wild stamp, which must not decide on which day the others lie. */
 export const EVENT_REACH_SECONDS = 6 * 3600;
+/** At a higher nominal rate, any step between two stamps would pass for whole periods that were lost. */
+const HIGHEST_RATE = 10_000_000;
 const NOTABLE_STEP_BACK_SECONDS = 0.5;
 
 function tallyOf(path: string): {
@@ -92,6 +94,10 @@ function surveyStream(
   warn: (text: string) => void,
 ): SurveyedStream {
   const stream = new XdfStream(path, id);
+  if (isSignal(info) && info.rate > HIGHEST_RATE) {
+    warn(`is left out, as it states a rate of ${info.rate} Hz.`);
+    return { id, info, stream, samples, times: undefined, extent: undefined, isDoubtful: false, losses: [] };
+  }
   const times = isSignal(info) ? new SampleTimes(stream) : undefined;
   let [from, to, timed, back] = [Infinity, -Infinity, times?.sampleCount ?? 0, 0];
   const see = (first: number, last: number): void => {
