@@ -1,6 +1,6 @@
-import { relative } from 'node:path';
+import { dirname, relative } from 'node:path';
 import { InvalidArgumentError, type Command } from 'commander';
-import { align, type Alignment, type AlignOptions } from '../jobs/align/align.js';
+import { align, type AlignedInput, type Alignment, type AlignOptions } from '../jobs/align/align.js';
 import { rounded } from '../support/numbers.js';
 import { signed } from '../support/quantities.js';
 import { plural } from '../support/text.js';
@@ -20,18 +20,40 @@ const TIMED_BY = {
   lsl: 'timecode stream',
 };
 
+/** The channels of one XDF stream share a folder, a source and all their figures, and so one row. */
+function byStream(inputs: readonly AlignedInput[]): AlignedInput[] {
+  const groups = new Map<string, AlignedInput[]>();
+  for (const input of inputs) {
+    const key = JSON.stringify([
+      input.source,
+      dirname(input.path) === '.' ? input.path : dirname(input.path),
+    ]);
+    groups
+      .set(key, groups.get(key) ?? [])
+      .get(key)!
+      .push(input);
+  }
+  return [...groups.values()].map(([first, ...others]) =>
+    others.length === 0
+      ? first!
+      : { ...first!, path: `${dirname(first!.path)}/ (${others.length + 1} channels)` },
+  );
+}
+
 function printAlignment({ take, fps, startTimecode, endTimecode, duration, inputs, files }: Alignment): void {
   const shown = (path: string): string => (relative('.', path).startsWith('..') ? path : relative('.', path));
   printTable([
     ['Output', 'Offset', 'Drift', 'Timed by', 'From'],
-    ...inputs.map(({ path, offset, driftPpm, timedBy, source, slips = 0, matchedTo, confidence = 0 }) => [
-      path,
-      `${signed(offset, 6)} s`,
-      (driftPpm === null ? 'unknown' : `${signed(driftPpm, 2)} ppm`) +
-        (slips > 0 ? `, ${plural(slips, 'slip')}` : ''),
-      TIMED_BY[timedBy] + (matchedTo ? ` of ${shown(matchedTo)}, confidence ${confidence.toFixed(2)}` : ''),
-      shown(source),
-    ]),
+    ...byStream(inputs).map(
+      ({ path, offset, driftPpm, timedBy, source, slips = 0, matchedTo, confidence = 0 }) => [
+        path,
+        `${signed(offset, 6)} s`,
+        (driftPpm === null ? 'unknown' : `${signed(driftPpm, 2)} ppm`) +
+          (slips > 0 ? `, ${plural(slips, 'slip')}` : ''),
+        TIMED_BY[timedBy] + (matchedTo ? ` of ${shown(matchedTo)}, confidence ${confidence.toFixed(2)}` : ''),
+        shown(source),
+      ],
+    ),
   ]);
   const span = `${rounded(duration, 3)} s from ${startTimecode ?? ''} to ${endTimecode ?? ''} at ${fps} fps`;
   print(`Wrote ${plural(files.length, 'file')} to ${take}: ${span}`);

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { command, commandJson } from '../support/cli.js';
+import { TEN } from '../support/recordings.js';
 import { scratch } from '../support/scratch.js';
 import { markers, signal, timecode, writeXdf } from '../support/xdf-files.js';
 
@@ -69,4 +70,18 @@ test('convert writes each signal at its own rate, with gaps where it has no samp
   expect((await command(['convert', path, out, '--stream', 'gaze'])).stderr).toMatch(
     /no stream "gaze".*\n?.*eeg, belt/,
   );
+});
+
+test('align prints one row for all channels of a stream', async () => {
+  const streams = [timecode(), signal('eeg', { Cz: (t) => t, Pz: (t) => -t }, {})];
+  const path = writeXdf(join(scratch(), 'lab.xdf'), streams, 4);
+  const { stdout } = await command(['align', path, '--out', join(scratch(), 'out')]);
+  expect(stdout).toMatch(/^Output.*\neeg\/ \(2 channels\) .*\nWrote 2 files/);
+});
+
+test('convert takes midnight for no jump', async () => {
+  const clock = timecode((t) => [((t + 86_397) % 86_400) - TEN, 1]);
+  const path = writeXdf(join(scratch(), 'lab.xdf'), [clock, signal('eeg', { Cz: (t) => t }, {})], 6);
+  const { stderr } = await command(['convert', path, join(scratch(), 'out.csv')]);
+  expect(stderr).toBe('');
 });

@@ -145,7 +145,7 @@ function marksBeside(events: readonly SourceEvents[], marks: Manifest['marks']):
   const lists = new Map<string, MotionEvent[]>();
   for (const { source: named, seconds, label } of marks) {
     const source = typeof named === 'string' ? named : 'operator';
-    if (seconds === null || events.some((own) => own.source === source)) continue;
+    if (seconds === null || events.some((own) => own.source === named)) continue;
     lists
       .set(source, lists.get(source) ?? [])
       .get(source)!

@@ -7,7 +7,7 @@ import {
   type MotionReader,
 } from '../../motion/model.js';
 import { SiempreError, UsageError } from '../../support/errors.js';
-import { rounded } from '../../support/numbers.js';
+import { rounded, shortest } from '../../support/numbers.js';
 import { quoted } from '../../support/text.js';
 import { ClockRun } from '../../take/clock-file.js';
 import { LooseXdf } from '../../take/loose/xdf-file.js';
@@ -18,6 +18,7 @@ import { readXdfEvents } from '../../take/xdf/parts.js';
 import { runAt } from '../../take/xdf/recorder-clock.js';
 import { LONGEST_SECONDS } from '../../take/xdf/survey.js';
 import { DEFAULT_RATE } from '../../timecode/rate.js';
+import { secondsPerDay } from '../../timecode/timecode.js';
 import { AlignedFrames } from '../align/aligned-frames.js';
 import { Job } from '../align/job.js';
 import { openXdfFrames } from '../align/streams/xdf-signal.js';
@@ -91,7 +92,11 @@ function timecodeOf(
   const speed = (run.secondsAt(reach) - secondsAt(start)) / (reach - start);
   const errors = clock.runs
     .flatMap(({ counters }) => counters.filter((time) => time > start && time < end))
-    .map((time) => Math.abs(secondsAt(start) + speed * (time - start) - secondsAt(time)));
+    .map((time) =>
+      Math.abs(
+        shortest(secondsAt(start) + speed * (time - start) - secondsAt(time), secondsPerDay(clock.fps)),
+      ),
+    );
   if (errors.some((error) => error > NOTABLE_ERROR_SECONDS))
     notes.push('Its timecode jumps or wanders, and the output runs straight on. "siempre align" follows it.');
   return { rate: clock.fps, start: secondsAt(start), speed };
