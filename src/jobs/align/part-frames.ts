@@ -12,6 +12,8 @@ export interface FrameFeed {
   readonly events: readonly StoredEvent[];
   /** Where the part's counter does not number its frames, this finds the place among them. It never goes back. */
   readonly frameAt?: (counter: number) => number;
+  /** These channels hold codes, which must not be blended. */
+  readonly codes?: readonly number[];
   next(): MotionFrame | undefined;
   close(): void;
 }
@@ -78,8 +80,9 @@ export class PartFrames {
     this.groups = channelGroups(layout).flatMap(({ rate, indexes: all }) =>
       [...new Set(all.map((index) => outputOf(index).rate))].map((to) => {
         const indexes = all.filter((index) => outputOf(index).rate === to);
+        const codes = indexes.flatMap((index, column) => (stored.codes?.includes(index) ? column : []));
         return {
-          series: new Series(indexes.length, { from: rate, to }, history, pull),
+          series: new Series(indexes.length, { from: rate, to }, history, pull, codes),
           row: new Float64Array(indexes.length),
           indexes,
           places: indexes.map((index) => places[index]!),

@@ -3,6 +3,7 @@ import type { StoredEvent } from '../../formats/event-lines.js';
 import { eventLabels } from '../../formats/xdf/labels.js';
 import { numberReader, type NumberFormat } from '../../formats/xdf/samples.js';
 import type { TrackPart, TrackValue } from '../track.js';
+import { codeChannels, type CodeChannel } from './code-channels.js';
 import { SampleTimes } from './sample-times.js';
 import { XdfStream } from './stream.js';
 
@@ -26,6 +27,7 @@ export class XdfSignal {
   readonly stream: XdfStream;
   readonly times: SampleTimes;
   private readonly origin: number;
+  private foundCodes: readonly CodeChannel[] | undefined;
 
   constructor(
     private readonly part: XdfPart,
@@ -33,6 +35,10 @@ export class XdfSignal {
   ) {
     ({ stream: this.stream, origin: this.origin } = open(part, known?.stream));
     this.times = known?.times ?? new SampleTimes(this.stream);
+  }
+
+  get codes(): readonly CodeChannel[] {
+    return (this.foundCodes ??= codeChannels(this.stream, this.times.sampleCount));
   }
 
   counterAt(time: number): number {

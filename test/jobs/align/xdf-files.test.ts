@@ -68,6 +68,54 @@ describe('an XDF file with our timecode stream', () => {
     expect(files[0].gaps.map(({ length }) => length)).toEqual([1, 25, 250]);
   });
 
+  test.each([
+    ['whose times the old one also had', (t) => (t < 30 ? 100 + t : 60 + t), [5, 50]],
+    ['twice with the same times', (t) => (t < 20 ? 50 + t : t < 40 ? t - 10 : t - 30), [5, 45, 55]],
+    ['long after one was dated back', (t) => (t < 50 ? 100 + t : t - 40), [12, 9, 20, 55]],
+  ])('keeps markers in place when their sender gets a new clock %s', async (_, sender, times) => {
+    const cues = markers('cues', [], sender);
+    const sentAt = (at) => Math.max(...times.slice(0, at + 1));
+    cues.between = (start) =>
+      times.flatMap((t, at) => (sentAt(at) === start ? markers('', [[t, 'go']], sender).between(0, 60) : []));
+    const { marks } = await aligned(xdf([timecode(), eeg({ rate: 20 }), cues], 60));
+    expect(marks.map(([t]) => t)).toEqual(times.map((t) => expect.closeTo(t, 3)));
+  });
+
+  test.each([
+    [254, undefined],
+    [246, undefined],
+    [250, 50],
+    [250, 1000],
+  ])('keeps each code of a trigger channel that truly has %s Hz, with --rate %s', async (trueRate, rate) => {
+    const codeAt = (n) => (n % 23 === 11 ? 1 + ((n * 37) % 255) : 0);
+    const values = { Cz: (t) => t, Status: (_, n) => codeAt(n), wide: () => 2 ** 24 + 1 };
+    const path = xdf([timecode(), signal('My EEG', values, { trueRate, format: 'double64' })], 10);
+    const { out, errorMs, warnings, duration, startSeconds } = await aligned(path, { rate });
+    const { tracks, sampleRate } = readTracks(join(out, 'My_EEG', 'Status.wav'));
+    const start = startSeconds - TEN;
+    const onsets = [...tracks[0]].flatMap((code, at, all) =>
+      code !== 0 && code !== all[at - 1] ? { code, t: start + at / sampleRate } : [],
+    );
+    const sent = Array.from({ length: (start + duration - 0.02) * trueRate }, (_, n) => n).filter(codeAt);
+    expect(onsets.slice(0, sent.length).map(({ code }) => code)).toEqual(sent.map(codeAt));
+    expect(worst(sent.map((n, at) => onsets[at].t - n / trueRate))).toBeLessThan(
+      1.01 / Math.min(250, sampleRate),
+    );
+    expect(errorMs).toBeLessThan(0.3);
+    expect(warnings).toEqual([expect.stringMatching(/"wide" has codes of over 24 bits/)]);
+  });
+
+  test('writes a stream that is far slower than it says at its true rate, or leaves it out', async () => {
+    const absurd = signal('absurd', { level: () => 1 }, { rate: 1e9, trueRate: 100 });
+    const streams = [timecode(), eeg({ rate: 20_000, trueRate: 100 }), absurd];
+    const { errorMs, warnings } = await aligned(xdf(streams, 10));
+    expect(errorMs).toBeLessThan(0.1);
+    expect(warnings).toEqual([
+      expect.stringMatching(/"absurd" is left out/),
+      expect.stringMatching(/says 20000 Hz .* written at 100\./),
+    ]);
+  });
+
   test('takes bursts that were dated back at their true rate for no losses', async () => {
     const late = (n) => 0.01 * Math.abs(Math.cos(7.7 * Math.floor(n / 20))) ** 3;
     const { errorMs, empty } = await aligned(xdf([timecode(), eeg({ late, trueRate: 251 })], 20));

@@ -2,6 +2,7 @@
 import { channelNames } from '../../../formats/xdf/labels.js';
 import { emptyFrame, type MotionFrame } from '../../../motion/model.js';
 import { rounded } from '../../../support/numbers.js';
+import { quoted } from '../../../support/text.js';
 import { sourceOf, type TrackPart } from '../../../take/track.js';
 import { xdfSignalOf } from '../../../take/xdf/parts.js';
 import type { OutputFiles } from '../../output/files.js';
@@ -30,7 +31,15 @@ export function openXdfFrames(part: TrackPart): FrameFeed {
       frame.analog[channel]![0] = value?.[channel] ?? NaN;
     return done ? undefined : frame;
   };
-  return { layout, events: [], frameAt: signal.rowFinder(), next, close: () => rows.return(undefined) };
+  const codes = signal.codes.map(({ index }) => index);
+  return {
+    layout,
+    events: [],
+    codes,
+    frameAt: signal.rowFinder(),
+    next,
+    close: () => rows.return(undefined),
+  };
 }
 
 export async function writeXdfSignal(plan: OutputPlan, outputs: OutputFiles, job: Job): Promise<Written> {
@@ -43,6 +52,14 @@ export async function writeXdfSignal(plan: OutputPlan, outputs: OutputFiles, job
       sourceOf(track),
       `It says ${rate} Hz and came at ${rounded(measuredRate, 2)}. It is written at ${plan.rate}.`,
     );
+  for (const part of track.parts) {
+    const { codes, stream: own } = xdfSignalOf(part);
+    for (const { index } of codes.filter(({ isWide }) => isWide))
+      job.warn(
+        sourceOf(track),
+        `${quoted(channelNames(own.info)[index]!)} has codes of over 24 bits, which WAV rounds. --xdf keeps them.`,
+      );
+  }
   const reader = new AlignedFrames(plan, openXdfFrames, job);
   const openTarget = () => openWavFolder(reader, plan.path.replace(/\/$/, ''), outputs);
   return { ...(await writeFrames(reader, openTarget, plan, outputs, job)), speed: measuredRate / rate };
