@@ -53,16 +53,7 @@ function isPastLimits({ stream, faults }, pc, { from, to, arrival }) {
     fault.kind === 'stop' &&
     from >= fault.to - EDGE_SECONDS &&
     during(pc.faults, fault.to, 'freeze')?.to > from;
-  // Samples with wrong stamps go by their arrival, so a freeze puts them and what follows them after their take.
-  const isMisplaced = (fault) =>
-    fault.kind === 'wrong stamps' &&
-    to >= fault.from &&
-    pc.faults.some(
-      (own) => own.kind === 'freeze' && own.from < fault.to && own.to > Math.max(fault.from, from),
-    );
-  return faults.some((fault) =>
-    [isHeldTooLong, lagsIntoHold, restartedUnseen, isMisplaced].some((is) => is(fault)),
-  );
+  return faults.some((fault) => [isHeldTooLong, lagsIntoHold, restartedUnseen].some((is) => is(fault)));
 }
 
 /** Calls `visit` with the count and the true time of each real value, or of every few where there are thousands. */

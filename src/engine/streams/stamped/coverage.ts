@@ -41,7 +41,7 @@ export abstract class Coverage {
   abstract disconnected(): void;
   abstract fillUntil(counter: number): void;
 
-  protected doubt(from: number, to: number): void {
+  doubt(from: number, to: number): void {
     const at = Math.floor(this.counterAt(from));
     this.clock.doubts.add(at, Math.max(1, Math.ceil(this.counterAt(to)) - at));
   }

@@ -1,7 +1,9 @@
 import type { Condition } from '../../../devices/input/device.js';
 import type { ClockOffset } from '../../../formats/xdf/layout.js';
 import type { Samples } from '../../../formats/xdf/samples.js';
+import { clamp } from '../../../support/numbers.js';
 import { durationText } from '../../../support/quantities.js';
+import { isAnotherClock } from '../../../timecode/stamps/clock-reset.js';
 
 /** Samples keep their true time when they are held up for this long. */
 export const HOLD_SECONDS = 30;
@@ -13,6 +15,10 @@ const LAG = { seconds: 1, growth: 0.1, lasting: 10 };
 /** Stamps that keep to the nominal rate this exactly were not read from a clock. */
 const COMPUTED_ERROR = 1e-7;
 const ALARM_SECONDS = 3;
+/** What was held up has all come within this long. */
+const BACKLOG_SECONDS = 2;
+/** Stamps with more steps than this in one read are in no order worth following. */
+const MOST_STEPS = 8;
 
 export interface Block {
   readonly samples: Samples;
@@ -35,7 +41,10 @@ export class Intake {
   heldFrom = -Infinity;
   private measured: ClockOffset | undefined;
   private byArrival: ClockOffset | undefined;
+  /** Samples have come later than `byArrival` puts them since this time. */
+  private behindSince: number | undefined;
   private lastStamp = NaN;
+  private lastTime = NaN;
   private leastLate = Infinity;
   private lag: { readonly since: number; readonly sample: number; readonly stamp: number } | undefined;
   private trouble: (Condition & { readonly time: number }) | undefined;
@@ -53,11 +62,28 @@ export class Intake {
   /** The next samples come over a new connection. */
   restart(): void {
     this.measured = this.byArrival = this.lag = undefined;
-    [this.lastStamp, this.leastLate] = [NaN, Infinity];
+    [this.lastStamp, this.lastTime, this.leastLate] = [NaN, NaN, Infinity];
   }
 
-  measure(offset: ClockOffset): void {
-    this.measured = offset;
+  /** Where the sender's clock has stepped, this gives the span in which the old offset may have put samples. */
+  measure(next: ClockOffset, now: number): { from: number; to: number } | undefined {
+    const before = this.measured;
+    this.measured = next;
+    if (!before || !isAnotherClock(before, next)) return undefined;
+    const error = before.offset - next.offset;
+    return {
+      from: before.time + before.offset + clamp(error, -HOLD_SECONDS, 0),
+      to: now + clamp(error, 0, AHEAD_SECONDS[this.type]),
+    };
+  }
+
+  /** One offset holds for a whole block, so samples that came together are parted at each step. Gives each block's end. */
+  blockEnds({ stamps }: Samples): number[] {
+    const longest = AHEAD_SECONDS[this.type] + (this.type === 'signal' ? 2 / this.rate : 0);
+    const steps: number[] = [];
+    for (let at = 1; at < stamps.length; at++)
+      if (Math.abs(stamps[at]! - stamps[at - 1]!) > longest) steps.push(at);
+    return [...(steps.length > MOST_STEPS ? [] : steps), stamps.length];
   }
 
   add(samples: Samples, now: number): Block {
@@ -67,20 +93,20 @@ export class Intake {
       this.type === 'signal' && !this.byArrival && Math.abs(first - this.lastStamp) < HOLD_SECONDS;
     this.lastStamp = last;
     if (late > -AHEAD_SECONDS[this.type] && (late < HOLD_SECONDS || runsOn)) this.byArrival = undefined;
-    else if (!(Math.abs(now - last - (this.byArrival?.offset ?? NaN)) < LAG.seconds))
-      this.byArrival = { time: last, offset: now - last };
+    else this.byArrival = this.standInFor(samples, now);
     const isClocked = this.type === 'signal' && !this.byArrival;
     const lag = isClocked ? this.lagOf(late, now, samples) : undefined;
     const isDoubtful =
       this.byArrival !== undefined || (isClocked && late < -EARLY_SECONDS) || lag === 'drifting';
     if (isDoubtful || lag) this.trouble = { ...troubleOf(late, isDoubtful), time: now };
     const clock = this.clock!;
+    this.lastTime = last + clock.offset;
     const block = {
       samples,
       first: this.count,
       clock,
       arrived: now,
-      time: Math.max(now, last + clock.offset),
+      time: Math.max(now, this.lastTime),
       isDoubtful,
     };
     this.count += samples.stamps.length;
@@ -103,6 +129,28 @@ export class Intake {
   forgetBefore(time: number): void {
     const kept = this.history.findIndex((block) => block.time >= time);
     if (this.history.splice(0, kept < 0 ? this.history.length : kept).length > 0) this.heldFrom = time;
+  }
+
+  /**
+   * Gives an offset for stamps that cannot be true. A signal that was held up arrives too late to be placed by that, perhaps
+   * after its take. So it follows on from the samples before, and moves to its arrival only if it does not catch up.
+   */
+  private standInFor({ stamps }: Samples, now: number): ClockOffset {
+    const { byArrival, lastTime } = this;
+    const last = stamps.at(-1)!;
+    const placedAt = (time: number): ClockOffset => ({ time: last, offset: time - last });
+    const time = last + (byArrival?.offset ?? NaN);
+    if (!byArrival) this.behindSince = undefined;
+    else if (Math.abs(now - time) < LAG.seconds) {
+      this.behindSince = undefined;
+      return byArrival;
+    }
+    const following = lastTime + stamps.length / this.rate;
+    const mayCatchUp = this.type === 'signal' && now - (this.behindSince ??= now) < BACKLOG_SECONDS;
+    if (mayCatchUp && time < now && time > lastTime - LAG.seconds) return byArrival!;
+    if (mayCatchUp && following < now) return placedAt(following);
+    this.behindSince = undefined;
+    return placedAt(now);
   }
 
   /** A slow link leaves the stamps right. Stamps that are computed from the nominal rate may be what falls behind. */

@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { remedyOf, type Condition, type DeviceListener } from '../../../devices/input/device.js';
 import type { StampedDevice } from '../../../devices/input/stamped.js';
 import { EVENT_COUNT_RATE } from '../../../formats/event-lines.js';
-import { VALUE_BYTES, type Samples } from '../../../formats/xdf/samples.js';
+import { sliceSamples, VALUE_BYTES, type Samples } from '../../../formats/xdf/samples.js';
 import { isSignal, type StreamInfo } from '../../../formats/xdf/stream-info.js';
 import { durationText } from '../../../support/quantities.js';
 import type { StreamClock } from '../../clocks/stream-clock.js';
@@ -109,7 +109,12 @@ export class StampedStream implements LiveStream<StampedDevice> {
             `It began with ${this.format}, and now sends something else. Set it back, or stop the take.`,
           );
       },
-      clock: (offset) => found?.intake.measure(offset),
+      clock: (offset) => {
+        const misplaced = found?.intake.measure(offset, time.now());
+        // A signal shows a step by its own stamps, and events cannot.
+        if (misplaced && found?.coverage instanceof EventCoverage)
+          found.coverage.doubt(misplaced.from, misplaced.to);
+      },
       answered: () => found?.coverage instanceof EventCoverage && found.coverage.answered(time.now()),
       samples: (samples) => found && this.accept(found, samples),
     });
@@ -136,7 +141,7 @@ export class StampedStream implements LiveStream<StampedDevice> {
     if (total > this.doubtsTold && !intake.conditionAt(now))
       this.context.reporter.fault(
         'doubtful',
-        'Its stamps stepped back, so the times of some samples are not certain. Check the sender and its link.',
+        'Its stamps or its clock stepped, so the times of some samples are not certain. Check the sender and its link.',
       );
     this.doubtsTold = total;
   }
@@ -205,12 +210,15 @@ export class StampedStream implements LiveStream<StampedDevice> {
 
   private accept({ info, intake, coverage, display }: Found, samples: Samples): void {
     this.context.heard();
-    const block = intake.add(samples, this.context.time.now());
     if (coverage instanceof SignalCoverage)
       this.burstSeconds = Math.min(GIVE_UP_SECONDS, samples.stamps.length / info.rate);
-    else this.checkInTime(block);
-    coverage.add(block);
-    display.add(block);
+    intake.blockEnds(samples).forEach((end, at, ends) => {
+      const own = ends.length > 1 ? sliceSamples(info, samples, ends[at - 1] ?? 0, end) : samples;
+      const block = intake.add(own, this.context.time.now());
+      if (coverage instanceof EventCoverage) this.checkInTime(block);
+      coverage.add(block);
+      display.add(block);
+    });
   }
 
   private checkInTime({ samples, clock }: Block): void {

@@ -80,7 +80,8 @@ export class StampedWriter implements PartWriter {
       const { stamps } = block.samples;
       const { offset } = block.clock;
       const start = Math.max(0, this.next - block.first);
-      let end = start;
+      // What came before the end is not from after it, whatever its stamps say.
+      let end = block.arrived < to ? stamps.length : start;
       while (end < stamps.length && (stamps[end]! + offset < to || block.first + end < atLeastUntil)) end++;
       this.copy(block, start, end);
       this.next = block.first + end;

@@ -164,6 +164,72 @@ test.each([
   expect(entryOf(await lab.record({ duration: 1 })).doubtful).toEqual([{ at: 0, length: 100 }]);
 });
 
+test.each([
+  ['one stamp lies far ahead', (sample) => (sample === 503 ? 1e6 : 0)],
+  ['stamps go wrong and right again within bursts', (sample) => (sample > 503 && sample < 707 ? 500 : 0)],
+  ['stamps fall far back within a burst', (sample) => (sample > 503 && sample < 707 ? -500 : 0)],
+])('no sample is lost or moved where %s', async (_, errorOf) => {
+  const lab = await scripted();
+  lab.run(100, 10, (taken, first) => taken.map((one, at) => one + errorOf(first + at)));
+  await lab.time.pass(3);
+  const folder = await lab.record({ duration: 15 });
+  const errors = await lab.errorsIn(folder);
+  expect(Math.abs(errors.length - 1500)).toBeLessThan(2);
+  expect(worstOf(errors)).toBeLessThan(0.002);
+  expect(entryOf(folder)).toMatchObject({ lost: 0, doubtful: [expect.anything()] });
+});
+
+test.each([
+  ['for a while', (sample) => (sample >= 500 && sample < 600 ? 500 : 0)],
+  ['always', () => 1.7e9],
+])('a signal whose stamps are wrong %s keeps what is held up past its take’s end', async (_, errorOf) => {
+  const lab = await scripted();
+  const held = [];
+  lab.run(100, 10, (taken, first) => {
+    held.push([taken, taken.map((one) => one + errorOf(first))]);
+    if (first < 450 || first > 1100) for (const burst of held.splice(0)) lab.push(...burst);
+  });
+  await lab.time.pass(3);
+  const errors = await lab.errorsIn(await lab.record({ duration: 5 }));
+  expect(Math.abs(errors.length - 500)).toBeLessThan(2);
+  expect(worstOf(errors)).toBeLessThan(0.01);
+});
+
+test('a signal that resumes with wrong stamps after a loss moves to its arrival', async () => {
+  const lab = await scripted();
+  lab.run(100, 10, (taken, first) =>
+    first < 400 ? taken : first < 900 ? undefined : taken.map((one) => one + 500),
+  );
+  await lab.time.pass(14);
+  expect(worstOf(await lab.errorsIn(await lab.record({ duration: 2 })))).toBeLessThan(0.01);
+});
+
+test('a marker with a wrong stamp is kept although it comes with a right one', async () => {
+  const lab = await scripted({ rate: 0, format: 'string' });
+  lab.time.after(5, () =>
+    lab.push(
+      [1, 2, 3],
+      [-500, 0, 500].map((error) => lab.time.now() + error),
+    ),
+  );
+  await lab.time.pass(3);
+  expect(entryOf(await lab.record({ duration: 4 })).samples).toBe(3);
+});
+
+test('markers are doubted where their sender’s clock stepped before that was measured', async () => {
+  const lab = await scripted({ rate: 0, format: 'string' });
+  const { time, sender } = lab;
+  const measure = (lead) => sender.listener.clock({ time: time.now() + lead, offset: -lead });
+  time.after(8, () => measure(LEAD));
+  time.after(9, () => lab.push([time.now()], [time.now() - 3]));
+  time.after(10, () => measure(LEAD - 3));
+  await time.pass(3);
+  const folder = await lab.record({ duration: 9 });
+  const [{ at, length }] = entryOf(folder).doubtful;
+  expect([at, at + length]).toEqual([expect.closeTo(2000, -3), expect.closeTo(7000, -3)]);
+  expect(manifestOf(folder).faults).toMatchObject([{ kind: 'doubtful' }]);
+});
+
 test('silence raises an alarm on a signal', async () => {
   const signal = await scripted();
   const stop = signal.run(100, 5);
