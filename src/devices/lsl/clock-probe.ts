@@ -13,6 +13,8 @@ const FIRST_ROUND = { everySeconds: 0.01, mostProbes: 150 };
 /** A round that took much longer than the last good one is passed over, up to so many in a row. */
 const SLOW_ROUND = { times: 2, seconds: 0.001, most: 8 };
 const PROBES_AWAITED = 16;
+/** A sender's clock may tick this coarsely. */
+const ROUNDING_SECONDS = 0.002;
 
 interface Measurement extends ClockOffset {
   readonly roundTrip: number;
@@ -25,6 +27,10 @@ export interface ProbeListener {
 
 /** Measures a sender's clock against ours, and thereby learns whether the sender is still there. */
 export class ClockProbe {
+  /** The sender last answered at this time on our clock. */
+  answeredAt = -Infinity;
+  /** This leads from the sender's clock to ours, by the best probe of the latest round. */
+  offset = NaN;
   private listener: ProbeListener | undefined;
   private readonly sentAt = new Map<number, number>();
   private count = 0;
@@ -93,8 +99,11 @@ export class ClockProbe {
     this.sentAt.delete(reply.round);
     const time = (reply.received + reply.replied) / 2;
     const roundTrip = now - sent - (reply.replied - reply.received);
+    // A reply that took longer to make than to come back would pass for the quickest.
+    if (roundTrip < -ROUNDING_SECONDS) return;
     if (roundTrip < (this.best?.roundTrip ?? Infinity))
-      this.best = { time, offset: (sent + now) / 2 - time, roundTrip };
+      this.best = { time, offset: (this.offset = (sent + now) / 2 - time), roundTrip };
+    this.answeredAt = now;
     this.answers++;
     this.unanswered = 0;
     this.listener?.answered();

@@ -14,37 +14,56 @@ const SEARCH_SECONDS = 1;
 const RETRY_SECONDS = 0.25;
 /** A sender that answers no probe raises an alarm, and is later given up and looked for anew. */
 const UNANSWERED_SECONDS = { alarm: 3, gone: 30 };
+/** A sender may open its new outlet this long before it closes the old one. */
+const HANDOVER_SECONDS = 1;
 const IRREGULAR_SILENCE_SECONDS = 10;
 const MARKER_TYPES = /marker|event|trigger|stim|annotation/i;
 
 const placeOf = ({ hostname, address }: FoundStream): string => printable(hostname).slice(0, 60) || address;
 
-/** Labs share networks, so a name that fits several streams is refused, unless one of them is the sender that we had. */
-function choose(
-  found: readonly FoundStream[],
-  { stream, host }: LslSection,
-  before?: FoundStream,
-): FoundStream {
-  const same = found.filter(({ info, hostname }) =>
-    before?.info.sourceId ? info.sourceId === before.info.sourceId : hostname === before?.hostname,
-  );
+/** This is the sender that we had. It last answered at this time on our clock. */
+interface Former extends FoundStream {
+  readonly answeredAt: number;
+}
+
+/** These could be the sender that we had, the likeliest first. */
+const LIKENESSES: readonly ((one: FoundStream, former: FoundStream) => boolean)[] = [
+  (one, former) => one.uid === former.uid,
+  (one, former) => isSameSource(one, former) && one.info.sourceId !== '',
+  (one, former) => one.info.sourceId === former.info.sourceId && one.info.sourceId !== '',
   // A new source on another computer is somebody else's, while a sender may well make up a new id each time it starts.
-  const candidates = !before
-    ? found
-    : same.length > 0
-      ? same
-      : found.filter(({ hostname }) => hostname === before.hostname);
+  (one, former) => one.hostname === former.hostname,
+];
+
+function isSameSource(one: FoundStream, other: FoundStream): boolean {
+  return one.hostname === other.hostname && one.info.sourceId === other.info.sourceId;
+}
+
+function anotherStream(name: string, found: FoundStream): SiempreError {
+  return new SiempreError(
+    `Its sender has gone, and the ${quoted(name)} on ${placeOf(found)} is another.`,
+    'Start the sender again, or restart the engine to take that one.',
+  );
+}
+
+/** A stream from another source that already ran beside the sender that we had is not that sender started again. */
+function isRival(found: FoundStream, offset: number, former: Former): boolean {
+  return !isSameSource(found, former) && found.createdAt + offset < former.answeredAt - HANDOVER_SECONDS;
+}
+
+/** Labs share networks, so a name that fits several streams is refused, unless one of them is the sender that we had. */
+function choose(found: readonly FoundStream[], { stream, host }: LslSection, former?: Former): FoundStream {
+  const candidates = former
+    ? (LIKENESSES.map((isLike) => found.filter((one) => isLike(one, former))).find(({ length }) => length) ??
+      [])
+    : found;
   if (candidates.length === 1) return candidates[0]!;
   if (candidates.length > 1)
     throw new SiempreError(
       `${candidates.length} LSL streams are called ${quoted(stream)}, on ${[...new Set(candidates.map(placeOf))].slice(0, 5).join(' and ')}.`,
       'Stop all but one, or choose it by source_id, type or host.',
     );
-  if (found[0])
-    throw new SiempreError(
-      `Its sender has gone, and the ${quoted(stream)} on ${placeOf(found[0])} is another.`,
-      'Start the sender again, or restart the engine to take that one.',
-    );
+  if (found[0]) throw anotherStream(stream, found[0]);
   throw new SiempreError(
     `No LSL stream that fits ${quoted(stream)} is ${host === undefined ? 'in sight' : `on ${host}`}.`,
     'Start its sender; "siempre devices --lsl" lists the streams.',
@@ -61,7 +80,7 @@ function silenceOf({ silence }: LslSection, info: StreamInfo): number | undefine
 async function connectInlet(
   section: LslSection,
   time: Time,
-  before?: FoundStream,
+  former?: Former,
   cancel?: AbortSignal,
 ): Promise<StampedDevice> {
   const { stream: name, type, source_id, host } = section;
@@ -73,11 +92,15 @@ async function connectInlet(
     cancel,
   });
   cancel?.throwIfAborted();
-  const found = choose(all, section, before);
+  const found = choose(all, section, former);
   checkLimits(found.info);
   const info = await fetchDescription(found, time);
   checkLimits(info);
   const probe = await ClockProbe.open({ host: found.address, port: found.servicePort }, time);
+  if (former && isRival(found, probe.offset, former)) {
+    await probe.close();
+    throw anotherStream(name, found);
+  }
   const feed = await Feed.open(found, info, time).catch(async (error: unknown) => {
     await probe.close();
     throw error;
@@ -112,7 +135,7 @@ async function connectInlet(
         },
       });
     },
-    reopen: (next) => connectInlet(section, time, found, next),
+    reopen: (next) => connectInlet(section, time, { ...found, answeredAt: probe.answeredAt }, next),
     close() {
       feed.close();
       return probe.close();

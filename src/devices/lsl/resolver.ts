@@ -19,6 +19,8 @@ export interface FoundStream {
   /** This lacks the channels' names, which only the sender's data port gives. */
   readonly info: StreamInfo;
   readonly uid: string;
+  /** The outlet was opened at this time on its sender's clock, or it is NaN. */
+  readonly createdAt: number;
   readonly hostname: string;
   readonly address: string;
   readonly dataPort: number;
@@ -63,7 +65,16 @@ function readReply(xml: string, predicate: string, address: string): FoundStream
   );
   // The uid goes into a line of the request, and a sender may answer a query that is not for it.
   if (!arePorts || !/^[!-~]{1,100}$/.test(uid) || !matches(predicate, root)) return undefined;
-  return { info: parseStreamInfo(xml, 'A description'), uid, hostname, address, dataPort, servicePort };
+  const createdAt = Number.parseFloat(textAt(root, 'created_at') ?? '') || NaN;
+  return {
+    info: parseStreamInfo(xml, 'A description'),
+    uid,
+    createdAt,
+    hostname,
+    address,
+    dataPort,
+    servicePort,
+  };
 }
 
 export async function findStreams({
@@ -75,9 +86,15 @@ export async function findStreams({
 }: Search): Promise<FoundStream[]> {
   const only = host === undefined ? undefined : await addressOf(host);
   const socket = await bindUdp({ host: only?.startsWith('127.') ? LOOPBACK : '0.0.0.0', port: 0 });
-  const predicate = predicateFor({ session_id: 'default', ...fields });
+  const wanted = { session_id: 'default', ...fields };
+  // A sender compares its name with any spaces around it, and our XML reader drops those.
+  const predicate = predicateFor(
+    Object.fromEntries(
+      Object.entries<string | undefined>(wanted).map(([key, value]) => [key, value?.trim()]),
+    ),
+  );
   const token = randomUUID();
-  const query = queryMessage(predicate, socket.address().port, token);
+  const query = queryMessage(predicateFor(wanted), socket.address().port, token);
   const found = new Map<string, FoundStream>();
   const done = new AbortController();
   const finish = (): void => done.abort();

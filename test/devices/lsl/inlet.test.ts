@@ -3,12 +3,15 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
+import { ClockProbe } from '../../../dist/devices/lsl/clock-probe.js';
 import { openInlet } from '../../../dist/devices/lsl/inlet.js';
 import { Outlet } from '../../../dist/devices/lsl/outlet.js';
 import { findStreams } from '../../../dist/devices/lsl/resolver.js';
 import { openLslSender } from '../../../dist/devices/lsl/sender.js';
 import { systemTime } from '../../../dist/devices/time.js';
+import { parseQuery, probeReply, queryReply } from '../../../dist/formats/lsl/messages.js';
 import { packNumbers } from '../../../dist/formats/xdf/samples.js';
+import { describeStream } from '../../../dist/formats/xdf/stream-info.js';
 import { timecodeReadings } from '../../../dist/formats/xdf/timecode-stream.js';
 import { emptyFrame } from '../../../dist/motion/model.js';
 import { DEFAULT_RATE } from '../../../dist/timecode/rate.js';
@@ -19,19 +22,26 @@ import { scratch } from '../../support/scratch.js';
 
 const channelsOf = (count) => Array.from({ length: count }, (_, at) => ({ label: `c${at}`, unit: '' }));
 
-async function offer(more = {}) {
+/** Closes it at the test's end, unless the test has. */
+function closedOnce(closable) {
+  const close = closable.close.bind(closable);
+  let closing;
+  closable.close = () => (closing ??= close());
+  onTestFinished(closable.close);
+  return closable;
+}
+
+async function offer(more = {}, time = systemTime) {
   const outlet = await Outlet.open(
     { name: 'S', type: 'Gaze', format: 'float32', rate: 0, channels: channelsOf(1), ...more },
-    systemTime,
+    time,
   );
-  onTestFinished(() => outlet.close());
-  return outlet;
+  return closedOnce(outlet);
 }
 
 /** Opens an inlet, and gathers all that it tells. */
 async function listenTo(section) {
-  const device = await openInlet({ stream: 'S', ...section }, systemTime);
-  onTestFinished(() => device.close());
+  const device = closedOnce(await openInlet({ stream: 'S', ...section }, systemTime));
   const heard = { device, blocks: [] };
   device.start({
     described: (info) => (heard.info = info),
@@ -66,6 +76,61 @@ isolated(import.meta.url, (needs) => {
     const chosen = await listenTo({ source_id: 'b', host: '127.0.0.1' });
     expect([chosen.info.channelCount, chosen.device.silenceSeconds]).toEqual([2, 10]);
     expect(Math.abs(chosen.offset)).toBeLessThan(0.005);
+  });
+
+  test('a namesake that ran beside a sender is not taken for it, and its restart under a new id is', async () => {
+    const first = await offer({ sourceId: 'left' });
+    const { device } = await listenTo({});
+    let age = 60;
+    const earlier = Object.create(systemTime, { now: { value: () => systemTime.now() - age } });
+    const rival = await offer({ sourceId: 'right' }, earlier);
+    age = 0;
+    await first.close();
+    await expect(device.reopen()).rejects.toThrow(/is another/);
+    await rival.close();
+    await offer({ sourceId: 'left-again' });
+    await (await device.reopen()).close();
+  });
+
+  test('a connection that breaks is made to the same outlet, although a twin has come since', async () => {
+    const outlet = await offer();
+    const { device } = await listenTo({});
+    await device.close();
+    await expect
+      .poll(() => (outlet.push({ stamps: Float64Array.of(1), values: new Uint8Array(4) }), outlet.hasInlets))
+      .toBe(false);
+    await offer();
+    closedOnce(await device.reopen());
+    expect(outlet.hasInlets).toBe(true);
+  });
+
+  test('a stream whose name ends in a space is found by that name', async () => {
+    const socket = createSocket('udp4');
+    onTestFinished(() => socket.close());
+    await once(socket.bind(16_603, '127.0.0.1'), 'listening');
+    const { xml } = describeStream(
+      { name: 'S ', type: 'Gaze', format: 'float32', rate: 0, channels: channelsOf(1) },
+      { uid: 'u', session_id: 'default', v4data_port: 1, v4service_port: 1 },
+    );
+    socket.on('message', (bytes) => {
+      const { predicate, replyPort, token } = parseQuery(String(bytes));
+      if (predicate.includes("name='S '")) socket.send(queryReply(token, xml), replyPort, '127.0.0.1');
+    });
+    const search = { fields: { name: 'S ' }, host: '127.0.0.1', seconds: 2, endsEarly: true };
+    expect(await findStreams(search)).toHaveLength(1);
+  });
+
+  test('a reply that took its sender longer than its round trip does not set the clock', async () => {
+    const socket = createSocket('udp4');
+    onTestFinished(() => socket.close());
+    await once(socket.bind(0, '127.0.0.1'), 'listening');
+    let count = 0;
+    socket.on('message', (bytes, { address, port }) => {
+      const now = systemTime.now();
+      socket.send(probeReply(String(bytes), now, now + (count++ === 2 ? 10 : 0)), port, address);
+    });
+    const probe = await ClockProbe.open({ host: '127.0.0.1', port: socket.address().port }, systemTime);
+    expect(Math.abs(closedOnce(probe).offset)).toBeLessThan(1);
   });
 
   test('a stream past the limits is refused, and says which', async () => {

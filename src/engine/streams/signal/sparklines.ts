@@ -11,7 +11,8 @@ export const shownValue = (value: number): number | null =>
 /** Keeps a sensor's last few seconds, for its sparklines. */
 export class Sparklines {
   private latest: readonly number[] = [];
-  private readonly steps: { number: number; values: Float64Array }[];
+  /** A step is read many times, and rounding is slow, so `shown` keeps its rounded values until it changes. */
+  private readonly steps: { number: number; values: Float64Array; shown?: (number | null)[] | undefined }[];
   private readonly stepSeconds: number;
 
   constructor(
@@ -31,6 +32,7 @@ export class Sparklines {
     const [step, before] = [this.steps[wrap(number, STEPS)]!, this.steps[wrap(number - 1, STEPS)]!];
     if (step.number !== number) step.values.fill(NaN);
     step.number = number;
+    step.shown = undefined;
     for (let at = 0; at < values.length; at++) {
       const channel = at % this.names.length;
       const from = before.values[channel]!;
@@ -46,13 +48,14 @@ export class Sparklines {
     const first = Math.floor(now / this.stepSeconds) - STEPS + 1;
     const steps = Array.from({ length: STEPS - 1 }, (_, at) => {
       const step = this.steps[wrap(first + at, STEPS)]!;
-      return step.number === first + at ? step.values : undefined;
+      if (step.number !== first + at) return undefined;
+      return (step.shown ??= Array.from(step.values.subarray(0, mostLines), shownValue));
     });
     return {
       channels: this.names.map((name, channel) => ({
         name,
         value: isSilent ? null : shownValue(this.latest.at(channel - this.names.length) ?? NaN),
-        recent: channel < mostLines ? steps.map((values) => shownValue(values?.[channel] ?? NaN)) : [],
+        recent: channel < mostLines ? steps.map((shown) => shown?.[channel] ?? null) : [],
       })),
     };
   }
