@@ -46,7 +46,10 @@ function lengthOf(path: string, { kind, rate = 1, length = 0, gaps = [] }: TakeF
     return reached;
   }
   const signal = new XdfSignal(part);
-  const held = Math.max(0, Math.floor(signal.counterAt(signal.times.spans.at(-1)?.to ?? -Infinity)));
+  const { spans, runs } = signal.times;
+  // Stamps in another unit than seconds give a period of days, which the last sample must not add to its take.
+  const end = Math.min(spans.at(-1)?.to ?? -Infinity, (runs.at(-1)?.seconds.at(-1) ?? -Infinity) + 1 / rate);
+  const held = Math.max(0, Math.floor(signal.counterAt(end)));
   const open = gaps.find(({ at, length: size }) => at <= held + EDGE_COUNTS && at + size > held);
   return open ? open.at + open.length : held;
 }

@@ -147,7 +147,7 @@ export class Intake {
     }
     const following = lastTime + stamps.length / this.rate;
     const mayCatchUp = this.type === 'signal' && now - (this.behindSince ??= now) < BACKLOG_SECONDS;
-    if (mayCatchUp && time < now && time > lastTime - LAG.seconds) return byArrival!;
+    if (mayCatchUp && time < now && time > lastTime) return byArrival!;
     if (mayCatchUp && following < now) return placedAt(following);
     this.behindSince = undefined;
     return placedAt(now);

@@ -6,7 +6,7 @@ import { packNumbers, packTexts } from '../../../../dist/formats/xdf/samples.js'
 import { describeStream } from '../../../../dist/formats/xdf/stream-info.js';
 import { align, openTake, verifyTake } from '../../../../dist/index.js';
 import { recoverSaying } from '../../../../dist/take/recover.js';
-import { contentsOf } from '../../../../dist/take/xdf/repair.js';
+import { contentsOf, repairXdf } from '../../../../dist/take/xdf/repair.js';
 import { simulatedPlatform } from '../../../standins/platform.js';
 import { randomOf } from '../../../simulator/random.js';
 import { alarmOf, manifestOf, simulateEngine } from '../../../support/engine.js';
@@ -228,6 +228,17 @@ test('markers are doubted where their sender’s clock stepped before that was m
   const [{ at, length }] = entryOf(folder).doubtful;
   expect([at, at + length]).toEqual([expect.closeTo(2000, -3), expect.closeTo(7000, -3)]);
   expect(manifestOf(folder).faults).toMatchObject([{ kind: 'doubtful' }]);
+});
+
+test('a take whose stamps count microseconds is recovered at its true length', async () => {
+  const lab = await scripted();
+  lab.run(100, 10, (taken) => taken.map((one) => 1e6 * one));
+  await lab.time.pass(3);
+  const { folder } = await lab.send('record');
+  await lab.time.pass(4);
+  const copy = join(scratch(), 'in.xdf');
+  cpSync(join(folder, 'in.xdf'), copy);
+  expect(Math.abs(repairXdf(copy, { kind: 'sensor', rate: 100 }).length - 400)).toBeLessThan(50);
 });
 
 test('silence raises an alarm on a signal', async () => {
