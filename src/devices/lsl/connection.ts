@@ -152,7 +152,9 @@ export class Feed {
     const end = this.head.indexOf(HEADER_END);
     if (end < 0 && this.head.length <= MAX_HEADER_BYTES) return true;
     try {
-      checkFeedAnswer(this.head.toString('latin1', 0, Math.max(0, end)));
+      if (end < 0)
+        throw new SiempreError('Its sender answered with a header that does not end.', 'Check the sender.');
+      checkFeedAnswer(this.head.toString('latin1', 0, end));
       this.head = this.head.subarray(end + HEADER_END.length);
       this.granted?.();
     } catch (error) {

@@ -15,6 +15,9 @@ import {
 const [DEDUCED, STAMPED] = [1, 2];
 export const MAX_TEXT_SAMPLE_BYTES = 1 << 20;
 
+/** No clock counts this far, even in nanoseconds. */
+const LARGEST_STAMP = 2 ** 64;
+
 const TEST_STAMP = 123_456.789;
 const TEST_BASES = {
   float32: 0,
@@ -88,6 +91,7 @@ export class FeedDecoder {
       at = end;
       if (!Number.isFinite(stamp)) this.fault = malformed('a stamp that is no number');
       else if (this.testsLeft > 0) this.checkTest(stamp);
+      else if (Math.abs(stamp) > LARGEST_STAMP) this.fault = malformed('a stamp that is no time');
       else {
         values.set(own, filled);
         filled += own.length;

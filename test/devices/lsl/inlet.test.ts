@@ -1,9 +1,10 @@
 import { createSocket } from 'node:dgram';
 import { once } from 'node:events';
-import { connect } from 'node:net';
+import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
 import { ClockProbe } from '../../../dist/devices/lsl/clock-probe.js';
+import { Feed } from '../../../dist/devices/lsl/connection.js';
 import { openInlet } from '../../../dist/devices/lsl/inlet.js';
 import { Outlet } from '../../../dist/devices/lsl/outlet.js';
 import { findStreams } from '../../../dist/devices/lsl/resolver.js';
@@ -137,6 +138,20 @@ isolated(import.meta.url, (needs) => {
     await Promise.all([offer({ channels: channelsOf(2049) }), offer({ name: 'Fast', rate: 1e6 })]);
     expect((await listenTo({})).failure).toMatch(/2049 channels/);
     expect((await listenTo({ stream: 'Fast' })).failure).toMatch(/1000000 Hz/);
+  });
+
+  test('a feed whose header does not end is refused, and says so', async () => {
+    const server = createServer((socket) =>
+      socket
+        .on('error', () => undefined)
+        .resume()
+        .write('x'.repeat(10_000)),
+    );
+    onTestFinished(() => void server.close());
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    const found = { uid: 'u', address: '127.0.0.1', dataPort: server.address().port };
+    const info = { format: 'float32', channelCount: 1, rate: 0 };
+    await expect(Feed.open(found, info, systemTime)).rejects.toThrow(/header that does not end/);
   });
 
   test('a sender that floods is cut off', async () => {

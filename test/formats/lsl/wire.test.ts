@@ -45,6 +45,7 @@ describe('a feed', () => {
   it.each([
     [numbers, Uint8Array.of(9), 'bytes that are no sample'],
     [numbers, stamped(numbers, NaN, new Uint8Array(4)), 'a stamp that is no number'],
+    [numbers, stamped(numbers, -1e308, new Uint8Array(4)), 'a stamp that is no time'],
     [texts, Uint8Array.of(1, 3), 'a text without a length'],
     [texts, Uint8Array.of(1, 8, 255, 255, 255, 255, 255, 255, 255, 255), 'a text of more than a megabyte'],
   ])('keeps what came before a fault (%#)', (shape, bad, fault) => {
