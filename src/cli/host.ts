@@ -107,7 +107,7 @@ export class EngineLogFollower {
   ): Promise<Snapshot | undefined> {
     for (;;) {
       const snapshot = await this.engine
-        .request({ type: 'snapshot', logAfter: this.logged })
+        .request({ type: 'snapshot', logAfter: this.logged, sensors: false })
         .catch(() => undefined);
       for (const { id, level, timecode, source, text } of (snapshot ?? this.engine.final)?.log ?? []) {
         if (id <= this.logged) continue;

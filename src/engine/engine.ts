@@ -289,7 +289,7 @@ export class Engine implements Link {
     }
   }
 
-  private snapshot({ stage, played, logAfter, preview = false }: CommandOf<'snapshot'>): Snapshot {
+  private snapshot({ stage, played, logAfter, preview = false, sensors }: CommandOf<'snapshot'>): Snapshot {
     const { session, clock, recorder, journal } = this;
     const now = this.time.now();
     const player = this.deck.player?.status(now) ?? null;
@@ -309,7 +309,7 @@ export class Engine implements Link {
       lastTake: recorder.last?.status() ?? null,
       disks: this.disks.status(),
       output: this.outputs.status(),
-      inputs: this.inputs.map((input) => input.status(now, preview)),
+      inputs: this.inputs.map((input) => input.status(now, preview, sensors)),
       player,
       alarms: journal.alarms,
       played: played && this.deck.player?.view(played, now),

@@ -26,6 +26,8 @@ export const commandSchema = z.discriminatedUnion('type', [
     /** Asks for the log entries after this id. */
     logAfter: z.number().optional(),
     preview: z.boolean().optional(),
+    /** With `false`, the inputs leave out their channels' values and sparklines, which are costly to make. */
+    sensors: z.boolean().optional(),
     played: playedQuery.optional(),
   }),
   command('record', {

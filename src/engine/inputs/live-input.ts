@@ -169,7 +169,7 @@ export class LiveInput {
     this.recordings = this.recordings.filter(({ state }) => state !== 'finished');
   }
 
-  status(now: number, preview: boolean): InputStatus {
+  status(now: number, preview: boolean, sensors = true): InputStatus {
     const { description, simulated } = this.link.device;
     return {
       name: this.name,
@@ -179,7 +179,7 @@ export class LiveInput {
       simulated,
       ...(this.clock?.status(now) ?? { lock: 'searching', timecode: null, driftPpm: null, lost: 0 }),
       trouble: this.currentConditions()[0]?.trouble ?? null,
-      ...this.stream.status(now, preview, this.isAbsent),
+      ...this.stream.status(now, preview, this.isAbsent, sensors),
     };
   }
 
@@ -241,7 +241,7 @@ export class LiveInput {
     const device = await (before.reopen?.(cancel) ?? openAgain());
     if (device.stream === before.stream && isDeepStrictEqual(device.layout, before.layout)) return device;
     await device.close();
-    const { format } = this.stream.status(this.context.platform.time.now(), false, true);
+    const { format } = this.stream.status(this.context.platform.time.now(), false, true, false);
     throw new SiempreError(
       `It began with ${format}, and now sends something else.`,
       'Set it back, or restart the engine.',

@@ -93,11 +93,12 @@ export interface LiveStream<StreamDevice extends AnyDevice = AnyDevice> {
   /** Gives the clock and the earliest counter that a take's first file can have, once there is data for one. */
   startOf(take: TakeWindow): { readonly clock: StreamClock; readonly oldest: number } | undefined;
   createWriter(part: PartTiming, split: SplitPart): PartWriter;
-  /** `preview` asks for what is costly to make or send. */
+  /** `preview` and `sensors` ask for what is costly to make or send. */
   status(
     now: number,
     preview: boolean,
     isAbsent: boolean,
+    sensors: boolean,
   ): Pick<InputStatus, 'format'> & Partial<InputStatus>;
   clearClips?(): void;
 }

@@ -118,11 +118,16 @@ export class SignalStream implements LiveStream<SignalDevice> {
     return new SignalWriter(part, this.placer.history, this.device.layout);
   }
 
-  status(now: number, _: boolean, isAbsent: boolean): Pick<InputStatus, 'format' | 'sensor'> {
+  status(
+    now: number,
+    _: boolean,
+    isAbsent: boolean,
+    sensors: boolean,
+  ): Pick<InputStatus, 'format' | 'sensor'> {
     const rate = this.last ? this.clock.arrival.measuredRate.toFixed(1) : this.clock.countRate;
     return {
       format: `${rate} Hz × ${this.device.layout.channels.length}`,
-      sensor: this.sparklines.read(now, isAbsent),
+      ...(sensors && { sensor: this.sparklines.read(now, isAbsent) }),
     };
   }
 

@@ -20,7 +20,7 @@ type TimecodeAt = (time: number) => TimecodeReading | undefined;
 /** Keeps what the console shows of a stamped stream. */
 export interface Display {
   add(block: Block): void;
-  status(now: number, isAbsent: boolean): Pick<InputStatus, 'sensor' | 'events'>;
+  status(now: number, isAbsent: boolean, sensors: boolean): Pick<InputStatus, 'sensor' | 'events'>;
 }
 
 export function eventDisplay(info: StreamInfo, timecodeAt: TimecodeAt): Display {
@@ -64,6 +64,7 @@ export function signalDisplay(
         stage.publishSensor({ source, channels, units, rate, values, timecode: timecodeAt(time) });
       }
     },
-    status: (now, isAbsent) => ({ sensor: sparklines.read(now, isAbsent, MAX_SPARKLINES) }),
+    status: (now, isAbsent, sensors) =>
+      sensors ? { sensor: sparklines.read(now, isAbsent, MAX_SPARKLINES) } : {},
   };
 }

@@ -168,9 +168,14 @@ export class StampedStream implements LiveStream<StampedDevice> {
     return new StampedWriter(part, info, intake, coverage, (span) => (this.closed = span));
   }
 
-  status(now: number, _: boolean, isAbsent: boolean): Pick<InputStatus, 'format'> & Partial<InputStatus> {
+  status(
+    now: number,
+    _: boolean,
+    isAbsent: boolean,
+    sensors: boolean,
+  ): Pick<InputStatus, 'format'> & Partial<InputStatus> {
     // The drift of the counter is that of our own clock, which says nothing of the sender.
-    return { format: this.format, driftPpm: null, ...this.found?.display.status(now, isAbsent) };
+    return { format: this.format, driftPpm: null, ...this.found?.display.status(now, isAbsent, sensors) };
   }
 
   private get format(): string {
