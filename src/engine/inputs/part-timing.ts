@@ -3,7 +3,7 @@ import type { WavMetadata } from '../../formats/wav/metadata.js';
 import { rounded, shortest, wrap } from '../../support/numbers.js';
 import { ClockFileWriter } from '../../take/clock-file-writer.js';
 import type { TakeFile } from '../../take/manifest.js';
-import { MAX_GAPS_LISTED } from '../../take/spans.js';
+import { MAX_GAPS_LISTED, merged } from '../../take/spans.js';
 import type { Stamp } from '../../timecode/picture-timecode.js';
 import { labelAt, secondsPerDay, toTimeReference } from '../../timecode/timecode.js';
 import type { Gap } from '../clocks/gaps.js';
@@ -176,7 +176,8 @@ export class PartTiming {
         ];
         return end > at ? { at, length: end - at } : [];
       });
-    const doubtful = inFile(this.doubts);
+    // A doubt may reach back over several earlier ones.
+    const doubtful = merged(inFile(this.doubts));
     return {
       path,
       input: this.options.input,

@@ -120,11 +120,13 @@ export class SignalCoverage extends Coverage {
     return ((next ?? this.anchors.at(-1))?.sample ?? -1) + 1;
   }
 
-  add({ samples: { stamps }, clock, first, isDoubtful }: Block): void {
+  add({ samples: { stamps }, clock, first, isDoubtful, standsStill, arrived }: Block): void {
     if (isAnotherClock(this.offset, clock)) this.disconnected();
     this.offset = clock;
     const finder = (this.finder ??= this.finderFrom(first));
     const from = stamps[0]! + clock.offset;
+    if (standsStill)
+      this.doubt(Math.max(this.latest - this.period, arrived - HOLD_SECONDS), arrived + this.period);
     this.latest = stamps.at(-1)! + clock.offset;
     if (this.clock.countRate < LEAST_ANCHORED_RATE) this.beginAt(from);
     if (isDoubtful)

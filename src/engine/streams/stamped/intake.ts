@@ -17,6 +17,8 @@ const COMPUTED_ERROR = 1e-7;
 const ALARM_SECONDS = 3;
 /** What was held up has all come within this long. */
 const BACKLOG_SECONDS = 2;
+/** A burst may have one stamp for all its samples, but it does not keep coming for this long. */
+const STILL_SECONDS = 2;
 /** Stamps with more steps than this in one read are in no order worth following. */
 const MOST_STEPS = 8;
 
@@ -30,6 +32,8 @@ export interface Block {
   readonly time: number;
   /** Its stamps cannot be true, so its times are not certain. */
   readonly isDoubtful: boolean;
+  /** Its stamps have stopped running, so they do not even say how long it is. */
+  readonly standsStill: boolean;
 }
 
 /** Puts a sender's stamps on our clock, and keeps the recent samples. Stamps that cannot be true go by their arrival. */
@@ -43,6 +47,8 @@ export class Intake {
   private byArrival: ClockOffset | undefined;
   /** Samples have come later than `byArrival` puts them since this time. */
   private behindSince: number | undefined;
+  /** Samples have come with the stamp of those before them since this time. */
+  private stillSince: number | undefined;
   private lastStamp = NaN;
   private lastTime = NaN;
   private leastLate = Infinity;
@@ -91,8 +97,12 @@ export class Intake {
     const late = now - last - this.measured!.offset;
     const runsOn =
       this.type === 'signal' && !this.byArrival && Math.abs(first - this.lastStamp) < HOLD_SECONDS;
+    this.stillSince =
+      this.type === 'signal' && last === this.lastStamp ? (this.stillSince ?? now) : undefined;
+    const standsStill = now - (this.stillSince ?? now) > STILL_SECONDS;
     this.lastStamp = last;
-    if (late > -AHEAD_SECONDS[this.type] && (late < HOLD_SECONDS || runsOn)) this.byArrival = undefined;
+    if (!standsStill && late > -AHEAD_SECONDS[this.type] && (late < HOLD_SECONDS || runsOn))
+      this.byArrival = undefined;
     else this.byArrival = this.standInFor(samples, now);
     const isClocked = this.type === 'signal' && !this.byArrival;
     const lag = isClocked ? this.lagOf(late, now, samples) : undefined;
@@ -108,6 +118,7 @@ export class Intake {
       arrived: now,
       time: Math.max(now, this.lastTime),
       isDoubtful,
+      standsStill,
     };
     this.count += samples.stamps.length;
     this.history.push(block);

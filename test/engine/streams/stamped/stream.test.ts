@@ -241,6 +241,36 @@ test('a take whose stamps count microseconds is recovered at its true length', a
   expect(Math.abs(repairXdf(copy, { kind: 'sensor', rate: 100 }).length - 400)).toBeLessThan(50);
 });
 
+test.each([0, 4])('stamps that stand still from %s s on are kept, and doubted in one span', async (from) => {
+  const lab = await scripted();
+  const stuck = lab.time.now() + from;
+  lab.run(100, 10, (taken) => taken.map((time) => Math.min(time, stuck)));
+  await lab.time.pass(3);
+  const entry = entryOf(await lab.record({ duration: 6 }));
+  expect(entry).toMatchObject({ length: 600, doubtful: [{ at: 0, length: 600 }] });
+  expect(entry.samples).toBeGreaterThanOrEqual(600);
+});
+
+test('a doubt that reaches back over earlier ones is listed as one span', async () => {
+  const lab = await scripted();
+  lab.run(100, 10);
+  await lab.time.pass(3);
+  const { clock } = lab.engine.inputs[0];
+  const at = Math.round(clock.latest) + 50;
+  lab.time.after(1, () => [0, 20, 40].forEach((later) => clock.doubts.add(at + later, 5)));
+  lab.time.after(2, () => clock.doubts.add(at - 10, 60));
+  const { doubtful } = entryOf(await lab.record({ duration: 3 }));
+  expect(doubtful.map(({ length }) => length)).toEqual([60]);
+});
+
+test('a snapshot leaves out the channels where it is asked to', async () => {
+  const lab = await scripted();
+  const [whole] = (await lab.send('snapshot')).inputs;
+  const { sensor, ...rest } = whole;
+  expect(sensor.channels).toHaveLength(1);
+  expect((await lab.send('snapshot', { sensors: false })).inputs).toEqual([rest]);
+});
+
 test('silence raises an alarm on a signal', async () => {
   const signal = await scripted();
   const stop = signal.run(100, 5);
