@@ -25,6 +25,8 @@ test('two sensors on one port are recorded value for value; silence is an alarm 
   );
   const send = (bytes) => socket.send(bytes, port, '127.0.0.1');
   await engine.send('record');
+  // A message holds the 20 ms before it is sent, and all of the first one must lie inside the take.
+  await engine.until(({ take }) => take.seconds > 0.2);
   let [index, isOn] = [0, true];
   const began = performance.now();
   const timer = setInterval(() => {
