@@ -111,11 +111,15 @@ const manifest = z.looseObject({
     )
     .optional(),
   rating: z.enum(['good', 'bad']).nullable(),
+  /** These are the values of the study's fields, in the session's order. */
+  fields: z.record(z.string(), z.string()).optional(),
   marks: z.array(
     z.looseObject({
       kind: z.enum(['mark', 'note']),
       label: z.string(),
       id: z.string().optional(),
+      /** A mark with a start and an end lasts this many seconds. */
+      duration: z.number().nonnegative().optional(),
       ...happening,
     }),
   ),
