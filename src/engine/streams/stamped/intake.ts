@@ -137,6 +137,14 @@ export class Intake {
     );
   }
 
+  /** Gives the number of the first sample that came from this time on with the same stamp as those before it. */
+  firstRepeatFrom(time: number): number {
+    const { history } = this;
+    const isRepeat = ({ arrived, samples }: Block, at: number): boolean =>
+      arrived >= time && samples.stamps.at(-1) === history[at - 1]?.samples.stamps.at(-1);
+    return history.find(isRepeat)?.first ?? Infinity;
+  }
+
   forgetBefore(time: number): void {
     const kept = this.history.findIndex((block) => block.time >= time);
     if (this.history.splice(0, kept < 0 ? this.history.length : kept).length > 0) this.heldFrom = time;

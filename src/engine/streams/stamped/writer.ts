@@ -37,7 +37,10 @@ export class StampedWriter implements PartWriter {
     this.path = `${part.stem}.xdf`;
     this.xdf = new XdfWriter(folder.sink(this.path), recordedHeader(created, coverage.timeAt(part.first)));
     this.xdf.addStream(info);
-    if (coverage instanceof SignalCoverage) this.next = coverage.firstSampleFor(coverage.timeAt(part.first));
+    const start = coverage.timeAt(part.first);
+    // Stamps that stopped just before the start would put the take's first samples before it.
+    if (coverage instanceof SignalCoverage)
+      this.next = Math.min(coverage.firstSampleFor(start), intake.firstRepeatFrom(start));
   }
 
   write(until: number): void {

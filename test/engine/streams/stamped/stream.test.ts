@@ -241,15 +241,22 @@ test('a take whose stamps count microseconds is recovered at its true length', a
   expect(Math.abs(repairXdf(copy, { kind: 'sensor', rate: 100 }).length - 400)).toBeLessThan(50);
 });
 
-test.each([0, 4])('stamps that stand still from %s s on are kept, and doubted in one span', async (from) => {
-  const lab = await scripted();
-  const stuck = lab.time.now() + from;
-  lab.run(100, 10, (taken) => taken.map((time) => Math.min(time, stuck)));
-  await lab.time.pass(3);
-  const entry = entryOf(await lab.record({ duration: 6 }));
-  expect(entry).toMatchObject({ length: 600, doubtful: [{ at: 0, length: 600 }] });
-  expect(entry.samples).toBeGreaterThanOrEqual(600);
-});
+test.each([
+  [0, 0.1],
+  [0, 3],
+  [4, 3],
+])(
+  'stamps that stand still from %s s on are kept in a take from %s s, and doubted in one span',
+  async (from, start) => {
+    const lab = await scripted();
+    const stuck = lab.time.now() + from;
+    lab.run(100, 10, (taken) => taken.map((time) => Math.min(time, stuck)));
+    await lab.time.pass(start);
+    const entry = entryOf(await lab.record({ duration: 6 }));
+    expect(entry).toMatchObject({ length: 600, doubtful: [{ at: 0, length: 600 }] });
+    expect(entry.samples).toBeGreaterThanOrEqual(600);
+  },
+);
 
 test('a doubt that reaches back over earlier ones is listed as one span', async () => {
   const lab = await scripted();
