@@ -18,6 +18,7 @@ import type { LiveInput } from './inputs/live-input.js';
 import { TICK_SECONDS } from './inputs/live-stream.js';
 import { LockWatch } from './inputs/lock-watch.js';
 import { Journal } from './journal.js';
+import { Monitor } from './monitor/monitor.js';
 import { sessionFeed, type LtcFeed } from './output/ltc-source.js';
 import type { Outputs } from './output/outputs.js';
 import { browse } from './player/browse.js';
@@ -73,6 +74,7 @@ export class Engine implements Link {
   private readonly annotations: Annotations;
   private readonly disks: DiskSpace;
   private readonly deck: Deck;
+  private readonly monitor: Monitor;
   private readonly lockWatch: LockWatch;
   private member: { close(): Promise<void> } | undefined;
   private stopTicking: (() => void) | undefined;
@@ -125,6 +127,7 @@ export class Engine implements Link {
       reporter: journal.reporter('player'),
       time,
     });
+    this.monitor = new Monitor(inputs, time);
     this.lockWatch = new LockWatch(
       clock,
       inputs,
@@ -143,7 +146,7 @@ export class Engine implements Link {
         'Correct it.',
       );
     }
-    if (this.quitting && command.type !== 'snapshot' && command.type !== 'quit') {
+    if (this.quitting && !['snapshot', 'listen', 'quit'].includes(command.type)) {
       throw new SiempreError(`${this.session.name} is quitting.`, 'Start it again.');
     }
     const handler = this.handlers[command.type] as (command: Command) => unknown;
@@ -186,6 +189,8 @@ export class Engine implements Link {
       this.outputs.setThreshold(milliseconds);
       return null;
     },
+    solo: (command) => this.monitor.solo(command),
+    listen: (command) => this.monitor.listen(command),
     browse: ({ folder }) => browse(folder ?? '.'),
     load: async ({ path, take, start, fps }) => {
       const found = take === undefined ? path : await this.library.folderOf(take);
@@ -234,6 +239,7 @@ export class Engine implements Link {
     await devices.openInputs(context);
     await new NameCheck(this.library.volumes, journal).checkSession(namesIn(session, this.inputs));
     await devices.openOutputs(context, { buffer, limit }, () => this.ltcFeed());
+    this.monitor.playOn(this.outputs.monitor, () => this.deck.isPlaying);
     load?.();
     this.recorder.since = this.time.now();
     devices.start();
@@ -311,6 +317,7 @@ export class Engine implements Link {
       output: this.outputs.status(),
       inputs: this.inputs.map((input) => input.status(now, preview, sensors)),
       player,
+      monitor: this.monitor.status(),
       alarms: journal.alarms,
       played: played && this.deck.player?.view(played, now),
       stage: stage && this.stage.view(stage),

@@ -49,6 +49,8 @@ const player = z.looseObject({
     .optional(),
 });
 
+const solo = z.object({ input: text, name: text, channel: number, index: number }).nullable();
+
 const happening = { id: number, source: text, text, timecode: maybeText };
 
 const snapshot = z.looseObject({
@@ -65,6 +67,7 @@ const snapshot = z.looseObject({
   output: drawn.nullable(),
   inputs: z.array(input),
   player: player.nullable(),
+  monitor: z.object({ output: maybeText, listeners: number, solo }).optional(),
   alarms: z.array(z.looseObject({ ...happening, acknowledged: flag })),
   played: drawn.optional(),
   stage: z.looseObject({ markers: z.array(drawn) }).nullish(),
@@ -93,6 +96,7 @@ const SCHEMAS: Partial<Record<Command['type'], z.ZodType>> = {
   takes: z.array(summary),
   load: player,
   transport: player,
+  solo: z.object({ solo }),
   mark: z.object({ label: text, timecode: maybeText }),
   note: named,
   rate: named,

@@ -24,3 +24,8 @@ export function decibels(amplitude: number): number {
 export function amplitudeOf(levelDb: number): number {
   return 10 ** (levelDb / 20);
 }
+
+/** Interpolates between `b` and `c` by Catmull-Rom, where `t` runs from 0 to 1. */
+export function cubic(a: number, b: number, c: number, d: number, t: number): number {
+  return b + 0.5 * t * (c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a)));
+}

@@ -24,6 +24,8 @@ const CAPTURE_BUFFER_SECONDS = 1.5;
 const PROMISED_STALL_SECONDS = 1;
 /** This much of an output's sound is on its way to the card, and the rest waits in the card, where no stall of ours can hold it up. */
 const ON_THE_WAY_SECONDS = 0.14;
+/** A small buffer has this share of its sound on the way at most. */
+const MOST_ON_THE_WAY = 0.35;
 /** A card waits for up to this long for the one before it to open. */
 const TURN_SECONDS = 3;
 
@@ -146,13 +148,13 @@ export function openCardCapture(
   });
 }
 
-async function playback(job: CardJob): Promise<Playback> {
+async function playback(job: CardJob, onTheWay: number): Promise<Playback> {
   const [process, opened, card] = await openCard(job);
   const block = new Float32Array(blockSamples(card.sampleRate) * card.channelCount);
   const blocksInCard = blocksIn(job.buffer);
   return {
     ...card,
-    reopen: () => playback(again(job, opened)),
+    reopen: () => playback(again(job, opened), onTheWay),
     start(listener) {
       const sendBlock = (): void => {
         listener.render(block.fill(0));
@@ -166,7 +168,7 @@ async function playback(job: CardJob): Promise<Playback> {
       const refill = (): number => (filling = blocksInCard + 5);
       refill();
       // The blocks of the first write go straight into the card, and only a few need to follow them.
-      let unanswered = blocksInCard - blocksIn(ON_THE_WAY_SECONDS);
+      let unanswered = blocksInCard - blocksIn(onTheWay);
       process.listen({
         packet({ count, time, afterBreak }) {
           if (afterBreak) refill();
@@ -185,12 +187,16 @@ async function playback(job: CardJob): Promise<Playback> {
 }
 
 export function openCardPlayback(device: string, request: PlaybackRequest): Promise<Playback> {
-  return playback({
-    kind: 'playback',
-    device,
-    sampleRate: request.mayFitRate ? undefined : request.sampleRate,
-    channelCount: request.channelCount,
-    format: 'float32',
-    buffer: request.buffer - ON_THE_WAY_SECONDS,
-  });
+  const onTheWay = Math.min(ON_THE_WAY_SECONDS, MOST_ON_THE_WAY * request.buffer);
+  return playback(
+    {
+      kind: 'playback',
+      device,
+      sampleRate: request.mayFitRate ? undefined : request.sampleRate,
+      channelCount: request.channelCount,
+      format: 'float32',
+      buffer: request.buffer - onTheWay,
+    },
+    onTheWay,
+  );
 }

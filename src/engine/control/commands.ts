@@ -6,6 +6,7 @@ import { playedQuery } from './played-view.js';
 import {
   END_MODES,
   type FolderListing,
+  type HeardTrack,
   type PlayerStatus,
   type Snapshot,
   type TakeStatus,
@@ -57,6 +58,10 @@ export const commandSchema = z.discriminatedUnion('type', [
   command('acknowledge', {}),
   command('clearClips', {}),
   command('threshold', { milliseconds: z.number().min(THRESHOLD.least).max(THRESHOLD.most) }),
+  /** Has one track heard alone, or the one a `step` further on. With neither, the mix is heard again. */
+  command('solo', { track: word.optional(), step: z.literal([-1, 1]).optional() }),
+  /** A listener makes up its own name. Without `track`, it hears what the monitor plays. */
+  command('listen', { listener: word, track: word.optional() }),
   command('browse', { folder: path.optional() }),
   command('load', {
     path: path.optional(),
@@ -98,6 +103,9 @@ export interface Answers {
   acknowledge: null;
   clearClips: null;
   threshold: null;
+  solo: { readonly solo: HeardTrack | null };
+  /** The answer is the sound since this listener last asked, in base64. */
+  listen: { readonly sound: string };
   browse: FolderListing;
   load: PlayerStatus;
   unload: null;

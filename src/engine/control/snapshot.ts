@@ -32,6 +32,8 @@ export interface Snapshot {
   readonly output: OutputStatus | null;
   readonly inputs: readonly InputStatus[];
   readonly player: PlayerStatus | null;
+  /** An engine has a monitor where it has live sound besides LTC. */
+  readonly monitor?: MonitorStatus;
   readonly alarms: readonly Alarm[];
   /** These three come only when asked for. */
   readonly played?: PlayedView;
@@ -72,6 +74,24 @@ export interface OutputStatus {
   readonly thresholdMs: number;
   readonly jumps: number;
 }
+
+export interface HeardTrack {
+  readonly input: string;
+  readonly name: string;
+  /** `channel` is the device's, from 1, and `index` is the track's place among the input's meters, from 0. */
+  readonly channel: number;
+  readonly index: number;
+}
+
+export interface MonitorStatus {
+  /** This describes the output of `[monitor]`. */
+  readonly output: string | null;
+  readonly listeners: number;
+  readonly solo: HeardTrack | null;
+}
+
+/** A listener gets its sound in this form. */
+export const LISTENING = { sampleRate: 48_000, channelCount: 2, format: 'pcm16' } as const;
 
 /** Levels are in dBFS, and no lower than `SILENCE_DB`. */
 export interface Meter {

@@ -114,6 +114,10 @@ export class LiveInput {
     return this.stream.clock;
   }
 
+  get sound(): LiveStream['sound'] {
+    return this.stream.sound;
+  }
+
   /** A signal has a file for each of these channels. */
   get channelFiles(): readonly string[] {
     const { device } = this.link;

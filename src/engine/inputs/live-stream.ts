@@ -1,4 +1,5 @@
 /** A stream type places a device's data by counter and writes it. `LiveInput` does all that the types share. */
+import type { AudioLayout } from '../../devices/input/audio.js';
 import type { Condition, DeviceListener } from '../../devices/input/device.js';
 import type { AnyDevice } from '../../devices/input/protocol.js';
 import type { Reporter } from '../../devices/input/reporter.js';
@@ -63,6 +64,17 @@ export type Outage =
   | { readonly why: 'failed' | 'ended'; readonly cause: string }
   | { readonly why: 'silent'; readonly seconds: number };
 
+export interface RecentSound {
+  readonly layout: AudioLayout;
+  /** The track that holds LTC counts from 1. */
+  readonly ltcTrack: number | undefined;
+  readonly ring: {
+    readonly oldest: number;
+    readonly end: number;
+    slices(from: number, to: number): Iterable<Uint8Array>;
+  };
+}
+
 export interface LiveStream<StreamDevice extends AnyDevice = AnyDevice> {
   /** A stream says which type of data it has where its device does not. */
   readonly type?: StreamType;
@@ -77,6 +89,8 @@ export interface LiveStream<StreamDevice extends AnyDevice = AnyDevice> {
   readonly isStopped?: boolean;
   readonly conditions?: readonly Condition[];
   readonly dropped?: number;
+  /** A stream that has sound offers its history to the monitor. */
+  readonly sound?: RecentSound | undefined;
   /** Its true rate is measured against this. Another object starts the measurement anew. */
   readonly stated?: StatedRate | undefined;
   /** Acts on a wrong rate for as long as that lasts, and puts it into the operator's words. */

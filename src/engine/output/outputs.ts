@@ -1,6 +1,8 @@
 import { DEFAULT_SAMPLE_RATE } from '../../devices/audio/sound-card.js';
+import type { Caution } from '../../devices/input/device.js';
+import type { Reporter } from '../../devices/input/reporter.js';
 import type { Time } from '../../devices/time.js';
-import { SiempreError } from '../../support/errors.js';
+import { messageOf, SiempreError } from '../../support/errors.js';
 import { rounded } from '../../support/numbers.js';
 import { LtcEncoder } from '../../timecode/ltc/encoder.js';
 import type { FrameRate } from '../../timecode/rate.js';
@@ -17,10 +19,26 @@ export interface OutputOptions {
   readonly limit?: number;
 }
 
-/** Holds a session's LTC output and its playback output, which may be one device. */
+export interface Route {
+  readonly output: SoundOutput;
+  readonly channels: readonly number[];
+}
+
+const MONITOR = 'monitor';
+/** A break in what the operator hears does no harm, so the monitor keeps little ready. */
+const MONITOR_BUFFER_SECONDS = 0.12;
+
+/** The monitor's troubles are no take's faults, and a break in its sound needs no alarm to be noticed. */
+function monitorReporter(journal: Journal): Pick<Reporter, 'watch' | 'alarm'> {
+  return { watch: journal.takeReporter(MONITOR).watch, alarm: () => undefined };
+}
+
+/** Holds a session's outputs for LTC, playback and the monitor. Those that name one device share it. */
 export class Outputs {
   ltc: { readonly output: SoundOutput; readonly source: LtcSource } | undefined;
-  playback: { readonly output: SoundOutput; readonly channels: readonly number[] } | undefined;
+  playback: Route | undefined;
+  monitor: Route | undefined;
+  monitorCaution: Caution | undefined;
   readonly opened: SoundOutput[] = [];
 
   constructor(private readonly time: Time) {}
@@ -37,35 +55,47 @@ export class Outputs {
     feed: () => LtcFeed,
     refused: (subject: string, error: unknown) => void,
   ): Promise<void> {
-    const {
-      playback,
-      timecode: { output: ltc },
-    } = session;
-    const shared = ltc && playback?.device === ltc.device ? playback.channels : [];
-    const open = async (
-      name: string,
-      device: string,
-      channels: number[],
-      { rate: sampleRate, mayFitRate }: { rate: number; mayFitRate?: boolean },
-    ): Promise<SoundOutput | undefined> => {
-      const sampleLimit = limit === undefined ? undefined : Math.round(limit * sampleRate);
-      const request = { sampleRate, mayFitRate, channelCount: Math.max(...channels), buffer, sampleLimit };
-      const output = await SoundOutput.open(name, this.time, device, request, journal.reporter(name)).catch(
-        (error: unknown) => {
-          refused(name, error);
-          return undefined;
-        },
-      );
-      if (output) this.opened.push(output);
-      return output;
-    };
+    const { playback, monitor } = session;
+    const { output: ltc, fps } = session.timecode;
     try {
-      if (session.timecode.fps) this.checkRate(session, session.timecode.fps);
+      if (fps) this.checkRate(session, fps);
     } catch (error) {
       refused('LTC out', error);
       return;
     }
-    const sender = ltc && (await open('LTC out', ltc.device, [...ltc.channels, ...shared], ltc));
+    const sections = [ltc, playback, monitor].filter((section) => section !== undefined);
+    const outputs = new Map<string, SoundOutput>();
+    for (const device of new Set(sections.map(({ device }) => device))) {
+      const sharing = sections.filter((section) => section.device === device);
+      const sent = ltc?.device === device ? ltc : undefined;
+      const name = sent ? 'LTC out' : monitor?.device === device ? MONITOR : 'playback';
+      const { rate: sampleRate, mayFitRate } = sent ?? { rate: DEFAULT_SAMPLE_RATE, mayFitRate: true };
+      const request = {
+        sampleRate,
+        mayFitRate,
+        channelCount: Math.max(...sharing.flatMap(({ channels }) => channels)),
+        buffer: name === MONITOR ? MONITOR_BUFFER_SECONDS : buffer,
+        sampleLimit: limit === undefined ? undefined : Math.round(limit * sampleRate),
+      };
+      const reporter = name === MONITOR ? monitorReporter(journal) : journal.reporter(name);
+      try {
+        const output = await SoundOutput.open(name, this.time, device, request, reporter);
+        outputs.set(device, output);
+        this.opened.push(output);
+      } catch (error) {
+        if (sharing[0] !== monitor) refused(name, error);
+        else
+          reporter.watch(
+            'device',
+            `${messageOf(error)} Nothing is heard there until the engine is started again.`,
+          );
+      }
+    }
+    const routeOf = (section: Session['playback']): Route | undefined => {
+      const output = section && outputs.get(section.device);
+      return output && { output, channels: section.channels };
+    };
+    const sender = routeOf(ltc)?.output;
     if (ltc && sender) {
       this.ltc = {
         output: sender,
@@ -73,14 +103,14 @@ export class Outputs {
       };
       sender.sources.push(this.ltc.source);
     }
-    if (playback) {
-      const { device, channels } = playback;
-      const output =
-        this.ltc && shared.length > 0
-          ? this.ltc.output
-          : await open('playback', device, channels, { rate: DEFAULT_SAMPLE_RATE, mayFitRate: true });
-      this.playback = output && { output, channels };
-    }
+    this.monitor = routeOf(monitor);
+    this.playback = routeOf(playback ?? monitor);
+    if (sender && this.monitor?.output === sender)
+      this.monitorCaution = {
+        detail: `It shares its card with the LTC, which keeps ${rounded(buffer, 1)} s ready, so it is heard that late.`,
+        remedy: 'Give it another card, or use "siempre listen".',
+      };
+    if (this.monitorCaution) journal.reporter(MONITOR).note(Object.values(this.monitorCaution).join(' '));
   }
 
   /** Throws if the session sends LTC and cannot at this rate. */

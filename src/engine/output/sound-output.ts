@@ -47,7 +47,7 @@ export class SoundOutput implements Timebase {
     time: Time,
     device: string,
     request: PlaybackRequest,
-    reporter: Reporter,
+    reporter: Pick<Reporter, 'watch' | 'alarm'>,
   ): Promise<SoundOutput> {
     const playback = await openPlayback(device, request, time);
     const reopen = (): Promise<Playback> =>
@@ -62,7 +62,7 @@ export class SoundOutput implements Timebase {
     private readonly time: Time,
     playback: Playback,
     reopen: () => Promise<Playback>,
-    private readonly reporter: Reporter,
+    private readonly reporter: Pick<Reporter, 'watch' | 'alarm'>,
   ) {
     this.clock = new ArrivalClock({ countRate: playback.sampleRate });
     this.rates = new RateWatch({ rate: playback.sampleRate, tolerance: CRYSTAL_TOLERANCE });

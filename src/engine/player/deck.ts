@@ -27,6 +27,10 @@ export class Deck {
     private readonly parts: PlayerParts,
   ) {}
 
+  get isPlaying(): boolean {
+    return (this.player?.at(this.parts.time.now())?.speed ?? 0) > 0;
+  }
+
   /** Finds the tracks to play. It changes nothing and leaves no file open, so its result may be dropped. */
   async open(request: PlayRequest): Promise<PlayRequest & { take: OpenedTake }> {
     const { path, fps, rate } = request;

@@ -1,4 +1,4 @@
-import { clamp } from '../../support/numbers.js';
+import { clamp, cubic } from '../../support/numbers.js';
 import { MAX_DRIFT } from '../../take/stretches.js';
 import type { TimecodeReading } from '../clocks/source.js';
 import { Meters } from '../output/meters.js';
@@ -81,12 +81,13 @@ export class SoundSource implements OutputSource {
       const t = at - whole;
       for (const { index } of channels) {
         const cell = whole * stride + index;
-        const a = stored[cell - stride]!;
-        const b = stored[cell]!;
-        const c = stored[cell + stride]!;
-        const d = stored[cell + 2 * stride]!;
-        this.played[to++] =
-          b + 0.5 * t * (c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a)));
+        this.played[to++] = cubic(
+          stored[cell - stride]!,
+          stored[cell]!,
+          stored[cell + stride]!,
+          stored[cell + 2 * stride]!,
+          t,
+        );
       }
     }
     this.cursor += count * step;

@@ -68,15 +68,15 @@ function keys(folder: string) {
     protocol.section,
     field.sections(protocol.schema(folder)),
   ]);
+  const heard = field.section({ device: field.device(folder), channels: field.channels.default([1, 2]) });
   return field.section({
     name: field.name.optional(),
     takes: field.path(folder).prefault('takes'),
     mirror: field.path(folder).optional(),
     preroll: field.number(0, 120).default(0),
     timecode: timecodeSection(folder).prefault({}),
-    playback: field
-      .section({ device: field.device(folder), channels: field.channels.default([1, 2]) })
-      .optional(),
+    playback: heard.optional(),
+    monitor: heard.optional(),
     ...(Object.fromEntries(inputs) as InputSchemas),
     send: field.sections(sendSection),
     performer: field.sections(performerSection),
@@ -170,13 +170,14 @@ function* complaints(session: Keys): Generator<Complaint> {
   } catch (error) {
     yield [['timecode', 'start'], `is wrong. ${messageOf(error)}`];
   }
-  const { playback } = session;
-  if (
-    playback &&
-    playback.device === output?.device &&
-    playback.channels.some((one) => output.channels.includes(one))
-  ) {
-    yield [['playback', 'channels'], 'include one that sends LTC. Choose others.'];
+  for (const key of ['playback', 'monitor'] as const) {
+    const heard = session[key];
+    if (
+      heard &&
+      heard.device === output?.device &&
+      heard.channels.some((one) => output.channels.includes(one))
+    )
+      yield [[key, 'channels'], 'include one that sends LTC. Choose others.'];
   }
 }
 

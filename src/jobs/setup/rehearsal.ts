@@ -34,7 +34,7 @@ function withoutFileOutputs(session: Session): Session {
   const spared = <Output extends { device: string }>(output: Output | undefined): Output | undefined =>
     output && parseFileDevice(output.device) !== undefined ? { ...output, device: 'sim' } : output;
   const timecode = { ...session.timecode, output: spared(session.timecode.output) };
-  return { ...session, timecode, playback: spared(session.playback) };
+  return { ...session, timecode, playback: spared(session.playback), monitor: spared(session.monitor) };
 }
 
 function contextOf(session: Session): InputContext {
@@ -89,14 +89,17 @@ function* judge(
   const sent = [
     ['LTC out', outputs.ltc?.output, session.timecode.output],
     ['playback', outputs.playback?.output, session.playback],
+    ['monitor', outputs.monitor?.output, session.monitor],
   ] as const;
   for (const [subject, output, section] of sent) {
+    if (!output) yield* alarmsOf(subject).map(findingOf);
     if (!output || !section || parseFileDevice(section.device) !== undefined) continue;
     const detail = `${output.description}, channels ${section.channels.join(', ')}, at ${output.sampleRate} Hz`;
     const alarms = alarmsOf(output.name);
     if (alarms.length === 0) yield { subject, verdict: 'ok', detail };
     if (subject === output.name) yield* [...alarms.map(findingOf), ...cautionsOf(subject, output.facts)];
   }
+  if (outputs.monitorCaution) yield { subject: 'monitor', verdict: 'warn', ...outputs.monitorCaution };
 }
 
 export async function rehearse(session: Session): Promise<Rehearsal> {

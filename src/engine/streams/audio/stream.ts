@@ -44,6 +44,10 @@ export class AudioStream implements LiveStream<AudioDevice> {
     return this.current.stated;
   }
 
+  get sound(): SoundHistory {
+    return this.current.sound;
+  }
+
   get end(): number {
     return this.sound.ring.end;
   }
@@ -140,10 +144,6 @@ export class AudioStream implements LiveStream<AudioDevice> {
 
   clearClips(): void {
     this.sound.clearClips();
-  }
-
-  private get sound(): SoundHistory {
-    return this.current.sound;
   }
 
   private beginAt(sampleRate: number, first: number): SoundAtRate {

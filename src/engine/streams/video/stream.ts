@@ -67,6 +67,10 @@ export class VideoStream implements LiveStream<VideoDevice> {
     this.bytesPerSecond = bytesPerSecondOf(codec, picture) + (sound?.ring.frameBytes ?? 0) * SOUND_RATE;
   }
 
+  get sound(): SoundHistory | undefined {
+    return this.placer.sound;
+  }
+
   get end(): number {
     return this.placer.end;
   }
