@@ -5,7 +5,7 @@ import { describe, expect, onTestFinished } from 'vitest';
 import { labelAt, parseFrameRate } from '../../dist/index.js';
 import { signatureOf } from '../../dist/rig/access.js';
 import { siempre, siempreJson } from '../support/cli.js';
-import { manifestOf, SIM_DESK } from '../support/engine.js';
+import { manifestOf, sessionFile, SIM_DESK } from '../support/engine.js';
 import { startLab } from '../support/rig.js';
 import { scratch } from '../support/scratch.js';
 import { serve } from '../support/serve.js';
@@ -243,6 +243,15 @@ describe('the server that init sets up', () => {
   const signed = (order, secret) => ({
     body: JSON.stringify(order),
     signature: signatureOf(JSON.stringify(order), secret),
+  });
+
+  test("lets doctor count the PCs with one PC's credentials, and has nothing to refuse", async () => {
+    const lab = await startLab(['a', 'b']);
+    await lab.startPc('a');
+    await lab.console(1);
+    const { stdout } = await siempre(['doctor', sessionFile(lab.section('b'), { name: 'b' })]);
+    expect(stdout).toMatch('answers, with 1 other PC');
+    expect(lab.server.log()).not.toMatch(/violation/i);
   });
 
   test('refuses an anonymous client, and lets no capture PC command another', async () => {

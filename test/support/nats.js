@@ -13,11 +13,12 @@ export async function freePort() {
 
 /** A real nats-server, from a configuration file. It can be killed and started again. */
 export function natsServer(config) {
-  let server;
+  let [server, log] = [undefined, ''];
   return {
+    log: () => log,
     async start() {
       server = spawn('nats-server', ['-c', config], { stdio: ['ignore', 'ignore', 'pipe'] });
-      let log = '';
+      log = '';
       await new Promise((resolve, reject) => {
         server.stderr.on('data', (text) => (log += text).includes('Server is ready') && resolve());
         server.on('error', reject).on('exit', () => reject(new Error(`nats-server ended: ${log}`)));

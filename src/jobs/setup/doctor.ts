@@ -83,18 +83,13 @@ async function checkTool(tool: string): Promise<Finding> {
 
 async function checkRig(section: NonNullable<Session['rig']>): Promise<Finding> {
   try {
-    const [{ Rig }, { accessOf }] = await Promise.all([
-      import('../../rig/rig.js'),
+    const [{ countPcs }, { accessOf }] = await Promise.all([
+      import('../../rig/look.js'),
       import('../../rig/access.js'),
     ]);
-    const rig = await Rig.connect(accessOf(section));
-    const present = rig.pcs().filter(({ reachable }) => reachable);
-    await rig.close();
-    return {
-      subject: 'rig',
-      verdict: 'ok',
-      detail: `${rig.access.server} answers, with ${plural(present.length, 'other PC')}`,
-    };
+    const access = accessOf(section);
+    const detail = `${access.server} answers, with ${plural(await countPcs(access), 'other PC')}`;
+    return { subject: 'rig', verdict: 'ok', detail };
   } catch (error) {
     return failure('rig', error);
   }
