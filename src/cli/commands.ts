@@ -8,6 +8,9 @@ export const CONSOLE = (): Promise<CommandModule> => import('./console.js');
 
 export const RUN_AN_ENGINE = ['demo', 'record', 'play', 'serve'];
 
+/** These tell of the other commands, so all must be loaded for them. */
+export const TELL_OF_ALL = ['completion', 'help'];
+
 /** Help lists the commands in this order. */
 export const COMMANDS = new Map<string, () => Promise<CommandModule>>([
   ['demo', () => import('./demo.js')],
@@ -18,6 +21,7 @@ export const COMMANDS = new Map<string, () => Promise<CommandModule>>([
   ['play', () => import('./play.js')],
   ['serve', () => import('./serve.js')],
   ['attach', () => import('./attach.js')],
+  ['listen', () => import('./listen.js')],
   ['ctl', () => import('./ctl.js')],
   ['rig', () => import('./rig.js')],
   ['collect', () => import('./collect.js')],
@@ -33,4 +37,6 @@ export const COMMANDS = new Map<string, () => Promise<CommandModule>>([
   ['convert', () => import('./convert.js')],
   ['ltc', () => import('./ltc.js')],
   ['sim', () => import('./sim.js')],
+  ['completion', () => import('./completion.js')],
+  ['help', () => import('./help.js')],
 ]);

@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
-import { closest } from 'fastest-levenshtein';
 import { UsageError } from '../support/errors.js';
 import { quoted } from '../support/text.js';
+import { didYouMean } from './command-tree.js';
 
 export function register(program: Command): void {
   program
@@ -11,21 +11,15 @@ export function register(program: Command): void {
     .allowExcessArguments()
     .action(async (path: string | undefined) => {
       if (path === undefined) return program.help({ error: true });
-      if (!/[./]/.test(path) && !existsSync(path)) {
-        const nearest = closest(
-          path,
-          program.commands.map((command) => command.name()),
-        );
+      if (!/[./]/.test(path) && !existsSync(path))
         throw new UsageError(
           `${quoted(path)} is neither a command nor a session file.`,
-          `Did you mean "siempre ${nearest}"?`,
+          didYouMean(program, path),
         );
-      }
       if (program.args.length > 1)
         throw new UsageError('The console takes one session file.', 'Leave out what follows it.');
       const [{ loadSession }, { launchForConsole, requireTerminal, showConsole }] = await Promise.all([
         import('../engine/session/load.js'),
-
         import('./host.js'),
       ]);
       const session = loadSession(path);

@@ -32,7 +32,7 @@ export function register(program: Command): void {
   for (const { option } of searches) command.addOption(option);
   command
     .option('--duration <S>', `for how long to listen (default: ${USUAL_SECONDS})`, numberFrom(0.1, 3600))
-    .option('--json')
+    .option('--json', 'print one JSON value')
     .action(async ({ json, duration, ...flags }: Flags) => {
       const running = searches.flatMap(({ option, run }) => {
         const value = flags[option.attributeName()];

@@ -88,7 +88,7 @@ export function register(program: Command): void {
   const command = program
     .command('frames')
     .description('show the values at a position in a TSV, C3D, CSV or TRC file')
-    .argument('<file>');
+    .argument('<file>', 'the motion file');
   const indexes = (text: string): number[] => text.split(',').map(integerFrom(0, FARTHEST));
   for (const option of [
     new Option('--index <i,j…>', 'by place in the file, from 0').argParser(indexes),

@@ -30,7 +30,7 @@ export function register(program: Command): void {
   for (const { search } of PROTOCOLS as readonly Protocol[])
     if (search?.draft) command.option(search.flag, search.help);
   command
-    .option('--json')
+    .option('--json', 'print one JSON value')
     .action((path: string | undefined, flags: Flags) =>
       flags.rig === undefined
         ? initSession(path ?? 'session.toml', flags)

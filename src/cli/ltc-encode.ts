@@ -43,7 +43,7 @@ export function registerEncode(ltc: Command): void {
   ltc
     .command('encode')
     .description('write LTC to a 24-bit Broadcast Wave file')
-    .argument('<out.wav>')
+    .argument('<out.wav>', 'the file to write')
     .requiredOption('--start <timecode>', 'the first frame, as HH:MM:SS:FF')
     .requiredOption('--fps <rate>', '23.976, 24, 25, 29.97, 29.97df, 30 or another up to 40', frameRate)
     .requiredOption('--duration <seconds>', 'the length', duration)

@@ -3,7 +3,9 @@ import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { codeOf, messageOf, SiempreError, UsageError } from '../support/errors.js';
-import { COMMANDS, CONSOLE, RUN_AN_ENGINE } from './commands.js';
+import { everyCommand } from './command-tree.js';
+import { COMMANDS, CONSOLE, RUN_AN_ENGINE, TELL_OF_ALL } from './commands.js';
+import { EXAMPLES } from './examples.js';
 import { tell } from './output.js';
 import { endBySignalIf } from './signals.js';
 
@@ -32,8 +34,16 @@ async function run(words: string[]): Promise<void> {
     prepareThread();
     endBySignalIf(isStuckOnDisk);
   }
-  const wanted = named ? [named] : [CONSOLE, ...(isSession ? [] : COMMANDS.values())];
+  const wanted =
+    named && !TELL_OF_ALL.includes(words[0] ?? '')
+      ? [named]
+      : [CONSOLE, ...(isSession ? [] : COMMANDS.values())];
   for (const module of await Promise.all(wanted.map((load) => load()))) module.register(program);
+  for (const [path, command] of everyCommand(program))
+    command.addHelpText(
+      'after',
+      ['', 'For example:', ...(EXAMPLES[path] ?? []).map((line) => `  ${line}`)].join('\n'),
+    );
   await program.parseAsync(words, { from: 'user' });
 }
 

@@ -31,14 +31,14 @@ export function register(program: Command): void {
   program
     .command('record')
     .description('record one take, without the console')
-    .argument('<SESSION>')
+    .argument('<SESSION>', 'the session file')
     .option('--duration <S>', 'seconds, pre-roll included (default: until Ctrl-C)', duration)
     .option('--at <TC>', 'start at this timecode')
     .option('--until <TC>', 'stop at this timecode')
     .option('--take <NAME>', "the take's name (default: the next number)")
     .option('--wait <S>', 'seconds to wait for timecode', numberFrom(0, 86_400), 10)
     .option('--force', 'start at once, with or without timecode')
-    .option('--json')
+    .option('--json', 'print one JSON value')
     .action(async (path: string, flags: RecordFlags) => {
       const session = loadSession(path);
       asUsage(() => {

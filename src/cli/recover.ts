@@ -11,7 +11,7 @@ export function register(program: Command): void {
     .command('recover')
     .description('finish a take that was cut off; nothing is discarded')
     .argument('<TAKE>', 'a take, or a folder of takes')
-    .option('--json')
+    .option('--json', 'print one JSON value')
     .action(async (path: string, { json }: { json?: boolean }) => {
       const results = [];
       for (const folder of takesAt(path)) {

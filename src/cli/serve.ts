@@ -10,7 +10,7 @@ export function register(program: Command): void {
   program
     .command('serve')
     .description('run the engine alone, for systemd; its log goes to standard error')
-    .argument('<SESSION>')
+    .argument('<SESSION>', 'the session file')
     .action(async (path: string) => {
       const session = loadSession(path);
       const engine = await launchEngine({ session, socket: 'required' });
