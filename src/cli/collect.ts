@@ -30,7 +30,7 @@ export function register(program: Command): void {
     )
     .option('--out <DIR>', "where it goes, in a folder for each PC (default: the take's name)")
     .option('--ssh <COMMAND>', 'the remote shell, such as "ssh -p 2222"')
-    .option('--json')
+    .option('--json', 'print one JSON value')
     .action(collect);
 }
 

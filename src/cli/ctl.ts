@@ -17,7 +17,7 @@ import { connectRig, withRigFlags } from './rig-options.js';
 export function register(program: Command): void {
   withRigFlags(program.command('ctl'))
     .description('send one command to a running engine, or to every PC of a rig')
-    .addArgument(new Argument('<ACTION>').choices(ACTIONS))
+    .addArgument(new Argument('<ACTION>', 'what to do').choices(ACTIONS))
     .argument('[TEXT]', "a mark's label, a note, or a rating: good, bad or none")
     .option('--to <NAME>', "the engine's name, if several run")
     .option('--take <NAME>', 'the take to record, or to note, rate or set aside')
@@ -27,7 +27,7 @@ export function register(program: Command): void {
     .option('--while-ltc', 'record a take whenever LTC runs')
     .option('--rig <URL>', 'every PC of this rig, or with --to one of them')
     .option('--strict', 'with --rig: fail unless every PC is fit and confirms')
-    .option('--json')
+    .option('--json', 'print one JSON value')
     .action(async (action: Action, text: string | undefined, flags: CtlFlags) => {
       const command = commandFor(action, text, flags);
       const result = await (flags.rig === undefined

@@ -69,8 +69,8 @@ export function register(program: Command): void {
     .command('report')
     .description('list a folder of takes')
     .argument('<FOLDER>', 'a folder of takes, or one take')
-    .addOption(new Option('--csv').conflicts('json'))
-    .option('--json')
+    .addOption(new Option('--csv', 'print CSV, for a spreadsheet').conflicts('json'))
+    .option('--json', 'print one JSON value')
     .action(async (folder: string, { csv, json }: { csv?: boolean; json?: boolean }) => {
       const takes = isTake(folder)
         ? [await summarise(folder, readManifest(folder))]

@@ -46,7 +46,7 @@ export function register(program: Command): void {
     .command('verify')
     .description("check a take's files, timecode and missing time; exits 1 on damage")
     .argument('<TAKE>', 'a take, or a folder of takes')
-    .option('--json')
+    .option('--json', 'print one JSON value')
     .action(async (path: string, { json }: { json?: boolean }) => {
       const takes: Verification[] = [];
       for (const folder of takesAt(path)) {
