@@ -52,6 +52,7 @@ const ORDERS = {
       'session-devices',
       'player',
       'monitor',
+      'study',
       'recorder',
       'streams',
       'inputs',
@@ -67,7 +68,7 @@ const ORDERS = {
     ...['loose', 'open-options', 'stretches', 'elapsed', 'smooth', 'file-doubts'],
     ...['list', 'recover', 'finalise-thread', 'finalise', 'streams', 'xdf'],
     ...['recorded-tracks', 'track', 'clock-file', 'clock-file-writer', 'shortfalls', 'coverage', 'times'],
-    ...['doubts', 'spans', 'names', 'manifest'],
+    ...['doubts', 'spans', 'open-spans', 'fields', 'names', 'manifest'],
   ],
   'src/devices': [
     'protocols',

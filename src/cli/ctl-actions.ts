@@ -5,6 +5,7 @@ import { bytesText, clockText, durationText } from '../support/quantities.js';
 import { plural } from '../support/text.js';
 import { checkTakeName } from '../take/names.js';
 import { NO_TIMECODE } from '../timecode/timecode.js';
+import { nextText, parsePairs, printPlan, setText } from './ctl-study.js';
 import { tellOfEmptyInputs } from './empty-inputs.js';
 import { print, printTable } from './output.js';
 import type { RigFlags } from './rig-options.js';
@@ -17,6 +18,8 @@ export const ACTIONS = [
   'note',
   'rate',
   'aside',
+  'set',
+  'plan',
   'acknowledge',
   'quit',
 ] as const;
@@ -31,33 +34,41 @@ export interface CtlFlags extends RigFlags {
   until?: string;
   duration?: number;
   whileLtc?: boolean;
+  set?: string[];
+  start?: boolean;
+  end?: boolean;
   json?: boolean;
 }
 
 const OPTIONS: Partial<Record<Action, readonly string[]>> = {
-  record: ['take', 'at', 'until', 'duration'],
+  record: ['take', 'at', 'until', 'duration', 'set'],
   stop: ['take', 'at'],
-  mark: ['take'],
+  mark: ['take', 'start', 'end'],
+  set: ['take'],
   note: ['take'],
   rate: ['take'],
   aside: ['take'],
 };
 
-export function commandFor(action: Action, text: string | undefined, flags: CtlFlags): Command {
-  const { take, at, until, duration } = flags;
-  const given = { take, at, until, duration, 'while-ltc': flags.whileLtc };
-  const allowed = flags.whileLtc && action === 'record' ? ['while-ltc'] : (OPTIONS[action] ?? []);
+export function commandFor(action: Action, texts: readonly string[], flags: CtlFlags): Command {
+  const [text] = texts;
+  const { take, at, until, duration, set, start, end } = flags;
+  const given = { take, at, until, duration, set, start, end, 'while-ltc': flags.whileLtc };
+  const allowed = flags.whileLtc && action === 'record' ? ['while-ltc', 'set'] : (OPTIONS[action] ?? []);
   const stray = Object.entries(given).find(
     ([option, value]) => value !== undefined && !allowed.includes(option),
   );
   if (stray) throw new UsageError(`--${stray[0]} does not go with "${action}" here.`, 'Leave it out.');
   if (take !== undefined) asUsage(() => checkTakeName(take));
+  if (action === 'set') return { type: 'set', fields: parsePairs(texts), take };
+  if (start && end) throw new UsageError('--start does not go with --end.', 'Give one of them.');
   if (text !== undefined && !['mark', 'note', 'rate'].includes(action)) {
     throw new UsageError(
       `"${action}" takes no text.`,
       'To name a take, use --take; to name an engine, --to.',
     );
   }
+  if (texts.length > 1) throw new UsageError(`"${action}" takes one text.`, 'Put its words in quotes.');
   switch (action) {
     case 'status':
       return { type: 'snapshot' };
@@ -68,7 +79,7 @@ export function commandFor(action: Action, text: string | undefined, flags: CtlF
     case 'stop':
       return { type: 'stop', at, take };
     case 'mark':
-      return { type: 'mark', label: text, take };
+      return { type: 'mark', label: text, take, span: start ? 'start' : end ? 'end' : undefined };
     case 'note':
       if (!text) throw new UsageError('A note needs its text.', 'Write: siempre ctl note "TEXT"');
       return { type: 'note', text, take };
@@ -78,6 +89,7 @@ export function commandFor(action: Action, text: string | undefined, flags: CtlF
       return { type: 'rate', rating: text === 'none' ? null : text, take };
     case 'aside':
       return { type: 'setAside', take };
+    case 'plan':
     case 'acknowledge':
     case 'quit':
       return { type: action };
@@ -108,8 +120,14 @@ export function answerResult(command: Command, answer: unknown): CtlResult {
       return takeResult(answer as TakeStatus | null, 'idle', 'The engine has quit.');
     case 'mark': {
       const mark = answer as Answers['mark'];
-      return lineResult(mark, `${mark.label} at ${mark.timecode ?? 'no timecode'}`);
+      const [what, length] = [command.span ? ` ${command.span}s` : '', mark.duration];
+      const after = length === undefined ? '' : `, after ${length} s`;
+      return lineResult(mark, `${mark.label}${what} at ${mark.timecode ?? 'no timecode'}${after}`);
     }
+    case 'set':
+      return lineResult(answer as Answers['set'], setText(answer as Answers['set']));
+    case 'plan':
+      return { json: answer as Answers['plan'], print: () => printPlan(answer as Answers['plan']) };
     case 'setAside': {
       const moved = answer as Answers['setAside'];
       return lineResult(moved, `${moved.take} is now ${moved.folder}`);
@@ -154,6 +172,7 @@ function printStatus({
   take,
   lastTake,
   armedFor,
+  study,
   inputs,
   disks,
   alarms,
@@ -166,6 +185,7 @@ function printStatus({
       `${lock.toUpperCase()} ${timecode ?? NO_TIMECODE}${fps ? ` at ${fps} fps` : ''}, from ${source}`,
     ],
     ...(shown ? [[take ? 'take' : 'last take', takeText(shown)]] : []),
+    ...(study ? [['next take', nextText(study)]] : []),
     ...inputs.map((input) => [
       input.name,
       `${input.description}, ${input.format}, ${input.trouble ?? input.lock}, ${input.lost} lost`,

@@ -2,11 +2,14 @@ import { setTimeout } from 'node:timers/promises';
 import { systemTime } from '../devices/time.js';
 import type { Command } from '../engine/control/commands.js';
 import type { TakeStatus } from '../engine/control/snapshot.js';
+import { markAll, noteAll, setOnAll } from '../rig/annotations.js';
 import type { Rig, RigOutcome } from '../rig/rig.js';
 import type { Pc } from '../rig/roster.js';
+import { requireStudy } from '../rig/study.js';
 import { messageOf, SiempreError } from '../support/errors.js';
 import { durationText } from '../support/quantities.js';
-import type { CtlFlags, CtlResult } from './ctl-actions.js';
+import { answerResult, type CtlFlags, type CtlResult } from './ctl-actions.js';
+import { setText } from './ctl-study.js';
 import { print, printTable, tell } from './output.js';
 
 /** Every PC has ended its take within this time after the timecode of a stop. */
@@ -16,6 +19,13 @@ export async function commandRig(rig: Rig, command: Command, { strict }: CtlFlag
   if (command.type === 'snapshot') {
     const pcs = rig.pcs();
     return { json: pcs, print: () => printPcs(pcs) };
+  }
+  if (command.type === 'plan')
+    return answerResult(command, await rig.call(requireStudy(rig.study).keepers[0], command));
+  if (command.type === 'set') {
+    const outcome = await setOnAll(rig, command);
+    const result = rigResult(outcome, 'at', [], strict);
+    return outcome.take === null ? { ...result, print: () => print(setText(outcome)) } : result;
   }
   if (command.type === 'record') {
     const warnings = rig.warnings();
@@ -32,9 +42,9 @@ async function carryOut(rig: Rig, command: Command): Promise<RigOutcome> {
     case 'stop':
       return command.at === undefined ? untilClosed(rig, await rig.stop(command)) : rig.stop(command);
     case 'mark':
-      return rig.mark(command.label, command.take);
+      return markAll(rig, command);
     case 'note':
-      return rig.note(command.text, command.take);
+      return noteAll(rig, command);
     case 'rate':
       return rig.rate(command.rating, command.take);
     case 'setAside':
@@ -97,13 +107,13 @@ async function untilClosed(rig: Rig, outcome: RigOutcome): Promise<RigOutcome> {
 }
 
 function rigResult(outcome: RigOutcome, preposition: string, warnings: string[], strict = false): CtlResult {
-  const { take, timecode, pcs } = outcome;
+  const { take, timecode, pcs, remarks = [] } = outcome;
   const problems = pcs.flatMap(({ problem }) => problem ?? []);
   const short = pcs.flatMap((pc) => (pc.take?.short ?? []).map((text) => `On ${pc.name}, ${text}.`));
-  for (const warning of [...problems, ...short]) tell(`Warning: ${warning}`);
+  for (const warning of [...problems, ...short, ...remarks]) tell(`Warning: ${warning}`);
   const confirmed = pcs.length - problems.length;
   return {
-    json: { ...outcome, warnings: [...warnings, ...problems, ...short] },
+    json: { ...outcome, remarks: undefined, warnings: [...warnings, ...problems, ...short, ...remarks] },
     print: () =>
       print(
         `${take === null ? '' : `${take}${timecode ? ` ${preposition} ${timecode}` : ''}: `}${confirmed} of ${pcs.length} PCs confirmed.`,

@@ -9,6 +9,7 @@ import {
   type CtlFlags,
   type CtlResult,
 } from './ctl-actions.js';
+import { parsePairs, SET_OPTION } from './ctl-study.js';
 import { awaitedBy, awaitedOnRig, tellingOfWait } from './ctl-wait.js';
 import { duration } from './options.js';
 import { printJson } from './output.js';
@@ -18,21 +19,25 @@ export function register(program: Command): void {
   withRigFlags(program.command('ctl'))
     .description('send one command to a running engine, or to every PC of a rig')
     .addArgument(new Argument('<ACTION>', 'what to do').choices(ACTIONS))
-    .argument('[TEXT]', "a mark's label, a note, or a rating: good, bad or none")
+    .argument('[TEXT...]', "a mark's label, a note, a rating (good, bad or none), or fields as KEY=VALUE")
     .option('--to <NAME>', "the engine's name, if several run")
-    .option('--take <NAME>', 'the take to record, or to note, rate or set aside')
+    .option('--take <NAME>', 'the take to record, or to note, rate, correct or set aside')
     .option('--at <TC>', 'record or stop at this timecode')
     .option('--until <TC>', 'record up to this timecode')
     .option('--duration <S>', 'record for this many seconds', duration)
+    .option(...SET_OPTION)
+    .option('--start', 'the mark starts a span')
+    .option('--end', 'the mark ends the latest open span, or the one with its label')
     .option('--while-ltc', 'record a take whenever LTC runs')
     .option('--rig <URL>', 'every PC of this rig, or with --to one of them')
     .option('--strict', 'with --rig: fail unless every PC is fit and confirms')
     .option('--json', 'print one JSON value')
-    .action(async (action: Action, text: string | undefined, flags: CtlFlags) => {
-      const command = commandFor(action, text, flags);
-      const result = await (flags.rig === undefined
-        ? askEngine(command, flags)
-        : askRig(flags.rig, command, flags));
+    .action(async (action: Action, texts: string[], flags: CtlFlags) => {
+      const command = commandFor(action, texts, flags);
+      const ask = (given: ControlCommand): Promise<CtlResult> =>
+        flags.rig === undefined ? askEngine(given, flags) : askRig(flags.rig, given, flags);
+      if (flags.set) await ask({ type: 'set', fields: parsePairs(flags.set), take: null });
+      const result = await ask(command);
       if (flags.json) printJson(result.json);
       else result.print();
       if (result.failed) process.exitCode = 1;

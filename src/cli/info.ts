@@ -66,6 +66,7 @@ function motionRows(info: MotionInfo): Row[] {
 
 function audioRows(info: AudioInfo): Row[] {
   const { samples, sampleRate, channelCount, timeReference } = info;
+  const secondsAt = (sample: number): string => `${(sample / sampleRate).toFixed(3)} s`;
   const stamp =
     timeReference === null
       ? 'none'
@@ -76,10 +77,17 @@ function audioRows(info: AudioInfo): Row[] {
     timecodeRow(info, stamp),
     ...nameRows('Tracks', info.tracks ?? []),
     ...rows('Take', info.take ? [info.take] : []),
+    ...rows(
+      'Fields',
+      Object.entries(info.fields ?? {}).map(([name, value]) => `${name}: ${value || '-'}`),
+    ),
     ...rows('Note', info.note?.split(/\r?\n/).filter(Boolean) ?? []),
     ...rows(
       'Cues',
-      info.cues.map(({ sample, label }) => `${(sample / sampleRate).toFixed(3)} s  ${label}`),
+      info.cues.map(
+        ({ sample, label, length }) =>
+          `${secondsAt(sample)}  ${label}${length ? `, for ${secondsAt(length)}` : ''}`,
+      ),
     ),
   ];
 }

@@ -4,12 +4,14 @@ import type { Snapshot, TakeStatus } from '../engine/control/snapshot.js';
 import { checkTypedTimecode } from '../engine/recorder/timecode-trigger.js';
 import { loadSession } from '../engine/session/load.js';
 import { GENERATOR, inputsOf, type Session } from '../engine/session/schema.js';
+import { checkFields } from '../engine/study/given-fields.js';
 import { launchEngine } from '../host/launch.js';
 import { asUsage, SiempreError } from '../support/errors.js';
 import { rounded } from '../support/numbers.js';
 import { plural } from '../support/text.js';
 import { readManifest } from '../take/manifest.js';
 import { checkTakeName } from '../take/names.js';
+import { parsePairs, SET_OPTION } from './ctl-study.js';
 import { tellOfEmptyInputs } from './empty-inputs.js';
 import { closeOnSignals, EngineLogFollower, quit, statusLine, throwIfCrashed } from './host.js';
 import { duration, numberFrom } from './options.js';
@@ -20,6 +22,7 @@ export interface RecordFlags {
   at?: string;
   until?: string;
   take?: string;
+  set?: string[];
   wait: number;
   force?: boolean;
   json?: boolean;
@@ -35,7 +38,8 @@ export function register(program: Command): void {
     .option('--duration <S>', 'seconds, pre-roll included (default: until Ctrl-C)', duration)
     .option('--at <TC>', 'start at this timecode')
     .option('--until <TC>', 'stop at this timecode')
-    .option('--take <NAME>', "the take's name (default: the next number)")
+    .option('--take <NAME>', "the take's name (default: the study's, or the next number)")
+    .option(...SET_OPTION)
     .option('--wait <S>', 'seconds to wait for timecode', numberFrom(0, 86_400), 10)
     .option('--force', 'start at once, with or without timecode')
     .option('--json', 'print one JSON value')
@@ -43,6 +47,7 @@ export function register(program: Command): void {
       const session = loadSession(path);
       asUsage(() => {
         if (flags.take !== undefined) checkTakeName(flags.take);
+        if (flags.set) checkFields(parsePairs(flags.set), session.study?.fields);
         for (const typed of [flags.at, flags.until])
           if (typed !== undefined) checkTypedTimecode(typed, session.timecode.fps);
       });
@@ -66,6 +71,7 @@ export async function recordOnce(
     let last = await waitUntilReady(log, session, flags);
     if (last) {
       const { at, until, duration } = flags;
+      if (flags.set) await engine.request({ type: 'set', fields: parsePairs(flags.set), take: null });
       await engine.request({ type: 'record', take: flags.take, at, until, duration });
       const isOver = (snapshot: Snapshot): boolean => {
         if (snapshot.take) last = snapshot;
@@ -113,7 +119,7 @@ function report(session: Session, take: TakeStatus, { inputs, output }: Snapshot
       `${folder} is not whole: its disk failed, or another program deleted or shortened one of its files.`,
       'The alarms above say which, and "siempre verify" says what it holds.',
     );
-  const { stamped, fps, startTimecode, endTimecode, duration, faults, files } = readManifest(folder);
+  const { stamped, fps, startTimecode, endTimecode, duration, fields, faults, files } = readManifest(folder);
   if (tellOfEmptyInputs(take)) process.exitCode = 1;
   const heard =
     session.timecode.source === GENERATOR && output
@@ -135,6 +141,7 @@ function report(session: Session, take: TakeStatus, { inputs, output }: Snapshot
       startTimecode,
       endTimecode,
       duration,
+      fields,
       roundTripMs,
       faults,
       short,

@@ -2,6 +2,7 @@ import { Option, type Command } from 'commander';
 import { csvCell } from '../formats/text/csv-cell.js';
 import { bytesText, clockText } from '../support/quantities.js';
 import { plural, printable } from '../support/text.js';
+import { fieldNamesIn, valueOf } from '../take/fields.js';
 import { listTakes, summarise, type TakeSummary } from '../take/list.js';
 import { isTake, readManifest } from '../take/manifest.js';
 import { printJson, printTable, tell } from './output.js';
@@ -25,10 +26,18 @@ const CSV_COLUMNS = [
 ] as const;
 
 function printCsv(takes: readonly TakeSummary[]): void {
-  const cell = (value: TakeSummary[keyof TakeSummary]): string =>
+  const cell = (value: TakeSummary[(typeof CSV_COLUMNS)[number]]): string =>
     typeof value === 'number' ? String(value) : csvCell(printable([value ?? ''].flat().join(' | ')));
-  const rows = takes.map((take) => CSV_COLUMNS.map((column) => cell(take[column])));
-  for (const row of [CSV_COLUMNS, ...rows]) process.stdout.write(`${row.join(',')}\r\n`);
+  const names = fieldNamesIn(takes);
+  const isTaken = (name: string): boolean =>
+    CSV_COLUMNS.some((own) => own.toLowerCase() === name.toLowerCase());
+  const heading = [...CSV_COLUMNS, ...names.map((name) => cell(isTaken(name) ? `field.${name}` : name))];
+  const rows = takes.map((take) =>
+    [...CSV_COLUMNS.map((column) => take[column]), ...names.map((name) => valueOf(take.fields, name))].map(
+      cell,
+    ),
+  );
+  for (const row of [heading, ...rows]) process.stdout.write(`${row.join(',')}\r\n`);
 }
 
 function inputsText({ inputs, shortInputs = [] }: TakeSummary): string {
@@ -38,10 +47,12 @@ function inputsText({ inputs, shortInputs = [] }: TakeSummary): string {
 }
 
 function printTakes(takes: readonly TakeSummary[]): void {
+  const names = fieldNamesIn(takes);
   printTable([
-    ['Take', 'State', 'Start', 'Length', 'Size', 'Rating', 'Marks', 'Faults', 'Inputs', 'Notes'],
+    ['Take', ...names, 'State', 'Start', 'Length', 'Size', 'Rating', 'Marks', 'Faults', 'Inputs', 'Notes'],
     ...takes.map((take) => [
       take.name,
+      ...names.map((name) => valueOf(take.fields, name) || '-'),
       take.state,
       take.startTimecode ?? '-',
       clockText(Math.round(take.duration)),

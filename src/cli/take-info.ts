@@ -59,11 +59,19 @@ function printTake(take: Manifest, tracks: readonly Track[]): void {
   const span = `${take.startTimecode ?? ''} to ${take.endTimecode ?? ''} at ${take.fps ?? ''} fps`;
   printTable([
     ['Take', `${take.name}, ${take.state}${take.rating ? `, rated ${take.rating}` : ''}`],
+    ...Object.entries(take.fields ?? {}).map(([name, value]) => ['Field', `${name}: ${value || '-'}`]),
     ['Recorded', `${take.created} by ${take.engine}, ${rounded(take.duration, 3)} s`],
     ['Timecode', take.stamped ? span : 'unstamped'],
     ...tracks.flatMap(({ parts }) => parts.map(partRow)),
     ...shortRows(take),
-    ...take.marks.map((mark) => [mark.kind === 'mark' ? 'Mark' : 'Note', `${at(mark)}  ${mark.label}`]),
+    ...take.marks.map((mark) =>
+      mark.duration === undefined
+        ? [mark.kind === 'mark' ? 'Mark' : 'Note', `${at(mark)}  ${mark.label}`]
+        : [
+            'Span',
+            `${at(mark)}  ${mark.label}, for ${rounded(mark.duration, 3)} s${mark.open ? ' so far' : ''}`,
+          ],
+    ),
     ...take.faults.map((fault) => ['Fault', `${at(fault)}  ${fault.source}: ${fault.text}`]),
     ...warningsOf(take).map((warning) => ['Warning', warning]),
   ]);

@@ -31,6 +31,7 @@ import { Recorder } from './recorder/recorder.js';
 import { DEEP_BUFFER_SECONDS, SessionDevices, SHALLOW_BUFFER_SECONDS } from './session-devices.js';
 import type { Session } from './session/schema.js';
 import { Stage } from './stage/stage.js';
+import { Study } from './study/study.js';
 
 export interface EngineOptions {
   /** Makes it an engine that only plays: it starts with this loaded, and has no takes folder. */
@@ -48,6 +49,7 @@ export interface EngineServices {
   readonly api: ControlApi;
   readonly recorder: Recorder;
   readonly library: TakeLibrary;
+  readonly annotations: Annotations;
   readonly clock: SessionClock;
   readonly reporter: Reporter;
 }
@@ -72,6 +74,7 @@ export class Engine implements Link {
   private readonly library: TakeLibrary;
   private readonly recorder: Recorder;
   private readonly annotations: Annotations;
+  private readonly study: Study;
   private readonly disks: DiskSpace;
   private readonly deck: Deck;
   private readonly monitor: Monitor;
@@ -115,6 +118,8 @@ export class Engine implements Link {
     this.library = new TakeLibrary(platform, roots, session.name, journal);
     this.recorder = new Recorder(platform, session, inputs, clock, this.library, journal);
     this.annotations = new Annotations(this.recorder, this.library, clock, journal.reporter('take'));
+    const { recorder, library, annotations } = this;
+    this.study = new Study(session, { platform, recorder, library, annotations, journal });
     this.disks = new DiskSpace(
       this.library.volumes,
       () => inputs.reduce((sum, input) => sum + input.bytesPerSecond, 0),
@@ -150,7 +155,7 @@ export class Engine implements Link {
       throw new SiempreError(`${this.session.name} is quitting.`, 'Start it again.');
     }
     const handler = this.handlers[command.type] as (command: Command) => unknown;
-    return (await handler(command)) as Answers[Given['type']];
+    return (await this.study.after(command, handler(command))) as Answers[Given['type']];
   }
 
   reportInternal(error: unknown): void {
@@ -176,6 +181,8 @@ export class Engine implements Link {
     note: (command) => this.annotations.note(command),
     rate: (command) => this.annotations.rate(command),
     setAside: (command) => this.annotations.setAside(command),
+    set: (command) => this.study.set(command),
+    plan: () => this.study.plan(),
     takes: () => this.library.list(),
     acknowledge: () => {
       this.journal.acknowledge();
@@ -224,6 +231,7 @@ export class Engine implements Link {
     } = this;
     const load = play && this.deck.prepare(await this.deck.open(play));
     await this.disks.check();
+    await this.study.open();
     void this.disks.checkMounts(this.platform.disk, session.file);
     const buffer = unattended || (clock.generator && !play) ? DEEP_BUFFER_SECONDS : SHALLOW_BUFFER_SECONDS;
     const limit = play?.duration === undefined ? undefined : play.duration + (play.leadIn ?? 0);
@@ -245,25 +253,10 @@ export class Engine implements Link {
     devices.start();
     this.stopTicking = time.every(TICK_SECONDS, () => this.tick(time.now()));
     await this.library.learnNames();
-    const { recorder, library } = this;
-    this.member = joinRig?.({
-      name: session.name,
-      time,
-      api: this,
-      recorder,
-      library,
-      clock,
-      reporter: journal.reporter('rig'),
-    });
-    void this.library.list().then((takes) => {
-      for (const { folder, name } of takes.filter(
-        ({ state, rigId }) => state === 'unfinished' && !(joinRig && rigId !== null),
-      )) {
-        journal
-          .reporter(name)
-          .alarm('unfinished', `This take was cut off and is unfinished. Run: siempre recover ${folder}`);
-      }
-    });
+    const { recorder, library, annotations } = this;
+    const [name, reporter] = [session.name, journal.reporter('rig')];
+    this.member = joinRig?.({ name, time, api: this, recorder, library, annotations, clock, reporter });
+    void library.alarmUnfinished(joinRig !== undefined);
   }
 
   private ltcFeed(): LtcFeed {
@@ -286,7 +279,14 @@ export class Engine implements Link {
 
   private tick(now: number): void {
     if (this.deck.player && this.outputs.ltc) this.clock.offAirUntil = now + 2 * DEEP_BUFFER_SECONDS;
-    for (const component of [this.clock, ...this.inputs, this.lockWatch, this.recorder, this.disks]) {
+    for (const component of [
+      this.clock,
+      ...this.inputs,
+      this.lockWatch,
+      this.recorder,
+      this.disks,
+      this.study,
+    ]) {
       try {
         component.tick(now);
       } catch (error) {
@@ -313,6 +313,7 @@ export class Engine implements Link {
       armedFor: recorder.armedFor,
       take: recorder.status(),
       lastTake: recorder.last?.status() ?? null,
+      study: this.study.status(),
       disks: this.disks.status(),
       output: this.outputs.status(),
       inputs: this.inputs.map((input) => input.status(now, preview, sensors)),

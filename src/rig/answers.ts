@@ -4,7 +4,8 @@ import type { Answers, Command } from '../engine/control/commands.js';
 import { END_MODES } from '../engine/control/snapshot.js';
 import type { Outcome } from '../engine/control/wire.js';
 import { SiempreError } from '../support/errors.js';
-import { takeStatusSchema } from './messages.js';
+import { fieldsSchema } from '../take/fields.js';
+import { studySchema, takeStatusSchema } from './messages.js';
 
 const [text, number, flag] = [z.string(), z.number(), z.boolean()];
 const [maybeText, maybeNumber] = [text.nullable(), number.nullable()];
@@ -62,6 +63,7 @@ const snapshot = z.looseObject({
   source: text,
   take,
   lastTake: take,
+  study: studySchema.optional(),
   armedFor: maybeText,
   disks: z.array(z.object({ folder: text, freeBytes: maybeNumber, secondsLeft: maybeNumber })),
   output: drawn.nullable(),
@@ -83,6 +85,7 @@ const summary = z.looseObject({
   rigName: maybeText,
   rigPcs: z.array(text),
   inputs: z.array(text),
+  fields: z.record(text, text).optional(),
   notes: z.array(text),
   faults: z.array(text),
 });
@@ -97,7 +100,11 @@ const SCHEMAS: Partial<Record<Command['type'], z.ZodType>> = {
   load: player,
   transport: player,
   solo: z.object({ solo }),
-  mark: z.object({ label: text, timecode: maybeText }),
+  mark: z.object({ label: text, timecode: maybeText, duration: number.optional() }),
+  set: z.object({ take: maybeText, fields: z.record(text, text) }),
+  plan: studySchema.extend({
+    rows: z.array(z.object({ fields: fieldsSchema, take: maybeText, rejected: z.array(text) })),
+  }),
   note: named,
   rate: named,
   setAside: named,

@@ -115,7 +115,7 @@ class RigMember {
       : this.call(request.id, request.command as Command));
     // Consoles and the other PCs then know the new state, even if the link fails right after the answer.
     if (this.engine.recorder.state !== this.toldState) this.tellState();
-    if (request.kind === 'order') await this.publishStatus(false);
+    if (request.kind === 'order' || request.command.type === 'set') await this.publishStatus(false);
     const subject = `reply.${request.console}`;
     if (this.publish(subject, { id: request.id, ...outcome })) return;
     this.publish(subject, {

@@ -6,6 +6,7 @@
 import { z } from 'zod';
 import { MAX_PCS, SSH_HOST } from '../engine/session/rig-section.js';
 import { nameFault } from '../support/file-name.js';
+import { fieldsSchema } from '../take/fields.js';
 import { parseFrameRate } from '../timecode/rate.js';
 
 export function token(name: string): string {
@@ -54,6 +55,19 @@ function order<const Kind extends string, Shape extends z.ZodRawShape>(kind: Kin
 /** `at` is null where no PC has timecode. For a time that was typed, `ahead` is how many seconds away it was. */
 const timing = { at: label.nullable(), ahead: z.number().min(-86_400).max(86_400).optional() };
 
+/** A mark lies at this timecode in real seconds, which was `ago` seconds before its order. */
+const instant = { seconds: z.number().nullable(), ago: z.number().nonnegative().optional() };
+
+/** Fields that make no sense must not cost a take, or a PC its place on the rig. */
+const fields = fieldsSchema.optional().catch(undefined);
+
+export const studySchema = z.object({
+  next: fieldsSchema,
+  name: name.nullable(),
+  plan: z.object({ rows: z.int(), done: z.int(), row: z.int().nullable(), isRedo: z.boolean() }).nullable(),
+});
+
+/** A PC of the first release ignores the keys that it does not know, and refuses `end` and `correct`. */
 export const orderSchema = z.discriminatedUnion('kind', [
   order('start', {
     ...timing,
@@ -63,10 +77,14 @@ export const orderSchema = z.discriminatedUnion('kind', [
     duration: z.number().positive().optional(),
     /** The console knew of no later take than this one. Two starts that name the same one were given at once. */
     after: id.nullable().optional(),
+    fields,
   }),
   order('stop', timing),
-  order('mark', { label: sentence, seconds: z.number().nullable() }),
-  order('note', { label: sentence.min(1), seconds: z.number().nullable() }),
+  order('mark', { label: sentence, ...instant, isSpan: z.boolean().optional() }),
+  /** `span` is the id of the mark that it ends. */
+  order('end', { span: id, ...instant }),
+  order('note', { label: sentence.min(1), ...instant }),
+  order('correct', { fields: fieldsSchema }),
   order('rate', { rating: z.enum(['good', 'bad']).nullable() }),
   order('aside', {}),
 ]);
@@ -111,6 +129,11 @@ export const takeStatusSchema = z.object({
   startTimecode: label.nullable(),
   stopsAt: label.nullable(),
   marks: z.number(),
+  fields,
+  spans: z
+    .array(z.object({ label: sentence, id: id.optional() }))
+    .readonly()
+    .optional(),
   faults: z.number(),
   short: ofInputs,
   shortInputs: ofInputs,
@@ -144,6 +167,8 @@ export const statusSchema = z.object({
     .object({ id, name, at: label.nullable(), issued: z.number(), stopped: z.boolean(), joined: z.boolean() })
     .nullable(),
   nextName: name,
+  /** This is null for a session without a study, and absent for a PC of the first release. */
+  study: studySchema.nullable().optional().catch(null),
   /** Now and then a PC lists the others that it expects or has heard from, with how each last stood. */
   others: z
     .array(z.object({ name, state: state.nullable(), age: z.number() }))

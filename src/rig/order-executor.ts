@@ -1,16 +1,12 @@
 /** Carries out the rig's orders on one PC. Any order may come late, twice, or before an earlier one. */
 import type { TakeStatus } from '../engine/control/snapshot.js';
 import type { EngineServices } from '../engine/engine.js';
-import type { RunningTake } from '../engine/recorder/running-take.js';
 import { messageOf, SiempreError } from '../support/errors.js';
-import { rounded, shortest } from '../support/numbers.js';
-import { placeInTake } from '../take/times.js';
-import { secondsPerDay } from '../timecode/timecode.js';
+import { rounded } from '../support/numbers.js';
 import type { PcStatus, RigOrder, RigOrderOf } from './messages.js';
+import { NEAR_SECONDS, OrderAnnotator } from './order-annotator.js';
 import { remember } from './remember.js';
 
-/** A PC that has the rig's timecode finds an order's timecode within this much of where it should be. */
-const NEAR_SECONDS = 3;
 /** A start by a key names the present. One that lies further ahead was named in a moment of foreign timecode. */
 const START_AHEAD_SECONDS = 0.5;
 /** A stop that is only this late costs no more than the block being written. */
@@ -30,9 +26,11 @@ export class OrderExecutor {
   private latestHeard = -Infinity;
   /** Two operators started these takes at once, and the value is the identity that both then go by. */
   private readonly merged = new Map<string, string>();
-  private readonly ratedAt = new Map<string, number>();
+  private readonly annotator: OrderAnnotator;
 
-  constructor(private readonly engine: EngineServices) {}
+  constructor(private readonly engine: EngineServices) {
+    this.annotator = new OrderAnnotator(engine);
+  }
 
   get rigTake(): PcStatus['rigTake'] {
     if (!this.latest) return null;
@@ -65,7 +63,7 @@ export class OrderExecutor {
     this.noteStop(order);
     if (order.kind === 'start') return this.start(order);
     if (order.kind === 'stop') return this.stop(order.take);
-    await this.annotate(order);
+    await this.annotator.execute(order);
     return null;
   }
 
@@ -104,7 +102,7 @@ export class OrderExecutor {
 
   private async start(order: RigOrderOf<'start'>): Promise<TakeStatus | null> {
     const { recorder, reporter, library } = this.engine;
-    const { name, take: id, pcs } = order;
+    const { name, take: id, pcs, fields } = order;
     if (this.latest && this.isSameStart(order, this.latest)) return this.merge(order, this.latest);
     if (order.issued <= (this.latest?.issued ?? 0)) return recorder.rigId === id ? recorder.status() : null;
     [this.latest, this.latestHeard] = [order, this.engine.time.now()];
@@ -132,7 +130,10 @@ export class OrderExecutor {
         : (start ?? this.engine.time.now() + (order.ahead ?? 0)) + order.duration;
     const duration = onTime || ends === undefined ? order.duration : ends - begins;
     const at = onTime ? (order.at ?? undefined) : undefined;
-    const status = await recorder.record({ type: 'record', take: name, at, duration }, { id, name, pcs });
+    const status = await recorder.record(
+      { type: 'record', take: name, at, duration },
+      { id, name, pcs, fields },
+    );
     this.joined = id;
     if (!onTime) {
       const why = restarted
@@ -203,52 +204,6 @@ export class OrderExecutor {
     }
     const exact = end !== undefined && late <= IN_TIME_SECONDS && !cancelled;
     return recorder.stop({ at: exact ? (order.at ?? undefined) : undefined, wait: false });
-  }
-
-  private async annotate(order: Exclude<RigOrder, { kind: 'start' | 'stop' }>): Promise<void> {
-    const { recorder, library, api } = this.engine;
-    if (order.kind === 'rate') {
-      if (order.issued < (this.ratedAt.get(order.take) ?? 0)) return;
-      this.ratedAt.set(order.take, order.issued);
-    }
-    const running = recorder.rigId === order.take ? recorder.take : undefined;
-    if (recorder.rigId === order.take && recorder.state === 'armed')
-      throw new SiempreError('The take has not begun.', 'Wait for its start.');
-    if (running && (order.kind === 'mark' || order.kind === 'note')) {
-      this.mark(running, order);
-      return;
-    }
-    if (running && order.kind === 'aside') await running.finalised;
-    for (const { name: take } of (await library.list()).filter(({ rigId }) => rigId === order.take)) {
-      if (order.kind === 'rate') await api.request({ type: 'rate', take, rating: order.rating });
-      else if (order.kind === 'aside') await api.request({ type: 'setAside', take });
-      else if (take !== recorder.take?.name) await this.markFinished(take, order);
-    }
-  }
-
-  private mark(take: RunningTake, { kind, label, seconds, id }: RigOrderOf<'mark' | 'note'>): void {
-    const now = this.engine.time.now();
-    const { clock } = this.engine;
-    const reading = clock.at(now);
-    const time =
-      reading && seconds !== null
-        ? now + shortest(seconds - reading.seconds, secondsPerDay(reading.rate))
-        : NaN;
-    // On another timecode than the rig's, the mark goes where it was heard.
-    const fits = seconds !== null && time >= take.start.time && time < now + NEAR_SECONDS;
-    take.mark(kind, label, fits ? { time, seconds } : clock.moment(now), id);
-  }
-
-  private async markFinished(
-    name: string,
-    { kind, label, seconds, id }: RigOrderOf<'mark' | 'note'>,
-  ): Promise<void> {
-    await this.engine.recorder.finalisedIfClosing(name);
-    await this.engine.library.edit(name, (take) =>
-      take.marks.some((mark) => mark.id === id)
-        ? take
-        : { ...take, marks: [...take.marks, { kind, label, id, ...placeInTake(take, seconds) }] },
-    );
   }
 
   /** Returns the monotonic time of an order's timecode, or undefined if this PC has no timecode or plainly another. */

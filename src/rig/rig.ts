@@ -12,12 +12,15 @@ import { answerFrom } from './answers.js';
 import { newId, RigClient } from './client.js';
 import type { PcStatus, RigOrder } from './messages.js';
 import type { Pc } from './roster.js';
+import { studyOn, studyWarnings, withoutFields, type RigStudy } from './study.js';
 
 /** Tells what became of an order. */
 export interface RigOutcome {
   /** The take is null for a command that is not about a take. */
   readonly take: string | null;
   readonly timecode: string | null;
+  /** These sentences tell of what a PC that confirmed could not do. */
+  readonly remarks?: readonly string[];
   /** `problem` is null where the PC confirmed. */
   readonly pcs: readonly {
     readonly name: string;
@@ -26,12 +29,12 @@ export interface RigOutcome {
   }[];
 }
 
-type Draft = RigOrder extends infer One
+export type OrderDraft = RigOrder extends infer One
   ? One extends RigOrder
     ? Omit<One, 'id' | 'take' | 'issued'>
     : never
   : never;
-type TakeIdentity = Pick<NonNullable<PcStatus['rigTake']>, 'id' | 'name'>;
+export type TakeIdentity = Pick<NonNullable<PcStatus['rigTake']>, 'id' | 'name'>;
 
 const ROLL_CALL_SECONDS = { least: 0.3, most: 1.5 };
 const STOP_AHEAD_SECONDS = 0.5;
@@ -81,20 +84,25 @@ export class Rig {
     return latest?.joined ? latest : null;
   }
 
+  get study(): RigStudy | undefined {
+    return studyOn(this.client.roster, this.time.now());
+  }
+
   /** Returns a sentence for each PC that is not fit for a take. */
   warnings(): string[] {
     const present = this.client.roster.present(this.time.now());
-    return this.pcs().flatMap(({ name, trouble, reachable, state }) => [
+    const ofPcs = this.pcs().flatMap(({ name, trouble, reachable, state }) => [
       ...(trouble ? [`${name} ${trouble}.`] : []),
       ...(reachable && state === 'recording' && !present.get(name)?.rigTake?.joined
         ? [`${name} is recording a take of its own, which would end.`]
         : []),
     ]);
+    return [...ofPcs, ...studyWarnings(this.client.roster, this.time.now())];
   }
 
   async record({ take, at, until, duration }: Omit<CommandOf<'record'>, 'type'>): Promise<RigOutcome> {
     const { roster } = this.client;
-    const { running } = this;
+    const { running, study } = this;
     const pressed = this.time.now();
     const after = roster.latestTake(pressed)?.id ?? null;
     const present = [...roster.present(pressed).values()];
@@ -113,7 +121,10 @@ export class Rig {
       at === undefined ? now && labelAt(now.seconds - preroll, now.rate) : this.scheduled(at, -reach);
     const end =
       until === undefined ? undefined : this.scheduled(until, at === undefined ? 0 : this.secondsUntil(at));
-    const name = take === undefined ? this.nextName(present) : await this.freeEverywhere(checkTakeName(take));
+    const name =
+      take === undefined
+        ? (study?.name ?? this.nextName(present))
+        : await this.freeEverywhere(checkTakeName(take));
     const identity = { id: newId(), name };
     const timing = {
       at: start ?? null,
@@ -122,12 +133,12 @@ export class Rig {
     };
     const outcome = await this.send(
       identity,
-      { kind: 'start', name, pcs: roster.names, duration, after, ...timing },
+      { kind: 'start', name, pcs: roster.names, duration, after, fields: study?.next, ...timing },
       timing.at,
     );
     if (end !== undefined)
       await this.send(identity, { kind: 'stop', at: end, ahead: this.secondsUntil(end) }, end);
-    return outcome;
+    return study ? { ...outcome, remarks: withoutFields(roster, pressed) } : outcome;
   }
 
   async stop({ at, take }: { at?: string; take?: string }): Promise<RigOutcome> {
@@ -148,21 +159,6 @@ export class Rig {
     // Another console's stop may have come first.
     const ends = outcome.pcs.flatMap(({ take: status }) => status?.stopsAt ?? []);
     return ends.length > 0 && !ends.includes(end ?? '') ? { ...outcome, timecode: ends[0]! } : outcome;
-  }
-
-  async mark(label?: string, take?: string): Promise<RigOutcome> {
-    const { running } = this;
-    if (!running || (take ?? running.name) !== running.name)
-      throw new SiempreError(
-        `The rig is not recording ${take === undefined ? 'a take' : quoted(take)}.`,
-        'Start one before you mark it.',
-      );
-    const count = Math.max(0, ...this.pcs().map(({ take }) => take?.marks ?? 0));
-    return this.place(running, 'mark', label ?? `Mark ${count + 1}`);
-  }
-
-  async note(text: string, take?: string): Promise<RigOutcome> {
-    return this.place(await this.identify(take), 'note', text);
   }
 
   async rate(rating: CommandOf<'rate'>['rating'], take?: string): Promise<RigOutcome> {
@@ -203,16 +199,7 @@ export class Rig {
     return this.client.close();
   }
 
-  private place(take: TakeIdentity, kind: 'mark' | 'note', label: string): Promise<RigOutcome> {
-    const now = take.id === this.running?.id ? this.client.roster.lastKnown(this.time.now()) : undefined;
-    return this.send(
-      take,
-      { kind, label, seconds: now?.seconds ?? null },
-      now ? labelAt(now.seconds, now.rate) : null,
-    );
-  }
-
-  private async send(take: TakeIdentity, draft: Draft, timecode: string | null): Promise<RigOutcome> {
+  async send(take: TakeIdentity, draft: OrderDraft, timecode: string | null): Promise<RigOutcome> {
     const { roster } = this.client;
     // Consoles' clocks differ, and a later order must still count as later.
     this.issued = Math.max(
@@ -269,7 +256,7 @@ export class Rig {
   }
 
   /** Finds the named take, or else the latest. */
-  private async identify(name: string | undefined): Promise<TakeIdentity> {
+  async identify(name: string | undefined): Promise<TakeIdentity> {
     const latest = this.client.roster.latestTake(this.time.now());
     if (latest && (name === undefined || name === latest.name)) return latest;
     const takes = [...(await this.takes()).values()]

@@ -101,6 +101,14 @@ export class Roster {
     };
   }
 
+  /** Lists the PCs whose sessions have a study, within reach or not. Those with a plan come first. */
+  get withStudy(): string[] {
+    const hasPlan = (name: string): number => Number(Boolean(this.entries.get(name)?.status?.study?.plan));
+    return this.names
+      .filter((name) => this.entries.get(name)?.status?.study)
+      .sort((a, b) => hasPlan(b) - hasPlan(a));
+  }
+
   /** Returns the timecode that most PCs agree on; a locked one counts for more. */
   reference(
     now: number,

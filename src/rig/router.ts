@@ -6,6 +6,7 @@ import { SiempreError } from '../support/errors.js';
 import type { TakeSummary } from '../take/list.js';
 import { labelAt } from '../timecode/timecode.js';
 import { accessOf } from './access.js';
+import { noteAll } from './annotations.js';
 import { Rig } from './rig.js';
 
 /** Makes the router for the console of a PC in the rig, without waiting for the server. */
@@ -50,7 +51,7 @@ export class RigRouter implements Link {
       case 'takes':
         return merged(await rig.takes());
       case 'note':
-        return rig.note(command.text, command.take);
+        return noteAll(rig, command);
       case 'rate':
         return rig.rate(command.rating, command.take);
       case 'setAside':
@@ -115,6 +116,7 @@ export class RigRouter implements Link {
       armedFor: roster.latestTake(this.rig.time.now())?.at ?? null,
       take,
       lastTake: lastTake && { ...lastTake, ...(lacks.short.length > 0 && lacks) },
+      study: rig.study,
       disks: [],
       output: null,
       inputs: [],
@@ -150,6 +152,7 @@ function merged(lists: Map<string, readonly TakeSummary[]>): TakeSummary[] {
       takes.set(take.rigId, {
         ...all,
         state: take.state === 'complete' ? all.state : take.state,
+        fields: all.fields ?? take.fields,
         inputs: [...all.inputs, pc],
         bytes: all.bytes + take.bytes,
         faults: [...all.faults, ...onPc(pc, take.faults)],

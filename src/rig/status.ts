@@ -13,7 +13,9 @@ export async function statusOf({
   recorder,
   library,
 }: EngineServices): Promise<Omit<PcStatus, 'boot' | 'ssh' | 'rigTake'>> {
-  const { state, preroll, disks, inputs, alarms, take, lastTake } = await api.request({ type: 'snapshot' });
+  const { state, preroll, disks, inputs, alarms, take, lastTake, study } = await api.request({
+    type: 'snapshot',
+  });
   const now = clock.time.now();
   const reading = clock.at(now);
   const meters = inputs.flatMap((input) => input.meters ?? []);
@@ -34,6 +36,7 @@ export async function statusOf({
     alarm: newest ? `${newest.source}: ${newest.text}` : null,
     take,
     lastTake,
+    study: study ?? null,
     nextName: library.nextName(RIG_PREFIX),
   };
 }

@@ -10,6 +10,7 @@ import { systemTime } from '../devices/time.js';
 import { messageOf, SiempreError } from '../support/errors.js';
 import { withEveryInstantLogged } from './coverage.js';
 import { MANIFEST, writeManifest, type Manifest, type TakeFile } from './manifest.js';
+import { withSpansEnded } from './open-spans.js';
 import { repairFile } from './streams/index.js';
 import { withTimesFromFiles } from './times.js';
 
@@ -103,7 +104,7 @@ export async function finalise(folder: string, take: Manifest, repair: boolean):
   // A take that was cut off went on after its take.json was last written, for as long as its files show.
   const owedSeconds =
     state === 'recovered' && take.inputs ? Math.max(take.owedSeconds ?? 0, timed.duration) : take.owedSeconds;
-  const finalised = withEveryInstantLogged({ ...timed, owedSeconds });
+  const finalised = withEveryInstantLogged(withSpansEnded({ ...timed, owedSeconds }));
   writeManifest(folder, finalised);
   syncPath(dirname(folder));
   return finalised;

@@ -22,6 +22,8 @@ export interface TakeSummary {
   readonly fps: string | null;
   readonly duration: number;
   readonly rating: Manifest['rating'];
+  /** Only a take of a study has these. */
+  readonly fields?: Manifest['fields'];
   readonly inputs: readonly string[];
   readonly bytes: number;
   readonly marks: number;
@@ -58,6 +60,7 @@ export async function summarise(
     fps,
     duration,
     rating,
+    ...(take.fields && { fields: take.fields }),
     inputs: [...new Set(tracksOf({ folder, manifest: take }).map(({ input }) => input))],
     bytes: bytesOf(take),
     marks: marks.filter(({ kind }) => kind === 'mark').length,

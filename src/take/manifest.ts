@@ -30,6 +30,14 @@ const stage = z.looseObject({
   bones: z.array(labels).readonly(),
 });
 
+/** The cue of a mark with a start and an end has a `length` in counts. */
+const cue = z.looseObject({
+  sample: z.number(),
+  label: z.string(),
+  length: z.number().optional(),
+  open: z.boolean().optional(),
+});
+
 const anyFile = z.looseObject({
   path: insideTake,
   kind: z.string(),
@@ -67,7 +75,7 @@ const takeFile = anyFile.extend({
   doubtful: counts.optional(),
   /** In take.json, a file with long lists names the file whose lists it shares, and repeats only their beginnings. */
   listsOf: insideTake.optional(),
-  cues: z.array(z.looseObject({ sample: z.number(), label: z.string() })).optional(),
+  cues: z.array(cue).optional(),
 });
 
 /** `seconds` count from the take's start, and are null for what was added after its end. */
@@ -113,6 +121,8 @@ const manifest = z.looseObject({
   rating: z.enum(['good', 'bad']).nullable(),
   /** These are the values of the study's fields, in the session's order. */
   fields: z.record(z.string(), z.string()).optional(),
+  /** Each of these fields was last corrected at this time, in ISO 8601. */
+  corrected: z.record(z.string(), z.string()).optional(),
   marks: z.array(
     z.looseObject({
       kind: z.enum(['mark', 'note']),
@@ -120,6 +130,8 @@ const manifest = z.looseObject({
       id: z.string().optional(),
       /** A mark with a start and an end lasts this many seconds. */
       duration: z.number().nonnegative().optional(),
+      /** Its end has not come yet. No finished take has such a mark. */
+      open: z.boolean().optional(),
       ...happening,
     }),
   ),

@@ -1,5 +1,6 @@
 /** These are the keys for a take where the console stands for the whole rig. */
 import type { CommandOf } from '../engine/control/commands.js';
+import { markAll, noteAll } from '../rig/annotations.js';
 import type { Rig, RigOutcome } from '../rig/rig.js';
 import { messageOf } from '../support/errors.js';
 import type { Binding, ConsoleModel } from './model.js';
@@ -11,12 +12,12 @@ const whileRunning = (model: ConsoleModel): string | false =>
 const whileIdle = (model: ConsoleModel): string | false =>
   !isRunning(model) && 'The rig is not recording a take.';
 
-async function tell(model: ConsoleModel, what: string, order: Promise<RigOutcome>): Promise<void> {
+export async function tell(model: ConsoleModel, what: string, order: Promise<RigOutcome>): Promise<void> {
   try {
-    const { take, timecode, pcs } = await order;
+    const { take, timecode, pcs, remarks = [] } = await order;
     const problems = pcs.flatMap(({ problem }) => problem ?? []);
     const done = `${take ?? ''} ${what}${timecode ? ` at ${timecode}` : ''} on ${pcs.length - problems.length} of ${pcs.length} PCs.`;
-    model.say([done, ...problems].join(' '), problems.length > 0);
+    model.say([done, ...problems, ...remarks].join(' '), problems.length + remarks.length > 0);
   } catch (error) {
     model.say(messageOf(error), true);
   }
@@ -65,14 +66,20 @@ export const RIG_BINDINGS: readonly Binding[] = [
     urgent: true,
     changes: true,
     unavailable: whileIdle,
-    run: (model) => tell(model, 'is marked', rigOf(model).mark()),
+    run: (model) => tell(model, 'is marked', markAll(rigOf(model), {})),
   },
   {
     keys: ['n'],
     help: "Add a note to the rig's take, or to its last one",
     hint: (model) => isRunning(model) && 'note',
     changes: true,
-    run: (model) => model.ask('Note', (text) => text && tell(model, 'has the note', rigOf(model).note(text))),
+    run(model) {
+      const [take, pressed] = [rigOf(model).running?.name, performance.now()];
+      model.ask('Note', (text) => {
+        const ago = (performance.now() - pressed) / 1000;
+        return text && tell(model, 'has the note', noteAll(rigOf(model), { text, take, ago }));
+      });
+    },
   },
   {
     keys: ['R'],

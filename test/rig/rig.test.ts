@@ -4,6 +4,7 @@ import { connect } from '@nats-io/transport-node';
 import { describe, expect, onTestFinished } from 'vitest';
 import { labelAt, parseFrameRate } from '../../dist/index.js';
 import { signatureOf } from '../../dist/rig/access.js';
+import { markAll } from '../../dist/rig/annotations.js';
 import { siempre, siempreJson } from '../support/cli.js';
 import { manifestOf, sessionFile, SIM_DESK } from '../support/engine.js';
 import { startLab } from '../support/rig.js';
@@ -115,7 +116,7 @@ describe('the network', () => {
         { reachable: false, state: 'recording' },
         { trouble: expect.stringMatching(/last seen recording/) },
       ]);
-    const { timecode: pressed } = await rig.mark('while the server was away');
+    const { timecode: pressed } = await markAll(rig, { label: 'while the server was away' });
 
     await lab.server.start();
     await expect
@@ -271,7 +272,7 @@ describe('the server that init sets up', () => {
     );
     await publish('siempre.to.a', { kind: 'order', console: 'c', id: 'x', order: stop });
     await publish('siempre.from.b.relay', { state: 'idle', orders: [stop, { body: stop.body }] });
-    await rig.mark();
+    await markAll(rig, {});
     expect((await a.send('snapshot')).take).toMatchObject({ state: 'recording', marks: 1 });
     await recordedFor(a, (await a.send('snapshot')).take.seconds + 1);
   });

@@ -9,6 +9,7 @@ const factsOf = ({ ino, size, mtimeMs }) => ({ identity: String(ino), size, modi
 export const instantDisk = {
   list: async (folder) => fs.readdirSync(folder),
   readText: async (path) => fs.readFileSync(path, 'utf8'),
+  readBytes: async (path) => fs.readFileSync(path),
   facts: async (path) => factsOf(fs.statSync(path)),
   makeFolder: async (path) => fs.mkdirSync(path),
   async create(path) {

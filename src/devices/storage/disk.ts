@@ -49,6 +49,7 @@ export interface DiskFile {
 export interface Disk {
   list(folder: string): Promise<string[]>;
   readText(path: string): Promise<string>;
+  readBytes(path: string): Promise<Uint8Array>;
   facts(path: string): Promise<FileFacts>;
   /** The folder's parent must exist, and the folder must not. */
   makeFolder(path: string): Promise<void>;
@@ -114,6 +115,7 @@ async function create(path: string): Promise<DiskFile> {
 export const systemDisk: Disk = {
   list: (folder) => readdir(folder),
   readText: (path) => readFile(path, 'utf8'),
+  readBytes: (path) => readFile(path),
   facts: (path) => stat(path, { bigint: true }).then(factsOf),
   makeFolder: (path) => mkdir(path),
   create,

@@ -1,5 +1,6 @@
 /** The control API takes commands and gives snapshots. The worker, the control socket and the rig all carry it. */
 import { z } from 'zod';
+import { fieldsSchema, type Fields } from '../../take/fields.js';
 import type { TakeSummary } from '../../take/list.js';
 import { THRESHOLD } from '../session/schema.js';
 import { playedQuery } from './played-view.js';
@@ -12,6 +13,7 @@ import {
   type TakeStatus,
 } from './snapshot.js';
 import { stageQuery } from './stage-view.js';
+import type { PlanRow, StudyStatus } from './study-view.js';
 
 const word = z.string().max(200);
 const path = z.string().max(4096);
@@ -44,7 +46,17 @@ export const commandSchema = z.discriminatedUnion('type', [
   command('stop', { take: word.optional(), at: word.optional(), wait: z.boolean().optional() }),
   command('autoRecord', { on: z.boolean() }),
   /** With `take`, it marks that take and no other. */
-  command('mark', { label: word.optional(), take: word.optional() }),
+  command('mark', {
+    label: word.optional(),
+    take: word.optional(),
+    /** The operator began to write the label this many seconds ago. */
+    ago: z.number().nonnegative().optional(),
+    /** `end` ends the latest open span, or the latest with the label. */
+    span: z.enum(['start', 'end']).optional(),
+  }),
+  /** Sets fields of the running take and of later ones; with `take` only of that one, and with null only of later ones. */
+  command('set', { fields: fieldsSchema, take: word.nullable().optional() }),
+  command('plan', {}),
   /** These three go to the named take, else to the running one, else to the last. */
   command('note', {
     text: z.string().min(1).max(MAX_NOTE),
@@ -95,7 +107,11 @@ export interface Answers {
   record: TakeStatus | null;
   stop: TakeStatus | null;
   autoRecord: null;
-  mark: { readonly label: string; readonly timecode: string | null };
+  /** The end of a span gives its `duration` in seconds. */
+  mark: { readonly label: string; readonly timecode: string | null; readonly duration?: number | undefined };
+  /** `take` was corrected and now has `fields`. Where it is null, `fields` are those of the next take. */
+  set: { readonly take: string | null; readonly fields: Fields };
+  plan: StudyStatus & { readonly rows: readonly PlanRow[] };
   note: { readonly take: string };
   rate: { readonly take: string };
   setAside: { readonly take: string; readonly folder: string };

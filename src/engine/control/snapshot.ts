@@ -1,8 +1,10 @@
 /** A snapshot is what the engine tells of itself. All of it is plain JSON, with null for what is not known. */
 import type { StreamType } from '../../devices/input/stream-type.js';
+import type { Fields } from '../../take/fields.js';
 import type { InputKind } from '../session/schema.js';
 import type { PlayedContents, PlayedView, Preview, SensorChannel } from './played-view.js';
 import type { StageView } from './stage-view.js';
+import type { StudyStatus } from './study-view.js';
 
 export type { Preview };
 
@@ -28,6 +30,8 @@ export interface Snapshot {
   readonly armedFor: string | null;
   readonly take: TakeStatus | null;
   readonly lastTake: TakeStatus | null;
+  /** Only a session with a study has this. */
+  readonly study?: StudyStatus | undefined;
   readonly disks: readonly DiskStatus[];
   readonly output: OutputStatus | null;
   readonly inputs: readonly InputStatus[];
@@ -50,12 +54,23 @@ export interface TakeStatus {
   readonly startTimecode: string | null;
   readonly stopsAt: string | null;
   readonly marks: number;
+  readonly fields?: Fields | undefined;
+  /** These marks have a start and no end yet. The latest comes last. */
+  readonly spans?: readonly OpenSpan[] | undefined;
   readonly faults: number;
   /** Once all its data is in, there is a sentence for each input that lacks any, such as `emg holds 4.0 s of 6.0 s`. */
   readonly short?: readonly string[];
   /** These come with `short`. They name the inputs that lack data, and those of them that have none at all. */
   readonly shortInputs?: readonly string[];
   readonly emptyInputs?: readonly string[];
+}
+
+export const MAX_OPEN_SPANS = 32;
+
+export interface OpenSpan {
+  readonly label: string;
+  /** A span that a rig started has the id of that order. */
+  readonly id?: string | undefined;
 }
 
 export interface DiskStatus {

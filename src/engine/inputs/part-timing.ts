@@ -2,7 +2,9 @@ import type { TakeFolder } from '../../devices/storage/take-folder.js';
 import type { WavMetadata } from '../../formats/wav/metadata.js';
 import { rounded, shortest, wrap } from '../../support/numbers.js';
 import { ClockFileWriter } from '../../take/clock-file-writer.js';
+import type { Fields } from '../../take/fields.js';
 import type { TakeFile } from '../../take/manifest.js';
+import { endedCues } from '../../take/open-spans.js';
 import { MAX_GAPS_LISTED, merged } from '../../take/spans.js';
 import type { Stamp } from '../../timecode/picture-timecode.js';
 import { labelAt, secondsPerDay, toTimeReference } from '../../timecode/timecode.js';
@@ -16,6 +18,7 @@ export interface TakeWindow {
   /** The project is named after the engine. */
   readonly project: string;
   readonly created: Date;
+  readonly fields?: Fields | undefined;
   readonly folder: TakeFolder;
   readonly start: Moment;
   /** A length that was given beforehand is in seconds of each stream's nominal rate. */
@@ -24,6 +27,12 @@ export interface TakeWindow {
   readonly end: Moment | undefined;
   /** Raises an alarm that is about this take alone, although another may be running by now. */
   alarm(source: string, kind: string, text: string): void;
+}
+
+export interface LiveMark {
+  readonly label: string;
+  readonly moment: Moment;
+  readonly isSpan: boolean;
 }
 
 export interface PartOptions {
@@ -54,7 +63,6 @@ export class PartTiming {
   /** Parts count from 1, and the names of their files begin with the stem: `front`, `front.2`, … */
   readonly number: number;
   readonly stem: string;
-  readonly cues: { sample: number; label: string }[] = [];
   readonly clockFile: TakeFile;
   /** The stamp is where `first` lies in timecode, once that is known. */
   stamp: Stamp | undefined;
@@ -67,6 +75,8 @@ export class PartTiming {
   private isLatenessKnown: boolean;
   private readonly isPrompt: boolean;
   private readonly log: ClockFileWriter;
+  private readonly marks = new Map<LiveMark, NonNullable<TakeFile['cues']>[number]>();
+  private fields: Fields | undefined;
   private readonly gaps = new Set<Gap>();
   private readonly doubts = new Set<Gap>();
   private allTheRest: Gap | undefined;
@@ -125,11 +135,12 @@ export class PartTiming {
     );
   }
 
-  /** Takes in how many counts the file now holds. Returns whether the stamp has changed. */
+  /** Takes in how many counts the file now holds. Returns whether the stamp or the take's fields have changed. */
   update(length: number): boolean {
     const { clock } = this;
     this.count(length);
-    const changed = this.restamp();
+    const changed = this.restamp() || this.fields !== this.take.fields;
+    this.fields = this.take.fields;
     const final = Math.min(clock.observed - LOG_LAG_SECONDS * clock.countRate, this.first + length);
     if (this.settled && final - this.log.reached >= LOG_EVERY_SECONDS * clock.countRate)
       this.log.extend(clock.map, final);
@@ -143,19 +154,35 @@ export class PartTiming {
     this.log.extend(this.clock.map, this.first + length);
   }
 
-  mark(moment: Moment, label: string): void {
-    const sample = this.counterAt(moment) - this.first;
-    this.cues.push({ sample: sample === Infinity ? 0 : Math.max(0, sample), label });
+  mark(mark: LiveMark): void {
+    const sample = this.counterAt(mark.moment) - this.first;
+    const cue = { sample: sample === Infinity ? 0 : Math.max(0, sample), label: mark.label };
+    this.marks.set(mark, mark.isSpan ? { ...cue, length: 0, open: true } : cue);
   }
 
+  endSpan(mark: LiveMark, end: Moment): void {
+    const cue = this.marks.get(mark);
+    if (!cue) return;
+    const length = this.counterAt(end) - this.first - cue.sample;
+    this.marks.set(mark, {
+      sample: cue.sample,
+      label: cue.label,
+      length: length === Infinity ? 0 : Math.max(0, length),
+    });
+  }
+
+  /** Gives the cues for a file that is finished. */
+  get cues(): WavMetadata['cues'] {
+    return endedCues([...this.marks.values()], this.length);
+  }
+
+  /** Gives what may change in a WAV file's header during the take. */
   wavStamp(): WavMetadata {
     const { stamp } = this;
-    return stamp
-      ? {
-          timeReference: toTimeReference(this.named(stamp), this.clock.countRate, stamp.rate),
-          rate: stamp.rate,
-        }
-      : {};
+    const { fields } = this.take;
+    if (!stamp) return { fields };
+    const timeReference = toTimeReference(this.named(stamp), this.clock.countRate, stamp.rate);
+    return { timeReference, rate: stamp.rate, fields };
   }
 
   /** Gives what every WAV file of the part says of its take. */
@@ -192,7 +219,7 @@ export class PartTiming {
       lost: this.lost,
       gaps: inFile(this.gaps),
       doubtful: doubtful.length > 0 ? doubtful : undefined,
-      cues: [...this.cues],
+      cues: [...this.marks.values()],
       offset: clock.offsetMilliseconds,
       ownTimecode: this.hadOwnTimecode,
       simulated: this.options.simulated,

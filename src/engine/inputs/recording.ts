@@ -5,7 +5,7 @@ import type { TakeFile } from '../../take/manifest.js';
 import { momentAfter, type Moment } from '../clocks/source.js';
 import type { StreamClock } from '../clocks/stream-clock.js';
 import type { LiveStream, PartWriter } from './live-stream.js';
-import { PartTiming, type TakeWindow } from './part-timing.js';
+import { PartTiming, type LiveMark, type TakeWindow } from './part-timing.js';
 
 /** Data that is still coming is waited for this long after the take's end, counted while the engine runs. */
 const MAX_DRAIN_SECONDS = 120;
@@ -38,7 +38,7 @@ export class InputRecording {
   isBroken = false;
   private readonly parts: OpenPart[] = [];
   /** These were set before the first part began. */
-  private readonly earlyMarks: { moment: Moment; label: string }[] = [];
+  private readonly earlyMarks: ((timing: PartTiming) => void)[] = [];
   private drainedFor = 0;
   /** Nothing more is waited for, so a part begins with whatever the stream has. */
   private isLastCall = false;
@@ -85,11 +85,20 @@ export class InputRecording {
     }
   }
 
-  mark(moment: Moment, label: string): void {
+  /** A device that keeps marks of its own gets `told` as their label. */
+  mark(mark: LiveMark, told: string): void {
     this.guarded(() => {
-      if (this.parts.length === 0) this.earlyMarks.push({ moment, label });
-      this.parts.at(-1)?.timing.mark(moment, label);
-      this.input.takeListener?.marked(label);
+      if (this.parts.length === 0) this.earlyMarks.push((timing) => timing.mark(mark));
+      this.parts.at(-1)?.timing.mark(mark);
+      this.input.takeListener?.marked(told);
+    });
+  }
+
+  endSpan(mark: LiveMark, end: Moment, told: string): void {
+    this.guarded(() => {
+      if (this.parts.length === 0) this.earlyMarks.push((timing) => timing.endSpan(mark, end));
+      for (const { timing } of this.parts) timing.endSpan(mark, end);
+      this.input.takeListener?.marked(told);
     });
   }
 
@@ -178,7 +187,7 @@ export class InputRecording {
     const previous = this.parts.find(({ timing }) => timing.number === this.parts.length)?.timing;
     const timing = new PartTiming(this.take, clock, { input, stem, simulated, oldest, previous });
     timing.until = until;
-    for (const { moment, label } of this.earlyMarks.splice(0)) timing.mark(moment, label);
+    for (const place of this.earlyMarks.splice(0)) place(timing);
     const writer = this.stream.createWriter(timing, (counter, nextClock = clock) => {
       if (counter >= timing.end) return undefined;
       const next = this.open(nextClock, counter, timing.until);

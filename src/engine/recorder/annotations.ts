@@ -1,15 +1,25 @@
 import type { Reporter } from '../../devices/input/reporter.js';
 import { SiempreError } from '../../support/errors.js';
+import { rounded } from '../../support/numbers.js';
 import { quoted } from '../../support/text.js';
+import {
+  fieldsText,
+  timeOfCorrection,
+  withCorrection,
+  type Fields,
+  type FieldsOfTake,
+} from '../../take/fields.js';
+import { withSpansEnded } from '../../take/open-spans.js';
 import type { SessionClock } from '../clocks/session-clock.js';
 import type { Answers, CommandOf } from '../control/commands.js';
+import { MAX_OPEN_SPANS, type OpenSpan } from '../control/snapshot.js';
 import type { TakeLibrary } from './library.js';
 import type { Recorder } from './recorder.js';
 import type { RunningTake } from './running-take.js';
 
 const MAX_MARKS = 5000;
 
-/** Stores what the operator says about takes: marks, notes, ratings, and which were false starts. */
+/** Stores what the operator says about takes: marks, notes, ratings, fields, and which were false starts. */
 export class Annotations {
   constructor(
     private readonly recorder: Recorder,
@@ -18,18 +28,27 @@ export class Annotations {
     private readonly reporter: Reporter,
   ) {}
 
-  mark({ label, take: name }: CommandOf<'mark'>): Answers['mark'] {
-    const take = this.running(name);
+  async mark({ label, take: name, ago = 0, span }: CommandOf<'mark'>): Promise<Answers['mark']> {
+    const take = this.running(name) ?? this.endedSince(name, ago);
     if (!take)
       throw new SiempreError(
         `${name === undefined ? 'Nothing is' : `${quoted(name)} is not`} being recorded.`,
         'Start a take before you mark it.',
       );
-    return this.place(
-      take,
-      'mark',
-      label ?? `Mark ${take.marks.filter(({ kind }) => kind === 'mark').length + 1}`,
+    if (span === 'end') return this.endSpan(take, label, ago);
+    const isSpan = span === 'start';
+    const count = take.said.marks.filter(({ kind }) => kind === 'mark').length;
+    label ??= `${isSpan ? 'Span' : 'Mark'} ${count + 1}`;
+    if (isSpan && take.said.openSpans.length >= MAX_OPEN_SPANS)
+      throw new SiempreError(`${MAX_OPEN_SPANS} spans are open.`, 'End one first.');
+    if (take.state === 'recording') return this.place(take, 'mark', label, ago, isSpan);
+    const time = Math.max(take.start.time, this.clock.time.now() - ago);
+    const [seconds, timecode] = [rounded(time - take.start.time, 3), this.clock.label(time)];
+    const mark = { kind: 'mark', label, seconds, timecode, ...(isSpan && { open: true }) } as const;
+    await this.library.edit(await this.finished(take.status().name), (manifest) =>
+      withSpansEnded({ ...manifest, marks: [...manifest.marks, mark] }),
     );
+    return { label, timecode };
   }
 
   async note({ text, take: name, ago }: CommandOf<'note'>): Promise<Answers['note']> {
@@ -56,6 +75,22 @@ export class Annotations {
     return { take };
   }
 
+  /** A rig gives the time of its order. Resolves to the fields that the take then has. */
+  async correct(name: string, given: Fields, ordered?: Date): Promise<Fields> {
+    const when = (take: FieldsOfTake): Date => ordered ?? timeOfCorrection(take, this.clock.time.date());
+    const running = this.running(name)?.said;
+    running?.correct(given, when(running));
+    let fields = running?.fields;
+    if (!running)
+      await this.library.edit(await this.finished(name), (manifest) => {
+        const changed = withCorrection(manifest, given, when(manifest));
+        fields ??= changed.fields;
+        return changed;
+      });
+    this.reporter.note(`${name} now has ${fieldsText(given)}.`);
+    return fields ?? {};
+  }
+
   async setAside({ take: name }: CommandOf<'setAside'>): Promise<Answers['setAside']> {
     const running = this.running(name);
     if (running) throw new SiempreError(`${running.name} is being recorded.`, 'Stop it first.');
@@ -66,13 +101,38 @@ export class Annotations {
     return { take, folder };
   }
 
-  private place(take: RunningTake, kind: 'mark' | 'note', label: string, ago = 0): Answers['mark'] {
-    if (take.marks.length >= MAX_MARKS)
+  private place(
+    take: RunningTake,
+    kind: 'mark' | 'note',
+    label: string,
+    ago = 0,
+    isSpan = false,
+  ): Answers['mark'] {
+    if (take.said.marks.length >= MAX_MARKS)
       throw new SiempreError(`A take holds ${MAX_MARKS} marks at most.`, 'Start a new one.');
     const now = Math.max(take.start.time, this.clock.time.now() - ago);
-    take.mark(kind, label, this.clock.moment(now));
-    this.reporter.note(kind === 'mark' ? label : `Note: ${label}`);
+    take.said.add(kind, { label, moment: this.clock.moment(now), isSpan });
+    this.reporter.note(kind === 'note' ? `Note: ${label}` : isSpan ? `${label} starts.` : label);
     return { label, timecode: this.clock.label(now) };
+  }
+
+  private endSpan(take: RunningTake, label: string | undefined, ago: number): Answers['mark'] {
+    const now = this.clock.time.now() - ago;
+    const isMeant = (open: OpenSpan): boolean => open.label === (label ?? open.label);
+    const ended = take.state === 'recording' && take.said.end(isMeant, this.clock.moment(now));
+    if (!ended)
+      throw new SiempreError(
+        `No span${label === undefined ? '' : ` ${quoted(label)}`} is open.`,
+        'Start one first.',
+      );
+    this.reporter.note(`${ended.label} ends, after ${ended.duration ?? 0} s.`);
+    return { label: ended.label, timecode: this.clock.label(now), duration: ended.duration };
+  }
+
+  /** A take may end while the label of a mark in it is still being typed. */
+  private endedSince(name: string | undefined, ago: number): RunningTake | undefined {
+    const { last } = this.recorder;
+    return last && last.name === name && this.clock.time.now() - ago < last.endsAt ? last : undefined;
   }
 
   private running(name: string | undefined): RunningTake | undefined {

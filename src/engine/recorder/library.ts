@@ -64,6 +64,11 @@ export class TakeLibrary {
     return name;
   }
 
+  /** Gives the name that a take would get, if it asked for this one now. */
+  freeName(wanted: string): string {
+    return freeName(wanted, this.known);
+  }
+
   nextName(prefix: string): string {
     return nextTakeName(prefix, this.known);
   }
@@ -87,6 +92,16 @@ export class TakeLibrary {
       await replaceText(join(folder, MANIFEST), manifestText(change(take)), disk);
       return folder;
     });
+  }
+
+  /** A member of a rig recovers the rig's takes by itself. */
+  async alarmUnfinished(isOnRig: boolean): Promise<void> {
+    for (const { folder, name, state, rigId } of await this.list()) {
+      if (state !== 'unfinished' || (isOnRig && rigId !== null)) continue;
+      this.journal
+        .reporter(name)
+        .alarm('unfinished', `This take was cut off and is unfinished. Run: siempre recover ${folder}`);
+    }
   }
 
   /** Finishes each copy of a take that was cut off. `text` is what its take.json will say of it. */

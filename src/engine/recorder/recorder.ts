@@ -1,7 +1,6 @@
 import type { Reporter } from '../../devices/input/reporter.js';
 import { messageOf, SiempreError } from '../../support/errors.js';
 import { quoted } from '../../support/text.js';
-import type { Manifest } from '../../take/manifest.js';
 import { checkTakeName } from '../../take/names.js';
 import type { Platform } from '../../take/platform.js';
 import { JUMP_SECONDS } from '../../take/clock-file.js';
@@ -17,16 +16,8 @@ import type { TakeLibrary } from './library.js';
 import { NameCheck } from './name-check.js';
 import { RunningTake } from './running-take.js';
 import { DISK_ALARMS, troublesOf } from './take-copies.js';
+import { checkEnd, identityOf, type RigTake, type TakeRequest, type TakeStudy } from './take-request.js';
 import { TimecodeTrigger } from './timecode-trigger.js';
-
-interface TakeRequest {
-  readonly name?: string;
-  readonly duration?: number;
-  readonly at?: TimecodeTrigger;
-  rig?: Manifest['rig'];
-  /** It was started by LTC, and ends when that has stopped. */
-  readonly automatic?: boolean;
-}
 
 /** A stop that lies no further ahead than this is final, and a new take may be asked for already. */
 const STOP_NOTICE_SECONDS = 1;
@@ -40,17 +31,13 @@ const LOCK_SETTLING_SECONDS = 0.3;
 /** A device that starts a take may bring its timecode this much later. */
 const DEVICE_START_SECONDS = 3;
 
-function checkEnd(end: TimecodeTrigger | undefined, start: Moment | undefined, now: number): void {
-  if (!end || !start || (end.guess(now)?.time ?? Infinity) > start.time) return;
-  throw new SiempreError(`The take would end at ${end.label}, before it starts.`, 'Give a later end.');
-}
-
 /** Decides when takes start and stop. */
 export class Recorder {
   take: RunningTake | undefined;
   /** The take before the running one may still be closing. */
   last: RunningTake | undefined;
   autoRecord: boolean;
+  study: TakeStudy | undefined;
   /** The inputs started at this time on the monotonic clock. */
   since = Infinity;
   private request: TakeRequest | undefined;
@@ -131,7 +118,7 @@ export class Recorder {
     return this.take ? { ...this.take.status(), stopsAt: this.until?.label ?? null } : null;
   }
 
-  async record(command: CommandOf<'record'>, rig?: Manifest['rig']): Promise<TakeStatus | null> {
+  async record(command: CommandOf<'record'>, rig?: RigTake): Promise<TakeStatus | null> {
     const now = this.platform.time.now();
     const take = await this.inTurn(() => this.startOrArm(command, rig, now));
     if (!take) return null;
@@ -206,7 +193,7 @@ export class Recorder {
 
   private async startOrArm(
     { take: name, at, until, duration }: CommandOf<'record'>,
-    rig: Manifest['rig'],
+    rig: RigTake | undefined,
     now: number,
   ): Promise<RunningTake | undefined> {
     if (name !== undefined) name = await this.names.takeName(checkTakeName(name), rig !== undefined);
@@ -341,7 +328,8 @@ export class Recorder {
   }
 
   private begin(start: Moment): Promise<RunningTake> {
-    const { name: wanted, duration, rig } = this.request ?? {};
+    const { duration } = this.request ?? {};
+    const { wanted, fields, rig } = identityOf(this.request, this.study);
     return (this.starting = (async () => {
       const name = await this.library.newName(wanted, rig !== undefined);
       const { volumes } = this.library;
@@ -354,9 +342,11 @@ export class Recorder {
         scheduledEnd: end && end.time > start.time ? end : undefined,
         duration,
         rig,
+        fields,
       };
       const take = (this.take = new RunningTake(this.platform, plan, this.inputs, this.clock, this.journal));
       this.starting = undefined;
+      this.study?.began(take);
       for (const problem of [...this.journal.ongoing, ...this.early.splice(0)]) take.fault(problem);
       // A pre-roll is stamped by the timecode that ran at the key press, so it has its own word on a jump.
       const reachedBack = this.request?.at ? this.journal.faultsSince(start.time) : [];

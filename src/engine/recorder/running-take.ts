@@ -1,4 +1,4 @@
-import { basename, join } from 'node:path';
+import { basename } from 'node:path';
 import type { Presence } from '../../devices/storage/presence.js';
 import type { TakeCopy } from '../../devices/storage/take-copy.js';
 import { TakeFolder } from '../../devices/storage/take-folder.js';
@@ -7,6 +7,7 @@ import { deferred } from '../../support/deferred.js';
 import { messageOf } from '../../support/errors.js';
 import { rounded, wrap } from '../../support/numbers.js';
 import { coverageOf, withEveryInstantLogged } from '../../take/coverage.js';
+import type { Fields } from '../../take/fields.js';
 import { MANIFEST, manifestText, TAKE_FORMAT, type Manifest } from '../../take/manifest.js';
 import type { Platform } from '../../take/platform.js';
 import { shortInputsOf } from '../../take/shortfalls.js';
@@ -20,9 +21,11 @@ import type { TakeWindow } from '../inputs/part-timing.js';
 import type { InputRecording } from '../inputs/recording.js';
 import type { Journal, Problem } from '../journal.js';
 import { fileStems } from '../session/file-stems.js';
+import { DiskLog } from './disk-log.js';
 import { diskName } from './disk-space.js';
 import { FaultList } from './fault-list.js';
-import { awaitOrLeave, finaliseCopy, rescueNews, troublesOf, withDamageOf } from './take-copies.js';
+import { awaitOrLeave, finaliseCopy, withDamageOf } from './take-copies.js';
+import { TakeMarks } from './take-marks.js';
 
 export interface TakePlan {
   readonly name: string;
@@ -32,6 +35,7 @@ export interface TakePlan {
   readonly scheduledEnd: Moment | undefined;
   readonly duration: number | undefined;
   readonly rig: Manifest['rig'];
+  readonly fields: Fields | undefined;
 }
 
 const COMMIT_EVERY_SECONDS = 0.25;
@@ -51,7 +55,7 @@ export class RunningTake implements TakeWindow {
   state: TakeStatus['state'] = 'recording';
   rating: Manifest['rating'] = null;
   rig: Manifest['rig'];
-  readonly marks: Manifest['marks'] = [];
+  readonly said: TakeMarks;
   private readonly ending = deferred();
   private readonly finalising = deferred();
   private readonly closing = deferred();
@@ -67,7 +71,7 @@ export class RunningTake implements TakeWindow {
   private readonly claim: ReturnType<Presence['claim']>;
   /** Each copy is entered here when nothing more is done to it, with its take.json if that was finished. */
   private readonly outcomes = new Map<TakeCopy, Manifest | undefined>();
-  private readonly toldTroubles = new Set<string>();
+  private readonly diskLog = new DiskLog(this);
   private readonly due = { commit: 0, sync: 0, check: 0 };
   private isDrained = false;
   private now: number;
@@ -86,6 +90,9 @@ export class RunningTake implements TakeWindow {
     this.created = platform.time.date();
     this.claim = platform.presence.claim();
     this.folder = new TakeFolder(platform.time, plan.volumes, plan.name);
+    const [when, save] = [this.when.bind(this), this.save.bind(this)];
+    const recordings = (): InputRecording[] => this.recordings;
+    this.said = new TakeMarks({ time: platform.time, journal, recordings, when, save }, plan.fields);
     const stems = fileStems(inputs);
     this.recordings = inputs.map((input, index) => input.record(this, stems[index]!));
     this.described = this.describe();
@@ -98,6 +105,10 @@ export class RunningTake implements TakeWindow {
     const { copies, working } = this.folder;
     const complete = copies.find((copy) => this.outcomes.get(copy)?.state === 'complete');
     return (complete ?? working[0] ?? copies.find((copy) => this.outcomes.get(copy)) ?? copies[0]!).path;
+  }
+
+  get fields(): Fields | undefined {
+    return this.said.fields;
   }
 
   get end(): Moment | undefined {
@@ -165,14 +176,6 @@ export class RunningTake implements TakeWindow {
     if (now >= due.sync || !this.described.stamped) this.save();
   }
 
-  /** `id` is that of the rig's order. */
-  mark(kind: 'mark' | 'note', label: string, moment: Moment, id?: string): void {
-    this.marks.push({ kind, label, id, ...this.when(moment.time) });
-    for (const recording of this.recordings) recording.mark(moment, label);
-    this.journal.emit('take', { kind, label, time: moment.time });
-    this.save();
-  }
-
   fault(problem: Problem, time = this.now): void {
     this.faults.add(problem, this.when(time));
   }
@@ -195,6 +198,7 @@ export class RunningTake implements TakeWindow {
   status(): TakeStatus {
     const { state, path: folder, described, stoppedAt } = this;
     const { rate } = this.clock;
+    const spans = this.said.openSpans;
     return {
       name: basename(folder),
       folder,
@@ -205,7 +209,9 @@ export class RunningTake implements TakeWindow {
         state === 'recording' && rate && stoppedAt?.seconds !== undefined
           ? labelAt(stoppedAt.seconds, rate)
           : null,
-      marks: this.marks.length,
+      marks: this.said.marks.length,
+      ...(this.fields && { fields: this.fields }),
+      ...(state === 'recording' && spans.length > 0 && { spans }),
       faults: Math.max(this.faults.entries.length, described.faults.length),
       ...(this.isDrained && shortInputsOf(coverageOf(described))),
     };
@@ -219,28 +225,8 @@ export class RunningTake implements TakeWindow {
     return { seconds: rounded(Math.max(0, time - this.start.time), 3), timecode: this.clock.label(time) };
   }
 
-  /** The recorder raises the alarms for failed and stalled disks, over all takes that are open. */
   private logDisks(): void {
-    this.folder.copies.forEach((copy, index) => {
-      const source = diskName(index);
-      for (const [kind, text] of Object.entries(troublesOf(copy, this.folder))) {
-        if (!text) this.toldTroubles.delete(source + kind);
-        else if (!this.toldTroubles.has(source + kind)) this.fault({ source, kind, text });
-        if (text) this.toldTroubles.add(source + kind);
-      }
-      const rescue = rescueNews(copy);
-      if (rescue) this.alarm(source, 'rescued', rescue);
-      for (const name of copy.shortened) {
-        if (this.toldTroubles.has(source + name)) continue;
-        this.toldTroubles.add(source + name);
-        this.due.sync = 0;
-        this.alarm(
-          source,
-          'shortened',
-          `${join(copy.path, name)} was cut short by another program. Start a new take.`,
-        );
-      }
-    });
+    if (this.diskLog.update()) this.due.sync = 0;
   }
 
   private async finalise(): Promise<void> {
@@ -325,7 +311,7 @@ export class RunningTake implements TakeWindow {
       duration: owedSeconds,
       owedSeconds,
       rating: this.rating,
-      marks: this.marks,
+      ...this.said.describe(owedSeconds),
       faults: this.faults.entries,
       inputs: this.recordings.map((recording) => ({
         name: recording.input.name,

@@ -54,12 +54,17 @@ export function withDamageOf({ shortened }: TakeCopy, take: Manifest): Manifest 
 }
 
 /** A copy that was given up lacks what the operator said meanwhile. It gets that if its disk ever answers. */
-async function annotateLate(copy: TakeCopy, { created, rating, marks }: Manifest): Promise<void> {
+async function annotateLate(copy: TakeCopy, take: Manifest): Promise<void> {
+  const { created, rating, marks, fields, corrected } = take;
   const { disk } = copy.volume;
   await copy.close();
   const left = await manifestOn(disk, copy.path);
   if (left?.created === created)
-    await replaceText(join(copy.path, MANIFEST), manifestText({ ...left, rating, marks }), disk);
+    await replaceText(
+      join(copy.path, MANIFEST),
+      manifestText({ ...left, rating, marks, fields, corrected }),
+      disk,
+    );
 }
 
 /**

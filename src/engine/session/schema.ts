@@ -9,6 +9,7 @@ import { parseTimecode } from '../../timecode/timecode.js';
 import { rigSection } from './rig-section.js';
 import { sendSection } from './send-section.js';
 import { performerSection, stageSection } from './stage-section.js';
+import { studySection } from './study-section.js';
 
 export const GENERATOR = 'generator';
 
@@ -82,6 +83,7 @@ function keys(folder: string) {
     performer: field.sections(performerSection),
     stage: stageSection.prefault({}),
     rig: rigSection(folder).optional(),
+    study: studySection(folder).optional(),
   });
 }
 

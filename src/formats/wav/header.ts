@@ -37,6 +37,8 @@ function shortened(metadata: WavMetadata, longest: number): WavMetadata {
     ...metadata,
     ...Object.fromEntries(TEXT_FIELDS.map((field) => [field, cut(metadata[field], longest)])),
     tracks: metadata.tracks?.map((name) => cut(name, Math.min(longest, LONGEST_TRACK_NAME)) ?? ''),
+    // A value that was cut could pass for another, so the fields are whole or absent.
+    fields: longest < LONGEST_TEXT ? undefined : metadata.fields,
   };
 }
 

@@ -66,6 +66,9 @@ export function ixmlText(metadata: WavMetadata, audio: AudioFormat): string {
       field('DATE', metadata.date),
       field('COMMENT', metadata.comment),
       field('TIMECODE', metadata.timecode),
+      ...Object.entries(metadata.fields ?? {}).map(([name, value]) =>
+        group('FIELD', [field('NAME', name), field('VALUE', value)]),
+      ),
     ]),
   ]);
   return `<?xml version="1.0" encoding="UTF-8"?>\n${root}`;
@@ -98,6 +101,13 @@ function readDigitizerRate(root: XmlElement, sampleRate: number): number | undef
   return file === sampleRate && isPulled ? digitizer : undefined;
 }
 
+function readFields(root: XmlElement): WavMetadata['fields'] {
+  const fields = elementsAt(root, 'SIEMPRE', 'FIELD').map(
+    (one) => [textAt(one, 'NAME') ?? '', textAt(one, 'VALUE') ?? ''] as const,
+  );
+  return fields.length > 0 ? Object.fromEntries(fields) : undefined;
+}
+
 export function readIxml(body: Uint8Array, audio: AudioFormat): WavMetadata & { writtenStamp?: number } {
   const root = parseXml(textOf(body), 'The iXML chunk');
   const stamp = readStamp(root, audio.sampleRate);
@@ -112,6 +122,7 @@ export function readIxml(body: Uint8Array, audio: AudioFormat): WavMetadata & { 
     scene: textAt(root, 'SCENE'),
     take: textAt(root, 'TAKE'),
     note: textAt(root, 'NOTE'),
+    fields: readFields(root),
     originated: parseOrigination(
       textAt(root, 'BEXT', 'BWF_ORIGINATION_DATE'),
       textAt(root, 'BEXT', 'BWF_ORIGINATION_TIME'),

@@ -4,6 +4,8 @@ export interface WavCue {
   /** This counts sample frames from the start of the file. */
   readonly sample: number;
   readonly label: string;
+  /** A cue that marks a region lasts this many sample frames. */
+  readonly length?: number | undefined;
 }
 
 /** A normalised file stores these values as -1 and +1. */
@@ -26,6 +28,8 @@ export interface WavMetadata {
   readonly scene?: string;
   readonly take?: string;
   readonly note?: string;
+  /** These are the names and values of a study's fields, as they were when the file was written. */
+  readonly fields?: Readonly<Record<string, string>>;
   /** The recording began at this time. The file holds it as local time, to the second. */
   readonly originated?: Date;
   readonly cues?: readonly WavCue[];

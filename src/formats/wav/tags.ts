@@ -38,7 +38,7 @@ export function readInfo(list: Uint8Array): WavMetadata {
 /** Builds `cue ` and `LIST`/`adtl`. Positions have 32 bits, which last 24 hours at 48 kHz; later cues are left out. */
 export function cueChunks(cues: readonly WavCue[]): Uint8Array {
   const held = cues
-    .map(({ sample, label }) => ({ sample: Math.round(sample), label: label.slice(0, LONGEST_LABEL) }))
+    .map((cue) => ({ ...cue, sample: Math.round(cue.sample), label: cue.label.slice(0, LONGEST_LABEL) }))
     .filter(({ sample }) => sample >= 0 && sample < 2 ** 32);
   if (held.length === 0) return new Uint8Array();
   const points = held.flatMap(({ sample }, index) => [
@@ -47,16 +47,32 @@ export function cueChunks(cues: readonly WavCue[]): Uint8Array {
     uint32s(0, 0, sample),
   ]);
   const labels = held.map(({ label }, index) => chunk('labl', uint32s(index + 1), terminatedLine(label)));
+  // Editors show a cue with an `ltxt` as a region. Its country, language, dialect and code page are left at zero.
+  const regions = held.flatMap(({ length }, index) =>
+    length
+      ? chunk(
+          'ltxt',
+          uint32s(index + 1, Math.min(Math.round(length), 2 ** 32 - 1)),
+          utf8('rgn '),
+          uint32s(0, 0),
+        )
+      : [],
+  );
   return concatBytes([
     chunk('cue ', uint32s(held.length), concatBytes(points)),
-    chunk('LIST', utf8('adtl'), concatBytes(labels)),
+    chunk('LIST', utf8('adtl'), concatBytes([...labels, ...regions])),
   ]);
 }
 
 export function readCues(points: Uint8Array, lists: readonly Uint8Array[]): WavCue[] {
+  const entries = lists.flatMap((list) => listEntries(list, 'adtl'));
+  const lengths = new Map(
+    entries
+      .filter(([id, body]) => id === 'ltxt' && body.length >= 8)
+      .map(([, body]) => [viewOf(body).getUint32(0, true), viewOf(body).getUint32(4, true)]),
+  );
   const labels = new Map(
-    lists
-      .flatMap((list) => listEntries(list, 'adtl'))
+    entries
       .filter(([id, body]) => id === 'labl' && body.length >= 4)
       .map(([, body]) => [viewOf(body).getUint32(0, true), textOf(body.subarray(4))]),
   );
@@ -67,8 +83,9 @@ export function readCues(points: Uint8Array, lists: readonly Uint8Array[]): WavC
     at + CUE_BYTES <= points.length && cues.length < view.getUint32(0, true);
     at += CUE_BYTES
   ) {
-    const label = labels.get(view.getUint32(at, true)) ?? '';
-    cues.push({ sample: view.getUint32(at + CUE_SAMPLE_OFFSET, true), label });
+    const id = view.getUint32(at, true);
+    const [label = '', length] = [labels.get(id), lengths.get(id)];
+    cues.push({ sample: view.getUint32(at + CUE_SAMPLE_OFFSET, true), label, ...(length && { length }) });
   }
   return cues;
 }

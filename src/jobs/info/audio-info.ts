@@ -1,6 +1,10 @@
 import type { ByteSource } from '../../formats/bytes.js';
 import type { WavCue } from '../../formats/wav/metadata.js';
 import { WavReader } from '../../formats/wav/reader.js';
+import { attempt } from '../../support/errors.js';
+import { quoted } from '../../support/text.js';
+import { LONGEST_VALUE, valueOf, type Fields } from '../../take/fields.js';
+import { readManifest, takesAround } from '../../take/manifest.js';
 import { formatTimecode, timeReferenceToTimecode } from '../../timecode/timecode.js';
 
 /** Null stands for what the file does not say. */
@@ -18,8 +22,21 @@ export interface AudioInfo {
   readonly tracks: readonly string[] | null;
   readonly take: string | null;
   readonly note: string | null;
+  /** Only a file of a study's take has these. */
+  readonly fields?: Fields | undefined;
   readonly cues: readonly WavCue[];
   readonly warnings: readonly string[];
+}
+
+/** A recorded file is never rewritten, so it knows nothing of later corrections to its take. */
+function corrections(path: string, recorded: Fields): string[] {
+  const [folder] = takesAround(path);
+  const take = folder === undefined ? undefined : attempt(() => readManifest(folder));
+  return Object.entries(take?.fields ?? {})
+    .filter(([name, value]) => value !== valueOf(recorded, name))
+    .map(
+      ([name, value]) => `Its ${name} has been corrected to ${quoted(value, LONGEST_VALUE)} in take.json.`,
+    );
 }
 
 export function describeAudio(source: ByteSource): AudioInfo {
@@ -39,7 +56,8 @@ export function describeAudio(source: ByteSource): AudioInfo {
     tracks: metadata.tracks ?? null,
     take: metadata.take ?? null,
     note: metadata.note ?? metadata.comment ?? null,
+    fields: metadata.fields,
     cues: metadata.cues ?? [],
-    warnings,
+    warnings: [...warnings, ...(metadata.fields ? corrections(source.name, metadata.fields) : [])],
   };
 }

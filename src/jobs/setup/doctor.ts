@@ -9,6 +9,7 @@ import { socketPaths } from '../../host/socket-paths.js';
 import { plural } from '../../support/text.js';
 import { listTakes } from '../../take/list.js';
 import { checkDisk, checkMounts, checkNames } from './disk-check.js';
+import { checkPlan } from './plan-check.js';
 import { rehearse } from './rehearsal.js';
 import type { DoctorReport } from './report.js';
 
@@ -62,6 +63,7 @@ export async function* examine(session: Session, report?: DoctorReport): AsyncGe
         remedy: `Run: siempre recover ${folder}`,
       };
   }
+  if (session.study?.plan) yield await checkPlan(session.study.plan, session.study.fields);
   if (session.rig) yield await checkRig(session.rig);
 }
 

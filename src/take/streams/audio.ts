@@ -6,15 +6,15 @@ import { repairWav } from '../../formats/wav/repair.js';
 import { formatTimecode, timeReferenceToTimecode } from '../../timecode/timecode.js';
 import { ClockRun } from '../clock-file.js';
 import type { TakeFile } from '../manifest.js';
+import { endedCues } from '../open-spans.js';
 import type { TrackPart, TrackValue } from '../track.js';
 import { editingFile, type StoredStream } from './stored-stream.js';
 
 function repair(path: string, entry: TakeFile): TakeFile {
   const { sampleCount: length } = editingFile(path, (source, sink) => repairWav(source, sink));
   try {
-    editingFile(path, (source, sink) =>
-      repairWav(source, sink, { cues: entry.cues?.filter(({ sample }) => sample <= length) }),
-    );
+    const held = entry.cues?.filter(({ sample }) => sample <= length);
+    editingFile(path, (source, sink) => repairWav(source, sink, { cues: held && endedCues(held, length) }));
   } catch {
     // A full disk has no room for cues, and take.json keeps the marks.
   }

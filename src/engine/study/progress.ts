@@ -1,0 +1,102 @@
+/** Works out from the takes which rows of a plan are done, and what is recorded next. */
+import { valueOf, type Fields } from '../../take/fields.js';
+import type { Manifest } from '../../take/manifest.js';
+import type { PlanRow, PlanStatus } from '../control/study-view.js';
+import type { Plan } from './plan.js';
+
+export interface StudyTake {
+  readonly name: string;
+  readonly created: string;
+  readonly rigId: string | undefined;
+  readonly fields: Fields | undefined;
+  readonly rating: Manifest['rating'];
+  /** It is complete, or on its way to that. */
+  readonly isWhole: boolean;
+}
+
+/** This is what the operator has said, and all that the takes cannot tell. */
+export interface Choices {
+  /** These hold for the fields that the plan has no column for, and for all while `isHeld`. */
+  readonly values: Fields;
+  readonly isHeld: boolean;
+  /** The plan goes on from the first row with these values, and comes back to the rows before it in the end. */
+  readonly from?: Fields | undefined;
+}
+
+export interface Progress {
+  readonly next: Fields;
+  readonly rows: readonly PlanRow[];
+  readonly plan: PlanStatus | null;
+}
+
+function keyOf(fields: Fields | undefined, names: readonly string[]): string {
+  return JSON.stringify(names.map((name) => valueOf(fields, name)));
+}
+
+export function isPlanned(fields: Fields, { columns, rows }: Plan): boolean {
+  return rows.some((row) => keyOf(row, columns) === keyOf(fields, columns));
+}
+
+/** A take that was cut off counts only once the operator has rated it good. */
+function counts({ rating, isWhole }: StudyTake): boolean {
+  return rating === 'good' || (rating === null && isWhole);
+}
+
+function rowsOf(
+  planned: readonly Fields[],
+  names: readonly string[],
+  takes: readonly StudyTake[],
+): PlanRow[] {
+  const made = new Map<string, { counted: string[]; rejected: string[] }>();
+  // A PC that was restarted in a rig's take has two parts of it.
+  const rigTakes = new Set<string>();
+  for (const take of takes.filter(({ fields }) => fields)) {
+    const key = keyOf(take.fields, names);
+    const alike = made.get(key) ?? { counted: [], rejected: [] };
+    made.set(key, alike);
+    if (!counts(take)) alike.rejected.push(take.name);
+    else if (take.rigId === undefined || !rigTakes.has(take.rigId)) alike.counted.push(take.name);
+    if (counts(take) && take.rigId !== undefined) rigTakes.add(take.rigId);
+  }
+  return planned.map((fields) => {
+    const alike = made.get(keyOf(fields, names));
+    const take = alike?.counted.shift() ?? null;
+    return { fields, take, rejected: take === null ? (alike?.rejected.splice(0) ?? []) : [] };
+  });
+}
+
+/** `takes` are in the order in which they were made. */
+export function progressOf(
+  names: readonly string[],
+  plan: Plan | undefined,
+  { values, isHeld, from }: Choices,
+  takes: readonly StudyTake[],
+): Progress {
+  const whole = (fields: Fields): Fields =>
+    Object.fromEntries(names.map((name) => [name, valueOf(fields, name)]));
+  if (!plan) return { next: whole(values), rows: [], plan: null };
+  const rows = rowsOf(
+    plan.rows.map((row) => whole({ ...values, ...row })),
+    names,
+    takes,
+  );
+  const isLike = (wanted: Fields | undefined) => {
+    const key = keyOf(wanted, plan.columns);
+    return ({ fields }: PlanRow): boolean => keyOf(fields, plan.columns) === key;
+  };
+  const open = rows.filter(({ take }) => take === null);
+  const start = rows.findIndex(isLike(from));
+  const row = isHeld
+    ? (open.find(isLike(values)) ?? rows.find(isLike(values)))
+    : (rows.find(({ take }, index) => take === null && index >= start) ?? open[0]);
+  return {
+    next: row?.fields ?? whole(values),
+    rows,
+    plan: {
+      rows: rows.length,
+      done: rows.length - open.length,
+      row: row ? rows.indexOf(row) + 1 : null,
+      isRedo: row !== undefined && row.rejected.length > 0,
+    },
+  };
+}

@@ -1,0 +1,211 @@
+import type { Reporter } from '../../devices/input/reporter.js';
+import { messageOf, SiempreError } from '../../support/errors.js';
+import { fieldsText, type Fields } from '../../take/fields.js';
+import type { Platform } from '../../take/platform.js';
+import type { Answers, Command, CommandOf } from '../control/commands.js';
+import type { StudyStatus } from '../control/study-view.js';
+import type { Journal } from '../journal.js';
+import type { Annotations } from '../recorder/annotations.js';
+import type { TakeLibrary } from '../recorder/library.js';
+import type { Recorder } from '../recorder/recorder.js';
+import type { RunningTake } from '../recorder/running-take.js';
+import type { TakeStudy } from '../recorder/take-request.js';
+import type { Session } from '../session/schema.js';
+import type { StudySection } from '../session/study-section.js';
+import { ChoiceFile } from './choice-file.js';
+import { checkFields } from './given-fields.js';
+import { PlanFile } from './plan-file.js';
+import { isPlanned, progressOf, type Choices, type Progress, type StudyTake } from './progress.js';
+import { StoredTakes } from './stored-takes.js';
+import { takeNameOf } from './take-name.js';
+
+interface StudyContext {
+  readonly platform: Platform;
+  readonly recorder: Recorder;
+  readonly library: TakeLibrary;
+  readonly annotations: Annotations;
+  readonly journal: Journal;
+}
+
+/** The plan and the takes are looked at this often between takes, as other programs may change them. */
+const LOOK_EVERY_SECONDS = 2;
+const DISK_WAIT_SECONDS = { start: 5, command: 1 };
+
+/** Says what the next take is. It answers from memory, so no plan and no disk can hold up a take. */
+export class Study implements TakeStudy {
+  private readonly section: StudySection | undefined;
+  private readonly planFile: PlanFile | undefined;
+  private readonly stored: readonly StoredTakes[];
+  private readonly choiceFiles: readonly ChoiceFile[];
+  private readonly reporter: Pick<Reporter, 'watch' | 'note'>;
+  /** The disks cannot tell of these takes yet. */
+  private readonly unfinished = new Set<RunningTake>();
+  /** A rating counts from its key press, although it may have to wait for a long take to close. */
+  private readonly rated = new Set<Pick<StudyTake, 'name' | 'rating'>>();
+  private choices: Choices | undefined;
+  private known: Progress | undefined;
+  private lookedAt = Infinity;
+
+  constructor(
+    { study, name }: Session,
+    private readonly context: StudyContext,
+  ) {
+    const { platform, journal, library, recorder } = context;
+    const changed = (): undefined => (this.known = undefined);
+    this.section = study;
+    this.reporter = { ...journal.reporter('study'), ...journal.takeReporter('study') };
+    this.choiceFiles = study ? library.volumes.map((volume) => new ChoiceFile(volume, name)) : [];
+    this.stored = study?.plan ? library.volumes.map((volume) => new StoredTakes(volume, changed)) : [];
+    if (study?.plan) this.planFile = new PlanFile(study.plan, study.fields, platform, this.reporter, changed);
+    if (study) recorder.study = this;
+  }
+
+  async open(): Promise<void> {
+    const [remembered] = await Promise.all([
+      Promise.all(
+        this.choiceFiles.map((file) => file.volume.unlessStalled(DISK_WAIT_SECONDS.start, file.read())),
+      ),
+      this.lookAtTakes(DISK_WAIT_SECONDS.start),
+      this.planFile?.refresh(),
+    ]);
+    [this.choices, this.known] = [remembered.find(Boolean), undefined];
+    this.lookedAt = this.context.platform.time.now();
+  }
+
+  tick(now: number): void {
+    if (now - this.lookedAt < LOOK_EVERY_SECONDS || this.context.recorder.state === 'recording') return;
+    this.lookedAt = now;
+    void this.planFile?.refresh();
+    for (const takes of this.stored) if (!takes.volume.isStalled) void takes.refresh();
+  }
+
+  status(): StudyStatus | undefined {
+    if (!this.section) return undefined;
+    const { name } = this.upcoming();
+    const { next, plan } = this.progress;
+    return { next, name: name === undefined ? null : this.context.library.freeName(name), plan };
+  }
+
+  upcoming(): { name?: string; fields?: Fields } {
+    const fields = this.progress.next;
+    return this.section ? { name: takeNameOf(this.section.take_name, fields), fields } : {};
+  }
+
+  began(take: RunningTake): void {
+    if (take.fields) void this.choose(this.following(take.fields));
+    this.unfinished.add(take);
+    this.known = undefined;
+    void take.finalised.then(async () => {
+      await this.lookAtTakes(DISK_WAIT_SECONDS.start);
+      this.unfinished.delete(take);
+      this.known = undefined;
+    });
+  }
+
+  plan(): Answers['plan'] {
+    const status = this.status();
+    if (status?.plan) return { ...status, rows: this.progress.rows };
+    throw this.planFile
+      ? new SiempreError('The plan cannot be read.', 'The log says why.')
+      : new SiempreError('The session has no plan.', 'Name one under [study], as plan = "plan.csv".');
+  }
+
+  async set({ fields, take }: CommandOf<'set'>): Promise<Answers['set']> {
+    const given = checkFields(fields, this.section?.fields);
+    const { annotations, recorder } = this.context;
+    if (typeof take === 'string') return { take, fields: await annotations.correct(take, given) };
+    const running = take === undefined ? recorder.take : undefined;
+    if (running) {
+      const corrected = await annotations.correct(running.name, given);
+      await this.choose(this.following(corrected));
+      return { take: running.name, fields: corrected };
+    }
+    const values = { ...this.progress.next, ...given };
+    const { plan } = this.planFile ?? {};
+    const before = this.choices ?? { isHeld: false };
+    const isOfPlan = plan?.columns.some((name) => Object.hasOwn(given, name));
+    const from = plan && isPlanned(values, plan) ? values : this.choices?.from;
+    const saving = this.choose(isOfPlan ? { values, isHeld: true, from } : { ...before, values });
+    const { next } = this.progress;
+    this.reporter.note(`The next take has ${fieldsText(next)}.`);
+    await saving;
+    return { take: null, fields: next };
+  }
+
+  /** Gives a command's answer once the plan shows what the command did to the takes. */
+  async after<Answer>(command: Command, answering: Answer | Promise<Answer>): Promise<Answer> {
+    const { take, last } = this.context.recorder;
+    if (!this.planFile || (command.type !== 'rate' && command.type !== 'setAside' && command.type !== 'set'))
+      return answering;
+    const name = command.take ?? (take ?? last)?.name ?? '';
+    const rated = { name, rating: command.type === 'rate' ? command.rating : 'bad' } as const;
+    if (command.type !== 'set') this.rated.add(rated);
+    this.known = undefined;
+    try {
+      return await answering;
+    } finally {
+      await this.lookAtTakes(DISK_WAIT_SECONDS.command);
+      this.rated.delete(rated);
+      this.known = undefined;
+    }
+  }
+
+  /** After a take, the plan goes on. Values that no row has stay instead, as they do without a plan. */
+  private following(values: Fields): Choices {
+    const { plan } = this.planFile ?? {};
+    return { ...this.choices, values, isHeld: plan !== undefined && !isPlanned(values, plan) };
+  }
+
+  private async choose(choices: Choices): Promise<void> {
+    [this.choices, this.known] = [choices, undefined];
+    const write = (file: ChoiceFile, index: number): Promise<void> =>
+      file.write(choices).then(
+        () => this.reporter.watch(`memory-${index}`, undefined),
+        (error: unknown) =>
+          this.reporter.watch(
+            `memory-${index}`,
+            `The fields cannot be saved in ${file.volume.root}: ${messageOf(error)}. Check them after a restart.`,
+          ),
+      );
+    await Promise.all(
+      this.choiceFiles.map((file, index) =>
+        file.volume.unlessStalled(DISK_WAIT_SECONDS.command, write(file, index)),
+      ),
+    );
+  }
+
+  private async lookAtTakes(seconds: number): Promise<void> {
+    await Promise.all(this.stored.map((takes) => takes.volume.unlessStalled(seconds, takes.refresh())));
+  }
+
+  private get progress(): Progress {
+    const { section, planFile, choices = { values: {}, isHeld: false } } = this;
+    return (this.known ??= progressOf(section?.fields ?? [], planFile?.plan, choices, this.takes()));
+  }
+
+  /** What a stalled disk last said may be out of date, so the other disk's copy of a take comes first. */
+  private takes(): StudyTake[] {
+    const byName = new Map<string, StudyTake>();
+    const disks = this.stored.toSorted((a, b) => Number(a.volume.isStalled) - Number(b.volume.isStalled));
+    for (const take of disks.flatMap(({ takes }) => takes)) {
+      const first = byName.get(take.name);
+      if (!first || (take.isWhole && !first.isWhole)) byName.set(take.name, take);
+    }
+    for (const { name, created, rig, fields, rating, state } of this.unfinished) {
+      const live = {
+        name,
+        created: created.toISOString(),
+        rigId: rig?.id,
+        fields,
+        rating,
+        isWhole: state !== 'cut',
+      };
+      if (!byName.get(name)?.isWhole) byName.set(name, live);
+    }
+    for (const { name, rating } of this.rated) {
+      const take = byName.get(name);
+      if (take) byName.set(name, { ...take, rating });
+    }
+    return [...byName.values()].sort((a, b) => a.created.localeCompare(b.created));
+  }
+}

@@ -1,0 +1,100 @@
+/** Carries out the orders that say something about a take, whether it still runs or not. */
+import type { Moment } from '../engine/clocks/source.js';
+import type { EngineServices } from '../engine/engine.js';
+import type { RunningTake } from '../engine/recorder/running-take.js';
+import { SiempreError } from '../support/errors.js';
+import { rounded, shortest } from '../support/numbers.js';
+import type { Manifest } from '../take/manifest.js';
+import { withSpansEnded } from '../take/open-spans.js';
+import { placeInTake } from '../take/times.js';
+import { secondsPerDay } from '../timecode/timecode.js';
+import type { RigOrder, RigOrderOf } from './messages.js';
+import { remember } from './remember.js';
+
+type MarkOrder = RigOrderOf<'mark' | 'note' | 'end'>;
+
+/** A PC that has the rig's timecode finds an order's timecode within this much of where it should be. */
+export const NEAR_SECONDS = 3;
+const MAX_ENDS_REMEMBERED = 1000;
+
+export class OrderAnnotator {
+  private readonly ratedAt = new Map<string, number>();
+  /** The end of a span may be heard before its start. These are keyed by the id of the start. */
+  private readonly ends = new Map<string, RigOrderOf<'end'>>();
+
+  constructor(private readonly engine: EngineServices) {}
+
+  async execute(order: Exclude<RigOrder, { kind: 'start' | 'stop' }>): Promise<void> {
+    const { recorder, library, annotations, api } = this.engine;
+    if (order.kind === 'rate') {
+      if (order.issued < (this.ratedAt.get(order.take) ?? 0)) return;
+      this.ratedAt.set(order.take, order.issued);
+    }
+    if (order.kind === 'end' && !this.ends.has(order.span))
+      remember(this.ends, order.span, order, MAX_ENDS_REMEMBERED);
+    const running = recorder.rigId === order.take ? recorder.take : undefined;
+    if (recorder.rigId === order.take && recorder.state === 'armed')
+      throw new SiempreError('The take has not begun.', 'Wait for its start.');
+    if (running && (order.kind === 'mark' || order.kind === 'note' || order.kind === 'end')) {
+      this.mark(running, order);
+      return;
+    }
+    if (running && order.kind === 'aside') await running.finalised;
+    for (const { name: take } of (await library.list()).filter(({ rigId }) => rigId === order.take)) {
+      if (order.kind === 'rate') await api.request({ type: 'rate', take, rating: order.rating });
+      else if (order.kind === 'aside') await api.request({ type: 'setAside', take });
+      else if (order.kind === 'correct')
+        await annotations.correct(take, order.fields, new Date(order.issued));
+      else if (take !== recorder.take?.name) await this.markFinished(take, order);
+    }
+  }
+
+  private mark(take: RunningTake, order: MarkOrder): void {
+    if (order.kind !== 'end') {
+      const isSpan = order.kind === 'mark' && order.isSpan === true;
+      take.said.add(order.kind, { label: order.label, moment: this.momentOf(take, order), isSpan }, order.id);
+    }
+    const end = this.endOf(order);
+    if (end) take.said.end(({ id }) => id === end.span, this.momentOf(take, end));
+  }
+
+  private endOf(order: MarkOrder): RigOrderOf<'end'> | undefined {
+    return this.ends.get(order.kind === 'end' ? order.span : order.id);
+  }
+
+  private momentOf(take: RunningTake, { seconds, ago = 0 }: MarkOrder): Moment {
+    const { clock } = this.engine;
+    const now = this.engine.time.now();
+    const reading = clock.at(now);
+    const time =
+      reading && seconds !== null
+        ? now + shortest(seconds - reading.seconds, secondsPerDay(reading.rate))
+        : NaN;
+    // On another timecode than the rig's, the mark goes where it was heard, less the time that its label took.
+    const fits = seconds !== null && time >= take.start.time && time < now + NEAR_SECONDS;
+    return fits ? { time, seconds } : clock.moment(Math.max(take.start.time, now - ago));
+  }
+
+  private async markFinished(name: string, order: MarkOrder): Promise<void> {
+    const end = this.endOf(order);
+    const withMark = (take: Manifest): Manifest => {
+      if (order.kind === 'end' || take.marks.some(({ id }) => id === order.id)) return take;
+      const { kind, label, id } = order;
+      const place = placeInTake(take, order.seconds);
+      const isSpan = order.kind === 'mark' && order.isSpan && place.seconds !== null;
+      const mark = { kind, label, id, ...place, ...(isSpan && { open: true }) };
+      return withSpansEnded({ ...take, marks: [...take.marks, mark] });
+    };
+    const withEnd = (take: Manifest): Manifest => {
+      const ends = end ? placeInTake(take, end.seconds).seconds : null;
+      const marks = take.marks.map((mark) =>
+        ends !== null && mark.id === end?.span && mark.seconds !== null
+          ? { ...mark, duration: rounded(Math.max(0, ends - mark.seconds), 3) }
+          : mark,
+      );
+      return { ...take, marks };
+    };
+    await this.engine.recorder.finalisedIfClosing(name);
+    await this.engine.library.edit(name, (take) => withEnd(withMark(take)));
+  }
+}
