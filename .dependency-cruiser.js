@@ -18,18 +18,9 @@ const ORDERS = {
     'output',
   ],
   'src/ui': [
-    ...[
-      'run',
-      'console',
-      'bindings',
-      'rig-bindings',
-      'screens',
-      'monitor-bindings',
-      'components',
-      'panels',
-      'draw',
-    ],
-    ...['ordering', 'cursor', 'model', 'silence', 'keys', 'terminal', 'text', 'ink'],
+    ...['run', 'console', 'bindings', 'rig-bindings', 'screens', 'monitor-bindings'],
+    ...['components', 'panels', 'draw', 'ordering', 'cursor', 'model', 'silence'],
+    ...['key-queue', 'prompts', 'line-editor', 'keys', 'terminal', 'text', 'ink'],
   ],
   'src/jobs': [
     'setup',

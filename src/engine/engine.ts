@@ -260,9 +260,8 @@ export class Engine implements Link {
   }
 
   private ltcFeed(): LtcFeed {
-    const { clock } = this;
     if (this.options.play) return this.deck.player ?? { at: () => undefined, following: false };
-    return this.deck.player ?? sessionFeed(clock);
+    return this.deck.onAir ?? sessionFeed(this.clock);
   }
 
   private refuseToPlayInTake(): void {
@@ -278,7 +277,7 @@ export class Engine implements Link {
   }
 
   private tick(now: number): void {
-    if (this.deck.player && this.outputs.ltc) this.clock.offAirUntil = now + 2 * DEEP_BUFFER_SECONDS;
+    if (this.deck.onAir && this.outputs.ltc) this.clock.offAirUntil = now + 2 * DEEP_BUFFER_SECONDS;
     for (const component of [
       this.clock,
       ...this.inputs,
@@ -299,12 +298,13 @@ export class Engine implements Link {
     const { session, clock, recorder, journal } = this;
     const now = this.time.now();
     const player = this.deck.player?.status(now) ?? null;
+    const leader = player?.chasing || !(this.options.play ?? this.deck.onAir) ? null : player;
     return {
       name: session.name,
       state: player?.playing ? 'playing' : recorder.state,
-      lock: player && !player.chasing ? 'locked' : clock.lock(now),
-      timecode: player && !player.chasing ? player.timecode : clock.label(now),
-      fps: player && !player.chasing ? player.fps : (clock.rate?.name ?? null),
+      lock: leader ? 'locked' : clock.lock(now),
+      timecode: leader ? leader.timecode : clock.label(now),
+      fps: leader ? leader.fps : (clock.rate?.name ?? null),
       source: session.timecode.source,
       session: session.file ?? null,
       preroll: session.preroll,

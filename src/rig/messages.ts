@@ -158,6 +158,8 @@ export const statusSchema = z.object({
   /** The levels are peaks in whole dBFS. */
   levels: z.array(z.number()).max(64),
   clipped: z.boolean(),
+  /** Its LTC output belongs to its player for now. */
+  offAir: z.boolean().optional(),
   alarms: z.int(),
   alarm: sentence.nullable(),
   take: takeStatusSchema.nullable(),

@@ -195,12 +195,13 @@ function absence(state: EngineState | null, seconds: number): string {
 }
 
 function troubleOf(
-  { lock, secondsLeft }: PcStatus,
+  { lock, secondsLeft, offAir }: PcStatus,
   reading: TimecodeReading | undefined,
   reference: TimecodeReading | undefined,
 ): string | null {
   const troubles = [
     lock !== 'locked' && 'is not locked',
+    offAir && 'has a take loaded, so its own LTC is off',
     reading &&
       reference &&
       reading.rate.name !== reference.rate.name &&

@@ -32,6 +32,7 @@ export async function statusOf({
     secondsLeft: room.length > 0 ? Math.min(...room) : null,
     levels: meters.slice(0, MAX_LEVELS).map(({ peak }) => Math.round(peak)),
     clipped: meters.some(({ clipped }) => clipped),
+    offAir: clock.offAir,
     alarms: standing.length,
     alarm: newest ? `${newest.source}: ${newest.text}` : null,
     take,

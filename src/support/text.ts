@@ -12,6 +12,15 @@ export function quoted(text: string, longest = 60): string {
   return `"${shown}${text.length > longest ? '…' : ''}"`;
 }
 
+/** Tells whether a text holds every word of a filter, in any order and in either case. */
+export function matchesFilter(text: string, filter: string): boolean {
+  const lower = text.toLowerCase();
+  return filter
+    .toLowerCase()
+    .split(' ')
+    .every((word) => lower.includes(word));
+}
+
 export function plural(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
 }

@@ -1,14 +1,14 @@
-import { RIG_KEY, type Binding, type ConsoleModel } from './model.js';
+import { ON_ONE_PC, RIG_KEY, type Binding, type ConsoleModel } from './model.js';
 import { helpOverlay } from './screens/help.js';
 
 const recording = ({ snapshot }: ConsoleModel): boolean => snapshot.state === 'recording';
 const inUse = (model: ConsoleModel): boolean => recording(model) || model.snapshot.state === 'armed';
 
-function cannotRecord(model: ConsoleModel): string | false {
-  if (model.snapshot.disks.length === 0)
-    return 'This console only plays. To record, start "siempre SESSION".';
-  return recording(model) && 'A take is being recorded.';
-}
+/** Just after a stop the screen may still say REC, so it is the engine that refuses a second take. */
+const cannotRecord = (model: ConsoleModel): string | false =>
+  !recording(model) &&
+  model.snapshot.disks.length === 0 &&
+  'This console only plays. To record, start "siempre SESSION".';
 
 const notRecording = (model: ConsoleModel): string | false =>
   !recording(model) && 'Nothing is being recorded.';
@@ -73,8 +73,7 @@ export const GLOBAL_BINDINGS: readonly Binding[] = [
     hint: (model) => !recording(model) && 'record',
     urgent: true,
     changes: true,
-    // Just after a stop the screen may still say REC, so it is the engine that refuses a second take.
-    unavailable: (model) => !recording(model) && cannotRecord(model),
+    unavailable: cannotRecord,
     run: (model) => model.send({ type: 'record' }),
   },
   {
@@ -101,12 +100,14 @@ export const GLOBAL_BINDINGS: readonly Binding[] = [
     help: 'Add a note to the take, or to the last one',
     hint: (model) => recording(model) && 'note',
     changes: true,
+    asks: true,
     run: (model) => note(model),
   },
   {
     keys: ['R'],
     help: 'Record a take under a name',
     changes: true,
+    asks: true,
     unavailable: cannotRecord,
     run: (model) => model.ask('Record as', (take) => take && model.send({ type: 'record', take })),
   },
@@ -114,7 +115,8 @@ export const GLOBAL_BINDINGS: readonly Binding[] = [
     keys: ['@'],
     help: 'Start a take at a timecode, or stop it at one',
     changes: true,
-    unavailable: (model) => !recording(model) && cannotRecord(model),
+    asks: true,
+    unavailable: cannotRecord,
     run: (model) => {
       const type = recording(model) || model.snapshot.armedFor ? 'stop' : 'record';
       const send = (at: string): Promise<void> =>
@@ -126,6 +128,7 @@ export const GLOBAL_BINDINGS: readonly Binding[] = [
     keys: ['A'],
     help: 'Record whenever LTC runs, or no longer',
     changes: true,
+    unavailable: (model) => model.isWholeRig && ON_ONE_PC,
     run: (model) => model.send({ type: 'autoRecord', on: !model.snapshot.autoRecord }),
   },
   {

@@ -1,4 +1,5 @@
 import { clamp } from '../support/numbers.js';
+import { matchesFilter } from '../support/text.js';
 import type { Binding, ConsoleModel } from './model.js';
 
 /** Keeps the chosen row of a list that scrolls and can be filtered. */
@@ -12,8 +13,7 @@ export class Cursor {
   constructor(private readonly scrolls = false) {}
 
   matching<Item>(items: readonly Item[], textOf: (item: Item) => string): readonly Item[] {
-    const wanted = this.filter.toLowerCase();
-    return wanted === '' ? items : items.filter((item) => textOf(item).toLowerCase().includes(wanted));
+    return this.filter === '' ? items : items.filter((item) => matchesFilter(textOf(item), this.filter));
   }
 
   chosen<Item>(items: readonly Item[]): Item | undefined {
@@ -51,7 +51,13 @@ export class Cursor {
         run: (_, key) =>
           move((key === 'pgdn' || key === 'end' ? 1 : -1) * (key.startsWith('pg') ? this.page : 1e9)),
       },
-      { keys: ['/'], help: 'Filter the list', hint: 'filter', run: (model) => this.askFilter(model) },
+      {
+        keys: ['/'],
+        help: 'Filter the list by one or more words',
+        hint: 'filter',
+        asks: true,
+        run: (model) => this.askFilter(model),
+      },
       {
         keys: ['esc'],
         help: 'Clear the filter',

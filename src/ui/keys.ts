@@ -1,20 +1,25 @@
-import type { Key } from './ink.js';
+/** These are the endings of escape sequences. One that ends in `~` goes by its number. */
+const SEQUENCES: Record<string, string> = {
+  A: 'up',
+  B: 'down',
+  C: 'right',
+  D: 'left',
+  H: 'home',
+  F: 'end',
+  M: 'enter',
+  Z: 'shift+tab',
+  1: 'home',
+  3: 'delete',
+  4: 'end',
+  5: 'pgup',
+  6: 'pgdn',
+  7: 'home',
+  8: 'end',
+  200: 'paste',
+  201: 'pasted',
+};
 
-const NAMED: readonly (readonly [keyof Key, string])[] = [
-  ['upArrow', 'up'],
-  ['downArrow', 'down'],
-  ['leftArrow', 'left'],
-  ['rightArrow', 'right'],
-  ['pageUp', 'pgup'],
-  ['pageDown', 'pgdn'],
-  ['home', 'home'],
-  ['end', 'end'],
-  ['return', 'enter'],
-  ['escape', 'esc'],
-  ['tab', 'tab'],
-  ['backspace', 'backspace'],
-  ['delete', 'backspace'],
-];
+const MODIFIERS: Record<string, string> = { 2: 'shift+', 3: 'alt+', 5: 'ctrl+' };
 
 const CONTROLS: Record<string, string> = {
   '\r': 'enter',
@@ -22,23 +27,29 @@ const CONTROLS: Record<string, string> = {
   '\t': 'tab',
   '\x7f': 'backspace',
   '\b': 'backspace',
-  '\x03': 'ctrl+c',
+  '\x1b': 'esc',
 };
 
-/** Returns names for what Ink read: a character, or `up`, `shift+tab`, `ctrl+c`. Over a slow link several come at once. */
-export function keyNames(input: string, key: Key): string[] {
-  if (input === '[200~') return ['paste'];
-  if (input === '[201~') return ['pasted'];
-  const named = NAMED.find(([flag]) => key[flag])?.[1];
-  if (named) return [key.shift ? `shift+${named}` : named];
-  if (key.ctrl) return [`ctrl+${input}`];
-  // What is left of an escape sequence that Ink does not know must not act as so many keys.
-  if (/^\[[\d;?<>]*[A-Za-z~]$/.test(input)) return [];
-  // Esc and the key after it, arriving together, read as Alt.
-  return [
-    ...(key.meta && input !== '' ? ['esc'] : []),
-    ...Array.from(input, (character) => CONTROLS[character] ?? character),
-  ];
+/** A key is an escape sequence, or else one character. The Linux console starts its function keys with two brackets. */
+// eslint-disable-next-line no-control-regex -- an escape sequence starts with a control character
+const KEY = /\x1b(?:\[\[?([0-?]*)[ -#%-/]*([$@-~])|O([A-DFHMP-S]))|[^]/gu;
+
+/**
+ * Names the keys in what a terminal sent: a character, or `up`, `shift+tab`, `ctrl+c`. On a busy PC many come at once.
+ * Ink's own reader names only a control key that comes alone, and takes Backspace for Delete.
+ */
+export function keyNames(text: string): string[] {
+  return [...text.matchAll(KEY)].flatMap(([whole, parameters = '', ending, applicationEnding]) => {
+    const last = ending ?? applicationEnding;
+    if (last === undefined)
+      return (
+        CONTROLS[whole] ?? (whole < ' ' ? `ctrl+${String.fromCharCode(whole.charCodeAt(0) + 96)}` : whole)
+      );
+    const [number = '', modifier = ''] = parameters.split(';');
+    const name = whole.includes('[[') ? undefined : SEQUENCES[last === '~' ? number : last];
+    // A sequence that is not known must not act as so many keys.
+    return name === undefined ? [] : (MODIFIERS[modifier] ?? '') + name;
+  });
 }
 
 const SHOWN: Record<string, string> = {

@@ -3,7 +3,8 @@ import type { Answers, Command, CommandOf, ControlApi } from '../engine/control/
 import type { Snapshot } from '../engine/control/snapshot.js';
 import type { RigRouter } from '../rig/router.js';
 import { messageOf } from '../support/errors.js';
-import { isCharacter } from './keys.js';
+import { KeyQueue } from './key-queue.js';
+import { Prompts, type PromptOptions, type Question } from './prompts.js';
 import { withoutLiveValues } from './silence.js';
 import type { Abilities } from './terminal/abilities.js';
 import type { Size } from './text.js';
@@ -20,6 +21,8 @@ export interface Binding {
   readonly hintKeys?: string;
   /** If set, the action changes the engine, which a read-only console may not. */
   readonly changes?: boolean;
+  /** The action opens a prompt, so text follows its key even when it is refused. */
+  readonly asks?: boolean;
   /** Returns why the action cannot be done now, if so. */
   readonly unavailable?: (model: ConsoleModel) => string | false | undefined;
   readonly run: (model: ConsoleModel, key: string) => unknown;
@@ -36,8 +39,10 @@ export interface Screen {
   shape?(model: ConsoleModel): string;
   /** Returns what the screen needs in a snapshot beyond the usual. */
   query?(model: ConsoleModel): Omit<CommandOf<'snapshot'>, 'type'>;
-  /** Runs with each snapshot while the screen shows. `entered` is true the first time. */
-  refresh?(model: ConsoleModel, entered: boolean): void;
+  /** Runs when the operator comes to the screen, before any snapshot. */
+  enter?(): void;
+  /** Runs with each snapshot while the screen shows. */
+  refresh?(model: ConsoleModel): void;
 }
 
 /** The model is handed its screens and keys, because they depend on it. */
@@ -58,19 +63,19 @@ export interface ConsoleOptions {
   readonly router?: RigRouter;
 }
 
-export type Question =
-  | { readonly kind: 'confirm'; readonly label: string; readonly answer: () => unknown }
-  | {
-      readonly kind: 'text';
-      readonly label: string;
-      text: string;
-      readonly answer: (text: string) => unknown;
-      readonly onChange?: (text: string) => void;
-    };
-
 export const RIG_KEY = '6';
+export const ON_ONE_PC = 'That is done on one PC. Open it from the Rig screen, with Enter.';
 const MESSAGE_MILLISECONDS = 5000;
-const LONGEST_ANSWER = 1000;
+/** These commands change what the next key means. A snapshot is sent as a command when another screen is opened. */
+const HOLDING: readonly Command['type'][] = [
+  'record',
+  'stop',
+  'autoRecord',
+  'load',
+  'unload',
+  'browse',
+  'snapshot',
+];
 
 /** Holds the console's state and handles its keys. It draws nothing and knows no terminal. */
 export class ConsoleModel {
@@ -78,7 +83,6 @@ export class ConsoleModel {
   screen: Screen;
   /** An overlay, such as help, shows in place of the screen. */
   overlay: Screen | undefined;
-  question: Question | undefined;
   size: Size = { width: 80, height: 24 };
   /** The version rises with every change. */
   version = 0;
@@ -94,7 +98,12 @@ export class ConsoleModel {
   /** The oldest snapshot that has not come was asked for at this time. */
   private askedAt: number | undefined;
   private said: { readonly text: string; readonly failed: boolean; readonly until: number } | undefined;
-  private entered: Screen | undefined;
+  private readonly snapshots = { asked: 0, shown: 0 };
+  private readonly prompts = new Prompts();
+  readonly keys = new KeyQueue(
+    (key) => this.act(key),
+    (key) => this.cannotWait(key),
+  );
   private pasting = false;
   private lastRung = 0;
   private silenceRung = false;
@@ -114,11 +123,21 @@ export class ConsoleModel {
     return this.overlay ?? this.screen;
   }
 
+  get question(): Question | undefined {
+    return this.prompts.open;
+  }
+
+  /** The console stands for all PCs of a rig, and has no engine behind its screens. */
+  get isWholeRig(): boolean {
+    const { router } = this.options;
+    return router !== undefined && !router.local && router.focus === undefined;
+  }
+
   get message(): { readonly text: string; readonly failed: boolean } | undefined {
     return this.said && performance.now() < this.said.until ? this.said : undefined;
   }
 
-  /** Returns the keys in force, of which the first wins. An overlay has its own keys and the urgent ones. */
+  /** Returns the keys in force, of which the first wins. An overlay has its own keys, the urgent ones and those that ask. */
   get bindings(): readonly Binding[] {
     const { router } = this.options;
     const rigWide = router && (!router.local || router.focus !== undefined || this.screen.key === RIG_KEY);
@@ -127,7 +146,7 @@ export class ConsoleModel {
       (binding) => (rigWide && rigBindings.find(({ keys }) => keys[0] === binding.keys[0])) || binding,
     );
     if (!this.overlay) return [...this.screen.bindings, ...global];
-    return [...this.overlay.bindings, ...global.filter(({ urgent }) => urgent)];
+    return [...this.overlay.bindings, ...global.filter(({ urgent, asks }) => urgent ?? asks)];
   }
 
   /** Shows a screen of one PC of the rig, or without `pc` of the console's own engine. */
@@ -139,10 +158,12 @@ export class ConsoleModel {
       this.screens = this.content
         .createScreens()
         .map((fresh, index) => (fresh.key === RIG_KEY ? this.screens[index]! : fresh));
-      [this.source, this.lastRung] = [undefined, 0];
+      [this.source, this.lastRung, this.snapshots.shown] = [undefined, 0, this.snapshots.asked];
     }
     this.overlay = undefined;
-    this.screen = this.screens.find((screen) => screen.key === key) ?? this.screen;
+    const next = this.screens.find((screen) => screen.key === key) ?? this.screen;
+    if (next !== this.screen) next.enter?.();
+    this.screen = next;
     return this.send({ type: 'snapshot' });
   }
 
@@ -157,13 +178,15 @@ export class ConsoleModel {
   }
 
   async refresh(): Promise<void> {
-    const { screen } = this;
+    const { screen, snapshots } = this;
+    const serial = ++snapshots.asked;
     this.askedAt ??= performance.now();
-    this.snapshot = await this.api.request({ type: 'snapshot', ...screen.query?.(this) });
+    const snapshot = await this.api.request({ type: 'snapshot', ...screen.query?.(this) });
+    // An answer that was overtaken would bring back an earlier state, or another PC's.
+    if (serial <= snapshots.shown) return;
+    [this.snapshot, snapshots.shown] = [snapshot, serial];
     [this.askedAt, this.silence, this.silenceRung] = [undefined, 0, false];
-    const entered = screen !== this.entered;
-    this.entered = screen;
-    screen.refresh?.(this, entered);
+    if (screen === this.screen) screen.refresh?.(this);
     this.changed();
   }
 
@@ -188,18 +211,18 @@ export class ConsoleModel {
   }
 
   /** Sends a command, and shows its refusal or what `done` says of its answer. */
-  async send<Given extends Command>(
+  send<Given extends Command>(
     command: Given,
     done?: (answer: Answers[Given['type']]) => string | undefined,
   ): Promise<void> {
-    try {
+    const sent = (async () => {
       const answer = await this.api.request(command);
       const text = done?.(answer);
       if (text) this.say(text);
       if (command.type !== 'quit') await this.refresh();
-    } catch (error) {
-      this.say(messageOf(error), true);
-    }
+    })().catch((error: unknown) => this.say(messageOf(error), true));
+    if (HOLDING.includes(command.type) && this.silence === 0) this.keys.holdFor(sent);
+    return sent;
   }
 
   say(text: string, failed = false): void {
@@ -207,16 +230,13 @@ export class ConsoleModel {
     this.changed();
   }
 
-  ask(
-    label: string,
-    answer: (text: string) => unknown,
-    more: { text?: string; onChange?: (text: string) => void } = {},
-  ): void {
-    this.question = { kind: 'text', label, answer, text: '', ...more };
+  ask(label: string, answer: (text: string) => unknown, options: PromptOptions = {}): void {
+    this.prompts.ask(label, answer, options);
   }
 
+  /** A question that comes late gives way to a prompt that is being typed into. */
   confirm(label: string, answer: () => unknown): void {
-    this.question = { kind: 'confirm', label, answer };
+    this.prompts.open ??= { kind: 'confirm', label, answer };
   }
 
   whyNot(binding: Binding): string | undefined {
@@ -227,43 +247,36 @@ export class ConsoleModel {
 
   run(binding: Binding, key = binding.keys[0]!): void {
     const reason = this.whyNot(binding);
-    if (reason) this.say(reason, true);
-    else binding.run(this, key);
+    if (!reason) binding.run(this, key);
+    else if (binding.asks) this.prompts.open = { kind: 'refused', label: reason };
+    else this.say(reason, true);
   }
 
   press(key: string): void {
-    // Pasted text may fill in an answer, and must never act as keys.
+    this.keys.push(key);
+  }
+
+  private bindingOf(key: string): Binding | undefined {
+    const bound = this.bindings.filter(({ keys }) => keys.includes(key));
+    return bound.find((one) => !this.whyNot(one)) ?? bound[0];
+  }
+
+  /** A mark or a start would get a later time by waiting, and an open question already says what its keys mean. */
+  private cannotWait(key: string): boolean {
+    const binding = this.bindingOf(key);
+    return this.question !== undefined || (!!binding?.urgent && !!binding.changes && !this.whyNot(binding));
+  }
+
+  private act(key: string): void {
     if (key === 'paste' || key === 'pasted') this.pasting = key === 'paste';
-    else if (this.pasting) this.type(isCharacter(key) ? key : ' ');
-    else if (this.question) this.answer(this.question, key);
+    else if (this.pasting) this.prompts.paste(key);
+    else if (this.question) this.prompts.press(key);
     else {
       this.said = undefined;
       if (key === 'ctrl+c') this.overlay = undefined;
-      const bound = this.bindings.filter(({ keys }) => keys.includes(key));
-      const binding = bound.find((one) => !this.whyNot(one)) ?? bound[0];
+      const binding = this.bindingOf(key);
       if (binding) this.run(binding, key);
     }
     this.changed();
-  }
-
-  private answer(question: Question, key: string): void {
-    if (question.kind === 'confirm') {
-      this.question = undefined;
-      if (key.toLowerCase() === 'y') question.answer();
-    } else if (key === 'enter' || key === 'esc' || key === 'ctrl+c') {
-      this.question = undefined;
-      if (key === 'enter') question.answer(question.text.trim());
-      else question.onChange?.('');
-    } else if (key === 'backspace' || key === 'ctrl+u') {
-      question.text = key === 'backspace' ? question.text.replace(/.$/u, '') : '';
-      question.onChange?.(question.text);
-    } else if (isCharacter(key)) this.type(key);
-  }
-
-  private type(character: string): void {
-    const { question } = this;
-    if (question?.kind !== 'text' || question.text.length >= LONGEST_ANSWER) return;
-    question.text += character;
-    question.onChange?.(question.text);
   }
 }

@@ -23,16 +23,21 @@ export async function tell(model: ConsoleModel, what: string, order: Promise<Rig
   }
 }
 
-function record(model: ConsoleModel, order: Omit<CommandOf<'record'>, 'type'>): void {
-  const rig = rigOf(model);
-  const start = (): Promise<void> => tell(model, 'starts', rig.record(order));
-  const warnings = rig.warnings();
-  if (warnings.length > 0) model.confirm(`${warnings.join(' ')} Record anyway?`, start);
-  else void start();
+/** The next key depends on whether the rig records, so it waits for the PCs' answers. */
+function startOrStop(model: ConsoleModel, what: 'starts' | 'stops', order: Promise<RigOutcome>): void {
+  model.keys.holdFor(tell(model, what, order).then(() => model.refresh()));
 }
 
-function stop(model: ConsoleModel, at?: string): Promise<void> {
-  return tell(model, 'stops', rigOf(model).stop({ at }));
+function record(model: ConsoleModel, order: Omit<CommandOf<'record'>, 'type'>): void {
+  const rig = rigOf(model);
+  const start = (): void => startOrStop(model, 'starts', rig.record(order));
+  const warnings = rig.warnings();
+  if (warnings.length > 0) model.confirm(`${warnings.join(' ')} Record anyway?`, start);
+  else start();
+}
+
+function stop(model: ConsoleModel, at?: string): void {
+  startOrStop(model, 'stops', rigOf(model).stop({ at }));
 }
 
 /** Each takes the place of the global binding with its key. */
@@ -56,7 +61,7 @@ export const RIG_BINDINGS: readonly Binding[] = [
     run(model) {
       const rig = rigOf(model);
       const take = rig.running?.name;
-      model.confirm(`Stop ${take ?? ''} on all PCs?`, () => tell(model, 'stops', rig.stop({ take })));
+      model.confirm(`Stop ${take ?? ''} on all PCs?`, () => startOrStop(model, 'stops', rig.stop({ take })));
     },
   },
   {
@@ -73,6 +78,7 @@ export const RIG_BINDINGS: readonly Binding[] = [
     help: "Add a note to the rig's take, or to its last one",
     hint: (model) => isRunning(model) && 'note',
     changes: true,
+    asks: true,
     run(model) {
       const [take, pressed] = [rigOf(model).running?.name, performance.now()];
       model.ask('Note', (text) => {
@@ -85,13 +91,14 @@ export const RIG_BINDINGS: readonly Binding[] = [
     keys: ['R'],
     help: 'Record on all PCs under a name',
     changes: true,
-    unavailable: whileRunning,
+    asks: true,
     run: (model) => model.ask('Record as', (take) => take && record(model, { take })),
   },
   {
     keys: ['@'],
     help: 'Start all PCs at a timecode, or stop them at one',
     changes: true,
+    asks: true,
     run(model) {
       const running = isRunning(model);
       model.ask(

@@ -39,7 +39,7 @@ needs('nats-server', 'tmux')(
     b.link.plugIn();
     await terminal.sees(/b +idle +LOCKED/);
     terminal.press('5');
-    await terminal.sees(/► take-001[^]*a, b/);
+    expect(await terminal.sees(/► take-001[^]*a, b/)).not.toContain('Enter play');
     terminal.press('g');
     await expect
       .poll(() => [a, b].map((pc) => manifestOf(join(pc.takes, 'take-001'))))

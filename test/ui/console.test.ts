@@ -38,7 +38,7 @@ describe('one glance', () => {
     const api = fakeApi({ inputs: [desk, input('body', 'mocap', { trouble: 'silent for 4 s' })] });
     const { sees, press } = await mount(api);
     await sees(
-      /Violin 1 █+▒+.* -9\.5/,
+      /Violin 1 ▆+▃+.* -9\.5/,
       /Cello .* CLIP/,
       '48 lost',
       /▲ body +silent for 4 s/,
@@ -52,7 +52,7 @@ describe('one glance', () => {
   test('all of 32 meters show at 80×24', async () => {
     const meters = Array.from({ length: 32 }, (_, at) => meter(`Microphone ${at + 1}`));
     const { sees } = await mount(fakeApi({ inputs: [input('desk', 'audio', { meters })] }));
-    expect((await sees('32')).match(/M\S*\d+ █/g)).toHaveLength(32);
+    expect((await sees('32')).match(/M\S*\d+ ▆/g)).toHaveLength(32);
   });
 
   test('an alarm says what to do, rings once, and stays until it is acknowledged', async () => {
@@ -95,7 +95,8 @@ describe('keys', () => {
     const model = createConsole(api, api.snapshot, { abilities: {} });
     for (const screen of model.screens) {
       for (const key of [...screen.bindings, ...GLOBAL_BINDINGS].flatMap(({ keys }) => keys)) {
-        Object.assign(model, { screen, overlay: undefined, question: undefined });
+        if (model.question) model.press('esc');
+        Object.assign(model, { screen, overlay: undefined });
         model.press(key);
         model.press(key);
         await new Promise(setImmediate);

@@ -205,6 +205,8 @@ export interface PlayerStatus {
     readonly timecode: string;
   }[];
   readonly meters: readonly Meter[];
+  /** This is true when there is sound, and no output to play it on. */
+  readonly unheard?: boolean;
   /** An engine that leaves this out takes no `played` query. */
   readonly contents?: PlayedContents;
 }

@@ -19,6 +19,8 @@ export type PlotQuery = z.infer<typeof plotQuery>;
 export const stageQuery = z.strictObject({
   /** This is one of `sources`. The default is what is played, or else the first. */
   source: z.string().max(1000).optional(),
+  /** Leaves out what is played. */
+  live: z.boolean().optional(),
   scene: z.boolean().optional(),
   measures: z.boolean().optional(),
   channels: z.boolean().optional(),

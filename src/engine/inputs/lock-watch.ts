@@ -55,7 +55,8 @@ export class LockWatch {
         lastFine === undefined
           ? `No ${name} has come in`
           : `${input.timecodeRemedy ? 'Its ' : ''}${name} is lost`;
-      const text = `${problem}. ${input.timecodeRemedy ?? 'Check its cable, channel and level.'}`;
+      const sender = lastFine === undefined ? '' : ' A master that has paused a take sends none.';
+      const text = `${problem}. ${input.timecodeRemedy ?? `Check its cable, channel and level.${sender}`}`;
       this.journal.reporter(input.name).watch('ltc', missing && !this.mayStop() && text);
     }
   }

@@ -31,6 +31,12 @@ export class Deck {
     return (this.player?.at(this.parts.time.now())?.speed ?? 0) > 0;
   }
 
+  /** Gives the player while the timecode is its own. Other PCs wait for the session's LTC, so that returns at the end. */
+  get onAir(): Player | undefined {
+    const { player, parts } = this;
+    return parts.outputs.ltc && player?.hasEnded(parts.time.now()) ? undefined : player;
+  }
+
   /** Finds the tracks to play. It changes nothing and leaves no file open, so its result may be dropped. */
   async open(request: PlayRequest): Promise<PlayRequest & { take: OpenedTake }> {
     const { path, fps, rate } = request;

@@ -124,11 +124,17 @@ export class Player implements LtcFeed, OutputSource {
     if (changes.length > 0) this.transport.change(atOnce ? elapsed : horizon, Object.fromEntries(changes));
   }
 
+  hasEnded(now: number): boolean {
+    const { transport } = this;
+    const elapsed = this.timebase.elapsedAt(now) ?? 0;
+    const isRestarted = transport.at(Math.max(elapsed, transport.lastChange)).playing;
+    return transport.at(elapsed).ended && !isRestarted && !this.following;
+  }
+
   status(now: number): PlayerStatus {
     this.showFrames(now);
     const { name, start, duration, rate, stamped, events } = this.timeline;
     const elapsed = this.timebase.elapsedAt(now) ?? 0;
-    const { ended } = this.transport.at(elapsed);
     // Settings show as soon as they are made; the position shows as it is heard.
     const { playing, speed, endMode, inPoint, outPoint } = this.transport.at(
       Math.max(elapsed, this.transport.lastChange),
@@ -138,7 +144,7 @@ export class Player implements LtcFeed, OutputSource {
       name,
       playing: this.following ? (reading?.speed ?? 0) !== 0 : playing,
       chasing: this.following,
-      ended: ended && !playing && !this.following,
+      ended: this.hasEnded(now),
       position: rounded(this.positionAt(now), 6),
       duration: rounded(duration, 6),
       timecode: reading ? labelAt(reading.seconds, rate) : null,
@@ -157,6 +163,8 @@ export class Player implements LtcFeed, OutputSource {
         timecode: labelAt(seconds, rate),
       })),
       meters: this.sources.flatMap(({ meters }) => meters.read()),
+      unheard:
+        !this.parts.outputs.playback && this.timeline.sounds.some(({ channels }) => channels.length > 0),
       contents: this.takeView.contents,
     };
   }

@@ -2,6 +2,7 @@ import { parse } from 'node:path';
 import { FileSource, readingFile } from '../../devices/files.js';
 import { WavReader } from '../../formats/wav/reader.js';
 import { SiempreError } from '../../support/errors.js';
+import { matchesFilter } from '../../support/text.js';
 import type { TrackPart } from '../../take/track.js';
 import { XdfSeeker } from '../../take/xdf/seeker.js';
 import type { SensorsView } from '../control/played-view.js';
@@ -166,7 +167,7 @@ export class SensorTraces {
   }
 
   view(seconds: number | undefined, most: number, filter = ''): SensorsView {
-    const all = this.channels.filter(({ name }) => name.toLowerCase().includes(filter.toLowerCase()));
+    const all = this.channels.filter(({ name }) => matchesFilter(name, filter));
     const chosen = new Set(all.toSorted((a, b) => a.turn - b.turn).slice(0, most));
     const tracks = new Set([...chosen].map(({ traces }) => traces));
     const readers = new Map([...tracks].map((traces) => [traces, traces.at(seconds)]));

@@ -60,18 +60,18 @@ export class Annotations {
     const take = await this.finished(name);
     const note = { kind: 'note', label: text, seconds: null, timecode: null } as const;
     await this.library.edit(take, (manifest) => ({ ...manifest, marks: [...manifest.marks, note] }));
+    this.reporter.note(`Note on ${take}: ${text}`);
     return { take };
   }
 
   async rate({ rating, take: name }: CommandOf<'rate'>): Promise<Answers['rate']> {
     const running = this.running(name);
+    const take = running?.name ?? (await this.finished(name));
     if (running) {
       running.rating = rating;
       running.save();
-      return { take: running.name };
-    }
-    const take = await this.finished(name);
-    await this.library.edit(take, (manifest) => ({ ...manifest, rating }));
+    } else await this.library.edit(take, (manifest) => ({ ...manifest, rating }));
+    this.reporter.note(`${take} is ${rating ? `rated ${rating}` : 'no longer rated'}.`);
     return { take };
   }
 

@@ -53,9 +53,9 @@ export class Stage extends EventEmitter<{ frame: [StageFrame] }> {
     this.feeds.delete(source);
   }
 
-  view({ source, scene, measures, channels, plot }: StageQuery = {}): StageView | null {
-    const feeds = [...this.feeds.values()];
-    const feed = this.feeds.get(source ?? '') ?? feeds.find(({ played }) => played) ?? feeds[0];
+  view({ source, live, scene, measures, channels, plot }: StageQuery = {}): StageView | null {
+    const feeds = [...this.feeds.values()].filter(({ played }) => !(live && played));
+    const feed = feeds.find((one) => one.source === source) ?? feeds.find(({ played }) => played) ?? feeds[0];
     const sensors = channels ? [...this.sensors.values()].flatMap((sensor) => sensor.view()) : [];
     if (!feed && sensors.length === 0) return null;
     return {

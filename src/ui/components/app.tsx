@@ -1,9 +1,9 @@
-import { Box, useInput } from '../ink.js';
-import { useMemo, useSyncExternalStore, type ReactNode } from 'react';
+import { Box, useStdin } from '../ink.js';
+import { useEffect, useMemo, useSyncExternalStore, type ReactNode } from 'react';
 import { keyNames } from '../keys.js';
 import type { ConsoleModel } from '../model.js';
 import { ALARM_ROWS, footerRows, isAlarmed, paintAlarm, paintFooter } from '../panels/footer.js';
-import { headerHeight, paintHeader } from '../panels/header.js';
+import { headerHeight, isRecording, paintHeader, paintRecordingHeader } from '../panels/header.js';
 import { paintStrip } from '../panels/strip.js';
 import { paintTabs } from '../panels/tabs.js';
 import type { Painter } from '../terminal/painter.js';
@@ -20,6 +20,7 @@ function shapeOf(model: ConsoleModel): string {
     size.height,
     shown.title,
     isAlarmed(model),
+    isRecording(model),
     footerRows(model),
     shown.shape?.(model),
   ].join('|');
@@ -27,7 +28,13 @@ function shapeOf(model: ConsoleModel): string {
 
 export function App({ model, painter }: { model: ConsoleModel; painter?: Painter }): ReactNode {
   useSyncExternalStore(model.subscribe, () => shapeOf(model));
-  useInput((input, key) => keyNames(input, key).forEach((name) => model.press(name)));
+  const { stdin } = useStdin();
+  useEffect(() => {
+    const read = (text: string): void => keyNames(text).forEach((name) => model.press(name));
+    stdin.setEncoding('utf8');
+    stdin.on('data', read);
+    return () => void stdin.off('data', read);
+  }, [model, stdin]);
   const context = useMemo(() => ({ model, painter }), [model, painter]);
   const { width, height } = model.size;
   return (
@@ -38,7 +45,15 @@ export function App({ model, painter }: { model: ConsoleModel; painter?: Painter
         ) : (
           <>
             <Live height={1} marginX={1} flexShrink={0} paint={(size) => paintTabs(model, size)} />
-            <Panel height={headerHeight(model.size) + 2} paint={(size) => paintHeader(model, size)} />
+            {isRecording(model) ? (
+              <Live
+                height={headerHeight(model.size) + 2}
+                flexShrink={0}
+                paint={(size) => paintRecordingHeader(model, size)}
+              />
+            ) : (
+              <Panel height={headerHeight(model.size) + 2} paint={(size) => paintHeader(model, size)} />
+            )}
             <Box flexGrow={1} flexBasis={0} flexDirection="column" overflow="hidden">
               {model.shown.layout(model)}
             </Box>

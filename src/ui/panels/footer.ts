@@ -1,4 +1,5 @@
 import { keyLabel } from '../keys.js';
+import type { LineEditor } from '../line-editor.js';
 import type { ConsoleModel } from '../model.js';
 import {
   ACCENT,
@@ -18,6 +19,9 @@ import {
 
 export const ALARM_ROWS = 2;
 const MAX_MESSAGE_ROWS = 3;
+const GO_ON = 'Keys are ignored until Enter or Esc.';
+/** A long label leaves this many cells to the answer. */
+const MIN_ANSWER_CELLS = 12;
 
 export function isAlarmed({ snapshot, silence }: ConsoleModel): boolean {
   return snapshot.alarms.length > 0 || silence > 0;
@@ -55,7 +59,10 @@ export function paintAlarm(model: ConsoleModel, { width, height }: Size): Line[]
 
 /** A message's remedy comes last, so a long one gets more rows instead of being cut. */
 export function footerRows({ message, question, size }: ConsoleModel): number {
-  const text = question ? question.kind === 'confirm' && `${question.label} y yes` : message?.text;
+  if (question?.kind === 'text') return 1;
+  const text = question
+    ? `${question.label} ${question.kind === 'confirm' ? 'y yes' : GO_ON}`
+    : message?.text;
   return text ? Math.min(MAX_MESSAGE_ROWS, wrapped(text, size.width - 2).length) : 1;
 }
 
@@ -65,6 +72,16 @@ function inRows(text: string, { width, height }: Size): string[] {
   return lines
     .slice(0, height)
     .map((line, row) => (row === height - 1 ? column(lines.slice(row).join(' '), width).trimEnd() : line));
+}
+
+/** A line that is too long scrolls, so that the cursor and some of what follows it stay in view. */
+function promptLine(label: string, { before, after }: LineEditor, width: number): Line {
+  const title = `${column(label, Math.max(4, width - MIN_ANSWER_CELLS)).trimEnd()}: `;
+  const room = Math.max(2, width - widthOf([title]));
+  const [under = ' ', ...rest] = Array.from(cellsOf(after));
+  const ahead = Math.min(widthOf([under]) + rest.length, Math.ceil(room / 3));
+  const shown = Array.from(cellsOf(before)).slice(ahead - room);
+  return [[title, BOLD], shown.join(''), [under, SELECTED], rest.join('')];
 }
 
 export function paintFooter(model: ConsoleModel, { width, height }: Size): Line[] {
@@ -77,16 +94,9 @@ export function paintFooter(model: ConsoleModel, { width, height }: Size): Line[
       fitted([[[last, WARNING], ' ', ['y', ACCENT], ' yes'], [['any other key: no', DIM]]], width),
     ];
   }
-  if (question) {
-    const room = Math.max(1, width - question.label.length - 3);
-    return [
-      [
-        [`${question.label}: `, BOLD],
-        Array.from(cellsOf(question.text)).slice(-room).join(''),
-        [' ', SELECTED],
-      ],
-    ];
-  }
+  if (question?.kind === 'refused')
+    return inRows(`${question.label} ${GO_ON}`, { width, height }).map((line) => [[line, WARNING]]);
+  if (question) return [promptLine(question.label, question.line, width)];
   if (message)
     return inRows(message.text, { width, height }).map((line) => [[line, message.failed ? WARNING : BOLD]]);
 

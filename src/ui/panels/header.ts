@@ -10,6 +10,8 @@ import {
   DANGER,
   DIM,
   fitted,
+  GOOD,
+  PLAIN,
   WARNING,
   widthOf,
   type Line,
@@ -28,7 +30,10 @@ const LOCK_STYLES: Record<Snapshot['lock'], Style> = {
 export const NO_ANSWER: TextSpan = ['NO ANSWER', { ...DANGER, inverse: true }];
 const RECORDING: Style = { ...DANGER, inverse: true };
 const PLAYING: Style = { colour: 'green', bold: true };
-const DIGITS: Style = { colour: 'red' };
+const RECORDING_FRAME: Style = { colour: 'red' };
+/** The digits of a take stand in a solid block, which shows without colour too. */
+const RECORDING_DIGITS: Style = { colour: 'red', inverse: true };
+const HELD: TextSpan = ['HELD', { ...WARNING, inverse: true }];
 /** The status needs this many cells beside the digits. */
 const STATUS_WIDTH = 32;
 
@@ -45,6 +50,27 @@ export function bodyHeight(model: ConsoleModel): number {
 
 export function lockWord(lock: Snapshot['lock']): TextSpan {
   return [lock.toUpperCase(), LOCK_STYLES[lock]];
+}
+
+/** A player that rests shows a time, but neither runs nor sends it. */
+function isHeld({ player, output }: Snapshot): boolean {
+  return !!player && !player.playing && !player.chasing && output?.sending === false;
+}
+
+export function clockWord(snapshot: Snapshot): TextSpan {
+  return isHeld(snapshot) && snapshot.lock === 'locked' ? HELD : lockWord(snapshot.lock);
+}
+
+export function isRecording({ snapshot, silence }: ConsoleModel): boolean {
+  return snapshot.state === 'recording' && silence === 0;
+}
+
+/** Red is kept for recording. */
+export function timecodeStyle(model: ConsoleModel): Style {
+  const { timecode, state } = model.snapshot;
+  if (isRecording(model)) return RECORDING_DIGITS;
+  if (!timecode) return DIM;
+  return state === 'playing' ? GOOD : state === 'armed' ? WARNING : PLAIN;
 }
 
 export function stateWord({ state, player }: Snapshot): TextSpan {
@@ -101,13 +127,13 @@ function stateLine(snapshot: Snapshot, width: number): Line {
 }
 
 function clockLine(snapshot: Snapshot, width: number): Line {
-  const { lock, timecode, fps, source, inputs, player } = snapshot;
+  const { timecode, fps, source, inputs, player } = snapshot;
   const input = inputs.find(({ name }) => name === source);
   const { ltc, driftPpm } = input ?? {};
-  const own = !player || player.chasing;
+  const own = !player || player.chasing || (player.ended && snapshot.output?.sending);
   return fitted(
     [
-      [lockWord(lock), ' ', [timecode ?? NO_TIMECODE, BOLD]],
+      [clockWord(snapshot), ' ', [timecode ?? NO_TIMECODE, BOLD]],
       fps && `${fps} fps`,
       own && (ltc ? `${source}:${ltc.channel}` : source),
       own && typeof ltc?.speed === 'number' && ltc.speed !== 1 && [[`${ltc.speed.toFixed(2)}×`, WARNING]],
@@ -118,8 +144,11 @@ function clockLine(snapshot: Snapshot, width: number): Line {
   );
 }
 
-function outputParts({ output }: Snapshot): (Line | string | false)[] {
+function outputParts(snapshot: Snapshot): (Line | string | false)[] {
+  const { output, disks, player } = snapshot;
   if (!output) return [];
+  if (isHeld(snapshot) && disks.length > 0 && !player?.ended)
+    return [[['LTC out silent until u on Play', WARNING]]];
   const { channels, sending, following, differenceMs, thresholdMs, jumps } = output;
   return [
     sending ? `LTC out ${channels.join(',')}` : [['LTC out silent', DIM]],
@@ -136,14 +165,13 @@ function diskParts({ disks }: Snapshot): (Line | string | false)[] {
   });
 }
 
-export function paintHeader({ snapshot, options, silence }: ConsoleModel, size: Size): Line[] {
+export function paintHeader(model: ConsoleModel, size: Size): Line[] {
+  const { snapshot, options, silence } = model;
   const height = size.height >= 5 ? 5 : 3;
   const big = bigDigits(snapshot.timecode ?? NO_TIMECODE, height, options.abilities.unicode);
-  const digits =
-    size.width - big[0]!.length >= STATUS_WIDTH + 2
-      ? big.map((row) => `${row}${height === 5 ? '    ' : '  '}`)
-      : [];
-  const width = size.width - (digits[0]?.length ?? 0);
+  const gap = height === 5 ? '  ' : ' ';
+  const digits = size.width - big[0]!.length >= STATUS_WIDTH + 2 ? big.map((row) => row + gap) : [];
+  const width = size.width - (digits[0] === undefined ? 0 : digits[0].length + gap.length);
   const [output, disks] = [outputParts(snapshot), diskParts(snapshot)];
   const rest =
     height === 5 ? [[], fitted(output, width), fitted(disks, width)] : [fitted([...output, ...disks], width)];
@@ -152,7 +180,20 @@ export function paintHeader({ snapshot, options, silence }: ConsoleModel, size: 
       ? [lastSeen(snapshot), [NO_ANSWER, ` ${NO_TIMECODE}`]]
       : [stateLine(snapshot, width), clockLine(snapshot, width), ...rest];
   return Array.from({ length: height }, (_, row) => [
-    [digits[row] ?? '', snapshot.timecode ? DIGITS : DIM],
+    [digits[row] ?? '', timecodeStyle(model)],
+    digits.length > 0 ? gap : '',
     ...(status[row] ?? []),
   ]);
+}
+
+/** Paints the header with a frame of its own, which is solid and joins the block of the digits. */
+export function paintRecordingHeader(model: ConsoleModel, { width, height }: Size): Line[] {
+  const side: TextSpan = ['██', RECORDING_FRAME];
+  const rows = paintHeader(model, { width: width - 4, height: height - 2 }).map((line): Line => [
+    side,
+    ...line,
+    ' '.repeat(Math.max(0, width - 4 - widthOf(line))),
+    side,
+  ]);
+  return [[['▄'.repeat(width), RECORDING_FRAME]], ...rows, [['▀'.repeat(width), RECORDING_FRAME]]];
 }

@@ -22,19 +22,30 @@ const ZONES: readonly (readonly [upToDb: number, style: Style])[] = [
 const CLIP: Style = { ...DANGER, inverse: true };
 const NARROWEST = 11;
 const LONGEST_NAME = 14;
+/** A meter of so many cells has its figure in tenths of a decibel, or in whole ones. */
+const FIGURE_CELLS = { tenths: 24, whole: 17 };
+const MIN_SCALE_CELLS = 6;
 
+/** Tracks of several inputs may share a name, as LTC does, and those get their input's name in front. */
 export function inputMeters({ inputs }: Snapshot): Meter[] {
-  return inputs.filter(streamOf).flatMap(({ meters }) => meters ?? []);
+  const all = inputs
+    .filter(streamOf)
+    .flatMap(({ name, meters = [] }) => meters.map((meter) => ({ input: name, meter })));
+  return all.map(({ input, meter }) =>
+    all.some((other) => other.input !== input && other.meter.name === meter.name)
+      ? { ...meter, name: `${input} ${meter.name}` }
+      : meter,
+  );
 }
 
 export function cellAt(levelDb: number, width: number): number {
   return Math.round(clamp(1 - levelDb / FLOOR_DB, 0, 1) * width);
 }
 
-/** The bar is solid up to the RMS and shaded up to the peak, with a line where the peak is held. */
+/** The bar is thick up to the RMS and thin up to the peak, with a line where that is held. It never touches the next. */
 function bar({ rms, peak, hold }: Meter, width: number): TextSpan[] {
   const solid = cellAt(Math.min(rms, peak), width);
-  const lit = '█'.repeat(solid).padEnd(cellAt(peak, width), '▒');
+  const lit = '▆'.repeat(solid).padEnd(cellAt(peak, width), '▃');
   const spans = ZONES.map(([upToDb, style], zone): TextSpan => [
     lit.slice(cellAt(ZONES[zone - 1]?.[0] ?? FLOOR_DB, width), cellAt(upToDb, width)),
     style,
@@ -44,14 +55,14 @@ function bar({ rms, peak, hold }: Meter, width: number): TextSpan[] {
   return [...spans, ['·'.repeat(held - lit.length - 1), DIM], '│', ['·'.repeat(width - held), DIM]];
 }
 
+/** Labels that would touch their neighbours are left out, but never the ends. */
 function scale(width: number): string {
-  let text = '';
-  for (const level of [-60, -40, -20, -10, 0]) {
-    const label = String(level);
-    const start = clamp(cellAt(level, width) - 2, 0, width - label.length);
-    if (start > text.length || text === '') text = text.padEnd(start) + label;
+  let text = String(FLOOR_DB);
+  for (const level of [-40, -20, -10]) {
+    const start = cellAt(level, width) - 2;
+    if (start > text.length && start + 4 < width) text = `${text.padEnd(start)}${level}`;
   }
-  return text;
+  return `${text.padEnd(width - 1)}0`;
 }
 
 /** Names that are cut keep their ends, where their numbers are. */
@@ -77,17 +88,15 @@ export function paintLevels(meters: readonly Meter[], { width, height }: Size): 
     Math.max(4, Math.floor(cell / 3)),
     Math.max(...meters.map(({ name }) => widthOf([name]))),
   );
-  const valueWidth = cell >= 24 ? 6 : 1;
+  const valueWidth = cell >= FIGURE_CELLS.tenths ? 6 : cell >= FIGURE_CELLS.whole ? 4 : 1;
   const barWidth = Math.max(1, cell - nameWidth - 1 - valueWidth);
 
   const paintMeter = (meter: Meter): Line => {
-    const reading =
-      valueWidth === 1 ? ' ' : column(meter.hold > -100 ? meter.hold.toFixed(1) : '–', valueWidth, 'right');
+    const figure = meter.hold > -99 ? meter.hold.toFixed(valueWidth === 6 ? 1 : 0) : '–';
+    const clip = valueWidth === 1 ? '!' : 'CLIP';
     const value: Line = meter.clipped
-      ? valueWidth === 1
-        ? [['!', CLIP]]
-        : ['  ', ['CLIP', CLIP]]
-      : [reading];
+      ? [' '.repeat(valueWidth - clip.length), [clip, CLIP]]
+      : [valueWidth === 1 ? ' ' : column(figure, valueWidth, 'right')];
     return [`${shortName(meter.name, nameWidth)} `, ...bar(meter, barWidth), ...value];
   };
   const lines = Array.from({ length: rows }, (_, row) =>
@@ -99,7 +108,7 @@ export function paintLevels(meters: readonly Meter[], { width, height }: Size): 
   const clipped = hidden.filter((meter) => meter.clipped).length;
   if (overflows)
     return [...lines, [[`${hidden.length} more`, DIM], clipped > 0 ? [`, ${clipped} CLIP`, DANGER] : '']];
-  return barWidth < 14
+  return barWidth < MIN_SCALE_CELLS
     ? lines
     : [
         ...lines,

@@ -2,15 +2,15 @@ import { NO_TIMECODE } from '../../timecode/timecode.js';
 import type { ConsoleModel } from '../model.js';
 import { DANGER, widthOf, type Line, type Size } from '../text.js';
 import { isAlarmed, paintAlarm, paintFooter } from './footer.js';
-import { lastSeen, lockWord, NO_ANSWER, stateWord } from './header.js';
+import { clockWord, lastSeen, NO_ANSWER, stateWord, timecodeStyle } from './header.js';
 import { inputMeters, paintLevels } from './levels.js';
 
 /** Returns the timecode, the lock and the state on as few rows as hold them, then whatever else fits. */
 function statusRows(model: ConsoleModel, { width, height }: Size): Line[] {
   const { snapshot, silence } = model;
   const essentials: Line[] = [
-    [[snapshot.timecode ?? NO_TIMECODE, DANGER]],
-    [silence > 0 ? NO_ANSWER : lockWord(snapshot.lock)],
+    [[snapshot.timecode ?? NO_TIMECODE, timecodeStyle(model)]],
+    [silence > 0 ? NO_ANSWER : clockWord(snapshot)],
     silence > 0 ? lastSeen(snapshot) : [stateWord(snapshot)],
   ];
   const extras: Line[] = [
@@ -36,7 +36,7 @@ export function paintStrip(model: ConsoleModel, size: Size): Line[] {
   const spare = Math.max(0, height - status.length - footer.length);
   const alarm = paintAlarm(model, { width, height: spare });
   const room = spare - alarm.length;
-  const meters = inputMeters(model.snapshot);
+  const meters = model.snapshot.player?.meters ?? inputMeters(model.snapshot);
   const levels = room > 1 && meters.length > 0 ? paintLevels(meters, { width, height: room }) : [];
   const middle = Array.from({ length: room }, (_, row) => levels[row] ?? []);
   return [...status, ...middle, ...alarm, ...footer].slice(-height);

@@ -2,7 +2,7 @@ import type { WaveformView } from '../../engine/control/played-view.js';
 import { SILENCE_DB, type PlayerStatus } from '../../engine/control/snapshot.js';
 import { amplitudeOf, clamp } from '../../support/numbers.js';
 import { clockText } from '../../support/quantities.js';
-import { ACCENT, BARS, BOLD, DIM, fitted, WARNING, type Line, type Size } from '../text.js';
+import { ACCENT, BARS, BOLD, column, DIM, fitted, WARNING, type Line, type Size } from '../text.js';
 
 export const TIMELINE_ROWS = 4;
 const AT_THE_END = { pause: 'hold', loop: 'loop', stop: 'stop', none: 'blank' };
@@ -35,11 +35,12 @@ function waveformNote({ peaks, columns, trouble }: WaveformView): Line | false {
   return peaks.every((peak) => peak === null) && [['no sound', DIM]];
 }
 
-/** The waveform takes the rows beyond `TIMELINE_ROWS`. */
+/** The waveform takes the rows beyond `TIMELINE_ROWS`. A `warning` stands between the first and the last timecode. */
 export function paintTimeline(
   player: PlayerStatus,
   waveform: WaveformView | undefined,
   { width, height }: Size,
+  warning = '',
 ): Line[] {
   const { position, duration, inPoint, outPoint, events, startTimecode, endTimecode } = player;
   const cellOf = (seconds: number): number => clamp(Math.floor((seconds / duration) * width), 0, width - 1);
@@ -51,7 +52,7 @@ export function paintTimeline(
 
   const here = cellOf(position);
   const passed = events.findLast((event) => event.position <= position + 1e-3);
-  const ends = startTimecode + endTimecode.padStart(width - startTimecode.length);
+  const between = column(`  ${warning}`, width - startTimecode.length - endTimecode.length);
   const facts = [
     `${clockText(position)} of ${clockText(duration)}`,
     waveform && waveformNote(waveform),
@@ -68,7 +69,11 @@ export function paintTimeline(
       ['●', BOLD],
       ['─'.repeat(width - here - 1), DIM],
     ],
-    [[ends, DIM]],
+    [
+      [startTimecode, DIM],
+      [between, WARNING],
+      [endTimecode, DIM],
+    ],
     fitted(facts, width),
   ];
 }

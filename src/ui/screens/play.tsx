@@ -7,7 +7,7 @@ import { END_MODES, type PlayerStatus } from '../../engine/control/snapshot.js';
 import type { StageView } from '../../engine/control/stage-view.js';
 import { Panel, PANEL_FRAME } from '../components/panel.js';
 import { Cursor } from '../cursor.js';
-import type { Binding, ConsoleModel, Screen } from '../model.js';
+import { ON_ONE_PC, type Binding, type ConsoleModel, type Screen } from '../model.js';
 import { paintLevels } from '../panels/levels.js';
 import { markersTitle, paintMarkers } from '../panels/markers.js';
 import { paintChannels } from '../panels/sensors.js';
@@ -61,6 +61,7 @@ const BINDINGS: readonly Binding[] = [
     help: 'Go to a timecode',
     hint: 'go to',
     changes: true,
+    asks: true,
     unavailable: nothingLoaded,
     run: (model) =>
       model.ask('Go to (HH:MM:SS:FF)', (timecode) => timecode && model.send({ type: 'transport', timecode })),
@@ -87,6 +88,11 @@ const BINDINGS: readonly Binding[] = [
     help: 'Open a file or take',
     hint: 'open',
     changes: true,
+    unavailable: (model) =>
+      model.isWholeRig
+        ? ON_ONE_PC
+        : model.options.router?.focus !== undefined &&
+          'Over the rig, only takes can be opened. Choose one on Takes.',
     run: (model) => showPicker(model),
   },
   {
@@ -142,10 +148,13 @@ export function playScreen(): Screen {
       const before = cameras[index]?.preview;
       return before && before.pixels === camera.preview?.pixels ? { ...camera, preview: before } : camera;
     }));
-  const timeline = ({ snapshot: { player, played } }: ConsoleModel, size: Size): Line[] =>
-    player
-      ? paintTimeline(player, played?.waveform, size)
-      : [[['Nothing is loaded. Press f to open a file, or choose a take on Takes.', DIM]]];
+  const timeline = (model: ConsoleModel, size: Size): Line[] => {
+    const { player, played, disks } = model.snapshot;
+    if (model.isWholeRig) return [[['Takes are played on one PC. Open it from the Rig screen.', DIM]]];
+    if (!player) return [[['Nothing is loaded. Press f to open a file, or choose a take on Takes.', DIM]]];
+    const remedy = disks.length > 0 ? 'add [playback] to the session' : 'start with --audio-out DEVICE';
+    return paintTimeline(player, played?.waveform, size, player.unheard ? `No sound output: ${remedy}` : '');
+  };
   const panels = (model: ConsoleModel): Record<PanelName, ComponentProps<typeof Panel>> => ({
     video: { title: 'Video', paint: (size) => paintCameras(camerasOf(model), size, model.options.abilities) },
     stage: { title: 'Stage', paint: (size) => picture.paint(playedMotion(model), size) },

@@ -15,8 +15,6 @@ import { paintSensors } from '../panels/sensors.js';
 import { MIN_PICTURE_ROWS, StagePicture } from '../panels/stage-picture.js';
 import { paintVideo } from '../panels/video.js';
 
-/** The levels leave this much to the panel under them, its frame included. */
-const MIN_VIDEO_ROWS = 7;
 const MIN_PANEL_ROWS = PANEL_FRAME.height + 1;
 const PREVIEW_INTERVAL_MILLISECONDS = 500;
 
@@ -24,16 +22,23 @@ const inputsOf = ({ snapshot }: ConsoleModel, type: StreamType): InputStatus[] =
   snapshot.inputs.filter((input) => streamOf(input) === type);
 const has = (model: ConsoleModel, type: StreamType): boolean => inputsOf(model, type).length > 0;
 
+/** The header shows what is played, so these panels say that they do not. */
+const live = ({ snapshot }: ConsoleModel, title: string): string =>
+  snapshot.player ? `${title}, live` : title;
+
 export function recordScreen(): Screen {
   const cursor = new Cursor(true);
   const picture = new StagePicture();
   const previews = new Map<string, InputStatus>();
   let previewAsked = 0;
   const meters = ({ snapshot }: ConsoleModel) => inputMeters(snapshot);
-  /** The levels get a row for each meter, with the scale and the frame, or else half of the room. */
+  /** The levels get a row for each meter, with the scale and the frame. A camera keeps a row for its status. */
   const levelRows = (model: ConsoleModel): number => {
-    const [count, room] = [meters(model).length, bodyHeight(model)];
-    return count === 0 ? 0 : count + 3 <= room - MIN_VIDEO_ROWS ? count + 3 : Math.floor(room / 2);
+    const count = meters(model).length;
+    const cameras = inputsOf(model, 'video').length;
+    const room = bodyHeight(model) - (cameras && cameras + PANEL_FRAME.height);
+    const columns = Math.ceil(count / Math.max(1, room - MIN_PANEL_ROWS));
+    return count && Math.ceil(count / columns) + MIN_PANEL_ROWS;
   };
   const channels = (model: ConsoleModel): number =>
     inputsOf(model, 'signal').reduce((sum, { sensor }) => sum + (sensor?.channels.length ?? 0), 0);
@@ -50,7 +55,9 @@ export function recordScreen(): Screen {
       const preview = performance.now() - previewAsked >= PREVIEW_INTERVAL_MILLISECONDS;
       if (preview) previewAsked = performance.now();
       return {
-        stage: has(model, 'motion') ? { source: model.source, scene: hasPicture(model) } : undefined,
+        stage: has(model, 'motion')
+          ? { source: model.source, live: true, scene: hasPicture(model) }
+          : undefined,
         preview,
       };
     },
@@ -81,17 +88,20 @@ export function recordScreen(): Screen {
             <Box flexGrow={1} flexBasis={0} flexDirection="column">
               {meters(model).length > 0 && (
                 <Panel
-                  title="Levels"
+                  title={() => live(model, 'Levels')}
                   height={video || hasPicture(model) ? levelRows(model) : undefined}
                   paint={(size) => paintLevels(meters(model), size)}
                 />
               )}
               {hasPicture(model) && (
-                <Panel title="Stage" paint={(size) => picture.paint(model.snapshot.stage, size)} />
+                <Panel
+                  title={() => live(model, 'Stage')}
+                  paint={(size) => picture.paint(model.snapshot.stage, size)}
+                />
               )}
               {video && (
                 <Panel
-                  title="Video"
+                  title={() => live(model, 'Video')}
                   paint={(size) =>
                     paintVideo(inputsOf(model, 'video').map(withPreview), size, model.options.abilities)
                   }
@@ -101,27 +111,27 @@ export function recordScreen(): Screen {
           )}
           <Box flexGrow={1} flexBasis={0} flexDirection="column">
             <Panel
-              title="Inputs"
+              title={() => live(model, 'Inputs')}
               height={below > 0 ? Math.max(1, inputRows) + 2 : undefined}
               paint={(size) => paintInputs(model.snapshot.inputs, size)}
             />
             {signals && (
               <Panel
-                title="Sensors"
+                title={() => live(model, 'Sensors')}
                 height={below > 1 ? signalRows : undefined}
                 paint={(size) => paintSensors(inputsOf(model, 'signal'), size)}
               />
             )}
             {events && (
               <Panel
-                title="Events"
+                title={() => live(model, 'Events')}
                 height={motion ? sharedRows : undefined}
                 paint={(size) => paintEvents(inputsOf(model, 'events'), size)}
               />
             )}
             {motion && (
               <Panel
-                title={() => markersTitle(model.snapshot.stage, cursor)}
+                title={() => live(model, markersTitle(model.snapshot.stage, cursor))}
                 paint={(size) => paintMarkers(model.snapshot.stage, cursor, size)}
               />
             )}

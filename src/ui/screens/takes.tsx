@@ -1,14 +1,14 @@
-import type { Command } from '../../engine/control/commands.js';
 import type { TakeSummary } from '../../take/list.js';
 import { bytesText, clockText } from '../../support/quantities.js';
 import { plural } from '../../support/text.js';
 import { Panel } from '../components/panel.js';
-import { Cursor } from '../cursor.js';
-import type { Binding, ConsoleModel, Screen } from '../model.js';
+import { ON_ONE_PC, type Binding, type ConsoleModel, type Screen } from '../model.js';
 import { bodyHeight } from '../panels/header.js';
 import { column, DIM, PLAIN, SELECTED, WARNING, type Line, type Size } from '../text.js';
 import { ClapCheck } from './clap.js';
+import { TakeList } from './take-list.js';
 
+const PLAY_KEY = '4';
 const FACTS_WIDTH = 42;
 
 const nameWidth = (width: number): number => Math.min(40, width - FACTS_WIDTH - 3);
@@ -38,15 +38,26 @@ function details(take: TakeSummary | undefined, { width }: Size): Line[] {
   ];
 }
 
+function cannotPlay({ isWholeRig, snapshot: { state } }: ConsoleModel): string | false {
+  if (isWholeRig) return ON_ONE_PC;
+  return (state === 'recording' || state === 'armed') && 'Nothing can be played during a take.';
+}
+
+/** The Play screen opens at once, so that the next keys are its own however long the loading takes. */
+function play(model: ConsoleModel, { name }: TakeSummary): void {
+  void model.showScreenOf(model.options.router?.focus, PLAY_KEY);
+  void model.send({ type: 'load', take: name }, () => {
+    model.keys.holdFor(model.send({ type: 'transport', playing: true }));
+    return undefined;
+  });
+}
+
 export function takesScreen(): Screen {
-  const cursor = new Cursor();
+  const list = new TakeList();
+  const { cursor } = list;
   const clap = new ClapCheck();
-  /** The newest take comes first. */
-  let takes: readonly TakeSummary[] = [];
-  let listedFor = '';
-  const listed = (): readonly TakeSummary[] =>
-    cursor.matching(takes, ({ name, notes, rating }) => [name, rating, ...notes].join(' '));
-  const chosen = (): TakeSummary | undefined => cursor.chosen(listed());
+  const chosen = (): TakeSummary | undefined => list.chosen;
+  const noTake = (): string | false => !chosen() && (list.notice ?? 'There is no take.');
 
   /** The panel grows to hold a clap's table, and leaves the list a few rows. */
   const detailsHeight = (model: ConsoleModel): number => {
@@ -54,17 +65,6 @@ export function takesScreen(): Screen {
     return Math.max(3, wanted, Math.floor(bodyHeight(model) / 3));
   };
 
-  const reload = (model: ConsoleModel): Promise<void> =>
-    model.send({ type: 'takes' }, (all) => {
-      // The cursor stays on its take when a new one comes in above it.
-      const name = cursor.index > 0 ? chosen()?.name : undefined;
-      takes = all.toReversed();
-      const index = listed().findIndex((take) => take.name === name);
-      if (index >= 0) cursor.index = index;
-      return undefined;
-    });
-  const change = (model: ConsoleModel, command: Command, done?: string): Promise<void> =>
-    model.send(command, () => done).then(() => reload(model));
   const action = (
     keys: string[],
     help: string,
@@ -75,7 +75,7 @@ export function takesScreen(): Screen {
     help,
     hint,
     changes: true,
-    unavailable: () => !chosen() && 'There is no take.',
+    unavailable: noTake,
     run: (model, key) => run(model, chosen()!, key),
   });
 
@@ -83,57 +83,58 @@ export function takesScreen(): Screen {
     key: '5',
     title: 'Takes',
     bindings: [
-      action(['enter'], 'Play the take: its sound, its motion and LTC', 'play', (model, { name }) =>
-        model.send({ type: 'load', take: name }, () => {
-          model.screen = model.screens.find(({ title }) => title === 'Play') ?? model.screen;
-          void model.send({ type: 'transport', playing: true });
-          return undefined;
-        }),
-      ),
+      {
+        ...action(['enter'], 'Play the take: its sound, its motion and LTC', 'play', play),
+        unavailable: (model) => noTake() || cannotPlay(model),
+      },
       action(
         ['g', 'b'],
         'Rate it good or bad; again to take that back',
         'good/bad',
         (model, { name, rating: old }, key) => {
           const rating = key === 'g' ? 'good' : 'bad';
-          return change(model, { type: 'rate', take: name, rating: rating === old ? null : rating });
+          return list.rate(model, name, rating === old ? null : rating);
         },
       ),
-      action(['n'], 'Add a note to it', 'note', (model, { name }) =>
-        model.ask(`Note on ${name}`, (text) => text && change(model, { type: 'note', take: name, text })),
-      ),
+      {
+        ...action(['n'], 'Add a note to it', 'note', (model, { name }) =>
+          model.ask(
+            `Note on ${name}`,
+            (text) => text && list.change(model, { type: 'note', take: name, text }, `Noted in ${name}.`),
+            { history: 'Note' },
+          ),
+        ),
+        asks: true,
+      },
       action(['x'], 'Move it aside as a false take, after y', 'false take', (model, { name }) =>
         model.confirm(`Move ${name} aside?`, () =>
-          change(model, { type: 'setAside', take: name }, `${name} is now in false-takes.`),
+          model.keys.holdFor(
+            list.change(model, { type: 'setAside', take: name }, `${name} is now in false-takes.`),
+          ),
         ),
       ),
       {
         keys: ['C'],
         help: 'Measure its clap: how late each input is, and the offset to set',
         hint: 'clap',
-        unavailable: (model) => (chosen() ? clap.whyNot(model) : 'There is no take.'),
+        unavailable: (model) => noTake() || clap.whyNot(model),
         run: (model) => clap.start(model, chosen()!),
       },
       ...cursor.bindings,
     ],
     shape: (model) => String(detailsHeight(model)),
-    refresh(model, entered) {
-      const { take, lastTake } = model.snapshot;
-      const now = [take?.name, lastTake?.name, lastTake?.state].join();
-      if (!entered && now === listedFor) return;
-      listedFor = now;
-      void reload(model);
-    },
+    enter: () => list.forget(),
+    refresh: (model) => list.follow(model),
     layout: (model) => (
       <>
         <Panel
-          title={() => `${plural(takes.length, 'take')}${cursor.note}`}
+          title={() => `${plural(list.takes.length, 'take')}${cursor.note}`}
           paint={({ width, height }) =>
-            takes.length === 0
-              ? [[['No takes yet. Press r to record one.', DIM]]]
+            list.notice !== undefined || list.takes.length === 0
+              ? [[[list.notice ?? 'No takes yet. Press r to record one.', DIM]]]
               : [
                   heading(width),
-                  ...cursor.visible(listed(), height - 1).map(([take, on]) => row(take, on, width)),
+                  ...cursor.visible(list.shown, height - 1).map(([take, on]) => row(take, on, width)),
                 ]
           }
         />

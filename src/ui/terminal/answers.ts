@@ -21,13 +21,13 @@ export class AnswerFilter {
     const parts = (this.held + text).split(STATUS_OK);
     const last = parts.pop()!;
     const escape = last.lastIndexOf('\x1b');
-    const unfinished = escape >= 0 && /^(\[[\d;]{0,16})?$/.test(last.slice(escape + 1));
+    const unfinished = escape >= 0 && /^(O|\[[\d;]{0,16})?$/.test(last.slice(escape + 1));
     this.held = unfinished ? last.slice(escape) : '';
     const keys = parts.join('') + (unfinished ? last.slice(0, escape) : last);
     if (keys !== '') this.onKeys(keys);
     parts.forEach(() => this.onAnswer());
     if (!unfinished) return;
-    const isKey = this.held.length === 1;
+    const isKey = !this.held.includes('[');
     this.timer = setTimeout(
       () => {
         if (isKey) this.onKeys(this.held);

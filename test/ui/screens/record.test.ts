@@ -1,8 +1,9 @@
 import { expect, test } from 'vitest';
 import { paintEvents } from '../../../dist/ui/panels/events.js';
+import { paintHeader } from '../../../dist/ui/panels/header.js';
 import { Grid } from '../../../dist/ui/terminal/grid.js';
 import { textOf } from '../../../dist/ui/text.js';
-import { fakeApi, input, meter, mount } from '../mount.js';
+import { fakeApi, input, meter, mount, RECORDING } from '../mount.js';
 
 const cues = (...labels) =>
   input('cues', 'made-up', {
@@ -84,4 +85,35 @@ test('the events are cleared when the engine stops answering', async () => {
   model.waiting(performance.now() + 3000);
   await expect.poll(screen).toContain('NO ANSWER');
   expect(screen()).not.toMatch(/10:23:00:00|No events/);
+});
+
+test('seven tracks beside a camera and an alarm keep their figures, their scale and distinct names', async () => {
+  const desk = ['Violin 1', 'Violin 2', 'Viola', 'Cello', 'LTC'].map((name) => meter(name));
+  const inputs = [
+    input('desk', 'audio', { meters: desk }),
+    input('cam', 'video', { meters: [meter('Room'), meter('LTC')] }),
+    ...OTHERS.slice(2),
+  ];
+  const { sees } = await mount(fakeApi({ inputs, alarms: [{ id: 1, source: 'emg', text: 'Silent.' }] }));
+  const screen = await sees('desk LTC ▆', 'cam LTC  ▆', /-60 +-40 +-20 +-10 +0/, '╭ Video');
+  expect(screen.match(/▆+▃+.*? -9\.5/g)).toHaveLength(7);
+});
+
+test('sixteen tracks keep whole figures and a short scale', async () => {
+  const meters = Array.from({ length: 16 }, (_, at) => meter(`Mic ${at + 1}`, { hold: -9 }));
+  const screen = await screenOf([input('desk', 'audio', { meters }), ...OTHERS.slice(1)]);
+  expect(screen.match(/▆\S* +-9/g)).toHaveLength(16);
+  expect(screen.match(/-60 .*? 0/g)).toHaveLength(2);
+});
+
+test('the clock is red, and a solid block, only while recording', async () => {
+  const styleOf = async (changes) => {
+    const { model, screen } = await mount(fakeApi(changes));
+    const [[[, style]]] = paintHeader(model, { width: 76, height: 3 });
+    return [style.colour, style.inverse, /▄{80}\n(██.{76}██\n){3}▀{80}/.test(screen())];
+  };
+  expect(await styleOf({})).toEqual([undefined, undefined, false]);
+  expect(await styleOf({ state: 'armed' })).toEqual(['yellow', undefined, false]);
+  expect(await styleOf({ state: 'playing' })).toEqual(['green', undefined, false]);
+  expect(await styleOf(RECORDING)).toEqual(['red', true, true]);
 });

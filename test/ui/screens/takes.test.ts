@@ -99,6 +99,8 @@ test('Takes measures a clap, but never beside a take', async () => {
 
   await press('C');
   await engine.send('record');
+  await sees('► lab-002');
+  await press('j');
   await sees('gave way to a take');
   await press('C');
   await sees('Stop it first');
