@@ -18,7 +18,7 @@ const ORDERS = {
     'output',
   ],
   'src/ui': [
-    ...['run', 'console', 'bindings', 'rig-bindings', 'screens', 'monitor-bindings'],
+    ...['run', 'console', 'bindings', 'study-bindings', 'rig-bindings', 'screens', 'monitor-bindings'],
     ...['components', 'panels', 'draw', 'ordering', 'cursor', 'model', 'silence'],
     ...['key-queue', 'prompts', 'line-editor', 'keys', 'terminal', 'text', 'ink'],
   ],

@@ -15,7 +15,12 @@ describe('the package', () => {
       execFileSync('npm', ['pack', '--dry-run', '--json', '--ignore-scripts'], { encoding: 'utf8' }),
     );
     expect(files.map(({ path }) => path)).toEqual(
-      expect.arrayContaining(['dist/cli/main.js', 'dist/index.d.ts', 'sessions/demo.toml']),
+      expect.arrayContaining([
+        'dist/cli/main.js',
+        'dist/index.d.ts',
+        'sessions/demo.toml',
+        'sessions/study-plan.csv',
+      ]),
     );
   });
 

@@ -1,5 +1,6 @@
 import { ON_ONE_PC, RIG_KEY, type Binding, type ConsoleModel } from './model.js';
 import { helpOverlay } from './screens/help.js';
+import { STUDY_BINDINGS } from './study-bindings.js';
 
 const recording = ({ snapshot }: ConsoleModel): boolean => snapshot.state === 'recording';
 const inUse = (model: ConsoleModel): boolean => recording(model) || model.snapshot.state === 'armed';
@@ -22,7 +23,7 @@ function stop(model: ConsoleModel): void {
 
 /** A note belongs to the take and the instant at which the key was pressed, however long it takes to type. */
 function note(model: ConsoleModel): void {
-  const [take, pressed] = [(model.snapshot.take ?? model.snapshot.lastTake)?.name, performance.now()];
+  const [take, pressed] = [(model.snapshot.take ?? model.snapshot.lastTake)?.name, model.keys.pressedAt];
   model.ask('Note', (text) => {
     const ago = (performance.now() - pressed) / 1000;
     return text && model.send({ type: 'note', text, take, ago }, (noted) => `Noted in ${noted.take}.`);
@@ -103,6 +104,7 @@ export const GLOBAL_BINDINGS: readonly Binding[] = [
     asks: true,
     run: (model) => note(model),
   },
+  ...STUDY_BINDINGS,
   {
     keys: ['R'],
     help: 'Record a take under a name',

@@ -3,7 +3,9 @@ const LONGEST_HOLD_MILLISECONDS = 2000;
 
 /** Holds keys back while an earlier one is still changing what they mean, so that fast typing does what slow typing does. */
 export class KeyQueue {
-  private readonly waiting: string[] = [];
+  /** The key that is acting was pressed at this time of `performance.now()`, and may have waited since. */
+  pressedAt = 0;
+  private readonly waiting: { readonly key: string; readonly at: number }[] = [];
   private readonly holds = new Set<Promise<unknown>>();
 
   /** `goesAhead` picks the keys that do not wait for a hold. They still never pass another key. */
@@ -17,7 +19,7 @@ export class KeyQueue {
   }
 
   push(key: string): void {
-    this.waiting.push(key);
+    this.waiting.push({ key, at: performance.now() });
     this.drain();
   }
 
@@ -35,6 +37,10 @@ export class KeyQueue {
 
   private drain(): void {
     const { waiting } = this;
-    while (waiting.length > 0 && (!this.isHeld || this.goesAhead(waiting[0]!))) this.act(waiting.shift()!);
+    while (waiting.length > 0 && (!this.isHeld || this.goesAhead(waiting[0]!.key))) {
+      const { key, at } = waiting.shift()!;
+      this.pressedAt = at;
+      this.act(key);
+    }
   }
 }

@@ -133,17 +133,22 @@ export class ConsoleModel {
     return router !== undefined && !router.local && router.focus === undefined;
   }
 
+  /** The keys for a take act on all PCs of a rig. */
+  get keysGoToRig(): boolean {
+    const { router } = this.options;
+    return !!router && (!router.local || router.focus !== undefined || this.screen.key === RIG_KEY);
+  }
+
   get message(): { readonly text: string; readonly failed: boolean } | undefined {
     return this.said && performance.now() < this.said.until ? this.said : undefined;
   }
 
   /** Returns the keys in force, of which the first wins. An overlay has its own keys, the urgent ones and those that ask. */
   get bindings(): readonly Binding[] {
-    const { router } = this.options;
-    const rigWide = router && (!router.local || router.focus !== undefined || this.screen.key === RIG_KEY);
     const { globalBindings, rigBindings } = this.content;
     const global = globalBindings.map(
-      (binding) => (rigWide && rigBindings.find(({ keys }) => keys[0] === binding.keys[0])) || binding,
+      (binding) =>
+        (this.keysGoToRig && rigBindings.find(({ keys }) => keys[0] === binding.keys[0])) || binding,
     );
     if (!this.overlay) return [...this.screen.bindings, ...global];
     return [...this.overlay.bindings, ...global.filter(({ urgent, asks }) => urgent ?? asks)];
@@ -187,6 +192,7 @@ export class ConsoleModel {
     [this.snapshot, snapshots.shown] = [snapshot, serial];
     [this.askedAt, this.silence, this.silenceRung] = [undefined, 0, false];
     if (screen === this.screen) screen.refresh?.(this);
+    this.overlay?.refresh?.(this);
     this.changed();
   }
 

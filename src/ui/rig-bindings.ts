@@ -80,7 +80,7 @@ export const RIG_BINDINGS: readonly Binding[] = [
     changes: true,
     asks: true,
     run(model) {
-      const [take, pressed] = [rigOf(model).running?.name, performance.now()];
+      const [take, pressed] = [rigOf(model).running?.name, model.keys.pressedAt];
       model.ask('Note', (text) => {
         const ago = (performance.now() - pressed) / 1000;
         return text && tell(model, 'has the note', noteAll(rigOf(model), { text, take, ago }));

@@ -5,6 +5,7 @@ import type { ConsoleModel } from '../model.js';
 import { ALARM_ROWS, footerRows, isAlarmed, paintAlarm, paintFooter } from '../panels/footer.js';
 import { headerHeight, isRecording, paintHeader, paintRecordingHeader } from '../panels/header.js';
 import { paintStrip } from '../panels/strip.js';
+import { paintStudy } from '../panels/study.js';
 import { paintTabs } from '../panels/tabs.js';
 import type { Painter } from '../terminal/painter.js';
 import { ConsoleContext, Live } from './live.js';
@@ -52,7 +53,11 @@ export function App({ model, painter }: { model: ConsoleModel; painter?: Painter
                 paint={(size) => paintRecordingHeader(model, size)}
               />
             ) : (
-              <Panel height={headerHeight(model.size) + 2} paint={(size) => paintHeader(model, size)} />
+              <Panel
+                title={() => paintStudy(model, width - 6)}
+                height={headerHeight(model.size) + 2}
+                paint={(size) => paintHeader(model, size)}
+              />
             )}
             <Box flexGrow={1} flexBasis={0} flexDirection="column" overflow="hidden">
               {model.shown.layout(model)}

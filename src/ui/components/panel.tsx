@@ -13,7 +13,7 @@ export const PANEL_FRAME: Size = { width: 4, height: 2 };
 
 function titleLine(title: string | Line): Line {
   const spans = typeof title === 'string' ? [[title, BOLD] as const] : title;
-  return [' ', ...spans, ' '];
+  return spans.length > 0 ? [' ', ...spans, ' '] : [];
 }
 
 /** A panel is a framed live region. With neither `width` nor `height` it takes its share of the room. */

@@ -21,6 +21,7 @@ import {
 } from '../text.js';
 import { bigDigits } from './big-digits.js';
 import { ALARM_ROWS, footerRows, isAlarmed } from './footer.js';
+import { paintStudy } from './study.js';
 
 const LOCK_STYLES: Record<Snapshot['lock'], Style> = {
   locked: { colour: 'green', bold: true },
@@ -195,5 +196,8 @@ export function paintRecordingHeader(model: ConsoleModel, { width, height }: Siz
     ' '.repeat(Math.max(0, width - 4 - widthOf(line))),
     side,
   ]);
-  return [[['▄'.repeat(width), RECORDING_FRAME]], ...rows, [['▀'.repeat(width), RECORDING_FRAME]]];
+  const fields = paintStudy(model, width - 6);
+  const title: Line = fields.length > 0 ? [['▄', RECORDING_FRAME], ' ', ...fields, ' '] : [];
+  const top: Line = [...title, ['▄'.repeat(Math.max(0, width - widthOf(title))), RECORDING_FRAME]];
+  return [top, ...rows, [['▀'.repeat(width), RECORDING_FRAME]]];
 }

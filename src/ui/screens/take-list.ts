@@ -4,8 +4,8 @@ import type { TakeSummary } from '../../take/list.js';
 import { Cursor } from '../cursor.js';
 import type { ConsoleModel } from '../model.js';
 
-function wordsOf({ name, notes, rating }: TakeSummary): string {
-  return [name, rating, ...notes].join(' ');
+function wordsOf({ name, notes, rating, fields = {} }: TakeSummary): string {
+  return [name, rating, ...Object.values(fields), ...notes].join(' ');
 }
 
 /** Keeps the list of the Takes screen up to date, so that a key finds the take that the operator sees. */

@@ -1,3 +1,4 @@
+import { fieldsText } from '../../take/fields.js';
 import type { TakeSummary } from '../../take/list.js';
 import { bytesText, clockText } from '../../support/quantities.js';
 import { plural } from '../../support/text.js';
@@ -6,6 +7,7 @@ import { ON_ONE_PC, type Binding, type ConsoleModel, type Screen } from '../mode
 import { bodyHeight } from '../panels/header.js';
 import { column, DIM, PLAIN, SELECTED, WARNING, type Line, type Size } from '../text.js';
 import { ClapCheck } from './clap.js';
+import { cannotCorrect, correctFields } from './fields.js';
 import { TakeList } from './take-list.js';
 
 const PLAY_KEY = '4';
@@ -32,6 +34,7 @@ function details(take: TakeSummary | undefined, { width }: Size): Line[] {
     '  ',
   );
   return [
+    ...(take.fields ? [[column(fieldsText(take.fields), width)]] : []),
     [[column(facts, width), DIM]],
     ...[...(take.short ?? []), ...take.faults].map((fault): Line => [[column(`▲ ${fault}`, width), WARNING]]),
     ...take.notes.map((note): Line => [column(`Note: ${note}`, width)]),
@@ -105,6 +108,13 @@ export function takesScreen(): Screen {
           ),
         ),
         asks: true,
+      },
+      {
+        ...action(['F'], "Correct its study's fields", 'correct', (model, take) =>
+          correctFields(model, take, () => list.forget()),
+        ),
+        asks: true,
+        unavailable: (model) => noTake() || cannotCorrect(model, chosen()!),
       },
       action(['x'], 'Move it aside as a false take, after y', 'false take', (model, { name }) =>
         model.confirm(`Move ${name} aside?`, () =>

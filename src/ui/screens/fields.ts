@@ -1,0 +1,62 @@
+import type { CommandOf } from '../../engine/control/commands.js';
+import { setOnAll } from '../../rig/annotations.js';
+import { messageOf } from '../../support/errors.js';
+import { fieldsText, LONGEST_VALUE, valueOf, type Fields } from '../../take/fields.js';
+import type { TakeSummary } from '../../take/list.js';
+import type { ConsoleModel } from '../model.js';
+
+export const NO_STUDY = 'The session has no [study] section.';
+
+/** Asks for one field after another, and gives those that were changed. Esc drops them all. */
+export function askFields(
+  model: ConsoleModel,
+  whose: string,
+  fields: Fields,
+  done: (changed: Fields) => unknown,
+): void {
+  const ask = ([name, ...rest]: string[], changed: Fields, typed?: string): unknown => {
+    if (name === undefined) return Object.keys(changed).length > 0 && done(changed);
+    const old = valueOf(fields, name);
+    const label = `${whose}, ${name}${typed === undefined ? '' : ` (${LONGEST_VALUE} characters at most)`}`;
+    const answer = (text: string): unknown =>
+      text.length > LONGEST_VALUE
+        ? ask([name, ...rest], changed, text)
+        : ask(rest, text === old ? changed : { ...changed, [name]: text });
+    return model.ask(label, answer, { text: typed ?? old, history: `field ${name}` });
+  };
+  ask(Object.keys(fields), {});
+}
+
+export async function setFields(
+  model: ConsoleModel,
+  command: Omit<CommandOf<'set'>, 'type'>,
+  isForRig = model.keysGoToRig,
+): Promise<void> {
+  const said = (take: string | null, fields: Fields): string =>
+    `${take ?? 'The next take'} has ${fieldsText(fields)}.`;
+  if (!isForRig) return model.send({ type: 'set', ...command }, ({ take, fields }) => said(take, fields));
+  try {
+    const { take, fields, pcs } = await setOnAll(model.options.router!.rig, command);
+    const problems = pcs.flatMap(({ problem }) => problem ?? []);
+    const done = problems.length < pcs.length ? [said(take, fields)] : [];
+    model.say([...done, ...problems].join(' '), problems.length > 0);
+  } catch (error) {
+    model.say(messageOf(error), true);
+  }
+}
+
+/** A rig's take is corrected on every PC, whichever PC's list it was chosen from. */
+export function correctFields(model: ConsoleModel, take: TakeSummary, done: () => unknown): void {
+  const { router } = model.options;
+  const rigName = router ? take.rigName : null;
+  const { next = {} } = (rigName === null ? model.snapshot.study : router?.rig.study) ?? {};
+  const fields = Object.fromEntries(Object.keys(next).map((name) => [name, valueOf(take.fields, name)]));
+  askFields(model, `Correct ${take.name}`, fields, (changed) =>
+    setFields(model, { fields: changed, take: rigName ?? take.name }, rigName !== null).then(done),
+  );
+}
+
+export function cannotCorrect(model: ConsoleModel, { rigName }: TakeSummary): string | false {
+  const { router } = model.options;
+  return !(router && rigName !== null ? router.rig.study : model.snapshot.study) && NO_STUDY;
+}

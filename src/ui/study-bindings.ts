@@ -1,0 +1,112 @@
+/** These are the keys for a study's fields and plan, and for marks with a label or a length. */
+import type { Answers, CommandOf } from '../engine/control/commands.js';
+import type { OpenSpan, TakeStatus } from '../engine/control/snapshot.js';
+import { markAll, openSpans } from '../rig/annotations.js';
+import type { Rig } from '../rig/rig.js';
+import type { Binding, ConsoleModel } from './model.js';
+import { studyOf } from './panels/study.js';
+import { tell } from './rig-bindings.js';
+import { askFields, NO_STUDY, setFields } from './screens/fields.js';
+import { planOverlay } from './screens/plan.js';
+import { column } from './text.js';
+
+type Mark = Omit<CommandOf<'mark'>, 'type'>;
+
+const LONGEST_HINTED_LABEL = 16;
+const LONGEST_LABEL = 200;
+
+const rigOf = (model: ConsoleModel): Rig | undefined =>
+  model.keysGoToRig ? model.options.router?.rig : undefined;
+
+/** Gives the take that the keys act on: the rig's where they go to all PCs. */
+function runningTake(model: ConsoleModel): Pick<TakeStatus, 'name' | 'fields'> | undefined {
+  const rig = rigOf(model);
+  if (!rig) return model.snapshot.take ?? undefined;
+  const { running } = rig;
+  const takes = rig.pcs().flatMap(({ take }) => take ?? []);
+  if (!running || running.stopped || takes.length === 0) return undefined;
+  return { name: running.name, fields: takes.find(({ fields }) => fields)?.fields };
+}
+
+function latestSpan(model: ConsoleModel): OpenSpan | undefined {
+  const rig = rigOf(model);
+  return (rig ? openSpans(rig) : model.snapshot.take?.spans)?.at(-1);
+}
+
+const notRecording = (model: ConsoleModel): string | false =>
+  !runningTake(model) && 'Nothing is being recorded.';
+
+function mark(model: ConsoleModel, command: Mark): Promise<void> {
+  const rig = rigOf(model);
+  const { span } = command;
+  if (rig) return tell(model, span ? `${span}s a span` : 'is marked', markAll(rig, command));
+  const said = ({ label, timecode, duration }: Answers['mark']): string =>
+    `${label}${span ? ` ${span}s` : ''}${timecode ? ` at ${timecode}` : ''}${duration === undefined ? '' : `, after ${duration.toFixed(1)} s`}`;
+  return model.send({ type: 'mark', ...command }, said);
+}
+
+/** A mark belongs to the take and the instant at which the key was pressed, however long its label takes to type. */
+function askLabel(model: ConsoleModel, prompt: string, span?: 'start'): void {
+  const [take, pressed] = [runningTake(model)?.name, model.keys.pressedAt];
+  const answer = (text: string): void => {
+    const label = text === '' ? undefined : text.slice(0, LONGEST_LABEL);
+    void mark(model, { label, take, span, ago: (performance.now() - pressed) / 1000 });
+  };
+  model.ask(prompt, answer, { history: 'Mark' });
+}
+
+function editFields(model: ConsoleModel): void {
+  const take = runningTake(model);
+  const { next } = studyOf(model)!;
+  askFields(model, take ? 'This take' : 'Next take', { ...next, ...take?.fields }, (fields) => {
+    // The take may have ended, or one may have begun, while the values were typed.
+    const meant = !take ? null : runningTake(model)?.name === take.name ? undefined : take.name;
+    model.keys.holdFor(setFields(model, { fields, take: meant }));
+  });
+}
+
+export const STUDY_BINDINGS: readonly Binding[] = [
+  {
+    keys: ['M'],
+    help: 'Mark this instant, then type its label',
+    changes: true,
+    asks: true,
+    unavailable: notRecording,
+    run: (model) => askLabel(model, 'Mark'),
+  },
+  {
+    keys: ['('],
+    help: 'Start a span at this instant, then type its label',
+    hint: (model) => !latestSpan(model) && 'span',
+    changes: true,
+    asks: true,
+    unavailable: notRecording,
+    run: (model) => askLabel(model, 'Span', 'start'),
+  },
+  {
+    keys: [')'],
+    help: 'End the latest open span',
+    hint: (model) => `end ${column(latestSpan(model)?.label ?? '', LONGEST_HINTED_LABEL).trimEnd()}`,
+    urgent: true,
+    changes: true,
+    unavailable: (model) =>
+      notRecording(model) || (!latestSpan(model) && 'No span is open. Start one with (.'),
+    run: (model) => mark(model, { span: 'end', ago: (performance.now() - model.keys.pressedAt) / 1000 }),
+  },
+  {
+    keys: ['F'],
+    help: "Set the study's fields, for this take and later ones",
+    hint: (model) => !runningTake(model) && 'fields',
+    changes: true,
+    asks: true,
+    unavailable: (model) => !studyOf(model) && NO_STUDY,
+    run: editFields,
+  },
+  {
+    keys: ['P'],
+    help: 'Show the plan, and choose the next row',
+    hint: (model) => !runningTake(model) && 'plan',
+    unavailable: (model) => (studyOf(model) ? !studyOf(model)?.plan && 'The study has no plan.' : NO_STUDY),
+    run: (model) => (model.overlay = planOverlay(model)),
+  },
+];
