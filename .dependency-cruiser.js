@@ -11,6 +11,8 @@ const ORDERS = {
     '*',
     'host',
     'command-tree',
+    'collect-all',
+    'batch-options',
     'motion-options',
     'rig-options',
     'options',
@@ -24,6 +26,7 @@ const ORDERS = {
   ],
   'src/jobs': [
     'setup',
+    'export',
     'collect',
     'verify',
     'review',
@@ -35,6 +38,7 @@ const ORDERS = {
     'analyze',
     'info',
     'output',
+    'threads',
     'progress',
   ],
   'src/engine': [
@@ -59,7 +63,7 @@ const ORDERS = {
     ...['loose', 'open-options', 'stretches', 'elapsed', 'smooth', 'file-doubts'],
     ...['list', 'recover', 'finalise-thread', 'finalise', 'streams', 'xdf'],
     ...['recorded-tracks', 'track', 'clock-file', 'clock-file-writer', 'shortfalls', 'coverage', 'times'],
-    ...['doubts', 'spans', 'open-spans', 'fields', 'names', 'manifest'],
+    ...['doubts', 'spans', 'open-spans', 'performances', 'choice', 'fields', 'names', 'manifest'],
   ],
   'src/devices': [
     'protocols',
@@ -82,6 +86,7 @@ const ORDERS = {
     'tsv',
     'motion-format',
     'osc',
+    'tiers',
     'xml',
     'text',
     'pull-parser',

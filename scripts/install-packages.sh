@@ -6,7 +6,7 @@ packages=(
   build-essential git procps python3 python3-numpy python3-scipy time
   libportaudio2 libasound2-dev libasound2-plugins pulseaudio pulseaudio-utils jackd2
   libltc-dev ffmpeg sox sndfile-programs mediainfo tmux liblo-tools nats-server rsync praat asc-music
-  iproute2 util-linux libxdf-dev zsh fish
+  iproute2 util-linux libxdf-dev zsh fish libxml2-utils python3-pandas
   gstreamer1.0-tools gstreamer1.0-plugins-base gstreamer1.0-plugins-good gstreamer1.0-plugins-bad
 )
 

@@ -1,37 +1,55 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
 import { CopyStopped, remoteText, type RemoteFolder } from '../devices/network/rsync.js';
-import { collectTake, locate, takeAt, type Collected } from '../jobs/collect/collect.js';
+import { collectTake, damageText, locate, takeAt, type Collected } from '../jobs/collect/collect.js';
 import { asUsage, messageOf, UsageError } from '../support/errors.js';
 import { bytesText } from '../support/quantities.js';
 import { plural } from '../support/text.js';
 import { checkTakeName } from '../take/names.js';
+import { tally, withChoiceFlags, withJobsFlag } from './batch-options.js';
+import { collectAllInto, problemsOf, withSourceFlags, type SourceFlags } from './collect-all.js';
 import { print, printJson, Progress, tell } from './output.js';
-import { connectRig, withRigFlags, type RigFlags } from './rig-options.js';
+import { connectRig } from './rig-options.js';
 import { stoppable } from './signals.js';
 
-interface Flags extends RigFlags {
-  rig?: string;
-  from?: string[];
+interface Flags extends SourceFlags {
+  all?: boolean;
   out?: string;
-  ssh?: string;
   json?: boolean;
 }
 
+const ALL_TAKES_FOLDER = 'collected';
+
 export function register(program: Command): void {
-  withRigFlags(program.command('collect'))
-    .description('gather a take from all PCs with rsync, and verify it')
+  const command = program
+    .command('collect')
+    .description('gather a take or all takes from all PCs with rsync, and verify them')
     .argument('[TAKE]', "the take's name (default, with --rig: the latest)")
-    .option('--rig <URL>', "ask the rig's PCs where they keep it")
+    .option('--all', 'every take that is not there yet or has changed, each in a folder of its name')
     .option(
-      '--from <[HOST:]FOLDER>',
-      'a takes folder to fetch it from; may be repeated',
-      (place, all?: string[]) => [...(all ?? []), place],
-    )
-    .option('--out <DIR>', "where it goes, in a folder for each PC (default: the take's name)")
-    .option('--ssh <COMMAND>', 'the remote shell, such as "ssh -p 2222"')
+      '--out <DIR>',
+      `where it goes, in a folder for each PC (default: the take's name, or "${ALL_TAKES_FOLDER}")`,
+    );
+  withJobsFlag(withChoiceFlags(withSourceFlags(command)))
     .option('--json', 'print one JSON value')
-    .action(collect);
+    .action((take: string | undefined, flags: Flags) =>
+      flags.all ? collectEvery(take, flags) : collect(take, flags),
+    );
+}
+
+async function collectEvery(take: string | undefined, flags: Flags): Promise<void> {
+  if (take !== undefined) throw new UsageError('A take is named, and so is --all.', 'Leave one of them out.');
+  if ((flags.rig ?? flags.from) === undefined)
+    throw new UsageError('It is not said where the takes are.', 'Give --rig URL, or --from HOST:FOLDER.');
+  const done = await collectAllInto(resolve(flags.out ?? ALL_TAKES_FOLDER), flags);
+  const { out, takes, warnings } = done;
+  const problems = problemsOf(done);
+  for (const warning of warnings) tell(`Warning: ${warning}`);
+  if (takes.length > 0) tell(`${plural(takes.length, 'take')}: ${tally(takes)}.`);
+  for (const problem of problems) tell(`siempre: ${problem}`);
+  if (problems.length > 0) process.exitCode = 1;
+  if (flags.json) printJson({ ...done, problems });
+  else if (takes.length > 0) print(out);
 }
 
 async function find(
@@ -56,6 +74,8 @@ function tellOf({ pc, bytes, faults, short, damage }: Collected): void {
 }
 
 async function collect(take: string | undefined, flags: Flags): Promise<void> {
+  if ((flags.good ?? flags.where ?? flags.jobs) !== undefined)
+    throw new UsageError('--good, --where and --jobs are for all takes.', 'Add --all.');
   const { name, places, problems } = await find(take, flags);
   asUsage(() => places.push(...(flags.from ?? []).map((folder) => takeAt(folder, checkTakeName(name)))));
   const out = resolve(flags.out ?? checkTakeName(name));
@@ -76,10 +96,7 @@ async function collect(take: string | undefined, flags: Flags): Promise<void> {
       }).finally(() => progress.clear());
       collected.push(copy);
       tellOf(copy);
-      if (copy.damage.length > 0)
-        problems.push(
-          `${remoteText(place)} is damaged: ${copy.damage.join(' ')} All that it holds is in ${copy.folder}. Its mirror may hold more.`,
-        );
+      if (copy.damage.length > 0) problems.push(damageText(place, copy));
     } catch (error) {
       if (error instanceof CopyStopped) throw error;
       // One PC's trouble must not keep the others' takes away.

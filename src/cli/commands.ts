@@ -25,6 +25,7 @@ export const COMMANDS = new Map<string, () => Promise<CommandModule>>([
   ['ctl', () => import('./ctl.js')],
   ['rig', () => import('./rig.js')],
   ['collect', () => import('./collect.js')],
+  ['export', () => import('./export.js')],
   ['report', () => import('./report.js')],
   ['verify', () => import('./verify.js')],
   ['recover', () => import('./recover.js')],

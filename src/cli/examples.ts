@@ -19,7 +19,14 @@ export const EXAMPLES: Readonly<Record<string, readonly string[]>> = {
     'siempre ctl stop --rig nats://lab-server',
   ],
   rig: ['siempre rig nats://lab-server --credentials rig/operator.credentials'],
-  collect: ['siempre collect take-001 --rig nats://lab-server'],
+  collect: [
+    'siempre collect take-001 --rig nats://lab-server',
+    'siempre collect --all --from lab@pc-a:takes --from lab@pc-b:takes',
+  ],
+  export: [
+    'siempre export takes --out dataset --good',
+    'siempre export collected --rig nats://lab-server --out dataset',
+  ],
   report: ['siempre report takes --csv > takes.csv'],
   verify: ['siempre verify takes'],
   recover: ['siempre recover takes/take-007'],
@@ -29,7 +36,10 @@ export const EXAMPLES: Readonly<Record<string, readonly string[]>> = {
   ],
   clap: ['siempre clap takes/take-001'],
   review: ['siempre review takes/take-001 --out take-001.mp4'],
-  analyze: ['siempre analyze takes/take-001 --out measures.tsv --html measures.html'],
+  analyze: [
+    'siempre analyze takes/take-001 --out measures.tsv --html measures.html',
+    'siempre analyze dataset --summary means.csv',
+  ],
   info: ['siempre info camera.mov'],
   frames: ['siempre frames dance.tsv --timecode 10:00:05:00'],
   convert: ['siempre convert dance.c3d dance.tsv --plain'],

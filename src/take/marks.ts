@@ -10,15 +10,27 @@ export function marksOf(take: RecordedTake, tracks: readonly Track[]): Manifest[
   return take.manifest.marks.filter(({ source }) => typeof source !== 'string' || !inputs.includes(source));
 }
 
-/** Joins the marks of several PCs, and keeps only the first copy of one that they share. */
-export function mergeMarks<T extends { label: string }>(
+/**
+ * Joins the marks of several PCs, and keeps only the first copy of one that they share. That gets the longest duration,
+ * since a PC may have stopped before the mark ended.
+ */
+export function mergeMarks<T extends { label: string; duration?: number | undefined }>(
   lists: readonly (readonly T[])[],
   secondsOf: (mark: T) => number | null,
 ): T[] {
-  const isSame = (a: T, b: T): boolean =>
-    a.label === b.label && Math.abs((secondsOf(a) ?? -1) - (secondsOf(b) ?? -1)) < SAME_MARK_SECONDS;
-  return lists.reduce<T[]>(
-    (all, list) => [...all, ...list.filter((a) => !all.some((b) => isSame(a, b)))],
-    [],
-  );
+  const apart = (a: T, b: T): number => Math.abs((secondsOf(a) ?? -1) - (secondsOf(b) ?? -1));
+  const all: T[] = [];
+  for (const list of lists) {
+    const earlier = all.slice();
+    for (const mark of list) {
+      const [twin] = earlier
+        .filter((other) => other.label === mark.label && apart(other, mark) < SAME_MARK_SECONDS)
+        .sort((a, b) => apart(a, mark) - apart(b, mark) || +!a.duration - +!b.duration);
+      const at = twin ? earlier.indexOf(twin) : -1;
+      if (!twin) all.push(mark);
+      else if ((mark.duration ?? 0) > (all[at]!.duration ?? 0))
+        all[at] = { ...twin, duration: mark.duration };
+    }
+  }
+  return all;
 }

@@ -15,6 +15,8 @@ export interface TakeMark {
   readonly label: string;
   /** These are seconds of timecode. A take without timecode has none, nor has a note added afterwards. */
   readonly seconds: number | undefined;
+  /** A mark with a start and an end lasts this many seconds. */
+  readonly duration?: number;
   /** @internal These seconds count from the start of the mark's take. */
   readonly elapsed: number | null;
 }
@@ -57,11 +59,12 @@ export async function openTake(
   const clocks = new TakeClocks(tracks, takes, finder.warnings);
   const marksIn = (some: readonly RecordedTake[]): TakeMark[] => {
     const marks = some.map((take) =>
-      marksOf(take, tracks).map(({ kind, label, seconds: elapsed }) => ({
+      marksOf(take, tracks).map(({ kind, label, seconds: elapsed, duration }) => ({
         kind,
         label,
         elapsed,
         seconds: clocks.inTake(take, elapsed),
+        ...(duration !== undefined && { duration }),
       })),
     );
     return mergeMarks(marks, ({ seconds, elapsed }) => seconds ?? elapsed);

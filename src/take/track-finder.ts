@@ -18,6 +18,7 @@ import {
   unknownFileWarnings,
 } from './manifest.js';
 import type { OpenTakeOptions } from './open-options.js';
+import { areOnePerformance } from './performances.js';
 import { tracksOf } from './recorded-tracks.js';
 import { pathOf, type RecordedTake, type Track, type TrackPart } from './track.js';
 
@@ -111,7 +112,13 @@ export class TrackFinder {
   private inFolder(path: string): Track[] {
     const all = takesAt(path).map((folder) => this.takeIn(folder));
     const originals = all.filter(({ manifest }) => !isAlignment(manifest));
-    return (originals.length > 0 ? originals : all).flatMap((take) => {
+    const takes = originals.length > 0 ? originals : all;
+    const stranger = takes.slice(1).find(({ manifest }) => !areOnePerformance(takes[0]!.manifest, manifest));
+    if (stranger?.manifest.stamped)
+      this.warnings.push(
+        `${path}: It holds takes of several performances, such as ${takes[0]!.folder} and ${stranger.folder}, and they are read as one. Name one of them.`,
+      );
+    return takes.flatMap((take) => {
       this.takes.set(take.folder, take);
       this.warnings.push(...unknownFileWarnings(take.manifest, take.folder));
       return this.warnOfChanges(tracksOf(take));

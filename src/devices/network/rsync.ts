@@ -36,16 +36,40 @@ export function copyFiles(
   to: string,
   options: CopyOptions,
 ): Promise<void> {
-  const flags = [
-    '--times',
-    '--partial',
-    '--no-whole-file',
-    '--protect-args',
-    '--from0',
-    '--files-from=-',
-    '--timeout=60',
-    '--info=progress2',
+  return rsyncWith(['--partial', '--no-whole-file', '--from0', '--files-from=-'], files, from, to, options);
+}
+
+/** Copies the file of this name from each folder directly inside `from`, but for the hidden ones. */
+export function copyFromEachFolder(
+  from: RemoteFolder,
+  name: string,
+  to: string,
+  options: CopyOptions,
+): Promise<void> {
+  const filters = [
+    '--exclude=.*',
+    '--exclude=/lost+found',
+    '--include=/*/',
+    `--include=/*/${name}`,
+    '--exclude=*',
   ];
+  return rsyncWith(
+    ['--recursive', '--copy-dirlinks', '--prune-empty-dirs', '--chmod=Du+rwx', ...filters],
+    [],
+    from,
+    to,
+    options,
+  );
+}
+
+function rsyncWith(
+  selection: readonly string[],
+  files: readonly string[],
+  from: RemoteFolder,
+  to: string,
+  options: CopyOptions,
+): Promise<void> {
+  const flags = ['--times', '--protect-args', '--timeout=60', '--info=progress2', ...selection];
   if (options.basis !== undefined) flags.push('--checksum', `--compare-dest=${resolve(options.basis)}`);
   if (options.ssh !== undefined) flags.push(`--rsh=${options.ssh}`);
   if (options.temporary !== undefined) flags.push(`--temp-dir=${resolve(options.temporary)}`);

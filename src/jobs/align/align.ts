@@ -68,8 +68,8 @@ async function alignFor(job: Job, paths: readonly string[]): Promise<Alignment> 
   const leaders = all.filter(({ track }) => leads(track));
   const span = commonSpan(leaders, fps, leaders.map(rateOf), job);
   const manifest = alignedManifest(all, namings, span, job);
-  const marks = manifest.marks.flatMap(({ label, seconds }) =>
-    seconds === null ? [] : [{ label, seconds }],
+  const marks = manifest.marks.flatMap(({ label, seconds, duration }) =>
+    seconds === null ? [] : [{ label, seconds, duration }],
   );
   const files: TakeFile[] = [];
   const inputs: AlignedInput[] = [];
@@ -82,7 +82,7 @@ async function alignFor(job: Job, paths: readonly string[]): Promise<Alignment> 
       const path = join(folder, naming.path);
       const wavFolder = options.wav ? join(folder, WAV_FOLDER, naming.input) : undefined;
       onFile('write', path, () => mkdirSync(dirname(path), { recursive: true }));
-      const plan = { placed, span, path, rate: rateOf(placed), marks, wavFolder };
+      const plan = { placed, span, path, rate: rateOf(placed), marks, fields: manifest.fields, wavFolder };
       job.step = naming.path;
       job.warn(pathOf(track), ...placed.breaks.map(({ text }) => text));
       const [written, made] = await writing((outputs) =>

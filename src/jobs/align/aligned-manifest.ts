@@ -1,5 +1,6 @@
 import { basename, resolve } from 'node:path';
 import { clamp, rounded } from '../../support/numbers.js';
+import { joinedFields, ratingOf } from '../../take/choice.js';
 import { kindOf, TAKE_FORMAT, type Manifest, type TakeFile } from '../../take/manifest.js';
 import { marksOf, mergeMarks } from '../../take/marks.js';
 import { totalOf } from '../../take/spans.js';
@@ -15,6 +16,7 @@ import type { PlacedTrack } from './timeline.js';
 
 /** Events become marks up to the number that a recorded take can hold. The events file has them all. */
 const MAX_EVENT_MARKS = 5000;
+const MARK_RESOLUTION_SECONDS = 0.001;
 
 export interface AlignedInput {
   /** `source` is the original, and `path` is its output inside the folder. */
@@ -93,7 +95,10 @@ export function fileEntry(
   return { path, input, kind, rate, length, ...stamp, measuredRate: rate, ...lists, ...kept };
 }
 
-/** The files are left empty. Marks and faults from outside the span are kept, without `seconds`. */
+/**
+ * The files are left empty. Marks and faults from outside the span are kept, without `seconds`. A mark that lasts beyond
+ * the span is cut to it.
+ */
 export function alignedManifest(
   all: readonly PlacedTrack[],
   namings: readonly Naming[],
@@ -115,11 +120,23 @@ export function alignedManifest(
       ...entry,
       ...(when(start + (entry.seconds ?? NaN)) ?? { seconds: null }),
     });
-    marksOfTakes.push(marksOf(take, tracks).map(moved));
+    marksOfTakes.push(
+      marksOf(take, tracks).map((mark) => ({
+        ...mark,
+        seconds: mark.seconds === null ? null : start + mark.seconds,
+      })),
+    );
     const prefix = takes.length > 1 ? `${take.manifest.engine}/` : '';
     faults.push(...take.manifest.faults.map((fault) => ({ ...moved(fault), source: prefix + fault.source })));
   }
-  const marks = mergeMarks(marksOfTakes, ({ seconds }) => seconds);
+  const marks = mergeMarks(marksOfTakes, ({ seconds }) => seconds).map((mark): Manifest['marks'][number] => {
+    const start = mark.seconds ?? NaN;
+    const end = start + (mark.duration ?? 0);
+    const [from, to] = [Math.max(0, start), Math.min(span.duration, end)];
+    if (!mark.duration || !(to > from)) return { ...mark, ...(when(start) ?? { seconds: null }) };
+    const isCut = from - start > MARK_RESOLUTION_SECONDS || end - to > MARK_RESOLUTION_SECONDS;
+    return { ...mark, ...when(from)!, duration: rounded(to - from, 3), ...(isCut && { cut: true }) };
+  });
   let eventMarks = 0;
   all.forEach((placed, index) => {
     const source = namings[index]!.input;
@@ -137,7 +154,9 @@ export function alignedManifest(
       faults.push({ source, kind: 'jump', text, ...place });
     }
   });
-  const ratings = takes.map(({ manifest }) => manifest.rating);
+  const manifests = takes.map(({ manifest }) => manifest);
+  const { fields, warnings } = joinedFields(manifests);
+  for (const warning of warnings) job.warnings.add(warning);
   return {
     format: TAKE_FORMAT,
     name: basename(resolve(job.options.out)),
@@ -153,7 +172,8 @@ export function alignedManifest(
     // Finalising gives a fault to each of these that has a gap and no fault under its new name.
     owedSeconds: rounded(span.duration, 6),
     inputs: [...new Set(namings.map(({ input }) => input))].map((name) => ({ name, missing: [] })),
-    rating: ratings.includes('bad') ? 'bad' : (ratings.find(Boolean) ?? null),
+    rating: ratingOf(manifests),
+    fields,
     marks: marks.sort((a, b) => (a.seconds ?? span.duration + 1) - (b.seconds ?? span.duration + 1)),
     faults,
     files: [],

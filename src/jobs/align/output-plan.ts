@@ -2,6 +2,7 @@ import { mkdirSync } from 'node:fs';
 import { onFile } from '../../devices/files.js';
 import type { WavMetadata } from '../../formats/wav/metadata.js';
 import type { MotionEvent, MotionReader } from '../../motion/model.js';
+import type { Fields } from '../../take/fields.js';
 import { toTimeReference } from '../../timecode/timecode.js';
 import type { OutputFiles } from '../output/files.js';
 import type { Target } from '../output/target.js';
@@ -18,7 +19,8 @@ export interface OutputPlan {
   readonly path: string;
   readonly rate: number;
   /** The marks are in seconds from the span's start. */
-  readonly marks: readonly MotionEvent[];
+  readonly marks: readonly (MotionEvent & { readonly duration?: number | undefined })[];
+  readonly fields: Fields | undefined;
   /** SIEMPRE WAV files go into this folder, if they are wanted. */
   readonly wavFolder: string | undefined;
 }
@@ -48,6 +50,6 @@ export function openWavFolder(reader: MotionReader, folder: string, outputs: Out
   return wavTarget(reader, `${folder}/`, outputs);
 }
 
-export function wavStampOf({ span, rate }: OutputPlan): WavMetadata {
-  return { timeReference: toTimeReference(span.start, rate, span.fps), rate: span.fps };
+export function wavStampOf({ span, rate, fields }: OutputPlan): WavMetadata {
+  return { timeReference: toTimeReference(span.start, rate, span.fps), rate: span.fps, fields };
 }

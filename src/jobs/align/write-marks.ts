@@ -11,6 +11,7 @@ const COLUMNS = ['seconds', 'duration', 'timecode', 'source', 'label'];
 const ROWS_IN_A_WRITE = 1000;
 
 interface Row extends MotionEvent {
+  readonly duration?: number | undefined;
   readonly timecode: string;
   readonly source: string;
 }
@@ -39,8 +40,8 @@ function* inOrder(lists: readonly Iterator<Row, undefined>[]): Generator<Row> {
 }
 
 /**
- * Writes the marks that lie in the span as a table, with every event, of which `marks` repeats only the first. A mark is
- * an instant, so its duration is 0.
+ * Writes the marks that lie in the span as a table, with every event, of which `marks` repeats only the first. An
+ * instant has the duration 0.
  */
 export function writeMarks(
   path: string,
@@ -48,12 +49,13 @@ export function writeMarks(
   events: readonly SourceEvents[],
   span: CommonSpan,
 ): void {
-  const others = marks.flatMap(({ seconds, timecode, source, label }) =>
+  const others = marks.flatMap(({ seconds, duration, timecode, source, label }) =>
     seconds === null || events.some((own) => own.source === source)
       ? []
       : [
           {
             seconds,
+            duration,
             label,
             timecode: timecode ?? '',
             source: typeof source === 'string' ? source : 'operator',
@@ -65,11 +67,11 @@ export function writeMarks(
     const text = new TextBuffer(sink);
     let rows = 0;
     text.text(`${COLUMNS.join('\t')}\n`);
-    for (const { seconds, timecode, source, label } of inOrder([
+    for (const { seconds, duration = 0, timecode, source, label } of inOrder([
       others.values(),
       ...events.map((own) => rowsOf(own, span)),
     ])) {
-      text.text(`${[seconds, 0, timecode, csvCell(source), csvCell(label)].join('\t')}\n`);
+      text.text(`${[seconds, duration, timecode, csvCell(source), csvCell(label)].join('\t')}\n`);
       if (++rows % ROWS_IN_A_WRITE === 0) text.flush();
     }
     text.flush();

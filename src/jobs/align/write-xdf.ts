@@ -140,18 +140,21 @@ function markerFeed(
   };
 }
 
-/** Gives the marks that are no events of an input, by their source. */
+/** Gives the marks that are no events of an input, by their source. A marker has no length, so a span gives two. */
 function marksBeside(events: readonly SourceEvents[], marks: Manifest['marks']): SourceEvents[] {
   const lists = new Map<string, MotionEvent[]>();
-  for (const { source: named, seconds, label } of marks) {
+  for (const { source: named, seconds, label, duration } of marks) {
     const source = typeof named === 'string' ? named : 'operator';
     if (seconds === null || events.some((own) => own.source === named)) continue;
     lists
       .set(source, lists.get(source) ?? [])
       .get(source)!
-      .push({ seconds, label });
+      .push(
+        { seconds, label },
+        ...(duration ? [{ seconds: seconds + duration, label: `${label} end` }] : []),
+      );
   }
-  return [...lists].map(([source, list]) => ({ source, list }));
+  return [...lists].map(([source, list]) => ({ source, list: list.sort((a, b) => a.seconds - b.seconds) }));
 }
 
 export async function writeXdf(

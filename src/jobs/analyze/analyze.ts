@@ -17,9 +17,9 @@ import { labelAt } from '../../timecode/timecode.js';
 import { OutputFiles } from '../output/files.js';
 import { JobProgress, type ProgressOptions } from '../progress.js';
 import { Digest, type PairSummary } from './digest.js';
-import { reportOf } from './report.js';
+import { reportOf, type OwnTimes } from './report.js';
 import { openSubject, type Subject } from './subject.js';
-import { MeasureTable } from './table.js';
+import { MeasureTable, type RowWriter } from './table.js';
 
 export interface AnalyzeOptions extends MotionFileOptions, ProgressOptions {
   readonly ensemble?: EnsembleSpec & MeterOptions;
@@ -75,17 +75,18 @@ function* warningsOf(meter: EnsembleMeter, digest: Digest, duration: number): Ge
   }
 }
 
-async function measure(subject: Subject, outputs: OutputFiles, options: AnalyzeOptions): Promise<Analysis> {
+export function meterFor(subject: Subject, { ensemble }: AnalyzeOptions): EnsembleMeter {
+  return new EnsembleMeter(ensembleIn(subject, ensemble), ensemble);
+}
+
+export async function measure(
+  subject: Subject,
+  meter: EnsembleMeter,
+  writeRow: RowWriter | undefined,
+  options: ProgressOptions,
+): Promise<{ analysis: Omit<Analysis, 'files'>; digest: Digest; times: OwnTimes }> {
   const { file, timecode } = subject;
   const { layout, frameCount } = file;
-  const { out, html } = options;
-  const meter = new EnsembleMeter(ensembleIn(subject, options.ensemble), options.ensemble);
-  const separator = /\.csv$/i.test(out ?? '') ? ',' : '\t';
-  const table =
-    out === undefined
-      ? undefined
-      : new MeasureTable(outputs.open(out), meter.measures, !!timecode, separator);
-  const report = html === undefined ? undefined : outputs.open(html);
   const first = secondsAt(file, 0);
   const duration = Math.max(0, secondsAt(file, frameCount - 1) - first) + 1 / layout.rate;
   const digest = new Digest(meter, frameCount);
@@ -97,18 +98,14 @@ async function measure(subject: Subject, outputs: OutputFiles, options: AnalyzeO
     const { markers, seconds } = file.read(index, frame);
     const values = meter.measure(markers, seconds);
     const label = timecode && labelAt(timecode.secondsAt(seconds), timecode.rate);
-    table?.write(frame, label, values);
+    writeRow?.(frame, label, values);
     digest.add((seconds - first) / duration, markers, values);
   }
 
-  table?.finish();
   const warnings = [...subject.warnings, ...warningsOf(meter, digest, duration)];
-  report?.write(0, Buffer.from(reportOf(subject, { first, duration }, meter, digest, warnings)));
-  outputs.commit();
   const labels = (markers: readonly number[]): string[] => markers.map((marker) => layout.markers[marker]!);
-  return {
+  const analysis = {
     frames: frameCount,
-    files: outputs.paths,
     up: meter.ensemble.up,
     performers: meter.ensemble.performers.map(({ name, markers, head }) => ({
       name,
@@ -118,6 +115,7 @@ async function measure(subject: Subject, outputs: OutputFiles, options: AnalyzeO
     pairs: digest.pairs(),
     warnings,
   };
+  return { analysis, digest, times: { first, duration } };
 }
 
 /** Measures a motion file, a take, or a folder with one take from each PC. A failure leaves every file as it was. */
@@ -125,10 +123,24 @@ export async function analyze(path: string, options: AnalyzeOptions = {}): Promi
   const { out, html } = options;
   if (out !== undefined && html !== undefined && resolve(out) === resolve(html))
     throw new SiempreError(`The table and the report cannot both be ${out}.`, 'Give each a name of its own.');
-  const subject = await openSubject(path, options);
+  const subject = await openSubject([path], options);
   const outputs = new OutputFiles(subject.protectedPaths, '', true);
   try {
-    return await measure(subject, outputs, options);
+    const meter = meterFor(subject, options);
+    const leading = ['frame', 'seconds', ...(subject.timecode ? ['timecode'] : [])];
+    const names = meter.measures.map(({ name }) => name);
+    const table = out === undefined ? undefined : new MeasureTable(outputs, out, leading, names);
+    const report = html === undefined ? undefined : outputs.open(html);
+    const { analysis, digest, times } = await measure(
+      subject,
+      meter,
+      table?.framesOf(meter.measures, []),
+      options,
+    );
+    table?.finish();
+    report?.write(0, Buffer.from(reportOf(subject, times, meter, digest, analysis.warnings)));
+    outputs.commit();
+    return { ...analysis, files: outputs.paths };
   } finally {
     outputs.discard();
     subject.file.close();

@@ -76,8 +76,9 @@ function marksOn(
 }
 
 /** Finds the markers to analyse in a file, a take, or a folder with one take from each PC. The caller closes `file`. */
-export async function openSubject(path: string, options: MotionFileOptions): Promise<Subject> {
-  const take = await openKnownTracks(path, { ...options, quick: true, onProgress: undefined });
+export async function openSubject(paths: readonly string[], options: MotionFileOptions): Promise<Subject> {
+  const path = paths[0]!;
+  const take = await openKnownTracks(paths, { ...options, quick: true, onProgress: undefined });
   const parts = partsAt(take, path);
   if (parts.some(({ track, isNamed }) => isNamed && (track.type === 'audio' || track.type === 'signal')))
     throw wavIsNotMotion(path);
@@ -112,5 +113,8 @@ export async function openSubject(path: string, options: MotionFileOptions): Pro
       protectedPaths: [...recorded, part.path, ...siblingsOf(part.path)],
     };
   }
-  throw new SiempreError(`${path} holds no frames of markers.`, 'See what it holds with "siempre info".');
+  throw new SiempreError(
+    `${paths.join(', ')} ${paths.length > 1 ? 'hold' : 'holds'} no frames of markers.`,
+    'See what it holds with "siempre info".',
+  );
 }

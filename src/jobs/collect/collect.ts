@@ -1,6 +1,6 @@
 import { renameSync } from 'node:fs';
 import { hostname } from 'node:os';
-import { isAbsolute, join, resolve } from 'node:path';
+import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { fileError, onFile, syncPath } from '../../devices/files.js';
 import { CopyStopped, remoteText, type RemoteFolder } from '../../devices/network/rsync.js';
 import { makeFolders } from '../../devices/storage/disk.js';
@@ -9,10 +9,11 @@ import { SSH_HOST } from '../../engine/session/rig-section.js';
 import type { Rig } from '../../rig/rig.js';
 import { SiempreError } from '../../support/errors.js';
 import { quoted } from '../../support/text.js';
+import { valueOf } from '../../take/fields.js';
 import { bytesOf, writeManifest, type Manifest } from '../../take/manifest.js';
 import { shortfallsOf } from '../../take/shortfalls.js';
 import { verifyTake, type Verification } from '../verify/verify.js';
-import { foundIn, hasSameFiles, isBetter, promisedBy, withAnnotationsOf } from './compare.js';
+import { foundIn, hasSameFiles, isBetter, promisedBy, withAnnotationsOf, type LastSaid } from './compare.js';
 import { Fetcher, type FetchOptions } from './fetcher.js';
 import { folderFor, isInTheWay, moveAside, removeIfRedundant } from './place.js';
 
@@ -32,6 +33,7 @@ export interface Collected {
 export interface CollectOptions extends FetchOptions {
   /** Hears what became of an earlier copy, also when collecting then fails. */
   readonly warn?: (text: string) => void;
+  readonly lastSaid?: LastSaid | undefined;
 }
 
 /** Reads `HOST:FOLDER` or a folder on this PC, each a takes folder, and gives the take's place in it. */
@@ -42,13 +44,32 @@ export function takeAt(takesFolder: string, take: string): RemoteFolder {
   throw new SiempreError(`${quoted(host)} is not a host.`, 'Write HOST:FOLDER or USER@HOST:FOLDER.');
 }
 
+function placeOn(rig: Rig, pc: string, path: string): RemoteFolder {
+  const host = rig.client.roster.present(systemTime.now()).get(pc)?.ssh ?? undefined;
+  return { host: host === hostname() ? undefined : host, path };
+}
+
+/** Asks the rig's PCs where they keep their takes. */
+export async function locateAll(rig: Rig): Promise<{ places: RemoteFolder[]; problems: string[] }> {
+  const lists = await rig.takes();
+  const places = [...lists].flatMap(([pc, takes]) =>
+    [...new Set(takes.map(({ folder }) => dirname(folder)))]
+      .filter(isAbsolute)
+      .map((path) => placeOn(rig, pc, path)),
+  );
+  const silent = rig.pcs().filter(({ name }) => !lists.has(name));
+  return {
+    places,
+    problems: silent.map(({ name }) => `${name} does not answer, so its takes are not collected.`),
+  };
+}
+
 /** Asks the rig's PCs where they keep a take: the named one, or the latest. */
 export async function locate(
   rig: Rig,
   name: string | undefined,
 ): Promise<{ name: string; places: RemoteFolder[]; problems: string[] }> {
   const lists = await rig.takes();
-  const present = rig.client.roster.present(systemTime.now());
   const all = [...lists].flatMap(([pc, takes]) => takes.map((take) => ({ ...take, pc })));
   const named = all.filter((take) => take.rigId !== null && (name === undefined || take.rigName === name));
   const latest = named.sort((a, b) => (a.created ?? '').localeCompare(b.created ?? '')).at(-1);
@@ -67,10 +88,7 @@ export async function locate(
     .map((pc) =>
       lists.has(pc) ? `${pc} has no part of this take.` : `${pc} does not answer, so its part is missing.`,
     );
-  const places = copies.map(({ pc, folder }) => {
-    const host = present.get(pc)?.ssh ?? undefined;
-    return { host: host === hostname() ? undefined : host, path: folder };
-  });
+  const places = copies.map(({ pc, folder }) => placeOn(rig, pc, folder));
   return { name: latest?.rigName ?? name ?? '', places, problems };
 }
 
@@ -82,13 +100,14 @@ interface Outcome {
 }
 
 /** Collects one PC's take into its folder, by what that folder already holds. */
-class Collection {
+class PartCollector {
   constructor(
     private readonly from: RemoteFolder,
     private readonly fetcher: Fetcher,
     private readonly offered: Manifest,
     private readonly folder: string,
     private readonly warn: CollectOptions['warn'],
+    private readonly lastSaid: LastSaid | undefined,
   ) {}
 
   async anew(): Promise<Outcome> {
@@ -106,13 +125,19 @@ class Collection {
 
   async over(earlier: Manifest): Promise<Outcome> {
     const { offered, folder } = this;
-    if (earlier.rating && offered.rating && earlier.rating !== offered.rating)
+    const joined = withAnnotationsOf(earlier, earlier, offered, this.lastSaid);
+    for (const [name, value] of Object.entries(earlier.fields ?? {}))
+      if (value !== '' && value !== valueOf(joined.fields, name))
+        this.warn?.(
+          `In ${folder}, ${name} changes from ${quoted(value)} to ${quoted(valueOf(joined.fields, name))}, as it is in ${remoteText(this.from)}.`,
+        );
+    if (earlier.rating && offered.rating && joined.rating !== offered.rating)
       this.warn?.(
         `${folder} stays rated ${earlier.rating}, though ${remoteText(this.from)} is rated ${offered.rating}.`,
       );
     if (!hasSameFiles(earlier, offered)) return this.betterOf(earlier);
     const isEarlierBetter = earlier.state === 'complete' && offered.state !== 'complete';
-    const take = withAnnotationsOf(isEarlierBetter ? earlier : offered, earlier, offered);
+    const take = withAnnotationsOf(isEarlierBetter ? earlier : offered, earlier, offered, this.lastSaid);
     return { take, verdict: await this.fetchInto(folder, take) };
   }
 
@@ -122,7 +147,7 @@ class Collection {
     const outcome =
       isBetter(promisedBy(offered), foundIn(earlier, verdict)) && (await this.replace(earlier, verdict));
     if (outcome) return outcome;
-    const take = withAnnotationsOf(earlier, earlier, offered);
+    const take = withAnnotationsOf(earlier, earlier, offered, this.lastSaid);
     writeManifest(folder, take);
     const kept = `${remoteText(this.from)} differs from ${folder} and is not better in every input, so that is kept.`;
     if (!verdict.ok)
@@ -137,7 +162,7 @@ class Collection {
   /** The earlier copy stays in its place until the new one is on the disk and has proved to be better. */
   private async replace(earlier: Manifest, found: Verification): Promise<Outcome | undefined> {
     const { offered, folder } = this;
-    const take = withAnnotationsOf(offered, earlier, offered);
+    const take = withAnnotationsOf(offered, earlier, offered, this.lastSaid);
     return this.fetcher.staged(async (staging, signal) => {
       const fresh = join(staging, 'take');
       const verdict = await this.fetchInto(fresh, take);
@@ -170,8 +195,8 @@ export async function collectTake(
   const fetcher = new Fetcher(from, out, options);
   const offered = await fetcher.manifest();
   const { folder, earlier } = folderFor(offered, out);
-  const collection = new Collection(from, fetcher, offered, folder, options.warn);
-  const { take, verdict, replaced } = await (earlier ? collection.over(earlier) : collection.anew());
+  const collector = new PartCollector(from, fetcher, offered, folder, options.warn, options.lastSaid);
+  const { take, verdict, replaced } = await (earlier ? collector.over(earlier) : collector.anew());
   const { faults, damage } = verdict;
   return {
     pc: take.engine,
@@ -182,4 +207,8 @@ export async function collectTake(
     damage,
     replaced,
   };
+}
+
+export function damageText(from: RemoteFolder, { damage, folder }: Collected): string {
+  return `${remoteText(from)} is damaged: ${damage.join(' ')} All that it holds is in ${folder}. Its mirror may hold more.`;
 }

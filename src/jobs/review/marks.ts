@@ -13,6 +13,8 @@ export interface Mark {
   readonly label: string;
   /** These are seconds on the timeline. */
   readonly seconds: number;
+  /** A mark with a start and an end lasts this many seconds. */
+  readonly duration?: number | undefined;
   /** An event comes from an input, and any other mark from the operator. */
   readonly isEvent: boolean;
 }
@@ -24,12 +26,12 @@ export function operatorMarks(take: WholeTake): Mark[] {
     const piece = take.tracks.find(({ track }) => track.take?.folder === recorded.folder)?.pieces[0];
     if (!piece) return [];
     const start = take.isStamped ? takeStartBy(piece, recorded.manifest, secondsPerDay(take.fps)) : 0;
-    return marksOf(recorded, tracks).flatMap(({ label, seconds }) =>
-      seconds === null ? [] : { label, seconds: start + seconds, isEvent: false },
+    return marksOf(recorded, tracks).flatMap(({ label, seconds, duration }) =>
+      seconds === null ? [] : { label, seconds: start + seconds, duration, isEvent: false },
     );
   });
-  const isInside = ({ label, seconds }: Mark): boolean => {
-    if (seconds >= take.from - EDGE_SECONDS && seconds <= take.to + EDGE_SECONDS) return true;
+  const isInside = ({ label, seconds, duration = 0 }: Mark): boolean => {
+    if (seconds + duration >= take.from - EDGE_SECONDS && seconds <= take.to + EDGE_SECONDS) return true;
     take.warnings.add(`The mark ${quoted(label)} lies before or after all data, and is left out.`);
     return false;
   };
@@ -38,7 +40,10 @@ export function operatorMarks(take: WholeTake): Mark[] {
     .sort((a, b) => a.seconds - b.seconds);
 }
 
-/** Yields the marks and events of each page in turn, in order of time. Of those in one of its `columns`, one is kept. */
+/**
+ * Yields the marks and events of each page in turn, in order of time. Of the instants in one of its `columns`, one is
+ * kept. A mark that lasts is on every page that it reaches.
+ */
 export function* marksByPage(take: WholeTake, reel: Reel, columns: number): Generator<Mark[], undefined> {
   const eventsOf = function* (placed: WholeTake['tracks'][number]): Generator<Mark, undefined> {
     for (const { label, seconds } of ALIGNED_STREAMS[placed.track.type].events?.(placed, take.spanOf(reel)) ??
@@ -46,7 +51,8 @@ export function* marksByPage(take: WholeTake, reel: Reel, columns: number): Gene
       yield { label, seconds: reel.from + seconds, isEvent: true };
   };
   // The operator's come last, and so take the place of an event.
-  const sources = [...take.tracks.map(eventsOf), operatorMarks(take).values()].map((marks) => ({
+  const own = operatorMarks(take);
+  const sources = [...take.tracks.map(eventsOf), own.values()].map((marks) => ({
     marks,
     next: marks.next().value,
   }));
@@ -62,7 +68,10 @@ export function* marksByPage(take: WholeTake, reel: Reel, columns: number): Gene
         )
           kept.set(Math.floor((columns * (source.next.seconds - page.from)) / reel.pageSeconds), source.next);
       }
-      yield [...kept.values()].sort((a, b) => a.seconds - b.seconds);
+      const lasting = own.filter(
+        ({ seconds, duration = 0 }) => seconds < page.to && seconds + duration > page.from && duration > 0,
+      );
+      yield [...new Set([...lasting, ...kept.values()])].sort((a, b) => a.seconds - b.seconds);
     }
   } finally {
     for (const { marks } of sources) marks.return?.(undefined);

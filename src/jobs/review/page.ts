@@ -13,6 +13,7 @@ import { BRIGHT, FAINT, MARK, RULE } from './theme.js';
 
 /** What the cursor has not yet passed is this faint. */
 const AHEAD_OPACITY = 0.5;
+const SPAN_OPACITY = 0.2;
 /** A mark is named only where its label has this many times the height of a line before the next. */
 const LEAST_LABEL_LINES = 1.2;
 
@@ -110,7 +111,16 @@ export class Page {
     const { lettering, box } = this;
     const { unit, marks, ruler } = this.layout;
     const top = marks.y + 3 * unit;
-    for (const { seconds, isEvent } of all) {
+    const page = this.reel.page(this.index);
+    for (const { seconds, duration = 0, isEvent } of all) {
+      const [from, to] = [this.columnOf(seconds), this.columnOf(seconds + duration)];
+      if (to > from)
+        canvas.fill(
+          { ...marks, x: from, y: top, width: to - from, height: marks.height - 3 * unit },
+          MARK,
+          SPAN_OPACITY,
+        );
+      if (duration > 0 && seconds < page.from) continue;
       const x = clamp(this.columnOf(seconds) - unit / 2, box.x, box.x + box.width - unit);
       if (isEvent)
         canvas.fill({ x, y: marks.y + marks.height - 5 * unit, width: unit, height: 5 * unit }, BRIGHT, 0.8);

@@ -14,7 +14,7 @@ import { BACKGROUND, BRIGHT, DOUBT, FAINT, GAP, MARK, PANEL, RULE } from './them
 import type { Tile } from './tile.js';
 
 const WORDS = { gap: 'no data', doubt: 'time in doubt', simulated: 'simulated' };
-/** A mark stays in the header for this long. */
+/** A mark without a length of its own stays in the header for this long. */
 const CAPTION_SECONDS = 3;
 const CAPTIONS_AT_ONCE = 50;
 /** The take's name has at most this share of the header. */
@@ -113,8 +113,10 @@ export class Painter {
       small.write(canvas, name, [header.x, box.y + box.height / 2], colour, box.x - header.x - 6 * unit);
     });
     canvas.fill(this.bar(1), RULE);
-    for (const { seconds } of this.marks) {
+    for (const { seconds, duration = 0 } of this.marks) {
       const { x, y, width } = this.bar(this.shareAt(seconds));
+      const length = this.bar(this.shareAt(seconds + duration)).width - width;
+      if (length > 0) canvas.fill({ x: x + width, y: y - 4 * unit, width: length, height: 2 * unit }, MARK);
       canvas.fill({ x: x + width - unit, y: y - 4 * unit, width: 2 * unit, height: 11 * unit }, MARK);
     }
   }
@@ -158,8 +160,10 @@ export class Painter {
     const left = header.x + header.width - clock.widthOfNumber(label);
     clock.writeNumber(canvas, label, [left, middle], take.isStamped ? BRIGHT : FAINT);
     const end = reel.from + (picture + 1) / reel.perSecond;
-    const at = this.marks.findLastIndex(({ seconds }) => seconds < end);
-    if (at < 0 || end - this.marks[at]!.seconds > CAPTION_SECONDS) return;
+    const at = this.marks.findLastIndex(
+      ({ seconds, duration = 0 }) => seconds < end && end - seconds <= (duration || CAPTION_SECONDS),
+    );
+    if (at < 0) return;
     // Starting ffmpeg takes longer than setting a text, so the captions are set a batch at a time.
     const batch = at - (at % CAPTIONS_AT_ONCE);
     await large.prepare(this.marks.slice(batch, batch + CAPTIONS_AT_ONCE).map((mark) => mark.label));

@@ -5,6 +5,7 @@ import { checkInstalled } from '../../devices/programs/program.js';
 import type { EnsembleSpec } from '../../motion/ensemble/ensemble.js';
 import { attempt, SiempreError, UsageError } from '../../support/errors.js';
 import { rounded } from '../../support/numbers.js';
+import { joinedFields } from '../../take/choice.js';
 import { realPath, refuseTakeFile } from '../../take/manifest.js';
 import { labelAt } from '../../timecode/timecode.js';
 import { statOf } from '../output/files.js';
@@ -64,6 +65,14 @@ function checkOutput({ out, force }: ReviewOptions, source: string): void {
     throw new SiempreError(`${out} exists already.`, 'Choose another name, or add --force to replace it.');
 }
 
+/** The fields that the name does not already show follow it. */
+function titleOf(path: string, take: WholeTake): string {
+  const name = basename(resolve(path));
+  const { fields = {}, warnings } = joinedFields(take.takes.map(({ manifest }) => manifest));
+  for (const warning of warnings) take.warnings.add(warning);
+  return [name, ...Object.values(fields).filter((value) => !name.includes(value))].join(' · ');
+}
+
 /** Writes one video of a whole take, of a folder with one take from each PC, or of an alignment. A failure leaves no file. */
 export async function review(path: string, options: ReviewOptions): Promise<Review> {
   const { out, ensemble, signal, onProgress } = options;
@@ -98,7 +107,7 @@ export async function review(path: string, options: ReviewOptions): Promise<Revi
       lanes.length,
     );
     const painter = await Painter.open(
-      { take, title: basename(resolve(path)), reel, layout, tiles, lanes },
+      { take, title: titleOf(path, take), reel, layout, tiles, lanes },
       staging.path,
     );
     const written = join(staging.path, 'review.mp4');

@@ -6,8 +6,8 @@ import { SiempreError } from '../../support/errors.js';
 import { shellWord } from '../../support/text.js';
 import { ClockRun, JUMP_SECONDS } from '../../take/clock-file.js';
 import { elapsedIn } from '../../take/elapsed.js';
-import type { Manifest } from '../../take/manifest.js';
 import { openKnownTracks } from '../../take/open-take.js';
+import { areOnePerformance } from '../../take/performances.js';
 import { storedCoverage } from '../../take/shortfalls.js';
 import { totalOf } from '../../take/spans.js';
 import { stretchesOf, type Piece } from '../../take/stretches.js';
@@ -146,15 +146,7 @@ function checkTakes(path: string, takes: readonly RecordedTake[]): void {
         `Stop it, or run: siempre recover ${shellWord(folder)}`,
       );
   }
-  const lasting = (from: number, { duration }: Manifest): Interval => ({ from, to: from + duration });
-  const byTimecode = (take: Manifest): Interval => lasting(take.startSeconds ?? NaN, take);
-  const byDate = (take: Manifest): Interval => lasting(Date.parse(take.created) / 1000, take);
-  // Takes that were started by hand on several PCs share no id. One engine's may share timecode, but never a date.
-  const belong = ({ manifest: a }: RecordedTake, { manifest: b }: RecordedTake): boolean =>
-    a.rig && b.rig
-      ? a.rig.id === b.rig.id
-      : overlaps(byTimecode(a), byTimecode(b)) && (a.engine !== b.engine || overlaps(byDate(a), byDate(b)));
-  const stranger = takes.slice(1).find((take) => !belong(takes[0]!, take));
+  const stranger = takes.slice(1).find(({ manifest }) => !areOnePerformance(takes[0]!.manifest, manifest));
   if (stranger)
     throw new SiempreError(
       `${path} holds takes of several performances, such as ${takes[0]!.folder} and ${stranger.folder}.`,

@@ -25,8 +25,11 @@ import { alignedSound } from '../sound.js';
 function cuesOf({ placed, span, marks, rate }: OutputPlan, own: readonly WavCue[]): WavCue[] {
   const [part] = placed.track.parts;
   const cues = part!.recorded ? [] : own.map(({ sample, label }) => ({ counter: sample, label }));
-  const all = [...marks, ...eventsInSpan(placed, span, part!, cues)];
-  return all.map(({ label, seconds }) => ({ label, sample: Math.round(seconds * rate) }));
+  const all: OutputPlan['marks'] = [...marks, ...eventsInSpan(placed, span, part!, cues)];
+  return all.map(({ label, seconds, duration }) => {
+    const [sample, end] = [Math.round(seconds * rate), Math.round((seconds + (duration ?? 0)) * rate)];
+    return { label, sample, ...(end > sample && { length: end - sample }) };
+  });
 }
 
 /** Splits interleaved blocks into a SIEMPRE WAV file for each channel. */
