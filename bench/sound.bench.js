@@ -53,8 +53,9 @@ writeFileSync(
   import { commonRate } from ${dist('timeline')};
   const job = new Job({ out: '' });
   const { tracks } = await openInputs(process.argv.slice(2), job);
+  const opened = performance.now();
   const { from, to } = (await placeBySound(tracks, [], commonRate(tracks, job), job)).get(tracks[1]);
-  console.log(JSON.stringify([from, to]));`,
+  console.log(JSON.stringify([from, to, (performance.now() - opened) / 1000]));`,
 );
 // At their own rate, two hours would take Praat some 20 GB.
 writeFileSync(
@@ -84,7 +85,7 @@ const costs = [900, 3600].map((length) => {
   rmSync(at('room.wav'));
   const ours = measured(process.execPath, at('find.mjs'), at('near.wav'), at('far.wav'));
   const peer = measured('praat', '--run', at('find.praat'));
-  const [from, to] = JSON.parse(ours.stdout);
+  const [from, to, finding] = JSON.parse(ours.stdout);
   const error = 1000 * Math.max(Math.abs(from - START), Math.abs(to - length));
   const lag = Number(peer.stdout);
   const peerError =
@@ -92,6 +93,7 @@ const costs = [900, 3600].map((length) => {
   const [what, speed] = [`${length / 60} min within ${length / 60} min`, length / ours.seconds];
   const against = `${(ours.seconds / peer.seconds).toFixed(2)} × Praat's time`;
   report(`${what}, speed`, `${speed.toFixed(0)} × real time, ${against}`, '200', speed >= 200);
+  report('  without the search for LTC', `${(length / finding).toFixed(0)} × real time`);
   const memory = `${ours.megabytes.toFixed(0)} MB, Praat ${peer.megabytes.toFixed(0)} MB`;
   report(`${what}, memory`, memory, 'under 300', ours.megabytes < 300);
   report(
