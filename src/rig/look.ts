@@ -7,7 +7,7 @@ import { senderOf, SUBJECT } from './messages.js';
 const LOOK_SECONDS = 1.5;
 
 /** Counts the PCs that speak on a rig. It only listens to their status, as any PC's credentials allow. */
-export async function countPcs(access: RigAccess): Promise<number> {
+export async function countPcs(access: RigAccess, time = systemTime): Promise<number> {
   const heard = new Set<string | undefined>();
   const nats = connectNats(access, {
     subjects: [SUBJECT.from('*', 'status')],
@@ -17,7 +17,7 @@ export async function countPcs(access: RigAccess): Promise<number> {
   try {
     await nats.tried;
     if (nats.failure) throw nats.failure;
-    await systemTime.sleep(LOOK_SECONDS);
+    await time.sleep(LOOK_SECONDS);
     return heard.size;
   } finally {
     await nats.close();
