@@ -26,16 +26,16 @@ const LONGEST_NAME = 14;
 const FIGURE_CELLS = { tenths: 24, whole: 17 };
 const MIN_SCALE_CELLS = 6;
 
-/** Tracks of several inputs may share a name, as LTC does, and those get their input's name in front. */
-export function inputMeters({ inputs }: Snapshot): Meter[] {
+/** Tracks of several inputs may share a name, as LTC does, and those get their input's name in front. A solo has an arrow. */
+export function inputMeters({ inputs, monitor }: Snapshot): Meter[] {
   const all = inputs
     .filter(streamOf)
-    .flatMap(({ name, meters = [] }) => meters.map((meter) => ({ input: name, meter })));
-  return all.map(({ input, meter }) =>
-    all.some((other) => other.input !== input && other.meter.name === meter.name)
-      ? { ...meter, name: `${input} ${meter.name}` }
-      : meter,
-  );
+    .flatMap(({ name, meters = [] }) => meters.map((meter, index) => ({ input: name, meter, index })));
+  return all.map(({ input, meter, index }) => {
+    const isShared = all.some((other) => other.input !== input && other.meter.name === meter.name);
+    const isSolo = monitor?.solo?.input === input && monitor.solo.index === index;
+    return { ...meter, name: `${isSolo ? '►' : ''}${isShared ? `${input} ` : ''}${meter.name}` };
+  });
 }
 
 export function cellAt(levelDb: number, width: number): number {

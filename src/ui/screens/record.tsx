@@ -6,6 +6,7 @@ import type { InputStatus } from '../../engine/control/snapshot.js';
 import { Panel, PANEL_FRAME } from '../components/panel.js';
 import { Cursor } from '../cursor.js';
 import type { ConsoleModel, Screen } from '../model.js';
+import { MONITOR_BINDINGS } from '../monitor-bindings.js';
 import { paintEvents } from '../panels/events.js';
 import { bodyHeight } from '../panels/header.js';
 import { paintInputs } from '../panels/inputs.js';
@@ -25,6 +26,9 @@ const has = (model: ConsoleModel, type: StreamType): boolean => inputsOf(model, 
 /** The header shows what is played, so these panels say that they do not. */
 const live = ({ snapshot }: ConsoleModel, title: string): string =>
   snapshot.player ? `${title}, live` : title;
+
+const soloText = ({ snapshot: { monitor } }: ConsoleModel): string =>
+  monitor?.solo ? `, solo ${monitor.solo.name}` : '';
 
 export function recordScreen(): Screen {
   const cursor = new Cursor(true);
@@ -48,7 +52,7 @@ export function recordScreen(): Screen {
   return {
     key: '1',
     title: 'Record',
-    bindings: cursor.bindings.map((binding) => ({ ...binding, hint: undefined })),
+    bindings: [...cursor.bindings.map((binding) => ({ ...binding, hint: undefined })), ...MONITOR_BINDINGS],
     shape: (model) =>
       `${meters(model).length} ${channels(model)} ${model.snapshot.inputs.map(streamOf).join()}`,
     query(model) {
@@ -88,7 +92,7 @@ export function recordScreen(): Screen {
             <Box flexGrow={1} flexBasis={0} flexDirection="column">
               {meters(model).length > 0 && (
                 <Panel
-                  title={() => live(model, 'Levels')}
+                  title={() => live(model, 'Levels') + soloText(model)}
                   height={video || hasPicture(model) ? levelRows(model) : undefined}
                   paint={(size) => paintLevels(meters(model), size)}
                 />

@@ -117,3 +117,22 @@ test('the clock is red, and a solid block, only while recording', async () => {
   expect(await styleOf({ state: 'playing' })).toEqual(['green', undefined, false]);
   expect(await styleOf(RECORDING)).toEqual(['red', true, true]);
 });
+
+test('o steps the solo, which the levels name, and says so where nobody would hear it', async () => {
+  const solo = { input: 'desk', name: 'Cello', channel: 2, index: 1 };
+  const api = fakeApi({ monitor: { output: null, listeners: 0, solo: null } });
+  api.answers.solo = { solo };
+  const { press, sees } = await mount(api);
+  await press('o');
+  await sees('Nobody is listening');
+  api.snapshot.monitor = { output: null, listeners: 1, solo };
+  await sees('Levels, solo Cello', '►Cello');
+  await press('o', 'O', '0');
+  await expect
+    .poll(() => api.commands.map(({ type, step }) => [type, step]))
+    .toEqual([
+      ['solo', 1],
+      ['solo', -1],
+      ['solo', undefined],
+    ]);
+});
