@@ -22,6 +22,7 @@ export const stageQuery = z.strictObject({
   /** Leaves out what is played. */
   live: z.boolean().optional(),
   scene: z.boolean().optional(),
+  trails: z.boolean().optional(),
   measures: z.boolean().optional(),
   channels: z.boolean().optional(),
   plot: plotQuery.optional(),
@@ -60,6 +61,12 @@ export interface SceneView {
   /** One of the view's units is this many millimetres. */
   readonly scale: number;
   readonly bones: readonly Bone[];
+  /** Where there are no `bones`, these join markers that keep their distance. */
+  readonly guessedBones?: readonly Bone[];
+  /** These markers are no place on a body, such as a joint's angles, and are not drawn. */
+  readonly hidden?: readonly number[];
+  /** Each trail runs from the present into the past. They come only when asked for. */
+  readonly trails?: readonly (readonly Point[])[];
   /** A performer's markers are indexes into the view's `markers`. */
   readonly performers: readonly {
     readonly name: string;

@@ -16,6 +16,7 @@ import type { CommandOf } from '../control/commands.js';
 import type { PlayedQuery, PlayedView } from '../control/played-view.js';
 import type { PlayerStatus } from '../control/snapshot.js';
 import type { LtcFeed } from '../output/ltc-source.js';
+import { markersAround } from '../stage/figures.js';
 import type { Outputs } from '../output/outputs.js';
 import type { OutputSource } from '../output/sound-output.js';
 import type { Stage } from '../stage/stage.js';
@@ -243,7 +244,15 @@ export class Player implements LtcFeed, OutputSource {
         for (let next = runsOn ? shown + 1 : index; next <= index; next++) {
           const at = { ...reading, seconds: secondsOfFrame(motion, next) ?? reading.seconds };
           reader.read(next, frame);
-          this.parts.stage.publish({ source, played: true, layout: reader.layout, frame, timecode: at });
+          const glimpse = (): Iterable<Float64Array> => markersAround(reader, next);
+          this.parts.stage.publish({
+            source,
+            played: true,
+            layout: reader.layout,
+            frame,
+            timecode: at,
+            glimpse,
+          });
         }
       }
     });

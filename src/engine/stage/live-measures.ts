@@ -1,5 +1,6 @@
 import { Ensemble, type EnsembleSpec } from '../../motion/ensemble/ensemble.js';
 import { barycentre, direction, isSeen, scaled, type Point } from '../../motion/ensemble/geometry.js';
+import { notOnBody } from '../../motion/ensemble/labels.js';
 import { EnsembleMeter, speedFrames, type MeterOptions } from '../../motion/ensemble/meter.js';
 import {
   orNull,
@@ -9,6 +10,7 @@ import {
   type Trace,
 } from '../control/stage-view.js';
 import type { MotionFeed } from './motion-feed.js';
+import { GuessedBones, trailsOf } from './figures.js';
 import { History } from './history.js';
 
 /** One snapshot may spend this much of the capture thread's time on catching up. */
@@ -19,6 +21,8 @@ export class LiveMeasures {
   private readonly ensemble: Ensemble;
   private readonly meter: EnsembleMeter;
   private readonly history: History;
+  private readonly hidden: readonly number[];
+  private guessed: GuessedBones | undefined;
   private values: ArrayLike<number> = [];
   /** This row of the feed is the next to be measured. */
   private next = 0;
@@ -28,20 +32,28 @@ export class LiveMeasures {
     private readonly options: EnsembleSpec & MeterOptions,
   ) {
     this.ensemble = new Ensemble(feed.layout, options);
+    this.hidden = notOnBody(feed.layout);
     this.meter = new EnsembleMeter(this.ensemble, options);
     this.history = new History(this.meter.measures.length, feed.layout.rate);
   }
 
-  scene(): SceneView {
-    const { ensemble } = this;
+  scene(withTrails = false): SceneView {
+    const { ensemble, hidden } = this;
     const { markers } = this.feed.latest;
     const known = (point: Point): Point | null => (isSeen(point) ? point : null);
     const inUnits = (point: Point): Point | null => known(scaled(point, 1 / ensemble.scale));
     const centre = (some: readonly number[]): Point => barycentre(ensemble.pointsOf(markers, some));
+    const areGuessed = ensemble.bones.length === 0;
+    const bones = areGuessed
+      ? (this.guessed ??= new GuessedBones(this.feed, ensemble)).now()
+      : ensemble.bones;
     return {
       up: ensemble.findUp(markers),
       scale: ensemble.scale,
       bones: ensemble.bones,
+      ...(areGuessed && { guessedBones: bones }),
+      ...(withTrails && { trails: trailsOf(this.feed, bones, hidden) }),
+      ...(hidden.length > 0 && { hidden }),
       performers: ensemble.performers.map(({ name, markers: own, head, back, front }) => ({
         name,
         markers: own,

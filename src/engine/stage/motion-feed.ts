@@ -29,6 +29,7 @@ export class MotionFeed {
     readonly source: string,
     readonly played: boolean,
     readonly layout: MotionLayout,
+    readonly glimpse?: () => Iterable<ArrayLike<number>>,
   ) {
     this.points = layout.markers.length + layout.bodies.length;
     this.history = new History(4 * this.points + 2 * layout.channels.length, layout.rate);

@@ -18,6 +18,8 @@ export interface StageFrame {
   /** The frame stays valid until the source's next frame. */
   readonly frame: MotionFrame;
   readonly timecode: TimecodeReading | undefined;
+  /** A file can give the markers of some frames to come, so that it has bones before it has moved. */
+  readonly glimpse?: () => Iterable<ArrayLike<number>>;
 }
 
 /** Passes live and played motion to whoever shows it or sends it on. */
@@ -36,7 +38,8 @@ export class Stage extends EventEmitter<{ frame: [StageFrame] }> {
   publish(latest: StageFrame): void {
     const { source, played, layout } = latest;
     let feed = this.feeds.get(source);
-    if (feed?.layout !== layout) this.feeds.set(source, (feed = new MotionFeed(source, played, layout)));
+    if (feed?.layout !== layout)
+      this.feeds.set(source, (feed = new MotionFeed(source, played, layout, latest.glimpse)));
     feed.add(latest.frame, latest.timecode);
     this.emit('frame', latest);
   }
@@ -53,7 +56,7 @@ export class Stage extends EventEmitter<{ frame: [StageFrame] }> {
     this.feeds.delete(source);
   }
 
-  view({ source, live, scene, measures, channels, plot }: StageQuery = {}): StageView | null {
+  view({ source, live, scene, trails, measures, channels, plot }: StageQuery = {}): StageView | null {
     const feeds = [...this.feeds.values()].filter(({ played }) => !(live && played));
     const feed = feeds.find((one) => one.source === source) ?? feeds.find(({ played }) => played) ?? feeds[0];
     const sensors = channels ? [...this.sensors.values()].flatMap((sensor) => sensor.view()) : [];
@@ -66,7 +69,7 @@ export class Stage extends EventEmitter<{ frame: [StageFrame] }> {
       markers: feed?.markers() ?? [],
       bodies: feed?.bodies() ?? [],
       unidentified: feed?.latest.unidentified ?? [],
-      ...(feed && scene && { scene: this.measuresOf(feed).scene() }),
+      ...(feed && scene && { scene: this.measuresOf(feed).scene(trails) }),
       ...(feed && measures && { measures: this.measuresOf(feed).measures() }),
       ...(channels && { channels: [...sensors, ...(feed?.channels() ?? [])] }),
       ...(plot && { trace: this.trace(feed, plot) }),

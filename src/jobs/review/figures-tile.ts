@@ -1,5 +1,8 @@
+import { guessBones } from '../../motion/ensemble/bone-guesser.js';
+import type { Bone } from '../../motion/ensemble/bones.js';
 import { Ensemble, type EnsembleSpec } from '../../motion/ensemble/ensemble.js';
-import { isSeen, pointAt, upright, type Point } from '../../motion/ensemble/geometry.js';
+import { isSeen, NOWHERE, pointAt, upright, type Point } from '../../motion/ensemble/geometry.js';
+import { notOnBody } from '../../motion/ensemble/labels.js';
 import { roundStep } from '../../motion/ensemble/scale.js';
 import { BODY_VALUES, emptyFrame, isUnidentified, type MotionFrame } from '../../motion/model.js';
 import type { AlignedFrames } from '../align/aligned-frames.js';
@@ -29,6 +32,8 @@ export class FiguresTile implements Tile {
   readonly placed: PlacedTrack;
   readonly texts: readonly string[];
   private readonly ensemble: Ensemble;
+  private readonly bones: readonly Bone[];
+  private readonly hidden: ReadonlySet<number>;
   private readonly colours: Colour[];
   private readonly frame: MotionFrame;
   private readonly loose: number[];
@@ -56,7 +61,10 @@ export class FiguresTile implements Tile {
     this.ensemble.performers.forEach(({ markers }, index) => {
       for (const marker of markers) this.colours[marker] = seriesColour(index);
     });
-    const joined = new Set(this.ensemble.bones.flat());
+    this.bones =
+      this.ensemble.bones.length > 0 ? this.ensemble.bones : guessBones(this.ensemble, surveyed.frames);
+    this.hidden = new Set(notOnBody(layout));
+    const joined = new Set(this.bones.flat());
     this.loose = layout.markers.flatMap((_, marker) => (joined.has(marker) ? [] : marker));
     this.texts = this.ensemble.performers.map(({ name }) => name);
     this.frame = emptyFrame(layout);
@@ -104,7 +112,9 @@ export class FiguresTile implements Tile {
   }
 
   private markersOf({ markers }: MotionFrame): Point[] {
-    return this.reader.layout.markers.map((_, marker) => upright(pointAt(markers, marker), this.ensemble.up));
+    return this.reader.layout.markers.map((_, marker) =>
+      this.hidden.has(marker) ? NOWHERE : upright(pointAt(markers, marker), this.ensemble.up),
+    );
   }
 
   /** Gives each rigid body's origin, and then the tips of its axes, which have this `length`. */
@@ -159,7 +169,7 @@ export class FiguresTile implements Tile {
 
   private drawShadows(canvas: Canvas, points: readonly Point[]): void {
     const shadows = points.map((point) => this.view.project(this.view.onFloor(point)));
-    for (const [from, to] of this.ensemble.bones)
+    for (const [from, to] of this.bones)
       this.stroke(canvas, shadows[from]!, shadows[to]!, 1.3 * BONE, BACKGROUND, 0.7);
     for (const marker of this.loose)
       this.stroke(canvas, shadows[marker]!, shadows[marker]!, JOINT, BACKGROUND, 0.7);
@@ -185,7 +195,7 @@ export class FiguresTile implements Tile {
     const joints = projected.map((_, marker) => [marker, marker] as const);
     const nearness = ([from, to]: readonly [number, number]): number =>
       projected[from]!.nearness + projected[to]!.nearness;
-    const strokes = [...this.ensemble.bones, ...joints].filter((ends) => nearness(ends) > 0);
+    const strokes = [...this.bones, ...joints].filter((ends) => nearness(ends) > 0);
     for (const [from, to] of strokes.sort((a, b) => nearness(a) - nearness(b)))
       this.stroke(canvas, projected[from]!, projected[to]!, from === to ? JOINT : BONE, this.colours[from]!);
   }

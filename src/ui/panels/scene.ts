@@ -21,12 +21,14 @@ export interface Shown {
   heads: boolean;
   polygon: boolean;
   labels: boolean;
+  trails: boolean;
 }
 
 /** Red is left to alarms and recording. */
 const COLOURS: readonly (Colour | number)[] = ['cyan', 'yellow', 'magenta', 'green', 208, 75, 217, 141];
 const STYLES = COLOURS.map((colour) => ({ solid: { colour }, faint: { colour, dim: true } }));
 const AXES = (['red', 'green', 'blue'] as const).map((colour): Style => ({ colour, bold: true }));
+const TRAIL: Style = { colour: 'yellow', dim: true };
 const UNIT_VECTORS: readonly Point[] = [
   [1, 0, 0],
   [0, 1, 0],
@@ -76,6 +78,7 @@ export class ScenePainter {
 
   draw(stage: StageView, scene: SceneView, shown: Shown): void {
     if (shown.floor) this.floor();
+    for (const trail of shown.trails ? (scene.trails ?? []) : []) this.trail(trail);
     if (shown.polygon) this.polygon(scene);
     if (shown.heads) this.heads(scene);
     this.markers(stage, scene, shown);
@@ -87,6 +90,11 @@ export class ScenePainter {
       const [x, y] = position ? this.place(position) : [NaN, NaN];
       this.sketch.text([x + DOTS_ACROSS, y], ` ${label}`, DIM);
     }
+  }
+
+  private trail(points: readonly Point[]): void {
+    const dots = points.map(this.place);
+    dots.slice(1).forEach((dot, at) => this.sketch.line(dots[at]!, dot, TRAIL));
   }
 
   /** The floor is a disc, which shows no corners as it turns. */
@@ -121,7 +129,7 @@ export class ScenePainter {
 
   private markers(
     { markers, unidentified }: StageView,
-    { performers, bones }: SceneView,
+    { performers, bones, guessedBones = bones }: SceneView,
     shown: Shown,
   ): void {
     const { sketch } = this;
@@ -131,7 +139,7 @@ export class ScenePainter {
     });
     const dots = markers.map(({ position }) => position && this.place(position));
     const joined = new Set<number>();
-    for (const [from, to] of shown.bones ? bones : []) {
+    for (const [from, to] of shown.bones ? guessedBones : []) {
       if (!dots[from] || !dots[to]) continue;
       sketch.line(dots[from], dots[to], styles[from]!);
       joined.add(from).add(to);

@@ -18,6 +18,7 @@ export class StagePicture {
     heads: false,
     polygon: false,
     labels: false,
+    trails: false,
   };
   private readonly sketch = new Sketch();
   private up: UpAxis = 'z';
@@ -35,6 +36,7 @@ export class StagePicture {
     const facts = [
       camera.viewName,
       Math.abs(camera.zoom - 1) > 0.01 && `${Number(camera.zoom.toPrecision(2))}×`,
+      this.shown.bones && Boolean(stage.scene?.guessedBones?.length) && 'bones guessed',
       `${this.up.toUpperCase()} up`,
       this.shown.floor && `grid ${step} ${stage.units ?? ''}`.trimEnd(),
     ];
@@ -47,17 +49,23 @@ export class StagePicture {
     );
   }
 
-  paint(stage: StageView | null | undefined, size: Size): Line[] {
+  paint(whole: StageView | null | undefined, size: Size): Line[] {
     const { camera, sketch } = this;
-    if (!stage?.scene) return paintNoMotion(stage ? undefined : stage);
-    this.up = this.chosenUp ?? stage.scene.up;
+    if (!whole?.scene) return paintNoMotion(whole ? undefined : whole);
+    const { scene } = whole;
+    const hidden = new Set(scene.hidden);
+    const markers = whole.markers.map((marker, at) =>
+      hidden.has(at) ? { ...marker, position: null } : marker,
+    );
+    const stage = { ...whole, markers };
+    this.up = this.chosenUp ?? scene.up;
     const subject = [stage.source, stage.units, this.up].join();
     if (subject !== this.fittedTo) camera.reset();
     this.fittedTo = subject;
     camera.hold(subjectsOf(stage, this.up));
     if (!camera.room) return [[['No marker is seen.', DIM]]];
     sketch.begin(size);
-    new ScenePainter(sketch, camera, camera.room, this.up).draw(stage, stage.scene, this.shown);
+    new ScenePainter(sketch, camera, camera.room, this.up).draw(stage, scene, this.shown);
     return sketch.lines();
   }
 }

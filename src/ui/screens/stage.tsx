@@ -73,6 +73,7 @@ export function stageScreen(): Screen {
       toggle('o', 'heads', 'the heads, their directions and the ear', 'heads'),
       toggle('p', 'polygon', 'the polygon that joins the heads', 'polygon'),
       toggle('w', 'bones', 'the bones'),
+      toggle('x', 'trails', 'the last second of the hands, feet and other ends', 'trails'),
       toggle('g', 'floor', 'the floor grid and the axes'),
       toggle('t', 'labels', "the markers' labels", 'labels'),
       { keys: ['e'], help: 'Show or hide the measures', hint: 'measures', run: () => (measured = !measured) },
@@ -84,7 +85,14 @@ export function stageScreen(): Screen {
       NEXT_SOURCE,
     ],
     shape: (model) => String(hasMeasures(model)),
-    query: (model) => ({ stage: { source: model.source, scene: true, measures: hasMeasures(model) } }),
+    query: (model) => ({
+      stage: {
+        source: model.source,
+        scene: true,
+        trails: shown.trails || undefined,
+        measures: hasMeasures(model),
+      },
+    }),
     layout: (model) => (
       <Box flexGrow={1}>
         <Panel

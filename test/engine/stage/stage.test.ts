@@ -102,3 +102,23 @@ test('a first look gives the newest frame at once, and the leads from what came 
     .poll(() => stage.view({ measures: true }).measures.leads[0], { interval: 1 })
     .toMatchObject({ first: 'V1', second: 'V2', milliseconds: expect.closeTo(120, 0) });
 });
+
+test('a trail holds the last second, and ends at a gap and at a seek', () => {
+  const heights = (stage) =>
+    stage.view({ scene: true, trails: true }).scene.trails[0].map(([, , z]) => z / 2.5);
+  const stage = rise(new Stage(), 0, 301);
+  expect(heights(stage)).toEqual(Array.from({ length: 21 }, (_, at) => 300 - 5 * at));
+  expect(heights(rise(stage, 301, 331, (index) => index < 318))).toEqual([330, 325, 320]);
+  expect(heights(rise(stage, 380, 391))).toEqual([390, 385, 380]);
+  expect(stage.view({ scene: true }).scene.trails).toBeUndefined();
+});
+
+test('a file that rests on its first frame has bones guessed from the frames to come', () => {
+  const layout = { ...LAYOUT, markers: ['elbow', 'wrist', 'passing'], channels: [] };
+  const at = (step) => [0, 0, 1000, 0, 250, 1000, 100 + 200 * step, 0, 1000];
+  const frame = emptyFrame(layout);
+  frame.markers.set(at(0));
+  const stage = new Stage();
+  stage.publish({ source: 'file', played: true, layout, frame, glimpse: () => [1, 2, 3].map(at) });
+  expect(stage.view({ scene: true }).scene).toMatchObject({ bones: [], guessedBones: [[0, 1]] });
+});
