@@ -16,6 +16,7 @@ export const EXAMPLES: Readonly<Record<string, readonly string[]>> = {
   ctl: [
     'siempre ctl record --duration 60',
     'siempre ctl mark "second movement"',
+    'siempre ctl set participant=P01 piece=Haydn',
     'siempre ctl stop --rig nats://lab-server',
   ],
   rig: ['siempre rig nats://lab-server --credentials rig/operator.credentials'],

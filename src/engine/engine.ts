@@ -49,7 +49,7 @@ export interface EngineServices {
   readonly api: ControlApi;
   readonly recorder: Recorder;
   readonly library: TakeLibrary;
-  readonly annotations: Annotations;
+  readonly study: Study;
   readonly clock: SessionClock;
   readonly reporter: Reporter;
 }
@@ -253,9 +253,9 @@ export class Engine implements Link {
     devices.start();
     this.stopTicking = time.every(TICK_SECONDS, () => this.tick(time.now()));
     await this.library.learnNames();
-    const { recorder, library, annotations } = this;
+    const { recorder, library, study } = this;
     const [name, reporter] = [session.name, journal.reporter('rig')];
-    this.member = joinRig?.({ name, time, api: this, recorder, library, annotations, clock, reporter });
+    this.member = joinRig?.({ name, time, api: this, recorder, library, study, clock, reporter });
     void library.alarmUnfinished(joinRig !== undefined);
   }
 

@@ -25,7 +25,7 @@ export class OrderAnnotator {
   constructor(private readonly engine: EngineServices) {}
 
   async execute(order: Exclude<RigOrder, { kind: 'start' | 'stop' }>): Promise<void> {
-    const { recorder, library, annotations, api } = this.engine;
+    const { recorder, library, study, api } = this.engine;
     if (order.kind === 'rate') {
       if (order.issued < (this.ratedAt.get(order.take) ?? 0)) return;
       this.ratedAt.set(order.take, order.issued);
@@ -43,8 +43,7 @@ export class OrderAnnotator {
     for (const { name: take } of (await library.list()).filter(({ rigId }) => rigId === order.take)) {
       if (order.kind === 'rate') await api.request({ type: 'rate', take, rating: order.rating });
       else if (order.kind === 'aside') await api.request({ type: 'setAside', take });
-      else if (order.kind === 'correct')
-        await annotations.correct(take, order.fields, new Date(order.issued));
+      else if (order.kind === 'correct') await study.correct(take, order.fields, new Date(order.issued));
       else if (take !== recorder.take?.name) await this.markFinished(take, order);
     }
   }

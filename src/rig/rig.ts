@@ -41,6 +41,7 @@ const STOP_AHEAD_SECONDS = 0.5;
 /** This much of the shortest buffer is kept free for a message that comes late. */
 const LATE_MARGIN_SECONDS = 2;
 const ORDER_TIMEOUT_SECONDS = 5;
+const RATING_WAIT_SECONDS = 0.5;
 const CALL_TIMEOUT_SECONDS = 3;
 /** An order is repeated for this long to a PC that has not answered. */
 const ORDER_REPEAT_SECONDS = 24 * 3600;
@@ -50,6 +51,7 @@ export class Rig {
   readonly client: RigClient;
 
   private issued = 0;
+  private lastRating: Promise<unknown> = Promise.resolve();
 
   /** Resolves once the PCs have had time to speak, and rejects if the server is not to be had. */
   static async connect(...how: ConstructorParameters<typeof Rig>): Promise<Rig> {
@@ -102,7 +104,7 @@ export class Rig {
 
   async record({ take, at, until, duration }: Omit<CommandOf<'record'>, 'type'>): Promise<RigOutcome> {
     const { roster } = this.client;
-    const { running, study } = this;
+    const { running } = this;
     const pressed = this.time.now();
     const after = roster.latestTake(pressed)?.id ?? null;
     const present = [...roster.present(pressed).values()];
@@ -121,6 +123,9 @@ export class Rig {
       at === undefined ? now && labelAt(now.seconds - preroll, now.rate) : this.scheduled(at, -reach);
     const end =
       until === undefined ? undefined : this.scheduled(until, at === undefined ? 0 : this.secondsUntil(at));
+    // A take that has just been rated bad is the study's next.
+    if (this.study?.plan) await this.time.within(RATING_WAIT_SECONDS, this.lastRating);
+    const { study } = this;
     const name =
       take === undefined
         ? (study?.name ?? this.nextName(present))
@@ -161,8 +166,10 @@ export class Rig {
     return ends.length > 0 && !ends.includes(end ?? '') ? { ...outcome, timecode: ends[0]! } : outcome;
   }
 
-  async rate(rating: CommandOf<'rate'>['rating'], take?: string): Promise<RigOutcome> {
-    return this.send(await this.identify(take), { kind: 'rate', rating }, null);
+  rate(rating: CommandOf<'rate'>['rating'], take?: string): Promise<RigOutcome> {
+    const rated = this.identify(take).then((identity) => this.send(identity, { kind: 'rate', rating }, null));
+    this.lastRating = rated.catch(() => undefined);
+    return rated;
   }
 
   async setAside(take?: string): Promise<RigOutcome> {

@@ -30,7 +30,7 @@ export class PlanFile {
     const trouble = isRead ? this.failure : `The disk of ${this.path} does not answer. Check it.`;
     const outcome = this.plan
       ? 'The plan as it last was stays in force.'
-      : 'Takes are recorded without a plan.';
+      : 'Until then, set the fields by hand.';
     this.reporter.watch('plan', trouble && `${trouble} ${outcome}`);
   }
 

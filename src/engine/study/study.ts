@@ -93,10 +93,12 @@ export class Study implements TakeStudy {
 
   began(take: RunningTake): void {
     if (take.fields) void this.choose(this.following(take.fields));
+    if (!this.planFile) return;
     this.unfinished.add(take);
     this.known = undefined;
     void take.finalised.then(async () => {
-      await this.lookAtTakes(DISK_WAIT_SECONDS.start);
+      const answered = Promise.race(this.stored.map((takes) => takes.refresh()));
+      await Promise.all([answered, this.lookAtTakes(Infinity)]);
       this.unfinished.delete(take);
       this.known = undefined;
     });
@@ -112,13 +114,20 @@ export class Study implements TakeStudy {
 
   async set({ fields, take }: CommandOf<'set'>): Promise<Answers['set']> {
     const given = checkFields(fields, this.section?.fields);
-    const { annotations, recorder } = this.context;
-    if (typeof take === 'string') return { take, fields: await annotations.correct(take, given) };
+    const { recorder, platform } = this.context;
+    if (typeof take === 'string') return { take, fields: await this.correct(take, given) };
+    // A take that is being named has its fields already, and cannot be corrected yet.
+    while (recorder.state === 'recording' && !recorder.take) await platform.time.sleep(0.01);
+    if (recorder.state === 'armed' && recorder.rigId !== undefined)
+      throw new SiempreError(
+        "The rig's armed take has its fields already.",
+        'Cancel it, or wait for its start.',
+      );
     const running = take === undefined ? recorder.take : undefined;
     if (running) {
-      const corrected = await annotations.correct(running.name, given);
-      await this.choose(this.following(corrected));
-      return { take: running.name, fields: corrected };
+      const correcting = this.correct(running.name, given);
+      await Promise.all([correcting, this.choose(this.following({ ...running.fields, ...given }))]);
+      return { take: running.name, fields: await correcting };
     }
     const values = { ...this.progress.next, ...given };
     const { plan } = this.planFile ?? {};
@@ -132,14 +141,21 @@ export class Study implements TakeStudy {
     return { take: null, fields: next };
   }
 
+  /** A rig gives the time of its order. Resolves to the fields that the take then has. */
+  async correct(take: string, given: Fields, ordered?: Date): Promise<Fields> {
+    const fields = await this.context.annotations.correct(take, given, ordered);
+    this.known = undefined;
+    await this.lookAtTakes(DISK_WAIT_SECONDS.command);
+    return fields;
+  }
+
   /** Gives a command's answer once the plan shows what the command did to the takes. */
   async after<Answer>(command: Command, answering: Answer | Promise<Answer>): Promise<Answer> {
+    if (!this.planFile || (command.type !== 'rate' && command.type !== 'setAside')) return answering;
     const { take, last } = this.context.recorder;
-    if (!this.planFile || (command.type !== 'rate' && command.type !== 'setAside' && command.type !== 'set'))
-      return answering;
     const name = command.take ?? (take ?? last)?.name ?? '';
     const rated = { name, rating: command.type === 'rate' ? command.rating : 'bad' } as const;
-    if (command.type !== 'set') this.rated.add(rated);
+    this.rated.add(rated);
     this.known = undefined;
     try {
       return await answering;

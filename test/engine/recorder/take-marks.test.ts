@@ -1,0 +1,83 @@
+import { cpSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { verifyTake } from '../../../dist/index.js';
+import { command, commandJson } from '../../support/cli.js';
+import { manifestOf, SIM_DESK, simulateEngine } from '../../support/engine.js';
+import { scratch } from '../../support/scratch.js';
+import { RATE } from '../../support/sound.js';
+import { recoverSimulated } from '../../support/study.js';
+
+const near = (seconds) => expect.closeTo(seconds, 2);
+
+async function recording() {
+  const engine = await simulateEngine(SIM_DESK);
+  await engine.until(({ ready }) => ready);
+  const started = engine.time.now();
+  const { name, folder } = await engine.send('record');
+  /** Sends a command when the take is so many seconds old. */
+  const at = async (seconds, type, fields = {}) => {
+    await engine.time.pass(started + seconds - engine.time.now());
+    return engine.send(type, fields);
+  };
+  return { ...engine, name, folder, at };
+}
+
+const cuesIn = async (folder) =>
+  (await commandJson(['info', join(folder, 'desk.wav')])).cues.map(({ label, sample, length }) => [
+    label,
+    sample / RATE,
+    length && length / RATE,
+  ]);
+
+test('spans may overlap, lie where their keys were pressed, and end with the take at the latest', async () => {
+  const { at, send, folder } = await recording();
+  await at(0.5, 'mark', { label: 'theme', span: 'start', ago: 0.3 });
+  await at(0.6, 'mark', { span: 'start' });
+  await at(0.9, 'mark', { label: 'bar 9', ago: 0.1 });
+  expect((await send('snapshot')).take.spans).toEqual([{ label: 'theme' }, { label: 'Span 2' }]);
+  expect(await at(1, 'mark', { label: 'theme', span: 'end' })).toMatchObject({ duration: near(0.8) });
+  await expect(send('mark', { label: 'theme', span: 'end' })).rejects.toThrow(/No span "theme" is open/);
+  await at(1.5, 'stop');
+
+  const { marks } = manifestOf(folder);
+  const mark = { kind: 'mark', timecode: expect.any(String) };
+  expect(marks).toEqual([
+    { ...mark, label: 'theme', seconds: near(0.2), duration: near(0.8) },
+    { ...mark, label: 'Span 2', seconds: near(0.6), duration: near(0.9) },
+    { ...mark, label: 'bar 9', seconds: near(0.8) },
+  ]);
+  expect(await cuesIn(folder)).toEqual([
+    ['theme', near(0.2), near(0.8)],
+    ['Span 2', near(0.6), near(0.9)],
+    ['bar 9', near(0.8), undefined],
+  ]);
+  expect((await command(['info', folder])).stdout).toMatch(/^Span +[\d:]+ +theme, for 0\.8 s$/m);
+});
+
+test('a span that is open at a kill ends where the recovered take does', async () => {
+  const { at, send, folder } = await recording();
+  await at(0.5, 'mark', { label: 'coda', span: 'start' });
+  await at(1.3, 'snapshot');
+  const killed = join(scratch(), 'killed');
+  cpSync(folder, killed, { recursive: true });
+  await send('stop');
+  await recoverSimulated(killed);
+
+  const { marks, duration, state } = manifestOf(killed);
+  expect([state, duration > 0.8]).toEqual(['recovered', true]);
+  expect(marks).toMatchObject([{ seconds: near(0.5), duration: near(duration - 0.5) }]);
+  expect(marks[0]).not.toHaveProperty('open');
+  expect(await cuesIn(killed)).toEqual([['coda', near(0.5), near(duration - 0.5)]]);
+  expect(await verifyTake(killed)).toMatchObject({ ok: true });
+});
+
+test('a mark keeps its place when the take ends while its label is typed', async () => {
+  const { at, send, name, folder } = await recording();
+  await at(1, 'stop', { wait: false });
+  await at(2, 'mark', { take: name, label: 'slip', span: 'start', ago: 1.25 });
+  expect(manifestOf(folder).marks).toMatchObject([
+    { label: 'slip', seconds: near(0.75), duration: near(0.25) },
+  ]);
+  await expect(send('mark', { take: name, ago: 0.1 })).rejects.toThrow(/is not being recorded/);
+});

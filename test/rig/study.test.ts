@@ -1,0 +1,114 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, onTestFinished, test } from 'vitest';
+import { Engine } from '../../dist/engine/engine.js';
+import { loadSession } from '../../dist/engine/session/load.js';
+import { markAll, setOnAll } from '../../dist/rig/annotations.js';
+import { prepareToJoin } from '../../dist/rig/member.js';
+import { Rig } from '../../dist/rig/rig.js';
+import { RigRouter } from '../../dist/rig/router.js';
+import { createNetwork } from '../simulator/network.js';
+import { simulatedPlatform } from '../standins/platform.js';
+import { manifestOf, sessionFile } from '../support/engine.js';
+import { scratch } from '../support/scratch.js';
+import { PLAN, PLANNED, SLOW_SENSOR } from '../support/study.js';
+
+/** The study is on `main` alone. `hears` and `says` of a PC may change or drop its messages. */
+async function simulateRig() {
+  const platform = simulatedPlatform();
+  const { time } = platform;
+  const connect = createNetwork(time)(time);
+  const start = async (name, study) => {
+    const pc = { folder: scratch(), hears: (value) => value, says: (value) => value };
+    const filtered = (access, listener) => {
+      const message = (subject, value) => pc.hears(value) && listener.message(subject, value);
+      const link = connect(access, { ...listener, message });
+      const { publish } = link;
+      link.publish = (subject, value) => !pc.says(value) || publish(subject, pc.says(value));
+      return link;
+    };
+    writeFileSync(join(pc.folder, 'plan.csv'), PLAN);
+    const toml = `${study}${SLOW_SENSOR}[rig]\nurl = "nats://simulated"\n`;
+    const session = loadSession(sessionFile(toml, { folder: pc.folder, name }));
+    const engine = await Engine.start(session, {}, platform, prepareToJoin(session.rig, filtered));
+    onTestFinished(() => time.until(engine.request({ type: 'quit' })));
+    return Object.assign(pc, { manifest: (take) => manifestOf(join(pc.folder, 'takes', take)) });
+  };
+  const [camera, main] = [await start('camera', ''), await start('main', PLANNED)];
+  const rig = new Rig({ server: 'simulated' }, time, connect);
+  await time.poll(() => rig.pcs().filter(({ lock }) => lock === 'locked').length === 2);
+  const stop = async () => {
+    await time.until(rig.stop({}));
+    await time.poll(() => rig.pcs().every(({ take, lastTake }) => !take && lastTake?.state !== 'closing'));
+  };
+  const take = async () => {
+    const outcome = await time.until(rig.record({}));
+    await stop();
+    return outcome;
+  };
+  return { time, rig, camera, main, stop, take };
+}
+
+test("one PC's plan names the takes of all, and follows the rig's ratings and corrections", async () => {
+  const { time, rig, camera, main, take, stop } = await simulateRig();
+  expect(await take()).toMatchObject({ take: 'A_Haydn', remarks: [] });
+  const [, redone] = await time.until(Promise.all([rig.rate('bad'), rig.record({})]));
+  expect(redone.take).toBe('A_Haydn-2');
+  await time.until(setOnAll(rig, { fields: { group: 'B' } }));
+  await stop();
+  await time.until(setOnAll(rig, { take: 'A_Haydn', fields: { piece: 'tuning' } }));
+  for (const pc of [camera, main]) {
+    expect(pc.manifest('A_Haydn')).toMatchObject({ fields: { group: 'A', piece: 'tuning' }, rating: 'bad' });
+    expect(pc.manifest('A_Haydn-2')).toMatchObject({
+      fields: { group: 'B', piece: 'Haydn' },
+      marks: [{ kind: 'note' }],
+    });
+  }
+
+  await time.until(setOnAll(rig, { fields: { piece: 'Mozart' } }));
+  expect((await new RigRouter(rig).request({ type: 'snapshot' })).study).toMatchObject({
+    name: 'A_Mozart',
+    plan: { row: 2, done: 1 },
+  });
+});
+
+test('a PC that hears orders late and backwards ends with the same fields and spans', async () => {
+  const { time, rig, camera, main, stop } = await simulateRig();
+  await time.until(rig.record({}));
+  const first = new Set();
+  // It misses the start of the span and the first correction, also where the other PC passes them on.
+  camera.hears = (value) => ![...first].some((word) => JSON.stringify(value).includes(word));
+  first.add('theme').add('wrong');
+  await time.pass(1);
+  await time.until(markAll(rig, { label: 'theme', span: 'start', ago: 0.5 }));
+  await time.until(markAll(rig, { span: 'end' }));
+  await time.until(setOnAll(rig, { fields: { piece: 'wrong' } }));
+  await time.until(setOnAll(rig, { fields: { piece: 'right' } }));
+  await stop();
+  first.clear();
+  await time.poll(() => rig.client.unconfirmed.length === 0);
+
+  const spanOn = (pc) => pc.manifest('A_Haydn').marks.find(({ label }) => label === 'theme');
+  const { seconds, duration } = spanOn(main);
+  expect([seconds, duration > 1]).toEqual([expect.closeTo(0.5, 0.7), true]);
+  expect(spanOn(camera)).toMatchObject({
+    seconds: expect.closeTo(seconds, 2),
+    duration: expect.closeTo(duration, 2),
+  });
+  expect([camera, main].map((pc) => pc.manifest('A_Haydn').fields.piece)).toEqual(['right', 'right']);
+});
+
+test('a PC of the first release is named, and the rig records without the PC that has the study', async () => {
+  const { time, rig, camera, main, take } = await simulateRig();
+  camera.says = (value) => ({ ...value, study: undefined });
+  await time.pass(0.5);
+  expect(await take()).toMatchObject({
+    take: 'A_Haydn',
+    remarks: ['camera runs an older siempre, and stores no fields.'],
+  });
+
+  main.says = () => undefined;
+  await time.poll(() => rig.warnings().includes('The study is on main, so the take would have no fields.'));
+  expect((await take()).take).toBe('take-001');
+  expect(camera.manifest('take-001')).not.toHaveProperty('fields');
+});
