@@ -54,6 +54,8 @@ export default ts.config(
       ],
     },
   },
+  // AssemblyScript's own compiler checks the types there.
+  { files: ['kernels/*.ts'], extends: [ts.configs.recommended] },
   pureLayers,
   handedTime,
 );

@@ -90,7 +90,7 @@ for (const [from, to] of [
   const resampler = new Resampler(from, to, 1);
   let error = -Infinity;
   for (let hertz = 250; hertz <= 18_000; hertz += 250) {
-    const input = Float64Array.from(
+    const input = Float32Array.from(
       heard(tone(hertz), { start: TEN, seconds: 0.5, ppm: 200, sampleRate: from }),
     );
     const output = new Float64Array(0.4 * to);

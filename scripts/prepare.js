@@ -17,5 +17,6 @@ if (!existsSync(compiler)) {
   );
 }
 run(compiler);
+run('scripts/build-kernels.js');
 run('scripts/bundle-ink.js');
 chmodSync('dist/cli/main.js', 0o755);

@@ -1,4 +1,5 @@
 /** Interpolates at any positions, band-limited by a Kaiser-windowed sinc. */
+import { loadKernels, memoryOf, SCRATCH_BYTES, type Kernels } from '../support/kernels.js';
 
 /** The table has this many rows for each sample of the slower side. Lines between them are good to -110 dB. */
 const PHASES = 512;
@@ -12,9 +13,13 @@ const DRIFT = { taps: 32, cutoff: 0.5 };
 const DRIFT_AT_LOW_RATE = { taps: 40, cutoff: 0.5 };
 /** A change of rate passes 0.41 of the lower rate, and stops all from half of it. */
 const CHANGE = { taps: 72, cutoff: 0.455 };
-/** Values are made this many at a time while their positions slide by less than a row of the table. */
-const GROUP = 4;
-const MAX_GROUPED_DRIFT = 1 / PHASES / GROUP;
+
+/** The kernel takes this many weights at a time, and may write so many bytes past its output. */
+const LANES = 4;
+const SPILL_BYTES = 64;
+
+/** The kernels' memory holds this table. */
+let loadedTable: Float32Array | undefined;
 
 function bessel0(x: number): number {
   let sum = 1;
@@ -27,26 +32,25 @@ export class Resampler {
   readonly reach: number;
   private readonly taps: number;
   private readonly phases: number;
-  private readonly table: Float64Array;
-  private readonly weights: Float64Array;
+  private readonly table: Float32Array;
 
-  /** The nominal rates set the bandwidth. Drift comes in through each call's `step`. */
+  /** The nominal rates set the bandwidth. Drift comes in through each call's `step`. Without `kernels` it runs plain code. */
   constructor(
     fromRate: number,
     toRate: number,
     private readonly channelCount: number,
+    private readonly kernels: Kernels | null = loadKernels() ?? null,
   ) {
     const design = fromRate !== toRate ? CHANGE : fromRate < 48_000 ? DRIFT_AT_LOW_RATE : DRIFT;
     const stretch = Math.max(1, fromRate / toRate);
-    const taps = (this.taps = 2 * Math.ceil((design.taps * stretch) / 2));
+    const taps = (this.taps = LANES * Math.ceil((design.taps * stretch) / LANES));
     const phases = (this.phases = Math.ceil(PHASES / stretch));
     const reach = (this.reach = taps / 2);
     const width = (2 * design.cutoff) / stretch;
     const peak = bessel0(KAISER_BETA);
-    this.weights = new Float64Array(taps);
-    this.table = new Float64Array((phases + 1) * taps);
+    const row = new Float64Array(taps);
+    this.table = new Float32Array((phases + 1) * taps);
     for (let phase = 0; phase <= phases; phase++) {
-      const row = this.table.subarray(phase * taps, (phase + 1) * taps);
       let sum = 0;
       for (let tap = 0; tap < taps; tap++) {
         const distance = tap - reach + 1 - phase / phases;
@@ -54,7 +58,7 @@ export class Resampler {
         const window = bessel0(KAISER_BETA * Math.sqrt(1 - (distance / reach) ** 2)) / peak;
         sum += row[tap] = window * (angle === 0 ? 1 : Math.sin(angle) / angle);
       }
-      for (let tap = 0; tap < taps; tap++) row[tap]! /= sum;
+      for (let tap = 0; tap < taps; tap++) this.table[phase * taps + tap] = row[tap]! / sum;
     }
   }
 
@@ -62,91 +66,58 @@ export class Resampler {
    * Fills `output` with the values at `position`, `position + step` and so on, counted in sample frames of
    * `input`. Both are interleaved, and `input` must hold what those positions reach, and a frame more each way.
    */
-  render(input: Float64Array, position: number, step: number, output: Float64Array): void {
-    const count = output.length / this.channelCount;
-    const grouped = Math.abs(step - 1) <= MAX_GROUPED_DRIFT ? count - (count % GROUP) : 0;
-    this.renderGroups(input, position, step, output, grouped);
-    for (let index = grouped; index < count; index++)
-      this.renderOne(input, position + index * step, output, index);
+  render(input: Float32Array, position: number, step: number, output: Float64Array): void {
+    if (this.kernels) this.renderByKernel(this.kernels, input, position, step, output);
+    else this.renderPlainly(input, position, step, output);
   }
 
-  /**
-   * At a small drift, neighbours lie between the same two rows of the table, so each weight and each sample
-   * is fetched once for four values. Fetching, with its bounds check, costs more than the arithmetic.
-   */
-  private renderGroups(
-    input: Float64Array,
+  private renderPlainly(input: Float32Array, position: number, step: number, output: Float64Array): void {
+    const { channelCount, table, taps, phases, reach } = this;
+    for (let index = 0; index < output.length / channelCount; index++) {
+      const whole = Math.floor(position + index * step);
+      const phase = (position + index * step - whole) * phases;
+      const [row, share] = [Math.floor(phase) * taps, phase % 1];
+      for (let channel = 0; channel < channelCount; channel++) {
+        const first = (whole - reach + 1) * channelCount + channel;
+        let sum = 0;
+        for (let tap = 0; tap < taps; tap++) {
+          const early = table[row + tap]!;
+          sum += (early + share * (table[row + taps + tap]! - early)) * input[first + tap * channelCount]!;
+        }
+        output[index * channelCount + channel] = sum;
+      }
+    }
+  }
+
+  private renderByKernel(
+    kernels: Kernels,
+    input: Float32Array,
     position: number,
     step: number,
     output: Float64Array,
-    count: number,
   ): void {
-    const { channelCount: stride, table, taps, phases, reach } = this;
-    const slide = (step - 1) * phases;
-    for (let index = 0; index < count; index += GROUP) {
-      const middle = position + index * step + 1.5 * (step - 1);
-      const whole = middle | 0;
-      const phase = (middle - whole) * phases;
-      const share = phase - (phase | 0) - 1.5 * slide;
-      const row = ((phase | 0) * taps) | 0;
-      const end = (row + taps) | 0;
-      for (let channel = 0; channel < stride; channel++) {
-        let at = ((whole - reach + 1) * stride + channel) | 0;
-        let a = input[at]!;
-        let b = input[(at = (at + stride) | 0)]!;
-        let c = input[(at = (at + stride) | 0)]!;
-        // prettier-ignore
-        let early0 = 0, early1 = 0, early2 = 0, early3 = 0, late0 = 0, late1 = 0, late2 = 0, late3 = 0;
-        for (let tap = row; tap < end; tap = (tap + 1) | 0) {
-          const d = input[(at = (at + stride) | 0)]!;
-          const early = table[tap]!;
-          const late = table[(tap + taps) | 0]!;
-          early0 += early * a;
-          early1 += early * b;
-          early2 += early * c;
-          early3 += early * d;
-          late0 += late * a;
-          late1 += late * b;
-          late2 += late * c;
-          late3 += late * d;
-          a = b;
-          b = c;
-          c = d;
-        }
-        const to = index * stride + channel;
-        output[to] = early0 + share * (late0 - early0);
-        output[to + stride] = early1 + (share + slide) * (late1 - early1);
-        output[to + 2 * stride] = early2 + (share + 2 * slide) * (late2 - early2);
-        output[to + 3 * stride] = early3 + (share + 3 * slide) * (late3 - early3);
-      }
-    }
-  }
-
-  private renderOne(input: Float64Array, position: number, output: Float64Array, index: number): void {
-    const { channelCount: stride, table, taps, phases, reach, weights } = this;
-    const whole = position | 0;
-    const phase = (position - whole) * phases;
-    const share = phase - (phase | 0);
-    for (let tap = 0, at = ((phase | 0) * taps) | 0; tap < taps; tap++, at++) {
-      const early = table[at]!;
-      weights[tap] = early + share * (table[(at + taps) | 0]! - early);
-    }
-    // Two channels share each weight. The last of an odd number is its own partner.
-    for (let channel = 0; channel < stride; channel += 2) {
-      const partner = channel + 1 < stride ? 1 : 0;
-      let first = 0;
-      let second = 0;
-      for (
-        let tap = 0, at = ((whole - reach + 1) * stride + channel) | 0;
-        tap < taps;
-        tap++, at = (at + stride) | 0
-      ) {
-        const weight = weights[tap]!;
-        first += weight * input[at]!;
-        second += weight * input[(at + partner) | 0]!;
-      }
-      output[index * stride + channel] = first;
-      output[index * stride + channel + partner] = second;
-    }
+    const { channelCount, table, taps, phases, reach } = this;
+    const count = output.length / channelCount;
+    const frames = Math.floor(position + (count - 1) * step) + reach + 1;
+    const inputAt = SCRATCH_BYTES + table.byteLength;
+    const spareAt = inputAt + 4 * frames * channelCount;
+    const outputAt = spareAt + 4 * frames * channelCount;
+    const memory = memoryOf(kernels, outputAt + output.byteLength + SPILL_BYTES);
+    if (loadedTable !== table) new Float32Array(memory, SCRATCH_BYTES).set((loadedTable = table));
+    new Float32Array(memory, inputAt).set(input.subarray(0, frames * channelCount));
+    kernels.resample(
+      SCRATCH_BYTES,
+      taps,
+      phases,
+      inputAt,
+      spareAt,
+      frames,
+      channelCount,
+      position,
+      step,
+      outputAt,
+      count,
+    );
+    output.set(new Float64Array(memory, outputAt, output.length));
   }
 }

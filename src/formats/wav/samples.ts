@@ -1,4 +1,5 @@
 /** Samples are little-endian, at any byte alignment. Integers are scaled by 2^(bits-1), so they survive a round trip. */
+import { loadKernels, SCRATCH_BYTES, type Kernels } from '../../support/kernels.js';
 
 export type SampleFormat = 'pcm8' | 'pcm16' | 'pcm24' | 'pcm32' | 'float32' | 'float64';
 
@@ -81,16 +82,51 @@ const ENCODERS: Record<SampleFormat, Coder> = {
   },
 };
 
-function convert(coder: Coder, bytes: Uint8Array, format: SampleFormat, samples: Samples): void {
-  const count = Math.min(samples.length, Math.floor(bytes.length / BYTES[format]));
-  coder(wholeView(bytes), bytes.byteOffset, samples, count);
+/** The kernels take this many samples at a time, with their values first in the memory and their bytes after those. */
+const KERNEL_SAMPLES = SCRATCH_BYTES / 16;
+const KERNEL_BYTES_AT = 8 * KERNEL_SAMPLES;
+/** Fewer samples than this are not worth the copying. */
+const FEWEST_FOR_KERNEL = 64;
+
+function decodeByKernel(kernels: Kernels, bytes: Uint8Array, into: Samples, count: number): void {
+  const { buffer } = kernels.memory;
+  for (let done = 0; done < count; done += KERNEL_SAMPLES) {
+    const length = Math.min(KERNEL_SAMPLES, count - done);
+    new Uint8Array(buffer, KERNEL_BYTES_AT).set(bytes.subarray(3 * done, 3 * (done + length)));
+    kernels.decodePcm24(KERNEL_BYTES_AT, 0, length);
+    into.set(new Float32Array(buffer, 0, length), done);
+  }
+}
+
+function encodeByKernel(kernels: Kernels, samples: Samples, into: Uint8Array, count: number): void {
+  const { buffer } = kernels.memory;
+  for (let done = 0; done < count; done += KERNEL_SAMPLES) {
+    const length = Math.min(KERNEL_SAMPLES, count - done);
+    new Float64Array(buffer).set(samples.subarray(done, done + length));
+    kernels.encodePcm24(0, KERNEL_BYTES_AT, length);
+    into.set(new Uint8Array(buffer, KERNEL_BYTES_AT, 3 * length), 3 * done);
+  }
+}
+
+function countOf(bytes: Uint8Array, format: SampleFormat, samples: Samples): number {
+  return Math.min(samples.length, Math.floor(bytes.length / BYTES[format]));
+}
+
+function kernelsFor(format: SampleFormat, count: number): Kernels | undefined {
+  return format === 'pcm24' && count >= FEWEST_FOR_KERNEL ? loadKernels() : undefined;
 }
 
 export function decodeSamples(bytes: Uint8Array, format: SampleFormat, into: Samples): void {
-  convert(DECODERS[format], bytes, format, into);
+  const count = countOf(bytes, format, into);
+  const kernels = kernelsFor(format, count);
+  if (kernels) decodeByKernel(kernels, bytes, into, count);
+  else DECODERS[format](wholeView(bytes), bytes.byteOffset, into, count);
 }
 
 /** Encodes as many samples as both arrays hold. Floats are not clamped. */
 export function encodeSamples(samples: Samples, format: SampleFormat, into: Uint8Array): void {
-  convert(ENCODERS[format], into, format, samples);
+  const count = countOf(into, format, samples);
+  const kernels = kernelsFor(format, count);
+  if (kernels) encodeByKernel(kernels, samples, into, count);
+  else ENCODERS[format](wholeView(into), into.byteOffset, samples, count);
 }

@@ -14,7 +14,7 @@ type Filter = Pick<Resampler, 'reach' | 'render'>;
 
 /** Moves forward over a stream. Before the stream's start and after its end there is silence. */
 class SoundWindow {
-  private values = new Float64Array();
+  private values = new Float32Array();
   /** `values` holds `from` to `to`, and `rest` begins at `position`. All count values from the stream's start. */
   private from = 0;
   private to = 0;
@@ -29,14 +29,14 @@ class SoundWindow {
   }
 
   /** Gives interleaved values that begin with sample `first` and reach to before `end`. */
-  async take(first: number, end: number): Promise<Float64Array> {
+  async take(first: number, end: number): Promise<Float32Array> {
     const [from, to] = [first * this.stream.channelCount, end * this.stream.channelCount];
     // Rounding at the join of two pieces can step back by a sample, which only the filter's last tap sees.
     const back = Math.min(to - from, Math.max(0, this.from - from));
     const kept = this.values.subarray(Math.max(0, from - this.from), this.to - this.from);
     const held = back + kept.length;
     if (this.values.length < Math.max(held, to - from))
-      this.values = new Float64Array(2 * Math.max(held, to - from));
+      this.values = new Float32Array(2 * Math.max(held, to - from));
     this.values.set(kept, back);
     this.values.fill(0, 0, back).fill(0, held, to - from);
     while (this.rest && this.position < to) {

@@ -4,7 +4,7 @@ const CUTOFF = 0.46;
 /** Positions are rounded to about this many a second, which is 10 µs at worst. */
 const POSITIONS = 44_100;
 
-/** Lowers the rate of one channel roughly. It is some twenty times as fast as the `Resampler`, and is used like it. */
+/** Lowers the rate of one channel roughly. Its filter is far shorter than the `Resampler`'s, and it is used like that. */
 export class Decimator {
   readonly reach: number;
   private readonly phases: number;
@@ -22,7 +22,7 @@ export class Decimator {
     });
   }
 
-  render(input: Float64Array, position: number, step: number, output: Float64Array): void {
+  render(input: Float32Array, position: number, step: number, output: Float64Array): void {
     const { reach, phases, table } = this;
     for (let index = 0; index < output.length; index++) {
       const nearest = ((position + index * step) * phases + 0.5) | 0;

@@ -43,3 +43,34 @@ test('nothing is touched past the shorter array', () => {
   encodeSamples(new Float32Array(4), 'pcm24', bytes.subarray(0, 7));
   expect([...bytes]).toEqual([0, 0, 0, 0, 0, 0, 9, 9]);
 });
+
+test('a long run of 24-bit samples, which a kernel converts, equals its samples converted one by one', () => {
+  const edges = [
+    NaN,
+    Infinity,
+    -Infinity,
+    1,
+    -1,
+    1e30,
+    -1e30,
+    -0,
+    0.5 / 2 ** 23,
+    -0.5 / 2 ** 23,
+    1 - 1.5 / 2 ** 23,
+  ];
+  for (const [List, count] of [
+    [Float64Array, 20_003],
+    [Float32Array, 65],
+  ]) {
+    const samples = new List(count).map((_, at) => edges[at % 29] ?? 1.1 * Math.sin(at * at));
+    const [whole, single] = [0, 1].map(() => new Uint8Array(3 * count + 3).fill(7).subarray(1));
+    encodeSamples(samples, 'pcm24', whole);
+    samples.forEach((_, at) => encodeSamples(samples.subarray(at, at + 1), 'pcm24', single.subarray(3 * at)));
+    expect(Buffer.compare(whole, single)).toBe(0);
+
+    const [together, apart] = [0, 1].map(() => new List(count + 1).fill(7));
+    decodeSamples(whole, 'pcm24', together);
+    samples.forEach((_, at) => decodeSamples(whole.subarray(3 * at), 'pcm24', apart.subarray(at, at + 1)));
+    expect(together.findIndex((value, at) => value !== apart[at])).toBe(-1);
+  }
+});
