@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import type { Command } from 'commander';
 import { TABLE } from '../jobs/export/contents.js';
-import { exportTakes, type ExportedTake } from '../jobs/export/export.js';
+import { exportTakes } from '../jobs/export/export.js';
+import type { ExportedTake } from '../jobs/export/exporter.js';
 import { clockText } from '../support/quantities.js';
 import { plural } from '../support/text.js';
 import { tally, withChoiceFlags, withJobsFlag } from './batch-options.js';
@@ -29,13 +30,14 @@ async function run(folder: string, flags: Flags): Promise<void> {
     const done = await stoppable((signal) =>
       exportTakes(folder, { ...flags, signal, onTake, onProgress: (share) => progress.show(share) }),
     ).finally(() => progress.clear());
-    const { out, takes, warnings } = done;
+    const { out, takes, notChosen, warnings } = done;
+    const others = notChosen.length > 0 ? ` Not chosen: ${plural(notChosen.length, 'take')}.` : '';
     problems.push(
       ...takes.flatMap(({ name, problem }) => (problem === undefined ? [] : `${name}: ${problem}`)),
     );
     for (const warning of warnings) tell(`Warning: ${warning}`);
     if (flags.json) printJson({ ...done, problems, collected });
-    else print(`${join(out, TABLE)} lists ${plural(takes.length, 'take')}: ${tally(takes)}.`);
+    else print(`${join(out, TABLE)} lists ${plural(takes.length, 'take')}: ${tally(takes)}.${others}`);
   } finally {
     // What kept the takes from being collected is also why there may be nothing to export.
     for (const problem of problems) tell(`siempre: ${problem}`);

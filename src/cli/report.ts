@@ -1,10 +1,13 @@
+import { dirname, join, relative } from 'node:path';
 import { Option, type Command } from 'commander';
 import { csvCell } from '../formats/text/csv-cell.js';
+import { attempt } from '../support/errors.js';
 import { bytesText, clockText } from '../support/quantities.js';
 import { plural, printable } from '../support/text.js';
 import { fieldNamesIn, valueOf } from '../take/fields.js';
 import { listTakes, summarise, type TakeSummary } from '../take/list.js';
 import { isTake, readManifest } from '../take/manifest.js';
+import { takesUnder } from '../take/performances.js';
 import { printJson, printTable, tell } from './output.js';
 
 const CSV_COLUMNS = [
@@ -75,6 +78,16 @@ function printTakes(takes: readonly TakeSummary[]): void {
   }
 }
 
+/** A collected take has a row for each PC, named as `TAKE/PC`. */
+async function listUnder(folder: string): Promise<TakeSummary[]> {
+  const takes = await listTakes(folder);
+  const parents = (attempt(() => takesUnder(folder)) ?? []).map((take) => relative(folder, dirname(take)));
+  for (const parent of new Set(parents.filter(Boolean)))
+    for (const take of await listTakes(join(folder, parent)))
+      takes.push({ ...take, name: join(parent, take.name) });
+  return takes.sort((a, b) => (a.created ?? '').localeCompare(b.created ?? ''));
+}
+
 export function register(program: Command): void {
   program
     .command('report')
@@ -85,7 +98,7 @@ export function register(program: Command): void {
     .action(async (folder: string, { csv, json }: { csv?: boolean; json?: boolean }) => {
       const takes = isTake(folder)
         ? [await summarise(folder, readManifest(folder))]
-        : await listTakes(folder);
+        : await listUnder(folder);
       for (const warning of takes.flatMap(({ warnings = [] }) => warnings)) tell(`Warning: ${warning}`);
       if (json) printJson(takes);
       else if (csv) printCsv(takes);

@@ -7,7 +7,7 @@ import { STREAM_TYPES, type StreamType } from '../devices/input/stream-type.js';
 import type { Disk } from '../devices/storage/disk.js';
 import { readBytes } from '../formats/bytes.js';
 import { decodeText } from '../formats/text/decode.js';
-import { codeOf, messageOf, SiempreError } from '../support/errors.js';
+import { attempt, codeOf, messageOf, SiempreError } from '../support/errors.js';
 import { quoted } from '../support/text.js';
 import { withListsRepeated, withListsShared } from './shared-lists.js';
 
@@ -244,12 +244,19 @@ export function readManifest(folder: string): Manifest {
 /** Gives the folder itself if it is a take, and otherwise the takes directly inside it. A hidden one is a job's own. */
 export function takesAt(folder: string): string[] {
   if (isTake(folder)) return [folder];
-  const inside = onFile('read', folder, () => readdirSync(folder))
-    .filter((name) => !name.startsWith('.'))
-    .sort()
-    .map((name) => join(folder, name))
-    .filter(isTake);
+  const pathsIn = (parent: string): string[] =>
+    onFile('read', parent, () => readdirSync(parent))
+      .filter((name) => !name.startsWith('.'))
+      .sort()
+      .map((name) => join(parent, name));
+  const inside = pathsIn(folder).filter(isTake);
   if (inside.length > 0) return inside;
+  const collected = pathsIn(folder).find((inner) => attempt(() => pathsIn(inner).some(isTake)));
+  if (collected !== undefined)
+    throw new SiempreError(
+      `${folder} is not a take, but holds folders of takes.`,
+      `Name one, such as ${collected}`,
+    );
   throw new SiempreError(`${folder} is not a take, and holds none.`, `Name a folder that has a ${MANIFEST}.`);
 }
 

@@ -17,6 +17,7 @@ const PROBES = {
   'a network namespace': () => isIsolated() || isolating() !== undefined,
   'a time namespace': () =>
     succeeds(...(isIsolated() ? [] : (isolating() ?? [])), ...onOtherClock(1), 'true'),
+  pandas: () => succeeds('/usr/bin/python3', '-c', 'import pandas, scipy'),
   portaudio: () => hasLibrary('libportaudio.so.2'),
   naudiodon: () => existsSync('node_modules/naudiodon/build/Release/naudiodon.node'),
 };

@@ -27,6 +27,11 @@ const MAX_TRACKS_OF_A_TABLE = 16;
 const MAX_PANELS = 4;
 const COLOURS = ['0,114,178', '213,94,0', '0,158,115', '204,121,167', '230,159,0', '86,180,233', '0,0,0'];
 
+/** ELAN hands the path of the configuration to its XML parser as a URL, and does not escape it. */
+export function canElanConfigureAt(path: string): boolean {
+  return !/[^ -~]|[#%?]/.test(path);
+}
+
 export class SeriesTable {
   readonly tracks: SeriesTrack[];
   private readonly buffer: TextBuffer;

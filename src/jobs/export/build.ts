@@ -10,7 +10,6 @@ import { bytesOf, readManifest, type Manifest } from '../../take/manifest.js';
 import type { Performance } from '../../take/performances.js';
 import { align } from '../align/align.js';
 import { JobProgress, type ProgressOptions } from '../progress.js';
-import { review } from '../review/review.js';
 import { checkRigTakes } from '../verify/rig-take.js';
 import { verifyTake } from '../verify/verify.js';
 import { writeSeries } from './series.js';
@@ -136,10 +135,11 @@ export async function build(
   warnings.push(...markWarnings(take));
 
   await writeAnnotations(task, staging, take, new JobProgress('Exporting', step(WEIGHTS.series)));
-  if (task.review)
-    warnings.push(
-      ...(await review(staging, { out: join(staging, REVIEW), ...step(WEIGHTS.review) })).warnings,
-    );
+  if (task.review) {
+    const { review } = await import('../review/review.js');
+    const { warnings: own } = await review(staging, { out: join(staging, REVIEW), ...step(WEIGHTS.review) });
+    warnings.push(...own);
+  }
   return {
     take,
     warnings: [...new Set(warnings)].map((text) => text.replaceAll(staging, () => task.folder)),

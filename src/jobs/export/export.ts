@@ -1,52 +1,28 @@
 /** Hands over a folder of takes: verified, aligned and annotated, with a table of them all. */
-import { readdirSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { basename, dirname, join, relative, resolve, sep } from 'node:path';
-import { fileError, replaceFile } from '../../devices/files.js';
+import { fileError } from '../../devices/files.js';
 import { checkInstalled } from '../../devices/programs/program.js';
 import { makeFolders } from '../../devices/storage/disk.js';
-import { attempt, messageOf, SiempreError } from '../../support/errors.js';
-import { compareNames } from '../../support/text.js';
-import {
-  checkChoice,
-  isChosen,
-  joinedFields,
-  nothingChosen,
-  ratingOf,
-  type Choice,
-} from '../../take/choice.js';
-import { bytesOf, isAlignment, isTake, readManifest, realPath } from '../../take/manifest.js';
+import { canElanConfigureAt } from '../../formats/elan/time-series.js';
+import { attempt, SiempreError } from '../../support/errors.js';
+import { plural } from '../../support/text.js';
+import { checkChoice, isChosen, nothingChosen } from '../../take/choice.js';
+import { isAlignment, isTake, readManifest, realPath } from '../../take/manifest.js';
 import { performancesIn, takesUnder, type Performance } from '../../take/performances.js';
-import { EXPORT_LEDGER, exportLedgerIn, takeLedgerIn, type ExportLedger } from '../output/export-ledger.js';
+import { takeLedgerIn } from '../output/export-ledger.js';
 import { statOf } from '../output/files.js';
-import { writeLedger } from '../output/ledger.js';
 import { StagingFolder } from '../output/staging.js';
-import { inParallel, onThread, type BatchOptions } from '../threads.js';
-import { README, README_TEXT, TABLE, takesTable, type Row } from './contents.js';
-import type { TakeOutcome } from './export-take.js';
-import { describeFile, OwnFiles, unmergedWarnings } from './own-files.js';
-import { isCurrent, isWhole } from './status.js';
+import { Exporter, type ExportedTake, type ExportOptions } from './exporter.js';
 
 const STAGING = '.exporting-';
-
-export interface ExportOptions extends Choice, BatchOptions {
-  readonly out: string;
-  /** Each take also gets a review. */
-  readonly review?: boolean | undefined;
-  /** Hears of each take as soon as it is done. */
-  readonly onTake?: (take: ExportedTake) => void;
-}
-
-export interface ExportedTake extends Omit<Row, 'aligned'> {
-  readonly state: TakeOutcome['state'] | 'failed';
-  readonly folder: string;
-  /** The aligned files last this many seconds. It is null for a take that failed. */
-  readonly duration: number | null;
-}
 
 export interface Export {
   readonly out: string;
   /** These are all takes that `out` holds or should hold. */
   readonly takes: readonly ExportedTake[];
+  /** These takes were left out by `good` and `where`. */
+  readonly notChosen: readonly string[];
   readonly warnings: readonly string[];
 }
 
@@ -63,120 +39,6 @@ function checkOutput(out: string, source: string): void {
     refuse('holds original takes');
 }
 
-class Exporter {
-  readonly warnings: string[] = [];
-  private readonly rows: Row[] = [];
-  private readonly takes: ExportedTake[] = [];
-  private readonly earlier: ExportLedger;
-  readonly own: OwnFiles;
-
-  constructor(
-    private readonly staging: string,
-    private readonly options: ExportOptions,
-  ) {
-    this.earlier = exportLedgerIn(options.out) ?? { takes: [], files: [] };
-    this.own = new OwnFiles(options.out, this.earlier);
-  }
-
-  async export(performances: readonly Performance[]): Promise<void> {
-    const { out, review = false, signal } = this.options;
-    const tasks = performances.flatMap((performance, index) => {
-      const { name, folders, manifests } = performance;
-      const task = { performance, folder: join(out, name), review };
-      // A disk may ignore case.
-      const twin = performances
-        .slice(0, index)
-        .find((other) => other.name.toLowerCase() === name.toLowerCase());
-      const ledger = takeLedgerIn(task.folder);
-      if (twin)
-        this.fail(
-          performance,
-          `${folders[0]!} has the same name as ${twin.folders[0]!}. Rename one of them.`,
-        );
-      else if ([TABLE, README, EXPORT_LEDGER].includes(name))
-        this.fail(performance, `Its name is that of a file of the export. Rename ${folders[0]!}.`);
-      else if (ledger && isCurrent(task, ledger, false))
-        this.succeed(name, { state: 'unchanged', warnings: [] });
-      else return { task, bytes: manifests.reduce((sum, take) => sum + bytesOf(take), 0) };
-      return [];
-    });
-    if (tasks.length === 0) return;
-    // Without its table, an export that is cut off cannot pass for a finished one.
-    writeLedger(join(out, EXPORT_LEDGER), { ...this.earlier, arriving: this.earlier.arriving ?? [] });
-    this.own.vacate(TABLE);
-    await inParallel(tasks, this.options, async ({ task }, progress) => {
-      const { performance, folder } = task;
-      const staging = join(this.staging, performance.name);
-      try {
-        const script = new URL('./thread.js', import.meta.url);
-        this.succeed(performance.name, await onThread(script, { ...task, staging }, progress));
-      } catch (error) {
-        if (!signal?.aborted)
-          this.fail(
-            performance,
-            messageOf(error).replaceAll(staging, () => folder),
-          );
-      }
-    });
-  }
-
-  /** Lists a take that an earlier run exported from somewhere else. */
-  keep(name: string, source: string): void {
-    const folder = join(this.options.out, name);
-    const failure = this.earlier.takes.find((take) => take.name === name)?.problem;
-    const problem = isWhole(folder, takeLedgerIn(folder)!, true)
-      ? failure
-      : `${folder} is incomplete, and its take is not in ${source}. Export the folder that has it.`;
-    const manifests = attempt(() => [readManifest(folder)]) ?? [];
-    if (problem === undefined) this.succeed(name, { state: 'unchanged', warnings: [] });
-    else this.fail({ name, manifests }, problem);
-  }
-
-  finish(): ExportedTake[] {
-    const { staging, earlier } = this;
-    const { out } = this.options;
-    const byName = (a: { name: string }, b: { name: string }): number => compareNames(a.name, b.name);
-    const rows = this.rows.toSorted(byName);
-    replaceFile(join(staging, README), README_TEXT);
-    replaceFile(join(staging, TABLE), takesTable(rows));
-    const fresh = [README, TABLE].map((path) => describeFile(staging, path));
-    writeLedger(join(out, EXPORT_LEDGER), { ...earlier, arriving: [...(earlier.arriving ?? []), ...fresh] });
-    const files = this.own.replace(staging, fresh);
-    writeLedger(join(out, EXPORT_LEDGER), {
-      takes: rows.map(({ name, problem }) => ({ name, problem })),
-      files,
-    });
-    this.warnings.push(...this.own.warnings, ...unmergedWarnings(out, { files }));
-    return this.takes.toSorted(byName);
-  }
-
-  private succeed(name: string, { state, warnings: news }: TakeOutcome): void {
-    const folder = join(this.options.out, name);
-    const [aligned, ledger] = [readManifest(folder), takeLedgerIn(folder)!];
-    const warnings = [...ledger.warnings, ...unmergedWarnings(folder, ledger)];
-    this.add({ name, fields: aligned.fields, rating: aligned.rating, aligned, warnings }, state, news);
-  }
-
-  private fail({ name, manifests }: Pick<Performance, 'name' | 'manifests'>, problem: string): void {
-    const { fields } = joinedFields(manifests);
-    this.add({ name, fields, rating: ratingOf(manifests), problem, warnings: [] }, 'failed', []);
-  }
-
-  private add(row: Row, state: ExportedTake['state'], news: readonly string[]): void {
-    const { name, aligned, fields = {}, rating, problem, warnings } = row;
-    const facts = {
-      folder: join(this.options.out, name),
-      duration: aligned?.duration ?? null,
-      rating,
-      fields,
-    };
-    const take = { name, state, ...facts, problem, warnings: [...warnings, ...news] };
-    this.rows.push(row);
-    this.takes.push(take);
-    this.options.onTake?.(take);
-  }
-}
-
 /** Two runs into one folder would take each other's files for the user's. */
 async function claim(out: string): Promise<StagingFolder> {
   await makeFolders(out).catch((error: unknown) => Promise.reject(fileError(error, 'write', out)));
@@ -188,6 +50,18 @@ async function claim(out: string): Promise<StagingFolder> {
     `Another export is writing to ${out}.`,
     `Wait for it; or, if none is, delete ${join(out, other)}`,
   );
+}
+
+function elanWarnings(takes: readonly ExportedTake[]): string[] {
+  const odd = takes.filter(
+    ({ name, folder }) =>
+      !canElanConfigureAt(resolve(folder)) && existsSync(join(folder, `${name}_tsconf.xml`)),
+  );
+  if (odd.length === 0) return [];
+  const which = `${plural(odd.length, 'take')}, such as ${resolve(odd[0]!.folder)}`;
+  return [
+    `ELAN cannot read its settings for signals from a path with #, %, ? or letters outside ASCII. Choose the curves with its Configure Tracks in ${which}`,
+  ];
 }
 
 /** A take that fails is listed with its problem, and does not keep the others from being exported. */
@@ -233,7 +107,10 @@ export async function exportTakes(source: string, options: ExportOptions): Promi
       );
     for (const name of strangers) exporter.keep(name, source);
     const takes = exporter.finish();
-    return { out, takes, warnings: [...warnings, ...exporter.warnings] };
+    const notChosen = performances
+      .filter((one) => !isWanted(one) && !unwanted.includes(one))
+      .map(({ name }) => name);
+    return { out, takes, notChosen, warnings: [...warnings, ...exporter.warnings, ...elanWarnings(takes)] };
   } finally {
     staging.remove();
   }

@@ -1,0 +1,96 @@
+import { writeFileSync } from 'node:fs';
+import { join, relative } from 'node:path';
+import { expect, test } from 'vitest';
+import { openTake } from '../../dist/take/open-take.js';
+import { performancesIn } from '../../dist/take/performances.js';
+import { scratch } from '../support/scratch.js';
+import { studyTake } from '../support/studies.js';
+
+const ofRig = (name, engine) => ({ name, engine, rig: { id: name, name, pcs: ['a', 'b'] } });
+
+async function folderOf(takes) {
+  const root = scratch();
+  for (const [path, start, facts] of takes) await studyTake(join(root, path), start, facts);
+  return root;
+}
+
+const listed = (root) =>
+  Object.fromEntries(
+    performancesIn(root).performances.map(({ name, folders }) => [
+      name,
+      folders.map((folder) => relative(root, folder)),
+    ]),
+  );
+
+test.each([
+  [
+    'takes that a pre-roll lets overlap',
+    [
+      ['x-9', 0],
+      ['x-10', 0.4],
+    ],
+    { 'x-9': ['x-9'], 'x-10': ['x-10'] },
+  ],
+  [
+    'a PC that was restarted',
+    [
+      ['x', 0, ofRig('x', 'a')],
+      ['x-2', 5, ofRig('x', 'a')],
+    ],
+    { x: ['x', 'x-2'] },
+  ],
+  [
+    'collected takes',
+    [
+      ['x/a', 0, ofRig('x', 'a')],
+      ['x/b', 0, ofRig('x', 'b')],
+      ['y/a', 0, ofRig('y', 'a')],
+    ],
+    { x: ['x/a', 'x/b'], y: ['y/a'] },
+  ],
+  [
+    "each PC's own folder",
+    [
+      ['a/x', 0, ofRig('x', 'a')],
+      ['b/x', 0, ofRig('x', 'b')],
+    ],
+    { x: ['a/x', 'b/x'] },
+  ],
+  [
+    'takes started by hand',
+    [
+      ['x/a', 0, { engine: 'a' }],
+      ['x/b', 0.2, { engine: 'b' }],
+    ],
+    { x: ['x/a', 'x/b'] },
+  ],
+  [
+    'an alignment among its originals',
+    [
+      ['x', 0],
+      ['out/x', 0, { aligned: [] }],
+    ],
+    { x: ['x'] },
+  ],
+])('performances are found in %s', async (_, takes, expected) => {
+  expect(listed(await folderOf(takes))).toEqual(expected);
+});
+
+test('a part that cannot be read stays with its performance', async () => {
+  const root = await folderOf([
+    ['x/a', 0, { engine: 'a' }],
+    ['x/b', 0, { engine: 'b' }],
+  ]);
+  writeFileSync(join(root, 'x/b/take.json'), '');
+  expect(listed(root)).toEqual({ x: ['x/a', 'x/b'] });
+});
+
+test('whatever reads a folder of several performances as one is warned', async () => {
+  const { warnings } = await openTake(
+    await folderOf([
+      ['x', 0],
+      ['y', 0.4],
+    ]),
+  );
+  expect(warnings).toEqual([expect.stringContaining('holds takes of several performances')]);
+});
