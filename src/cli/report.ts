@@ -1,6 +1,7 @@
 import { dirname, join, relative } from 'node:path';
 import { Option, type Command } from 'commander';
 import { csvCell } from '../formats/text/csv-cell.js';
+import { fieldHeadings } from '../jobs/output/field-columns.js';
 import { attempt } from '../support/errors.js';
 import { bytesText, clockText } from '../support/quantities.js';
 import { plural, printable } from '../support/text.js';
@@ -32,9 +33,7 @@ function printCsv(takes: readonly TakeSummary[]): void {
   const cell = (value: TakeSummary[(typeof CSV_COLUMNS)[number]]): string =>
     typeof value === 'number' ? String(value) : csvCell(printable([value ?? ''].flat().join(' | ')));
   const names = fieldNamesIn(takes);
-  const isTaken = (name: string): boolean =>
-    CSV_COLUMNS.some((own) => own.toLowerCase() === name.toLowerCase());
-  const heading = [...CSV_COLUMNS, ...names.map((name) => cell(isTaken(name) ? `field.${name}` : name))];
+  const heading = [...CSV_COLUMNS, ...fieldHeadings(names, CSV_COLUMNS).map(cell)];
   const rows = takes.map((take) =>
     [...CSV_COLUMNS.map((column) => take[column]), ...names.map((name) => valueOf(take.fields, name))].map(
       cell,

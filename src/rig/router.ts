@@ -114,7 +114,7 @@ export class RigRouter implements Link {
       ready: rig.warnings().length === 0,
       autoRecord: false,
       armedFor: roster.latestTake(this.rig.time.now())?.at ?? null,
-      take,
+      take: take && { ...take, fields: telling.find((pc) => pc.take?.fields)?.take?.fields },
       lastTake: lastTake && { ...lastTake, ...(lacks.short.length > 0 && lacks) },
       study: rig.study,
       disks: [],

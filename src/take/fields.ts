@@ -18,6 +18,11 @@ export function valueOf(fields: Fields | undefined, name: string): string {
   return fields && Object.hasOwn(fields, name) ? fields[name]! : '';
 }
 
+/** Gives exactly the named fields, in that order. */
+export function fieldsNamed(names: readonly string[], fields: Fields | undefined): Fields {
+  return Object.fromEntries(names.map((name) => [name, valueOf(fields, name)]));
+}
+
 /** Values that look the same are the same, whichever program or keyboard they came from. */
 export function tidyValue(text: string): string {
   return printable(text)

@@ -3,6 +3,7 @@ import type { Answers, CommandOf } from '../engine/control/commands.js';
 import type { OpenSpan, TakeStatus } from '../engine/control/snapshot.js';
 import { markAll, openSpans } from '../rig/annotations.js';
 import type { Rig } from '../rig/rig.js';
+import { fieldsNamed } from '../take/fields.js';
 import type { Binding, ConsoleModel } from './model.js';
 import { studyOf } from './panels/study.js';
 import { tell } from './rig-bindings.js';
@@ -58,11 +59,16 @@ function askLabel(model: ConsoleModel, prompt: string, span?: 'start'): void {
 function editFields(model: ConsoleModel): void {
   const take = runningTake(model);
   const { next } = studyOf(model)!;
-  askFields(model, take ? 'This take' : 'Next take', { ...next, ...take?.fields }, (fields) => {
-    // The take may have ended, or one may have begun, while the values were typed.
-    const meant = !take ? null : runningTake(model)?.name === take.name ? undefined : take.name;
-    model.keys.holdFor(setFields(model, { fields, take: meant }));
-  });
+  askFields(
+    model,
+    take ? 'This take' : 'Next take',
+    take ? fieldsNamed(Object.keys(next), take.fields) : next,
+    (fields) => {
+      // The take may have ended, or one may have begun, while the values were typed.
+      const meant = !take ? null : runningTake(model)?.name === take.name ? undefined : take.name;
+      model.keys.holdFor(setFields(model, { fields, take: meant }));
+    },
+  );
 }
 
 export const STUDY_BINDINGS: readonly Binding[] = [
@@ -96,7 +102,7 @@ export const STUDY_BINDINGS: readonly Binding[] = [
   {
     keys: ['F'],
     help: "Set the study's fields, for this take and later ones",
-    hint: (model) => !runningTake(model) && 'fields',
+    hint: (model) => !runningTake(model) && !model.overlay && 'fields',
     changes: true,
     asks: true,
     unavailable: (model) => !studyOf(model) && NO_STUDY,

@@ -55,6 +55,7 @@ test("one PC's plan names the takes of all, and follows the rig's ratings and co
   const [, redone] = await time.until(Promise.all([rig.rate('bad'), rig.record({})]));
   expect(redone.take).toBe('A_Haydn-2');
   await time.until(setOnAll(rig, { fields: { group: 'B' } }));
+  expect((await new RigRouter(rig).request({ type: 'snapshot' })).take.fields.group).toBe('B');
   await stop();
   await time.until(setOnAll(rig, { take: 'A_Haydn', fields: { piece: 'tuning' } }));
   for (const pc of [camera, main]) {
@@ -111,4 +112,18 @@ test('a PC of the first release is named, and the rig records without the PC tha
   await time.poll(() => rig.warnings().includes('The study is on main, so the take would have no fields.'));
   expect((await take()).take).toBe('take-001');
   expect(camera.manifest('take-001')).not.toHaveProperty('fields');
+});
+
+test('a correction from a console whose clock is behind is refused, and not dropped in silence', async () => {
+  const { time, rig, main, take } = await simulateRig();
+  await take();
+  time.wallOffsetMs += 60_000;
+  await time.until(rig.call('main', { type: 'set', take: 'A_Haydn', fields: { piece: 'Bach' } }));
+  time.wallOffsetMs -= 60_000;
+  const { pcs } = await time.until(setOnAll(rig, { take: 'A_Haydn', fields: { piece: 'Mozart' } }));
+  expect(pcs.map(({ problem }) => problem)).toEqual([
+    null,
+    expect.stringMatching(/main: .* later correction/),
+  ]);
+  expect(main.manifest('A_Haydn').fields.piece).toBe('Bach');
 });

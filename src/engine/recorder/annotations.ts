@@ -5,6 +5,7 @@ import { quoted } from '../../support/text.js';
 import {
   fieldsText,
   timeOfCorrection,
+  valueOf,
   withCorrection,
   type Fields,
   type FieldsOfTake,
@@ -87,6 +88,12 @@ export class Annotations {
         fields ??= changed.fields;
         return changed;
       });
+    const [overruled] = Object.keys(given).filter((key) => valueOf(fields, key) !== given[key]);
+    if (overruled !== undefined)
+      throw new SiempreError(
+        `${name} has a later correction of ${overruled}, which stands.`,
+        "If it has not, set the PCs' clocks alike, or correct it on that PC.",
+      );
     this.reporter.note(`${name} now has ${fieldsText(given)}.`);
     return fields ?? {};
   }

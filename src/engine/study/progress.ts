@@ -1,5 +1,5 @@
 /** Works out from the takes which rows of a plan are done, and what is recorded next. */
-import { valueOf, type Fields } from '../../take/fields.js';
+import { fieldsNamed, valueOf, type Fields } from '../../take/fields.js';
 import type { Manifest } from '../../take/manifest.js';
 import type { PlanRow, PlanStatus } from '../control/study-view.js';
 import type { Plan } from './plan.js';
@@ -72,11 +72,9 @@ export function progressOf(
   { values, isHeld, from }: Choices,
   takes: readonly StudyTake[],
 ): Progress {
-  const whole = (fields: Fields): Fields =>
-    Object.fromEntries(names.map((name) => [name, valueOf(fields, name)]));
-  if (!plan) return { next: whole(values), rows: [], plan: null };
+  if (!plan) return { next: fieldsNamed(names, values), rows: [], plan: null };
   const rows = rowsOf(
-    plan.rows.map((row) => whole({ ...values, ...row })),
+    plan.rows.map((row) => fieldsNamed(names, { ...values, ...row })),
     names,
     takes,
   );
@@ -90,7 +88,7 @@ export function progressOf(
     ? (open.find(isLike(values)) ?? rows.find(isLike(values)))
     : (rows.find(({ take }, index) => take === null && index >= start) ?? open[0]);
   return {
-    next: row?.fields ?? whole(values),
+    next: row?.fields ?? fieldsNamed(names, values),
     rows,
     plan: {
       rows: rows.length,

@@ -1,6 +1,6 @@
 import type { Reporter } from '../../devices/input/reporter.js';
 import { messageOf, SiempreError } from '../../support/errors.js';
-import { fieldsText, type Fields } from '../../take/fields.js';
+import { fieldsText, valueOf, type Fields } from '../../take/fields.js';
 import type { Platform } from '../../take/platform.js';
 import type { Answers, Command, CommandOf } from '../control/commands.js';
 import type { StudyStatus } from '../control/study-view.js';
@@ -125,9 +125,11 @@ export class Study implements TakeStudy {
       );
     const running = take === undefined ? recorder.take : undefined;
     if (running) {
-      const correcting = this.correct(running.name, given);
-      await Promise.all([correcting, this.choose(this.following({ ...running.fields, ...given }))]);
-      return { take: running.name, fields: await correcting };
+      const values = { ...running.fields, ...given };
+      // On a rig, the order to all PCs has corrected the take already.
+      const isNews = Object.keys(given).some((name) => valueOf(running.fields, name) !== given[name]);
+      await Promise.all([isNews && this.correct(running.name, given), this.choose(this.following(values))]);
+      return { take: running.name, fields: values };
     }
     const values = { ...this.progress.next, ...given };
     const { plan } = this.planFile ?? {};

@@ -1,7 +1,7 @@
 import type { CommandOf } from '../../engine/control/commands.js';
 import { setOnAll } from '../../rig/annotations.js';
 import { messageOf } from '../../support/errors.js';
-import { fieldsText, LONGEST_VALUE, valueOf, type Fields } from '../../take/fields.js';
+import { fieldsNamed, fieldsText, LONGEST_VALUE, valueOf, type Fields } from '../../take/fields.js';
 import type { TakeSummary } from '../../take/list.js';
 import type { ConsoleModel } from '../model.js';
 
@@ -14,15 +14,18 @@ export function askFields(
   fields: Fields,
   done: (changed: Fields) => unknown,
 ): void {
-  const ask = ([name, ...rest]: string[], changed: Fields, typed?: string): unknown => {
-    if (name === undefined) return Object.keys(changed).length > 0 && done(changed);
+  const ask = ([name, ...rest]: string[], changed: Fields, typed?: string): void => {
+    if (name === undefined) {
+      if (Object.keys(changed).length > 0) done(changed);
+      return;
+    }
     const old = valueOf(fields, name);
     const label = `${whose}, ${name}${typed === undefined ? '' : ` (${LONGEST_VALUE} characters at most)`}`;
-    const answer = (text: string): unknown =>
+    const answer = (text: string): void =>
       text.length > LONGEST_VALUE
         ? ask([name, ...rest], changed, text)
         : ask(rest, text === old ? changed : { ...changed, [name]: text });
-    return model.ask(label, answer, { text: typed ?? old, history: `field ${name}` });
+    model.ask(label, answer, { text: typed ?? old, history: `field ${name}` });
   };
   ask(Object.keys(fields), {});
 }
@@ -50,7 +53,7 @@ export function correctFields(model: ConsoleModel, take: TakeSummary, done: () =
   const { router } = model.options;
   const rigName = router ? take.rigName : null;
   const { next = {} } = (rigName === null ? model.snapshot.study : router?.rig.study) ?? {};
-  const fields = Object.fromEntries(Object.keys(next).map((name) => [name, valueOf(take.fields, name)]));
+  const fields = fieldsNamed(Object.keys(next), take.fields);
   askFields(model, `Correct ${take.name}`, fields, (changed) =>
     setFields(model, { fields: changed, take: rigName ?? take.name }, rigName !== null).then(done),
   );

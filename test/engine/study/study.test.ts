@@ -189,7 +189,7 @@ describe('a take is recorded', () => {
   });
 
   test('by the plan on the mirror, while the disk of the takes hangs', async () => {
-    let hanging;
+    let hanging = Promise.resolve();
     const disk = Object.fromEntries(
       Object.entries(instantDisk).map(([name, call]) => [
         name,
