@@ -19,44 +19,50 @@ import { noisy } from '../test/support/ltc-signals.js';
 import { MAIN, report, scratch } from './support.js';
 
 const SECONDS = 300;
-const RUNS = 2;
+const RUNS = 3;
 const folder = scratch();
 const at = (...names) => join(folder, ...names);
 
-/** The least CPU seconds of a command and all that it starts. */
-function cpuOf(...words) {
+/** The least seconds, of CPU and on the clock, of a command and all that it starts. */
+function costOf(...words) {
   const once = () => {
-    const { status, stderr } = spawnSync('bash', ['-c', 'TIMEFORMAT="%U %S"; time "$@"', 'bash', ...words], {
-      encoding: 'utf8',
-    });
+    const { status, stderr } = spawnSync(
+      'bash',
+      ['-c', 'TIMEFORMAT="%R %U %S"; time "$@"', 'bash', ...words],
+      {
+        encoding: 'utf8',
+      },
+    );
     if (status !== 0) throw new Error(stderr);
-    const [user, system] = stderr.trim().split('\n').at(-1).split(' ').map(Number);
-    return user + system;
+    const [seconds, user, system] = stderr.trim().split('\n').at(-1).split(' ').map(Number);
+    return { cpu: user + system, seconds };
   };
-  return Math.min(...Array.from({ length: RUNS }, once));
+  const runs = Array.from({ length: RUNS }, once);
+  return Object.fromEntries(['cpu', 'seconds'].map((key) => [key, Math.min(...runs.map((run) => run[key]))]));
 }
 
 const recorder = { start: TEN + 0.3217, seconds: SECONDS, ppm: 200 };
 record(at('ltc.wav'), ['ltc'], recorder);
-for (const [channels, hasLtc] of [
-  [2, true],
-  [8, true],
-  [2, false],
+for (const [channels, hasLtc, target] of [
+  [2, true, 1.5],
+  [8, true, 1],
+  [2, false, 1.5],
 ]) {
   const noise = ['-r', '48000', '-b', '24', '-c', String(channels - Number(hasLtc)), at('noise.wav')];
   execFileSync('sox', ['-n', ...noise, 'synth', String(SECONDS), 'pinknoise', 'vol', '0.3']);
   const stamp = ['-c:a', 'copy', '-write_bext', '1', '-metadata', `time_reference=${TEN * 48000 + 7}`];
   if (hasLtc) execFileSync('sox', ['-M', at('noise.wav'), at('ltc.wav'), at('in.wav')]);
   else execFileSync('ffmpeg', ['-v', 'error', '-i', at('noise.wav'), ...stamp, at('in.wav')]);
-  const peer = cpuOf('sox', at('in.wav'), at('sox.wav'), 'speed', '1.0002', 'rate', '-h', '48000');
-  const ours = cpuOf(process.execPath, MAIN, 'align', at('in.wav'), '--out', at('out'), '--force');
-  const figure = `${(ours / peer).toFixed(2)} × sox (${ours.toFixed(2)} s against ${peer.toFixed(2)} s)`;
+  const peer = costOf('sox', at('in.wav'), at('sox.wav'), 'speed', '1.0002', 'rate', '-h', '48000');
+  const ours = costOf(process.execPath, MAIN, 'align', at('in.wav'), '--out', at('out'), '--force');
+  const figure = `${(ours.cpu / peer.cpu).toFixed(2)} × sox (${ours.cpu.toFixed(2)} s against ${peer.cpu.toFixed(2)} s)`;
   report(
     `CPU for ${SECONDS} s of ${channels} channels, ${hasLtc ? 'one of them LTC' : 'searched for LTC in vain'}`,
     figure,
-    'at most 3',
-    ours <= 3 * peer,
+    `at most ${target}`,
+    ours.cpu <= target * peer.cpu,
   );
+  report('  on the clock', `${(ours.seconds / peer.seconds).toFixed(2)} × sox`);
   for (const name of ['noise.wav', 'in.wav', 'sox.wav', 'out']) rmSync(at(name), { recursive: true });
 }
 

@@ -139,7 +139,8 @@ export class FileSink implements ByteSink {
 
 /** Writes beside `path` and takes its place on `commit`, so that a failure leaves the old file whole. */
 export class ReplacingSink implements ByteSink {
-  private readonly temporary: string;
+  /** The bytes go to this file until then. */
+  readonly temporary: string;
   private file: FileSink | undefined;
 
   constructor(readonly path: string) {

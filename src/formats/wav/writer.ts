@@ -41,6 +41,13 @@ export class WavWriter {
     this.dataBytes += bytes.length;
   }
 
+  /** @internal Counts so many sample frames as written, and gives the place in the file where another must write them. */
+  reserve(count: number): number {
+    const position = this.header.bytes.length + this.dataBytes;
+    this.dataBytes += count * frameBytes(this.options);
+    return position;
+  }
+
   writeFloat(interleaved: Float32Array | Float64Array): void {
     const { format } = this.options;
     for (let at = 0; at < interleaved.length; at += BLOCK_SAMPLES) {

@@ -1,5 +1,6 @@
 import type { AudioFileStream } from '../../devices/media/audio-file-model.js';
 import { SiempreError } from '../../support/errors.js';
+import type { Piece } from '../../take/stretches.js';
 import type { TrackPart } from '../../take/track.js';
 import { Resampler } from '../../timecode/resample.js';
 import type { Grid } from './grid.js';
@@ -11,6 +12,30 @@ const FEWEST_FRAMES = 64;
 const MAX_RATIO = 100;
 
 type Filter = Pick<Resampler, 'reach' | 'render'>;
+
+export function blockFrames(channelCount: number): number {
+  return Math.max(FEWEST_FRAMES, Math.floor(BLOCK_VALUES / channelCount));
+}
+
+/** Gives the place in a piece's sound, in its samples, of a count of the output. */
+export function sampleAt(grid: Grid, piece: Piece, stream: AudioFileStream, index: number): number {
+  return (grid.counterAt(piece, index) / piece.part.rate - stream.delay) * stream.sampleRate;
+}
+
+export function refuseTooFast({ sampleRate }: AudioFileStream, { path }: TrackPart, { rate }: Grid): void {
+  if (sampleRate > MAX_RATIO * rate)
+    throw new SiempreError(
+      `${path} is over ${MAX_RATIO} times as fast as ${rate} Hz.`,
+      'Give a higher --audio-rate.',
+    );
+}
+
+/** An integer file clips what lies beyond full scale. */
+export function countBeyondFullScale(block: Float64Array): number {
+  let count = 0;
+  for (let at = 0; at < block.length; at++) if (Math.abs(block[at]!) > 1.0001) count++;
+  return count;
+}
 
 /** Moves forward over a stream. Before the stream's start and after its end there is silence. */
 class SoundWindow {
@@ -66,18 +91,14 @@ export async function* alignedSound(
   streams: ReadonlyMap<TrackPart, AudioFileStream>,
   Kind: new (fromRate: number, toRate: number, channelCount: number) => Filter = Resampler,
 ): AsyncGenerator<Float64Array> {
-  const frames = Math.max(FEWEST_FRAMES, Math.floor(BLOCK_VALUES / channelCount));
+  const frames = blockFrames(channelCount);
   const output = new Float64Array(frames * channelCount);
   let open: { window: SoundWindow; resampler: Filter } | undefined;
   try {
     for (const { piece, first, end } of grid.cuts) {
       const stream = piece && streams.get(piece.part);
       if (stream && stream !== open?.window.stream) {
-        if (stream.sampleRate > MAX_RATIO * grid.rate)
-          throw new SiempreError(
-            `${piece.part.path} is over ${MAX_RATIO} times as fast as ${grid.rate} Hz.`,
-            'Give a higher --audio-rate.',
-          );
+        refuseTooFast(stream, piece.part, grid);
         await open?.window.close();
         open = {
           window: new SoundWindow(stream),
@@ -92,9 +113,10 @@ export async function* alignedSound(
           continue;
         }
         const { window, resampler } = open;
-        const sampleAt = (at: number): number =>
-          (grid.counterAt(piece, at) / piece.part.rate - stream.delay) * stream.sampleRate;
-        const [from, to] = [sampleAt(index), sampleAt(index + count)];
+        const [from, to] = [
+          sampleAt(grid, piece, stream, index),
+          sampleAt(grid, piece, stream, index + count),
+        ];
         const base = Math.floor(from) - resampler.reach;
         const input = await window.take(base, Math.ceil(to) + resampler.reach + 1);
         resampler.render(input, from - base, (to - from) / count, block);

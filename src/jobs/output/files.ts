@@ -1,7 +1,6 @@
 import { mkdirSync, rmdirSync, statSync, type Stats } from 'node:fs';
 import { dirname } from 'node:path';
 import { onFile, ReplacingSink, syncPath } from '../../devices/files.js';
-import type { ByteSink } from '../../formats/bytes.js';
 import { attempt, SiempreError } from '../../support/errors.js';
 import { refuseTakeFile } from '../../take/manifest.js';
 
@@ -35,7 +34,7 @@ export class OutputFiles {
     this.newFolder = path;
   }
 
-  open(path: string): ByteSink {
+  open(path: string): ReplacingSink {
     const old = statOf(path);
     if (old && this.inputs.some((input) => input?.ino === old.ino && input.dev === old.dev)) {
       throw new SiempreError(`${path} is being read, so it cannot be written.`, 'Choose another name.');

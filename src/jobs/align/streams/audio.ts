@@ -19,7 +19,8 @@ import {
   type OutputPlan,
   type Written,
 } from '../output-plan.js';
-import { alignedSound } from '../sound.js';
+import { isWorthSharing, writeInShares } from '../sound-shares.js';
+import { alignedSound, countBeyondFullScale } from '../sound.js';
 
 /** A take's own cues repeat its marks, so only those of a loose file are added. */
 function cuesOf({ placed, span, marks, rate }: OutputPlan, own: readonly WavCue[]): WavCue[] {
@@ -78,28 +79,27 @@ async function write(plan: OutputPlan, outputs: OutputFiles, job: Job): Promise<
   const format = wav && bytesPerSample(wav.format) <= 3 && !wav.metadata.range ? 'pcm24' : 'float32';
   const kept = { tracks, project, scene, take, note, originated };
   const metadata = { ...kept, ...wavStampOf(plan), cues: cuesOf(plan, cues) };
-  const writer = new WavWriter(outputs.open(plan.path), { sampleRate, channelCount, format, metadata });
+  const [sink, audio] = [outputs.open(plan.path), { sampleRate, channelCount, format } as const];
+  const writer = new WavWriter(sink, { ...audio, metadata });
   const names = Array.from({ length: channelCount }, (_, index) => tracks?.[index] || `Channel ${index + 1}`);
   const split = wavFolder === undefined ? undefined : channelFiles(plan, names, wavFolder, outputs);
   const grid = new Grid(placed.pieces, span, sampleRate);
   let clipped = 0;
-  for await (const block of alignedSound(grid, channelCount, streams)) {
-    if (format === 'pcm24') clipped += countBeyondFullScale(block);
-    writer.writeFloat(block);
-    split?.write(block);
-    if (job.due) await job.progress(writer.sampleCount / grid.length);
+  if (!split && isWorthSharing(grid, channelCount, track.parts)) {
+    clipped = await writeInShares(grid, streams, { writer, sink, format: audio }, job);
+  } else {
+    for await (const block of alignedSound(grid, channelCount, streams)) {
+      if (format === 'pcm24') clipped += countBeyondFullScale(block);
+      writer.writeFloat(block);
+      split?.write(block);
+      if (job.due) await job.progress(writer.sampleCount / grid.length);
+    }
   }
   writer.finish();
   split?.finish();
   if (clipped > 0)
     job.warn(path, `Between its samples it passes full scale, and ${clipped} of the new ones were clipped.`);
   return { grid };
-}
-
-function countBeyondFullScale(block: Float64Array): number {
-  let count = 0;
-  for (let at = 0; at < block.length; at++) if (Math.abs(block[at]!) > 1.0001) count++;
-  return count;
 }
 
 export const alignedAudio: AlignedStream = {
