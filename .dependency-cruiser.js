@@ -44,6 +44,7 @@ const ORDERS = {
   'src/engine': [
     ...[
       'engine',
+      'options',
       'session-devices',
       'player',
       'monitor',

@@ -30,7 +30,7 @@ sensor = [{ name = "emg", listen = "sim", channels = ["left", "right"], rate = 2
 `;
 const LAB_SCREENS = {
   take: { size: [110, 36], keys: ['r'], ready: /REC {2}lab-001 {2}00:00:2/ },
-  stopped: { size: [110, 36], keys: ['s', 'y', '5'], ready: /► lab-001(?!.*(closing|recording))/ },
+  takes: { size: [80, 24], keys: ['s', 'y', '5', 'g'], ready: /► lab-001.*good +intact[^]*r record/ },
   play: { size: [110, 36], keys: ['Enter'], ready: /00:00:08 of[^]*front 10:/ },
 };
 

@@ -3,9 +3,11 @@ import type { Snapshot, TakeStatus } from '../engine/control/snapshot.js';
 import { asUsage, UsageError } from '../support/errors.js';
 import { bytesText, clockText, durationText } from '../support/quantities.js';
 import { plural } from '../support/text.js';
+import { checkingText } from '../take/check.js';
 import { checkTakeName } from '../take/names.js';
 import { NO_TIMECODE } from '../timecode/timecode.js';
 import { nextText, parsePairs, printPlan, setText } from './ctl-study.js';
+import { printTakes } from './ctl-takes.js';
 import { tellOfEmptyInputs } from './empty-inputs.js';
 import { print, printTable } from './output.js';
 import type { RigFlags } from './rig-options.js';
@@ -18,6 +20,9 @@ export const ACTIONS = [
   'note',
   'rate',
   'aside',
+  'restore',
+  'takes',
+  'check',
   'set',
   'plan',
   'acknowledge',
@@ -37,6 +42,8 @@ export interface CtlFlags extends RigFlags {
   set?: string[];
   start?: boolean;
   end?: boolean;
+  aside?: boolean;
+  all?: boolean;
   json?: boolean;
 }
 
@@ -48,12 +55,15 @@ const OPTIONS: Partial<Record<Action, readonly string[]>> = {
   note: ['take'],
   rate: ['take'],
   aside: ['take'],
+  restore: ['take'],
+  takes: ['aside'],
+  check: ['take', 'all'],
 };
 
 export function commandFor(action: Action, texts: readonly string[], flags: CtlFlags): Command {
   const [text] = texts;
-  const { take, at, until, duration, set, start, end } = flags;
-  const given = { take, at, until, duration, set, start, end, 'while-ltc': flags.whileLtc };
+  const { take, at, until, duration, set, start, end, aside, all } = flags;
+  const given = { take, at, until, duration, set, start, end, aside, all, 'while-ltc': flags.whileLtc };
   const allowed = flags.whileLtc && action === 'record' ? ['while-ltc', 'set'] : (OPTIONS[action] ?? []);
   const stray = Object.entries(given).find(
     ([option, value]) => value !== undefined && !allowed.includes(option),
@@ -61,6 +71,7 @@ export function commandFor(action: Action, texts: readonly string[], flags: CtlF
   if (stray) throw new UsageError(`--${stray[0]} does not go with "${action}" here.`, 'Leave it out.');
   if (take !== undefined) asUsage(() => checkTakeName(take));
   if (action === 'set') return { type: 'set', fields: parsePairs(texts), take };
+  if (all && take !== undefined) throw new UsageError('--all does not go with --take.', 'Give one of them.');
   if (start && end) throw new UsageError('--start does not go with --end.', 'Give one of them.');
   if (text !== undefined && !['mark', 'note', 'rate'].includes(action)) {
     throw new UsageError(
@@ -89,6 +100,12 @@ export function commandFor(action: Action, texts: readonly string[], flags: CtlF
       return { type: 'rate', rating: text === 'none' ? null : text, take };
     case 'aside':
       return { type: 'setAside', take };
+    case 'restore':
+      return { type: 'restore', take };
+    case 'takes':
+      return { type: 'takes', aside };
+    case 'check':
+      return { type: 'check', take, all };
     case 'plan':
     case 'acknowledge':
     case 'quit':
@@ -128,6 +145,11 @@ export function answerResult(command: Command, answer: unknown): CtlResult {
       return lineResult(answer as Answers['set'], setText(answer as Answers['set']));
     case 'plan':
       return { json: answer as Answers['plan'], print: () => printPlan(answer as Answers['plan']) };
+    case 'takes':
+      return { json: answer as Answers['takes'], print: () => printTakes(answer as Answers['takes']) };
+    case 'check':
+      return lineResult(answer as Answers['check'], checkingText((answer as Answers['check']).takes));
+    case 'restore':
     case 'setAside': {
       const moved = answer as Answers['setAside'];
       return lineResult(moved, `${moved.take} is now ${moved.folder}`);

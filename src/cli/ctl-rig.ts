@@ -6,6 +6,7 @@ import { markAll, noteAll, setOnAll } from '../rig/annotations.js';
 import type { Rig, RigOutcome } from '../rig/rig.js';
 import type { Pc } from '../rig/roster.js';
 import { requireStudy } from '../rig/study.js';
+import { checkOnAll, restoreOnAll, takesOfRig } from '../rig/takes.js';
 import { messageOf, SiempreError } from '../support/errors.js';
 import { durationText } from '../support/quantities.js';
 import { answerResult, type CtlFlags, type CtlResult } from './ctl-actions.js';
@@ -20,6 +21,7 @@ export async function commandRig(rig: Rig, command: Command, { strict }: CtlFlag
     const pcs = rig.pcs();
     return { json: pcs, print: () => printPcs(pcs) };
   }
+  if (command.type === 'takes') return answerResult(command, await takesOfRig(rig, command.aside));
   if (command.type === 'plan')
     return answerResult(command, await rig.call(requireStudy(rig.study).keepers[0], command));
   if (command.type === 'set') {
@@ -49,6 +51,10 @@ async function carryOut(rig: Rig, command: Command): Promise<RigOutcome> {
       return rig.rate(command.rating, command.take);
     case 'setAside':
       return rig.setAside(command.take);
+    case 'restore':
+      return restoreOnAll(rig, command.take);
+    case 'check':
+      return checkOnAll(rig, command);
     default: {
       // One stop goes out first, so that the takes of PCs that quit end together.
       const stopped =

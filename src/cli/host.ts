@@ -1,4 +1,5 @@
 import { setTimeout } from 'node:timers/promises';
+import { fileURLToPath } from 'node:url';
 import type { Link } from '../engine/control/commands.js';
 import { launchEngine, type Launch, type LaunchedEngine } from '../host/launch.js';
 import type { Snapshot } from '../engine/control/snapshot.js';
@@ -11,6 +12,7 @@ import type { ExitReason } from '../ui/run.js';
 import { tell } from './output.js';
 
 const POLL_MILLISECONDS = 100;
+export const CHECK_PROGRAM = fileURLToPath(new URL('../jobs/verify/check-child.js', import.meta.url));
 
 export function hasTerminal(): boolean {
   return process.stdin.isTTY && process.stdout.isTTY;
@@ -61,7 +63,9 @@ export async function runConsoleOn(
 
 /** Starts an engine, while the console's code loads beside it. */
 export async function launchForConsole(launch: Launch): Promise<LaunchedEngine> {
-  return (await Promise.all([launchEngine(launch), import('../ui/run.js')]))[0];
+  return (
+    await Promise.all([launchEngine({ ...launch, checkProgram: CHECK_PROGRAM }), import('../ui/run.js')])
+  )[0];
 }
 
 /** Shows the console until the engine quits. If the terminal goes first, an engine that is in use carries on. */
@@ -77,8 +81,10 @@ export async function showConsole(engine: LaunchedEngine, { rig }: Session, scre
     await engine.closed;
   }
   throwIfCrashed(engine);
-  for (const { kind, text } of engine.final?.alarms ?? [])
+  for (const { kind, source, text } of engine.final?.alarms ?? []) {
     if (kind === 'failed' || kind === 'unchanged') tell(`Warning: ${text}`);
+    if (kind === 'damaged') tell(`Warning: ${source}: ${text}`);
+  }
   const take = engine.final?.lastTake;
   for (const text of take?.short ?? []) tell(`Warning: In ${take!.name}, ${text}.`);
   if (take) tell(`The last take is ${take.folder}`);

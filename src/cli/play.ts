@@ -6,7 +6,7 @@ import { scanLtc } from '../devices/media/ltc-scan.js';
 import { parseFileDevice } from '../devices/simulation/simulated-lab.js';
 import { systemTime } from '../devices/time.js';
 import { END_MODES, type EndMode, type Snapshot } from '../engine/control/snapshot.js';
-import type { EngineOptions } from '../engine/engine.js';
+import type { EngineOptions } from '../engine/options.js';
 import { checkTypedTimecode } from '../engine/recorder/timecode-trigger.js';
 import { defineSession, loadSession } from '../engine/session/load.js';
 import type { Session } from '../engine/session/schema.js';

@@ -3,7 +3,6 @@ import type { Reporter } from '../devices/input/reporter.js';
 import type { Time } from '../devices/time.js';
 import { messageOf, SiempreError } from '../support/errors.js';
 import { systemPlatform, type Platform } from '../take/platform.js';
-import { parseFrameRate } from '../timecode/rate.js';
 import { SessionClock } from './clocks/session-clock.js';
 import {
   commandSchema,
@@ -19,28 +18,22 @@ import { TICK_SECONDS } from './inputs/live-stream.js';
 import { LockWatch } from './inputs/lock-watch.js';
 import { Journal } from './journal.js';
 import { Monitor } from './monitor/monitor.js';
+import type { EngineOptions } from './options.js';
 import { sessionFeed, type LtcFeed } from './output/ltc-source.js';
 import type { Outputs } from './output/outputs.js';
 import { browse } from './player/browse.js';
-import { Deck, type PlayRequest } from './player/deck.js';
+import { Deck } from './player/deck.js';
+import { load } from './player/load.js';
 import { Annotations } from './recorder/annotations.js';
 import { DiskSpace } from './recorder/disk-space.js';
 import { TakeLibrary } from './recorder/library.js';
 import { NameCheck, namesIn } from './recorder/name-check.js';
 import { Recorder } from './recorder/recorder.js';
+import { TakeChecks } from './recorder/take-checks.js';
 import { DEEP_BUFFER_SECONDS, SessionDevices, SHALLOW_BUFFER_SECONDS } from './session-devices.js';
 import type { Session } from './session/schema.js';
 import { Stage } from './stage/stage.js';
 import { Study } from './study/study.js';
-
-export interface EngineOptions {
-  /** Makes it an engine that only plays: it starts with this loaded, and has no takes folder. */
-  readonly play?: PlayRequest & { readonly duration?: number };
-  /** Nobody is at the keys, so outputs may keep more sound ready. */
-  readonly unattended?: boolean;
-  /** It runs for one take that a command starts and ends, so no device may start another. */
-  readonly oneTake?: boolean;
-}
 
 /** A rig's member reaches its engine through these. */
 export interface EngineServices {
@@ -75,6 +68,7 @@ export class Engine implements Link {
   private readonly recorder: Recorder;
   private readonly annotations: Annotations;
   private readonly study: Study;
+  private readonly checks: TakeChecks;
   private readonly disks: DiskSpace;
   private readonly deck: Deck;
   private readonly monitor: Monitor;
@@ -120,6 +114,7 @@ export class Engine implements Link {
     this.annotations = new Annotations(this.recorder, this.library, clock, journal.reporter('take'));
     const { recorder, library, annotations } = this;
     this.study = new Study(session, { platform, recorder, library, annotations, journal });
+    this.checks = new TakeChecks({ platform, recorder, library, journal }, options.checker);
     this.disks = new DiskSpace(
       this.library.volumes,
       () => inputs.reduce((sum, input) => sum + input.bytesPerSecond, 0),
@@ -180,10 +175,12 @@ export class Engine implements Link {
     mark: (command) => this.annotations.mark(command),
     note: (command) => this.annotations.note(command),
     rate: (command) => this.annotations.rate(command),
-    setAside: (command) => this.annotations.setAside(command),
+    setAside: (command) => this.annotations.setAside(command).then(this.checks.afterSettingAside),
+    restore: (command) => this.annotations.restore(command).then(this.checks.afterRestoring),
     set: (command) => this.study.set(command),
     plan: () => this.study.plan(),
-    takes: () => this.library.list(),
+    takes: (command) => this.checks.list(command),
+    check: (command) => this.checks.check(command),
     acknowledge: () => {
       this.journal.acknowledge();
       return null;
@@ -199,15 +196,7 @@ export class Engine implements Link {
     solo: (command) => this.monitor.solo(command),
     listen: (command) => this.monitor.listen(command),
     browse: ({ folder }) => browse(folder ?? '.'),
-    load: async ({ path, take, start, fps }) => {
-      const found = take === undefined ? path : await this.library.folderOf(take);
-      if (found === undefined) throw new SiempreError('Nothing was named to load.', 'Give a path or a take.');
-      const rate = fps === undefined ? undefined : parseFrameRate(fps);
-      this.refuseToPlayInTake();
-      const request = await this.deck.open({ path: found, start, fps: rate });
-      this.refuseToPlayInTake();
-      return this.deck.prepare(request)();
-    },
+    load: (command) => load(command, this.deck, this.library, this.recorder),
     unload: () => {
       this.deck.unload();
       return null;
@@ -229,7 +218,7 @@ export class Engine implements Link {
       stage,
       devices,
     } = this;
-    const load = play && this.deck.prepare(await this.deck.open(play));
+    const loadFirst = play && this.deck.prepare(await this.deck.open(play));
     await this.disks.check();
     await this.study.open();
     void this.disks.checkMounts(this.platform.disk, session.file);
@@ -248,7 +237,7 @@ export class Engine implements Link {
     await new NameCheck(this.library.volumes, journal).checkSession(namesIn(session, this.inputs));
     await devices.openOutputs(context, { buffer, limit }, () => this.ltcFeed());
     this.monitor.playOn(this.outputs.monitor, () => this.deck.isPlaying);
-    load?.();
+    loadFirst?.();
     this.recorder.since = this.time.now();
     devices.start();
     this.stopTicking = time.every(TICK_SECONDS, () => this.tick(time.now()));
@@ -262,11 +251,6 @@ export class Engine implements Link {
   private ltcFeed(): LtcFeed {
     if (this.options.play) return this.deck.player ?? { at: () => undefined, following: false };
     return this.deck.onAir ?? sessionFeed(this.clock);
-  }
-
-  private refuseToPlayInTake(): void {
-    if (this.recorder.state !== 'idle')
-      throw new SiempreError('Nothing can be played during a take.', 'Stop it first.');
   }
 
   /** A take needs the session's own LTC back on the output, so it puts the player away. */
@@ -313,6 +297,7 @@ export class Engine implements Link {
       armedFor: recorder.armedFor,
       take: recorder.status(),
       lastTake: recorder.last?.status() ?? null,
+      takesRevision: this.library.revision,
       study: this.study.status(),
       disks: this.disks.status(),
       output: this.outputs.status(),
@@ -328,6 +313,7 @@ export class Engine implements Link {
 
   private quit(): Promise<TakeStatus | null> {
     return (this.quitting ??= (async () => {
+      this.checks.close();
       const ended = await this.recorder.close();
       this.stopTicking?.();
       this.deck.unload();

@@ -3,14 +3,16 @@ import { Worker } from 'node:worker_threads';
 import type { Link } from '../engine/control/commands.js';
 import type { Snapshot } from '../engine/control/snapshot.js';
 import { RemoteLink, type Reply } from '../engine/control/wire.js';
-import type { EngineOptions } from '../engine/engine.js';
+import type { EngineOptions } from '../engine/options.js';
 import type { Session } from '../engine/session/schema.js';
 import { SiempreError } from '../support/errors.js';
 import { refusalOf, type Refusal } from '../support/refusal.js';
 
 export interface Launch {
   readonly session: Session;
-  readonly options?: EngineOptions;
+  readonly options?: Omit<EngineOptions, 'checker'>;
+  /** With this script, the engine checks each take that it closes. */
+  readonly checkProgram?: string;
   /** With `ifFree`, it runs without a control socket when another session's engine has its name. */
   readonly socket: 'required' | 'ifFree' | 'none';
 }

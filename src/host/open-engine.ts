@@ -1,4 +1,5 @@
-import { Engine, type EngineOptions } from '../engine/engine.js';
+import { Engine } from '../engine/engine.js';
+import type { EngineOptions } from '../engine/options.js';
 import type { Platform } from '../take/platform.js';
 import type { Session } from '../engine/session/schema.js';
 

@@ -4,12 +4,13 @@ import { parentPort } from 'node:worker_threads';
 import type { ControlApi } from '../engine/control/commands.js';
 import { outcomeOf, type Call } from '../engine/control/wire.js';
 import { refusalOf } from '../support/refusal.js';
+import { checkerRunning } from './checker.js';
 import type { FinalMessage, Launch, Started } from './launch.js';
 import { openEngine } from './open-engine.js';
 import { NameInUse, serveSocket } from './socket-server.js';
 
 const parent = parentPort!;
-const [{ session, options, socket }] = (await once(parent, 'message')) as [Launch];
+const [{ session, options, socket, checkProgram }] = (await once(parent, 'message')) as [Launch];
 
 let opened: (api: ControlApi) => void = () => undefined;
 const api = new Promise<ControlApi>((resolve) => (opened = resolve));
@@ -28,7 +29,8 @@ let last: FinalMessage | Started;
 let server: Awaited<ReturnType<typeof claimName>>;
 try {
   server = await claimName();
-  const engine = await openEngine(session, options);
+  const checker = checkProgram === undefined ? undefined : checkerRunning(checkProgram);
+  const engine = await openEngine(session, { ...options, checker });
   // A slip in one corner must not end a take, so from here on it becomes an alarm.
   process.on('uncaughtException', (error) => engine.reportInternal(error));
   opened(engine);

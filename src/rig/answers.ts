@@ -4,6 +4,7 @@ import type { Answers, Command } from '../engine/control/commands.js';
 import { END_MODES } from '../engine/control/snapshot.js';
 import type { Outcome } from '../engine/control/wire.js';
 import { SiempreError } from '../support/errors.js';
+import { takeCheckSchema } from '../take/check.js';
 import { fieldsSchema } from '../take/fields.js';
 import { studySchema, takeStatusSchema } from './messages.js';
 
@@ -88,6 +89,7 @@ const summary = z.looseObject({
   fields: z.record(text, text).optional(),
   notes: z.array(text),
   faults: z.array(text),
+  check: takeCheckSchema.optional(),
 });
 
 const named = z.looseObject({ take: text });
@@ -108,6 +110,8 @@ const SCHEMAS: Partial<Record<Command['type'], z.ZodType>> = {
   note: named,
   rate: named,
   setAside: named,
+  restore: named,
+  check: z.object({ takes: z.array(text) }),
 };
 
 export function answerFrom<Type extends Command['type']>(

@@ -87,6 +87,7 @@ export const orderSchema = z.discriminatedUnion('kind', [
   order('correct', { fields: fieldsSchema }),
   order('rate', { rating: z.enum(['good', 'bad']).nullable() }),
   order('aside', {}),
+  order('restore', {}),
 ]);
 
 export type RigOrder = z.infer<typeof orderSchema>;
@@ -169,6 +170,7 @@ export const statusSchema = z.object({
     .object({ id, name, at: label.nullable(), issued: z.number(), stopped: z.boolean(), joined: z.boolean() })
     .nullable(),
   nextName: name,
+  takesRevision: z.number().optional(),
   /** This is null for a session without a study, and absent for a PC of the first release. */
   study: studySchema.nullable().optional().catch(null),
   /** Now and then a PC lists the others that it expects or has heard from, with how each last stood. */

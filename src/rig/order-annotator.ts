@@ -19,6 +19,7 @@ const MAX_ENDS_REMEMBERED = 1000;
 
 export class OrderAnnotator {
   private readonly ratedAt = new Map<string, number>();
+  private readonly movedAt = new Map<string, number>();
   /** The end of a span may be heard before its start. These are keyed by the id of the start. */
   private readonly ends = new Map<string, RigOrderOf<'end'>>();
 
@@ -39,13 +40,27 @@ export class OrderAnnotator {
       this.mark(running, order);
       return;
     }
-    if (running && order.kind === 'aside') await running.finalised;
+    if (order.kind === 'aside' || order.kind === 'restore') return this.move(order, running);
     for (const { name: take } of (await library.list()).filter(({ rigId }) => rigId === order.take)) {
       if (order.kind === 'rate') await api.request({ type: 'rate', take, rating: order.rating });
-      else if (order.kind === 'aside') await api.request({ type: 'setAside', take });
       else if (order.kind === 'correct') await study.correct(take, order.fields, new Date(order.issued));
       else if (take !== recorder.take?.name) await this.markFinished(take, order);
     }
+  }
+
+  /** A PC that was out of reach hears both at once, and only the later is done. */
+  private async move(
+    order: RigOrderOf<'aside' | 'restore'>,
+    running: RunningTake | undefined,
+  ): Promise<void> {
+    const { library, api } = this.engine;
+    const isOvertaken = (): boolean => order.issued < (this.movedAt.get(order.take) ?? 0);
+    if (!isOvertaken()) this.movedAt.set(order.take, order.issued);
+    await running?.finalised;
+    const isBack = order.kind === 'restore';
+    for (const { name: take, rigId } of await library.list(isBack))
+      if (rigId === order.take && !isOvertaken())
+        await api.request({ type: isBack ? 'restore' : 'setAside', take });
   }
 
   private mark(take: RunningTake, order: MarkOrder): void {

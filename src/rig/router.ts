@@ -3,11 +3,11 @@ import type { Snapshot, TakeStatus } from '../engine/control/snapshot.js';
 import { Journal } from '../engine/journal.js';
 import type { RigSection } from '../engine/session/rig-section.js';
 import { SiempreError } from '../support/errors.js';
-import type { TakeSummary } from '../take/list.js';
 import { labelAt } from '../timecode/timecode.js';
 import { accessOf } from './access.js';
 import { noteAll } from './annotations.js';
-import { Rig } from './rig.js';
+import { Rig, type RigOutcome } from './rig.js';
+import { checkOnAll, onPc, restoreOnAll, takesOfRig } from './takes.js';
 
 /** Makes the router for the console of a PC in the rig, without waiting for the server. */
 export function routerFor(section: RigSection, local: Link): RigRouter {
@@ -49,7 +49,11 @@ export class RigRouter implements Link {
       case 'snapshot':
         return this.snapshot(command);
       case 'takes':
-        return merged(await rig.takes());
+        return takesOfRig(rig, command.aside);
+      case 'check':
+        return { takes: confirmed(await checkOnAll(rig, command)).takes };
+      case 'restore':
+        return confirmed(await restoreOnAll(rig, command.take));
       case 'note':
         return noteAll(rig, command);
       case 'rate':
@@ -116,6 +120,10 @@ export class RigRouter implements Link {
       armedFor: roster.latestTake(this.rig.time.now())?.at ?? null,
       take: take && { ...take, fields: telling.find((pc) => pc.take?.fields)?.take?.fields },
       lastTake: lastTake && { ...lastTake, ...(lacks.short.length > 0 && lacks) },
+      takesRevision: [...roster.present(rig.time.now()).values()].reduce(
+        (sum, { takesRevision = 0 }) => sum + takesRevision + 1,
+        0,
+      ),
       study: rig.study,
       disks: [],
       output: null,
@@ -127,38 +135,9 @@ export class RigRouter implements Link {
   }
 }
 
-function onPc(pc: string, texts: readonly string[] = []): string[] {
-  return texts.map((text) => `${pc}: ${text}`);
-}
-
-/** Makes one row for each of the rig's takes, with the PCs as its inputs. */
-function merged(lists: Map<string, readonly TakeSummary[]>): TakeSummary[] {
-  const takes = new Map<string, TakeSummary>();
-  for (const [pc, list] of lists) {
-    for (const take of list) {
-      if (take.rigId === null) continue;
-      const all = takes.get(take.rigId) ?? {
-        ...take,
-        name: take.rigName ?? take.name,
-        folder: '',
-        inputs: [],
-        bytes: 0,
-        faults: [],
-        short: undefined,
-        shortInputs: undefined,
-      };
-      const short = [...(all.short ?? []), ...onPc(pc, take.short)];
-      const shortInputs = [...(all.shortInputs ?? []), ...(take.shortInputs?.length ? [pc] : [])];
-      takes.set(take.rigId, {
-        ...all,
-        state: take.state === 'complete' ? all.state : take.state,
-        fields: all.fields ?? take.fields,
-        inputs: [...all.inputs, pc],
-        bytes: all.bytes + take.bytes,
-        faults: [...all.faults, ...onPc(pc, take.faults)],
-        ...(short.length > 0 && { short, shortInputs }),
-      });
-    }
-  }
-  return [...takes.values()].sort((a, b) => (a.created ?? '').localeCompare(b.created ?? ''));
+function confirmed<Outcome extends RigOutcome>(outcome: Outcome): Outcome {
+  const problems = outcome.pcs.flatMap(({ problem }) => problem ?? []);
+  if (problems.length === 0) return outcome;
+  const done = outcome.pcs.length - problems.length;
+  throw new SiempreError(`${done} of ${outcome.pcs.length} PCs confirmed.`, problems.join(' '));
 }

@@ -38,6 +38,7 @@ export async function statusOf({
     take,
     lastTake,
     study: study ?? null,
+    takesRevision: library.revision,
     nextName: library.nextName(RIG_PREFIX),
   };
 }

@@ -29,3 +29,6 @@ export function amplitudeOf(levelDb: number): number {
 export function cubic(a: number, b: number, c: number, d: number, t: number): number {
   return b + 0.5 * t * (c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a)));
 }
+
+/** Full scale is the largest 16-bit sample, so that a converter of any depth counts as clipped at its own limit. */
+export const FULL_SCALE = 32767 / 32768;

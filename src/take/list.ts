@@ -1,6 +1,7 @@
 import { basename, join } from 'node:path';
 import { fileError } from '../devices/files.js';
 import { messageOf } from '../support/errors.js';
+import type { TakeCheck } from './check.js';
 import { bytesOf, manifestOn, unknownFileWarnings, type Manifest } from './manifest.js';
 import { systemPlatform } from './platform.js';
 import { tracksOf } from './recorded-tracks.js';
@@ -33,6 +34,8 @@ export interface TakeSummary {
   readonly short?: readonly string[];
   readonly shortInputs?: readonly string[];
   readonly warnings?: readonly string[];
+  /** Only an engine's list has this. */
+  readonly check?: TakeCheck;
 }
 
 export async function summarise(

@@ -37,7 +37,7 @@ export class Cursor {
     return this.filter === '' ? '' : `  /${this.filter}`;
   }
 
-  get bindings(): Binding[] {
+  get moves(): Binding[] {
     const move = (rows: number): number => (this.index = Math.max(0, this.index + rows));
     return [
       {
@@ -51,6 +51,12 @@ export class Cursor {
         run: (_, key) =>
           move((key === 'pgdn' || key === 'end' ? 1 : -1) * (key.startsWith('pg') ? this.page : 1e9)),
       },
+    ];
+  }
+
+  get bindings(): Binding[] {
+    return [
+      ...this.moves,
       {
         keys: ['/'],
         help: 'Filter the list by one or more words',

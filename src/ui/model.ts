@@ -23,6 +23,8 @@ export interface Binding {
   readonly changes?: boolean;
   /** The action opens a prompt, so text follows its key even when it is refused. */
   readonly asks?: boolean;
+  /** While it is unavailable, its key does not pass to the binding that it hides, which would act on something else. */
+  readonly exclusive?: boolean;
   /** Returns why the action cannot be done now, if so. */
   readonly unavailable?: (model: ConsoleModel) => string | false | undefined;
   readonly run: (model: ConsoleModel, key: string) => unknown;
@@ -262,9 +264,9 @@ export class ConsoleModel {
     this.keys.push(key);
   }
 
-  private bindingOf(key: string): Binding | undefined {
+  bindingOf(key: string): Binding | undefined {
     const bound = this.bindings.filter(({ keys }) => keys.includes(key));
-    return bound.find((one) => !this.whyNot(one)) ?? bound[0];
+    return bound.find((one) => one.exclusive ?? !this.whyNot(one)) ?? bound[0];
   }
 
   /** A mark or a start would get a later time by waiting, and an open question already says what its keys mean. */

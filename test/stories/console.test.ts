@@ -27,7 +27,7 @@ story('the demo locks, records, stops and quits, leaving the terminal as it was'
   await terminal.sees(/LOCKED \d\d:/);
   expect(modesOf(terminal)).toBe('1 0 0');
   terminal.press('r');
-  await terminal.sees(/▄{80}\n██.*● REC {2}demo-001/);
+  await terminal.sees(/▄{80}\n█ .*● REC {2}demo-001/);
   expect(terminal.screen('-e')).toContain('\x1b[31m');
   terminal.press('m', '3');
   await terminal.sees(/1 mark[^]*Who leads/);
@@ -80,7 +80,7 @@ story('without colour or UTF-8 it is plain ASCII, and SIGTERM in a take restores
   })) {
     terminal.press(key);
     await terminal.sees(sign);
-    expect(await terminal.sees(/#{80}\n##.*\* REC/)).toMatch(/^[ -~\n]*$/);
+    expect(await terminal.sees(/#{80}\n# .*\* REC/)).toMatch(/^[ -~\n]*$/);
     expect(terminal.screen('-e')).not.toMatch(/\[(\d+;)*[34][0-8][;m]/);
   }
   process.kill(Number(readFileSync(join(terminal.folder, 'pid'), 'utf8')), 'SIGTERM');

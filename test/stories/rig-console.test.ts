@@ -44,6 +44,11 @@ needs('nats-server', 'tmux')(
     await expect
       .poll(() => [a, b].map((pc) => manifestOf(join(pc.takes, 'take-001'))))
       .toMatchObject(Array(2).fill({ rating: 'good', marks: [{}] }));
+    terminal.press('x', 'y');
+    await terminal.sees('No takes yet');
+    terminal.press('f', 'u');
+    await terminal.sees('take-001 is back.');
+    expect([a, b].map((pc) => manifestOf(join(pc.takes, 'take-001')).rating)).toEqual(['good', 'good']);
     terminal.press('q');
     await terminal.sees('exit=0');
     expect((await a.send('snapshot')).state).toBe('idle');

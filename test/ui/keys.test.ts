@@ -95,6 +95,7 @@ describe('typed text never runs as keys', () => {
   });
 
   test.each([
+    ['n', { screen: '5' }, 'There is no take.'],
     ['g', { screen: '4' }, 'Nothing is loaded.'],
     ['R', { readOnly: true }, 'This console is read-only.'],
   ])('what follows a refused %s is dropped', async (key, options, reason) => {
@@ -108,7 +109,7 @@ describe('typed text never runs as keys', () => {
       options.screen ?? '1',
       false,
     ]);
-    expect(api.commands).toEqual([]);
+    expect(api.commands.filter(({ type }) => type !== 'takes')).toEqual([]);
   });
 
   test('a timecode that follows Enter on a take goes to the player', async () => {

@@ -2,15 +2,15 @@
  * Notices that a takes folder is not on the disk that it should be on. Device numbers change between boots, so each
  * folder's mount point is remembered, in the user's state folder.
  */
-import { createHash } from 'node:crypto';
-import { homedir, tmpdir } from 'node:os';
-import { dirname, isAbsolute, join } from 'node:path';
+import { tmpdir } from 'node:os';
+import { dirname } from 'node:path';
 import { z } from 'zod';
 import { attempt } from '../../support/errors.js';
 import { refusalOf } from '../../support/refusal.js';
 import { shellWord } from '../../support/text.js';
 import { fileError } from '../files.js';
 import { makeFolders, replaceText, type Disk, type Mount } from './disk.js';
+import { stateFileOf } from './state-folder.js';
 
 export interface MountWarning {
   readonly problem: string;
@@ -20,15 +20,7 @@ export interface MountWarning {
 const memory = z.object({ folder: z.string(), mountPoint: z.string() });
 
 /** Each folder has a file of its own, so that engines which start together do not write over each other. */
-function memoryPathOf(folder: string): string {
-  const { XDG_STATE_HOME: chosen = '' } = process.env;
-  const state = isAbsolute(chosen) ? chosen : join(homedir(), '.local/state');
-  return join(
-    state,
-    'siempre/mounts',
-    `${createHash('sha256').update(folder).digest('hex').slice(0, 32)}.json`,
-  );
-}
+const memoryPathOf = (folder: string): string => stateFileOf('mounts', folder);
 
 /** `disk` reaches the state folder. Nothing is kept of the system's own disks, which cannot go missing. */
 export async function rememberMount(folder: string, { point }: Mount, disk: Disk): Promise<void> {

@@ -66,7 +66,12 @@ export const commandSchema = z.discriminatedUnion('type', [
   }),
   command('rate', { rating: z.enum(['good', 'bad']).nullable(), take: word.optional() }),
   command('setAside', { take: word.optional() }),
-  command('takes', {}),
+  /** Brings back the named false take, or else the latest. */
+  command('restore', { take: word.optional() }),
+  /** With `aside`, it lists the false takes. */
+  command('takes', { aside: z.boolean().optional() }),
+  /** Starts to check the named take, or else the latest. With `all`, it is every take that is unchecked or has changed. */
+  command('check', { take: word.optional(), all: z.boolean().optional() }),
   command('acknowledge', {}),
   command('clearClips', {}),
   command('threshold', { milliseconds: z.number().min(THRESHOLD.least).max(THRESHOLD.most) }),
@@ -115,7 +120,10 @@ export interface Answers {
   note: { readonly take: string };
   rate: { readonly take: string };
   setAside: { readonly take: string; readonly folder: string };
+  /** `take` is the name that it has now. */
+  restore: { readonly take: string; readonly folder: string };
   takes: readonly TakeSummary[];
+  check: { readonly takes: readonly string[] };
   acknowledge: null;
   clearClips: null;
   threshold: null;

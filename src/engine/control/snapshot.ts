@@ -30,6 +30,8 @@ export interface Snapshot {
   readonly armedFor: string | null;
   readonly take: TakeStatus | null;
   readonly lastTake: TakeStatus | null;
+  /** This changes when a stored take is changed, moved or checked. */
+  readonly takesRevision?: number;
   /** Only a session with a study has this. */
   readonly study?: StudyStatus | undefined;
   readonly disks: readonly DiskStatus[];

@@ -1,11 +1,9 @@
-import { amplitudeOf, decibels, rounded } from '../../support/numbers.js';
+import { amplitudeOf, decibels, FULL_SCALE, rounded } from '../../support/numbers.js';
 import { SILENCE_DB, type Meter } from '../control/snapshot.js';
 
 const FALL_DB_A_SECOND = 20;
 const RMS_SECONDS = 0.3;
 const HOLD_SECONDS = 2;
-/** Full scale is the largest 16-bit sample, so that a converter of any depth counts as clipped at its own limit. */
-const FULL_SCALE = 32767 / 32768;
 
 /** Measures the peak, RMS and peak hold of interleaved channels, and latches their clipping. */
 export class Meters {

@@ -1,3 +1,4 @@
+import { basename } from 'node:path';
 import type { Reporter } from '../../devices/input/reporter.js';
 import { SiempreError } from '../../support/errors.js';
 import { rounded } from '../../support/numbers.js';
@@ -105,6 +106,14 @@ export class Annotations {
     const folder = await this.library.setAside(take);
     if (this.recorder.last?.status().name === take) this.recorder.last = undefined;
     this.reporter.note(`${take} was moved to ${folder}.`);
+    return { take, folder };
+  }
+
+  async restore({ take: name }: CommandOf<'restore'>): Promise<Answers['restore']> {
+    const found = await this.library.find(name, true);
+    const folder = await this.library.restore(found, this.recorder.take?.name);
+    const take = basename(folder);
+    this.reporter.note(`${found.name} was brought back to ${folder}.`);
     return { take, folder };
   }
 

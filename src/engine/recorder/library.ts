@@ -1,7 +1,7 @@
 /** The library holds the finished takes in a session's folders. A disk that hangs is not waited for. */
 import { dirname, join } from 'node:path';
 import { fileError } from '../../devices/files.js';
-import { makeFolders, replaceText } from '../../devices/storage/disk.js';
+import { makeFolders, replaceText, type Disk } from '../../devices/storage/disk.js';
 import { Volume } from '../../devices/storage/volume.js';
 import { messageOf, SiempreError } from '../../support/errors.js';
 import { quoted } from '../../support/text.js';
@@ -19,9 +19,20 @@ export const ASIDE = 'false-takes';
 const LISTING_WAIT_SECONDS = 1;
 const DISK_WAIT_SECONDS = 10;
 
+/** Changes one copy of a take, and gives the folder in which it then is. */
+type Change = (folder: string, take: Manifest, platform: Platform) => Promise<string>;
+
+async function move(from: string, to: string, disk: Disk): Promise<string> {
+  await disk.rename(from, to);
+  for (const changed of [to, from]) await disk.syncFolder(dirname(changed));
+  return to;
+}
+
 /** Makes each change in both the takes folder and its mirror. */
 export class TakeLibrary {
   readonly volumes: readonly Volume[];
+  /** This rises whenever a take is changed, moved or checked. */
+  revision = 0;
   private readonly known = new Set<string>([ASIDE]);
   private readonly edits = new Map<Volume, Promise<unknown>>();
 
@@ -35,12 +46,12 @@ export class TakeLibrary {
   }
 
   /** Lists each take once, from the first folder that has it whole, or else from the first that has it. */
-  async list(): Promise<TakeSummary[]> {
+  async list(aside = false): Promise<TakeSummary[]> {
     const lists = await Promise.all(
       this.answering.map((volume) =>
         volume.unlessStalled(
           DISK_WAIT_SECONDS,
-          listTakes(volume.root, this.platformOf(volume)).catch(() => []),
+          listTakes(aside ? join(volume.root, ASIDE) : volume.root, this.platformOf(volume)).catch(() => []),
         ),
       ),
     );
@@ -81,10 +92,15 @@ export class TakeLibrary {
     await this.platform.time.within(LISTING_WAIT_SECONDS, Promise.all(this.answering.map(learn)));
   }
 
-  async folderOf(name: string): Promise<string> {
-    const found = (await this.list()).find((take) => take.name === name);
-    if (found) return found.folder;
-    throw this.missing(name);
+  /** Finds the named take, or else the latest. */
+  async find(name: string | undefined, aside = false): Promise<TakeSummary> {
+    const found = (await this.list(aside)).findLast((take) => take.name === (name ?? take.name));
+    if (found) return found;
+    if (!aside && name !== undefined) throw this.missing(name);
+    throw new SiempreError(
+      `There is no ${aside ? 'false ' : ''}take${name === undefined ? '' : ` ${quoted(name)}`}.`,
+      `"siempre ctl takes${aside ? ' --aside' : ''}" lists them.`,
+    );
   }
 
   edit(name: string, change: (take: Manifest) => Manifest): Promise<unknown> {
@@ -111,16 +127,38 @@ export class TakeLibrary {
     return this.onEachCopy(name, recover, Infinity);
   }
 
-  /** Moves a take among the false takes, and returns its new folder. */
-  setAside(name: string): Promise<string> {
+  /** Moves a take among the false takes, under the same name on each disk, and returns its new folder. */
+  async setAside(name: string): Promise<string> {
+    const taken = await this.namesIn(ASIDE);
     return this.onEachCopy(name, async (folder, _, { disk }) => {
       const aside = join(folder, '..', ASIDE);
       await makeFolders(aside, disk);
-      const moved = join(aside, freeName(name, new Set(await disk.list(aside))));
-      await disk.rename(folder, moved);
-      for (const changed of [aside, dirname(folder)]) await disk.syncFolder(changed);
-      return moved;
+      return move(
+        folder,
+        join(aside, freeName(name, new Set([...taken, ...(await disk.list(aside))]))),
+        disk,
+      );
     });
+  }
+
+  /** Brings a false take back, and returns its new folder. If its name is in use on either disk, it gets the next. */
+  async restore({ name, created }: TakeSummary, running: string | undefined): Promise<string> {
+    const taken = await this.namesIn('');
+    // A disk that did not answer when the take was set aside may still have it in its old place.
+    const isOwn = (await this.list()).some((take) => take.name === name && take.created === created);
+    const isFree = name !== running && (isOwn || !taken.has(name));
+    const restored = isFree ? name : freeName(name, new Set([name, ...taken, ...this.known]));
+    this.known.add(restored);
+    const locate = async ({ root, disk }: Volume): Promise<string | undefined> => {
+      for (const one of new Set([name, ...(await disk.list(join(root, ASIDE)).catch(() => []))])) {
+        const folder = join(root, ASIDE, one);
+        if ((await manifestOn(disk, folder).catch(() => undefined))?.created === created) return folder;
+      }
+      return undefined;
+    };
+    // Renaming never replaces a folder that holds anything.
+    const moveBack: Change = (folder, _, { disk }) => move(folder, join(folder, '../..', restored), disk);
+    return this.onEachCopy(name, moveBack, DISK_WAIT_SECONDS, locate);
   }
 
   /** Waits for the changes that are still to be made, and raises an alarm for those that a dead disk will never get. */
@@ -138,6 +176,16 @@ export class TakeLibrary {
     this.journal.takeReporter(diskName(this.volumes.indexOf(volume))).alarm('unchanged', text);
   }
 
+  private async namesIn(folder: string): Promise<Set<string>> {
+    const lists = this.answering.map((volume) =>
+      volume.unlessStalled(
+        DISK_WAIT_SECONDS,
+        volume.disk.list(join(volume.root, folder)).catch(() => []),
+      ),
+    );
+    return new Set((await Promise.all(lists)).flatMap((names) => names ?? []));
+  }
+
   private get answering(): Volume[] {
     return this.volumes.filter(({ isStalled }) => !isStalled);
   }
@@ -149,11 +197,14 @@ export class TakeLibrary {
   /** Each disk takes one change at a time, in order, even if that is much later. One copy that took it is enough. */
   private async onEachCopy(
     name: string,
-    change: (folder: string, take: Manifest, platform: Platform) => Promise<string>,
+    change: Change,
     patience = DISK_WAIT_SECONDS,
+    locate?: (volume: Volume) => Promise<string | undefined>,
   ): Promise<string> {
     const onCopy = async (volume: Volume): Promise<string | null> => {
-      const [folder, platform] = [join(volume.root, checkTakeName(name)), this.platformOf(volume)];
+      const folder = locate ? await locate(volume) : join(volume.root, checkTakeName(name));
+      if (folder === undefined) return null;
+      const platform = this.platformOf(volume);
       await volume.vacated(folder);
       const take = await manifestOn(volume.disk, folder);
       if (!take) return null;
@@ -164,7 +215,9 @@ export class TakeLibrary {
       );
     };
     const changes = this.volumes.map((volume) => {
-      const done = Promise.allSettled([this.edits.get(volume)]).then(() => onCopy(volume));
+      const done = Promise.allSettled([this.edits.get(volume)])
+        .then(() => onCopy(volume))
+        .finally(() => this.revision++);
       this.edits.set(volume, done);
       return { volume, done };
     });

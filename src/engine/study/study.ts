@@ -153,6 +153,8 @@ export class Study implements TakeStudy {
 
   /** Gives a command's answer once the plan shows what the command did to the takes. */
   async after<Answer>(command: Command, answering: Answer | Promise<Answer>): Promise<Answer> {
+    if (this.planFile && command.type === 'restore')
+      return Promise.resolve(answering).finally(() => this.lookAtTakes(DISK_WAIT_SECONDS.command));
     if (!this.planFile || (command.type !== 'rate' && command.type !== 'setAside')) return answering;
     const { take, last } = this.context.recorder;
     const name = command.take ?? (take ?? last)?.name ?? '';

@@ -105,11 +105,9 @@ export function paintFooter(model: ConsoleModel, { width, height }: Size): Line[
 
 /** The keys for a take and an alarm come first, and the key that leads to all the others is never dropped. */
 function hintLine(model: ConsoleModel, width: number): Line {
-  const taken = new Set<string>();
-  const usable = model.bindings.filter((binding) => {
-    const [key = ''] = binding.keys;
-    return !model.whyNot(binding) && !taken.has(key) && taken.add(key);
-  });
+  const usable = model.bindings.filter(
+    (binding) => !model.whyNot(binding) && model.bindingOf(binding.keys[0]!) === binding,
+  );
   const hints = usable
     .sort((a, b) => Number(b.urgent ?? false) - Number(a.urgent ?? false))
     .flatMap(({ keys, hint, hintKeys }): Line[] => {

@@ -189,12 +189,15 @@ export function paintHeader(model: ConsoleModel, size: Size): Line[] {
 
 /** Paints the header with a frame of its own, which is solid and joins the block of the digits. */
 export function paintRecordingHeader(model: ConsoleModel, { width, height }: Size): Line[] {
-  const side: TextSpan = ['██', RECORDING_FRAME];
+  const side: Line = [
+    ['█', RECORDING_FRAME],
+    [' ', RECORDING_DIGITS],
+  ];
   const rows = paintHeader(model, { width: width - 4, height: height - 2 }).map((line): Line => [
-    side,
+    ...side,
     ...line,
     ' '.repeat(Math.max(0, width - 4 - widthOf(line))),
-    side,
+    ...side.toReversed(),
   ]);
   const fields = paintStudy(model, width - 6);
   const title: Line = fields.length > 0 ? [['▄', RECORDING_FRAME], ' ', ...fields, ' '] : [];

@@ -1,11 +1,15 @@
-import type { Command } from '../../engine/control/commands.js';
+import type { Answers, Command } from '../../engine/control/commands.js';
 import { messageOf } from '../../support/errors.js';
 import type { TakeSummary } from '../../take/list.js';
 import { Cursor } from '../cursor.js';
 import type { ConsoleModel } from '../model.js';
+import { checkWord, remarksOn } from '../panels/takes.js';
 
-function wordsOf({ name, notes, rating, fields = {} }: TakeSummary): string {
-  return [name, rating, ...Object.values(fields), ...notes].join(' ');
+const READING = 'Reading the takes…';
+
+function wordsOf(take: TakeSummary): string {
+  const { name, notes, rating, fields = {} } = take;
+  return [name, rating, checkWord(take), ...remarksOn(take), ...Object.values(fields), ...notes].join(' ');
 }
 
 /** Keeps the list of the Takes screen up to date, so that a key finds the take that the operator sees. */
@@ -14,9 +18,12 @@ export class TakeList {
   /** The newest take comes first. */
   takes: readonly TakeSummary[] = [];
   /** Until the list has been read, it shows this in place of takes that may no longer be the newest. */
-  notice: string | undefined = 'Reading the takes…';
+  notice: string | undefined = READING;
+  /** It lists the false takes. */
+  aside = false;
   private listedFor = '';
-  private reads = 0;
+  /** A list is shown unless a later one is, or it was asked for before the operator came. */
+  private readonly reads = { asked: 0, outdated: 0 };
   /** A take that is closing gets its rating only when it has closed, and shows it meanwhile. */
   private readonly ratings = new Map<string, { readonly rating: TakeSummary['rating'] }>();
 
@@ -29,24 +36,35 @@ export class TakeList {
   }
 
   forget(): void {
-    this.notice = 'Reading the takes…';
+    this.notice = READING;
     this.listedFor = '';
-    this.reads++;
+    this.reads.outdated = this.reads.asked;
+  }
+
+  showAside(aside: boolean): void {
+    if (aside !== this.aside) [this.aside, this.takes] = [aside, []];
+    this.forget();
   }
 
   /** Reads the list again if a snapshot says that it has changed. */
   follow(model: ConsoleModel): void {
-    const { take, lastTake } = model.snapshot;
-    const now = [take?.name, lastTake?.name, lastTake?.state].join();
-    if (now === this.listedFor) return;
+    const { take, lastTake, takesRevision } = model.snapshot;
+    const now = [take?.name, lastTake?.name, lastTake?.state, takesRevision].join();
+    // A change that the operator did not cause holds up no key, which then acts on the list that still shows.
+    const isAwaited = model.keys.isHeld || this.notice !== undefined;
+    const isBusy = this.reads.asked > this.reads.outdated;
+    if (now === this.listedFor || (isBusy && !model.keys.isHeld)) return;
     this.listedFor = now;
     const reading = this.read(model);
-    // A change that the operator did not cause holds up no key, which then acts on the list that still shows.
-    if (model.keys.isHeld || this.notice !== undefined) model.keys.holdFor(reading);
+    if (isAwaited) model.keys.holdFor(reading);
   }
 
-  async change(model: ConsoleModel, command: Command, done: string): Promise<void> {
-    await model.send(command, () => done);
+  async change<Given extends Command>(
+    model: ConsoleModel,
+    command: Given,
+    done: (answer: Answers[Given['type']]) => string,
+  ): Promise<void> {
+    await model.send(command, done);
     await this.read(model);
   }
 
@@ -56,7 +74,7 @@ export class TakeList {
     await this.change(
       model,
       { type: 'rate', take, rating },
-      `${take} is ${rating ? `rated ${rating}` : 'not rated'}.`,
+      () => `${take} is ${rating ? `rated ${rating}` : 'not rated'}.`,
     );
     if (this.ratings.get(take) === given) this.ratings.delete(take);
     model.changed();
@@ -68,13 +86,15 @@ export class TakeList {
   }
 
   private async read(model: ConsoleModel): Promise<void> {
-    const serial = ++this.reads;
-    try {
-      const takes = await model.api.request({ type: 'takes' });
-      if (serial === this.reads) this.show(takes.toReversed());
-    } catch (error) {
-      if (serial === this.reads) this.notice = messageOf(error);
-    }
+    const { reads } = this;
+    const serial = ++reads.asked;
+    const answer = await model.api
+      .request({ type: 'takes', aside: this.aside || undefined })
+      .catch(messageOf);
+    if (serial <= reads.outdated) return;
+    reads.outdated = serial;
+    if (typeof answer === 'string') this.notice = answer;
+    else this.show(answer.toReversed());
     model.changed();
   }
 

@@ -1,45 +1,18 @@
-import { fieldsText } from '../../take/fields.js';
-import type { TakeSummary } from '../../take/list.js';
-import { bytesText, clockText } from '../../support/quantities.js';
 import { plural } from '../../support/text.js';
-import { Panel } from '../components/panel.js';
+import { checkingText } from '../../take/check.js';
+import type { TakeSummary } from '../../take/list.js';
+import { Panel, PANEL_FRAME } from '../components/panel.js';
+import { Cursor } from '../cursor.js';
 import { ON_ONE_PC, type Binding, type ConsoleModel, type Screen } from '../model.js';
 import { bodyHeight } from '../panels/header.js';
-import { column, DIM, PLAIN, SELECTED, WARNING, type Line, type Size } from '../text.js';
+import { takeDetails, TakeTable } from '../panels/takes.js';
+import { BOLD, DIM, type Line, type Size } from '../text.js';
 import { ClapCheck } from './clap.js';
 import { cannotCorrect, correctFields } from './fields.js';
 import { TakeList } from './take-list.js';
 
 const PLAY_KEY = '4';
-const FACTS_WIDTH = 42;
-
-const nameWidth = (width: number): number => Math.min(40, width - FACTS_WIDTH - 3);
-
-function heading(width: number): Line {
-  return [[`  ${column('take', nameWidth(width))} start        length    rated`, DIM]];
-}
-
-function row(take: TakeSummary, chosen: boolean, width: number): Line {
-  const { name, startTimecode, duration, rating, state, faults, shortInputs = [] } = take;
-  const flaw = shortInputs.length > 0 ? 'short' : faults.length > 0 ? plural(faults.length, 'fault') : '';
-  const remark = state === 'complete' ? flaw : state;
-  const facts = `${column(startTimecode ?? 'unstamped', 12)} ${clockText(duration)}  ${column(rating ?? '', 5)} ${remark}`;
-  const text = `${chosen ? '►' : ' '} ${column(name, nameWidth(width))} ${facts}`;
-  return [[column(text, width), chosen ? SELECTED : remark ? WARNING : PLAIN]];
-}
-
-function details(take: TakeSummary | undefined, { width }: Size): Line[] {
-  if (!take) return [];
-  const facts = [take.inputs.join(', '), bytesText(take.bytes), plural(take.marks, 'mark'), take.folder].join(
-    '  ',
-  );
-  return [
-    ...(take.fields ? [[column(fieldsText(take.fields), width)]] : []),
-    [[column(facts, width), DIM]],
-    ...[...(take.short ?? []), ...take.faults].map((fault): Line => [[column(`▲ ${fault}`, width), WARNING]]),
-    ...take.notes.map((note): Line => [column(`Note: ${note}`, width)]),
-  ];
-}
+const MOST_DETAIL_ROWS = 12;
 
 function cannotPlay({ isWholeRig, snapshot: { state } }: ConsoleModel): string | false {
   if (isWholeRig) return ON_ONE_PC;
@@ -55,17 +28,65 @@ function play(model: ConsoleModel, { name }: TakeSummary): void {
   });
 }
 
+/** Shows all lines of a take, where the panel under the list has no room for them. */
+function detailsOverlay(name: string, linesAt: (width: number) => Line[]): Screen {
+  const cursor = new Cursor(true);
+  return {
+    key: '',
+    title: name,
+    bindings: [
+      ...cursor.moves,
+      { keys: ['esc', 'i', 'q'], help: 'Go back', hint: 'back', run: (model) => (model.overlay = undefined) },
+    ],
+    layout: () => (
+      <Panel
+        title={name}
+        paint={({ width, height }) => cursor.visible(linesAt(width), height).map(([line]) => line)}
+      />
+    ),
+  };
+}
+
 export function takesScreen(): Screen {
   const list = new TakeList();
   const { cursor } = list;
   const clap = new ClapCheck();
   const chosen = (): TakeSummary | undefined => list.chosen;
-  const noTake = (): string | false => !chosen() && (list.notice ?? 'There is no take.');
+  const noneChosen = (): string | false => !chosen() && (list.notice ?? 'There is no take.');
+  const noTake = (): string | false =>
+    noneChosen() || (list.aside && 'It is a false take. Bring it back first, with u.');
+  const linesOf = (model: ConsoleModel, take: TakeSummary | undefined, width: number): Line[] =>
+    take
+      ? [...clap.linesFor(take, width), ...takeDetails(take, width, !list.aside && !model.options.readOnly)]
+      : [];
 
   /** The panel grows to hold a clap's table, and leaves the list a few rows. */
   const detailsHeight = (model: ConsoleModel): number => {
     const wanted = Math.min(clap.linesFor(chosen(), model.size.width).length + 3, bodyHeight(model) - 4);
-    return Math.max(3, wanted, Math.floor(bodyHeight(model) / 3));
+    return Math.max(
+      3,
+      wanted,
+      Math.min(Math.ceil(bodyHeight(model) / 2), MOST_DETAIL_ROWS + PANEL_FRAME.height),
+    );
+  };
+  const detailsTitle = (model: ConsoleModel): Line => {
+    const lines = linesOf(model, chosen(), model.size.width - PANEL_FRAME.width);
+    const more = lines.length - (detailsHeight(model) - PANEL_FRAME.height);
+    return [
+      [chosen()?.name ?? 'Take', BOLD],
+      more > 0 ? [`  i shows ${plural(more, 'more line')}`, DIM] : '',
+    ];
+  };
+  const paintList = ({ width, height }: Size): Line[] => {
+    const empty = list.aside
+      ? 'No false takes. Press f for the others.'
+      : 'No takes yet. Press r to record one.';
+    if (list.notice !== undefined || list.takes.length === 0) return [[[list.notice ?? empty, DIM]]];
+    const table = new TakeTable(list.takes, width);
+    return [
+      table.heading,
+      ...cursor.visible(list.shown, height - 1).map(([take, on]) => table.row(take, on)),
+    ];
   };
 
   const action = (
@@ -103,11 +124,13 @@ export function takesScreen(): Screen {
         ...action(['n'], 'Add a note to it', 'note', (model, { name }) =>
           model.ask(
             `Note on ${name}`,
-            (text) => text && list.change(model, { type: 'note', take: name, text }, `Noted in ${name}.`),
+            (text) =>
+              text && list.change(model, { type: 'note', take: name, text }, () => `Noted in ${name}.`),
             { history: 'Note' },
           ),
         ),
         asks: true,
+        exclusive: true,
       },
       {
         ...action(['F'], "Correct its study's fields", 'correct', (model, take) =>
@@ -119,10 +142,59 @@ export function takesScreen(): Screen {
       action(['x'], 'Move it aside as a false take, after y', 'false take', (model, { name }) =>
         model.confirm(`Move ${name} aside?`, () =>
           model.keys.holdFor(
-            list.change(model, { type: 'setAside', take: name }, `${name} is now in false-takes.`),
+            list.change(
+              model,
+              { type: 'setAside', take: name },
+              () => `${name} is now among the false takes, under f.`,
+            ),
           ),
         ),
       ),
+      {
+        keys: ['f'],
+        help: 'List the false takes, or the others again',
+        hint: () => (list.aside ? 'other takes' : list.takes.length === 0 && 'false takes'),
+        run(model) {
+          list.showAside(!list.aside);
+          list.follow(model);
+        },
+      },
+      {
+        ...action(['u'], 'Bring a false take back', 'bring back', (model, { name }) =>
+          model.keys.holdFor(
+            list.change(model, { type: 'restore', take: name }, ({ take }) =>
+              take === name
+                ? `${name} is back.`
+                : `${name} is back as ${take}, since its name has been taken.`,
+            ),
+          ),
+        ),
+        unavailable: () => (list.aside ? noneChosen() : 'Press f for the false takes.'),
+      },
+      {
+        ...action(
+          ['v', 'V'],
+          'Check it again, or all that are unchecked or changed',
+          'check',
+          (model, { name }, key) =>
+            list.change(
+              model,
+              { type: 'check', ...(key === 'v' ? { take: name } : { all: true }) },
+              ({ takes }) => checkingText(takes),
+            ),
+        ),
+        hint: undefined,
+      },
+      {
+        keys: ['i'],
+        help: 'Show all that is known of it',
+        unavailable: noneChosen,
+        run(model) {
+          const { name } = chosen()!;
+          const take = (): TakeSummary | undefined => list.takes.find((one) => one.name === name);
+          model.overlay = detailsOverlay(name, (width) => linesOf(model, take(), width));
+        },
+      },
       {
         keys: ['C'],
         help: 'Measure its clap: how late each input is, and the offset to set',
@@ -133,25 +205,18 @@ export function takesScreen(): Screen {
       ...cursor.bindings,
     ],
     shape: (model) => String(detailsHeight(model)),
-    enter: () => list.forget(),
+    enter: () => list.showAside(false),
     refresh: (model) => list.follow(model),
     layout: (model) => (
       <>
         <Panel
-          title={() => `${plural(list.takes.length, 'take')}${cursor.note}`}
-          paint={({ width, height }) =>
-            list.notice !== undefined || list.takes.length === 0
-              ? [[[list.notice ?? 'No takes yet. Press r to record one.', DIM]]]
-              : [
-                  heading(width),
-                  ...cursor.visible(list.shown, height - 1).map(([take, on]) => row(take, on, width)),
-                ]
-          }
+          title={() => plural(list.takes.length, list.aside ? 'false take' : 'take') + cursor.note}
+          paint={paintList}
         />
         <Panel
-          title={() => chosen()?.name ?? 'Take'}
+          title={() => detailsTitle(model)}
           height={detailsHeight(model)}
-          paint={(size) => [...clap.linesFor(chosen(), size.width), ...details(chosen(), size)]}
+          paint={({ width }) => linesOf(model, chosen(), width)}
         />
       </>
     ),

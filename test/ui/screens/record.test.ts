@@ -110,7 +110,7 @@ test('the clock is red, and a solid block, only while recording', async () => {
   const styleOf = async (changes) => {
     const { model, screen } = await mount(fakeApi(changes));
     const [[[, style]]] = paintHeader(model, { width: 76, height: 3 });
-    return [style.colour, style.inverse, /▄{80}\n(██.{76}██\n){3}▀{80}/.test(screen())];
+    return [style.colour, style.inverse, /▄{80}\n(█.{78}█\n){3}▀{80}/.test(screen())];
   };
   expect(await styleOf({})).toEqual([undefined, undefined, false]);
   expect(await styleOf({ state: 'armed' })).toEqual(['yellow', undefined, false]);

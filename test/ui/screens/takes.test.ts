@@ -1,6 +1,7 @@
-import { existsSync, mkdirSync } from 'node:fs';
+import { appendFileSync, existsSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { checkTake } from '../../../dist/jobs/verify/check.js';
 import { shortfallOf } from '../../../dist/take/coverage.js';
 import { manifestOf, SIM_DESK, simulateEngine } from '../../support/engine.js';
 import { writeQuartet } from '../../support/motion-files.js';
@@ -65,6 +66,15 @@ test('Takes lists, rates, notes, plays and sets aside', async () => {
   await press('y');
   await sees('No takes yet');
   expect(existsSync(folder)).toBe(false);
+
+  await press('f');
+  await sees('1 false take', '► lab-001', 'u bring back');
+  await press('n');
+  await sees('Bring it back first');
+  await press(ESC, 'u');
+  await sees('lab-001 is back.', 'No false takes');
+  await press('f');
+  await sees(/► lab-001 .* good/);
 });
 
 test('the header and Takes say which input of a take is short', async () => {
@@ -104,4 +114,56 @@ test('Takes measures a clap, but never beside a take', async () => {
   await sees('gave way to a take');
   await press('C');
   await sees('Stop it first');
+});
+
+test('Takes shows a check as it ends, says when it no longer holds, and makes it again', async () => {
+  const engine = await simulateEngine(SIM_DESK, { options: { checker: checkTake } });
+  const { press, sees } = await mount(engine, { screen: '5' });
+  const folder = await engine.record({ duration: 0.2 });
+  await sees(/► lab-001 .* intact/, 'Intact. No clipping. No silent track.', 'Inputs: desk 100%');
+  appendFileSync(join(folder, 'desk.wav'), 'x');
+  await press('1', '5');
+  expect(await sees(/► lab-001 .* changed/, 'Press v')).not.toMatch(/Intact|100%/);
+  await press('v');
+  await sees(/► lab-001 .* DAMAGED/, '▲ desk.wav: it has', 'lab-001: The take is damaged', 'a acknowledge');
+});
+
+test("all that a check found shows at 80×24 with the take's fields, and filters match both", async () => {
+  const findings = {
+    ...{ damage: [], warnings: [], tracks: 4, markers: 69 },
+    inputs: [
+      { name: 'desk', held: 59.99, owed: 60 },
+      { name: 'emg', held: 59.9, owed: 60, isShort: true },
+    ],
+    clipped: [{ input: 'desk', track: 'Cello', samples: 12, seconds: 41 }],
+    silent: [{ input: 'desk', track: 'Viola' }],
+    missingMarkers: [
+      { label: 'VA_BowTip', missing: 0.123 },
+      { label: 'V1_Scroll', missing: 0.001 },
+    ],
+  };
+  const facts = { state: 'complete', duration: 60, bytes: 0, marks: 0, inputs: [], faults: [], notes: [] };
+  const api = fakeApi();
+  api.answers.takes = [
+    {
+      ...{ ...facts, name: 'one', fields: { piece: 'Haydn' }, notes: ['first', 'second', 'third'] },
+      check: { state: 'intact', copies: [], findings },
+    },
+    { ...facts, name: 'two', fields: { piece: 'Haydn' } },
+  ];
+  const { press, sees } = await mount(api, { screen: '5' });
+  await sees(/► two .* unchecked/);
+  await press('/haydn clip\r');
+  const screen = await sees(
+    /► one .* intact +silent clip/,
+    'Inputs: desk 100%, emg 99%',
+    'Clipped: Cello (12 samples, from 00:00:41)',
+    'Silent: Viola',
+    'Markers missing: VA_BowTip 12%, V1_Scroll <1%',
+    'piece Haydn',
+    'i shows 3 more lines',
+  );
+  expect(screen).not.toContain('two');
+  await press('i');
+  await sees('Note: third');
 });

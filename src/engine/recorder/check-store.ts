@@ -1,0 +1,67 @@
+/** The results of checks are kept outside the takes. So a take is not written to, and a copy of it inherits no result. */
+import { createHash } from 'node:crypto';
+import { dirname, join } from 'node:path';
+import { z } from 'zod';
+import { makeFolders, replaceText, type Disk } from '../../devices/storage/disk.js';
+import { stateFileOf } from '../../devices/storage/state-folder.js';
+import { Volume } from '../../devices/storage/volume.js';
+import { findingsSchema } from '../../take/check.js';
+import { allFilesOf, type Manifest } from '../../take/manifest.js';
+import type { Platform } from '../../take/platform.js';
+
+const STATE_WAIT_SECONDS = 2;
+
+/** `created` tells the take from an earlier one of its name. */
+const storedSchema = z.object({
+  created: z.string(),
+  fingerprint: z.string(),
+  checked: z.string(),
+  findings: findingsSchema,
+});
+
+export type StoredCheck = z.infer<typeof storedSchema>;
+
+/** Sums up take.json, less what the operator may add to it, and the size and modification time of each file. */
+export async function fingerprintOf(folder: string, take: Manifest, disk: Disk): Promise<string> {
+  const said = { rating: undefined, marks: undefined, fields: undefined, corrected: undefined };
+  const hash = createHash('sha256').update(JSON.stringify({ ...take, ...said }));
+  // One call at a time leaves the disk's other to a take that is being recorded.
+  for (const { path } of allFilesOf(take)) {
+    const facts = await disk.facts(join(folder, path)).catch(() => undefined);
+    hash.update(JSON.stringify([facts?.size, facts?.modified]));
+  }
+  return hash.digest('hex');
+}
+
+export class CheckStore {
+  private readonly known = new Map<string, StoredCheck | undefined>();
+  /** A home folder may be on a server that hangs. */
+  private readonly volume: Volume;
+
+  constructor({ time, disk }: Platform) {
+    this.volume = new Volume(dirname(stateFileOf('checks', '')), time, disk);
+  }
+
+  async read(folder: string): Promise<StoredCheck | undefined> {
+    const { known, volume } = this;
+    if (known.has(folder) || volume.isStalled) return known.get(folder);
+    const reading = volume.disk
+      .readText(stateFileOf('checks', folder))
+      .then((text) => storedSchema.parse(JSON.parse(text)))
+      .catch(() => undefined)
+      .then((check) => known.set(folder, known.get(folder) ?? check));
+    await volume.unlessStalled(STATE_WAIT_SECONDS, reading);
+    return known.get(folder);
+  }
+
+  /** The result holds until the engine quits, even if this rejects. */
+  async write(folder: string, check: StoredCheck): Promise<void> {
+    const { volume } = this;
+    this.known.set(folder, check);
+    if (volume.isStalled) return;
+    const writing = makeFolders(volume.root, volume.disk).then(() =>
+      replaceText(stateFileOf('checks', folder), `${JSON.stringify({ folder, ...check })}\n`, volume.disk),
+    );
+    await volume.unlessStalled(STATE_WAIT_SECONDS, writing);
+  }
+}
