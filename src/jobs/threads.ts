@@ -1,6 +1,6 @@
 /** Runs the work on each of many takes on a thread of its own, so that all cores are used and a crash costs one take. */
 import { availableParallelism } from 'node:os';
-import { parentPort, receiveMessageOnPort, Worker, workerData } from 'node:worker_threads';
+import { parentPort, receiveMessageOnPort, Worker } from 'node:worker_threads';
 import { SiempreError } from '../support/errors.js';
 import { refusalOf, type Refusal } from '../support/refusal.js';
 import type { ProgressOptions } from './progress.js';
@@ -8,48 +8,61 @@ import type { ProgressOptions } from './progress.js';
 type News = { readonly share: number } | { readonly result: unknown } | { readonly refusal: Refusal };
 
 const LEAST_SHARE_TOLD = 0.005;
+const STOP = 'stop';
 
-/** `script` calls `serveThread`. This settles only when the thread has ended, and so has cleaned up. */
-export function onThread<Result>(
-  script: URL,
-  task: unknown,
-  { signal, onProgress }: ProgressOptions,
-): Promise<Result> {
-  return new Promise((resolve, reject) => {
-    const worker = new Worker(script, { workerData: task, execArgv: [] });
-    const stop = (): void => worker.postMessage('stop');
-    let last: News = { refusal: refusalOf(new Error('A thread ended without a result.')) };
-    signal?.addEventListener('abort', stop);
-    if (signal?.aborted) stop();
-    worker
-      .on('message', (news: News) => ('share' in news ? onProgress?.(news.share) : (last = news)))
-      .on('error', (error) => (last = { refusal: refusalOf(error) }))
-      .on('exit', () => {
-        signal?.removeEventListener('abort', stop);
-        if ('refusal' in last) reject(new SiempreError(last.refusal.problem, last.refusal.remedy));
-        else if ('result' in last) resolve(last.result as Result);
-      });
-  });
+/** Starting a thread takes as long as a short take does, so one that ended its task well waits here for another. */
+const idle = new Map<Worker, string>();
+
+function threadFor(script: URL): Worker {
+  const [waiting] = [...idle].find(([, href]) => href === script.href) ?? [];
+  return waiting && idle.delete(waiting) ? waiting : new Worker(script, { execArgv: [] });
 }
 
-/** Does the task of the thread that calls it. Work that never waits learns of a stop when it tells its progress. */
-export async function serveThread(
+/** `script` calls `serveThread`. This settles only when the work has ended, and so has cleaned up. */
+export async function onThread<Result>(
+  script: URL,
+  task: object,
+  { signal, onProgress }: ProgressOptions,
+): Promise<Result> {
+  const worker = threadFor(script);
+  const stop = (): void => worker.postMessage(STOP);
+  const last = await new Promise<Exclude<News, { share: number }>>((resolve) => {
+    const crashed = (error: unknown): void => resolve({ refusal: refusalOf(error) });
+    worker
+      .removeAllListeners('error')
+      .on('message', (news: News) => ('share' in news ? onProgress?.(news.share) : resolve(news)))
+      .on('error', (error) => (idle.delete(worker) ? undefined : crashed(error)))
+      .ref();
+    worker.postMessage(task);
+    signal?.addEventListener('abort', stop);
+    if (signal?.aborted) stop();
+  });
+  signal?.removeEventListener('abort', stop);
+  worker.removeAllListeners('message').unref();
+  if ('result' in last && !signal?.aborted) idle.set(worker, script.href);
+  else await worker.terminate();
+  if ('refusal' in last) throw new SiempreError(last.refusal.problem, last.refusal.remedy);
+  return last.result as Result;
+}
+
+/** Does each task that the calling thread is sent. Work that never waits learns of a stop when it tells its progress. */
+export function serveThread(
   work: (task: never, options: Required<ProgressOptions>) => Promise<unknown>,
-): Promise<void> {
+): void {
   const port = parentPort!;
   const stop = new AbortController();
-  let told = 0;
-  const onProgress = (share: number): void => {
-    if (receiveMessageOnPort(port)) stop.abort();
-    if (Math.abs(share - told) >= LEAST_SHARE_TOLD) port.postMessage({ share: (told = share) });
-  };
-  port.on('message', () => stop.abort());
-  const news: News = await work(workerData as never, { signal: stop.signal, onProgress }).then(
-    (result) => ({ result }),
-    (error: unknown) => ({ refusal: refusalOf(error) }),
-  );
-  port.postMessage(news);
-  process.exit();
+  port.on('message', (task: unknown) => {
+    if (task === STOP) return stop.abort();
+    let told = 0;
+    const onProgress = (share: number): void => {
+      if (receiveMessageOnPort(port)) stop.abort();
+      if (Math.abs(share - told) >= LEAST_SHARE_TOLD) port.postMessage({ share: (told = share) });
+    };
+    work(task as never, { signal: stop.signal, onProgress }).then(
+      (result) => port.postMessage({ result }),
+      (error: unknown) => port.postMessage({ refusal: refusalOf(error) }),
+    );
+  });
 }
 
 export interface BatchOptions extends ProgressOptions {

@@ -1,4 +1,4 @@
 import { serveThread } from '../threads.js';
 import { gather } from './gather.js';
 
-await serveThread(gather);
+serveThread(gather);

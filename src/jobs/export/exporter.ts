@@ -13,6 +13,9 @@ import type { TakeOutcome } from './export-take.js';
 import { describeFile, OwnFiles, unmergedWarnings } from './own-files.js';
 import { isCurrent, isWhole } from './status.js';
 
+/** A file is named by where it was to go, and not by the hidden folder in which it was being made. */
+const STAGED = /\/\.(aligning|reviewing)-[\w-]+/g;
+
 export interface ExportOptions extends Choice, BatchOptions {
   readonly out: string;
   /** Each take also gets a review. */
@@ -80,7 +83,9 @@ export class Exporter {
         if (!signal?.aborted)
           this.fail(
             performance,
-            messageOf(error).replaceAll(staging, () => folder),
+            messageOf(error)
+              .replaceAll(staging, () => folder)
+              .replace(STAGED, ''),
           );
       }
     });

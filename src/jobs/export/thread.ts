@@ -1,4 +1,4 @@
 import { serveThread } from '../threads.js';
 import { exportTake } from './export-take.js';
 
-await serveThread(exportTake);
+serveThread(exportTake);

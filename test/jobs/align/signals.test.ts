@@ -156,3 +156,28 @@ test("a C3D file's bodies, analog channels and events come along", async () => {
       expect(worst(force.map((value, at) => value - tone(20)(TEN + 1 + at / 1000)))).toBeLessThan(1e-4);
   }
 });
+
+test('a file of analog channels alone is described by its samples, and so passes verify', async () => {
+  const [path, out] = [join(scratch(), 'force.c3d'), scratch()];
+  const layout = {
+    rate: 10,
+    units: 'mm',
+    markers: [],
+    bodies: [],
+    channels: [{ name: 'Force', unit: 'N', rate: 500 }],
+  };
+  const sink = new FileSink(path);
+  const writer = new C3dWriter(sink, { layout, timecode: { rate: DEFAULT_RATE, start: TEN, speed: 1 } });
+  for (let index = 0; index < 20; index++)
+    writer.write({
+      ...emptyFrame(layout),
+      analog: [new Float64Array(50).fill(3)],
+      number: index + 1,
+      seconds: index / 10,
+    });
+  writer.finish();
+  sink.close();
+  await align([path], { out });
+  const [file] = JSON.parse(readFileSync(join(out, 'take.json'), 'utf8')).files;
+  expect([file.rate, file.length, (await verifyTake(out)).damage]).toEqual([500, 1000, []]);
+});

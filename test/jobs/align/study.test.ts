@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { readingFile } from '../../../dist/devices/files.js';
@@ -66,5 +67,16 @@ test('where PCs differ on a field, the latest correction holds, and without one 
   expect(warnings).toEqual([
     'The field piece is "Haydn" on a and "Mozart" on b. It is given as "Mozart".',
     'The field group is "1" on a and "2" on b. It is given as "1 | 2".',
+  ]);
+});
+
+test('signals.xdf has a marker for each end of a span, in order of time', async () => {
+  const out = scratch();
+  const marks = [mark('solo', 0.2, { duration: 0.5 }), mark('cough', 0.4)];
+  await align([await studyTake(scratch(), 0, { marks })], { out, xdf: true });
+  expect(readFileSync(join(out, 'signals.xdf'), 'latin1').match(/solo( end)?|cough/g)).toEqual([
+    'solo',
+    'cough',
+    'solo end',
   ]);
 });

@@ -4,9 +4,10 @@ import { emptyFrame, type MotionFrame } from '../../../motion/model.js';
 import { inUnits, millimetresPer } from '../../../motion/units.js';
 import { counterAtOwnTime, openMotionPart } from '../../../take/streams/motion.js';
 import { pathOf, type Track, type TrackPart } from '../../../take/track.js';
-import { EvenFrames } from '../../output/target.js';
+import { channelGroups, EvenFrames } from '../../output/target.js';
 import { timeStampOfFile, tsvTarget } from '../../output/to-tsv.js';
 import { AlignedFrames } from '../aligned-frames.js';
+import { Grid } from '../grid.js';
 import type { Job } from '../job.js';
 import type { AlignedStream } from '../output-plan.js';
 import type { FrameFeed } from '../part-frames.js';
@@ -55,9 +56,20 @@ function timeStampOfTrack(track: Track): string {
 export const alignedMotion: AlignedStream = {
   rate: (own, { rate = own }) => rate,
   openFrames,
-  write(plan, outputs, job) {
+  async write(plan, outputs, job) {
     const settings = { plain: job.options.plain, timeStamp: timeStampOfTrack(plan.placed.track) };
     const reader = new AlignedFrames({ ...plan, rate: job.options.rate }, openFrames, job);
-    return writeFrames(reader, () => tsvTarget(reader, plan.path, outputs, settings), plan, outputs, job);
+    const written = await writeFrames(
+      reader,
+      () => tsvTarget(reader, plan.path, outputs, settings),
+      plan,
+      outputs,
+      job,
+    );
+    const { markers, bodies, channels } = reader.layout;
+    if (markers.length + bodies.length > 0 || channels.length === 0) return written;
+    // A file of channels alone has a row for each of their samples, and not for each frame.
+    const grid = new Grid(plan.placed.pieces, plan.span, channelGroups(reader.layout)[0]!.rate);
+    return { grid, empty: Math.round(((written.empty ?? 0) * grid.length) / written.grid.length) };
   },
 };
