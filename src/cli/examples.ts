@@ -47,7 +47,8 @@ export const EXAMPLES: Readonly<Record<string, readonly string[]>> = {
   ltc: ['siempre ltc decode camera.mov', 'siempre help ltc encode'],
   'ltc decode': ['siempre ltc decode recorder.wav --channel 2'],
   'ltc encode': ['siempre ltc encode ltc.wav --start 10:00:00:00 --fps 25 --duration 600'],
-  sim: ['siempre sim qtm'],
+  sim: ['siempre sim lab', 'siempre sim qtm'],
+  'sim lab': ['siempre sim lab rehearsal'],
   'sim qtm': ['siempre sim qtm dance.c3d --start 10:00:00:00'],
   completion: [
     "echo 'source <(siempre completion bash)' >> ~/.bashrc",

@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { join, parse } from 'node:path';
 import { Option, type Command } from 'commander';
@@ -7,8 +7,9 @@ import type { Protocol } from '../devices/input/protocol.js';
 import { NATS_PORT, parseRigUrl } from '../devices/nats/url.js';
 import { PROTOCOLS } from '../devices/protocols.js';
 import { draftInputs, draftSession } from '../jobs/setup/draft.js';
-import { OPERATOR, rigFiles } from '../rig/server-config.js';
-import { asUsage, SiempreError, UsageError } from '../support/errors.js';
+import { refuseIfThere, rigSectionFor, writeRig } from '../jobs/setup/rig-folder.js';
+import { OPERATOR } from '../rig/server-config.js';
+import { asUsage, UsageError } from '../support/errors.js';
 import { nameFault } from '../support/file-name.js';
 import { quoted } from '../support/text.js';
 import { print, printJson, printTable, tell } from './output.js';
@@ -38,11 +39,6 @@ export function register(program: Command): void {
     );
 }
 
-function refuseIfThere(path: string): void {
-  if (existsSync(path))
-    throw new SiempreError(`${path} exists, and is left as it is.`, 'Name another, or remove it first.');
-}
-
 async function initSession(path: string, { json, ...flags }: Flags): Promise<void> {
   refuseIfThere(path);
   tell('Looking for devices, and listening for LTC…');
@@ -69,30 +65,17 @@ function initRig(folder: string, names: string, { listen, json }: Flags): void {
       );
   }
   const { server } = asUsage(() => parseRigUrl(`nats://${listen}`));
-  const { config, credentials } = rigFiles(pcs, server);
-  const files = new Map([
-    [join(folder, 'nats-server.conf'), config],
-    ...[...credentials].map(
-      ([name, secret]) =>
-        [join(folder, `${name}.credentials`), `${JSON.stringify(secret, null, 2)}\n`] as const,
-    ),
-  ]);
-  for (const path of files.keys()) refuseIfThere(path);
-  onFile('write', folder, () => mkdirSync(folder, { recursive: true, mode: 0o700 }));
-  for (const [path, text] of files)
-    onFile('write', path, () => writeFileSync(path, text, { flag: 'wx', mode: 0o600 }));
-
+  const files = writeRig(folder, pcs, server);
   const url = `nats://${server.replace(/^0\.0\.0\.0/, hostname())}`;
-  if (json) return printJson({ url, files: [...files.keys()] });
+  if (json) return printJson({ url, files });
   for (const line of [
     `Start the server:   nats-server -c ${join(folder, 'nats-server.conf')}`,
     `Open the console:   siempre rig ${url} --credentials ${join(folder, `${OPERATOR}.credentials`)}`,
-    `Copy each PC its own file from ${folder}, and add to its session:`,
-    '',
-    '[rig]',
-    `url = "${url}"`,
-    'credentials = "NAME.credentials"',
-    `pcs = ${JSON.stringify(pcs).replaceAll('","', '", "')}`,
+    ...pcs.flatMap((pc) => [
+      '',
+      `# On ${pc}, put ${join(folder, `${pc}.credentials`)} beside its session file, and add to that:`,
+      ...rigSectionFor(url, `${pc}.credentials`, pcs),
+    ]),
   ])
     print(line);
 }

@@ -14,6 +14,7 @@ import { parseTimecodeSeconds } from '../timecode/timecode.js';
 import { motionOptions, withMotionFlags, type MotionFlags } from './motion-options.js';
 import { integerFrom } from './options.js';
 import { tell } from './output.js';
+import { registerLab } from './sim-lab.js';
 
 interface Flags extends MotionFlags {
   readonly host: string;
@@ -73,9 +74,9 @@ async function simulateQtm(path: string | undefined, flags: Flags): Promise<void
 }
 
 export function register(program: Command): void {
-  const qtm = program
-    .command('sim')
-    .description('simulate a device, to rehearse without it')
+  const sim = program.command('sim').description('simulate a device or a lab, to rehearse without it');
+  registerLab(sim);
+  const qtm = sim
     .command('qtm')
     .description('serve a motion file as QTM does, over TCP and OSC')
     .argument('[FILE]', 'TSV or C3D; without one, the simulated quartet on the time of day')
