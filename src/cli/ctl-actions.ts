@@ -103,7 +103,7 @@ export function commandFor(action: Action, texts: readonly string[], flags: CtlF
     case 'restore':
       return { type: 'restore', take };
     case 'takes':
-      return { type: 'takes', aside };
+      return { type: 'takes', aside, checks: true };
     case 'check':
       return { type: 'check', take, all };
     case 'plan':

@@ -21,7 +21,7 @@ export async function commandRig(rig: Rig, command: Command, { strict }: CtlFlag
     const pcs = rig.pcs();
     return { json: pcs, print: () => printPcs(pcs) };
   }
-  if (command.type === 'takes') return answerResult(command, await takesOfRig(rig, command.aside));
+  if (command.type === 'takes') return answerResult(command, await takesOfRig(rig, command));
   if (command.type === 'plan')
     return answerResult(command, await rig.call(requireStudy(rig.study).keepers[0], command));
   if (command.type === 'set') {

@@ -194,10 +194,10 @@ export class Rig {
   }
 
   /** Fetches the takes of each PC that answers. */
-  async takes(aside?: boolean): Promise<Map<string, Answers['takes']>> {
+  async takes(query: Omit<CommandOf<'takes'>, 'type'> = {}): Promise<Map<string, Answers['takes']>> {
     const names = [...this.client.roster.present(this.time.now()).keys()].sort();
     const lists = await Promise.all(
-      names.map((pc) => this.call(pc, { type: 'takes', aside }).catch(() => undefined)),
+      names.map((pc) => this.call(pc, { ...query, type: 'takes' }).catch(() => undefined)),
     );
     return new Map(names.flatMap((pc, index) => (lists[index] ? [[pc, lists[index]] as const] : [])));
   }

@@ -49,7 +49,7 @@ export class RigRouter implements Link {
       case 'snapshot':
         return this.snapshot(command);
       case 'takes':
-        return takesOfRig(rig, command.aside);
+        return takesOfRig(rig, command);
       case 'check':
         return { takes: confirmed(await checkOnAll(rig, command)).takes };
       case 'restore':

@@ -6,6 +6,7 @@ import { mostOftenMissing, worstState, type CheckFindings, type TakeCheck } from
 import type { TakeSummary } from '../take/list.js';
 import type { Rig, RigOutcome } from './rig.js';
 
+type TakesQuery = Omit<CommandOf<'takes'>, 'type'>;
 type PcTake = TakeSummary & { readonly pc: string };
 
 export function onPc(pc: string, texts: readonly string[] = []): string[] {
@@ -63,16 +64,16 @@ function joined(parts: readonly PcTake[]): TakeSummary & { pc: undefined } {
 }
 
 /** Gives the parts of each of the rig's takes, with the oldest take first. */
-async function partsOfTakes(rig: Rig, aside?: boolean): Promise<PcTake[][]> {
+async function partsOfTakes(rig: Rig, query: TakesQuery): Promise<PcTake[][]> {
   const takes = new Map<string, PcTake[]>();
-  for (const [pc, list] of await rig.takes(aside))
+  for (const [pc, list] of await rig.takes(query))
     for (const take of list)
       if (take.rigId !== null) takes.set(take.rigId, [...(takes.get(take.rigId) ?? []), { ...take, pc }]);
   return [...takes.values()].sort(([a], [b]) => (a!.created ?? '').localeCompare(b!.created ?? ''));
 }
 
 async function partsOf(rig: Rig, name: string | undefined, aside?: boolean): Promise<PcTake[]> {
-  const found = (await partsOfTakes(rig, aside)).findLast(
+  const found = (await partsOfTakes(rig, { aside })).findLast(
     ([first]) => name === undefined || first!.rigName === name,
   );
   if (found) return found;
@@ -83,8 +84,8 @@ async function partsOf(rig: Rig, name: string | undefined, aside?: boolean): Pro
 }
 
 /** Makes one row for each of the rig's takes, with the PCs as its inputs. */
-export async function takesOfRig(rig: Rig, aside?: boolean): Promise<TakeSummary[]> {
-  return (await partsOfTakes(rig, aside)).map(joined);
+export async function takesOfRig(rig: Rig, query: TakesQuery): Promise<TakeSummary[]> {
+  return (await partsOfTakes(rig, query)).map(joined);
 }
 
 export async function restoreOnAll(rig: Rig, name: string | undefined): Promise<RigOutcome> {

@@ -2,7 +2,7 @@ import { basename, join } from 'node:path';
 import { fileError } from '../devices/files.js';
 import { messageOf } from '../support/errors.js';
 import type { TakeCheck } from './check.js';
-import { bytesOf, manifestOn, unknownFileWarnings, type Manifest } from './manifest.js';
+import { bytesOf, MANIFEST, manifestOn, unknownFileWarnings, type Manifest } from './manifest.js';
 import { systemPlatform } from './platform.js';
 import { tracksOf } from './recorded-tracks.js';
 import { isBeingRecorded } from './recover.js';
@@ -34,7 +34,7 @@ export interface TakeSummary {
   readonly short?: readonly string[];
   readonly shortInputs?: readonly string[];
   readonly warnings?: readonly string[];
-  /** Only an engine's list has this. */
+  /** An engine gives this when asked. */
   readonly check?: TakeCheck;
 }
 
@@ -89,8 +89,15 @@ function unreadable(folder: string, error: unknown): TakeSummary {
   };
 }
 
-/** Lists the takes directly inside a folder, the oldest first. */
-export async function listTakes(root: string, platform = systemPlatform): Promise<TakeSummary[]> {
+/** This holds the summaries of finished takes by their folders, each with the state of the take.json that it is of. */
+export type SummaryCache = Map<string, { readonly version: string; readonly summary: TakeSummary }>;
+
+/** Lists the takes directly inside a folder, the oldest first. With a `cache`, only those that have changed are read. */
+export async function listTakes(
+  root: string,
+  platform = systemPlatform,
+  cache?: SummaryCache,
+): Promise<TakeSummary[]> {
   const { disk } = platform;
   const names = await disk
     .list(root)
@@ -100,12 +107,22 @@ export async function listTakes(root: string, platform = systemPlatform): Promis
     .filter((name) => !name.startsWith('.'))
     .sort()
     .map((name) => join(root, name))) {
+    const version = cache && (await disk.facts(join(folder, MANIFEST)).then(JSON.stringify, () => undefined));
+    const known = cache?.get(folder);
+    if (known && known.version === version) {
+      takes.push(Promise.resolve(known.summary));
+      continue;
+    }
     const reading = manifestOn(disk, folder);
     // The manifests are read one by one, but takes that need watching are all watched at once.
     if ((await reading.catch(() => null)) === undefined) continue;
     takes.push(
       reading
-        .then((take) => summarise(folder, take!, platform))
+        .then(async (take) => {
+          const summary = await summarise(folder, take!, platform);
+          if (version !== undefined && take!.state !== 'recording') cache?.set(folder, { version, summary });
+          return summary;
+        })
         .catch((error: unknown) => unreadable(folder, error)),
     );
   }

@@ -13,7 +13,9 @@ const WHEN_IDLE = { timeout: 80_000 };
 test('an engine checks its take in another process, and ctl lists, sets aside and restores it', async () => {
   const { record, send } = await serve(SIM_DESK);
   await record({ duration: 0.3 });
-  await expect.poll(async () => (await send('takes'))[0].check.state, WHEN_IDLE).toBe('intact');
+  await expect
+    .poll(async () => (await send('takes', { checks: true }))[0].check.state, WHEN_IDLE)
+    .toBe('intact');
   expect((await command(['ctl', 'takes'])).stdout).toMatch(/lab-001 +complete .* intact +desk 100%/);
   await command(['ctl', 'aside']);
   expect(await commandJson(['ctl', 'takes', '--aside'])).toMatchObject([{ name: 'lab-001' }]);

@@ -68,8 +68,8 @@ export const commandSchema = z.discriminatedUnion('type', [
   command('setAside', { take: word.optional() }),
   /** Brings back the named false take, or else the latest. */
   command('restore', { take: word.optional() }),
-  /** With `aside`, it lists the false takes. */
-  command('takes', { aside: z.boolean().optional() }),
+  /** With `aside`, it lists the false takes. With `checks` it looks at every file, and gives each take its `check`. */
+  command('takes', { aside: z.boolean().optional(), checks: z.boolean().optional() }),
   /** Starts to check the named take, or else the latest. With `all`, it is every take that is unchecked or has changed. */
   command('check', { take: word.optional(), all: z.boolean().optional() }),
   command('acknowledge', {}),

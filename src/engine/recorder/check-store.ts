@@ -21,12 +21,30 @@ const storedSchema = z.object({
 
 export type StoredCheck = z.infer<typeof storedSchema>;
 
-/** Sums up take.json, less what the operator may add to it, and the size and modification time of each file. */
-export async function fingerprintOf(folder: string, take: Manifest, disk: Disk): Promise<string> {
+/** This is all of take.json that a check depends on. */
+export interface Contents {
+  readonly digest: string;
+  readonly paths: readonly string[];
+}
+
+/** What the operator may add to a take is left out. */
+export function contentsOf(take: Manifest): Contents {
   const said = { rating: undefined, marks: undefined, fields: undefined, corrected: undefined };
-  const hash = createHash('sha256').update(JSON.stringify({ ...take, ...said }));
+  const digest = createHash('sha256')
+    .update(JSON.stringify({ ...take, ...said }))
+    .digest('hex');
+  return { digest, paths: allFilesOf(take).map(({ path }) => path) };
+}
+
+/** Sums up take.json, and the size and modification time of each file. */
+export async function fingerprintOf(
+  folder: string,
+  { digest, paths }: Contents,
+  disk: Disk,
+): Promise<string> {
+  const hash = createHash('sha256').update(digest);
   // One call at a time leaves the disk's other to a take that is being recorded.
-  for (const { path } of allFilesOf(take)) {
+  for (const path of paths) {
     const facts = await disk.facts(join(folder, path)).catch(() => undefined);
     hash.update(JSON.stringify([facts?.size, facts?.modified]));
   }

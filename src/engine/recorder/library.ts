@@ -5,7 +5,7 @@ import { makeFolders, replaceText, type Disk } from '../../devices/storage/disk.
 import { Volume } from '../../devices/storage/volume.js';
 import { messageOf, SiempreError } from '../../support/errors.js';
 import { quoted } from '../../support/text.js';
-import { listTakes, type TakeSummary } from '../../take/list.js';
+import { listTakes, type SummaryCache, type TakeSummary } from '../../take/list.js';
 import { MANIFEST, manifestOn, manifestText, type Manifest } from '../../take/manifest.js';
 import { checkTakeName, freeName, nextTakeName } from '../../take/names.js';
 import type { Platform } from '../../take/platform.js';
@@ -28,12 +28,25 @@ async function move(from: string, to: string, disk: Disk): Promise<string> {
   return to;
 }
 
+/** Gives each take once, from the first list that has it whole, or else from the first that has it. */
+export function bestCopies(lists: readonly (readonly TakeSummary[] | undefined)[]): TakeSummary[] {
+  const byName = new Map<string, TakeSummary>();
+  for (const take of lists.flatMap((list) => list ?? [])) {
+    const first = byName.get(take.name);
+    if (!first || (first.state !== 'complete' && take.state === 'complete' && take.created === first.created))
+      byName.set(take.name, take);
+  }
+  return [...byName.values()];
+}
+
 /** Makes each change in both the takes folder and its mirror. */
 export class TakeLibrary {
   readonly volumes: readonly Volume[];
   /** This rises whenever a take is changed, moved or checked. */
   revision = 0;
   private readonly known = new Set<string>([ASIDE]);
+  /** Reading hundreds of takes again and again would hold up the writes of the one that is being recorded. */
+  private readonly summaries: SummaryCache = new Map();
   private readonly edits = new Map<Volume, Promise<unknown>>();
 
   constructor(
@@ -45,26 +58,19 @@ export class TakeLibrary {
     this.volumes = roots.map((root) => new Volume(root, platform.time, platform.disk));
   }
 
-  /** Lists each take once, from the first folder that has it whole, or else from the first that has it. */
   async list(aside = false): Promise<TakeSummary[]> {
-    const lists = await Promise.all(
-      this.answering.map((volume) =>
-        volume.unlessStalled(
-          DISK_WAIT_SECONDS,
-          listTakes(aside ? join(volume.root, ASIDE) : volume.root, this.platformOf(volume)).catch(() => []),
-        ),
-      ),
-    );
-    const byName = new Map<string, TakeSummary>();
-    for (const take of lists.flatMap((list) => list ?? [])) {
-      const first = byName.get(take.name);
-      if (
-        !first ||
-        (first.state !== 'complete' && take.state === 'complete' && take.created === first.created)
-      )
-        byName.set(take.name, take);
-    }
-    return [...byName.values()];
+    return bestCopies(await this.listEach(aside));
+  }
+
+  /** Gives a list for each disk, or undefined for one that does not answer. */
+  listEach(aside: boolean): Promise<(TakeSummary[] | undefined)[]> {
+    const list = async (volume: Volume): Promise<TakeSummary[] | undefined> => {
+      if (volume.isStalled) return undefined;
+      const folder = aside ? join(volume.root, ASIDE) : volume.root;
+      const listing = listTakes(folder, this.platformOf(volume), this.summaries).catch(() => []);
+      return volume.unlessStalled(DISK_WAIT_SECONDS, listing);
+    };
+    return Promise.all(this.volumes.map(list));
   }
 
   /** Gives a name that no take has had, not even a false one. One that a rig has `agreed` needs no look at the disk. */
@@ -210,9 +216,9 @@ export class TakeLibrary {
       if (!take) return null;
       if (await isBeingRecorded(folder, take, platform))
         throw new SiempreError(`${name} is still being recorded.`, 'Stop it first.');
-      return change(folder, take, platform).catch((error: unknown) =>
-        Promise.reject(fileError(error, 'write', folder)),
-      );
+      return change(folder, take, platform)
+        .catch((error: unknown) => Promise.reject(fileError(error, 'write', folder)))
+        .finally(() => this.summaries.delete(folder));
     };
     const changes = this.volumes.map((volume) => {
       const done = Promise.allSettled([this.edits.get(volume)])

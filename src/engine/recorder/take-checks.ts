@@ -15,9 +15,9 @@ import { manifestOn } from '../../take/manifest.js';
 import type { Platform } from '../../take/platform.js';
 import type { Answers, CommandOf } from '../control/commands.js';
 import type { Journal } from '../journal.js';
-import { CheckStore, fingerprintOf, type StoredCheck } from './check-store.js';
+import { CheckStore, contentsOf, fingerprintOf, type Contents, type StoredCheck } from './check-store.js';
 import { diskName } from './disk-space.js';
-import { ASIDE, type TakeLibrary } from './library.js';
+import { bestCopies, type TakeLibrary } from './library.js';
 import type { Recorder } from './recorder.js';
 import type { RunningTake } from './running-take.js';
 
@@ -45,6 +45,8 @@ export class TakeChecks {
   private readonly store: CheckStore;
   /** A copy stays here until its result is stored. */
   private waiting: (Copy & { readonly stop: AbortController })[] = [];
+  /** The library keeps a summary for as long as its take.json stays the same. */
+  private readonly contents = new WeakMap<TakeSummary, Contents>();
   private isWorking = false;
   private isClosed = false;
 
@@ -59,34 +61,39 @@ export class TakeChecks {
     });
   }
 
-  async list({ aside = false }: Pick<CommandOf<'takes'>, 'aside'>): Promise<TakeSummary[]> {
-    const takes: TakeSummary[] = [];
-    for (const take of await this.parts.library.list(aside))
-      takes.push({ ...take, check: this.summary(take, await this.copiesOf(take, aside)) });
-    return takes;
+  async list({ aside = false, checks }: Omit<CommandOf<'takes'>, 'type'>): Promise<TakeSummary[]> {
+    const { library } = this.parts;
+    const lists = await library.listEach(aside);
+    const silent = library.volumes[lists.indexOf(undefined)];
+    if (silent && lists.every((list) => !list?.length))
+      throw new SiempreError(
+        `${silent.root} does not answer, so its takes are not known.`,
+        'Check the disk.',
+      );
+    if (!checks) return bestCopies(lists);
+    return (await this.withCopies(lists)).map(({ take, copies }) => ({
+      ...take,
+      check: this.summary(take, copies),
+    }));
   }
 
   async check({ take: name, all }: CommandOf<'check'>): Promise<Answers['check']> {
     if (!this.checker) throw new SiempreError('This engine checks no takes.', 'Run "siempre verify".');
     const { library } = this.parts;
-    const chosen = all
-      ? (await this.list({})).filter(
-          ({ state, check }) =>
-            !['recording', 'unfinished', 'unreadable'].includes(state) &&
-            check?.copies.some((copy) => copy.state === 'unchecked' || copy.state === 'changed'),
-        )
-      : [await library.find(name)];
-    for (const take of chosen.toReversed()) {
-      if (take.state === 'recording')
-        throw new SiempreError(`${take.name} is not closed yet.`, 'It is checked when it is.');
-      if (take.state === 'unreadable')
-        throw new SiempreError(
-          `${take.name} has no take.json that can be read.`,
-          'Restore that from a copy.',
-        );
-      for (const copy of await this.copiesOf(take, false)) this.add(copy, !all);
-    }
-    return { takes: chosen.map((take) => take.name) };
+    const one = all ? undefined : await library.find(name);
+    if (one?.state === 'recording')
+      throw new SiempreError(`${one.name} is not closed yet.`, 'It is checked when it is.');
+    if (one?.state === 'unreadable')
+      throw new SiempreError(`${one.name} has no take.json that can be read.`, 'Restore that from a copy.');
+    const isMeant = (take: TakeSummary): boolean =>
+      one ? take.name === one.name : !['recording', 'unfinished', 'unreadable'].includes(take.state);
+    const lists = (await library.listEach(false)).map((list) => list?.filter(isMeant));
+    const isDue = ({ state, volume }: CopyCheck): boolean =>
+      !volume.isStalled && (!all || state === 'unchecked' || state === 'changed');
+    const chosen = (await this.withCopies(lists)).filter(({ copies }) => copies.some(isDue));
+    for (const copy of chosen.toReversed().flatMap(({ copies }) => copies.filter(isDue)))
+      this.add(copy, !all);
+    return { takes: chosen.map(({ take }) => take.name) };
   }
 
   /** A take that has been moved would seem to have lost its files. */
@@ -149,7 +156,12 @@ export class TakeChecks {
     const { volume, path } = copy;
     const look = async (): Promise<Pick<StoredCheck, 'created' | 'fingerprint'> | undefined> => {
       const take = await manifestOn(volume.disk, path);
-      return take && { created: take.created, fingerprint: await fingerprintOf(path, take, volume.disk) };
+      return (
+        take && {
+          created: take.created,
+          fingerprint: await fingerprintOf(path, contentsOf(take), volume.disk),
+        }
+      );
     };
     const before = await look();
     if (!before || signal.aborted) return;
@@ -196,28 +208,49 @@ export class TakeChecks {
     return diskName(this.parts.library.volumes.indexOf(volume));
   }
 
-  private async copiesOf({ name, created }: TakeSummary, aside: boolean): Promise<CopyCheck[]> {
-    const copies = this.parts.library.volumes.map(async (volume): Promise<CopyCheck[]> => {
-      const copy = { volume, path: join(volume.root, aside ? ASIDE : '', name) };
-      const found = volume.isStalled
-        ? undefined
-        : await volume.unlessStalled(DISK_WAIT_SECONDS, this.checkOf(copy, created));
-      return found ?? [{ ...copy, state: 'unchecked' }];
-    });
-    return (await Promise.all(copies)).flat();
+  /** Gives each take with what is known of its copies. A disk that does not answer may have one too. */
+  private async withCopies(
+    lists: readonly (readonly TakeSummary[] | undefined)[],
+  ): Promise<{ take: TakeSummary; copies: CopyCheck[] }[]> {
+    const { volumes } = this.parts.library;
+    // A copy whose take.json cannot be read has only its name.
+    const keyOf = ({ name, created }: TakeSummary): string => `${name}/${created ?? ''}`;
+    const look = async (volume: Volume, list: readonly TakeSummary[]): Promise<Map<string, CopyCheck>> => {
+      const found = new Map<string, CopyCheck>();
+      for (const take of list)
+        found.set(keyOf(take), { volume, path: take.folder, ...(await this.stateOf(take, volume)) });
+      return found;
+    };
+    const onDisks = await Promise.all(
+      volumes.map(
+        async (volume, at) => lists[at] && volume.unlessStalled(DISK_WAIT_SECONDS, look(volume, lists[at])),
+      ),
+    );
+    return bestCopies(lists).map((take) => ({
+      take,
+      copies: volumes.flatMap((volume, at): CopyCheck | [] =>
+        onDisks[at]
+          ? (onDisks[at].get(keyOf(take)) ?? onDisks[at].get(keyOf({ ...take, created: null })) ?? [])
+          : { volume, path: join(volume.root, take.name), state: 'unchecked' },
+      ),
+    }));
   }
 
-  /** Gives nothing where the disk has no copy of that take. */
-  private async checkOf(copy: Copy, created: string | null): Promise<CopyCheck[]> {
-    const { volume, path } = copy;
-    const take = await manifestOn(volume.disk, path).catch(() => null);
-    if (take === undefined || (take && take.created !== created)) return [];
-    if (this.isWaiting(path)) return [{ ...copy, state: 'checking' }];
-    const stored = await this.store.read(path);
-    if (!stored || (take && stored.created !== created)) return [{ ...copy, state: 'unchecked' }];
-    if (!take || stored.fingerprint !== (await fingerprintOf(path, take, volume.disk)))
-      return [{ ...copy, state: 'changed' }];
-    return [{ ...copy, state: stored.findings.damage.length > 0 ? 'damaged' : 'intact', stored }];
+  private async stateOf(take: TakeSummary, { disk }: Volume): Promise<Pick<CopyCheck, 'state' | 'stored'>> {
+    const { folder, created } = take;
+    if (this.isWaiting(folder)) return { state: 'checking' };
+    const stored = await this.store.read(folder);
+    if (!stored || (created ?? stored.created) !== stored.created) return { state: 'unchecked' };
+    const contents =
+      this.contents.get(take) ??
+      (await manifestOn(disk, folder).then(
+        (manifest) => manifest && contentsOf(manifest),
+        () => undefined,
+      ));
+    if (contents) this.contents.set(take, contents);
+    if (!contents || stored.fingerprint !== (await fingerprintOf(folder, contents, disk)))
+      return { state: 'changed' };
+    return { state: stored.findings.damage.length > 0 ? 'damaged' : 'intact', stored };
   }
 
   /** The findings are those of the copy that is listed, with the other's damage. Its mirror need not have been checked. */

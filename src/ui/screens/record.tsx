@@ -60,7 +60,7 @@ export function recordScreen(): Screen {
       if (preview) previewAsked = performance.now();
       return {
         stage: has(model, 'motion')
-          ? { source: model.source, live: true, scene: hasPicture(model) }
+          ? { source: model.source, live: model.snapshot.player ? true : undefined, scene: hasPicture(model) }
           : undefined,
         preview,
       };

@@ -6,6 +6,10 @@ import type { ConsoleModel } from '../model.js';
 import { checkWord, remarksOn } from '../panels/takes.js';
 
 const READING = 'Reading the takes…';
+/** A list that keeps changing is left alone for this many times as long as reading it took, which leaves the disk to a take. */
+const REST = 4;
+const LONGEST_REST_MILLISECONDS = 5000;
+const FIRST_WRITE_SECONDS = 5;
 
 function wordsOf(take: TakeSummary): string {
   const { name, notes, rating, fields = {} } = take;
@@ -22,6 +26,7 @@ export class TakeList {
   /** It lists the false takes. */
   aside = false;
   private listedFor = '';
+  private restUntil = 0;
   /** A list is shown unless a later one is, or it was asked for before the operator came. */
   private readonly reads = { asked: 0, outdated: 0 };
   /** A take that is closing gets its rating only when it has closed, and shows it meanwhile. */
@@ -37,7 +42,7 @@ export class TakeList {
 
   forget(): void {
     this.notice = READING;
-    this.listedFor = '';
+    [this.listedFor, this.restUntil] = ['', 0];
     this.reads.outdated = this.reads.asked;
   }
 
@@ -48,11 +53,14 @@ export class TakeList {
 
   /** Reads the list again if a snapshot says that it has changed. */
   follow(model: ConsoleModel): void {
-    const { take, lastTake, takesRevision } = model.snapshot;
-    const now = [take?.name, lastTake?.name, lastTake?.state, takesRevision].join();
+    const { take, lastTake, takesRevision, preroll } = model.snapshot;
+    // A take begins before its take.json is on the disk, so for a while it is looked for with every snapshot.
+    const isDue = take && !this.aside && !this.takes.some(({ name }) => name === take.name);
+    const sought = isDue && Math.min(take.seconds, preroll + FIRST_WRITE_SECONDS);
+    const now = [take?.name, lastTake?.name, lastTake?.state, takesRevision, sought].join();
     // A change that the operator did not cause holds up no key, which then acts on the list that still shows.
-    const isAwaited = model.keys.isHeld || this.notice !== undefined;
-    const isBusy = this.reads.asked > this.reads.outdated;
+    const isAwaited = this.notice === undefined ? model.keys.isHeld : this.notice === READING;
+    const isBusy = this.reads.asked > this.reads.outdated || performance.now() < this.restUntil;
     if (now === this.listedFor || (isBusy && !model.keys.isHeld)) return;
     this.listedFor = now;
     const reading = this.read(model);
@@ -87,13 +95,17 @@ export class TakeList {
 
   private async read(model: ConsoleModel): Promise<void> {
     const { reads } = this;
-    const serial = ++reads.asked;
+    const [serial, began] = [++reads.asked, performance.now()];
+    // An engine that counts no revisions is an earlier version, which knows of no checks.
+    const checks = model.snapshot.takesRevision === undefined ? undefined : true;
     const answer = await model.api
-      .request({ type: 'takes', aside: this.aside || undefined })
+      .request({ type: 'takes', aside: this.aside || undefined, checks })
       .catch(messageOf);
     if (serial <= reads.outdated) return;
     reads.outdated = serial;
-    if (typeof answer === 'string') this.notice = answer;
+    this.restUntil =
+      performance.now() + Math.min(LONGEST_REST_MILLISECONDS, REST * (performance.now() - began));
+    if (typeof answer === 'string') [this.notice, this.listedFor] = [answer, ''];
     else this.show(answer.toReversed());
     model.changed();
   }
@@ -102,7 +114,7 @@ export class TakeList {
   private show(takes: readonly TakeSummary[]): void {
     const { cursor } = this;
     const isNew = !this.takes.some(({ name }) => name === takes[0]?.name);
-    if (isNew && this.notice !== undefined) [cursor.index, cursor.filter] = [0, ''];
+    if (isNew && this.notice === READING) [cursor.index, cursor.filter] = [0, ''];
     const name = cursor.index > 0 ? cursor.chosen(this.matching)?.name : undefined;
     [this.takes, this.notice] = [takes, undefined];
     const index = this.matching.findIndex((take) => take.name === name);

@@ -2,15 +2,17 @@ import { appendFileSync, cpSync, mkdirSync, readdirSync, writeFileSync } from 'n
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { checkTake } from '../../../dist/jobs/verify/check.js';
+import { instantDisk, simulatedPlatform } from '../../standins/platform.js';
 import { command } from '../../support/cli.js';
 import { alarmOf, manifestOf, SIM_DESK, simulateEngine } from '../../support/engine.js';
 import { scratch } from '../../support/scratch.js';
+import { editTake } from '../../support/takes.js';
 
 const MIRRORED = `mirror = "copy"\n${SIM_DESK}`;
 
 async function checking(toml = SIM_DESK, checker = checkTake, folder = scratch()) {
   const engine = await simulateEngine(toml, { folder, options: { checker } });
-  const checks = async () => (await engine.send('takes')).map(({ check }) => check);
+  const checks = async () => (await engine.send('takes', { checks: true })).map(({ check }) => check);
   const settled = async () => {
     await engine.time.poll(async () => (await checks()).every(({ state }) => state !== 'checking'));
     return checks();
@@ -105,6 +107,28 @@ describe('the check of a take', () => {
       'only until the engine quits',
     );
   });
+});
+
+test('a list reads only the takes that have changed, and is refused while the disk does not answer', async () => {
+  const read = [];
+  let hanging = Promise.resolve();
+  const disk = {
+    ...instantDisk,
+    readText: (path) => (read.push(path), instantDisk.readText(path)),
+    list: async (path) => (await hanging, instantDisk.list(path)),
+  };
+  const { record, send } = await simulateEngine(SIM_DESK, { platform: simulatedPlatform({ disk }) });
+  const [first, second] = [await record({ duration: 0.2 }), await record({ duration: 0.2 })];
+  await send('takes', { checks: true });
+  editTake(first, (take) => (take.rating = 'bad'));
+  read.length = 0;
+  expect(await send('takes', { checks: true })).toMatchObject([{ rating: 'bad' }, { folder: second }]);
+  expect(read).toEqual([join(first, 'take.json')]);
+
+  let answer;
+  hanging = new Promise((resolve) => (answer = resolve));
+  await expect(send('takes')).rejects.toThrow('does not answer, so its takes are not known');
+  answer();
 });
 
 describe('a false take', () => {

@@ -167,3 +167,13 @@ test("all that a check found shows at 80×24 with the take's fields, and filters
   await press('i');
   await sees('Note: third');
 });
+
+test('a take that has begun is listed once it is on the disk', async () => {
+  const api = fakeApi({ preroll: 0, take: { ...TAKE, seconds: 0.1 } });
+  const { sees } = await mount(api, { screen: '5' });
+  await sees('No takes yet');
+  const lists = { inputs: [], notes: [], faults: [] };
+  api.answers.takes = [{ name: TAKE.name, state: 'recording', duration: 0, bytes: 0, marks: 0, ...lists }];
+  api.snapshot.take = { ...TAKE, seconds: 0.2 };
+  await sees(/► lab-007 .* recording/);
+});
