@@ -1,12 +1,13 @@
 import type { Answers, Command } from '../engine/control/commands.js';
 import type { Snapshot, TakeStatus } from '../engine/control/snapshot.js';
 import { asUsage, UsageError } from '../support/errors.js';
+import { setText } from '../engine/control/study-view.js';
 import { bytesText, clockText, durationText } from '../support/quantities.js';
 import { plural } from '../support/text.js';
 import { checkingText } from '../take/check.js';
 import { checkTakeName } from '../take/names.js';
 import { NO_TIMECODE } from '../timecode/timecode.js';
-import { nextText, parsePairs, printPlan, setText } from './ctl-study.js';
+import { nextText, parsePairs, printPlan } from './ctl-study.js';
 import { printTakes } from './ctl-takes.js';
 import { tellOfEmptyInputs } from './empty-inputs.js';
 import { print, printTable } from './output.js';

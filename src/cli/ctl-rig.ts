@@ -2,6 +2,7 @@ import { setTimeout } from 'node:timers/promises';
 import { systemTime } from '../devices/time.js';
 import type { Command } from '../engine/control/commands.js';
 import type { TakeStatus } from '../engine/control/snapshot.js';
+import { setText } from '../engine/control/study-view.js';
 import { markAll, noteAll, setOnAll } from '../rig/annotations.js';
 import type { Rig, RigOutcome } from '../rig/rig.js';
 import type { Pc } from '../rig/roster.js';
@@ -10,7 +11,6 @@ import { checkOnAll, restoreOnAll, takesOfRig } from '../rig/takes.js';
 import { messageOf, SiempreError } from '../support/errors.js';
 import { durationText } from '../support/quantities.js';
 import { answerResult, type CtlFlags, type CtlResult } from './ctl-actions.js';
-import { setText } from './ctl-study.js';
 import { print, printTable, tell } from './output.js';
 
 /** Every PC has ended its take within this time after the timecode of a stop. */

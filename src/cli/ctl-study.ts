@@ -24,10 +24,6 @@ export function parsePairs(pairs: readonly string[]): Fields {
   );
 }
 
-export function setText({ take, fields }: Answers['set']): string {
-  return `${take ?? 'The next take'} has ${fieldsText(fields)}.`;
-}
-
 export function nextText({ next, plan }: StudyStatus): string {
   const place =
     plan && `${plan.row === null ? 'no row' : `row ${plan.row}`}; ${plan.done} of ${plan.rows} done`;

@@ -55,23 +55,29 @@ export async function noteAll(rig: Rig, { text, take, ago }: Without<'note'>): P
 }
 
 /** The PCs with a study get the values for later takes, and every PC gets a correction. */
-export async function setOnAll(
+export function setOnAll(rig: Rig, command: Without<'set'>): Promise<RigOutcome & Answers['set']> {
+  return rig.beforeNextTake(setNow(rig, command));
+}
+
+async function setNow(
   rig: Rig,
-  { fields: given, take }: Without<'set'>,
-): Promise<RigOutcome & Pick<Answers['set'], 'fields'>> {
+  { fields: given, take, isOfLatest }: Without<'set'>,
+): Promise<RigOutcome & Answers['set']> {
   const { next, keepers } = requireStudy(rig.study);
   const fields = checkFields(given, Object.keys(next));
+  const correct = async (identity: TakeIdentity): Promise<RigOutcome & Answers['set']> => ({
+    ...(await rig.send(identity, { kind: 'correct', fields }, null)),
+    fields,
+  });
+  if (typeof take === 'string') return correct(await rig.identify(take));
   const running = take === undefined && rig.running?.stopped === false ? rig.running : undefined;
-  const corrected = typeof take === 'string' ? await rig.identify(take) : running;
-  const outcome = corrected && (await rig.send(corrected, { kind: 'correct', fields }, null));
-  if (outcome && (!running || outcome.pcs.every(({ problem }) => problem !== null)))
-    return { ...outcome, fields };
-  const command = { type: 'set', fields, take: running ? undefined : null } as const;
+  const command = { type: 'set', fields, take: null, isOfLatest: running ? true : isOfLatest } as const;
   const [leader, ...others] = keepers;
-  const [answer] = await Promise.all([
+  // A correction waits seconds for an absent PC, and the next take may have begun by then.
+  const [corrected, answer] = await Promise.all([
+    running && correct(running),
     rig.call(leader, command),
     Promise.allSettled(others.map((pc) => rig.call(pc, command))),
   ]);
-  const pcs = [{ name: leader, problem: null, take: null }];
-  return { ...(outcome ?? { take: null, timecode: null, pcs }), fields: answer.fields };
+  return corrected ?? { timecode: null, pcs: [{ name: leader, problem: null, take: null }], ...answer };
 }

@@ -103,7 +103,7 @@ const SCHEMAS: Partial<Record<Command['type'], z.ZodType>> = {
   transport: player,
   solo: z.object({ solo }),
   mark: z.object({ label: text, timecode: maybeText, duration: number.optional() }),
-  set: z.object({ take: maybeText, fields: z.record(text, text) }),
+  set: z.object({ take: maybeText, fields: z.record(text, text), isOffPlan: flag.optional() }),
   plan: studySchema.extend({
     rows: z.array(z.object({ fields: fieldsSchema, take: maybeText, rejected: z.array(text) })),
   }),

@@ -15,24 +15,33 @@ type MarkOrder = RigOrderOf<'mark' | 'note' | 'end'>;
 
 /** A PC that has the rig's timecode finds an order's timecode within this much of where it should be. */
 export const NEAR_SECONDS = 3;
-const MAX_ENDS_REMEMBERED = 1000;
+const MAX_ORDERS_REMEMBERED = 1000;
 
 export class OrderAnnotator {
   private readonly ratedAt = new Map<string, number>();
   private readonly movedAt = new Map<string, number>();
   /** The end of a span may be heard before its start. These are keyed by the id of the start. */
   private readonly ends = new Map<string, RigOrderOf<'end'>>();
+  /** A correction may be heard before the start of its take, which brings the old values. */
+  private readonly corrections = new Map<string, RigOrderOf<'correct'>>();
 
   constructor(private readonly engine: EngineServices) {}
 
+  /** Gives a take that has just begun the corrections that came before it. */
+  catchUp({ rig, said }: RunningTake): void {
+    for (const { take, fields, issued } of this.corrections.values())
+      if (take === rig?.id) said.correct(fields, new Date(issued));
+  }
+
   async execute(order: Exclude<RigOrder, { kind: 'start' | 'stop' }>): Promise<void> {
-    const { recorder, library, study, api } = this.engine;
+    const { recorder, study, api } = this.engine;
     if (order.kind === 'rate') {
       if (order.issued < (this.ratedAt.get(order.take) ?? 0)) return;
       this.ratedAt.set(order.take, order.issued);
     }
     if (order.kind === 'end' && !this.ends.has(order.span))
-      remember(this.ends, order.span, order, MAX_ENDS_REMEMBERED);
+      remember(this.ends, order.span, order, MAX_ORDERS_REMEMBERED);
+    if (order.kind === 'correct') remember(this.corrections, order.id, order, MAX_ORDERS_REMEMBERED);
     const running = recorder.rigId === order.take ? recorder.take : undefined;
     if (recorder.rigId === order.take && recorder.state === 'armed')
       throw new SiempreError('The take has not begun.', 'Wait for its start.');
@@ -41,7 +50,7 @@ export class OrderAnnotator {
       return;
     }
     if (order.kind === 'aside' || order.kind === 'restore') return this.move(order, running);
-    for (const { name: take } of (await library.list()).filter(({ rigId }) => rigId === order.take)) {
+    for await (const take of this.partsOf(order.take, running)) {
       if (order.kind === 'rate') await api.request({ type: 'rate', take, rating: order.rating });
       else if (order.kind === 'correct') await study.correct(take, order.fields, new Date(order.issued));
       else if (take !== recorder.take?.name) await this.markFinished(take, order);
@@ -61,6 +70,13 @@ export class OrderAnnotator {
     for (const { name: take, rigId } of await library.list(isBack))
       if (rigId === order.take && !isOvertaken())
         await api.request({ type: isBack ? 'restore' : 'setAside', take });
+  }
+
+  /** Gives this PC's takes that belong to one of the rig's. The running one comes first, as no disk may show it yet. */
+  private async *partsOf(id: string, running: RunningTake | undefined): AsyncGenerator<string> {
+    if (running) yield running.name;
+    for (const { name, rigId } of await this.engine.library.list())
+      if (rigId === id && name !== running?.name) yield name;
   }
 
   private mark(take: RunningTake, order: MarkOrder): void {

@@ -135,6 +135,7 @@ export class OrderExecutor {
       { id, name, pcs, fields },
     );
     this.joined = id;
+    if (recorder.take) this.annotator.catchUp(recorder.take);
     if (!onTime) {
       const why = restarted
         ? 'was restarted'

@@ -41,7 +41,7 @@ const STOP_AHEAD_SECONDS = 0.5;
 /** This much of the shortest buffer is kept free for a message that comes late. */
 const LATE_MARGIN_SECONDS = 2;
 const ORDER_TIMEOUT_SECONDS = 5;
-const RATING_WAIT_SECONDS = 0.5;
+const STUDY_WAIT_SECONDS = 1;
 const CALL_TIMEOUT_SECONDS = 3;
 /** An order is repeated for this long to a PC that has not answered. */
 const ORDER_REPEAT_SECONDS = 24 * 3600;
@@ -51,7 +51,7 @@ export class Rig {
   readonly client: RigClient;
 
   private issued = 0;
-  private lastRating: Promise<unknown> = Promise.resolve();
+  private studyChanges: Promise<unknown> = Promise.resolve();
 
   /** Resolves once the PCs have had time to speak, and rejects if the server is not to be had. */
   static async connect(...how: ConstructorParameters<typeof Rig>): Promise<Rig> {
@@ -123,8 +123,7 @@ export class Rig {
       at === undefined ? now && labelAt(now.seconds - preroll, now.rate) : this.scheduled(at, -reach);
     const end =
       until === undefined ? undefined : this.scheduled(until, at === undefined ? 0 : this.secondsUntil(at));
-    // A take that has just been rated bad is the study's next.
-    if (this.study?.plan) await this.time.within(RATING_WAIT_SECONDS, this.lastRating);
+    if (this.study) await this.time.within(STUDY_WAIT_SECONDS, this.studyChanges);
     const { study } = this;
     const name =
       take === undefined
@@ -167,16 +166,22 @@ export class Rig {
   }
 
   rate(rating: CommandOf<'rate'>['rating'], take?: string): Promise<RigOutcome> {
-    const rated = this.identify(take).then((identity) => this.send(identity, { kind: 'rate', rating }, null));
-    this.lastRating = rated.catch(() => undefined);
-    return rated;
+    return this.beforeNextTake(
+      this.identify(take).then((identity) => this.send(identity, { kind: 'rate', rating }, null)),
+    );
   }
 
   async setAside(take?: string): Promise<RigOutcome> {
     const identity = await this.identify(take);
     if (identity.id === this.running?.id)
       throw new SiempreError(`${identity.name} is being recorded.`, 'Stop it first.');
-    return this.send(identity, { kind: 'aside' }, null);
+    return this.beforeNextTake(this.send(identity, { kind: 'aside' }, null));
+  }
+
+  /** A start waits a moment for this work, which may change what a study's next take is. */
+  beforeNextTake<Result>(work: Promise<Result>): Promise<Result> {
+    this.studyChanges = Promise.allSettled([this.studyChanges, work]).then(() => undefined);
+    return work;
   }
 
   /** Sends any command to one PC. */

@@ -20,9 +20,10 @@ export function nextTakeName(prefix: string, existing: Iterable<string>): string
   return `${prefix}-${String(highest + 1).padStart(3, '0')}`;
 }
 
-/** Gives the name itself if it is free, and otherwise `name-2`, `name-3` and so on. */
+/** Gives the name if it is free, and otherwise `name-2`, `name-3` and so on. On exFAT or SMB, `a` takes the name `A`. */
 export function freeName(name: string, existing: ReadonlySet<string>): string {
+  const taken = new Set([...existing].map((one) => one.toLowerCase()));
   let candidate = name;
-  for (let copy = 2; existing.has(candidate); copy++) candidate = `${name}-${copy}`;
+  for (let copy = 2; taken.has(candidate.toLowerCase()); copy++) candidate = `${name}-${copy}`;
   return candidate;
 }

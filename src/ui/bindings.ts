@@ -94,7 +94,10 @@ export const GLOBAL_BINDINGS: readonly Binding[] = [
     changes: true,
     unavailable: notRecording,
     run: (model) =>
-      model.send({ type: 'mark' }, ({ label, timecode }) => `${label}${timecode ? ` at ${timecode}` : ''}`),
+      model.send(
+        { type: 'mark', ago: model.keys.waited },
+        ({ label, timecode }) => `${label}${timecode ? ` at ${timecode}` : ''}`,
+      ),
   },
   {
     keys: ['n'],

@@ -18,6 +18,11 @@ export class KeyQueue {
     return this.holds.size > 0;
   }
 
+  /** The key that is acting has waited this many seconds. */
+  get waited(): number {
+    return (performance.now() - this.pressedAt) / 1000;
+  }
+
   push(key: string): void {
     this.waiting.push({ key, at: performance.now() });
     this.drain();

@@ -71,7 +71,7 @@ export const RIG_BINDINGS: readonly Binding[] = [
     urgent: true,
     changes: true,
     unavailable: whileIdle,
-    run: (model) => tell(model, 'is marked', markAll(rigOf(model), {})),
+    run: (model) => tell(model, 'is marked', markAll(rigOf(model), { ago: model.keys.waited })),
   },
   {
     keys: ['n'],

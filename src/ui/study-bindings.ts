@@ -3,7 +3,7 @@ import type { Answers, CommandOf } from '../engine/control/commands.js';
 import type { OpenSpan, TakeStatus } from '../engine/control/snapshot.js';
 import { markAll, openSpans } from '../rig/annotations.js';
 import type { Rig } from '../rig/rig.js';
-import { fieldsNamed } from '../take/fields.js';
+import { fieldsNamed, type Fields } from '../take/fields.js';
 import type { Binding, ConsoleModel } from './model.js';
 import { studyOf } from './panels/study.js';
 import { tell } from './rig-bindings.js';
@@ -51,23 +51,27 @@ function askLabel(model: ConsoleModel, prompt: string, span?: 'start'): void {
   const [take, pressed] = [runningTake(model)?.name, model.keys.pressedAt];
   const answer = (text: string): void => {
     const label = text === '' ? undefined : text.slice(0, LONGEST_LABEL);
-    void mark(model, { label, take, span, ago: (performance.now() - pressed) / 1000 });
+    const marking = mark(model, { label, take, span, ago: (performance.now() - pressed) / 1000 });
+    // The key that ends the span has to find it open.
+    if (span) model.keys.holdFor(marking);
   };
   model.ask(prompt, answer, { history: 'Mark' });
+}
+
+/** The take may have ended while its values were typed. They are still meant for it and for later ones. */
+function setFrom(model: ConsoleModel, take: string | undefined, fields: Fields): Promise<unknown> {
+  if (take === undefined) return setFields(model, { fields, take: null });
+  if (runningTake(model)?.name === take) return setFields(model, { fields });
+  const later = setFields(model, { fields, take: null, isOfLatest: true });
+  return Promise.all([later, setFields(model, { fields, take })]);
 }
 
 function editFields(model: ConsoleModel): void {
   const take = runningTake(model);
   const { next } = studyOf(model)!;
-  askFields(
-    model,
-    take ? 'This take' : 'Next take',
-    take ? fieldsNamed(Object.keys(next), take.fields) : next,
-    (fields) => {
-      // The take may have ended, or one may have begun, while the values were typed.
-      const meant = !take ? null : runningTake(model)?.name === take.name ? undefined : take.name;
-      model.keys.holdFor(setFields(model, { fields, take: meant }));
-    },
+  const shown = take ? fieldsNamed(Object.keys(next), take.fields) : next;
+  askFields(model, take ? 'This take' : 'Next take', shown, (fields) =>
+    model.keys.holdFor(setFrom(model, take?.name, fields)),
   );
 }
 
@@ -97,7 +101,7 @@ export const STUDY_BINDINGS: readonly Binding[] = [
     changes: true,
     unavailable: (model) =>
       notRecording(model) || (!latestSpan(model) && 'No span is open. Start one with (.'),
-    run: (model) => mark(model, { span: 'end', ago: (performance.now() - model.keys.pressedAt) / 1000 }),
+    run: (model) => mark(model, { span: 'end', ago: model.keys.waited }),
   },
   {
     keys: ['F'],

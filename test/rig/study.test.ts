@@ -11,15 +11,15 @@ import { createNetwork } from '../simulator/network.js';
 import { simulatedPlatform } from '../standins/platform.js';
 import { manifestOf, sessionFile } from '../support/engine.js';
 import { scratch } from '../support/scratch.js';
-import { PLAN, PLANNED, SLOW_SENSOR } from '../support/study.js';
+import { PLAN, PLANNED, SLOW_SENSOR, STUDY } from '../support/study.js';
 
 /** The study is on `main` alone. `hears` and `says` of a PC may change or drop its messages. */
-async function simulateRig() {
+async function simulateRig({ study = PLANNED, spare = '' } = {}) {
   const platform = simulatedPlatform();
   const { time } = platform;
   const connect = createNetwork(time)(time);
-  const start = async (name, study) => {
-    const pc = { folder: scratch(), hears: (value) => value, says: (value) => value };
+  const start = async (name, study, folder = scratch()) => {
+    const pc = { folder, hears: (value) => value, says: (value) => value };
     const filtered = (access, listener) => {
       const message = (subject, value) => pc.hears(value) && listener.message(subject, value);
       const link = connect(access, { ...listener, message });
@@ -32,9 +32,13 @@ async function simulateRig() {
     const session = loadSession(sessionFile(toml, { folder: pc.folder, name }));
     const engine = await Engine.start(session, {}, platform, prepareToJoin(session.rig, filtered));
     onTestFinished(() => time.until(engine.request({ type: 'quit' })));
-    return Object.assign(pc, { manifest: (take) => manifestOf(join(pc.folder, 'takes', take)) });
+    return Object.assign(pc, {
+      manifest: (take) => manifestOf(join(folder, 'takes', take)),
+      quit: () => time.until(engine.request({ type: 'quit' }).then(() => engine.closed)),
+      startAgain: () => start(name, study, folder),
+    });
   };
-  const [camera, main] = [await start('camera', ''), await start('main', PLANNED)];
+  const [camera, main] = [await start('camera', spare), await start('main', study)];
   const rig = new Rig({ server: 'simulated' }, time, connect);
   await time.poll(() => rig.pcs().filter(({ lock }) => lock === 'locked').length === 2);
   const stop = async () => {
@@ -68,8 +72,8 @@ test("one PC's plan names the takes of all, and follows the rig's ratings and co
 
   await time.until(setOnAll(rig, { fields: { piece: 'Mozart' } }));
   expect((await new RigRouter(rig).request({ type: 'snapshot' })).study).toMatchObject({
-    name: 'A_Mozart',
-    plan: { row: 2, done: 1 },
+    name: 'B_Mozart',
+    plan: { row: 4, done: 1 },
   });
 });
 
@@ -126,4 +130,48 @@ test('a correction from a console whose clock is behind is refused, and not drop
     expect.stringMatching(/main: .* later correction/),
   ]);
   expect(main.manifest('A_Haydn').fields.piece).toBe('Bach');
+});
+
+test('a start straight after a change of fields has the new ones', async () => {
+  const { time, rig } = await simulateRig({ study: STUDY });
+  const setting = setOnAll(rig, { fields: { group: 'B', piece: 'Bach' } });
+  expect((await time.until(Promise.all([setting, rig.record({})])))[1].take).toBe('B_Bach');
+});
+
+test('a PC that hears a correction before the start of its take still gets it', async () => {
+  const { time, rig, camera, stop } = await simulateRig();
+  camera.hears = (value) => !JSON.stringify(value).includes('Haydn');
+  await time.until(rig.record({}));
+  await time.until(setOnAll(rig, { fields: { piece: 'Bach' } }));
+  camera.hears = (value) => value;
+  await time.poll(() => rig.pcs().every(({ take }) => take));
+  await stop();
+  expect(camera.manifest('A_Haydn').fields.piece).toBe('Bach');
+});
+
+test('the PC with the study is missed when it quits, and keeps its values when it joins the take again', async () => {
+  const { time, rig, main, take, stop } = await simulateRig({ study: STUDY });
+  await time.until(setOnAll(rig, { fields: { group: 'A', piece: 'Bach' } }));
+  await take();
+  await time.until(rig.record({}));
+  await time.until(setOnAll(rig, { fields: { group: 'B' } }));
+  await main.quit();
+  await time.poll(() => rig.warnings().some((text) => text.includes('The PC with the study has gone')));
+  const again = await main.startAgain();
+  await time.poll(() => rig.pcs().filter(({ take }) => take).length === 2);
+  await stop();
+  expect([rig.study.next.group, again.manifest('A_Bach-2-2').fields.group]).toEqual(['B', 'B']);
+});
+
+test('a PC that leads again after it missed a value is not followed without a warning', async () => {
+  const { time, rig, camera } = await simulateRig({ study: STUDY, spare: STUDY });
+  await time.until(setOnAll(rig, { fields: { group: 'A', piece: 'Bach' } }));
+  await camera.quit();
+  await time.poll(() => rig.study.keepers.length === 1);
+  await time.until(setOnAll(rig, { fields: { group: 'B' } }));
+  await camera.startAgain();
+  await time.poll(() => rig.study.keepers.length === 2);
+  expect(rig.warnings()).toContain(
+    'The take would have group A, piece Bach, but main expects group B, piece Bach.',
+  );
 });

@@ -40,6 +40,7 @@ test('F asks for each field, and sends what was changed to the take that was mea
   await press(ENTER);
   expect(api.commands).toEqual([
     { type: 'set', fields: { piece: 'rs' }, take: null },
+    { type: 'set', fields: { group: 'A2' }, take: null, isOfLatest: true },
     { type: 'set', fields: { group: 'A2' }, take: 'lab-007' },
   ]);
 });
@@ -80,4 +81,12 @@ test('a label takes nothing from the instant of its mark', async () => {
   await sees(/\) end slow/);
   model.press(')');
   expect(api.commands.at(-1)).toMatchObject({ type: 'mark', span: 'end' });
+});
+
+test('a span that is ended before the console has seen it open still ends, at its key', async () => {
+  const api = fakeApi(RECORDING);
+  const { model } = await mount(api);
+  for (const key of ['(', 'x', 'enter', ')']) model.press(key);
+  api.snapshot.take = { ...TAKE, spans: [{ label: 'x' }] };
+  await expect.poll(() => api.commands.map(({ span }) => span)).toEqual(['start', 'end']);
 });

@@ -1,6 +1,6 @@
 /** The control API takes commands and gives snapshots. The worker, the control socket and the rig all carry it. */
 import { z } from 'zod';
-import { fieldsSchema, type Fields } from '../../take/fields.js';
+import { fieldsSchema } from '../../take/fields.js';
 import type { TakeSummary } from '../../take/list.js';
 import { THRESHOLD } from '../session/schema.js';
 import { playedQuery } from './played-view.js';
@@ -13,7 +13,7 @@ import {
   type TakeStatus,
 } from './snapshot.js';
 import { stageQuery } from './stage-view.js';
-import type { PlanRow, StudyStatus } from './study-view.js';
+import type { FieldsSet, PlanRow, StudyStatus } from './study-view.js';
 
 const word = z.string().max(200);
 const path = z.string().max(4096);
@@ -55,7 +55,12 @@ export const commandSchema = z.discriminatedUnion('type', [
     span: z.enum(['start', 'end']).optional(),
   }),
   /** Sets fields of the running take and of later ones; with `take` only of that one, and with null only of later ones. */
-  command('set', { fields: fieldsSchema, take: word.nullable().optional() }),
+  command('set', {
+    fields: fieldsSchema,
+    take: word.nullable().optional(),
+    /** The latest take has been corrected to these values, so later ones go on from them and do not repeat them. */
+    isOfLatest: z.boolean().optional(),
+  }),
   command('plan', {}),
   /** These three go to the named take, else to the running one, else to the last. */
   command('note', {
@@ -114,8 +119,7 @@ export interface Answers {
   autoRecord: null;
   /** The end of a span gives its `duration` in seconds. */
   mark: { readonly label: string; readonly timecode: string | null; readonly duration?: number | undefined };
-  /** `take` was corrected and now has `fields`. Where it is null, `fields` are those of the next take. */
-  set: { readonly take: string | null; readonly fields: Fields };
+  set: FieldsSet;
   plan: StudyStatus & { readonly rows: readonly PlanRow[] };
   note: { readonly take: string };
   rate: { readonly take: string };

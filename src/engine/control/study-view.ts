@@ -1,4 +1,4 @@
-import type { Fields } from '../../take/fields.js';
+import { fieldsText, type Fields } from '../../take/fields.js';
 
 /** Says what the next take of a study will be. */
 export interface StudyStatus {
@@ -25,4 +25,15 @@ export interface PlanRow {
   readonly take: string | null;
   /** A row that is not done lists the takes that were made for it and do not count. */
   readonly rejected: readonly string[];
+}
+
+/** `take` was corrected and now has `fields`. Where it is null, `fields` are those of the next take. */
+export interface FieldsSet {
+  readonly take: string | null;
+  readonly fields: Fields;
+  readonly isOffPlan?: boolean | undefined;
+}
+
+export function setText({ take, fields, isOffPlan }: FieldsSet): string {
+  return `${take ?? 'The next take'} has ${fieldsText(fields)}.${isOffPlan ? ' No row of the plan has that.' : ''}`;
 }

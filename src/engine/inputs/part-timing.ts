@@ -154,6 +154,10 @@ export class PartTiming {
     this.log.extend(this.clock.map, this.first + length);
   }
 
+  hasBegunBy(moment: Moment): boolean {
+    return this.counterAt(moment) >= this.first;
+  }
+
   mark(mark: LiveMark): void {
     const sample = this.counterAt(mark.moment) - this.first;
     const cue = { sample: sample === Infinity ? 0 : Math.max(0, sample), label: mark.label };

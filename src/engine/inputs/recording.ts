@@ -89,7 +89,10 @@ export class InputRecording {
   mark(mark: LiveMark, told: string): void {
     this.guarded(() => {
       if (this.parts.length === 0) this.earlyMarks.push((timing) => timing.mark(mark));
-      this.parts.at(-1)?.timing.mark(mark);
+      // Another part may have begun while the label was typed.
+      (this.parts.findLast(({ timing }) => timing.hasBegunBy(mark.moment)) ?? this.parts[0])?.timing.mark(
+        mark,
+      );
       this.input.takeListener?.marked(told);
     });
   }

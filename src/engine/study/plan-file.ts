@@ -17,7 +17,7 @@ export class PlanFile {
     private readonly fields: readonly string[],
     private readonly platform: Platform,
     private readonly reporter: Pick<Reporter, 'watch'>,
-    private readonly changed: () => void,
+    private readonly changed: (former: Plan | undefined) => void,
   ) {}
 
   /** A disk that hangs is asked only once, so that it cannot use up the threads that write takes. */
@@ -39,9 +39,10 @@ export class PlanFile {
     const version = JSON.stringify(await disk.facts(this.path).catch(() => null));
     if (version === this.version) return;
     try {
+      const former = this.plan;
       this.plan = await readPlan(this.path, this.fields, disk);
       [this.version, this.failure] = [version, undefined];
-      this.changed();
+      this.changed(former);
     } catch (error) {
       [this.version, this.failure] = [undefined, messageOf(error)];
     }

@@ -21,6 +21,8 @@ export interface Choices {
   readonly isHeld: boolean;
   /** The plan goes on from the first row with these values, and comes back to the rows before it in the end. */
   readonly from?: Fields | undefined;
+  /** The latest take had this identity on a rig. A PC that joins it again knows better than the order that began it. */
+  readonly rigId?: string | undefined;
 }
 
 export interface Progress {
@@ -29,12 +31,25 @@ export interface Progress {
   readonly plan: PlanStatus | null;
 }
 
-function keyOf(fields: Fields | undefined, names: readonly string[]): string {
-  return JSON.stringify(names.map((name) => valueOf(fields, name)));
+type KeyOf = (fields: Fields | undefined, names: readonly string[]) => string;
+
+const exactKey: KeyOf = (fields, names) => JSON.stringify(names.map((name) => valueOf(fields, name)));
+const unpaddedKey: KeyOf = (fields, names) =>
+  JSON.stringify(names.map((name) => valueOf(fields, name).replace(/^0+(?=\d+$)/, '')));
+
+/** A spreadsheet saves 01 as 1, so the two are one value unless the plan has both. */
+function keyIn({ columns, rows }: Plan): KeyOf {
+  const kinds = (keyOf: KeyOf, name: string): number => new Set(rows.map((row) => keyOf(row, [name]))).size;
+  return columns.every((name) => kinds(unpaddedKey, name) === kinds(exactKey, name)) ? unpaddedKey : exactKey;
 }
 
-export function isPlanned(fields: Fields, { columns, rows }: Plan): boolean {
-  return rows.some((row) => keyOf(row, columns) === keyOf(fields, columns));
+export function firstRowWith(fields: Fields, names: readonly string[], plan: Plan): Fields | undefined {
+  const keyOf = keyIn(plan);
+  return plan.rows.find((row) => keyOf(row, names) === keyOf(fields, names));
+}
+
+export function isPlanned(fields: Fields, plan: Plan): boolean {
+  return firstRowWith(fields, plan.columns, plan) !== undefined;
 }
 
 /** A take that was cut off counts only once the operator has rated it good. */
@@ -44,14 +59,14 @@ function counts({ rating, isWhole }: StudyTake): boolean {
 
 function rowsOf(
   planned: readonly Fields[],
-  names: readonly string[],
+  keyOf: (fields: Fields | undefined) => string,
   takes: readonly StudyTake[],
 ): PlanRow[] {
   const made = new Map<string, { counted: string[]; rejected: string[] }>();
   // A PC that was restarted in a rig's take has two parts of it.
   const rigTakes = new Set<string>();
   for (const take of takes.filter(({ fields }) => fields)) {
-    const key = keyOf(take.fields, names);
+    const key = keyOf(take.fields);
     const alike = made.get(key) ?? { counted: [], rejected: [] };
     made.set(key, alike);
     if (!counts(take)) alike.rejected.push(take.name);
@@ -59,7 +74,7 @@ function rowsOf(
     if (counts(take) && take.rigId !== undefined) rigTakes.add(take.rigId);
   }
   return planned.map((fields) => {
-    const alike = made.get(keyOf(fields, names));
+    const alike = made.get(keyOf(fields));
     const take = alike?.counted.shift() ?? null;
     return { fields, take, rejected: take === null ? (alike?.rejected.splice(0) ?? []) : [] };
   });
@@ -73,9 +88,10 @@ export function progressOf(
   takes: readonly StudyTake[],
 ): Progress {
   if (!plan) return { next: fieldsNamed(names, values), rows: [], plan: null };
+  const keyOf = keyIn(plan);
   const rows = rowsOf(
     plan.rows.map((row) => fieldsNamed(names, { ...values, ...row })),
-    names,
+    (fields) => keyOf(fields, names),
     takes,
   );
   const isLike = (wanted: Fields | undefined) => {

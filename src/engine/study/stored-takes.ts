@@ -1,14 +1,17 @@
 import { join } from 'node:path';
 import type { Volume } from '../../devices/storage/volume.js';
+import { codeOf } from '../../support/errors.js';
 import { MANIFEST, manifestOn } from '../../take/manifest.js';
 import type { StudyTake } from './progress.js';
 
 interface Entry {
   readonly version: string;
-  readonly take: StudyTake | undefined;
+  readonly take: StudyTake;
 }
 
-/** Follows the takes on one disk. A take.json is read again only when it has changed. */
+const isAbsence = (error: unknown): boolean => ['ENOENT', 'ENOTDIR'].includes(codeOf(error) ?? '');
+
+/** Follows the takes on one disk. A take.json is read again only when it has changed, and a read that fails changes nothing. */
 export class StoredTakes {
   private entries = new Map<string, Entry>();
   private looking: Promise<void> = Promise.resolve();
@@ -20,7 +23,7 @@ export class StoredTakes {
   ) {}
 
   get takes(): StudyTake[] {
-    return [...this.entries.values()].flatMap(({ take }) => take ?? []);
+    return [...this.entries.values()].map(({ take }) => take);
   }
 
   /** Resolves after a look that began after the call. However long the disk hangs, one look waits at most. */
@@ -31,14 +34,21 @@ export class StoredTakes {
     }));
   }
 
+  /** A disk that hangs cannot show that a take has been set aside. */
+  forget(name: string): void {
+    this.entries.delete(name);
+  }
+
   private async look(): Promise<void> {
     const { root, disk } = this.volume;
+    const names = await disk.list(root).catch((error: unknown) => (isAbsence(error) ? [] : undefined));
+    if (!names) return;
     const entries = new Map<string, Entry>();
-    for (const name of (await disk.list(root).catch(() => [])).filter((one) => !one.startsWith('.'))) {
-      const facts = await disk.facts(join(root, name, MANIFEST)).catch(() => undefined);
-      if (!facts) continue;
-      const [version, known] = [JSON.stringify(facts), this.entries.get(name)];
-      entries.set(name, known?.version === version ? known : { version, take: await this.read(name) });
+    for (const name of names.filter((one) => !one.startsWith('.'))) {
+      const entry = await this.read(name).catch((error: unknown) =>
+        isAbsence(error) ? undefined : this.entries.get(name),
+      );
+      if (entry) entries.set(name, entry);
     }
     const isSame =
       entries.size === this.entries.size &&
@@ -47,11 +57,17 @@ export class StoredTakes {
     if (!isSame) this.changed();
   }
 
-  private async read(name: string): Promise<StudyTake | undefined> {
+  private async read(name: string): Promise<Entry | undefined> {
     const { root, disk } = this.volume;
-    const take = await manifestOn(disk, join(root, name)).catch(() => undefined);
+    const version = JSON.stringify(await disk.facts(join(root, name, MANIFEST)));
+    const known = this.entries.get(name);
+    if (known?.version === version) return known;
+    const take = await manifestOn(disk, join(root, name));
     if (!take) return undefined;
     const { created, rig, fields, rating, state } = take;
-    return { name, created, rigId: rig?.id, fields, rating, isWhole: state === 'complete' };
+    return {
+      version,
+      take: { name, created, rigId: rig?.id, fields, rating, isWhole: state === 'complete' },
+    };
   }
 }

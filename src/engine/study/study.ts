@@ -1,6 +1,6 @@
 import type { Reporter } from '../../devices/input/reporter.js';
-import { messageOf, SiempreError } from '../../support/errors.js';
-import { fieldsText, valueOf, type Fields } from '../../take/fields.js';
+import { SiempreError } from '../../support/errors.js';
+import { fieldsText, type Fields } from '../../take/fields.js';
 import type { Platform } from '../../take/platform.js';
 import type { Answers, Command, CommandOf } from '../control/commands.js';
 import type { StudyStatus } from '../control/study-view.js';
@@ -12,10 +12,12 @@ import type { RunningTake } from '../recorder/running-take.js';
 import type { TakeStudy } from '../recorder/take-request.js';
 import type { Session } from '../session/schema.js';
 import type { StudySection } from '../session/study-section.js';
-import { ChoiceFile } from './choice-file.js';
+import { ChoiceFiles } from './choice-files.js';
+import { afterCorrecting, afterSetting, afterTake, NO_CHOICES } from './choices.js';
 import { checkFields } from './given-fields.js';
 import { PlanFile } from './plan-file.js';
-import { isPlanned, progressOf, type Choices, type Progress, type StudyTake } from './progress.js';
+import type { Plan } from './plan.js';
+import { progressOf, type Choices, type Progress, type StudyTake } from './progress.js';
 import { StoredTakes } from './stored-takes.js';
 import { takeNameOf } from './take-name.js';
 
@@ -36,13 +38,13 @@ export class Study implements TakeStudy {
   private readonly section: StudySection | undefined;
   private readonly planFile: PlanFile | undefined;
   private readonly stored: readonly StoredTakes[];
-  private readonly choiceFiles: readonly ChoiceFile[];
-  private readonly reporter: Pick<Reporter, 'watch' | 'note'>;
+  private readonly choiceFiles: ChoiceFiles;
+  private readonly reporter: Reporter;
   /** The disks cannot tell of these takes yet. */
   private readonly unfinished = new Set<RunningTake>();
   /** A rating counts from its key press, although it may have to wait for a long take to close. */
   private readonly rated = new Set<Pick<StudyTake, 'name' | 'rating'>>();
-  private choices: Choices | undefined;
+  private choices = NO_CHOICES;
   private known: Progress | undefined;
   private lookedAt = Infinity;
 
@@ -54,21 +56,22 @@ export class Study implements TakeStudy {
     const changed = (): undefined => (this.known = undefined);
     this.section = study;
     this.reporter = { ...journal.reporter('study'), ...journal.takeReporter('study') };
-    this.choiceFiles = study ? library.volumes.map((volume) => new ChoiceFile(volume, name)) : [];
+    this.choiceFiles = new ChoiceFiles(study ? library.volumes : [], name, this.reporter);
     this.stored = study?.plan ? library.volumes.map((volume) => new StoredTakes(volume, changed)) : [];
-    if (study?.plan) this.planFile = new PlanFile(study.plan, study.fields, platform, this.reporter, changed);
+    if (study?.plan)
+      this.planFile = new PlanFile(study.plan, study.fields, platform, this.reporter, (former) =>
+        this.planChanged(former),
+      );
     if (study) recorder.study = this;
   }
 
   async open(): Promise<void> {
     const [remembered] = await Promise.all([
-      Promise.all(
-        this.choiceFiles.map((file) => file.volume.unlessStalled(DISK_WAIT_SECONDS.start, file.read())),
-      ),
+      this.choiceFiles.read(DISK_WAIT_SECONDS.start),
       this.lookAtTakes(DISK_WAIT_SECONDS.start),
       this.planFile?.refresh(),
     ]);
-    [this.choices, this.known] = [remembered.find(Boolean), undefined];
+    [this.choices, this.known] = [remembered ?? NO_CHOICES, undefined];
     this.lookedAt = this.context.platform.time.now();
   }
 
@@ -92,7 +95,9 @@ export class Study implements TakeStudy {
   }
 
   began(take: RunningTake): void {
-    if (take.fields) void this.choose(this.following(take.fields));
+    const rigId = take.rig?.id;
+    if (take.fields && (rigId === undefined || rigId !== this.choices.rigId))
+      void this.choose({ ...afterTake(this.choices, take.fields, this.planFile?.plan), rigId });
     if (!this.planFile) return;
     this.unfinished.add(take);
     this.known = undefined;
@@ -112,7 +117,7 @@ export class Study implements TakeStudy {
       : new SiempreError('The session has no plan.', 'Name one under [study], as plan = "plan.csv".');
   }
 
-  async set({ fields, take }: CommandOf<'set'>): Promise<Answers['set']> {
+  async set({ fields, take, isOfLatest }: CommandOf<'set'>): Promise<Answers['set']> {
     const given = checkFields(fields, this.section?.fields);
     const { recorder, platform } = this.context;
     if (typeof take === 'string') return { take, fields: await this.correct(take, given) };
@@ -124,23 +129,23 @@ export class Study implements TakeStudy {
         'Cancel it, or wait for its start.',
       );
     const running = take === undefined ? recorder.take : undefined;
+    const saving = this.choose(
+      running || isOfLatest
+        ? afterCorrecting(this.choices, given, this.planFile?.plan)
+        : afterSetting(this.choices, this.progress.next, given, this.planFile?.plan),
+    );
     if (running) {
-      const values = { ...running.fields, ...given };
-      // On a rig, the order to all PCs has corrected the take already.
-      const isNews = Object.keys(given).some((name) => valueOf(running.fields, name) !== given[name]);
-      await Promise.all([isNews && this.correct(running.name, given), this.choose(this.following(values))]);
-      return { take: running.name, fields: values };
+      const [corrected] = await Promise.all([this.correct(running.name, given), saving]);
+      return { take: running.name, fields: corrected };
     }
-    const values = { ...this.progress.next, ...given };
-    const { plan } = this.planFile ?? {};
-    const before = this.choices ?? { isHeld: false };
-    const isOfPlan = plan?.columns.some((name) => Object.hasOwn(given, name));
-    const from = plan && isPlanned(values, plan) ? values : this.choices?.from;
-    const saving = this.choose(isOfPlan ? { values, isHeld: true, from } : { ...before, values });
-    const { next } = this.progress;
+    const { next, plan } = this.progress;
     this.reporter.note(`The next take has ${fieldsText(next)}.`);
     await saving;
-    return { take: null, fields: next };
+    return {
+      take: null,
+      fields: next,
+      ...(plan?.row === null && this.choices.isHeld && { isOffPlan: true }),
+    };
   }
 
   /** A rig gives the time of its order. Resolves to the fields that the take then has. */
@@ -162,7 +167,9 @@ export class Study implements TakeStudy {
     this.rated.add(rated);
     this.known = undefined;
     try {
-      return await answering;
+      const answer = await answering;
+      if (command.type === 'setAside') for (const takes of this.stored) takes.forget(name);
+      return answer;
     } finally {
       await this.lookAtTakes(DISK_WAIT_SECONDS.command);
       this.rated.delete(rated);
@@ -170,28 +177,20 @@ export class Study implements TakeStudy {
     }
   }
 
-  /** After a take, the plan goes on. Values that no row has stay instead, as they do without a plan. */
-  private following(values: Fields): Choices {
-    const { plan } = this.planFile ?? {};
-    return { ...this.choices, values, isHeld: plan !== undefined && !isPlanned(values, plan) };
+  /** An edit may leave takes without their rows, or put other rows first, while the operator goes on pressing `r`. */
+  private planChanged(former: Plan | undefined): void {
+    this.known = undefined;
+    if (this.choices === NO_CHOICES) return;
+    const [before, now] = [this.progressBy(former), this.progress];
+    const isExtended = before.plan?.row === null && now.plan !== null && now.plan.done >= before.plan.done;
+    const [was, is] = [fieldsText(before.next), fieldsText(now.next)];
+    if (was !== is && !isExtended)
+      this.reporter.alarm('next', `The plan has changed. The next take has ${is}, and not ${was}. Check it.`);
   }
 
-  private async choose(choices: Choices): Promise<void> {
+  private choose(choices: Choices): Promise<void> {
     [this.choices, this.known] = [choices, undefined];
-    const write = (file: ChoiceFile, index: number): Promise<void> =>
-      file.write(choices).then(
-        () => this.reporter.watch(`memory-${index}`, undefined),
-        (error: unknown) =>
-          this.reporter.watch(
-            `memory-${index}`,
-            `The fields cannot be saved in ${file.volume.root}: ${messageOf(error)}. Check them after a restart.`,
-          ),
-      );
-    await Promise.all(
-      this.choiceFiles.map((file, index) =>
-        file.volume.unlessStalled(DISK_WAIT_SECONDS.command, write(file, index)),
-      ),
-    );
+    return this.choiceFiles.write(choices, DISK_WAIT_SECONDS.command);
   }
 
   private async lookAtTakes(seconds: number): Promise<void> {
@@ -199,8 +198,11 @@ export class Study implements TakeStudy {
   }
 
   private get progress(): Progress {
-    const { section, planFile, choices = { values: {}, isHeld: false } } = this;
-    return (this.known ??= progressOf(section?.fields ?? [], planFile?.plan, choices, this.takes()));
+    return (this.known ??= this.progressBy(this.planFile?.plan));
+  }
+
+  private progressBy(plan: Plan | undefined): Progress {
+    return progressOf(this.section?.fields ?? [], plan, this.choices, this.takes());
   }
 
   /** What a stalled disk last said may be out of date, so the other disk's copy of a take comes first. */

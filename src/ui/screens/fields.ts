@@ -1,7 +1,8 @@
 import type { CommandOf } from '../../engine/control/commands.js';
+import { setText } from '../../engine/control/study-view.js';
 import { setOnAll } from '../../rig/annotations.js';
 import { messageOf } from '../../support/errors.js';
-import { fieldsNamed, fieldsText, LONGEST_VALUE, valueOf, type Fields } from '../../take/fields.js';
+import { fieldsNamed, LONGEST_VALUE, valueOf, type Fields } from '../../take/fields.js';
 import type { TakeSummary } from '../../take/list.js';
 import type { ConsoleModel } from '../model.js';
 
@@ -35,13 +36,11 @@ export async function setFields(
   command: Omit<CommandOf<'set'>, 'type'>,
   isForRig = model.keysGoToRig,
 ): Promise<void> {
-  const said = (take: string | null, fields: Fields): string =>
-    `${take ?? 'The next take'} has ${fieldsText(fields)}.`;
-  if (!isForRig) return model.send({ type: 'set', ...command }, ({ take, fields }) => said(take, fields));
+  if (!isForRig) return model.send({ type: 'set', ...command }, setText);
   try {
-    const { take, fields, pcs } = await setOnAll(model.options.router!.rig, command);
+    const { pcs, ...set } = await setOnAll(model.options.router!.rig, command);
     const problems = pcs.flatMap(({ problem }) => problem ?? []);
-    const done = problems.length < pcs.length ? [said(take, fields)] : [];
+    const done = problems.length < pcs.length ? [setText(set)] : [];
     model.say([...done, ...problems].join(' '), problems.length > 0);
   } catch (error) {
     model.say(messageOf(error), true);

@@ -21,10 +21,15 @@ test("our keys start, mark, stop and save QTM's capture under the take's name", 
   await engine.send('record', { take: 'slow movement' });
   await engine.until(({ inputs }) => inputs[0].lock === 'locked');
   await engine.send('mark', { label: 'bar 12' });
+  await engine.until(({ take }) => take.seconds > 0.6);
+  await engine.send('mark', { label: 'coda', span: 'start', ago: 0.55 });
+  await engine.send('mark', { span: 'end' });
   const { folder } = await engine.send('stop');
   await expect
     .poll(() => qtm.output.stderr)
     .toMatch(/Capture Started.*Event "bar_12".*Capture Stopped.*Save ""slow movement"".*Connected/s);
+  // QTM times an event by its arrival, so a late one has to tell its age.
+  expect(qtm.output.stderr).toMatch(/Event "coda_\([\d.]+_s_ago\)".*Event "coda_end/s);
   expect(rowsOf(folder, 'body.tsv').length).toBeGreaterThan(0);
   expect(JSON.stringify([manifestOf(folder), await engine.send('snapshot', { logAfter: 0 })])).not.toContain(
     'secret',

@@ -4,8 +4,9 @@ import { expect, test } from 'vitest';
 import { verifyTake } from '../../../dist/index.js';
 import { command, commandJson } from '../../support/cli.js';
 import { manifestOf, SIM_DESK, simulateEngine } from '../../support/engine.js';
+import { joined } from '../../support/ltc-signals.js';
 import { scratch } from '../../support/scratch.js';
-import { RATE } from '../../support/sound.js';
+import { fromFile, ltc, RATE } from '../../support/sound.js';
 import { recoverSimulated } from '../../support/study.js';
 
 const near = (seconds) => expect.closeTo(seconds, 2);
@@ -80,4 +81,19 @@ test('a mark keeps its place when the take ends while its label is typed', async
     { label: 'slip', seconds: near(0.75), duration: near(0.25) },
   ]);
   await expect(send('mark', { take: name, ago: 0.1 })).rejects.toThrow(/is not being recorded/);
+});
+
+test('a span keeps its place and its length where midnight and a jump pass while its label is typed', async () => {
+  const { toml } = fromFile(joined(ltc('23:59:57:00', 4), ltc('11:00:00:00', 4)));
+  const { send, until, time } = await simulateEngine(toml);
+  await send('record', { at: '23:59:59:00' });
+  await until(({ take }) => take?.seconds > 0.5);
+  const [pressed, { timecode, take }] = [time.now(), await send('snapshot')];
+  await time.pass(3);
+  await send('mark', { label: 'over', span: 'start', ago: time.now() - pressed });
+  await send('mark', { span: 'end', ago: time.now() - pressed - 2.5 });
+  const { folder } = await send('stop');
+  const seconds = expect.closeTo(take.seconds, 1);
+  expect(manifestOf(folder).marks).toMatchObject([{ timecode, seconds, duration: near(2.5) }]);
+  expect(await cuesIn(folder)).toEqual([['over', seconds, near(2.5)]]);
 });

@@ -33,6 +33,25 @@ describe('fields', () => {
     expect(await (await simulateStudy(STUDY, { folder })).take()).toBe('A_Haydn-3');
   });
 
+  test('that differ only in case give names that no disk takes for one', async () => {
+    const { send, take } = await simulateStudy(STUDY);
+    await send('set', { fields: { group: 'A', piece: 'Haydn' } });
+    await take();
+    await send('set', { fields: { group: 'a' } });
+    expect(await take()).toBe('a_Haydn-2');
+  });
+
+  test('come back after a restart from the disk that has the latest', async () => {
+    const study = `mirror = "copy"\n${STUDY}`;
+    const { send, pathOf, folder } = await simulateStudy(study);
+    await send('set', { fields: { group: 'A' } });
+    const missedTheRest = readFileSync(pathOf('.study-lab.json'));
+    await send('set', { fields: { group: 'B' } });
+    await send('quit');
+    writeFileSync(pathOf('.study-lab.json'), missedTheRest);
+    expect((await (await simulateStudy(study, { folder })).status()).next.group).toBe('B');
+  });
+
   test('that are set during a take reach its take.json and its iXML, and stay', async () => {
     const { send, time, status, pathOf } = await simulateStudy(STUDY);
     await send('set', { fields: { group: 'A', piece: 'Haydn' } });
@@ -124,11 +143,56 @@ describe('a plan', () => {
 
   test('is left for values that no row has, until a row is chosen', async () => {
     const { send, take, status } = await simulateStudy(PLANNED);
-    await send('set', { fields: { piece: 'tuning' } });
+    expect(await send('set', { fields: { piece: 'tuning' } })).toMatchObject({ isOffPlan: true });
     expect([await take(), await take()]).toEqual(['A_tuning', 'A_tuning-2']);
     expect((await status()).plan).toMatchObject({ done: 0, row: null });
     await send('set', { fields: { piece: 'Haydn' } });
     expect([await take(), await take()]).toEqual(['A_Haydn', 'A_Mozart']);
+  });
+
+  test.each([
+    [{ group: 'B' }, undefined, 'B_Mozart'],
+    [{ piece: 'Mozart' }, undefined, 'A_Haydn-2'],
+    [{ piece: 'Mozart' }, { group: 'B', piece: 'Haydn' }, 'B_Haydn'],
+  ])('goes on from a take that is set to %j, with %j chosen, to %s', async (fields, chosen, next) => {
+    const { send, status } = await simulateStudy(PLANNED);
+    await send('record');
+    if (chosen) await send('set', { fields: chosen, take: null });
+    await send('set', { fields });
+    expect((await status()).name).toBe(next);
+  });
+
+  test('stays done where a spreadsheet drops zeros, and warns of an edit that changes the next take', async () => {
+    const { send, take, until, folder } = await simulateStudy(PLANNED, { plan: 'group,piece\n01,a\n02,a\n' });
+    const edit = async (rows) => {
+      writeFileSync(join(folder, 'plan.csv'), `group,piece\n${rows.join('\n')}\n`);
+      return until(({ study }) => study.plan.rows === rows.length);
+    };
+    await take();
+    await take();
+    const extended = await edit(['1,a', '2,a', '3,a']);
+    expect([extended.study.name, extended.alarms]).toEqual(['3_a', []]);
+    expect((await send('set', { fields: { group: '03' } })).fields.group).toBe('3');
+    await take();
+    expect(alarmOf(await edit(['1,A', '2,A', '3,A', '4,A']), 'next').text).toMatch(
+      /next take has group 1, piece A, and not group 3, piece a/,
+    );
+    expect((await edit(['1,a', '01,a'])).study.plan).toMatchObject({ done: 1, row: 1 });
+  });
+
+  test('keeps its progress while the takes cannot be read', async () => {
+    let failing;
+    const unless = (name) => (path) =>
+      name === failing && path.includes('/takes')
+        ? Promise.reject(Object.assign(new Error('i/o error'), { code: 'EIO' }))
+        : instantDisk[name](path);
+    const disk = { ...instantDisk, list: unless('list'), facts: unless('facts') };
+    const { take, status, time } = await simulateStudy(PLANNED, { platform: simulatedPlatform({ disk }) });
+    await take();
+    for (failing of ['list', 'facts']) {
+      await time.pass(2.5);
+      expect((await status()).name).toBe('A_Mozart');
+    }
   });
 
   test('counts repeated rows, and starts anew for each value of a field that it lacks', async () => {
@@ -207,6 +271,9 @@ describe('a take is recorded', () => {
     await time.pass(5);
     expect(await take()).toBe('A_Mozart');
     await send('rate', { take: 'A_Haydn', rating: 'bad' });
+    expect(await status()).toMatchObject({ name: 'A_Haydn-2', plan: { done: 1 } });
+    await send('rate', { take: 'A_Haydn', rating: null });
+    await send('setAside', { take: 'A_Haydn' });
     expect(await status()).toMatchObject({ name: 'A_Haydn-2', plan: { done: 1 } });
     wake();
   });
