@@ -19,6 +19,7 @@ interface Flags extends SourceFlags {
 async function run(folder: string, flags: Flags): Promise<void> {
   const collected = (flags.rig ?? flags.from) === undefined ? undefined : await collectAllInto(folder, flags);
   const problems = collected ? problemsOf(collected) : [];
+  for (const warning of collected?.warnings ?? []) tell(`Warning: ${warning}`);
   const progress = new Progress('exporting');
   const onTake = ({ name, state, duration, warnings }: ExportedTake): void => {
     if (state === 'unchanged' && warnings.length === 0) return;

@@ -2,7 +2,7 @@ import type { Command } from 'commander';
 import { messageOf } from '../support/errors.js';
 import { rounded } from '../support/numbers.js';
 import { unknownFileWarnings } from '../take/manifest.js';
-import { takesUnder } from '../take/performances.js';
+import { ownOrCollectedTakes } from '../take/performances.js';
 import { recoverTake } from '../take/recover.js';
 import { shortfallsOf } from '../take/shortfalls.js';
 import { print, printJson, tell } from './output.js';
@@ -15,7 +15,7 @@ export function register(program: Command): void {
     .option('--json', 'print one JSON value')
     .action(async (path: string, { json }: { json?: boolean }) => {
       const results = [];
-      for (const folder of takesUnder(path)) {
+      for (const folder of ownOrCollectedTakes(path)) {
         try {
           const { take, recovered } = await recoverTake(folder);
           for (const warning of unknownFileWarnings(take, folder)) tell(`Warning: ${warning}`);

@@ -8,7 +8,7 @@ import { plural, printable } from '../support/text.js';
 import { fieldNamesIn, valueOf } from '../take/fields.js';
 import { listTakes, summarise, type TakeSummary } from '../take/list.js';
 import { isTake, readManifest } from '../take/manifest.js';
-import { takesUnder } from '../take/performances.js';
+import { ownOrCollectedTakes } from '../take/performances.js';
 import { printJson, printTable, tell } from './output.js';
 
 const CSV_COLUMNS = [
@@ -80,7 +80,9 @@ function printTakes(takes: readonly TakeSummary[]): void {
 /** A collected take has a row for each PC, named as `TAKE/PC`. */
 async function listUnder(folder: string): Promise<TakeSummary[]> {
   const takes = await listTakes(folder);
-  const parents = (attempt(() => takesUnder(folder)) ?? []).map((take) => relative(folder, dirname(take)));
+  const parents = (attempt(() => ownOrCollectedTakes(folder)) ?? []).map((take) =>
+    relative(folder, dirname(take)),
+  );
   for (const parent of new Set(parents.filter(Boolean)))
     for (const take of await listTakes(join(folder, parent)))
       takes.push({ ...take, name: join(parent, take.name) });

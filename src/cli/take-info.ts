@@ -2,14 +2,14 @@ import { rounded } from '../support/numbers.js';
 import { bytesText } from '../support/quantities.js';
 import { shortfallOf } from '../take/coverage.js';
 import { isTake, readManifest, storedForm, unknownFileWarnings, type Manifest } from '../take/manifest.js';
-import { takesUnder } from '../take/performances.js';
+import { ownOrCollectedTakes } from '../take/performances.js';
 import { tracksOf } from '../take/recorded-tracks.js';
 import { lackOf, shortfallsOf, storedCoverage } from '../take/shortfalls.js';
 import type { Track, TrackPart } from '../take/track.js';
 import { print, printJson, printTable } from './output.js';
 
 export function showTakes(folder: string, json = false): void {
-  const takes = takesUnder(folder).map((own) => ({ folder: own, manifest: readManifest(own) }));
+  const takes = ownOrCollectedTakes(folder).map((own) => ({ folder: own, manifest: readManifest(own) }));
   const described = takes.map(({ manifest }) => ({
     kind: 'take',
     ...storedForm(manifest),

@@ -5,7 +5,7 @@ import { verifyTake, type Verification } from '../jobs/verify/verify.js';
 import { plural } from '../support/text.js';
 import { shortfallOf } from '../take/coverage.js';
 import { isTake } from '../take/manifest.js';
-import { takesUnder } from '../take/performances.js';
+import { ownOrCollectedTakes } from '../take/performances.js';
 import { lackOf } from '../take/shortfalls.js';
 import { print, printJson, Progress, tell } from './output.js';
 
@@ -50,7 +50,7 @@ export function register(program: Command): void {
     .option('--json', 'print one JSON value')
     .action(async (path: string, { json }: { json?: boolean }) => {
       const takes: Verification[] = [];
-      for (const folder of takesUnder(path)) {
+      for (const folder of ownOrCollectedTakes(path)) {
         const progress = new Progress(folder);
         const take = await verifyTake(folder, (share) => progress.show(share)).finally(() =>
           progress.clear(),

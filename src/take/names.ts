@@ -2,6 +2,9 @@ import { SiempreError } from '../support/errors.js';
 import { nameFault } from '../support/file-name.js';
 import { quoted } from '../support/text.js';
 
+/** False takes are moved to this folder inside the takes folder. */
+export const ASIDE = 'false-takes';
+
 export function checkTakeName(name: string): string {
   const fault = nameFault(name);
   if (fault) throw new SiempreError(`The take name ${quoted(name)} ${fault}.`, 'Choose another.');

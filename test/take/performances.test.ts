@@ -1,8 +1,9 @@
-import { writeFileSync } from 'node:fs';
+import { cpSync, rmSync, writeFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { expect, test } from 'vitest';
 import { openTake } from '../../dist/take/open-take.js';
 import { performancesIn } from '../../dist/take/performances.js';
+import { commandJson } from '../support/cli.js';
 import { scratch } from '../support/scratch.js';
 import { studyTake } from '../support/studies.js';
 
@@ -65,6 +66,22 @@ test.each([
     { x: ['x/a', 'x/b'] },
   ],
   [
+    'takes of two PCs with one timecode on two days',
+    [
+      ['x', 0, { engine: 'a', created: '2026-03-02T10:00:00Z' }],
+      ['y', 0, { engine: 'b', created: '2026-03-03T10:00:00Z' }],
+    ],
+    { x: ['x'], y: ['y'] },
+  ],
+  [
+    'a folder with false takes',
+    [
+      ['x', 0],
+      ['false-takes/y', 10],
+    ],
+    { x: ['x'] },
+  ],
+  [
     'an alignment among its originals',
     [
       ['x', 0],
@@ -93,4 +110,30 @@ test('whatever reads a folder of several performances as one is warned', async (
     ]),
   );
   expect(warnings).toEqual([expect.stringContaining('holds takes of several performances')]);
+});
+
+test('a copy, a take that lies too deep and one without its take.json are named as passed over', async () => {
+  const root = await folderOf([
+    ['x', 0, { name: 'x' }],
+    ['bare', 10],
+    ['day/y/a', 20],
+  ]);
+  cpSync(join(root, 'x'), join(root, 'backup'), { recursive: true });
+  rmSync(join(root, 'bare/take.json'));
+  expect(listed(root)).toEqual({ x: ['x'] });
+  expect(performancesIn(root).passedOver.map(({ warning }) => warning.replaceAll(`${root}/`, ''))).toEqual([
+    'backup is a copy of x, and is passed over.',
+    'bare holds recordings but no take.json, and is passed over.',
+    'day/y/a lies more than two folders down, and is passed over.',
+  ]);
+});
+
+test("verify and report keep to a folder's own takes, where it has any", async () => {
+  const root = await folderOf([
+    ['x', 0],
+    ['old/y', 10],
+    ['false-takes/z', 20],
+  ]);
+  expect((await commandJson(['verify', root])).takes).toHaveLength(1);
+  expect(await commandJson(['report', root])).toMatchObject([{ name: 'x' }]);
 });

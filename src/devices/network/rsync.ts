@@ -39,10 +39,10 @@ export function copyFiles(
   return rsyncWith(['--partial', '--no-whole-file', '--from0', '--files-from=-'], files, from, to, options);
 }
 
-/** Copies the file of this name from each folder directly inside `from`, but for the hidden ones. */
+/** Copies the file `name` from each folder directly inside `from` and inside its folder `inner`, but for the hidden ones. */
 export function copyFromEachFolder(
   from: RemoteFolder,
-  name: string,
+  { name, inner }: { readonly name: string; readonly inner: string },
   to: string,
   options: CopyOptions,
 ): Promise<void> {
@@ -51,6 +51,8 @@ export function copyFromEachFolder(
     '--exclude=/lost+found',
     '--include=/*/',
     `--include=/*/${name}`,
+    `--include=/${inner}/*/`,
+    `--include=/${inner}/*/${name}`,
     '--exclude=*',
   ];
   return rsyncWith(

@@ -7,14 +7,12 @@ import { messageOf, SiempreError } from '../../support/errors.js';
 import { quoted } from '../../support/text.js';
 import { listTakes, type SummaryCache, type TakeSummary } from '../../take/list.js';
 import { MANIFEST, manifestOn, manifestText, type Manifest } from '../../take/manifest.js';
-import { checkTakeName, freeName, nextTakeName } from '../../take/names.js';
+import { ASIDE, checkTakeName, freeName, nextTakeName } from '../../take/names.js';
 import type { Platform } from '../../take/platform.js';
 import { isBeingRecorded, recoverSaying } from '../../take/recover.js';
 import type { Journal } from '../journal.js';
 import { diskName } from './disk-space.js';
 
-/** False takes are moved to this folder inside the takes folder. */
-export const ASIDE = 'false-takes';
 /** A new take waits at most this long for a folder's listing. */
 const LISTING_WAIT_SECONDS = 1;
 const DISK_WAIT_SECONDS = 10;

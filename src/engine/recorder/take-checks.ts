@@ -12,6 +12,7 @@ import {
 } from '../../take/check.js';
 import type { TakeSummary } from '../../take/list.js';
 import { manifestOn } from '../../take/manifest.js';
+import { ASIDE } from '../../take/names.js';
 import type { Platform } from '../../take/platform.js';
 import type { Answers, CommandOf } from '../control/commands.js';
 import type { Journal } from '../journal.js';

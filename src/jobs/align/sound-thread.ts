@@ -39,7 +39,8 @@ function writeShare(
   const values = new Float64Array(frames * channelCount);
   const bytes = new Uint8Array(BLOCKS_IN_A_WRITE * frames * size);
   // The thread's end closes what a failure leaves open.
-  const render = source && rendererOf(new WavReader(new FileSource(source)), output.sampleRate);
+  const file = source === undefined ? undefined : new FileSource(source);
+  const render = file && rendererOf(new WavReader(file), output.sampleRate);
   const sink = new FileSink(output.path, 'r+', output.shownAs);
   let clipped = 0;
   for (let [index, done, written] = [0, 0, 0]; done < count && !signal.aborted; index++) {
@@ -52,8 +53,9 @@ function writeShare(
     sink.write(output.position + written * size, bytes.subarray(0, (done - written) * size));
     onProgress((written = done) / count);
   }
+  file?.close();
   sink.close();
   return clipped;
 }
 
-await serveThread((share: SoundShare, options) => Promise.resolve().then(() => writeShare(share, options)));
+serveThread((share: SoundShare, options) => Promise.resolve().then(() => writeShare(share, options)));

@@ -1,5 +1,5 @@
 /** Measures every take of a folder or an export, into one table that says whose each row is. */
-import { join, resolve } from 'node:path';
+import { join, relative, resolve } from 'node:path';
 import type { EnsembleMeter, Measure } from '../../motion/ensemble/meter.js';
 import { attempt, SiempreError, UsageError } from '../../support/errors.js';
 import {
@@ -115,14 +115,15 @@ export async function analyzeTakes(folder: string, options: AnalyzeTakesOptions)
     performances.flatMap(({ manifests }) => manifests),
     options,
   );
-  for (const path of passedOver.filter((one) => !takeLedgerIn(one)))
-    warnings.push(`${path} is an alignment among recorded takes, and is passed over.`);
+  for (const { folder: path, warning } of passedOver) if (!takeLedgerIn(path)) warnings.push(warning);
   for (const { name } of exportLedgerIn(folder)?.takes ?? [])
     if (!failed.has(name) && !isTake(join(folder, name)))
       warnings.push(`${name} was exported, and is no longer in ${folder}.`);
-  const chosen = performances.filter(
-    ({ manifests }) => manifests.length === 0 || isChosen(manifests, options),
-  );
+  // Takes of one name from two folders must be told apart in the tables.
+  const isShared = (name: string): boolean => performances.filter((one) => one.name === name).length > 1;
+  const chosen = performances
+    .filter(({ manifests }) => manifests.length === 0 || isChosen(manifests, options))
+    .map((one) => (isShared(one.name) ? { ...one, name: relative(folder, one.folders[0]!) } : one));
   if (chosen.length === 0) throw nothingChosen(folder, warnings);
   const { usable, measures, protectedPaths } = await survey(chosen, failed, options);
   const problems = [...failed].map(([name, problem]) => `${name}: ${problem}`);

@@ -1,7 +1,7 @@
 /** Collects every take of several PCs that is not here yet, or has changed on its PC. */
-import { readdirSync } from 'node:fs';
+import { mkdirSync, readdirSync, renameSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { fileError } from '../../devices/files.js';
+import { fileError, onFile } from '../../devices/files.js';
 import {
   copyFromEachFolder,
   CopyStopped,
@@ -22,6 +22,8 @@ import {
   takesAt,
   type Manifest,
 } from '../../take/manifest.js';
+import { ASIDE, freeName } from '../../take/names.js';
+import { originOf, wereRecordedTogether } from '../../take/performances.js';
 import { statOf } from '../output/files.js';
 import { StagingFolder } from '../output/staging.js';
 import { inParallel, onThread, type BatchOptions } from '../threads.js';
@@ -54,16 +56,19 @@ async function offersAt(
   places: readonly RemoteFolder[],
   { out, ssh, signal }: CollectAllOptions,
   problems: string[],
-): Promise<Map<string, Offer[]>> {
+): Promise<{ offers: Map<string, Offer[]>; falseTakes: Manifest[] }> {
+  const falseTakes: Manifest[] = [];
   const offers = new Map<string, Offer[]>();
   const complain = (error: unknown): void => void problems.push(messageOf(error));
   const staging = await StagingFolder.open(out, '.incoming-');
   try {
     for (const [index, from] of places.entries()) {
       const copy = join(staging.path, String(index));
-      await copyFromEachFolder(from, MANIFEST, copy, { ssh, signal }).catch(complain);
+      await copyFromEachFolder(from, { name: MANIFEST, inner: ASIDE }, copy, { ssh, signal }).catch(complain);
       if (signal?.aborted) throw new CopyStopped();
-      for (const own of (attempt(() => readdirSync(copy)) ?? []).sort(compareNames)) {
+      falseTakes.push(...partsIn(join(copy, ASIDE)).map(({ manifest }) => manifest));
+      const names = (attempt(() => readdirSync(copy)) ?? []).filter((own) => own !== ASIDE);
+      for (const own of names.sort(compareNames)) {
         const place = { ...from, path: join(from.path, own) };
         try {
           const manifest = readManifest(join(copy, own));
@@ -74,7 +79,7 @@ async function offersAt(
         }
       }
     }
-    return offers;
+    return { offers, falseTakes };
   } finally {
     staging.remove();
   }
@@ -85,6 +90,37 @@ function absentPcs(folder: string, offered: readonly Manifest[]): string[] {
   return [...new Set(all.flatMap(({ rig }) => rig?.pcs ?? []))]
     .filter((pc) => !all.some(({ engine }) => engine === pc))
     .map((pc) => `The part of ${pc} is missing. Collect it from that PC.`);
+}
+
+/** Takes that were recorded apart may share a name, and neither's rating or fields may keep the other away. */
+function isAnyChosen(takes: readonly Manifest[], choice: Choice): boolean {
+  return takes.some((take) =>
+    isChosen(
+      takes.filter((other) => other === take || wereRecordedTogether(take, other)),
+      choice,
+    ),
+  );
+}
+
+/** Sets aside each collected take that has since become a false take on its PCs, and gives a warning for each. */
+function followFalseTakes(
+  out: string,
+  falseTakes: readonly Manifest[],
+  offered: readonly Manifest[],
+): string[] {
+  const [aside, standing] = [falseTakes, offered].map((takes) => new Set(takes.map(originOf)));
+  const names = onFile('read', out, () => readdirSync(out)).filter((name) => name !== ASIDE);
+  return names.flatMap((name) => {
+    const folder = join(out, name);
+    const origins = partsIn(folder).map(({ manifest }) => originOf(manifest));
+    if (!origins.some((one) => aside!.has(one)) || origins.some((one) => standing!.has(one))) return [];
+    return onFile('write', folder, () => {
+      mkdirSync(join(out, ASIDE), { recursive: true });
+      const moved = join(out, ASIDE, freeName(name, new Set(readdirSync(join(out, ASIDE)))));
+      renameSync(folder, moved);
+      return `${name} was set aside as a false take, and is now ${moved}`;
+    });
+  });
 }
 
 /** `places` are the PCs' takes folders. One take's trouble does not keep the others away. */
@@ -100,26 +136,26 @@ export async function collectAll(
     throw new SiempreError(`${out} holds takes of its own.`, 'Collect into a folder that has none.');
   await makeFolders(out).catch((error: unknown) => Promise.reject(fileError(error, 'write', out)));
   const problems: string[] = [];
-  const all = [...(await offersAt(places, options, problems))].map(([name, offers]) => ({
+  const offered = await offersAt(places, options, problems);
+  const all = [...offered.offers].map(([name, offers]) => ({
     name,
     task: { offers, folder: join(out, name), ssh },
     manifests: offers.map(({ manifest }) => manifest),
     bytes: offers.reduce((sum, { manifest }) => sum + bytesOf(manifest), 0),
   }));
+  const manifests = all.flatMap((take) => take.manifests);
+  const warnings = followFalseTakes(out, offered.falseTakes, manifests);
   const where = places.map(remoteText).join(', ') || 'the rig';
   if (all.length === 0)
     return {
       out,
       takes: [],
-      warnings: [],
+      warnings,
       problems: problems.length > 0 ? problems : [`No take is in ${where}.`],
     };
-  const warnings = checkChoice(
-    all.flatMap(({ manifests }) => manifests),
-    options,
-  );
+  warnings.push(...checkChoice(manifests, options));
   // A take that is here already is kept up to date, so that it shows why it is no longer chosen.
-  const chosen = all.filter(({ manifests, task }) => isChosen(manifests, options) || statOf(task.folder));
+  const chosen = all.filter(({ manifests, task }) => isAnyChosen(manifests, options) || statOf(task.folder));
   if (chosen.length === 0) throw nothingChosen(where, [...problems, ...warnings]);
 
   const takes: CollectedTake[] = [];

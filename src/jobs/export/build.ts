@@ -12,13 +12,14 @@ import { align } from '../align/align.js';
 import { JobProgress, type ProgressOptions } from '../progress.js';
 import { checkRigTakes } from '../verify/rig-take.js';
 import { verifyTake } from '../verify/verify.js';
+import { MIX, writeMix } from './mix.js';
 import { writeSeries } from './series.js';
 import type { TakeTask } from './status.js';
 import { tiersOf } from './tiers.js';
 
 export const REVIEW = 'review.mp4';
 /** The steps take about these shares of the time. */
-const WEIGHTS = { verify: 2, align: 5, series: 1, review: 12 };
+const WEIGHTS = { verify: 2, align: 5, mix: 1, series: 1, review: 12 };
 
 async function verify(
   { folders, manifests }: Performance,
@@ -41,6 +42,8 @@ async function verify(
   }
   if (rig.damage.length > 0)
     throw new SiempreError(`It is incomplete. ${rig.damage.join(' ')}`, 'Then export again.');
+  if (new Set(manifests.map(({ name, rig }) => rig?.name ?? name)).size > 1)
+    warnings.push(`It joins ${folders.join(' and ')}, which were recorded at the same timecode.`);
   const absent = manifests
     .flatMap(({ rig }) => rig?.pcs ?? [])
     .filter((pc) => !manifests.some(({ engine }) => engine === pc));
@@ -65,10 +68,24 @@ function markWarnings({ marks }: Manifest): string[] {
   ];
 }
 
+/** ELAN plays the sound of the first file, which must be free of LTC. */
+async function mediaOf(
+  { review }: TakeTask,
+  staging: string,
+  take: Manifest,
+  job: JobProgress,
+): Promise<string[]> {
+  const files = ['video', 'audio'].flatMap((kind) => take.files.filter((file) => file.kind === kind));
+  const paths = files.map(({ path }) => path);
+  if (review) return [REVIEW, ...paths];
+  return files[0]?.ltc !== undefined && (await writeMix(staging, take, job)) ? [MIX, ...paths] : paths;
+}
+
 async function writeAnnotations(
   task: TakeTask,
   staging: string,
   take: Manifest,
+  media: readonly string[],
   job: JobProgress,
 ): Promise<void> {
   const { name } = task.performance;
@@ -81,10 +98,6 @@ async function writeAnnotations(
     replaceFile(join(staging, linked.at(-1)!), seriesConfiguration(series, folder, date));
     replaceFile(join(staging, `${name}.pfsx`), seriesPanels(series));
   }
-  const pathsOf = (kind: string): string[] =>
-    take.files.flatMap((file) => (file.kind === kind ? file.path : []));
-  // ELAN plays the sound of the first file, and only the review's is mixed and free of LTC.
-  const media = [...(task.review ? [REVIEW] : []), ...pathsOf('video'), ...pathsOf('audio')];
   const properties = [
     ['timecode', `${take.startTimecode ?? ''} at ${take.fps ?? ''} fps`] as const,
     ...Object.entries(take.fields ?? {}).map(([field, value]) => [`field.${field}`, value] as const),
@@ -104,7 +117,8 @@ export async function build(
   { signal, onProgress }: ProgressOptions,
 ): Promise<{ take: Manifest; warnings: string[] }> {
   const { performance } = task;
-  const total = WEIGHTS.verify + WEIGHTS.align + WEIGHTS.series + (task.review ? WEIGHTS.review : 0);
+  const total =
+    WEIGHTS.verify + WEIGHTS.align + WEIGHTS.mix + WEIGHTS.series + (task.review ? WEIGHTS.review : 0);
   let passed = 0;
   const step = (weight: number): ProgressOptions => {
     const from = (passed += weight) - weight;
@@ -134,7 +148,8 @@ export async function build(
   );
   warnings.push(...markWarnings(take));
 
-  await writeAnnotations(task, staging, take, new JobProgress('Exporting', step(WEIGHTS.series)));
+  const media = await mediaOf(task, staging, take, new JobProgress('Exporting', step(WEIGHTS.mix)));
+  await writeAnnotations(task, staging, take, media, new JobProgress('Exporting', step(WEIGHTS.series)));
   if (task.review) {
     const { review } = await import('../review/review.js');
     const { warnings: own } = await review(staging, { out: join(staging, REVIEW), ...step(WEIGHTS.review) });

@@ -86,6 +86,7 @@ Here and in \`marks.tsv\`, a text that a spreadsheet would take for a formula ha
 | \`INPUT/CHANNEL.wav\` | One channel of a sensor, as floats in its own unit |
 | \`marks.tsv\` | Marks, notes and events: \`seconds\`, \`duration\`, \`timecode\`, \`source\` and \`label\` |
 | \`TAKE.eaf\` | Opens the take in ELAN. \`TAKE_tsconf.xml\`, \`TAKE.pfsx\` and \`INPUT.elan.csv\` plot its signals there |
+| \`mix.elan.wav\` | What ELAN plays where the recorded sound has LTC: a mix without it, for listening only |
 | \`TAKE.TextGrid\` | The same tiers for Praat |
 | \`review.mp4\` | The whole take as one video, if that was asked for |
 | \`take.json\` | The fields, the faults, and each file's rate, gaps and SHA-256 checksum |

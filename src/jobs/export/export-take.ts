@@ -38,8 +38,6 @@ function checkIsOurs({ performance, folder }: TakeTask, ledger: TakeLedger | und
   // The check of the take has more to say of a take.json that cannot be read.
   if (performance.manifests.length < performance.folders.length) return;
   const lost = ledger.origins.filter((origin) => !originsOf(performance).includes(origin));
-  if (lost.length === ledger.origins.length)
-    throw new SiempreError(`${folder} holds another take of this name.`, MOVE_AWAY);
   if (lost.length > 0)
     throw new SiempreError(
       `${folder} was made with a part that is missing now: ${lost.join(', ')}.`,

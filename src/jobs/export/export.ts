@@ -8,12 +8,19 @@ import { canElanConfigureAt } from '../../formats/elan/time-series.js';
 import { attempt, SiempreError } from '../../support/errors.js';
 import { plural } from '../../support/text.js';
 import { checkChoice, isChosen, nothingChosen } from '../../take/choice.js';
-import { isAlignment, isTake, readManifest, realPath } from '../../take/manifest.js';
-import { performancesIn, takesUnder, type Performance } from '../../take/performances.js';
-import { takeLedgerIn } from '../output/export-ledger.js';
+import { isAlignment, isTake, readManifest, realPath, type Manifest } from '../../take/manifest.js';
+import {
+  falseTakesUnder,
+  originOf,
+  performancesIn,
+  takesUnder,
+  type Performance,
+} from '../../take/performances.js';
+import { takeLedgersIn, type TakeLedger } from '../output/export-ledger.js';
 import { statOf } from '../output/files.js';
 import { StagingFolder } from '../output/staging.js';
 import { Exporter, type ExportedTake, type ExportOptions } from './exporter.js';
+import { mayBeOf } from './status.js';
 
 const STAGING = '.exporting-';
 
@@ -64,6 +71,20 @@ function elanWarnings(takes: readonly ExportedTake[]): string[] {
   ];
 }
 
+/** The folder of a take that was renamed would count twice, and that of a false take must not count at all. */
+function whyOutdated(
+  folder: string,
+  { origins }: TakeLedger,
+  performances: readonly Performance[],
+  falseTakes: readonly Manifest[],
+): string | undefined {
+  const isIt = (take: Manifest): boolean => origins.includes(originOf(take));
+  const renamed = performances.find(({ manifests }) => manifests.some(isIt));
+  const remedy = `Delete ${folder}, or move it out of the export.`;
+  if (renamed) return `Its take is now called ${renamed.name}. ${remedy}`;
+  return falseTakes.some(isIt) ? `It was set aside as a false take. ${remedy}` : undefined;
+}
+
 /** A take that fails is listed with its problem, and does not keep the others from being exported. */
 export async function exportTakes(source: string, options: ExportOptions): Promise<Export> {
   const { out, signal } = options;
@@ -74,16 +95,24 @@ export async function exportTakes(source: string, options: ExportOptions): Promi
     performances.flatMap(({ manifests }) => manifests),
     options,
   );
-  for (const folder of passedOver.filter((one) => relative(out, one).split(sep)[0] === '..'))
-    warnings.push(`${folder} is an alignment among recorded takes, and is passed over.`);
+  for (const { folder, warning } of passedOver)
+    if (relative(out, folder).split(sep)[0] === '..') warnings.push(warning);
 
   // A take that cannot be read may be one of those that are wanted.
   const isWanted = ({ manifests }: Performance): boolean =>
     manifests.length === 0 || isChosen(manifests, options);
   if (!performances.some(isWanted)) throw nothingChosen(source, warnings);
-  const present = (attempt(() => readdirSync(out)) ?? []).filter((name) => takeLedgerIn(join(out, name)));
-  const unwanted = performances.filter((one) => !isWanted(one) && present.includes(one.name));
-  const strangers = present.filter((name) => !performances.some((one) => one.name === name));
+  const present = takeLedgersIn(out);
+  const isPresent = (one: Performance): boolean =>
+    present.has(one.name) && mayBeOf(one, present.get(one.name)!);
+  const unwanted = performances.filter((one) => !isWanted(one) && isPresent(one));
+  const falseTakes = falseTakesUnder(source);
+  const strangers = [...present]
+    .filter(([name]) => !performances.some((one) => one.name === name && isPresent(one)))
+    .map(([name, ledger]) => ({
+      name,
+      problem: whyOutdated(join(out, name), ledger, performances, falseTakes),
+    }));
   const stay = (names: readonly string[], why: string): void => {
     if (names.length > 0)
       warnings.push(
@@ -94,7 +123,10 @@ export async function exportTakes(source: string, options: ExportOptions): Promi
     unwanted.map(({ name }) => name),
     'is not chosen now',
   );
-  stay(strangers, `is not in ${source}`);
+  stay(
+    strangers.flatMap(({ name, problem }) => (problem === undefined ? name : [])),
+    `is not in ${source}`,
+  );
 
   const staging = await claim(out);
   try {
@@ -105,7 +137,7 @@ export async function exportTakes(source: string, options: ExportOptions): Promi
         ['Exporting was stopped.', ...exporter.own.warnings].join(' '),
         'Run it again to go on from there.',
       );
-    for (const name of strangers) exporter.keep(name, source);
+    for (const { name, problem } of strangers) exporter.keep(name, source, problem);
     const takes = exporter.finish();
     const notChosen = performances
       .filter((one) => !isWanted(one) && !unwanted.includes(one))

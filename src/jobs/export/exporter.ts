@@ -1,17 +1,23 @@
-import { join } from 'node:path';
+import { isAbsolute, join, resolve } from 'node:path';
 import { replaceFile } from '../../devices/files.js';
 import { attempt, messageOf } from '../../support/errors.js';
 import { compareNames } from '../../support/text.js';
 import { joinedFields, ratingOf, type Choice } from '../../take/choice.js';
 import { bytesOf, readManifest } from '../../take/manifest.js';
 import type { Performance } from '../../take/performances.js';
-import { EXPORT_LEDGER, exportLedgerIn, takeLedgerIn, type ExportLedger } from '../output/export-ledger.js';
+import {
+  EXPORT_LEDGER,
+  exportLedgerIn,
+  takeLedgerIn,
+  takeLedgersIn,
+  type ExportLedger,
+} from '../output/export-ledger.js';
 import { writeLedger } from '../output/ledger.js';
 import { inParallel, onThread, type BatchOptions } from '../threads.js';
 import { README, README_TEXT, TABLE, takesTable, type Row } from './contents.js';
 import type { TakeOutcome } from './export-take.js';
 import { describeFile, OwnFiles, unmergedWarnings } from './own-files.js';
-import { isCurrent, isWhole } from './status.js';
+import { isCurrent, isWhole, mayBeOf } from './status.js';
 
 /** A file is named by where it was to go, and not by the hidden folder in which it was being made. */
 const STAGED = /\/\.(aligning|reviewing)-[\w-]+/g;
@@ -49,18 +55,24 @@ export class Exporter {
 
   async export(performances: readonly Performance[]): Promise<void> {
     const { out, review = false, signal } = this.options;
-    const tasks = performances.flatMap((performance, index) => {
+    const present = takeLedgersIn(out);
+    const named = new Map<string, Performance>();
+    const tasks = performances.flatMap((performance) => {
       const { name, folders, manifests } = performance;
       const task = { performance, folder: join(out, name), review };
       // A disk may ignore case.
-      const twin = performances
-        .slice(0, index)
-        .find((other) => other.name.toLowerCase() === name.toLowerCase());
-      const ledger = takeLedgerIn(task.folder);
-      if (twin)
+      const key = name.toLowerCase();
+      const holder = [...present].find(
+        ([own, ledger]) => own.toLowerCase() === key && !mayBeOf(performance, ledger),
+      );
+      const rival = holder ? join(out, holder[0]) : named.get(key)?.folders[0];
+      const ledger = present.get(name);
+      if (rival === undefined) named.set(key, performance);
+      // The name stays with the other take, so this one is listed by its folder.
+      if (rival !== undefined)
         this.fail(
-          performance,
-          `${folders[0]!} has the same name as ${twin.folders[0]!}. Rename one of them.`,
+          { name: resolve(folders[0]!), manifests },
+          `${rival} holds another take of this name. Rename ${folders[0]!}, or give another --out.`,
         );
       else if ([TABLE, README, EXPORT_LEDGER].includes(name))
         this.fail(performance, `Its name is that of a file of the export. Rename ${folders[0]!}.`);
@@ -92,12 +104,14 @@ export class Exporter {
   }
 
   /** Lists a take that an earlier run exported from somewhere else. */
-  keep(name: string, source: string): void {
+  keep(name: string, source: string, outdated: string | undefined): void {
     const folder = join(this.options.out, name);
     const failure = this.earlier.takes.find((take) => take.name === name)?.problem;
-    const problem = isWhole(folder, takeLedgerIn(folder)!, true)
-      ? failure
-      : `${folder} is incomplete, and its take is not in ${source}. Export the folder that has it.`;
+    const problem =
+      outdated ??
+      (isWhole(folder, takeLedgerIn(folder)!, true)
+        ? failure
+        : `${folder} is incomplete, and its take is not in ${source}. Export the folder that has it.`);
     const manifests = attempt(() => [readManifest(folder)]) ?? [];
     if (problem === undefined) this.succeed(name, { state: 'unchanged', warnings: [] });
     else this.fail({ name, manifests }, problem);
@@ -136,7 +150,7 @@ export class Exporter {
   private add(row: Row, state: ExportedTake['state'], news: readonly string[]): void {
     const { name, aligned, fields = {}, rating, problem, warnings } = row;
     const facts = {
-      folder: join(this.options.out, name),
+      folder: isAbsolute(name) ? name : join(this.options.out, name),
       duration: aligned?.duration ?? null,
       rating,
       fields,

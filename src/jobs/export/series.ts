@@ -6,7 +6,7 @@ import { HIGHEST_SERIES_RATE, SeriesTable, type Series } from '../../formats/ela
 import { claimName } from '../../formats/tiers.js';
 import { WavReader } from '../../formats/wav/reader.js';
 import { Ensemble } from '../../motion/ensemble/ensemble.js';
-import { EnsembleMeter, PERFORMER_MEASURES } from '../../motion/ensemble/meter.js';
+import { EnsembleMeter, PERFORMER_MEASURES, speedFrames } from '../../motion/ensemble/meter.js';
 import { emptyFrame } from '../../motion/model.js';
 import type { Manifest, TakeFile } from '../../take/manifest.js';
 import type { JobProgress } from '../progress.js';
@@ -19,6 +19,8 @@ interface Signal {
   readonly columns: readonly { readonly name: string; readonly unit: string }[];
   readonly rate: number;
   readonly length: number;
+  /** A row tells of the time this many seconds before its own. */
+  readonly lag?: number;
   /** The rows are asked for in order. */
   rowAt(index: number): ArrayLike<number>;
   close(): void;
@@ -84,7 +86,9 @@ function openMotion(path: string, { stage }: TakeFile): Signal {
     const values = meter.measure(file.read(index, frame).markers, index / layout.rate);
     return places.map((place) => values[place]!);
   };
-  return { ...common, columns: places.map((place) => meter.measures[place]!), rowAt };
+  // A speed looks back, so it belongs in the middle of the frames that it spans.
+  const lag = speedFrames(layout.rate) / 2 / layout.rate;
+  return { ...common, lag, columns: places.map((place) => meter.measures[place]!), rowAt };
 }
 
 function signalsOf(folder: string, { files }: Manifest): (() => Signal)[] {
@@ -110,14 +114,15 @@ export async function writeSeries(folder: string, take: Manifest, job: JobProgre
     const signal = open();
     let sink: FileSink | undefined;
     try {
-      const { columns, rate, length } = signal;
+      const { columns, rate, length, lag = 0 } = signal;
       if (columns.length === 0) continue;
       const stem = claimName(signal.stem, stems);
       const path = `${stem}.elan.csv`;
       const named = columns.map(({ name, unit }) => ({ name: claimName(`${stem}.${name}`, names), unit }));
       const table = new SeriesTable((sink = new FileSink(join(folder, path))), named);
       for (let index = 0; index < length; index += Math.ceil(rate / HIGHEST_SERIES_RATE)) {
-        table.write(index / rate, signal.rowAt(index));
+        const row = signal.rowAt(index);
+        if (index / rate >= lag) table.write(index / rate - lag, row);
         if (job.due) await job.progress((done + index / length) / signals.length);
       }
       table.finish();

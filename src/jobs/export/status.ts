@@ -1,7 +1,7 @@
 /** Tells whether the folder of an exported take is still true to its originals. */
 import { join } from 'node:path';
 import { allFilesOf, type Manifest } from '../../take/manifest.js';
-import type { Performance } from '../../take/performances.js';
+import { originOf, type Performance } from '../../take/performances.js';
 import type { Ownership, TakeLedger } from '../output/export-ledger.js';
 import { statOf } from '../output/files.js';
 import { changeStampOf, digestOf } from '../output/ledger.js';
@@ -14,7 +14,13 @@ const TELLING_KEYS: readonly (keyof Manifest)[] = [
 ];
 
 export function originsOf({ manifests }: Performance): string[] {
-  return manifests.map(({ engine, created }) => `${engine} ${created}`);
+  return manifests.map(originOf);
+}
+
+/** One whose take.json cannot be read may be the ledger's take, and its check has more to say of it. */
+export function mayBeOf(performance: Performance, { origins }: TakeLedger): boolean {
+  const { folders, manifests } = performance;
+  return manifests.length < folders.length || originsOf(performance).some((one) => origins.includes(one));
 }
 
 export function sourceDigestOf({ folders, manifests }: Performance): string {

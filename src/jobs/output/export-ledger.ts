@@ -1,6 +1,8 @@
 /** An export has an export.json in its own folder and in each take's. They tell its files from those of its user. */
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { z } from 'zod';
+import { attempt } from '../../support/errors.js';
 import { readLedger } from './ledger.js';
 
 export const EXPORT_LEDGER = 'export.json';
@@ -48,4 +50,14 @@ export function exportLedgerIn(folder: string): ExportLedger | undefined {
 
 export function takeLedgerIn(folder: string): TakeLedger | undefined {
   return readLedger(join(folder, EXPORT_LEDGER), ofTake);
+}
+
+/** Gives the ledger of each take in an export, by the name of its folder. */
+export function takeLedgersIn(out: string): Map<string, TakeLedger> {
+  return new Map(
+    (attempt(() => readdirSync(out)) ?? []).flatMap((name) => {
+      const ledger = takeLedgerIn(join(out, name));
+      return ledger ? [[name, ledger]] : [];
+    }),
+  );
 }

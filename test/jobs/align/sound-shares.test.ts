@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
@@ -6,6 +6,7 @@ import { align } from '../../../dist/jobs/align/align.js';
 import { onThread } from '../../../dist/jobs/threads.js';
 import { WavWriter } from '../../../dist/formats/wav/writer.js';
 import { FileSink } from '../../../dist/devices/files.js';
+import { attempt } from '../../../dist/support/errors.js';
 import { heard, TEN } from '../../support/recordings.js';
 import { scratch } from '../../support/scratch.js';
 import { interleaved, noise } from '../../support/sound.js';
@@ -39,6 +40,8 @@ withCores('several threads write the very file that one does, and a stop leaves 
   const [path, folder, seen] = [longFile(), scratch(), countShares()];
   const shared = await align([path], { out: join(folder, 'shared') });
   expect(seen.threads).toBeGreaterThan(1);
+  const held = readdirSync('/proc/self/fd').map((fd) => attempt(() => readlinkSync(`/proc/self/fd/${fd}`)));
+  expect(held).not.toContain(path);
   const script = new URL('../../support/align-thread.js', import.meta.url);
   const alone = await onThread(script, { path, out: join(folder, 'alone') }, {});
   expect(shared.warnings).toEqual(alone.warnings);

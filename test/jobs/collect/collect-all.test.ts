@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { withCorrection } from '../../../dist/take/fields.js';
@@ -63,12 +63,36 @@ needs('rsync')('collects the chosen takes once, and again when they change on ei
   ]);
 });
 
-needs('rsync')('keeps a rating and a field that were changed in the collected copy alone', async () => {
-  const { out, run } = await rigDay();
-  await run('--good');
-  editTake(join(out, 'one/a'), (take) => Object.assign(take, { rating: 'bad', fields: { piece: 'mine' } }));
-  expect((await run('--good')).stderr).toContain('stays rated bad');
-  expect(manifestOf(join(out, 'one/a'))).toMatchObject({ rating: 'bad', fields: { piece: 'mine' } });
+needs('rsync')(
+  'keeps what was changed in the collected copy alone, and sets a take aside after its PCs',
+  async () => {
+    const { root, out, run } = await rigDay();
+    await run('--good');
+    editTake(join(out, 'one/a'), (take) => Object.assign(take, { rating: 'bad', fields: { piece: 'mine' } }));
+    expect((await run('--good')).stderr).toContain('stays rated bad');
+    expect(manifestOf(join(out, 'one/a'))).toMatchObject({ rating: 'bad', fields: { piece: 'mine' } });
+
+    for (const pc of ['a', 'b']) {
+      mkdirSync(join(root, pc, 'false-takes'));
+      renameSync(join(root, pc, 'one'), join(root, pc, 'false-takes/one'));
+    }
+    expect(await run()).toMatchObject({
+      code: 0,
+      states: ['two collected'],
+      stderr: expect.stringContaining('one was set aside'),
+    });
+    expect(readdirSync(out).sort()).toEqual(['false-takes', 'two']);
+    expect(manifestOf(join(out, 'false-takes/one/a')).rating).toBe('bad');
+  },
+);
+
+needs('rsync')("collects a good take whose name another PC's bad take has too", async () => {
+  const root = scratch();
+  await studyTake(join(root, 'a/one'), 0, { engine: 'a', rating: 'good' });
+  await studyTake(join(root, 'b/one'), 10, { engine: 'b', rating: 'bad' });
+  const sources = ['--from', join(root, 'a'), '--from', join(root, 'b')];
+  await commandJson(['collect', '--all', '--good', ...sources, '--out', join(root, 'all')]);
+  expect(manifestOf(join(root, 'all/one/a')).rating).toBe('good');
 });
 
 needs('rsync')(

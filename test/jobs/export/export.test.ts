@@ -5,6 +5,7 @@ import {
   mkdirSync,
   readdirSync,
   readFileSync,
+  renameSync,
   rmSync,
   statSync,
   truncateSync,
@@ -193,7 +194,7 @@ describe('a later export', () => {
     expect(await run()).toEqual({ code: 0, states: { one: 'unchanged' }, stderr: '' });
   });
 
-  test('neither moves the time under an annotation, nor replaces another take of the same name', async () => {
+  test('does not move the time under an annotation', async () => {
     const { take, out, run } = await exportedOnce();
     appendFileSync(join(out, 'one/one.eaf'), 'mine');
     await studyTake(take, 0.4, { created: manifestOf(take).created });
@@ -201,9 +202,41 @@ describe('a later export', () => {
       code: 1,
       stderr: expect.stringMatching(/moved by \+0.400 s.*wrong time: one.eaf/),
     });
-    await studyTake(take, 50);
-    expect(await run()).toMatchObject({ code: 1, stderr: expect.stringContaining('holds another take') });
     expect(manifestOf(join(out, 'one')).startTimecode).toBe('10:00:00:00');
+  });
+
+  test("keeps an earlier day's take in the table, and whole, when another has its name", async () => {
+    const { takes, take, out, run } = await exportedOnce();
+    await studyTake(take, 50, { fields: { piece: 'Mozart' } });
+    expect(await run()).toMatchObject({ code: 1, stderr: expect.stringContaining('holds another take') });
+    const listed = () => rowsIn(out, 'takes.csv').map((row) => [row.take, row.piece, row.state]);
+    expect(listed()).toEqual([
+      [take, 'Mozart', 'failed'],
+      ['one', 'Haydn', 'ok'],
+    ]);
+    renameSync(take, join(takes, 'two'));
+    expect((await run()).code).toBe(0);
+    expect(listed()).toEqual([
+      ['one', 'Haydn', 'ok'],
+      ['two', 'Mozart', 'ok'],
+    ]);
+  });
+
+  test('counts no take twice that was renamed, and none that was set aside', async () => {
+    const { takes, take, out, run } = await exportedOnce();
+    renameSync(take, join(takes, 'uno'));
+    expect(await run()).toMatchObject({
+      states: { one: 'failed', uno: 'exported' },
+      stderr: expect.stringContaining('one: Its take is now called uno.'),
+    });
+    rmSync(join(out, 'one'), { recursive: true });
+    mkdirSync(join(takes, 'false-takes'));
+    renameSync(join(takes, 'uno'), join(takes, 'false-takes/uno'));
+    await studyTake(join(takes, 'two'), 10);
+    expect(await run()).toMatchObject({
+      states: { two: 'exported', uno: 'failed' },
+      stderr: expect.stringContaining('uno: It was set aside as a false take.'),
+    });
   });
 
   test('goes on from a run that was stopped, which left no table and no half of a take', async () => {

@@ -6,6 +6,7 @@ import { readEaf, readWithPraat } from '../../support/annotation-readers.js';
 import { commandJson } from '../../support/cli.js';
 import { TEN, tone } from '../../support/recordings.js';
 import { scratch } from '../../support/scratch.js';
+import { readWav } from '../../support/sound.js';
 import { mark, rowsIn, studyTake } from '../../support/studies.js';
 import { events, from, makeTake, tsv, wav } from '../../support/takes.js';
 import { needs } from '../../support/tools.js';
@@ -64,9 +65,13 @@ needs('xmllint', 'python3')(
       ['desk gaps', 1000, 1100, 'no data'],
     ]);
     expect(properties).toMatchObject({ 'field.piece': `=Haydn, "op. 76" <1>`, lastUsedAnnotationId: '8' });
-    expect(media).toEqual([
-      { MEDIA_URL: `file://${folder}/desk.wav`, RELATIVE_MEDIA_URL: './desk.wav', MIME_TYPE: 'audio/x-wav' },
-    ]);
+    expect(media).toEqual(
+      ['mix.elan.wav', 'desk.wav'].map((name) => ({
+        MEDIA_URL: `file://${folder}/${name}`,
+        RELATIVE_MEDIA_URL: `./${name}`,
+        MIME_TYPE: 'audio/x-wav',
+      })),
+    );
     expect(linked.map((link) => link.RELATIVE_LINK_URL)).toEqual([
       './body.elan.csv',
       './emg.elan.csv',
@@ -84,8 +89,11 @@ needs('xmllint', 'python3')(
     const emg = rowsIn(folder, 'emg.elan.csv');
     expect([emg.length, emg[0]['#seconds'], emg[1500]['#seconds']]).toEqual([2000, '0.000', '1.500']);
     expect(Number(emg[1500]['emg.left'])).toBeCloseTo(1.5, 5);
-    const qom = rowsIn(folder, 'body.elan.csv').map((row) => row['body.V.qom']);
-    expect([qom[0], qom[100]]).toEqual(['NaN', '250']);
+    // The first speed is that from 0 to 40 ms.
+    expect(rowsIn(folder, 'body.elan.csv').slice(1, 3).map(Object.values)).toEqual([
+      ['0.010', 'NaN'],
+      ['0.020', '250'],
+    ]);
     expect(done.warnings).toEqual([expect.stringMatching(/^ELAN cannot read its settings/)]);
   },
 );
@@ -160,8 +168,12 @@ needs(
   );
 });
 
-test('takes.csv keeps text as text, and a field apart from a column of its name', async () => {
-  const { root } = await exported();
+test("ELAN's mix has no LTC, and takes.csv keeps text as text and a field apart from a column of its name", async () => {
+  const { root, folder } = await exported();
+  const [[mix], [music]] = ['mix.elan.wav', 'desk.wav'].map((name) => readWav(join(folder, name)).tracks);
+  const gain = 10 ** (-1 / 20) / music.reduce((peak, value) => Math.max(peak, Math.abs(value)), 0);
+  expect(mix.length).toBe(music.length);
+  expect(mix.every((value, at) => Math.abs(value - gain * music[at]) < 1e-4)).toBe(true);
   expect(rowsIn(root, 'dataset/takes.csv')).toMatchObject([
     {
       take: `'${NAME}`,
