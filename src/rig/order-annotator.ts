@@ -24,13 +24,16 @@ export class OrderAnnotator {
   private readonly ends = new Map<string, RigOrderOf<'end'>>();
   /** A correction may be heard before the start of its take, which brings the old values. */
   private readonly corrections = new Map<string, RigOrderOf<'correct'>>();
+  /** This PC joined the rig's take late, which had begun at this monotonic time. */
+  private readonly missedFrom = new WeakMap<RunningTake, number>();
 
   constructor(private readonly engine: EngineServices) {}
 
   /** Gives a take that has just begun the corrections that came before it. */
-  catchUp({ rig, said }: RunningTake): void {
+  catchUp(begun: RunningTake, missedFrom: number | undefined): void {
+    if (missedFrom !== undefined) this.missedFrom.set(begun, missedFrom);
     for (const { take, fields, issued } of this.corrections.values())
-      if (take === rig?.id) said.correct(fields, new Date(issued));
+      if (take === begun.rig?.id) begun.said.correct(fields, new Date(issued));
   }
 
   async execute(order: Exclude<RigOrder, { kind: 'start' | 'stop' }>): Promise<void> {
@@ -45,7 +48,8 @@ export class OrderAnnotator {
     const running = recorder.rigId === order.take ? recorder.take : undefined;
     if (recorder.rigId === order.take && recorder.state === 'armed')
       throw new SiempreError('The take has not begun.', 'Wait for its start.');
-    if (running && (order.kind === 'mark' || order.kind === 'note' || order.kind === 'end')) {
+    const isMark = order.kind === 'mark' || order.kind === 'note' || order.kind === 'end';
+    if (running && isMark && !this.precedes(running, order)) {
       this.mark(running, order);
       return;
     }
@@ -92,14 +96,24 @@ export class OrderAnnotator {
     return this.ends.get(order.kind === 'end' ? order.span : order.id);
   }
 
-  private momentOf(take: RunningTake, { seconds, ago = 0 }: MarkOrder): Moment {
+  /** Gives the monotonic time of an order's timecode, or NaN if either side has none. */
+  private timeOf({ seconds }: MarkOrder, now: number): number {
+    const reading = this.engine.clock.at(now);
+    if (!reading || seconds === null) return NaN;
+    return now + shortest(seconds - reading.seconds, secondsPerDay(reading.rate));
+  }
+
+  /** What was marked before this PC joined has no place in the part that it records now. */
+  private precedes(take: RunningTake, order: MarkOrder): boolean {
+    const time = this.timeOf(order, this.engine.time.now());
+    return time < take.start.time && time >= (this.missedFrom.get(take) ?? Infinity);
+  }
+
+  private momentOf(take: RunningTake, order: MarkOrder): Moment {
     const { clock } = this.engine;
+    const { seconds, ago = 0 } = order;
     const now = this.engine.time.now();
-    const reading = clock.at(now);
-    const time =
-      reading && seconds !== null
-        ? now + shortest(seconds - reading.seconds, secondsPerDay(reading.rate))
-        : NaN;
+    const time = this.timeOf(order, now);
     // On another timecode than the rig's, the mark goes where it was heard, less the time that its label took.
     const fits = seconds !== null && time >= take.start.time && time < now + NEAR_SECONDS;
     return fits ? { time, seconds } : clock.moment(Math.max(take.start.time, now - ago));

@@ -135,7 +135,7 @@ export class OrderExecutor {
       { id, name, pcs, fields },
     );
     this.joined = id;
-    if (recorder.take) this.annotator.catchUp(recorder.take);
+    if (recorder.take) this.annotator.catchUp(recorder.take, onTime ? undefined : start);
     if (!onTime) {
       const why = restarted
         ? 'was restarted'

@@ -89,7 +89,7 @@ export function withTimesFromFiles(take: Manifest): Manifest {
   };
 }
 
-/** Finds a timecode in a finished take. Outside the take it has a label but no `seconds`. */
+/** Finds a timecode in a finished take. Outside the take, or if the timecode jumped in it, it has a label but no `seconds`. */
 export function placeInTake(
   take: Manifest,
   seconds: number | null,
@@ -98,8 +98,9 @@ export function placeInTake(
     return { seconds: null, timecode: null };
   const rate = parseFrameRate(take.fps);
   const since = shortest(seconds - take.startSeconds, secondsPerDay(rate));
+  const hasJump = take.faults.some(({ kind }) => kind === 'jump');
   return {
-    seconds: since >= 0 && since <= take.duration ? rounded(since, 3) : null,
+    seconds: !hasJump && since >= 0 && since <= take.duration ? rounded(since, 3) : null,
     timecode: labelAt(seconds, rate),
   };
 }

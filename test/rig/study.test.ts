@@ -175,3 +175,18 @@ test('a PC that leads again after it missed a value is not followed without a wa
     'The take would have group A, piece Bach, but main expects group B, piece Bach.',
   );
 });
+
+test('a PC that joins a take again does not put earlier marks where it hears of them', async () => {
+  const { time, rig, main, stop } = await simulateRig();
+  await time.until(rig.record({}));
+  await time.pass(0.5);
+  await time.until(markAll(rig, { label: 'before', span: 'start' }));
+  await main.quit();
+  await time.pass(1);
+  const again = await main.startAgain();
+  await time.poll(() => rig.pcs().filter(({ take }) => take).length === 2);
+  await time.until(markAll(rig, { label: 'after' }));
+  await stop();
+  const labelsIn = (take) => again.manifest(take).marks.map(({ label }) => label);
+  expect([labelsIn('A_Haydn'), labelsIn('A_Haydn-2')]).toEqual([['before'], ['after']]);
+});

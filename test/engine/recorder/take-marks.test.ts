@@ -2,6 +2,7 @@ import { cpSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { verifyTake } from '../../../dist/index.js';
+import { placeInTake } from '../../../dist/take/times.js';
 import { command, commandJson } from '../../support/cli.js';
 import { manifestOf, SIM_DESK, simulateEngine } from '../../support/engine.js';
 import { joined } from '../../support/ltc-signals.js';
@@ -96,4 +97,6 @@ test('a span keeps its place and its length where midnight and a jump pass while
   const seconds = expect.closeTo(take.seconds, 1);
   expect(manifestOf(folder).marks).toMatchObject([{ timecode, seconds, duration: near(2.5) }]);
   expect(await cuesIn(folder)).toEqual([['over', seconds, near(2.5)]]);
+  // A rig's late mark brings only a timecode, which no longer tells how far into the take it is.
+  expect(placeInTake(manifestOf(folder), 1.5)).toEqual({ seconds: null, timecode: '00:00:01:12' });
 });
