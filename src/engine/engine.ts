@@ -238,7 +238,7 @@ export class Engine implements Link {
     await devices.openOutputs(context, { buffer, limit }, () => this.ltcFeed());
     this.monitor.playOn(this.outputs.monitor, () => this.deck.isPlaying);
     loadFirst?.();
-    this.recorder.since = this.time.now();
+    this.recorder.reach.since = this.time.now();
     devices.start();
     this.stopTicking = time.every(TICK_SECONDS, () => this.tick(time.now()));
     await this.library.learnNames();
@@ -292,7 +292,7 @@ export class Engine implements Link {
       source: session.timecode.source,
       session: session.file ?? null,
       preroll: session.preroll,
-      ready: this.lockWatch.allLocked(now) && recorder.hasPreroll(now),
+      ready: this.lockWatch.allLocked(now) && recorder.reach.hasPreroll(now),
       autoRecord: recorder.autoRecord,
       armedFor: recorder.armedFor,
       take: recorder.status(),

@@ -109,7 +109,7 @@ export class OrderExecutor {
     await this.firstLock();
 
     const start = this.momentOf(order);
-    const onTime = start !== undefined && start >= recorder.earliest(this.engine.time.now());
+    const onTime = start !== undefined && start >= recorder.reach.earliest(this.engine.time.now());
     const restarted = !onTime && (await library.list()).some(({ rigId }) => rigId === id);
     const stop = this.stops.get(id);
     if (!onTime && this.isOver(order, stop, start)) return null;
@@ -123,7 +123,7 @@ export class OrderExecutor {
 
     await this.makeWay(name);
     // A latecomer starts now, less its pre-roll, and runs for at least what is left.
-    const begins = onTime ? start : recorder.earliest(this.engine.time.now());
+    const begins = onTime ? start : recorder.reach.earliest(this.engine.time.now());
     const ends =
       order.duration === undefined
         ? undefined
@@ -155,7 +155,7 @@ export class OrderExecutor {
     const { clock, recorder } = this.engine;
     while (
       !clock.at(this.engine.time.now()) &&
-      this.engine.time.now() < recorder.since + FIRST_LOCK_WAIT_SECONDS
+      this.engine.time.now() < recorder.reach.since + FIRST_LOCK_WAIT_SECONDS
     )
       await this.engine.time.sleep(0.05);
   }
@@ -219,7 +219,8 @@ export class OrderExecutor {
       if (time === undefined || time > latest) return undefined;
       // Long past, it is a late order or another timecode. The PCs' own clocks tell which, if they roughly agree.
       const expected = now - (this.engine.time.date().getTime() - order.issued) / 1000 + (order.ahead ?? 0);
-      return time >= recorder.earliest(now) - NEAR_SECONDS || time > expected - WALL_CLOCK_TOLERANCE_SECONDS
+      return time >= recorder.reach.earliest(now) - NEAR_SECONDS ||
+        time > expected - WALL_CLOCK_TOLERANCE_SECONDS
         ? time
         : undefined;
     } catch {

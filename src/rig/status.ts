@@ -28,7 +28,7 @@ export async function statusOf({
     seconds: reading ? rounded(reading.seconds, 4) : null,
     fps: reading?.rate.name ?? null,
     preroll,
-    reach: rounded(now - recorder.earliest(now), 1),
+    reach: rounded(now - recorder.reach.earliest(now), 1),
     secondsLeft: room.length > 0 ? Math.min(...room) : null,
     levels: meters.slice(0, MAX_LEVELS).map(({ peak }) => Math.round(peak)),
     clipped: meters.some(({ clipped }) => clipped),

@@ -1,8 +1,9 @@
 import { join } from 'node:path';
 import type { TakeFolder } from '../../devices/storage/take-folder.js';
-import type { Problem } from '../journal.js';
+import type { Volume } from '../../devices/storage/volume.js';
+import type { Journal, Problem } from '../journal.js';
 import { diskName } from './disk-space.js';
-import { rescueNews, troublesOf } from './take-copies.js';
+import { DISK_ALARMS, rescueNews, troublesOf } from './take-copies.js';
 
 interface LoggingTake {
   readonly folder: TakeFolder;
@@ -10,7 +11,18 @@ interface LoggingTake {
   alarm(source: string, kind: string, text: string): void;
 }
 
-/** Logs each trouble of a take's disks once. The recorder raises the alarms for failed and stalled disks. */
+/** Keeps an alarm up for each disk that has failed or stalled under one of the open takes. */
+export function watchDisks(volumes: readonly Volume[], open: readonly LoggingTake[], journal: Journal): void {
+  for (const index of volumes.keys()) {
+    const troubles = open.map(({ folder }) => troublesOf(folder.copies[index]!, folder));
+    for (const kind of DISK_ALARMS)
+      journal
+        .takeReporter(diskName(index))
+        .watch(kind, troubles.findLast((trouble) => trouble[kind])?.[kind]);
+  }
+}
+
+/** Logs each trouble of a take's disks once, in the take. */
 export class DiskLog {
   private readonly told = new Set<string>();
 

@@ -8,14 +8,15 @@ import type { SessionClock } from '../clocks/session-clock.js';
 import type { Moment } from '../clocks/source.js';
 import type { CommandOf } from '../control/commands.js';
 import type { TakeStatus } from '../control/snapshot.js';
-import { historySecondsOf, type LiveInput } from '../inputs/live-input.js';
+import type { LiveInput } from '../inputs/live-input.js';
 import type { Journal, Problem } from '../journal.js';
 import type { Session } from '../session/schema.js';
-import { diskName } from './disk-space.js';
+import { AutoStart } from './auto-start.js';
+import { watchDisks } from './disk-log.js';
 import type { TakeLibrary } from './library.js';
 import { NameCheck } from './name-check.js';
+import { Reach } from './reach.js';
 import { RunningTake } from './running-take.js';
-import { DISK_ALARMS, troublesOf } from './take-copies.js';
 import { checkEnd, identityOf, type RigTake, type TakeRequest, type TakeStudy } from './take-request.js';
 import { TimecodeTrigger } from './timecode-trigger.js';
 
@@ -24,10 +25,6 @@ const STOP_NOTICE_SECONDS = 1;
 /** The answer to `record` waits at most this long for the take's files to be on disk. */
 const FOLDER_WAIT_SECONDS = 1.5;
 const LATE_STOP_SECONDS = 2;
-/** LTC starts a take once it has run for this long, so that a moment of foreign timecode does not. */
-const AUTO_START_SECONDS = 1.5;
-/** After this long in lock every input has taken up the timecode. */
-const LOCK_SETTLING_SECONDS = 0.3;
 /** A device that starts a take may bring its timecode this much later. */
 const DEVICE_START_SECONDS = 3;
 
@@ -38,14 +35,11 @@ export class Recorder {
   last: RunningTake | undefined;
   autoRecord: boolean;
   study: TakeStudy | undefined;
-  /** The inputs started at this time on the monotonic clock. */
-  since = Infinity;
+  readonly reach: Reach;
   private request: TakeRequest | undefined;
   private until: TimecodeTrigger | undefined;
   private starting: Promise<RunningTake> | undefined;
-  /** Keeps a take that the operator stopped from starting again while the same LTC runs. */
-  private awaitsNewLtc = false;
-  private unlockedAt = 0;
+  private readonly autoStart: AutoStart;
   private timecodeDueAt = -Infinity;
   private lastCommand: Promise<unknown> = Promise.resolve();
   /** These problems came up while a take was being set up. */
@@ -63,6 +57,8 @@ export class Recorder {
     private readonly journal: Journal,
   ) {
     this.autoRecord = session.timecode.auto_record;
+    this.reach = new Reach(session, inputs, clock);
+    this.autoStart = new AutoStart(clock);
     this.reporter = journal.reporter('take');
     this.names = new NameCheck(library.volumes, journal);
     journal.on('problem', (problem) => {
@@ -94,10 +90,6 @@ export class Recorder {
     for (const owner of [this.request, this.take]) if (owner?.rig) owner.rig = { ...owner.rig, id };
   }
 
-  hasPreroll(now: number): boolean {
-    return this.earliest(now) < now - this.session.preroll;
-  }
-
   /** A device is about to start a take, so it is no alarm yet that the timecode has not come. */
   awaitTimecode(): void {
     this.timecodeDueAt = this.platform.time.now() + DEVICE_START_SECONDS;
@@ -111,7 +103,7 @@ export class Recorder {
       );
     }
     this.autoRecord = on;
-    this.awaitsNewLtc = false;
+    this.autoStart.awaitsNewLtc = false;
   }
 
   status(): TakeStatus | null {
@@ -152,7 +144,7 @@ export class Recorder {
     const now = this.platform.time.now();
     const ended = await this.inTurn(() => (this.state === 'idle' ? undefined : this.stopOrSchedule({}, now)));
     await Promise.all([...this.open.map((take) => take.closedOrLeft()), this.library.close()]);
-    this.watchDisks();
+    watchDisks(this.library.volumes, this.open, this.journal);
     return ended?.status() ?? null;
   }
 
@@ -166,7 +158,7 @@ export class Recorder {
       if (this.request && this.state === 'armed') void this.begin(this.clock.moment(now));
     }
     for (const take of this.open) this.advance(take, now);
-    this.watchDisks();
+    watchDisks(this.library.volumes, this.open, this.journal);
     const hasNoTimecode =
       this.take !== undefined &&
       now > this.timecodeDueAt &&
@@ -213,9 +205,9 @@ export class Recorder {
       at: at === undefined ? at : new TimecodeTrigger(at, this.clock),
     };
     const end = until === undefined ? armedUntil : new TimecodeTrigger(until, this.clock);
-    const start = request.at ? request.at.guess(now) : this.withPreroll(now, now);
-    const hasPassed = start && start.time < this.earliest(now) && this.isDue(request, start, now);
-    if (request.at && hasPassed) throw this.passed(request.at, now);
+    const start = request.at ? request.at.guess(now) : this.reach.withPreroll(now, now);
+    const hasPassed = start && start.time < this.reach.earliest(now) && this.isDue(request, start, now);
+    if (request.at && hasPassed) throw this.reach.passed(request.at, now);
     checkEnd(end, start, now);
     this.request = request;
     this.until = end;
@@ -241,7 +233,7 @@ export class Recorder {
       const end = new TimecodeTrigger(at, this.clock);
       const moment = end.guess(now);
       // A slip of the finger must not end a take. A script's timecode may be a little late.
-      if (moment && moment.time < now - LATE_STOP_SECONDS) throw this.passed(end, now);
+      if (moment && moment.time < now - LATE_STOP_SECONDS) throw this.reach.passed(end, now);
       checkEnd(end, take?.start ?? this.request?.at?.moment(now), now);
       this.until = end;
       if (!take || !moment || moment.time > now + STOP_NOTICE_SECONDS) return undefined;
@@ -253,41 +245,34 @@ export class Recorder {
       this.autoRecord = false;
       return undefined;
     }
-    this.awaitsNewLtc = true;
+    this.autoStart.awaitsNewLtc = true;
     this.advance(take, this.platform.time.now());
     return take;
   }
 
   private fireTriggers(now: number): void {
     const { take, request } = this;
-    const lock = this.clock.lock(now);
-    if (lock === 'searching') this.awaitsNewLtc = false;
-    if (lock !== 'locked') this.unlockedAt = now;
+    this.autoStart.tick(now);
 
     if (take) {
       this.scheduleEnd(take, now);
-      if (request?.automatic && this.autoRecord && lock === 'searching' && !take.isStopping)
+      if (request?.automatic && this.autoRecord && this.clock.lock(now) === 'searching' && !take.isStopping)
         take.stopAt(this.clock.moment(now));
     } else if (this.state === 'armed' && request) {
       const start = request.at?.moment(now);
       this.until?.moment(now);
       if (!start || !this.isDue(request, start, now)) return;
-      const missed = start.time < this.earliest(now);
-      void this.begin(missed ? this.clock.moment(this.earliest(now)) : start).then(() => {
+      const missed = start.time < this.reach.earliest(now);
+      void this.begin(missed ? this.clock.moment(this.reach.earliest(now)) : start).then(() => {
         if (missed)
           this.reporter.alarm(
             'late',
             `The timecode came in past ${request.at?.label ?? ''}, so the take starts later.`,
           );
       });
-    } else if (
-      this.state === 'armed' &&
-      now - this.unlockedAt > LOCK_SETTLING_SECONDS &&
-      now - this.clock.runningSince(now) > AUTO_START_SECONDS &&
-      !this.awaitsNewLtc
-    ) {
+    } else if (this.state === 'armed' && this.autoStart.isDue(now)) {
       this.request = { automatic: true };
-      void this.begin(this.withPreroll(this.clock.runningSince(now), now));
+      void this.begin(this.reach.withPreroll(this.clock.runningSince(now), now));
     }
   }
 
@@ -304,27 +289,6 @@ export class Recorder {
       'leapt',
       `The timecode jumped past ${this.until?.label ?? ''}, which has ended the take. Check its source.`,
     );
-  }
-
-  private withPreroll(time: number, now: number): Moment {
-    return this.clock.momentBefore(now, Math.max(time - this.session.preroll, this.earliest(now)));
-  }
-
-  private passed({ label, expected }: TimecodeTrigger, now: number): SiempreError {
-    if (expected && this.clock.mayComeAgain(expected, now))
-      return new SiempreError(`The timecode has just jumped back, from past ${label}.`, 'Try again in 3 s.');
-    return new SiempreError(
-      `${label} has passed; it is now ${this.clock.label(now) ?? 'later'}.`,
-      'Give a later timecode.',
-    );
-  }
-
-  /** Returns the earliest time that every input still holds. Naming the take may use a second of their buffers. */
-  earliest(now: number): number {
-    const firsts = this.inputs.map(({ type, clock }) =>
-      type === 'audio' && clock?.steady ? clock.arrival.timeAt(0) : this.since,
-    );
-    return Math.min(now, Math.max(now - historySecondsOf(this.session) + 0.5, this.since, ...firsts));
   }
 
   private begin(start: Moment): Promise<RunningTake> {
@@ -360,26 +324,16 @@ export class Recorder {
     })());
   }
 
-  private watchDisks(): void {
-    this.library.volumes.forEach((_, index) => {
-      const troubles = this.open.map(({ folder }) => troublesOf(folder.copies[index]!, folder));
-      for (const kind of DISK_ALARMS)
-        this.journal
-          .takeReporter(diskName(index))
-          .watch(kind, troubles.findLast((trouble) => trouble[kind])?.[kind]);
-    });
-  }
-
   private advance(take: RunningTake, now: number): void {
     take.tick(now);
     if (take !== this.take || take.state === 'recording') return;
     this.take = this.request = this.until = undefined;
     this.last = take;
-    if (take.folder.working.length === 0) this.awaitsNewLtc = true;
+    if (take.folder.working.length === 0) this.autoStart.awaitsNewLtc = true;
     this.closing.add(take);
     void take.closed.then(() => {
       // A failure at the very end of a take must be raised before the take is forgotten.
-      this.watchDisks();
+      watchDisks(this.library.volumes, this.open, this.journal);
       this.closing.delete(take);
     });
   }

@@ -21,6 +21,7 @@ import type { TakeWindow } from '../inputs/part-timing.js';
 import type { InputRecording } from '../inputs/recording.js';
 import type { Journal, Problem } from '../journal.js';
 import { fileStems } from '../session/file-stems.js';
+import { CopyOutcomes } from './copy-outcomes.js';
 import { DiskLog } from './disk-log.js';
 import { diskName } from './disk-space.js';
 import { FaultList } from './fault-list.js';
@@ -69,8 +70,7 @@ export class RunningTake implements TakeWindow {
   private readonly faults = new FaultList();
   private readonly recordings: InputRecording[];
   private readonly claim: ReturnType<Presence['claim']>;
-  /** Each copy is entered here when nothing more is done to it, with its take.json if that was finished. */
-  private readonly outcomes = new Map<TakeCopy, Manifest | undefined>();
+  private readonly outcomes: CopyOutcomes;
   private readonly diskLog = new DiskLog(this);
   private readonly due = { commit: 0, sync: 0, check: 0 };
   private isDrained = false;
@@ -90,6 +90,7 @@ export class RunningTake implements TakeWindow {
     this.created = platform.time.date();
     this.claim = platform.presence.claim();
     this.folder = new TakeFolder(platform.time, plan.volumes, plan.name);
+    this.outcomes = new CopyOutcomes(this.folder);
     const [when, save] = [this.when.bind(this), this.save.bind(this)];
     const recordings = (): InputRecording[] => this.recordings;
     this.said = new TakeMarks({ time: platform.time, journal, recordings, when, save }, plan.fields);
@@ -102,9 +103,7 @@ export class RunningTake implements TakeWindow {
 
   /** Gives the folder of its best copy. */
   get path(): string {
-    const { copies, working } = this.folder;
-    const complete = copies.find((copy) => this.outcomes.get(copy)?.state === 'complete');
-    return (complete ?? working[0] ?? copies.find((copy) => this.outcomes.get(copy)) ?? copies[0]!).path;
+    return this.outcomes.best.path;
   }
 
   get fields(): Fields | undefined {
@@ -254,8 +253,8 @@ export class RunningTake implements TakeWindow {
           .alarm('unsealed', `${messageOf(error)} Then run: siempre recover ${copy.path}`);
         return undefined;
       });
-      this.outcomes.set(copy, outcome);
-      if (this.outcomes.size === this.folder.copies.length) this.claim.release();
+      this.outcomes.enter(copy, outcome);
+      if (this.outcomes.hasAll) this.claim.release();
       this.noteOutcome();
     };
     await Promise.all(
@@ -269,15 +268,9 @@ export class RunningTake implements TakeWindow {
   }
 
   private noteOutcome(): void {
-    const { copies } = this.folder;
-    const isComplete = [...this.outcomes.values()].some((outcome) => outcome?.state === 'complete');
-    if (
-      this.state !== 'closing' ||
-      !copies.every((copy) => this.outcomes.has(copy) || (isComplete && copy.volume.isStalled))
-    )
-      return;
-    this.state = isComplete ? 'complete' : 'cut';
-    this.described = this.outcomes.get(copies.find(({ path }) => path === this.path)!) ?? this.described;
+    const { state, best } = this.outcomes;
+    if (this.state !== 'closing' || !state) return;
+    [this.state, this.described] = [state, best.manifest ?? this.described];
     const short =
       this.status()
         .short?.map((text) => ` ${text}.`)
