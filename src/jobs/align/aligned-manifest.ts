@@ -133,7 +133,7 @@ export function alignedManifest(
     const start = mark.seconds ?? NaN;
     const end = start + (mark.duration ?? 0);
     const [from, to] = [Math.max(0, start), Math.min(span.duration, end)];
-    if (!mark.duration || !(to > from)) return { ...mark, ...(when(start) ?? { seconds: null }) };
+    if (!mark.duration || !(to >= from)) return { ...mark, ...(when(start) ?? { seconds: null }) };
     const isCut = from - start > MARK_RESOLUTION_SECONDS || end - to > MARK_RESOLUTION_SECONDS;
     return { ...mark, ...when(from)!, duration: rounded(to - from, 3), ...(isCut && { cut: true }) };
   });

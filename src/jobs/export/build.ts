@@ -5,7 +5,7 @@ import { eaf } from '../../formats/elan/eaf.js';
 import { seriesConfiguration, seriesPanels } from '../../formats/elan/time-series.js';
 import { textGrid } from '../../formats/praat/text-grid.js';
 import { SiempreError } from '../../support/errors.js';
-import { plural, quoted, shellWord } from '../../support/text.js';
+import { plural, quoted } from '../../support/text.js';
 import { bytesOf, readManifest, type Manifest } from '../../take/manifest.js';
 import type { Performance } from '../../take/performances.js';
 import { align } from '../align/align.js';
@@ -34,8 +34,8 @@ async function verify(
     });
     if (!found.ok)
       throw new SiempreError(
-        `${folder} fails its check: ${found.damage.slice(0, 3).join(' ')}`,
-        `See all with: siempre verify ${shellWord(folder)}`,
+        `${folder} fails its check, as "siempre verify" tells in full:`,
+        found.damage.slice(0, 3).join(' '),
       );
     const pc = folders.length > 1 ? `${basename(folder)}: ` : '';
     warnings.push(...[...found.faults, ...found.warnings].map((text) => pc + text));

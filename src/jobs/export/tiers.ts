@@ -33,8 +33,8 @@ export function tiersOf(take: Manifest): Tier[] {
   for (const { kind, label, seconds, duration = 0, source } of take.marks) {
     if (seconds === null) continue;
     if (typeof source === 'string' && !events.has(source)) events.set(source, tier(source, true));
-    const operators = duration > 0 ? spans : kind === 'note' ? notes : marks;
     const [start, end] = [Math.min(take.duration, seconds), Math.min(take.duration, seconds + duration)];
+    const operators = end > start ? spans : kind === 'note' ? notes : marks;
     (typeof source === 'string' ? events.get(source)! : operators).annotations.push({ start, end, label });
   }
   return [marks, spans, notes, ...events.values(), ...flawTiers(take)];

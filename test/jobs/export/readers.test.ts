@@ -42,6 +42,7 @@ async function exported() {
       mark('solo', 0.2, { duration: 1 }),
       mark('loud', 1, { duration: 0.5 }),
       mark('coda', 1.2, { duration: 0.8 }),
+      mark('bows', 2, { duration: 1 }),
       mark('a cough', 2, { kind: 'note' }),
     ],
   });
@@ -56,6 +57,7 @@ needs('xmllint', 'python3')(
     const { annotations, media, linked, properties } = readEaf(join(folder, `${NAME}.eaf`));
     expect(annotations).toEqual([
       ['marks', 250, 290, LABEL],
+      ['marks', 2000, 2001, 'bows'],
       ['spans', 200, 1200, 'solo'],
       ['spans', 1200, 2000, 'coda'],
       ['spans 2', 1000, 1500, 'loud'],
@@ -64,7 +66,7 @@ needs('xmllint', 'python3')(
       ['pad', 510, 550, 'next'],
       ['desk gaps', 1000, 1100, 'no data'],
     ]);
-    expect(properties).toMatchObject({ 'field.piece': `=Haydn, "op. 76" <1>`, lastUsedAnnotationId: '8' });
+    expect(properties).toMatchObject({ 'field.piece': `=Haydn, "op. 76" <1>`, lastUsedAnnotationId: '9' });
     expect(media).toEqual(
       ['mix.elan.wav', 'desk.wav'].map((name) => ({
         MEDIA_URL: `file://${folder}/${name}`,
@@ -102,6 +104,7 @@ needs('praat_nogui')('Praat reads the same tiers', async () => {
   const { folder } = await exported();
   expect(readWithPraat(join(folder, `${NAME}.TextGrid`))).toEqual([
     ['marks', 0.25, 0.25, LABEL],
+    ['marks', 2, 2, 'bows'],
     ['spans', 0, 0.2, ''],
     ['spans', 0.2, 1.2, 'solo'],
     ['spans', 1.2, 2, 'coda'],
@@ -136,6 +139,7 @@ needs('pandas')('the Python on the page loads an export', async () => {
       'V_Head [ 248.8 2. 1500. ]',
       `${LABEL} at 0.25 s for 0.0 s`,
       'solo at 0.2 s for 1.0 s',
+      'bows at 2.0 s for 0.0 s',
       `=Haydn, "op. 76" <1> 007`,
     ]),
   );
@@ -182,7 +186,7 @@ test("ELAN's mix has no LTC, and takes.csv keeps text as text and a field apart 
       state: 'ok',
       startTimecode: '10:00:00:00',
       duration: '2',
-      marks: '4',
+      marks: '5',
       notes: 'a cough',
     },
   ]);
