@@ -1,11 +1,17 @@
 /** Keys wait no longer than this, so that a slow disk or a PC that is cut off cannot take the keyboard. */
 const LONGEST_HOLD_MILLISECONDS = 2000;
 
+interface KeyPress {
+  readonly key: string;
+  readonly at: number;
+}
+
 /** Holds keys back while an earlier one is still changing what they mean, so that fast typing does what slow typing does. */
 export class KeyQueue {
   /** The key that is acting was pressed at this time of `performance.now()`, and may have waited since. */
   pressedAt = 0;
-  private readonly waiting: { readonly key: string; readonly at: number }[] = [];
+  private hasWaited = false;
+  private readonly waiting: KeyPress[] = [];
   private readonly holds = new Set<Promise<unknown>>();
 
   /** `goesAhead` picks the keys that do not wait for a hold. They still never pass another key. */
@@ -18,14 +24,15 @@ export class KeyQueue {
     return this.holds.size > 0;
   }
 
-  /** The key that is acting has waited this many seconds. */
-  get waited(): number {
-    return (performance.now() - this.pressedAt) / 1000;
+  /** The acting key has waited this many seconds. One that did not wait gives none, as an older engine would refuse it. */
+  get waited(): number | undefined {
+    return this.hasWaited ? (performance.now() - this.pressedAt) / 1000 : undefined;
   }
 
   push(key: string): void {
-    this.waiting.push({ key, at: performance.now() });
-    this.drain();
+    const press = { key, at: performance.now() };
+    this.waiting.push(press);
+    this.drain(press);
   }
 
   holdFor(work: Promise<unknown>): void {
@@ -40,12 +47,12 @@ export class KeyQueue {
     void Promise.allSettled([work]).then(() => setImmediate(release));
   }
 
-  private drain(): void {
+  private drain(fresh?: KeyPress): void {
     const { waiting } = this;
     while (waiting.length > 0 && (!this.isHeld || this.goesAhead(waiting[0]!.key))) {
-      const { key, at } = waiting.shift()!;
-      this.pressedAt = at;
-      this.act(key);
+      const press = waiting.shift()!;
+      [this.pressedAt, this.hasWaited] = [press.at, press !== fresh];
+      this.act(press.key);
     }
   }
 }

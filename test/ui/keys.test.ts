@@ -155,7 +155,7 @@ describe('a key acts on what the operator sees', () => {
     api.answers.takes = [summary('old'), summary('new')];
     const release = stall(api, 'takes');
     type('5mb');
-    expect(changes()).toEqual([{ type: 'mark', ago: expect.any(Number) }]);
+    expect(changes()).toEqual([{ type: 'mark' }]);
     release();
     await settled();
     expect(changes()[1]).toEqual({ type: 'rate', take: 'new', rating: 'bad' });
@@ -190,7 +190,7 @@ describe('a key acts on what the operator sees', () => {
     expect(changes()).toMatchObject([
       {},
       { text: 'flat', take: 'lab-007' },
-      { type: 'mark' },
+      { type: 'mark', ago: expect.any(Number) },
       { type: 'stop' },
     ]);
   });
