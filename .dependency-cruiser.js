@@ -7,6 +7,7 @@ const ORDERS = {
   ],
   'src/cli': [
     'main',
+    'run',
     'commands',
     '*',
     'host',
@@ -17,6 +18,7 @@ const ORDERS = {
     'rig-options',
     'options',
     'signals',
+    'table',
     'output',
   ],
   'src/ui': [

@@ -7,7 +7,7 @@ import { emptyFrame } from '../dist/motion/model.js';
 import { Painter } from '../dist/ui/terminal/painter.js';
 import { openPty } from '../test/ui/pty.js';
 import { busyApi, mount } from './console-screen.js';
-import { leastCpu, MAIN, report, scratch, usageOf } from './support.js';
+import { bareNodeMilliseconds, leastCpu, MAIN, report, scratch, usageOf } from './support.js';
 
 const SCREEN = fileURLToPath(new URL('console-screen.js', import.meta.url));
 const [WARM_UP, SECONDS] = [5, 8];
@@ -84,12 +84,9 @@ for (let run = 0; run < 5; run++) {
   await pty.ended;
 }
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
-report(
-  'siempre demo: first screen, median of 5',
-  `${median(starts).toFixed(0)} ms`,
-  'under 1000',
-  median(starts) < 1000,
-);
+const times = median(starts) / bareNodeMilliseconds();
+const firstScreen = `${median(starts).toFixed(0)} ms, ${times.toFixed(1)} × bare Node`;
+report('siempre demo: first screen, median of 5', firstScreen, 'at most 5', times <= 5);
 const slowest = Math.max(...answers);
 report(
   'A key that switches screens: median and slowest of 25',

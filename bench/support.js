@@ -25,6 +25,19 @@ export function leastCpu(job, runs = 5) {
   return least;
 }
 
+/** The median milliseconds of 21 runs of Node with these arguments. */
+export function medianMilliseconds(...words) {
+  const runs = Array.from({ length: 21 }, () => {
+    const began = performance.now();
+    const { status, stderr } = spawnSync(process.execPath, words, { encoding: 'utf8' });
+    if (status !== 0) throw new Error(stderr);
+    return performance.now() - began;
+  });
+  return runs.sort((a, b) => a - b)[runs.length >> 1];
+}
+
+export const bareNodeMilliseconds = () => medianMilliseconds('-e', '0');
+
 const TICKS_A_SECOND = 100;
 
 /** CPU seconds so far and resident megabytes of a running process, with its descendants unless told otherwise. */

@@ -18,5 +18,5 @@ if (!existsSync(compiler)) {
 }
 run(compiler);
 run('scripts/build-kernels.js');
-run('scripts/bundle-ink.js');
+run('scripts/bundle.js');
 chmodSync('dist/cli/main.js', 0o755);

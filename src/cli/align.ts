@@ -6,7 +6,8 @@ import { signed } from '../support/quantities.js';
 import { plural } from '../support/text.js';
 import { HIGHEST_SAMPLE_RATE, LOWEST_SAMPLE_RATE } from '../timecode/ltc/sample-rate.js';
 import { frameRate, integerFrom, numberFrom } from './options.js';
-import { print, printJson, printTable, Progress, tell } from './output.js';
+import { print, printJson, Progress, tell } from './output.js';
+import { printTable } from './table.js';
 import { stoppable } from './signals.js';
 
 type Flags = AlignOptions & { json?: boolean; start?: Record<string, string> };
@@ -82,7 +83,6 @@ async function run(paths: string[], { json, start: starts, ...options }: Flags):
 export function register(program: Command): void {
   program
     .command('align')
-    .description('write the common span of takes and loose files on one timeline')
     .argument(
       '<TAKE|FILE...>',
       "takes, a folder with one take from each PC, loose files (without timecode they are placed by their sound), or a memory card's folder",

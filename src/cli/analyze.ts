@@ -13,7 +13,8 @@ import { plural } from '../support/text.js';
 import type { Choice } from '../take/choice.js';
 import { withChoiceFlags } from './batch-options.js';
 import { motionOptions, withMotionFlags, type MotionFlags } from './motion-options.js';
-import { print, printJson, printTable, Progress, tell } from './output.js';
+import { print, printJson, Progress, tell } from './output.js';
+import { printTable } from './table.js';
 import { stoppable } from './signals.js';
 
 interface Flags extends MotionFlags, Choice {
@@ -90,7 +91,6 @@ async function run(path: string, flags: Flags): Promise<void> {
 export function register(program: Command): void {
   const command = program
     .command('analyze')
-    .description('measure the performers and the group, and find who leads')
     .argument(
       '<FILE>',
       'a TSV, C3D, CSV or TRC file, a take, a folder with one take from each PC, a folder of takes, or an export',

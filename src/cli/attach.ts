@@ -19,7 +19,6 @@ function rigOf(sessionFile: string | null): Session['rig'] {
 export function register(program: Command): void {
   program
     .command('attach')
-    .description('show the console of a running engine')
     .argument('[NAME]', "the engine's name, if several run")
     .option('--read-only', 'watch, and change nothing')
     .action(async (name: string | undefined, { readOnly }: { readOnly?: boolean }) => {

@@ -1,7 +1,8 @@
 import type { Command } from 'commander';
 import { measureClap } from '../jobs/clap/clap.js';
 import { clapSummary, clapTable } from '../jobs/clap/table.js';
-import { print, printJson, printTable, Progress, tell } from './output.js';
+import { print, printJson, Progress, tell } from './output.js';
+import { printTable } from './table.js';
 import { stoppable } from './signals.js';
 
 async function run(path: string, { at, json }: { at?: string; json?: boolean }): Promise<void> {
@@ -18,7 +19,6 @@ async function run(path: string, { at, json }: { at?: string; json?: boolean }):
 export function register(program: Command): void {
   program
     .command('clap')
-    .description('measure how late each input has a clap, and give the offset to set')
     .argument('<TAKE>', 'a take, a folder with one take from each PC, or an aligned folder')
     .option('--at <TC>', 'use the clap at about this timecode (default: the first few)')
     .option('--json', 'print one JSON value')

@@ -23,7 +23,6 @@ const ALL_TAKES_FOLDER = 'collected';
 export function register(program: Command): void {
   const command = program
     .command('collect')
-    .description('gather a take or all takes from all PCs with rsync, and verify them')
     .argument('[TAKE]', "the take's name (default, with --rig: the latest)")
     .option('--all', 'every take that is not there yet or has changed, each in a folder of its name')
     .option(

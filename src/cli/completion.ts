@@ -159,7 +159,6 @@ const SCRIPTS = { bash, zsh, fish };
 export function register(program: Command): void {
   program
     .command('completion')
-    .description('print a script that completes commands and options with Tab')
     .addArgument(new Argument('<SHELL>', 'the shell').choices(Object.keys(SCRIPTS)))
     .action((shell: keyof typeof SCRIPTS) => void process.stdout.write(SCRIPTS[shell](pagesOf(program))));
 }

@@ -129,7 +129,6 @@ async function run(from: string, to: string, flags: Flags, command: Command): Pr
 export function register(program: Command): void {
   const command = program
     .command('convert')
-    .description('go between TSV, C3D, CSV, TRC and SIEMPRE WAV')
     .argument('<in>', 'a motion, XDF or WAV file, a take, or a folder of WAV files')
     .argument('<out>', 'a name ending in .tsv, .c3d, .csv, .trc or .wav, or a folder for WAV files')
     .addOption(new Option('--to <format>', 'the format, where the name does not show it').choices(FORMATS))

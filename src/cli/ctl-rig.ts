@@ -10,8 +10,10 @@ import { requireStudy } from '../rig/study.js';
 import { checkOnAll, restoreOnAll, takesOfRig } from '../rig/takes.js';
 import { messageOf, SiempreError } from '../support/errors.js';
 import { durationText } from '../support/quantities.js';
-import { answerResult, type CtlFlags, type CtlResult } from './ctl-actions.js';
-import { print, printTable, tell } from './output.js';
+import type { CtlFlags } from './ctl-actions.js';
+import { answerResult, type CtlResult } from './ctl-results.js';
+import { print, tell } from './output.js';
+import { printTable } from './table.js';
 
 /** Every PC has ended its take within this time after the timecode of a stop. */
 const STOP_TIMEOUT_SECONDS = 6;

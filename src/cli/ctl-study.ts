@@ -1,9 +1,6 @@
-import type { Answers } from '../engine/control/commands.js';
-import type { StudyStatus } from '../engine/control/study-view.js';
 import { UsageError } from '../support/errors.js';
 import { quoted } from '../support/text.js';
-import { FIELD_NAME, fieldsText, LONGEST_VALUE, type Fields } from '../take/fields.js';
-import { print, printTable } from './output.js';
+import { FIELD_NAME, LONGEST_VALUE, type Fields } from '../take/fields.js';
 
 export const SET_OPTION = [
   '--set <KEY=VALUE>',
@@ -22,22 +19,4 @@ export function parsePairs(pairs: readonly string[]): Fields {
       throw new UsageError(`The value of ${key} has more than ${LONGEST_VALUE} characters.`, 'Shorten it.');
     }),
   );
-}
-
-export function nextText({ next, plan }: StudyStatus): string {
-  const place =
-    plan && `${plan.row === null ? 'no row' : `row ${plan.row}`}; ${plan.done} of ${plan.rows} done`;
-  return fieldsText(next) + (place ? ` (${place})` : '');
-}
-
-export function printPlan(answer: Answers['plan']): void {
-  printTable([
-    ['Row', ...Object.keys(answer.next), 'Take'],
-    ...answer.rows.map(({ fields, take, rejected }, index) => [
-      String(index + 1),
-      ...Object.values(fields),
-      take ?? (rejected.length > 0 ? `again, after ${rejected.join(', ')}` : '-'),
-    ]),
-  ]);
-  print(`Next: ${nextText(answer)}`);
 }

@@ -1,7 +1,8 @@
 import { clockText } from '../support/quantities.js';
 import { flawsIn, inputShares, verdictOf } from '../take/check.js';
 import type { TakeSummary } from '../take/list.js';
-import { print, printTable } from './output.js';
+import { print } from './output.js';
+import { printTable } from './table.js';
 
 /** Prints a row for each take, and under the table whatever its check found. */
 export function printTakes(takes: readonly TakeSummary[]): void {

@@ -1,14 +1,8 @@
 import { Argument, type Command } from 'commander';
 import type { Command as ControlCommand } from '../engine/control/commands.js';
 import { connect } from '../host/socket-client.js';
-import {
-  ACTIONS,
-  answerResult,
-  commandFor,
-  type Action,
-  type CtlFlags,
-  type CtlResult,
-} from './ctl-actions.js';
+import { ACTIONS, commandFor, type Action, type CtlFlags } from './ctl-actions.js';
+import { answerResult, type CtlResult } from './ctl-results.js';
 import { parsePairs, SET_OPTION } from './ctl-study.js';
 import { awaitedBy, awaitedOnRig, tellingOfWait } from './ctl-wait.js';
 import { duration } from './options.js';
@@ -17,7 +11,6 @@ import { connectRig, withRigFlags } from './rig-options.js';
 
 export function register(program: Command): void {
   withRigFlags(program.command('ctl'))
-    .description('send one command to a running engine, or to every PC of a rig')
     .addArgument(new Argument('<ACTION>', 'what to do').choices(ACTIONS))
     .argument('[TEXT...]', "a mark's label, a note, a rating (good, bad or none), or fields as KEY=VALUE")
     .option('--to <NAME>', "the engine's name, if several run")
@@ -56,7 +49,7 @@ async function askEngine(command: ControlCommand, { to }: CtlFlags): Promise<Ctl
       ? tellingOfWait(answering, () => engine.request({ type: 'snapshot' }).then(awaitedBy))
       : answering);
     if (command.type === 'quit') await engine.closed;
-    return answerResult(command, answer);
+    return await answerResult(command, answer);
   } finally {
     engine.detach();
   }

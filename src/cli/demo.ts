@@ -16,7 +16,6 @@ const SECONDS = 2;
 export function register(program: Command): void {
   program
     .command('demo')
-    .description('the console on a simulated quartet; without a terminal, records and verifies a short take')
     .option('--takes <DIR>', 'where its takes go (default: a new temporary folder)')
     .action(async (flags: { takes?: string }) => {
       const takes =

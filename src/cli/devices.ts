@@ -3,7 +3,8 @@ import type { Discovery, Protocol } from '../devices/input/protocol.js';
 import { PROTOCOLS } from '../devices/protocols.js';
 import { UsageError } from '../support/errors.js';
 import { numberFrom } from './options.js';
-import { print, printJson, printTable, tell } from './output.js';
+import { print, printJson, tell } from './output.js';
+import { printTable } from './table.js';
 
 type Flags = Readonly<Record<string, string | true | undefined>> & {
   readonly json?: boolean;
@@ -26,9 +27,7 @@ export function register(program: Command): void {
   const searches = protocols.flatMap(({ search }) =>
     search ? [{ ...search, option: new Option(search.flag, search.help) }] : [],
   );
-  const command = program
-    .command('devices')
-    .description("list this PC's devices, or what a search of the network finds");
+  const command = program.command('devices');
   for (const { option } of searches) command.addOption(option);
   command
     .option('--duration <S>', `for how long to listen (default: ${USUAL_SECONDS})`, numberFrom(0.1, 3600))

@@ -20,7 +20,6 @@ const SUBJECT_WIDTH = 9;
 export function register(program: Command): void {
   program
     .command('doctor')
-    .description("check a session's tools, devices, timecode and disks")
     .argument('[SESSION]', 'the session file', 'session.toml')
     .option('--report <FILE>', 'also write all that is needed to mend a fault from afar, without passwords')
     .option(

@@ -49,7 +49,6 @@ async function run(folder: string, flags: Flags): Promise<void> {
 export function register(program: Command): void {
   const command = program
     .command('export')
-    .description('hand over a folder of takes: verified, aligned, and ready for ELAN, Praat and Python')
     .argument(
       '<FOLDER>',
       "a PC's takes, or collected takes; with --rig or --from, they are first collected into it",

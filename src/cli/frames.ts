@@ -9,7 +9,8 @@ import { rounded } from '../support/numbers.js';
 import { labelAt, parseTimecodeSeconds } from '../timecode/timecode.js';
 import { motionOptions, withMotionFlags, type MotionFlags } from './motion-options.js';
 import { integerFrom, numberFrom } from './options.js';
-import { print, printJson, printTable, tell } from './output.js';
+import { print, printJson, tell } from './output.js';
+import { printTable } from './table.js';
 
 interface Flags extends MotionFlags {
   readonly index?: number[];
@@ -85,10 +86,7 @@ function printFrame(layout: MotionLayout, { index, frame, seconds, timecode, ...
 }
 
 export function register(program: Command): void {
-  const command = program
-    .command('frames')
-    .description('show the values at a position in a TSV, C3D, CSV or TRC file')
-    .argument('<file>', 'the motion file');
+  const command = program.command('frames').argument('<file>', 'the motion file');
   const indexes = (text: string): number[] => text.split(',').map(integerFrom(0, FARTHEST));
   for (const option of [
     new Option('--index <i,j…>', 'by place in the file, from 0').argParser(indexes),

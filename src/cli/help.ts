@@ -6,7 +6,6 @@ import { didYouMean, everyCommand } from './command-tree.js';
 export function register(program: Command): void {
   program
     .command('help')
-    .description("show a command's options and an example")
     .argument('[COMMAND...]', 'the command (default: a list of all)')
     .action((words: string[]) => {
       const path = words.join(' ');

@@ -13,7 +13,8 @@ import { SiempreError } from '../support/errors.js';
 import { rounded } from '../support/numbers.js';
 import { plural } from '../support/text.js';
 import { motionOptions, withMotionFlags, type MotionFlags } from './motion-options.js';
-import { printJson, printTable, Progress } from './output.js';
+import { printJson, Progress } from './output.js';
+import { printTable } from './table.js';
 
 type Info = MotionInfo | AudioInfo | VideoInfo | XdfInfo;
 type Row = [heading: string, text: string];
@@ -189,7 +190,6 @@ async function run(path: string, flags: MotionFlags & { json?: boolean }): Promi
 
 export function register(program: Command): void {
   withMotionFlags(program.command('info'))
-    .description('say what is in a file of sound, video, motion or XDF, or in a take')
     .argument('<file>', "a file, or a take's folder")
     .option('--json', 'print one JSON value')
     .action(run);

@@ -12,7 +12,8 @@ import { OPERATOR } from '../rig/server-config.js';
 import { asUsage, UsageError } from '../support/errors.js';
 import { nameFault } from '../support/file-name.js';
 import { quoted } from '../support/text.js';
-import { print, printJson, printTable, tell } from './output.js';
+import { print, printJson, tell } from './output.js';
+import { printTable } from './table.js';
 
 interface Flags {
   rig?: string;
@@ -24,7 +25,6 @@ interface Flags {
 export function register(program: Command): void {
   const command = program
     .command('init')
-    .description("write a commented session file from this PC's devices, or a rig's server configuration")
     .argument('[PATH]', 'the session file (default: session.toml), or with --rig the folder (default: rig)')
     .option('--rig <PC,PC…>', 'write nats-server.conf, and credentials for these PCs and the operator')
     .option('--listen <ADDRESS:PORT>', 'where that server listens', `0.0.0.0:${NATS_PORT}`);

@@ -30,7 +30,6 @@ async function stream(engine: Link, command: CommandOf<'listen'>): Promise<void>
 export function register(program: Command): void {
   program
     .command('listen')
-    .description("write a running engine's live sound to standard output, as WAV")
     .argument('[NAME]', "the engine's name, if several run")
     .option(
       '--track <NAME>',

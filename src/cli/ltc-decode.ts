@@ -6,7 +6,8 @@ import { checkLtcRate } from '../timecode/ltc/word.js';
 import type { FrameRate } from '../timecode/rate.js';
 import { describeBreak, frameJson, summaryJson, summaryRows } from './ltc-report.js';
 import { frameRate, integerFrom } from './options.js';
-import { print, printTable, Progress, tell, toJson } from './output.js';
+import { print, Progress, tell, toJson } from './output.js';
+import { printTable } from './table.js';
 
 interface Options {
   channel?: number;

@@ -3,7 +3,7 @@ import { registerDecode } from './ltc-decode.js';
 import { registerEncode } from './ltc-encode.js';
 
 export function register(program: Command): void {
-  const ltc = program.command('ltc').description('read or make linear timecode in a file');
+  const ltc = program.command('ltc');
   registerDecode(ltc);
   registerEncode(ltc);
 }

@@ -1,5 +1,4 @@
 /** Results go to standard output; messages and progress go to standard error. */
-import stringWidth from 'string-width';
 import { printable } from '../support/text.js';
 
 export function print(line: string): void {
@@ -20,22 +19,6 @@ export function toJson(value: unknown): string {
 
 export function printJson(value: unknown): void {
   process.stdout.write(`${toJson(value)}\n`);
-}
-
-export function printTable(rows: readonly (readonly string[])[]): void {
-  const cells = rows.map((row) => row.map(printable));
-  const widths: number[] = [];
-  for (const row of cells) {
-    row
-      .slice(0, -1)
-      .forEach((cell, column) => (widths[column] = Math.max(widths[column] ?? 0, stringWidth(cell))));
-  }
-  for (const row of cells) {
-    const padded = row.map(
-      (cell, column) => cell + ' '.repeat(Math.max(0, (widths[column] ?? 0) - stringWidth(cell))),
-    );
-    print(padded.join('  ').trimEnd());
-  }
 }
 
 const BAR_CELLS = 30;

@@ -58,7 +58,6 @@ const PLAY_SCREEN = '4';
 export function register(program: Command): void {
   program
     .command('play')
-    .description('play a take, or a file of motion, sound or video, with regenerated LTC')
     .argument('<FILE|TAKE>', "a take's folder, or a file")
     .option('--ltc-out <DEVICE>', 'send LTC to a sound card, or to file:x.wav')
     .option('--ltc-channels <N,N…>', 'on these channels', channels, [1])

@@ -33,7 +33,6 @@ const TAKE_POLL_MILLISECONDS = 250;
 export function register(program: Command): void {
   program
     .command('record')
-    .description('record one take, without the console')
     .argument('<SESSION>', 'the session file')
     .option('--duration <S>', 'seconds, pre-roll included (default: until Ctrl-C)', duration)
     .option('--at <TC>', 'start at this timecode')

@@ -10,7 +10,6 @@ import { print, printJson, tell } from './output.js';
 export function register(program: Command): void {
   program
     .command('recover')
-    .description('finish a take that was cut off; nothing is discarded')
     .argument('<TAKE>', 'a take, or a folder of takes')
     .option('--json', 'print one JSON value')
     .action(async (path: string, { json }: { json?: boolean }) => {

@@ -9,7 +9,8 @@ import { fieldNamesIn, valueOf } from '../take/fields.js';
 import { listTakes, summarise, type TakeSummary } from '../take/list.js';
 import { isTake, readManifest } from '../take/manifest.js';
 import { ownOrCollectedTakes } from '../take/performances.js';
-import { printJson, printTable, tell } from './output.js';
+import { printJson, tell } from './output.js';
+import { printTable } from './table.js';
 
 const CSV_COLUMNS = [
   'name',
@@ -92,7 +93,6 @@ async function listUnder(folder: string): Promise<TakeSummary[]> {
 export function register(program: Command): void {
   program
     .command('report')
-    .description('list a folder of takes')
     .argument('<FOLDER>', 'a folder of takes, or one take')
     .addOption(new Option('--csv', 'print CSV, for a spreadsheet').conflicts('json'))
     .option('--json', 'print one JSON value')

@@ -24,7 +24,6 @@ async function run(path: string, { session, json, ...options }: Flags): Promise<
 export function register(program: Command): void {
   program
     .command('review')
-    .description('write one video of a whole take: cameras, figures, waveforms, sensors and marks')
     .argument('<TAKE>', 'a take, a folder with one take from each PC, or an aligned folder')
     .requiredOption('--out <OUT.mp4>', 'the video to write')
     .option(

@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
 import { parseRigUrl } from '../devices/nats/url.js';
-import { accessOf } from '../rig/access.js';
 import type { Rig } from '../rig/rig.js';
 import { asUsage } from '../support/errors.js';
 
@@ -20,6 +19,6 @@ export async function connectRig(
   { credentials = process.env.SIEMPRE_CREDENTIALS, ca }: RigFlags,
 ): Promise<Rig> {
   asUsage(() => parseRigUrl(url));
-  const { Rig } = await import('../rig/rig.js');
+  const [{ Rig }, { accessOf }] = await Promise.all([import('../rig/rig.js'), import('../rig/access.js')]);
   return Rig.connect(accessOf({ url, credentials, ca }));
 }

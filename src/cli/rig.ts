@@ -8,7 +8,6 @@ const RIG_SCREEN = '6';
 
 export function register(program: Command): void {
   withRigFlags(program.command('rig'))
-    .description('show the console on every PC of a rig')
     .argument('<URL>', 'nats://HOST:PORT')
     .option('--read-only', 'watch, and change nothing')
     .action(async (url: string, flags: RigFlags & { readOnly?: boolean }) => {

@@ -9,7 +9,6 @@ const POLL_MILLISECONDS = 250;
 export function register(program: Command): void {
   program
     .command('serve')
-    .description('run the engine alone, for systemd; its log goes to standard error')
     .argument('<SESSION>', 'the session file')
     .action(async (path: string) => {
       const session = loadSession(path);

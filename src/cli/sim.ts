@@ -74,7 +74,7 @@ async function simulateQtm(path: string | undefined, flags: Flags): Promise<void
 }
 
 export function register(program: Command): void {
-  const sim = program.command('sim').description('simulate a device or a lab, to rehearse without it');
+  const sim = program.command('sim');
   registerLab(sim);
   const qtm = sim
     .command('qtm')

@@ -6,7 +6,8 @@ import { ownOrCollectedTakes } from '../take/performances.js';
 import { tracksOf } from '../take/recorded-tracks.js';
 import { lackOf, shortfallsOf, storedCoverage } from '../take/shortfalls.js';
 import type { Track, TrackPart } from '../take/track.js';
-import { print, printJson, printTable } from './output.js';
+import { print, printJson } from './output.js';
+import { printTable } from './table.js';
 
 export function showTakes(folder: string, json = false): void {
   const takes = ownOrCollectedTakes(folder).map((own) => ({ folder: own, manifest: readManifest(own) }));

@@ -45,7 +45,6 @@ function printVerification({ take, ok, damage, faults, warnings, files, inputs }
 export function register(program: Command): void {
   program
     .command('verify')
-    .description("check a take's files, timecode and missing time; exits 1 on damage")
     .argument('<TAKE>', 'a take, or a folder of takes')
     .option('--json', 'print one JSON value')
     .action(async (path: string, { json }: { json?: boolean }) => {

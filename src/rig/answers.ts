@@ -5,7 +5,7 @@ import { END_MODES } from '../engine/control/snapshot.js';
 import type { Outcome } from '../engine/control/wire.js';
 import { SiempreError } from '../support/errors.js';
 import { takeCheckSchema } from '../take/check.js';
-import { fieldsSchema } from '../take/fields.js';
+import { fieldsSchema } from '../take/fields-schema.js';
 import { studySchema, takeStatusSchema } from './messages.js';
 
 const [text, number, flag] = [z.string(), z.number(), z.boolean()];

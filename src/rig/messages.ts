@@ -6,7 +6,7 @@
 import { z } from 'zod';
 import { MAX_PCS, SSH_HOST } from '../engine/session/rig-section.js';
 import { nameFault } from '../support/file-name.js';
-import { fieldsSchema } from '../take/fields.js';
+import { fieldsSchema } from '../take/fields-schema.js';
 import { parseFrameRate } from '../timecode/rate.js';
 
 export function token(name: string): string {

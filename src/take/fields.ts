@@ -1,5 +1,4 @@
 /** A study's fields say who and what a take holds, such as its participant and its piece. */
-import { z } from 'zod';
 import { printable, quoted } from '../support/text.js';
 import type { Manifest } from './manifest.js';
 
@@ -10,8 +9,6 @@ export type FieldsOfTake = Pick<Manifest, 'fields' | 'corrected' | 'marks'>;
 export const MAX_FIELDS = 16;
 export const LONGEST_VALUE = 200;
 export const FIELD_NAME = /^\p{L}[\p{L}\p{M}\p{N}_ -]{0,39}$/u;
-
-export const fieldsSchema = z.record(z.string().regex(FIELD_NAME), z.string().max(LONGEST_VALUE));
 
 /** A field may have a name that every object answers to, such as `constructor`. */
 export function valueOf(fields: Fields | undefined, name: string): string {

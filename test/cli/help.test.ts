@@ -8,7 +8,7 @@ import { command } from '../support/cli.js';
 /** Makes all commands, with actions that do nothing. */
 async function program() {
   const root = new Command('siempre').exitOverride();
-  for (const load of COMMANDS.values()) (await load()).register(root);
+  for (const { load } of COMMANDS.values()) (await load()).register(root);
   for (const [, one] of everyCommand(root)) if (one.commands.length === 0) one.action(() => undefined);
   return root;
 }

@@ -30,7 +30,8 @@ let product, main;
 /** Copies the built product, and adds to it the protocol's one file and its entry in the list. */
 beforeAll(async () => {
   product = mkdtempSync(join(tmpdir(), 'siempre-'));
-  main = join(product, 'dist/cli/main.js');
+  // This is the command before it is bundled, which a changed list reaches without a new build.
+  main = join(product, 'dist/cli/run.js');
   for (const name of ['dist', 'package.json'])
     cpSync(name, join(product, name), { recursive: true, filter: (path) => !path.endsWith('.d.ts') });
   symlinkSync(resolve('node_modules'), join(product, 'node_modules'));

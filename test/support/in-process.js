@@ -27,7 +27,7 @@ async function run(args) {
   process.argv = [argv[0], 'siempre', ...args];
   try {
     // The query makes Node run the entry point anew. All that it imports is loaded only once.
-    await import(`../../dist/cli/main.js?run=${runs++}`);
+    await import(`../../dist/cli/run.js?run=${runs++}`);
     return { code: process.exitCode ?? 0, ...output };
   } finally {
     Object.assign(process, { argv, exitCode: undefined });

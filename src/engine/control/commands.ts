@@ -1,6 +1,6 @@
 /** The control API takes commands and gives snapshots. The worker, the control socket and the rig all carry it. */
 import { z } from 'zod';
-import { fieldsSchema } from '../../take/fields.js';
+import { fieldsSchema } from '../../take/fields-schema.js';
 import type { TakeSummary } from '../../take/list.js';
 import { THRESHOLD } from '../session/schema.js';
 import { playedQuery } from './played-view.js';

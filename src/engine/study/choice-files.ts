@@ -4,7 +4,7 @@ import type { Reporter } from '../../devices/input/reporter.js';
 import { replaceText } from '../../devices/storage/disk.js';
 import type { Volume } from '../../devices/storage/volume.js';
 import { messageOf } from '../../support/errors.js';
-import { fieldsSchema } from '../../take/fields.js';
+import { fieldsSchema } from '../../take/fields-schema.js';
 import type { Choices } from './progress.js';
 
 const stored = z.object({

@@ -1,0 +1,95 @@
+// Node takes about a millisecond to load each file, so the command and Ink are bundled into a few. The library is not.
+import { readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { dirname, join, relative } from 'node:path';
+import { build } from 'esbuild';
+
+const INK = 'dist/ui/ink.js';
+const OUT = 'dist/bundle';
+/** These have native parts or are seldom loaded. Ink's bundle and the console must share one React. */
+const UNBUNDLED = ['react', 'koffi', 'naudiodon', 'osc', '@nats-io/*'];
+/** A thread or a child process is named in this way, and is bundled as a program of its own. */
+const PROGRAM = /new URL\('(\.[^']+\.js)', import\.meta\.url\)/g;
+
+const COMMON = {
+  bundle: true,
+  platform: 'node',
+  format: 'esm',
+  external: UNBUNDLED,
+  banner: {
+    js: "import { createRequire as requireFrom } from 'node:module';\nconst require = requireFrom(import.meta.url);",
+  },
+  metafile: true,
+};
+
+const emptied = (filter) => ({
+  name: 'emptied',
+  setup: (bundler) => bundler.onLoad({ filter }, () => ({ contents: '' })),
+});
+
+const nameOf = (path) => relative('dist', path).replaceAll('/', '-');
+
+/** Code in a bundle finds other programs beside it, and other files from where it lay before. */
+const moved = {
+  name: 'moved',
+  setup(bundler) {
+    bundler.onResolve({ filter: /^\..*\/ink\.js$/ }, () => ({ path: relative(OUT, INK), external: true }));
+    bundler.onLoad({ filter: /\.js$/ }, ({ path }) => {
+      if (relative('dist', path).startsWith('..')) return undefined;
+      const contents = readFileSync(path, 'utf8').replace(
+        new RegExp(`${PROGRAM.source}|import\\.meta\\.url`, 'g'),
+        (_, program) =>
+          `new URL('${program ? `./${nameOf(join(dirname(path), program))}` : relative(OUT, path)}', import.meta.url)`,
+      );
+      return { contents };
+    });
+  },
+};
+
+function programs() {
+  const sources = readdirSync('src', { recursive: true }).filter((name) =>
+    statSync(join('src', name)).isFile(),
+  );
+  return sources
+    .filter((name) => name !== 'cli/main.ts')
+    .flatMap((name) =>
+      Array.from(readFileSync(join('src', name), 'utf8').matchAll(PROGRAM), ([, path]) =>
+        join('dist', dirname(name), path),
+      ),
+    );
+}
+
+// Ink loads React's development tools only on request, and they are not installed.
+const ink = await build({
+  ...COMMON,
+  entryPoints: ['src/ui/ink.ts'],
+  outfile: INK,
+  define: { 'process.env.NODE_ENV': '"production"' },
+  plugins: [emptied(/ink.build.devtools\.js$/)],
+});
+
+rmSync(OUT, { recursive: true, force: true });
+// Built together with the command's many parts, the threads would be cut into far more files. Zod's translations are never used.
+const ours = await Promise.all(
+  [['dist/cli/run.js'], [...new Set(programs())]].map((paths) =>
+    build({
+      ...COMMON,
+      entryPoints: paths.map((path) => ({ in: path, out: nameOf(path).replace(/\.js$/, '') })),
+      outdir: OUT,
+      splitting: true,
+      plugins: [emptied(/zod.v4.locales.index\.js$/), moved],
+    }),
+  ),
+);
+
+// Their licences ask that the notices go wherever the code does.
+const packages = new Set(
+  [ink, ...ours]
+    .flatMap(({ metafile }) => Object.values(metafile.outputs).flatMap(({ inputs }) => Object.keys(inputs)))
+    .flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []),
+);
+const notices = [...packages].sort().map((folder) => {
+  const { name, version, license, author } = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
+  const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
+  return `${name} ${version}\n\n${file ? readFileSync(join(folder, file), 'utf8') : `${license}, ${author?.name ?? author}`}`;
+});
+writeFileSync(join(OUT, 'licences.txt'), notices.join(`\n${'-'.repeat(78)}\n`));
