@@ -145,7 +145,10 @@ describe('a disk', () => {
   ]) {
     needs('cc')(`that fails as "${faulty}" leaves the take whole in "${intact}"`, async () => {
       const { disk, folder, until, send } = await onFaultyDisk(faulty, 'mirror = "copy"');
-      await expect.poll(() => existsSync(join(disk, 'lab-001/take.json'))).toBe(true);
+      // An input that has nothing at all on the disk would rightly count as damage.
+      const begun = () =>
+        manifestOf(join(disk, 'lab-001')).files.flatMap(({ path, length }) => (length > 0 ? path : []));
+      await expect.poll(begun).toEqual(expect.arrayContaining(['desk.wav', 'body.tsv']));
       writeFileSync(`${disk}.size`, '900000');
       const { take } = await until(({ alarms }) =>
         alarms.some(({ text }) => /other copy goes on/.test(text)),

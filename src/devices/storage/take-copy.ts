@@ -37,6 +37,7 @@ export class TakeCopy {
   private checking: Promise<void> | undefined;
   private closing: Promise<void> | undefined;
   private readonly files = new Map<string, OpenFile>();
+  private readonly given = new Set<string>();
   private readonly gone = new Set<string>();
   private readonly unsyncedFolders = new Set<string>();
   private readonly documents = new Map<string, string>();
@@ -68,6 +69,11 @@ export class TakeCopy {
     return [...this.files].flatMap(([name, file]) => (file.wasShortened ? name : []));
   }
 
+  /** It was given data for these files, and failed before it could make them. */
+  get unbegun(): string[] {
+    return this.failure ? [...this.given].filter((name) => !this.files.has(name)) : [];
+  }
+
   /** Gives the seconds for which the oldest data has waited for the disk. */
   get stalledFor(): number {
     const oldest = Math.min(
@@ -79,6 +85,7 @@ export class TakeCopy {
 
   /** Takes ownership of `bytes`, which the caller must not change afterwards. */
   write(file: string, position: number, bytes: Uint8Array): void {
+    this.given.add(file);
     if (this.failure) return;
     this.queue.push({ file, position, bytes, queued: this.time.now() });
     this.counts.queued++;

@@ -82,9 +82,12 @@ export async function finaliseCopy(
   if (!isClosed) copy.volume.occupy(copy.path, annotateLate(copy, take));
   if (!copy.exists || !isClosed) return undefined;
   const state = (copy.failure ?? copy.shortened.length > 0) ? 'cut' : 'complete';
+  // A file that would have begun after the disk failed is part of what the cut cost, and was not lost from the disk.
+  const { unbegun } = copy;
+  const files = take.files.filter(({ path }) => !unbegun.includes(path));
   const finalising = platform.finalise(
     copy.path,
-    { ...withDamageOf(copy, take), name: basename(copy.path), state },
+    { ...withDamageOf(copy, take), name: basename(copy.path), state, files },
     state === 'cut' || isBroken,
   );
   copy.volume.occupy(copy.path, finalising);

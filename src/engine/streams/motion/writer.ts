@@ -258,6 +258,8 @@ export class MotionWriter implements PartWriter {
       this.unidentified = new TextBuffer(this.part.take.folder.sink(`${this.part.stem}_unidentified.tsv`));
       this.unidentified.text('Frame\tTime\tID\tX\tY\tZ');
       this.unidentified.endRow();
+      // A mark may save take.json before the next commit, and that must list no file that a crash would lack.
+      this.unidentified.flush();
     }
     const out = this.unidentified;
     const time = `${number}\t${seconds.toFixed(5)}\t`;
