@@ -25,7 +25,11 @@ export function checkerRunning(program: string): Checker {
           ),
         );
       });
-      signal.addEventListener('abort', () => child.kill('SIGKILL'));
+      // Even to die, the check needs a core, and on a busy PC that is not worth waiting for.
+      signal.addEventListener('abort', () => {
+        child.kill('SIGKILL');
+        reject(new Error('The check was stopped.'));
+      });
     });
     return findingsSchema.parse(JSON.parse(printed));
   };
