@@ -9,8 +9,14 @@ export class Cursor {
   private top = 0;
   private page = 10;
 
-  /** In a list that `scrolls`, no row is chosen, and the keys move the whole. */
-  constructor(private readonly scrolls = false) {}
+  /**
+   * In a list that `scrolls`, no row is chosen, and the keys move the whole. With `rows`, keys that are typed ahead stop
+   * at the last row, as they do when each is drawn.
+   */
+  constructor(
+    private readonly scrolls = false,
+    private readonly rows = () => Infinity,
+  ) {}
 
   matching<Item>(items: readonly Item[], textOf: (item: Item) => string): readonly Item[] {
     return this.filter === '' ? items : items.filter((item) => matchesFilter(textOf(item), this.filter));
@@ -38,7 +44,8 @@ export class Cursor {
   }
 
   get moves(): Binding[] {
-    const move = (rows: number): number => (this.index = Math.max(0, this.index + rows));
+    const move = (rows: number): number =>
+      (this.index = Math.max(0, Math.min(this.index + rows, this.rows() - 1)));
     return [
       {
         keys: ['down', 'j', 'up', 'k'],

@@ -66,6 +66,7 @@ export interface ConsoleOptions {
 }
 
 export const RIG_KEY = '6';
+const RECORD_KEY = 'r';
 export const ON_ONE_PC = 'That is done on one PC. Open it from the Rig screen, with Enter.';
 const MESSAGE_MILLISECONDS = 5000;
 /** These commands change what the next key means. A snapshot is sent as a command when another screen is opened. */
@@ -229,7 +230,8 @@ export class ConsoleModel {
       if (text) this.say(text);
       if (command.type !== 'quit') await this.refresh();
     })().catch((error: unknown) => this.say(messageOf(error), true));
-    if (HOLDING.includes(command.type) && this.silence === 0) this.keys.holdFor(sent);
+    const changesTake = command.type === 'record' || command.type === 'stop';
+    if (HOLDING.includes(command.type) && this.silence === 0) this.keys.holdFor(sent, { changesTake });
     return sent;
   }
 
@@ -269,10 +271,12 @@ export class ConsoleModel {
     return bound.find((one) => one.exclusive ?? !this.whyNot(one)) ?? bound[0];
   }
 
-  /** A mark or a start would get a later time by waiting, and an open question already says what its keys mean. */
+  /** An open question already says what its keys mean. A mark keeps its time while it waits for its take, but a start would not. */
   private cannotWait(key: string): boolean {
+    if (this.question) return true;
     const binding = this.bindingOf(key);
-    return this.question !== undefined || (!!binding?.urgent && !!binding.changes && !this.whyNot(binding));
+    const isUrgent = !!binding?.urgent && !!binding.changes && !this.whyNot(binding);
+    return isUrgent && (key === RECORD_KEY || !this.keys.awaitsTake);
   }
 
   private act(key: string): void {

@@ -25,7 +25,10 @@ export async function tell(model: ConsoleModel, what: string, order: Promise<Rig
 
 /** The next key depends on whether the rig records, so it waits for the PCs' answers. */
 function startOrStop(model: ConsoleModel, what: 'starts' | 'stops', order: Promise<RigOutcome>): void {
-  model.keys.holdFor(tell(model, what, order).then(() => model.refresh()));
+  model.keys.holdFor(
+    tell(model, what, order).then(() => model.refresh()),
+    { changesTake: true },
+  );
 }
 
 function record(model: ConsoleModel, order: Omit<CommandOf<'record'>, 'type'>): void {

@@ -63,6 +63,14 @@ export function column(text: string, width: number, align: 'left' | 'right' = 'l
   return `${kept.join('')}…`;
 }
 
+/** Cuts a take's name to at most `width` cells. Those of a study differ at both ends, so it is the middle that goes. */
+export function shortenedName(name: string, width: number): string {
+  const cells = Array.from(cellsOf(name));
+  if (cells.length <= width) return name;
+  const end = cells.slice(cells.length - Math.floor(width / 3)).join('');
+  return column(name, width - widthOf([end])) + end;
+}
+
 /** Joins as many of the parts as fit, in their order. The first is always kept. */
 export function fitted(
   parts: readonly (Line | string | false | null | undefined)[],

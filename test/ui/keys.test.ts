@@ -195,6 +195,30 @@ describe('a key acts on what the operator sees', () => {
     ]);
   });
 
+  test('a mark and a stop that come with a stop and a start find the new take', async () => {
+    const api = fakeApi(RECORDING);
+    const { request } = api;
+    api.request = async (command) => {
+      const answer = await request(command);
+      if (command.type === 'record') api.snapshot = { ...api.snapshot, take: { name: 'lab-008' } };
+      return answer;
+    };
+    const { type, settled, changes } = consoleOn(api);
+    type('syrmsy');
+    expect(changes()).toMatchObject([{ type: 'stop', take: 'lab-007' }, { type: 'record' }]);
+    await settled();
+    expect(changes().slice(2)).toMatchObject([{ type: 'mark' }, { type: 'stop', take: 'lab-008' }]);
+  });
+
+  test('moves that are typed ahead stop at the last take', async () => {
+    const api = fakeApi();
+    api.answers.takes = ['one', 'two', 'three'].map(summary);
+    const { type, settled, changes } = consoleOn(api);
+    type(`5${END}jkb`);
+    await settled();
+    expect(changes()).toEqual([{ type: 'rate', take: 'two', rating: 'bad' }]);
+  });
+
   test('a snapshot that was overtaken is not shown', async () => {
     const api = fakeApi();
     const { model } = consoleOn(api);

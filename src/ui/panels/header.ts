@@ -12,6 +12,7 @@ import {
   fitted,
   GOOD,
   PLAIN,
+  shortenedName,
   WARNING,
   widthOf,
   type Line,
@@ -89,7 +90,7 @@ export function lastSeen({ state, take }: Snapshot): Line {
 function stateLine(snapshot: Snapshot, width: number): Line {
   const { take, lastTake, player, state, armedFor } = snapshot;
   const word = [stateWord(snapshot)];
-  const named = (name: string, rest: number): string => column(name, Math.max(8, width - rest)).trimEnd();
+  const named = (name: string, rest: number): string => shortenedName(name, Math.max(8, width - rest));
   if (take) {
     const end = take.stopsAt && `until ${take.stopsAt}`;
     return fitted(

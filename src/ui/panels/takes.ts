@@ -10,6 +10,7 @@ import {
   GOOD,
   PLAIN,
   SELECTED,
+  shortenedName,
   WARNING,
   widthOf,
   wrapped,
@@ -65,7 +66,7 @@ export class TakeTable {
   row(take: TakeSummary, chosen: boolean): Line {
     const { name, startTimecode, duration, rating } = take;
     const facts =
-      `${chosen ? '►' : ' '} ${this.shortened(name)} ` +
+      `${chosen ? '►' : ' '} ${column(shortenedName(name, this.nameWidth), this.nameWidth)} ` +
       column(startTimecode ?? 'unstamped', WIDTHS.start) +
       column(clockText(duration), WIDTHS.length) +
       column(rating ?? '', WIDTHS.rated);
@@ -75,16 +76,6 @@ export class TakeTable {
       [column(checkWord(take), WIDTHS.check), chosen ? SELECTED : checkStyle(take)],
       [remarks, chosen ? SELECTED : WARNING],
     ];
-  }
-
-  /** Names of one study differ at their ends as much as at their starts, so it is the middle that is cut. */
-  private shortened(name: string): string {
-    const { nameWidth } = this;
-    if (widthOf([name]) <= nameWidth) return column(name, nameWidth);
-    const end = Array.from(name)
-      .slice(-Math.floor(nameWidth / 3))
-      .join('');
-    return column(name, nameWidth - widthOf([end])) + end;
   }
 }
 
@@ -116,8 +107,7 @@ export function takeDetails(take: TakeSummary, width: number, canCheck: boolean)
   ];
   const facts = [
     findings ? '' : take.inputs.join(', '),
-    bytesText(take.bytes),
-    plural(take.marks, 'mark'),
+    ...(state === 'recording' ? [] : [bytesText(take.bytes), plural(take.marks, 'mark')]),
     take.folder,
   ];
   return [

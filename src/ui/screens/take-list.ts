@@ -1,4 +1,5 @@
 import type { Answers, Command } from '../../engine/control/commands.js';
+import type { TakeStatus } from '../../engine/control/snapshot.js';
 import { messageOf } from '../../support/errors.js';
 import type { TakeSummary } from '../../take/list.js';
 import { Cursor } from '../cursor.js';
@@ -18,7 +19,7 @@ function wordsOf(take: TakeSummary): string {
 
 /** Keeps the list of the Takes screen up to date, so that a key finds the take that the operator sees. */
 export class TakeList {
-  readonly cursor = new Cursor();
+  readonly cursor: Cursor = new Cursor(false, () => this.matching.length);
   /** The newest take comes first. */
   takes: readonly TakeSummary[] = [];
   /** Until the list has been read, it shows this in place of takes that may no longer be the newest. */
@@ -26,6 +27,8 @@ export class TakeList {
   /** It lists the false takes. */
   aside = false;
   private listedFor = '';
+  /** These may have grown since the list was read. */
+  private open: readonly (TakeStatus | null)[] = [];
   private restUntil = 0;
   /** A list is shown unless a later one is, or it was asked for before the operator came. */
   private readonly reads = { asked: 0, outdated: 0 };
@@ -54,6 +57,7 @@ export class TakeList {
   /** Reads the list again if a snapshot says that it has changed. */
   follow(model: ConsoleModel): void {
     const { take, lastTake, takesRevision, preroll } = model.snapshot;
+    this.open = [take, lastTake];
     // A take begins before its take.json is on the disk, so for a while it is looked for with every snapshot.
     const isDue = take && !this.aside && !this.takes.some(({ name }) => name === take.name);
     const sought = isDue && Math.min(take.seconds, preroll + FIRST_WRITE_SECONDS);
@@ -89,8 +93,11 @@ export class TakeList {
   }
 
   private get matching(): readonly TakeSummary[] {
-    const rated = this.takes.map((take) => ({ ...take, ...this.ratings.get(take.name) }));
-    return this.cursor.matching(rated, wordsOf);
+    const current = this.takes.map((take) => {
+      const open = take.state === 'recording' && this.open.find((one) => one?.name === take.name);
+      return { ...take, ...(open && { duration: open.seconds }), ...this.ratings.get(take.name) };
+    });
+    return this.cursor.matching(current, wordsOf);
   }
 
   private async read(model: ConsoleModel): Promise<void> {

@@ -168,7 +168,7 @@ test("all that a check found shows at 80×24 with the take's fields, and filters
   await sees('Note: third');
 });
 
-test('a take that has begun is listed once it is on the disk', async () => {
+test('a take that has begun is listed once it is on the disk, and grows with the header', async () => {
   const api = fakeApi({ preroll: 0, take: { ...TAKE, seconds: 0.1 } });
   const { sees } = await mount(api, { screen: '5' });
   await sees('No takes yet');
@@ -176,4 +176,11 @@ test('a take that has begun is listed once it is on the disk', async () => {
   api.answers.takes = [{ name: TAKE.name, state: 'recording', duration: 0, bytes: 0, marks: 0, ...lists }];
   api.snapshot.take = { ...TAKE, seconds: 0.2 };
   await sees(/► lab-007 .* recording/);
+  api.snapshot.take = { ...TAKE, seconds: 29 };
+  await sees(/► lab-007 .* 00:00:29 .* recording/);
+});
+
+test('the header keeps the end of a long name, which tells a take from its second try', async () => {
+  const take = { ...TAKE, name: 'A_Schubert_rehearsal_with_the_conductor-2' };
+  await (await mount(fakeApi({ state: 'recording', take }))).sees(/REC +A_Schubert\S*…\S*tor-2 +00:03:12/);
 });
