@@ -245,7 +245,7 @@ export class Engine implements Link {
     const { recorder, library, study } = this;
     const [name, reporter] = [session.name, journal.reporter('rig')];
     this.member = joinRig?.({ name, time, api: this, recorder, library, study, clock, reporter });
-    void library.alarmUnfinished(joinRig !== undefined);
+    void library.alarmUnfinished(joinRig !== undefined).then(() => this.checks.resume());
   }
 
   private ltcFeed(): LtcFeed {

@@ -17,7 +17,11 @@ export function onPc(pc: string, texts: readonly string[] = []): string[] {
 function checkOfAll(parts: readonly PcTake[]): TakeCheck {
   const absent = parts[0]!.rigPcs.filter((name) => !parts.some(({ pc }) => pc === name));
   const states = [
-    ...parts.map(({ pc, check }) => ({ place: pc, state: check?.state ?? ('unchecked' as const) })),
+    ...parts.map(({ pc, check, state }) => ({
+      place: pc,
+      state: check?.state ?? ('unchecked' as const),
+      ...(state === 'cut' && { isCut: true }),
+    })),
     ...absent.map((place) => ({ place, state: 'unchecked' as const })),
   ];
   const found = parts.flatMap(({ pc, check }) => (check?.findings ? { pc, ...check.findings } : []));

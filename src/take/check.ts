@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { clockText } from '../support/quantities.js';
 import { plural } from '../support/text.js';
 
-/** A track is silent if it never reaches the bottom of its meter. */
+/** A track is silent if its swing never reaches the bottom of its meter. */
 export const SILENT_BELOW_DB = -60;
 const MAX_MARKERS_LISTED = 5;
 
@@ -40,8 +40,10 @@ export type CheckState = (typeof CHECK_STATES)[number];
 
 export const takeCheckSchema = z.object({
   state: z.enum(CHECK_STATES),
-  /** A `place` is `disk` or `mirror`, or for a whole rig the name of a PC. */
-  copies: z.array(z.object({ place: z.string(), state: z.enum(CHECK_STATES) })),
+  /** A `place` is `disk` or `mirror`, or for a whole rig the name of a PC. One that `isCut` may be intact and yet end early. */
+  copies: z.array(
+    z.object({ place: z.string(), state: z.enum(CHECK_STATES), isCut: z.boolean().optional() }),
+  ),
   /** These are null unless the take is still as it was when it was checked, at this time in ISO 8601. */
   checked: z.string().nullable(),
   findings: findingsSchema.nullable(),
@@ -67,7 +69,7 @@ const VERDICTS: Record<CheckState, string> = {
 /** Names the copies wherever the take is not simply on its one disk. */
 export function verdictOf({ state, copies }: Pick<TakeCheck, 'state' | 'copies'>): string {
   const placesOf = (one: CheckState): string[] =>
-    copies.flatMap((copy) => (copy.state === one ? copy.place : []));
+    copies.flatMap(({ place, state, isCut }) => (state === one ? place + (isCut ? ' (cut short)' : '') : []));
   const text = copies.every(({ place }) => place === 'disk')
     ? VERDICTS[state]
     : CHECK_STATES.filter((one) => placesOf(one).length > 0)

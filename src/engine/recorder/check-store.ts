@@ -21,6 +21,11 @@ const storedSchema = z.object({
 
 export type StoredCheck = z.infer<typeof storedSchema>;
 
+/** A take is noted as due when it stops, so that the next engine checks it if this one quits first. */
+const entrySchema = z.union([storedSchema, z.object({ isDue: z.literal(true) })]);
+
+type Entry = z.infer<typeof entrySchema>;
+
 /** This is all of take.json that a check depends on. */
 export interface Contents {
   readonly digest: string;
@@ -52,7 +57,7 @@ export async function fingerprintOf(
 }
 
 export class CheckStore {
-  private readonly known = new Map<string, StoredCheck | undefined>();
+  private readonly known = new Map<string, Entry | undefined>();
   /** A home folder may be on a server that hangs. */
   private readonly volume: Volume;
 
@@ -61,11 +66,20 @@ export class CheckStore {
   }
 
   async read(folder: string): Promise<StoredCheck | undefined> {
+    const entry = await this.entryOf(folder);
+    return entry && 'findings' in entry ? entry : undefined;
+  }
+
+  async isDue(folder: string): Promise<boolean> {
+    return 'isDue' in ((await this.entryOf(folder)) ?? {});
+  }
+
+  private async entryOf(folder: string): Promise<Entry | undefined> {
     const { known, volume } = this;
     if (known.has(folder) || volume.isStalled) return known.get(folder);
     const reading = volume.disk
       .readText(stateFileOf('checks', folder))
-      .then((text) => storedSchema.parse(JSON.parse(text)))
+      .then((text) => entrySchema.parse(JSON.parse(text)))
       .catch(() => undefined)
       .then((check) => known.set(folder, known.get(folder) ?? check));
     await volume.unlessStalled(STATE_WAIT_SECONDS, reading);
@@ -73,7 +87,7 @@ export class CheckStore {
   }
 
   /** The result holds until the engine quits, even if this rejects. */
-  async write(folder: string, check: StoredCheck): Promise<void> {
+  async write(folder: string, check: Entry): Promise<void> {
     const { volume } = this;
     this.known.set(folder, check);
     if (volume.isStalled) return;

@@ -12,7 +12,6 @@ import {
 } from '../../take/check.js';
 import type { TakeSummary } from '../../take/list.js';
 import { manifestOn } from '../../take/manifest.js';
-import { ASIDE } from '../../take/names.js';
 import type { Platform } from '../../take/platform.js';
 import type { Answers, CommandOf } from '../control/commands.js';
 import type { Journal } from '../journal.js';
@@ -31,6 +30,7 @@ interface Copy {
 
 interface CopyCheck extends Copy {
   readonly state: CheckState;
+  readonly isCut?: true;
   readonly stored?: StoredCheck;
 }
 
@@ -40,6 +40,9 @@ interface CheckParts {
   readonly library: TakeLibrary;
   readonly journal: Journal;
 }
+
+const isFinished = ({ state }: TakeSummary): boolean =>
+  !['recording', 'unfinished', 'unreadable'].includes(state);
 
 /** Checks each copy of each take that closes, one at a time, and says what is known of any take. */
 export class TakeChecks {
@@ -60,6 +63,15 @@ export class TakeChecks {
     parts.journal.on('take', ({ kind }) => {
       if (kind === 'stop' && checker && parts.recorder.take) void this.checkOnceClosed(parts.recorder.take);
     });
+  }
+
+  /** Takes up the checks that an earlier engine still owed when it quit. */
+  async resume(): Promise<void> {
+    if (!this.checker) return;
+    const { library } = this.parts;
+    for (const [at, list = []] of (await library.listEach(false)).entries())
+      for (const { folder: path } of list.filter(isFinished).toReversed())
+        if (await this.store.isDue(path)) this.add({ volume: library.volumes[at]!, path }, false);
   }
 
   async list({ aside = false, checks }: Omit<CommandOf<'takes'>, 'type'>): Promise<TakeSummary[]> {
@@ -86,8 +98,7 @@ export class TakeChecks {
       throw new SiempreError(`${one.name} is not closed yet.`, 'It is checked when it is.');
     if (one?.state === 'unreadable')
       throw new SiempreError(`${one.name} has no take.json that can be read.`, 'Restore that from a copy.');
-    const isMeant = (take: TakeSummary): boolean =>
-      one ? take.name === one.name : !['recording', 'unfinished', 'unreadable'].includes(take.state);
+    const isMeant = (take: TakeSummary): boolean => (one ? take.name === one.name : isFinished(take));
     const lists = (await library.listEach(false)).map((list) => list?.filter(isMeant));
     const isDue = ({ state, volume }: CopyCheck): boolean =>
       !volume.isStalled && (!all || state === 'unchecked' || state === 'changed');
@@ -118,7 +129,8 @@ export class TakeChecks {
 
   /** A copy whose disk failed has had its alarm. */
   private async checkOnceClosed(take: RunningTake): Promise<void> {
-    await take.finalised;
+    const noted = take.folder.working.map(({ path }) => this.store.write(path, { isDue: true }));
+    await Promise.allSettled([take.finalised, ...noted]);
     for (const { volume, path } of take.folder.working)
       void volume.vacated(path).then(() => this.add({ volume, path }, true));
   }
@@ -219,7 +231,12 @@ export class TakeChecks {
     const look = async (volume: Volume, list: readonly TakeSummary[]): Promise<Map<string, CopyCheck>> => {
       const found = new Map<string, CopyCheck>();
       for (const take of list)
-        found.set(keyOf(take), { volume, path: take.folder, ...(await this.stateOf(take, volume)) });
+        found.set(keyOf(take), {
+          volume,
+          path: take.folder,
+          ...(take.state === 'cut' && { isCut: true }),
+          ...(await this.stateOf(take, volume)),
+        });
       return found;
     };
     const onDisks = await Promise.all(
@@ -266,7 +283,11 @@ export class TakeChecks {
     const { stored } = (listed?.stored ? listed : copies.find(({ state }) => state === 'damaged')) ?? {};
     return {
       state: worstState(counted.map(({ state }) => state)),
-      copies: copies.map(({ volume, state }) => ({ place: this.placeOf(volume), state })),
+      copies: copies.map(({ volume, state, isCut }) => ({
+        place: this.placeOf(volume),
+        state,
+        ...(isCut && { isCut }),
+      })),
       checked: stored?.checked ?? null,
       findings: stored ? { ...stored.findings, damage } : null,
     };

@@ -20,22 +20,30 @@ class ChannelSurvey {
   clipped = 0;
   /** The first clipped sample came this many seconds into the take. */
   firstClip = Infinity;
-  private peak = 0;
+  private lowest = Infinity;
+  private highest = -Infinity;
   private ltcPeak = 0;
 
   constructor(readonly name: string) {}
 
   get holdsLtc(): boolean {
-    return this.peak < this.ltcPeak * amplitudeOf(ABOVE_LTC_DB);
+    return this.ltcPeak > 0 && this.swing < this.ltcPeak * amplitudeOf(ABOVE_LTC_DB);
   }
 
   get isSilent(): boolean {
-    return this.holdsLtc || this.peak < amplitudeOf(SILENT_BELOW_DB);
+    return this.holdsLtc || this.swing < amplitudeOf(SILENT_BELOW_DB);
+  }
+
+  /** This is the peak about the middle, since a card may give a dead input a steady offset. */
+  private get swing(): number {
+    return (this.highest - this.lowest) / 2;
   }
 
   /** Returns the function that takes one part's samples of this channel, block by block. */
   reader(part: TrackPart, { sampleRate, delay }: AudioFileStream): (samples: Float32Array) => void {
     const heard = { samples: 0, ltc: 0, ltcPeak: 0 };
+    // A last part may be too short to tell.
+    const earlierPeak = this.ltcPeak;
     // Sound at a rate that cannot carry LTC has no decoder.
     const decoder = attempt(
       () =>
@@ -46,16 +54,17 @@ class ChannelSurvey {
     );
     return (samples) => {
       for (let index = 0; index < samples.length; index++) {
-        const level = Math.abs(samples[index]!);
-        if (level > this.peak) this.peak = level;
-        if (level >= FULL_SCALE && this.clipped++ === 0)
+        const sample = samples[index]!;
+        if (sample < this.lowest) this.lowest = sample;
+        if (sample > this.highest) this.highest = sample;
+        if (Math.abs(sample) >= FULL_SCALE && this.clipped++ === 0)
           this.firstClip = elapsedIn(part, (delay + (heard.samples + index) / sampleRate) * part.rate);
       }
       const isSought = heard.samples < LTC_SEARCH_SECONDS * sampleRate;
       heard.samples += samples.length;
       if (!isSought) return;
       decoder?.write(samples);
-      this.ltcPeak = heard.ltc > heard.samples / 2 ? heard.ltcPeak : 0;
+      this.ltcPeak = heard.ltc > heard.samples / 2 ? heard.ltcPeak : earlierPeak;
     };
   }
 }

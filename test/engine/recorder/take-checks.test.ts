@@ -2,6 +2,7 @@ import { appendFileSync, cpSync, mkdirSync, readdirSync, writeFileSync } from 'n
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { checkTake } from '../../../dist/jobs/verify/check.js';
+import { verdictOf } from '../../../dist/take/check.js';
 import { instantDisk, simulatedPlatform } from '../../standins/platform.js';
 import { command } from '../../support/cli.js';
 import { alarmOf, manifestOf, SIM_DESK, simulateEngine } from '../../support/engine.js';
@@ -96,6 +97,34 @@ describe('the check of a take', () => {
       [true, true],
       [],
     ]);
+  });
+
+  test('that was owed at a quit is made by the next engine, which leaves other takes alone', async () => {
+    const { take, send, folder } = await checking(MIRRORED, endless().checker);
+    const path = await take();
+    cpSync(path, `${path}-copy`, { recursive: true });
+    await send('record');
+    await send('quit');
+    const { checks, time } = await checking(MIRRORED, checkTake, folder);
+    const states = async () => (await checks()).map(({ copies }) => copies.map(({ state }) => state).join());
+    await time.poll(async () => (await states()).filter((both) => both === 'intact,intact').length === 2);
+    expect(await states()).toEqual(['intact,intact', 'unchecked', 'intact,intact']);
+  });
+
+  test('finds no damage in a mirror that was cut short before a file began, and says that it is cut', async () => {
+    const create = (path) =>
+      path.endsWith('copy/lab-001/body_unidentified.tsv')
+        ? Promise.reject(Object.assign(new Error('full'), { code: 'ENOSPC' }))
+        : instantDisk.create(path);
+    const platform = simulatedPlatform({ disk: { ...instantDisk, create } });
+    // The simulated tracker sees an unidentified marker from 10:00:12:00 on.
+    const toml = 'mirror = "copy"\n[timecode]\nstart = "10:00:10:00"\n[[mocap]]\nname = "body"\nurl = "sim"';
+    const { record, send, time } = await simulateEngine(toml, { platform, options: { checker: checkTake } });
+    expect(readdirSync(await record({ duration: 3 }))).toContain('body_unidentified.tsv');
+    const check = async () => (await send('takes', { checks: true }))[0].check;
+    await send('check');
+    await time.poll(async () => (await check()).state !== 'checking');
+    expect(verdictOf(await check())).toBe('Intact on disk, mirror (cut short).');
   });
 
   test('is kept for the day where the state folder cannot be written', async () => {

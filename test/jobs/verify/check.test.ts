@@ -13,9 +13,9 @@ const between = (start, end) => (seconds) => seconds - TEN > start - 1e-6 && sec
 
 test('a check finds clipping, silence, and LTC on a track that should hold sound', async () => {
   const clipping = (seconds) => (between(1.5, 1.501)(seconds) ? -1 : 0.1);
-  const hum = (seconds) => 0.0005 * Math.sin(314 * seconds);
+  const humOnOffset = (seconds) => 0.004 + 0.0005 * Math.sin(314 * seconds);
   const folder = await makeTake(scratch(), [
-    wav('desk.wav', ['ltc', clipping, hum, 'ltc', tone(440)], { runs: from(0, 2) }),
+    wav('desk.wav', ['ltc', clipping, humOnOffset, 'ltc', tone(440)], { runs: from(0, 2) }),
   ]);
   const findings = await checkTake(folder);
   expect(findings).toMatchObject({ damage: [], tracks: 4, clipped: [{ samples: 48, seconds: 1.5 }] });
