@@ -1,4 +1,4 @@
-// The table in docs/ltc.md: frames read from impaired LTC, beside libltc plain and behind a band-pass filter.
+// The table in docs/measurements.md: frames read from impaired LTC, beside libltc plain and behind a band-pass filter.
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { LtcDecoder } from '../dist/timecode/ltc/decoder.js';
