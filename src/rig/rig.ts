@@ -200,9 +200,14 @@ export class Rig {
 
   /** Fetches the takes of each PC that answers. */
   async takes(query: Omit<CommandOf<'takes'>, 'type'> = {}): Promise<Map<string, Answers['takes']>> {
-    const names = [...this.client.roster.present(this.time.now()).keys()].sort();
+    const present = this.client.roster.present(this.time.now());
+    const names = [...present.keys()].sort();
     const lists = await Promise.all(
-      names.map((pc) => this.call(pc, { ...query, type: 'takes' }).catch(() => undefined)),
+      names.map((pc) => {
+        // A PC that counts no revisions runs an earlier version, which would refuse to list with checks.
+        const checks = present.get(pc)!.takesRevision === undefined ? undefined : query.checks;
+        return this.call(pc, { ...query, checks, type: 'takes' }).catch(() => undefined);
+      }),
     );
     return new Map(names.flatMap((pc, index) => (lists[index] ? [[pc, lists[index]] as const] : [])));
   }

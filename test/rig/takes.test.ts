@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { Rig } from '../../dist/rig/rig.js';
 import { takesOfRig } from '../../dist/rig/takes.js';
 import { inputShares, verdictOf } from '../../dist/take/check.js';
 
@@ -25,4 +26,15 @@ test("a rig's take is intact only if every PC says so", async () => {
     state: 'damaged',
     findings: { damage: ['b: desk.wav: it is missing.'] },
   });
+});
+
+test('a PC with an earlier version is not asked for checks, which it would refuse', async () => {
+  const present = () => new Map(Object.entries({ earlier: {}, later: { takesRevision: 0 } }));
+  const rig = {
+    client: { roster: { present } },
+    time: { now: () => 0 },
+    call: (_, { checks }) => Promise.resolve([checks]),
+  };
+  const asked = await Rig.prototype.takes.call(rig, { checks: true });
+  expect(Object.fromEntries(asked)).toEqual({ earlier: [undefined], later: [true] });
 });

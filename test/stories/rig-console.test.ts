@@ -39,7 +39,8 @@ needs('nats-server', 'tmux')(
     b.link.plugIn();
     await terminal.sees(/b +idle +LOCKED/);
     terminal.press('5');
-    expect(await terminal.sees(/► take-001[^]*a, b/)).not.toContain('Enter play');
+    // Both PCs are named, however far each has come with its check.
+    expect(await terminal.sees(/► take-001[^]*(a, b|on [ab]; [a-z ]+ on [ab])/)).not.toContain('Enter play');
     terminal.press('g');
     await expect
       .poll(() => [a, b].map((pc) => manifestOf(join(pc.takes, 'take-001'))))

@@ -149,7 +149,9 @@ export class TakeChecks {
 
   private async work(): Promise<void> {
     this.isWorking = true;
-    for (let job; (job = this.waiting[0]);) {
+    // A mirror's check can wait, as the findings that are shown come from the first disk.
+    const isOnFirstDisk = ({ volume }: Copy): boolean => volume === this.parts.library.volumes[0];
+    for (let job; (job = this.waiting.find(isOnFirstDisk) ?? this.waiting[0]);) {
       const { volume, path, stop } = job;
       try {
         const isDone = await volume.unlessDead(this.run(job, stop.signal).then(() => true));

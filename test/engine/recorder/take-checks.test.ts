@@ -99,6 +99,19 @@ describe('the check of a take', () => {
     ]);
   });
 
+  test("is made on the first disk before any mirror's", async () => {
+    const checked = [];
+    let proceed;
+    const held = new Promise((resolve) => (proceed = resolve));
+    const checker = (path) => (checked.push(path), held.then(() => checkTake(path)));
+    const { take, settled } = await checking(MIRRORED, checker);
+    await take();
+    const second = await take();
+    proceed();
+    await settled();
+    expect(checked[1]).toBe(second);
+  });
+
   test('that was owed at a quit is made by the next engine, which leaves other takes alone', async () => {
     const { take, send, folder } = await checking(MIRRORED, endless().checker);
     const path = await take();
