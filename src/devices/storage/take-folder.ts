@@ -1,5 +1,6 @@
 import type { ByteSink } from '../../formats/bytes.js';
 import type { Time } from '../time.js';
+import { BulkSink } from './bulk-sink.js';
 import { TakeCopy } from './take-copy.js';
 import type { Volume } from './volume.js';
 
@@ -22,6 +23,7 @@ export class TakeFolder {
 
   /** Gives a sink for a new file, by its path within the take. */
   sink(file: string): ByteSink {
+    const bulk = new BulkSink(this, file);
     let size = 0;
     return {
       write: (position, bytes) => {
@@ -29,8 +31,9 @@ export class TakeFolder {
         // A long gap's silence would swamp the queue. Writing only its last byte has the same effect, as holes read
         // zero.
         const skipped = position >= size && bytes.length > 4096 && bytes.every(isZero) ? bytes.length - 1 : 0;
-        const kept = Buffer.from(bytes.subarray(skipped));
-        for (const copy of this.copies) copy.write(file, position + skipped, kept);
+        const kept = bulk.allocate(bytes.length - skipped);
+        kept.set(bytes.subarray(skipped));
+        bulk.write(position + skipped, kept);
         size = Math.max(size, position + bytes.length);
       },
     };

@@ -21,3 +21,13 @@ test('an array is used again only when every disk has it, and one free disk keep
   main.backlog = 200e6;
   expect(sink.congested).toBe(true);
 });
+
+test('an array that a failed disk may still be writing is never used again', () => {
+  const [main, mirror] = [0, 2e6].map((backlog) => ({ backlog, write: () => undefined }));
+  const folder = { copies: [main, mirror], working: [main, mirror] };
+  const sink = new BulkSink(folder, 'x.wav');
+  const first = sink.allocate(2e6);
+  sink.write(0, first);
+  folder.working = [main];
+  expect(sink.allocate(2e6).buffer === first.buffer).toBe(false);
+});
