@@ -73,7 +73,7 @@ try {
   const percent = (value) => `${(100 * value).toFixed(1)}% of a core`;
   report('siempre, with its driver process, meters and LTC', percent(share));
   report('ffmpeg', percent(peerShare));
-  report('ratio', (share / peerShare).toFixed(2), 'at most 2', share <= 2 * peerShare);
+  report('ratio', (share / peerShare).toFixed(2), 'at most 1', share <= peerShare);
   report(
     'samples lost, faults',
     `${files[0].lost}, ${faults.length}`,
@@ -83,8 +83,8 @@ try {
   report(
     `memory after ${SHORT} s and ${LONG} s`,
     `${early.toFixed(0)} and ${late.toFixed(0)} MB`,
-    'flat',
-    late < 1.1 * early,
+    'flat, and under 160',
+    late < 1.1 * early && late < 160,
   );
 } finally {
   for (const child of [ours, peer]) child.kill('SIGKILL');

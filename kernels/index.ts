@@ -3,5 +3,6 @@
  * TypeScript under src/, which says what it must do and takes its place where it cannot run. Arguments of the type
  * `usize` are addresses in the one memory, and `src/support/kernels.ts` lays that out.
  */
+export { measureSquares } from './levels';
 export { resample } from './resample';
 export { decodePcm24, encodePcm24 } from './samples';

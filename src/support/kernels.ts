@@ -14,6 +14,7 @@ export interface Kernels {
   readonly memory: { readonly buffer: ArrayBuffer; grow(pages: number): number };
   decodePcm24(bytes: number, values: number, count: number): void;
   encodePcm24(values: number, bytes: number, count: number): void;
+  measureSquares(input: number, frames: number, channels: number, highest: number, sums: number): void;
   resample(
     table: number,
     taps: number,
@@ -30,7 +31,7 @@ export interface Kernels {
 }
 
 /** A call that needs no more than this many bytes uses the first ones, and so leaves a resampler's table in its place. */
-export const SCRATCH_BYTES = 2 * PAGE_BYTES;
+export const SCRATCH_BYTES = 16 * PAGE_BYTES;
 
 let loaded: { readonly kernels: Kernels | undefined } | undefined;
 

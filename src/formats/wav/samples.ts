@@ -1,5 +1,5 @@
 /** Samples are little-endian, at any byte alignment. Integers are scaled by 2^(bits-1), so they survive a round trip. */
-import { loadKernels, SCRATCH_BYTES, type Kernels } from '../../support/kernels.js';
+import { loadKernels, type Kernels } from '../../support/kernels.js';
 
 export type SampleFormat = 'pcm8' | 'pcm16' | 'pcm24' | 'pcm32' | 'float32' | 'float64';
 
@@ -83,7 +83,7 @@ const ENCODERS: Record<SampleFormat, Coder> = {
 };
 
 /** The kernels take this many samples at a time, with their values first in the memory and their bytes after those. */
-const KERNEL_SAMPLES = SCRATCH_BYTES / 16;
+const KERNEL_SAMPLES = 8192;
 const KERNEL_BYTES_AT = 8 * KERNEL_SAMPLES;
 /** Fewer samples than this are not worth the copying. */
 const FEWEST_FOR_KERNEL = 64;
