@@ -104,9 +104,19 @@ describe('a disk', () => {
     };
   };
 
+  /** Leaves so many bytes free, once the take has data of each input and its reserve, however long that took. */
+  async function leaveRoom(disk, bytes) {
+    const take = join(disk, 'lab-001');
+    const sizeOf = (name) => statSync(join(take, name), { throwIfNoEntry: false })?.size ?? 0;
+    const begun = () => manifestOf(take).files.flatMap(({ path, length }) => (length > 0 ? path : []));
+    await expect.poll(begun).toEqual(expect.arrayContaining(['desk.wav', 'body.tsv']));
+    await expect.poll(() => sizeOf('.reserve')).toBe(512 * 1024);
+    writeFileSync(`${disk}.size`, String(readdirSync(take).reduce((sum, name) => sum + sizeOf(name), bytes)));
+  }
+
   needs('cc', 'sox')('that fills up ends the take with valid files, and says so', async () => {
     const { disk, take, until, send } = await onFaultyDisk('takes');
-    writeFileSync(`${disk}.size`, '1200001');
+    await leaveRoom(disk, 400_001);
     const { alarms } = await until(({ lastTake }) => lastTake?.state === 'cut');
     expect(alarms.map(({ text }) => text).join()).toMatch(/the disk is full/);
     const manifest = manifestOf(take);
@@ -145,11 +155,7 @@ describe('a disk', () => {
   ]) {
     needs('cc')(`that fails as "${faulty}" leaves the take whole in "${intact}"`, async () => {
       const { disk, folder, until, send } = await onFaultyDisk(faulty, 'mirror = "copy"');
-      // An input that has nothing at all on the disk would rightly count as damage.
-      const begun = () =>
-        manifestOf(join(disk, 'lab-001')).files.flatMap(({ path, length }) => (length > 0 ? path : []));
-      await expect.poll(begun).toEqual(expect.arrayContaining(['desk.wav', 'body.tsv']));
-      writeFileSync(`${disk}.size`, '900000');
+      await leaveRoom(disk, 200_000);
       const { take } = await until(({ alarms }) =>
         alarms.some(({ text }) => /other copy goes on/.test(text)),
       );
