@@ -2,7 +2,15 @@
 // Between <!-- screen:NAME --> and <!-- /screen --> goes a screen of the running demo, which needs tmux, GStreamer and ffmpeg.
 // Between <!-- keys --> and <!-- /keys --> go the tables of keys.
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import {
+  copyFileSync,
+  existsSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
@@ -30,14 +38,30 @@ sensor = [{ name = "emg", listen = "sim", channels = ["left", "right"], rate = 2
 `;
 const LAB_SCREENS = {
   take: { size: [110, 36], keys: ['r'], ready: /REC {2}lab-001 {2}00:00:2/ },
-  takes: { size: [80, 24], keys: ['s', 'y', '5', 'g'], ready: /► lab-001.*good +intact[^]*r record/ },
+  checked: { size: [110, 36], keys: ['s', 'y', '5'], ready: /► lab-001.*intact/ },
   play: { size: [110, 36], keys: ['Enter'], ready: /00:00:08 of[^]*front 10:/ },
+};
+
+/** The example study, with a tracker added, has three takes recorded and the last of them rated bad. */
+const TRACKER = '\n[[mocap]]\nname = "body"\nurl = "sim"\n';
+const step = (keys, ready) => ({ size: [100, 24], keys, ready });
+const recorded = (name) => ({
+  [`${name} runs`]: step(['r'], new RegExp(`REC {2}${name} {2}00:00:0[5-9]`)),
+  [`${name} ends`]: step(['s', 'y'], new RegExp(`${name} saved`)),
+});
+const STUDY_SCREENS = {
+  ...recorded('A_Haydn_rehearsal'),
+  ...recorded('A_Haydn_concert'),
+  ...recorded('A_Mozart_rehearsal'),
+  listed: step(['5'], /► A_Mozart_rehearsal.*intact/),
+  takes: step(['b'], /AGAIN 3\/12[^]*► A_Mozart_rehearsal.*bad +intact[^]*r record/),
+  plan: step(['P'], /Schubert/),
 };
 
 /** `wordsIn` gives the command's arguments for a folder of its own. */
 async function takeScreens(wanted, wordsIn, more = {}) {
   const folder = mkdtempSync(join(tmpdir(), 'siempre-screens-'));
-  const env = { ...process.env, LC_ALL: 'C.UTF-8', SIEMPRE_SOCKETS: folder, ...more };
+  const env = { ...process.env, LC_ALL: 'C.UTF-8', SIEMPRE_SOCKETS: folder, XDG_STATE_HOME: folder, ...more };
   const tmux = (...args) =>
     execFileSync('tmux', ['-u', '-f', '/dev/null', '-S', join(folder, 'tmux'), ...args.map(String)], {
       encoding: 'utf8',
@@ -75,7 +99,15 @@ function labIn(folder) {
   return [join(folder, 'lab.toml')];
 }
 
+function studyIn(folder) {
+  const example = readFileSync(join(ROOT, 'sessions/study.toml'), 'utf8');
+  writeFileSync(join(folder, 'study.toml'), example + TRACKER);
+  copyFileSync(join(ROOT, 'sessions/study-plan.csv'), join(folder, 'study-plan.csv'));
+  return [join(folder, 'study.toml')];
+}
+
 const screens = {
+  ...(await takeScreens(STUDY_SCREENS, studyIn)),
   ...(await takeScreens(SCREENS, (folder) => ['demo', '--takes', join(folder, 'takes')])),
   // Without colour a picture is drawn in shades, which a page of text can show.
   ...(await takeScreens(LAB_SCREENS, labIn, { NO_COLOR: '1' })),

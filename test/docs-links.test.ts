@@ -44,6 +44,11 @@ test('the README links to every page', () => {
   expect(PAGES.filter((page) => !linked.includes(page))).toEqual([]);
 });
 
+test('each screen stands on one page', () => {
+  const screens = ['README.md', ...PAGES].flatMap((page) => read(page).match(/<!-- screen:\w+ -->/g) ?? []);
+  expect(screens).toEqual([...new Set(screens)]);
+});
+
 test('every page that a comment, a message or a session file names is there', () => {
   const named = ['src', 'kernels', 'sessions', 'scripts', 'bench', 'test']
     .flatMap((folder) => filesIn(folder, /\.(tsx?|js|toml|sh)$/))
