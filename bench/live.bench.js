@@ -59,8 +59,13 @@ const { files } = JSON.parse(readFileSync(join(folder, 'takes/live/take.json'), 
 const [motion, sensor] = ['motion', 'sensor'].map((kind) => files.find((file) => file.kind === kind));
 const [early, late] = [megabytes.slice(0, 20), megabytes.slice(-20)].map((some) => Math.max(...some));
 const percent = (share) => `${(100 * share).toFixed(1)}%`;
-report('Live motion and sensors: share of a core', percent(cores), 'under 50%', cores < 0.5);
-report('  beside a bare socket-to-file copy', `${(cores / bare).toFixed(1)} times its ${percent(bare)}`);
+report('Live motion and sensors: share of a core', percent(cores));
+report(
+  '  beside a bare socket-to-file copy',
+  `${(cores / bare).toFixed(1)} times its ${percent(bare)}`,
+  'at most 2',
+  cores <= 2 * bare,
+);
 report('  frames lost', `${motion.lost} of ${motion.length}`, 'none', motion.lost === 0);
 report('  sensor samples lost', `${sensor.lost} of ${sensor.length}`, 'none', sensor.lost === 0);
 report(

@@ -17,6 +17,17 @@ const COMPONENT_HEAD = 8;
 const POINTS_HEAD = 8;
 const SMPTE = 0;
 
+/** Frames are kept for seconds, and an allocation for each would keep the garbage collector busy. So they share slabs. */
+const SLAB_VALUES = 1 << 16;
+let slab = new Float64Array();
+
+function newValues(count: number): Float64Array {
+  if (slab.length < count) slab = new Float64Array(Math.max(count, SLAB_VALUES));
+  const values = slab.subarray(0, count);
+  slab = slab.subarray(count);
+  return values;
+}
+
 export function checkFrame(holds: boolean, what: string): asserts holds {
   if (!holds) throw new SiempreError(`A frame from QTM is malformed: ${what}.`, 'Check what sends it.');
 }
@@ -30,8 +41,8 @@ function countOf(body: DataView, head: number, itemBytes: number): number {
 
 function readItems(body: DataView, width: number, hasResidual: boolean): QtmItems {
   const count = countOf(body, POINTS_HEAD, 4 * (width + Number(hasResidual)));
-  const values = new Float64Array(count * width);
-  const residuals = new Float64Array(count).fill(NaN);
+  const values = newValues(count * width);
+  const residuals = newValues(count).fill(NaN);
   for (let item = 0, at = POINTS_HEAD; item < count; item++) {
     const first = item * width;
     for (let value = 0; value < width; value++, at += 4) values[first + value] = body.getFloat32(at, true);
@@ -68,7 +79,7 @@ function readAnalog(body: DataView): QtmAnalog[] {
       `it claims ${count} samples of ${channels} channels`,
     );
     if (count === 0 || channels === 0) continue;
-    const samples = Array.from({ length: channels }, () => new Float64Array(count));
+    const samples = Array.from({ length: channels }, () => newValues(count));
     for (const channel of samples)
       for (let sample = 0; sample < count; sample++, at += 4) channel[sample] = body.getFloat32(at, true);
     devices.push({ device, firstSample, samples });

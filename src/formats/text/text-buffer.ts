@@ -58,8 +58,25 @@ export class TextBuffer {
       return;
     }
     this.fixed(value, size < 100 ? 9 : 6);
-    while (this.bytes[this.length - 1] === ZERO) this.length--;
-    if (this.bytes[this.length - 1] === POINT) this.length--;
+    this.trimZeros();
+  }
+
+  /** Appends a number so that it reads back exactly. Nine digits do that for a float32, and others get all of theirs. */
+  exact(value: number): void {
+    if (Math.fround(value) !== value || Number.isInteger(value)) return this.text(String(value));
+    const size = Math.abs(value);
+    const decimals = 8 - Math.floor(Math.log10(size));
+    const zeros = Math.max(0, decimals - 9);
+    const scaled = Math.round(size * 1e9 * SCALES[zeros]!);
+    if (!(size >= 1e-6 && size < 1e9) || (zeros > 0 && scaled >= 1e9))
+      return this.text(String(Number(value.toPrecision(9))));
+    if (zeros === 0) this.fixed(value, decimals);
+    else {
+      this.text(value < 0 ? '-0.' : '0.');
+      this.makeRoom(NUMBER_BYTES);
+      this.digits(scaled, decimals);
+    }
+    this.trimZeros();
   }
 
   endRow(): void {
@@ -72,6 +89,11 @@ export class TextBuffer {
     this.sink.write(this.flushed, this.bytes.subarray(0, this.length));
     this.flushed += this.length;
     this.length = 0;
+  }
+
+  private trimZeros(): void {
+    while (this.bytes[this.length - 1] === ZERO) this.length--;
+    if (this.bytes[this.length - 1] === POINT) this.length--;
   }
 
   private digits(value: number, count: number): void {

@@ -9,13 +9,6 @@ import type { SampleRow } from './placer.js';
 
 const BLOCK_SAMPLES = 16_384;
 
-/** Nine digits give any float32 back exactly. Doubles and large whole numbers get all of theirs. */
-function exactText(value: number): string {
-  return String(
-    Math.fround(value) === value && !Number.isInteger(value) ? Number(value.toPrecision(9)) : value,
-  );
-}
-
 /** Copies a part's samples into a SIEMPRE WAV file for each channel, and into a table of the raw values. */
 export class SignalWriter implements PartWriter {
   private readonly wavs: WavWriter[];
@@ -100,7 +93,7 @@ export class SignalWriter implements PartWriter {
     for (const value of [message.sequence, message.stamp, ...values]) {
       if (value === undefined) continue;
       raw.text('\t');
-      raw.text(exactText(value));
+      raw.exact(value);
     }
     raw.endRow();
   }
