@@ -5,8 +5,11 @@ import { build } from 'esbuild';
 
 const INK = 'dist/ui/ink.js';
 const OUT = 'dist/bundle';
-/** These have native parts or are seldom loaded. Ink's bundle and the console must share one React. */
-const UNBUNDLED = ['react', 'koffi', 'naudiodon', 'osc', '@nats-io/*'];
+/**
+ * These have native parts or are seldom loaded. Ink's bundle and the console must share one React. drawille makes a
+ * deprecated call, of which Node warns, all over the console, unless it comes from node_modules.
+ */
+const UNBUNDLED = ['react', 'drawille-canvas-blessed-contrib', 'koffi', 'naudiodon', 'osc', '@nats-io/*'];
 /** A thread or a child process is named in this way, and is bundled as a program of its own. */
 const PROGRAM = /new URL\('(\.[^']+\.js)', import\.meta\.url\)/g;
 
