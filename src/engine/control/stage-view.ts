@@ -63,7 +63,7 @@ export interface SceneView {
   readonly bones: readonly Bone[];
   /** Where there are no `bones`, these join markers that keep their distance. */
   readonly guessedBones?: readonly Bone[];
-  /** These markers are no place on a body, such as a joint's angles, and are not drawn. */
+  /** These markers are no place on a body, such as a joint's angles, and are not drawn. Version 0.1 sends no list. */
   readonly hidden?: readonly number[];
   /** Each trail runs from the present into the past. They come only when asked for. */
   readonly trails?: readonly (readonly Point[])[];

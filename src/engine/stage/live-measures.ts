@@ -53,7 +53,7 @@ export class LiveMeasures {
       bones: ensemble.bones,
       ...(areGuessed && { guessedBones: bones }),
       ...(withTrails && { trails: trailsOf(this.feed, bones, hidden) }),
-      ...(hidden.length > 0 && { hidden }),
+      hidden,
       performers: ensemble.performers.map(({ name, markers: own, head, back, front }) => ({
         name,
         markers: own,

@@ -52,6 +52,14 @@ function cameraBindings(camera: Camera): Binding[] {
   ];
 }
 
+/** An engine of version 0.1 refuses the whole of a snapshot that asks for trails. */
+const knowsTrails = ({ snapshot }: ConsoleModel): boolean => snapshot.stage?.scene?.hidden !== undefined;
+
+const cannotTrail = (model: ConsoleModel): string | false =>
+  model.snapshot.stage?.scene !== undefined &&
+  !knowsTrails(model) &&
+  'This engine is too old to give trails.';
+
 export function stageScreen(): Screen {
   const picture = new StagePicture();
   const { camera, shown } = picture;
@@ -73,7 +81,10 @@ export function stageScreen(): Screen {
       toggle('o', 'heads', 'the heads, their directions and the ear', 'heads'),
       toggle('p', 'polygon', 'the polygon that joins the heads', 'polygon'),
       toggle('w', 'bones', 'the bones'),
-      toggle('x', 'trails', 'the last second of the hands, feet and other ends', 'trails'),
+      {
+        ...toggle('x', 'trails', 'the last second of the hands, feet and other ends', 'trails'),
+        unavailable: cannotTrail,
+      },
       toggle('g', 'floor', 'the floor grid and the axes'),
       toggle('t', 'labels', "the markers' labels", 'labels'),
       { keys: ['e'], help: 'Show or hide the measures', hint: 'measures', run: () => (measured = !measured) },
@@ -89,7 +100,7 @@ export function stageScreen(): Screen {
       stage: {
         source: model.source,
         scene: true,
-        trails: shown.trails || undefined,
+        trails: (shown.trails && knowsTrails(model)) || undefined,
         measures: hasMeasures(model),
       },
     }),

@@ -23,6 +23,22 @@ describe('Stage', () => {
     }
   });
 
+  test('asks for trails, but not of an engine that would refuse the snapshot', async () => {
+    const api = fakeApi().perform(0.1);
+    const { model, sees, press } = await mount(api, { screen: '3' });
+    await sees('Z up');
+    await press('x');
+    await model.refresh();
+    expect(model.snapshot.stage.scene.trails).toBeDefined();
+
+    const view = api.stage.view({ scene: true });
+    api.stage.view = () => ({ ...view, scene: { ...view.scene, hidden: undefined } });
+    await model.refresh();
+    expect(model.screen.query(model).stage.trails).toBeUndefined();
+    await press('x');
+    await sees('too old to give trails');
+  });
+
   test.each([
     ['one point', [5, 5, 5, NaN, NaN, NaN]],
     ['the origin', [0, 0, 0, 0, 0, 0]],
