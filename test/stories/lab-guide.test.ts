@@ -2,6 +2,7 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
 import { childrenOf, isRunning, MAIN } from '../support/cli.js';
+import { manifestOf } from '../support/engine.js';
 import { freePort } from '../support/nats.js';
 import { scratch } from '../support/scratch.js';
 import { rowsIn } from '../support/studies.js';
@@ -33,6 +34,7 @@ needs(
       mode: 0o755,
     });
     const terminal = openTerminal({ width: 100, height: 40 });
+    const at = (...names) => join(terminal.folder, 'rehearsal', ...names);
     let prompts = 0;
     /** The prompt tells how many lines have run, and how the last one ended. */
     const run = async (line) => {
@@ -46,11 +48,16 @@ needs(
     const jobs = childrenOf(terminal.tmux('display', '-p', '#{pane_pid}').trim());
     onTestFinished(() => jobs.filter(isRunning).forEach((pid) => process.kill(pid, 'SIGKILL')));
     terminal.run(start.at(-1));
-    await terminal.sees(/NEXT 1\/12[^]*pc-a.*LOCKED[^]*pc-b.*LOCKED[^]*pc-c.*LOCKED/);
+    await expect
+      .poll(() => terminal.screen(), LONG)
+      .toMatch(/NEXT 1\/12[^]*pc-a.*LOCKED[^]*pc-b.*LOCKED[^]*pc-c.*LOCKED/);
     terminal.press('r');
     await terminal.sees(/REC +A_Haydn_rehearsal +00:00:(0[7-9]|[1-9])/);
     terminal.press('s', 'y');
     await expect.poll(() => terminal.screen()).not.toMatch('● REC');
+    // A take that is still closing cannot be collected, and nobody types the next command this fast.
+    for (const pc of ['pc-a', 'pc-b', 'pc-c'])
+      await expect.poll(() => manifestOf(at('takes', pc, 'A_Haydn_rehearsal')).state, LONG).toBe('complete');
     terminal.press('q');
     await terminal.sees(`[${++prompts}:0]`);
 
@@ -60,7 +67,6 @@ needs(
     }
     await expect.poll(() => jobs.filter(isRunning)).toEqual([]);
 
-    const at = (...names) => join(terminal.folder, 'rehearsal', ...names);
     expect(rowsIn(at('dataset'), 'takes.csv')).toMatchObject([
       { take: 'A_Haydn_rehearsal', group: 'A', piece: 'Haydn', condition: 'rehearsal', state: 'ok' },
     ]);

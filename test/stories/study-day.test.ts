@@ -44,6 +44,7 @@ needs(
       const { take } = await engine.send('snapshot');
       await engine.until(({ take: { seconds } }) => seconds > take.seconds + 0.3);
       press('s', 'y');
+      await engine.until(({ take, lastTake }) => !take && lastTake?.name === name);
       await expect.poll(() => terminal.screen()).not.toMatch('● REC');
     };
     for (const [row, fields] of PLAN.entries()) {
