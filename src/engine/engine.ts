@@ -20,7 +20,7 @@ import { Journal } from './journal.js';
 import { Monitor } from './monitor/monitor.js';
 import type { EngineOptions } from './options.js';
 import { sessionFeed, type LtcFeed } from './output/ltc-source.js';
-import type { Outputs } from './output/outputs.js';
+import { monitorReporter, type Outputs } from './output/outputs.js';
 import { browse } from './player/browse.js';
 import { Deck } from './player/deck.js';
 import { load } from './player/load.js';
@@ -127,7 +127,7 @@ export class Engine implements Link {
       reporter: journal.reporter('player'),
       time,
     });
-    this.monitor = new Monitor(inputs, time);
+    this.monitor = new Monitor(inputs, time, monitorReporter(journal));
     this.lockWatch = new LockWatch(
       clock,
       inputs,
@@ -236,7 +236,7 @@ export class Engine implements Link {
     await devices.openInputs(context);
     await new NameCheck(this.library.volumes, journal).checkSession(namesIn(session, this.inputs));
     await devices.openOutputs(context, { buffer, limit }, () => this.ltcFeed());
-    this.monitor.playOn(this.outputs.monitor, () => this.deck.isPlaying);
+    this.monitor.playOn(this.outputs, (time) => this.deck.player?.isHeardAt(time) === true);
     loadFirst?.();
     this.recorder.reach.since = this.time.now();
     devices.start();

@@ -1,9 +1,10 @@
+import type { Reporter } from '../../devices/input/reporter.js';
 import type { Time } from '../../devices/time.js';
 import { encodeSamples } from '../../formats/wav/samples.js';
-import { SiempreError } from '../../support/errors.js';
+import { messageOf, SiempreError } from '../../support/errors.js';
 import type { Answers, CommandOf } from '../control/commands.js';
 import { LISTENING, type HeardTrack, type MonitorStatus } from '../control/snapshot.js';
-import type { Route } from '../output/outputs.js';
+import type { Outputs, Route } from '../output/outputs.js';
 import type { RecentSound } from '../inputs/live-stream.js';
 import { Follower } from './follower.js';
 import { audibleTracks, findTrack, voicesOf, type HeardInput } from './tracks.js';
@@ -26,20 +27,30 @@ export class Monitor {
   constructor(
     private readonly inputs: readonly HeardInput[],
     private readonly time: Time,
+    private readonly reporter: Pick<Reporter, 'watch'>,
   ) {}
 
-  /** `isMuted` says that something else is to be heard there. */
-  playOn(route: Route | undefined, isMuted: () => boolean): void {
-    if (!route) return;
-    const { output, channels } = (this.route = route);
+  /** The live sound gives way to the player's, where the two share a channel. */
+  playOn(
+    { monitor, playback }: Pick<Outputs, 'monitor' | 'playback'>,
+    isPlayedAt: (time: number) => boolean,
+  ): void {
+    if (!monitor) return;
+    const { output, channels } = (this.route = monitor);
+    const isShared = playback?.output === output && playback.channels.some((one) => channels.includes(one));
     const ear: Ear = new WeakMap();
     let stereo = new Float32Array();
     output.sources.push({
-      render: ({ samples, channelCount, sampleRate }) => {
+      render: ({ samples, channelCount, sampleRate, time }) => {
         const count = samples.length / channelCount;
         if (stereo.length !== 2 * count) stereo = new Float32Array(2 * count);
-        this.mix(ear, stereo.fill(0), sampleRate, this.soloed);
-        if (isMuted()) return;
+        try {
+          this.mix(ear, stereo.fill(0), sampleRate, this.soloed);
+        } catch (error) {
+          // An error from here would end the engine, and with it the take and the LTC.
+          return this.reporter.watch('mix', `Its sound could not be mixed: ${messageOf(error)}`);
+        }
+        if (isShared && isPlayedAt(time)) return;
         channels.forEach((channel, at) => {
           const side = at % 2;
           const isAlone = side === 0 && at === channels.length - 1;

@@ -29,7 +29,7 @@ const MONITOR = 'monitor';
 const MONITOR_BUFFER_SECONDS = 0.12;
 
 /** The monitor's troubles are no take's faults, and a break in its sound needs no alarm to be noticed. */
-function monitorReporter(journal: Journal): Pick<Reporter, 'watch' | 'alarm'> {
+export function monitorReporter(journal: Journal): Pick<Reporter, 'watch' | 'alarm'> {
   return { watch: journal.takeReporter(MONITOR).watch, alarm: () => undefined };
 }
 
@@ -104,7 +104,19 @@ export class Outputs {
       sender.sources.push(this.ltc.source);
     }
     this.monitor = routeOf(monitor);
-    this.playback = routeOf(playback ?? monitor);
+    // A sound server opens one card under two names, and would mix the microphones into the LTC.
+    if (
+      sender &&
+      this.monitor?.output.isSameCardAs(sender) &&
+      monitor?.channels.some((one) => ltc?.channels.includes(one))
+    ) {
+      this.monitor = undefined;
+      monitorReporter(journal).watch(
+        'channels',
+        'Its channels include one that sends LTC, so it stays silent. Choose others.',
+      );
+    }
+    this.playback = playback ? routeOf(playback) : this.monitor;
     if (sender && this.monitor?.output === sender)
       this.monitorCaution = {
         detail: `It shares its card with the LTC, which keeps ${rounded(buffer, 1)} s ready, so it is heard that late.`,

@@ -78,6 +78,10 @@ export class SoundOutput implements Timebase {
     return this.card.device.description;
   }
 
+  isSameCardAs(other: SoundOutput): boolean {
+    return !this.card.device.simulated && this.description === other.description;
+  }
+
   get facts(): DeviceFacts {
     const { cautions, diagnosis } = this.card.device;
     return { cautions, diagnosis, rates: this.rates };

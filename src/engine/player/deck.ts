@@ -27,10 +27,6 @@ export class Deck {
     private readonly parts: PlayerParts,
   ) {}
 
-  get isPlaying(): boolean {
-    return (this.player?.at(this.parts.time.now())?.speed ?? 0) > 0;
-  }
-
   /** Gives the player while the timecode is its own. Other PCs wait for the session's LTC, so that returns at the end. */
   get onAir(): Player | undefined {
     const { player, parts } = this;

@@ -46,8 +46,8 @@ export interface PlayedMotion {
 export interface PlayedSound {
   readonly reader: WavReader;
   readonly clock: PartClock;
-  /** The channels are numbered from 0, and leave out a take's LTC. */
-  readonly channels: readonly { readonly index: number; readonly name: string }[];
+  /** The channels are numbered from 0, and leave out a take's LTC unless its file was named. */
+  readonly channels: readonly { readonly index: number; readonly name: string; readonly isLtc: boolean }[];
 }
 
 export interface PlayedPart {
@@ -172,8 +172,8 @@ export class PlaybackTimeline {
     const clock = this.place(own, rate, part.rate, reader.sampleCount, delayOf(found));
     if (track.type === 'audio') this.waveformParts.push({ part, clock, length: reader.sampleCount, ltc });
     const channels = [...Array(reader.channelCount).keys()]
-      .filter((index) => isNamed || index + 1 !== ltc)
-      .map((index) => ({ index, name: names[index] ?? `Channel ${index + 1}` }));
+      .map((index) => ({ index, name: names[index] ?? `Channel ${index + 1}`, isLtc: index + 1 === ltc }))
+      .filter(({ isLtc }) => isNamed || !isLtc);
     this.sounds.push({ reader, clock, channels });
     this.warnings.push(...reader.warnings);
     if (part.recorded) return [];

@@ -25,6 +25,7 @@ import {
   MAX_EVENTS_SHOWN,
   type PlaybackTimeline,
   type PlayedMotion,
+  type PlayedSound,
 } from './playback-timeline.js';
 import { sourcesFor, type SoundSource } from './sound-source.js';
 import { TakeView } from './take-view.js';
@@ -53,6 +54,10 @@ function secondsOfFrame({ reader, clock }: PlayedMotion, index: number): number 
   return index >= 0 && index < reader.frameCount ? clock.secondsAt(counterAtIndex(reader, index)) : undefined;
 }
 
+function withoutLtc(sound: PlayedSound): PlayedSound {
+  return { ...sound, channels: sound.channels.filter(({ isLtc }) => !isLtc) };
+}
+
 /** Plays a timeline's motion, sound and LTC from one position, which it leads or takes from the session's clock. */
 export class Player implements LtcFeed, OutputSource {
   /** This is true while the player chases. */
@@ -69,7 +74,7 @@ export class Player implements LtcFeed, OutputSource {
     private readonly parts: PlayerParts,
     initial: Partial<TransportState> = {},
   ) {
-    const { leading, playback } = parts.outputs;
+    const { leading, playback, monitor } = parts.outputs;
     this.timebase = leading ?? monotonicTimebase(parts.time.now());
     this.transport = new Transport(timeline.duration, leading?.horizon ?? 0, initial);
     this.motions = timeline.motions.map((motion) => ({
@@ -79,7 +84,8 @@ export class Player implements LtcFeed, OutputSource {
     }));
     this.takeView = new TakeView(timeline, parts.time, (text) => parts.reporter.note(text));
     if (playback) {
-      this.sources = sourcesFor(timeline.sounds, playback.channels, playback.output.sampleRate, (time) =>
+      const sounds = playback === monitor ? timeline.sounds.map(withoutLtc) : timeline.sounds;
+      this.sources = sourcesFor(sounds, playback.channels, playback.output.sampleRate, (time) =>
         this.at(time),
       );
       playback.output.sources.push(this);
@@ -95,6 +101,10 @@ export class Player implements LtcFeed, OutputSource {
       ? state.position
       : Math.min(state.position, (state.ended ? state.outPoint : duration) - END_MARGIN_SECONDS);
     return { seconds: start + position, speed: state.playing ? state.speed : 0, rate };
+  }
+
+  isHeardAt(time: number): boolean {
+    return this.sources.length > 0 && (this.at(time)?.speed ?? 0) > 0;
   }
 
   render(...block: Parameters<OutputSource['render']>): void {

@@ -99,7 +99,8 @@ function* judge(
     if (alarms.length === 0) yield { subject, verdict: 'ok', detail };
     if (subject === output.name) yield* [...alarms.map(findingOf), ...cautionsOf(subject, output.facts)];
   }
-  if (outputs.monitorCaution) yield { subject: 'monitor', verdict: 'warn', ...outputs.monitorCaution };
+  if (outputs.monitorCaution && session.monitor?.device === session.timecode.output?.device)
+    yield { subject: 'monitor', verdict: 'warn', ...outputs.monitorCaution };
 }
 
 export async function rehearse(session: Session): Promise<Rehearsal> {

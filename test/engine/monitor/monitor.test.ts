@@ -1,6 +1,8 @@
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { Monitor } from '../../../dist/engine/monitor/monitor.js';
 import { loadSession } from '../../../dist/engine/session/load.js';
+import { rehearse } from '../../../dist/jobs/setup/rehearsal.js';
 import { manifestOf, sessionFile, SIM_DESK, SIM_SENSOR, simulateEngine } from '../../support/engine.js';
 import { scratch } from '../../support/scratch.js';
 import { ltc, RATE, readWav, writeWav } from '../../support/sound.js';
@@ -130,4 +132,53 @@ test('the monitor may share a card with the LTC, late, but no channel', async ()
   expect(log.find(({ source }) => source === 'monitor').text).toMatch(
     '1.3 s ready, so it is heard that late',
   );
+});
+
+/** Plays a file or the folder of a take of two seconds, and gives the monitor's sides from the middle of that. */
+async function heardWhilePlaying(sections, file = '') {
+  const out = join(scratch(), 'out.wav');
+  const lab = await simulateEngine(`${desk()}[monitor]\ndevice = "file:${out}"\n${sections}`);
+  const began = lab.time.now();
+  await lab.send('load', { path: join(await lab.record({ duration: 2 }), file) });
+  await lab.send('transport', { playing: true });
+  const at = lab.time.now() - began + 0.5;
+  await lab.time.pass(1);
+  await lab.send('quit');
+  return readWav(out).tracks.map((side) => contents(side, at));
+}
+
+test("a take's file that is played on the monitor is without its LTC", async () => {
+  expect(await heardWhilePlaying('', 'desk.wav')).toEqual([
+    [0.4, 0, 0],
+    [0, 0.4, 0],
+  ]);
+});
+
+test('the live sound goes on while a take plays on another output', async () => {
+  expect(await heardWhilePlaying('[playback]\ndevice = "sim"')).toEqual([
+    [0.28, 0, 0],
+    [0, 0.28, 0],
+  ]);
+});
+
+test('an error in the mix is an alarm, and leaves the block to the other sources', () => {
+  const layout = { sampleRate: RATE, format: 'pcm16', tracks: [{ name: 'Violin', channel: 1 }] };
+  const slices = () => {
+    throw new Error('torn');
+  };
+  const input = { name: 'desk', type: 'audio', sound: { layout, ring: { oldest: 0, end: RATE, slices } } };
+  const [output, told] = [{ sources: [] }, []];
+  const monitor = new Monitor([input], undefined, { watch: (_, text) => told.push(text) });
+  monitor.playOn({ monitor: { output, channels: [2] } }, () => false);
+  const samples = Float32Array.of(0.5, 0, 0.5, 0);
+  output.sources[0].render({ samples, channelCount: 2, sampleRate: RATE, time: 0 });
+  expect([[...samples], told]).toEqual([[0.5, 0, 0.5, 0], [expect.stringContaining('torn')]]);
+});
+
+test('doctor does not take two files for one card', async () => {
+  const outputs = '[timecode.output]\ndevice = "file:ltc.wav"\n[monitor]\ndevice = "file:heard.wav"';
+  const { findings } = await rehearse(
+    loadSession(sessionFile(`[timecode]\nsource = "generator"\n${outputs}`)),
+  );
+  expect(findings.filter(({ subject }) => subject === 'monitor')).toEqual([]);
 });

@@ -45,7 +45,7 @@ function refused(card: SoundCard, job: StreamJob, { code, text }: Refusal, isOur
     `This session has the ${wordFor(job)}s of ${name} open already, and a card opens only once.`,
     job.kind === 'capture'
       ? 'Put all of its tracks into one [[audio]] section.'
-      : 'Write its name in the same way in [playback] and [timecode.output].',
+      : 'Write its name in the same way in [playback], [monitor] and [timecode.output].',
   );
 }
 
