@@ -1,13 +1,11 @@
 // Records 256 channels at 2 kHz from a liblsl outlet, beside a liblsl inlet that writes the same to a file.
-import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { fileURLToPath } from 'node:url';
 import { openTake } from '../dist/index.js';
-import { isIsolated, isolating } from '../test/support/isolation.js';
-import { LIBLSL, liblslPeer } from '../test/support/lsl-peers.js';
+import { liblslPeer } from '../test/support/lsl-peers.js';
+import { runIsolated, start } from './lsl-support.js';
 import { MAIN, report, scratch, usageOf } from './support.js';
 
 // The heap takes about half a minute to reach its working size.
@@ -15,22 +13,7 @@ const [WARM_UP, SECONDS] = [30, 60];
 const [CHANNELS, RATE] = [256, 2000];
 const BURST_SECONDS = 0.01;
 
-if (!isIsolated()) {
-  const [program, ...words] = isolating() ?? [];
-  if (program && existsSync(LIBLSL))
-    process.exit(
-      spawnSync(program, [...words, process.execPath, fileURLToPath(import.meta.url)], { stdio: 'inherit' })
-        .status,
-    );
-  console.log(`Skipped: it needs ${program ? 'scripts/install-liblsl.sh' : 'a network namespace'}.`);
-  process.exit(0);
-}
-
-function start(program, ...words) {
-  const child = spawn(program, words.map(String), { stdio: ['ignore', 'pipe', 'ignore'] });
-  process.on('exit', () => child.kill());
-  return child;
-}
+runIsolated(import.meta.url);
 
 const folder = scratch();
 const source = start(liblslPeer(), 'amplifier', 'Amp', CHANNELS, RATE, RATE * 1.00005, BURST_SECONDS, 0);
