@@ -14,14 +14,18 @@ import { MAIN, report, scratch, usageOf } from './support.js';
 
 /** Seconds: until the buffer is full, and then measured. */
 const WARM_UP = 10;
-const MEASURED = 30;
+const MEASURED = 21;
+const PREROLL = 30;
 const folder = scratch();
 const camera = { name: 'front', device: 'sim', mode: '1080p25', ltc: 1 };
 const percent = (share) => `${(100 * share).toFixed(1)}% of a core`;
 
-/** The share of a core, and the mean megabytes over the first and last third. */
-async function watch(pid) {
-  await setTimeout(1000 * WARM_UP);
+const peakMegabytes = (pid) =>
+  /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1] * 1.024e-3;
+
+/** The share of a core, the mean megabytes over the first and last third, and the most since it started. */
+async function watch(pid, preroll = 0) {
+  await setTimeout(1000 * (WARM_UP + preroll));
   const sample = () => ({
     at: performance.now() / 1000,
     own: usageOf(pid, { descendants: false }),
@@ -36,32 +40,38 @@ async function watch(pid) {
     all: (last.all.cpu - first.all.cpu) / (last.at - first.at),
     early: mean(samples.slice(0, MEASURED / 3)),
     late: mean(samples.slice(-MEASURED / 3)),
+    peak: peakMegabytes(pid),
   };
 }
 
-async function ours(codec) {
+async function ours(codec, preroll = 0) {
+  const name = preroll ? `${codec}, ${preroll} s of pre-roll` : codec;
   const session = join(folder, `${codec}.toml`);
   const keys = Object.entries({ ...camera, codec }).map(
     ([key, value]) => `${key} = ${JSON.stringify(value)}`,
   );
-  writeFileSync(session, ['[[video]]', ...keys].join('\n'));
-  const child = spawn(process.execPath, [MAIN, 'record', session, '--take', codec], {
+  writeFileSync(session, [`preroll = ${preroll}`, '[[video]]', ...keys].join('\n'));
+  const child = spawn(process.execPath, [MAIN, 'record', session, '--take', codec, '--wait', '60'], {
     stdio: 'ignore',
     env: { ...process.env, SIEMPRE_SOCKETS: folder },
   });
-  const usage = await watch(child.pid);
+  const usage = await watch(child.pid, preroll);
   child.kill('SIGINT');
   await once(child, 'close');
   const take = join(folder, 'takes', codec);
   const { files, faults } = JSON.parse(readFileSync(join(take, 'take.json'), 'utf8'));
   rmSync(take, { recursive: true });
   const [{ length, lost, skipped = 0 }] = files;
-  report(`${codec}: pictures, dropped`, `${length}, ${lost + skipped}`, 'none dropped', lost + skipped === 0);
-  for (const { text } of faults) report(`${codec}: fault`, text);
-  report(`${codec}: our own process`, percent(usage.own), 'under 15%', usage.own < 0.15);
+  report(`${name}: pictures, dropped`, `${length}, ${lost + skipped}`, 'none dropped', lost + skipped === 0);
+  for (const { text } of faults) report(`${name}: fault`, text);
+  // With raw, most of this is the kernel's work of writing 104 MB a second, which the ratio below allows for.
+  const cpuTarget = codec === 'raw' ? [] : ['under 15%', usage.own < 0.15];
+  report(`${name}: our own process`, percent(usage.own), ...cpuTarget);
   const memory = `${usage.early.toFixed(0)} MB, then ${usage.late.toFixed(0)} MB`;
-  report(`${codec}: its memory`, memory, 'flat', usage.late < 1.05 * usage.early);
-  report(`${codec}: with GStreamer and ffmpeg`, percent(usage.all));
+  report(`${name}: its memory`, memory, 'flat', usage.late < 1.05 * usage.early);
+  const memoryTarget = codec === 'raw' ? [] : ['under 300 MB', usage.peak < 300];
+  report(`${name}: at its peak`, `${usage.peak.toFixed(0)} MB`, ...memoryTarget);
+  report(`${name}: all our processes`, percent(usage.all));
   return usage.all;
 }
 
@@ -94,8 +104,9 @@ if (['gst-launch-1.0', 'ffmpeg'].some((program) => spawnSync(program, ['--versio
   console.log('Skipped: it needs GStreamer and ffmpeg.');
 } else {
   await ours('mjpeg');
-  const raw = await ours('raw');
-  report('raw: all of ours to bare gst-launch-1.0', `${(raw / (await bare())).toFixed(1)} ×`);
+  await ours('mjpeg', PREROLL);
+  const ratio = (await ours('raw')) / (await bare());
+  report('raw: all of ours to bare gst-launch-1.0', `${ratio.toFixed(2)} ×`, '1.5 ×', ratio <= 1.5);
   for (const codec of CODECS)
     console.log((await measureCodec(videoSection(folder).parse({ ...camera, codec }), folder)).detail);
 }

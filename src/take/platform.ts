@@ -1,4 +1,4 @@
-import type { StartEncoder } from '../devices/programs/encoder.js';
+import type { StartEncoder, StartJpegEncoder } from '../devices/programs/encoder.js';
 import { systemDisk, type Disk } from '../devices/storage/disk.js';
 import { systemPresence, type Presence } from '../devices/storage/presence.js';
 import { systemTime, type Time } from '../devices/time.js';
@@ -11,6 +11,7 @@ export interface Platform {
   readonly presence: Presence;
   readonly finalise: typeof finaliseInBackground;
   readonly startEncoder: StartEncoder;
+  readonly startJpegEncoder: StartJpegEncoder;
 }
 
 export const systemPlatform: Platform = {
@@ -19,4 +20,6 @@ export const systemPlatform: Platform = {
   presence: systemPresence,
   finalise: finaliseInBackground,
   startEncoder: async (...job) => (await import('../devices/programs/encoder.js')).Encoder.start(...job),
+  startJpegEncoder: async (...job) =>
+    (await import('../devices/programs/encoder.js')).Encoder.startJpeg(...job),
 };

@@ -51,12 +51,13 @@ const KINDS = {
       },
     };
   },
-  video(_, { time }) {
+  video({ ppm }, { time }) {
     return {
       layout: {
         picture: formatOf(parseMode('16x16p25'), 'uyvy'),
         sound: undefined,
-        codec: 'raw',
+        // Each of these takes another way to the file. The camera's random drift picks one.
+        codec: ['mjpeg', 'raw', 'h264'][Math.floor(Math.abs(ppm)) % 3],
         bufferMegabytes: 1,
       },
       deliver(listener, index, taken) {

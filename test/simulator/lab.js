@@ -11,7 +11,7 @@ import { labelAt, parseTimecode, secondsPerDay, timecodeToSeconds } from '../../
 import { SimulatedTime } from '../standins/time.js';
 import { JITTER_SECONDS } from './devices.js';
 import { disksOf, tamperWith } from './disk.js';
-import { encoderOf } from './encoder.js';
+import { encodersOf } from './encoder.js';
 import { cutPower, syncFolder } from './medium.js';
 import { createNetwork } from './network.js';
 import { PcTime } from './pc-time.js';
@@ -88,7 +88,7 @@ function startEngine(run, pc) {
 
   const session = sessionOf(scenario, pc, lab, root);
   const joinRig = session.rig && prepareToJoin(session.rig, run.connect(time, pc.partitions));
-  host.platform = { time, disk, presence, finalise, startEncoder: encoderOf(host) };
+  host.platform = { time, disk, presence, finalise, ...encodersOf(host) };
   host.killed = new Promise((resolve) => {
     host.kill = () => {
       if (!time.isDead) closeAll();

@@ -3,7 +3,7 @@ import * as field from '../../dist/devices/input/fields.js';
 import { PROTOCOLS } from '../../dist/devices/protocols.js';
 import { formatOf, parseMode } from '../../dist/formats/video-mode.js';
 import { emptyFrame } from '../../dist/motion/model.js';
-import { encoderOf } from '../simulator/encoder.js';
+import { encodersOf } from '../simulator/encoder.js';
 import { simulateEngine } from '../support/engine.js';
 import { simulatedPlatform } from './platform.js';
 
@@ -157,6 +157,11 @@ export function withEncoder(faults = []) {
   const { time } = platform;
   return {
     ...platform,
-    startEncoder: encoderOf({ world: time, time, pc: { inputs: [{ stream: 'video', faults }] } }),
+    ...encodersOf({ world: time, time, pc: { inputs: [{ stream: 'video', faults }] } }),
   };
+}
+
+/** Gives an input for `simulateDevices`: a camera with these changes to its layout. */
+export function scriptedCamera(layout) {
+  return { stream: 'video', changes: { layout: { ...STREAMS.video.layout, ...layout } } };
 }

@@ -63,7 +63,7 @@ const RECIPES: Record<Codec, Recipe> = {
 };
 
 /** A crash may cost one fragment, beside the pictures on their way. */
-const FRAGMENT_MICROSECONDS = 200_000;
+export const FRAGMENT_SECONDS = 0.2;
 
 export function bytesPerSecondOf(codec: Codec, format: PictureFormat): number {
   const { size } = RECIPES[codec];
@@ -109,19 +109,33 @@ function filtersOf(codec: Codec, format: PictureFormat): string {
   ].join();
 }
 
+const AT_ONCE = '-probesize 32 -analyzeduration 0';
+
+function pictureInput({ width, height, rate, pixels }: PictureFormat): string {
+  return `-nostdin -hide_banner -v error
+    ${AT_ONCE} -f rawvideo -pixel_format ${RECIPES.raw[pixels] ?? ''} -video_size ${width}x${height}
+    -framerate ${rate.numerator}/${rate.denominator} -i pipe:0`;
+}
+
+function pictureOutput(codec: Codec, format: PictureFormat): string {
+  const { rate, fields } = format;
+  const { encoder, options, interlaced = '' } = RECIPES[codec];
+  return `-vf ${filtersOf(codec, format)} -c:v ${encoder} ${options} ${fields === 'progressive' ? '' : interlaced}
+    ${codec === 'h264' ? `-g ${rate.base} ${fields === 'progressive' ? '' : `-x264-params ${fields}=1`}` : ''}`;
+}
+
 /** Pictures come on descriptor 0 and sound on 3, and QuickTime fragments leave on 1. */
 export function encoderWords({ codec, format, sound, timecode }: EncoderJob): string[] {
-  const { width, height, rate, pixels, fields } = format;
-  const { encoder, options, interlaced = '' } = RECIPES[codec];
   const samples = sound?.format === 'pcm16' ? 's16le' : 's32le';
-  const atOnce = '-probesize 32 -analyzeduration 0';
-  return words(`-nostdin -hide_banner -v error
-    ${atOnce} -f rawvideo -pixel_format ${RECIPES.raw[pixels] ?? ''} -video_size ${width}x${height}
-      -framerate ${rate.numerator}/${rate.denominator} -i pipe:0
-    ${sound ? `${atOnce} -guess_layout_max 0 -f ${samples} -ar ${SOUND_RATE} -ac ${sound.channelCount} -i pipe:3 -c:a pcm_${samples}` : ''}
-    -vf ${filtersOf(codec, format)} -c:v ${encoder} ${options} ${fields === 'progressive' ? '' : interlaced}
-    ${codec === 'h264' ? `-g ${rate.base} ${fields === 'progressive' ? '' : `-x264-params ${fields}=1`}` : ''} ${codec === 'raw' && pixels === 'uyvy' ? '-tag:v 2vuy' : ''}
+  return words(`${pictureInput(format)}
+    ${sound ? `${AT_ONCE} -guess_layout_max 0 -f ${samples} -ar ${SOUND_RATE} -ac ${sound.channelCount} -i pipe:3 -c:a pcm_${samples}` : ''}
+    ${pictureOutput(codec, format)}
     ${timecode ? `-timecode ${formatTimecode(timecode)}` : ''}
-    -movflags +empty_moov+default_base_moof+skip_trailer -frag_duration ${FRAGMENT_MICROSECONDS}
+    -movflags +empty_moov+default_base_moof+skip_trailer -frag_duration ${1e6 * FRAGMENT_SECONDS}
     -flush_packets 1 -avioflags direct -f mov pipe:1`);
+}
+
+/** Pictures come on descriptor 0. Each leaves on 1 as a part of multipart JPEG, without waiting for the next. */
+export function jpegEncoderWords(format: PictureFormat): string[] {
+  return words(`${pictureInput(format)} ${pictureOutput('mjpeg', format)} -flush_packets 1 -f mpjpeg pipe:1`);
 }

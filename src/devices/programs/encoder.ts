@@ -1,8 +1,10 @@
 import { getPriority, setPriority } from 'node:os';
 import type { Writable } from 'node:stream';
 import { readBoxes } from '../../formats/mov/writer.js';
+import { readMultipartJpeg } from '../../formats/multipart-jpeg.js';
+import type { PictureFormat } from '../../formats/video-mode.js';
 import { messageOf } from '../../support/errors.js';
-import { encoderWords, type EncoderJob } from './codecs.js';
+import { encoderWords, jpegEncoderWords, type EncoderJob } from './codecs.js';
 import { openPipe, type ChildPipe } from './pipe.js';
 import { Program } from './program.js';
 
@@ -10,9 +12,9 @@ import { Program } from './program.js';
 const NICER_BY = 5;
 const NICEST = 19;
 
-/** Runs ffmpeg once, with raw pictures and sound going in and QuickTime boxes coming out. */
+/** Runs ffmpeg once, with raw pictures and sound going in, and QuickTime boxes or JPEG pictures coming out. */
 export class Encoder {
-  /** Resolves when its last box is out: with why it stopped, unless it was told to end and did. */
+  /** Resolves when its last output is read: with why it stopped, unless it was told to end and did. */
   readonly ended: Promise<string | undefined>;
   private readonly program: Program;
   private readonly pictures: Writable;
@@ -24,18 +26,24 @@ export class Encoder {
     take: (box: Uint8Array) => void,
     allocate: (size: number) => Uint8Array = (size) => new Uint8Array(size),
   ): Promise<Encoder> {
-    return new Encoder(job, await openPipe(readBoxes(allocate, take)));
+    return new Encoder(encoderWords(job), Boolean(job.sound), await openPipe(readBoxes(allocate, take)));
+  }
+
+  /** `take` gets one JPEG picture for each that is written, in their order, and may keep it. */
+  static async startJpeg(format: PictureFormat, take: (picture: Uint8Array) => void): Promise<Encoder> {
+    return new Encoder(jpegEncoderWords(format), false, await openPipe(readMultipartJpeg(take)));
   }
 
   private constructor(
-    job: EncoderJob,
+    words: readonly string[],
+    hasSound: boolean,
     private readonly channel: ChildPipe,
   ) {
-    const program = new Program('ffmpeg', encoderWords(job), [
+    const program = new Program('ffmpeg', words, [
       'pipe',
       channel.childEnd,
       'pipe',
-      job.sound ? 'pipe' : 'ignore',
+      hasSound ? 'pipe' : 'ignore',
     ]);
     const { pid, stdin, stdio } = program.child;
     channel.childEnd.destroy();
@@ -82,3 +90,5 @@ export class Encoder {
 
 export type RunningEncoder = Pick<Encoder, keyof Encoder>;
 export type StartEncoder = (...job: Parameters<typeof Encoder.start>) => Promise<RunningEncoder>;
+export type JpegEncoder = Pick<Encoder, 'ended' | 'writePicture' | 'kill'>;
+export type StartJpegEncoder = (...job: Parameters<typeof Encoder.startJpeg>) => Promise<JpegEncoder>;

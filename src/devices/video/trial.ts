@@ -85,17 +85,17 @@ export async function measureCodec(section: VideoSection, folder: string): Promi
     await checkEncoder(codec);
     const format = await formatFor(section);
     const fps = framesPerSecond(format.rate);
-    const encoder = await timeEncoder(codec, format);
+    const isRaw = codec === 'raw';
+    const encoder = isRaw ? { fps: Infinity, bytes: pictureBytes(format) } : await timeEncoder(codec, format);
     const needed = encoder.bytes * fps;
     const disk = await writingSpeed(folder, MAX_WRITTEN_SECONDS * needed);
     const speed = encoder.fps / fps;
-    const detail = `${format.name} as ${codec} encodes at ${speed.toFixed(1)} × real time and needs ${bytesText(needed)}/s; the disk takes ${bytesText(disk)}/s.`;
+    const encodes = isRaw ? '' : ` encodes at ${speed.toFixed(1)} × real time and`;
+    const detail = `${format.name} as ${codec}${encodes} needs ${bytesText(needed)}/s; the disk takes ${bytesText(disk)}/s.`;
     if (speed < MARGIN) {
-      const lighter =
-        codec === 'raw'
-          ? 'a smaller mode'
-          : `a smaller mode, or a lighter codec such as ${codec === 'mjpeg' || codec === 'v210' ? 'raw' : 'mjpeg'}`;
-      return { subject, verdict: 'fail', detail, remedy: `The processor is too slow. Choose ${lighter}.` };
+      const lighter = codec === 'mjpeg' || codec === 'v210' ? 'raw' : 'mjpeg';
+      const remedy = `The processor is too slow. Choose a smaller mode, or a lighter codec such as ${lighter}.`;
+      return { subject, verdict: 'fail', detail, remedy };
     }
     if (disk >= MARGIN * needed) return { subject, verdict: 'ok', detail };
     return {

@@ -30,7 +30,7 @@ export function historySecondsOf(session: Session): number {
 
 export interface InputContext {
   readonly session: Session;
-  readonly platform: Pick<Platform, 'time' | 'startEncoder'>;
+  readonly platform: Pick<Platform, 'time' | 'startEncoder' | 'startJpegEncoder'>;
   readonly clock: SessionClock;
   readonly journal: Journal;
   readonly stage: Stage;
@@ -66,7 +66,7 @@ export class LiveInput {
     private readonly context: InputContext,
   ) {
     const { session, clock, journal, stage } = context;
-    const { time, startEncoder } = context.platform;
+    const { time, startEncoder, startJpegEncoder } = context.platform;
     const reporter = (this.reporter = journal.reporter(name));
     const { source, freewheel } = session.timecode;
     this.name = name;
@@ -83,6 +83,7 @@ export class LiveInput {
       name,
       time,
       startEncoder,
+      startJpegEncoder,
       session,
       reporter,
       stage,
@@ -215,6 +216,7 @@ export class LiveInput {
   async close(): Promise<void> {
     await this.link.device.takeListener?.idle();
     await this.link.close();
+    await this.stream.close?.();
   }
 
   private get isSilent(): boolean {

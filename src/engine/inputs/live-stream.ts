@@ -4,7 +4,7 @@ import type { Condition, DeviceListener } from '../../devices/input/device.js';
 import type { AnyDevice } from '../../devices/input/protocol.js';
 import type { Reporter } from '../../devices/input/reporter.js';
 import type { StreamType } from '../../devices/input/stream-type.js';
-import type { StartEncoder } from '../../devices/programs/encoder.js';
+import type { StartEncoder, StartJpegEncoder } from '../../devices/programs/encoder.js';
 import type { Time } from '../../devices/time.js';
 import type { TakeFile } from '../../take/manifest.js';
 import type { ArrivalOptions } from '../../timecode/arrival-clock.js';
@@ -32,6 +32,7 @@ export interface StreamContext {
   readonly name: string;
   readonly time: Time;
   readonly startEncoder: StartEncoder;
+  readonly startJpegEncoder: StartJpegEncoder;
   readonly session: Session;
   readonly reporter: Reporter;
   readonly stage: Stage;
@@ -115,6 +116,8 @@ export interface LiveStream<StreamDevice extends AnyDevice = AnyDevice> {
     sensors: boolean,
   ): Pick<InputStatus, 'format'> & Partial<InputStatus>;
   clearClips?(): void;
+  /** Ends what it keeps running between takes. */
+  close?(): Promise<void>;
 }
 
 /** Ends a part at a counter, and returns the part that goes on from there, unless the take ends first. */

@@ -9,6 +9,8 @@ export interface Box {
 }
 
 export const BOX_HEADER = 8;
+/** This is 1 as a number with 16 bits on either side of the point. */
+export const ONE = 0x10000;
 
 export function damagedMovie(what: string): SiempreError {
   return new SiempreError(`The QuickTime data is damaged: ${what}.`, 'Restore the file from a copy.');

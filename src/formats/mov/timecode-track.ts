@@ -1,12 +1,13 @@
 import type { Timecode } from '../../timecode/timecode.js';
 import { box, long } from './boxes.js';
+import { trak } from './track.js';
 
 interface TimecodeTrack {
   readonly id: number;
   /** This labels the first picture, and its frames count pictures. */
   readonly start: Timecode;
-  /** The file holds `timecodeSample` at this byte. */
-  readonly position: number;
+  /** The file holds `timecodeSample` at this byte, unless a fragment has it. */
+  readonly position?: number;
   /** `timescale` is the pictures' ticks a second. The durations are in those ticks, but `movieDuration` in the movie's. */
   readonly timescale: number;
   readonly pictureDuration: number;
@@ -14,9 +15,6 @@ interface TimecodeTrack {
   readonly movieDuration: number;
 }
 
-const ONE = 0x10000;
-const IDENTITY = [ONE, 0, 0, 0, ONE, 0, 0, 0, 0x40000000];
-const ENABLED_AND_IN_MOVIE = 3;
 const DROP_FRAME = 1;
 const WRAPS_AT_MIDNIGHT = 2;
 const GREY = [0x00408000, 0x80008000];
@@ -36,29 +34,23 @@ export function timecodeSample(track: TimecodeTrack): number {
 }
 
 export function timecodeTrak(track: TimecodeTrack): Uint8Array {
-  const { id, start, position, timescale, pictureDuration, duration, movieDuration } = track;
+  const { start, position, timescale, pictureDuration, duration } = track;
   const flags = WRAPS_AT_MIDNIGHT | (start.dropFrame ? DROP_FRAME : 0);
-  const handler = (kind: string, type: string): Uint8Array => box('hdlr', [0], kind, type, [0, 0, 0], '\0');
   // Should a player draw the timecode, it is 12-point black on white in the system font.
   const lettering = box('tcmi', [0, 0, 12 << 16, 0, 0xffff, 0xffffffff], '\0');
-  const table = box(
-    'stbl',
-    box('stsd', [0, 1], box('tmcd', [0, 1, 0, flags, timescale, pictureDuration, baseOf(track) * 2 ** 24])),
-    box('stts', [0, 1, 1, duration]),
-    box('stsc', [0, 1, 1, 1, 1]),
-    box('stsz', [0, 4, 1]),
-    box('co64', [0, 1], long(position)),
-  );
-  const information = box(
-    'minf',
-    box('gmhd', box('gmin', [0], GREY, [0]), box('tmcd', lettering)),
-    handler('dhlr', 'url '),
-    box('dinf', box('dref', [0, 1], box('url ', [1]))),
-    table,
-  );
-  return box(
-    'trak',
-    box('tkhd', [ENABLED_AND_IN_MOVIE, 0, 0, id, 0, movieDuration, 0, 0, 0, 0], IDENTITY, [0, 0]),
-    box('mdia', box('mdhd', [0, 0, 0, timescale, duration, 0]), handler('mhlr', 'tmcd'), information),
-  );
+  return trak({
+    ...track,
+    kind: 'tmcd',
+    mediaHeader: box('gmhd', box('gmin', [0], GREY, [0]), box('tmcd', lettering)),
+    description: box('tmcd', [0, 1, 0, flags, timescale, pictureDuration, baseOf(track) * 2 ** 24]),
+    samples:
+      position === undefined
+        ? undefined
+        : [
+            box('stts', [0, 1, 1, duration]),
+            box('stsc', [0, 1, 1, 1, 1]),
+            box('stsz', [0, 4, 1]),
+            box('co64', [0, 1], long(position)),
+          ],
+  });
 }

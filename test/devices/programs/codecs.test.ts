@@ -5,10 +5,12 @@ import { FileSink } from '../../../dist/devices/files.js';
 import { probeVideo } from '../../../dist/devices/media/video-file.js';
 import { CODECS } from '../../../dist/devices/programs/codecs.js';
 import { Encoder } from '../../../dist/devices/programs/encoder.js';
+import { systemTime } from '../../../dist/devices/time.js';
 import { videoSection } from '../../../dist/devices/video/section.js';
 import { measureCodec } from '../../../dist/devices/video/trial.js';
+import { Muxer } from '../../../dist/engine/streams/video/muxer.js';
 import { MovieWriter } from '../../../dist/formats/mov/writer.js';
-import { formatOf, parseMode } from '../../../dist/formats/video-mode.js';
+import { formatOf, parseMode, pictureBytes } from '../../../dist/formats/video-mode.js';
 import { repairVideo } from '../../../dist/take/streams/video.js';
 import { startLabel, trackStart } from '../../../dist/timecode/picture-timecode.js';
 import { parseFrameRate } from '../../../dist/timecode/rate.js';
@@ -23,17 +25,37 @@ const ORANGE = [200, 100, 40];
 /** `ORANGE` by the weights of BT.709, as Cb, Y, Cr, Y. */
 const PIXELS = { uyvy: [92, 116, 174, 116], bgra: [40, 100, 200, 255] };
 
+async function jpegOf(format, picture) {
+  let encoder;
+  // The input stays open, since a take must not wait for the picture after its last.
+  const jpeg = await new Promise((resolve) =>
+    Encoder.startJpeg(format, resolve).then((started) =>
+      (encoder = started).writePicture(picture, () => undefined),
+    ),
+  );
+  await encoder.kill();
+  return jpeg;
+}
+
 /** Writes orange pictures with eight channels of sound, as a take does. Like NTSC's, a field has an odd height. */
-async function encode(codec, { pixels = 'uyvy', fields = 'progressive', finish = true } = {}) {
-  const format = { ...formatOf(parseMode('64x54p25'), pixels), matrix: 'bt709', fields, aspect: [12, 11] };
+async function encode(codec, options = {}) {
+  const { pixels = 'uyvy', fields = 'progressive', mode = '64x54p25', finish = true } = options;
+  const { sound = { format: 'pcm32', channelCount: 8 }, byFfmpeg = !['raw', 'mjpeg'].includes(codec) } =
+    options;
+  const format = { ...formatOf(parseMode(mode), pixels), matrix: 'bt709', fields, aspect: [12, 11] };
   const path = join(scratch(), 'x.mov');
   const sink = new FileSink(path);
   const movie = new MovieWriter(sink);
-  const sound = { format: 'pcm32', channelCount: 8 };
-  const encoder = await Encoder.start({ codec, format, sound, timecode: START }, (box) => movie.write(box));
-  const picture = Buffer.alloc(64 * 54 * (pixels === 'uyvy' ? 2 : 4), Buffer.from(PIXELS[pixels]));
+  const [job, take] = [{ codec, format, sound, timecode: START }, (box) => movie.write(box)];
+  const encoder = byFfmpeg
+    ? await Encoder.start(job, take)
+    : new Muxer(job, take, (size) => new Uint8Array(size), systemTime);
+  const raw = Buffer.alloc(pictureBytes(format), Buffer.from(PIXELS[pixels]));
+  const picture = codec === 'mjpeg' && !byFfmpeg ? await jpegOf(format, raw) : raw;
+  const samples = (PICTURES * 48_000 * format.rate.denominator) / format.rate.numerator;
+  const soundBytes = samples * sound.channelCount * (sound.format === 'pcm16' ? 2 : 4);
+  encoder.writeSound(new Uint8Array(soundBytes).map((_, at) => at % 251));
   for (let count = 0; count < PICTURES; count++) encoder.writePicture(picture, () => undefined);
-  encoder.writeSound(new Uint8Array(PICTURES * 1920 * 32).fill(7));
   encoder.endPictures();
   encoder.endSound();
   expect(await encoder.ended).toBeUndefined();
@@ -75,6 +97,25 @@ for (const codec of CODECS) {
     });
     expectOrange(path);
     expectOrange(fromRgb);
+  });
+}
+
+for (const [codec, options] of [
+  ['raw', { fields: 'tff', mode: '64x54p59.94', finish: false }],
+  ['raw', { pixels: 'bgra', sound: { format: 'pcm16', channelCount: 1 } }],
+  ['mjpeg', { fields: 'tff', mode: '64x54p29.97', sound: { format: 'pcm16', channelCount: 2 } }],
+]) {
+  needs('ffmpeg')(`our movie of ${codec} reads like ffmpeg's own: ${JSON.stringify(options)}`, async () => {
+    const read = (path) => {
+      const { video, audio } = streamsOf(path);
+      return {
+        streams: [video, audio].map((stream) => ({ ...stream, tags: stream.tags.timecode })),
+        contents: String(ffmpeg('-i', path, '-map 0:v -map 0:a -c copy -f streamhash -')),
+      };
+    };
+    const paths = await Promise.all([false, true].map((byFfmpeg) => encode(codec, { ...options, byFfmpeg })));
+    const [ours, theirs] = paths.map(read);
+    expect(ours).toEqual(theirs);
   });
 }
 

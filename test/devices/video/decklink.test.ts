@@ -47,7 +47,7 @@ withCard(
   'a stall of a second in GStreamer, ffmpeg or the engine loses nothing, and PAL has its own colours',
   async () => {
     plugInDeckLink([{}], { ltc: true });
-    const lab = await startEngine(card({ ltc: 1, channels: [1, 7], format: 'pcm32' }));
+    const lab = await startEngine(card({ ltc: 1, channels: [1, 7], format: 'pcm32', codec: 'mjpeg' }));
     const take = await startTake(lab);
     for (const name of ['gst-launch-1.0', 'ffmpeg']) {
       const thaw = freeze(await ownChild(name));

@@ -147,9 +147,11 @@ test('modes, and what they cost in memory', () => {
   expect(() => sectionOf({ audio: false, ltc: 1 })).toThrow(/need it/);
   expect(() => sectionOf({ timecode: 'rp188', ltc: 1 })).toThrow(/only for a DeckLink input without ltc/);
   const [p25, p60] = ['1080p25', '1080p60'].map((name) => formatOf(parseMode(name), 'uyvy'));
-  expect(pictureBudget(p25, 1500, 0, 5)).toEqual({ history: 125, capacity: 361 });
-  expect(pictureBudget(p60, 1500, 0, 5)).toEqual({ history: 271, capacity: 361 });
-  expect(() => pictureBudget(p60, 1500, 10, 15)).toThrow(
-    'Set buffer = 3111 or more, or shorten the pre-roll.',
-  );
+  const budgetOf = (picture, codec, preroll) =>
+    pictureBudget({ picture, codec, bufferMegabytes: 1500 }, preroll, preroll + 5);
+  expect(budgetOf(p25, 'raw', 0)).toEqual({ history: 125, capacity: 361 });
+  expect(budgetOf(p60, 'h264', 0)).toEqual({ history: 271, capacity: 361 });
+  expect(() => budgetOf(p60, 'raw', 10)).toThrow('Set buffer = 3111 or more, or shorten the pre-roll.');
+  expect(budgetOf(p25, 'mjpeg', 30)).toMatchObject({ history: 875, encoded: { capacityBytes: 1500e6 } });
+  expect(() => budgetOf(p60, 'mjpeg', 30)).toThrow('Set buffer = 1742 or more, or shorten the pre-roll.');
 });

@@ -1,6 +1,11 @@
 import { basename, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { simulateDevice, simulateDevices, withEncoder } from '../../standins/scripted-device.js';
+import {
+  scriptedCamera,
+  simulateDevice,
+  simulateDevices,
+  withEncoder,
+} from '../../standins/scripted-device.js';
 import { fileOf, heldBy, near } from '../../support/beats.js';
 import { alarmOf, manifestOf } from '../../support/engine.js';
 
@@ -95,18 +100,21 @@ describe('a take that is slow to close', () => {
       expect(await heldBy(folder, input)).toEqual(near([2 + index, 3 + index]));
   }
 
-  test('for its encoder holds up neither its sound nor the next take', async () => {
-    const faults = [];
-    const engine = await simulateDevices(
-      { desk: { stream: 'audio' }, front: { stream: 'video' } },
-      { platform: withEncoder(faults) },
-    );
-    const folders = await twoTakes(engine, () =>
-      faults.push({ kind: 'slow encoder', from: engine.time.now(), to: engine.instantOf(7) }),
-    );
-    await expectWhole(engine, folders, 'desk');
-    for (const folder of folders) expect(fileOf(folder, 'front')).toMatchObject({ length: 25, lost: 0 });
-  });
+  test.each(['mjpeg', 'h264'])(
+    'for its %s encoder holds up neither its sound nor the next take',
+    async (codec) => {
+      const faults = [];
+      const engine = await simulateDevices(
+        { desk: { stream: 'audio' }, front: scriptedCamera({ codec }) },
+        { platform: withEncoder(faults) },
+      );
+      const folders = await twoTakes(engine, () =>
+        faults.push({ kind: 'slow encoder', from: engine.time.now(), to: engine.instantOf(7) }),
+      );
+      await expectWhole(engine, folders, 'desk');
+      for (const folder of folders) expect(fileOf(folder, 'front')).toMatchObject({ length: 25, lost: 0 });
+    },
+  );
 
   test('for a sensor holds up neither its sound nor the next take', async () => {
     const engine = await simulateDevices({ desk: { stream: 'audio' }, emg: { stream: 'signal' } });

@@ -4,6 +4,7 @@ import { plural } from '../../../support/text.js';
 import type { SplitPart, StreamContext } from '../../inputs/live-stream.js';
 import type { PartTiming, TakeWindow } from '../../inputs/part-timing.js';
 import type { PicturePlacer } from './placer.js';
+import { MAX_FAILURES, StandingEncoder } from './standing-encoder.js';
 import { VideoWriter } from './writer.js';
 
 /** A backlog must grow by this much for an alarm, and shrink again to this share of that for the alarm to pass. */
@@ -13,13 +14,13 @@ const CAUGHT_UP_SHARE = 0.25;
 const LASTING_SECONDS = 1;
 /** With this much of repeated pictures behind a full buffer, the encoder is taken never to catch up. */
 const TOO_FAR_BEHIND_SECONDS = 10;
-/** This many encoders in a row may fail without a picture to show. */
-const MAX_FAILURES = 3;
 
 /** Watches the encoders of one camera, and starts another where one stops before its part has ended. */
 export class Encoders {
   /** This counts the pictures that lie between two files. */
   skipped = 0;
+  /** Only a camera whose history is encoded has one. */
+  readonly standing: StandingEncoder | undefined;
   private readonly running = new Set<VideoWriter>();
   private take: TakeWindow | undefined;
   private finishedPictures = 0;
@@ -32,7 +33,14 @@ export class Encoders {
     private readonly placer: PicturePlacer,
     private readonly layout: VideoLayout,
     private readonly context: StreamContext,
-  ) {}
+  ) {
+    this.standing =
+      placer.pictures.budget.encoded &&
+      new StandingEncoder(placer.pictures, layout.picture, context, {
+        firstNeeded: () => this.firstNeeded,
+        encoded: () => this.running.forEach((writer) => writer.write()),
+      });
+  }
 
   /** Counts the pictures in the running take's files. It is null between takes. */
   get pictures(): number | null {
@@ -45,14 +53,22 @@ export class Encoders {
     return this.sum(({ promised, sent }) => promised - sent) / this.placer.clock.countRate;
   }
 
+  /** Pictures are lost once the backlog is this long. */
+  get bufferSeconds(): number {
+    const { pictures, clock } = this.placer;
+    return pictures.backlogLimit(Math.min(...[...this.running].map(({ sent }) => sent))) / clock.countRate;
+  }
+
   /** A picture that an encoder has is kept until it is in the file, so that a crash of the encoder loses none. */
   get firstNeeded(): number {
     return Math.min(...[...this.running].map(({ written }) => written));
   }
 
   start(part: PartTiming, split: SplitPart): VideoWriter {
-    if (part.number === 1)
+    if (part.number === 1) {
       [this.take, this.finishedPictures, this.leastBacklog, this.failures] = [part.take, 0, Infinity, 0];
+      this.standing?.tryAgain();
+    }
     const late =
       part.first > 0
         ? (part.first - Math.round(part.clock.counterAt(part.take.start))) / part.clock.countRate
@@ -89,10 +105,13 @@ export class Encoders {
 
   tick(now: number): void {
     const { countRate } = this.placer.clock;
-    const { capacity } = this.placer.pictures;
+    const { pictures } = this.placer;
+    const { capacity } = pictures.budget;
     const writers = [...this.running];
+    this.standing?.tick(now);
     for (const writer of writers) {
       writer.tick(now);
+      if (this.standing?.failure && writer.awaitsPicture) writer.abandon(this.standing.failure);
       if (writer.promised - writer.written <= capacity + TOO_FAR_BEHIND_SECONDS * countRate) continue;
       writer.isTooFarBehind = true;
       writer.abandon('it had fallen too far behind');
@@ -100,8 +119,10 @@ export class Encoders {
     // A pre-roll is a backlog from the start, so it is growth that counts.
     const backlog = this.backlogSeconds;
     if (this.pictures || backlog > 0) this.leastBacklog = Math.min(this.leastBacklog, backlog);
-    const room = capacity / countRate;
-    const isFull = writers.some(({ promised, written }) => promised - written >= capacity);
+    const room = this.bufferSeconds;
+    const isFull =
+      (pictures.isFull && backlog > 0) ||
+      writers.some(({ promised, written }) => promised - written >= capacity);
     const [what, remedy] = writers.some(({ isHeld }) => isHeld)
       ? ['The disk', 'Use a faster disk, or a codec that writes less.']
       : ['The encoder', 'Close other programs, or choose a lighter codec.'];

@@ -38,21 +38,17 @@ export class VideoStream implements LiveStream<VideoDevice> {
     private readonly context: StreamContext,
   ) {
     const { layout } = device;
-    const { picture, codec, bufferMegabytes } = (this.layout = layout);
+    const { picture, codec } = (this.layout = layout);
     const countRate = framesPerSecond(picture.rate);
     this.stated = { rate: countRate, tolerance: CRYSTAL_TOLERANCE };
-    const { history, capacity } = pictureBudget(
-      picture,
-      bufferMegabytes,
-      context.session.preroll,
-      context.historySeconds,
-    );
+    const budget = pictureBudget(layout, context.session.preroll, context.historySeconds);
     const clock = (this.clock = context.createClock({
       countRate,
       carriesTimecode: layout.sound?.ltcChannel !== undefined || layout.timecode === 'always',
     }));
-    const sound = layout.sound && new SoundHistory(layout.sound, capacity / countRate + 1, clock, context);
-    const pictures = new PictureRing(pictureBytes(picture), history, capacity);
+    const sound =
+      layout.sound && new SoundHistory(layout.sound, budget.capacity / countRate + 1, clock, context);
+    const pictures = new PictureRing(pictureBytes(picture), budget);
     this.placer = new PicturePlacer(
       pictures,
       sound,
@@ -89,6 +85,7 @@ export class VideoStream implements LiveStream<VideoDevice> {
         const isKept = placer.addPicture(seconds, time, encoders.firstNeeded);
         if (isKept || placer.isRunning) context.heard({ count: 1, time, stamp: seconds });
         if (!isKept) return;
+        encoders.standing?.feed();
         embedded?.picture(placer.pictures.end - 1, seconds);
         returnedAt ??= placer.pictures.end - 1;
         if (awaitsSplit && placer.pictures.end > returnedAt + SETTLING_SECONDS * this.clock.countRate) {
@@ -149,7 +146,7 @@ export class VideoStream implements LiveStream<VideoDevice> {
 
   status(_: number, preview: boolean, isAbsent: boolean): Pick<InputStatus, 'format' | 'lost' | 'video'> {
     const { placer, clock, encoders, layout } = this;
-    const latest = isAbsent ? undefined : placer.pictures.at(Infinity);
+    const latest = isAbsent ? undefined : placer.pictures.latest;
     return {
       format: layout.picture.name,
       lost: clock.gaps.total + encoders.skipped,
@@ -164,7 +161,7 @@ export class VideoStream implements LiveStream<VideoDevice> {
             : 'arrival',
         frames: encoders.pictures,
         backlog: rounded(encoders.backlogSeconds, 1),
-        bufferSeconds: rounded(placer.pictures.capacity / clock.countRate, 1),
+        bufferSeconds: rounded(encoders.bufferSeconds, 1),
         preview: preview ? (latest ? previewOf(latest, layout.picture) : null) : undefined,
       },
     };
@@ -172,5 +169,9 @@ export class VideoStream implements LiveStream<VideoDevice> {
 
   clearClips(): void {
     this.placer.sound?.clearClips();
+  }
+
+  async close(): Promise<void> {
+    await this.encoders.standing?.close();
   }
 }

@@ -9,13 +9,14 @@ import { startLabel, trackStart } from '../../../timecode/picture-timecode.js';
 import type { Timecode } from '../../../timecode/timecode.js';
 import type { PartWriter, SplitPart, StreamContext } from '../../inputs/live-stream.js';
 import type { PartTiming } from '../../inputs/part-timing.js';
+import { Muxer } from './muxer.js';
 import type { PicturePlacer } from './placer.js';
 
 /** An encoder without output is given up after this long: while it is free to work, and while it is held. */
-const HUNG_SECONDS = 10;
+export const HUNG_SECONDS = 10;
 const HELD_TOO_LONG_SECONDS = 60;
 
-/** Feeds a part's pictures and sound to one run of the encoder, and writes the movie that comes back. */
+/** Feeds a part's pictures and sound to one run of the encoder or a muxer, and writes the movie that comes back. */
 export class VideoWriter implements PartWriter {
   isBusy = true;
   /** The sound is on its way up to the counter `promised`, so pictures must follow. They have reached `sent`. */
@@ -60,6 +61,11 @@ export class VideoWriter implements PartWriter {
     return this.part.first + this.length;
   }
 
+  /** Its next picture has come, and the standing encoder has not given it back yet. */
+  get awaitsPicture(): boolean {
+    return this.sent < this.promised && this.placer.pictures.awaitsEncoder(this.sent);
+  }
+
   /** Passes on what the stream has, as fast as the encoder takes it. */
   write(): void {
     const { encoder, placer } = this;
@@ -74,7 +80,7 @@ export class VideoWriter implements PartWriter {
       this.isEnding = ready >= end;
       if (this.isEnding) encoder.endSound();
     }
-    if (this.isSending) return;
+    if (this.isSending || this.awaitsPicture) return;
     this.isSending = this.sent < this.promised || this.isEnding;
     if (this.sent < this.promised) {
       encoder.writePicture(placer.pictures.at(this.sent++)!, () => {
@@ -91,6 +97,8 @@ export class VideoWriter implements PartWriter {
   tick(now: number): void {
     this.write();
     this.watchDisks();
+    // The standing encoder has a watch of its own.
+    if (this.awaitsPicture) this.progressedAt = now;
     if (now - this.progressedAt > (this.isHeld ? HELD_TOO_LONG_SECONDS : HUNG_SECONDS))
       this.abandon(this.isHeld ? 'the disk does not answer' : 'it no longer answers');
   }
@@ -125,7 +133,11 @@ export class VideoWriter implements PartWriter {
         this.progressedAt = this.context.time.now();
         this.watchDisks();
       };
-      this.encoder = await this.context.startEncoder(job, take, (size) => this.sink.allocate(size));
+      const allocate = (size: number): Uint8Array => this.sink.allocate(size);
+      const isStoredAsHeld = job.codec === 'raw' || this.placer.pictures.budget.encoded;
+      this.encoder = await (isStoredAsHeld
+        ? Promise.resolve(new Muxer(job, take, allocate, this.context.time))
+        : this.context.startEncoder(job, take, allocate));
       if (this.abandoned) await this.encoder.kill();
       this.write();
       failure = await this.encoder.ended;

@@ -68,7 +68,7 @@ withVideo('libltc')('a lost signal keeps its place, and the pictures after it ar
 });
 
 withVideo()('after a crash of either child the take goes on in a new part', async () => {
-  const lab = await startEngine(camera({ ltc: 1, codec: 'raw' }));
+  const lab = await startEngine(camera({ ltc: 1, codec: 'ffv1' }));
   const take = await startTake(lab);
   const parts = (count) =>
     expect.poll(() => videosOf(take).filter(({ length }) => length > 0)).toHaveLength(count);
@@ -98,8 +98,11 @@ withVideo()(
     const lab = await startEngine(`[[audio]]\nname = "desk"\ndevice = "sim"\n${camera({ buffer: 2 })}`);
     const take = await startTake(lab);
     const thaw = freeze(await ownChild('ffmpeg'));
-    const warned = await lab.until(alarmed('backlog'));
-    expect(pictureOf(warned)).toMatchObject({ bufferSeconds: 2.8, signal: true });
+    await lab.until(alarmed('backlog'));
+    // What was encoded before the freeze takes less room, until it has gone to the file.
+    await expect
+      .poll(async () => pictureOf(await lab.send('snapshot')))
+      .toMatchObject({ bufferSeconds: 2.8, signal: true });
     await lab.until(({ inputs }) => inputs[1].lost > 5);
     thaw();
     await lab.until(({ alarms }) => alarms.some(({ kind, over }) => kind === 'backlog' && over));

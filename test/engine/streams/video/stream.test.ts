@@ -18,7 +18,7 @@ function openStream({ history = 100, pauses = undefined } = {}) {
     { reporter },
   );
   const stream = new PicturePlacer(
-    new PictureRing(1, history, 2 * history),
+    new PictureRing(1, { history, capacity: 2 * history }),
     sound,
     clock,
     reporter,
@@ -119,10 +119,35 @@ test('sound that starts late or drops out stays in step, and only the dropout is
 });
 
 test('the ring keeps what is needed up to its capacity, and then repeats', () => {
-  const ring = new PictureRing(1, 2, 4);
+  const ring = new PictureRing(1, { history: 2, capacity: 4 });
   const push = (value, needed) => ((ring.room()[0] = value), ring.push(needed));
   expect([0, 1, 2, 3, 4, 5].map((value) => push(value, 1))).toEqual([true, true, true, true, true, false]);
   expect([1, 4, 5].map((counter) => ring.at(counter)[0])).toEqual([1, 4, 4]);
   expect(push(6, Infinity)).toBe(true);
   expect([ring.oldest, ring.at(5)[0], ring.at(6)[0]]).toEqual([4, 4, 6]);
+});
+
+test('a ring of encoded pictures counts bytes, and gives up its history before a picture that is needed', () => {
+  const ring = new PictureRing(10, {
+    history: 9,
+    capacity: 20,
+    encoded: { historyBytes: 30, capacityBytes: 40 },
+  });
+  const push = (needed) => (ring.room().fill(ring.end), ring.push(needed));
+  const encode = (picture) => ring.replace(picture, picture.bytes.slice(0, 1));
+  for (let count = 0; count < 12; count++) {
+    push(Infinity);
+    encode(ring.nextRaw(Infinity, []));
+  }
+  expect([ring.oldest, ring.at(3), ring.latest[0]]).toEqual([3, Uint8Array.of(3), 11]);
+  expect(ring.room()).not.toBe(ring.latest);
+  expect([push(12), push(12), ring.oldest]).toEqual([true, true, 5]);
+  expect([push(12), push(12), push(12), ring.oldest]).toEqual([true, true, false, 12]);
+
+  const [passed, needed] = [ring.nextRaw(Infinity, []), ring.nextRaw(14, [])];
+  expect([passed, needed, ring.nextRaw(14, [needed])].map(({ first }) => first)).toEqual([12, 14, 15]);
+  push(14);
+  [passed, needed].forEach(encode);
+  expect([14, 15].map((counter) => ring.awaitsEncoder(counter))).toEqual([false, true]);
+  expect([ring.oldest, ring.at(14), ring.at(16)[0]]).toEqual([14, Uint8Array.of(14), 15]);
 });
