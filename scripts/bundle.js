@@ -1,6 +1,6 @@
 // Node takes about a millisecond to load each file, so the command and Ink are bundled into a few. The library is not.
-import { readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { dirname, join, relative } from 'node:path';
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { dirname, join, relative, resolve } from 'node:path';
 import { build } from 'esbuild';
 
 const INK = 'dist/ui/ink.js';
@@ -22,6 +22,7 @@ const COMMON = {
     js: "import { createRequire as requireFrom } from 'node:module';\nconst require = requireFrom(import.meta.url);",
   },
   metafile: true,
+  write: false,
 };
 
 const emptied = (filter) => ({
@@ -70,7 +71,6 @@ const ink = await build({
   plugins: [emptied(/ink.build.devtools\.js$/)],
 });
 
-rmSync(OUT, { recursive: true, force: true });
 // Built together with the command's many parts, the threads would be cut into far more files. Zod's translations are never used.
 const ours = await Promise.all(
   [['dist/cli/run.js'], [...new Set(programs())]].map((paths) =>
@@ -95,4 +95,13 @@ const notices = [...packages].sort().map((folder) => {
   const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
   return `${name} ${version}\n\n${file ? readFileSync(join(folder, file), 'utf8') : `${license}, ${author?.name ?? author}`}`;
 });
-writeFileSync(join(OUT, 'licences.txt'), notices.join(`\n${'-'.repeat(78)}\n`));
+
+// A file that has not changed is left alone, since a running command may be about to load it.
+const files = new Map(
+  [ink, ...ours].flatMap(({ outputFiles }) => outputFiles.map(({ path, text }) => [path, text])),
+);
+files.set(resolve(OUT, 'licences.txt'), notices.join(`\n${'-'.repeat(78)}\n`));
+mkdirSync(OUT, { recursive: true });
+for (const [path, text] of files)
+  if (!existsSync(path) || readFileSync(path, 'utf8') !== text) writeFileSync(path, text);
+for (const name of readdirSync(OUT)) if (!files.has(resolve(OUT, name))) rmSync(join(OUT, name));
