@@ -70,6 +70,11 @@ export function bytesPerSecondOf(codec: Codec, format: PictureFormat): number {
   return framesPerSecond(format.rate) * (size ? size * format.width * format.height : pictureBytes(format));
 }
 
+/** A player takes uncompressed YCbCr to be of limited range, so pictures of full range are converted even for `raw`. */
+export function isStoredAsCaptured(codec: Codec, format: PictureFormat): boolean {
+  return codec === 'raw' && !format.fullRange;
+}
+
 export async function checkEncoder(codec: Codec): Promise<void> {
   const broken = (reason: string): SiempreError =>
     new SiempreError(`ffmpeg does not run: ${reason}.`, 'Install it again.');
@@ -129,7 +134,7 @@ export function encoderWords({ codec, format, sound, timecode }: EncoderJob): st
   const samples = sound?.format === 'pcm16' ? 's16le' : 's32le';
   return words(`${pictureInput(format)}
     ${sound ? `${AT_ONCE} -guess_layout_max 0 -f ${samples} -ar ${SOUND_RATE} -ac ${sound.channelCount} -i pipe:3 -c:a pcm_${samples}` : ''}
-    ${pictureOutput(codec, format)}
+    ${pictureOutput(codec, format)} ${codec === 'raw' && format.pixels === 'uyvy' ? '-tag:v 2vuy' : ''}
     ${timecode ? `-timecode ${formatTimecode(timecode)}` : ''}
     -movflags +empty_moov+default_base_moof+skip_trailer -frag_duration ${1e6 * FRAGMENT_SECONDS}
     -flush_packets 1 -avioflags direct -f mov pipe:1`);

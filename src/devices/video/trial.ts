@@ -5,7 +5,7 @@ import { SiempreError } from '../../support/errors.js';
 import { bytesText } from '../../support/quantities.js';
 import { DEFAULT_RATE, framesPerSecond } from '../../timecode/rate.js';
 import { failure, type Finding } from '../input/finding.js';
-import { checkEncoder, type Codec } from '../programs/codecs.js';
+import { checkEncoder, isStoredAsCaptured, type Codec } from '../programs/codecs.js';
 import { Encoder } from '../programs/encoder.js';
 import { parseFileDevice } from '../simulation/simulated-lab.js';
 import { writingSpeed } from '../storage/speed.js';
@@ -85,7 +85,7 @@ export async function measureCodec(section: VideoSection, folder: string): Promi
     await checkEncoder(codec);
     const format = await formatFor(section);
     const fps = framesPerSecond(format.rate);
-    const isRaw = codec === 'raw';
+    const isRaw = isStoredAsCaptured(codec, format);
     const encoder = isRaw ? { fps: Infinity, bytes: pictureBytes(format) } : await timeEncoder(codec, format);
     const needed = encoder.bytes * fps;
     const disk = await writingSpeed(folder, MAX_WRITTEN_SECONDS * needed);
@@ -94,7 +94,8 @@ export async function measureCodec(section: VideoSection, folder: string): Promi
     const detail = `${format.name} as ${codec}${encodes} needs ${bytesText(needed)}/s; the disk takes ${bytesText(disk)}/s.`;
     if (speed < MARGIN) {
       const lighter = codec === 'mjpeg' || codec === 'v210' ? 'raw' : 'mjpeg';
-      const remedy = `The processor is too slow. Choose a smaller mode, or a lighter codec such as ${lighter}.`;
+      const other = codec === 'raw' ? '' : `, or a lighter codec such as ${lighter}`;
+      const remedy = `The processor is too slow. Choose a smaller mode${other}.`;
       return { subject, verdict: 'fail', detail, remedy };
     }
     if (disk >= MARGIN * needed) return { subject, verdict: 'ok', detail };

@@ -24,6 +24,7 @@ const PICTURES = 30;
 const ORANGE = [200, 100, 40];
 /** `ORANGE` by the weights of BT.709, as Cb, Y, Cr, Y. */
 const PIXELS = { uyvy: [92, 116, 174, 116], bgra: [40, 100, 200, 255] };
+const FULL_RANGE_UYVY = [87, 117, 181, 117];
 
 async function jpegOf(format, picture) {
   let encoder;
@@ -39,10 +40,22 @@ async function jpegOf(format, picture) {
 
 /** Writes orange pictures with eight channels of sound, as a take does. Like NTSC's, a field has an odd height. */
 async function encode(codec, options = {}) {
-  const { pixels = 'uyvy', fields = 'progressive', mode = '64x54p25', finish = true } = options;
+  const {
+    pixels = 'uyvy',
+    fields = 'progressive',
+    mode = '64x54p25',
+    finish = true,
+    fullRange = false,
+  } = options;
   const { sound = { format: 'pcm32', channelCount: 8 }, byFfmpeg = !['raw', 'mjpeg'].includes(codec) } =
     options;
-  const format = { ...formatOf(parseMode(mode), pixels), matrix: 'bt709', fields, aspect: [12, 11] };
+  const format = {
+    ...formatOf(parseMode(mode), pixels),
+    matrix: 'bt709',
+    fields,
+    aspect: [12, 11],
+    fullRange,
+  };
   const path = join(scratch(), 'x.mov');
   const sink = new FileSink(path);
   const movie = new MovieWriter(sink);
@@ -50,7 +63,7 @@ async function encode(codec, options = {}) {
   const encoder = byFfmpeg
     ? await Encoder.start(job, take)
     : new Muxer(job, take, (size) => new Uint8Array(size), systemTime);
-  const raw = Buffer.alloc(pictureBytes(format), Buffer.from(PIXELS[pixels]));
+  const raw = Buffer.alloc(pictureBytes(format), Buffer.from(fullRange ? FULL_RANGE_UYVY : PIXELS[pixels]));
   const picture = codec === 'mjpeg' && !byFfmpeg ? await jpegOf(format, raw) : raw;
   const samples = (PICTURES * 48_000 * format.rate.denominator) / format.rate.numerator;
   const soundBytes = samples * sound.channelCount * (sound.format === 'pcm16' ? 2 : 4);
@@ -118,6 +131,12 @@ for (const [codec, options] of [
     expect(ours).toEqual(theirs);
   });
 }
+
+needs('ffmpeg')('raw pictures of full range are brought to the range that players assume', async () => {
+  const path = await encode('raw', { fullRange: true, byFfmpeg: true });
+  expect(streamsOf(path).video).toMatchObject({ codec_tag_string: '2vuy' });
+  expectOrange(path);
+});
 
 const ENTRY = { path: 'x.mov', input: 'x', kind: 'video', rate: 25, fps: '25', startSeconds: 36000.28 };
 

@@ -1,5 +1,5 @@
 import type { VideoLayout } from '../../../devices/input/video.js';
-import type { EncoderJob } from '../../../devices/programs/codecs.js';
+import { isStoredAsCaptured, type EncoderJob } from '../../../devices/programs/codecs.js';
 import type { RunningEncoder } from '../../../devices/programs/encoder.js';
 import { BulkSink } from '../../../devices/storage/bulk-sink.js';
 import { MovieWriter } from '../../../formats/mov/writer.js';
@@ -134,7 +134,7 @@ export class VideoWriter implements PartWriter {
         this.watchDisks();
       };
       const allocate = (size: number): Uint8Array => this.sink.allocate(size);
-      const isStoredAsHeld = job.codec === 'raw' || this.placer.pictures.budget.encoded;
+      const isStoredAsHeld = isStoredAsCaptured(job.codec, job.format) || this.placer.pictures.budget.encoded;
       this.encoder = await (isStoredAsHeld
         ? Promise.resolve(new Muxer(job, take, allocate, this.context.time))
         : this.context.startEncoder(job, take, allocate));
