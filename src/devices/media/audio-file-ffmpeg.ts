@@ -1,5 +1,6 @@
 import { execFile, spawn } from 'node:child_process';
 import { createInterface } from 'node:readline';
+import { constants, getPriority } from 'node:os';
 import { promisify } from 'node:util';
 import { editsOfTrack, type Edit } from '../../formats/mov/edit-list.js';
 import { codeOf, messageOf, SiempreError } from '../../support/errors.js';
@@ -62,7 +63,9 @@ function reasonIn(message: string): string {
 async function probe(path: string, query: string[]): Promise<Probe> {
   try {
     const words = ['-v', 'error', ...inputWords(path), '-of', 'json', ...query];
-    const { stdout } = await promisify(execFile)('ffprobe', words, { timeout: PROBE_MILLISECONDS });
+    // At the lowest priority a probe may wait for a core for any time, which says nothing of the file.
+    const timeout = getPriority() < constants.priority.PRIORITY_LOW ? PROBE_MILLISECONDS : 0;
+    const { stdout } = await promisify(execFile)('ffprobe', words, { timeout });
     return JSON.parse(stdout) as Probe;
   } catch (error) {
     throw failure(path, error);
