@@ -58,7 +58,7 @@ test('P shows what is done, and Enter makes a row the next', async () => {
     /Plan: 1 of 3 done/,
     /1 +done +A +Bach +A_Bach/,
     /► +2 +NEXT +A +Haydn/,
-    /3 +again +A +Mozart +not A_Mozart/,
+    /3 +again +A +Mozart +redo A_Mozart/,
   );
   await press('j', ENTER);
   await lacks(/Plan:/);

@@ -93,7 +93,7 @@ class PlanList {
       ...visible.map(([row, isChosen]): Line => {
         const state = row.take !== null && row.take === snapshot.take?.name ? 'REC' : this.stateOf(row);
         const lead = `${isChosen ? '►' : ' '}${column(String(row.number), NUMBER_WIDTH, 'right')}`;
-        const take = row.take ?? (row.rejected.length > 0 ? `not ${row.rejected.at(-1)!}` : '');
+        const take = row.take ?? (row.rejected.length > 0 ? `redo ${row.rejected.at(-1)!}` : '');
         const style = { done: DIM, again: WARNING, '': PLAIN }[state] ?? BOLD;
         return [[text(lead, state, valuesOf(row), take), isChosen ? SELECTED : style]];
       }),
