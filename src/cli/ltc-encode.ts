@@ -69,15 +69,17 @@ async function encode(path: string, options: Options): Promise<void> {
   const samples = Math.round(options.duration * sampleRate);
   const timeReference = toTimeReference(start, sampleRate, rate);
   refuseTakeFile(path);
-  const sink = new ReplacingSink(path);
   const progress = new Progress('Writing LTC');
+  let sink: ReplacingSink | undefined;
   const interrupt = (signal: NodeJS.Signals): void => {
     progress.clear();
-    sink.discard();
+    sink?.discard();
     process.kill(process.pid, signal);
   };
   for (const signal of SIGNALS) process.once(signal, interrupt);
   try {
+    // The file is made only now that an interrupt would remove it.
+    sink = new ReplacingSink(path);
     const metadata = { timeReference, rate, tracks: ['LTC'] };
     const writer = new WavWriter(sink, { sampleRate, channelCount: 1, format: 'pcm24', metadata });
     const block = new Float32Array(BLOCK);
@@ -92,7 +94,7 @@ async function encode(path: string, options: Options): Promise<void> {
     sink.commit();
   } finally {
     progress.clear();
-    sink.discard();
+    sink?.discard();
   }
   const startTimecode = labelAt(start, rate);
   if (options.json)
