@@ -10,8 +10,8 @@ import { HOLD_SECONDS, type Block } from './intake.js';
 const MARGIN = { samples: 2, anchorsBefore: 2 };
 /** Anchors are kept for longer than any history. */
 const ANCHORS_KEPT = 1000;
-/** A slower stream would outlast its history before it had the anchors to say where it began. */
-const LEAST_ANCHORED_RATE = 4;
+/** A stream that is slow, comes in long bursts or falls silent would outlast its history if its anchors were awaited for longer. */
+const ANCHOR_WAIT_SECONDS = 2;
 /** At a take's end, events are waited for this long after their sender has answered. */
 const LATE_TICKS = 1 / TICK_SECONDS;
 const FIRST_EVENT_SECONDS = 0.1;
@@ -38,6 +38,7 @@ export abstract class Coverage {
   }
 
   abstract add(block: Block): void;
+  abstract tick(now: number): void;
   abstract disconnected(): void;
   abstract fillUntil(counter: number): void;
 
@@ -98,6 +99,7 @@ export class SignalCoverage extends Coverage {
   /** The open run's first sample has this number among all that have come. */
   private run = { sample: 0, slot: 0, time: 0 };
   private firstOfFinder = 0;
+  private firstBlock: Block | undefined;
   private readonly anchors: { readonly sample: number; readonly time: number }[] = [];
   private skips: { slot: number; count: number; time: number }[] = [];
 
@@ -120,7 +122,20 @@ export class SignalCoverage extends Coverage {
     return ((next ?? this.anchors.at(-1))?.sample ?? -1) + 1;
   }
 
-  add({ samples: { stamps }, clock, first, isDoubtful, standsStill, arrived }: Block): void {
+  /** No file can begin before `since` is known, so the first stamps stand in for anchors that stay away. */
+  tick(now: number): void {
+    const { firstBlock: block } = this;
+    if (!block || now - block.arrived < ANCHOR_WAIT_SECONDS) return;
+    const { stamps } = block.samples;
+    this.beginAt(
+      Math.min(stamps[0]!, stamps.at(-1)! - (stamps.length - 1) * this.period) + block.clock.offset,
+    );
+  }
+
+  add(block: Block): void {
+    const { samples, clock, first, isDoubtful, standsStill, arrived } = block;
+    const { stamps } = samples;
+    this.firstBlock ??= block;
     if (isAnotherClock(this.offset, clock)) this.disconnected();
     this.offset = clock;
     const finder = (this.finder ??= this.finderFrom(first));
@@ -128,7 +143,6 @@ export class SignalCoverage extends Coverage {
     if (standsStill)
       this.doubt(Math.max(this.latest - this.period, arrived - HOLD_SECONDS), arrived + this.period);
     this.latest = stamps.at(-1)! + clock.offset;
-    if (this.clock.countRate < LEAST_ANCHORED_RATE) this.beginAt(from);
     if (isDoubtful)
       this.doubt(
         Math.max(from - this.period, this.latest - HOLD_SECONDS) - STEP_BACK_SECONDS,

@@ -136,7 +136,7 @@ export class StampedStream implements LiveStream<StampedDevice> {
     if (!this.found) return;
     const { coverage, intake } = this.found;
     coverage.clock.arrived(coverage.counterAt(now), now);
-    if (coverage instanceof EventCoverage) coverage.tick();
+    coverage.tick(now);
     const { total } = coverage.clock.doubts;
     if (total > this.doubtsTold && !intake.conditionAt(now))
       this.context.reporter.fault(

@@ -295,6 +295,26 @@ test('a signal that falls silent just after its take’s end has all of the take
   expect(entryOf(folder)).toMatchObject({ length: 300, lost: 0 });
 });
 
+test.each([
+  ['falls silent after a second', 10, 1, 100],
+  ['comes in bursts of two seconds', 200, 20, 1000],
+])(
+  'a signal that is first heard in a take, and %s, has its first samples',
+  async (_, burst, lasts, count) => {
+    const lab = await scripted();
+    const { time } = lab;
+    time.after(1, () => {
+      const until = time.now() + lasts;
+      lab.run(100, burst, (taken) => (taken.at(-1) < until + 0.005 ? taken : undefined));
+    });
+    const folder = await lab.record({ duration: 11 });
+    const errors = await lab.errorsIn(folder);
+    expect(Math.abs(errors.length - count)).toBeLessThan(count / 20);
+    expect(worstOf(errors)).toBeLessThan(0.0015);
+    expect(manifestOf(folder).inputs[0].missing[0].duration).toBeLessThan(1.2);
+  },
+);
+
 test('a moment of a signal after a long loss is placed by its true rate', async () => {
   const lab = await scripted({ rate: 50 });
   lab.run(55, 1, (taken, first) => (first > 110 && first < 312 ? undefined : taken));
