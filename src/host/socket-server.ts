@@ -4,7 +4,7 @@ import { createServer, type Socket } from 'node:net';
 import { fileError } from '../devices/files.js';
 import { systemTime } from '../devices/time.js';
 import type { ControlApi } from '../engine/control/commands.js';
-import { outcomeOf, type Call } from '../engine/control/wire.js';
+import { givenAt, outcomeOf, type Call } from '../engine/control/wire.js';
 import { SiempreError } from '../support/errors.js';
 import { quoted } from '../support/text.js';
 import { readJsonLines, writeJsonLine } from './json-lines.js';
@@ -55,11 +55,11 @@ export async function serveSocket(
     clients.add(socket);
     socket.on('close', () => clients.delete(socket)).on('error', () => undefined);
     readJsonLines(socket, MAX_CALL, (call) => {
-      const { id, command } = call as Call;
+      const { id, command, sent } = call as Call;
       if (socket.destroyed || ++unanswered > MAX_UNANSWERED || socket.writableLength > MAX_UNREAD_BYTES)
         return void socket.destroy();
       void api
-        .then((engine) => outcomeOf(engine, command))
+        .then((engine) => outcomeOf(engine, givenAt(sent, command)))
         .then((outcome) => {
           unanswered--;
           writeJsonLine(socket, { id, ...outcome });

@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { parentPort } from 'node:worker_threads';
 import type { ControlApi } from '../engine/control/commands.js';
-import { outcomeOf, type Call } from '../engine/control/wire.js';
+import { givenAt, outcomeOf, type Call } from '../engine/control/wire.js';
 import { refusalOf } from '../support/refusal.js';
 import { checkerRunning } from './checker.js';
 import type { FinalMessage, Launch, Started } from './launch.js';
@@ -34,8 +34,8 @@ try {
   // A slip in one corner must not end a take, so from here on it becomes an alarm.
   process.on('uncaughtException', (error) => engine.reportInternal(error));
   opened(engine);
-  parent.on('message', ({ id, command }: Call) => {
-    void outcomeOf(engine, command).then((outcome) => parent.postMessage({ id, ...outcome }));
+  parent.on('message', ({ id, command, sent }: Call) => {
+    void outcomeOf(engine, givenAt(sent, command)).then((outcome) => parent.postMessage({ id, ...outcome }));
   });
   parent.postMessage({ answer: server !== undefined } satisfies Started);
   await engine.closed;

@@ -2,7 +2,9 @@ import { once } from 'node:events';
 import { existsSync, statSync } from 'node:fs';
 import { createConnection } from 'node:net';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
+import { connect } from '../../dist/host/socket-client.js';
 import { command, commandJson, siempre } from '../support/cli.js';
 import { manifestOf, sessionFile, SIM_DESK } from '../support/engine.js';
 import { serve } from '../support/serve.js';
@@ -43,6 +45,25 @@ describe('serve and ctl', () => {
       code: 1,
       stderr: expect.stringMatching(/No engine is running/),
     });
+  });
+
+  test('a mark that waits for a suspended engine lies where it was given', async () => {
+    const engine = await serve(SIM_DESK);
+    await engine.until(({ ready }) => ready);
+    const { take } = await ctl('record');
+    const link = await connect('lab');
+    const before = performance.now();
+    await link.request({ type: 'mark', label: 'before' });
+    engine.child.kill('SIGSTOP');
+    const marking = link.request({ type: 'mark', label: 'waiting' });
+    const given = performance.now();
+    await sleep(500);
+    engine.child.kill('SIGCONT');
+    await marking;
+    link.detach();
+    await ctl('stop');
+    const [first, second] = manifestOf(take).marks.map(({ seconds }) => seconds);
+    expect(second - first).toBeLessThan((given - before) / 1000 + 0.25);
   });
 
   test('the socket is private, a second engine of the name is refused, and a stale socket is cleared', async () => {
