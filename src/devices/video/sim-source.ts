@@ -14,6 +14,7 @@ import type { PipelineSource, VideoRequest } from './video-device.js';
 /** This many black pictures make the pipeline show its format before the lab's clock runs. */
 const PRIMING = 2;
 const SAMPLE_BYTES = 4;
+const OVERLOADED = 'This PC does not keep up: close other programs, or record fewer cameras on it.';
 
 /**
  * Simulates a camera whose clock runs fast by the share `drift`. We draw small pictures, and GStreamer enlarges
@@ -65,6 +66,7 @@ export function simSource(request: VideoRequest, wiring: SimulatedWiring, drift:
         : words(`fdsrc fd=5 blocksize=65536
             ! rawaudioparse pcm-format=s32le sample-rate=${SOUND_RATE} num-channels=${channelCount}`),
     descriptors: channelCount === 0 ? ['pipe'] : ['pipe', 'pipe'],
+    remedies: () => ({ skipped: OVERLOADED, rate: OVERLOADED }),
     launched(child) {
       pipes = child.stdio.slice(4) as Writable[];
       pipes[0]?.write(new Uint8Array(PRIMING * SIM_WIDTH * SIM_HEIGHT * 3));
