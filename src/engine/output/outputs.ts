@@ -51,7 +51,7 @@ export class Outputs {
   async open(
     session: Session,
     journal: Journal,
-    { buffer, limit }: OutputOptions,
+    options: OutputOptions,
     feed: () => LtcFeed,
     refused: (subject: string, error: unknown) => void,
   ): Promise<void> {
@@ -63,34 +63,7 @@ export class Outputs {
       refused('LTC out', error);
       return;
     }
-    const sections = [ltc, playback, monitor].filter((section) => section !== undefined);
-    const outputs = new Map<string, SoundOutput>();
-    for (const device of new Set(sections.map(({ device }) => device))) {
-      const sharing = sections.filter((section) => section.device === device);
-      const sent = ltc?.device === device ? ltc : undefined;
-      const name = sent ? 'LTC out' : monitor?.device === device ? MONITOR : 'playback';
-      const { rate: sampleRate, mayFitRate } = sent ?? { rate: DEFAULT_SAMPLE_RATE, mayFitRate: true };
-      const request = {
-        sampleRate,
-        mayFitRate,
-        channelCount: Math.max(...sharing.flatMap(({ channels }) => channels)),
-        buffer: name === MONITOR ? MONITOR_BUFFER_SECONDS : buffer,
-        sampleLimit: limit === undefined ? undefined : Math.round(limit * sampleRate),
-      };
-      const reporter = name === MONITOR ? monitorReporter(journal) : journal.reporter(name);
-      try {
-        const output = await SoundOutput.open(name, this.time, device, request, reporter);
-        outputs.set(device, output);
-        this.opened.push(output);
-      } catch (error) {
-        if (sharing[0] !== monitor) refused(name, error);
-        else
-          reporter.watch(
-            'device',
-            `${messageOf(error)} Nothing is heard there until the engine is started again.`,
-          );
-      }
-    }
+    const outputs = await this.openDevices(session, journal, options, refused);
     const routeOf = (section: Session['playback']): Route | undefined => {
       const output = section && outputs.get(section.device);
       return output && { output, channels: section.channels };
@@ -104,25 +77,8 @@ export class Outputs {
       sender.sources.push(this.ltc.source);
     }
     this.monitor = routeOf(monitor);
-    // A sound server opens one card under two names, and would mix the microphones into the LTC.
-    if (
-      sender &&
-      this.monitor?.output.isSameCardAs(sender) &&
-      monitor?.channels.some((one) => ltc?.channels.includes(one))
-    ) {
-      this.monitor = undefined;
-      monitorReporter(journal).watch(
-        'channels',
-        'Its channels include one that sends LTC, so it stays silent. Choose others.',
-      );
-    }
+    if (sender) this.keepMonitorFromLtc(sender, journal, options.buffer);
     this.playback = playback ? routeOf(playback) : this.monitor;
-    if (sender && this.monitor?.output === sender)
-      this.monitorCaution = {
-        detail: `It shares its card with the LTC, which keeps ${rounded(buffer, 1)} s ready, so it is heard that late.`,
-        remedy: 'Give it another card, or use "siempre listen".',
-      };
-    if (this.monitorCaution) journal.reporter(MONITOR).note(Object.values(this.monitorCaution).join(' '));
   }
 
   /** Throws if the session sends LTC and cannot at this rate. */
@@ -157,5 +113,64 @@ export class Outputs {
 
   async close(): Promise<void> {
     await Promise.all(this.opened.map((output) => output.close()));
+  }
+
+  /** Gives each device that opened by its name. A monitor that does not open stops nothing. */
+  private async openDevices(
+    { playback, monitor, timecode: { output: ltc } }: Session,
+    journal: Journal,
+    { buffer, limit }: OutputOptions,
+    refused: (subject: string, error: unknown) => void,
+  ): Promise<Map<string, SoundOutput>> {
+    const sections = [ltc, playback, monitor].filter((section) => section !== undefined);
+    const outputs = new Map<string, SoundOutput>();
+    for (const device of new Set(sections.map(({ device }) => device))) {
+      const sharing = sections.filter((section) => section.device === device);
+      const sent = ltc?.device === device ? ltc : undefined;
+      const name = sent ? 'LTC out' : monitor?.device === device ? MONITOR : 'playback';
+      const { rate: sampleRate, mayFitRate } = sent ?? { rate: DEFAULT_SAMPLE_RATE, mayFitRate: true };
+      const request = {
+        sampleRate,
+        mayFitRate,
+        channelCount: Math.max(...sharing.flatMap(({ channels }) => channels)),
+        buffer: name === MONITOR ? MONITOR_BUFFER_SECONDS : buffer,
+        sampleLimit: limit === undefined ? undefined : Math.round(limit * sampleRate),
+      };
+      const reporter = name === MONITOR ? monitorReporter(journal) : journal.reporter(name);
+      try {
+        const output = await SoundOutput.open(name, this.time, device, request, reporter);
+        outputs.set(device, output);
+        this.opened.push(output);
+      } catch (error) {
+        if (sharing[0] !== monitor) refused(name, error);
+        else
+          reporter.watch(
+            'device',
+            `${messageOf(error)} Nothing is heard there until the engine is started again.`,
+          );
+      }
+    }
+    return outputs;
+  }
+
+  private keepMonitorFromLtc(sender: SoundOutput, journal: Journal, buffer: number): void {
+    const { monitor, ltc } = this;
+    // A sound server opens one card under two names, and would mix the microphones into the LTC.
+    if (
+      monitor?.output.isSameCardAs(sender) &&
+      monitor.channels.some((one) => ltc?.source.channels.includes(one))
+    ) {
+      this.monitor = undefined;
+      monitorReporter(journal).watch(
+        'channels',
+        'Its channels include one that sends LTC, so it stays silent. Choose others.',
+      );
+    } else if (monitor?.output === sender) {
+      this.monitorCaution = {
+        detail: `It shares its card with the LTC, which keeps ${rounded(buffer, 1)} s ready, so it is heard that late.`,
+        remedy: 'Give it another card, or use "siempre listen".',
+      };
+      journal.reporter(MONITOR).note(Object.values(this.monitorCaution).join(' '));
+    }
   }
 }
