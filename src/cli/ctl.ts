@@ -1,7 +1,7 @@
 import { Argument, type Command } from 'commander';
 import { systemTime } from '../devices/time.js';
 import type { Command as ControlCommand } from '../engine/control/commands.js';
-import { givenAt } from '../engine/control/wire.js';
+import { afterWaiting } from '../host/dated-call.js';
 import { connect } from '../host/socket-client.js';
 import { ACTIONS, commandFor, type Action, type CtlFlags } from './ctl-actions.js';
 import { answerResult, type CtlResult } from './ctl-results.js';
@@ -47,7 +47,7 @@ async function askEngine(command: ControlCommand, { to }: CtlFlags): Promise<Ctl
   const given = systemTime.now();
   const engine = await connect(to);
   try {
-    const answering = engine.request(givenAt(given, command));
+    const answering = engine.request(afterWaiting(command, given));
     const answer = await (closesTake(command)
       ? tellingOfWait(answering, () => engine.request({ type: 'snapshot' }).then(awaitedBy))
       : answering);

@@ -7,6 +7,7 @@ import type { EngineOptions } from '../engine/options.js';
 import type { Session } from '../engine/session/schema.js';
 import { SiempreError } from '../support/errors.js';
 import { refusalOf, type Refusal } from '../support/refusal.js';
+import { dated } from './dated-call.js';
 
 export interface Launch {
   readonly session: Session;
@@ -85,7 +86,7 @@ export async function launchEngine(launch: Launch): Promise<LaunchedEngine> {
     void endOf(worker);
     throw new SiempreError(started.refusal.problem, started.refusal.remedy);
   }
-  const link = Object.assign(new RemoteLink((call) => worker.postMessage(call)), {
+  const link = Object.assign(new RemoteLink((call) => worker.postMessage(dated(call))), {
     reachable: started.answer,
     final: undefined as Snapshot | undefined,
     crash: undefined as Refusal | undefined,

@@ -4,6 +4,7 @@ import type { Link } from '../engine/control/commands.js';
 import { RemoteLink, type Reply } from '../engine/control/wire.js';
 import { SiempreError } from '../support/errors.js';
 import { quoted } from '../support/text.js';
+import { dated } from './dated-call.js';
 import { readJsonLines, writeJsonLine } from './json-lines.js';
 import { socketPaths } from './socket-paths.js';
 
@@ -19,7 +20,7 @@ export interface SocketLink extends Link {
 export function connectTo(path: string): Promise<SocketLink | undefined> {
   return new Promise((resolve) => {
     const socket = createConnection(path);
-    const link = new RemoteLink((call) => writeJsonLine(socket, call));
+    const link = new RemoteLink((call) => writeJsonLine(socket, dated(call)));
     readJsonLines(socket, MAX_REPLY, (reply) => link.receive(reply as Reply));
     socket
       .on('connect', () => resolve(Object.assign(link, { detach: () => void socket.destroy() })))

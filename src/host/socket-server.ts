@@ -4,9 +4,10 @@ import { createServer, type Socket } from 'node:net';
 import { fileError } from '../devices/files.js';
 import { systemTime } from '../devices/time.js';
 import type { ControlApi } from '../engine/control/commands.js';
-import { givenAt, outcomeOf, type Call } from '../engine/control/wire.js';
+import { outcomeOf } from '../engine/control/wire.js';
 import { SiempreError } from '../support/errors.js';
 import { quoted } from '../support/text.js';
+import { afterWaiting, type DatedCall } from './dated-call.js';
 import { readJsonLines, writeJsonLine } from './json-lines.js';
 import { connectTo } from './socket-client.js';
 import { listeningPath, socketPaths } from './socket-paths.js';
@@ -55,11 +56,11 @@ export async function serveSocket(
     clients.add(socket);
     socket.on('close', () => clients.delete(socket)).on('error', () => undefined);
     readJsonLines(socket, MAX_CALL, (call) => {
-      const { id, command, sent } = call as Call;
+      const { id, command, sent } = call as DatedCall;
       if (socket.destroyed || ++unanswered > MAX_UNANSWERED || socket.writableLength > MAX_UNREAD_BYTES)
         return void socket.destroy();
       void api
-        .then((engine) => outcomeOf(engine, givenAt(sent, command)))
+        .then((engine) => outcomeOf(engine, afterWaiting(command, sent)))
         .then((outcome) => {
           unanswered--;
           writeJsonLine(socket, { id, ...outcome });

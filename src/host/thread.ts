@@ -2,9 +2,10 @@
 import { once } from 'node:events';
 import { parentPort } from 'node:worker_threads';
 import type { ControlApi } from '../engine/control/commands.js';
-import { givenAt, outcomeOf, type Call } from '../engine/control/wire.js';
+import { outcomeOf } from '../engine/control/wire.js';
 import { refusalOf } from '../support/refusal.js';
 import { checkerRunning } from './checker.js';
+import { afterWaiting, type DatedCall } from './dated-call.js';
 import type { FinalMessage, Launch, Started } from './launch.js';
 import { openEngine } from './open-engine.js';
 import { NameInUse, serveSocket } from './socket-server.js';
@@ -34,8 +35,10 @@ try {
   // A slip in one corner must not end a take, so from here on it becomes an alarm.
   process.on('uncaughtException', (error) => engine.reportInternal(error));
   opened(engine);
-  parent.on('message', ({ id, command, sent }: Call) => {
-    void outcomeOf(engine, givenAt(sent, command)).then((outcome) => parent.postMessage({ id, ...outcome }));
+  parent.on('message', ({ id, command, sent }: DatedCall) => {
+    void outcomeOf(engine, afterWaiting(command, sent)).then((outcome) =>
+      parent.postMessage({ id, ...outcome }),
+    );
   });
   parent.postMessage({ answer: server !== undefined } satisfies Started);
   await engine.closed;

@@ -1,5 +1,4 @@
 /** Turns the control API into messages, for any transport that can carry JSON both ways. */
-import { systemTime } from '../../devices/time.js';
 import { SiempreError } from '../../support/errors.js';
 import { refusalOf, type Refusal } from '../../support/refusal.js';
 import type { Answers, Command, ControlApi, Link } from './commands.js';
@@ -10,17 +9,6 @@ export type Reply = Outcome & { readonly id: number };
 export interface Call {
   readonly id: number;
   readonly command: Command;
-  /** It was sent at this time on the monotonic clock, which both ends share. */
-  readonly sent?: number;
-}
-
-/** A mark or note keeps the instant at which it was given, however long it then waited for the engine. */
-export function givenAt(time: number | undefined, command: Command): Command {
-  const waited = systemTime.now() - (time ?? Infinity);
-  // What comes over a socket has not been checked yet, and may be no command at all.
-  if (!(waited > 0) || (command?.type !== 'mark' && command?.type !== 'note')) return command;
-  const { ago = 0 } = command;
-  return ago >= 0 ? { ...command, ago: ago + waited } : command;
 }
 
 /** The engine checks the command itself, so it may come from anywhere. */
@@ -45,7 +33,7 @@ export class RemoteLink implements Link {
     const outcome = await new Promise<Outcome>((resolve) => {
       if (this.gone) return resolve({ refusal: this.gone });
       this.waiting.set(++this.serial, resolve);
-      this.send({ id: this.serial, command, sent: systemTime.now() });
+      this.send({ id: this.serial, command });
     });
     if ('refusal' in outcome) throw new SiempreError(outcome.refusal.problem, outcome.refusal.remedy);
     return outcome.answer as Answers[Given['type']];
