@@ -11,6 +11,8 @@ interface Choice {
 interface Page {
   readonly path: string;
   readonly words: readonly Choice[];
+  /** The words are an argument's choices, which may follow flags. A command's name may not. */
+  readonly isArgument: boolean;
   readonly takesFiles: boolean;
   /** `values` is undefined for a flag that takes none, and empty for one that takes any. */
   readonly flags: readonly (Choice & { readonly values: readonly string[] | undefined })[];
@@ -32,7 +34,8 @@ function pagesOf(program: Command): Page[] {
         description,
         values: required ? argChoices : undefined,
       }));
-    return { path, words, flags, takesFiles: first !== undefined && (path === '' || words.length === 0) };
+    const takesFiles = first !== undefined && (path === '' || words.length === 0);
+    return { path, words, isArgument: first?.argChoices !== undefined, flags, takesFiles };
   });
 }
 
@@ -40,14 +43,20 @@ const posixQuoted = (text: string): string => `'${text.replaceAll("'", "'\\''")}
 const fishQuoted = (text: string): string => `'${text.replace(/['\\]/g, '\\$&')}'`;
 const listOf = (choices: readonly Choice[]): string => choices.map(({ word }) => word).join(' ');
 
-/** bash and zsh share this much: `command` is found from the words so far, and `rest` counts the words after it. */
+/** bash and zsh share this much: `command` is found from the words so far, and `rest` is 1 once its words are past. */
 function findingCommand(pages: readonly Page[], typed: string): string {
   const paths = pages.slice(1).map(({ path }) => posixQuoted(path));
+  const chosen = pages
+    .filter(({ isArgument }) => isArgument)
+    .map(({ path, words }) => {
+      const choices = words.map(({ word }) => word).join('|');
+      return `      0\\ ${posixQuoted(`${path} `)}*) case "$word" in ${choices}) rest=1 ;; esac ;;\n`;
+    });
   return `  local command='' rest=0 word
   for word in ${typed}; do
     case "$rest\${command:+ $command} $word" in
       ${paths.map((path) => `0\\ ${path}`).join('|')}) command="\${command:+$command }$word" ;;
-      *) rest=1 ;;
+${chosen.join('')}      *) rest=1 ;;
     esac
   done`;
 }
@@ -93,6 +102,13 @@ function bash(pages: readonly Page[]): string {
   return `_siempre() {
 ${findingCommand(pages, '"${COMP_WORDS[@]:1:COMP_CWORD-1}"')}
 ${cases(pages, dialect)}
+  # bash looks for files only where no command fits, and session.toml begins as serve does.
+  if [[ -z $command && $word == / && \${#COMPREPLY[@]} != 0 ]]; then
+    while IFS= read -r word; do
+      COMPREPLY+=("$word")
+      compopt -o filenames
+    done < <(compgen -f -X '!*.toml' -- "$2")
+  fi
 }
 complete -F _siempre siempre
 `;
@@ -121,12 +137,14 @@ compdef _siempre siempre
 }
 
 function fish(pages: readonly Page[]): string {
-  const lines = pages.flatMap(({ path, words, flags, takesFiles }) => {
-    const when = (test: string): string => `complete -c siempre -n ${fishQuoted(`${test} "${path}"`)}`;
+  const lines = pages.flatMap(({ path, words, isArgument, flags, takesFiles }) => {
+    const when = (test: string, more = ''): string =>
+      `complete -c siempre -n ${fishQuoted(`${test} "${path}"${more}`)}`;
+    const whenWordIsDue = isArgument
+      ? when('__siempre_is_in', `; and not __fish_seen_subcommand_from ${listOf(words)}`)
+      : when('__siempre_is_just');
     return [
-      ...words.map(
-        ({ word, description }) => `${when('__siempre_is_just')} -a ${word} -d ${fishQuoted(description)}`,
-      ),
+      ...words.map(({ word, description }) => `${whenWordIsDue} -a ${word} -d ${fishQuoted(description)}`),
       ...(takesFiles ? [`${when('__siempre_is_in')} -F`] : []),
       ...flags.map(({ word, description, values }) => {
         const value = values && (values.length > 0 ? ` -x -a '${values.join(' ')}'` : ' -r -F');

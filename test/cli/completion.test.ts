@@ -18,6 +18,8 @@ const LINES = [
   'siempre play dance.c3d --end lo|op',
   'siempre analyze x --session quar|tet.toml',
   'siempre quar|tet.toml',
+  'siempre ctl --rig nats://a:1 ackn|owledge',
+  'siempre play od|d\\ é.c3d',
 ];
 
 for (const [shell, start] of Object.entries(SHELLS)) {
@@ -27,6 +29,8 @@ for (const [shell, start] of Object.entries(SHELLS)) {
       script: (await command(['completion', shell])).stdout,
       'dance.c3d': '',
       'quartet.toml': '',
+      'session.toml': '',
+      'odd é.c3d': '',
     };
     for (const [name, text] of Object.entries(files)) writeFileSync(join(terminal.folder, name), text);
     terminal.run(`exec ${start}`);
@@ -37,5 +41,8 @@ for (const [shell, start] of Object.entries(SHELLS)) {
       await terminal.sees(`${line.replace('|', '')} !`);
       terminal.press('C-u');
     }
+    // A session file that begins as a command does is offered beside it.
+    terminal.type('siempre se\t\t');
+    await terminal.sees('session.toml');
   });
 }
