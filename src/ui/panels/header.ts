@@ -56,7 +56,7 @@ export function lockWord(lock: Snapshot['lock']): TextSpan {
 
 /** A player that rests shows a time, but neither runs nor sends it. */
 function isHeld({ player, output }: Snapshot): boolean {
-  return !!player && !player.playing && !player.chasing && output?.sending === false;
+  return !!player && !player.playing && !player.chasing && !output?.sending;
 }
 
 export function clockWord(snapshot: Snapshot): TextSpan {

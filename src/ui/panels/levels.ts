@@ -26,16 +26,23 @@ const LONGEST_NAME = 14;
 const FIGURE_CELLS = { tenths: 24, whole: 17 };
 const MIN_SCALE_CELLS = 6;
 
-/** Tracks of several inputs may share a name, as LTC does, and those get their input's name in front. A solo has an arrow. */
-export function inputMeters({ inputs, monitor }: Snapshot): Meter[] {
-  const all = inputs
-    .filter(streamOf)
-    .flatMap(({ name, meters = [] }) => meters.map((meter, index) => ({ input: name, meter, index })));
-  return all.map(({ input, meter, index }) => {
-    const isShared = all.some((other) => other.input !== input && other.meter.name === meter.name);
-    const isSolo = monitor?.solo?.input === input && monitor.solo.index === index;
-    return { ...meter, name: `${isSolo ? '►' : ''}${isShared ? `${input} ` : ''}${meter.name}` };
-  });
+/** Tracks of several inputs may share a name, as LTC does, and those get their input's name in front. */
+export function trackName({ inputs }: Snapshot, input: string, name: string): string {
+  const isShared = inputs.some(
+    (other) => other.name !== input && streamOf(other) && other.meters?.some((meter) => meter.name === name),
+  );
+  return isShared ? `${input} ${name}` : name;
+}
+
+/** A solo has an arrow. */
+export function inputMeters(snapshot: Snapshot): Meter[] {
+  const solo = snapshot.monitor?.solo;
+  return snapshot.inputs.filter(streamOf).flatMap(({ name: input, meters = [] }) =>
+    meters.map((meter, index) => {
+      const arrow = solo?.input === input && solo.index === index ? '►' : '';
+      return { ...meter, name: arrow + trackName(snapshot, input, meter.name) };
+    }),
+  );
 }
 
 export function cellAt(levelDb: number, width: number): number {

@@ -10,14 +10,16 @@ import { MONITOR_BINDINGS } from '../monitor-bindings.js';
 import { paintEvents } from '../panels/events.js';
 import { bodyHeight } from '../panels/header.js';
 import { paintInputs } from '../panels/inputs.js';
-import { inputMeters, paintLevels } from '../panels/levels.js';
+import { inputMeters, paintLevels, trackName } from '../panels/levels.js';
 import { markersTitle, paintMarkers } from '../panels/markers.js';
 import { paintSensors } from '../panels/sensors.js';
 import { MIN_PICTURE_ROWS, StagePicture } from '../panels/stage-picture.js';
 import { paintVideo } from '../panels/video.js';
+import { DIM } from '../text.js';
 
 const MIN_PANEL_ROWS = PANEL_FRAME.height + 1;
 const PREVIEW_INTERVAL_MILLISECONDS = 500;
+const INPUTS_OF_ONE_PC = 'Each PC shows its own inputs. Open one from the Rig screen.';
 
 const inputsOf = ({ snapshot }: ConsoleModel, type: StreamType): InputStatus[] =>
   snapshot.inputs.filter((input) => streamOf(input) === type);
@@ -27,8 +29,10 @@ const has = (model: ConsoleModel, type: StreamType): boolean => inputsOf(model, 
 const live = ({ snapshot }: ConsoleModel, title: string): string =>
   snapshot.player ? `${title}, live` : title;
 
-const soloText = ({ snapshot: { monitor } }: ConsoleModel): string =>
-  monitor?.solo ? `, solo ${monitor.solo.name}` : '';
+function soloText({ snapshot }: ConsoleModel): string {
+  const solo = snapshot.monitor?.solo;
+  return solo ? `, solo ${trackName(snapshot, solo.input, solo.name)}` : '';
+}
 
 export function recordScreen(): Screen {
   const cursor = new Cursor(true);
@@ -117,7 +121,9 @@ export function recordScreen(): Screen {
             <Panel
               title={() => live(model, 'Inputs')}
               height={below > 0 ? Math.max(1, inputRows) + 2 : undefined}
-              paint={(size) => paintInputs(model.snapshot.inputs, size)}
+              paint={(size) =>
+                model.isWholeRig ? [[[INPUTS_OF_ONE_PC, DIM]]] : paintInputs(model.snapshot.inputs, size)
+              }
             />
             {signals && (
               <Panel

@@ -31,7 +31,7 @@ test('playing says that it has no output, and Record stays with what is live', a
   await engine.record({ duration: 1 });
   await engine.send('load', { take: 'lab-001' });
   const { model, press, sees } = await mount(engine, { screen: '4' });
-  await sees('No sound output: add [playback] to the session', 'body.tsv');
+  await sees('No sound output: add [playback] to the session', 'body.tsv', 'PAUSED', 'HELD');
   await press('1');
   await sees('Levels, live', /Markers \d+\/69, live/);
   expect(model.snapshot.stage).toMatchObject({ source: 'body', played: false });

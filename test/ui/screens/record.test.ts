@@ -136,3 +136,26 @@ test('o steps the solo, which the levels name, and says so where nobody would he
       ['solo', undefined],
     ]);
 });
+
+test('a solo is told from a track of the same name, and is not said to be heard while a take plays', async () => {
+  const solo = { input: 'spot', name: 'Mic', channel: 1, index: 0 };
+  const api = fakeApi({
+    inputs: ['desk', 'spot'].map((name) => input(name, 'audio', { meters: [meter('Mic')] })),
+    monitor: { output: 'Headphones', listeners: 0, solo },
+  });
+  api.answers.solo = { solo };
+  const { press, sees } = await mount(api);
+  await press('o');
+  await sees('Levels, solo spot Mic', '►spot Mic', 'You hear Mic of spot alone.');
+  api.snapshot.player = { name: 'lab-001', playing: true, meters: [meter('Mic')] };
+  await sees('► PLAY');
+  await press('o');
+  await sees('Once playing stops, you hear Mic of spot alone.');
+});
+
+test("a whole rig's Record screen sends the operator to one PC, for its inputs and for a solo", async () => {
+  const { model, press, sees } = await mount(fakeApi({ inputs: [] }));
+  Object.defineProperty(model, 'isWholeRig', { value: true });
+  await press('o');
+  await sees('Each PC shows its own inputs', 'That is done on one PC');
+});

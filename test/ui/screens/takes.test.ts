@@ -30,7 +30,7 @@ test('Play opens a file from the picker, goes to a timecode, steps and loops', a
   await sees('PAUSED  quartet.tsv', /00:00:00:00 +00:00:03:24/, 'frame 1 ', 'V1_HeadBack');
 
   await press('g', '00:00:02:00', ENTER);
-  await sees('LOCKED 00:00:02:00', 'frame 201');
+  await sees('HELD 00:00:02:00', 'frame 201');
   await press('.');
   await sees('frame 202');
   await press(RIGHT);
