@@ -6,3 +6,4 @@
 export { measureSquares } from './levels';
 export { resample } from './resample';
 export { decodePcm24, encodePcm24 } from './samples';
+export { measurePowers } from './spectrum';

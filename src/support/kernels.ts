@@ -14,6 +14,14 @@ export interface Kernels {
   readonly memory: { readonly buffer: ArrayBuffer; grow(pages: number): number };
   decodePcm24(bytes: number, values: number, count: number): void;
   encodePcm24(values: number, bytes: number, count: number): void;
+  measurePowers(
+    values: number,
+    points: number,
+    first: number,
+    end: number,
+    turns: number,
+    spare: number,
+  ): void;
   measureSquares(input: number, frames: number, channels: number, highest: number, sums: number): void;
   resample(
     table: number,

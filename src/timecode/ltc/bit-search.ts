@@ -32,7 +32,7 @@ const MAX_GUESSES = 4;
 const PHASES = 8;
 const PHASE_BITS = 48;
 
-const energy = new Float64Array(SPECTRUM_POINTS);
+const energy = new Float32Array(SPECTRUM_POINTS);
 const grid = new Float64Array(SPECTRUM_POINTS + POINTS_A_BIT);
 const steps = new Float64Array(SPECTRUM_POINTS);
 
@@ -48,33 +48,45 @@ export function guessPeriods(
 ): BitGuess[] {
   const guesses: BitGuess[] = [];
   for (const band of bands) {
-    if (!measureEdges(signal, end, band / POINTS_A_BIT, narrow ? 1 : 2)) continue;
-    toPowerSpectrum(energy);
-    collectLines(band, guesses);
+    const step = band / POINTS_A_BIT;
+    sampleSums(signal, end - grid.length * step, step, grid, grid.length);
+    if (!measureEdges(grid, narrow ? 1 : 2, energy)) continue;
+    toPowerSpectrum(energy, LOWEST_BIN - 1, HIGHEST_BIN + 2);
+    collectLines(energy, band, guesses);
   }
   return guesses.sort((a, b) => b.prominence - a.prominence).slice(0, MAX_GUESSES);
 }
 
-/** Fills `energy`, and returns false in silence. */
-function measureEdges({ sums, mask }: RunningSum, end: number, step: number, reach: number): boolean {
-  const start = end - grid.length * step;
-  for (let i = 0; i < grid.length; i++) grid[i] = sumAt(sums, mask, start + i * step);
+// The loops below are handed their arrays. A bundle turns a module's constants into variables, which are slow to read.
+
+function sampleSums(
+  { sums, mask }: RunningSum,
+  start: number,
+  step: number,
+  into: Float64Array,
+  count: number,
+): void {
+  for (let i = 0; i < count; i++) into[i] = sumAt(sums, mask, start + i * step);
+}
+
+/** Returns false in silence. */
+function measureEdges(sums: Float64Array, reach: number, into: Float32Array): boolean {
   let total = 0;
-  for (let i = 0; i < SPECTRUM_POINTS; i++) {
+  for (let i = 0; i < into.length; i++) {
     // The edges are not squared, or one click would outweigh them all.
-    total += energy[i] = Math.abs(grid[i + 2 * reach]! - 2 * grid[i + reach]! + grid[i]!);
+    total += into[i] = Math.abs(sums[i + 2 * reach]! - 2 * sums[i + reach]! + sums[i]!);
   }
   return total > 0;
 }
 
-function collectLines(band: number, guesses: BitGuess[]): void {
+function collectLines(bins: Float32Array, band: number, guesses: BitGuess[]): void {
   let total = 0;
-  for (let bin = LOWEST_BIN; bin <= HIGHEST_BIN; bin++) total += energy[bin]!;
+  for (let bin = LOWEST_BIN; bin <= HIGHEST_BIN; bin++) total += bins[bin]!;
   const mean = total / (HIGHEST_BIN - LOWEST_BIN + 1);
   for (let bin = LOWEST_BIN; bin <= HIGHEST_BIN; bin++) {
-    const power = energy[bin]!;
-    const below = energy[bin - 1]!;
-    const above = energy[bin + 1]!;
+    const power = bins[bin]!;
+    const below = bins[bin - 1]!;
+    const above = bins[bin + 1]!;
     if (power <= MIN_PROMINENCE * mean || power < below || power < above) continue;
     // A line between two bins divides its amplitude between them by its nearness to each.
     const neighbour = Math.sqrt(Math.max(below, above));
@@ -84,10 +96,10 @@ function collectLines(band: number, guesses: BitGuess[]): void {
 }
 
 /** Returns the boundary, some way before `end`, from which steps of `period` meet the strongest edges. */
-export function findPhase({ sums, mask }: RunningSum, end: number, period: number): BitPhase {
+export function findPhase(signal: RunningSum, end: number, period: number): BitPhase {
   const step = period / PHASES;
   const start = end - (PHASE_BITS + 1) * period;
-  for (let i = 0; i < (PHASE_BITS + 1) * PHASES; i++) grid[i] = sumAt(sums, mask, start + i * step);
+  sampleSums(signal, start, step, grid, (PHASE_BITS + 1) * PHASES);
   let best = { position: start, period, amplitude: 0, clarity: 0 };
   for (let phase = 0; phase < PHASES; phase++) {
     for (let bit = 0, i = phase; bit < PHASE_BITS; bit++, i += PHASES) {

@@ -13,11 +13,16 @@ export function writeChannel(
     decoder.write(interleaved);
     return;
   }
-  for (let from = channel; from < interleaved.length;) {
-    let count = 0;
-    for (; count < scratch.length && from < interleaved.length; from += channelCount) {
-      scratch[count++] = interleaved[from]!;
-    }
-    decoder.write(scratch.subarray(0, count));
+  for (let from = channel; from < interleaved.length; from += scratch.length * channelCount) {
+    const samples = scratch.subarray(0, Math.ceil((interleaved.length - from) / channelCount));
+    pick(interleaved, from, channelCount, samples);
+    decoder.write(samples);
   }
+}
+
+/** `| 0` spares the overflow checks. */
+function pick(interleaved: Float32Array, first: number, stride: number, into: Float32Array): void {
+  const count = into.length | 0;
+  for (let to = 0, from = first | 0; to < count; to = (to + 1) | 0, from = (from + stride) | 0)
+    into[to] = interleaved[from]!;
 }

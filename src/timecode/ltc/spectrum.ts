@@ -1,35 +1,40 @@
+import FFT from 'fft.js';
+import { loadKernels, type Kernels } from '../../support/kernels.js';
+
 export const SPECTRUM_POINTS = 512;
 
-const COSINES = Float64Array.from({ length: SPECTRUM_POINTS }, (_, i) =>
-  Math.cos((2 * Math.PI * i) / SPECTRUM_POINTS),
-);
-const BIT_REVERSED = Uint16Array.from({ length: SPECTRUM_POINTS }, (_, i) => {
-  let reversed = 0;
-  for (let bit = 1; bit < SPECTRUM_POINTS; bit *= 2) reversed = 2 * reversed + (i & bit ? 1 : 0);
-  return reversed;
+/** `kernels/spectrum.ts` describes this table. */
+const TURNS = Float32Array.from({ length: 4 * SPECTRUM_POINTS }, (_, at) => {
+  const angle = (-2 * Math.PI * (at % 4) * Math.floor(at / 8)) / SPECTRUM_POINTS;
+  return at % 8 < 4 ? Math.cos(angle) : Math.sin(angle);
 });
-const real = new Float64Array(SPECTRUM_POINTS);
-const imaginary = new Float64Array(SPECTRUM_POINTS);
+/** In the kernels' memory, the values come first, then the turns, and then spare room. */
+const TURNS_AT = 4 * SPECTRUM_POINTS;
+const SPARE_AT = TURNS_AT + TURNS.byteLength;
 
-/** Replaces `values` by the power in each bin of their Fourier transform. */
-export function toPowerSpectrum(values: Float64Array): void {
-  for (let i = 0; i < SPECTRUM_POINTS; i++) real[i] = values[BIT_REVERSED[i]!]!;
-  imaginary.fill(0);
-  for (let half = 1; half < SPECTRUM_POINTS; half *= 2) {
-    const stride = SPECTRUM_POINTS / 2 / half;
-    for (let k = 0; k < half; k++) {
-      const cosine = COSINES[k * stride]!;
-      const sine = COSINES[k * stride + SPECTRUM_POINTS / 4]!;
-      for (let low = k; low < SPECTRUM_POINTS; low += 2 * half) {
-        const high = low + half;
-        const x = real[high]! * cosine - imaginary[high]! * sine;
-        const y = real[high]! * sine + imaginary[high]! * cosine;
-        real[high] = real[low]! - x;
-        imaginary[high] = imaginary[low]! - y;
-        real[low]! += x;
-        imaginary[low]! += y;
-      }
-    }
+const fft = new FFT(SPECTRUM_POINTS);
+const complex = new Float64Array(2 * SPECTRUM_POINTS);
+let memory = new Float32Array();
+
+/**
+ * Replaces `values` from `first` to before `end`, which lie in their first half, by the power in those bins of their
+ * Fourier transform. Without `kernels` it runs plain code.
+ */
+export function toPowerSpectrum(
+  values: Float32Array,
+  first: number,
+  end: number,
+  kernels: Kernels | null = loadKernels() ?? null,
+): void {
+  if (kernels) {
+    // The view is empty again once the memory has grown.
+    if (memory.length === 0) memory = new Float32Array(kernels.memory.buffer);
+    memory.set(values);
+    memory.set(TURNS, TURNS_AT / 4);
+    kernels.measurePowers(0, SPECTRUM_POINTS, first, end, TURNS_AT, SPARE_AT);
+    values.set(memory.subarray(first, end), first);
+  } else {
+    fft.realTransform(complex, values);
+    for (let bin = first; bin < end; bin++) values[bin] = complex[2 * bin]! ** 2 + complex[2 * bin + 1]! ** 2;
   }
-  for (let i = 0; i < SPECTRUM_POINTS; i++) values[i] = real[i]! * real[i]! + imaginary[i]! * imaginary[i]!;
 }
