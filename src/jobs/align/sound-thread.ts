@@ -6,7 +6,7 @@ import { Resampler } from '../../timecode/resample.js';
 import type { ProgressOptions } from '../progress.js';
 import { serveThread } from '../threads.js';
 import type { SoundShare } from './sound-shares.js';
-import { blockFrames, countBeyondFullScale } from './sound.js';
+import { blockFrames, countBeyondFullScale, reachOf } from './sound.js';
 
 /** This many blocks go to the disk in one write. */
 const BLOCKS_IN_A_WRITE = 16;
@@ -20,13 +20,13 @@ function rendererOf(
   const resampler = new Resampler(reader.sampleRate, rate, channelCount);
   let window = new Float32Array();
   return (from, to, block) => {
-    const base = Math.floor(from) - resampler.reach;
-    const length = (Math.ceil(to) + resampler.reach + 1 - base) * channelCount;
+    const { first, end } = reachOf(resampler, from, to);
+    const length = (end - first) * channelCount;
     if (window.length < length) window = new Float32Array(2 * length);
-    const before = Math.min(length, Math.max(0, -base) * channelCount);
-    const read = reader.readFloat(Math.max(0, base), window.subarray(before, length));
+    const before = Math.min(length, Math.max(0, -first) * channelCount);
+    const read = reader.readFloat(Math.max(0, first), window.subarray(before, length));
     window.fill(0, 0, before).fill(0, before + read * channelCount, length);
-    resampler.render(window, from - base, (to - from) / (block.length / channelCount), block);
+    resampler.render(window, from - first, (to - from) / (block.length / channelCount), block);
   };
 }
 
@@ -38,7 +38,7 @@ function writeShare(
   const [frames, size] = [blockFrames(channelCount), frameBytes(output)];
   const values = new Float64Array(frames * channelCount);
   const bytes = new Uint8Array(BLOCKS_IN_A_WRITE * frames * size);
-  // The thread's end closes what a failure leaves open.
+  // A thread whose task fails is ended and not used again, and Node then closes its files.
   const file = source === undefined ? undefined : new FileSource(source);
   const render = file && rendererOf(new WavReader(file), output.sampleRate);
   const sink = new FileSink(output.path, 'r+', output.shownAs);

@@ -22,6 +22,11 @@ export function sampleAt(grid: Grid, piece: Piece, stream: AudioFileStream, inde
   return (grid.counterAt(piece, index) / piece.part.rate - stream.delay) * stream.sampleRate;
 }
 
+/** Gives the samples that a filter needs for the places between `from` and `to`. They end before `end`. */
+export function reachOf({ reach }: Filter, from: number, to: number): { first: number; end: number } {
+  return { first: Math.floor(from) - reach, end: Math.ceil(to) + reach + 1 };
+}
+
 export function refuseTooFast({ sampleRate }: AudioFileStream, { path }: TrackPart, { rate }: Grid): void {
   if (sampleRate > MAX_RATIO * rate)
     throw new SiempreError(
@@ -117,9 +122,9 @@ export async function* alignedSound(
           sampleAt(grid, piece, stream, index),
           sampleAt(grid, piece, stream, index + count),
         ];
-        const base = Math.floor(from) - resampler.reach;
-        const input = await window.take(base, Math.ceil(to) + resampler.reach + 1);
-        resampler.render(input, from - base, (to - from) / count, block);
+        const needed = reachOf(resampler, from, to);
+        const input = await window.take(needed.first, needed.end);
+        resampler.render(input, from - needed.first, (to - from) / count, block);
         yield block;
       }
     }

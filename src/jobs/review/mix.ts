@@ -1,6 +1,7 @@
 /** Mixes a take's sound to stereo, with one gain for all of it, so that the dynamics stay as they were played. */
 import { BLOCK_VALUES, type AudioFileStream } from '../../devices/media/audio-file-model.js';
 import { amplitudeOf } from '../../support/numbers.js';
+import { stereoGains, type StereoGains } from '../../support/stereo.js';
 import { alignedSound } from '../align/sound.js';
 import type { Sound } from '../whole-take/sounds.js';
 import type { WholeTake } from '../whole-take/whole-take.js';
@@ -14,15 +15,13 @@ const CEILING = amplitudeOf(-3);
 const MOST_GAIN = amplitudeOf(24);
 /** An input that never rises above this has nothing plugged in. */
 const SILENT = amplitudeOf(-70);
-/** Several channels of an input are spread this far to each side. Two are a stereo pair, and go all the way. */
-const SPREAD = 0.6;
 const BLOCK_FRAMES = 4800;
 
 interface Voice {
   readonly sound: Sound;
   readonly index: number;
   readonly trace: Trace;
-  readonly gains: readonly [left: number, right: number];
+  readonly gains: StereoGains;
 }
 
 /** A camera's microphone would only add an echo to the audio inputs, so it is heard where they have no sound at all. */
@@ -34,9 +33,9 @@ function voicesOf(channels: readonly SurveyedChannel[]): Voice[] {
   const chosen = inputs.length > 0 ? inputs : audible;
   return chosen.map((channel) => {
     const fellows = chosen.filter(({ placed }) => placed === channel.placed);
-    const side = fellows.length === 1 ? 0 : (2 * fellows.indexOf(channel)) / (fellows.length - 1) - 1;
-    const angle = (Math.PI / 4) * (1 + side * (channel.heard!.sound.channels.length === 2 ? 1 : SPREAD));
-    return { ...channel.heard!, trace: channel.trace, gains: [Math.cos(angle), Math.sin(angle)] };
+    const isPair = channel.heard!.sound.channels.length === 2;
+    const gains = stereoGains(fellows.indexOf(channel), fellows.length, isPair);
+    return { ...channel.heard!, trace: channel.trace, gains };
   });
 }
 
