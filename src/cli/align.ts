@@ -1,6 +1,7 @@
 import { dirname, relative } from 'node:path';
 import { InvalidArgumentError, type Command } from 'commander';
 import { align, type AlignedInput, type Alignment, type AlignOptions } from '../jobs/align/align.js';
+import { WAV_FOLDER } from '../jobs/align/names.js';
 import { rounded } from '../support/numbers.js';
 import { signed } from '../support/quantities.js';
 import { plural } from '../support/text.js';
@@ -41,6 +42,13 @@ function byStream(inputs: readonly AlignedInput[]): AlignedInput[] {
   );
 }
 
+/** `--wav` makes a file for every signal, so its folder stands for them all. */
+function byFolder(files: readonly string[]): string[] {
+  const inFolder = files.filter((file) => file.startsWith(`${WAV_FOLDER}/`));
+  const others = files.filter((file) => !inFolder.includes(file));
+  return inFolder.length > 0 ? [...others, `${WAV_FOLDER}/ (${plural(inFolder.length, 'file')})`] : others;
+}
+
 function printAlignment({ take, fps, startTimecode, endTimecode, duration, inputs, files }: Alignment): void {
   const shown = (path: string): string => (relative('.', path).startsWith('..') ? path : relative('.', path));
   printTable([
@@ -56,6 +64,8 @@ function printAlignment({ take, fps, startTimecode, endTimecode, duration, input
       ],
     ),
   ]);
+  const beside = files.filter((file) => !inputs.some(({ path }) => path === file));
+  if (beside.length > 0) print(`Beside them: ${byFolder(beside).join(', ')}`);
   const span = `${rounded(duration, 3)} s from ${startTimecode ?? ''} to ${endTimecode ?? ''} at ${fps} fps`;
   print(`Wrote ${plural(files.length, 'file')} to ${take}: ${span}`);
 }
