@@ -4,12 +4,15 @@ import { dirname, join, relative, resolve } from 'node:path';
 import { build } from 'esbuild';
 
 const INK = 'dist/ui/ink.js';
+const ENGINE = 'dist/host/thread.js';
 const OUT = 'dist/bundle';
 /**
  * These have native parts or are seldom loaded. Ink's bundle and the console must share one React. drawille makes a
  * deprecated call, of which Node warns, all over the console, unless it comes from node_modules.
  */
 const UNBUNDLED = ['react', 'drawille-canvas-blessed-contrib', 'koffi', 'naudiodon', 'osc', '@nats-io/*'];
+/** The console starts with these. To import CommonJS, Node first scans it for its exports, which `require` spares. */
+const REQUIRED = /^(react|react\/jsx-runtime|drawille-canvas-blessed-contrib)$/;
 /** A thread or a child process is named in this way, and is bundled as a program of its own. */
 const PROGRAM = /new URL\('(\.[^']+\.js)', import\.meta\.url\)/g;
 
@@ -30,6 +33,22 @@ const emptied = (filter) => ({
   setup: (bundler) => bundler.onLoad({ filter }, () => ({ contents: '' })),
 });
 
+const quickToLoad = {
+  name: 'quick to load',
+  setup(bundler) {
+    bundler.onResolve({ filter: REQUIRED }, ({ path, kind }) =>
+      kind === 'import-statement' ? { path, namespace: 'required' } : undefined,
+    );
+    bundler.onLoad({ filter: /./, namespace: 'required' }, ({ path }) => ({
+      contents: `module.exports = require('${path}');`,
+    }));
+    // wrap-ansi has an older string-width of its own, which measures differently.
+    bundler.onResolve({ filter: /^string-width$/ }, ({ importer }) =>
+      importer.includes('wrap-ansi') ? undefined : { path: resolve('scripts/lazy-string-width.js') },
+    );
+  },
+};
+
 const nameOf = (path) => relative('dist', path).replaceAll('/', '-');
 
 /** Code in a bundle finds other programs beside it, and other files from where it lay before. */
@@ -44,7 +63,8 @@ const moved = {
         (_, program) =>
           `new URL('${program ? `./${nameOf(join(dirname(path), program))}` : relative(OUT, path)}', import.meta.url)`,
       );
-      return { contents };
+      // Only in this form does the bundler leave out what is not used of Zod.
+      return { contents: contents.replace("import { z } from 'zod'", "import * as z from 'zod'") };
     });
   },
 };
@@ -62,31 +82,40 @@ function programs() {
     );
 }
 
-// Ink loads React's development tools only on request, and they are not installed.
+// Ink loads React's development tools only on request, and they are not installed. Given a `fetch`, Yoga would
+// load all of Node's HTTP client only to decode its own code.
 const ink = await build({
   ...COMMON,
   entryPoints: ['src/ui/ink.ts'],
   outfile: INK,
-  define: { 'process.env.NODE_ENV': '"production"' },
-  plugins: [emptied(/ink.build.devtools\.js$/)],
+  define: { 'process.env.NODE_ENV': '"production"', fetch: 'undefined' },
+  plugins: [emptied(/ink.build.devtools\.js$/), quickToLoad],
 });
 
-// Built together with the command's many parts, the threads would be cut into far more files. Zod's translations are never used.
+const widths = await build({
+  ...COMMON,
+  entryPoints: ['string-width'],
+  outfile: join(OUT, 'string-width.cjs'),
+  format: 'cjs',
+  banner: {},
+});
+
+// Programs that are built together are cut into far more files, so the two that a console waits for are built apart.
 const ours = await Promise.all(
-  [['dist/cli/run.js'], [...new Set(programs())]].map((paths) =>
+  [['dist/cli/run.js'], [ENGINE], [...new Set(programs())].filter((path) => path !== ENGINE)].map((paths) =>
     build({
       ...COMMON,
       entryPoints: paths.map((path) => ({ in: path, out: nameOf(path).replace(/\.js$/, '') })),
       outdir: OUT,
       splitting: true,
-      plugins: [emptied(/zod.v4.locales.index\.js$/), moved],
+      plugins: [quickToLoad, moved],
     }),
   ),
 );
 
 // Their licences ask that the notices go wherever the code does.
 const packages = new Set(
-  [ink, ...ours]
+  [ink, widths, ...ours]
     .flatMap(({ metafile }) => Object.values(metafile.outputs).flatMap(({ inputs }) => Object.keys(inputs)))
     .flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []),
 );
@@ -98,7 +127,7 @@ const notices = [...packages].sort().map((folder) => {
 
 // A file that has not changed is left alone, since a running command may be about to load it.
 const files = new Map(
-  [ink, ...ours].flatMap(({ outputFiles }) => outputFiles.map(({ path, text }) => [path, text])),
+  [ink, widths, ...ours].flatMap(({ outputFiles }) => outputFiles.map(({ path, text }) => [path, text])),
 );
 files.set(resolve(OUT, 'licences.txt'), notices.join(`\n${'-'.repeat(78)}\n`));
 mkdirSync(OUT, { recursive: true });

@@ -1,4 +1,3 @@
-/** Loading string-width takes as long as starting Node, so only commands that print a table do. */
 import stringWidth from 'string-width';
 import { printable } from '../support/text.js';
 import { print } from './output.js';

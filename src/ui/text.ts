@@ -1,4 +1,5 @@
 import stringWidth from 'string-width';
+import { NARROW } from '../support/narrow.js';
 import { printable } from '../support/text.js';
 
 export type Colour = 'red' | 'green' | 'yellow' | 'blue' | 'magenta' | 'cyan' | 'white' | 'gray';
@@ -32,8 +33,6 @@ export const DANGER: Style = { colour: 'red', bold: true };
 export const ACCENT: Style = { colour: 'cyan' };
 export const SELECTED: Style = { inverse: true };
 
-/** Latin letters, punctuation, box drawing, blocks and braille take one cell each, so they need no measuring. */
-const NARROW = /^[\x20-\x7e\xa1-\xac\xae-\u024f\u2010-\u2027\u2190-\u2193\u2212\u2500-\u25fc\u2800-\u28ff]*$/;
 const graphemes = new Intl.Segmenter();
 
 /** Returns text as it falls into cells, without its control characters. The second cell of a wide character is empty. */
