@@ -13,6 +13,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/uio.h>
 #include <unistd.h>
 
 #define REAL(name) ((__typeof__(&name))dlsym(RTLD_NEXT, #name))
@@ -56,6 +57,17 @@ ssize_t pwrite64(int descriptor, const void *bytes, size_t length, off64_t posit
   size_t taken = admit(descriptor, position, length);
   if (taken == 0 && length > 0) return errno = ENOSPC, -1;
   return REAL(pwrite64)(descriptor, bytes, taken, position);
+}
+
+ssize_t pwritev64(int descriptor, const struct iovec *chunks, int chunk_count, off64_t position) {
+  ssize_t done = 0;
+  for (int at = 0; at < chunk_count; at++) {
+    ssize_t taken = pwrite64(descriptor, chunks[at].iov_base, chunks[at].iov_len, position + done);
+    if (taken < 0) return done > 0 ? done : -1;
+    done += taken;
+    if ((size_t)taken < chunks[at].iov_len) break;
+  }
+  return done;
 }
 
 ssize_t write(int descriptor, const void *bytes, size_t length) {

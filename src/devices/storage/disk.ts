@@ -86,9 +86,13 @@ async function create(path: string): Promise<DiskFile> {
   const facts = (): Promise<FileFacts> => handle.stat({ bigint: true }).then(factsOf);
   return {
     async write(position, chunks) {
-      const bytes = chunks.length === 1 ? chunks[0]! : Buffer.concat(chunks);
-      for (let done = 0; done < bytes.length;)
-        done += (await handle.write(bytes, done, bytes.length - done, position + done)).bytesWritten;
+      const length = chunks.reduce((sum, chunk) => sum + chunk.length, 0);
+      let done = length > 0 ? (await handle.writev(chunks, position)).bytesWritten : 0;
+      if (done === length) return;
+      // A disk that fills up takes a part, and names its error only at the next call.
+      const bytes = Buffer.concat(chunks);
+      while (done < length)
+        done += (await handle.write(bytes, done, length - done, position + done)).bytesWritten;
     },
     async read(position, length) {
       const { buffer, bytesRead } = await handle.read(Buffer.alloc(length), 0, length, position);

@@ -10,7 +10,7 @@ export interface WriteRun {
   readonly chunks: Uint8Array[];
 }
 
-/** Joining chunks copies them, which is not worth it past this size. */
+/** One call to a disk takes no more than this, unless a single chunk is larger. */
 const MAX_JOINED_BYTES = 1 << 20;
 /** A file's growing end and the few places of its header are all among this many of its latest runs. */
 const RUNS_SEARCHED = 8;

@@ -21,6 +21,7 @@ export class OpenFile {
   wasShortened = false;
   private size = 0;
   private isSynced = true;
+  private known: { readonly handle: DiskFile; readonly identity: string } | undefined;
   /** During a rescue, writes go to both files while the old one is copied in steps. */
   private rescue: { readonly from: DiskFile; copied: number } | undefined;
 
@@ -60,12 +61,15 @@ export class OpenFile {
   async isGone(): Promise<boolean> {
     const { size, handle } = this;
     if (this.rescue) return false;
-    const named = await this.identityAt(this.path);
+    const named = await this.disk.facts(this.path).catch(unlessAbsent);
     // A rescue that has begun meanwhile closes the old descriptor.
     if (handle !== this.handle) return false;
-    const own = await handle.facts();
+    // A file that is still in its place has just told its size, which spares a call.
+    const isInPlace = this.known?.handle === handle && this.known.identity === named?.identity;
+    const own = named && isInPlace ? named : await handle.facts();
+    this.known = { handle, identity: own.identity };
     this.wasShortened ||= own.size < size;
-    return named !== own.identity;
+    return named?.identity !== own.identity;
   }
 
   /**

@@ -138,7 +138,10 @@ export class SignalStream implements LiveStream<SignalDevice> {
     for (let sample = 0; sample < count; sample++) {
       const seconds = map?.secondsAt(counter + sample);
       const timecode = map && seconds !== undefined ? { seconds, speed: 1, rate: map.rate } : undefined;
-      const values = message.values.slice(sample * channels.length, (sample + 1) * channels.length);
+      const values =
+        count === 1
+          ? message.values
+          : message.values.slice(sample * channels.length, (sample + 1) * channels.length);
       stage.publishSensor({ source, channels, rate, values, timecode });
     }
   }
