@@ -48,15 +48,17 @@ export class RowWriter {
   markers(positions: Float64Array): void {
     const least = this.gaps === 'zero' ? 0.5 / 10 ** this.decimals : 0;
     for (let at = 0; at < positions.length; at += 3) {
-      const [x, y, z] = [positions[at]!, positions[at + 1]!, positions[at + 2]!];
+      const x = positions[at]!;
+      const y = positions[at + 1]!;
+      const z = positions[at + 2]!;
       if (!Number.isFinite(x + y + z)) {
         this.gapCells(3);
         continue;
       }
       if (Math.abs(x) < least && Math.abs(y) < least && Math.abs(z) < least) this.zeroPositions++;
-      this.fixed(x);
-      this.fixed(y);
-      this.fixed(z);
+      const from = this.isFirstCell ? at + 1 : at;
+      if (this.isFirstCell) this.fixed(x);
+      this.out.fixedCells(positions, from, at + 3, this.decimals);
     }
   }
 

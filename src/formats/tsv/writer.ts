@@ -72,6 +72,7 @@ export class TsvWriter {
   private readonly hasSmpte: boolean;
   private timecode: MotionTimecode | undefined;
   private isStamped: boolean;
+  private heading: string | undefined;
   private first: { number: number; seconds: number } | undefined;
   private firstHeard: { elapsed: number; timecode: number } | undefined;
 
@@ -223,6 +224,6 @@ export class TsvWriter {
     const clock = [frameColumn && 'Frame', timeColumn && 'Time', this.hasSmpte && 'SMPTE'].filter(
       (name) => name !== false,
     );
-    return headerLines(parts) + headingLine(parts, clock);
+    return headerLines(parts) + (this.heading ??= headingLine(parts, clock));
   }
 }
