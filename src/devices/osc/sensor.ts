@@ -45,12 +45,16 @@ export function readSensorMessage(
   if (shape.sequence !== undefined && !Number.isInteger(sequence))
     return 'has no whole number where its sequence should be';
   if (shape.time !== undefined && !Number.isFinite(stamp)) return 'has no time where that should be';
-  const values: number[] = [];
-  for (let at = 0; at < args.length; at++) {
+  // A history keeps the values for seconds, and an array that grows by itself takes up to twice the room.
+  const values = new Array<number>(
+    args.length - Number(sequenceAt in args) - Number(stampAt in args && stampAt !== sequenceAt),
+  );
+  for (let at = 0, count = 0; at < args.length; at++) {
     if (at === sequenceAt || at === stampAt) continue;
-    const value = numberOf(args[at]);
+    const argument = args[at];
+    const value = typeof argument === 'number' ? argument : numberOf(argument);
     if (value === undefined) return `has text as its argument ${at + 1}`;
-    values.push(value);
+    values[count++] = value;
   }
   if (values.length === 0 || values.length % shape.channelCount !== 0)
     return `has ${plural(values.length, 'value')} for ${plural(shape.channelCount, 'channel')}`;

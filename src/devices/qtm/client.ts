@@ -71,6 +71,8 @@ export class QtmClient implements MotionDevice {
   /** QTM has said that it has no more data since it was last asked for frames. */
   private isIdle = false;
   private state: { event?: QtmEvent; isAsked: boolean } = { isAsked: false };
+  /** Labels are asked for again and again, and XML is slow to read, so the latest answers are kept by their text. */
+  private latestParameters = new Map<string, QtmParameters>();
 
   constructor(
     private readonly section: QtmSection,
@@ -259,9 +261,14 @@ export class QtmClient implements MotionDevice {
     if (answers.length < (this.address.osc ? 1 : outcomes.length)) channel.end('does not answer');
     channel.check();
     const parameters: QtmParameters = {};
+    const known = this.latestParameters;
+    this.latestParameters = new Map();
     for (const { kind, text } of answers) {
       try {
-        if (kind === 'xml') Object.assign(parameters, readParameters(text));
+        if (kind !== 'xml') continue;
+        const read = known.get(text) ?? readParameters(text);
+        this.latestParameters.set(text, read);
+        Object.assign(parameters, read);
       } catch {
         this.dropped++;
       }

@@ -30,6 +30,7 @@ export interface QtmConnection {
 
 /** Frames of the largest camera systems, and their parameters, are a small part of this. */
 const MAX_PACKET = 4 << 20;
+const READ_BYTES = 1 << 16;
 
 const CAUSES = new Map([
   ['ECONNREFUSED', 'refuses the connection'],
@@ -60,13 +61,13 @@ function receiver(listener: LinkListener) {
 }
 
 function binaryLink({ host, port }: Endpoint, listener: LinkListener): QtmConnection {
-  const socket = connect({ host, port, noDelay: true, autoSelectFamily: true });
   const splitter = new PacketSplitter(MAX_PACKET);
   const receive = receiver(listener);
-  socket.on('data', (chunk) => {
+  const buffer = new Uint8Array(READ_BYTES);
+  const read = (length: number): boolean => {
     const time = systemTime.now();
     try {
-      for (const { type, payload } of splitter.push(chunk)) {
+      for (const { type, payload } of splitter.push(buffer.subarray(0, length))) {
         const message = receive(payload, time, (bytes) => readPacket(type, bytes));
         if (message) listener.message(message, time);
       }
@@ -77,6 +78,15 @@ function binaryLink({ host, port }: Endpoint, listener: LinkListener): QtmConnec
         error.bigEndian ? 'talks big-endian there, as on its base port' : 'sends what is not its protocol',
       );
     }
+    return true;
+  };
+  // Reading into one buffer spares an allocation for each frame.
+  const socket = connect({
+    host,
+    port,
+    noDelay: true,
+    autoSelectFamily: true,
+    onread: { buffer, callback: read },
   });
   socket.on('error', (error) =>
     listener.lost(CAUSES.get(codeOf(error) ?? '') ?? `fails: ${messageOf(error)}`),

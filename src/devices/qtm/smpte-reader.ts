@@ -70,7 +70,8 @@ export class SmpteReader {
   }
 
   private labelOf(word: number): number | undefined {
-    const label = { ...unpackQualisysWord(word), dropFrame: this.fps.dropFrame };
+    const { hours, minutes, seconds, frames } = unpackQualisysWord(word);
+    const label = { hours, minutes, seconds, frames, dropFrame: this.fps.dropFrame };
     return word === 0 || labelFault(label, this.fps) ? undefined : timecodeToSeconds(label, this.fps);
   }
 }

@@ -1,5 +1,6 @@
 import osc from 'osc/src/osc.js';
 import { SiempreError } from '../../support/errors.js';
+import { viewOf } from '../bytes.js';
 
 /** An int64 is a bigint, true and false are 1 and 0, a time tag is seconds, and nil or a blob is null. */
 export type OscArgument = number | bigint | string | null;
@@ -18,6 +19,7 @@ interface TimeTag {
 type Packet = { address: string; args: unknown[] } | { timeTag: TimeTag; packets: Packet[] };
 
 const DEEPEST_BUNDLE = 16;
+const [SLASH, COMMA, FLOAT, INTEGER] = Array.from('/,fi', (letter) => letter.charCodeAt(0));
 
 function secondsOf({ raw: [seconds, fraction] }: TimeTag): number {
   return seconds + fraction / 2 ** 32;
@@ -44,8 +46,40 @@ function collect(packet: Packet, timeTag: number | undefined, depth: number, int
   for (const inner of packet.packets) collect(inner, seconds > 1e-9 ? seconds : timeTag, depth + 1, into);
 }
 
+/**
+ * Reads a lone message of 32-bit numbers with an ASCII address, as most sensors send a thousand times a second. It
+ * gives undefined for anything else, which the osc package reads at several times the cost.
+ */
+function readNumbers(bytes: Uint8Array): OscMessage | undefined {
+  if (bytes[0] !== SLASH) return undefined;
+  let address = '';
+  for (let at = 0; bytes[at] !== 0; at++) {
+    if (!(bytes[at]! < 128)) return undefined;
+    address += String.fromCharCode(bytes[at]!);
+  }
+  const comma = afterText(address.length);
+  const count = bytes.indexOf(0, comma) - comma - 1;
+  const first = afterText(comma + 1 + count);
+  if (bytes[comma] !== COMMA || count < 0 || first + 4 * count !== bytes.length) return undefined;
+  const view = viewOf(bytes);
+  const args = new Array<number>(count);
+  for (let index = 0; index < count; index++) {
+    const type = bytes[comma + 1 + index];
+    if (type !== FLOAT && type !== INTEGER) return undefined;
+    args[index] = type === FLOAT ? view.getFloat32(first + 4 * index) : view.getInt32(first + 4 * index);
+  }
+  return { address, args, timeTag: undefined };
+}
+
+/** Text ends with a zero at `end`, and more zeros fill it up to a multiple of four bytes. */
+function afterText(end: number): number {
+  return (end + 4) & ~3;
+}
+
 /** Returns the messages of one datagram in their order, out of any bundles. Addresses may hold spaces, as QTM's do. */
 export function readOsc(bytes: Uint8Array): OscMessage[] {
+  const numbers = readNumbers(bytes);
+  if (numbers) return [numbers];
   const messages: OscMessage[] = [];
   try {
     if (bytes.length % 4 !== 0) throw new RangeError('OSC comes in fours of bytes.');

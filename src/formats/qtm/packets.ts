@@ -22,7 +22,7 @@ export class OutOfStep extends SiempreError {
   }
 }
 
-/** Joins and splits what TCP delivers, which may be cut at any byte. */
+/** Joins and splits what TCP delivers, which may be cut at any byte. It keeps no view of a chunk, so that may be used again. */
 export class PacketSplitter {
   private pieces: Uint8Array[] = [];
   private length = 0;
@@ -35,10 +35,10 @@ export class PacketSplitter {
     const skipped = Math.min(this.skipping, chunk.length);
     this.skipping -= skipped;
     if (skipped === chunk.length) return;
-    this.pieces.push(chunk.subarray(skipped));
-    this.length += chunk.length - skipped;
-    if (this.length < this.needed) return;
-    let bytes = this.pieces.length === 1 ? this.pieces[0]! : concatBytes(this.pieces);
+    let bytes = chunk.subarray(skipped);
+    this.length += bytes.length;
+    if (this.length < this.needed) return void this.pieces.push(new Uint8Array(bytes));
+    if (this.pieces.length > 0) bytes = concatBytes([...this.pieces, bytes]);
     for (this.needed = PACKET_HEAD; bytes.length >= PACKET_HEAD;) {
       const view = viewOf(bytes);
       const [size, type] = [view.getUint32(0, true), view.getUint32(4, true)];
@@ -52,7 +52,7 @@ export class PacketSplitter {
       } else yield { type, payload: bytes.subarray(PACKET_HEAD, size) };
       bytes = bytes.subarray(size);
     }
-    this.pieces = bytes.length > 0 ? [bytes] : [];
+    this.pieces = bytes.length > 0 ? [new Uint8Array(bytes)] : [];
     this.length = bytes.length;
   }
 }

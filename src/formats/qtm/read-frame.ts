@@ -19,13 +19,14 @@ const SMPTE = 0;
 
 /** Frames are kept for seconds, and an allocation for each would keep the garbage collector busy. So they share slabs. */
 const SLAB_VALUES = 1 << 16;
-let slab = new Float64Array();
+const NO_VALUES = new Float64Array();
+let slab = NO_VALUES;
+let used = 0;
 
 function newValues(count: number): Float64Array {
-  if (slab.length < count) slab = new Float64Array(Math.max(count, SLAB_VALUES));
-  const values = slab.subarray(0, count);
-  slab = slab.subarray(count);
-  return values;
+  if (count === 0) return NO_VALUES;
+  if (used + count > slab.length) [slab, used] = [new Float64Array(Math.max(count, SLAB_VALUES)), 0];
+  return slab.subarray(used, (used += count));
 }
 
 export function checkFrame(holds: boolean, what: string): asserts holds {

@@ -76,9 +76,16 @@ test('packets may arrive cut at any byte, and an oversized one is passed over', 
   const kindsWith = (cuts) => {
     const splitter = new PacketSplitter(500);
     const ends = [...cuts.toSorted((a, b) => a - b), stream.length];
-    return ends
-      .flatMap((end, at) => [...splitter.push(stream.subarray(ends[at - 1] ?? 0, end))])
-      .map(({ type, payload }) => payload && readPacket(type, payload));
+    // A socket reads each chunk over the one before.
+    const buffer = Buffer.alloc(stream.length);
+    return ends.flatMap((end, at) => {
+      const chunk = stream.subarray(ends[at - 1] ?? 0, end);
+      buffer.fill(255).set(chunk);
+      return Array.from(
+        splitter.push(buffer.subarray(0, chunk.length)),
+        ({ type, payload }) => payload && readPacket(type, payload),
+      );
+    });
   };
   const whole = kindsWith([]);
   expect(whole).toMatchObject([

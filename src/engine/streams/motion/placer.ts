@@ -61,14 +61,8 @@ export class FramePlacer {
     const { clock } = newest;
     const step = tracked.frame.number - newest.frame.number;
     const byNumber = newest.counter + step;
-    const place = (counter: number, since: number): FrameRow => ({
-      ...tracked,
-      timecode,
-      counter,
-      count: 1,
-      clock,
-      since,
-    });
+    const place = (counter: number, since: number): FrameRow =>
+      rowOf(tracked, timecode, counter, clock, since);
     if (this.running && !tracked.startsAnew && step <= 0 && tracked.setup === newest.setup) {
       const fillsGap = step < 0 && history.add(place(byNumber, newest.since));
       if (fillsGap) this.skipped--;
@@ -159,7 +153,7 @@ export class FramePlacer {
     const clock = this.makeClock(layout.rate, this.usesTimecode && fps !== undefined);
     const skips = new RateLimit(2 * layout.rate, LONGEST_SKIP_SECONDS / 2);
     this.run = { precision: precisionAt(layout.rate), skips, unheard: counter };
-    return this.keep({ ...tracked, timecode, counter, count: 1, clock, since: counter });
+    return this.keep(rowOf(tracked, timecode, counter, clock, counter));
   }
 
   private keep(row: FrameRow): FrameRow {
@@ -179,6 +173,17 @@ export class FramePlacer {
     }
     return (this.newest = row);
   }
+}
+
+/** The keys are spelled out, as spreading them costs several times as much for each frame. */
+function rowOf(
+  { setup, frame, firstSamples, time, stamp, startsAnew }: TrackedFrame,
+  timecode: number | undefined,
+  counter: number,
+  clock: StreamClock,
+  since: number,
+): FrameRow {
+  return { setup, frame, firstSamples, time, stamp, startsAnew, timecode, counter, count: 1, clock, since };
 }
 
 /** Recognises a datagram that the network delivered twice. */
