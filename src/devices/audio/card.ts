@@ -42,7 +42,7 @@ export function deniedCards(): SiempreError | undefined {
 }
 
 export async function listCards(): Promise<Extract<Answer, { kind: 'cards' }>> {
-  const process = new DriverProcess({ kind: 'list' });
+  const process = await DriverProcess.start({ kind: 'list' });
   const answer = await process.answer('cards');
   await process.close();
   return answer;
@@ -75,7 +75,7 @@ function* cautionsOf({ kind, format, buffer: asked }: CardJob, opened: Opened): 
 }
 
 async function openNow(job: CardJob): Promise<[DriverProcess, Opened, CardStream]> {
-  const process = new DriverProcess({ ...job, held: [...held] });
+  const process = await DriverProcess.start({ ...job, held: [...held] });
   const opened = await process.answer('opened').catch((error: unknown) => {
     throw (
       (error instanceof SiempreError && error.problem.startsWith('No sound card') && deniedCards()) || error

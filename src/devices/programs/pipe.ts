@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { mkdtemp, rm } from 'node:fs/promises';
-import { connect, createServer, type Socket } from 'node:net';
+import { connect, createServer, type OnReadOpts, type Socket } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { PullParserFeed, type PullParser } from '../../formats/pull-parser.js';
@@ -15,40 +15,43 @@ export interface ChildPipe {
 }
 
 /**
- * Opens a pipe from a child into a parser's own arrays. Node's usual pipe allocates and copies 64 kB at a time,
- * and only a socket that we connect ourselves can be told where to read to.
+ * Opens a pipe to and from a child, whose own end reads into arrays of our choice. Node's usual pipe allocates and
+ * copies 64 kB at a time, and only a socket that we connect ourselves can be told where to read to.
  */
-export async function openPipe(parser: PullParser): Promise<ChildPipe> {
-  const filler = new PullParserFeed(parser);
+export async function openEnds(onread: OnReadOpts): Promise<Omit<ChildPipe, 'closed'>> {
   const server = createServer({ pauseOnConnect: true });
   let folder: string | undefined;
   try {
     folder = await mkdtemp(join(tmpdir(), 'siempre-'));
-    const path = join(folder, 'video');
+    const path = join(folder, 'pipe');
     await once(server.listen(path), 'listening');
-    let fault: unknown;
-    const callback = (count: number): boolean => {
-      try {
-        filler.filled(count);
-      } catch (error) {
-        fault ??= error;
-        ownEnd.destroy();
-      }
-      return true;
-    };
-    const ownEnd = connect({ path, onread: { buffer: () => filler.room, callback } });
-    const closed = new Promise((resolve) =>
-      ownEnd.on('error', () => undefined).on('close', () => resolve(fault)),
-    );
+    const ownEnd = connect({ path, onread }).on('error', () => undefined);
     const [[childEnd]] = (await Promise.all([once(server, 'connection'), once(ownEnd, 'connect')])) as [
       [Socket],
       unknown,
     ];
-    return { childEnd, ownEnd, closed };
+    return { childEnd, ownEnd };
   } catch (error) {
     throw fileError(error, 'write', tmpdir());
   } finally {
     server.close();
     if (folder) await rm(folder, { recursive: true, force: true });
   }
+}
+
+/** Opens a pipe from a child into a parser's own arrays. */
+export async function openPipe(parser: PullParser): Promise<ChildPipe> {
+  const filler = new PullParserFeed(parser);
+  let fault: unknown;
+  const callback = (count: number): boolean => {
+    try {
+      filler.filled(count);
+    } catch (error) {
+      fault ??= error;
+      ownEnd.destroy();
+    }
+    return true;
+  };
+  const { childEnd, ownEnd } = await openEnds({ buffer: () => filler.room, callback });
+  return { childEnd, ownEnd, closed: new Promise((resolve) => ownEnd.on('close', () => resolve(fault))) };
 }

@@ -89,16 +89,22 @@ export interface Packet {
 
 const HEADER_BYTES = 24;
 
+/** The bytes of the last packet that a stream has sent are used again, as fresh ones pile up between collections. */
+const spares = new WeakMap<Writable, Buffer>();
+
 export function sendPacket(stream: Writable, packet: Partial<Packet> & Pick<Packet, 'kind'>): void {
   const { kind, payload = new Uint8Array(), time = 0, count = 0, afterBreak = false } = packet;
-  const bytes = Buffer.allocUnsafe(HEADER_BYTES + payload.length);
+  const length = HEADER_BYTES + payload.length;
+  const spare = spares.get(stream);
+  const bytes = spare?.length === length ? spare : Buffer.allocUnsafe(length);
+  spares.delete(stream);
   bytes.writeUInt16LE(KINDS.indexOf(kind), 0);
   bytes.writeUInt16LE(Number(afterBreak), 2);
   bytes.writeUInt32LE(payload.length, 4);
   bytes.writeDoubleLE(time, 8);
   bytes.writeDoubleLE(count, 16);
   bytes.set(payload, HEADER_BYTES);
-  stream.write(bytes);
+  stream.write(bytes, () => spares.set(stream, bytes));
 }
 
 /** Returns a function that takes bytes cut anywhere. A packet's payload is only valid during `onPacket`. */

@@ -3,6 +3,7 @@ import type { Duplex } from 'node:stream';
 import { fileURLToPath } from 'node:url';
 import { quoted } from '../../../support/text.js';
 import { DeviceError } from '../../input/device.js';
+import { openEnds, type ChildPipe } from '../../programs/pipe.js';
 import { systemTime } from '../../time.js';
 import {
   packetReader,
@@ -14,10 +15,14 @@ import {
 } from './messages.js';
 
 const CHILD = fileURLToPath(new URL('./child.js', import.meta.url));
+/** The child only passes blocks on, so a large heap and an optimising compiler would cost more than they save. */
+const NODE_FLAGS = ['--max-semi-space-size=1', '--no-opt', '--v8-pool-size=1'];
 const ANSWER_SECONDS = 20;
 /** The watchdog counts its checks, a second apart, so that a stall of our own thread is not blamed on the driver. */
 const MAX_SILENT_CHECKS = 4;
 const KEPT_CHARACTERS = 8000;
+/** Linux holds a little less than this in a pipe, so one read takes all that waits. */
+const READ_BYTES = 1 << 18;
 
 /** Starts a driver's child process, talks to it, and watches that it keeps running. */
 export class DriverProcess {
@@ -31,30 +36,43 @@ export class DriverProcess {
   private watchdog: NodeJS.Timeout | undefined;
   private silentChecks = 0;
   private printed = '';
+  private readonly read = packetReader((packet) => this.receive(packet));
 
-  constructor(job: DriverJob) {
+  /**
+   * Captured sound is read into one buffer, through a pipe that needs a temporary folder for a moment. Node's usual
+   * pipe serves where none can be made, and for a card that comes back, which must not wait for any disk.
+   */
+  static async start(job: DriverJob): Promise<DriverProcess> {
+    if (job.kind !== 'capture' || job.first) return new DriverProcess(job, undefined);
+    const buffer = new Uint8Array(READ_BYTES);
+    const callback = (length: number): boolean => {
+      driver.read(buffer.subarray(0, length));
+      return true;
+    };
+    const driver = new DriverProcess(job, await openEnds({ buffer, callback }).catch(() => undefined));
+    return driver;
+  }
+
+  private constructor(job: DriverJob, ends: Omit<ChildPipe, 'closed'> | undefined) {
     this.asked =
       job.kind === 'list'
         ? 'a list of cards'
         : `${job.kind} on ${quoted(job.device, Infinity)}: ${job.channelCount} channels, ${job.sampleRate ?? 'any'} Hz, ${job.format}, a buffer of ${job.buffer} s`;
     this.firstAnswer = new Promise((resolve) => (this.answered = resolve));
     // Its own process group keeps Ctrl-C from ending it before the take is closed.
-    this.child = spawn(process.execPath, ['--max-semi-space-size=1', CHILD, JSON.stringify(job)], {
+    this.child = spawn(process.execPath, [...NODE_FLAGS, CHILD, JSON.stringify(job)], {
       detached: true,
-      stdio: ['ignore', 'ignore', 'pipe', 'pipe'],
+      stdio: ['ignore', 'ignore', 'pipe', ends?.childEnd ?? 'pipe'],
       env: { JACK_NO_START_SERVER: '1', ...process.env },
     });
     this.child.stderr?.setEncoding('utf8').on('data', (text: string) => {
       if (process.env.SIEMPRE_DEBUG) process.stderr.write(text);
       this.printed = (this.printed + text).slice(-KEPT_CHARACTERS);
     });
-    this.pipe = this.child.stdio[3] as Duplex;
-    this.pipe
-      .on(
-        'data',
-        packetReader((packet) => this.receive(packet)),
-      )
-      .on('error', () => undefined);
+    ends?.childEnd.destroy();
+    this.pipe =
+      ends?.ownEnd ?? (this.child.stdio[3] as Duplex).on('data', this.read).on('error', () => undefined);
+    const isAllRead = new Promise((resolve) => this.pipe.on('close', resolve));
     this.exited = new Promise((resolve) => {
       const ended = (): void => {
         this.fail(
@@ -62,7 +80,7 @@ export class DriverProcess {
         );
         resolve();
       };
-      this.child.on('close', ended).on('error', ended);
+      this.child.on('close', () => void isAllRead.then(ended)).on('error', ended);
     });
   }
 
