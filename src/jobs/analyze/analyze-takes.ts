@@ -158,7 +158,11 @@ export async function analyzeTakes(folder: string, options: AnalyzeTakesOptions)
           subject,
           meter,
           writeRow && ((frame, timecode, values) => writeRow(frame, timecode ?? '', values)),
-          { signal, onProgress: (share) => onProgress?.((done + share * own) / frames) },
+          {
+            ensemble: options.ensemble,
+            signal,
+            onProgress: (share) => onProgress?.((done + share * own) / frames),
+          },
         );
         ofTakes?.writeRow(meter.measures, [...texts, duration.toFixed(3)], summaryOf(meter.measures, digest));
         const all = [...joined.warnings, ...analysis.warnings];

@@ -83,7 +83,7 @@ export async function measure(
   subject: Subject,
   meter: EnsembleMeter,
   writeRow: RowWriter | undefined,
-  options: ProgressOptions,
+  options: AnalyzeOptions,
 ): Promise<{ analysis: Omit<Analysis, 'files'>; digest: Digest; times: OwnTimes }> {
   const { file, timecode } = subject;
   const { layout, frameCount } = file;
@@ -103,6 +103,10 @@ export async function measure(
   }
 
   const warnings = [...subject.warnings, ...warningsOf(meter, digest, duration)];
+  if (subject.recordedPerformers.length > 0 && !options.ensemble?.performers?.length)
+    warnings.push(
+      `Its session named ${subject.recordedPerformers.map((name) => quoted(name)).join(', ')}, but these performers are guessed from the labels. To measure those, give that file with --session.`,
+    );
   const labels = (markers: readonly number[]): string[] => markers.map((marker) => layout.markers[marker]!);
   const analysis = {
     frames: frameCount,

@@ -29,6 +29,8 @@ export interface Subject {
   readonly events: readonly MotionEvent[];
   /** They include those of `file`, which grow as it is read. */
   readonly warnings: readonly string[];
+  /** The take's session named these performers. */
+  readonly recordedPerformers: readonly string[];
   /** No output may replace these files. */
   readonly protectedPaths: readonly string[];
 }
@@ -110,6 +112,7 @@ export async function openSubject(paths: readonly string[], options: MotionFileO
       get warnings() {
         return [...take.warnings, ...warnings, ...others, ...motionWarnings(file, track, part, options.fps)];
       },
+      recordedPerformers: part.recorded?.entry.stage?.performers.map(({ name }) => name) ?? [],
       protectedPaths: [...recorded, part.path, ...siblingsOf(part.path)],
     };
   }

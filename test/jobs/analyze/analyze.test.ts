@@ -75,6 +75,16 @@ test('takes a take, or a folder of them, and stamps each row', async () => {
   expect([refused.code, manifestOf(take).format]).toEqual([1, 1]);
 });
 
+test('says so when it guesses performers that the take’s session had named', async () => {
+  const performer = '[[performer]]\nname = "cello"\nmarkers = "VC_*"\n';
+  const engine = await simulateEngine(`[[mocap]]\nname = "body"\nurl = "sim"\n${performer}`);
+  const take = await engine.record({ duration: 1 });
+  const guessed = expect.stringMatching(/named "cello", but these performers are guessed/);
+  expect((await commandJson(['analyze', take])).warnings).toContainEqual(guessed);
+  const named = await commandJson(['analyze', take, '--session', sessionFile(performer)]);
+  expect(named.warnings).not.toContainEqual(guessed);
+});
+
 test('the report stands alone, and labels stay text in it and in the table', async () => {
   const folder = scratch();
   const labels = ['<script>x</script>', '=cmd"'].flatMap((name) =>
