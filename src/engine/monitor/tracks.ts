@@ -43,7 +43,11 @@ export function findTrack(inputs: readonly HeardInput[], wanted: string): HeardT
       `Name one of ${found.slice(0, MOST_LISTED).map(addressOf).join(', ')}.`,
     );
   const isLtc = among(inputs.flatMap(tracksOf)).length > 0;
-  const names = audible.slice(0, MOST_LISTED).map(({ name }) => quoted(name));
+  const isShared = (track: HeardTrack): boolean =>
+    audible.some((one) => one !== track && one.name === track.name);
+  const names = audible
+    .slice(0, MOST_LISTED)
+    .map((track) => quoted(track.name) + (isShared(track) ? ` as ${addressOf(track)}` : ''));
   throw new SiempreError(
     isLtc ? `${quoted(wanted)} is LTC, which is never played.` : `There is no track ${quoted(wanted)}.`,
     `Name one of ${names.join(', ')}${audible.length > MOST_LISTED ? ', …' : '.'}`,

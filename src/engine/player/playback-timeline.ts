@@ -44,6 +44,7 @@ export interface PlayedMotion {
 }
 
 export interface PlayedSound {
+  readonly input: string;
   readonly reader: WavReader;
   readonly clock: PartClock;
   /** The channels are numbered from 0, and leave out a take's LTC unless its file was named. */
@@ -174,7 +175,7 @@ export class PlaybackTimeline {
     const channels = [...Array(reader.channelCount).keys()]
       .map((index) => ({ index, name: names[index] ?? `Channel ${index + 1}`, isLtc: index + 1 === ltc }))
       .filter(({ isLtc }) => isNamed || !isLtc);
-    this.sounds.push({ reader, clock, channels });
+    this.sounds.push({ input: track.input, reader, clock, channels });
     this.warnings.push(...reader.warnings);
     if (part.recorded) return [];
     return cues.map(({ label, sample }) => ({ label, seconds: clock.secondsAt(sample) }));

@@ -94,6 +94,17 @@ export class SoundSource implements OutputSource {
   }
 }
 
+/** Tracks of several inputs may share a name, and those get their input's name in front. */
+function namedApart(sound: PlayedSound, _: number, sounds: readonly PlayedSound[]): PlayedSound {
+  const others = sounds.flatMap(({ input, channels }) => (input === sound.input ? [] : channels));
+  const channels = sound.channels.map((channel) =>
+    others.some(({ name }) => name === channel.name)
+      ? { ...channel, name: `${sound.input} ${channel.name}` }
+      : channel,
+  );
+  return { ...sound, channels };
+}
+
 /** Makes a source for each sound, and routes them together onto `channels`. */
 export function sourcesFor(
   sounds: readonly PlayedSound[],
@@ -106,6 +117,7 @@ export function sourcesFor(
   let next = 0;
   return sounds
     .filter(({ channels }) => channels.length > 0)
+    .map(namedApart)
     .map((sound) => {
       const routes = sound.channels.map(() => (apart ? [channels[next++]!] : channels));
       return new SoundSource(sound, position, routes, apart ? 1 : 1 / Math.sqrt(total), outputRate);

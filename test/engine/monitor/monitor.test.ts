@@ -89,7 +89,9 @@ test('solo steps through every track but LTC, and says what is wrong with a name
   ]);
   await expect(lab.send('solo', { track: 'Cello' })).rejects.toThrow('Name one of desk:3, spare:3.');
   for (const track of ['LTC', 'desk:2']) await expect(lab.send('solo', { track })).rejects.toThrow('is LTC');
-  await expect(lab.send('solo', { track: 'Viola' })).rejects.toThrow(/no track "Viola".*"Violin", "Cello"/);
+  await expect(lab.send('solo', { track: 'Viola' })).rejects.toThrow(
+    /no track "Viola".*"Violin" as desk:1, "Cello" as desk:3, "Violin" as spare:1/,
+  );
   expect((await lab.send('solo', { track: 'spare:1' })).solo).toMatchObject({ input: 'spare', index: 0 });
   expect(await lab.send('solo')).toEqual({ solo: null });
 });
@@ -158,6 +160,18 @@ test('the live sound goes on while a take plays on another output', async () => 
   expect(await heardWhilePlaying('[playback]\ndevice = "sim"')).toEqual([
     [0.28, 0, 0],
     [0, 0.28, 0],
+  ]);
+});
+
+test('the meters of a played take tell tracks of one name apart', async () => {
+  const lab = await simulateEngine(`${desk()}${desk('spare')}[playback]\ndevice = "sim"\n`);
+  await lab.send('load', { path: await lab.record({ duration: 1 }) });
+  const { player } = await lab.send('snapshot');
+  expect(player.meters.map(({ name }) => name)).toEqual([
+    'desk Violin',
+    'desk Cello',
+    'spare Violin',
+    'spare Cello',
   ]);
 });
 
