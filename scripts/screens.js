@@ -58,6 +58,11 @@ const STUDY_SCREENS = {
   plan: step(['P'], /Schubert/),
 };
 
+/** A page shows a lab's folder in place of the temporary one, and keeps the width of its line. */
+function inLabFolder(screen, folder) {
+  return screen.replace(/\/\S+/g, (path) => path.replace(folder, '/data/study').padEnd(path.length));
+}
+
 /** `wordsIn` gives the command's arguments for a folder of its own. */
 async function takeScreens(wanted, wordsIn, more = {}) {
   const folder = mkdtempSync(join(tmpdir(), 'siempre-screens-'));
@@ -83,7 +88,7 @@ async function takeScreens(wanted, wordsIn, more = {}) {
     const screens = {};
     for (const [name, { size, keys, ready }] of Object.entries(wanted)) {
       tmux('resize-window', '-x', size[0], '-y', size[1], ';', 'send-keys', ...keys);
-      screens[name] = await sees(ready);
+      screens[name] = inLabFolder(await sees(ready), folder);
     }
     return screens;
   } finally {
