@@ -3,7 +3,22 @@ import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 
 const OUT = 'dist/support/kernel-code.js';
-const OPTIONS = ['--optimizeLevel', '3', '--enable', 'simd', '--runtime', 'stub', '--noAssert'];
+/**
+ * These 4 MB cost nothing until they are used, and are enough for usual work. Growing detaches the memory's buffer,
+ * after which V8 checks every typed array of that thread at each use.
+ */
+const PAGES = '64';
+const OPTIONS = [
+  '--optimizeLevel',
+  '3',
+  '--enable',
+  'simd',
+  '--runtime',
+  'stub',
+  '--noAssert',
+  '--initialMemory',
+  PAGES,
+];
 
 // The compiler takes seconds to load, so it runs only when its input has changed.
 const sources = readdirSync('kernels').map((name) => readFileSync(`kernels/${name}`, 'utf8'));

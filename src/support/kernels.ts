@@ -46,11 +46,7 @@ let loaded: { readonly kernels: Kernels | undefined } | undefined;
 /** Gives undefined on a processor without SIMD, or under a tight limit on memory. */
 export function loadKernels(): Kernels | undefined {
   loaded ??= {
-    kernels: attempt(() => {
-      const kernels = new WebAssembly.Instance(new WebAssembly.Module(KERNEL_CODE)).exports as Kernels;
-      memoryOf(kernels, SCRATCH_BYTES);
-      return kernels;
-    }),
+    kernels: attempt(() => new WebAssembly.Instance(new WebAssembly.Module(KERNEL_CODE)).exports as Kernels),
   };
   return loaded.kernels;
 }

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { loadKernels, memoryOf } from '../../../dist/support/kernels.js';
+import { KERNEL_CODE } from '../../../dist/support/kernel-code.js';
+import { loadKernels, memoryOf, SCRATCH_BYTES } from '../../../dist/support/kernels.js';
 import { SPECTRUM_POINTS, toPowerSpectrum } from '../../../dist/timecode/ltc/spectrum.js';
 
 const BINS = SPECTRUM_POINTS / 2;
@@ -20,6 +21,11 @@ test.each([1e-9, 1, 1e8])(
     for (let bin = 1; bin < BINS; bin++) expect(quick[bin]! / plain[bin]!).toBeCloseTo(1, 3);
   },
 );
+
+test('the memory begins with room for every call that does not grow it', () => {
+  const { memory } = new WebAssembly.Instance(new WebAssembly.Module(KERNEL_CODE)).exports;
+  expect(memory.buffer.byteLength).toBeGreaterThan(SCRATCH_BYTES);
+});
 
 test('a line lies in its own bin', () => {
   const values = Float32Array.from({ length: SPECTRUM_POINTS }, (_, at) =>
