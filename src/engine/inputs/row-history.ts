@@ -51,9 +51,10 @@ export class RowHistory<Kept extends HistoryRow> {
     this.end = this.settled = counter;
   }
 
-  forgetBefore(time: number): void {
+  /** Gives the rows that it has dropped. */
+  forgetBefore(time: number): Kept[] {
     const kept = this.rows.findIndex((row) => row.time >= time);
-    this.rows.splice(0, kept < 0 ? this.rows.length : kept);
+    return this.rows.splice(0, kept < 0 ? this.rows.length : kept);
   }
 
   /** Yields the rows that hold any counter from `from` up to `to`. */

@@ -17,17 +17,21 @@ const COMPONENT_HEAD = 8;
 const POINTS_HEAD = 8;
 const SMPTE = 0;
 
-/** Frames are kept for seconds, and an allocation for each would keep the garbage collector busy. So they share slabs. */
-const SLAB_VALUES = 1 << 16;
+const SLAB_VALUES = 1 << 13;
 const NO_VALUES = new Float64Array();
-let slab = NO_VALUES;
-let used = 0;
 
-function newValues(count: number): Float64Array {
-  if (count === 0) return NO_VALUES;
-  if (used + count > slab.length) [slab, used] = [new Float64Array(Math.max(count, SLAB_VALUES)), 0];
-  return slab.subarray(used, (used += count));
+/** An allocation for each array would keep the garbage collector busy, so they are cut from slabs. */
+function slabCutter(): (count: number) => Float64Array {
+  let [slab, used] = [NO_VALUES, 0];
+  return (count) => {
+    if (count === 0) return NO_VALUES;
+    if (used + count > slab.length) [slab, used] = [new Float64Array(Math.max(count, SLAB_VALUES)), 0];
+    return slab.subarray(used, (used += count));
+  };
 }
+
+/** A history copies a frame's points but keeps its samples, which must not hold the points' slabs. */
+const [newValues, newSamples] = [slabCutter(), slabCutter()];
 
 export function checkFrame(holds: boolean, what: string): asserts holds {
   if (!holds) throw new SiempreError(`A frame from QTM is malformed: ${what}.`, 'Check what sends it.');
@@ -80,7 +84,7 @@ function readAnalog(body: DataView): QtmAnalog[] {
       `it claims ${count} samples of ${channels} channels`,
     );
     if (count === 0 || channels === 0) continue;
-    const samples = Array.from({ length: channels }, () => newValues(count));
+    const samples = Array.from({ length: channels }, () => newSamples(count));
     for (const channel of samples)
       for (let sample = 0; sample < count; sample++, at += 4) channel[sample] = body.getFloat32(at, true);
     devices.push({ device, firstSample, samples });

@@ -4,6 +4,7 @@ import type { Precision } from '../../../timecode/clock-map.js';
 import { CatchUp } from '../../clocks/catch-up.js';
 import type { StreamClock } from '../../clocks/stream-clock.js';
 import { RowHistory, type HistoryRow } from '../../inputs/row-history.js';
+import { FramePool } from './frame-pool.js';
 
 export interface FrameRow extends HistoryRow, TrackedFrame {}
 
@@ -43,6 +44,7 @@ export class FramePlacer {
   skipped = 0;
   /** This many seconds of pauses were found since it was last set to 0. */
   paused = 0;
+  private readonly pool = new FramePool();
   private late: { readonly from: number; readonly catchUp: CatchUp } | undefined;
   private run: { precision: Precision; skips: RateLimit; unheard: number | undefined } | undefined;
 
@@ -62,7 +64,7 @@ export class FramePlacer {
     const step = tracked.frame.number - newest.frame.number;
     const byNumber = newest.counter + step;
     const place = (counter: number, since: number): FrameRow =>
-      rowOf(tracked, timecode, counter, clock, since);
+      this.rowOf(tracked, timecode, counter, clock, since);
     if (this.running && !tracked.startsAnew && step <= 0 && tracked.setup === newest.setup) {
       const fillsGap = step < 0 && history.add(place(byNumber, newest.since));
       if (fillsGap) this.skipped--;
@@ -88,6 +90,11 @@ export class FramePlacer {
     this.late = undefined;
     this.run.unheard = counter;
     return this.keep(place(counter, counter));
+  }
+
+  /** The arrays of the frames that it forgets are used again, except the newest's, which is still on the stage. */
+  forgetBefore(time: number): void {
+    for (const row of this.history.forgetBefore(time)) if (row !== this.newest) this.pool.giveBack(row.frame);
   }
 
   /** Gives the frames a second that have really come lately, or undefined while none do. */
@@ -153,7 +160,20 @@ export class FramePlacer {
     const clock = this.makeClock(layout.rate, this.usesTimecode && fps !== undefined);
     const skips = new RateLimit(2 * layout.rate, LONGEST_SKIP_SECONDS / 2);
     this.run = { precision: precisionAt(layout.rate), skips, unheard: counter };
-    return this.keep(rowOf(tracked, timecode, counter, clock, counter));
+    return this.keep(this.rowOf(tracked, timecode, counter, clock, counter));
+  }
+
+  /** The keys are spelled out, as spreading them costs several times as much for each frame. */
+  private rowOf(
+    tracked: TrackedFrame,
+    timecode: number | undefined,
+    counter: number,
+    clock: StreamClock,
+    since: number,
+  ): FrameRow {
+    const { setup, firstSamples, time, stamp, startsAnew } = tracked;
+    const frame = this.pool.copyOf(tracked.frame);
+    return { setup, frame, firstSamples, time, stamp, startsAnew, timecode, counter, count: 1, clock, since };
   }
 
   private keep(row: FrameRow): FrameRow {
@@ -173,17 +193,6 @@ export class FramePlacer {
     }
     return (this.newest = row);
   }
-}
-
-/** The keys are spelled out, as spreading them costs several times as much for each frame. */
-function rowOf(
-  { setup, frame, firstSamples, time, stamp, startsAnew }: TrackedFrame,
-  timecode: number | undefined,
-  counter: number,
-  clock: StreamClock,
-  since: number,
-): FrameRow {
-  return { setup, frame, firstSamples, time, stamp, startsAnew, timecode, counter, count: 1, clock, since };
 }
 
 /** Recognises a datagram that the network delivered twice. */

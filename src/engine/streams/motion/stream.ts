@@ -148,7 +148,7 @@ export class MotionStream implements LiveStream<MotionDevice> {
   }
 
   forgetBefore(time: number): void {
-    this.placer.history.forgetBefore(time);
+    this.placer.forgetBefore(time);
   }
 
   startOf(take: TakeWindow): { clock: StreamClock; oldest: number } | undefined {

@@ -25,3 +25,24 @@ test('a datagram that is overtaken takes its own row, and one that comes twice t
   ]);
   expect(stream.skipped).toBe(1);
 });
+
+test('frames that are kept hold their values while the arrays of forgotten ones are used again', () => {
+  const stream = new FramePlacer((countRate) => new StreamClock({ countRate, offset: 0 }), false);
+  const setup = { layout: QUARTET_LAYOUT, boards: [] };
+  const frameAt = (number) => ({ ...quartetAt(number / 7), number });
+  const add = (number) => stream.add({ setup, frame: frameAt(number), time: number / QUARTET_LAYOUT.rate });
+  const arrays = new Set();
+  for (let number = 1; number <= 40; number++) {
+    arrays.add(add(number).frame.markers);
+    stream.forgetBefore((number - 4.5) / QUARTET_LAYOUT.rate);
+    for (const { frame } of stream.history.between(0, Infinity)) expect(frame).toEqual(frameAt(frame.number));
+  }
+  expect(arrays.size).toBe(6);
+
+  // The newest frame stays on the stage through a pause.
+  stream.history.settle(Infinity);
+  stream.forgetBefore(Infinity);
+  const { frame: shown } = stream.newest;
+  add(41);
+  expect(shown).toEqual(frameAt(40));
+});
