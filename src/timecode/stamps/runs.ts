@@ -64,6 +64,7 @@ export class RunFinder {
   period: number;
   private jitter = 0;
   private isMeasured = false;
+  private seemsComputed = true;
   private readonly skips: SkipFinder;
   private last: Anchor = { slot: -1, time: NaN };
   private bucket: { from: number; best?: Candidate } = { from: NaN };
@@ -75,7 +76,7 @@ export class RunFinder {
   constructor(
     nominalRate: number,
     private readonly listener: RunListener,
-    knownPeriod = 1 / nominalRate,
+    private readonly knownPeriod = 1 / nominalRate,
   ) {
     this.period = knownPeriod;
     this.skips = new SkipFinder(1 / nominalRate, (slot, skipped) => this.accept(slot, skipped));
@@ -98,6 +99,7 @@ export class RunFinder {
   private accept({ slot, sample, stamp, isDeduced, isComputed }: Slot, skipped: number): void {
     const size = stamp - this.last.time - skipped * this.period;
     const isDue = Math.abs(stamp - this.bucket.from) >= BUCKET_SECONDS;
+    if (!isComputed && this.seemsComputed) this.forgetFirstBurst();
     if (sample === 0) this.bucket.from = stamp;
     // Only the last stamp of a burst was read from a clock.
     else if (!isDeduced || (isDue && isComputed)) {
@@ -112,6 +114,14 @@ export class RunFinder {
     if (size < this.steps.shortest.size) this.steps.shortest = { slot, sample, size };
     this.last = { slot, time: stamp };
     if (skipped > 0) this.listener.skipped(skipped, this.last, sample);
+  }
+
+  /** Stamps look computed until their first burst has ended. Those within it were only dated back, and are no anchors. */
+  private forgetFirstBurst(): void {
+    this.seemsComputed = false;
+    if (this.floor.length > 0) return;
+    this.recent.length = this.waiting.length = 0;
+    [this.bucket.best, this.period, this.isMeasured] = [undefined, this.knownPeriod, false];
   }
 
   private offer(): void {

@@ -7,11 +7,13 @@ import { TICK_SECONDS } from '../../inputs/live-stream.js';
 import { HOLD_SECONDS, type Block } from './intake.js';
 
 /** A file reaches this many samples beyond its take, to interpolate from, and then on to anchors, to be placed by. */
-const MARGIN = { samples: 2, anchorsBefore: 2 };
+export const MARGIN = { samples: 2, anchorsBefore: 2 };
 /** Anchors are kept for longer than any history. */
 const ANCHORS_KEPT = 1000;
 /** A stream that is slow, comes in long bursts or falls silent would outlast its history if its anchors were awaited for longer. */
 const ANCHOR_WAIT_SECONDS = 2;
+/** A first burst may be dated back by too slow a rate. Where it began later than this after its stamps, that is a gap. */
+const GUESS_ERROR_SECONDS = 0.05;
 /** At a take's end, events are waited for this long after their sender has answered. */
 const LATE_TICKS = 1 / TICK_SECONDS;
 const FIRST_EVENT_SECONDS = 0.1;
@@ -193,6 +195,8 @@ export class SignalCoverage extends Coverage {
 
   private begin(slot: number, sample: number, time: number): void {
     const { due = time } = this;
+    const guessed = this.due === undefined && this.since !== undefined ? this.timeAt(this.since) : time;
+    if (time - guessed > Math.max(GUESS_ERROR_SECONDS, this.period)) this.lose(guessed, time);
     this.beginAt(time);
     if (time > due + this.period / 2) this.lose(due, time);
     // What was taken for a loss was only late, or the sender has set its stamps back.

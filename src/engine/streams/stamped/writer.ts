@@ -6,7 +6,7 @@ import { XdfWriter } from '../../../formats/xdf/writer.js';
 import type { TakeFile } from '../../../take/manifest.js';
 import type { PartWriter } from '../../inputs/live-stream.js';
 import type { PartTiming } from '../../inputs/part-timing.js';
-import { SignalCoverage, type Coverage } from './coverage.js';
+import { MARGIN, SignalCoverage, type Coverage } from './coverage.js';
 import type { Block, Intake } from './intake.js';
 
 const BOUNDARY_EVERY_SECONDS = 10;
@@ -45,9 +45,9 @@ export class StampedWriter implements PartWriter {
 
   write(until: number): void {
     const { coverage, part } = this;
-    const [from, to] = [coverage.timeAt(part.first), coverage.timeAt(part.end)];
-    if (coverage instanceof SignalCoverage) this.copySignal(to, 0);
-    else this.copyEvents(from, to);
+    // A slow signal's margin would have left the history by the time that its anchors let the file close.
+    if (coverage instanceof SignalCoverage) this.copySignal(coverage.timeAt(part.end + MARGIN.samples), 0);
+    else this.copyEvents(coverage.timeAt(part.first), coverage.timeAt(part.end));
     this.length = Math.max(this.length, until - part.first);
   }
 

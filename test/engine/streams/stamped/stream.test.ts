@@ -315,6 +315,40 @@ test.each([
   },
 );
 
+test('a slow signal keeps its last samples while its take waits for its anchors', async () => {
+  const lab = await scripted({ rate: 0.2 });
+  const sent = [];
+  lab.run(0.2, 1, (taken) => (sent.push(...taken), taken));
+  await lab.time.pass(6);
+  await lab.send('record', { duration: 9.5 });
+  const end = lab.time.now() + 9.5;
+  const { folder } = (await lab.until(({ lastTake }) => lastTake?.state === 'complete')).lastTake;
+  const { count, first, last } = contentsOf(join(folder, 'in.xdf'));
+  expect(first - LEAD).toBeCloseTo(sent[0], 6);
+  expect(last - LEAD).toBeGreaterThan(end);
+  expect(count).toBe(1 + Math.round((last - first) / 5));
+});
+
+test.each([
+  [120, 60],
+  [120, 120],
+  [101, 101],
+  [82.3, 82],
+])(
+  'a first burst at %s Hz of %s samples, dated back at 100 Hz, lies at its true time',
+  async (rate, burst) => {
+    const lab = await scripted();
+    const datedBack = (taken) => taken.map((_, at) => taken.at(-1) - (burst - 1 - at) / 100);
+    lab.time.after(2, () => lab.run(rate, burst, datedBack));
+    const folder = await lab.record({ duration: 12 });
+    const errors = await lab.errorsIn(folder);
+    const [{ duration }] = manifestOf(folder).inputs[0].missing;
+    expect(worstOf(errors)).toBeLessThan(0.0015);
+    expect(duration + entryOf(folder).lost / 100).toBeCloseTo(12 - errors.length / rate, 1);
+    expect(await verifyTake(folder)).toMatchObject({ ok: true });
+  },
+);
+
 test('a moment of a signal after a long loss is placed by its true rate', async () => {
   const lab = await scripted({ rate: 50 });
   lab.run(55, 1, (taken, first) => (first > 110 && first < 312 ? undefined : taken));
