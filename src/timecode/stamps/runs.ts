@@ -64,7 +64,8 @@ export class RunFinder {
   period: number;
   private jitter = 0;
   private isMeasured = false;
-  private seemsComputed = true;
+  private oddSteps = 0;
+  private firstBurstEnd: Anchor | undefined;
   private readonly skips: SkipFinder;
   private last: Anchor = { slot: -1, time: NaN };
   private bucket: { from: number; best?: Candidate } = { from: NaN };
@@ -99,7 +100,7 @@ export class RunFinder {
   private accept({ slot, sample, stamp, isDeduced, isComputed }: Slot, skipped: number): void {
     const size = stamp - this.last.time - skipped * this.period;
     const isDue = Math.abs(stamp - this.bucket.from) >= BUCKET_SECONDS;
-    if (!isComputed && this.seemsComputed) this.forgetFirstBurst();
+    if (!isComputed && !isDeduced && this.floor.length === 0) this.noteOddStep();
     if (sample === 0) this.bucket.from = stamp;
     // Only the last stamp of a burst was read from a clock.
     else if (!isDeduced || (isDue && isComputed)) {
@@ -116,12 +117,17 @@ export class RunFinder {
     if (skipped > 0) this.listener.skipped(skipped, this.last, sample);
   }
 
-  /** Stamps look computed until their first burst has ended. Those within it were only dated back, and are no anchors. */
-  private forgetFirstBurst(): void {
-    this.seemsComputed = false;
-    if (this.floor.length > 0) return;
+  /**
+   * Stamps look computed until their first burst has ended. One odd step may be a loss, but a second shows bursts that were
+   * dated back, and of the first burst only its end is then an anchor.
+   */
+  private noteOddStep(): void {
+    if (++this.oddSteps === 1 && this.recent.length > 0) this.firstBurstEnd = this.last;
+    if (this.oddSteps !== 2 || !this.firstBurstEnd) return;
     this.recent.length = this.waiting.length = 0;
-    [this.bucket.best, this.period, this.isMeasured] = [undefined, this.knownPeriod, false];
+    [this.period, this.isMeasured] = [this.knownPeriod, false];
+    this.bucket.best = { ...this.firstBurstEnd, ...noSteps() };
+    this.closeBucket();
   }
 
   private offer(): void {

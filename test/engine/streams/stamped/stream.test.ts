@@ -349,6 +349,19 @@ test.each([
   },
 );
 
+test('computed stamps that step once in a short take are not taken for bursts', async () => {
+  const lab = await scripted();
+  const { time } = lab;
+  const stepsAt = time.now() + 4.4;
+  lab.run(100, 5, (taken) => {
+    if (taken[0] < stepsAt) return taken;
+    const earlier = taken.map((one) => one - 0.0947);
+    if (earlier[0] > stepsAt + 0.2) lab.push(earlier);
+  });
+  await time.pass(4);
+  expect(worstOf(await lab.errorsIn(await lab.record({ duration: 2 })))).toBeLessThan(0.0015);
+});
+
 test('a moment of a signal after a long loss is placed by its true rate', async () => {
   const lab = await scripted({ rate: 50 });
   lab.run(55, 1, (taken, first) => (first > 110 && first < 312 ? undefined : taken));
