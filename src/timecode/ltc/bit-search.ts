@@ -82,6 +82,8 @@ function measureEdges(sums: Float64Array, reach: number, into: Float32Array): bo
 function collectLines(bins: Float32Array, band: number, guesses: BitGuess[]): void {
   let total = 0;
   for (let bin = LOWEST_BIN; bin <= HIGHEST_BIN; bin++) total += bins[bin]!;
+  // Damaged samples that cancel each other pass into the running sum, and can overflow a power.
+  if (!Number.isFinite(total)) return;
   const mean = total / (HIGHEST_BIN - LOWEST_BIN + 1);
   for (let bin = LOWEST_BIN; bin <= HIGHEST_BIN; bin++) {
     const power = bins[bin]!;
