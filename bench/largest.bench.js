@@ -7,6 +7,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { connect } from '../dist/host/socket-client.js';
 import { verifyTake } from '../dist/jobs/verify/verify.js';
+import { coverageOf } from '../dist/take/coverage.js';
 import { alsaCardsIn } from '../test/standins/alsa-cards-in.js';
 import { liblslPeer } from '../test/support/lsl-peers.js';
 import { runIsolated, start } from './lsl-support.js';
@@ -61,7 +62,9 @@ while (!(await engine?.request({ type: 'snapshot' }))?.take) {
 engine.detach();
 
 const usages = [];
-for (let second = 0; second < SECONDS - 5; second += 5) {
+// Each look takes time too, so the clock says when to stop.
+const until = performance.now() + 1000 * (SECONDS - 5);
+while (performance.now() < until && ours.exitCode === null) {
   usages.push({
     at: performance.now() / 1000,
     ...usageOf(ours.pid),
@@ -73,7 +76,8 @@ await ended;
 for (const child of [amplifier, tracker]) child.kill();
 
 const take = join(folder, 'takes', 'largest');
-const { files, faults, inputs } = JSON.parse(readFileSync(join(take, 'take.json'), 'utf8'));
+const manifest = JSON.parse(readFileSync(join(take, 'take.json'), 'utf8'));
+const { files, faults } = manifest;
 const [first, last] = [usages[0], usages.at(-1)];
 const cores = (pick) => ((pick(last).cpu - pick(first).cpu) / (last.at - first.at)).toFixed(2);
 report(
@@ -90,15 +94,19 @@ report(
   'To the disk',
   `${(files.reduce((sum, { bytes = 0 }) => sum + bytes, 0) / SECONDS / 1e6).toFixed(0)} MB/s`,
 );
-for (const { name, missing } of inputs) {
-  const own = files.filter(({ input, rate }) => input === name && rate);
-  const lost = own.reduce((sum, { lost = 0, skipped = 0, rate }) => sum + (lost + skipped) / rate, 0);
-  const lacking = missing.reduce((sum, { duration }) => sum + duration, lost);
+for (const { input: name, owed, filled, missing, unexplained, doubtful } of coverageOf(manifest)) {
+  // A take that ends early owes less than was asked for.
+  const lacking = filled + missing + unexplained + Math.max(0, SECONDS - owed);
   const alarms = faults.filter(({ source }) => source === name);
-  const target =
-    name === 'desk' ? ['none', lacking === 0] : ['none, or an alarm', lacking === 0 || alarms.length > 0];
-  report(`${name}: seconds lost`, lacking.toFixed(2), ...target);
+  const isWhole = lacking === 0 && doubtful === 0;
+  const target = name === 'desk' ? ['none', isWhole] : ['none, or an alarm', isWhole || alarms.length > 0];
+  report(
+    `${name}: seconds lost, and at a doubtful time`,
+    `${lacking.toFixed(2)} and ${doubtful.toFixed(2)}`,
+    ...target,
+  );
   if (alarms[0]) report(`  its first of ${alarms.length} alarms, at ${alarms[0].seconds} s`, alarms[0].text);
 }
+report('Alarms of any source', faults.length);
 const { ok } = await verifyTake(take);
 report('verify', ok ? 'intact' : 'damaged', 'intact', ok);
