@@ -1,4 +1,4 @@
-import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readFileSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { hostname } from 'node:os';
 import { dirname, join } from 'node:path';
 import { FileSink } from '../../dist/devices/files.js';
@@ -170,3 +170,10 @@ export const listed = (owedSeconds, inputs) => ({
     missing: spans.map(([seconds, duration]) => ({ seconds, duration })),
   })),
 });
+
+/** Changes some bytes, and neither the size nor the date. */
+export function spoil(path) {
+  const { mtime } = statSync(path);
+  writeFileSync(path, readFileSync(path).fill(7, 10_000, 10_010));
+  utimesSync(path, mtime, mtime);
+}

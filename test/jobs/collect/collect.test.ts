@@ -5,9 +5,7 @@ import {
   readdirSync,
   readFileSync,
   rmSync,
-  statSync,
   truncateSync,
-  utimesSync,
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
@@ -19,7 +17,7 @@ import { tone } from '../../support/recordings.js';
 import { loopbackShell } from '../../support/rig.js';
 import { scratch } from '../../support/scratch.js';
 import { unsyncedAfter } from '../../support/syncs.js';
-import { editTake, from, intactTake, listed, makeTake, wav } from '../../support/takes.js';
+import { editTake, from, intactTake, listed, makeTake, spoil, wav } from '../../support/takes.js';
 import { needs } from '../../support/tools.js';
 
 describe('collect', () => {
@@ -41,11 +39,6 @@ describe('collect', () => {
           out,
         ]);
       const [original, copy] = [take, join(out, 'lab')].map((folder) => join(folder, 'desk.wav'));
-      const spoil = (path) => {
-        const { mtime } = statSync(path);
-        writeFileSync(path, readFileSync(path).fill(7, 20_000, 20_010));
-        utimesSync(path, mtime, mtime);
-      };
 
       for (const mishap of [() => undefined, () => truncateSync(copy, 100_000), () => spoil(copy)]) {
         mishap();
@@ -182,8 +175,6 @@ describe('collect over an earlier copy', () => {
     });
   const note = (label) => ({ kind: 'note', label, seconds: null, timecode: null });
   const soundOf = (folder) => readFileSync(join(folder, 'desk.wav')).toString('base64');
-  const spoil = (folder) =>
-    writeFileSync(join(folder, 'desk.wav'), readFileSync(join(folder, 'desk.wav')).fill(7, 9000, 9010));
 
   /** Collects and annotates one copy. `again` collects from a mirror, which is the same unless it is made otherwise. */
   async function collected(make, makeMirror) {
@@ -203,7 +194,7 @@ describe('collect over an earlier copy', () => {
     const { original, copy, again } = await collected(lasting(2, 'complete'), lasting(1, 'cut'));
     expect(await again()).toMatchObject({ code: 0, stderr: expect.stringContaining('so that is kept') });
     expect([soundOf(copy), manifestOf(copy)]).toMatchObject([soundOf(original), BOTH]);
-    spoil(copy);
+    spoil(join(copy, 'desk.wav'));
     expect(await again()).toMatchObject({ code: 1, stderr: expect.stringContaining('It is damaged') });
     expect(soundOf(copy)).toHaveLength(soundOf(original).length);
   });
@@ -213,7 +204,7 @@ describe('collect over an earlier copy', () => {
     truncateSync(join(mirror, 'desk.wav'), 5000);
     expect((await again()).code).toBe(0);
     expect([soundOf(copy), manifestOf(copy)]).toMatchObject([soundOf(original), BOTH]);
-    spoil(copy);
+    spoil(join(copy, 'desk.wav'));
     const spoilt = soundOf(copy);
     expect([(await again()).code, soundOf(copy), manifestOf(copy)]).toMatchObject([1, spoilt, BOTH]);
   });
@@ -221,7 +212,7 @@ describe('collect over an earlier copy', () => {
   needs('rsync')('replaces a cut one only by one that proves whole, and says where it is', async () => {
     const { original, mirror, out, copy, again } = await collected(lasting(1, 'cut'), lasting(2, 'complete'));
     const whole = readFileSync(join(mirror, 'desk.wav'));
-    spoil(mirror);
+    spoil(join(mirror, 'desk.wav'));
     expect([(await again()).code, soundOf(copy), readdirSync(out)]).toEqual([1, soundOf(original), ['lab']]);
     writeFileSync(join(mirror, 'desk.wav'), whole);
     expect(await again()).toMatchObject({
@@ -253,7 +244,7 @@ describe('collect over an earlier copy', () => {
           stderr: expect.stringContaining(`is now ${join(out, aside)}\n`),
         });
         expect(readFileSync(join(out, aside, 'take.json'), 'utf8')).toBe('{ my notes');
-        spoil(mirror);
+        spoil(join(mirror, 'desk.wav'));
       }
     },
   );

@@ -9,7 +9,6 @@ import {
   rmSync,
   statSync,
   truncateSync,
-  utimesSync,
   writeFileSync,
 } from 'node:fs';
 import { join } from 'node:path';
@@ -21,7 +20,7 @@ import { command, siempre } from '../../support/cli.js';
 import { manifestOf } from '../../support/engine.js';
 import { scratch } from '../../support/scratch.js';
 import { mark, rowsIn, studyTake } from '../../support/studies.js';
-import { editTake } from '../../support/takes.js';
+import { editTake, spoil } from '../../support/takes.js';
 
 function study() {
   const root = scratch();
@@ -40,13 +39,6 @@ async function exportedOnce() {
   const take = await studyTake(join(parts.takes, 'one'), 0, { fields: { piece: 'Haydn' } });
   expect((await parts.run()).states).toEqual({ one: 'exported' });
   return { ...parts, take };
-}
-
-/** Changes some bytes, and neither the size nor the date. */
-function spoil(path) {
-  const { mtime } = statSync(path);
-  writeFileSync(path, readFileSync(path).fill(7, 10_000, 10_010));
-  utimesSync(path, mtime, mtime);
 }
 
 describe('a first export', () => {
