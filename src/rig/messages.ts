@@ -68,7 +68,7 @@ export const studySchema = z.object({
 });
 
 /** A PC of the first release ignores the keys that it does not know, and refuses `end` and `correct`. */
-export const orderSchema = z.discriminatedUnion('kind', [
+const orderSchema = z.discriminatedUnion('kind', [
   order('start', {
     ...timing,
     name,

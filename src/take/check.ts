@@ -35,7 +35,7 @@ export const findingsSchema = z.object({
 export type CheckFindings = z.infer<typeof findingsSchema>;
 
 /** Several copies together have the first of these states that any has. */
-export const CHECK_STATES = ['damaged', 'checking', 'changed', 'unchecked', 'intact'] as const;
+const CHECK_STATES = ['damaged', 'checking', 'changed', 'unchecked', 'intact'] as const;
 export type CheckState = (typeof CHECK_STATES)[number];
 
 export const takeCheckSchema = z.object({

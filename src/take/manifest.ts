@@ -200,7 +200,7 @@ export function writeManifest(folder: string, take: Manifest): void {
 /** The take may be whole, but this version cannot read it. */
 export class LaterFormat extends SiempreError {}
 
-export function parseManifest(text: string, path: string): Manifest {
+function parseManifest(text: string, path: string): Manifest {
   const damaged = (cause: string): SiempreError =>
     new SiempreError(
       `${path} is damaged: ${cause}.`,

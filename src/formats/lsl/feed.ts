@@ -13,7 +13,7 @@ import {
 } from '../xdf/samples.js';
 
 const [DEDUCED, STAMPED] = [1, 2];
-export const MAX_TEXT_SAMPLE_BYTES = 1 << 20;
+const MAX_TEXT_SAMPLE_BYTES = 1 << 20;
 
 /** No clock counts this far, even in nanoseconds. */
 const LARGEST_STAMP = 2 ** 64;

@@ -110,7 +110,7 @@ export class TsvHeader {
 }
 
 /** Reads a count, to which a spreadsheet may have added a thousands mark. */
-export function countIn(text = ''): number {
+function countIn(text = ''): number {
   return numberIn(text.replace(/^(\d{1,3})[.,](?!000)(\d{3})$/, '$1$2'));
 }
 

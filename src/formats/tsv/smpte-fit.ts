@@ -43,7 +43,7 @@ function openingRows(rate: number): number {
 }
 
 /** Returns the first two seconds, which show where the frames wrap, then short runs of rows up to the last. */
-export function rowsToSample(count: number, rate: number): number[] {
+function rowsToSample(count: number, rate: number): number[] {
   const opening = Math.min(count, openingRows(rate));
   const rows = new Set(Array.from({ length: opening }, (_, row) => row));
   for (let burst = 1; burst <= BURSTS; burst++) {

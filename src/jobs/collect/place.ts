@@ -11,7 +11,7 @@ import { freeName } from '../../take/names.js';
 
 const BLOCK_BYTES = 1 << 20;
 
-export function folderNameOf({ engine }: Manifest): string {
+function folderNameOf({ engine }: Manifest): string {
   return nameFault(engine) ? 'pc' : engine;
 }
 

@@ -17,7 +17,7 @@ import { writeSeries } from './series.js';
 import type { TakeTask } from './status.js';
 import { tiersOf } from './tiers.js';
 
-export const REVIEW = 'review.mp4';
+const REVIEW = 'review.mp4';
 /** The steps take about these shares of the time. */
 const WEIGHTS = { verify: 2, align: 5, mix: 1, series: 1, review: 12 };
 
