@@ -1,7 +1,6 @@
 import { Argument, type Command } from 'commander';
-import { systemTime } from '../devices/time.js';
 import type { Command as ControlCommand } from '../engine/control/commands.js';
-import { afterWaiting } from '../host/dated-call.js';
+import { afterWaiting, sentNow } from '../host/dated-call.js';
 import { connect } from '../host/socket-client.js';
 import { ACTIONS, commandFor, type Action, type CtlFlags } from './ctl-actions.js';
 import { answerResult, type CtlResult } from './ctl-results.js';
@@ -44,7 +43,7 @@ export function register(program: Command): void {
 const closesTake = ({ type }: ControlCommand): boolean => type === 'stop' || type === 'quit';
 
 async function askEngine(command: ControlCommand, { to }: CtlFlags): Promise<CtlResult> {
-  const given = systemTime.now();
+  const given = sentNow();
   const engine = await connect(to);
   try {
     const answering = engine.request(afterWaiting(command, given));
