@@ -37,6 +37,8 @@ const AGREEMENT_SECONDS = 0.1;
 const PERSISTENCE_SECONDS = 1.2;
 /** Where the driver has told of a loss, this is only long enough for a backlog to show. */
 const SIGNED_PERSISTENCE_SECONDS = 0.15;
+/** The arrivals of a card that has just started are too uneven to show a shorter outage than this. */
+const EARLY_OUTAGE_SECONDS = 0.25;
 const LONGEST_HOLD_SECONDS = 10;
 
 /**
@@ -49,6 +51,8 @@ export class LossFinder {
   private heldCount = 0;
   private sign: LossSign = 'lateness';
   private signedAt = 0;
+  private lastArrival = Infinity;
+  private isAfterEarlyOutage = false;
   private catchUp = new CatchUp();
   /** This goes on while late blocks are handed over because their LTC shows that nothing is lost. */
   private sinceLastPrompt = new CatchUp();
@@ -58,16 +62,23 @@ export class LossFinder {
 
   /** `sign` is the driver's word that something is missing before this block. */
   push(frames: Uint8Array, time: number, sign?: LossSign): void {
-    const { clock, offset, frameBytes } = this.stream;
+    const { clock, offset, frameBytes, readLtc } = this.stream;
     if (sign && this.sign === 'lateness') {
       // PortAudio tells of an overrun one block after it, and that block is then held already.
       this.signedAt = this.held.at(-1)?.from ?? 0;
       this.sign = sign;
     }
     const count = frames.length / frameBytes;
-    const lateness = clock.steady
-      ? time - offset - clock.arrival.timeAt(this.stream.position() + this.heldCount + count)
-      : 0;
+    // LTC that is not locked yet could not tell a pause from a loss, but it will place what follows by itself.
+    this.isAfterEarlyOutage ||=
+      time - this.lastArrival > EARLY_OUTAGE_SECONDS + count / clock.countRate &&
+      (!!sign || !readLtc) &&
+      clock.latest > -Infinity;
+    this.lastArrival = time;
+    const lateness =
+      clock.steady || this.isAfterEarlyOutage
+        ? time - offset - clock.arrival.timeAt(this.stream.position() + this.heldCount + count)
+        : 0;
     if (lateness < JITTER_SECONDS && this.sign === 'lateness') {
       this.sinceLastPrompt = new CatchUp();
       this.release();
@@ -84,6 +95,7 @@ export class LossFinder {
   /** Hands over what is held, with `lost` samples of silence before the first block from `at` on. */
   release(lost = 0, at = 0): void {
     const { held, sign } = this;
+    this.isAfterEarlyOutage = false;
     if (held.length === 0) return;
     [this.held, this.heldCount, this.sign, this.ltc] = [[], 0, 'lateness', undefined];
     this.catchUp = new CatchUp();
