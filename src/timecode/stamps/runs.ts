@@ -91,6 +91,8 @@ export class RunFinder {
   finish(): void {
     this.skips.flush();
     if (this.last.slot < 0) return;
+    // Deduced stamps keep a bucket open, and an anchor from before a loss would outbid all that followed it.
+    if (this.bucket.best && Math.abs(this.last.time - this.bucket.from) >= BUCKET_SECONDS) this.closeBucket();
     this.offer();
     this.closeBucket();
     this.judge(true);

@@ -7,7 +7,7 @@ import { TICK_SECONDS } from '../../inputs/live-stream.js';
 import { HOLD_SECONDS, type Block } from './intake.js';
 
 /** A file reaches this many samples beyond its take, to interpolate from, and then on to anchors, to be placed by. */
-export const MARGIN = { samples: 2, anchorsBefore: 2 };
+export const MARGIN = { samples: 2, anchorsBefore: 6 };
 /** Anchors are kept for longer than any history. */
 const ANCHORS_KEPT = 1000;
 /** A stream that is slow, comes in long bursts or falls silent would outlast its history if its anchors were awaited for longer. */

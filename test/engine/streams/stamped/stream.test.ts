@@ -349,17 +349,22 @@ test.each([
   },
 );
 
-test('computed stamps that step once in a short take are not taken for bursts', async () => {
+test.each([
+  [2, 0.4],
+  [1, 0],
+  [1, -0.3],
+  [0.3, -0.6],
+])('computed stamps that step in a take of %s s, %s s into it, move no sample', async (duration, into) => {
   const lab = await scripted();
   const { time } = lab;
-  const stepsAt = time.now() + 4.4;
+  const stepsAt = time.now() + 4 + into;
   lab.run(100, 5, (taken) => {
     if (taken[0] < stepsAt) return taken;
     const earlier = taken.map((one) => one - 0.0947);
     if (earlier[0] > stepsAt + 0.2) lab.push(earlier);
   });
   await time.pass(4);
-  expect(worstOf(await lab.errorsIn(await lab.record({ duration: 2 })))).toBeLessThan(0.0015);
+  expect(worstOf(await lab.errorsIn(await lab.record({ duration })))).toBeLessThan(0.0015);
 });
 
 test('a moment of a signal after a long loss is placed by its true rate', async () => {
