@@ -15,8 +15,11 @@ import {
 } from './messages.js';
 
 const CHILD = fileURLToPath(new URL('./child.js', import.meta.url));
-/** The child only passes blocks on, so a large heap and an optimising compiler would cost more than they save. */
-const NODE_FLAGS = ['--max-semi-space-size=1', '--no-opt', '--v8-pool-size=1'];
+/**
+ * The child only passes blocks on, so it needs little heap. Node refuses to start with a flag that V8 has dropped, so
+ * only flags that Node itself supports belong here.
+ */
+const NODE_FLAGS = ['--max-semi-space-size=1', '--v8-pool-size=1'];
 const ANSWER_SECONDS = 20;
 /** The watchdog counts its checks, a second apart, so that a stall of our own thread is not blamed on the driver. */
 const MAX_SILENT_CHECKS = 4;
