@@ -6,6 +6,9 @@ import { join } from 'node:path';
 import { PullParserFeed, type PullParser } from '../../formats/pull-parser.js';
 import { fileError } from '../files.js';
 
+/** A socket's path is cut off after about 100 bytes, which would put it outside its private folder and leave it there. */
+const LONGEST_PARENT_BYTES = 80;
+
 export interface ChildPipe {
   /** The caller hands this end to the child, and then destroys it. */
   readonly childEnd: Socket;
@@ -20,9 +23,10 @@ export interface ChildPipe {
  */
 export async function openEnds(onread: OnReadOpts): Promise<Omit<ChildPipe, 'closed'>> {
   const server = createServer({ pauseOnConnect: true });
+  const parent = Buffer.byteLength(tmpdir()) <= LONGEST_PARENT_BYTES ? tmpdir() : '/tmp';
   let folder: string | undefined;
   try {
-    folder = await mkdtemp(join(tmpdir(), 'siempre-'));
+    folder = await mkdtemp(join(parent, 'siempre-'));
     const path = join(folder, 'pipe');
     await once(server.listen(path), 'listening');
     const ownEnd = connect({ path, onread }).on('error', () => undefined);
@@ -32,7 +36,7 @@ export async function openEnds(onread: OnReadOpts): Promise<Omit<ChildPipe, 'clo
     ];
     return { childEnd, ownEnd };
   } catch (error) {
-    throw fileError(error, 'write', tmpdir());
+    throw fileError(error, 'write', parent);
   } finally {
     server.close();
     if (folder) await rm(folder, { recursive: true, force: true });
