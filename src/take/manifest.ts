@@ -69,6 +69,8 @@ const takeFile = anyFile.extend({
   /** This says how the markers of a motion file make figures, as far as the session and the tracker knew. */
   stage: stage.optional(),
   simulated: z.boolean().optional(),
+  /** An aligned channel that holds codes, such as triggers, must not be blended when it is aligned again. */
+  codes: z.boolean().optional(),
   lost: z.number().optional(),
   gaps: counts.optional(),
   /** The data at these counts is real, but may lie at a wrong time. */

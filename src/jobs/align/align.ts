@@ -94,7 +94,8 @@ async function alignFor(job: Job, paths: readonly string[]): Promise<Alignment> 
         path: relative(folder, file),
       }));
       const entry = fileEntry(track, naming, written, span);
-      files.push(...named.map((one) => ({ ...entry, path: one.path })));
+      for (const [channel, one] of named.entries())
+        files.push({ ...entry, path: one.path, ...(written.codes?.includes(channel) && { codes: true }) });
       warnOfOutput(track, entry, written.empty, fps, job);
       for (const other of made) if (!own.includes(other)) addExtra(other, naming.input);
       inputs.push(...named.map((one) => alignedInput(placed, one, written, span)));

@@ -77,6 +77,12 @@ export class AlignedFrames implements MotionReader {
     ]);
   }
 
+  /** These channels hold codes in every part that has them. */
+  get codes(): number[] {
+    const blended = new Set([...this.parts.values()].flatMap((part) => part.blended));
+    return [...this.layout.channels.keys()].filter((place) => !blended.has(place));
+  }
+
   read(index: number, into = emptyFrame(this.layout)): MotionFrame {
     const { grid, layout, span, frameCount } = this;
     while (index >= grid.cuts[this.cut]!.end) this.cut++;

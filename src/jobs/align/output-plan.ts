@@ -29,6 +29,8 @@ export interface Written {
   readonly grid: Grid;
   /** Motion and signals say how many of their frames came out without any value. */
   readonly empty?: number;
+  /** These channels of a signal hold codes. Each channel has a file of its own, in this order. */
+  readonly codes?: readonly number[];
   /** Where the counter is time, this is the true rate of the samples over the nominal one. */
   readonly speed?: number;
   /** A video says whether it was encoded again, and how often pictures were dropped or repeated. */

@@ -57,6 +57,8 @@ interface Group {
 
 /** Interpolates between the frames of one file, into an output that may have more columns. */
 export class PartFrames {
+  /** These channels of the output get blended values from this file, and no codes. */
+  readonly blended: readonly number[];
   private readonly points: Series;
   private readonly row: Float64Array;
   private readonly markers: number[];
@@ -76,6 +78,7 @@ export class PartFrames {
     this.row = new Float64Array(3 * this.markers.length + (BODY_VALUES + 1) * this.bodies.length);
     this.points = new Series(this.row.length, { from: layout.rate, to: output.rate }, history, pull);
     const places = placesIn(channelNames(output), channelNames(layout));
+    this.blended = places.filter((_, index) => !stored.codes?.includes(index));
     const outputOf = (index: number): Channel => output.channels[places[index]!]!;
     this.groups = channelGroups(layout).flatMap(({ rate, indexes: all }) =>
       [...new Set(all.map((index) => outputOf(index).rate))].map((to) => {

@@ -34,7 +34,7 @@ export async function writeFrames(
       if (job.due) await job.progress(index / reader.frameCount);
     }
     job.warn(pathOf(placed.track), ...targets.flatMap((target) => target.finish()));
-    return { grid: reader.grid, empty };
+    return { grid: reader.grid, empty, codes: reader.codes };
   } finally {
     reader.close();
   }

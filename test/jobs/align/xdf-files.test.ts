@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { align } from '../../../dist/jobs/align/align.js';
 import { verifyTake } from '../../../dist/jobs/verify/verify.js';
+import { readManifest } from '../../../dist/take/manifest.js';
 import { heard, readTracks, record, TEN, worst } from '../../support/recordings.js';
 import { scratch } from '../../support/scratch.js';
 import { clock, markers, signal, timecode, writeXdf } from '../../support/xdf-files.js';
@@ -103,6 +104,24 @@ describe('an XDF file with our timecode stream', () => {
     );
     expect(errorMs).toBeLessThan(0.3);
     expect(warnings).toEqual([expect.stringMatching(/"wide" has codes of over 24 bits/)]);
+  });
+
+  test('keeps codes, and blends the rest, however often its folder is aligned again', async () => {
+    const values = { Cz: (t) => t, Status: (_, n) => (n % 50 === 30 ? 1 + n : 0), Pz: (t) => -t };
+    const codesIn = ({ out }) =>
+      [...readTracks(join(out, 'My_EEG', 'Status.wav')).tracks[0]].filter(
+        (code, at, all) => code !== 0 && code !== all[at - 1],
+      );
+    let done = await aligned(xdf([timecode(), signal('My EEG', values, {})], 20));
+    const codes = codesIn(done);
+    expect(codes.slice(0, 3)).toEqual([31, 81, 131]);
+    for (const rate of [333, 100]) {
+      done = await aligned(done.out, { rate });
+      expect(codesIn(done)).toEqual(codes);
+      expect(done.errorMs).toBeLessThan(0.3);
+      const marked = readManifest(done.out).files.filter((file) => file.codes);
+      expect(marked.map(({ path }) => path)).toEqual(['My_EEG/Status.wav']);
+    }
   });
 
   test('writes a stream that is far slower than it says at its true rate, or leaves it out', async () => {

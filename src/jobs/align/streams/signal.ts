@@ -37,7 +37,14 @@ function openFrames(part: TrackPart): FrameFeed {
     }
   }
   const frames = read();
-  return { layout, events: [], next: () => frames.next().value, close: () => frames.return(undefined) };
+  const codes = part.recorded?.entry.codes ? [...channels.keys()] : [];
+  return {
+    layout,
+    events: [],
+    codes,
+    next: () => frames.next().value,
+    close: () => frames.return(undefined),
+  };
 }
 
 function signalTarget({ channels }: MotionLayout, plan: OutputPlan, outputs: OutputFiles): Target {
