@@ -99,13 +99,15 @@ export class RunFinder {
     this.listener.ended(this.along(this.floor, this.last.slot));
   }
 
-  private accept({ slot, sample, stamp, isDeduced, isComputed }: Slot, skipped: number): void {
+  private accept({ slot, sample, stamp, isDeduced, isOdd, isComputed }: Slot, skipped: number): void {
     const size = stamp - this.last.time - skipped * this.period;
     const isDue = Math.abs(stamp - this.bucket.from) >= BUCKET_SECONDS;
-    if (!isComputed && !isDeduced && this.floor.length === 0) this.noteOddStep();
+    if (isOdd && this.floor.length === 0) this.noteOddStep();
     if (sample === 0) this.bucket.from = stamp;
     // Only the last stamp of a burst was read from a clock.
     else if (!isDeduced || (isDue && isComputed)) {
+      // The stamps between two losses give one anchor, which one from before the first loss must not outbid.
+      if (this.bucket.best && this.last.time - this.bucket.best.time >= BUCKET_SECONDS) this.closeBucket();
       this.offer();
       if (isDue) {
         this.closeBucket();

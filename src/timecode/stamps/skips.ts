@@ -21,6 +21,8 @@ export interface Slot {
   readonly stamp: number;
   /** The stamp lies exactly a nominal period after the last, as within a burst that was stamped once. */
   readonly isDeduced: boolean;
+  /** The stamp lies no whole number of nominal periods after the last. */
+  readonly isOdd: boolean;
   readonly isComputed: boolean;
 }
 
@@ -34,7 +36,14 @@ export class SkipFinder {
   private lastOdd = -Infinity;
   private lastEarly = -Infinity;
   private lastStep = NaN;
-  private readonly last = { slot: -1, sample: -1, stamp: NaN, isDeduced: false, isComputed: true };
+  private readonly last = {
+    slot: -1,
+    sample: -1,
+    stamp: NaN,
+    isDeduced: false,
+    isOdd: false,
+    isComputed: true,
+  };
 
   /** The slot that `next` gets is valid only during the call. */
   constructor(
@@ -85,8 +94,9 @@ export class SkipFinder {
   private pass(stamp: number, skipped: number): void {
     const { last } = this;
     const periods = this.periodsTo(stamp);
+    last.isOdd = last.sample >= 0 && Number.isNaN(periods);
     if (last.sample >= 0) {
-      if (Number.isNaN(periods)) this.lastOdd = stamp;
+      if (last.isOdd) this.lastOdd = stamp;
       const step = (stamp - last.stamp) / this.evenStep;
       if (step < 0.5 && Math.abs(this.lastStep - 1) < EVEN_SPREAD / 4) this.lastEarly = stamp;
       this.lastStep = step;

@@ -367,6 +367,33 @@ test.each([
   expect(worstOf(await lab.errorsIn(await lab.record({ duration })))).toBeLessThan(0.0015);
 });
 
+test.each([
+  [0.8, 2.3, 0.0071, 6],
+  [1.3, 3.3, 0.0071, 6],
+  [0.8, 2.2, 0.0033, 6],
+  [-0.9, 0.45, 0.0033, 1.5],
+])(
+  'computed stamps that lose samples at %s s and at %s s have a gap for each, and move no sample',
+  async (first, second, lastShift, duration) => {
+    const lab = await scripted();
+    const start = lab.time.now() + 4;
+    const losses = [first, second];
+    lab.run(100, 5, (taken) => {
+      const into = taken[0] - start;
+      if (losses.some((at) => into >= at && into < at + 0.15)) return;
+      const shift = into < first ? 0 : into < second ? 0.0033 : lastShift;
+      lab.push(taken.map((one) => one - shift));
+    });
+    await lab.time.pass(4);
+    const folder = await lab.record({ duration });
+    expect(worstOf(await lab.errorsIn(folder))).toBeLessThan(0.0015);
+    // A gap is counted in whole periods.
+    expect(entryOf(folder).gaps.map(({ at, length }) => [at / 100, length / 100])).toEqual(
+      losses.filter((at) => at > 0).map((at) => [expect.closeTo(at, 1), expect.closeTo(0.15, 1.5)]),
+    );
+  },
+);
+
 test('a moment of a signal after a long loss is placed by its true rate', async () => {
   const lab = await scripted({ rate: 50 });
   lab.run(55, 1, (taken, first) => (first > 110 && first < 312 ? undefined : taken));
