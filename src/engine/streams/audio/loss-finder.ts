@@ -53,6 +53,8 @@ export class LossFinder {
   private signedAt = 0;
   private lastArrival = Infinity;
   private isAfterEarlyOutage = false;
+  /** From this counter on, blocks were handed over before the clock could tell whether they were late. */
+  private unjudgedFrom: number | undefined;
   private catchUp = new CatchUp();
   /** This goes on while late blocks are handed over because their LTC shows that nothing is lost. */
   private sinceLastPrompt = new CatchUp();
@@ -75,11 +77,12 @@ export class LossFinder {
       (!!sign || !readLtc) &&
       clock.latest > -Infinity;
     this.lastArrival = time;
-    const lateness =
-      clock.steady || this.isAfterEarlyOutage
-        ? time - offset - clock.arrival.timeAt(this.stream.position() + this.heldCount + count)
-        : 0;
+    const isJudged = clock.steady || this.isAfterEarlyOutage;
+    const lateness = isJudged
+      ? time - offset - clock.arrival.timeAt(this.stream.position() + this.heldCount + count)
+      : 0;
     if (lateness < JITTER_SECONDS && this.sign === 'lateness') {
+      this.unjudgedFrom = isJudged ? undefined : (this.unjudgedFrom ?? this.stream.position());
       this.sinceLastPrompt = new CatchUp();
       this.release();
       this.stream.deliver(frames, time);
@@ -132,12 +135,21 @@ export class LossFinder {
     } else if (
       this.catchUp.steadyFor > (this.sign === 'lateness' ? PERSISTENCE_SECONDS : SIGNED_PERSISTENCE_SECONDS)
     ) {
+      if (lateness >= JITTER_SECONDS) this.doubtUnjudged();
       this.release(Math.round(lateness * countRate));
     } else if (seconds > LONGEST_HOLD_SECONDS) {
       // It is still catching up, so whether anything was lost before it cannot be known yet.
       this.stream.clock.doubts.add(this.stream.position(), this.heldCount);
       this.release();
     }
+  }
+
+  /** A loss that shows as soon as the clock is steady may lie anywhere in the samples before. */
+  private doubtUnjudged(): void {
+    const { unjudgedFrom: from, stream } = this;
+    this.unjudgedFrom = undefined;
+    if (from !== undefined && !this.isAfterEarlyOutage && !stream.clock.hasOwnTimecode)
+      stream.clock.doubts.add(from, stream.position() - from);
   }
 
   private measureByLtc(): { lost: number; at: number } | undefined {
