@@ -7,7 +7,7 @@
  *   format              its only sample format, such as S32_LE
  *   capture, playback   its modes, as pairs of a number of channels and a rate
  *   word-clock          the rate at which it runs, whatever it is asked for
- *   periods             the most periods into which it cuts its buffer
+ *   periods             the fewest and the most periods into which it cuts its buffer
  *   signal-C            what input C hears, as 32-bit floats; input 1 otherwise counts its samples
  * It writes these:
  *   played              every sample of every output, as 32-bit floats
@@ -238,7 +238,9 @@ static void constrain(Stream *stream) {
   allowOnly(stream, SND_PCM_IOPLUG_HW_CHANNELS, channels, stream->modeCount);
   allowOnly(stream, SND_PCM_IOPLUG_HW_RATE, rates, stream->modeCount);
   snd_pcm_ioplug_set_param_minmax(&stream->plug, SND_PCM_IOPLUG_HW_PERIOD_BYTES, 64, 1 << 24);
-  snd_pcm_ioplug_set_param_minmax(&stream->plug, SND_PCM_IOPLUG_HW_PERIODS, 2, atoi(readFact(stream->card, "periods")));
+  unsigned fewest, most;
+  sscanf(readFact(stream->card, "periods"), "%u %u", &fewest, &most);
+  snd_pcm_ioplug_set_param_minmax(&stream->plug, SND_PCM_IOPLUG_HW_PERIODS, fewest, most);
 }
 
 SND_PCM_PLUGIN_DEFINE_FUNC(standin) {

@@ -39,7 +39,7 @@ export function alsaCardsIn(folder) {
 
   function plug(number, options = {}) {
     const { name = 'Studio 20 USB', id = 'USB', port = 1, format = 'S32_LE', signals = {} } = options;
-    const { capture = MODES, playback = MODES, wordClock = '', periods = 1024 } = options;
+    const { capture = MODES, playback = MODES, wordClock = '', fewestPeriods = 2, periods = 1024 } = options;
     const away = mkdtempSync(join(folder, 'away-'));
     let place = join(away, 'card');
     mkdirSync(place);
@@ -49,7 +49,7 @@ export function alsaCardsIn(folder) {
         capture: capture.flat().join(' '),
         playback: playback.flat().join(' '),
         'word-clock': String(wordClock),
-        periods: String(periods),
+        periods: `${fewestPeriods} ${periods}`,
       },
       ...Object.fromEntries(
         Object.entries(signals).map(([channel, samples]) => [`signal-${channel}`, samples]),

@@ -95,16 +95,12 @@ describe('fitting a card', () => {
   });
 
   needs('alsa', 'naudiodon')('naudiodon keeps time from its first write', async () => {
-    // naudiodon gives a card only some 40 ms of buffer, so on a busy machine the card may log a true loss. Such a take
-    // says nothing of the first write, and is made again.
-    for (let isCardWhole = false; !isCardWhole;) {
-      const pc = alsaCards();
-      const card = pc.plug(1, { capture: [[2, RATE]], playback: [[2, RATE]] });
-      const env = { ...pc.env, SIEMPRE_AUDIO_DRIVER: 'naudiodon' };
-      const { faults } = await record(sendsLtc('') + desk(), { env }, 3);
-      isCardWhole = card.log('capture xrun').length + card.log('playback xrun').length === 0;
-      if (isCardWhole) expect(faults).toEqual([]);
-    }
+    const pc = alsaCards();
+    // naudiodon takes the smallest buffer that a card has, and one of 40 ms would truly overrun on a busy machine.
+    const card = pc.plug(1, { capture: [[2, RATE]], playback: [[2, RATE]], fewestPeriods: 25 });
+    const env = { ...pc.env, SIEMPRE_AUDIO_DRIVER: 'naudiodon' };
+    const { faults } = await record(sendsLtc('') + desk(), { env }, 3);
+    expect([card.log('capture xrun'), card.log('playback xrun'), faults]).toEqual([[], [], []]);
   });
 
   withCards('sound past full scale is clipped on its way out', async () => {
