@@ -1,5 +1,6 @@
 /** A mark or note keeps the instant at which it was given, however long it then waits for a busy engine. */
 import { hostname } from 'node:os';
+import { bootId } from '../devices/boot.js';
 import { systemTime } from '../devices/time.js';
 import type { Command } from '../engine/control/commands.js';
 import type { Call } from '../engine/control/wire.js';
@@ -9,7 +10,7 @@ export interface DatedCall extends Call {
   readonly sent?: { readonly time: number; readonly pc: string } | undefined;
 }
 
-const PC = hostname();
+const PC = bootId() ?? hostname();
 
 export function sentNow(): DatedCall['sent'] {
   return { time: systemTime.now(), pc: PC };

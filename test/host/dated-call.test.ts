@@ -1,3 +1,4 @@
+import { hostname } from 'node:os';
 import { expect, test } from 'vitest';
 import { afterWaiting, sentNow } from '../../dist/host/dated-call.js';
 
@@ -9,6 +10,10 @@ test('only a mark or a note from this PC is dated back', () => {
   expect(afterWaiting({ type: 'stop' }, earlier)).toEqual({ type: 'stop' });
   for (const sent of [undefined, null, { ...earlier, pc: `not-${earlier.pc}` }, { ...earlier, time: 'soon' }])
     expect(afterWaiting({ type: 'mark' }, sent)).toEqual({ type: 'mark' });
+});
+
+test.runIf(process.platform === 'linux')('a cloned PC of the same name is another PC', () => {
+  expect(afterWaiting({ type: 'mark' }, { ...earlier, pc: hostname() })).toEqual({ type: 'mark' });
 });
 
 test('a command that is not valid is left as it is', () => {

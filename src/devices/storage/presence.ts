@@ -1,9 +1,10 @@
 /** Tells whether an engine is still at work on a take, without a look at any wall clock. */
 import { randomUUID } from 'node:crypto';
-import { readFileSync, readlinkSync } from 'node:fs';
+import { readlinkSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { hostname } from 'node:os';
 import { codeOf } from '../../support/errors.js';
+import { bootId } from '../boot.js';
 
 export interface RecorderIdentity {
   readonly host: string;
@@ -22,8 +23,9 @@ export interface Presence {
 
 /** Abstract sockets are Linux's. They belong to one boot and one network namespace. */
 function thisSystem(): string | undefined {
+  const boot = bootId();
   try {
-    return `${readFileSync('/proc/sys/kernel/random/boot_id', 'utf8').trim()} ${readlinkSync('/proc/self/ns/net')}`;
+    return boot && `${boot} ${readlinkSync('/proc/self/ns/net')}`;
   } catch {
     return undefined;
   }
