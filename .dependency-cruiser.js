@@ -79,6 +79,7 @@ const ORDERS = {
     'network',
     'storage',
     'permissions',
+    'boot',
     'files',
     'time',
   ],
