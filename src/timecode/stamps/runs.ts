@@ -68,6 +68,8 @@ export class RunFinder {
   private firstBurstEnd: Anchor | undefined;
   private readonly skips: SkipFinder;
   private last: Anchor = { slot: -1, time: NaN };
+  /** The stamps since this one were all deduced from it, and none was offered as an anchor. */
+  private deducedFrom = NaN;
   private bucket: { from: number; best?: Candidate } = { from: NaN };
   private steps = noSteps();
   private readonly recent: Anchor[] = [];
@@ -106,8 +108,7 @@ export class RunFinder {
     if (sample === 0) this.bucket.from = stamp;
     // Only the last stamp of a burst was read from a clock.
     else if (!isDeduced || (isDue && isComputed)) {
-      // The stamps between two losses give one anchor, which one from before the first loss must not outbid.
-      if (this.bucket.best && this.last.time - this.bucket.best.time >= BUCKET_SECONDS) this.closeBucket();
+      if (this.isBestBeforeLoss) this.closeBucket();
       this.offer();
       if (isDue) {
         this.closeBucket();
@@ -118,6 +119,7 @@ export class RunFinder {
     if (size > this.steps.longest.size) this.steps.longest = { slot, sample, size };
     if (size < this.steps.shortest.size) this.steps.shortest = { slot, sample, size };
     this.last = { slot, time: stamp };
+    if (!isDeduced || isComputed) this.deducedFrom = stamp;
     if (skipped > 0) this.listener.skipped(skipped, this.last, sample);
   }
 
@@ -132,6 +134,17 @@ export class RunFinder {
     [this.period, this.isMeasured] = [this.knownPeriod, false];
     this.bucket.best = { ...this.firstBurstEnd, ...noSteps() };
     this.closeBucket();
+  }
+
+  /**
+   * The deduced stamps between two losses give one anchor, which one from before the first loss must not outbid. Any other
+   * bucket stays whole, or a late stamp would become an anchor for want of a rival.
+   */
+  private get isBestBeforeLoss(): boolean {
+    const { last } = this;
+    const { best } = this.bucket;
+    if (!best || last.time - this.deducedFrom < BUCKET_SECONDS) return false;
+    return last.time - this.along([best], last.slot).time > this.leastLoss;
   }
 
   private offer(): void {
