@@ -1,4 +1,5 @@
-import { mkdirSync } from 'node:fs';
+import { mkdirSync, readdirSync } from 'node:fs';
+import { parse } from 'node:path';
 import { onFile } from '../../devices/files.js';
 import type { WavMetadata } from '../../formats/wav/metadata.js';
 import type { MotionEvent, MotionReader } from '../../motion/model.js';
@@ -49,7 +50,9 @@ export interface AlignedStream {
 
 export function openWavFolder(reader: MotionReader, folder: string, outputs: OutputFiles): Target {
   onFile('write', folder, () => mkdirSync(folder, { recursive: true }));
-  return wavTarget(reader, `${folder}/`, outputs);
+  // The files of one input are written here one by one, and their channels may have the same name.
+  const taken = onFile('read', folder, () => readdirSync(folder)).map((name) => parse(name).name);
+  return wavTarget(reader, `${folder}/`, outputs, taken);
 }
 
 export function wavStampOf({ span, rate, fields }: OutputPlan): WavMetadata {

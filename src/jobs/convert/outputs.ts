@@ -21,7 +21,10 @@ type OneFileFormat = Extract<(typeof MOTION_FORMATS)[number], { createWriter: un
 const SEVERAL_FILES = {
   tsv: { holds: tsvFormat.holds, open: tsvTarget },
   csv: { holds: ['bodies', 'channels', 'timecode'], open: csvTarget },
-  wav: { holds: ['bodies', 'channels', 'timecode'], open: wavTarget },
+  wav: {
+    holds: ['bodies', 'channels', 'timecode'],
+    open: (reader, path, outputs) => wavTarget(reader, path, outputs),
+  },
 } as const satisfies Record<string, Output>;
 
 export type Format = keyof typeof SEVERAL_FILES | OneFileFormat['name'];

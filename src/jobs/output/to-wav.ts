@@ -14,8 +14,8 @@ const BLOCK_SAMPLES = 2048;
 const SHORT_ENOUGH = /^.{1,40}/su;
 
 /** No label may lead out of the folder, and the names must differ on a disk that ignores case. */
-function stemsOf(headings: readonly string[]): string[] {
-  const taken = new Set<string>();
+function stemsOf(headings: readonly string[], others: readonly string[]): string[] {
+  const taken = new Set(others.map((stem) => stem.toLowerCase()));
   return headings.map((heading) => {
     const [, label = '', part = ''] = /^(.*?)(\.(?:[xyz]|r\d\d))?(?: \([^()]*\))?$/s.exec(heading) ?? [];
     const safe =
@@ -68,8 +68,16 @@ export function isWavName(path: string): boolean {
   return extname(path).toLowerCase() === '.wav' && !statOf(path)?.isDirectory();
 }
 
-/** Writes a mono float file for each coordinate and channel: `path/Head.x.wav`, or `take.Head.x.wav` for `take.wav`. */
-export function wavTarget(reader: MotionReader, path: string, outputs: OutputFiles): Target {
+/**
+ * Writes a mono float file for each coordinate and channel: `path/Head.x.wav`, or `take.Head.x.wav` for `take.wav`. No file
+ * gets one of the stems in `taken`.
+ */
+export function wavTarget(
+  reader: MotionReader,
+  path: string,
+  outputs: OutputFiles,
+  taken: readonly string[] = [],
+): Target {
   const { layout, timecode } = reader;
   const headings = valueHeadings(layout);
   const rates = headings.map(
@@ -83,7 +91,7 @@ export function wavTarget(reader: MotionReader, path: string, outputs: OutputFil
       : headings.length === 1
         ? path
         : withSuffix(path, `.${stem}`);
-  const files = stemsOf(headings).map((stem, column) => {
+  const files = stemsOf(headings, taken).map((stem, column) => {
     const [title = '', rate = 0] = [headings[column], rates[column]];
     const sampleRate = wavRateOf(rate);
     const place = { column, columns: headings.length, firstFrame: first.number, firstSeconds: first.seconds };

@@ -1,4 +1,4 @@
-import { readFileSync, statSync, truncateSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { align } from '../../../dist/jobs/align/align.js';
@@ -122,6 +122,17 @@ describe('an XDF file with our timecode stream', () => {
       const marked = readManifest(done.out).files.filter((file) => file.codes);
       expect(marked.map(({ path }) => path)).toEqual(['My_EEG/Status.wav']);
     }
+  });
+
+  test('gives channels of one name a SIEMPRE WAV each when its folder is aligned again', async () => {
+    const stream = signal('My EEG', { Cz: (t) => t, a: () => 1, b: () => 2, c: () => 3 }, {});
+    for (const [at, label] of ['aux', 'aux', 'AUX'].entries())
+      stream.description.channels[at + 1].label = label;
+    const first = await aligned(xdf([timecode(), stream], 6));
+    const folder = join((await aligned(first.out, { wav: true })).out, 'siempre-wav', 'My_EEG');
+    const names = readdirSync(folder).filter((name) => /^aux/i.test(name));
+    expect(names.map((name) => readTracks(join(folder, name)).tracks[0][100]).sort()).toEqual([1, 2, 3]);
+    expect(new Set(names.map((name) => name.toLowerCase())).size).toBe(3);
   });
 
   test('writes a stream that is far slower than it says at its true rate, or leaves it out', async () => {
