@@ -1,13 +1,12 @@
 import { fork } from 'node:child_process';
-import { constants, setPriority } from 'node:os';
-import { attempt } from '../../support/errors.js';
+import { lowerPriority } from '../../devices/programs/program.js';
 import type { ClapReport } from './clap.js';
 
 export type ClapNews =
   { readonly share: number } | { readonly report: ClapReport } | { readonly failure: string };
 
 /**
- * Measures in a process of its own at the lowest priority, so that neither a console nor an engine waits for it. It
+ * Measures in a process of its own at a lower priority, so that neither a console nor an engine waits for it. It
  * gives a function that stops it, after which there is no more news.
  */
 export function measureClapInBackground(folder: string, onNews: (news: ClapNews) => void): () => void {
@@ -15,7 +14,8 @@ export function measureClapInBackground(folder: string, onNews: (news: ClapNews)
     execArgv: [],
     stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
   });
-  attempt(() => child.pid !== undefined && setPriority(child.pid, constants.priority.PRIORITY_LOW));
+  // The operator waits for the result, which at the lowest priority would take minutes on a busy PC.
+  if (child.pid !== undefined) lowerPriority(child.pid);
   let isOver = false;
   const tell = (news: ClapNews): void => {
     if (isOver) return;
