@@ -194,6 +194,8 @@ export class StreamClock implements TimecodeSource, Timebase {
 
   at(time: number): TimecodeReading | undefined {
     const { map } = this;
+    // While the backlog of its start clears, the latest count is older than its arrival says.
+    if (this.calm.gained > 0 && this.isSettlingAt(time)) return undefined;
     const counter = this.arrival.counterAt(time);
     const seconds =
       counter < this.resumedAt || this.latest === -Infinity ? undefined : map?.secondsAt(counter);

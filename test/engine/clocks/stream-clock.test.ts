@@ -49,6 +49,26 @@ describe('a stream timed by its arrival', () => {
   });
 });
 
+test('a source that starts with a backlog tells no time until that has cleared', () => {
+  const clock = new StreamClock({
+    countRate: 25,
+    offset: 0,
+    carriesTimecode: true,
+    freewheel: 10,
+    reporter: { fault() {} },
+  });
+  const errors = [];
+  for (let frame = 0; frame < 100; frame++) {
+    const time = Math.max(frame / 25, 2 + frame / 1000);
+    clock.arrived(frame, time);
+    // LTC is believed from its second frame on.
+    if (frame > 0) clock.heard(frame, { seconds: 300 + frame / 25, speed: 1, rate: parseFrameRate(25) });
+    if (clock.lock(time) !== 'searching') errors.push(Math.abs(clock.at(time).seconds - 300 - time));
+  }
+  expect(errors.length).toBeGreaterThan(35);
+  expect(Math.max(...errors)).toBeLessThan(0.001);
+});
+
 test('a source that stopped and resumes elsewhere tells no time for the pause', () => {
   const reporter = { fault() {} };
   const clock = new StreamClock({
