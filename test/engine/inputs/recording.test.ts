@@ -25,6 +25,18 @@ describe('the end of a take', () => {
     expect([fileOf(folder).lost, (await send('snapshot')).lastTake.short]).toEqual([0, undefined]);
   });
 
+  test.each(['audio', 'motion', 'signal'].flatMap((stream) => [2.98, 3, 3.03].map((at) => [stream, at])))(
+    'keeps the last that came of %s that is unplugged at %s s, just as it ends',
+    async (stream, at) => {
+      const { device, send, passUntil, finalised } = await simulateDevice(stream);
+      await send('record', { at: FROM, duration: 1 });
+      await passUntil(at + 0.001);
+      device.unplug();
+      const [[, end]] = await heldBy(await finalised());
+      expect(end).toBeGreaterThan(Math.min(at, 3) - 0.015);
+    },
+  );
+
   test('waits for as long as lagging pictures still come', async () => {
     const platform = withEncoder();
     const { device, send, time, passUntil, finalised } = await simulateDevice('video', { platform });

@@ -137,8 +137,7 @@ export class SamplePlacer {
 
   /** Stops waiting for the samples before this counter. */
   giveUpUntil(counter: number): void {
-    if (counter <= this.history.end) return;
-    this.flush();
+    if (counter > this.history.end) this.flush();
     this.history.giveUpUntil(counter, this.clock);
   }
 
