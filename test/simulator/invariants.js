@@ -39,7 +39,7 @@ function toleranceOf(file, scenario) {
 }
 
 /** Tells whether something was delivered past the limits that docs/takes.md states. */
-function isPastLimits({ stream, faults }, pc, { from, to, arrival }) {
+function isPastLimits({ stream, tells, faults }, pc, { from, to, arrival }) {
   // Pictures that already lag when they stop coming are held up for both times together.
   const lagsIntoHold = (fault) =>
     stream === 'video' &&
@@ -53,7 +53,13 @@ function isPastLimits({ stream, faults }, pc, { from, to, arrival }) {
     fault.kind === 'stop' &&
     from >= fault.to - EDGE_SECONDS &&
     during(pc.faults, fault.to, 'freeze')?.to > from;
-  return faults.some((fault) => [isHeldTooLong, lagsIntoHold, restartedUnseen].some((is) => is(fault)));
+  const lostUnseen = (fault) =>
+    tells === 'nothing' &&
+    ['loss', 'overflow'].includes(fault.kind) &&
+    from >= fault.to - EDGE_SECONDS &&
+    during(pc.faults, fault.from, 'freeze')?.to > from;
+  const limits = [isHeldTooLong, lagsIntoHold, restartedUnseen, lostUnseen];
+  return faults.some((fault) => limits.some((is) => is(fault)));
 }
 
 /** Calls `visit` with the count and the true time of each real value, or of every few where there are thousands. */
