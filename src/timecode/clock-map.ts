@@ -102,10 +102,12 @@ export class ClockMap {
     return true;
   }
 
-  /** Runs the latest segment back to an earlier counter, but not over the whole of the one before it. */
-  beginLatestAt(counter: number): void {
+  /** Runs the latest segment back to an earlier counter, but not over the whole of the one before it. Returns false if it cannot. */
+  beginLatestAt(counter: number): boolean {
     const [before, latest] = this.segments.slice(-2);
-    if (before && latest && counter > before.from) latest.from = Math.min(latest.from, counter);
+    if (!before || !latest || !(counter > before.from)) return false;
+    latest.from = Math.min(latest.from, counter);
+    return true;
   }
 
   /** Returns the recent timecode seconds per nominal second of the stream: 1 but for drift, and negative in reverse. */

@@ -128,7 +128,7 @@ export async function simulateDevices(
   const open = async ({ name }, { time, lab }) =>
     openers[name](time, (origin = time.now() - (lab.secondsAt(time.now()) - 36_000)));
   const schema = () => field.section({ name: field.name, offset: field.offset });
-  PROTOCOLS.push({ section: 'scripted', schema, open });
+  PROTOCOLS.push({ section: 'scripted', schema, open, bringsTimecode: () => true });
   onTestFinished(() => void PROTOCOLS.pop());
   const engine = await simulateEngine(`${top}\n[timecode]\n${timecode}\n${sections.join('')}`, where);
   const instantOf = (seconds) => origin + seconds;

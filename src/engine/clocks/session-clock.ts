@@ -74,6 +74,10 @@ export class SessionClock implements TimecodeSource {
     return this.sourceInput?.clock?.lastHeard;
   }
 
+  get gained(): number | undefined {
+    return this.sourceInput?.clock?.arrival.gained;
+  }
+
   lock(time: number): Lock {
     return this.source?.lock(time) ?? 'searching';
   }

@@ -31,6 +31,9 @@ const LONGEST_BACKDATING_SECONDS = 2;
 /** Over this long, a rate that is 2% off stays within the tolerance of a time of arrival. */
 const NOMINAL_REACH_SECONDS = 1.5;
 
+/** What the session's source gains shows as a jump within this long. Over longer, its jitter would add up. */
+const SOURCE_GAIN_SECONDS = 2;
+
 /** Neither freewheeling nor a misjudged gap puts a stream this far from the session's timecode. */
 const MISSED_JUMP_SECONDS = 60;
 
@@ -39,6 +42,11 @@ export class SessionFollower {
   private gainedAtJump: number | undefined;
   /** The stream last went unobserved for long between these counters, as when its data was held up. */
   private lapse = { from: 0, to: -Infinity };
+
+  /** The session's source had gained this much at each of the latest observations. */
+  private sourceGains: { counter: number; gained: number }[] = [];
+  /** The timecode last jumped, for another reason than a source that caught up, no earlier than this counter. */
+  private runFrom = 0;
 
   constructor(
     private readonly clock: FollowingClock,
@@ -64,10 +72,19 @@ export class SessionFollower {
     if (!clock.hasCrystal && (jump !== undefined || unobserved === 0))
       this.doubtFarCounts(unobserved, counter);
     this.gainedAtJump ??= arrival.gained;
+    const sourceGain = this.sourceGainAt(counter);
     if (jump === undefined) return;
     const cleared = arrival.gained - this.gainedAtJump;
     this.gainedAtJump = arrival.gained;
-    if (jump > 0 || -jump > cleared + BACKLOG_SECONDS) return this.backdateJump(instant, unobserved);
+    if (jump > 0 && sourceGain > BACKLOG_SECONDS && jump < sourceGain + BACKLOG_SECONDS) {
+      if (!this.backdateJump(instant, unobserved)) this.doubtLateSource(counter, sourceGain);
+      return;
+    }
+    if (jump > 0 || -jump > cleared + BACKLOG_SECONDS) {
+      this.runFrom = Math.max(0, unobserved - LONGEST_BACKDATING_SECONDS * clock.countRate);
+      this.backdateJump(instant, unobserved);
+      return;
+    }
     // The timecode did not jump. The data had been late, since the stream began or since a gap that was then too long.
     const hasHadGap = clock.gaps.recent.length > 0;
     // The end of a burst was taken for prompt. What came before it is right, and a new map would only guess at that.
@@ -104,11 +121,34 @@ export class SessionFollower {
     return clock.observe(counter, { ...reading, speed }, BY_LOOSE_ARRIVAL);
   }
 
-  /** The session's source learns of a jump some frames after it, and the new timecode holds from the jump itself. */
-  private backdateJump(instant: number, observedBefore: number): void {
+  /**
+   * The session's source learns of a jump some frames after it, and the new timecode holds from the jump itself.
+   * Returns false if that is too long ago.
+   */
+  private backdateJump(instant: number, observedBefore: number): boolean {
     const { arrival, map, countRate } = this.clock;
     const since = arrival.counterAt(this.session.runningSince?.(instant) ?? instant);
-    if (since > observedBefore - LONGEST_BACKDATING_SECONDS * countRate) map?.beginLatestAt(since);
+    const isInReach = since > observedBefore - LONGEST_BACKDATING_SECONDS * countRate;
+    return isInReach && (map?.beginLatestAt(since) ?? false);
+  }
+
+  /** Notes an observation, and returns the seconds that the session's source has gained over the latest few. */
+  private sourceGainAt(counter: number): number {
+    const { gained = 0 } = this.session;
+    const gain = gained - (this.sourceGains[0]?.gained ?? gained);
+    const from = counter - SOURCE_GAIN_SECONDS * this.clock.countRate;
+    this.sourceGains = [...this.sourceGains.filter((seen) => seen.counter > from), { counter, gained }];
+    return gain;
+  }
+
+  /** The timecode did not jump. Its source had been late, and so had every reading that was taken from it. */
+  private doubtLateSource(until: number, seconds: number): void {
+    this.clock.doubts.add(this.runFrom, until - this.runFrom);
+    if (seconds <= NOTABLE_BACKLOG_SECONDS) return;
+    this.reporter.fault(
+      'backlog',
+      `The timecode had been coming at least ${rounded(seconds, 2)} s late, so this input's times before this may be as much off. Check the link to the timecode's source.`,
+    );
   }
 
   private doubtLateData(until: number, seconds: number): void {

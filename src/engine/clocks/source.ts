@@ -17,6 +17,8 @@ export interface TimecodeSource {
   runningSince?(now: number): number;
   /** This is where the timecode stood, in seconds, when it was last received. */
   readonly lastHeard?: number | undefined;
+  /** Its data has gained this many seconds on its line of arrival, and its readings before were as much behind. */
+  readonly gained?: number | undefined;
   /** This is true while the LTC output carries the player's timecode instead of this source's. */
   readonly offAir?: boolean;
 }
