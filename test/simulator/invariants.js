@@ -43,7 +43,7 @@ function isPastLimits({ stream, tells, faults }, pc, { from, to, arrival }) {
   // Pictures that already lag when they stop coming are held up for both times together.
   const lagsIntoHold = (fault) =>
     stream === 'video' &&
-    fault.kind === 'hold' &&
+    ['hold', 'long hold'].includes(fault.kind) &&
     arrival >= fault.to &&
     fault.to - from > VIDEO_HOLD_SECONDS;
   const isHeldTooLong = (fault) =>
