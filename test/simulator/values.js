@@ -48,6 +48,10 @@ export function trueTimesOf(path, kind) {
 export function eachStampedValue(path, { kind, rate, length }, visit) {
   const part = { path, rate, xdf: { stream: 1 } };
   const all = length === 0 ? [] : kind === 'events' ? readXdfEvents(part) : new XdfSignal(part).samples();
-  for (const { counter, label, values } of all)
-    if (counter >= -0.5 && counter < length) visit(counter, values?.[0] ?? Number(label));
+  // A signal that began in mid-take has no margin, and its first sample may lie a count before its file's first.
+  let from = kind === 'events' ? -0.5 : -1.5;
+  for (const { counter, label, values } of all) {
+    if (counter >= from && counter < length) visit(counter, values?.[0] ?? Number(label));
+    from = -0.5;
+  }
 }

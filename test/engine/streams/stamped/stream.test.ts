@@ -394,6 +394,19 @@ test.each([
   },
 );
 
+test.each([0, 0.003, 0.004, 0.008])(
+  'a signal that begins %s s after a count in mid-take is read from its first sample',
+  async (phase) => {
+    const lab = await scripted();
+    await lab.time.pass(1);
+    const firstTaken = lab.time.now() + 1 + phase + 0.01;
+    lab.time.after(1 + phase, () => lab.run(100, 1, ([taken], at) => [taken + (at < 30 ? 0.003 : 0)]));
+    const take = await openTake(await lab.record({ duration: 5 }));
+    const { value: first } = await take.read(take.tracks[0])[Symbol.asyncIterator]().next();
+    expect(first.values[0]).toBeCloseTo(firstTaken, 3);
+  },
+);
+
 test('a moment of a signal after a long loss is placed by its true rate', async () => {
   const lab = await scripted({ rate: 50 });
   lab.run(55, 1, (taken, first) => (first > 110 && first < 312 ? undefined : taken));
