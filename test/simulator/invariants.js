@@ -165,6 +165,8 @@ function checkInput(run, { host, take, window, safeUntil }, input, { held, doubt
   if (!hasFaults(run.scenario)) assert.equal(logged, 0, `${input.name} logs a gap in a run without faults`);
   return {
     hasData: input.stream === 'events' ? files.some(({ length, lost }) => length > lost) : held.length > 0,
+    // Missing time is logged to the millisecond, so an input that was there for just one may count as absent.
+    mayLackData: input.stream === 'events' && files.every(({ length, lost }) => length - lost <= 1),
     logged,
   };
 }
@@ -213,7 +215,9 @@ async function checkCopy(run, copy) {
   const hasAll = outcomes.every(({ hasData }) => hasData);
   if (hasAll)
     assert.ok(
-      ok || (take.state !== 'complete' && damage.every((text) => /deleted|no data/.test(text))),
+      ok ||
+        (take.state !== 'complete' && damage.every((text) => /deleted|no data/.test(text))) ||
+        (outcomes.some(({ mayLackData }) => mayLackData) && damage.every((text) => /no data/.test(text))),
       `verify fails a take that keeps the rule: ${damage.join(' ')}`,
     );
   else
