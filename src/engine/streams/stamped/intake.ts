@@ -19,6 +19,8 @@ const ALARM_SECONDS = 3;
 const BACKLOG_SECONDS = 2;
 /** A burst may have one stamp for all its samples, but it does not keep coming for this long. */
 const STILL_SECONDS = 2;
+/** The network or a stall of our own may part such a burst, so a pause within it counts for no more than this. */
+const STILL_PAUSE_SECONDS = 1;
 /** Stamps with more steps than this in one read are in no order worth following. */
 const MOST_STEPS = 8;
 
@@ -47,8 +49,8 @@ export class Intake {
   private byArrival: ClockOffset | undefined;
   /** Samples have come later than `byArrival` puts them since this time. */
   private behindSince: number | undefined;
-  /** Samples have come with the stamp of those before them since this time. */
-  private stillSince: number | undefined;
+  /** Samples have kept coming with the stamp of those before them for so many seconds, up to this time. */
+  private still: { readonly seconds: number; readonly until: number } | undefined;
   private lastStamp = NaN;
   private lastTime = NaN;
   private leastLate = Infinity;
@@ -97,9 +99,7 @@ export class Intake {
     const late = now - last - this.measured!.offset;
     const runsOn =
       this.type === 'signal' && !this.byArrival && Math.abs(first - this.lastStamp) < HOLD_SECONDS;
-    this.stillSince =
-      this.type === 'signal' && last === this.lastStamp ? (this.stillSince ?? now) : undefined;
-    const standsStill = now - (this.stillSince ?? now) > STILL_SECONDS;
+    const standsStill = this.stillFor(last, now) > STILL_SECONDS;
     this.lastStamp = last;
     if (!standsStill && late > -AHEAD_SECONDS[this.type] && (late < HOLD_SECONDS || runsOn))
       this.byArrival = undefined;
@@ -148,6 +148,16 @@ export class Intake {
   forgetBefore(time: number): void {
     const kept = this.history.findIndex((block) => block.time >= time);
     if (this.history.splice(0, kept < 0 ? this.history.length : kept).length > 0) this.heldFrom = time;
+  }
+
+  /** Notes a signal's latest stamp, and gives the seconds for which samples have kept coming with it. */
+  private stillFor(stamp: number, now: number): number {
+    const { seconds, until } = this.still ?? { seconds: 0, until: now };
+    this.still =
+      this.type === 'signal' && stamp === this.lastStamp
+        ? { seconds: seconds + Math.min(now - until, STILL_PAUSE_SECONDS), until: now }
+        : undefined;
+    return this.still?.seconds ?? 0;
   }
 
   /**

@@ -407,6 +407,32 @@ test.each([0, 0.003, 0.004, 0.008])(
   },
 );
 
+test('a backlog with one stamp keeps its place when the network holds up its second half', async () => {
+  const lab = await scripted();
+  const start = lab.time.now() + 4;
+  const backlog = [];
+  const held = [];
+  lab.run(100, 10, (taken) => {
+    const into = taken[0] - start;
+    if (into < 1 || into >= 7) return taken;
+    (into < 4 ? backlog : held).push(taken);
+  });
+  const pushed = start + 4.1;
+  const sendBacklog = (count) => {
+    for (const taken of backlog.splice(0, count))
+      lab.push(
+        taken,
+        taken.map(() => pushed),
+      );
+  };
+  lab.time.after(8.1, () => sendBacklog(15));
+  lab.time.after(11.099, () => (sendBacklog(Infinity), held.forEach((taken) => lab.push(taken))));
+  await lab.time.pass(4);
+  const folder = await lab.record({ duration: 9 });
+  expect(worstOf(await lab.errorsIn(folder))).toBeLessThan(0.0015);
+  expect([entryOf(folder).gaps, entryOf(folder).doubtful]).toEqual([[], undefined]);
+});
+
 test('a moment of a signal after a long loss is placed by its true rate', async () => {
   const lab = await scripted({ rate: 50 });
   lab.run(55, 1, (taken, first) => (first > 110 && first < 312 ? undefined : taken));
