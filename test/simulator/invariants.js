@@ -260,9 +260,19 @@ async function checkAlignment(run, copies, number) {
         take.inputs.some(({ missing }) => missing.length > 0) ||
         (hasVideo && take.files.some(({ lost }) => lost > 0)),
     );
+  // A PC whose card goes away during foreign timecode, for the rest of the take, never hears the true one.
+  const isStranded = ({ host, window }) =>
+    host.pc.inputs.some(
+      ({ name, faults }) =>
+        name === 'desk' &&
+        faults.some(
+          ({ from, to }) => to >= window.to && during(run.scenario.timecode.faults, from, 'foreign'),
+        ),
+    );
   const result = await align(paths, { out }).catch((error) => {
     assert.ok(
-      isShort && /share no frame|never runs|nothing with timecode/.test(error.message),
+      (isShort || copies.some(isStranded)) &&
+        /share no frame|never runs|nothing with timecode/.test(error.message),
       `align fails: ${error.stack}`,
     );
   });
