@@ -206,8 +206,10 @@ async function checkCopy(run, copy) {
     return checkInput(run, copy, input, found);
   });
   if (!hasFaults(run.scenario)) assert.deepEqual(take.faults, [], 'a run without faults logs some');
+  // A take that is stopped while a disk still holds up its start keeps all that came until it began.
+  const until = Math.max(copy.window.to, host.began.get(copy.running));
   assert.ok(
-    take.state !== 'complete' || take.duration < copy.window.to - copy.window.from + EDGE_SECONDS,
+    take.state !== 'complete' || take.duration < until - copy.window.from + EDGE_SECONDS,
     `it is said to last ${take.duration} s`,
   );
   const { ok, damage } = await verifyTake(folder);
