@@ -19,6 +19,8 @@ import { SignalWriter } from './writer.js';
 const SILENCE_SECONDS = 1.5;
 /** Its clock follows a sensor whose rate is off by up to this share. */
 const RATE_TOLERANCE = 0.1;
+/** A fit that is slow by this share, while far too few samples come, may be following a lag and not the sensor. */
+const BENT_SHARE = 2 * SENSOR_CLOCK.rateError;
 
 /** Holds a sensor's recent samples. */
 export class SignalStream implements LiveStream<SignalDevice> {
@@ -66,10 +68,11 @@ export class SignalStream implements LiveStream<SignalDevice> {
     return this.last ? [] : [{ kind: 'unheard', trouble: 'nothing heard' }];
   }
 
-  /** Too few samples are taken for losses. Too many run ahead of their clock. */
+  /** Too few samples are taken for losses, unless their lag has bent a young fit. Too many run ahead of their clock. */
   atWrongRate(wrong: WrongRate): Condition {
     const toldOf = this.clock.doubts.total;
-    if (wrong.rate > this.stated.rate) this.clock.doubtLatest(wrong.rate * wrong.seconds);
+    const isBent = this.clock.arrival.measuredRate < (1 - BENT_SHARE) * this.stated.rate;
+    if (wrong.rate > this.stated.rate || isBent) this.clock.doubtLatest(wrong.rate * wrong.seconds);
     this.doubtsTold += this.clock.doubts.total - toldOf;
     const rate = Number(wrong.rate.toPrecision(3));
     const text = `${rate} samples come a second, but its rate is ${this.stated.rate}. Correct that, or its channels, or check the network.`;

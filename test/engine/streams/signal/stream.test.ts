@@ -84,3 +84,17 @@ test('32 channels that lose 5% repeat a bounded number of gaps in take.json, and
     gaps.length + 500,
   );
 });
+
+test('a sensor with times of its own that falls behind from its first moments is doubtful', async () => {
+  const changes = {
+    layout: { channels: ['beat'], rate: 100, stampSeconds: 0.01 },
+    send: (listener, beat, time) => listener.message({ values: [beat], time, stamp: beat }),
+  };
+  const { device, send, time, passUntil, finalised } = await simulateDevice('signal', { changes });
+  await send('record', { duration: 3 });
+  await passUntil(0.35);
+  time.every(0.01, () => (device.lag += 0.0033));
+  const folder = await finalised();
+  expect(await heldBy(folder, 'probe', { tolerance: 0.05 })).toHaveLength(1);
+  expect(fileOf(folder).doubtful).toHaveLength(1);
+});
