@@ -10,6 +10,8 @@ export interface Precision {
   readonly knotSpan: number;
   /** The tolerance grows by this much for each second without an observation. The default suits a crystal. */
   readonly drift?: number;
+  /** @internal A segment's first observation counts for this share of a later one. The default is 1. */
+  readonly firstWeight?: number;
 }
 
 /** A crystal is expected to be within this share of its nominal rate. */
@@ -44,7 +46,8 @@ export class ClockSegment {
       this.open = new LineFit();
       this.openedAt = counter;
     }
-    this.open.add(counter, seconds);
+    const isFirst = this.knots.length === 0 && this.open.count === 0;
+    this.open.add(counter, seconds, isFirst ? this.precision.firstWeight : 1);
     this.to = counter;
     this.tail = undefined;
   }

@@ -19,8 +19,17 @@ export interface FollowingClock {
 }
 
 const BY_ARRIVAL: Precision = { noise: 2e-3, tolerance: 0.03, knotSpan: 5 };
-/** The arrival fit has already smoothed a clock that has no crystal, so the map may take its slope as it comes. */
-const BY_LOOSE_ARRIVAL: Precision = { noise: 10e-6, tolerance: 0.03, knotSpan: 1, drift: 0.02 };
+/**
+ * The arrival fit has already smoothed a clock that has no crystal, so the map may take its slope as it comes. A first
+ * observation may be of the late end of a burst, though, and would tilt the line on which all of that burst is placed.
+ */
+const BY_LOOSE_ARRIVAL: Precision = {
+  noise: 10e-6,
+  tolerance: 0.03,
+  knotSpan: 1,
+  drift: 0.02,
+  firstWeight: 1e-3,
+};
 /** Arrivals that gain more than this on their fitted line are a backlog that clears, and not jitter. */
 export const BACKLOG_SECONDS = 0.02;
 const NOTABLE_BACKLOG_SECONDS = 0.1;
