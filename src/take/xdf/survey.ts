@@ -72,7 +72,7 @@ function tallyOf(path: string): {
 }
 
 /** Gives the time in which samples are missing, without the half period that each neighbour stands for. */
-function lossesIn({ runs, starts, measuredRate }: SampleTimes, rate: number): TimeSpan[] {
+export function lossesIn({ runs, starts, measuredRate }: SampleTimes, rate: number): TimeSpan[] {
   const half = 0.5 / (measuredRate ?? rate);
   let run = 0;
   const timeOf = (row: number): number => {

@@ -3,10 +3,13 @@ import { channelNames } from '../../../formats/xdf/labels.js';
 import { emptyFrame, type MotionFrame } from '../../../motion/model.js';
 import { rounded } from '../../../support/numbers.js';
 import { quoted } from '../../../support/text.js';
+import { MAX_GAPS_LISTED } from '../../../take/spans.js';
 import { sourceOf, type TrackPart } from '../../../take/track.js';
 import { xdfSignalOf } from '../../../take/xdf/parts.js';
+import { lossesIn } from '../../../take/xdf/survey.js';
 import type { OutputFiles } from '../../output/files.js';
 import { AlignedFrames } from '../aligned-frames.js';
+import { Grid } from '../grid.js';
 import type { Job } from '../job.js';
 import { openWavFolder, type OutputPlan, type Written } from '../output-plan.js';
 import type { FrameFeed } from '../part-frames.js';
@@ -42,6 +45,18 @@ export function openXdfFrames(part: TrackPart): FrameFeed {
   };
 }
 
+/** A take's file ends soon after the take, so its reader may find a small loss there that the recorder did not. */
+function withAllLosses(part: TrackPart): TrackPart {
+  if (!part.recorded || part.gaps.length >= MAX_GAPS_LISTED) return part;
+  const signal = xdfSignalOf(part);
+  const unlisted = lossesIn(signal.times, part.rate)
+    .map(({ from, to }) => ({ at: signal.counterAt(from) + 0.5, length: (to - from) * part.rate }))
+    .filter(({ at, length }) =>
+      part.gaps.every((gap) => gap.at > at + length + 1 || gap.at + gap.length < at - 1),
+    );
+  return { ...part, gaps: [...part.gaps, ...unlisted] };
+}
+
 export async function writeXdfSignal(plan: OutputPlan, outputs: OutputFiles, job: Job): Promise<Written> {
   const { track } = plan.placed;
   const { stream, times } = xdfSignalOf(track.parts[0]!);
@@ -62,5 +77,7 @@ export async function writeXdfSignal(plan: OutputPlan, outputs: OutputFiles, job
   }
   const reader = new AlignedFrames(plan, openXdfFrames, job);
   const openTarget = () => openWavFolder(reader, plan.path.replace(/\/$/, ''), outputs);
-  return { ...(await writeFrames(reader, openTarget, plan, outputs, job)), speed: measuredRate / rate };
+  const written = await writeFrames(reader, openTarget, plan, outputs, job);
+  const pieces = plan.placed.pieces.map((piece) => ({ ...piece, part: withAllLosses(piece.part) }));
+  return { ...written, grid: new Grid(pieces, plan.span, written.grid.rate), speed: measuredRate / rate };
 }
