@@ -53,6 +53,7 @@ export class LiveInput {
   /** These count only seconds in which the engine ran, so that a stall of our own is not blamed on the device. */
   private quiet = { sinceData: 0, sinceOpened: 0 };
   private lastTick = { time: Infinity, wasSkipped: false };
+  private wokeAt = -Infinity;
   private conditions: readonly Condition[] = [];
   private dropped = 0;
   private rates: RateWatch | undefined;
@@ -156,7 +157,10 @@ export class LiveInput {
     const elapsed = Math.max(0, now - this.lastTick.time);
     // Timers run before sockets are read, so just after a stall a device seems silent although its data is waiting.
     this.lastTick = { time: now, wasSkipped: elapsed > STALL_SECONDS && !this.lastTick.wasSkipped };
-    if (this.lastTick.wasSkipped) return;
+    if (this.lastTick.wasSkipped) {
+      this.wokeAt = now;
+      return;
+    }
     quiet.sinceData += Math.min(elapsed, STALL_SECONDS);
     quiet.sinceOpened += Math.min(elapsed, STALL_SECONDS);
     // Takes come first, so that no fault below can keep one from closing.
@@ -197,9 +201,12 @@ export class LiveInput {
     const { name, stream } = this;
     const { simulated, takeListener } = this.link.device;
     const givenUpAt = (): number | undefined => {
+      const now = this.context.platform.time.now();
+      // A device may have come while the engine stood still, and its data is then waiting to be read.
+      if (now - this.lastTick.time > STALL_SECONDS || now - this.wokeAt < STALL_SECONDS) return undefined;
       const isGone = this.link.failure !== undefined || stream.isStopped === true;
       const isOverdue = this.isSilent && this.quiet.sinceData > stream.silence.giveUpAfter;
-      return isGone || isOverdue ? this.dueAt(this.context.platform.time.now()) : undefined;
+      return isGone || isOverdue ? this.dueAt(now) : undefined;
     };
     const recording = new InputRecording(take, stream, {
       name,
