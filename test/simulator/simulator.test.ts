@@ -26,3 +26,11 @@ test('a seed of the simulated lab replays to the byte', async () => {
   expect(first.checksums.length).toBeGreaterThan(4);
   expect(second).toEqual(first);
 });
+
+test.each([
+  ["a sensor's burst after a freeze and a jump is placed at its true rate", 749_089_590],
+  ['a sensor that lags from its first message until it dies is doubtful', 749_089_907],
+  ['a plain sensor that begins with an overflowed backlog is doubtful', 749_089_943],
+  ['a tracker that comes during a freeze is in the take that ends on waking', 749_090_049],
+  ['a loss that only the reader of an XDF file finds is a gap when aligned', 749_089_464],
+])('%s', async (_, seed) => expect((await replay(seed)).printed).toMatch(/It passes/));

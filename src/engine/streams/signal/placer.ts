@@ -151,9 +151,12 @@ export class SamplePlacer {
     const [first] = this.held;
     if (!first) return;
     const isCertain = this.stampsFit || this.isUnbroken;
+    // Messages that fall behind from their first moments may never have been prompt.
+    const isFitYoung = this.clock.arrival.fittedSeconds < CREEP_ONSET_SECONDS;
     if (this.isUnbroken && !this.stampsFit) this.release(0);
     while (this.held.length > 0) this.releaseAfterLoss();
-    if (!isCertain) this.clock.doubts.add(first.counter, this.next - first.counter);
+    const from = isFitYoung ? Math.min(this.since, first.counter) : first.counter;
+    if (!isCertain || isFitYoung) this.clock.doubts.add(from, this.next - from);
   }
 
   /** Takes the least lateness for a loss. Messages at the end that are later still follow another, and wait on. */
@@ -231,10 +234,19 @@ export class SamplePlacer {
     options.placed(row);
     if (late === undefined) return;
     clock.arrival.observe(history.end - 1, message.time - options.offset);
+    if (message.sequence === undefined && message.stamp === undefined) this.doubtFirstBacklog();
     if (message.stamp !== undefined) this.stamps.observe(history.end - 1, message.stamp * options.timeUnit);
     this.stampsFit = message.stamp !== undefined;
     this.jitter +=
       (clamp(late, 0, MAX_JITTER_SECONDS) - this.jitter) * Math.min(0.1, count / clock.countRate);
+  }
+
+  /** A backlog with which a sensor begins may have overflowed, and without numbers or times nothing shows that. */
+  private doubtFirstBacklog(): void {
+    const { arrival, doubts, countRate } = this.clock;
+    const counts = this.history.end - this.since;
+    if (arrival.burstGain > AGREEMENT_SECONDS && counts / countRate < arrival.burstGain + LONG_GAP_SECONDS)
+      doubts.add(this.since, counts);
   }
 
   /** A sequence number is believed unless it puts samples in the future, or far in the past. */
