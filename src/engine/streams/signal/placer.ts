@@ -155,7 +155,9 @@ export class SamplePlacer {
     const isFitYoung = this.clock.arrival.fittedSeconds < CREEP_ONSET_SECONDS;
     if (this.isUnbroken && !this.stampsFit) this.release(0);
     while (this.held.length > 0) this.releaseAfterLoss();
-    const from = isFitYoung ? Math.min(this.since, first.counter) : first.counter;
+    // A fit also starts anew when a backlog clears, and then says nothing against what came long before it.
+    const reach = first.counter - 2 * CREEP_ONSET_SECONDS * this.clock.countRate;
+    const from = isFitYoung ? clamp(this.since, reach, first.counter) : first.counter;
     if (!isCertain || isFitYoung) this.clock.doubts.add(from, this.next - from);
   }
 

@@ -21,6 +21,8 @@ const SILENCE_SECONDS = 1.5;
 const RATE_TOLERANCE = 0.1;
 /** A fit that is slow by this share, while far too few samples come, may be following a lag and not the sensor. */
 const BENT_SHARE = 2 * SENSOR_CLOCK.rateError;
+/** A fit that rests on this many seconds from before a lag is not bent by it. */
+const SETTLED_SECONDS = 4;
 
 /** Holds a sensor's recent samples. */
 export class SignalStream implements LiveStream<SignalDevice> {
@@ -31,6 +33,7 @@ export class SignalStream implements LiveStream<SignalDevice> {
   private readonly placer: SamplePlacer;
   private readonly sparklines: Sparklines;
   private doubtsTold = 0;
+  private wasWrongWhileYoung = false;
   private last: { time: number; count: number } | undefined;
 
   constructor(
@@ -71,7 +74,9 @@ export class SignalStream implements LiveStream<SignalDevice> {
   /** Too few samples are taken for losses, unless their lag has bent a young fit. Too many run ahead of their clock. */
   atWrongRate(wrong: WrongRate): Condition {
     const toldOf = this.clock.doubts.total;
-    const isBent = this.clock.arrival.measuredRate < (1 - BENT_SHARE) * this.stated.rate;
+    const { fittedSeconds, measuredRate } = this.clock.arrival;
+    this.wasWrongWhileYoung ||= fittedSeconds < wrong.seconds + SETTLED_SECONDS;
+    const isBent = this.wasWrongWhileYoung && measuredRate < (1 - BENT_SHARE) * this.stated.rate;
     if (wrong.rate > this.stated.rate || isBent) this.clock.doubtLatest(wrong.rate * wrong.seconds);
     this.doubtsTold += this.clock.doubts.total - toldOf;
     const rate = Number(wrong.rate.toPrecision(3));

@@ -98,3 +98,35 @@ test('a sensor with times of its own that falls behind from its first moments is
   expect(await heldBy(folder, 'probe', { tolerance: 0.05 })).toHaveLength(1);
   expect(fileOf(folder).doubtful).toHaveLength(1);
 });
+
+test('a sensor that has long been 6% slow is not doubtful when it loses numbered messages', async () => {
+  const changes = {
+    layout: { channels: ['beat'], rate: 100, hasSequence: true },
+    send: (listener, beat, time) => listener.message({ values: [beat], time, sequence: beat }),
+  };
+  const loses = (beat) => beat > 1000 && beat % 5 === 3;
+  const { send, finalised } = await simulateDevice('signal', { speed: 0.94, changes, loses });
+  await send('record', { at: '10:00:08:00', duration: 14 });
+  const folder = await finalised();
+  expect(manifestOf(folder).faults.map(({ kind }) => kind)).toEqual(['rate']);
+  expect(fileOf(folder).doubtful).toBeUndefined();
+});
+
+test('a sensor that goes away just after a backlog cleared is not doubtful from its start', async () => {
+  const { device, send, passUntil, finalised } = await simulateDevice('signal');
+  await send('record', { at: '10:00:02:00', duration: 18 });
+  for (const [at, lag] of [
+    [14, 0.3],
+    [16, 0],
+    [17, 0.2],
+  ]) {
+    await passUntil(at);
+    device.lag = lag;
+  }
+  await passUntil(17.5);
+  device.unplug();
+  const [{ at, length }] = fileOf(await finalised()).doubtful;
+  expect(2 + at / 100).toBeGreaterThan(11);
+  expect(2 + at / 100).toBeLessThan(14.1);
+  expect(2 + (at + length) / 100).toBeGreaterThan(17.2);
+});
