@@ -33,4 +33,5 @@ test.each([
   ['a plain sensor that begins with an overflowed backlog is doubtful', 749_089_943],
   ['a tracker that comes during a freeze is in the take that ends on waking', 749_090_049],
   ['a loss that only the reader of an XDF file finds is a gap when aligned', 749_089_464],
+  ['a jump in the pre-roll is on record when the power fails at once', 257_132_474],
 ])('%s', async (_, seed) => expect((await replay(seed)).printed).toMatch(/It passes/));

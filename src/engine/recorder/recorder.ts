@@ -315,6 +315,8 @@ export class Recorder {
       // A pre-roll is stamped by the timecode that ran at the key press, so it has its own word on a jump.
       const reachedBack = this.request?.at ? this.journal.faultsSince(start.time) : [];
       for (const { source, kind, text, time } of reachedBack) take.alarm(source, kind, text, time);
+      // The files hold the pre-roll already, so the first take.json must have the faults that explain it.
+      take.save();
       this.reporter.note(
         wanted === undefined || wanted === name
           ? `Recording ${name}.`

@@ -97,7 +97,6 @@ export class RunningTake implements TakeWindow {
     const stems = fileStems(inputs);
     this.recordings = inputs.map((input, index) => input.record(this, stems[index]!));
     this.described = this.describe();
-    this.save();
     journal.emit('take', { kind: 'start', label: this.name, time: this.start.time });
   }
 
