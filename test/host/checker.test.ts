@@ -6,6 +6,7 @@ import { childrenOf, command, commandJson } from '../support/cli.js';
 import { SIM_DESK } from '../support/engine.js';
 import { scratch } from '../support/scratch.js';
 import { serve } from '../support/serve.js';
+import { needs } from '../support/tools.js';
 
 const SIGKILL_BIT = 1n << 8n;
 
@@ -52,7 +53,7 @@ test('an engine checks its take in another process, and ctl lists, sets aside an
   expect((await command(['ctl', 'check'])).stdout).toBe('Checking lab-001.\n');
 });
 
-test('a check has the lowest priority, and is killed when it is stopped', async () => {
+needs('pgrep')('a check has the lowest priority, and is killed when it is stopped', async () => {
   const program = join(scratch(), 'endless.js');
   writeFileSync(program, 'setInterval(() => undefined, 1000);');
   const stop = new AbortController();
